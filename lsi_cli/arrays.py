@@ -1,0 +1,77 @@
+"""Flat arrays that hold rows of unequal length, strings among them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Sparse = Any  # a scipy.sparse array; scipy ships no types
+
+
+def bounds_of(lengths: Ints) -> Ints:
+    """Where each row starts when rows of these lengths are laid end to end, then the total."""
+    bounds = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=bounds[1:])
+    return bounds
+
+
+def ranges(starts: Ints, lengths: Ints) -> Ints:
+    """The concatenation of range(start, start + length) for each start and length."""
+    bounds = bounds_of(lengths)
+    positions: Ints = np.repeat(starts - bounds[:-1], lengths)
+    positions += np.arange(bounds[-1])
+    return positions
+
+
+def ratio(numerator: Floats, denominator: Floats | float) -> Floats:
+    """numerator / denominator, and 0 where the denominator is 0."""
+    result: Floats = np.zeros_like(numerator)
+    np.divide(numerator, denominator, out=result, where=np.not_equal(denominator, 0))
+    return result
+
+
+def encode(text: str) -> bytes:
+    """UTF-8 that keeps the lone surrogates which stand for a file name's odd bytes."""
+    return text.encode("utf-8", "surrogatepass")
+
+
+def decode(data: bytes) -> str:
+    return data.decode("utf-8", "surrogatepass")
+
+
+@dataclass(frozen=True)
+class Strings:
+    """A list of strings that can be memory-mapped: UTF-8, each followed by a NUL."""
+
+    data: NDArray[np.uint8]
+    bounds: Ints
+
+    @classmethod
+    def of(cls, strings: Iterable[str]) -> Self:
+        return cls.of_bytes([encode(string) for string in strings])
+
+    @classmethod
+    def of_bytes(cls, encoded: list[bytes]) -> Self:
+        lengths = np.fromiter(map(len, encoded), np.int64, len(encoded))
+        return cls(np.frombuffer(b"\0".join([*encoded, b""]), np.uint8), bounds_of(lengths + 1))
+
+    def __len__(self) -> int:
+        return len(self.bounds) - 1
+
+    def __getitem__(self, row: int) -> str:
+        return decode(self.view(row).tobytes())
+
+    def view(self, row: int) -> memoryview:
+        """A string's bytes, without copying them."""
+        return self.data[self.bounds[row] : self.bounds[row + 1] - 1].data
+
+    def tolist(self) -> list[str]:
+        strings = decode(self.data.tobytes()).split("\0")[:-1]
+        if len(strings) == len(self):
+            return strings
+        return [self[row] for row in range(len(self))]  # some string holds a NUL of its own

@@ -1,0 +1,114 @@
+"""`lsi index`."""
+
+import time
+from collections import Counter
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from lsi_cli.cli import options
+from lsi_cli.cli.bars import progress_bars
+from lsi_cli.cli.terminal import printable, show_json, show_notice
+from lsi_cli.errors import counted
+from lsi_cli.factor.space import FACTORIZERS
+from lsi_cli.factor.svd import SOLVERS
+from lsi_cli.index import Index
+from lsi_cli.matrix.weighting import GLOBAL_WEIGHTS, LOCAL_WEIGHTS, SCALES, SMART_LETTERS
+from lsi_cli.sources.catalog import shown_path
+from lsi_cli.sources.formats import FORMATS
+from lsi_cli.text.analyzer import STEMMERS
+
+reading = options.together(
+    options.named("--format", ["auto", *FORMATS], "How to read the sources"),
+    click.option("--encoding", metavar="NAME", help="Of text files, such as cp1250."),
+    click.option("--id-field", metavar="NAME", help="The column that holds records' ids."),
+    click.option("--title-field", metavar="NAME", help="The column that holds their titles."),
+    click.option("--text-field", metavar="A,B", help="The columns that hold their text."),
+    click.option("--hidden", is_flag=True, default=None, help="Read hidden files too."),
+    click.option(
+        "--no-gitignore",
+        "gitignore",
+        flag_value=False,
+        default=None,
+        help="Read ignored files too.",
+    ),
+    click.option("--max-file-mb", type=int, metavar="N", help="Skip larger files.  [default: 256]"),
+)
+
+
+def _weights_help() -> str:
+    tables: dict[str, dict[str, Any]] = {
+        "LOCAL": LOCAL_WEIGHTS,
+        "GLOBAL": GLOBAL_WEIGHTS,
+        "SCALE": SCALES,
+    }
+    lines = [
+        f"  {part:<7} "
+        + ", ".join(
+            name + "".join(f" ({k})" for k in letters if letters[k] == name) for name in table
+        )
+        for (part, table), letters in zip(tables.items(), SMART_LETTERS, strict=True)
+    ]
+    return "\n".join(
+        [
+            "\b",
+            "A weighting is LOCAL-GLOBAL[-SCALE], or three SMART letters. Queries may",
+            "have their own after a dot: log1p-entropy, raw-none-none, lnc.ltc.",
+            *lines,
+        ]
+    )
+
+
+@click.command(epilog=_weights_help())
+@click.argument(
+    "sources", metavar="SOURCE...", nargs=-1, required=True, type=click.Path(readable=False)
+)
+@click.option(
+    "-k",
+    "--rank",
+    type=int,
+    metavar="N",
+    help="Dimensions to keep.  [default: 200, or half the documents]",
+)
+@options.named("--factorizer", FACTORIZERS, "How to reduce the matrix")
+@options.named("--solver", SOLVERS, "For the SVD")
+@click.option("--language", metavar="NAME", help="Such as english or spanish.  [default: auto]")
+@click.option("--weighting", metavar="NAME", help="See below.  [default: log1p-entropy]")
+@options.named("--stemmer", STEMMERS, "How to reduce words to stems")
+@click.option("--stopwords", metavar="FILE|none", help="In place of the language's stop list.")
+@reading
+@options.config
+@options.common
+def command(sources: tuple[str, ...], path: str | None, as_json: bool, **settings: Any) -> None:
+    """Build an index of folders, files or collections, replacing any that is there.
+
+    Formats, encodings and the language are detected. Where an option lists names, the first is
+    the default.
+    """
+    started = time.perf_counter()
+    with progress_bars() as progress:
+        index = Index.build(sources, path, progress=progress, **settings)
+    info = index.info()
+    show_skipped(info.skipped)
+    if as_json:
+        show_json(asdict(info))
+        return
+    print(
+        f"Indexed {counted(info.documents, 'document')} in {time.perf_counter() - started:.1f} s: "
+        f"{counted(info.terms, 'term')}, {info.language.title()}, "
+        f"{info.factorizer.upper()} of rank {info.rank}."
+    )
+    print(f"Saved to {printable(shown_path(index.path))} ({info.size_bytes / 1e6:,.1f} MB).")
+
+
+def show_skipped(skipped: dict[str, str]) -> None:
+    if not skipped:
+        return
+    if len(skipped) <= 3:
+        for path, reason in skipped.items():
+            show_notice(f"skipped {path}: " + reason.replace("\n", ", ").rstrip(".") + ".")
+        return
+    reasons = Counter(reason.partition("\n")[0] for reason in skipped.values())
+    listing = ", ".join(f"{number:,} {reason}" for reason, number in reasons.most_common())
+    show_notice(f"skipped {len(skipped):,} files: {listing}. `lsi info --skipped` names them.")

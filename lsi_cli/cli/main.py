@@ -1,0 +1,114 @@
+"""The `lsi` program: find the command, run it, and turn any failure into a short message."""
+
+import io
+import os
+import sys
+from importlib import import_module
+
+import click
+
+from lsi_cli import __version__
+from lsi_cli.cli.terminal import show_error, show_notice
+from lsi_cli.errors import LsiError, advice
+from lsi_cli.progress import listener
+
+ERROR, INTERRUPTED = 2, 130
+
+# The summaries stand here so that `lsi --help` need load no command.
+COMMANDS = {
+    "index": "Build an index of folders, files or collections.",
+    "query": "Search the index.",
+    "eval": "Measure the ranking against relevance judgments.",
+    "info": "Describe the index.",
+}
+
+
+class LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in COMMANDS:
+            command: click.Command = import_module(f"lsi_cli.cli.{cmd_name}").command
+            command.name, command.short_help = cmd_name, COMMANDS[cmd_name]
+            return command
+        if ctx.resilient_parsing or cmd_name.startswith("-"):
+            return None
+        raise LsiError(f"unknown command '{cmd_name}'. {advice(cmd_name, COMMANDS)}")
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, "--version", message="lsi %(version)s")
+@click.option("--debug", is_flag=True, expose_value=False, help="Show a traceback on errors.")
+def lsi() -> None:
+    """Search your own files by meaning as well as by word.
+
+    \b
+      lsi index notes/
+      lsi query "car repair"
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a terminal that lacks a letter is no error
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command line, and give its exit status."""
+    before = listener.set(show_notice)
+    try:
+        status = _dispatch(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Python flushes once more on exit, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (KeyboardInterrupt, click.Abort):
+        return INTERRUPTED
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return ERROR
+    except Exception as error:
+        if "--debug" in arguments:
+            import traceback
+
+            traceback.print_exc()
+        show_error(_explained(error))
+        return ERROR
+    finally:
+        listener.reset(before)
+    return status
+
+
+def _dispatch(arguments: list[str]) -> int:
+    # click's own `main` would exit with 1 on a closed pipe, and 1 means "no hits".
+    if "_LSI_COMPLETE" in os.environ:
+        lsi.main(arguments, "lsi")
+    try:
+        with lsi.make_context("lsi", list(arguments)) as context:
+            return lsi.invoke(context) or 0
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, LsiError):
+        return str(error)
+    if isinstance(error, click.UsageError):
+        command = error.ctx.command_path if error.ctx else "lsi"
+        return f"{error.format_message()} See `{command} --help`."
+    if isinstance(error, MemoryError):
+        return "out of memory. Try a lower rank, or fewer documents."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    return (
+        f"unexpected {type(error).__name__}: {error}. "
+        "`lsi check` tells whether the index is damaged, and --debug shows where this arose."
+    )

@@ -1,0 +1,78 @@
+"""Plain output that is safe and fits: escapes, styles, widths, notices and JSON."""
+
+import json
+import os
+import re
+import sys
+import unicodedata
+from typing import Any, TextIO
+
+import click
+
+_CONTROLS = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """`text` with whatever a terminal would obey, or could not show, written out as an escape."""
+    if text.isprintable():
+        return text
+    return _CONTROLS.sub(lambda match: _escaped(ord(match[0])), text)
+
+
+def _escaped(code: int) -> str:
+    code = code - 0xDC00 if 0xDC80 <= code <= 0xDCFF else code  # a file name's odd byte
+    return {9: "\\t", 10: "\\n"}.get(code) or (f"\\x{code:02x}" if code < 256 else f"\\u{code:04x}")
+
+
+def styled(text: str, stream: TextIO | None = None, **style: Any) -> str:
+    if not text or not (stream or sys.stdout).isatty() or os.environ.get("TERM") == "dumb":
+        return text
+    if os.environ.get("NO_COLOR"):
+        style.pop("fg", None)
+    return click.style(text, **style)
+
+
+def width_of(text: str) -> int:
+    """In terminal cells."""
+    if text.isascii():
+        return len(text)
+    return sum(
+        1 + (unicodedata.east_asian_width(character) in "WF")
+        for character in text
+        if unicodedata.category(character) not in ("Mn", "Me", "Cf")
+    )
+
+
+def columns() -> int:
+    """The terminal's width, but no more than is pleasant to read."""
+    try:
+        width = int(os.environ.get("COLUMNS") or os.get_terminal_size().columns)
+    except (OSError, ValueError):
+        width = 0
+    return min(max(width or 80, 40), 110)
+
+
+def show_notice(message: str) -> None:
+    print(styled("note:", sys.stderr, fg="yellow"), printable(message), file=sys.stderr)
+
+
+def show_error(message: str) -> None:
+    print(styled("error:", sys.stderr, fg="red", bold=True), printable(message), file=sys.stderr)
+
+
+def show_json(value: object) -> None:
+    print(json.dumps(value, allow_nan=False, indent=2 if sys.stdout.isatty() else None))
+
+
+def show_table(rows: list[list[str]], left: int = 1, heading: bool = True) -> None:
+    """Aligned columns: the first `left` of them to the left, the rest to the right."""
+    rows = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(width_of, column)) for column in zip(*rows, strict=True)]
+    for number, row in enumerate(rows):
+        pads = [" " * (width - width_of(cell)) for cell, width in zip(row, widths, strict=True)]
+        cells = [
+            cell + pad if column < left else pad + cell
+            for column, (cell, pad) in enumerate(zip(row, pads, strict=True))
+        ]
+        line = "  ".join(cells).rstrip()
+        print(styled(line, bold=True) if heading and not number else line)

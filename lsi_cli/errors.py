@@ -1,0 +1,51 @@
+"""The errors that lsi raises. Each message says what went wrong, where, and what to do."""
+
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class LsiError(Exception):
+    """Any failure that the user can act on."""
+
+
+class InputError(LsiError):
+    """A source, query file or judgment file cannot be used."""
+
+
+class SettingError(LsiError):
+    """An option or a config file is wrong."""
+
+
+class MissingIndexError(LsiError):
+    """There is no index at the given place."""
+
+
+class DamagedIndexError(LsiError):
+    """An index's files are not as they were written."""
+
+
+class NewerIndexError(LsiError):
+    """An index was written in a later format than this version reads."""
+
+
+def choose(table: Mapping[str, T], name: str, kind: str) -> T:
+    """The entry of `table` that a user named."""
+    if name not in table:
+        raise SettingError(f"unknown {kind} '{name}'. {advice(name, table)}")
+    return table[name]
+
+
+def advice(name: str, known: Iterable[str]) -> str:
+    """What to write in place of an unknown name."""
+    from difflib import get_close_matches
+
+    names = list(known)
+    near = get_close_matches(name.lower(), names, n=1, cutoff=0.75)
+    return f"Did you mean '{near[0]}'?" if near else f"Choose from {', '.join(names)}."
+
+
+def counted(number: int, singular: str, plural: str = "") -> str:
+    """A number with its noun, for messages: "1 file", "2,000 files"."""
+    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"

@@ -1,0 +1,1 @@
+"""Rankings against relevance judgments: queries, judgments, metrics and runs."""

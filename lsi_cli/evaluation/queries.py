@@ -1,0 +1,98 @@
+"""Read a file of queries: SMART, TREC topics, JSON Lines, or a table."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from lsi_cli.config import StrPath
+from lsi_cli.errors import InputError, choose
+from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers import jsonl, smart, trec
+from lsi_cli.sources.records import MalformedError
+
+Queries = Iterator[tuple[int, str, str]]  # line, id, text
+
+_LABEL = re.compile(r"^\s*(number|topic|description)\s*:", re.I)
+_HEADER = re.compile(r"[\W_]*(q|query|topic)?[\W_]*id[\W_]*", re.I)
+
+
+def _smart(file: SourceFile) -> Queries:
+    for id, line, fields in smart.smart_records(file):
+        text = f"{fields.get('T', '')}\n{fields.get('W', '')}".strip()
+        if text or id.strip("0"):  # an empty `.I 0` closes some files
+            yield line, id, text
+
+
+def _trec(file: SourceFile) -> Queries:
+    def field(markup: str, tag: str) -> str:
+        # Closing tags are optional, so a field runs to the next tag.
+        match = re.search(rf"<{tag}(?:\s[^<>]*)?>(.*?)(?=</?[a-z]+[^<>]*>|\Z)", markup, re.I | re.S)
+        return trec.plain(_LABEL.sub("", match[1])) if match else ""
+
+    for line, markup in trec.elements(file, "top", must_close=False):
+        id, text = field(markup, "num"), field(markup, "title") or field(markup, "desc")
+        if not id or not text:
+            raise MalformedError(file.path, line, "a topic needs a <num>, and <title> or <desc>.")
+        yield line, id, text
+
+
+def _jsonl(file: SourceFile) -> Queries:
+    return ((record.line, record.id, record.text) for record in jsonl.read_jsonl(file))
+
+
+def _tsv(file: SourceFile) -> Queries:
+    for number, line in _filled_lines(file):
+        id, tab, text = line.partition("\t")
+        if not tab or not id.strip():
+            raise MalformedError(file.path, number, "expected an id, a tab and the query.")
+        if not _HEADER.fullmatch(id):
+            yield number, id.strip().strip('"'), text.strip()
+
+
+def _lines(file: SourceFile) -> Queries:
+    for position, (number, line) in enumerate(_filled_lines(file), 1):
+        yield number, str(position), line.strip()
+
+
+QUERY_FORMATS: dict[str, Callable[[SourceFile], Queries]] = {
+    "smart": _smart,
+    "trec": _trec,
+    "jsonl": _jsonl,
+    "tsv": _tsv,
+    "lines": _lines,
+}
+
+
+def read_queries(path: StrPath, format: str = "auto") -> dict[str, str]:
+    """Each query's text by its id, in the file's order."""
+    file = SourceFile.named(path)
+    read = choose(QUERY_FORMATS, _detect(file) if format == "auto" else format, "query format")
+    queries: dict[str, str] = {}
+    for line, id, text in read(file):
+        if id in queries:
+            raise MalformedError(file.path, line, f"the query id '{id}' is used twice.")
+        queries[id] = text
+    if not queries:
+        raise InputError(f"{path} holds no queries.")
+    return queries
+
+
+def _detect(file: SourceFile) -> str:
+    number, first = next(_filled_lines(file), (0, ""))
+    if not first or smart.is_smart(file):
+        return "smart"
+    if trec.starts_with(file, "top"):
+        return "trec"
+    if first.lstrip().startswith("{"):
+        return "jsonl"
+    if re.match(r" *\S+ *\t.*[^\W\d_]", first) and first.rstrip().count("\t") == 1:
+        return "tsv"
+    raise MalformedError(
+        file.path,
+        number,
+        "this is not a layout of queries that lsi knows. "
+        f"Name it with --queries-format {'|'.join(QUERY_FORMATS)}.",
+    )
+
+
+def _filled_lines(file: SourceFile) -> Iterator[tuple[int, str]]:
+    return ((number, line) for number, line in file.lines() if line.strip("\x1a").strip())

@@ -1,0 +1,138 @@
+"""Join queries, judgments and the index's documents, whose ids need not be spelt alike."""
+
+import posixpath
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from lsi_cli.errors import InputError, choose, counted
+from lsi_cli.evaluation.judgments import Judgments
+from lsi_cli.progress import notice
+
+JOINS = {"auto": "", "id": "by the ids in the query file", "position": "by position, from 1"}
+_SAMPLE = 40
+
+
+class Topic(NamedTuple):
+    id: str  # as the judgments spell it
+    text: str
+    grades: dict[int, int]  # by document; those that the index lacks have negative numbers
+
+
+Fit = Callable[[list[Topic]], float]
+"""How well the texts find their relevant documents, from 0 to 1."""
+
+
+class Joined(NamedTuple):
+    topics: list[Topic]
+    names: list[str]  # every document's id, as the judgments spell it
+
+
+def join(
+    queries: dict[str, str], judgments: Judgments, ids: list[str], how: str, fit: Fit
+) -> Joined:
+    choose(JOINS, how, "join")
+    judged = list(dict.fromkeys(name for grades in judgments.values() for name in grades))
+    documents = _match(judged, ids, _unpadded, lambda id: _unpadded(_without_extension(id)))
+    unknown = [name for name in judged if name not in documents]
+    if not documents:
+        raise InputError(
+            f"no judged document is in the index: the judgments name '{judged[0]}', and the index "
+            f"has ids such as '{ids[0]}'. Check the index, and --qrels-format."
+        )
+    numbers = documents | {name: -1 - position for position, name in enumerate(unknown)}
+
+    texts = list(queries.values())
+    by_id = _match(judgments, list(queries), _unpadded)
+    by_position = _match(judgments, [str(n + 1) for n in range(len(queries))], _unpadded)
+
+    def topics(positions: dict[str, int]) -> list[Topic]:
+        return [
+            Topic(id, texts[position], {numbers[name]: g for name, g in judgments[id].items()})
+            for id, position in positions.items()
+        ]
+
+    if how == "auto":
+        how = _detect_join(by_id, by_position, len(judgments), lambda some: fit(topics(some)))
+    positions = by_position if how == "position" else by_id
+    if not positions:
+        raise InputError(
+            f"no judged query is in the query file: the judgments name '{next(iter(judgments))}', "
+            f"and the queries have ids such as '{next(iter(queries))}'. "
+            "Check the files, or use --join position."
+        )
+    if len(set(positions.values())) < len(positions):
+        twice = Counter(positions.values()).most_common(1)[0][0]
+        spellings = " and ".join(f"'{id}'" for id in positions if positions[id] == twice)
+        raise InputError(f"the judgments spell one query in two ways, {spellings}. Use one.")
+    _warn_of_unknown(judgments, [id for id in judgments if id not in positions], unknown)
+    names = list(ids)
+    for name, document in documents.items():
+        names[document] = name
+    return Joined(topics(positions), names)
+
+
+def _detect_join(
+    by_id: dict[str, int],
+    by_position: dict[str, int],
+    judged: int,
+    fit: Callable[[dict[str, int]], float],
+) -> str:
+    """Cranfield's judgments count the queries off, whatever their ids. Notice files like that."""
+    disputed = [id for id in by_position if by_id.get(id) != by_position[id]][-_SAMPLE:]
+    if not disputed:
+        return "id"
+    position_fit = fit({id: by_position[id] for id in disputed})
+    id_fit = fit(dict(list(by_id.items())[-_SAMPLE:]))
+    if position_fit <= 2 * id_fit + 0.1 and by_id:
+        return "id"
+    if len(by_id) < len(by_position) == judged:
+        notice(
+            "the judgments number the queries by position, not by the ids in the query file: "
+            "joined by position."
+        )
+        return "position"
+    raise InputError(
+        f"the judgments for query {disputed[-1]} may mean the query at that position, not the one "
+        "with that id. Say which with --join position or --join id."
+    )
+
+
+def _warn_of_unknown(judgments: Judgments, queries: list[str], documents: list[str]) -> None:
+    def some(names: list[str]) -> str:
+        return ", ".join(names[:3]) + ", …" * (len(names) > 3)
+
+    if queries:
+        rows = sum(len(judgments[id]) for id in queries)
+        notice(
+            f"left out {counted(rows, 'judgment')} of {counted(len(queries), 'query', 'queries')} "
+            f"that the query file lacks ({some(queries)})."
+        )
+    if documents:
+        missing = set(documents)
+        rows = sum(name in missing for grades in judgments.values() for name in grades)
+        notice(
+            f"the index lacks {counted(len(documents), 'judged document')} ({some(documents)}), "
+            f"named in {counted(rows, 'judgment')}: they count as not found."
+        )
+
+
+def _match(names: Iterable[str], ids: list[str], *looser: Callable[[str], str]) -> dict[str, int]:
+    """Each name's position in `ids`: as spelt, or else under a looser spelling that is unique."""
+    exact = {id: position for position, id in enumerate(ids)}
+    found = {name: exact.get(name) for name in names}
+    for loosen in looser:
+        if missing := [name for name, position in found.items() if position is None]:
+            keys: dict[str, int | None] = {}
+            for position, key in enumerate(map(loosen, ids)):
+                keys[key] = None if key in keys else position
+            found |= {name: keys.get(_unpadded(name)) for name in missing}
+    return {name: position for name, position in found.items() if position is not None}
+
+
+def _unpadded(id: str) -> str:
+    return id.lstrip("0") or "0" if id.isdecimal() else id
+
+
+def _without_extension(id: str) -> str:
+    return posixpath.splitext(id)[0] if not id.rpartition(".")[2].isdecimal() else id

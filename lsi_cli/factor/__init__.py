@@ -1,0 +1,1 @@
+"""Matrix to reduced space: truncated SVD and pivoted QR. Arrays in, arrays out."""

@@ -1,0 +1,72 @@
+"""Operations on tall, thin, dense arrays, a block of rows at a time to bound memory."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Floats
+
+BLOCK_ROWS = 4096
+NEGLIGIBLE = 1e-5
+"""A length below this share of the whole is float32 rounding noise."""
+
+
+class Factors(NamedTuple):
+    """A is about basis @ coordinates.T, and the first j columns of each give rank j."""
+
+    basis: Floats  # terms x k, orthonormal columns
+    coordinates: Floats  # documents x k, equal to A.T @ basis
+    singular_values: Floats  # of the approximation
+    next_singular_value: float | None  # of A, where the method finds it
+
+
+def row_blocks(rows: int) -> Iterator[slice]:
+    return (slice(start, start + BLOCK_ROWS) for start in range(0, rows, BLOCK_ROWS))
+
+
+def gram(tall: Floats) -> Floats:
+    """tall.T @ tall, in double precision."""
+    total = np.zeros((tall.shape[1], tall.shape[1]))
+    for rows in row_blocks(len(tall)):
+        block = tall[rows].astype(np.float64)
+        total += block.T @ block
+    return total
+
+
+def spectrum(square: Floats) -> tuple[Floats, Floats]:
+    """From X'X: the singular values of X that are not negligible, and their right vectors."""
+    values, vectors = np.linalg.eigh(square)
+    values, vectors = values[::-1], vectors[:, ::-1]
+    kept = values > NEGLIGIBLE**2 * values.max(initial=0)
+    return np.sqrt(values[kept]), vectors[:, kept]
+
+
+def rotate(tall: Floats, rotation: Floats) -> Floats:
+    """tall @ rotation, contiguous, written over `tall`. The result must be no wider."""
+    rotation = rotation.astype(tall.dtype)
+    tall = np.ascontiguousarray(tall)
+    width = rotation.shape[1]
+    # A narrower block ends no later in the buffer than the block that it is made from.
+    result = tall.reshape(-1)[: len(tall) * width].reshape(len(tall), width)
+    for rows in row_blocks(len(tall)):
+        result[rows] = tall[rows] @ rotation
+    return result
+
+
+def orthonormalize(tall: Floats) -> tuple[Floats, Floats]:
+    """An orthonormal basis of the columns, which it may overwrite, and their singular values."""
+    values, vectors = spectrum(gram(tall))
+    if len(values) == tall.shape[1] and values[-1] > values[0] / 100:
+        return rotate(tall, vectors / values), values
+    # The Gram matrix is ill-conditioned. Householder QR is slower, but always orthogonal.
+    from scipy.linalg import qr
+
+    basis, _ = qr(tall, mode="economic", overwrite_a=True, check_finite=False)
+    return np.ascontiguousarray(basis), np.pad(values, (0, tall.shape[1] - len(values)))
+
+
+def positive_signs(coordinates: Floats) -> Floats:
+    """The sign for each column that makes its largest entry positive, so that builds agree."""
+    # The margin decides alike when the two extremes are equal but for rounding.
+    return np.where(coordinates.max(axis=0) >= -0.999 * coordinates.min(axis=0), 1.0, -1.0)

@@ -1,0 +1,101 @@
+"""Build a snapshot from nothing: read, tokenize, count, weigh, factor."""
+
+from collections import Counter
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from lsi_cli.config import IndexSettings
+from lsi_cli.errors import InputError, counted
+from lsi_cli.factor.space import Space, default_rank
+from lsi_cli.indexing.settings import check_settings, chosen_stop_words
+from lsi_cli.matrix.counts import Postings
+from lsi_cli.matrix.vocabulary import Vocabulary
+from lsi_cli.matrix.weighting import Weighting, Weights
+from lsi_cli.progress import Progress, notice
+from lsi_cli.sources.catalog import Catalog, FileRow, Files, Source, shown_path
+from lsi_cli.sources.gather import Gatherer, Inputs, list_sources, read_files, sort_inputs
+from lsi_cli.sources.records import Document
+from lsi_cli.store.snapshot import Recipe, Snapshot
+from lsi_cli.text.analyzer import ENGLISH_ONLY, Analyzer
+from lsi_cli.text.languages import DEFAULT_LANGUAGE, detect_language, stop_words
+from lsi_cli.text.scan import Tokens, scan
+
+
+def build(
+    inputs: Inputs, settings: IndexSettings, query_defaults: dict[str, Any], progress: Progress
+) -> Snapshot:
+    check_settings(settings)
+    stopped = chosen_stop_words(settings.stopwords)
+    sources, documents = sort_inputs(inputs, settings)
+    files, catalog = _read(sources, documents, progress)
+    if not len(catalog):
+        raise InputError(_why_nothing(sources, files))
+
+    tokens = scan(catalog.texts, progress)
+    progress("Weighting", 0, 0)
+    spellings = tokens.spellings.tolist()
+    language = _language(settings, tokens, spellings)
+    analyzer = Analyzer(
+        language, settings.stemmer, stop_words(language) if stopped is None else stopped
+    )
+    vocabulary = Vocabulary.of(spellings, analyzer)
+    if not len(vocabulary.terms):
+        raise InputError(
+            "nothing to index: the documents hold only stop words. Try --stopwords none."
+            if spellings
+            else "nothing to index: the documents hold no words."
+        )
+    postings = Postings.count(tokens, vocabulary)
+    weights = Weights.of(postings, Weighting.parse(settings.weighting))
+    space = factor(postings, weights, settings, progress)
+    if settings.rank and space.rank < settings.rank:
+        notice(f"the rank is {space.rank}, not {settings.rank}: these documents span no more.")
+    recipe = Recipe(settings, query_defaults, analyzer, sources)
+    return Snapshot(Files.of(files), catalog, tokens, vocabulary, postings, weights, space, recipe)
+
+
+def factor(
+    postings: Postings, weights: Weights, settings: IndexSettings, progress: Progress
+) -> Space:
+    rank = settings.rank or default_rank(postings.shape[1])
+    matrix = postings.sparse(weights.values)
+    return Space.factor(matrix, rank, settings.factorizer, settings.solver, progress)
+
+
+def _read(
+    sources: list[Source], documents: list[Document], progress: Progress
+) -> tuple[list[FileRow], Catalog]:
+    listed = list_sources(sources)
+    read = zip(listed, read_files(sources, listed, progress), strict=True)
+    gatherer, rows = Gatherer(sources), list[FileRow]()
+    gatherer.add_documents(documents)
+    for source, group in groupby(read, lambda pair: pair[0].source):
+        files = list(group)
+        gatherer.choose_prefix(source, files)
+        for file, content in files:
+            rows.append(gatherer.add_file(len(rows), file, content, None))
+    return rows, gatherer.catalog()
+
+
+def _language(settings: IndexSettings, tokens: Tokens, spellings: list[str]) -> str:
+    if settings.language != "auto":
+        return settings.language
+    if settings.stemmer in ENGLISH_ONLY:
+        return "english"
+    counts = np.bincount(tokens.words, minlength=len(spellings))
+    commonest = np.argsort(counts)[-5000:].tolist()
+    frequency = Counter({spellings[word]: int(counts[word]) for word in commonest})
+    return detect_language(lambda language, word: frequency[word]) or DEFAULT_LANGUAGE
+
+
+def _why_nothing(sources: list[Source], files: list[FileRow]) -> str:
+    if not sources:
+        return "nothing to index: no source or document was given."
+    where = shown_path(sources[0].path) if len(sources) == 1 else "the sources"
+    if not files:
+        return f"nothing to index in {where}: no files, hidden and ignored ones aside."
+    reasons = Counter(file.problem.partition("\n")[0] for file in files)
+    listing = ", ".join(f"{number:,} {reason}" for reason, number in reasons.most_common())
+    return f"nothing to index in {where}: {counted(len(files), 'file')} skipped ({listing})."

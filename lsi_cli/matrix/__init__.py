@@ -1,0 +1,1 @@
+"""Terms to numbers: the vocabulary, the sparse counts and their weights."""

@@ -1,0 +1,1 @@
+"""A query to ranked hits: its terms, the ranking models, and snippets."""

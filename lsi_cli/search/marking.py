@@ -1,0 +1,46 @@
+"""Mark words in a piece of stored text, as it was written."""
+
+import re
+
+from lsi_cli.text.scan import CHUNK_TABLE
+from lsi_cli.text.words import rejoin_lines, split_words, unspaced_run
+
+OPEN, CLOSE = "\ufdd0", "\ufdd1"  # noncharacters, which carry the marks through any trimming
+
+_PIECE = re.compile(r"[^\W_]+")
+
+
+def mark_words(data: bytes, chunk_starts: list[int], words: set[str]) -> str:
+    """`data` as text, with OPEN and CLOSE around those of `words` that are in these chunks."""
+    spaced = rejoin_lines(data).translate(CHUNK_TABLE) + b" "
+    parts, position = [], 0
+    for start in chunk_starts:
+        end = spaced.index(b" ", start)
+        parts += [_decoded(data[position:start]), _marked(_decoded(data[start:end]), words)]
+        position = end
+    return "".join([*parts, _decoded(data[position:])])
+
+
+def _decoded(data: bytes) -> str:
+    # A piece may start or end in the middle of a character.
+    return data.decode("utf-8", "ignore").replace(OPEN, "").replace(CLOSE, "")
+
+
+def _marked(chunk: str, words: set[str]) -> str:
+    """A chunk can hold several words and their punctuation: mark as little as will do."""
+    inside = [False] * len(chunk)
+    if not chunk.isascii():
+        for word in filter(unspaced_run().match, words):
+            for match in re.finditer(f"(?={re.escape(word)})", chunk):
+                inside[match.start() : match.start() + len(word)] = [True] * len(word)
+    for piece in _PIECE.finditer(chunk):
+        own = split_words(piece[0])
+        if len(own) == 1 and own[0] in words:
+            inside[piece.start() : piece.end()] = [True] * len(piece[0])
+    if not any(inside):
+        bare = chunk.strip(".'_-")
+        return chunk.replace(bare, OPEN + bare + CLOSE, 1)
+    edges = zip([False, *inside], [*inside, False], [*chunk, ""], strict=True)
+    return "".join(
+        ("" if was == now else OPEN if now else CLOSE) + character for was, now, character in edges
+    )

@@ -1,0 +1,97 @@
+"""The stretch of a document that best shows why it was found."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Floats, Ints
+from lsi_cli.search.marking import CLOSE, OPEN, mark_words
+from lsi_cli.store.snapshot import Snapshot
+
+LENGTH = 150  # characters: two lines of an 80-column terminal
+LEAD = 40  # of which at most this many precede the first match
+TITLE_LENGTH = 120
+WINDOW_BYTES = 110
+REACH_BYTES = 4096  # a chunk of text without spaces can be long
+
+Span = tuple[int, int]
+
+_RULES = re.compile(r"([-=_*~#^+.|])\1{3,}")
+_SENTENCE_END = re.compile(r"[.!?] |[。！？]")
+
+
+class Excerpt(NamedTuple):
+    text: str
+    marks: list[Span]  # the matching words, as character ranges
+
+
+def excerpts(
+    snapshot: Snapshot, document: int, terms: Ints, weights: Floats
+) -> tuple[Excerpt, Excerpt, int]:
+    """The title, the snippet, and the match's byte offset. `terms` are ascending."""
+    tokens, text = snapshot.tokens, snapshot.catalog.texts.view(document)
+    title_start, title_end = snapshot.catalog.titles[document].tolist()
+    words = tokens.words[tokens.span(document)]
+    found = np.flatnonzero(np.isin(snapshot.vocabulary.word_terms[words], terms))
+    offsets, words = tokens.offsets[tokens.span(document)][found].astype(np.int64), words[found]
+
+    def marked(start: int, end: int) -> str:
+        near = slice(*np.searchsorted(offsets, [start, end]))
+        spellings = {tokens.spellings[word] for word in set(words[near].tolist())}
+        chunks = sorted(set((offsets[near] - start).tolist()))
+        return _tidy(mark_words(text[start:end].tobytes(), chunks, spellings))
+
+    heading = marked(title_start, title_end or 4 * TITLE_LENGTH).strip()
+    title = _excerpt(heading, TITLE_LENGTH if title_end else TITLE_LENGTH // 2)
+    in_body = (offsets < title_start) | (offsets >= title_end)
+    if not in_body.any():
+        opening = marked(title_end, title_end + REACH_BYTES).lstrip(" =-#*")
+        return title, _excerpt(opening or heading, LENGTH), title_start
+
+    which = np.searchsorted(terms, snapshot.vocabulary.word_terms[words[in_body]])
+    anchor = _best_window(offsets[in_body], which, weights)
+    floor = title_end if anchor >= title_end else 0
+    start = max(floor, anchor - 8 * LEAD)
+    before, after = marked(start, anchor), marked(anchor, anchor + REACH_BYTES)
+    head, mark, rest = after.partition(OPEN)
+    if mark:
+        before, after = before + head, mark + rest
+    return title, _excerpt(_lead(before, start == floor) + after, LENGTH), anchor
+
+
+def _best_window(offsets: Ints, which: Ints, weights: Floats) -> int:
+    """The first match whose window holds the greatest weight of distinct terms."""
+    totals = np.zeros(len(offsets))
+    for term in set(which.tolist()):
+        own = offsets[which == term]
+        inside = np.searchsorted(own, offsets + WINDOW_BYTES) > np.searchsorted(own, offsets)
+        totals += weights[term] * inside
+    return int(offsets[totals.argmax()])
+
+
+def _tidy(text: str) -> str:
+    return re.sub(r"\s+", " ", _RULES.sub(" ", text))
+
+
+def _lead(before: str, whole: bool) -> str:
+    """The end of `before`: from a sentence's start if one is near, or else from a word's."""
+    if whole and len(before) <= LEAD:
+        return before.lstrip(" =-#*")
+    before = before[-LEAD:]
+    if ends := list(_SENTENCE_END.finditer(before)):
+        return before[ends[-1].end() :]
+    return "…" + before[before.find(" ") + 1 :].lstrip()
+
+
+def _excerpt(marked: str, length: int) -> Excerpt:
+    text, marks = "", []
+    for number, part in enumerate(re.split(f"{OPEN}(.*?){CLOSE}", marked.rstrip())):
+        if number % 2:
+            marks.append((len(text), len(text) + len(part)))
+        text += part.replace(CLOSE, "")
+    if len(text) <= length:
+        return Excerpt(text, marks)
+    space = text.rfind(" ", length - 25, length)
+    end = space if space > 0 else length - 1
+    return Excerpt(text[:end] + "…", [(a, min(b, end)) for a, b in marks if a < end])

@@ -1,0 +1,1 @@
+"""Folders, files and collections to documents, with one reader for each format."""

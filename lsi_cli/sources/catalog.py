@@ -1,0 +1,120 @@
+"""What an index remembers of its sources, their files and their documents."""
+
+import os
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, NamedTuple, Self
+
+import numpy as np
+
+from lsi_cli.arrays import Ints, Strings
+from lsi_cli.config import IndexSettings
+
+NO_FILE = -1
+UNSETTLED = 0
+"""The time recorded for a file that must be compared by content."""
+_CLOCK_TICK = 2_000_000_000  # nanoseconds; the coarsest among file systems in use
+
+
+class Source(NamedTuple):
+    """A file or folder that the user named."""
+
+    path: Path  # absolute
+    settings: IndexSettings  # how its files are chosen and read
+    prefix: str = ""  # goes before its ids, where they clashed with an earlier source's
+
+
+class FileRow(NamedTuple):
+    source: int
+    name: str  # inside the source; empty when the source is the file
+    size: int
+    modified: int
+    digest: int
+    layout: int
+    prefix: str  # goes before its ids
+    problem: str  # why it was skipped, if it was
+
+    def holds(self, path: Path) -> bool:
+        """Whether `path` still has this content, judged by size and time first."""
+        try:
+            status = path.stat()
+            if status.st_size != self.size or status.st_mtime_ns == self.modified != UNSETTLED:
+                return status.st_size == self.size
+            with open(path, "rb") as stream:
+                return digest(stream) == self.digest
+        except OSError:
+            return False
+
+
+def digest(stream: IO[bytes]) -> int:
+    import hashlib  # most queries need no digest
+
+    state = hashlib.sha256()
+    while block := stream.read(1 << 20):
+        state.update(block)
+    return int.from_bytes(state.digest()[:8], signed=True)
+
+
+def settled(modified: int) -> int:
+    """A file written just now could change again and keep its time, so that time proves nothing."""
+    return UNSETTLED if abs(time.time_ns() - modified) < _CLOCK_TICK else modified
+
+
+@dataclass(frozen=True)
+class Files:
+    """FileRows as columns."""
+
+    names: Strings
+    numbers: Ints  # per file: source, size, modified, digest, layout
+    prefixes: Strings
+    problems: Strings
+
+    @classmethod
+    def of(cls, rows: list[FileRow]) -> Self:
+        numbers = [(row.source, row.size, row.modified, row.digest, row.layout) for row in rows]
+        return cls(
+            Strings.of(row.name for row in rows),
+            np.array(numbers, np.int64).reshape(-1, 5),
+            Strings.of(row.prefix for row in rows),
+            Strings.of(row.problem for row in rows),
+        )
+
+    def __getitem__(self, file: int) -> FileRow:
+        source, size, modified, digest, layout = self.numbers[file].tolist()
+        prefix, problem = self.prefixes[file], self.problems[file]
+        return FileRow(source, self.names[file], size, modified, digest, layout, prefix, problem)
+
+    def tolist(self) -> list[FileRow]:
+        columns = self.names, self.prefixes, self.problems
+        return [
+            FileRow._make((source, name, *numbers, prefix, problem))
+            for (source, *numbers), name, prefix, problem in zip(
+                self.numbers.tolist(), *(column.tolist() for column in columns), strict=True
+            )
+        ]
+
+
+@dataclass(frozen=True)
+class Catalog:
+    """The documents, in the order of the matrix's columns."""
+
+    ids: Strings
+    texts: Strings
+    titles: Ints  # per document: the byte range of its title in its text
+    files: Ints  # per document: its row in Files, or NO_FILE
+    lines: Ints  # per document: the line of its file at which it starts
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+
+def shown_path(path: Path) -> str:
+    """A path that opens from the current folder: relative, unless that is the longer way."""
+    try:
+        relative = os.path.relpath(path)
+    except (ValueError, OSError):  # another drive, or a current folder that is gone
+        return str(path)
+    if relative.startswith(os.pardir + os.sep) and len(relative) > len(str(path)):
+        return str(path)
+    return os.path.join(os.curdir, relative) if relative.startswith("-") else relative

@@ -1,0 +1,22 @@
+"""Read a TOML config file, decoded as any other file is."""
+
+import tomllib
+from typing import Any
+
+from lsi_cli.config import StrPath, checked_sections
+from lsi_cli.errors import SettingError
+from lsi_cli.sources.files import SourceFile
+
+
+def read_config(path: StrPath) -> dict[str, dict[str, Any]]:
+    file = SourceFile.named(path)
+    try:
+        sections = checked_sections(tomllib.loads(file.text()))
+    except tomllib.TOMLDecodeError as error:
+        raise SettingError(f"{path} is not valid TOML: {error}.") from None
+    except SettingError as error:
+        raise SettingError(f"{path}: {error}") from None
+    # A path in the file starts at the file's folder, wherever the command is run.
+    if (stopwords := sections["index"].get("stopwords", "auto")) not in ("auto", "none"):
+        sections["index"]["stopwords"] = str(file.path.parent / stopwords)
+    return sections

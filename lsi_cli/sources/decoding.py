@@ -1,0 +1,99 @@
+"""Which encoding a text file is in. Every file that a user supplies is decoded by these rules."""
+
+import codecs
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from lsi_cli.errors import SettingError
+from lsi_cli.text.languages import DEFAULT_LANGUAGE, LANGUAGES, detect_language
+from lsi_cli.text.words import split_words
+
+SAMPLE_BYTES = 1 << 16
+
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CONTROLS = re.compile("[\0-\x06\x0e-\x19\x1c-\x1f\ufffd]")
+_OTHER_SCRIPTS = "cp1251 koi8_r cp866 cp1253 cp1255 cp1256 cp874 cp932 euc_jp gb18030 big5 cp949"
+
+
+class Encoding(NamedTuple):
+    name: str
+    assumed: bool = False  # nothing in the file told which Latin code page it is in
+
+
+def check_encoding(name: str) -> None:
+    try:
+        if name != "auto":
+            b" ".decode(name, "replace")
+    except (LookupError, ValueError):
+        raise SettingError(f"unknown encoding '{name}'. Try utf-8, utf-16 or cp1252.") from None
+
+
+def marked_encoding(head: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
+
+
+def wide_encoding(head: bytes) -> str | None:
+    """UTF-16 or UTF-32 without a mark, known by the NULs that go with its ASCII characters."""
+    if b"\0" not in head:
+        return None
+    readings = {
+        name: codecs.getincrementaldecoder(name)("replace").decode(head)
+        for name in ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
+    }
+    plain = {
+        name: len(text.encode("ascii", "ignore"))
+        for name, text in readings.items()
+        if not is_binary(text)
+    }
+    best = max(plain, key=plain.__getitem__, default=None)
+    # Narrow text with a stray NUL has far more spaces and line ends than NULs.
+    stray = head.count(b" ") + head.count(b"\n") > 4 * head.count(b"\0")
+    return best if best and plain[best] >= 0.8 * head.count(b"\0") / 3 and not stray else None
+
+
+def is_binary(sample: str) -> bool:
+    return len(_CONTROLS.findall(sample)) > len(sample) / 100
+
+
+def narrow_encoding(sample: bytes, language: str) -> Encoding:
+    """UTF-8 or a legacy encoding, from a sample that holds the file's bytes beyond ASCII."""
+    text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(sample)
+    valid = len(text.encode("utf-16-le", "ignore")) // 2
+    beyond_ascii = valid - len(text.encode("ascii", "ignore"))
+    if beyond_ascii >= len(text) - valid:  # a few bad bytes do not make it something else
+        return Encoding("utf-8")
+
+    code_page = LANGUAGES.get(language, LANGUAGES[DEFAULT_LANGUAGE]).code_page
+    sample = sample[:SAMPLE_BYTES]
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
+    if sum(run for run in runs if run > 3) > sum(runs) / 2:  # whole words: not a Latin script
+        return _by_function_words(sample) or Encoding(_guess(sample) or code_page)
+    return _by_function_words(sample) or Encoding(code_page, assumed=True)
+
+
+def _by_function_words(sample: bytes) -> Encoding | None:
+    """The code page of the language that the text is in, when read in that code page."""
+    words = {
+        page: Counter(split_words(sample[:4096].decode(page, "replace")))
+        for page in {language.code_page for language in LANGUAGES.values()}
+    }
+    language = detect_language(lambda name, word: words[LANGUAGES[name].code_page][word])
+    # English has no accents of its own, so it says nothing about those of the names in it.
+    if language is None or language == "english":
+        return None
+    return Encoding(LANGUAGES[language].code_page)
+
+
+def _guess(sample: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    whole_lines = sample[: sample.rfind(b"\n")] if len(sample) == SAMPLE_BYTES else sample
+    best = from_bytes(whole_lines, cp_isolation=_OTHER_SCRIPTS.split()).best()
+    return best.encoding if best else None

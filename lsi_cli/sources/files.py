@@ -1,0 +1,137 @@
+"""One input file: its bytes, unpacked if gzipped, and its text, decoded."""
+
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import IO, cast
+
+from lsi_cli.config import IndexSettings, StrPath
+from lsi_cli.sources import decoding
+from lsi_cli.sources.decoding import SAMPLE_BYTES, Encoding
+from lsi_cli.sources.records import UnreadableError
+
+MEGABYTE = 1 << 20
+GZIP_MAGIC = b"\x1f\x8b\x08"
+
+
+@dataclass
+class SourceFile:
+    path: Path
+    settings: IndexSettings = field(default_factory=IndexSettings)
+    content: bytes | None = None  # given when `path` cannot be read twice, as a pipe cannot
+    encoding: Encoding | None = None  # known once the text has been read
+
+    @classmethod
+    def named(cls, path: StrPath) -> "SourceFile":
+        """A query, judgment, stop-word or config file."""
+        file = cls(Path(path))
+        if not file.path.is_file():
+            with file._errors(), open(path, "rb") as stream:
+                file.content = file.read_within_limit(stream)
+        return file
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.path.name.lower().removesuffix(".gz")).suffix
+
+    @property
+    def limit(self) -> int:
+        return self.settings.max_file_mb * MEGABYTE
+
+    def too_large(self) -> UnreadableError:
+        reason = f"larger than {self.settings.max_file_mb} MB (--max-file-mb raises the limit)"
+        return UnreadableError(self.path, reason, passing=True)
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        with (
+            self._errors(),
+            open(self.path, "rb") if self.content is None else io.BytesIO(self.content) as stream,
+        ):
+            packed = stream.read(len(GZIP_MAGIC)) == GZIP_MAGIC
+            stream.seek(0)
+            yield cast(IO[bytes], gzip.GzipFile(fileobj=stream)) if packed else stream
+
+    @cached_property
+    def head(self) -> bytes:
+        with self.open() as stream:
+            return stream.read(SAMPLE_BYTES)
+
+    @cached_property
+    def opening(self) -> str:
+        """The first few thousand characters, good enough to tell a format by."""
+        text = self.head[:8192].decode(self._evident_encoding or "latin-1", "replace")
+        return text.lstrip("\ufeff").replace("\r", "\n")
+
+    def data(self) -> bytes:
+        if len(self.head) < SAMPLE_BYTES:
+            return self.head
+        with self.open() as stream:
+            return self.read_within_limit(stream)
+
+    def check_size(self) -> None:
+        if self.content is None and self.path.stat().st_size > self.limit:
+            raise self.too_large()
+
+    def read_within_limit(self, stream: IO[bytes]) -> bytes:
+        blocks, size = [], 0
+        while block := stream.read(MEGABYTE):
+            size += len(block)
+            if size > self.limit:
+                raise self.too_large()
+            blocks.append(block)
+        return b"".join(blocks)
+
+    def text(self, declared: str | None = None) -> str:
+        """The whole text, with every line ending in LF."""
+        self._refuse_binary()
+        data = self.data()
+        blocks = (data[start : start + SAMPLE_BYTES] for start in range(0, len(data), SAMPLE_BYTES))
+        text = data.decode(self._decide_encoding(blocks, declared), "replace").lstrip("\ufeff")
+        return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Numbered lines, streamed: the size limit holds for each line, not for the file."""
+        self._refuse_binary()
+        with self.open() as stream:
+            encoding = self._decide_encoding(iter(lambda: stream.read(SAMPLE_BYTES), b""))
+            stream.seek(0)
+            text = io.TextIOWrapper(stream, encoding, "replace")
+            limit = self.limit
+            for number, line in enumerate(iter(lambda: text.readline(limit + 1), ""), 1):
+                if len(line) > limit:
+                    raise self.too_large()
+                yield number, line.lstrip("\ufeff")  # joined files have a mark in each part
+
+    @cached_property
+    def _evident_encoding(self) -> str | None:
+        """A byte-order mark outranks the setting, which holds for a whole folder."""
+        chosen = None if self.settings.encoding == "auto" else self.settings.encoding
+        return decoding.marked_encoding(self.head) or chosen or decoding.wide_encoding(self.head)
+
+    def _refuse_binary(self) -> None:
+        if decoding.is_binary(self.opening.replace("\ufffd", "")):
+            raise UnreadableError(self.path, "binary")
+
+    def _decide_encoding(self, blocks: Iterator[bytes], declared: str | None = None) -> str:
+        if name := self._evident_encoding or declared:
+            self.encoding = Encoding(name)
+        else:
+            sample = b"".join(islice((block for block in blocks if not block.isascii()), 16))
+            self.encoding = decoding.narrow_encoding(sample, self.settings.language)
+        return self.encoding.name
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (gzip.BadGzipFile, EOFError, zlib.error):
+            raise UnreadableError(self.path, "damaged gzip data") from None
+        except OSError as error:
+            raise UnreadableError.from_os(self.path, error) from None

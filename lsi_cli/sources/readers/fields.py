@@ -1,0 +1,96 @@
+"""Which fields of a table or of JSON records hold the id, the title and the text."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, islice
+from typing import NamedTuple
+
+from lsi_cli.errors import InputError, advice
+from lsi_cli.progress import notice
+from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.records import MalformedError, Record, titled
+
+Row = Mapping[str, object]
+
+ID_NAMES = ("id", "docid", "docno", "documentid", "queryid", "qid", "pid", "key", "uid", "uuid")
+TITLE_NAMES = ("title", "headline", "subject", "name")
+TEXT_NAMES = ("text", "contents", "content", "body", "abstract", "description", "query")
+SAMPLE_ROWS = 200
+
+
+class Fields(NamedTuple):
+    id: str | None  # without one, records are numbered from 1
+    title: str | None
+    text: list[str]
+
+    def __str__(self) -> str:
+        parts = [f"ids from '{self.id}'" if self.id else "ids by row number"]
+        parts += [f"titles from '{self.title}'"] if self.title else []
+        return ", ".join([*parts, "text from " + ", ".join(f"'{name}'" for name in self.text)])
+
+
+def rows_to_records(file: SourceFile, rows: Iterator[tuple[int, Row]]) -> Iterator[Record]:
+    """One record for each numbered row."""
+    sample = list(islice(rows, SAMPLE_ROWS))
+    if not sample:
+        return
+    fields = _detect(file, [row for _, row in sample])
+    if (fields.id, fields.text) != ("_id", ["text"]):  # BEIR's layout leaves nothing to guess
+        notice(f"{file.path}: {fields}.")
+    id_field, title_field, text_fields = fields
+    for number, (line, row) in enumerate(chain(sample, rows), 1):
+        id = row.get(id_field) if id_field else number
+        if type(id) not in (str, int) or not (id := str(id).strip()):
+            raise MalformedError(file.path, line, f"'{id_field}' must hold the record's id.")
+        texts = [_as_text(row[name]) for name in text_fields if name in row]
+        if not texts and title_field not in row:
+            raise MalformedError(file.path, line, f"this record has no '{text_fields[0]}'.")
+        title = _as_text(row.get(title_field)) if title_field else ""
+        yield titled(id, title, "\n".join(texts), line)
+
+
+def plain_name(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def _detect(file: SourceFile, sample: list[Row]) -> Fields:
+    names = list(dict.fromkeys(chain.from_iterable(sample)))
+
+    def matching(usual: Iterable[str]) -> list[str]:
+        return [name for wanted in usual for name in names if plain_name(name) == wanted]
+
+    def chosen(setting: str) -> list[str]:
+        wanted = [setting] if setting in names else [part.strip() for part in setting.split(",")]
+        for name in filter(None, wanted):
+            if name not in names:
+                raise InputError(f"{file.path} has no field '{name}'. {advice(name, names)}")
+        return list(filter(None, wanted))
+
+    settings = file.settings
+    text = chosen(settings.text_field)
+    id = next(iter(chosen(settings.id_field) or matching(ID_NAMES)), None)
+    titles = chosen(settings.title_field) or matching(TITLE_NAMES)
+    title = next((name for name in titles if name not in (id, *text)), None)
+    others = [name for name in names if name not in (id, title)]
+    text = text or [name for name in matching(TEXT_NAMES) if name in others]
+    text = text or [name for name in others if any(_is_prose(row.get(name)) for row in sample)]
+    if not text and not title:
+        raise InputError(
+            f"{file.path} has no field that looks like text. "
+            f"Name one with --text-field: {', '.join(names)}."
+        )
+    return Fields(id, title, text) if text else Fields(id, None, [str(title)])
+
+
+def _is_prose(value: object) -> bool:
+    return bool(re.search(r"[^\W\d_]{2}", _as_text(value)))
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list):
+        return "\n".join(map(_as_text, value))
+    return "" if value is None else str(value)

@@ -1,0 +1,60 @@
+"""What a reader yields, and what a program may index in place of files."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from lsi_cli.errors import InputError
+
+
+@dataclass(frozen=True)
+class Document:
+    """A text to index that needs no file. The title is searched too."""
+
+    id: str
+    text: str
+    title: str = ""
+
+
+class Layout(IntEnum):
+    """How a place in a document's text maps to a place in its file."""
+
+    RECORD = 0  # one of many in its file: every hit is at the record's first line
+    LINES = 1  # the text has the file's lines
+    PAGES = 2  # form feeds divide the text into the file's pages
+    FLOW = 3  # the file has neither lines nor pages
+
+
+class Record(NamedTuple):
+    id: str  # empty when the record is a whole file, which then names it
+    text: str
+    title_start: int = 0  # the title is text[title_start:title_end]
+    title_end: int = 0
+    line: int = 1
+
+
+def titled(id: str, title: str, body: str, line: int = 1) -> Record:
+    """A record whose title goes in front of its body, on the body's first line."""
+    title = " ".join(title.split())
+    return Record(id, f"{title} {body}" if title else body, 0, len(title), line)
+
+
+class UnreadableError(InputError):
+    """A file gives no text. In a corpus it is skipped, and counted under its reason."""
+
+    def __init__(self, path: object, reason: str, passing: bool = False) -> None:
+        super().__init__(f"cannot read {path}: {reason}.")
+        self.reason = reason
+        self.passing = passing  # the cause is not in the content, so it may be gone next time
+
+    @classmethod
+    def from_os(cls, path: object, error: OSError) -> "UnreadableError":
+        return cls(path, (error.strerror or str(error)).lower(), passing=True)
+
+
+class MalformedError(InputError):
+    """A line breaks the rules of its file's format."""
+
+    def __init__(self, path: object, line: int, problem: str) -> None:
+        self.detail = f"line {line}: {problem}"
+        super().__init__(f"{path}, {self.detail}")

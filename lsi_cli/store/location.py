@@ -1,0 +1,51 @@
+"""Where an index lives, and where one may be written."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from lsi_cli.config import StrPath
+from lsi_cli.errors import DamagedIndexError, LsiError, MissingIndexError
+from lsi_cli.store.manifest import LOCK, MANIFEST, OUR_DATA, read_manifest
+
+FOLDER_NAME = ".lsi"
+VARIABLE = "LSI_INDEX"
+
+
+def find_index(path: StrPath | None) -> Path:
+    """The named index, or else the nearest `.lsi` in this folder or above it."""
+    if named := path or os.environ.get(VARIABLE):
+        folder = Path(named).expanduser()
+        inside = folder / FOLDER_NAME
+        return inside if inside.is_dir() and not (folder / MANIFEST).exists() else folder
+    here = Path.cwd()
+    for parent in (here, *here.parents):
+        if (parent / FOLDER_NAME).is_dir():
+            return Path(os.path.relpath(parent / FOLDER_NAME))
+    raise MissingIndexError(
+        "there is no index in this folder or above it. "
+        "Build one with `lsi index FOLDER`, or name one with -i."
+    )
+
+
+def place_for_index(path: StrPath | None) -> Path:
+    folder = Path(path or os.environ.get(VARIABLE) or FOLDER_NAME).expanduser()
+    check_writable(folder)
+    return folder
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse a place that holds other things, or an index that only a later lsi can read."""
+    if not os.path.lexists(folder):
+        return
+    if not folder.is_dir():
+        raise LsiError(f"{folder} is not a folder. Name a new or empty folder for the index.")
+    names = os.listdir(folder)
+    foreign = sorted(name for name in names if name != LOCK and not OUR_DATA.fullmatch(name))
+    if foreign and MANIFEST not in names:
+        raise LsiError(
+            f"{folder} is not an index and holds other things, such as '{foreign[0]}'. "
+            "Name a new or empty folder for the index."
+        )
+    with suppress(MissingIndexError, DamagedIndexError):  # building anew is the remedy for both
+        read_manifest(folder)

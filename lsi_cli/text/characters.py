@@ -1,0 +1,57 @@
+"""One spelling for text that looks the same: case, width, ligatures, accents, invisible marks."""
+
+import re
+import unicodedata
+
+JOINERS = ".+#'_-"
+"""Punctuation that can lie inside a word. All other punctuation separates words."""
+
+FILLER = "\x7f"
+"""An ASCII character that is ignored, like a soft hyphen."""
+
+_LOOKALIKES = dict.fromkeys("’‘ʼ´", "'") | dict.fromkeys("‐‑", "-") | {"œ": "oe", "Œ": "oe"}
+_INVISIBLE = re.compile(
+    f"[{FILLER}\u034f\u0640\u180b-\u180d\ufe00-\ufe0f\U000e0100-\U000e01ef"
+    "\u0591-\u05bd\u05bf\u05c1\u05c2\u05c7\u064b-\u0652\u0670]"  # optional Hebrew, Arabic vowels
+)
+_ACCENT = re.compile("(?<!и)[\u0300-\u036f]|(?<=и)[\u0300-\u0305]")  # й is a letter of its own
+_STROKED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ħ": "h", "ı": "i", "æ": "ae"})
+
+
+class _Roles(dict[int, str]):
+    """A `str.translate` table, filled as characters are met: keep, drop, or separate."""
+
+    def __missing__(self, code: int) -> str:
+        character = chr(code)
+        category = unicodedata.category(character)
+        plain = unicodedata.normalize("NFKC", character)
+        if character in _LOOKALIKES:
+            role = _LOOKALIKES[character]
+        elif category == "Cf" or _INVISIBLE.match(character):
+            role = ""
+        elif category[0] in "LN" or category in ("Mn", "Mc"):
+            role = character
+        else:
+            role = plain if len(plain) == 1 and plain in JOINERS else " "
+        self[code] = role
+        return role
+
+
+_ROLES = _Roles()
+
+
+def normalize(text: str) -> str:
+    """Lower-case `text`, with only letters, digits, their marks, JOINERS and spaces left."""
+    text = text.translate(_ROLES)
+    if text.isascii():
+        return text.lower()
+    text = unicodedata.normalize("NFKC", text).casefold().replace("i\u0307", "i")
+    return unicodedata.normalize("NFKC", text).translate(_ROLES)
+
+
+def unaccented(word: str) -> str:
+    """`word` as typed on a keyboard without accents."""
+    if word.isascii():
+        return word
+    bare = _ACCENT.sub("", unicodedata.normalize("NFD", word)).translate(_STROKED)
+    return unicodedata.normalize("NFC", bare) or word

@@ -1,0 +1,83 @@
+"""What a word is. This is the definition; `scan` reaches the same words in bulk."""
+
+import re
+from functools import cache
+
+from lsi_cli.arrays import decode, encode
+from lsi_cli.text.characters import FILLER, JOINERS, normalize
+
+MAX_WORD_LENGTH = 128
+
+_LETTER = f"[^ {re.escape(JOINERS)}]"
+_PART = rf"(?:[a-z](?:\+\+|#)(?![a-z])|{_LETTER}+(?:(?<=[0-9])\.(?=[0-9]){_LETTER}+)*)"
+_COMPOUND = re.compile(f"{_PART}(?:(?:-|_+){_PART})*")
+_LINK = re.compile("-|_+")
+_SILENT_LINK = re.compile("(?<![0-9])-|-(?![0-9])|_")  # 2024-01-31 keeps its hyphens
+_CONTRACTION = re.compile(
+    f"(?:(?<!{_LETTER})[a-z]{{2,6}}n't|(?<={_LETTER})'(?:s|d|m|ll|re|ve))(?!{_LETTER})"
+)
+_BROKEN_LINES = [
+    re.compile(b"%s([ \t]*(?:\r\n?|\n)[ \t]*)" % hyphen.encode()) for hyphen in "-\u00ad\u2010"
+]
+
+_IDEOGRAPHS = "\u3005-\u3007\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af"
+_SYLLABARIES = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\uac00-\ud7a3"
+
+
+def split_words(text: str) -> list[str]:
+    """The normalised words of `text`, in order.
+
+    A compound gives its parts and then their join: "e-mail" is e, mail, email.
+    Scripts written without spaces give overlapping pairs of characters.
+    """
+    if "\n" in text or "\r" in text:
+        text = decode(rejoin_lines(encode(text)))
+    text = normalize(text)
+    if text.isascii():
+        return _spaced_words(text)
+    words = []
+    for number, piece in enumerate(unspaced_run().split(text)):
+        words += _character_pairs(piece) if number % 2 else _spaced_words(piece)
+    return words
+
+
+def rejoin_lines(data: bytes) -> bytes:
+    """Close up words that a hyphen breaks at a line's end, keeping every byte's offset."""
+    for pattern in _BROKEN_LINES:
+        data = pattern.sub(_filled, data)
+    return data
+
+
+def _filled(match: re.Match[bytes]) -> bytes:
+    gap = len(match[1])
+    return match[0][:-gap] + FILLER.encode() * gap
+
+
+@cache  # compiled on demand: these ranges would add milliseconds to every query
+def unspaced_run() -> re.Pattern[str]:
+    """Matches a run of Chinese, Japanese, Korean, Thai, Lao, Burmese or Khmer."""
+    return re.compile(f"([{_IDEOGRAPHS}{_SYLLABARIES}]+)")
+
+
+def _spaced_words(text: str) -> list[str]:
+    if "'" in text:
+        text = _CONTRACTION.sub(" ", text)
+    words = []
+    for compound in _COMPOUND.findall(text):
+        if "-" in compound or "_" in compound:
+            words += _LINK.split(compound)
+            words.append(_SILENT_LINK.sub("", compound))
+        else:
+            words.append(compound)
+    return [word[:MAX_WORD_LENGTH] for word in words]
+
+
+def _character_pairs(run: str) -> list[str]:
+    words = []
+    for position, character in enumerate(run):
+        # One ideograph can be a word; one letter of a syllabary seldom is.
+        if len(run) == 1 or "\u3400" <= character <= "\u9fff" or character >= "\uf900":
+            words.append(character)
+        if position + 1 < len(run):
+            words.append(run[position : position + 2])
+    return words
