@@ -67,7 +67,8 @@ def precision_curve(judged: Judged) -> Floats:
     """The best precision at or beyond each recall level."""
     best_from = np.append(np.maximum.accumulate(judged.precisions[::-1])[::-1], 0)
     needed = (RECALL_LEVELS * len(judged.ideal) + 0.9).astype(int)  # trec_eval's rounding
-    return np.take(best_from, needed - 1, mode="clip")
+    curve: Floats = np.take(best_from, needed - 1, mode="clip")
+    return curve
 
 
 METRICS: dict[str, Callable[[Judged], float]] = {

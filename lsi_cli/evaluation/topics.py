@@ -83,8 +83,11 @@ def _detect_join(
     if not disputed:
         return "id"
     position_fit = fit({id: by_position[id] for id in disputed})
-    id_fit = fit(dict(list(by_id.items())[-_SAMPLE:]))
-    if position_fit <= 2 * id_fit + 0.1 and by_id:
+    if rivals := {id: by_id[id] for id in disputed if id in by_id}:
+        needed = 2 * fit(rivals)
+    else:
+        needed = fit(dict(list(by_id.items())[-_SAMPLE:])) / 2
+    if position_fit <= needed + 0.1:
         return "id"
     if len(by_id) < len(by_position) == judged:
         notice(

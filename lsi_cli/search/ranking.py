@@ -12,7 +12,7 @@ from lsi_cli.search.context import Search
 from lsi_cli.search.latent import COSINES
 from lsi_cli.search.models import MODELS
 
-RELATED_COSINE = 0.3
+RELATED_COSINE = 0.25
 """A document that shares no word with the query is listed from this projected cosine up."""
 
 

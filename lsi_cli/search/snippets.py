@@ -10,7 +10,7 @@ from lsi_cli.search.marking import CLOSE, OPEN, mark_words
 from lsi_cli.store.snapshot import Snapshot
 
 LENGTH = 150  # characters: two lines of an 80-column terminal
-LEAD = 40  # of which at most this many precede the first match
+LEAD = 40  # of which this many may precede the first match, or more near the end
 TITLE_LENGTH = 120
 WINDOW_BYTES = 110
 REACH_BYTES = 4096  # a chunk of text without spaces can be long
@@ -52,12 +52,13 @@ def excerpts(
     which = np.searchsorted(terms, snapshot.vocabulary.word_terms[words[in_body]])
     anchor = _best_window(offsets[in_body], which, weights)
     floor = title_end if anchor >= title_end else 0
-    start = max(floor, anchor - 8 * LEAD)
+    start = max(floor, anchor - 4 * LENGTH)
     before, after = marked(start, anchor), marked(anchor, anchor + REACH_BYTES)
     head, mark, rest = after.partition(OPEN)
     if mark:
         before, after = before + head, mark + rest
-    return title, _excerpt(_lead(before, start == floor) + after, LENGTH), anchor
+    lead = _lead(before, start == floor, max(LEAD, LENGTH - len(after) - 1))
+    return title, _excerpt(lead + after, LENGTH), anchor
 
 
 def _best_window(offsets: Ints, which: Ints, weights: Floats) -> int:
@@ -74,13 +75,13 @@ def _tidy(text: str) -> str:
     return re.sub(r"\s+", " ", _RULES.sub(" ", text))
 
 
-def _lead(before: str, whole: bool) -> str:
+def _lead(before: str, whole: bool, room: int) -> str:
     """The end of `before`: from a sentence's start if one is near, or else from a word's."""
-    if whole and len(before) <= LEAD:
+    if whole and len(before) <= room:
         return before.lstrip(" =-#*")
-    before = before[-LEAD:]
-    if ends := list(_SENTENCE_END.finditer(before)):
-        return before[ends[-1].end() :]
+    before = before[-room:]
+    if sentence_end := _SENTENCE_END.search(before):
+        return before[sentence_end.end() :]
     return "…" + before[before.find(" ") + 1 :].lstrip()
 
 

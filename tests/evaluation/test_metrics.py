@@ -1,0 +1,97 @@
+import numpy as np
+import pytest
+import pytrec_eval
+
+from lsi_cli.evaluation.judgments import read_judgments
+from lsi_cli.evaluation.metrics import METRICS, Judged
+
+TREC_NAMES = {
+    "AP": "map",
+    "nDCG@10": "ndcg_cut_10",
+    "P@10": "P_10",
+    "R@100": "recall_100",
+    "RR": "recip_rank",
+    "11pt": "11pt_avg",
+}
+# Documents, queries, and the files of each collection.
+COLLECTIONS = {
+    "adi": (82, 35, "ADI.QRY", "ADI.REL"),
+    "med": (1033, 30, "MED.QRY", "MED.REL"),
+    "cran": (1400, 225, "cran.qry", "cranqrel"),
+    "cran-trec": (1400, 225, "cran.qry.xml", "cranqrel.trec.txt"),
+    "cisi": (1460, 76, "CISI.QRY", "CISI.REL"),
+    "cacm": (3204, 52, "query.text", "qrels.text"),
+    "scifact": (5183, 300, "queries.jsonl", "qrels/test.tsv"),
+    "xquad-es": (240, 1190, "queries.jsonl", "qrels/test.tsv"),
+}
+
+
+def assert_agrees_with_trec_eval(run, qrels):
+    run.write("run.txt")
+    with open("run.txt") as file:
+        rankings = pytrec_eval.parse_run(file)
+    evaluator = pytrec_eval.RelevanceEvaluator(qrels, set(TREC_NAMES.values()))
+    theirs = evaluator.evaluate(rankings)
+    for ours, name in TREC_NAMES.items():
+        mean = sum(values[name] for values in theirs.values()) / len(qrels)  # as with -c
+        assert run.metrics[ours] == pytest.approx(mean, abs=1e-9), ours
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_metrics_agree_with_trec_eval(seed):
+    rng = np.random.default_rng(seed)
+    ranking = rng.permutation(150)[: rng.integers(1, 150)]
+    grades = {int(d): int(rng.integers(0, 4)) for d in rng.permutation(150)[: rng.integers(1, 60)]}
+    evaluator = pytrec_eval.RelevanceEvaluator(
+        {"q": {str(document): grade for document, grade in grades.items()}},
+        set(TREC_NAMES.values()),
+    )
+    theirs = evaluator.evaluate({"q": {str(d): -float(n) for n, d in enumerate(ranking)}})["q"]
+    for ours, name in TREC_NAMES.items():
+        assert METRICS[ours](Judged.of(ranking, grades)) == pytest.approx(theirs[name]), ours
+
+
+@pytest.mark.parametrize("model", ["hybrid", "lsi", "vector", "bm25"])
+def test_ties_and_empty_results_agree_with_trec_eval(index_of, write, model):
+    index = index_of(["ant bee"] * 12 + ["cow yak", "yak"])
+    qrels = "1 0 9 1\n1 0 10 2\n1 0 77 1\n2 0 3 1\n3 0 12 0\n"
+    write({"q": "1\tant\n2\tunheard\n3\tyak\n4\tunjudged ant\n", "r": qrels}, ".")
+    (run,) = index.evaluate("q", "r", model=model)
+    assert run.queries == 3
+    assert set(run.per_query["2"].values()) == {0}
+    assert_agrees_with_trec_eval(run, read_judgments("r"))
+
+
+@pytest.mark.parametrize("name", COLLECTIONS)
+def test_the_judged_collections_are_read_as_they_are(collections, collection_index, name):
+    documents, queries, *files = COLLECTIONS[name]
+    paths = [collections / name / file for file in files]
+    (run,) = collection_index(name).evaluate(*paths)
+    assert (len(collection_index(name)), run.queries) == (documents, queries)
+    assert run.metrics["nDCG@10"] > 0.38
+    assert_agrees_with_trec_eval(run, read_judgments(paths[1]))
+
+
+@pytest.mark.parametrize(("name", "least"), [("med", 0.66), ("cran", 0.34)])
+def test_lsi_reaches_its_known_precision(collections, collection_index, name, least):
+    paths = [collections / name / file for file in COLLECTIONS[name][2:]]
+    (run,) = collection_index(name).evaluate(*paths, model="lsi", rank=100)
+    assert run.metrics["AP"] >= least
+
+
+@pytest.mark.parametrize(
+    ("path", "relevant"),
+    [
+        ("adi/ADI.REL", 170),
+        ("med/MED.REL", 696),
+        ("med/MED.REL.OLD", 696),
+        ("cran/cranqrel", 1612),
+        ("cran-trec/cranqrel.trec.txt", 1612),
+        ("cisi/CISI.REL", 3114),
+        ("cacm/qrels.text", 796),
+        ("scifact/qrels/test.tsv", 339),
+    ],
+)
+def test_published_counts_of_judgments(collections, path, relevant):
+    judgments = read_judgments(collections / path)
+    assert sum(grade > 0 for grades in judgments.values() for grade in grades.values()) == relevant

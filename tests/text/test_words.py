@@ -1,0 +1,75 @@
+import unicodedata
+from unittest import mock
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lsi_cli.arrays import Strings
+from lsi_cli.text import scan as scanning
+from lsi_cli.text.words import MAX_WORD_LENGTH, split_words
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Hello, World. (Again)", "hello world again"),
+        ("on-call snake_case", "on call oncall snake case snakecase"),
+        ("Python 3.8.1. End.Next", "python 3.8.1 end next"),
+        ("C++, C# and C; count++ c++11", "c++ c# and c count c++ 11"),
+        ("B12 2024-01-31", "b12 2024 01 31 2024-01-31"),
+        ("Anna's cat won't; they've won", "anna cat they won"),
+        ("l'été", "l été"),
+        ("infor-\n   mation", "infor mation information"),
+        ("infor\u00ad\r\nmation", "information"),
+        ("dash -\nnext", "dash next"),
+        ("हिन्दी भाषा", "हिन्दी भाषा"),
+        ("在北京ok", "在 在北 北 北京 京 ok"),
+        ("İstanbul STRASSE Straße", "istanbul strasse strasse"),
+        ("Brand™ 🙂️", "brand"),
+    ],
+)
+def test_words(text, words):
+    assert split_words(text) == words.split()
+
+
+@pytest.mark.parametrize(
+    ("odd", "plain"),
+    [
+        (unicodedata.normalize("NFD", "crème brûlée"), "crème brûlée"),
+        ("ﬁne ofﬁce cœur", "fine office coeur"),
+        ("ＦＵＬＬ　ｗｉｄｔｈ ３．８ Ｃ＋＋", "full width 3.8 c++"),
+        ("hy\u00adphen ze\u200bro jo\u200din \ufeffmark", "hyphen zero join mark"),
+        ("Anna’s don’t", "Anna's don't"),
+        ("non\u2011stop\u00a0run", "non-stop run"),
+    ],
+)
+def test_spellings_that_look_alike_give_the_same_words(odd, plain):
+    assert split_words(odd) == split_words(plain)
+
+
+def test_a_long_word_is_cut_and_so_still_found(index_of):
+    assert split_words("x" * 5000) == ["x" * MAX_WORD_LENGTH]
+    assert index_of(["q" * 5000, "other"]).search("q" * 5000)[0].id == "0"
+
+
+TRICKY = [
+    *"aeCnst19 .+#'_-,\n\r\t\0\x7f",
+    "n't",
+    "-\n",
+    ". ",
+    *"é\u0301\u00ad’‐北３．\u0338=ß\u00a0",
+]
+
+
+@settings(max_examples=400)
+@given(
+    st.lists(st.text() | st.lists(st.sampled_from(TRICKY), max_size=30).map("".join), max_size=5)
+)
+def test_the_bulk_path_gives_the_words_of_the_definition(texts):
+    with mock.patch.object(scanning, "SLICE_BYTES", 8):
+        tokens = scanning.scan(Strings.of(texts))
+    for number, text in enumerate(texts):
+        span = tokens.span(number)
+        assert [tokens.spellings[word] for word in tokens.words[span]] == split_words(text)
+        assert all(offset < len(text.encode()) for offset in tokens.offsets[span])
