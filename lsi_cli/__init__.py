@@ -15,13 +15,15 @@ from lsi_cli.errors import (
 if TYPE_CHECKING:
     from lsi_cli.evaluation.runs import Run
     from lsi_cli.index import Index
+    from lsi_cli.indexing.changes import Changes
+    from lsi_cli.indexing.info import Info
     from lsi_cli.search.hits import Hit, Results
     from lsi_cli.sources.records import Document
-    from lsi_cli.store.info import Info
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Changes",
     "DamagedIndexError",
     "Document",
     "Hit",
@@ -38,10 +40,11 @@ __all__ = [
 
 # Loaded on first use, so that `lsi --help` does not wait for numpy.
 _MODULES = {
+    "Changes": "indexing.changes",
     "Document": "sources.records",
     "Hit": "search.hits",
     "Index": "index",
-    "Info": "store.info",
+    "Info": "indexing.info",
     "Results": "search.hits",
     "Run": "evaluation.runs",
 }

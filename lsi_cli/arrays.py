@@ -1,7 +1,8 @@
 """Flat arrays that hold rows of unequal length, strings among them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import count, pairwise, repeat
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +11,11 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+Ragged = tuple[NDArray[Any], Ints]  # rows laid end to end, and their bounds
 Sparse = Any  # a scipy.sparse array; scipy ships no types
+
+NEW = -1
+"""In an array of old row numbers: a row that had none."""
 
 
 def bounds_of(lengths: Ints) -> Ints:
@@ -26,6 +31,27 @@ def ranges(starts: Ints, lengths: Ints) -> Ints:
     positions: Ints = np.repeat(starts - bounds[:-1], lengths)
     positions += np.arange(bounds[-1])
     return positions
+
+
+def splice(old: Ragged, new: Ragged, origins: Ints) -> Ragged:
+    """For each origin that row of `old`, and for each NEW the next row of `new`."""
+    is_new = origins == NEW
+    rows = np.where(is_new, np.cumsum(is_new) - 1, origins)
+    lengths = np.empty(len(rows), np.int64)
+    lengths[is_new], lengths[~is_new] = np.diff(new[1]), np.diff(old[1])[rows[~is_new]]
+    # Most rows keep their neighbours, so whole runs are copied at once.
+    breaks = np.flatnonzero((np.diff(rows) != 1) | (is_new[1:] != is_new[:-1])) + 1
+    runs = [old[0][:0]]
+    for first, end in pairwise([0, *breaks.tolist(), len(rows)] if len(rows) else []):
+        values, bounds = new if is_new[first] else old
+        runs.append(values[bounds[rows[first]] : bounds[rows[end - 1] + 1]])
+    return np.concatenate(runs), bounds_of(lengths)
+
+
+def positions_in(table: list[str], keys: list[str]) -> Ints:
+    """Where each key is in `table`, or -1."""
+    positions = dict(zip(table, count()))
+    return np.fromiter(map(positions.get, keys, repeat(-1)), np.int32, len(keys))
 
 
 def ratio(numerator: Floats, denominator: Floats | float) -> Floats:
@@ -69,6 +95,14 @@ class Strings:
     def view(self, row: int) -> memoryview:
         """A string's bytes, without copying them."""
         return self.data[self.bounds[row] : self.bounds[row + 1] - 1].data
+
+    def reader(self) -> Callable[[int], bytes]:
+        """A faster way to many strings' bytes."""
+        data, bounds = self.data.data, self.bounds.tolist()
+        return lambda row: data[bounds[row] : bounds[row + 1] - 1].tobytes()
+
+    def splice(self, new: "Strings", origins: Ints) -> "Strings":
+        return Strings(*splice((self.data, self.bounds), (new.data, new.bounds), origins))
 
     def tolist(self) -> list[str]:
         strings = decode(self.data.tobytes()).split("\0")[:-1]

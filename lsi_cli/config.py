@@ -51,6 +51,10 @@ class QuerySettings:
     k2: float = _within(100.0, 0, 1e6)
 
 
+# The settings that say how sources are read. A source that is added later inherits the second kind.
+ONE_SOURCE_ONLY = ("format", "id_field", "title_field", "text_field")
+READING = (*ONE_SOURCE_ONLY, "encoding", "hidden", "gitignore", "max_file_mb")
+
 Settings = TypeVar("Settings", IndexSettings, QuerySettings)
 SECTIONS: dict[str, Any] = {"index": IndexSettings, "query": QuerySettings}
 _KINDS = {int: "a whole number", float: "a number", str: "a string", bool: "true or false"}

@@ -46,6 +46,17 @@ def advice(name: str, known: Iterable[str]) -> str:
     return f"Did you mean '{near[0]}'?" if near else f"Choose from {', '.join(names)}."
 
 
+def nearest(name: str, known: list[str]) -> str:
+    """A sentence with the names most like an unknown one, from a list that may be long."""
+    from difflib import get_close_matches
+
+    near = [other for other in known if name.lower() in other.lower()][:3] if name else []
+    if not near:
+        alike = [other for other in known if other[:2] == name[:2] or other[-6:] == name[-6:]]
+        near = get_close_matches(name, known if len(known) < 5000 else alike[:5000], 3, 0.6)
+    return f" Nearest: {', '.join(near)}." if near else ""
+
+
 def counted(number: int, singular: str, plural: str = "") -> str:
     """A number with its noun, for messages: "1 file", "2,000 files"."""
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"

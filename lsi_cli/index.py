@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,13 +16,15 @@ from lsi_cli.search.models import MODELS
 from lsi_cli.search.query import parse_query
 from lsi_cli.search.ranking import check_query_settings, within_rank
 from lsi_cli.store.location import find_index, place_for_index
-from lsi_cli.store.snapshot import load, save
+from lsi_cli.store.snapshot import Snapshot, load, save
 
 # A query waits for every import above. The rest are made by the methods that need them.
 if TYPE_CHECKING:
     from lsi_cli.evaluation.runs import Run
+    from lsi_cli.indexing.changes import Changes
+    from lsi_cli.indexing.info import Info
+    from lsi_cli.indexing.reading import Reading
     from lsi_cli.sources.gather import Inputs
-    from lsi_cli.store.info import Info
 
 
 class Index:
@@ -73,10 +76,47 @@ class Index:
     def __len__(self) -> int:
         return len(self._snapshot.catalog)
 
-    def info(self) -> Info:
-        from lsi_cli.store.info import describe
+    def info(self, *, rescan: bool = True) -> Info:
+        """Facts about the index. With `rescan`, also whether its sources have changed."""
+        from lsi_cli.indexing.info import describe
 
-        return describe(self._snapshot)
+        return describe(self._snapshot, rescan)
+
+    def check(self) -> None:
+        """Raise DamagedIndexError unless every checksum holds and the parts agree."""
+        from lsi_cli.store.check import check
+
+        check(load(self._folder), self._folder)
+
+    def update(
+        self,
+        sources: Inputs | None = None,
+        *,
+        method: str = "auto",
+        dry_run: bool = False,
+        progress: Progress = silent,
+        **settings: Any,
+    ) -> Changes:
+        """Rescan the sources, or add the given ones. A Document replaces one with its id."""
+        from lsi_cli.indexing.requests import rescan
+
+        return self._change(
+            lambda old: rescan(old, sources, settings, progress), method, dry_run, progress
+        )
+
+    def remove(
+        self,
+        ids: str | Iterable[str],
+        *,
+        method: str = "auto",
+        dry_run: bool = False,
+        progress: Progress = silent,
+    ) -> Changes:
+        """Take documents out, by id or by path, until `update` is given them again."""
+        from lsi_cli.indexing.requests import removal
+
+        names = list(map(str, _several(ids)))
+        return self._change(lambda old: removal(old, names), method, dry_run, progress)
 
     def search(
         self, query: str, n: int | None = None, *, config: StrPath | None = None, **settings: Any
@@ -121,6 +161,23 @@ class Index:
             list(dict.fromkeys(variants)),
             progress,
         )
+
+    def _change(
+        self, read: Callable[[Snapshot], Reading], method: str, dry_run: bool, progress: Progress
+    ) -> Changes:
+        from lsi_cli.indexing.methods import check_method
+        from lsi_cli.indexing.update import apply
+        from lsi_cli.store.commit import write_lock
+
+        with nullcontext() if dry_run else write_lock(self._folder):
+            old = self._snapshot = load(self._folder)  # another writer may have been first
+            check_method(method, old.space)
+            new, changes = apply(old, self._folder, read(old), method, dry_run, progress)
+            if new:
+                progress("Saving", 0, 0)
+                save(new, self._folder)
+                self._snapshot = load(self._folder)
+        return changes
 
     def _query_settings(self, config: StrPath | None, given: dict[str, Any]) -> QuerySettings:
         settings = QuerySettings()

@@ -15,20 +15,19 @@ from lsi_cli.evaluation.topics import JOINS
 from lsi_cli.index import Index
 from lsi_cli.search.models import MODELS
 
-FILE = click.Path(readable=False)
-LAYOUTS_HELP = "\b\nLayouts of judgments:\n" + "\n".join(
-    f"  {name:<10} {layout.columns}" for name, layout in QRELS_FORMATS.items()
+LAYOUTS_HELP = options.listing(
+    "Layouts of judgments", {name: layout.columns for name, layout in QRELS_FORMATS.items()}
 )
 
 
 @click.command(epilog=LAYOUTS_HELP)
-@click.option("--queries", required=True, type=FILE, metavar="FILE", help="The queries.")
-@click.option("--qrels", required=True, type=FILE, metavar="FILE", help="The judgments.")
+@click.option("--queries", required=True, type=options.PATH, metavar="FILE", help="The queries.")
+@click.option("--qrels", required=True, type=options.PATH, metavar="FILE", help="The judgments.")
 @options.named("--model", MODELS, "To compare", type=options.CommaList(click.STRING), metavar="A,B")
 @click.option(
     "-k", "--rank", type=options.CommaList(click.INT), metavar="50,100", help="Ranks to compare."
 )
-@click.option("--run", type=FILE, metavar="FILE", help="Write a TREC run, 1,000 deep.")
+@click.option("--run", type=options.PATH, metavar="FILE", help="Write a TREC run, 1,000 deep.")
 @options.named("--queries-format", ["auto", *QUERY_FORMATS], "Their layout", default="auto")
 @options.named("--qrels-format", ["auto", *QRELS_FORMATS], "See below", default="auto")
 @options.named("--join", JOINS, "How judgments name queries", default="auto")

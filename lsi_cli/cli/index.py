@@ -61,9 +61,7 @@ def _weights_help() -> str:
 
 
 @click.command(epilog=_weights_help())
-@click.argument(
-    "sources", metavar="SOURCE...", nargs=-1, required=True, type=click.Path(readable=False)
-)
+@click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, type=options.PATH)
 @click.option(
     "-k",
     "--rank",
@@ -89,7 +87,7 @@ def command(sources: tuple[str, ...], path: str | None, as_json: bool, **setting
     started = time.perf_counter()
     with progress_bars() as progress:
         index = Index.build(sources, path, progress=progress, **settings)
-    info = index.info()
+    info = index.info(rescan=False)
     show_skipped(info.skipped)
     if as_json:
         show_json(asdict(info))

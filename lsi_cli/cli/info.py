@@ -8,6 +8,7 @@ from lsi_cli.cli import options
 from lsi_cli.cli.terminal import printable, show_json, show_table
 from lsi_cli.errors import counted
 from lsi_cli.index import Index
+from lsi_cli.indexing.info import Info
 from lsi_cli.sources.catalog import shown_path
 
 
@@ -46,5 +47,18 @@ def command(skipped: bool, path: str | None, as_json: bool) -> None:
             ", ".join(values if len(values) <= 7 else [*values[:5], "…", values[-1]]),
         ],
         ["Relative error", error],
+        [
+            "Drift",
+            f"{info.folded_share:.1%} folded in, orthogonality loss {info.orthogonality_loss:.4f}",
+        ],
+        *([["Changes", _changes(info)]] if info.sources else []),
     ]
     show_table(rows, left=2, heading=False)
+
+
+def _changes(info: Info) -> str:
+    if info.missing_sources:
+        return f"cannot reach {', '.join(info.missing_sources)}"
+    if info.changed_files:
+        return f"{counted(info.changed_files, 'file')} new, changed or gone: run `lsi update`"
+    return "none"

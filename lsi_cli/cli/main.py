@@ -18,8 +18,11 @@ ERROR, INTERRUPTED = 2, 130
 COMMANDS = {
     "index": "Build an index of folders, files or collections.",
     "query": "Search the index.",
+    "update": "Follow changes in the sources, or add sources.",
+    "remove": "Take documents out of the index.",
     "eval": "Measure the ranking against relevance judgments.",
     "info": "Describe the index.",
+    "check": "Verify that the index is undamaged.",
 }
 
 

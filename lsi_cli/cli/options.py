@@ -7,6 +7,8 @@ import click
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
+PATH = click.Path(readable=False)  # the library says what is wrong with a path
+
 
 def together(*decorators: Decorator) -> Decorator:
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -29,6 +31,12 @@ def named(flag: str, names: Iterable[str], what: str, **options: Any) -> Decorat
     )
 
 
+def listing(title: str, entries: dict[str, str]) -> str:
+    """A table for the end of a command's help."""
+    width = max(map(len, entries))
+    return f"\b\n{title}:\n" + "\n".join(f"  {name:<{width}}  {entries[name]}" for name in entries)
+
+
 class CommaList(click.ParamType):  # type: ignore[type-arg]  # not generic in click 8.2
     name = "list"
 
@@ -46,13 +54,11 @@ common = together(
         "-i",
         "--index",
         "path",
-        type=click.Path(readable=False),
+        type=PATH,
         help="The index's folder.  [default: $LSI_INDEX, or .lsi]",
     ),
     click.option("--json", "as_json", is_flag=True, help="Print JSON."),
     click.option("--debug", is_flag=True, expose_value=False, help="Show a traceback on errors."),
 )
 
-config = click.option(
-    "--config", type=click.Path(readable=False), metavar="FILE", help="Settings, as TOML."
-)
+config = click.option("--config", type=PATH, metavar="FILE", help="Settings, as TOML.")

@@ -14,9 +14,7 @@ from lsi_cli.search.models import MODELS
 
 NO_HITS = 1
 
-MODELS_HELP = "\b\nModels:\n" + "\n".join(
-    f"  {name:<13} {model.summary}" for name, model in MODELS.items()
-)
+MODELS_HELP = options.listing("Models", {name: model.summary for name, model in MODELS.items()})
 
 
 @click.command(epilog=MODELS_HELP)

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Sparse
+from lsi_cli.arrays import Floats, Ints, Mask, Sparse
 from lsi_cli.errors import choose
 from lsi_cli.factor.dense import Factors
 from lsi_cli.progress import Progress
@@ -36,6 +36,20 @@ def default_rank(documents: int) -> int:
     return min(DEFAULT_RANK, max(documents // 2, min(documents, 5)))
 
 
+class Weighted(NamedTuple):
+    """A weighted matrix: each entry is a local weight, times its row's and its column's factor."""
+
+    matrix: Sparse  # terms x documents, CSR
+    term_weights: Floats
+    document_scales: Floats
+
+    def terms_to_factor(self, rank: int) -> Mask:
+        shared: Mask = np.diff(self.matrix.indptr) > 1
+        if self.matrix.shape[1] >= LARGE_CORPUS and shared.sum() > 2 * rank:
+            return shared
+        return np.ones_like(shared)
+
+
 @dataclass(frozen=True)
 class Space:
     terms: Ints  # the terms that have a row in `term_vectors`, ascending
@@ -43,31 +57,41 @@ class Space:
     document_vectors: Floats  # W'a: documents x k
     document_norms: Floats  # the lengths of those
     singular_values: Floats  # k, and for an SVD one more: the first that was left out
+    # The weights move with every update. These are the ones that the vectors were made with.
+    term_weights: Floats  # per row of `term_vectors`
+    document_scales: Floats  # per document; 0 for one that was only folded in
 
     @classmethod
     def factor(
-        cls, matrix: Sparse, rank: int, factorizer: str, solver: str, progress: Progress
+        cls, weighted: Weighted, rank: int, factorizer: str, solver: str, progress: Progress
     ) -> Self:
-        """Factor a weighted terms-by-documents matrix in CSR form."""
-        terms = np.arange(matrix.shape[0], dtype=np.int32)
-        shared = np.diff(matrix.indptr) > 1
-        if matrix.shape[1] >= LARGE_CORPUS and shared.sum() > 2 * rank:
-            terms, matrix = terms[shared], matrix[shared]
-        matrix = matrix.tocsc()
-        factors = choose(FACTORIZERS, factorizer, "factorizer")(matrix, rank, solver, progress)
-        return cls.of(terms, factors)
+        terms = np.flatnonzero(weighted.terms_to_factor(rank))
+        factorize = choose(FACTORIZERS, factorizer, "factorizer")
+        factors = factorize(weighted.matrix[terms].tocsc(), rank, solver, progress)
+        return cls.of(factors, terms, weighted)
 
     @classmethod
-    def of(cls, terms: Ints, factors: Factors) -> Self:
+    def of(cls, factors: Factors, terms: Ints, weighted: Weighted) -> Self:
         values = factors.singular_values
         if factors.next_singular_value is not None:
             values = np.append(values, factors.next_singular_value)
-        vectors = factors.coordinates
-        return cls(terms, factors.basis, vectors, row_norms(vectors), values)
+        return cls(
+            terms.astype(np.int32),
+            factors.basis,
+            factors.coordinates,
+            row_norms(factors.coordinates),
+            values,
+            weighted.term_weights[terms],
+            weighted.document_scales,
+        )
 
     @property
     def rank(self) -> int:
         return int(self.document_vectors.shape[1])
+
+    @property
+    def is_svd(self) -> bool:
+        return len(self.singular_values) > self.rank
 
     def rows_of(self, terms: Ints) -> Ints:
         """Each term's row in `term_vectors`, or -1."""

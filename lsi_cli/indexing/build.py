@@ -1,23 +1,23 @@
 """Build a snapshot from nothing: read, tokenize, count, weigh, factor."""
 
 from collections import Counter
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from lsi_cli.config import IndexSettings
 from lsi_cli.errors import InputError, counted
-from lsi_cli.factor.space import Space, default_rank
+from lsi_cli.factor.space import Space, Weighted, default_rank
+from lsi_cli.indexing.reading import read
 from lsi_cli.indexing.settings import check_settings, chosen_stop_words
+from lsi_cli.indexing.survey import survey
 from lsi_cli.matrix.counts import Postings
 from lsi_cli.matrix.vocabulary import Vocabulary
 from lsi_cli.matrix.weighting import Weighting, Weights
 from lsi_cli.progress import Progress, notice
-from lsi_cli.sources.catalog import Catalog, FileRow, Files, Source, shown_path
-from lsi_cli.sources.gather import Gatherer, Inputs, list_sources, read_files, sort_inputs
-from lsi_cli.sources.records import Document
-from lsi_cli.store.snapshot import Recipe, Snapshot
+from lsi_cli.sources.catalog import FileRow, Files, Source, shown_path
+from lsi_cli.sources.gather import Inputs, sort_inputs
+from lsi_cli.store.snapshot import Recipe, Snapshot, weighted_matrix
 from lsi_cli.text.analyzer import ENGLISH_ONLY, Analyzer
 from lsi_cli.text.languages import DEFAULT_LANGUAGE, detect_language, stop_words
 from lsi_cli.text.scan import Tokens, scan
@@ -29,18 +29,19 @@ def build(
     check_settings(settings)
     stopped = chosen_stop_words(settings.stopwords)
     sources, documents = sort_inputs(inputs, settings)
-    files, catalog = _read(sources, documents, progress)
+    found = survey(sources, [], {number: [""] for number in range(len(sources))})
+    sources, files, catalog, _ = read(sources, found, documents, None, progress)
     if not len(catalog):
         raise InputError(_why_nothing(sources, files))
 
     tokens = scan(catalog.texts, progress)
     progress("Weighting", 0, 0)
     spellings = tokens.spellings.tolist()
-    language = _language(settings, tokens, spellings)
+    language = language_of(settings, tokens, spellings)
     analyzer = Analyzer(
         language, settings.stemmer, stop_words(language) if stopped is None else stopped
     )
-    vocabulary = Vocabulary.of(spellings, analyzer)
+    vocabulary = Vocabulary.of(analyzer.terms(spellings))
     if not len(vocabulary.terms):
         raise InputError(
             "nothing to index: the documents hold only stop words. Try --stopwords none."
@@ -49,37 +50,23 @@ def build(
         )
     postings = Postings.count(tokens, vocabulary)
     weights = Weights.of(postings, Weighting.parse(settings.weighting))
-    space = factor(postings, weights, settings, progress)
+    space = factor(weighted_matrix(postings, weights), settings, progress)
     if settings.rank and space.rank < settings.rank:
         notice(f"the rank is {space.rank}, not {settings.rank}: these documents span no more.")
     recipe = Recipe(settings, query_defaults, analyzer, sources)
     return Snapshot(Files.of(files), catalog, tokens, vocabulary, postings, weights, space, recipe)
 
 
-def factor(
-    postings: Postings, weights: Weights, settings: IndexSettings, progress: Progress
-) -> Space:
-    rank = settings.rank or default_rank(postings.shape[1])
-    matrix = postings.sparse(weights.values)
-    return Space.factor(matrix, rank, settings.factorizer, settings.solver, progress)
+def wanted_rank(settings: IndexSettings, documents: int) -> int:
+    return min(settings.rank or default_rank(documents), documents)
 
 
-def _read(
-    sources: list[Source], documents: list[Document], progress: Progress
-) -> tuple[list[FileRow], Catalog]:
-    listed = list_sources(sources)
-    read = zip(listed, read_files(sources, listed, progress), strict=True)
-    gatherer, rows = Gatherer(sources), list[FileRow]()
-    gatherer.add_documents(documents)
-    for source, group in groupby(read, lambda pair: pair[0].source):
-        files = list(group)
-        gatherer.choose_prefix(source, files)
-        for file, content in files:
-            rows.append(gatherer.add_file(len(rows), file, content, None))
-    return rows, gatherer.catalog()
+def factor(weighted: Weighted, settings: IndexSettings, progress: Progress) -> Space:
+    rank = wanted_rank(settings, weighted.matrix.shape[1])
+    return Space.factor(weighted, rank, settings.factorizer, settings.solver, progress)
 
 
-def _language(settings: IndexSettings, tokens: Tokens, spellings: list[str]) -> str:
+def language_of(settings: IndexSettings, tokens: Tokens, spellings: list[str]) -> str:
     if settings.language != "auto":
         return settings.language
     if settings.stemmer in ENGLISH_ONLY:

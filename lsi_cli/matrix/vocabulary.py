@@ -2,13 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
-from itertools import count
 from typing import Self
 
-import numpy as np
-
-from lsi_cli.arrays import Ints, Strings
-from lsi_cli.text.analyzer import Analyzer
+from lsi_cli.arrays import Ints, Strings, positions_in
 from lsi_cli.text.characters import unaccented
 
 STOPPED = -1
@@ -20,12 +16,15 @@ class Vocabulary:
     word_terms: Ints  # per spelling of the tokens: its term, or STOPPED
 
     @classmethod
-    def of(cls, spellings: list[str], analyzer: Analyzer) -> Self:
-        stems = analyzer.terms(spellings)
+    def of(cls, stems: list[str]) -> Self:
+        """From each spelling's term, which is "" for a stop word."""
         terms = sorted(filter(None, dict.fromkeys(stems)))
-        numbers = dict(zip(terms, count())) | {"": STOPPED}
-        word_terms = np.fromiter(map(numbers.__getitem__, stems), np.int32, len(stems))
-        return cls(Strings.of(terms), word_terms)
+        return cls(Strings.of(terms), positions_in(terms, stems))
+
+    def stems(self) -> list[str]:
+        """The inverse of `of`."""
+        terms = [*self.terms.tolist(), ""]
+        return list(map(terms.__getitem__, self.word_terms.tolist()))
 
     def find(self, term: str) -> int | None:
         row = bisect_left(self.terms, term)

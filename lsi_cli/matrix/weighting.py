@@ -65,6 +65,12 @@ SMART_LETTERS = (
 )
 
 
+class Columns(NamedTuple):
+    values: Floats  # per entry
+    norms: Floats  # per column: its Euclidean length
+    scales: Floats  # per column: what it was multiplied by
+
+
 class Scheme(NamedTuple):
     local_weight: str
     global_weight: str
@@ -90,12 +96,16 @@ class Scheme(NamedTuple):
         weights = GLOBAL_WEIGHTS[self.global_weight](postings)
         return np.maximum(weights, LEAST_WEIGHT).astype(np.float32)
 
-    def weigh(self, counts: Floats, columns: Ints, term_weights: Floats) -> Floats:
-        """The weight of each entry, given its count, its column and its term's global weight."""
-        values: Floats = LOCAL_WEIGHTS[self.local_weight](counts, columns) * term_weights
+    def weigh(self, counts: Floats, columns: Ints, term_weights: Floats, width: int) -> Columns:
+        """Weigh entries, given the count, the column and the term's global weight of each."""
+        local = LOCAL_WEIGHTS[self.local_weight](counts, columns)
+        values = (local * term_weights).astype(np.float32, copy=False)
+        norms = np.sqrt(np.bincount(columns, np.square(values), width)).astype(np.float32)
+        scales = np.ones(width, np.float32)
         if self.unit_length:
-            values = ratio(values, column_norms(values, columns)[columns])
-        return values.astype(np.float32, copy=False)
+            np.divide(1, norms, out=scales, where=norms > 0)
+            values *= scales[columns]
+        return Columns(values, norms * scales, scales)
 
 
 class Weighting(NamedTuple):
@@ -115,19 +125,17 @@ class Weights:
 
     values: Floats
     norms: Floats  # per document: the Euclidean length of its column
-    for_queries: Floats  # per term: its global weight in a query
+    scales: Floats  # per document: what its column was multiplied by
+    for_documents: Floats  # per term: its global weight
+    for_queries: Floats
 
     @classmethod
     def of(cls, postings: Postings, weighting: Weighting) -> Self:
-        term_weights = weighting.documents.term_weights(postings)
-        values = weighting.documents.weigh(
-            postings.counts, postings.documents, np.repeat(term_weights, postings.frequencies())
-        )
+        for_queries = for_documents = weighting.documents.term_weights(postings)
         if weighting.queries.global_weight != weighting.documents.global_weight:
-            term_weights = weighting.queries.term_weights(postings)
-        norms = column_norms(values, postings.documents, postings.shape[1])
-        return cls(values, norms, term_weights)
-
-
-def column_norms(values: Floats, columns: Ints, width: int = 0) -> Floats:
-    return np.sqrt(np.bincount(columns, np.square(values), width)).astype(np.float32)
+            for_queries = weighting.queries.term_weights(postings)
+        per_entry = np.repeat(for_documents, postings.frequencies())
+        columns = weighting.documents.weigh(
+            postings.counts, postings.documents, per_entry, postings.shape[1]
+        )
+        return cls(*columns, for_documents, for_queries)

@@ -56,7 +56,7 @@ class Search:
         scheme = Weighting.parse(self.snapshot.recipe.settings.weighting).queries
         terms = self.query.terms
         term_weights = self.snapshot.weights.for_queries[terms]
-        return scheme.weigh(self.query.counts, np.zeros_like(terms), term_weights)
+        return scheme.weigh(self.query.counts, np.zeros_like(terms), term_weights, 1).values
 
     @cached_property
     def projection(self) -> Projection:

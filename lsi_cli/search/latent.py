@@ -22,7 +22,7 @@ def term_vectors(snapshot: Snapshot, terms: Ints, rank: int) -> Floats:
     rows = space.rows_of(terms)
     vectors = space.term_vectors[rows, :rank]
     vectors[rows < 0] = 0
-    if snapshot.recipe.settings.factorizer == "svd":
+    if space.is_svd:
         for position in np.flatnonzero(rows < 0):
             entries = postings.entries(terms[[position]])
             documents = space.document_vectors[postings.documents[entries], :rank]

@@ -12,6 +12,8 @@ from lsi_cli.arrays import Ints, Strings
 from lsi_cli.config import IndexSettings
 
 NO_FILE = -1
+GONE = -1
+"""The size recorded for a file that must be read if it is met again."""
 UNSETTLED = 0
 """The time recorded for a file that must be compared by content."""
 _CLOCK_TICK = 2_000_000_000  # nanoseconds; the coarsest among file systems in use
@@ -34,12 +36,16 @@ class FileRow(NamedTuple):
     layout: int
     prefix: str  # goes before its ids
     problem: str  # why it was skipped, if it was
+    removed: str = ""  # a JSON list of the ids, without the prefix, that the user took out
+
+    def has_time(self, modified: int) -> bool:
+        return self.modified == modified != UNSETTLED
 
     def holds(self, path: Path) -> bool:
         """Whether `path` still has this content, judged by size and time first."""
         try:
             status = path.stat()
-            if status.st_size != self.size or status.st_mtime_ns == self.modified != UNSETTLED:
+            if status.st_size != self.size or self.has_time(status.st_mtime_ns):
                 return status.st_size == self.size
             with open(path, "rb") as stream:
                 return digest(stream) == self.digest
@@ -69,6 +75,7 @@ class Files:
     numbers: Ints  # per file: source, size, modified, digest, layout
     prefixes: Strings
     problems: Strings
+    removed: Strings
 
     @classmethod
     def of(cls, rows: list[FileRow]) -> Self:
@@ -78,21 +85,18 @@ class Files:
             np.array(numbers, np.int64).reshape(-1, 5),
             Strings.of(row.prefix for row in rows),
             Strings.of(row.problem for row in rows),
+            Strings.of(row.removed for row in rows),
         )
 
     def __getitem__(self, file: int) -> FileRow:
-        source, size, modified, digest, layout = self.numbers[file].tolist()
-        prefix, problem = self.prefixes[file], self.problems[file]
-        return FileRow(source, self.names[file], size, modified, digest, layout, prefix, problem)
+        source, *numbers = self.numbers[file].tolist()
+        texts = self.prefixes[file], self.problems[file], self.removed[file]
+        return FileRow._make((source, self.names[file], *numbers, *texts))
 
     def tolist(self) -> list[FileRow]:
-        columns = self.names, self.prefixes, self.problems
-        return [
-            FileRow._make((source, name, *numbers, prefix, problem))
-            for (source, *numbers), name, prefix, problem in zip(
-                self.numbers.tolist(), *(column.tolist() for column in columns), strict=True
-            )
-        ]
+        sources, *numbers = self.numbers.T.tolist()
+        texts = self.prefixes.tolist(), self.problems.tolist(), self.removed.tolist()
+        return list(map(FileRow, sources, self.names.tolist(), *numbers, *texts))
 
 
 @dataclass(frozen=True)

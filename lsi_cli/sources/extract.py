@@ -10,6 +10,7 @@ from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import format_of
 from lsi_cli.sources.records import Layout, MalformedError, Record, UnreadableError
 
+EMPTY = "empty"
 _VISIBLE = re.compile(r"\S")
 
 
@@ -43,7 +44,7 @@ def extract(path: Path, settings: IndexSettings, named: bool) -> Content:
             raise
         return Content([], problem=f"malformed\n{error.detail}", passing=True)
     if not any(_VISIBLE.search(record.text) for record in records):
-        return Content([], digest=checksum, problem="empty")
+        return Content([], digest=checksum, problem=EMPTY)
     assumed = file.encoding is not None and file.encoding.assumed
     return Content(records, format.layout, checksum, assumed_encoding=assumed)
 

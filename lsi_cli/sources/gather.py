@@ -5,35 +5,24 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from lsi_cli.arrays import Strings, encode
 from lsi_cli.config import IndexSettings, StrPath
 from lsi_cli.errors import InputError
-from lsi_cli.progress import Progress, notice
+from lsi_cli.progress import notice
 from lsi_cli.sources.catalog import (
     NO_FILE,
-    UNSETTLED,
     Catalog,
-    FileRow,
     Source,
-    settled,
     shown_path,
 )
 from lsi_cli.sources.extract import Content, extract, skipped
 from lsi_cli.sources.records import Document, Record, titled
-from lsi_cli.sources.walk import Entry, corpus_of_collection, list_files
+from lsi_cli.sources.walk import Entry, corpus_of_collection
 
 Inputs = StrPath | Document | Iterable[StrPath | Document]
-
-
-class Listed(NamedTuple):
-    """A file that a source holds now."""
-
-    source: int
-    entry: Entry
 
 
 def sort_inputs(inputs: Inputs, settings: IndexSettings) -> tuple[list[Source], list[Document]]:
@@ -49,79 +38,61 @@ def sort_inputs(inputs: Inputs, settings: IndexSettings) -> tuple[list[Source], 
 
 
 def _resolve(name: StrPath) -> Path:
-    path = Path(name).expanduser()
+    path = Path(os.path.expanduser(name))
     if not os.fspath(name) or not os.path.lexists(path):
         raise InputError(f"there is no file or folder '{name}'.")
-    if not path.is_dir():
-        return path.parent.resolve() / path.name  # a link keeps the name that the user knows
-    if os.access(path, os.R_OK) and (corpus := corpus_of_collection(path)):
+    if path.is_dir() and os.access(path, os.R_OK) and (corpus := corpus_of_collection(path)):
         notice(f"{path} holds a test collection: reading only its documents, {corpus.name}.")
-        return _resolve(corpus)
-    return path.resolve()
+        return absolute(corpus)
+    return absolute(path)
 
 
-def list_sources(sources: list[Source]) -> list[Listed]:
-    """Every file once, under the first source that holds it."""
-    listed: dict[str, Listed] = {}
-    for number, source in enumerate(sources):
-        for entry in list_files(source.path, source.settings):
-            path = f"{source.path}/{entry.name}".rstrip("/")
-            listed.setdefault(path, Listed(number, entry))
-    return list(listed.values())
+def absolute(name: StrPath) -> Path:
+    """The path that a source is known by. A link to a file keeps the name that the user knows."""
+    path = Path(os.path.expanduser(name))
+    return path.resolve() if path.is_dir() else path.parent.resolve() / path.name
 
 
-def read_files(sources: list[Source], files: list[Listed], progress: Progress) -> list[Content]:
-    contents = []
-    for done, (number, entry) in enumerate(files):
-        progress("Reading", done, len(files) if len(files) > 1 else 0)
-        source = sources[number]
-        if entry.problem:
-            contents.append(skipped(entry.problem))
-        elif entry.name:
-            contents.append(extract(source.path / entry.name, source.settings, named=False))
-        else:
-            contents.append(extract(Path(shown_path(source.path)), source.settings, named=True))
-    return contents
+def read_entry(source: Source, entry: Entry) -> Content:
+    if entry.problem:
+        return skipped(entry.problem)
+    if entry.name:
+        return extract(source.path / entry.name, source.settings, named=False)
+    return extract(Path(shown_path(source.path)), source.settings, named=True)
+
+
+def own_ids(source: Source, name: str, records: list[Record]) -> list[str]:
+    """The ids of a file's records, before any prefix."""
+    whole = _text(name or source.path.name)
+    return [record.id or whole for record in records]
 
 
 @dataclass
 class Gatherer:
     """Collects records. Ids that would clash get a prefix, so nothing is replaced by accident."""
 
-    sources: list[Source]
     taken: set[str] = field(default_factory=set)
     _ids: list[str] = field(default_factory=list)
     _records: list[Record] = field(default_factory=list)
     _files: list[int] = field(default_factory=list)
 
-    def choose_prefix(self, number: int, files: list[tuple[Listed, Content]]) -> None:
-        """Prefix a new source's ids with its name, if any of them is taken."""
-        source = self.sources[number]
-        ids = [id for file, content in files for id in self._own_ids(file, content)]
+    def prefixed(self, source: Source, ids: list[str]) -> Source:
+        """A new source, with its name as a prefix if any of its ids is taken."""
         prefix = self._free_prefix(ids, "", _text(source.path.name))
         if prefix:
             notice(f"ids in {shown_path(source.path)} were taken, so they start with '{prefix}'.")
-        self.sources[number] = source._replace(prefix=prefix)
+        return source._replace(prefix=prefix)
 
-    def add_file(self, row: int, file: Listed, content: Content, prefix: str | None) -> FileRow:
-        """Add a file's records, keeping the prefix that it had before if that is still free."""
-        source, entry = self.sources[file.source], file.entry
-        ids = self._own_ids(file, content)
-        holds_records = entry.name and any(record.id for record in content.records[:1])
-        label = source.prefix + _text(entry.name) if holds_records else _text(source.path.name)
-        prefix = self._free_prefix(ids, source.prefix if prefix is None else prefix, label)
-        self._add([prefix + id for id in ids] if prefix else ids, content.records, row)
-        modified = UNSETTLED if content.passing else settled(entry.modified)
-        return FileRow(
-            file.source,
-            entry.name,
-            entry.size,
-            modified,
-            content.digest,
-            content.layout,
-            prefix,
-            content.problem,
-        )
+    def add_file(
+        self, file: int, source: Source, name: str, records: list[Record], prefix: str
+    ) -> str:
+        """Add a file's records, and give their prefix: the one asked for, if that is free."""
+        ids = own_ids(source, name, records)
+        holds_records = name and any(record.id for record in records[:1])
+        label = source.prefix + _text(name) if holds_records else _text(source.path.name)
+        prefix = self._free_prefix(ids, prefix, label)
+        self._add([prefix + id for id in ids] if prefix else ids, records, file)
+        return prefix
 
     def add_documents(self, documents: list[Document]) -> None:
         for document in documents:
@@ -150,10 +121,6 @@ class Gatherer:
         self._ids += ids
         self._records += records
         self._files += [file] * len(ids)
-
-    def _own_ids(self, file: Listed, content: Content) -> list[str]:
-        name = _text(file.entry.name or self.sources[file.source].path.name)
-        return [record.id or name for record in content.records]
 
     def _free_prefix(self, ids: list[str], preferred: str, label: str) -> str:
         def candidates() -> Iterator[str]:

@@ -9,7 +9,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.factor.space import Space
+from lsi_cli.factor.space import Space, Weighted
 from lsi_cli.matrix.counts import Postings
 from lsi_cli.matrix.vocabulary import Vocabulary
 from lsi_cli.matrix.weighting import Weights
@@ -27,6 +27,9 @@ class Recipe:
     query_defaults: dict[str, Any]
     analyzer: Analyzer
     sources: list[Source]
+    # Counts of the documents that were added, changed or removed:
+    folded: int = 0  # since the factors were last orthogonal
+    updated: int = 0  # since the matrix was last factored whole
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,13 @@ class Snapshot(Parts):
 
     def path_of(self, file: FileRow) -> Path:
         return self.recipe.sources[file.source].path / file.name
+
+    def weighted(self) -> Weighted:
+        return weighted_matrix(self.postings, self.weights)
+
+
+def weighted_matrix(postings: Postings, weights: Weights) -> Weighted:
+    return Weighted(postings.sparse(weights.values), weights.for_documents, weights.scales)
 
 
 def load(folder: Path) -> Snapshot:
@@ -94,6 +104,8 @@ def _write_recipe(recipe: Recipe, folder: Path) -> dict[str, Any]:
         "query_defaults": recipe.query_defaults,
         "language": recipe.analyzer.language,
         "stop_words": sorted(recipe.analyzer.stop_words),
+        "folded": recipe.folded,
+        "updated": recipe.updated,
         "home": str(home),
         "sources": [
             {
@@ -120,7 +132,9 @@ def _read_recipe(header: dict[str, Any], folder: Path) -> Recipe:
         for source in header["sources"]
     ]
     analyzer = Analyzer(header["language"], settings.stemmer, frozenset(header["stop_words"]))
-    return Recipe(settings, header["query_defaults"], analyzer, sources)
+    return Recipe(
+        settings, header["query_defaults"], analyzer, sources, header["folded"], header["updated"]
+    )
 
 
 def _follow(source: Path, old_home: Path, home: Path) -> Path:

@@ -6,13 +6,13 @@ is more than ASCII letters and digits goes through `split_words`.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain, count
+from itertools import chain, compress, count
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Strings, bounds_of, decode, ranges
+from lsi_cli.arrays import Ints, Strings, bounds_of, decode, positions_in, ranges, splice
 from lsi_cli.progress import Progress, silent
 from lsi_cli.text.characters import FILLER, JOINERS, unaccented
 from lsi_cli.text.words import MAX_WORD_LENGTH, rejoin_lines, split_words
@@ -69,9 +69,21 @@ def scan(texts: Strings, progress: Progress = silent) -> Tokens:
     )
 
 
-def sorted_spellings(words: set[str]) -> list[str]:
-    """Words in the order of `Tokens.spellings`."""
-    return sorted(sorted(words), key=unaccented)
+def splice_tokens(old: Tokens, new: Tokens, origins: Ints) -> Tokens:
+    """The tokens of the documents that `splice` chooses, as one scan of them would give."""
+    spellings = old.spellings.tolist() + new.spellings.tolist()
+    shifted = new.words + len(old.spellings)
+    words, bounds = splice((old.words, old.bounds), (shifted, new.bounds), origins)
+    offsets, _ = splice((old.offsets, old.bounds), (new.offsets, new.bounds), origins)
+    used = np.zeros(len(spellings), bool)
+    used[words] = True
+    kept = sorted_spellings(compress(spellings, used.tolist()))
+    return Tokens(Strings.of(kept), positions_in(kept, spellings)[words], offsets, bounds)
+
+
+def sorted_spellings(words: Iterable[str]) -> list[str]:
+    """The distinct words, in the order of `Tokens.spellings`."""
+    return sorted(sorted(dict.fromkeys(words)), key=unaccented)
 
 
 def _slices(texts: Strings) -> Iterator[tuple[int, bytes]]:
@@ -99,10 +111,6 @@ def _split_chunks(chunks: list[bytes]) -> tuple[list[str], Ints, Ints]:
         for chunk in chunks
     ]
     words = list(chain.from_iterable(split))
-    spellings = sorted_spellings(set(words))
-    numbers = dict(zip(spellings, count()))
-    return (
-        spellings,
-        np.fromiter(map(numbers.__getitem__, words), np.int32, len(words)),
-        bounds_of(np.fromiter(map(len, split), np.int64, len(split))),
-    )
+    spellings = sorted_spellings(words)
+    sizes = np.fromiter(map(len, split), np.int64, len(split))
+    return spellings, positions_in(spellings, words), bounds_of(sizes)

@@ -6,7 +6,8 @@ from lsi_cli import Index
 
 SMART = (
     ".I 1\r\n.T \r\nZebra stripes\r\n.A\r\nOkapi, J.\r\n.B\r\nbookkeeping\r\n.W\r\n"
-    "savanna herds\r\n.B\r\nstray\r\n.K\r\nkeyword\r\n.X\r\n555\t5\t1\r\n.I 2\r\n.I 3\r\nunmarked text\r\n"
+    "savanna herds\r\n.B\r\nstray\r\n.K\r\nkeyword\r\n"
+    ".X\r\n555\t5\t1\r\n.I 2\r\n.I 3\r\nunmarked text\r\n"
 )
 TREC = """<?xml version="1.0"?>
 <root><DOC>

@@ -1,0 +1,51 @@
+"""The judged collections that the benchmarks use, and the table that they print."""
+
+import argparse
+import logging
+from pathlib import Path
+from typing import NamedTuple
+
+from lsi_cli import Document, Index
+from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.formats import format_of
+
+FILES = {
+    "ADI": ("adi/ADI.ALL", "adi/ADI.QRY", "adi/ADI.REL"),
+    "MED": ("med/MED.ALL", "med/MED.QRY", "med/MED.REL"),
+    "CRAN": ("cran/cran.all.1400", "cran/cran.qry", "cran/cranqrel"),
+    "CISI": ("cisi/CISI.ALL", "cisi/CISI.QRY", "cisi/CISI.REL"),
+    "CACM": ("cacm/cacm.all", "cacm/query.text", "cacm/qrels.text"),
+    "SciFact": ("scifact/corpus.jsonl", "scifact/queries.jsonl", "scifact/qrels/test.tsv"),
+    "XQuAD-es": ("xquad-es/corpus.jsonl", "xquad-es/queries.jsonl", "xquad-es/qrels/test.tsv"),
+}
+
+
+class Collection(NamedTuple):
+    name: str
+    corpus: Path
+    queries: Path
+    qrels: Path
+
+    def documents(self) -> list[Document]:
+        file = SourceFile(self.corpus)
+        records = format_of(file, named=True).read(file)
+        return [Document(r.id, r.text[r.title_end :], r.text[: r.title_end]) for r in records]
+
+    def measure(self, index: Index, metric: str, **settings: object) -> float:
+        return index.evaluate(self.queries, self.qrels, **settings)[0].metrics[metric]
+
+
+def collections(description: str | None, names: list[str]) -> list[Collection]:
+    """The named collections, from the folder given on the command line."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("folder", type=Path, help=f"holds {FILES['MED'][0]} and the like")
+    folder = parser.parse_args().folder
+    logging.getLogger("lsi_cli").setLevel(logging.ERROR)
+    return [Collection(name, *(folder / file for file in FILES[name])) for name in names]
+
+
+def print_table(heading: list[str], rows: dict[str, list[str]]) -> None:
+    print("|", " | ".join(heading), "|")
+    print("| --- " * len(heading) + "|")
+    for label, cells in rows.items():
+        print("|", " | ".join([label, *cells]), "|")

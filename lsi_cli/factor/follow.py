@@ -1,0 +1,82 @@
+"""Carry a space over to a changed matrix, by folding in or by updating the SVD."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lsi_cli.arrays import NEW, Floats, Ints, ratio
+from lsi_cli.factor import update
+from lsi_cli.factor.dense import Factors, gram
+from lsi_cli.factor.products import ThreadedMatrix
+from lsi_cli.factor.space import Space, Weighted, row_norms
+
+
+def fold_in(space: Space, weighted: Weighted, new_numbers: Ints, origins: Ints) -> Space:
+    """Give each new document the coordinates W'd, and leave the space as it was.
+
+    `new_numbers` has each old term's row in `weighted`, or -1 if it is gone. `origins` has each
+    column's old number, or NEW. A new term needs no row here: queries fold it in when they meet it.
+    """
+    terms = new_numbers[space.terms].astype(np.int32)
+    basis, term_weights = space.term_vectors, space.term_weights
+    if not (kept := terms >= 0).all():
+        terms, basis, term_weights = terms[kept], basis[kept], term_weights[kept]
+    added = np.flatnonzero(origins == NEW)
+    vectors = space.document_vectors[origins]
+    vectors[added] = weighted.matrix[:, added][terms].T @ basis
+    return replace(
+        space,
+        terms=terms,
+        term_vectors=basis,
+        document_vectors=vectors,
+        document_norms=row_norms(vectors),
+        term_weights=term_weights,
+        document_scales=np.where(origins == NEW, np.float32(0), space.document_scales[origins]),
+    )
+
+
+def absorb(space: Space, weighted: Weighted, rank: int) -> Space:
+    """Update the SVD for removals, changed weights, and all that was only folded in so far."""
+    wanted = weighted.terms_to_factor(rank)
+    wanted[space.terms] = True
+    terms = np.flatnonzero(wanted)
+    matrix, rows = weighted.matrix[terms], np.searchsorted(terms, space.terms)
+
+    # A folded document has the scale 0, so this empties its column for the real one.
+    scales = ratio(weighted.document_scales, space.document_scales)
+    weights = weighted.term_weights[space.terms] / space.term_weights
+    factors = update.rescale(space.term_vectors, space.document_vectors, weights, scales)
+    basis = np.zeros((len(terms), factors.basis.shape[1]), np.float32)
+    basis[rows] = factors.basis
+    factors = Factors(
+        basis, factors.coordinates, factors.singular_values, space.singular_values[-1]
+    )
+
+    # Most new terms occur in new documents alone, and come in with those.
+    absorbed = space.document_scales > 0
+    missing = np.setdiff1d(np.arange(len(terms)), rows, assume_unique=True)
+    late = matrix[missing].multiply(absorbed).tocsr()
+    late.eliminate_zeros()
+    filled = np.diff(late.indptr) > 0
+    factors = update.add_terms(factors, late[filled], missing[filled], rank)
+
+    folded = np.flatnonzero(~absorbed)
+    factors = update.add_documents(factors, matrix[:, folded], folded, rank)
+    return Space.of(update.with_fixed_signs(factors), terms, weighted)
+
+
+def orthogonality_loss(space: Space) -> float:
+    """The larger of |W'W - I| and, for an SVD, |V'V - I|, in the spectral norm."""
+    squares = [gram(space.term_vectors)]
+    if space.is_svd:
+        values = space.singular_values[:-1]
+        squares.append(gram(space.document_vectors) / np.outer(values, values))
+    return max(float(np.abs(np.linalg.eigvalsh(square) - 1).max()) for square in squares)
+
+
+def squared_error(space: Space, weighted: Weighted) -> float:
+    """|A - W S'|^2 in the Frobenius norm, whatever updates have done to W and S."""
+    projected: Floats = ThreadedMatrix(weighted.matrix[space.terms].T).times(space.term_vectors)
+    shared = np.einsum("ij,ij->i", projected, space.document_vectors).sum(dtype=float)
+    own = (gram(space.term_vectors) * gram(space.document_vectors)).sum()
+    return float(np.square(weighted.matrix.data, dtype=float).sum() - 2 * shared + own)

@@ -1,0 +1,92 @@
+"""Which documents were added, changed, renamed or removed, and the catalog that results."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import NEW, Ints, Strings
+from lsi_cli.indexing.reading import DROPPED, Reading
+from lsi_cli.sources.catalog import NO_FILE, Catalog
+
+
+@dataclass(frozen=True)
+class Changes:
+    """What an update did, or with `dry_run` would do. Documents are given by their ids."""
+
+    added: list[str]
+    changed: list[str]
+    removed: list[str]
+    renamed: dict[str, str]  # old id to new id; the text is the same
+    method: str = "none"  # fold-in, svd, rebuild, or none when the space needed nothing
+    reason: str = ""  # why that method
+
+    def __len__(self) -> int:
+        return len(self.added) + len(self.changed) + len(self.removed) + len(self.renamed)
+
+
+class Merged(NamedTuple):
+    catalog: Catalog
+    origins: Ints  # for each document the old one with the same text, or NEW
+    new_texts: Strings  # of the NEW ones, in order
+    changes: Changes
+
+
+def merge(old: Catalog, reading: Reading) -> Merged:
+    """Put the kept and the freshly read documents in the order of a fresh build."""
+    fresh = reading.fresh
+    stay, leave = np.flatnonzero(reading.kept != DROPPED), np.flatnonzero(reading.kept == DROPPED)
+    same_text, changes = _compare(old, leave, fresh)
+    if not len(leave) and not len(fresh) and np.array_equal(reading.kept, old.files):
+        return Merged(old, stay, fresh.texts, changes)
+
+    files = np.concatenate([reading.kept[stay], fresh.files]).astype(np.int32)
+    order = np.argsort(files, kind="stable")
+    origins = np.concatenate([stay, same_text])[order]
+    new_texts = _take(fresh.texts, order[origins == NEW] - len(stay))
+    unread = np.concatenate([stay, np.full(len(fresh), NEW)])[order]
+    catalog = Catalog(
+        old.ids.splice(_take(fresh.ids, order[unread == NEW] - len(stay)), unread),
+        old.texts if _in_place(origins, old) else old.texts.splice(new_texts, origins),
+        np.concatenate([old.titles[stay], fresh.titles])[order],
+        files[order],
+        np.concatenate([old.lines[stay], fresh.lines])[order],
+    )
+    return Merged(catalog, origins, new_texts, changes)
+
+
+def _in_place(origins: Ints, old: Catalog) -> bool:
+    return np.array_equal(origins, np.arange(len(old)))
+
+
+def _take(strings: Strings, rows: Ints) -> Strings:
+    return strings.splice(Strings.of([]), rows)
+
+
+def _compare(old: Catalog, leave: Ints, fresh: Catalog) -> tuple[Ints, Changes]:
+    """For each fresh document the leaving one with the same text, or NEW."""
+    leaving = dict(zip(_take(old.ids, leave).tolist(), leave.tolist(), strict=True))
+    same_text = np.full(len(fresh), NEW)
+    old_text, new_text = old.texts.reader(), fresh.texts.reader()
+    arrivals, changed = {}, []
+    for number, id in enumerate(fresh.ids.tolist()):
+        if (before := leaving.pop(id, None)) is None:
+            arrivals[id] = number
+        elif old_text(before) == new_text(number):
+            same_text[number] = before
+        else:
+            changed.append(id)
+
+    by_text = defaultdict(list)
+    for id, before in reversed(leaving.items()) if arrivals else ():
+        if old.files[before] != NO_FILE:
+            by_text[old_text(before)].append(id)
+    added, renamed = [], {}
+    for id, number in arrivals.items():
+        if by_text and (twins := by_text.get(new_text(number))):
+            renamed[twins[-1]] = id
+            same_text[number] = leaving.pop(twins.pop())
+        else:
+            added.append(id)
+    return same_text, Changes(added, changed, list(leaving), renamed)
