@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lsi_cli import Document, Index
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.formats import format_of
+from lsi_cli.sources.formats import FORMATS, format_of
 
 FILES = {
     "ADI": ("adi/ADI.ALL", "adi/ADI.QRY", "adi/ADI.REL"),
@@ -28,7 +28,7 @@ class Collection(NamedTuple):
 
     def documents(self) -> list[Document]:
         file = SourceFile(self.corpus)
-        records = format_of(file, named=True).read(file)
+        records = FORMATS[format_of(file, named=True)].read(file)
         return [Document(r.id, r.text[r.title_end :], r.text[: r.title_end]) for r in records]
 
     def measure(self, index: Index, metric: str, **settings: object) -> float:

@@ -96,10 +96,10 @@ class Strings:
         """A string's bytes, without copying them."""
         return self.data[self.bounds[row] : self.bounds[row + 1] - 1].data
 
-    def reader(self) -> Callable[[int], bytes]:
-        """A faster way to many strings' bytes."""
+    def reader(self) -> Callable[[range], bytes]:
+        """A fast way to the bytes of many runs of strings."""
         data, bounds = self.data.data, self.bounds.tolist()
-        return lambda row: data[bounds[row] : bounds[row + 1] - 1].tobytes()
+        return lambda rows: data[bounds[rows.start] : bounds[rows.stop]].tobytes()
 
     def splice(self, new: "Strings", origins: Ints) -> "Strings":
         return Strings(*splice((self.data, self.bounds), (new.data, new.bounds), origins))

@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import Field, dataclass, field, fields, replace
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from lsi_cli.errors import SettingError, advice
 
@@ -32,9 +32,13 @@ class IndexSettings:
     id_field: str = ""
     title_field: str = ""
     text_field: str = ""
+    include: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
     hidden: bool = False
     gitignore: bool = True
     max_file_mb: int = _within(256, 1, 4000)
+    passages: bool = False
+    jobs: int | None = _within(None, 1, 1024)
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ class QuerySettings:
 
 # The settings that say how sources are read. A source that is added later inherits the second kind.
 ONE_SOURCE_ONLY = ("format", "id_field", "title_field", "text_field")
-READING = (*ONE_SOURCE_ONLY, "encoding", "hidden", "gitignore", "max_file_mb")
+READING = (*ONE_SOURCE_ONLY, "encoding", "include", "exclude", "hidden", "gitignore", "max_file_mb")
 
 Settings = TypeVar("Settings", IndexSettings, QuerySettings)
 SECTIONS: dict[str, Any] = {"index": IndexSettings, "query": QuerySettings}
@@ -73,6 +77,11 @@ def override(settings: Settings, values: Values) -> Settings:
 
 
 def _checked(setting: Field[Any], value: Any) -> Any:
+    if get_origin(setting.type) is tuple:
+        values = [value] if isinstance(value, str) else value
+        if not isinstance(values, list | tuple) or not all(isinstance(v, str) for v in values):
+            raise SettingError(f"{setting.name} must be a list of strings, not {value!r}.")
+        return tuple(values)
     kind: Any = (get_args(setting.type) or [setting.type])[0]
     if isinstance(value, os.PathLike):
         value = os.fspath(value)

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from lsi_cli.indexing.changes import Changes
     from lsi_cli.indexing.info import Info
     from lsi_cli.indexing.reading import Reading
-    from lsi_cli.sources.gather import Inputs
+    from lsi_cli.sources.inputs import Inputs
 
 
 class Index:
@@ -74,7 +74,7 @@ class Index:
         return self._folder
 
     def __len__(self) -> int:
-        return len(self._snapshot.catalog)
+        return self._snapshot.catalog.documents
 
     def info(self, *, rescan: bool = True) -> Info:
         """Facts about the index. With `rescan`, also whether its sources have changed."""

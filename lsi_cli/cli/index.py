@@ -25,6 +25,8 @@ reading = options.together(
     click.option("--id-field", metavar="NAME", help="The column that holds records' ids."),
     click.option("--title-field", metavar="NAME", help="The column that holds their titles."),
     click.option("--text-field", metavar="A,B", help="The columns that hold their text."),
+    options.repeated("--include", metavar="GLOB", help="Read only such files. Repeatable."),
+    options.repeated("--exclude", metavar="GLOB", help="Leave such files out. Repeatable."),
     click.option("--hidden", is_flag=True, default=None, help="Read hidden files too."),
     click.option(
         "--no-gitignore",
@@ -75,11 +77,16 @@ def _weights_help() -> str:
 @click.option("--weighting", metavar="NAME", help="See below.  [default: log1p-entropy]")
 @options.named("--stemmer", STEMMERS, "How to reduce words to stems")
 @click.option("--stopwords", metavar="FILE|none", help="In place of the language's stop list.")
+@click.option(
+    "--passages", is_flag=True, default=None, help="Index long texts in overlapping passages."
+)
 @reading
 @options.config
 @options.common
 def command(sources: tuple[str, ...], path: str | None, as_json: bool, **settings: Any) -> None:
     """Build an index of folders, files or collections, replacing any that is there.
+
+    The source `-` is standard input.
 
     Formats, encodings and the language are detected. Where an option lists names, the first is
     the default.

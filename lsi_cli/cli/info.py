@@ -35,7 +35,10 @@ def command(skipped: bool, path: str | None, as_json: bool) -> None:
         ["Index", f"{shown_path(index.path)} ({info.size_bytes / 1e6:,.1f} MB)"],
         *(["" if n else "Sources", source] for n, source in enumerate(info.sources[:10])),
         *([["", f"and {len(info.sources) - 10:,} more"]] if len(info.sources) > 10 else []),
-        ["Documents", f"{info.documents:,}"],
+        [
+            "Documents",
+            f"{info.documents:,}" + (f", in {info.passages:,} passages" if info.passages else ""),
+        ],
         *([["Skipped", counted(len(info.skipped), "file")]] if info.skipped else []),
         ["Terms", f"{info.terms:,}, in {info.nonzeros:,} nonzero entries"],
         ["Language", info.language.title()],

@@ -31,6 +31,13 @@ def named(flag: str, names: Iterable[str], what: str, **options: Any) -> Decorat
     )
 
 
+def repeated(*flags: str, **options: Any) -> Decorator:
+    """An option that gives None when it is absent, so that a config file's value can hold."""
+    return click.option(
+        *flags, multiple=True, callback=lambda _, __, given: given or None, **options
+    )
+
+
 def listing(title: str, entries: dict[str, str]) -> str:
     """A table for the end of a command's help."""
     width = max(map(len, entries))

@@ -17,7 +17,7 @@ from lsi_cli.progress import Progress
 from lsi_cli.search.context import Search
 from lsi_cli.search.models import MODELS
 from lsi_cli.search.query import parse_query
-from lsi_cli.search.ranking import best_first, scored
+from lsi_cli.search.ranking import best_first, best_passages, scored
 from lsi_cli.store.snapshot import Snapshot
 
 DEPTH = 1000
@@ -70,10 +70,11 @@ def evaluate(
         found = (Judged.of(r.documents, t.grades) for r, t in zip(rankings, topics, strict=True))
         return sum(map(average_precision, found)) / max(len(topics), 1)
 
-    topics, names = join(queries, judgments, snapshot.catalog.ids.tolist(), how_to_join, fit)
+    topics, names = join(queries, judgments, snapshot.catalog.head_ids(), how_to_join, fit)
     # As in trec_eval, tied documents go by their ids, descending.
     columns = list(map(_column, names))
     tie_order = np.argsort(sorted(range(len(names)), key=columns.__getitem__, reverse=True))
+    tie_order = tie_order[np.arange(len(names)) - snapshot.catalog.parts]
 
     runs: list[Run] = []
     for settings in variants:
@@ -90,9 +91,10 @@ def evaluate(
 
 
 def _rank(snapshot: Snapshot, topic: Topic, settings: QuerySettings, ties: Ints | None) -> Ranking:
-    scores, ranked = scored(Search(snapshot, parse_query(topic.text, snapshot), settings))
-    documents = best_first(scores, ranked, DEPTH, ties)
-    return Ranking(documents, scores[documents])
+    search = Search(snapshot, parse_query(topic.text, snapshot), settings)
+    scores, ranked = scored(search)
+    rows = best_first(scores, best_passages(search, scores, ranked), DEPTH, ties)
+    return Ranking(rows - snapshot.catalog.parts[rows], scores[rows])
 
 
 def _column(id: str) -> str:

@@ -1,20 +1,14 @@
 """Products of a sparse matrix with dense ones, on all cores."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from lsi_cli.arrays import Floats, Sparse
+from lsi_cli.workers import available_cores
 
 PANEL_WIDTH = 32
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class ThreadedMatrix:

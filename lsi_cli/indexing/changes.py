@@ -52,6 +52,7 @@ def merge(old: Catalog, reading: Reading) -> Merged:
         np.concatenate([old.titles[stay], fresh.titles])[order],
         files[order],
         np.concatenate([old.lines[stay], fresh.lines])[order],
+        np.concatenate([old.parts[stay], fresh.parts])[order],
     )
     return Merged(catalog, origins, new_texts, changes)
 
@@ -65,28 +66,36 @@ def _take(strings: Strings, rows: Ints) -> Strings:
 
 
 def _compare(old: Catalog, leave: Ints, fresh: Catalog) -> tuple[Ints, Changes]:
-    """For each fresh document the leaving one with the same text, or NEW."""
-    leaving = dict(zip(_take(old.ids, leave).tolist(), leave.tolist(), strict=True))
-    same_text = np.full(len(fresh), NEW)
+    """For each fresh row the leaving one with the same text, or NEW."""
+    leaving, same_text = _documents(old, leave), np.full(len(fresh), NEW)
     old_text, new_text = old.texts.reader(), fresh.texts.reader()
     arrivals, changed = {}, []
-    for number, id in enumerate(fresh.ids.tolist()):
+    for id, rows in _documents(fresh, np.arange(len(fresh))).items():
         if (before := leaving.pop(id, None)) is None:
-            arrivals[id] = number
-        elif old_text(before) == new_text(number):
-            same_text[number] = before
+            arrivals[id] = rows
+        elif old_text(before) == new_text(rows):
+            same_text[rows.start : rows.stop] = before
         else:
             changed.append(id)
 
     by_text = defaultdict(list)
     for id, before in reversed(leaving.items()) if arrivals else ():
-        if old.files[before] != NO_FILE:
+        if old.files[before.start] != NO_FILE:
             by_text[old_text(before)].append(id)
     added, renamed = [], {}
-    for id, number in arrivals.items():
-        if by_text and (twins := by_text.get(new_text(number))):
+    for id, rows in arrivals.items():
+        if by_text and (twins := by_text.get(new_text(rows))):
             renamed[twins[-1]] = id
-            same_text[number] = leaving.pop(twins.pop())
+            same_text[rows.start : rows.stop] = leaving.pop(twins.pop())
         else:
             added.append(id)
     return same_text, Changes(added, changed, list(leaving), renamed)
+
+
+def _documents(catalog: Catalog, rows: Ints) -> dict[str, range]:
+    """The documents among `rows`, each with the rows of its passages."""
+    heads = np.append(np.flatnonzero(catalog.parts == 0), len(catalog))
+    firsts = rows[catalog.parts[rows] == 0]
+    ends = heads[np.searchsorted(heads, firsts, "right")]
+    spans = map(range, firsts.tolist(), ends.tolist())
+    return dict(zip(_take(catalog.ids, firsts).tolist(), spans, strict=True))

@@ -20,6 +20,7 @@ class Info:
     singular_values: list[float]
     relative_error: float  # |A - A_k| / |A|, in the Frobenius norm
     spectral_error: float | None  # the first singular value left out, over the largest; SVD only
+    passages: int | None  # the columns of the matrix, when documents are cut into passages
     nonzeros: int
     weighting: str
     stemmer: str
@@ -45,7 +46,8 @@ def describe(snapshot: Snapshot, rescan: bool) -> Info:
     skipped = (snapshot.files[file] for file in with_problem.tolist())
     stored = snapshot.stored.manifest.files.values() if snapshot.stored else ()
     return Info(
-        documents=len(snapshot.catalog),
+        documents=snapshot.catalog.documents,
+        passages=len(snapshot.catalog) if recipe.settings.passages else None,
         terms=len(snapshot.vocabulary.terms),
         rank=space.rank,
         factorizer=recipe.settings.factorizer,

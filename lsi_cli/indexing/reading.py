@@ -2,11 +2,13 @@
 
 import json
 from itertools import groupby
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from lsi_cli.arrays import Ints
+from lsi_cli.config import IndexSettings
 from lsi_cli.indexing.survey import File
 from lsi_cli.progress import Progress, notice
 from lsi_cli.sources.catalog import (
@@ -18,9 +20,9 @@ from lsi_cli.sources.catalog import (
     settled,
     shown_path,
 )
-from lsi_cli.sources.extract import EMPTY, Content
-from lsi_cli.sources.gather import Gatherer, own_ids, read_entry
-from lsi_cli.sources.records import Document
+from lsi_cli.sources.extract import EMPTY, Content, Request, extract_all, skipped
+from lsi_cli.sources.gather import Gatherer, own_ids
+from lsi_cli.sources.records import Record
 
 DROPPED = -2
 
@@ -30,19 +32,21 @@ class Reading(NamedTuple):
     rows: list[FileRow]  # every file, whether it was read or not
     fresh: Catalog  # the documents that were read
     kept: Ints  # for each old document its file's new row, or DROPPED if it is gone or read again
+    assumed_encoding: bool = False
 
 
 def read(
     sources: list[Source],
     files: list[File],
-    documents: list[Document],
+    documents: list[Record],
     old: Catalog | None,
+    settings: IndexSettings,
     progress: Progress,
 ) -> Reading:
-    contents = _contents(sources, files, progress)
+    contents = _contents(sources, files, settings.jobs, progress)
     kept, taken = _kept(old, files, contents, documents) if old else (np.empty(0, int), set())
-    gatherer, sources = Gatherer(taken), list(sources)
-    gatherer.add_documents(documents)
+    gatherer, sources = Gatherer(settings.passages, taken), list(sources)
+    gatherer.add_without_file(documents)
     rows = {number: file.row for number, file in enumerate(files) if file.row}
     known_sources = {row.source for row in rows.values()}
 
@@ -57,22 +61,34 @@ def read(
             source = sources[position] = gatherer.prefixed(source, ids)
         for number in numbers:
             rows[number] = _gather(gatherer, number, source, files[number], contents[number])
-    return Reading(sources, [rows[n] for n in range(len(files))], gatherer.catalog(), kept)
+    assumed = any(content.assumed_encoding for content in contents.values())
+    return Reading(sources, [rows[n] for n in range(len(files))], gatherer.catalog(), kept, assumed)
 
 
-def _contents(sources: list[Source], files: list[File], progress: Progress) -> dict[int, Content]:
+def _contents(
+    sources: list[Source], files: list[File], jobs: int | None, progress: Progress
+) -> dict[int, Content]:
     """By file number. A file that was indexed and cannot be read now is left out."""
-    entries = {number: file.entry for number, file in enumerate(files) if file.entry}
-    contents, failures = {}, []
-    for done, (number, entry) in enumerate(entries.items()):
-        progress("Reading", done, len(entries) if len(entries) > 1 else 0)
+    contents, requests = {}, {}
+    for number, (position, name, _, _, entry) in enumerate(files):
+        source = sources[position]
+        if entry and entry.problem:
+            contents[number] = skipped(entry.problem)
+        elif entry:
+            path = source.path / name if name else Path(shown_path(source.path))
+            requests[number] = Request(path, entry.size, source.settings, named=not name)
+    numbers = list(requests)
+    progress("Reading", 0, 0)
+    for done, (position, content) in enumerate(extract_all(list(requests.values()), jobs), 1):
+        contents[numbers[position]] = content
+        progress("Reading", done, len(requests))
+
+    contents, failures = dict(sorted(contents.items())), []
+    for number, content in list(contents.items()):
         file = files[number]
-        content = read_entry(sources[file.source], entry)
         if content.problem not in ("", EMPTY) and file.row and not file.row.problem:
-            reason = content.problem.replace("\n", ", ").rstrip(".")
+            reason = contents.pop(number).problem.replace("\n", ", ").rstrip(".")
             failures.append(f"{shown_path(sources[file.source].path / file.name)} ({reason})")
-        else:
-            contents[number] = content
     if failures:
         more = f" and {len(failures) - 3:,} more" if len(failures) > 3 else ""
         notice(f"could not read {', '.join(failures[:3])}{more}: the old text stays indexed.")
@@ -80,7 +96,7 @@ def _contents(sources: list[Source], files: list[File], progress: Progress) -> d
 
 
 def _kept(
-    old: Catalog, files: list[File], contents: dict[int, Content], documents: list[Document]
+    old: Catalog, files: list[File], contents: dict[int, Content], documents: list[Record]
 ) -> tuple[Ints, set[str]]:
     """Reading.kept, and the ids of the documents that stay."""
     size = max([int(old.files.max()), *(file.old or 0 for file in files)]) + 2
@@ -116,7 +132,7 @@ def _gather(
         UNSETTLED if content.passing else settled(file.entry.modified),
         content.digest,
         content.layout,
-        gatherer.add_file(number, source, file.name, records, prefix),
+        gatherer.add_file(number, source, file.name, content._replace(records=records), prefix),
         content.problem,
         removed,
     )

@@ -17,7 +17,8 @@ from lsi_cli.indexing.settings import check_settings
 from lsi_cli.indexing.survey import Scope, survey, within
 from lsi_cli.progress import Progress
 from lsi_cli.sources.catalog import GONE, NO_FILE, FileRow, Source
-from lsi_cli.sources.gather import Gatherer, Inputs, absolute, sort_inputs
+from lsi_cli.sources.gather import Gatherer
+from lsi_cli.sources.inputs import Inputs, absolute, sort_inputs
 from lsi_cli.sources.walk import list_files
 from lsi_cli.store.snapshot import Snapshot
 
@@ -28,7 +29,14 @@ def rescan(
     """Look at `inputs`, or at all the sources. `given` changes how those are read from now on."""
     given = {key: value for key, value in given.items() if value is not None}
     defaults = {key: getattr(IndexSettings(), key) for key in ONE_SOURCE_ONLY}
-    settings = override(replace(old.recipe.settings, **defaults), given)
+    if old.recipe.settings.format == "matrix":
+        del defaults["format"]
+    # The language tells which code page to assume.
+    inherited = replace(old.recipe.settings, **defaults, language=old.recipe.analyzer.language)
+    settings = override(inherited, given)
+    given.pop("jobs", None)
+    if (settings.format == "matrix") != (inherited.format == "matrix"):
+        raise SettingError("term-by-document tables and texts cannot share an index.")
     if fixed := [key for key in given if key not in READING]:
         raise SettingError(f"{fixed[0]} is fixed when an index is built. Build it anew.")
     check_settings(settings)
@@ -54,7 +62,7 @@ def rescan(
             rows[number] = row._replace(size=GONE, removed="")  # named again, so wanted again
         elif row.source in reread:
             rows[number] = row._replace(size=GONE)
-    return read(sources, survey(sources, rows, scope), documents, old.catalog, progress)
+    return read(sources, survey(sources, rows, scope), documents, old.catalog, settings, progress)
 
 
 def _place(path: Path, sources: list[Source]) -> tuple[int, str] | None:
@@ -73,12 +81,12 @@ def _place(path: Path, sources: list[Source]) -> tuple[int, str] | None:
 
 def removal(old: Snapshot, names: list[str]) -> Reading:
     """Drop documents, each named by its id or by a path that it lies in."""
-    ids, rows, sources = old.catalog.ids.tolist(), old.files.tolist(), old.recipe.sources
+    ids, rows, sources = old.catalog.head_ids(), old.files.tolist(), old.recipe.sources
     doomed, dropped_sources = np.zeros(len(ids), bool), set()
     for name, document in zip(names, positions_in(ids, names).tolist(), strict=True):
         path = absolute(name)
         whole = {n for n, source in enumerate(sources) if name and source.path == path}
-        if document >= 0:
+        if document >= 0 and name:
             doomed[document] = True
             file = old.catalog.files[document]
             whole = {n for n in whole if file != NO_FILE and rows[file].source == n}
@@ -89,8 +97,9 @@ def removal(old: Snapshot, names: list[str]) -> Reading:
             doomed |= inside
         dropped_sources |= whole
 
-    removed = defaultdict(list)
-    for document in np.flatnonzero(doomed & (old.catalog.files != NO_FILE)).tolist():
+    removed, parts = defaultdict(list), old.catalog.parts
+    doomed = doomed[np.arange(len(ids)) - parts]  # passages go with their document
+    for document in np.flatnonzero(doomed & (parts == 0) & (old.catalog.files != NO_FILE)).tolist():
         file = int(old.catalog.files[document])
         removed[file].append(ids[document].removeprefix(rows[file].prefix))
     for file, own in removed.items():

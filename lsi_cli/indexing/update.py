@@ -8,7 +8,7 @@ import numpy as np
 from lsi_cli.arrays import NEW, positions_in
 from lsi_cli.errors import InputError
 from lsi_cli.factor.follow import absorb, fold_in, orthogonality_loss
-from lsi_cli.indexing.build import factor, language_of, wanted_rank
+from lsi_cli.indexing.build import factor, language_of, terms_of, tokenize, wanted_rank
 from lsi_cli.indexing.changes import Changes, Merged, merge
 from lsi_cli.indexing.methods import MOST_ORTHOGONALITY_LOSS, Choice, beyond_folding, choose_method
 from lsi_cli.indexing.reading import Reading
@@ -19,7 +19,7 @@ from lsi_cli.progress import Progress, notice
 from lsi_cli.sources.catalog import Files
 from lsi_cli.store.snapshot import Snapshot
 from lsi_cli.text.languages import stop_words
-from lsi_cli.text.scan import scan, splice_tokens
+from lsi_cli.text.scan import splice_tokens
 
 
 def apply(
@@ -30,7 +30,8 @@ def apply(
     changes, recipe, size = merged.changes, old.recipe, len(merged.catalog)
     if not size:
         raise InputError("that would leave no document in the index, so nothing was changed.")
-    affected = len(changes) - len(changes.renamed)
+    kept = int(np.count_nonzero(merged.origins != NEW))
+    affected = max(size, len(old.catalog)) - kept  # a changed document leaves and comes, but once
     recipe = replace(
         recipe,
         sources=reading.sources,
@@ -67,11 +68,12 @@ def apply(
 def _recount(snapshot: Snapshot, merged: Merged, may_rebuild: bool, progress: Progress) -> Snapshot:
     """The words, counts and weights, just as a fresh build would have them."""
     recipe, analyzer = snapshot.recipe, snapshot.recipe.analyzer
-    tokens = splice_tokens(snapshot.tokens, scan(merged.new_texts, progress), merged.origins)
+    scanned = tokenize(merged.new_texts, recipe.settings, progress)
+    tokens = splice_tokens(snapshot.tokens, scanned, merged.origins)
     progress("Weighting", 0, 0)
     spellings = tokens.spellings.tolist()
     stems = dict(zip(snapshot.tokens.spellings.tolist(), snapshot.vocabulary.stems(), strict=True))
-    language = language_of(recipe.settings, tokens, spellings)
+    language = language_of(recipe.settings, tokens)
     if language != analyzer.language and may_rebuild:
         stopped = (
             stop_words(language) if recipe.settings.stopwords == "auto" else analyzer.stop_words
@@ -80,7 +82,7 @@ def _recount(snapshot: Snapshot, merged: Merged, may_rebuild: bool, progress: Pr
     elif language != analyzer.language:
         notice(f"most of the text is now {language.title()}, which the next `auto` update adopts.")
     unseen = [word for word in spellings if word not in stems]
-    stems.update(zip(unseen, analyzer.terms(unseen), strict=True))
+    stems.update(zip(unseen, terms_of(unseen, recipe.settings, analyzer), strict=True))
     vocabulary = Vocabulary.of(list(map(stems.__getitem__, spellings)))
     if not len(vocabulary.terms):
         raise InputError("that would leave no word in the index, so nothing was changed.")

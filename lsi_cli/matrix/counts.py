@@ -27,13 +27,14 @@ class Postings:
         kept = terms != STOPPED
         index_type = np.int32 if len(terms) < 2**31 else np.int64
         bounds = tokens.bounds - np.searchsorted(np.flatnonzero(~kept), tokens.bounds)
+        amounts = tokens.amounts[kept] if len(tokens.amounts) else np.ones(bounds[-1], np.float32)
         by_document = sparse.csc_array(
-            (np.ones(bounds[-1], np.float32), terms[kept], bounds.astype(index_type)),
+            (amounts, terms[kept], bounds.astype(index_type)),
             shape=(len(vocabulary.terms), len(bounds) - 1),
         )
         matrix = by_document.tocsr()  # a counting sort, which brings repeats together
         matrix.sum_duplicates()
-        return cls(matrix.indptr, matrix.indices, matrix.data, np.diff(bounds).astype(np.float32))
+        return cls(matrix.indptr, matrix.indices, matrix.data, by_document.sum(axis=0))
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -41,7 +41,7 @@ LOCAL_WEIGHTS: dict[str, Callable[[Floats, Ints], Floats]] = {
     "binary": lambda f, columns: np.ones_like(f),
     "raw": lambda f, columns: f,
     "relative": lambda f, columns: f / np.bincount(columns, f)[columns],
-    "log": lambda f, columns: 1 + np.log2(f),
+    "log": lambda f, columns: np.minimum(f, 1) + np.log2(np.maximum(f, 1)),  # f itself below 1
     "log1p": lambda f, columns: np.log1p(f),
     "augmented": _augmented,
 }

@@ -67,6 +67,8 @@ def find_hits(search: Search) -> list[Hit]:
     hits = []
     for position, document in enumerate(documents.tolist()):
         title, snippet, offset = excerpts(snapshot, document, search.query.terms, search.weights)
+        if part := int(catalog.parts[document]):
+            title, _, _ = excerpts(snapshot, document - part, search.query.terms, search.weights)
         file = int(catalog.files[document])
         row = None if file == NO_FILE else snapshot.files[file]
         layout = row.layout if row else Layout.FLOW

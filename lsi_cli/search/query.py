@@ -7,8 +7,10 @@ from itertools import product
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
+from lsi_cli.errors import InputError
 from lsi_cli.matrix.vocabulary import STOPPED, spelt_alike
 from lsi_cli.store.snapshot import Snapshot
+from lsi_cli.text.labels import find_labels
 from lsi_cli.text.words import split_words, unspaced_run
 
 _ACCENTED = {
@@ -20,6 +22,7 @@ _ACCENTED = {
     "croatian": {"c": "čć", "s": "š", "z": "ž"},
 }
 _SUFFIX_LENGTH = 6
+MAX_QUERY_LENGTH = 100_000
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,13 @@ class Query:
 
 
 def parse_query(text: str, snapshot: Snapshot) -> Query:
+    if len(text) > MAX_QUERY_LENGTH:
+        raise InputError(
+            f"the query has {len(text):,} characters; the limit is {MAX_QUERY_LENGTH:,}."
+        )
+    if snapshot.recipe.settings.format == "matrix":
+        labels, left_over = find_labels(text, snapshot.vocabulary.terms.tolist())
+        return _query(Counter(labels), left_over, [])
     counts: Counter[int] = Counter()
     unknown, stopped = [], []
     words = split_words(text)
@@ -45,6 +55,10 @@ def parse_query(text: str, snapshot: Snapshot) -> Query:
             unknown.append(word)
     if not counts and not unknown and not stopped:
         unknown = text.split() if words else []
+    return _query(counts, unknown, stopped)
+
+
+def _query(counts: Counter[int], unknown: list[str], stopped: list[str]) -> Query:
     ordered = sorted(counts)
     return Query(
         np.array(ordered, np.int64),

@@ -47,8 +47,20 @@ def listed(search: Search) -> tuple[Ints, Floats]:
             shown = np.ones(search.size, bool)
     if settings.threshold is not None:
         shown = shown & (scores >= settings.threshold - 1e-6)  # 0.5 may be stored as 0.4999999
-    documents = best_first(scores, shown, settings.n)
+    documents = best_first(scores, best_passages(search, scores, shown), settings.n)
     return documents, scores[documents]
+
+
+def best_passages(search: Search, scores: Floats, among: Mask) -> Mask:
+    """`among`, with only the best passage of each document left."""
+    if not search.snapshot.recipe.settings.passages:
+        return among
+    rows = np.flatnonzero(among)
+    documents = rows - search.snapshot.catalog.parts[rows]
+    order = np.lexsort((-scores[rows], documents))
+    best = np.zeros_like(among)
+    best[rows[order[np.diff(documents[order], prepend=-1) != 0]]] = True
+    return best
 
 
 def best_first(scores: Floats, among: Mask, limit: int, tie_order: Ints | None = None) -> Ints:

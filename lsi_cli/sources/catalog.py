@@ -108,9 +108,22 @@ class Catalog:
     titles: Ints  # per document: the byte range of its title in its text
     files: Ints  # per document: its row in Files, or NO_FILE
     lines: Ints  # per document: the line of its file at which it starts
+    parts: Ints  # 0, but for the later passages of a document, which follow it under the same id
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    @property
+    def documents(self) -> int:
+        """How many there are, counting all the passages of one as one."""
+        return len(self) - int(np.count_nonzero(self.parts))
+
+    def head_ids(self) -> list[str]:
+        """The ids, with "" for each later passage."""
+        ids = self.ids.tolist()
+        for row in np.flatnonzero(self.parts).tolist():
+            ids[row] = ""
+        return ids
 
 
 def shown_path(path: Path) -> str:

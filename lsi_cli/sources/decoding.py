@@ -6,7 +6,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from lsi_cli.errors import SettingError
-from lsi_cli.text.languages import DEFAULT_LANGUAGE, LANGUAGES, detect_language
+from lsi_cli.text.languages import LANGUAGES, code_page, detect_language
 from lsi_cli.text.words import split_words
 
 SAMPLE_BYTES = 1 << 16
@@ -18,6 +18,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_SUPERSETS = {"ascii": None, "iso8859-1": "cp1252", "gb2312": "gb18030", "shift_jis": "cp932"}
 _CONTROLS = re.compile("[\0-\x06\x0e-\x19\x1c-\x1f\ufffd]")
 _OTHER_SCRIPTS = "cp1251 koi8_r cp866 cp1253 cp1255 cp1256 cp874 cp932 euc_jp gb18030 big5 cp949"
 
@@ -33,6 +34,16 @@ def check_encoding(name: str) -> None:
             b" ".decode(name, "replace")
     except (LookupError, ValueError):
         raise SettingError(f"unknown encoding '{name}'. Try utf-8, utf-16 or cp1252.") from None
+
+
+def known_encoding(declared: str | None) -> str | None:
+    """The encoding that a page or a message declares, as browsers take it."""
+    try:
+        name = codecs.lookup(declared or "").name
+        # A declaration that could be read as ASCII rules out UTF-16, whatever it says.
+        return _SUPERSETS.get(name, name) if b"<".decode(name) == "<" else None
+    except (LookupError, ValueError):
+        return None
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -62,20 +73,22 @@ def is_binary(sample: str) -> bool:
     return len(_CONTROLS.findall(sample)) > len(sample) / 100
 
 
-def narrow_encoding(sample: bytes, language: str) -> Encoding:
+def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encoding:
     """UTF-8 or a legacy encoding, from a sample that holds the file's bytes beyond ASCII."""
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(sample)
     valid = len(text.encode("utf-16-le", "ignore")) // 2
     beyond_ascii = valid - len(text.encode("ascii", "ignore"))
-    if beyond_ascii >= len(text) - valid:  # a few bad bytes do not make it something else
+    # A few bad bytes do not make it something else, and nor does a declaration that is outdated.
+    if beyond_ascii >= len(text) - valid and (beyond_ascii > 3 or declared in (None, "utf-8")):
         return Encoding("utf-8")
+    if declared and declared != "utf-8":
+        return Encoding(declared)
 
-    code_page = LANGUAGES.get(language, LANGUAGES[DEFAULT_LANGUAGE]).code_page
     sample = sample[:SAMPLE_BYTES]
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     if sum(run for run in runs if run > 3) > sum(runs) / 2:  # whole words: not a Latin script
-        return _by_function_words(sample) or Encoding(_guess(sample) or code_page)
-    return _by_function_words(sample) or Encoding(code_page, assumed=True)
+        return _by_function_words(sample) or Encoding(_guess(sample) or code_page(language))
+    return _by_function_words(sample) or Encoding(code_page(language), assumed=True)
 
 
 def _by_function_words(sample: bytes) -> Encoding | None:

@@ -36,7 +36,7 @@ class SourceFile:
                 file.content = file.read_within_limit(stream)
         return file
 
-    @property
+    @cached_property
     def suffix(self) -> str:
         return Path(self.path.name.lower().removesuffix(".gz")).suffix
 
@@ -67,17 +67,13 @@ class SourceFile:
     def opening(self) -> str:
         """The first few thousand characters, good enough to tell a format by."""
         text = self.head[:8192].decode(self._evident_encoding or "latin-1", "replace")
-        return text.lstrip("\ufeff").replace("\r", "\n")
+        return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
     def data(self) -> bytes:
         if len(self.head) < SAMPLE_BYTES:
             return self.head
         with self.open() as stream:
             return self.read_within_limit(stream)
-
-    def check_size(self) -> None:
-        if self.content is None and self.path.stat().st_size > self.limit:
-            raise self.too_large()
 
     def read_within_limit(self, stream: IO[bytes]) -> bytes:
         blocks, size = [], 0
@@ -91,6 +87,9 @@ class SourceFile:
     def text(self, declared: str | None = None) -> str:
         """The whole text, with every line ending in LF."""
         self._refuse_binary()
+        return self.decoded(declared)
+
+    def decoded(self, declared: str | None = None) -> str:
         data = self.data()
         blocks = (data[start : start + SAMPLE_BYTES] for start in range(0, len(data), SAMPLE_BYTES))
         text = data.decode(self._decide_encoding(blocks, declared), "replace").lstrip("\ufeff")
@@ -109,6 +108,10 @@ class SourceFile:
                     raise self.too_large()
                 yield number, line.lstrip("\ufeff")  # joined files have a mark in each part
 
+    @property
+    def is_marked(self) -> bool:
+        return bool(decoding.marked_encoding(self.head) or decoding.wide_encoding(self.head))
+
     @cached_property
     def _evident_encoding(self) -> str | None:
         """A byte-order mark outranks the setting, which holds for a whole folder."""
@@ -120,11 +123,11 @@ class SourceFile:
             raise UnreadableError(self.path, "binary")
 
     def _decide_encoding(self, blocks: Iterator[bytes], declared: str | None = None) -> str:
-        if name := self._evident_encoding or declared:
+        if name := self._evident_encoding:
             self.encoding = Encoding(name)
         else:
             sample = b"".join(islice((block for block in blocks if not block.isascii()), 16))
-            self.encoding = decoding.narrow_encoding(sample, self.settings.language)
+            self.encoding = decoding.narrow_encoding(sample, self.settings.language, declared)
         return self.encoding.name
 
     @contextmanager

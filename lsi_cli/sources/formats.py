@@ -4,31 +4,60 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers import jsonl, plain, smart, trec
+from lsi_cli.sources.readers import (
+    html,
+    jsonl,
+    mail,
+    matrix,
+    office,
+    pdf,
+    plain,
+    smart,
+    tables,
+    trec,
+)
 from lsi_cli.sources.records import Layout, Record
 
 
 class Format(NamedTuple):
     read: Callable[[SourceFile], Iterator[Record]]
     layout: Layout
-    suffixes: tuple[str, ...] = ()
+    suffixes: str = ""
     recognise: Callable[[SourceFile], bool] = lambda file: False
     only_named: bool = False  # met inside a folder, such a file is one text document
+    fragile: bool = False  # a bad file may crash or hang its parser, so a worker reads it
 
 
+LINES, RECORD = Layout.LINES, Layout.RECORD
 FORMATS = {
-    "text": Format(plain.read_text, Layout.LINES),
-    "smart": Format(smart.read_smart, Layout.RECORD, recognise=smart.is_smart),
-    "trec": Format(trec.read_trec, Layout.RECORD, recognise=trec.is_trec),
-    "jsonl": Format(jsonl.read_jsonl, Layout.RECORD, (".jsonl", ".ndjson"), jsonl.is_jsonl, True),
+    "text": Format(plain.read_text, LINES),
+    "markdown": Format(plain.read_markdown, LINES, ".md .markdown .mdx"),
+    "html": Format(html.read_html, LINES, ".html .htm .xhtml", html.is_html, fragile=True),
+    "pdf": Format(pdf.read_pdf, Layout.PAGES, ".pdf", pdf.is_pdf, fragile=True),
+    "docx": Format(office.read_docx, LINES, ".docx .docm", fragile=True),
+    "odt": Format(office.read_odt, LINES, ".odt", fragile=True),
+    "epub": Format(office.read_epub, LINES, ".epub", fragile=True),
+    "email": Format(mail.read_message, LINES, ".eml", mail.is_message, fragile=True),
+    "mbox": Format(mail.read_mbox, RECORD, "", mail.is_mbox, fragile=True),
+    "smart": Format(smart.read_smart, RECORD, "", smart.is_smart),
+    "trec": Format(trec.read_trec, RECORD, "", trec.is_trec),
+    "jsonl": Format(jsonl.read_jsonl, RECORD, ".jsonl .ndjson", jsonl.is_jsonl, only_named=True),
+    "csv": Format(tables.read_table, RECORD, ".csv", only_named=True),
+    "tsv": Format(tables.read_table, RECORD, ".tsv .tab", only_named=True),
+    "lines": Format(plain.read_lines, RECORD),
+    "matrix": Format(matrix.read_matrix, RECORD),
+}
+_BY_SUFFIX = {
+    suffix: name for name, format in FORMATS.items() for suffix in format.suffixes.split()
 }
 
 
-def format_of(file: SourceFile, named: bool) -> Format:
-    """The format that was asked for, or that the content shows, or else the name."""
+def format_of(file: SourceFile, named: bool) -> str:
+    """The format that was asked for, or that the content shows, or else the file's name."""
     if file.settings.format != "auto":
-        return FORMATS[file.settings.format]
-    possible = [format for format in FORMATS.values() if named or not format.only_named]
-    by_content = (format for format in possible if format.recognise(file))
-    by_name = (format for format in possible if file.suffix in format.suffixes)
-    return next(by_content, None) or next(by_name, FORMATS["text"])
+        return file.settings.format
+    for name, format in FORMATS.items():
+        if (named or not format.only_named) and format.recognise(file):
+            return name
+    name = _BY_SUFFIX.get(file.suffix, "text")
+    return name if named or not FORMATS[name].only_named else "text"

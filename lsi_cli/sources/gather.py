@@ -1,15 +1,14 @@
-"""Read sources into a catalog, giving every document an id of its own."""
+"""Collect records into a catalog, giving every document an id of its own."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import count
-from pathlib import Path
+from itertools import chain, count
 
 import numpy as np
 
 from lsi_cli.arrays import Strings, encode
-from lsi_cli.config import IndexSettings, StrPath
 from lsi_cli.errors import InputError
 from lsi_cli.progress import notice
 from lsi_cli.sources.catalog import (
@@ -18,62 +17,26 @@ from lsi_cli.sources.catalog import (
     Source,
     shown_path,
 )
-from lsi_cli.sources.extract import Content, extract, skipped
-from lsi_cli.sources.records import Document, Record, titled
-from lsi_cli.sources.walk import Entry, corpus_of_collection
-
-Inputs = StrPath | Document | Iterable[StrPath | Document]
-
-
-def sort_inputs(inputs: Inputs, settings: IndexSettings) -> tuple[list[Source], list[Document]]:
-    sources, documents = [], []
-    for item in [inputs] if isinstance(inputs, str | os.PathLike | Document) else inputs:
-        if isinstance(item, Document):
-            documents.append(item)
-        elif isinstance(item, str | os.PathLike):
-            sources.append(Source(_resolve(item), settings))
-        else:
-            raise InputError(f"a source must be a path or a Document, not {type(item).__name__}.")
-    return list({source.path: source for source in sources}.values()), documents
-
-
-def _resolve(name: StrPath) -> Path:
-    path = Path(os.path.expanduser(name))
-    if not os.fspath(name) or not os.path.lexists(path):
-        raise InputError(f"there is no file or folder '{name}'.")
-    if path.is_dir() and os.access(path, os.R_OK) and (corpus := corpus_of_collection(path)):
-        notice(f"{path} holds a test collection: reading only its documents, {corpus.name}.")
-        return absolute(corpus)
-    return absolute(path)
-
-
-def absolute(name: StrPath) -> Path:
-    """The path that a source is known by. A link to a file keeps the name that the user knows."""
-    path = Path(os.path.expanduser(name))
-    return path.resolve() if path.is_dir() else path.parent.resolve() / path.name
-
-
-def read_entry(source: Source, entry: Entry) -> Content:
-    if entry.problem:
-        return skipped(entry.problem)
-    if entry.name:
-        return extract(source.path / entry.name, source.settings, named=False)
-    return extract(Path(shown_path(source.path)), source.settings, named=True)
+from lsi_cli.sources.extract import Content
+from lsi_cli.sources.passages import passages
+from lsi_cli.sources.records import Layout, Record
 
 
 def own_ids(source: Source, name: str, records: list[Record]) -> list[str]:
     """The ids of a file's records, before any prefix."""
     whole = _text(name or source.path.name)
-    return [record.id or whole for record in records]
+    return [record.id_in(whole) for record in records]
 
 
 @dataclass
 class Gatherer:
     """Collects records. Ids that would clash get a prefix, so nothing is replaced by accident."""
 
+    in_passages: bool = False
     taken: set[str] = field(default_factory=set)
     _ids: list[str] = field(default_factory=list)
     _records: list[Record] = field(default_factory=list)
+    _parts: list[int] = field(default_factory=list)
     _files: list[int] = field(default_factory=list)
 
     def prefixed(self, source: Source, ids: list[str]) -> Source:
@@ -83,25 +46,22 @@ class Gatherer:
             notice(f"ids in {shown_path(source.path)} were taken, so they start with '{prefix}'.")
         return source._replace(prefix=prefix)
 
-    def add_file(
-        self, file: int, source: Source, name: str, records: list[Record], prefix: str
-    ) -> str:
+    def add_file(self, file: int, source: Source, name: str, content: Content, prefix: str) -> str:
         """Add a file's records, and give their prefix: the one asked for, if that is free."""
+        records = content.records
         ids = own_ids(source, name, records)
         holds_records = name and any(record.id for record in records[:1])
         label = source.prefix + _text(name) if holds_records else _text(source.path.name)
         prefix = self._free_prefix(ids, prefix, label)
-        self._add([prefix + id for id in ids] if prefix else ids, records, file)
+        self._add([prefix + id for id in ids] if prefix else ids, records, file, content.layout)
         return prefix
 
-    def add_documents(self, documents: list[Document]) -> None:
-        for document in documents:
-            id, text, title = document.id, document.text, document.title
-            if not (id and all(isinstance(part, str) for part in (id, text, title))):
-                raise InputError(f"Document {id!r} needs an id, and only strings in its fields.")
-            if id in self.taken:
-                raise InputError(f"two documents have the id '{id}'. Give each its own.")
-            self._add([id], [titled(id, title, text)], NO_FILE)
+    def add_without_file(self, records: list[Record]) -> None:
+        ids = [record.id for record in records]
+        if len(set(ids) - self.taken) < len(ids):
+            twice = next(id for id, n in Counter(ids).items() if n > 1 or id in self.taken)
+            raise InputError(f"two documents have the id '{twice}'. Give each its own.")
+        self._add(ids, records, NO_FILE, Layout.FLOW)
 
     def catalog(self) -> Catalog:
         titles = [
@@ -114,12 +74,20 @@ class Gatherer:
             np.array(titles, np.uint32).reshape(-1, 2),
             np.array(self._files, np.int32),
             np.array([record.line for record in self._records], np.int64),
+            np.array(self._parts, np.int32),
         )
 
-    def _add(self, ids: list[str], records: list[Record], file: int) -> None:
+    def _add(self, ids: list[str], records: list[Record], file: int, layout: int) -> None:
         self.taken.update(ids)
+        parts = [0] * len(ids)
+        if self.in_passages:
+            cut = [list(passages(record, layout)) for record in records]
+            ids = [id for id, pieces in zip(ids, cut, strict=True) for _ in pieces]
+            parts = [part for pieces in cut for part in range(len(pieces))]
+            records = list(chain.from_iterable(cut))
         self._ids += ids
         self._records += records
+        self._parts += parts
         self._files += [file] * len(ids)
 
     def _free_prefix(self, ids: list[str], preferred: str, label: str) -> str:

@@ -25,12 +25,20 @@ class Layout(IntEnum):
     FLOW = 3  # the file has neither lines nor pages
 
 
+class PartOfFile(str):
+    """An id that goes after the name of its file."""
+
+
 class Record(NamedTuple):
     id: str  # empty when the record is a whole file, which then names it
     text: str
     title_start: int = 0  # the title is text[title_start:title_end]
     title_end: int = 0
     line: int = 1
+
+    def id_in(self, file_name: str) -> str:
+        """Its own id, or its file's name, or both for a part such as the message "#2"."""
+        return file_name + self.id if not self.id or isinstance(self.id, PartOfFile) else self.id
 
 
 def titled(id: str, title: str, body: str, line: int = 1) -> Record:

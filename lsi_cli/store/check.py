@@ -29,9 +29,16 @@ def _findings(snapshot: Snapshot) -> Iterator[tuple[str, bool]]:
     files, space, size = snapshot.files, snapshot.space, len(catalog)
     tables = catalog.ids, catalog.texts, tokens.spellings, vocabulary.terms, files.names
     yield "strings", all(map(_well_formed, tables))
-    columns = catalog.texts, catalog.titles, catalog.files, catalog.lines, tokens.bounds[1:]
+    columns = (
+        catalog.texts,
+        catalog.titles,
+        catalog.files,
+        catalog.lines,
+        catalog.parts,
+        tokens.bounds[1:],
+    )
     yield "documents", all(len(column) == size for column in columns)
-    yield "ids", len(set(catalog.ids.tolist())) == size
+    yield "ids", len(set(catalog.ids.tolist())) == catalog.documents
     yield "files", _between(catalog.files, NO_FILE, len(files.names))
     yield "sources", _between(files.numbers[:, 0], 0, len(snapshot.recipe.sources))
 

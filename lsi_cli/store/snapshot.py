@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, fields, is_dataclass
+from dataclasses import asdict, dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -99,6 +99,7 @@ def _assemble(kind: Any, arrays: Mapping[str, NDArray[Any]], prefix: str = "") -
 
 def _write_recipe(recipe: Recipe, folder: Path) -> dict[str, Any]:
     settings, home = asdict(recipe.settings), folder.resolve()
+    del settings["jobs"]  # it belongs to the machine, not to the index
     return {
         "settings": settings,
         "query_defaults": recipe.query_defaults,
@@ -111,7 +112,9 @@ def _write_recipe(recipe: Recipe, folder: Path) -> dict[str, Any]:
             {
                 "path": str(source.path),
                 "prefix": source.prefix,
-                "settings": {k: v for k, v in vars(source.settings).items() if v != settings[k]},
+                "settings": {
+                    k: v for k, v in vars(source.settings).items() if v != settings.get(k, v)
+                },
             }
             for source in recipe.sources
         ],
@@ -119,14 +122,12 @@ def _write_recipe(recipe: Recipe, folder: Path) -> dict[str, Any]:
 
 
 def _read_recipe(header: dict[str, Any], folder: Path) -> Recipe:
-    settings = IndexSettings(**header["settings"])
+    settings = _settings(IndexSettings(), header["settings"])
     home = folder.resolve()
     sources = [
         Source(
             _follow(Path(source["path"]), Path(header["home"]), home),
-            IndexSettings(**header["settings"] | source["settings"])
-            if source["settings"]
-            else settings,
+            _settings(settings, source["settings"]),
             source["prefix"],
         )
         for source in header["sources"]
@@ -135,6 +136,11 @@ def _read_recipe(header: dict[str, Any], folder: Path) -> Recipe:
     return Recipe(
         settings, header["query_defaults"], analyzer, sources, header["folded"], header["updated"]
     )
+
+
+def _settings(base: IndexSettings, stored: dict[str, Any]) -> IndexSettings:
+    values: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()}
+    return replace(base, **values)
 
 
 def _follow(source: Path, old_home: Path, home: Path) -> Path:

@@ -64,6 +64,10 @@ LANGUAGES = {
 }
 
 
+def code_page(language: str) -> str:
+    return LANGUAGES.get(language, LANGUAGES[DEFAULT_LANGUAGE]).code_page
+
+
 @cache
 def stop_words(language: str) -> frozenset[str]:
     """A language's function words; none where we have no list."""

@@ -12,7 +12,7 @@ from itertools import chain, compress, count
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Strings, bounds_of, decode, positions_in, ranges, splice
+from lsi_cli.arrays import Floats, Ints, Strings, bounds_of, decode, positions_in, ranges, splice
 from lsi_cli.progress import Progress, silent
 from lsi_cli.text.characters import FILLER, JOINERS, unaccented
 from lsi_cli.text.words import MAX_WORD_LENGTH, rejoin_lines, split_words
@@ -34,6 +34,7 @@ class Tokens:
     words: Ints  # per token: a row of `spellings`
     offsets: Ints  # per token: the byte in its document's text at which its chunk starts
     bounds: Ints  # document j's tokens are bounds[j]:bounds[j + 1]
+    amounts: Floats  # per token, how often it counts; empty when each counts once
 
     def span(self, document: int) -> slice:
         return slice(self.bounds[document], self.bounds[document + 1])
@@ -65,7 +66,11 @@ def scan(texts: Strings, progress: Progress = silent) -> Tokens:
             lengths[first - 1 : last] += tokens_each
             places.append((positions - np.repeat(edges[:-1], tokens_each)).astype(np.uint32))
     return Tokens(
-        Strings.of(spellings), np.concatenate(words), np.concatenate(places), bounds_of(lengths)
+        Strings.of(spellings),
+        np.concatenate(words),
+        np.concatenate(places),
+        bounds_of(lengths),
+        np.empty(0, np.float32),
     )
 
 
@@ -75,10 +80,13 @@ def splice_tokens(old: Tokens, new: Tokens, origins: Ints) -> Tokens:
     shifted = new.words + len(old.spellings)
     words, bounds = splice((old.words, old.bounds), (shifted, new.bounds), origins)
     offsets, _ = splice((old.offsets, old.bounds), (new.offsets, new.bounds), origins)
+    amounts = old.amounts
+    if len(amounts):
+        amounts, _ = splice((amounts, old.bounds), (new.amounts, new.bounds), origins)
     used = np.zeros(len(spellings), bool)
     used[words] = True
     kept = sorted_spellings(compress(spellings, used.tolist()))
-    return Tokens(Strings.of(kept), positions_in(kept, spellings)[words], offsets, bounds)
+    return Tokens(Strings.of(kept), positions_in(kept, spellings)[words], offsets, bounds, amounts)
 
 
 def sorted_spellings(words: Iterable[str]) -> list[str]:

@@ -10,8 +10,8 @@ import pytest
 
 from lsi_cli import Document, Index, InputError, SettingError
 from lsi_cli.factor import space
-from lsi_cli.indexing import methods, reading
-from lsi_cli.sources import walk
+from lsi_cli.indexing import methods
+from lsi_cli.sources import extract, walk
 
 WORDS = [f"w{n}" for n in range(40)]
 METHODS = ["auto", "fold-in", "svd", "rebuild"]
@@ -183,8 +183,10 @@ def test_a_qr_index_has_no_svd_to_update(lsi, write):
 
 
 def test_only_what_changed_is_read(lsi, write, folder, monkeypatch):
-    seen, read_entry = [], reading.read_entry
-    monkeypatch.setattr(reading, "read_entry", lambda s, e: seen.append(e.name) or read_entry(s, e))
+    seen, real = [], extract.read_records
+    monkeypatch.setattr(
+        extract, "read_records", lambda f, n: seen.append(f.path.name) or real(f, n)
+    )
     os.utime("docs/d.txt", (5, 5))
     stamp = os.stat("docs/a.txt").st_mtime_ns
     write({"a.txt": "ant mill"})

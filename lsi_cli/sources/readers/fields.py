@@ -12,7 +12,7 @@ from lsi_cli.sources.records import MalformedError, Record, titled
 
 Row = Mapping[str, object]
 
-ID_NAMES = ("id", "docid", "docno", "documentid", "queryid", "qid", "pid", "key", "uid", "uuid")
+ID_NAMES = ("id", "docid", "docno", "documentid", "queryid", "qid", "pid", "uid", "uuid")
 TITLE_NAMES = ("title", "headline", "subject", "name")
 TEXT_NAMES = ("text", "contents", "content", "body", "abstract", "description", "query")
 SAMPLE_ROWS = 200
@@ -54,7 +54,7 @@ def plain_name(name: str) -> str:
 
 
 def _detect(file: SourceFile, sample: list[Row]) -> Fields:
-    names = list(dict.fromkeys(chain.from_iterable(sample)))
+    names = list(dict.fromkeys(chain.from_iterable(sample))) or [""]
 
     def matching(usual: Iterable[str]) -> list[str]:
         return [name for wanted in usual for name in names if plain_name(name) == wanted]
@@ -68,7 +68,10 @@ def _detect(file: SourceFile, sample: list[Row]) -> Fields:
 
     settings = file.settings
     text = chosen(settings.text_field)
-    id = next(iter(chosen(settings.id_field) or matching(ID_NAMES)), None)
+    ids = [] if settings.id_field == "none" else chosen(settings.id_field) or matching(ID_NAMES)
+    if not ids and not settings.id_field and _holds_ids([row.get(names[0]) for row in sample]):
+        ids = [name for name in names[:1] if len(names) > 1 and name not in text]
+    id = ids[0] if ids else None
     titles = chosen(settings.title_field) or matching(TITLE_NAMES)
     title = next((name for name in titles if name not in (id, *text)), None)
     others = [name for name in names if name not in (id, title)]
@@ -80,6 +83,12 @@ def _detect(file: SourceFile, sample: list[Row]) -> Fields:
             f"Name one with --text-field: {', '.join(names)}."
         )
     return Fields(id, title, text) if text else Fields(id, None, [str(title)])
+
+
+def _holds_ids(values: list[object]) -> bool:
+    """Whether a column looks like 1, 2, 3 or D-17, D-18: all different, and each with a digit."""
+    codes = {str(value) for value in values if re.fullmatch(r"[A-Za-z_-]{0,12}\d+", str(value))}
+    return len(codes) == len(values)
 
 
 def _is_prose(value: object) -> bool:

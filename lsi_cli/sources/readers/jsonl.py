@@ -1,17 +1,20 @@
 """JSON Lines, as BEIR uses it: one object on each line."""
 
 import json
+import re
 from collections.abc import Iterator
 
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.fields import Row, rows_to_records
 from lsi_cli.sources.records import MalformedError, Record
 
+_TEXT_KEY = re.compile(r'"(_id|text|contents?|body)"\s*:')
+
 
 def is_jsonl(file: SourceFile) -> bool:
     first_line, newline, _ = file.opening.lstrip().partition("\n")
     whole = first_line.rstrip().endswith("}") or not newline
-    return first_line.replace(" ", "").startswith('{"') and whole
+    return whole and first_line.startswith("{") and bool(_TEXT_KEY.search(first_line))
 
 
 def read_jsonl(file: SourceFile) -> Iterator[Record]:

@@ -1,4 +1,4 @@
-"""Plain text and Markdown: one document, with the file's own lines."""
+"""Plain text, Markdown and reStructuredText: one document, with the file's own lines."""
 
 import re
 from collections.abc import Iterator
@@ -6,24 +6,47 @@ from collections.abc import Iterator
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.records import Record
 
-TITLE_REACH = 4000  # characters from the top
+TITLE_REACH = 3000  # characters from the top
+TITLE_LENGTH = 120
+
+_FRONT_MATTER = re.compile(
+    r"\A(?:---|\+\+\+)\n(?:.+\n)*?title *[:=] *[\"']?(.{1,120}?)[\"']? *$", re.M
+)
+_UNDERLINED = re.compile(r"^ *(\w.{1,119}?) *\n(?:={3,}|-{3,}|\*{3,}|~{3,}|#{3,}) *$", re.M)
+_HASHED = re.compile(r"^#{1,3} +(.{1,120}?)[ #]*$", re.M)
+_NO_TITLE = re.compile(
+    r"SPDX-|^#!|-\*-|^\.\. |^:\w+:|^<|^%YAML|^\W*(copyright|\$id|\$schema)\b", re.I
+)
 
 
 def read_text(file: SourceFile) -> Iterator[Record]:
-    yield first_line_titled(file.text())
+    yield with_title(file.text(), _FRONT_MATTER, _UNDERLINED)
 
 
-def first_line_titled(text: str) -> Record:
-    """A record whose title is the first line that has a word, if that line is short."""
+def read_markdown(file: SourceFile) -> Iterator[Record]:
+    yield with_title(file.text(), _FRONT_MATTER, _HASHED, _UNDERLINED)
+
+
+def read_lines(file: SourceFile) -> Iterator[Record]:
+    """One document for each line that is not blank, with the line's number as its id."""
+    return (Record(str(number), line, line=number) for number, line in file.lines() if line.strip())
+
+
+def with_title(text: str, *headings: re.Pattern[str]) -> Record:
+    """A record whose title is its first line of substance, or a heading close after that."""
+    top = text[:TITLE_REACH]
+    start, title = _first_line(top)
+    for heading in headings:
+        if (match := heading.search(top)) and top.count("\n", start, match.start()) <= 4:
+            return Record("", text, *match.span(1))
+    return Record("", text, start, start + len(title)) if title else Record("", text)
+
+
+def _first_line(text: str) -> tuple[int, str]:
     start = 0
-    for line in text[:TITLE_REACH].split("\n"):
+    for line in text.split("\n"):
         title = line.strip(" \t\f#=*-/;%")
-        if re.search(r"[^\W_]", title):
-            start += line.index(title)
-            return (
-                Record("", text, start, start + len(title))
-                if len(title) <= 120
-                else Record("", text)
-            )
+        if re.search(r"[^\W_]", title) and not _NO_TITLE.search(line):
+            return start + line.index(title), title if len(title) <= TITLE_LENGTH else ""
         start += len(line) + 1
-    return Record("", text)
+    return 0, ""

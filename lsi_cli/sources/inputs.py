@@ -1,0 +1,66 @@
+"""What the user named, as sources that can be rescanned and records that cannot."""
+
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from lsi_cli.config import IndexSettings, StrPath
+from lsi_cli.errors import InputError
+from lsi_cli.progress import notice
+from lsi_cli.sources.catalog import Source
+from lsi_cli.sources.extract import read_records
+from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.formats import format_of
+from lsi_cli.sources.records import Document, Record, titled
+from lsi_cli.sources.walk import corpus_of_collection
+
+Inputs = StrPath | Document | Iterable[StrPath | Document]
+
+
+def sort_inputs(inputs: Inputs, settings: IndexSettings) -> tuple[list[Source], list[Record]]:
+    sources, records = [], []
+    for item in [inputs] if isinstance(inputs, str | os.PathLike | Document) else inputs:
+        if isinstance(item, Document):
+            records.append(_record(item, settings))
+        elif isinstance(item, str) and item == "-":
+            records += _standard_input(settings)
+        elif isinstance(item, str | os.PathLike):
+            sources.append(Source(_resolve(item), settings))
+        else:
+            raise InputError(f"a source must be a path or a Document, not {type(item).__name__}.")
+    return list({source.path: source for source in sources}.values()), records
+
+
+def _record(document: Document, settings: IndexSettings) -> Record:
+    id, text, title = document.id, document.text, document.title
+    if not (id and isinstance(id, str) and isinstance(text, str) and isinstance(title, str)):
+        raise InputError(f"Document {id!r} needs an id, and only strings in its fields.")
+    if settings.format == "matrix":
+        raise InputError("an index of term-by-document tables takes no other documents.")
+    return titled(id, title, text)
+
+
+def _standard_input(settings: IndexSettings) -> list[Record]:
+    file = SourceFile(Path("stdin"), settings)
+    file.content = file.read_within_limit(sys.stdin.buffer)
+    if not file.content.strip():
+        raise InputError("nothing to index: standard input is empty.")
+    records = read_records(file, format_of(file, named=True))
+    return [record._replace(id=record.id_in("stdin")) for record in records]
+
+
+def _resolve(name: StrPath) -> Path:
+    path = Path(os.path.expanduser(name))
+    if not os.fspath(name) or not os.path.lexists(path):
+        raise InputError(f"there is no file or folder '{name}'.")
+    if path.is_dir() and os.access(path, os.R_OK) and (corpus := corpus_of_collection(path)):
+        notice(f"{path} holds a test collection: reading only its documents, {corpus.name}.")
+        return absolute(corpus)
+    return absolute(path)
+
+
+def absolute(name: StrPath) -> Path:
+    """The path that a source is known by. A link to a file keeps the name that the user knows."""
+    path = Path(os.path.expanduser(name))
+    return path.resolve() if path.is_dir() else path.parent.resolve() / path.name

@@ -1,0 +1,67 @@
+"""A term-by-document table: a row for each term, and a column for each document."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers.tables import table_rows
+from lsi_cli.sources.records import MalformedError, Record
+from lsi_cli.text.labels import tally
+
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+def read_matrix(file: SourceFile) -> Iterator[Record]:
+    rows = list(table_rows(file))
+    while rows and sum(map(bool, rows[0][1])) < 2 and rows[0][1][0] and len(rows) > 1:
+        if len(rows[1][1]) < 2 or _is_number(rows[1][1][1]):
+            break
+        del rows[0]  # a title above the header
+    if not rows:
+        return
+    (header_line, header), *body = rows
+    while not header[-1]:
+        header.pop()
+    widest = max((_width(cells) for _, cells in body), default=0)
+    ids = header if widest == len(header) + 1 and header[0] else header[1:]  # R has no corner
+    if not ids or not all(ids):
+        raise MalformedError(file.path, header_line, "each column needs a document's id.")
+
+    marks = {mark for _, cells in body for cell in cells[1:] for mark in ".," if mark in cell}
+    columns: list[dict[str, float]] = [{} for _ in ids]
+    lines: dict[str, int] = {}
+    for line, (label, *cells) in body:
+        term = " ".join(label.split())
+        if not term or lines.setdefault(term, line) != line:
+            problem = (
+                f"'{term}' is also on line {lines[term]}." if term else "this row has no term."
+            )
+            raise MalformedError(file.path, line, problem)
+        if any(cells[len(ids) :]) or len(cells) < len(ids):
+            raise MalformedError(file.path, line, f"expected a term and {len(ids)} numbers.")
+        for column, cell in zip(columns, cells, strict=False):
+            if len(marks) > 1 and _GROUPED.fullmatch(cell):
+                problem = (
+                    f"'{cell}' may have a decimal mark or a thousands mark. Use one mark only."
+                )
+                raise MalformedError(file.path, line, problem)
+            if cell and not _is_number(cell):
+                raise MalformedError(file.path, line, f"'{cell}' is not a number from 0 to 1e15.")
+            if cell and (value := float(cell.replace(",", "."))) > 1e-15:
+                column[term] = value
+    for id, column in zip(ids, columns, strict=True):
+        title = " ".join(id.split())
+        yield Record(id, tally(title, column), 0, len(title), header_line)
+
+
+def _width(cells: list[str]) -> int:
+    return max(column for column, cell in enumerate(cells, 1) if cell)
+
+
+def _is_number(cell: str) -> bool:
+    try:
+        value = float(cell.replace(",", "."))
+    except ValueError:
+        return False
+    return math.isfinite(value) and 0 <= value <= 1e15
