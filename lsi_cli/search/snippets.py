@@ -13,11 +13,12 @@ LENGTH = 150  # characters: two lines of an 80-column terminal
 LEAD = 40  # of which this many may precede the first match, or more near the end
 TITLE_LENGTH = 120
 WINDOW_BYTES = 110
+SECTION_BYTES = 2000
 REACH_BYTES = 4096  # a chunk of text without spaces can be long
 
 Span = tuple[int, int]
 
-_RULES = re.compile(r"([-=_*~#^+.|])\1{3,}")
+_RULES = re.compile(r"([-=_*~#^+.|])(?: ?\1){3,}")
 _SENTENCE_END = re.compile(r"[.!?] |[。！？]")
 
 
@@ -44,7 +45,9 @@ def excerpts(
 
     heading = marked(title_start, title_end or 4 * TITLE_LENGTH).strip()
     title = _excerpt(heading, TITLE_LENGTH if title_end else TITLE_LENGTH // 2)
-    in_body = (offsets < title_start) | (offsets >= title_end)
+    in_body = offsets >= title_end
+    if not in_body.any():
+        in_body = offsets < title_start
     if not in_body.any():
         opening = marked(title_end, title_end + REACH_BYTES).lstrip(" =-#*")
         return title, _excerpt(opening or heading, LENGTH), title_start
@@ -62,12 +65,17 @@ def excerpts(
 
 
 def _best_window(offsets: Ints, which: Ints, weights: Floats) -> int:
-    """The first match whose window holds the greatest weight of distinct terms."""
+    """The match whose window holds the greatest weight of distinct terms.
+
+    Among equals it is the one that most matches follow: a section, not the table of contents.
+    """
     totals = np.zeros(len(offsets))
     for term in set(which.tolist()):
         own = offsets[which == term]
-        inside = np.searchsorted(own, offsets + WINDOW_BYTES) > np.searchsorted(own, offsets)
-        totals += weights[term] * inside
+        first = np.searchsorted(own, offsets)
+        inside = np.searchsorted(own, offsets + WINDOW_BYTES) > first
+        following = np.searchsorted(own, offsets + SECTION_BYTES) - first
+        totals += weights[term] * (inside + 0.2 * np.log1p(following))
     return int(offsets[totals.argmax()])
 
 

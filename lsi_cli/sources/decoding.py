@@ -19,6 +19,11 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SUPERSETS = {"ascii": None, "iso8859-1": "cp1252", "gb2312": "gb18030", "shift_jis": "cp932"}
+_FREQUENT = {
+    **dict.fromkeys(["cp932", "euc_jp"], "のにはをたがでてとしすいる"),
+    **dict.fromkeys(["gb18030", "big5"], "的是了在我有不这這中一人"),
+    "cp949": "이다는의에을하가고한",
+}
 _CONTROLS = re.compile("[\0-\x06\x0e-\x19\x1c-\x1f\ufffd]")
 _OTHER_SCRIPTS = "cp1251 koi8_r cp866 cp1253 cp1255 cp1256 cp874 cp932 euc_jp gb18030 big5 cp949"
 
@@ -63,10 +68,11 @@ def wide_encoding(head: bytes) -> str | None:
         for name, text in readings.items()
         if not is_binary(text)
     }
-    best = max(plain, key=plain.__getitem__, default=None)
+    best, nuls = max(plain, key=plain.__getitem__, default=None), head.count(b"\0")
     # Narrow text with a stray NUL has far more spaces and line ends than NULs.
-    stray = head.count(b" ") + head.count(b"\n") > 4 * head.count(b"\0")
-    return best if best and plain[best] >= 0.8 * head.count(b"\0") / 3 and not stray else None
+    if not best or head.count(b" ") + head.count(b"\n") > 4 * nuls:
+        return None
+    return best if "32" in best or 2 * plain[best] >= nuls else None
 
 
 def is_binary(sample: str) -> bool:
@@ -86,7 +92,7 @@ def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encod
 
     sample = sample[:SAMPLE_BYTES]
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    if sum(run for run in runs if run > 3) > sum(runs) / 2:  # whole words: not a Latin script
+    if sum(run for run in runs if run > 2) > sum(runs) / 2:  # whole words: not a Latin script
         return _by_function_words(sample) or Encoding(_guess(sample) or code_page(language))
     return _by_function_words(sample) or Encoding(code_page(language), assumed=True)
 
@@ -107,6 +113,14 @@ def _by_function_words(sample: bytes) -> Encoding | None:
 def _guess(sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
+    # On short text the library confuses the East Asian encodings with each other.
+    def familiar(name: str) -> float:
+        text = sample.decode(name, "replace")
+        beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+        return sum(map(text.count, _FREQUENT[name])) / max(beyond_ascii, 1)
+
+    if familiar(likeliest := max(_FREQUENT, key=familiar)) >= 0.1:
+        return likeliest
     whole_lines = sample[: sample.rfind(b"\n")] if len(sample) == SAMPLE_BYTES else sample
     best = from_bytes(whole_lines, cp_isolation=_OTHER_SCRIPTS.split()).best()
     return best.encoding if best else None

@@ -16,8 +16,10 @@ _SILENT_LINK = re.compile("(?<![0-9])-|-(?![0-9])|_")  # 2024-01-31 keeps its hy
 _CONTRACTION = re.compile(
     f"(?:(?<!{_LETTER})[a-z]{{2,6}}n't|(?<={_LETTER})'(?:s|d|m|ll|re|ve))(?!{_LETTER})"
 )
+# Each starts with its hyphen and looks behind it, as `re` finds a literal start far faster.
 _BROKEN_LINES = [
-    re.compile(b"%s([ \t]*(?:\r\n?|\n)[ \t]*)" % hyphen.encode()) for hyphen in "-\u00ad\u2010"
+    re.compile(rb"%s(?<=[A-Za-z0-9\x80-\xff]%s)([ \t]*(?:\r\n?|\n)[ \t]*)" % (hyphen, hyphen))
+    for hyphen in map(str.encode, "-\u00ad\u2010")
 ]
 
 _IDEOGRAPHS = "\u3005-\u3007\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af"

@@ -23,7 +23,12 @@ _INLINE_TAGS = (
 )
 _INLINE = frozenset(_INLINE_TAGS.split())
 _AS_IN_SOURCE = re.compile(r"[\w ,.:;()\n\t-]{0,24}", re.A)  # nothing that an entity may spell
+_SELF_CLOSED = re.compile(r"<(?:title|script|style|textarea|iframe)(?:\s[^<>]{0,500})?/>")
 _LOOK_AHEAD = 1 << 20
+
+
+class _EndTag(str):
+    """Stands for an element that is not shown, whose words must not be taken for later ones."""
 
 
 def is_html(file: SourceFile) -> bool:
@@ -44,7 +49,8 @@ def html_text(source: str) -> tuple[str, str]:
     """The title, and the visible text."""
     from selectolax.lexbor import LexborHTMLParser
 
-    tree = LexborHTMLParser(source)
+    # XHTML may write <script/>, which in HTML would swallow the rest of the page.
+    tree = LexborHTMLParser(_SELF_CLOSED.sub("", source))
     headings = (tree.css_first(selector) for selector in ("head > title", "h1"))
     title = next((text for node in headings if node and (text := node.text().strip())), "")
     unseen = {node.mem_id for node in tree.css(_UNSEEN)}
@@ -52,18 +58,20 @@ def html_text(source: str) -> tuple[str, str]:
     # The parser keeps no positions, so each text is looked up in the source, going forwards.
     parts, position, owed, misses = [], 0, 0, 0
     for text in _texts(tree.root, unseen):
-        if text.strip():
-            opening = _AS_IN_SOURCE.match(text)
-            needle = f">{opening[0] if opening else ''}"
+        opening = _AS_IN_SOURCE.match(text)
+        needle = text if isinstance(text, _EndTag) else f">{opening[0] if opening else ''}"
+        if needle[1:].strip():
+            # The reach shrinks with each miss, so that a page of misses takes linear time.
             found = source.find(needle, position, position + (_LOOK_AHEAD >> min(misses // 50, 10)))
-            if found >= 0 and needle[1:].strip():
+            misses += found < 0
+            if found >= 0:
                 owed += source.count("\n", position, found)
                 position = found + 1
-            misses += found < 0
+        if isinstance(text, _EndTag) or not text.strip():
+            parts.append(" ")
+        else:
             parts += ["\n" * owed, text]
             owed = min(owed, 0) - text.count("\n")
-        else:
-            parts.append(" ")
     return title, "".join(parts)
 
 
@@ -79,7 +87,7 @@ def _texts(root: "LexborNode | None", unseen: set[int]) -> Iterator[str]:
             if node.tag == "-text":
                 yield node.text_content or ""
             elif node.mem_id in unseen:
-                yield " "
+                yield _EndTag(f"</{node.tag}")
             elif node.tag in _INLINE:
                 pending.append(node.child)
             elif node.tag != "-comment":

@@ -14,6 +14,7 @@ _FRONT_MATTER = re.compile(
 )
 _UNDERLINED = re.compile(r"^ *(\w.{1,119}?) *\n(?:={3,}|-{3,}|\*{3,}|~{3,}|#{3,}) *$", re.M)
 _HASHED = re.compile(r"^#{1,3} +(.{1,120}?)[ #]*$", re.M)
+_DIRECTIVE = re.compile(r"^\.\. ", re.M)  # in reStructuredText, notes may precede the heading
 _NO_TITLE = re.compile(
     r"SPDX-|^#!|-\*-|^\.\. |^:\w+:|^<|^%YAML|^\W*(copyright|\$id|\$schema)\b", re.I
 )
@@ -37,7 +38,10 @@ def with_title(text: str, *headings: re.Pattern[str]) -> Record:
     top = text[:TITLE_REACH]
     start, title = _first_line(top)
     for heading in headings:
-        if (match := heading.search(top)) and top.count("\n", start, match.start()) <= 4:
+        match = heading.search(top)
+        if match and (
+            top.count("\n", start, match.start()) <= 4 or _DIRECTIVE.search(top, 0, start)
+        ):
             return Record("", text, *match.span(1))
     return Record("", text, start, start + len(title)) if title else Record("", text)
 

@@ -19,7 +19,9 @@ from lsi_cli.sources.readers.fields import (
 from lsi_cli.sources.records import MalformedError, Record
 
 Cells = tuple[int, list[str]]  # with the line that the row starts on
+SAMPLE_LINES = 200
 SAMPLE_ROWS = 50
+NO_DELIMITER = "\x1f"
 
 
 def read_table(file: SourceFile) -> Iterator[Record]:
@@ -50,13 +52,13 @@ def table_rows(file: SourceFile) -> Iterator[Cells]:
     """The rows that are not blank, with their cells trimmed."""
     csv.field_size_limit(max(csv.field_size_limit(), min(file.limit, 2**31 - 1)))
     lines = (line for _, line in file.lines())
-    top = list(islice(lines, 200))
+    top = list(islice(lines, SAMPLE_LINES))
     if top and (hint := re.fullmatch(r'"?sep=(.)"?\s*', top[0])):  # Excel's way to say it
         delimiter, top[0] = hint[1], "\n"
     else:
-        delimiter = _delimiter("".join(top), file.suffix)
+        delimiter = _delimiter("".join(top))
     # Tab-separated files seldom quote, and there a quote is only a quote.
-    quoted = delimiter != "\t" or _quotes_pair_up(top)
+    quoted = delimiter not in ("\t", NO_DELIMITER) or _quotes_pair_up(top, delimiter)
     reader = csv.reader(
         chain(top, lines),
         delimiter=delimiter,
@@ -71,33 +73,33 @@ def table_rows(file: SourceFile) -> Iterator[Cells]:
             if any(cells):
                 yield line, cells
             line = reader.line_num + 1
-    except csv.Error as error:
-        raise MalformedError(file.path, line, f"a quote is out of place ({error}).") from None
+    except csv.Error:
+        raise MalformedError(file.path, line, "a quote is out of place, or never closed.") from None
 
 
-def _delimiter(sample: str, suffix: str) -> str:
+def _delimiter(sample: str) -> str:
     """The one that cuts the most rows into the same number of cells."""
 
-    def regularity(delimiter: str) -> tuple[int, bool]:
+    def regularity(delimiter: str) -> int:
         rows = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
         widths = [len(row) for row in rows if any(row)]
         counts = Counter(width for width in widths if width > 1)
         width, agreeing = counts.most_common(1)[0] if counts else (0, 0)
-        # Commas in the prose of a single column are no delimiter: its header has none.
-        return (agreeing if 2 * agreeing > len(widths) or widths[:1] == [width] else 0), bool(
-            counts
-        )
+        return agreeing if 2 * agreeing > len(widths) or widths[:1] == [width] else 0
 
-    best = max("\t;,|", key=lambda delimiter: regularity(delimiter)[0])
-    return best if regularity(best)[0] else "\t" if suffix == ".tsv" else ","
+    best = max("\t;,|", key=regularity)
+    # Commas in the prose of a single column are no delimiter.
+    header = sample.lstrip().partition("\n")[0]
+    single = best not in header and plain_name(header) in TEXT_NAMES
+    return best if regularity(best) and not single else NO_DELIMITER
 
 
-def _quotes_pair_up(lines: list[str]) -> bool:
+def _quotes_pair_up(lines: list[str], delimiter: str) -> bool:
     try:
-        rows = list(csv.reader(lines, delimiter="\t", strict=True))
+        list(csv.reader(lines, delimiter=delimiter, strict=True))
     except csv.Error as error:
-        return "end of data" in str(error) and len(lines) == 200
-    return bool(rows) and any('"' in line for line in lines)
+        return "end of data" in str(error) and len(lines) == SAMPLE_LINES  # cut short by us
+    return True
 
 
 def _top_of_table(sample: list[Cells], known: set[str]) -> tuple[int, bool]:

@@ -1,0 +1,65 @@
+from pathlib import Path
+
+import pytest
+
+from lsi_cli import Index
+from lsi_cli.sources.files import SourceFile
+
+
+def read(data):
+    file = SourceFile(Path("file"), content=data)
+    assert "".join(line for _, line in file.lines()) == file.text()
+    return file.text()
+
+
+@pytest.mark.parametrize("text", ["crème brûlée", "Größe", "São João\n", "the “café” – 5 €", "ÉTÉ"])
+@pytest.mark.parametrize(
+    "encoding",
+    ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be", "cp1252"],
+)
+def test_western_text(text, encoding):
+    assert read(text.encode(encoding)) == text
+
+
+@pytest.mark.parametrize(
+    ("text", "encodings"),
+    [
+        ("Čovjek je rekao da će doći, ali nije došao.", "cp1250 utf-16-le"),
+        ("Он сказал, что это не так, и ушёл на работу.", "cp1251 koi8_r utf-16-le utf-16-be"),
+        ("Η γάτα και το ποντίκι είναι από την Αθήνα.", "cp1253"),
+        ("これは日本語の文章です。東京で新しい本を買いました。\n", "cp932 euc_jp utf-16-le"),
+        ("我们今天在北京大学学习中文，明天去上海旅游。\n", "gb18030 utf-16-be"),
+    ],
+)
+def test_other_languages(text, encodings):
+    for encoding in encodings.split():
+        assert read(text.encode(encoding)) == text, encoding
+
+
+def test_one_bad_byte_leaves_a_file_utf8():
+    assert read("crème ".encode() + b"\xff" + " brûlée".encode()) == "crème \ufffd brûlée"
+
+
+def test_one_nul_leaves_a_file_text():
+    assert read(b"some words " * 30 + b"\0 zebra").endswith("zebra")
+
+
+def test_the_only_accent_may_come_late():
+    assert read(b"plain text\n" * 50_000 + "crème".encode("cp1252")).endswith("crème")
+
+
+def test_the_corpus_language_settles_the_code_page(write):
+    files = {
+        "long": "Ovo je tekst koji nije kratak, ali se čita kao da jest.",
+        "short": "kuća".encode("cp1250"),
+    }
+    index = Index.build(write(files))
+    assert index.search("kuća")[0].snippet == "kuća"
+    write({"later": "čaša".encode("cp1250")})
+    index.update()
+    assert index.search("čaša")[0].snippet == "čaša"
+
+
+def test_the_option_decides_but_for_a_file_with_a_mark(write):
+    files = {"a": "crème".encode("mac_roman"), "b": "crème".encode("utf-16")}
+    assert len(Index.build(write(files), encoding="mac_roman").search("crème")) == 2
