@@ -6,7 +6,7 @@ import click
 
 from lsi_cli.cli import options
 from lsi_cli.cli.hits import show_hits, show_names
-from lsi_cli.cli.terminal import show_json, show_notice
+from lsi_cli.cli.terminal import show_json, show_notice, typed
 from lsi_cli.index import Index
 from lsi_cli.search.hits import Results
 from lsi_cli.search.latent import COSINES
@@ -37,7 +37,7 @@ def command(
     """
     if names_only and as_json:
         raise click.UsageError("-l and --json exclude each other.")
-    results = Index.open(path).search(" ".join(words), **settings)
+    results = Index.open(path).search(typed(words), **settings)
     if as_json:
         show_json(vars(results) | {"hits": [vars(hit) for hit in results]})
     elif names_only:

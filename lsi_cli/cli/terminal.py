@@ -24,6 +24,15 @@ def _escaped(code: int) -> str:
     return {9: "\\t", 10: "\\n"}.get(code) or (f"\\x{code:02x}" if code < 256 else f"\\u{code:04x}")
 
 
+def typed(words: tuple[str, ...]) -> str:
+    """Arguments as one text. Under an ASCII locale, Python leaves UTF-8 undecoded."""
+    text = " ".join(words)
+    try:
+        return text.encode("utf-8", "surrogateescape").decode()
+    except UnicodeError:
+        return text
+
+
 def styled(text: str, stream: TextIO | None = None, **style: Any) -> str:
     if not text or not (stream or sys.stdout).isatty() or os.environ.get("TERM") == "dumb":
         return text

@@ -45,11 +45,12 @@ def build(
 
     # Legacy files were read before the language was known, and it may call for another code page.
     known = replace(settings, language=language)
-    if reading.assumed_encoding and code_page(language) != code_page(settings.language):
+    if reading.guessed_encodings and code_page(language) != code_page(settings.language):
         sources = [source._replace(settings=known) for source in sources]
         reading = read(sources, found, documents, None, settings, progress)
         tokens = tokenize(reading.fresh.texts, settings, progress)
     sources = [source._replace(settings=known) for source in reading.sources]
+    reading.tell_guesses()
 
     progress("Weighting", 0, 0)
     spellings = tokens.spellings.tolist()

@@ -1,6 +1,7 @@
 """Read the files that a survey found new or changed."""
 
 import json
+from collections import Counter
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 
 from lsi_cli.arrays import Ints
 from lsi_cli.config import IndexSettings
+from lsi_cli.errors import counted
 from lsi_cli.indexing.survey import File
 from lsi_cli.progress import Progress, notice
 from lsi_cli.sources.catalog import (
@@ -32,7 +34,12 @@ class Reading(NamedTuple):
     rows: list[FileRow]  # every file, whether it was read or not
     fresh: Catalog  # the documents that were read
     kept: Ints  # for each old document its file's new row, or DROPPED if it is gone or read again
-    assumed_encoding: bool = False
+    guessed_encodings: tuple[str, ...] = ()
+
+    def tell_guesses(self) -> None:
+        if guesses := Counter(self.guessed_encodings).most_common():
+            listing = ", ".join(f"{counted(number, 'file')} as {name}" for name, number in guesses)
+            notice(f"not UTF-8, so read by a guess: {listing}. --encoding overrides that.")
 
 
 def read(
@@ -61,8 +68,8 @@ def read(
             source = sources[position] = gatherer.prefixed(source, ids)
         for number in numbers:
             rows[number] = _gather(gatherer, number, source, files[number], contents[number])
-    assumed = any(content.assumed_encoding for content in contents.values())
-    return Reading(sources, [rows[n] for n in range(len(files))], gatherer.catalog(), kept, assumed)
+    guessed = tuple(filter(None, (content.guessed_encoding for content in contents.values())))
+    return Reading(sources, [rows[n] for n in range(len(files))], gatherer.catalog(), kept, guessed)
 
 
 def _contents(

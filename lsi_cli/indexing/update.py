@@ -26,6 +26,7 @@ def apply(
     old: Snapshot, folder: Path, reading: Reading, method: str, dry_run: bool, progress: Progress
 ) -> tuple[Snapshot | None, Changes]:
     """The next snapshot, or None if there is nothing to write."""
+    reading.tell_guesses()
     merged = merge(old.catalog, reading)
     changes, recipe, size = merged.changes, old.recipe, len(merged.catalog)
     if not size:

@@ -3,7 +3,7 @@
 import re
 
 from lsi_cli.text.scan import CHUNK_TABLE
-from lsi_cli.text.words import rejoin_lines, split_words, unspaced_run
+from lsi_cli.text.words import close_gaps, split_words, unspaced_run
 
 OPEN, CLOSE = "\ufdd0", "\ufdd1"  # noncharacters, which carry the marks through any trimming
 
@@ -12,7 +12,7 @@ _PIECE = re.compile(r"[^\W_]+")
 
 def mark_words(data: bytes, chunk_starts: list[int], words: set[str]) -> str:
     """`data` as text, with OPEN and CLOSE around those of `words` that are in these chunks."""
-    spaced = rejoin_lines(data).translate(CHUNK_TABLE) + b" "
+    spaced = close_gaps(data).translate(CHUNK_TABLE) + b" "
     parts, position = [], 0
     for start in chunk_starts:
         end = spaced.index(b" ", start)

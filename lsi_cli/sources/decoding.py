@@ -19,10 +19,12 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SUPERSETS = {"ascii": None, "iso8859-1": "cp1252", "gb2312": "gb18030", "shift_jis": "cp932"}
+# Frequent characters, and the least share of a text that they make up.
 _FREQUENT = {
-    **dict.fromkeys(["cp932", "euc_jp"], "のにはをたがでてとしすいる"),
-    **dict.fromkeys(["gb18030", "big5"], "的是了在我有不这這中一人"),
-    "cp949": "이다는의에을하가고한",
+    **dict.fromkeys(["cp932", "euc_jp"], ("のにはをたがでてとしすいる", 0.1)),
+    **dict.fromkeys(["gb18030", "big5"], ("的是了在我有不这這中一人", 0.08)),
+    "cp949": ("이다는의에을하가고한", 0.1),
+    **dict.fromkeys(["cp1251", "koi8_r", "cp866"], ("оеаинт", 0.4)),
 }
 _CONTROLS = re.compile("[\0-\x06\x0e-\x19\x1c-\x1f\ufffd]")
 _OTHER_SCRIPTS = "cp1251 koi8_r cp866 cp1253 cp1255 cp1256 cp874 cp932 euc_jp gb18030 big5 cp949"
@@ -30,7 +32,7 @@ _OTHER_SCRIPTS = "cp1251 koi8_r cp866 cp1253 cp1255 cp1256 cp874 cp932 euc_jp gb
 
 class Encoding(NamedTuple):
     name: str
-    assumed: bool = False  # nothing in the file told which Latin code page it is in
+    guessed: bool = False
 
 
 def check_encoding(name: str) -> None:
@@ -64,9 +66,9 @@ def wide_encoding(head: bytes) -> str | None:
         for name in ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
     }
     plain = {
-        name: len(text.encode("ascii", "ignore"))
+        name: len(text.encode("latin-1", "ignore"))
         for name, text in readings.items()
-        if not is_binary(text)
+        if "\0" not in text and not is_binary(text) and "\ufffd" not in text[:200]
     }
     best, nuls = max(plain, key=plain.__getitem__, default=None), head.count(b"\0")
     # Narrow text with a stray NUL has far more spaces and line ends than NULs.
@@ -76,7 +78,7 @@ def wide_encoding(head: bytes) -> str | None:
 
 
 def is_binary(sample: str) -> bool:
-    return len(_CONTROLS.findall(sample)) > len(sample) / 100
+    return len(_CONTROLS.findall(sample)) > max(1, len(sample) / 100)
 
 
 def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encoding:
@@ -93,8 +95,8 @@ def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encod
     sample = sample[:SAMPLE_BYTES]
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     if sum(run for run in runs if run > 2) > sum(runs) / 2:  # whole words: not a Latin script
-        return _by_function_words(sample) or Encoding(_guess(sample) or code_page(language))
-    return _by_function_words(sample) or Encoding(code_page(language), assumed=True)
+        return _by_function_words(sample) or Encoding(_guess(sample) or code_page(language), True)
+    return _by_function_words(sample) or Encoding(code_page(language), True)
 
 
 def _by_function_words(sample: bytes) -> Encoding | None:
@@ -107,19 +109,20 @@ def _by_function_words(sample: bytes) -> Encoding | None:
     # English has no accents of its own, so it says nothing about those of the names in it.
     if language is None or language == "english":
         return None
-    return Encoding(LANGUAGES[language].code_page)
+    return Encoding(code_page(language), True)
 
 
 def _guess(sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
-    # On short text the library confuses the East Asian encodings with each other.
+    # On short text the library confuses these encodings with each other.
     def familiar(name: str) -> float:
         text = sample.decode(name, "replace")
         beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
-        return sum(map(text.count, _FREQUENT[name])) / max(beyond_ascii, 1)
+        characters, usual_share = _FREQUENT[name]
+        return sum(map(text.count, characters)) / max(beyond_ascii, 1) / usual_share
 
-    if familiar(likeliest := max(_FREQUENT, key=familiar)) >= 0.1:
+    if familiar(likeliest := max(_FREQUENT, key=familiar)) >= 1:
         return likeliest
     whole_lines = sample[: sample.rfind(b"\n")] if len(sample) == SAMPLE_BYTES else sample
     best = from_bytes(whole_lines, cp_isolation=_OTHER_SCRIPTS.split()).best()

@@ -34,7 +34,7 @@ class Content(NamedTuple):
     digest: int = 0
     problem: str = ""
     passing: bool = False  # whether the problem may be gone next time
-    assumed_encoding: bool = False
+    guessed_encoding: str = ""
 
 
 def extract_all(requests: list[Request], jobs: int | None) -> Iterator[tuple[int, Content]]:
@@ -88,8 +88,8 @@ def extract(request: Request, isolated: bool) -> Content | None:
         return Content([], problem=f"malformed\n{detail}")
     if not any(_VISIBLE.search(record.text) for record in records):
         return Content([], digest=checksum, problem=EMPTY)
-    assumed = file.encoding is not None and file.encoding.assumed
-    return Content(records, format.layout, checksum, assumed_encoding=assumed)
+    guessed = file.encoding.name if file.encoding and file.encoding.guessed else ""
+    return Content(records, format.layout, checksum, guessed_encoding=guessed)
 
 
 def read_records(file: SourceFile, name: str) -> list[Record]:

@@ -15,7 +15,7 @@ import numpy as np
 from lsi_cli.arrays import Floats, Ints, Strings, bounds_of, decode, positions_in, ranges, splice
 from lsi_cli.progress import Progress, silent
 from lsi_cli.text.characters import FILLER, JOINERS, unaccented
-from lsi_cli.text.words import MAX_WORD_LENGTH, rejoin_lines, split_words
+from lsi_cli.text.words import MAX_WORD_LENGTH, close_gaps, split_words
 
 SLICE_BYTES = 1 << 20
 
@@ -23,7 +23,7 @@ CHUNK_TABLE = bytes(
     byte if byte > 127 or chr(byte).isalnum() or chr(byte) in JOINERS + FILLER else ord(" ")
     for byte in range(256)
 ).lower()
-_SAFE_CUT = re.compile(rb"[\0,;:]|(?<=[A-Za-z0-9.])\s")
+_SAFE_CUT = re.compile(rb"[\0,:]|(?<=[A-Za-z0-9.])\s")
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ def _slices(texts: Strings) -> Iterator[tuple[int, bytes]]:
 def _cut(data: bytes) -> tuple[list[bytes], Ints]:
     """The chunks of `data`, and the offset of each."""
     # Without their full stops, the words that end sentences stay plain chunks.
-    spaced = rejoin_lines(data).translate(CHUNK_TABLE).replace(b". ", b"  ")
+    spaced = close_gaps(data).translate(CHUNK_TABLE).replace(b". ", b"  ")
     inside = np.frombuffer(b" " + spaced, np.uint8) != ord(" ")
     return spaced.split(), np.flatnonzero(inside[1:] > inside[:-1]).astype(np.uint32)
 

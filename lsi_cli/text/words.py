@@ -16,6 +16,7 @@ _SILENT_LINK = re.compile("(?<![0-9])-|-(?![0-9])|_")  # 2024-01-31 keeps its hy
 _CONTRACTION = re.compile(
     f"(?:(?<!{_LETTER})[a-z]{{2,6}}n't|(?<={_LETTER})'(?:s|d|m|ll|re|ve))(?!{_LETTER})"
 )
+_COLOUR_CODE = re.compile(rb"\x1b\[[0-9;]{0,40}[mK]")
 # Each starts with its hyphen and looks behind it, as `re` finds a literal start far faster.
 _BROKEN_LINES = [
     re.compile(rb"%s(?<=[A-Za-z0-9\x80-\xff]%s)([ \t]*(?:\r\n?|\n)[ \t]*)" % (hyphen, hyphen))
@@ -32,8 +33,8 @@ def split_words(text: str) -> list[str]:
     A compound gives its parts and then their join: "e-mail" is e, mail, email.
     Scripts written without spaces give overlapping pairs of characters.
     """
-    if "\n" in text or "\r" in text:
-        text = decode(rejoin_lines(encode(text)))
+    if not text.isprintable():
+        text = decode(close_gaps(encode(text)))
     text = normalize(text)
     if text.isascii():
         return _spaced_words(text)
@@ -43,15 +44,15 @@ def split_words(text: str) -> list[str]:
     return words
 
 
-def rejoin_lines(data: bytes) -> bytes:
-    """Close up words that a hyphen breaks at a line's end, keeping every byte's offset."""
-    for pattern in _BROKEN_LINES:
+def close_gaps(data: bytes) -> bytes:
+    """Fill colour codes, and line ends after a hyphen, with FILLER. Every byte keeps its offset."""
+    for pattern in (_COLOUR_CODE, *_BROKEN_LINES):
         data = pattern.sub(_filled, data)
     return data
 
 
 def _filled(match: re.Match[bytes]) -> bytes:
-    gap = len(match[1])
+    gap = len(match[match.lastindex or 0])
     return match[0][:-gap] + FILLER.encode() * gap
 
 

@@ -60,6 +60,7 @@ def test_columns_are_detected_or_named(lsi, write, content, options, id):
         ("t,d1,d2\nx,1,-2\n", ["--format", "matrix"], "'-2'"),
         ("t,d1,d2\nx,1,2\ny,1\n", ["--format", "matrix"], "line 3"),
         ("t,d1,d2\nx,1,2\nx,1,1\n", ["--format", "matrix"], "line 2"),
+        ("t,d1,d2\nx,1,2\ny,1,0\nTotal,2,2\n", ["--format", "matrix"], "sums"),
         ("t;d1;d2\nx;1.234;0,5\n", ["--format", "matrix"], "thousands"),
     ],
 )

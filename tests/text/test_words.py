@@ -22,6 +22,8 @@ from lsi_cli.text.words import MAX_WORD_LENGTH, split_words
         ("l'été", "l été"),
         ("infor-\n   mation", "infor mation information"),
         ("infor\u00ad\r\nmation", "information"),
+        ("\x1b[1;31mred\x1b[0m alert", "red alert"),
+        ("Title\n-----\nnext", "title next"),
         ("dash -\nnext", "dash next"),
         ("हिन्दी भाषा", "हिन्दी भाषा"),
         ("在北京ok", "在 在北 北 北京 京 ok"),
@@ -56,6 +58,7 @@ def test_a_long_word_is_cut_and_so_still_found(index_of):
 TRICKY = [
     *"aeCnst19 .+#'_-,\n\r\t\0\x7f",
     "n't",
+    "\x1b[1;31m",
     "-\n",
     ". ",
     *"é\u0301\u00ad’‐北３．\u0338=ß\u00a0",

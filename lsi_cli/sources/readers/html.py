@@ -17,6 +17,7 @@ _CHARSET = re.compile(
     r"<(?:meta[^<>]{0,200}?charset|\?xml[^<>]{0,50}?encoding)\s*=\s*[\"']?([\w-]+)", re.I
 )
 _UNSEEN = "head, script, style, template, noscript, nav, [role=navigation], a.headerlink"
+_UNSEEN += ", a.footnote-ref, [role=doc-noteref]"  # their numbers would stick to a word
 _INLINE_TAGS = (
     "a abbr b bdi bdo big cite code del dfn em font i ins kbd mark q s samp small span strike "
     "strong sub time tt u var wbr"

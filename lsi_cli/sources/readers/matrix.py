@@ -10,6 +10,7 @@ from lsi_cli.sources.records import MalformedError, Record
 from lsi_cli.text.labels import tally
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_TOTAL = re.compile(r"(grand )?totals?:?|sum", re.I)
 
 
 def read_matrix(file: SourceFile) -> Iterator[Record]:
@@ -50,6 +51,11 @@ def read_matrix(file: SourceFile) -> Iterator[Record]:
                 raise MalformedError(file.path, line, f"'{cell}' is not a number from 0 to 1e15.")
             if cell and (value := float(cell.replace(",", "."))) > 1e-15:
                 column[term] = value
+    total = next((term for term in lines if _TOTAL.fullmatch(term)), "")
+    if total and all(
+        math.isclose(2 * c.get(total, 0), sum(c.values()), rel_tol=1e-3) for c in columns
+    ):
+        raise MalformedError(file.path, lines[total], "this row sums the others. Take it out.")
     for id, column in zip(ids, columns, strict=True):
         title = " ".join(id.split())
         yield Record(id, tally(title, column), 0, len(title), header_line)
