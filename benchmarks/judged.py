@@ -6,6 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lsi_cli import Document, Index
+from lsi_cli.evaluation.bench import joined_topics
+from lsi_cli.evaluation.judgments import read_judgments
+from lsi_cli.evaluation.queries import read_queries
+from lsi_cli.evaluation.topics import Topic
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import FORMATS, format_of
 
@@ -30,6 +34,10 @@ class Collection(NamedTuple):
         file = SourceFile(self.corpus)
         records = FORMATS[format_of(file, named=True)].read(file)
         return [Document(r.id, r.text[r.title_end :], r.text[: r.title_end]) for r in records]
+
+    def topics(self, index: Index) -> list[Topic]:
+        files = read_queries(self.queries), read_judgments(self.qrels)
+        return joined_topics(index._snapshot, *files, "auto").topics
 
     def measure(self, index: Index, metric: str, **settings: object) -> float:
         return index.evaluate(self.queries, self.qrels, **settings)[0].metrics[metric]

@@ -13,7 +13,12 @@ from lsi_cli.errors import (
 )
 
 if TYPE_CHECKING:
+    from lsi_cli.evaluation.report import write_report
     from lsi_cli.evaluation.runs import Run
+    from lsi_cli.explore.clusters import Cluster
+    from lsi_cli.explore.related import Topic
+    from lsi_cli.explore.spectrum import RankLoss
+    from lsi_cli.factor.plain import truncated_svd
     from lsi_cli.index import Index
     from lsi_cli.indexing.changes import Changes
     from lsi_cli.indexing.info import Info
@@ -24,6 +29,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Changes",
+    "Cluster",
     "DamagedIndexError",
     "Document",
     "Hit",
@@ -33,20 +39,29 @@ __all__ = [
     "LsiError",
     "MissingIndexError",
     "NewerIndexError",
+    "RankLoss",
     "Results",
     "Run",
     "SettingError",
+    "Topic",
+    "truncated_svd",
+    "write_report",
 ]
 
 # Loaded on first use, so that `lsi --help` does not wait for numpy.
 _MODULES = {
     "Changes": "indexing.changes",
+    "Cluster": "explore.clusters",
     "Document": "sources.records",
     "Hit": "search.hits",
     "Index": "index",
     "Info": "indexing.info",
+    "RankLoss": "explore.spectrum",
     "Results": "search.hits",
     "Run": "evaluation.runs",
+    "Topic": "explore.related",
+    "truncated_svd": "factor.plain",
+    "write_report": "evaluation.report",
 }
 
 if not TYPE_CHECKING:  # hidden from type checkers, which would accept any misspelt name

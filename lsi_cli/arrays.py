@@ -1,5 +1,6 @@
 """Flat arrays that hold rows of unequal length, strings among them."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import count, pairwise, repeat
@@ -95,6 +96,11 @@ class Strings:
     def view(self, row: int) -> memoryview:
         """A string's bytes, without copying them."""
         return self.data[self.bounds[row] : self.bounds[row + 1] - 1].data
+
+    def find(self, string: str) -> int | None:
+        """Its row, if these are sorted and hold it."""
+        row = bisect_left(self, string)
+        return row if row < len(self) and self[row] == string else None
 
     def reader(self) -> Callable[[range], bytes]:
         """A fast way to the bytes of many runs of strings."""

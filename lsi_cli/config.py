@@ -21,6 +21,7 @@ class IndexSettings:
     """How an index is built: the [index] table of a config file."""
 
     rank: int | None = _within(None, 1)
+    max_error: float | None = _within(None, 0, 1)
     factorizer: str = "svd"
     solver: str = "auto"
     format: str = "auto"
@@ -38,6 +39,9 @@ class IndexSettings:
     gitignore: bool = True
     max_file_mb: int = _within(256, 1, 4000)
     passages: bool = False
+    thesaurus: str = ""
+    vocabulary: str = ""
+    phrases: bool = False
     jobs: int | None = _within(None, 1, 1024)
 
 
@@ -50,16 +54,48 @@ class QuerySettings:
     rank: int | None = _within(None, 1)
     cosine: str = "projected"
     threshold: float | None = None
-    k1: float = _within(1.2, 0, 1000)
-    b: float = _within(0.75, 0, 1)
+    syntax: bool = True
+    paths: tuple[str, ...] = ()
+    explain: bool = False
+    sigma_exponent: float = _within(1.0, -4, 4)
+    measure: str = "cosine"
+    p: float = _within(3.0, 1, 20)
+    k1: float | None = _within(None, 0, 1000)
+    b: float | None = _within(None, 0, 1)
     k2: float = _within(100.0, 0, 1e6)
+    idf: str = "lucene"
+    lambda_: float = _within(0.5, 0, 0.999999)
+    mu: float = _within(1000.0, 0.001, 1e9)
+    relevant: tuple[str, ...] = ()
+    irrelevant: tuple[str, ...] = ()
+    pseudo_feedback: int = _within(0, 0, 1000)
+    feedback: str = "rocchio"
+    alpha: float = _within(1.0, 0, 1000)
+    beta: float = _within(0.75, 0, 1000)
+    gamma: float = _within(0.15, 0, 1000)
+    weigh_by_score: bool = False
+    expand: str | None = None
+    expand_terms: int | None = _within(None, 1, 1000)
+    expand_documents: int = _within(10, 1, 1000)
+    expand_weight: float | None = _within(None, 0.001, 1000)
+
+
+@dataclass(frozen=True)
+class ClusterSettings:
+    items: str = "documents"
+    method: str = "centroid"
+    similarity: str = "latent"
+    classes: int | None = _within(None, 1)
+    threshold: float | None = None
+    max_items: int | None = _within(None, 1)
+    rank: int | None = _within(None, 1)
 
 
 # The settings that say how sources are read. A source that is added later inherits the second kind.
 ONE_SOURCE_ONLY = ("format", "id_field", "title_field", "text_field")
 READING = (*ONE_SOURCE_ONLY, "encoding", "include", "exclude", "hidden", "gitignore", "max_file_mb")
 
-Settings = TypeVar("Settings", IndexSettings, QuerySettings)
+Settings = TypeVar("Settings", IndexSettings, QuerySettings, ClusterSettings)
 SECTIONS: dict[str, Any] = {"index": IndexSettings, "query": QuerySettings}
 _KINDS = {int: "a whole number", float: "a number", str: "a string", bool: "true or false"}
 
@@ -74,6 +110,19 @@ def override(settings: Settings, values: Values) -> Settings:
         if value is not None:
             changes[key] = _checked(known[key], value)
     return replace(settings, **changes)
+
+
+def several(value: Any) -> list[Any]:
+    """Nothing, one value or many, as a list."""
+    if value is None:
+        return []
+    return [value] if isinstance(value, str) or not hasattr(value, "__iter__") else list(value)
+
+
+def at_least(least: int, **numbers: int | None) -> None:
+    for name, number in numbers.items():
+        if number is not None and number < least:
+            raise SettingError(f"{name} must be at least {least}, not {number}.")
 
 
 def _checked(setting: Field[Any], value: Any) -> Any:
@@ -105,6 +154,7 @@ def checked_sections(config: Values) -> dict[str, dict[str, Any]]:
     for name, values in config.items():
         if name not in SECTIONS or not isinstance(values, Mapping):
             raise SettingError(_misplaced(name))
+        values = {"lambda_" if key == "lambda" else key: value for key, value in values.items()}
         try:
             settings = override(SECTIONS[name](), values)
         except SettingError as error:

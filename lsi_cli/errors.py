@@ -42,8 +42,9 @@ def advice(name: str, known: Iterable[str]) -> str:
     from difflib import get_close_matches
 
     names = list(known)
-    near = get_close_matches(name.lower(), names, n=1, cutoff=0.75)
-    return f"Did you mean '{near[0]}'?" if near else f"Choose from {', '.join(names)}."
+    lower = {known.lower(): known for known in names}
+    near = get_close_matches(name.lower(), lower, n=1, cutoff=0.75)
+    return f"Did you mean '{lower[near[0]]}'?" if near else f"Choose from {', '.join(names)}."
 
 
 def nearest(name: str, known: list[str]) -> str:
@@ -55,6 +56,12 @@ def nearest(name: str, known: list[str]) -> str:
         alike = [other for other in known if other[:2] == name[:2] or other[-6:] == name[-6:]]
         near = get_close_matches(name, known if len(known) < 5000 else alike[:5000], 3, 0.6)
     return f" Nearest: {', '.join(near)}." if near else ""
+
+
+def missing_extra(extra: str, purpose: str) -> LsiError:
+    return LsiError(
+        f'{purpose} needs an extra. In lsi\'s source folder, run: pip install ".[{extra}]"'
+    )
 
 
 def counted(number: int, singular: str, plural: str = "") -> str:

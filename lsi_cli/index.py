@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lsi_cli.config import IndexSettings, QuerySettings, StrPath, override
+from lsi_cli.config import (
+    ClusterSettings,
+    IndexSettings,
+    QuerySettings,
+    StrPath,
+    at_least,
+    override,
+    several,
+)
 from lsi_cli.progress import Progress, silent
-from lsi_cli.search.context import Search
-from lsi_cli.search.hits import Results, find_hits
-from lsi_cli.search.models import MODELS
-from lsi_cli.search.query import parse_query
-from lsi_cli.search.ranking import check_query_settings, within_rank
+from lsi_cli.search.hits import Results, find
+from lsi_cli.search.options import check_names, fitted, refuse_idle
+from lsi_cli.search.prepare import Preparer
 from lsi_cli.store.location import find_index, place_for_index
 from lsi_cli.store.snapshot import Snapshot, load, save
 
 # A query waits for every import above. The rest are made by the methods that need them.
 if TYPE_CHECKING:
     from lsi_cli.evaluation.runs import Run
+    from lsi_cli.explore.clusters import Cluster
+    from lsi_cli.explore.related import Topic
+    from lsi_cli.explore.spectrum import RankLoss
     from lsi_cli.indexing.changes import Changes
     from lsi_cli.indexing.info import Info
     from lsi_cli.indexing.reading import Reading
@@ -61,7 +70,7 @@ class Index:
 
         sections = _sections(config)
         chosen = override(override(IndexSettings(), sections["index"]), settings)
-        check_query_settings(override(QuerySettings(), sections["query"]))
+        check_names(override(QuerySettings(), sections["query"]))
         folder = place_for_index(path)
         snapshot = build(sources, chosen, sections["query"], progress)
         progress("Saving", 0, 0)
@@ -115,25 +124,99 @@ class Index:
         """Take documents out, by id or by path, until `update` is given them again."""
         from lsi_cli.indexing.requests import removal
 
-        names = list(map(str, _several(ids)))
+        names = list(map(str, several(ids)))
         return self._change(lambda old: removal(old, names), method, dry_run, progress)
 
-    def search(
-        self, query: str, n: int | None = None, *, config: StrPath | None = None, **settings: Any
-    ) -> Results:
+    def search(self, query: str, n: int | None = None, **settings: Any) -> Results:
         """The `n` best documents for `query`."""
-        chosen = self._query_settings(config, settings | {"n": n})
-        parsed = parse_query(query, self._snapshot)
-        hits = find_hits(Search(self._snapshot, parsed, chosen))
-        return Results(query, chosen.model, parsed.unknown, parsed.stopped, hits)
+        return find(self._preparer(settings | {"n": n}).prepare(query), query)
+
+    def search_many(
+        self, queries: Iterable[str], n: int | None = None, **settings: Any
+    ) -> Iterator[Results]:
+        """As `search` for each query, but faster, and in plain words unless `syntax` is true."""
+        from lsi_cli.search.batch import Batch
+
+        preparer, texts = self._preparer(_plain(settings) | {"n": n}), several(queries)
+        return map(
+            find, Batch(list(map(preparer.interpret, texts))).under(preparer.settings), texts
+        )
+
+    def rank_many(
+        self, queries: Iterable[str], n: int | None = None, **settings: Any
+    ) -> list[dict[str, float]]:
+        """Faster still: for each query only scores by id, best first, with no noise left out."""
+        from lsi_cli.search.batch import Batch
+
+        preparer = self._preparer(_plain(settings) | {"n": n})
+        batch = Batch(list(map(preparer.interpret, several(queries))))
+        return batch.scores_by_id(preparer.settings)
+
+    def text(self, id: str) -> str:
+        """A document's text as it was indexed."""
+        from lsi_cli.search.columns import text_of
+
+        return text_of(self._snapshot, id)
+
+    def similar(
+        self, document: StrPath, n: int | None = None, *, model: str = "lsi", **settings: Any
+    ) -> Results:
+        """The documents most like the one with this id, or like this file."""
+        from lsi_cli.explore.related import similar
+
+        chosen = self._preparer(settings | {"n": n, "model": model}).settings
+        return similar(self._snapshot, os.fspath(document), chosen)
+
+    def terms(
+        self, words: str, n: int = 10, *, method: str = "latent", rank: int | None = None
+    ) -> dict[str, float]:
+        """The words most related to `words`, with their similarities."""
+        from lsi_cli.explore.related import related_words
+
+        at_least(1, n=n, rank=rank)
+        return related_words(self._snapshot, words, n, method, rank)
+
+    def topics(self, n: int = 10, *, words: int = 8, documents: int = 2) -> list[Topic]:
+        """The first `n` dimensions."""
+        from lsi_cli.explore.related import topics
+
+        at_least(1, n=n, words=words, documents=documents)
+        return topics(self._snapshot, n, words, documents)
+
+    def clusters(self, items: str = "documents", **settings: Any) -> list[Cluster]:
+        """Classes of "documents" or of "terms", the largest first."""
+        from lsi_cli.explore.clusters import clusters
+
+        return clusters(self._snapshot, override(ClusterSettings(items), settings))
+
+    def spectrum(self, queries: Iterable[str] = ()) -> list[RankLoss]:
+        """What several ranks lose of the matrix, and of the scores of `queries`."""
+        from lsi_cli.explore.spectrum import spectrum
+
+        return spectrum(self._snapshot, several(queries))
+
+    def plot(self, path: StrPath) -> None:
+        """Draw the spectrum, and a map of documents and terms, as .png, .svg or .pdf."""
+        from lsi_cli.explore.spectrum import plot_space
+
+        plot_space(self._snapshot, path)
+
+    def export(
+        self, folder: StrPath, *, format: str = "mtx", overwrite: bool = False
+    ) -> list[Path]:
+        """Write the matrices, the factors, the vocabulary and the ids. Gives the files."""
+        from lsi_cli.explore.export import export
+
+        return export(self._snapshot, Path(folder), format, overwrite)
 
     def evaluate(
         self,
         queries: StrPath,
         qrels: StrPath,
         *,
-        model: str | Sequence[str] | None = None,
-        rank: int | Sequence[int] | None = None,
+        metrics: Sequence[str] | None = None,
+        compare: StrPath | Sequence[StrPath] | None = None,
+        simulate_feedback: int = 0,
         queries_format: str = "auto",
         qrels_format: str = "auto",
         join: str = "auto",
@@ -141,25 +224,27 @@ class Index:
         progress: Progress = silent,
         **settings: Any,
     ) -> list[Run]:
-        """Score the judged queries: one Run for each model and rank that differ."""
-        from lsi_cli.evaluation.judgments import read_judgments
-        from lsi_cli.evaluation.queries import read_queries
-        from lsi_cli.evaluation.runs import evaluate
+        """Score the judged queries, with one Run for each combination that differs.
 
-        base = self._query_settings(config, settings)
-        ranks = [self._checked(override(base, {"rank": k})).rank for k in _several(rank)]
-        variants = [
-            replace(chosen, rank=k if MODELS[chosen.model].latent else None)
-            for chosen in (self._checked(override(base, {"model": m})) for m in _several(model))
-            for k in ranks
-        ]
-        return evaluate(
-            self._snapshot,
-            read_queries(queries, queries_format),
-            read_judgments(qrels, qrels_format),
-            join,
-            list(dict.fromkeys(variants)),
-            progress,
+        `model`, `measure`, `rank`, `weighting`, `factorizer`, `expand` and `feedback` take lists.
+        """
+        from lsi_cli.evaluation import bench, variants
+        from lsi_cli.evaluation.judgments import read_judgments
+        from lsi_cli.evaluation.metrics import DEFAULT_METRICS, SET_METRICS
+        from lsi_cli.evaluation.queries import read_queries
+
+        at_least(0, simulate_feedback=simulate_feedback)
+        snapshot = self._snapshot
+        chosen = variants.combinations(
+            snapshot, self._defaults(config), _plain(settings), simulate_feedback
+        )
+        names = several(metrics or DEFAULT_METRICS)
+        if settings.get("threshold") is not None and not set(names) & set(SET_METRICS):
+            names += SET_METRICS
+        files = read_queries(queries, queries_format), read_judgments(qrels, qrels_format)
+        joined = bench.joined_topics(snapshot, *files, join)
+        return bench.evaluate(
+            snapshot, joined, chosen, names, several(compare), simulate_feedback, progress
         )
 
     def _change(
@@ -179,15 +264,20 @@ class Index:
                 self._snapshot = load(self._folder)
         return changes
 
-    def _query_settings(self, config: StrPath | None, given: dict[str, Any]) -> QuerySettings:
-        settings = QuerySettings()
-        for values in (self._snapshot.recipe.query_defaults, _sections(config)["query"], given):
-            settings = override(settings, values)
-        return self._checked(settings)
+    def _defaults(self, config: StrPath | None) -> QuerySettings:
+        stored = override(QuerySettings(), self._snapshot.recipe.query_defaults)
+        return override(stored, _sections(config)["query"])
 
-    def _checked(self, settings: QuerySettings) -> QuerySettings:
-        check_query_settings(settings)
-        return within_rank(settings, self._snapshot.space.rank)
+    def _preparer(self, given: dict[str, Any]) -> Preparer:
+        settings = override(self._defaults(given.pop("config", None)), given)
+        check_names(settings)
+        refuse_idle(given, [settings])
+        return Preparer(self._snapshot, fitted(settings, self._snapshot.space))
+
+
+def _plain(settings: dict[str, Any]) -> dict[str, Any]:
+    """Files of queries hold prose, whose quotes and hyphens are no operators."""
+    return settings | {"syntax": settings.get("syntax") or False}
 
 
 def _sections(config: StrPath | None) -> dict[str, dict[str, Any]]:
@@ -196,7 +286,3 @@ def _sections(config: StrPath | None) -> dict[str, dict[str, Any]]:
     from lsi_cli.sources.config_file import read_config
 
     return read_config(config)
-
-
-def _several(value: Any) -> list[Any]:
-    return [value] if isinstance(value, str) or not hasattr(value, "__iter__") else list(value)

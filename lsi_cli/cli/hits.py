@@ -6,14 +6,60 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from lsi_cli.cli.terminal import columns, printable, styled, width_of
-from lsi_cli.search.hits import Hit
+from lsi_cli.cli.terminal import columns, printable, show_json, show_notice, styled, width_of
+from lsi_cli.search.hits import Hit, Results
+
+NO_HITS = 1
 
 Letters = list[tuple[str, bool]]  # each printable character, and whether it is marked
 MARK: dict[str, Any] = {"fg": "yellow", "bold": True, "underline": bool(os.environ.get("NO_COLOR"))}
 
 
-def show_hits(hits: list[Hit]) -> None:
+def show_results(
+    results: Results, wants_json: bool, names_only: bool = False, threshold: float | None = None
+) -> int:
+    """Gives the exit status."""
+    if wants_json:
+        show_json(as_json(results))
+    elif names_only:
+        _show_names(results.hits)
+    else:
+        _show_hits(results.hits)
+    sys.stdout.flush()
+    for note in _notes_on(results, threshold):
+        show_notice(note)
+    return 0 if results else NO_HITS
+
+
+def as_json(results: Results) -> dict[str, Any]:
+    return vars(results) | {"hits": [vars(hit) for hit in results]}
+
+
+def _notes_on(results: Results, threshold: float | None) -> Iterator[str]:
+    if unknown := results.unknown_terms:
+        near = {
+            word: f" (did you mean {' or '.join(n)}?)" for word, n in results.suggestions.items()
+        }
+        more = f" and {len(unknown) - 10:,} more" if len(unknown) > 10 else ""
+        listing = ", ".join(word + near.get(word, "") for word in unknown[:10])
+        yield f"not in the index: {listing}{more}."
+    if added := results.added_words:
+        yield f"added {', '.join(f'{word} {weight:.2f}' for word, weight in added.items())}."
+    if any(hit.stale for hit in results):
+        yield "some of these files have changed or gone. Run `lsi update`."
+    if results:
+        return
+    if threshold is not None:
+        yield f"no hits with a score of {threshold:g} or more."
+    elif results.terms or unknown:
+        yield "no hits."
+    elif results.stop_words:
+        yield f"no hits: the query has only stop words ({', '.join(results.stop_words)})."
+    else:
+        yield "no hits: the query has no words to search for."
+
+
+def _show_hits(hits: list[Hit]) -> None:
     if not sys.stdout.isatty():
         for hit in hits:
             print(_line(hit))
@@ -22,7 +68,7 @@ def show_hits(hits: list[Hit]) -> None:
         print("\n\n".join("\n".join(_block(hit, margin, columns())) for hit in hits))
 
 
-def show_names(hits: list[Hit]) -> None:
+def _show_names(hits: list[Hit]) -> None:
     for hit in hits:
         if hit.path is None or hit.record or sys.stdout.isatty():
             print(printable(hit.id if hit.path is None or hit.record else hit.path))
@@ -38,7 +84,7 @@ def _line(hit: Hit) -> str:
 
     cells = [hit.rank, f"{hit.score:.4f}", f"{hit.cosine:.4f}", printable(hit.id), _place(hit)]
     texts = starred(hit.title, hit.title_marks), starred(hit.snippet, hit.snippet_marks)
-    return "\t".join(map(str, [*cells, ",".join(_notes(hit)) or "-", *texts]))
+    return "\t".join(map(str, [*cells, ",".join(_notes(hit)) or "-", *texts, *_reasons(hit)]))
 
 
 def _block(hit: Hit, margin: int, width: int) -> Iterator[str]:
@@ -59,6 +105,19 @@ def _block(hit: Hit, margin: int, width: int) -> Iterator[str]:
     yield indent + "  ".join(details)
     for line in _wrap(_letters(hit.snippet, hit.snippet_marks), width - len(indent)):
         yield indent + _painted(line)
+    for reason in _reasons(hit):
+        for number, line in enumerate(_wrap(_letters(reason, []), width - len(indent) - 2)):
+            yield indent + "  " * bool(number) + _painted(line, fg="green")
+
+
+def _reasons(hit: Hit) -> list[str]:
+    if hit.explanation is None:
+        return []
+    words, parts, latent = (hit.explanation[key] for key in ("words", "parts", "latent_words"))
+    pieces = [f'"{printable(word)}" {value:.3f}' for word, value in words.items()]
+    pieces += [f"{name} {value:.3f}" for name, value in parts.items()]
+    through = ", ".join(f"{printable(word)} {value:.3f}" for word, value in latent.items())
+    return [f"= {' + '.join(pieces) or 0}", *([f"latent through {through}"] if latent else [])]
 
 
 def _place(hit: Hit) -> str:

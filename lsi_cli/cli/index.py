@@ -71,12 +71,23 @@ def _weights_help() -> str:
     metavar="N",
     help="Dimensions to keep.  [default: 200, or half the documents]",
 )
+@click.option(
+    "--max-error",
+    type=float,
+    metavar="X",
+    help="Keep the fewest dimensions, up to -k, with this relative error.",
+)
 @options.named("--factorizer", FACTORIZERS, "How to reduce the matrix")
 @options.named("--solver", SOLVERS, "For the SVD")
 @click.option("--language", metavar="NAME", help="Such as english or spanish.  [default: auto]")
 @click.option("--weighting", metavar="NAME", help="See below.  [default: log1p-entropy]")
 @options.named("--stemmer", STEMMERS, "How to reduce words to stems")
 @click.option("--stopwords", metavar="FILE|none", help="In place of the language's stop list.")
+@click.option(
+    "--thesaurus", type=options.PATH, metavar="FILE", help="Synonyms, a class on each line."
+)
+@click.option("--vocabulary", type=options.PATH, metavar="FILE", help="Index only these words.")
+@click.option("--phrases", is_flag=True, default=None, help="Index frequent pairs of words too.")
 @click.option(
     "--passages", is_flag=True, default=None, help="Index long texts in overlapping passages."
 )

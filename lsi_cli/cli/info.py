@@ -1,5 +1,6 @@
 """`lsi info`."""
 
+import sys
 from dataclasses import asdict
 
 import click
@@ -7,6 +8,8 @@ import click
 from lsi_cli.cli import options
 from lsi_cli.cli.terminal import printable, show_json, show_table
 from lsi_cli.errors import counted
+from lsi_cli.evaluation.queries import read_queries
+from lsi_cli.explore.spectrum import RankLoss
 from lsi_cli.index import Index
 from lsi_cli.indexing.info import Info
 from lsi_cli.sources.catalog import shown_path
@@ -14,20 +17,46 @@ from lsi_cli.sources.catalog import shown_path
 
 @click.command()
 @click.option("--skipped", is_flag=True, help="List the files that were skipped, and why.")
+@options.repeated(
+    "--query", "texts", metavar="TEXT", help="Show how far each rank moves its scores. Repeatable."
+)
+@click.option(
+    "--queries", type=options.PATH, metavar="FILE", help="The same for a file of queries."
+)
+@click.option(
+    "--plot",
+    type=options.PATH,
+    metavar="FILE",
+    help="Draw the spectrum and a map, as PNG, SVG or PDF.",
+)
 @options.common
-def command(skipped: bool, path: str | None, as_json: bool) -> None:
+def command(
+    skipped: bool,
+    texts: tuple[str, ...] | None,
+    queries: str | None,
+    plot: str | None,
+    path: str | None,
+    as_json: bool,
+) -> None:
     """Describe the index."""
     index = Index.open(path)
     info = index.info()
+    losses = index.spectrum(
+        [
+            *(texts or ()),
+            *(read_queries(queries, lines_by_default=True).values() if queries else ()),
+        ]
+    )
+    if plot:
+        index.plot(plot)
     if as_json:
-        show_json(asdict(info))
+        show_json(asdict(info) | {"spectrum": list(map(vars, losses))})
         return
     if skipped:
         for name, reason in info.skipped.items():
             print(printable(name), printable(reason.replace("\n", ", ")), sep="\t")
         return
 
-    values = [f"{value:.4g}" for value in info.singular_values]
     error = f"{info.relative_error:.4f} Frobenius"
     if info.spectral_error is not None:
         error += f", {info.spectral_error:.4f} spectral"
@@ -45,10 +74,6 @@ def command(skipped: bool, path: str | None, as_json: bool) -> None:
         ["Stemmer", f"{info.stemmer}, with {counted(info.stop_words, 'stop word')}"],
         ["Weighting", info.weighting],
         ["Factorizer", f"{info.factorizer.upper()} of rank {info.rank}"],
-        [
-            "Singular values",
-            ", ".join(values if len(values) <= 7 else [*values[:5], "…", values[-1]]),
-        ],
         ["Relative error", error],
         [
             "Drift",
@@ -57,6 +82,29 @@ def command(skipped: bool, path: str | None, as_json: bool) -> None:
         *([["Changes", _changes(info)]] if info.sources else []),
     ]
     show_table(rows, left=2, heading=False)
+    print()
+    _show_spectrum(losses)
+
+
+def _show_spectrum(losses: list[RankLoss]) -> None:
+    block = "█" if sys.stdout.isatty() else "#"
+    titles = {
+        "relative_error": "Frobenius",
+        "spectral_error": "spectral",
+        "shift_max": "max shift",
+        "shift_90": "90% shift",
+    }
+    titles = {key: title for key, title in titles.items() if getattr(losses[0], key) is not None}
+    rows = [
+        [
+            f"{loss.rank:>4}",
+            f"{loss.singular_value:<7.4g} "
+            + block * round(20 * loss.singular_value / losses[0].singular_value),
+            *(f"{getattr(loss, key):.4f}" for key in titles),
+        ]
+        for loss in losses
+    ]
+    show_table([["rank", "singular value", *titles.values()], *rows], left=2)
 
 
 def _changes(info: Info) -> str:

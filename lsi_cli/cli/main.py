@@ -20,9 +20,15 @@ COMMANDS = {
     "query": "Search the index.",
     "update": "Follow changes in the sources, or add sources.",
     "remove": "Take documents out of the index.",
+    "similar": "List documents like a given one.",
+    "terms": "List words related to given ones.",
+    "topics": "Show what each dimension is about.",
+    "clusters": "Sort documents or terms into classes.",
+    "shell": "Search interactively, with feedback.",
     "eval": "Measure the ranking against relevance judgments.",
     "info": "Describe the index.",
     "check": "Verify that the index is undamaged.",
+    "export": "Write the matrices and factors as files.",
 }
 
 

@@ -1,64 +1,95 @@
 """`lsi query`."""
 
+import json
+import re
+import sys
 from typing import Any
 
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.hits import show_hits, show_names
-from lsi_cli.cli.terminal import show_json, show_notice, typed
+from lsi_cli.cli.hits import NO_HITS, as_json, show_results
+from lsi_cli.cli.ranking import MODELS_HELP, ranking_options
+from lsi_cli.cli.terminal import typed
 from lsi_cli.index import Index
-from lsi_cli.search.hits import Results
-from lsi_cli.search.latent import COSINES
-from lsi_cli.search.models import MODELS
 
-NO_HITS = 1
-
-MODELS_HELP = options.listing("Models", {name: model.summary for name, model in MODELS.items()})
+_EXCLUDED = re.compile(r"-(?!l?[nk]\d+$|l[nki]$|i[./~])([^\W\d_]{2}|[\"(]|[^-].*\s).*", re.S)
 
 
-@click.command(epilog=MODELS_HELP)
-@click.argument("words", metavar="TEXT...", nargs=-1, required=True)
+class QueryCommand(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """`-lion` is a word to exclude, and not `-l -i on`. A space in front tells click so."""
+        valued = {
+            flag
+            for p in self.params
+            if isinstance(p, click.Option) and not p.is_flag
+            for flag in p.opts
+        }
+        before = ["", *args]
+        args = [
+            f" {arg}" if _EXCLUDED.fullmatch(arg) and previous not in valued else arg
+            for previous, arg in zip(before, args, strict=False)
+        ]
+        return super().parse_args(ctx, args)
+
+
+@click.command(cls=QueryCommand, epilog=MODELS_HELP)
+@click.argument("words", metavar="TEXT...", nargs=-1)
 @click.option("-n", type=int, metavar="N", help="How many hits.  [default: 10]")
-@options.named("--model", MODELS, "How to rank")
-@click.option("-k", "--rank", type=int, metavar="N", help="Use only the first N dimensions.")
-@options.named("--cosine", COSINES, "Which cosine to show")
 @click.option("--threshold", type=float, metavar="X", help="List the hits that score X or more.")
 @click.option("-l", "--list", "names_only", is_flag=True, help="Print only paths, or records' ids.")
+@click.option("--explain", is_flag=True, default=None, help="Show what each score is made of.")
+@click.option(
+    "--syntax/--no-syntax", default=None, help="Read operators.  [default: on; off in a batch]"
+)
+@click.option(
+    "--batch",
+    type=options.PATH,
+    metavar="FILE",
+    help="Answer a file of queries with a TREC run, or with --json JSON Lines.",
+)
+@options.repeated("--relevant", metavar="ID", help="A good hit, to learn from. Repeatable.")
+@options.repeated("--irrelevant", metavar="ID", help="A bad hit. Repeatable.")
+@ranking_options(lists=False)
 @options.config
 @options.common
 def command(
-    words: tuple[str, ...], names_only: bool, path: str | None, as_json: bool, **settings: Any
+    words: tuple[str, ...], batch: str | None, names_only: bool, path: str | None, **settings: Any
 ) -> int:
     """Search the index. The exit status is 1 when nothing is found.
+
+    \b
+    "exact phrase"  +required  -excluded  word^2.5  prefix*  (a OR b) AND NOT c
 
     A hit that shares no word with the query is marked as related. In a pipe each hit is one line,
     with tabs between rank, score, cosine, id, place, notes, title and snippet.
     """
-    if names_only and as_json:
-        raise click.UsageError("-l and --json exclude each other.")
-    results = Index.open(path).search(typed(words), **settings)
-    if as_json:
-        show_json(vars(results) | {"hits": [vars(hit) for hit in results]})
-    elif names_only:
-        show_names(results.hits)
-    else:
-        show_hits(results.hits)
-    show_notes(results, settings["threshold"])
-    return 0 if results else NO_HITS
+    wants_json = settings.pop("as_json")
+    if bool(words) == bool(batch):
+        raise click.UsageError("Give either TEXT or --batch FILE.")
+    if names_only and (wants_json or batch or settings["explain"]):
+        raise click.UsageError("-l goes with none of --json, --batch and --explain.")
+    if batch:
+        return _answer_batch(Index.open(path), batch, wants_json, settings)
+    results = Index.open(path).search(typed(tuple(map(str.strip, words))), **settings)
+    return show_results(results, wants_json, names_only, settings["threshold"])
 
 
-def show_notes(results: Results, threshold: float | None) -> None:
-    if unknown := results.unknown_terms:
-        more = f" and {len(unknown) - 10:,} more" if len(unknown) > 10 else ""
-        show_notice(f"not in any document: {', '.join(unknown[:10])}{more}.")
-    if any(hit.stale for hit in results):
-        show_notice("some of these files have changed or gone. Run `lsi update`.")
-    if results:
-        return
-    if threshold is not None:
-        show_notice(f"no hits with a score of {threshold:g} or more.")
-    elif results.stop_words and not unknown:
-        show_notice(f"no hits: the query has only stop words ({', '.join(results.stop_words)}).")
+def _answer_batch(index: Index, path: str, wants_json: bool, settings: dict[str, Any]) -> int:
+    from lsi_cli.evaluation.queries import read_queries
+    from lsi_cli.evaluation.trec_runs import run_lines
+
+    queries, found = read_queries(path, lines_by_default=True), False
+    if wants_json:
+        for id, results in zip(
+            queries, index.search_many(queries.values(), **settings), strict=True
+        ):
+            print(json.dumps({"id": id} | as_json(results), allow_nan=False))
+            found |= bool(results)
+    elif settings["explain"]:
+        raise click.UsageError("A TREC run has no room for --explain: add --json.")
     else:
-        show_notice("no hits." if unknown else "no hits: the query has no words.")
+        for id, hits in zip(queries, index.rank_many(queries.values(), **settings), strict=True):
+            sys.stdout.write(run_lines(id, hits.items(), settings["model"] or "lsi-cli"))
+            found |= bool(hits)
+    return 0 if found else NO_HITS

@@ -73,6 +73,18 @@ def show_json(value: object) -> None:
     print(json.dumps(value, allow_nan=False, indent=2 if sys.stdout.isatty() else None))
 
 
+def show_list(lead: str, items: list[str], **style: Any) -> None:
+    """Items with commas between, wrapped under the first of them."""
+    lines: list[str] = []
+    for item in map(printable, items):
+        if lines and width_of(f"{lead}{lines[-1]}, {item},") <= columns():
+            lines[-1] += f", {item}"
+        else:
+            lines.append(item)
+    if lines:
+        print(styled(lead + f",\n{' ' * len(lead)}".join(lines), **style))
+
+
 def show_table(rows: list[list[str]], left: int = 1, heading: bool = True) -> None:
     """Aligned columns: the first `left` of them to the left, the rest to the right."""
     rows = [[printable(cell) for cell in row] for row in rows]

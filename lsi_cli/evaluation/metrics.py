@@ -1,5 +1,6 @@
-"""The measures of one ranking's quality, as trec_eval defines them."""
+"""The measures of ranking quality as trec_eval defines them, for all queries at once."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -7,75 +8,159 @@ from typing import Self
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints
+from lsi_cli.arrays import Floats, Ints, Mask, bounds_of, ratio
+from lsi_cli.errors import SettingError, advice
 
+DEPTH = 1000
 RECALL_LEVELS = np.arange(11) / 10
+DEFAULT_METRICS = ("AP", "nDCG@10", "P@10", "R@100", "RR", "11pt")
+SET_METRICS = ("SetP", "SetR", "SetF")
+
+
+class Grades:
+    """Every query's judgments, laid end to end with the best grades first."""
+
+    def __init__(self, by_query: list[dict[int, int]]) -> None:
+        rows = [(q, -grade, d) for q, grades in enumerate(by_query) for d, grade in grades.items()]
+        self.queries, negated, self.documents = np.array(sorted(rows), np.int64).reshape(-1, 3).T
+        self.grades, self.size = -negated, len(by_query)
+        self.relevant = self.per_query(self.grades > 0)
+        self.ideal_ranks = _counted_off(self.queries)
+
+    def per_query(self, values: Floats | Ints | Mask) -> Floats:
+        return np.bincount(self.queries, values, self.size).astype(float)
 
 
 @dataclass(frozen=True)
 class Judged:
-    """A ranking beside its query's judgments."""
+    """Where rankings put the judged documents."""
 
-    gains: Ints  # of the ranked documents, in order; 0 unless relevant
-    ideal: Ints  # of all the relevant documents, best first
+    grades: Grades
+    ranks: Floats  # per judgment, from 1; infinite for a document that was not found
+    retrieved: Ints  # per query
 
     @classmethod
-    def of(cls, ranking: Ints, grades: dict[int, int]) -> Self:
-        relevant = {document: grade for document, grade in grades.items() if grade > 0}
-        gains = np.array([relevant.get(document, 0) for document in ranking.tolist()], int)
-        return cls(gains, np.array(sorted(relevant.values(), reverse=True), int))
+    def of(cls, rankings: Ints, grades: Grades) -> Self:
+        """`rankings` has a row of documents for each query, filled up with -1."""
+        ranks = np.full(len(grades.queries), np.inf)
+        place = np.full(max(rankings.max(initial=0), grades.documents.max(initial=0)) + 2, np.inf)
+        numbers = np.arange(1.0, rankings.shape[1] + 1)
+        bounds = np.searchsorted(grades.queries, np.arange(grades.size + 1))
+        for ranking, start, end in zip(rankings, bounds[:-1], bounds[1:], strict=True):
+            place[ranking] = numbers
+            ranks[start:end] = place[grades.documents[start:end]]
+            place[ranking] = np.inf
+        return cls(grades, ranks, (rankings >= 0).sum(axis=1))
+
+    def found(self, cutoff: float | Floats = np.inf) -> Floats:
+        """Per query: the relevant documents up to this rank."""
+        return self.grades.per_query(self._is_hit & (self.ranks <= cutoff))
+
+    def share_of_relevant(self, amounts: Floats) -> Floats:
+        return ratio(amounts, self.grades.relevant)
+
+    def above(self, kind: Mask) -> Floats:
+        """Per judgment: how many of this kind its query has at or above its rank."""
+        order = np.lexsort((self.ranks, self.grades.queries))
+        running = bounds_of(kind[order].astype(int))
+        counts = np.empty(len(order))
+        counts[order] = (
+            running[1:] - running[np.searchsorted(self.grades.queries, self.grades.queries)]
+        )
+        return counts
 
     @cached_property
-    def ranks(self) -> Ints:
-        """Of the relevant documents that were found, from 1."""
-        return np.flatnonzero(self.gains) + 1
+    def _is_hit(self) -> Mask:
+        return (self.grades.grades > 0) & np.isfinite(self.ranks)
 
     @cached_property
-    def precisions(self) -> Floats:
-        """At each of those ranks."""
-        return np.arange(1, len(self.ranks) + 1) / self.ranks
-
-    def share_of_relevant(self, amount: float) -> float:
-        return float(amount / len(self.ideal)) if len(self.ideal) else 0.0
+    def hits_so_far(self) -> Floats:
+        """Per judgment; 0 for all but the relevant documents that were found."""
+        return self.above(self._is_hit) * self._is_hit
 
 
-def average_precision(judged: Judged) -> float:
-    return judged.share_of_relevant(judged.precisions.sum())
+def average_precision(judged: Judged, cutoff: float = np.inf) -> Floats:
+    precisions = judged.hits_so_far / judged.ranks * (judged.ranks <= cutoff)
+    return judged.share_of_relevant(judged.grades.per_query(precisions))
 
 
-def precision(judged: Judged, cutoff: int) -> float:
-    return int(np.count_nonzero(judged.gains[:cutoff])) / cutoff
+def reciprocal_rank(judged: Judged, cutoff: float = np.inf) -> Floats:
+    return judged.grades.per_query(
+        (judged.hits_so_far == 1) * (judged.ranks <= cutoff) / judged.ranks
+    )
 
 
-def recall(judged: Judged, cutoff: int) -> float:
-    return judged.share_of_relevant(int(np.count_nonzero(judged.gains[:cutoff])))
+def ndcg(judged: Judged, cutoff: float = np.inf) -> Floats:
+    def discounted(ranks: Floats) -> Floats:
+        gains = judged.grades.grades.clip(0) * (ranks <= cutoff)
+        return judged.grades.per_query(gains / np.log2(ranks + 1))
+
+    return ratio(discounted(judged.ranks), discounted(judged.grades.ideal_ranks))
 
 
-def reciprocal_rank(judged: Judged) -> float:
-    return 1 / int(judged.ranks[0]) if len(judged.ranks) else 0.0
+def r_precision(judged: Judged) -> Floats:
+    return judged.share_of_relevant(judged.found(judged.grades.relevant[judged.grades.queries]))
 
 
-def ndcg(judged: Judged, cutoff: int) -> float:
-    def discounted(gains: Ints) -> float:
-        return float((gains / np.log2(np.arange(len(gains)) + 2)).sum())
+def bpref(judged: Judged) -> Floats:
+    grades = judged.grades
+    rejected, relevant = grades.grades == 0, grades.relevant[grades.queries]
+    most = np.minimum(grades.per_query(rejected)[grades.queries], relevant)
+    penalties = ratio(np.minimum(judged.above(rejected), relevant), most)
+    return judged.share_of_relevant(grades.per_query((judged.hits_so_far > 0) * (1 - penalties)))
 
-    best = discounted(judged.ideal[:cutoff])
-    return discounted(judged.gains[:cutoff]) / best if best else 0.0
+
+def interpolated_precision(judged: Judged, recall: float) -> Floats:
+    """The best precision at or beyond this recall."""
+    grades, best = judged.grades, np.zeros(judged.grades.size)
+    needed = (recall * grades.relevant + 0.9).astype(int)  # trec_eval's rounding
+    reached = judged.hits_so_far >= needed[grades.queries]
+    np.maximum.at(best, grades.queries, reached * judged.hits_so_far / judged.ranks)
+    return best
 
 
 def precision_curve(judged: Judged) -> Floats:
-    """The best precision at or beyond each recall level."""
-    best_from = np.append(np.maximum.accumulate(judged.precisions[::-1])[::-1], 0)
-    needed = (RECALL_LEVELS * len(judged.ideal) + 0.9).astype(int)  # trec_eval's rounding
-    curve: Floats = np.take(best_from, needed - 1, mode="clip")
-    return curve
+    """Queries by the eleven recall levels."""
+    return np.column_stack([interpolated_precision(judged, level) for level in RECALL_LEVELS])
 
 
-METRICS: dict[str, Callable[[Judged], float]] = {
+Metric = Callable[[Judged], Floats]
+METRICS: dict[str, Metric] = {
     "AP": average_precision,
-    "nDCG@10": partial(ndcg, cutoff=10),
-    "P@10": partial(precision, cutoff=10),
-    "R@100": partial(recall, cutoff=100),
+    "nDCG": ndcg,
     "RR": reciprocal_rank,
-    "11pt": lambda judged: float(precision_curve(judged).mean()),
+    "Rprec": r_precision,
+    "Bpref": bpref,
+    "11pt": lambda judged: precision_curve(judged).mean(axis=1),
+    "SetP": lambda judged: ratio(judged.found(), judged.retrieved.astype(float)),
+    "SetR": lambda judged: judged.share_of_relevant(judged.found()),
+    "SetF": lambda judged: ratio(2 * judged.found(), judged.retrieved + judged.grades.relevant),
 }
+AT_CUTOFF: dict[str, Callable[..., Floats]] = {
+    "P": lambda judged, cutoff: judged.found(cutoff) / cutoff,
+    "R": lambda judged, cutoff: judged.share_of_relevant(judged.found(cutoff)),
+    "nDCG": ndcg,
+    "AP": average_precision,
+    "RR": reciprocal_rank,
+}
+METRIC_NAMES = [*(f"{name}@k" for name in AT_CUTOFF), *METRICS, "IPrec@0.x"]
+
+
+def metric_named(name: str) -> Metric:
+    """By the names that ir_measures uses."""
+    base, _, cutoff = name.partition("@")
+    if name in METRICS:
+        return METRICS[name]
+    if base == "IPrec" and re.fullmatch(r"0(\.[0-9]+)?|1(\.0)?", cutoff):
+        return partial(interpolated_precision, recall=float(cutoff))
+    if base not in AT_CUTOFF:
+        raise SettingError(f"unknown metric '{name}'. {advice(name, METRIC_NAMES)}")
+    if not re.fullmatch("[0-9]{1,4}", cutoff) or not 1 <= int(cutoff) <= DEPTH:
+        raise SettingError(f"{base} needs a cutoff from 1 to {DEPTH}, as in {base}@10.")
+    return partial(AT_CUTOFF[base], cutoff=int(cutoff))
+
+
+def _counted_off(queries: Ints) -> Floats:
+    """1, 2, 3 ... anew for each query."""
+    numbers: Floats = np.arange(1.0, len(queries) + 1) - np.searchsorted(queries, queries)
+    return numbers

@@ -62,10 +62,16 @@ QUERY_FORMATS: dict[str, Callable[[SourceFile], Queries]] = {
 }
 
 
-def read_queries(path: StrPath, format: str = "auto") -> dict[str, str]:
+def read_queries(
+    path: StrPath, format: str = "auto", lines_by_default: bool = False
+) -> dict[str, str]:
     """Each query's text by its id, in the file's order."""
     file = SourceFile.named(path)
-    read = choose(QUERY_FORMATS, _detect(file) if format == "auto" else format, "query format")
+    read = choose(
+        QUERY_FORMATS,
+        _detect(file, lines_by_default) if format == "auto" else format,
+        "query format",
+    )
     queries: dict[str, str] = {}
     for line, id, text in read(file):
         if id in queries:
@@ -76,7 +82,7 @@ def read_queries(path: StrPath, format: str = "auto") -> dict[str, str]:
     return queries
 
 
-def _detect(file: SourceFile) -> str:
+def _detect(file: SourceFile, lines_by_default: bool) -> str:
     number, first = next(_filled_lines(file), (0, ""))
     if not first or smart.is_smart(file):
         return "smart"
@@ -86,6 +92,8 @@ def _detect(file: SourceFile) -> str:
         return "jsonl"
     if re.match(r" *\S+ *\t.*[^\W\d_]", first) and first.rstrip().count("\t") == 1:
         return "tsv"
+    if lines_by_default:  # without judgments to join, no figure can come out wrong
+        return "lines"
     raise MalformedError(
         file.path,
         number,

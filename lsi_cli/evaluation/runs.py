@@ -1,102 +1,63 @@
-"""Run judged queries through a model, and score and save the rankings."""
+"""The result of an evaluation: one Run for each system that was compared."""
 
-import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
-from urllib.parse import quote
 
-import numpy as np
-
-from lsi_cli.arrays import Floats, Ints
-from lsi_cli.config import QuerySettings, StrPath
+from lsi_cli.config import StrPath
 from lsi_cli.errors import LsiError
-from lsi_cli.evaluation.judgments import Judgments
-from lsi_cli.evaluation.metrics import METRICS, Judged, average_precision
-from lsi_cli.evaluation.topics import Topic, join
-from lsi_cli.progress import Progress
-from lsi_cli.search.context import Search
-from lsi_cli.search.models import MODELS
-from lsi_cli.search.query import parse_query
-from lsi_cli.search.ranking import best_first, best_passages, scored
-from lsi_cli.store.snapshot import Snapshot
-
-DEPTH = 1000
+from lsi_cli.evaluation.significance import LEVEL
+from lsi_cli.evaluation.topics import Topic
+from lsi_cli.evaluation.trec_runs import run_lines
+from lsi_cli.search.batch import NOTHING, Rankings
 
 
-class Ranking(NamedTuple):
-    documents: Ints
-    scores: Floats
+class Details(NamedTuple):
+    topics: list[Topic]
+    rankings: Rankings
+    names: list[str]
 
 
 @dataclass(frozen=True)
 class Run:
-    """One model's rankings for the judged queries, and how good they are."""
+    """One system's rankings for the judged queries, and how good they are."""
 
-    model: str
+    name: str  # the model, and whatever sets this run apart from the others
+    model: str  # for another system's run, its file
     rank: int | None  # None for a model that does not use the reduced space
+    settings: dict[str, str]  # of measure, weighting, factorizer, expand and feedback: those in use
     queries: int
     metrics: dict[str, float]  # means over the queries
+    p_values: dict[str, float]  # against the first run, corrected; empty for that one
+    curve: list[float] = field(repr=False)  # mean precision at recall 0, 0.1 ... 1
     per_query: dict[str, dict[str, float]] = field(repr=False)
-    _rankings: dict[str, Ranking] = field(repr=False, compare=False)
-    _names: list[str] = field(repr=False, compare=False)
-
-    @property
-    def name(self) -> str:
-        return self.model if self.rank is None else f"{self.model}-k{self.rank}"
+    _details: Details = field(repr=False, compare=False)
 
     def write(self, path: StrPath) -> None:
         """Save the rankings as a TREC run."""
+        topics, rankings, names = self._details
         try:
             with open(path, "w", encoding="utf-8", errors="backslashreplace") as file:
-                for query, (documents, scores) in self._rankings.items():
-                    for rank, (document, score) in enumerate(zip(documents, scores, strict=True)):
-                        id = _column(self._names[document])
-                        # Nine digits tell any two float32 apart, so ties stay as they were.
-                        file.write(f"{_column(query)} Q0 {id} {rank + 1} {score:.9g} {self.name}\n")
+                for topic, documents, scores in zip(topics, *rankings, strict=True):
+                    ids = map(names.__getitem__, documents[documents != NOTHING].tolist())
+                    hits = zip(ids, scores.tolist(), strict=False)
+                    file.write(run_lines(topic.id, hits, self.name.replace(" ", "-")))
         except OSError as error:
             raise LsiError(f"cannot write {path}: {error.strerror}.") from None
 
 
-def evaluate(
-    snapshot: Snapshot,
-    queries: dict[str, str],
-    judgments: Judgments,
-    how_to_join: str,
-    variants: list[QuerySettings],
-    progress: Progress,
-) -> list[Run]:
-    def fit(topics: list[Topic]) -> float:
-        rankings = (_rank(snapshot, topic, QuerySettings(model="bm25"), None) for topic in topics)
-        found = (Judged.of(r.documents, t.grades) for r, t in zip(rankings, topics, strict=True))
-        return sum(map(average_precision, found)) / max(len(topics), 1)
-
-    topics, names = join(queries, judgments, snapshot.catalog.head_ids(), how_to_join, fit)
-    # As in trec_eval, tied documents go by their ids, descending.
-    columns = list(map(_column, names))
-    tie_order = np.argsort(sorted(range(len(names)), key=columns.__getitem__, reverse=True))
-    tie_order = tie_order[np.arange(len(names)) - snapshot.catalog.parts]
-
-    runs: list[Run] = []
-    for settings in variants:
-        rankings, per_query = {}, {}
-        for done, topic in enumerate(topics):
-            progress("Evaluating", len(runs) * len(topics) + done, len(variants) * len(topics))
-            rankings[topic.id] = _rank(snapshot, topic, settings, tie_order)
-            judged = Judged.of(rankings[topic.id].documents, topic.grades)
-            per_query[topic.id] = {name: metric(judged) for name, metric in METRICS.items()}
-        means = {name: sum(q[name] for q in per_query.values()) / len(topics) for name in METRICS}
-        rank = settings.rank if MODELS[settings.model].latent else None
-        runs.append(Run(settings.model, rank, len(topics), means, per_query, rankings, names))
-    return runs
+def query_texts(run: Run) -> dict[str, str]:
+    return {topic.id: " ".join(topic.text.split()) for topic in run._details.topics}
 
 
-def _rank(snapshot: Snapshot, topic: Topic, settings: QuerySettings, ties: Ints | None) -> Ranking:
-    search = Search(snapshot, parse_query(topic.text, snapshot), settings)
-    scores, ranked = scored(search)
-    rows = best_first(scores, best_passages(search, scores, ranked), DEPTH, ties)
-    return Ranking(rows - snapshot.catalog.parts[rows], scores[rows])
+def is_best(run: Run, runs: list[Run], metric: str) -> bool:
+    return len(runs) > 1 and run.metrics[metric] >= max(r.metrics[metric] for r in runs) - 1e-12
 
 
-def _column(id: str) -> str:
-    """An id without white space, which would start another column."""
-    return id if id.isalnum() else re.sub(r"\s", lambda space: quote(space[0]), id)
+def verdict(run: Run, first: Run, metric: str) -> str:
+    """A plus or a minus when `run` is significantly better or worse than the first."""
+    if run.p_values.get(metric, 1) >= LEVEL:
+        return ""
+    return "+" if run.metrics[metric] > first.metrics[metric] else "-"
+
+
+LEGEND = f"* best; + or - better or worse than the first row (paired t-test, Holm, p < {LEVEL})"

@@ -16,7 +16,7 @@ _SAMPLE = 40
 class Topic(NamedTuple):
     id: str  # as the judgments spell it
     text: str
-    grades: dict[int, int]  # by document; those that the index lacks have negative numbers
+    grades: dict[int, int]  # by document; those that the index lacks come after its own
 
 
 Fit = Callable[[list[Topic]], float]
@@ -25,7 +25,7 @@ Fit = Callable[[list[Topic]], float]
 
 class Joined(NamedTuple):
     topics: list[Topic]
-    names: list[str]  # every document's id, as the judgments spell it
+    names: list[str]  # every document's id, as the judgments spell it; then those that are missing
 
 
 def join(
@@ -33,18 +33,18 @@ def join(
 ) -> Joined:
     choose(JOINS, how, "join")
     judged = list(dict.fromkeys(name for grades in judgments.values() for name in grades))
-    documents = _match(judged, ids, _unpadded, lambda id: _unpadded(_without_extension(id)))
+    documents = match_ids(judged, ids)
     unknown = [name for name in judged if name not in documents]
     if not documents:
         raise InputError(
             f"no judged document is in the index: the judgments name '{judged[0]}', and the index "
             f"has ids such as '{ids[0]}'. Check the index, and --qrels-format."
         )
-    numbers = documents | {name: -1 - position for position, name in enumerate(unknown)}
+    numbers = documents | {name: len(ids) + position for position, name in enumerate(unknown)}
 
     texts = list(queries.values())
-    by_id = _match(judgments, list(queries), _unpadded)
-    by_position = _match(judgments, [str(n + 1) for n in range(len(queries))], _unpadded)
+    by_id = match_ids(judgments, list(queries))
+    by_position = match_ids(judgments, [str(n + 1) for n in range(len(queries))])
 
     def topics(positions: dict[str, int]) -> list[Topic]:
         return [
@@ -69,7 +69,7 @@ def join(
     names = list(ids)
     for name, document in documents.items():
         names[document] = name
-    return Joined(topics(positions), names)
+    return Joined(topics(positions), names + unknown)
 
 
 def _detect_join(
@@ -120,11 +120,11 @@ def _warn_of_unknown(judgments: Judgments, queries: list[str], documents: list[s
         )
 
 
-def _match(names: Iterable[str], ids: list[str], *looser: Callable[[str], str]) -> dict[str, int]:
+def match_ids(names: Iterable[str], ids: list[str]) -> dict[str, int]:
     """Each name's position in `ids`: as spelt, or else under a looser spelling that is unique."""
     exact = {id: position for position, id in enumerate(ids)}
     found = {name: exact.get(name) for name in names}
-    for loosen in looser:
+    for loosen in (_unpadded, _without_extension):
         if missing := [name for name, position in found.items() if position is None]:
             keys: dict[str, int | None] = {}
             for position, key in enumerate(map(loosen, ids)):
@@ -138,4 +138,4 @@ def _unpadded(id: str) -> str:
 
 
 def _without_extension(id: str) -> str:
-    return posixpath.splitext(id)[0] if not id.rpartition(".")[2].isdecimal() else id
+    return _unpadded(id if id.rpartition(".")[2].isdecimal() else posixpath.splitext(id)[0])

@@ -1,14 +1,14 @@
 """The reduced space that an index keeps, from either factorizer."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask, Sparse
 from lsi_cli.errors import choose
-from lsi_cli.factor.dense import Factors
+from lsi_cli.factor.dense import Factors, gram, spectrum
 from lsi_cli.progress import Progress
 
 DEFAULT_RANK = 200
@@ -93,11 +93,30 @@ class Space:
     def is_svd(self) -> bool:
         return len(self.singular_values) > self.rank
 
+    def truncated(self, rank: int) -> Self:
+        vectors = self.document_vectors[:, :rank]
+        values = self.singular_values[: rank + 1] if self.is_svd else spectrum(gram(vectors))[0]
+        return replace(
+            self,
+            term_vectors=self.term_vectors[:, :rank],
+            document_vectors=vectors,
+            document_norms=row_norms(vectors),
+            singular_values=values,
+        )
+
     def rows_of(self, terms: Ints) -> Ints:
         """Each term's row in `term_vectors`, or -1."""
         rows = np.searchsorted(self.terms, terms.astype(self.terms.dtype))
         rows = rows.clip(max=len(self.terms) - 1)
         return np.where(self.terms[rows] == terms, rows, -1)
+
+
+def errors_by_rank(space: Space, column_norms: Floats) -> Floats:
+    """|A - A_k| / |A| in the Frobenius norm for k = 1, 2 ..., by Pythagoras."""
+    vectors = space.document_vectors
+    kept = np.cumsum(np.einsum("ij,ij->j", vectors, vectors, dtype=float))
+    lost = 1 - kept / np.square(column_norms, dtype=float).sum()
+    return np.sqrt(np.where(lost > 1e-6, lost, 0))  # less is float32 rounding
 
 
 def row_norms(vectors: Floats) -> Floats:

@@ -9,13 +9,12 @@ import numpy as np
 from lsi_cli.arrays import Strings
 from lsi_cli.config import IndexSettings
 from lsi_cli.errors import InputError, SettingError, counted
-from lsi_cli.factor.space import Space, Weighted, default_rank
+from lsi_cli.factor.space import DEFAULT_RANK, Space, Weighted, default_rank, errors_by_rank
+from lsi_cli.indexing.counting import count
 from lsi_cli.indexing.reading import read
-from lsi_cli.indexing.settings import check_settings, chosen_stop_words
+from lsi_cli.indexing.settings import check_settings, chosen_aids, chosen_stop_words
 from lsi_cli.indexing.survey import survey
-from lsi_cli.matrix.counts import Postings
-from lsi_cli.matrix.vocabulary import Vocabulary
-from lsi_cli.matrix.weighting import Weighting, Weights
+from lsi_cli.matrix.weighting import Weights
 from lsi_cli.progress import Progress, notice
 from lsi_cli.sources.catalog import FileRow, Files, Source, shown_path
 from lsi_cli.sources.inputs import Inputs, sort_inputs
@@ -23,7 +22,8 @@ from lsi_cli.store.snapshot import Recipe, Snapshot, weighted_matrix
 from lsi_cli.text.analyzer import ENGLISH_ONLY, Analyzer
 from lsi_cli.text.labels import scan_tallies
 from lsi_cli.text.languages import DEFAULT_LANGUAGE, code_page, detect_language, stop_words
-from lsi_cli.text.scan import Tokens, scan
+from lsi_cli.text.scan import scan
+from lsi_cli.text.tokens import Tokens
 
 
 def build(
@@ -31,8 +31,6 @@ def build(
 ) -> Snapshot:
     check_settings(settings)
     if settings.format == "matrix":
-        if settings.passages:
-            raise SettingError("a term-by-document table has no passages.")
         settings = replace(settings, stemmer="none", stopwords="none")
     stopped = chosen_stop_words(settings.stopwords)
     sources, documents = sort_inputs(inputs, settings)
@@ -53,34 +51,38 @@ def build(
     reading.tell_guesses()
 
     progress("Weighting", 0, 0)
-    spellings = tokens.spellings.tolist()
     analyzer = Analyzer(
         language, settings.stemmer, stop_words(language) if stopped is None else stopped
     )
-    vocabulary = Vocabulary.of(terms_of(spellings, settings, analyzer))
-    if not len(vocabulary.terms):
-        raise InputError(
-            "nothing to index: the documents hold only stop words. Try --stopwords none."
-            if spellings
-            else "nothing to index: the documents hold no words."
-        )
-    postings = Postings.count(tokens, vocabulary)
-    weights = Weights.of(postings, Weighting.parse(settings.weighting))
-    space = factor(weighted_matrix(postings, weights), settings, progress)
-    if settings.rank and space.rank < settings.rank:
-        notice(f"the rank is {space.rank}, not {settings.rank}: these documents span no more.")
-    recipe = Recipe(settings, query_defaults, analyzer, sources)
+    recipe, aids = (
+        Recipe(settings, query_defaults, analyzer, sources),
+        chosen_aids(settings, analyzer),
+    )
+    vocabulary, postings, titles, weights = count(reading.fresh, tokens, recipe, aids, {})
+    weighted = weighted_matrix(postings, weights)
+    if settings.max_error is not None:
+        space = _smallest_space(weighted, weights, settings, progress)
+        recipe = replace(recipe, settings=replace(settings, rank=space.rank))
+    else:
+        space = factor(weighted, settings, progress)
+        if settings.rank and space.rank < settings.rank:
+            notice(f"the rank is {space.rank}, not {settings.rank}: these documents span no more.")
     return Snapshot(
-        Files.of(reading.rows), reading.fresh, tokens, vocabulary, postings, weights, space, recipe
+        Files.of(reading.rows),
+        reading.fresh,
+        tokens,
+        vocabulary,
+        aids,
+        postings,
+        titles,
+        weights,
+        space,
+        recipe,
     )
 
 
 def tokenize(texts: Strings, settings: IndexSettings, progress: Progress) -> Tokens:
     return scan_tallies(texts) if settings.format == "matrix" else scan(texts, progress)
-
-
-def terms_of(words: list[str], settings: IndexSettings, analyzer: Analyzer) -> list[str]:
-    return words if settings.format == "matrix" else analyzer.terms(words)
 
 
 def wanted_rank(settings: IndexSettings, documents: int) -> int:
@@ -92,12 +94,26 @@ def factor(weighted: Weighted, settings: IndexSettings, progress: Progress) -> S
     return Space.factor(weighted, rank, settings.factorizer, settings.solver, progress)
 
 
+def _smallest_space(
+    weighted: Weighted, weights: Weights, settings: IndexSettings, progress: Progress
+) -> Space:
+    """Factors nest, so one factoring at the limit holds every smaller rank."""
+    space = factor(weighted, replace(settings, rank=settings.rank or DEFAULT_RANK), progress)
+    errors = errors_by_rank(space, weights.norms)
+    if not len(enough := np.flatnonzero(errors <= (settings.max_error or 0))):
+        raise SettingError(
+            f"no rank up to {space.rank} has an error of {settings.max_error:g} or less: "
+            f"the least is {errors[-1]:.4f}. Raise -k, which is the limit, or --max-error."
+        )
+    return space.truncated(int(enough[0]) + 1)
+
+
 def language_of(settings: IndexSettings, tokens: Tokens) -> str:
     if settings.language != "auto":
         return settings.language
     if settings.stemmer in ENGLISH_ONLY:
         return "english"
-    counts = np.bincount(tokens.words, minlength=len(tokens.spellings))
+    counts = tokens.frequencies()
     commonest = np.argsort(counts)[-2000:].tolist()
     frequency = Counter({tokens.spellings[word]: int(counts[word]) for word in commonest})
     return detect_language(lambda language, word: frequency[word]) or DEFAULT_LANGUAGE

@@ -1,16 +1,16 @@
 """Settings that live in files or name table entries: read and check them before any work."""
 
-import re
-
 from lsi_cli.config import IndexSettings
 from lsi_cli.errors import SettingError, choose
 from lsi_cli.factor.space import FACTORIZERS
 from lsi_cli.factor.svd import SOLVERS
+from lsi_cli.matrix.aids import Aids
 from lsi_cli.matrix.weighting import Weighting
 from lsi_cli.sources.decoding import check_encoding
-from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import FORMATS
-from lsi_cli.text.analyzer import check_stemmer
+from lsi_cli.sources.records import MalformedError
+from lsi_cli.sources.word_lists import read_word_list
+from lsi_cli.text.analyzer import Analyzer, check_stemmer
 from lsi_cli.text.languages import LANGUAGES
 from lsi_cli.text.words import split_words
 
@@ -23,6 +23,11 @@ def check_settings(settings: IndexSettings) -> None:
     check_stemmer(settings.stemmer, settings.language)
     check_encoding(settings.encoding)
     Weighting.parse(settings.weighting)
+    aided = settings.passages or settings.phrases or settings.thesaurus or settings.vocabulary
+    if settings.format == "matrix" and aided:
+        raise SettingError(
+            "a term-by-document table is indexed as it is: no passages, phrases or lists."
+        )
     if settings.factorizer != "svd" and settings.solver != "auto":
         raise SettingError("--solver applies to --factorizer svd only.")
 
@@ -31,7 +36,34 @@ def chosen_stop_words(setting: str) -> frozenset[str] | None:
     """The user's stop list; None leaves it to the language."""
     if setting in ("auto", "none"):
         return None if setting == "auto" else frozenset()
-    text = re.sub(r"(?m)(?:^|\s)[#|].*", "", SourceFile.named(setting).text())
-    # Of a compound only the join counts: stopping "e-mail" must not stop "mail".
-    entries = (split_words(entry) for entry in re.split(r"[\s,;]+", text))
-    return frozenset(words[-1] for words in entries if words)
+    entries = (entry for _, line in read_word_list(setting) for entry in line)
+    # Of a compound only the whole counts: stopping "e-mail" must not stop "mail".
+    return frozenset(
+        words[-1] for entry in entries for part in entry.split() if (words := split_words(part))
+    )
+
+
+def chosen_aids(settings: IndexSettings, analyzer: Analyzer) -> Aids:
+    def classes(path: str) -> list[list[str]]:
+        lines = read_word_list(path) if path else []
+        if path and not lines:
+            raise SettingError(f"{path} lists no words.")
+        return [
+            [stems for entry in line if (stems := _stems(path, n, entry, analyzer))]
+            for n, line in lines
+        ]
+
+    allowed = [entry for line in classes(settings.vocabulary) for entry in line]
+    if settings.vocabulary and not allowed:
+        raise SettingError(f"{settings.vocabulary} lists only stop words.")
+    return Aids.of(classes(settings.thesaurus), allowed)
+
+
+def _stems(path: str, line: int, entry: str, analyzer: Analyzer) -> str:
+    stems = analyzer.terms([words[-1] for part in entry.split() if (words := split_words(part))])
+    if len(stems) > 2 or (len(stems) == 2 and not all(stems)):
+        problem = (
+            f"'{entry}' is not one word, or two that are no stop words. Put commas between entries."
+        )
+        raise MalformedError(path, line, problem)
+    return " ".join(stems)

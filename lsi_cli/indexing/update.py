@@ -8,18 +8,16 @@ import numpy as np
 from lsi_cli.arrays import NEW, positions_in
 from lsi_cli.errors import InputError
 from lsi_cli.factor.follow import absorb, fold_in, orthogonality_loss
-from lsi_cli.indexing.build import factor, language_of, terms_of, tokenize, wanted_rank
+from lsi_cli.indexing.build import factor, language_of, tokenize, wanted_rank
 from lsi_cli.indexing.changes import Changes, Merged, merge
+from lsi_cli.indexing.counting import count
 from lsi_cli.indexing.methods import MOST_ORTHOGONALITY_LOSS, Choice, beyond_folding, choose_method
 from lsi_cli.indexing.reading import Reading
-from lsi_cli.matrix.counts import Postings
-from lsi_cli.matrix.vocabulary import Vocabulary
-from lsi_cli.matrix.weighting import Weighting, Weights
 from lsi_cli.progress import Progress, notice
 from lsi_cli.sources.catalog import Files
 from lsi_cli.store.snapshot import Snapshot
 from lsi_cli.text.languages import stop_words
-from lsi_cli.text.scan import splice_tokens
+from lsi_cli.text.tokens import splice_tokens
 
 
 def apply(
@@ -57,7 +55,8 @@ def apply(
     new = replace(old, files=Files.of(reading.rows), catalog=merged.catalog, recipe=recipe)
     if old.stored:
         old.stored.verify(folder)  # else damage would be copied under new checksums
-    if not np.array_equal(merged.origins, np.arange(len(old.catalog))):
+    same_texts = np.array_equal(merged.origins, np.arange(len(old.catalog)))
+    if not same_texts or not np.array_equal(merged.catalog.titles, old.catalog.titles):
         new = _recount(new, merged, method in ("auto", "rebuild"), progress)
         new, choice = _fold(old, new, merged, choice, method == "auto")
     new = _refactor(new, choice.method, progress)
@@ -72,9 +71,9 @@ def _recount(snapshot: Snapshot, merged: Merged, may_rebuild: bool, progress: Pr
     scanned = tokenize(merged.new_texts, recipe.settings, progress)
     tokens = splice_tokens(snapshot.tokens, scanned, merged.origins)
     progress("Weighting", 0, 0)
-    spellings = tokens.spellings.tolist()
     stems = dict(zip(snapshot.tokens.spellings.tolist(), snapshot.vocabulary.stems(), strict=True))
-    language = language_of(recipe.settings, tokens)
+    # A thesaurus was stemmed in the first language, and ties the index to it.
+    language = analyzer.language if snapshot.aids else language_of(recipe.settings, tokens)
     if language != analyzer.language and may_rebuild:
         stopped = (
             stop_words(language) if recipe.settings.stopwords == "auto" else analyzer.stop_words
@@ -82,20 +81,9 @@ def _recount(snapshot: Snapshot, merged: Merged, may_rebuild: bool, progress: Pr
         analyzer, stems = replace(analyzer, language=language, stop_words=stopped), {}
     elif language != analyzer.language:
         notice(f"most of the text is now {language.title()}, which the next `auto` update adopts.")
-    unseen = [word for word in spellings if word not in stems]
-    stems.update(zip(unseen, terms_of(unseen, recipe.settings, analyzer), strict=True))
-    vocabulary = Vocabulary.of(list(map(stems.__getitem__, spellings)))
-    if not len(vocabulary.terms):
-        raise InputError("that would leave no word in the index, so nothing was changed.")
-    postings = Postings.count(tokens, vocabulary)
-    return replace(
-        snapshot,
-        tokens=tokens,
-        vocabulary=vocabulary,
-        postings=postings,
-        weights=Weights.of(postings, Weighting.parse(recipe.settings.weighting)),
-        recipe=replace(recipe, analyzer=analyzer),
-    )
+    recipe = replace(recipe, analyzer=analyzer)
+    counted = count(snapshot.catalog, tokens, recipe, snapshot.aids, stems)
+    return replace(snapshot, tokens=tokens, recipe=recipe, **counted._asdict())
 
 
 def _fold(

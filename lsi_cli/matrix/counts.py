@@ -7,7 +7,7 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Sparse, ranges
 from lsi_cli.matrix.vocabulary import STOPPED, Vocabulary
-from lsi_cli.text.scan import Tokens
+from lsi_cli.text.tokens import Tokens
 
 
 @dataclass(frozen=True)
@@ -23,18 +23,10 @@ class Postings:
     def count(cls, tokens: Tokens, vocabulary: Vocabulary) -> Self:
         from scipy import sparse
 
-        terms = vocabulary.word_terms[tokens.words]
-        kept = terms != STOPPED
-        index_type = np.int32 if len(terms) < 2**31 else np.int64
-        bounds = tokens.bounds - np.searchsorted(np.flatnonzero(~kept), tokens.bounds)
-        amounts = tokens.amounts[kept] if len(tokens.amounts) else np.ones(bounds[-1], np.float32)
-        by_document = sparse.csc_array(
-            (amounts, terms[kept], bounds.astype(index_type)),
-            shape=(len(vocabulary.terms), len(bounds) - 1),
-        )
-        matrix = by_document.tocsr()  # a counting sort, which brings repeats together
-        matrix.sum_duplicates()
-        return cls(matrix.indptr, matrix.indices, matrix.data, by_document.sum(axis=0))
+        terms, documents, amounts = occurrences(tokens, vocabulary)
+        shape = len(vocabulary.terms), len(tokens.bounds) - 1
+        matrix = sparse.csr_array((amounts, (terms, documents)), shape=shape)  # sums the repeats
+        return cls(matrix.indptr, matrix.indices, matrix.data, matrix.sum(axis=0))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -55,3 +47,18 @@ class Postings:
         from scipy import sparse
 
         return sparse.csr_array((values, self.documents, self.bounds), shape=self.shape)
+
+
+def occurrences(tokens: Tokens, vocabulary: Vocabulary) -> tuple[Ints, Ints, Floats]:
+    """The term, the document and the amount of every word, and of every pair that is a term."""
+    terms = vocabulary.word_terms[tokens.words]
+    kept = terms != STOPPED
+    terms, documents = terms[kept], tokens.owners()[kept]
+    if len(vocabulary.pair_keys):
+        keys, owners = vocabulary.neighbours(tokens.words, tokens.bounds)
+        rows = np.searchsorted(vocabulary.pair_keys, keys) % len(vocabulary.pair_keys)
+        known = vocabulary.pair_keys[rows] == keys
+        terms = np.concatenate([terms, vocabulary.pair_terms[rows[known]]])
+        documents = np.concatenate([documents, owners[known]], dtype=np.int32)
+    amounts = tokens.amounts[kept] if len(tokens.amounts) else np.ones(len(terms), np.float32)
+    return terms, documents, amounts

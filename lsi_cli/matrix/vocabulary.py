@@ -1,11 +1,15 @@
-"""The terms of a corpus, and which of its words spell each."""
+"""The terms of a corpus, and which of its words, or pairs of words, spell each."""
 
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Self
 
-from lsi_cli.arrays import Ints, Strings, positions_in
+import numpy as np
+
+from lsi_cli.arrays import Ints, Mask, Strings, positions_in
 from lsi_cli.text.characters import unaccented
+from lsi_cli.text.tokens import Tokens
 
 STOPPED = -1
 
@@ -13,26 +17,72 @@ STOPPED = -1
 @dataclass(frozen=True)
 class Vocabulary:
     terms: Strings  # sorted; a term's number is its row in the matrix
+    labels: Strings  # per term: its commonest spelling, which is what people are shown
     word_terms: Ints  # per spelling of the tokens: its term, or STOPPED
+    compounds: Mask  # per spelling: whether it is the whole of a word such as "e-mail"
+    pair_keys: Ints  # sorted: first * len(terms) + second, for neighbours that spell a term
+    pair_terms: Ints
 
     @classmethod
-    def of(cls, stems: list[str]) -> Self:
+    def of(cls, tokens: Tokens, spellings: list[str], stems: list[str]) -> Self:
         """From each spelling's term, which is "" for a stop word."""
         terms = sorted(filter(None, dict.fromkeys(stems)))
-        return cls(Strings.of(terms), positions_in(terms, stems))
+        word_terms = positions_in(terms, stems)
+        data, bounds = tokens.spellings.data, tokens.spellings.bounds
+        links = np.flatnonzero((data == ord("-")) | (data == ord("_")))
+        compounds = np.zeros(len(spellings), bool)
+        compounds[np.searchsorted(bounds, links, "right") - 1] = not len(tokens.amounts)
+
+        order = np.argsort(tokens.frequencies()[::-1], kind="stable")
+        order = len(order) - 1 - order  # rarest first, and among equals the last spelling first
+        commonest = np.zeros(len(terms) + 1, np.int64)
+        np.put(commonest, word_terms[order], order)  # the last one put stays
+        labels = Strings.of(map(spellings.__getitem__, commonest[:-1].tolist()))
+        none = np.empty(0, np.int64)
+        return cls(Strings.of(terms), labels, word_terms, compounds, none, none)
+
+    def with_pairs(self, keys: Ints, name: Callable[[str], str]) -> Self:
+        """Make these pairs of terms spell a term too: the one that `name` gives for "one two"."""
+        old, old_labels = self.terms.tolist(), self.labels.tolist()
+        pairs = np.column_stack(np.divmod(keys, len(old))).tolist()
+        names = [name(f"{old[first]} {old[second]}") for first, second in pairs]
+        labels = {
+            term: f"{old_labels[a]} {old_labels[b]}"
+            for term, (a, b) in zip(names, pairs, strict=True)
+        }
+        labels.update(zip(old, old_labels, strict=True))
+        terms = sorted(labels)
+        moved = np.append(positions_in(terms, old), STOPPED)
+        return replace(
+            self,
+            terms=Strings.of(terms),
+            labels=Strings.of(map(labels.__getitem__, terms)),
+            word_terms=moved[self.word_terms].astype(np.int32),
+            pair_keys=moved[keys // len(old)].astype(np.int64) * len(terms)
+            + moved[keys % len(old)],
+            pair_terms=positions_in(terms, names),
+        )
+
+    def neighbours(self, words: Ints, bounds: Ints) -> tuple[Ints, Ints]:
+        """For every two terms that stand side by side: their key, and their document."""
+        places = np.flatnonzero(~self.compounds[words])
+        terms = self.word_terms[words[places]].astype(np.int64)
+        documents = np.searchsorted(bounds, places, "right") - 1
+        paired = (terms[:-1] != STOPPED) & (terms[1:] != STOPPED) & (np.diff(documents) == 0)
+        return (terms[:-1] * len(self.terms) + terms[1:])[paired], documents[1:][paired]
 
     def stems(self) -> list[str]:
-        """The inverse of `of`."""
+        """Each spelling's term, as `of` takes them."""
         terms = [*self.terms.tolist(), ""]
         return list(map(terms.__getitem__, self.word_terms.tolist()))
 
     def find(self, term: str) -> int | None:
-        row = bisect_left(self.terms, term)
-        return row if row < len(self.terms) and self.terms[row] == term else None
+        return self.terms.find(term)
 
 
-def spelt_alike(spellings: Strings, word: str) -> range:
-    """The rows of `spellings` that are `word` but for accents."""
+def spelt_alike(spellings: Strings, word: str, as_prefix: bool = False) -> range:
+    """The rows of `spellings` that are `word`, or start with it, but for accents."""
     bare = unaccented(word)
     first = bisect_left(spellings, bare, key=unaccented)
-    return range(first, bisect_right(spellings, bare, first, key=unaccented))
+    last = bare + "\U0010ffff" * as_prefix
+    return range(first, bisect_right(spellings, last, first, key=unaccented))

@@ -1,16 +1,24 @@
 """One query against one index: all that the models share, each computed at most once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask
 from lsi_cli.config import QuerySettings
 from lsi_cli.matrix.weighting import Weighting
-from lsi_cli.search.latent import Projection
+from lsi_cli.search.latent import Projection, Vector, denoised
 from lsi_cli.search.query import Query
 from lsi_cli.store.snapshot import Snapshot
+
+
+class Scores(NamedTuple):
+    """A model's scores, in the pieces that they are the sum of."""
+
+    words: Floats | None  # per entry of the query's terms
+    parts: dict[str, Floats]  # each per document
 
 
 @dataclass(frozen=True)
@@ -18,6 +26,14 @@ class Search:
     snapshot: Snapshot
     query: Query
     settings: QuerySettings
+    allowed: Mask | None = None  # the documents that the filters let through
+    selected: bool = False  # whether being allowed is in itself a match, as with a phrase
+    # What feedback and expansion add:
+    typed: Query | None = None
+    shown: Query | None = None  # the words to mark, where those of `query` would be too many
+    added: tuple[tuple[int, float], ...] = ()  # terms and weights, heaviest first
+    relevant: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    moved: Vector | None = None
 
     @property
     def size(self) -> int:
@@ -40,35 +56,56 @@ class Search:
     def per_entry(self, per_term: Floats) -> Floats:
         return np.repeat(per_term, self.frequencies)
 
+    def per_term(self, per_entry: Floats) -> Floats:
+        terms = np.repeat(np.arange(len(self.frequencies)), self.frequencies)
+        return np.bincount(terms, per_entry, len(self.frequencies)).astype(np.float64)
+
     def per_document(self, per_entry: Floats) -> Floats:
-        return np.bincount(self.documents, per_entry, self.size).astype(np.float32)
+        return np.bincount(self.documents, per_entry, self.size).astype(np.float64, copy=False)
+
+    def total(self, scores: Scores) -> Floats:
+        pieces = list(scores.parts.values())
+        pieces += [] if scores.words is None else [self.per_document(scores.words)]
+        return sum(pieces[1:], pieces[0]).astype(np.float32, copy=False)
 
     @cached_property
     def matches(self) -> Mask:
         """Which documents share a term with the query."""
+        if self.selected and self.allowed is not None:
+            return self.allowed
         mask = np.zeros(self.size, bool)
         mask[self.documents] = True
         return mask
 
+    def among(self, mask: Mask) -> Mask:
+        return mask if self.allowed is None else mask & self.allowed
+
     @cached_property
-    def weights(self) -> Floats:
+    def vector(self) -> Vector:
         """The query as a column of the weighted matrix."""
-        scheme = Weighting.parse(self.snapshot.recipe.settings.weighting).queries
-        terms = self.query.terms
-        term_weights = self.snapshot.weights.for_queries[terms]
-        return scheme.weigh(self.query.counts, np.zeros_like(terms), term_weights, 1).values
+        return self.moved or weighted(self.snapshot, self.query)
+
+    @cached_property
+    def whole_projection(self) -> Projection:
+        return Projection.of(self.snapshot, self.vector)
 
     @cached_property
     def projection(self) -> Projection:
-        rank = self.settings.rank or self.snapshot.space.rank
-        return Projection.of(self.snapshot, self.query.terms, self.weights, rank)
+        return self.whole_projection.at(self.settings.rank, self.settings.sigma_exponent)
 
     @cached_property
     def cosines(self) -> Floats:
         """Every document's projected cosine."""
-        return self.projection.cosines()
+        return denoised(self.projection.cosines())
 
     @property
-    def cosine_scale(self) -> float:
+    def cosine_scale(self) -> Floats | float:
         """What turns a projected cosine into the kind that the user asked for."""
         return self.projection.share if self.settings.cosine == "full" else 1.0
+
+
+def weighted(snapshot: Snapshot, query: Query) -> Vector:
+    scheme = Weighting.parse(snapshot.recipe.settings.weighting).queries
+    term_weights = snapshot.weights.for_queries[query.terms] * query.boosts
+    column = scheme.weigh(query.counts, np.zeros_like(query.terms), term_weights, 1)
+    return Vector(query.terms, column.values)

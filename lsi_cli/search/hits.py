@@ -1,15 +1,20 @@
 """What a search returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import overload
 
-from lsi_cli.search.context import Search
-from lsi_cli.search.ranking import listed
+from lsi_cli.search.context import Search, weighted
+from lsi_cli.search.explain import explain
+from lsi_cli.search.latent import denoised
+from lsi_cli.search.lookup import near_spellings
+from lsi_cli.search.ranking import score, top, worth_showing
 from lsi_cli.search.snippets import excerpts
-from lsi_cli.sources.catalog import NO_FILE, shown_path
+from lsi_cli.sources.catalog import NO_FILE, Catalog, shown_path
 from lsi_cli.sources.records import Layout
+
+SUGGESTED = 10  # unknown words
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,7 @@ class Hit:
     related: bool  # it shares no word with the query
     record: bool  # it is one of many in its file
     stale: bool  # its file has changed or gone since it was indexed
+    explanation: dict[str, dict[str, float]] | None = None  # words, parts and latent_words
 
 
 @dataclass(frozen=True)
@@ -36,9 +42,12 @@ class Results(Sequence[Hit]):
 
     query: str
     model: str
+    terms: list[str]  # those that were searched for, as the documents most often spell them
     unknown_terms: list[str]
     stop_words: list[str]  # those that the query had
     hits: list[Hit]
+    suggestions: dict[str, list[str]]  # near spellings of the unknown terms
+    added_words: dict[str, float]  # by expansion, with their weights
 
     def __len__(self) -> int:
         return len(self.hits)
@@ -51,12 +60,32 @@ class Results(Sequence[Hit]):
         return self.hits[position]
 
 
-def find_hits(search: Search) -> list[Hit]:
-    documents, scores = listed(search)
+def find(search: Search, text: str) -> Results:
+    query, snapshot = search.query, search.snapshot
+    terms = [snapshot.vocabulary.labels[term] for term in (search.shown or query).terms.tolist()]
+    unknown = query.unknown
+    suggestions = near_spellings(unknown[:SUGGESTED], snapshot) if unknown else {}
+    added = {snapshot.vocabulary.labels[term]: round(weight, 6) for term, weight in search.added}
+    return Results(
+        text,
+        search.settings.model,
+        terms,
+        unknown,
+        query.stopped,
+        _hits(search),
+        suggestions,
+        added,
+    )
+
+
+def _hits(search: Search) -> list[Hit]:
+    pieces = score(search)
+    scores = search.total(pieces)
+    documents, scores = top(search, scores, worth_showing(search, scores), search.settings.n)
     if not len(documents):
         return []
     snapshot, catalog = search.snapshot, search.snapshot.catalog
-    cosines = search.projection.cosines(documents) * search.cosine_scale
+    cosines = denoised(search.projection.cosines(documents)) * search.cosine_scale
     if search.settings.model == "lsi":
         cosines = scores  # the same, but for the last digit
 
@@ -64,22 +93,17 @@ def find_hits(search: Search) -> list[Hit]:
     def is_stale(file: int) -> bool:
         return not snapshot.files[file].holds(snapshot.path_of(snapshot.files[file]))
 
+    typed = replace(search, query=search.typed, typed=None, moved=None) if search.typed else search
+    marked = weighted(snapshot, search.shown or search.query)
     hits = []
     for position, document in enumerate(documents.tolist()):
-        title, snippet, offset = excerpts(snapshot, document, search.query.terms, search.weights)
+        title, snippet, offset = excerpts(snapshot, document, *marked)
         if part := int(catalog.parts[document]):
-            title, _, _ = excerpts(snapshot, document - part, search.query.terms, search.weights)
+            title, _, _ = excerpts(snapshot, document - part, *marked)
         file = int(catalog.files[document])
         row = None if file == NO_FILE else snapshot.files[file]
         layout = row.layout if row else Layout.FLOW
-        before = catalog.texts.view(document)[:offset]
-        line = page = None
-        if layout == Layout.RECORD:
-            line = int(catalog.lines[document])
-        elif layout == Layout.LINES:
-            line = int(catalog.lines[document]) + before.tobytes().count(b"\n")
-        elif layout == Layout.PAGES:
-            page = int(catalog.lines[document]) + before.tobytes().count(b"\f")
+        line, page = _place(catalog, document, layout, offset)
         hits.append(
             Hit(
                 rank=position + 1,
@@ -88,14 +112,33 @@ def find_hits(search: Search) -> list[Hit]:
                 line=line,
                 page=page,
                 title=title.text,
-                score=round(float(scores[position]), 6),
-                cosine=round(float(cosines[position]), 6),
+                score=_rounded(scores[position]),
+                cosine=_rounded(cosines[position]),
                 snippet=snippet.text,
                 title_marks=title.marks,
                 snippet_marks=snippet.marks,
-                related=not search.matches[document],
+                related=not typed.matches[document],
                 record=layout == Layout.RECORD,
                 stale=row is not None and is_stale(file),
+                explanation=explain(search, pieces, document) if search.settings.explain else None,
             )
         )
     return hits
+
+
+def _rounded(value: float) -> float:
+    """To the digits that float32 holds, and without the sign of a negative zero."""
+    return float(f"{value:.7g}") + 0.0
+
+
+def _place(
+    catalog: Catalog, document: int, layout: int, offset: int
+) -> tuple[int | None, int | None]:
+    """The line or the page of a byte of a document's text."""
+    first = int(catalog.lines[document])
+    if layout in (Layout.RECORD, Layout.FLOW):
+        return first if layout == Layout.RECORD else None, None
+    before = catalog.texts.view(document)[:offset].tobytes()
+    if layout == Layout.PAGES:
+        return None, first + before.count(b"\f")
+    return first + before.count(b"\n"), None

@@ -1,91 +1,119 @@
-"""A query's text to terms, through the same chain as the documents."""
+"""A query's tree to the terms that rank it, through the same chain as the documents."""
 
-from collections import Counter
-from dataclasses import dataclass
-from itertools import product
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
-from lsi_cli.errors import InputError
-from lsi_cli.matrix.vocabulary import STOPPED, spelt_alike
+from lsi_cli.search.lookup import term_of_pair, terms_of, terms_with_prefix
+from lsi_cli.search.syntax import Node
 from lsi_cli.store.snapshot import Snapshot
 from lsi_cli.text.labels import find_labels
-from lsi_cli.text.words import split_words, unspaced_run
+from lsi_cli.text.words import is_compound, split_words, unspaced_run
 
-_ACCENTED = {
-    "portuguese": {"a": "áãâ", "c": "ç", "e": "éê", "i": "í", "o": "õó"},
-    "spanish": {"a": "á", "e": "é", "i": "í", "o": "ó"},
-    "french": {"a": "â", "e": "éè", "i": "î"},
-    "italian": {"a": "à", "i": "ì", "o": "ò"},
-    "german": {"a": "ä", "o": "ö", "u": "ü"},
-    "croatian": {"c": "čć", "s": "š", "z": "ž"},
-}
-_SUFFIX_LENGTH = 6
-MAX_QUERY_LENGTH = 100_000
+PREFIX_TERMS = 500
+"""A prefix ranks by at most this many of its terms, the commonest. It filters by all of them."""
 
 
-@dataclass(frozen=True)
-class Query:
+class Query(NamedTuple):
     terms: Ints  # distinct, ascending
     counts: Floats
+    boosts: Floats
+    sequence: list[int]  # the terms as they were typed
     unknown: list[str]  # words that no document has
     stopped: list[str]
 
 
-def parse_query(text: str, snapshot: Snapshot) -> Query:
-    if len(text) > MAX_QUERY_LENGTH:
-        raise InputError(
-            f"the query has {len(text):,} characters; the limit is {MAX_QUERY_LENGTH:,}."
+class Word(NamedTuple):
+    text: str
+    terms: list[int]
+    derived: bool = False  # a compound or a pair, made from words that are listed too
+
+
+class Interpreter:
+    """Looks words up in one index, and remembers them from query to query."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
+        self._known: dict[str, list[int]] = {}
+
+    def query(self, tree: Node) -> Query:
+        counts, boosted = Counter[int](), defaultdict[int, float](float)
+        sequence, unknown, stopped = [], [], []
+        for node, boost in _ranking_leaves(tree, 1.0):
+            for word in self.words(node):
+                for term in self._commonest(word.terms):
+                    counts[term] += 1
+                    boosted[term] += boost
+                if word.derived:
+                    continue
+                if word.terms:
+                    sequence.append(word.terms[0])
+                elif self.is_stop_word(word):
+                    stopped.append(word.text)
+                else:
+                    unknown.append(word.text)
+        if counts:  # a pair of characters that spans two words is no word that the user typed
+            unknown = [word for word in unknown if word.isascii() or not unspaced_run().match(word)]
+        terms = sorted(counts)
+        return Query(
+            np.array(terms, np.int64),
+            np.array([counts[term] for term in terms], np.float32),
+            np.array([boosted[term] / counts[term] for term in terms], np.float32),
+            sequence,
+            list(dict.fromkeys(unknown)),
+            list(dict.fromkeys(stopped)),
         )
-    if snapshot.recipe.settings.format == "matrix":
-        labels, left_over = find_labels(text, snapshot.vocabulary.terms.tolist())
-        return _query(Counter(labels), left_over, [])
-    counts: Counter[int] = Counter()
-    unknown, stopped = [], []
-    words = split_words(text)
-    # A join such as "email" from "e-mail" is our own making, so its absence is no news.
-    typed = set(split_words(text.replace("-", " ").replace("_", " ")))
-    for word, count in Counter(words).items():
-        if word in snapshot.recipe.analyzer.stop_words:
-            stopped.append(word)
-        elif terms := terms_of(word, snapshot):
-            counts.update(dict.fromkeys(terms, count))
-        elif word in typed and (word.isascii() or not unspaced_run().match(word)):
-            unknown.append(word)
-    if not counts and not unknown and not stopped:
-        unknown = text.split() if words else []
-    return _query(counts, unknown, stopped)
+
+    def words(self, leaf: Node) -> list[Word]:
+        snapshot = self.snapshot
+        if snapshot.recipe.settings.format == "matrix" and leaf.kind != "prefix":
+            labels, left_over = find_labels(leaf.text, snapshot.vocabulary.terms.tolist())
+            return [Word("", [label]) for label in labels] + [Word(text, []) for text in left_over]
+        texts = split_words(leaf.text)
+        if leaf.kind == "prefix" and texts:
+            return [Word(f"{texts[-1]}*", terms_with_prefix(texts[-1], snapshot).tolist())]
+        words = [Word(text, self._terms(text), is_compound(text)) for text in texts]
+        if len(snapshot.vocabulary.pair_keys) or len(snapshot.aids.synonyms):
+            simple = [position for position, word in enumerate(words) if not word.derived]
+            for first, second in pairwise(simple):
+                if (term := term_of_pair(texts[first], texts[second], snapshot)) is not None:
+                    for part in (first, second):  # known through the pair, if not alone
+                        words[part] = words[part]._replace(derived=not words[part].terms)
+                    words.append(Word("", [term], derived=True))
+        return words
+
+    def is_stop_word(self, word: Word) -> bool:
+        return word.text in self.snapshot.recipe.analyzer.stop_words
+
+    def _terms(self, word: str) -> list[int]:
+        if word not in self._known:
+            stopped = word in self.snapshot.recipe.analyzer.stop_words
+            self._known[word] = [] if stopped else sorted(terms_of(word, self.snapshot))
+        return self._known[word]
+
+    def _commonest(self, terms: list[int]) -> list[int]:
+        if len(terms) <= PREFIX_TERMS:
+            return terms
+        frequencies = self.snapshot.postings.frequencies(np.array(terms))
+        return [terms[n] for n in np.argsort(-frequencies, kind="stable")[:PREFIX_TERMS]]
 
 
-def _query(counts: Counter[int], unknown: list[str], stopped: list[str]) -> Query:
-    ordered = sorted(counts)
-    return Query(
-        np.array(ordered, np.int64),
-        np.array([counts[term] for term in ordered], np.float32),
-        unknown,
-        stopped,
-    )
-
-
-def terms_of(word: str, snapshot: Snapshot) -> set[int]:
-    """The terms that a word stands for, whichever accents it or the documents leave off."""
-    spellings, vocabulary = snapshot.tokens.spellings, snapshot.vocabulary
-    alike = spelt_alike(spellings, word)
-    terms = {int(vocabulary.word_terms[row]) for row in alike} - {STOPPED}
-    if any(spellings[row] == word for row in alike):
-        return terms  # its stem is among them, so no stemmer need be loaded
-
-    def known(words: list[str]) -> set[int]:
-        found = map(vocabulary.find, set(snapshot.recipe.analyzer.terms(words)))
-        return {term for term in found if term is not None}
-
-    terms |= known([word])
-    return terms or known(_accented_endings(word, snapshot.recipe.analyzer.language))
-
-
-def _accented_endings(word: str, language: str) -> list[str]:
-    """The ways to put accents on a word's ending, without which a stemmer does not know it."""
-    accents = _ACCENTED.get(language, {})
-    choices = (letter + accents.get(letter, "") for letter in word[-_SUFFIX_LENGTH:])
-    return [word[:-_SUFFIX_LENGTH] + "".join(ending) for ending in product(*choices)]
+def _ranking_leaves(node: Node, boost: float) -> Iterator[tuple[Node, float]]:
+    """The leaves that are not negated. Plain neighbours come as one, so that they can pair."""
+    boost = min(max(boost * node.boost, 1e-6), 1e6)
+    if not node.children:
+        yield node, boost
+    elif node.kind != "not":
+        run: list[str] = []
+        for child in node.children:
+            if node.kind == "sequence" and child.kind == "word" and child.boost == 1:
+                run.append(child.text)
+                continue
+            yield Node("word", " ".join(run)), boost
+            run = []
+            yield from _ranking_leaves(child, boost)
+        yield Node("word", " ".join(run)), boost

@@ -1,73 +1,69 @@
 """From scores to an ordered list of documents."""
 
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask
-from lsi_cli.config import QuerySettings
-from lsi_cli.errors import choose
-from lsi_cli.progress import notice
-from lsi_cli.search.context import Search
-from lsi_cli.search.latent import COSINES
+from lsi_cli.search.context import Scores, Search
 from lsi_cli.search.models import MODELS
+from lsi_cli.search.models.measures import EVERYWHERE
+from lsi_cli.search.selection import best_first
 
 RELATED_COSINE = 0.25
 """A document that shares no word with the query is listed from this projected cosine up."""
 
 
-def check_query_settings(settings: QuerySettings) -> None:
-    choose(MODELS, settings.model, "model")
-    choose(COSINES, settings.cosine, "cosine")
+class Ranking(NamedTuple):
+    documents: Ints
+    scores: Floats
 
 
-def within_rank(settings: QuerySettings, rank: int) -> QuerySettings:
-    if settings.rank and settings.rank > rank:
-        notice(f"using rank {rank}, not {settings.rank}: the index has no more dimensions.")
-    return replace(settings, rank=min(settings.rank or rank, rank))
+def score(search: Search) -> Scores:
+    if len(search.vector.terms) or search.settings.model == "boolean":
+        return MODELS[search.settings.model].score(search)
+    return Scores(None, {"match": np.zeros(search.size, np.float32)})
 
 
-def scored(search: Search) -> tuple[Floats, Mask]:
-    """Every document's score, and whether the model has anything to say about it."""
-    model = MODELS[search.settings.model]
-    if not len(search.query.terms):
-        return np.zeros(search.size, np.float32), np.zeros(search.size, bool)
-    ranked = search.matches | (search.cosines != 0) if model.latent else search.matches
-    return model.score(search), ranked
+def ranked(search: Search) -> Mask:
+    """The documents that the model has anything to say about."""
+    if MODELS[search.settings.model].latent:
+        return search.among(search.matches | (search.cosines != 0))
+    return search.among(search.matches | _ranks_all(search))
 
 
-def listed(search: Search) -> tuple[Ints, Floats]:
-    """The documents worth showing, best first, and their scores."""
-    scores, shown = scored(search)
+def worth_showing(search: Search, scores: Floats) -> Mask:
+    """A threshold takes the place of the rule that keeps noise out."""
+    threshold, latent = search.settings.threshold, MODELS[search.settings.model].latent
+    if threshold is not None:
+        shown = search.matches | _ranks_all(search)
+        return search.among(shown & (scores >= threshold - 1e-6))  # 0.5 may be 0.4999999
+    return search.among(
+        search.matches | (search.cosines >= RELATED_COSINE) if latent else search.matches
+    )
+
+
+def top(
+    search: Search, scores: Floats, among: Mask, limit: int, ties: Ints | None = None
+) -> Ranking:
+    """The best of `among`, with only the best passage of each document."""
+    if search.snapshot.recipe.settings.passages:
+        rows = np.flatnonzero(among)
+        documents = rows - search.snapshot.catalog.parts[rows]
+        order = np.lexsort((-scores[rows], documents))
+        among = np.zeros_like(among)
+        among[rows[order[np.diff(documents[order], prepend=-1) != 0]]] = True
+    best = best_first(scores, among, limit, ties)
+    return Ranking(best, scores[best])
+
+
+def leading(search: Search, limit: int) -> Ranking:
+    """The first hits, as a user would see them."""
+    scores = search.total(score(search))
+    return top(search, scores, worth_showing(search, scores), limit)
+
+
+def _ranks_all(search: Search) -> bool:
     settings = search.settings
-    if MODELS[settings.model].latent and shown.any():
-        if settings.threshold is None:
-            shown = search.matches | (search.cosines >= RELATED_COSINE)
-        else:
-            shown = np.ones(search.size, bool)
-    if settings.threshold is not None:
-        shown = shown & (scores >= settings.threshold - 1e-6)  # 0.5 may be stored as 0.4999999
-    documents = best_first(scores, best_passages(search, scores, shown), settings.n)
-    return documents, scores[documents]
-
-
-def best_passages(search: Search, scores: Floats, among: Mask) -> Mask:
-    """`among`, with only the best passage of each document left."""
-    if not search.snapshot.recipe.settings.passages:
-        return among
-    rows = np.flatnonzero(among)
-    documents = rows - search.snapshot.catalog.parts[rows]
-    order = np.lexsort((-scores[rows], documents))
-    best = np.zeros_like(among)
-    best[rows[order[np.diff(documents[order], prepend=-1) != 0]]] = True
-    return best
-
-
-def best_first(scores: Floats, among: Mask, limit: int, tie_order: Ints | None = None) -> Ints:
-    """The top documents. Ties go by `tie_order`, or else to the earlier document."""
-    documents = np.flatnonzero(among)
-    if len(documents) > limit:
-        values = scores[documents]
-        documents = documents[values >= np.partition(values, -limit)[-limit]]
-    ties = documents if tie_order is None else tie_order[documents]
-    return documents[np.lexsort((ties, -scores[documents]))[:limit]]
+    everywhere = settings.model == "vector" and settings.measure in EVERYWHERE
+    return bool(len(search.vector.terms)) and (everywhere or MODELS[settings.model].latent)

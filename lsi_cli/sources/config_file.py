@@ -17,6 +17,7 @@ def read_config(path: StrPath) -> dict[str, dict[str, Any]]:
     except SettingError as error:
         raise SettingError(f"{path}: {error}") from None
     # A path in the file starts at the file's folder, wherever the command is run.
-    if (stopwords := sections["index"].get("stopwords", "auto")) not in ("auto", "none"):
-        sections["index"]["stopwords"] = str(file.path.parent / stopwords)
+    for key in ("stopwords", "thesaurus", "vocabulary"):
+        if (name := sections["index"].get(key, "")) not in ("", "auto", "none"):
+            sections["index"][key] = str(file.path.parent / name)
     return sections

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from pathspec import GitIgnoreSpec
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.errors import SettingError
 from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.globs import Globs
 from lsi_cli.sources.records import UnreadableError
 
 INDEX_MARKERS = {"lsi-manifest.json", "lsi.lock"}
@@ -49,7 +49,7 @@ def corpus_of_collection(folder: Path) -> Path | None:
 
 def _walk(root: Path, settings: IndexSettings) -> Iterator[Entry]:
     ignore_files = [".gitignore", ".lsiignore"] if settings.gitignore else [".lsiignore"]
-    included, excluded = _globs(settings.include), _globs(settings.exclude)
+    included, excluded = Globs(settings.include), Globs(settings.exclude)
     pending: list[tuple[str, Rules]] = [("", [])]
     while pending:
         folder, rules = pending.pop()
@@ -70,27 +70,12 @@ def _walk(root: Path, settings: IndexSettings) -> Iterator[Entry]:
                 continue
             is_folder = child.is_dir(follow_symlinks=False)
             name = folder + name + "/" * is_folder
-            if _ignored(name, rules) or _matches(excluded, name):
+            if _ignored(name, rules) or excluded.match(name):
                 continue
             if is_folder:
                 pending.append((name, rules))
-            elif not included or _matches(included, name):
+            elif not included or included.match(name):
                 yield _entry(child.path, name)
-
-
-def _globs(patterns: tuple[str, ...]) -> GitIgnoreSpec | None:
-    try:
-        lines = [
-            pattern.removeprefix(".") if pattern[:2] == "./" else pattern for pattern in patterns
-        ]
-        return GitIgnoreSpec.from_lines(lines) if lines else None
-    except (ValueError, re.error) as error:
-        raise SettingError(f"cannot read a glob: {error}.") from None
-
-
-def _matches(globs: GitIgnoreSpec | None, name: str) -> bool:
-    """`*.txt` stands for gzipped text files too."""
-    return bool(globs and (globs.match_file(name) or globs.match_file(name.removesuffix(".gz"))))
 
 
 def _read_rules(path: Path) -> GitIgnoreSpec:

@@ -12,7 +12,7 @@ from lsi_cli.matrix.weighting import Weighting, Weights
 from lsi_cli.sources.catalog import NO_FILE
 from lsi_cli.store.manifest import damaged
 from lsi_cli.store.snapshot import Snapshot
-from lsi_cli.text.scan import sorted_spellings
+from lsi_cli.text.tokens import sorted_spellings
 
 
 def check(snapshot: Snapshot, folder: Path) -> None:
@@ -49,6 +49,10 @@ def _findings(snapshot: Snapshot) -> Iterator[tuple[str, bool]]:
     yield "tokens", _bounds(tokens.bounds, len(tokens.words))
     yield "tokens", _between(tokens.words, 0, len(spellings))
     yield "counts", _alike(snapshot.postings, Postings.count(tokens, vocabulary))
+    yield (
+        "titles",
+        _alike(snapshot.titles, Postings.count(tokens.between(catalog.titles), vocabulary)),
+    )
     weighting = Weighting.parse(snapshot.recipe.settings.weighting)
     yield "weights", _alike(snapshot.weights, Weights.of(snapshot.postings, weighting))
 

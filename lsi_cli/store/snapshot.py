@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from lsi_cli.config import IndexSettings
 from lsi_cli.factor.space import Space, Weighted
+from lsi_cli.matrix.aids import Aids
 from lsi_cli.matrix.counts import Postings
 from lsi_cli.matrix.vocabulary import Vocabulary
 from lsi_cli.matrix.weighting import Weights
 from lsi_cli.sources.catalog import Catalog, FileRow, Files, Source
 from lsi_cli.store.mapping import Mapped, map_index
 from lsi_cli.text.analyzer import Analyzer
-from lsi_cli.text.scan import Tokens
+from lsi_cli.text.tokens import Tokens
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,9 @@ class Parts:
     catalog: Catalog
     tokens: Tokens
     vocabulary: Vocabulary
+    aids: Aids
     postings: Postings
+    titles: Postings  # the counts within the titles alone
     weights: Weights
     space: Space
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from lsi_cli.errors import SettingError, choose
 from lsi_cli.text.characters import unaccented
+from lsi_cli.text.words import closed_up
 
 Stem = Callable[[list[str]], list[str]]
 
@@ -62,7 +63,9 @@ class Analyzer:
 
     def terms(self, words: list[str]) -> list[str]:
         """Each word's term, or "" for a stop word. Accents go last, since stemmers read them."""
+        stopped = self.stop_words
+        closed = [closed_up(word) if "-" in word or "_" in word else word for word in words]
         return [
-            "" if word in self.stop_words else unaccented(stem or word)
-            for word, stem in zip(words, self._stem(words), strict=True)
+            "" if word in stopped or plain in stopped else unaccented(stem or plain)
+            for word, plain, stem in zip(words, closed, self._stem(closed), strict=True)
         ]

@@ -7,7 +7,7 @@ import numpy as np
 
 from lsi_cli.arrays import Strings, bounds_of, encode, positions_in
 from lsi_cli.text.characters import unaccented
-from lsi_cli.text.scan import Tokens, sorted_spellings
+from lsi_cli.text.tokens import Tokens, sorted_spellings
 from lsi_cli.text.words import split_words
 
 

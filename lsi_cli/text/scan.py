@@ -6,15 +6,15 @@ is more than ASCII letters and digits goes through `split_words`.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import chain, compress, count
+from collections.abc import Iterator
+from itertools import chain, count
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Strings, bounds_of, decode, positions_in, ranges, splice
+from lsi_cli.arrays import Ints, Strings, bounds_of, decode, positions_in, ranges
 from lsi_cli.progress import Progress, silent
-from lsi_cli.text.characters import FILLER, JOINERS, unaccented
+from lsi_cli.text.characters import FILLER, JOINERS
+from lsi_cli.text.tokens import Tokens, sorted_spellings
 from lsi_cli.text.words import MAX_WORD_LENGTH, close_gaps, split_words
 
 SLICE_BYTES = 1 << 20
@@ -24,20 +24,6 @@ CHUNK_TABLE = bytes(
     for byte in range(256)
 ).lower()
 _SAFE_CUT = re.compile(rb"[\0,:]|(?<=[A-Za-z0-9.])\s")
-
-
-@dataclass(frozen=True)
-class Tokens:
-    """Every word of every document in order, stop words included."""
-
-    spellings: Strings  # the distinct words, sorted by their unaccented form
-    words: Ints  # per token: a row of `spellings`
-    offsets: Ints  # per token: the byte in its document's text at which its chunk starts
-    bounds: Ints  # document j's tokens are bounds[j]:bounds[j + 1]
-    amounts: Floats  # per token, how often it counts; empty when each counts once
-
-    def span(self, document: int) -> slice:
-        return slice(self.bounds[document], self.bounds[document + 1])
 
 
 def scan(texts: Strings, progress: Progress = silent) -> Tokens:
@@ -72,26 +58,6 @@ def scan(texts: Strings, progress: Progress = silent) -> Tokens:
         bounds_of(lengths),
         np.empty(0, np.float32),
     )
-
-
-def splice_tokens(old: Tokens, new: Tokens, origins: Ints) -> Tokens:
-    """The tokens of the documents that `splice` chooses, as one scan of them would give."""
-    spellings = old.spellings.tolist() + new.spellings.tolist()
-    shifted = new.words + len(old.spellings)
-    words, bounds = splice((old.words, old.bounds), (shifted, new.bounds), origins)
-    offsets, _ = splice((old.offsets, old.bounds), (new.offsets, new.bounds), origins)
-    amounts = old.amounts
-    if len(amounts):
-        amounts, _ = splice((amounts, old.bounds), (new.amounts, new.bounds), origins)
-    used = np.zeros(len(spellings), bool)
-    used[words] = True
-    kept = sorted_spellings(compress(spellings, used.tolist()))
-    return Tokens(Strings.of(kept), positions_in(kept, spellings)[words], offsets, bounds, amounts)
-
-
-def sorted_spellings(words: Iterable[str]) -> list[str]:
-    """The distinct words, in the order of `Tokens.spellings`."""
-    return sorted(sorted(dict.fromkeys(words)), key=unaccented)
 
 
 def _slices(texts: Strings) -> Iterator[tuple[int, bytes]]:

@@ -30,7 +30,7 @@ _SYLLABARIES = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\uac00-\ud7a
 def split_words(text: str) -> list[str]:
     """The normalised words of `text`, in order.
 
-    A compound gives its parts and then their join: "e-mail" is e, mail, email.
+    A compound gives its parts and then the whole: "e-mail" is e, mail, e-mail.
     Scripts written without spaces give overlapping pairs of characters.
     """
     if not text.isprintable():
@@ -42,6 +42,15 @@ def split_words(text: str) -> list[str]:
     for number, piece in enumerate(unspaced_run().split(text)):
         words += _character_pairs(piece) if number % 2 else _spaced_words(piece)
     return words
+
+
+def is_compound(word: str) -> bool:
+    return "-" in word or "_" in word
+
+
+def closed_up(word: str) -> str:
+    """Gives "email" for "e-mail", so that the two are one term."""
+    return _SILENT_LINK.sub("", word)
 
 
 def close_gaps(data: bytes) -> bytes:
@@ -69,9 +78,7 @@ def _spaced_words(text: str) -> list[str]:
     for compound in _COMPOUND.findall(text):
         if "-" in compound or "_" in compound:
             words += _LINK.split(compound)
-            words.append(_SILENT_LINK.sub("", compound))
-        else:
-            words.append(compound)
+        words.append(compound)
     return [word[:MAX_WORD_LENGTH] for word in words]
 
 

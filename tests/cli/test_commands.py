@@ -56,7 +56,7 @@ def test_json_has_the_promised_keys(lsi, sample, root):
 
 @pytest.mark.parametrize(
     ("query", "why"),
-    [("qqq", "not in any document: qqq"), ("the of", "stop words"), ("?!", "no words")],
+    [("qqq", "not in the index: qqq"), ("the of", "stop words"), ("?!", "no words")],
 )
 def test_no_hits_is_status_1_with_a_reason(lsi, sample, query, why):
     outcome = lsi("query", query, "-i", sample.path, "--json")

@@ -146,4 +146,4 @@ def test_lists_give_each_run_that_differs(evaluate):
         "runs"
     ]
     assert [(run["model"], run["rank"]) for run in runs] == [("bm25", None), ("lsi", 2), ("lsi", 3)]
-    assert Path("x.bm25.run").exists()
+    assert Path("x.lsi-k2.run").exists()

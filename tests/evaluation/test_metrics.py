@@ -3,7 +3,7 @@ import pytest
 import pytrec_eval
 
 from lsi_cli.evaluation.judgments import read_judgments
-from lsi_cli.evaluation.metrics import METRICS, Judged
+from lsi_cli.evaluation.metrics import Grades, Judged, metric_named
 
 TREC_NAMES = {
     "AP": "map",
@@ -12,7 +12,16 @@ TREC_NAMES = {
     "R@100": "recall_100",
     "RR": "recip_rank",
     "11pt": "11pt_avg",
+    "Rprec": "Rprec",
+    "Bpref": "bpref",
+    "nDCG": "ndcg",
+    "AP@10": "map_cut_10",
+    "IPrec@0.3": "iprec_at_recall_0.30",
+    "SetP": "set_P",
+    "SetR": "set_recall",
+    "SetF": "set_F",
 }
+ALL = list(TREC_NAMES)
 # Documents, queries, and the files of each collection.
 COLLECTIONS = {
     "adi": (82, 35, "ADI.QRY", "ADI.REL"),
@@ -41,14 +50,16 @@ def assert_agrees_with_trec_eval(run, qrels):
 def test_metrics_agree_with_trec_eval(seed):
     rng = np.random.default_rng(seed)
     ranking = rng.permutation(150)[: rng.integers(1, 150)]
-    grades = {int(d): int(rng.integers(0, 4)) for d in rng.permutation(150)[: rng.integers(1, 60)]}
+    grades = {int(d): int(rng.integers(-1, 4)) for d in rng.permutation(150)[: rng.integers(1, 60)]}
     evaluator = pytrec_eval.RelevanceEvaluator(
         {"q": {str(document): grade for document, grade in grades.items()}},
         set(TREC_NAMES.values()),
     )
     theirs = evaluator.evaluate({"q": {str(d): -float(n) for n, d in enumerate(ranking)}})["q"]
     for ours, name in TREC_NAMES.items():
-        assert METRICS[ours](Judged.of(ranking, grades)) == pytest.approx(theirs[name]), ours
+        assert metric_named(ours)(Judged.of(ranking[None], Grades([grades])))[0] == pytest.approx(
+            theirs[name]
+        ), ours
 
 
 @pytest.mark.parametrize("model", ["hybrid", "lsi", "vector", "bm25"])
@@ -56,7 +67,7 @@ def test_ties_and_empty_results_agree_with_trec_eval(index_of, write, model):
     index = index_of(["ant bee"] * 12 + ["cow yak", "yak"])
     qrels = "1 0 9 1\n1 0 10 2\n1 0 77 1\n2 0 3 1\n3 0 12 0\n"
     write({"q": "1\tant\n2\tunheard\n3\tyak\n4\tunjudged ant\n", "r": qrels}, ".")
-    (run,) = index.evaluate("q", "r", model=model)
+    (run,) = index.evaluate("q", "r", model=model, metrics=ALL)
     assert run.queries == 3
     assert set(run.per_query["2"].values()) == {0}
     assert_agrees_with_trec_eval(run, read_judgments("r"))
@@ -66,7 +77,7 @@ def test_ties_and_empty_results_agree_with_trec_eval(index_of, write, model):
 def test_the_judged_collections_are_read_as_they_are(collections, collection_index, name):
     documents, queries, *files = COLLECTIONS[name]
     paths = [collections / name / file for file in files]
-    (run,) = collection_index(name).evaluate(*paths)
+    (run,) = collection_index(name).evaluate(*paths, metrics=ALL)
     assert (len(collection_index(name)), run.queries) == (documents, queries)
     assert run.metrics["nDCG@10"] > 0.38
     assert_agrees_with_trec_eval(run, read_judgments(paths[1]))

@@ -1,0 +1,94 @@
+"""nDCG@10 of every model beside bm25s, and what each part of `hybrid` adds."""
+
+import tempfile
+from pathlib import Path
+from unittest import mock
+
+import bm25s
+import numpy as np
+import Stemmer
+from judged import FILES, Collection, collections, print_table
+
+from lsi_cli import Index
+from lsi_cli.evaluation.trec_runs import run_lines
+from lsi_cli.search.models import MODELS, hybrid
+
+SAMPLE = 300
+
+
+def peer(collection: Collection, index: Index, folder: Path) -> float:
+    """bm25s with its default parameters, its own stop list and Snowball stems."""
+    language = index.info().language
+    documents, topics = collection.documents(), collection.topics(index)
+    options = {"stopwords": language, "stemmer": Stemmer.Stemmer(language), "show_progress": False}
+    model = bm25s.BM25()
+    model.index(
+        bm25s.tokenize([f"{d.title} {d.text}" for d in documents], **options), show_progress=False
+    )
+    found = model.retrieve(
+        bm25s.tokenize([t.text for t in topics], **options), k=20, show_progress=False
+    )
+    with open(folder / "bm25s.run", "w") as file:
+        for topic, rows, scores in zip(topics, *found, strict=True):
+            hits = zip((documents[row].id for row in rows), scores, strict=True)
+            file.write(run_lines(topic.id, hits, "bm25s"))
+    runs = index.evaluate(collection.queries, collection.qrels, model="bm25", compare=file.name)
+    return runs[-1].metrics["nDCG@10"]
+
+
+def known_items(collection: Collection, index: Index) -> dict[str, str]:
+    """How often a word that one document has, or a title, puts that document first."""
+    snapshot, rng = index._snapshot, np.random.default_rng(0)
+    postings, ids = snapshot.postings, snapshot.catalog.ids
+    rare = rng.permutation(np.flatnonzero(postings.frequencies() == 1))[:SAMPLE]
+    words = [snapshot.vocabulary.labels[term] for term in rare]
+    wanted = {
+        w: ids[postings.documents[postings.bounds[t]]]
+        for w, t in zip(words, rare, strict=True)
+        if w.isalpha()
+    }
+    found = [
+        next(iter(hits), None) == wanted[w]
+        for w, hits in zip(wanted, index.rank_many(wanted, 1), strict=True)
+    ]
+    titles = {document.id: document.title for document in collection.documents()}
+    asked = rng.permutation([title for title in titles.values() if title])[:SAMPLE].tolist()
+    firsts = index.rank_many(asked, 1)
+    same = [
+        titles[id].lower() == title.lower()
+        for title, hits in zip(asked, firsts, strict=True)
+        for id in hits
+    ]
+    return {
+        "a word in one document": f"{np.mean(found):.1%}",
+        "a title": f"{np.mean(same):.1%}" if same else "-",
+    }
+
+
+def measure(collection: Collection) -> tuple[dict[str, float], dict[str, str]]:
+    with tempfile.TemporaryDirectory() as folder:
+        index = Index.build(collection.corpus, Path(folder, "index"))
+        found = {"bm25s": peer(collection, index, Path(folder))}
+        for model in MODELS:
+            found[f"`{model}`"] = collection.measure(index, "nDCG@10", model=model)
+        for part in hybrid.WEIGHTS:
+            with mock.patch.dict(hybrid.WEIGHTS, {part: 0}):
+                found[f"`hybrid` without {part}"] = collection.measure(index, "nDCG@10")
+        return found, known_items(collection, index)
+
+
+if __name__ == "__main__":
+    figures, firsts = zip(*map(measure, collections(__doc__, list(FILES))), strict=True)
+    rows = {}
+    for name in figures[0]:
+        ratios = [own[name] / own["bm25s"] for own in figures]
+        rows[name] = [
+            *(f"{own[name]:.3f}" for own in figures),
+            f"{np.mean(ratios):.3f}",
+            f"{min(ratios):.3f}",
+        ]
+    print_table(["nDCG@10", *FILES, "Mean ratio", "Least"], rows)
+    print()
+    print_table(
+        ["First hit for", *FILES], {name: [own[name] for own in firsts] for name in firsts[0]}
+    )

@@ -1,0 +1,62 @@
+"""The options of the ranking models, of feedback and of expansion, which several commands take."""
+
+from typing import Any
+
+import click
+
+from lsi_cli.cli import options
+from lsi_cli.search.expansion import EXPANSIONS
+from lsi_cli.search.feedback import FEEDBACKS
+from lsi_cli.search.latent import COSINES
+from lsi_cli.search.models import MODELS
+from lsi_cli.search.models.measures import MEASURES
+from lsi_cli.search.models.probabilistic import IDFS
+
+MODELS_HELP = options.listing("Models", {name: model.summary for name, model in MODELS.items()})
+
+
+def _number(flag: str, help: str, *names: str) -> options.Decorator:
+    return click.option(flag, *names, type=float, metavar="X", help=help)
+
+
+def ranking_options(lists: bool) -> options.Decorator:
+    """With `lists`, the options that name a table's entry take several, with commas between."""
+    names: dict[str, Any] = (
+        {"type": options.CommaList(click.STRING), "metavar": "A,B"} if lists else {}
+    )
+    ranks: dict[str, Any] = (
+        {"type": options.CommaList(click.INT), "metavar": "N,M"}
+        if lists
+        else {"type": int, "metavar": "N"}
+    )
+    return options.together(
+        options.named("--model", MODELS, "How to rank", **names),
+        click.option("-k", "--rank", help="The dimensions to use (hybrid, lsi).", **ranks),
+        options.named("--cosine", COSINES, "The cosine in the reduced space"),
+        _number("--sigma-exponent", "On the singular values (lsi).  [default: 1]"),
+        options.named("--measure", MEASURES, "For the vector model", **names),
+        _number("--p", "The order of the minkowski measure.  [default: 3]"),
+        _number("--k1", "Saturation of counts.  [default: 1.2; hybrid 1.5]"),
+        _number("--b", "Length normalisation.  [default: 0.75; hybrid 0.6]"),
+        _number("--k2", "Saturation of counts in the query.  [default: 100]"),
+        options.named("--idf", IDFS, "For bm25"),
+        _number("--lambda", "The document's share (lm-jm).  [default: 0.5]", "lambda_"),
+        _number("--mu", "The prior's strength (lm-dirichlet).  [default: 1000]"),
+        options.repeated(
+            "--path", "paths", metavar="GLOB", help="Search only such files. Repeatable."
+        ),
+        options.named("--expand", EXPANSIONS, "Add related words", **names),
+        click.option(
+            "--expand-terms",
+            type=int,
+            metavar="N",
+            help="How many: for each word, or in all for global.",
+        ),
+        click.option(
+            "--pseudo-feedback", type=int, metavar="N", help="Take the first N hits as relevant."
+        ),
+        options.named("--feedback", FEEDBACKS, "How marks move the query", **names),
+        _number("--alpha", "The query's weight in feedback.  [default: 1]"),
+        _number("--beta", "The relevant documents' weight.  [default: 0.75]"),
+        _number("--gamma", "The other documents' weight.  [default: 0.15]"),
+    )

@@ -1,0 +1,64 @@
+"""Figures, through the optional matplotlib and without a screen."""
+
+import io
+import warnings
+from pathlib import Path
+from typing import Any
+
+from lsi_cli.config import StrPath
+from lsi_cli.errors import SettingError, missing_extra
+
+IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def check_can_draw(path: StrPath, suffixes: tuple[str, ...] = IMAGE_SUFFIXES) -> None:
+    if Path(path).suffix.lower() not in suffixes:
+        raise SettingError(f"{path} must end in {' or '.join(suffixes)}.")
+    _figure_class()
+
+
+def new_figure(
+    rows: int, columns: int, height: float = 4.2, **options: Any
+) -> tuple[Any, list[Any]]:
+    figure = _figure_class()(figsize=(5.4 * columns, height * rows), layout="constrained")
+    panels = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+    for axes in panels:
+        axes.grid(alpha=0.25)
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, panels
+
+
+def save_figure(figure: Any, path: StrPath) -> None:
+    check_can_draw(path)
+    _save(figure, path, Path(path).suffix.lower()[1:])
+
+
+def as_svg(figure: Any) -> str:
+    """An <svg> element, to stand inside a page."""
+    _save(
+        figure,
+        output := io.StringIO(),
+        "svg",
+        metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]),
+    )
+    return output.getvalue()[output.getvalue().index("<svg") :]
+
+
+def _save(figure: Any, target: object, format: str, **options: Any) -> None:
+    import matplotlib
+    from matplotlib.text import Text
+
+    for text in figure.findobj(Text):  # users' text is no formula, and has no control characters
+        text.set_parse_math(False)
+        text.set_text("".join(c if c.isprintable() else "?" for c in text.get_text()))
+    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(target, format=format, dpi=130, **options)
+
+
+def _figure_class() -> Any:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise missing_extra("plot", "drawing") from None
+    return Figure

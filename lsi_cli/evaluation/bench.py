@@ -1,0 +1,174 @@
+"""Rank the judged queries under every variant, score the rankings, and compare them."""
+
+import os
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Floats, Ints
+from lsi_cli.config import QuerySettings, StrPath
+from lsi_cli.errors import InputError, SettingError
+from lsi_cli.evaluation.judgments import Judgments
+from lsi_cli.evaluation.metrics import (
+    DEPTH,
+    SET_METRICS,
+    Grades,
+    Judged,
+    average_precision,
+    metric_named,
+    precision_curve,
+)
+from lsi_cli.evaluation.runs import Details, Run
+from lsi_cli.evaluation.significance import holm, paired_p_value
+from lsi_cli.evaluation.simulation import Simulation
+from lsi_cli.evaluation.topics import Joined, Topic, join
+from lsi_cli.evaluation.trec_runs import column, read_run
+from lsi_cli.evaluation.variants import Variant, by_matrix
+from lsi_cli.progress import Progress
+from lsi_cli.search.batch import NOTHING, Batch, Rankings
+from lsi_cli.search.prepare import Preparer
+from lsi_cli.store.snapshot import Snapshot
+
+
+class System(NamedTuple):
+    """What one row of the table is made from."""
+
+    model: str
+    rank: int | None
+    settings: dict[str, str]
+    rankings: Rankings
+    names: list[str]
+    above_threshold: Ints | None
+
+
+def joined_topics(
+    snapshot: Snapshot, queries: dict[str, str], judgments: Judgments, how: str
+) -> Joined:
+    def fit(topics: list[Topic]) -> float:
+        if not topics:
+            return 0
+        settings = QuerySettings(model="bm25", syntax=False)
+        found = _batch(snapshot, settings, topics).rank(settings, 100).documents
+        return float(average_precision(Judged.of(found, Grades([t.grades for t in topics]))).mean())
+
+    return join(queries, judgments, snapshot.catalog.head_ids(), how, fit)
+
+
+def evaluate(
+    snapshot: Snapshot,
+    joined: Joined,
+    variants: list[Variant],
+    metrics: list[str],
+    others: list[StrPath],
+    simulated: int,
+    progress: Progress,
+) -> list[Run]:
+    for name in metrics:
+        metric_named(name)
+    threshold = next(
+        (v.settings.threshold for v in variants if v.settings.threshold is not None), None
+    )
+    if simulated and (others or threshold is not None):
+        raise SettingError("--simulate-feedback goes with neither --compare nor --threshold.")
+    foreign = [_foreign(path, joined, threshold) for path in others]
+
+    # As in trec_eval, tied documents go by their ids, descending.
+    columns, parts = (
+        list(map(column, joined.names[: len(snapshot.catalog)])),
+        snapshot.catalog.parts,
+    )
+    ties = np.argsort(sorted(range(len(columns)), key=columns.__getitem__, reverse=True))
+    ties = ties[np.arange(len(ties)) - parts]
+
+    systems: dict[int, list[System]] = {}
+    topics, simulation = joined.topics, None
+    for own, group in by_matrix(snapshot, variants, progress):
+        batches: dict[bool, Batch] = {}
+        for number, variant in group.items():
+            progress("Evaluating", len(systems), len(variants))
+            settings, strict = variant.settings, variant.settings.model == "boolean"
+            if strict not in batches:
+                batches[strict] = _batch(own, settings, joined.topics)
+            batch, whole = batches[strict], replace(settings, threshold=None)
+            described = variant.described(with_marks=bool(settings.pseudo_feedback))
+            if simulated:
+                simulation = simulation or Simulation(batch, whole, joined.topics, simulated, ties)
+                topics = simulation.residual_topics
+                before, after = simulation.rank(batch, whole, ties)
+                rows = [(described, before), (variant.described(with_marks=True), after)]
+            else:
+                rows = [(described, batch.rank(whole, DEPTH, ties))]
+            above = None if threshold is None else batch.rank(settings, len(ties), ties).documents
+            systems[number] = [
+                System(settings.model, settings.rank, *row, joined.names, above) for row in rows
+            ]
+
+    ordered = [system for number in sorted(systems) for system in systems[number]]
+    distinct = {(system.model, system.rank, *system.settings.items()): system for system in ordered}
+    return _compared([*distinct.values(), *foreign], topics, metrics)
+
+
+def _batch(snapshot: Snapshot, settings: QuerySettings, topics: list[Topic]) -> Batch:
+    preparer, searches = Preparer(snapshot, settings), []
+    for topic in topics:
+        try:
+            searches.append(preparer.interpret(topic.text))
+        except InputError as error:
+            raise InputError(f"query {topic.id}: {error}") from None
+    return Batch(searches)
+
+
+def _foreign(path: StrPath, joined: Joined, threshold: float | None) -> System:
+    rankings, names = read_run(path, joined)
+    above = None
+    if threshold is not None:
+        above = np.where(rankings.scores >= threshold, rankings.documents, NOTHING)
+    return System(os.fspath(path), None, {}, rankings, names, above)
+
+
+def _compared(systems: list[System], topics: list[Topic], metrics: list[str]) -> list[Run]:
+    grades = Grades([topic.grades for topic in topics])
+    judged = [Judged.of(system.rankings.documents, grades) for system in systems]
+    values = [_values(system, one, metrics) for system, one in zip(systems, judged, strict=True)]
+    p_values = {
+        name: holm([paired_p_value(own[name], values[0][name]) for own in values[1:]])
+        for name in (metrics if values[1:] else ())
+    }
+    keys = {key for system in systems for key in system.settings}
+    varied = {
+        key for key in keys if len({s.settings[key] for s in systems if key in s.settings}) > 1
+    }
+
+    runs = []
+    for number, (system, own) in enumerate(zip(systems, values, strict=True)):
+        words = [
+            value
+            for key, value in system.settings.items()
+            if key in {*varied, "expand", "feedback"}
+        ]
+        rows = np.column_stack(list(own.values())).tolist()
+        runs.append(
+            Run(
+                " ".join([system.model, *words, *([f"k{system.rank}"] if system.rank else [])]),
+                system.model,
+                system.rank,
+                system.settings,
+                len(topics),
+                {name: float(own[name].mean()) for name in own},
+                {name: p_values[name][number - 1] for name in p_values if number},
+                precision_curve(judged[number]).mean(axis=0).tolist(),
+                {
+                    t.id: dict(zip(own, row, strict=True))
+                    for t, row in zip(topics, rows, strict=True)
+                },
+                Details(topics, system.rankings, system.names),
+            )
+        )
+    return runs
+
+
+def _values(system: System, judged: Judged, metrics: list[str]) -> dict[str, Floats]:
+    above = system.above_threshold
+    as_set = judged if above is None else Judged.of(above, judged.grades)
+    return {name: metric_named(name)(as_set if name in SET_METRICS else judged) for name in metrics}

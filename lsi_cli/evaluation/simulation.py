@@ -1,0 +1,59 @@
+"""A user who marks the first hits as the judgments say, scored on the residual collection."""
+
+import numpy as np
+
+from lsi_cli.arrays import Ints
+from lsi_cli.config import QuerySettings
+from lsi_cli.errors import InputError
+from lsi_cli.evaluation.metrics import DEPTH
+from lsi_cli.evaluation.topics import Topic
+from lsi_cli.search.batch import NOTHING, Batch, Rankings
+from lsi_cli.search.context import Search
+from lsi_cli.search.feedback import with_feedback
+from lsi_cli.search.models import MODELS
+from lsi_cli.search.ranking import ranked, score, top
+
+
+class Simulation:
+    """The user sees the first run's hits. All runs then share one residual collection."""
+
+    def __init__(
+        self, batch: Batch, settings: QuerySettings, topics: list[Topic], depth: int, ties: Ints
+    ) -> None:
+        self._marks: dict[int, tuple[Ints, Ints]] = {}
+        self.residual_topics = []
+        for number, (topic, search) in enumerate(zip(topics, batch.under(settings), strict=True)):
+            rows = top(search, search.total(score(search)), ranked(search), depth, ties).documents
+            seen = (rows - search.snapshot.catalog.parts[rows]).tolist()
+            rest = {
+                document: grade for document, grade in topic.grades.items() if document not in seen
+            }
+            if any(grade > 0 for grade in rest.values()):  # else nothing is left to find
+                good = np.array([topic.grades.get(document, 0) > 0 for document in seen], bool)
+                self._marks[number] = rows[good], rows[~good]
+                self.residual_topics.append(topic._replace(grades=rest))
+        if not self._marks:
+            raise InputError(f"the first {depth} hits hold every relevant document. Show fewer.")
+
+    def rank(self, batch: Batch, settings: QuerySettings, ties: Ints) -> tuple[Rankings, Rankings]:
+        """The unseen documents, before feedback and after it."""
+        shape = len(self._marks), min(DEPTH, len(ties))
+        both = [
+            Rankings(np.full(shape, NOTHING, np.int32), np.zeros(shape, np.float32)) for _ in "ab"
+        ]
+        searches = Batch([batch.searches[number] for number in self._marks]).under(settings)
+        for row, (search, marks) in enumerate(zip(searches, self._marks.values(), strict=True)):
+            heads = np.arange(search.size) - search.snapshot.catalog.parts
+            unseen = ~np.isin(heads, heads[np.concatenate(marks)])
+            for rankings, own in zip(both, (search, _marked(search, *marks)), strict=True):
+                documents, scores = top(
+                    own, own.total(score(own)), ranked(own) & unseen, DEPTH, ties
+                )
+                rankings.documents[row, : len(scores)] = heads[documents]
+                rankings.scores[row, : len(scores)] = scores
+        return both[0], both[1]
+
+
+def _marked(search: Search, relevant: Ints, irrelevant: Ints) -> Search:
+    takes_marks = "relevant" in MODELS[search.settings.model].options.split()
+    return with_feedback(search, relevant, irrelevant) if takes_marks else search

@@ -1,0 +1,98 @@
+"""The combinations of settings to compare, and the weights and factors that each needs."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+from typing import Any, NamedTuple
+
+from lsi_cli.config import QuerySettings, override, several
+from lsi_cli.errors import choose
+from lsi_cli.factor.space import FACTORIZERS, Space
+from lsi_cli.matrix.weighting import Weighting, Weights
+from lsi_cli.progress import Progress
+from lsi_cli.search.models import MODELS
+from lsi_cli.search.options import at_rest, fitted, refuse_idle
+from lsi_cli.store.snapshot import Snapshot
+
+LISTS = ("model", "measure", "weighting", "factorizer", "rank", "expand", "feedback")
+
+
+class Variant(NamedTuple):
+    settings: QuerySettings
+    weighting: str | None  # None where it makes no difference
+    factorizer: str | None
+
+    def described(self, with_marks: bool) -> dict[str, str]:
+        settings = self.settings
+        moves = "feedback" in MODELS[settings.model].options.split()
+        described = {
+            "measure": settings.measure if settings.model == "vector" else None,
+            "weighting": self.weighting,
+            "factorizer": self.factorizer,
+            "expand": settings.expand,
+            "feedback": (settings.feedback if moves else "weights") if with_marks else None,
+        }
+        return {key: value for key, value in described.items() if value}
+
+
+def combinations(
+    snapshot: Snapshot, base: QuerySettings, given: dict[str, Any], simulated: int
+) -> list[Variant]:
+    """Each combination of the listed values that differs in what its model reads."""
+    built = snapshot.recipe.settings
+    single = {key: value for key, value in given.items() if key not in LISTS}
+    asked, variants = [], []
+    for values in product(*(several(given.get(key)) or [None] for key in LISTS)):
+        chosen = dict(zip(LISTS, values, strict=True))
+        weighting = chosen.pop("weighting") or built.weighting
+        factorizer = chosen.pop("factorizer") or built.factorizer
+        Weighting.parse(weighting)
+        choose(FACTORIZERS, factorizer, "factorizer")
+        asked.append(override(base, single | chosen))
+        settings = at_rest(asked[-1])
+        reduces = MODELS[settings.model].latent or settings.expand == "latent"
+        weighs = reduces or settings.model == "vector" or settings.expand
+        variants.append(
+            Variant(settings, weighting if weighs else None, factorizer if reduces else None)
+        )
+    used = {key: any(getattr(variant, key) for variant in variants) for key in Variant._fields[1:]}
+    refuse_idle(
+        given | {"simulate_feedback": simulated or None}, asked, [k for k in used if not used[k]]
+    )
+    return list(dict.fromkeys(variants))
+
+
+def by_matrix(
+    snapshot: Snapshot, variants: list[Variant], progress: Progress
+) -> Iterator[tuple[Snapshot, dict[int, Variant]]]:
+    """The variants by number, in groups that share one weighting and one factoring."""
+    built = snapshot.recipe.settings
+    groups: dict[tuple[str, str], dict[int, Variant]] = {}
+    for number, variant in enumerate(variants):
+        key = variant.weighting or built.weighting, variant.factorizer or built.factorizer
+        groups.setdefault(key, {})[number] = variant
+    for (weighting, factorizer), group in groups.items():
+        own = snapshot
+        if weighting != built.weighting:
+            recipe = replace(own.recipe, settings=replace(built, weighting=weighting))
+            own = replace(
+                own, recipe=recipe, weights=Weights.of(own.postings, Weighting.parse(weighting))
+            )
+        ranks = [v.settings.rank or own.space.rank for v in group.values() if v.factorizer]
+        stored = own is snapshot and factorizer == built.factorizer
+        if ranks and not (stored and max(ranks) <= own.space.rank):
+            solver = built.solver if factorizer == "svd" else "auto"
+            own = replace(
+                own, space=Space.factor(own.weighted(), max(ranks), factorizer, solver, progress)
+            )
+        yield (
+            own,
+            {
+                number: variant._replace(settings=fitted(_with_rank(variant, snapshot), own.space))
+                for number, variant in group.items()
+            },
+        )
+
+
+def _with_rank(variant: Variant, snapshot: Snapshot) -> QuerySettings:
+    return replace(variant.settings, rank=variant.settings.rank or snapshot.space.rank)

@@ -1,0 +1,1 @@
+"""The corpus without a query: similar documents, related words, topics, classes, the spectrum."""

@@ -1,0 +1,133 @@
+"""The default model. Words, titles and the latent cosine score every document; then the leaders
+get a closer look. That only ever adds to their scores, so they stay ahead of the rest.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from lsi_cli.arrays import Floats, Ints, ratio
+from lsi_cli.matrix.vocabulary import STOPPED
+from lsi_cli.search.context import Scores, Search
+from lsi_cli.search.latent import unit
+from lsi_cli.search.models.probabilistic import bm25_entries, lucene_idf, saturation, term_weights
+from lsi_cli.search.selection import best_first
+
+K1, B = 1.5, 0.6
+WEIGHTS = {
+    "title words": 2.0,  # a word in the title counts this many times more
+    "title": 0.5,
+    "latent": 1.25,
+    "topic": 1.25,
+    "proximity": 0.2,
+    "feedback": 0.2,
+    "neighbours": 0.4,
+}
+LEADERS = 50
+WINDOW = 4  # words, stop words aside
+READ_WORDS = 10_000  # of each leader, so that books cost no more than articles
+NEIGHBOURS = 10
+TEMPERATURE = 0.1
+
+
+def hybrid(search: Search) -> Scores:
+    weights = term_weights(search, "lucene")
+    if len(search.relevant):
+        weights = weights.clip(1e-3)  # a word that the marked documents lack is still a match
+    in_title, title_match = _titles(search, weights)
+    counts = search.snapshot.postings.counts[search.entries] + WEIGHTS["title words"] * in_title
+    words = bm25_entries(search, counts, weights, K1, B)
+    by_words = search.per_document(words).astype(np.float32)
+    best = (
+        float(by_words.max(initial=0, where=True if search.allowed is None else search.allowed))
+        or 1
+    )
+    # The full cosine shrinks when the query lies outside the space, and so lets rare words win.
+    latent = search.cosines * (WEIGHTS["latent"] * search.projection.share)
+    parts = {"title": WEIGHTS["title"] * title_match, "latent": latent}
+
+    first = by_words / best + parts["title"] + latent
+    leaders = best_first(first, search.among(first > 0), LEADERS)
+    if len(leaders):
+        closer = {
+            "topic": _topic(search, leaders),
+            "proximity": _proximity(search, leaders) / best,
+        }
+        scores = first[leaders] + sum(WEIGHTS[name] * closer[name] for name in closer)
+        closer |= _consensus(search, leaders, scores)
+        for name, values in closer.items():
+            parts[name] = np.zeros(search.size, np.float32)
+            parts[name][leaders] = WEIGHTS[name] * values
+    return Scores(words / best, parts)
+
+
+def _titles(search: Search, weights: Floats) -> tuple[Floats, Floats]:
+    """Each entry's count in the title, and per document how nearly its title is the query."""
+    titles, terms = search.snapshot.titles, search.query.terms
+    entries, positions = titles.entries(terms), np.arange(len(terms))
+    documents, which = titles.documents[entries], np.repeat(positions, titles.frequencies(terms))
+    keys = np.repeat(positions, search.frequencies) * search.size + search.documents
+    counts = np.zeros(len(keys), np.float32)
+    counts[np.searchsorted(keys, which * search.size + documents)] = titles.counts[entries]
+
+    of_query = np.bincount(documents, ratio(weights, float(weights.sum()))[which], search.size)
+    of_title = np.bincount(
+        documents, titles.counts[entries] / titles.lengths[documents], search.size
+    )
+    return counts, (of_query * of_title).astype(np.float32)
+
+
+def _topic(search: Search, leaders: Ints) -> Floats:
+    """The full cosine in the first quarter of the dimensions, which hold the broad subjects."""
+    coarse = search.projection.at(max(search.projection.vectors.shape[-1] // 4, 2))
+    return (coarse.cosines(leaders) * coarse.share).clip(0)
+
+
+def _proximity(search: Search, leaders: Ints) -> Floats:
+    """BM25 over the query's neighbouring words, where they stand near each other."""
+    snapshot, terms = search.snapshot, search.query.terms
+    typed = np.searchsorted(terms, search.query.sequence).tolist()
+    pairs = sorted({min(a, b) * len(terms) + max(a, b) for a, b in pairwise(typed) if a != b})
+    if not pairs:
+        return np.zeros(len(leaders))
+    starts, ends = snapshot.tokens.bounds[leaders], snapshot.tokens.bounds[leaders + 1]
+    lengths = np.minimum(ends - starts, READ_WORDS)
+    words = np.concatenate(
+        [snapshot.tokens.words[s : s + n] for s, n in zip(starts, lengths, strict=True)]
+    )
+    stream = snapshot.vocabulary.word_terms[words]
+    content = stream != STOPPED
+    stream, owners = stream[content], np.repeat(np.arange(len(leaders)), lengths)[content]
+    places = np.flatnonzero(np.isin(stream, terms, kind="table"))
+    which, owners = np.searchsorted(terms, stream[places]), owners[places]
+
+    f = np.zeros((len(leaders), len(pairs)))
+    for gap in range(1, WINDOW + 1):
+        left, right = which[:-gap], which[gap:]
+        keys = np.minimum(left, right) * len(terms) + np.maximum(left, right)
+        pair = np.searchsorted(pairs, keys) % len(pairs)
+        near = (places[gap:] - places[:-gap] <= WINDOW) & (owners[gap:] == owners[:-gap])
+        near &= np.take(pairs, pair) == keys
+        np.add.at(f, (owners[gap:][near], pair[near]), 1)
+    idf, sizes = lucene_idf(search.frequencies, search.size), snapshot.postings.lengths
+    pair_idf = np.minimum(*(idf[side] for side in np.divmod(pairs, len(terms))))
+    scores: Floats = saturation(f, sizes[leaders, None] / sizes.mean(), K1, B) @ pair_idf
+    return scores
+
+
+def _consensus(search: Search, leaders: Ints, scores: Floats) -> dict[str, Floats]:
+    """Relevant documents resemble each other: credit likeness to the best, and good neighbours."""
+    rank = search.projection.vectors.shape[-1]
+    vectors = unit(search.snapshot.space.document_vectors[leaders, :rank])
+    top = float(scores.max())
+    centre = unit(np.exp((scores / top - 1) / TEMPERATURE) @ vectors)
+
+    likeness = (vectors @ vectors.T).clip(0) ** 3
+    np.fill_diagonal(likeness, 0)
+    likeness *= likeness >= np.sort(likeness)[:, -min(NEIGHBOURS, len(leaders)), None]
+    # A document that is like none of the others has only its own score to go by.
+    np.fill_diagonal(likeness, 0.01)
+    return {
+        "feedback": top * (vectors @ centre).clip(0),
+        "neighbours": likeness @ scores / likeness.sum(axis=1),
+    }
