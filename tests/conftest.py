@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
@@ -118,3 +119,31 @@ def collection_index(collections, tmp_path_factory):
         return built[name]
 
     return call
+
+
+class Dense(NamedTuple):
+    """A small random corpus with its counts, for statements of formulas."""
+
+    index: Index
+    words: list
+    texts: list
+    counts: np.ndarray
+
+    def scores(self, query, **options):
+        """Every document's score; NaN for one that is not ranked."""
+        hits = self.index.search(query, len(self.texts), threshold=-1e30, **options)
+        found = {int(hit.id): hit.score for hit in hits}
+        return np.array([found.get(number, np.nan) for number in range(len(self.texts))])
+
+
+@pytest.fixture(scope="session")
+def dense(tmp_path_factory):
+    """Weighted by raw counts, so that the matrix is `counts`."""
+    rng, words = np.random.default_rng(1), [f"w{letter}" for letter in "abcdfghijklm"]
+    texts = [list(map(str, rng.choice(words, rng.integers(2, 14)))) for _ in range(25)]
+    counts = np.array([[text.count(word) for text in texts] for word in words], float)
+    documents = [Document(str(number), " ".join(text)) for number, text in enumerate(texts)]
+    options = {"weighting": "raw-none-none", "rank": 5, "stemmer": "none"}
+    return Dense(
+        Index.build(documents, tmp_path_factory.mktemp("dense"), **options), words, texts, counts
+    )

@@ -1,6 +1,6 @@
 """Classes of terms or documents: which items, how alike they are, and what to call each class."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -49,7 +49,9 @@ def clusters(snapshot: Snapshot, settings: ClusterSettings) -> list[Cluster]:
         )
     vectors = _vectors(snapshot, items, settings)
     if settings.method == "centroid":
-        classes = _by_centroid(vectors, settings)
+        classes = _by_centroid(
+            vectors, _vectors(snapshot, items, replace(settings, similarity="latent")), settings
+        )
     else:
         classes = GRAPH_METHODS[settings.method](_related(vectors, settings))
     classes = sorted((items[rows].tolist() for rows in classes), key=len, reverse=True)
@@ -151,7 +153,7 @@ def _related(vectors: Sparse, settings: ClusterSettings) -> Sparse:
     return (related + related.T).tocsr()  # rounding must not make a relation one-sided
 
 
-def _by_centroid(vectors: Sparse, settings: ClusterSettings) -> Classes:
+def _by_centroid(vectors: Sparse, latent: Floats, settings: ClusterSettings) -> Classes:
     size, width = vectors.shape
     usual = (
         min(size // 8, 100) if settings.items == "terms" else min(round(np.sqrt(size * 0.6)), 20)
@@ -163,11 +165,12 @@ def _by_centroid(vectors: Sparse, settings: ClusterSettings) -> Classes:
     attempts = int(
         np.clip(2e5 // (size * count), 1, 30)
     )  # small problems can afford several starts
-    results = (
-        around_centroids(vectors, _seeds(vectors, count, rng), settings.similarity != "dot")
-        for _ in range(attempts)
-    )
-    classes = members(max(results, key=lambda result: result[1])[0])
+    results = (around_centroids(latent, _seeds(latent, count, rng), True) for _ in range(attempts))
+    numbers = max(results, key=lambda result: result[1])[0]
+    # Sparse items are so unlike that each would stay where it was first put: start them well.
+    if settings.similarity != "latent":
+        numbers, _ = around_centroids(vectors, numbers, settings.similarity != "dot")
+    classes = members(numbers)
     typical = (
         np.asarray(vectors[rows] @ np.asarray(vectors[rows].sum(axis=0)).ravel())
         for rows in classes
@@ -178,7 +181,7 @@ def _by_centroid(vectors: Sparse, settings: ClusterSettings) -> Classes:
     ]
 
 
-def _seeds(vectors: Sparse, count: int, rng: np.random.Generator) -> Ints:
+def _seeds(vectors: Floats, count: int, rng: np.random.Generator) -> Ints:
     """Starting classes of one item each, every next one likely to be unlike those before."""
     size = vectors.shape[0]
     classes, nearest = np.full(size, UNCLASSED), np.zeros(size)
@@ -186,7 +189,7 @@ def _seeds(vectors: Sparse, count: int, rng: np.random.Generator) -> Ints:
         odds = (np.square(1 - nearest.clip(0, 1)) + 1e-9) * (classes == UNCLASSED)
         seed = rng.choice(size, p=odds / odds.sum())
         classes[seed] = number
-        nearest = np.maximum(nearest, _similarities(vectors, vectors.T, np.array([seed]))[0])
+        nearest = np.maximum(nearest, vectors @ vectors[seed])
     return classes
 
 

@@ -90,8 +90,8 @@ def plot_space(snapshot: Snapshot, path: StrPath) -> None:
     right.scatter(*documents[shown].T, s=14, alpha=0.5, linewidths=0, label="documents")
     taken: list[Floats] = []
     cell = np.ptp(np.vstack([documents, terms]), axis=0) * [0.2, 0.035] + 1e-9
-    for points, colour in ((terms, "C3"), (documents[shown], "C0")):
-        labelled = _spread_out(points, cell, taken)
+    for points, colour, lift in ((terms, "C3", 2), (documents[shown], "C0", -8)):
+        labelled = _spread_out(points - cell * (0, 1.1 * (lift < 0)), cell, taken)
         for row in labelled:
             name = (
                 snapshot.vocabulary.labels[space.terms[row]]
@@ -99,7 +99,7 @@ def plot_space(snapshot: Snapshot, path: StrPath) -> None:
                 else snapshot.catalog.ids[row * shown.step]
             )
             right.annotate(
-                name[-24:], points[row], (3, 2), textcoords="offset points", size=7, color=colour
+                name[-24:], points[row], (3, lift), textcoords="offset points", size=7, color=colour
             )
         if points is terms:
             right.scatter(*terms[labelled].T, s=14, marker="x", color=colour, label="terms")

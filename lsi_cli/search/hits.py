@@ -9,6 +9,7 @@ from lsi_cli.search.context import Search, weighted
 from lsi_cli.search.explain import explain
 from lsi_cli.search.latent import denoised
 from lsi_cli.search.lookup import near_spellings
+from lsi_cli.search.models import MODELS
 from lsi_cli.search.ranking import score, top, worth_showing
 from lsi_cli.search.snippets import excerpts
 from lsi_cli.sources.catalog import NO_FILE, Catalog, shown_path
@@ -85,9 +86,11 @@ def _hits(search: Search) -> list[Hit]:
     if not len(documents):
         return []
     snapshot, catalog = search.snapshot, search.snapshot.catalog
-    cosines = denoised(search.projection.cosines(documents)) * search.cosine_scale
-    if search.settings.model == "lsi":
-        cosines = scores  # the same, but for the last digit
+    latent = MODELS[search.settings.model].latent  # else only the hits' cosines are worth finding
+    cosines = (
+        search.cosines[documents] if latent else denoised(search.projection.cosines(documents))
+    )
+    cosines = cosines * search.cosine_scale
 
     @cache
     def is_stale(file: int) -> bool:

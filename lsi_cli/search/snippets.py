@@ -67,7 +67,7 @@ def excerpts(
 def _best_window(offsets: Ints, which: Ints, weights: Floats) -> int:
     """The match whose window holds the greatest weight of distinct terms.
 
-    Among equals it is the one that most matches follow: a section, not the table of contents.
+    Among equals it is the first that several matches follow: a section, not the table of contents.
     """
     totals = np.zeros(len(offsets))
     for term in set(which.tolist()):
@@ -75,7 +75,7 @@ def _best_window(offsets: Ints, which: Ints, weights: Floats) -> int:
         first = np.searchsorted(own, offsets)
         inside = np.searchsorted(own, offsets + WINDOW_BYTES) > first
         following = np.searchsorted(own, offsets + SECTION_BYTES) - first
-        totals += weights[term] * (inside + 0.2 * np.log1p(following))
+        totals += weights[term] * (inside + 0.2 * np.log1p(following.clip(max=4)))
     return int(offsets[totals.argmax()])
 
 

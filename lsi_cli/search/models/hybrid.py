@@ -16,18 +16,17 @@ from lsi_cli.search.selection import best_first
 K1, B = 1.5, 0.6
 WEIGHTS = {
     "title words": 2.0,  # a word in the title counts this many times more
-    "title": 0.5,
+    "title": 2.0,
     "latent": 1.25,
-    "topic": 1.25,
-    "proximity": 0.2,
-    "feedback": 0.2,
+    "topic": 1.75,
+    "proximity": 0.3,
     "neighbours": 0.4,
 }
-LEADERS = 50
+LEADERS = 100
 WINDOW = 4  # words, stop words aside
-READ_WORDS = 10_000  # of each leader, so that books cost no more than articles
+READ_WORDS = 5000  # of each leader, so that books cost no more than articles
 NEIGHBOURS = 10
-TEMPERATURE = 0.1
+SELF_LIKENESS = 0.01  # a document that is like none of the others goes by its own score
 
 
 def hybrid(search: Search) -> Scores:
@@ -54,7 +53,7 @@ def hybrid(search: Search) -> Scores:
             "proximity": _proximity(search, leaders) / best,
         }
         scores = first[leaders] + sum(WEIGHTS[name] * closer[name] for name in closer)
-        closer |= _consensus(search, leaders, scores)
+        closer["neighbours"] = _neighbours(search, leaders, scores)
         for name, values in closer.items():
             parts[name] = np.zeros(search.size, np.float32)
             parts[name][leaders] = WEIGHTS[name] * values
@@ -74,7 +73,9 @@ def _titles(search: Search, weights: Floats) -> tuple[Floats, Floats]:
     of_title = np.bincount(
         documents, titles.counts[entries] / titles.lengths[documents], search.size
     )
-    return counts, (of_query * of_title).astype(np.float32)
+    return counts, ((of_query * of_title) ** 3).astype(
+        np.float32
+    )  # little, unless they nearly agree
 
 
 def _topic(search: Search, leaders: Ints) -> Floats:
@@ -115,19 +116,13 @@ def _proximity(search: Search, leaders: Ints) -> Floats:
     return scores
 
 
-def _consensus(search: Search, leaders: Ints, scores: Floats) -> dict[str, Floats]:
-    """Relevant documents resemble each other: credit likeness to the best, and good neighbours."""
+def _neighbours(search: Search, leaders: Ints, scores: Floats) -> Floats:
+    """Relevant documents resemble each other: the mean score of each leader's nearest fellows."""
     rank = search.projection.vectors.shape[-1]
     vectors = unit(search.snapshot.space.document_vectors[leaders, :rank])
-    top = float(scores.max())
-    centre = unit(np.exp((scores / top - 1) / TEMPERATURE) @ vectors)
-
     likeness = (vectors @ vectors.T).clip(0) ** 3
     np.fill_diagonal(likeness, 0)
     likeness *= likeness >= np.sort(likeness)[:, -min(NEIGHBOURS, len(leaders)), None]
-    # A document that is like none of the others has only its own score to go by.
-    np.fill_diagonal(likeness, 0.01)
-    return {
-        "feedback": top * (vectors @ centre).clip(0),
-        "neighbours": likeness @ scores / likeness.sum(axis=1),
-    }
+    np.fill_diagonal(likeness, SELF_LIKENESS)
+    means: Floats = likeness @ scores / likeness.sum(axis=1)
+    return means

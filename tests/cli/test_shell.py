@@ -1,0 +1,64 @@
+import os
+import re
+import select
+import subprocess
+
+import pytest
+
+pty = pytest.importorskip("pty")
+ESCAPE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
+
+
+@pytest.fixture
+def type_in(program, sample):
+    """Type into `lsi shell` on a pseudo-terminal, and get what it shows before its next prompt."""
+    master, terminal = pty.openpty()
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "80", "INPUTRC": os.devnull}
+    streams = dict.fromkeys(["stdin", "stdout", "stderr"], terminal)
+    process = subprocess.Popen([*program, "shell", "-i", sample.path], env=environment, **streams)
+
+    def call(keys):
+        os.write(master, keys.encode())
+        shown = b""
+        while not re.search(rb"\n.*lsi> $", shown, re.S):
+            assert select.select([master], [], [], 60)[0], shown
+            shown += os.read(master, 65536)
+        return ESCAPE.sub("", shown.decode())
+
+    try:
+        assert "60 documents" in call("")
+        yield call
+        os.write(master, b"\x04")
+        assert process.wait(60) == 0
+    finally:
+        process.kill()
+        os.close(master)
+        os.close(terminal)
+
+
+def names(shown):
+    return re.findall(r"sample/(\S+)\.txt", shown)
+
+
+def test_a_session(type_in):
+    assert "Type a query first" in type_in(":view 1\n")
+    first = names(type_in("water\n"))
+    cooking = next(n for n, name in enumerate(first, 1) if name.startswith("cooking"))
+    garden = next(n for n, name in enumerate(first, 1) if name.startswith("garden"))
+    shown = type_in(f"+{cooking} -{garden}\n")
+    assert "1 marked good and 1 bad" in shown
+    assert names(shown)[0] == first[cooking - 1] != first[0]
+    assert names(type_in(":clear\n")) == first
+    assert "Water the garden in the evening" in type_in(
+        f":view {first.index('garden/watering') + 1}\n"
+    )
+    assert "score 1.000" in type_in(":model boolean\n")
+    assert "Did you mean 'bm25'" in type_in(":model bm2\n")
+    assert "from 1 to 5" in type_in(":good 9\n")
+
+
+def test_history_and_line_editing(type_in):
+    pytest.importorskip("readline")
+    assert names(type_in("isotto\x01r\n"))[0] == "cooking/risotto"  # Ctrl-A goes to the start
+    type_in("telescope\n")
+    assert names(type_in("\x10\x10\n"))[0] == "cooking/risotto"  # Ctrl-P goes back
