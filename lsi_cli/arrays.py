@@ -1,7 +1,7 @@
 """Flat arrays that hold rows of unequal length, strings among them."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count, pairwise, repeat
 from typing import Any, Self
@@ -34,18 +34,25 @@ def ranges(starts: Ints, lengths: Ints) -> Ints:
     return positions
 
 
-def splice(old: Ragged, new: Ragged, origins: Ints) -> Ragged:
-    """For each origin that row of `old`, and for each NEW the next row of `new`."""
-    is_new = origins == NEW
-    rows = np.where(is_new, np.cumsum(is_new) - 1, origins)
+def slices(bounds: Ints, size: int) -> Iterator[tuple[int, int]]:
+    """Runs of rows that hold about `size` values each, as their first row and the one after."""
+    cuts = np.searchsorted(bounds, np.arange(size, bounds[-1], size))
+    return pairwise(sorted({0, *cuts.tolist(), len(bounds) - 1}))
+
+
+def splice(old: Ragged, new: Ragged, rows: Ints) -> Ragged:
+    """These rows of `old`, where those past its end are the rows of `new`."""
+    size = len(old[1]) - 1
+    is_new = rows >= size
     lengths = np.empty(len(rows), np.int64)
-    lengths[is_new], lengths[~is_new] = np.diff(new[1]), np.diff(old[1])[rows[~is_new]]
+    for own, bounds, shift in ((~is_new, old[1], 0), (is_new, new[1], size)):
+        lengths[own] = bounds[rows[own] - shift + 1] - bounds[rows[own] - shift]
     # Most rows keep their neighbours, so whole runs are copied at once.
     breaks = np.flatnonzero((np.diff(rows) != 1) | (is_new[1:] != is_new[:-1])) + 1
     runs = [old[0][:0]]
     for first, end in pairwise([0, *breaks.tolist(), len(rows)] if len(rows) else []):
-        values, bounds = new if is_new[first] else old
-        runs.append(values[bounds[rows[first]] : bounds[rows[end - 1] + 1]])
+        (values, bounds), shift = (new, size) if is_new[first] else (old, 0)
+        runs.append(values[bounds[rows[first] - shift] : bounds[rows[end - 1] - shift + 1]])
     return np.concatenate(runs), bounds_of(lengths)
 
 
@@ -80,12 +87,13 @@ class Strings:
 
     @classmethod
     def of(cls, strings: Iterable[str]) -> Self:
-        return cls.of_bytes([encode(string) for string in strings])
-
-    @classmethod
-    def of_bytes(cls, encoded: list[bytes]) -> Self:
-        lengths = np.fromiter(map(len, encoded), np.int64, len(encoded))
-        return cls(np.frombuffer(b"\0".join([*encoded, b""]), np.uint8), bounds_of(lengths + 1))
+        strings = list(strings)
+        data = np.frombuffer(encode("\0".join([*strings, ""])), np.uint8)
+        ends = np.flatnonzero(data == 0) + 1
+        if len(ends) == len(strings):
+            return cls(data, np.append(0, ends))
+        lengths = [len(encode(string)) + 1 for string in strings]  # some hold a NUL of their own
+        return cls(data, bounds_of(np.array(lengths)))
 
     def __len__(self) -> int:
         return len(self.bounds) - 1
@@ -107,8 +115,14 @@ class Strings:
         data, bounds = self.data.data, self.bounds.tolist()
         return lambda rows: data[bounds[rows.start] : bounds[rows.stop]].tobytes()
 
-    def splice(self, new: "Strings", origins: Ints) -> "Strings":
-        return Strings(*splice((self.data, self.bounds), (new.data, new.bounds), origins))
+    def splice(self, new: "Strings", rows: Ints) -> "Strings":
+        return Strings(*splice((self.data, self.bounds), (new.data, new.bounds), rows))
+
+    def take(self, rows: Ints) -> "Strings":
+        lengths = self.bounds[rows + 1] - self.bounds[rows]
+        if lengths.sum() < 32 * len(rows):  # short and scattered, as words are
+            return Strings(self.data[ranges(self.bounds[rows], lengths)], bounds_of(lengths))
+        return self.splice(self, rows)
 
     def tolist(self) -> list[str]:
         strings = decode(self.data.tobytes()).split("\0")[:-1]

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import Field, dataclass, field, fields, replace
 from typing import Any, TypeVar, get_args, get_origin
@@ -43,6 +44,8 @@ class IndexSettings:
     vocabulary: str = ""
     phrases: bool = False
     jobs: int | None = _within(None, 1, 1024)
+    memory: str = ""
+    scheduler: str = ""
 
 
 @dataclass(frozen=True)
@@ -117,6 +120,14 @@ def several(value: Any) -> list[Any]:
     if value is None:
         return []
     return [value] if isinstance(value, str) or not hasattr(value, "__iter__") else list(value)
+
+
+def bytes_in(size: str) -> int:
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([KMGT])(i?)B?", size.strip(), re.I)
+    if not match:
+        raise SettingError(f"memory must be a size such as 800MB or 1.5GB, not '{size}'.")
+    unit: int = (1024 if match[3] else 1000) ** ("KMGT".index(match[2].upper()) + 1)
+    return int(float(match[1]) * unit)
 
 
 def at_least(least: int, **numbers: int | None) -> None:

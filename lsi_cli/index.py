@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from lsi_cli.indexing.changes import Changes
     from lsi_cli.indexing.info import Info
     from lsi_cli.indexing.reading import Reading
+    from lsi_cli.indexing.resources import Resources
     from lsi_cli.sources.inputs import Inputs
 
 
@@ -66,16 +67,20 @@ class Index:
         The [query] table of `config` becomes the index's own defaults for searching.
         """
         from lsi_cli.indexing.build import build
-        from lsi_cli.store.commit import write_lock
+        from lsi_cli.indexing.resources import resources_for
+        from lsi_cli.indexing.settings import check_settings
+        from lsi_cli.store.commit import writing
 
         sections = _sections(config)
         chosen = override(override(IndexSettings(), sections["index"]), settings)
+        check_settings(chosen)
         check_names(override(QuerySettings(), sections["query"]))
         folder = place_for_index(path)
-        snapshot = build(sources, chosen, sections["query"], progress)
-        progress("Saving", 0, 0)
-        with write_lock(folder):
-            save(snapshot, folder)
+        with writing(folder) as workspace:
+            with resources_for(chosen, workspace, progress) as resources:
+                snapshot = build(sources, chosen, sections["query"], resources)
+            progress("Saving", 0, 0)
+            save(snapshot, workspace)
             return cls(folder)
 
     @property
@@ -109,8 +114,9 @@ class Index:
         """Rescan the sources, or add the given ones. A Document replaces one with its id."""
         from lsi_cli.indexing.requests import rescan
 
+        limits = {key: settings.pop(key, None) for key in ("jobs", "memory")}
         return self._change(
-            lambda old: rescan(old, sources, settings, progress), method, dry_run, progress
+            lambda old, own: rescan(old, sources, settings, own), method, dry_run, limits, progress
         )
 
     def remove(
@@ -125,7 +131,7 @@ class Index:
         from lsi_cli.indexing.requests import removal
 
         names = list(map(str, several(ids)))
-        return self._change(lambda old: removal(old, names), method, dry_run, progress)
+        return self._change(lambda old, _: removal(old, names), method, dry_run, {}, progress)
 
     def search(self, query: str, n: int | None = None, **settings: Any) -> Results:
         """The `n` best documents for `query`."""
@@ -248,19 +254,30 @@ class Index:
         )
 
     def _change(
-        self, read: Callable[[Snapshot], Reading], method: str, dry_run: bool, progress: Progress
+        self,
+        read: Callable[[Snapshot, Resources], Reading],
+        method: str,
+        dry_run: bool,
+        limits: dict[str, Any],
+        progress: Progress,
     ) -> Changes:
         from lsi_cli.indexing.methods import check_method
+        from lsi_cli.indexing.resources import resources_for
         from lsi_cli.indexing.update import apply
-        from lsi_cli.store.commit import write_lock
+        from lsi_cli.store.commit import writing
 
-        with nullcontext() if dry_run else write_lock(self._folder):
+        with nullcontext() if dry_run else writing(self._folder) as workspace:
             old = self._snapshot = load(self._folder)  # another writer may have been first
             check_method(method, old.space)
-            new, changes = apply(old, self._folder, read(old), method, dry_run, progress)
-            if new:
+            with resources_for(
+                override(old.recipe.settings, limits), workspace, progress
+            ) as resources:
+                new, changes = apply(
+                    old, self._folder, read(old, resources), method, dry_run, resources
+                )
+            if new and workspace:
                 progress("Saving", 0, 0)
-                save(new, self._folder)
+                save(new, workspace)
                 self._snapshot = load(self._folder)
         return changes
 

@@ -4,6 +4,7 @@ multiprocessing will not do: under spawn it imports the caller's script again, a
 limit for one task. A worker here is `python -m lsi_cli.workers`, fed through its standard input.
 """
 
+import gc
 import os
 import pickle
 import subprocess
@@ -16,7 +17,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
 T = TypeVar("T")
-AHEAD = 64  # tasks per worker that may be under way, so that one slow task idles no other worker
+AHEAD = 2  # tasks per worker that may be under way, so that one slow task idles no other worker
 
 
 class Task(NamedTuple):
@@ -37,7 +38,7 @@ def available_cores() -> int:
 
 
 def map_in_processes(
-    function: Callable[..., T], tasks: Iterable[Task], jobs: int, ahead: int = AHEAD
+    function: Callable[..., T], tasks: Iterable[Task], jobs: int
 ) -> Generator[T | Lost, None, None]:
     """The results, in order. An exception in `function` is raised here."""
     workers = [_Worker() for _ in range(jobs)]
@@ -56,7 +57,7 @@ def map_in_processes(
     try:
         for task in tasks:
             pending.append(threads.submit(call, task))
-            if len(pending) >= ahead * jobs:
+            if len(pending) >= AHEAD * jobs:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
@@ -104,19 +105,23 @@ class _Worker:
                 process.kill()
 
 
-def _start() -> "subprocess.Popen[bytes]":
-    environment = os.environ | {
+def child_environment() -> dict[str, str]:
+    """For a process that must find our modules, and has one core."""
+    return os.environ | {
         "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
         "OPENBLAS_NUM_THREADS": "1",
         "OMP_NUM_THREADS": "1",
     }
+
+
+def _start() -> "subprocess.Popen[bytes]":
     # -P: a file in the current folder must not pass for one of our modules.
     return subprocess.Popen(
         [sys.executable, "-P", "-m", __name__],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        env=environment,
+        env=child_environment(),
     )
 
 
@@ -124,6 +129,7 @@ def _serve() -> None:
     # Whatever a library prints must not end up among the results.
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    gc.set_threshold(1_000_000)  # reading makes many objects and few cycles
     while True:
         try:
             function, arguments = pickle.load(sys.stdin.buffer)

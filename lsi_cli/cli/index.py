@@ -39,6 +39,14 @@ reading = options.together(
 )
 
 
+limits = options.together(
+    click.option("--jobs", type=int, metavar="N", help="Cores to use.  [default: all]"),
+    click.option(
+        "--memory", metavar="SIZE", help="A budget, such as 1GB.  [default: most of what is free]"
+    ),
+)
+
+
 def _weights_help() -> str:
     tables: dict[str, dict[str, Any]] = {
         "LOCAL": LOCAL_WEIGHTS,
@@ -92,6 +100,8 @@ def _weights_help() -> str:
     "--passages", is_flag=True, default=None, help="Index long texts in overlapping passages."
 )
 @reading
+@limits
+@click.option("--scheduler", metavar="ADDRESS", help="Build on a Dask cluster, or on `local`.")
 @options.config
 @options.common
 def command(sources: tuple[str, ...], path: str | None, as_json: bool, **settings: Any) -> None:

@@ -6,7 +6,7 @@ import click
 
 from lsi_cli.cli import options
 from lsi_cli.cli.bars import progress_bars
-from lsi_cli.cli.index import reading
+from lsi_cli.cli.index import limits, reading
 from lsi_cli.cli.terminal import printable, show_json
 from lsi_cli.errors import counted
 from lsi_cli.index import Index
@@ -24,6 +24,7 @@ changing = options.together(
 @click.argument("sources", metavar="[SOURCE...]", nargs=-1, type=options.PATH)
 @changing
 @reading
+@limits
 @options.common
 def command(sources: tuple[str, ...], path: str | None, as_json: bool, **settings: Any) -> None:
     """Follow added, changed, renamed and deleted files, or add the given sources.

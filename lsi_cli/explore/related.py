@@ -19,7 +19,8 @@ from lsi_cli.search.query import Interpreter, Query
 from lsi_cli.search.selection import best_first
 from lsi_cli.search.syntax import plain
 from lsi_cli.search.thesaurus import axis_lengths, latent_similarities, thesaurus_similarities
-from lsi_cli.sources.extract import Request, extract_all
+from lsi_cli.sources.blocks import Job, read_here
+from lsi_cli.sources.extract import Request
 from lsi_cli.store.snapshot import Snapshot
 
 SIMILAR_MODELS = ("lsi", "vector")
@@ -70,10 +71,11 @@ def _column_of_file(snapshot: Snapshot, path: Path) -> Vector:
     settings = replace(
         snapshot.recipe.settings, format="auto", language=snapshot.recipe.analyzer.language
     )
-    ((_, content),) = extract_all([Request(path, path.stat().st_size, settings, named=False)], 1)
+    request = Request(path, path.stat().st_size, settings, named=False)
+    ((_, content),), catalog, _ = read_here(Job([request], [], in_passages=False, scanner=None))
     if content.problem:
         raise InputError(f"cannot read {path}: " + content.problem.replace("\n", ", "))
-    query = Interpreter(snapshot).query(plain("\n".join(record.text for record in content.records)))
+    query = Interpreter(snapshot).query(plain("\n".join(catalog.texts.tolist())))
     if not len(query.terms):
         raise InputError(f"{path} has no word in common with the index.")
     scheme = Weighting.parse(settings.weighting).documents

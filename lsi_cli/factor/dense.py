@@ -1,6 +1,6 @@
 """Operations on tall, thin, dense arrays, a block of rows at a time to bound memory."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from lsi_cli.arrays import Floats
 
 BLOCK_ROWS = 4096
+WELL_CONDITIONED = 12
 NEGLIGIBLE = 1e-5
 """A length below this share of the whole is float32 rounding noise."""
 
@@ -25,13 +26,22 @@ def row_blocks(rows: int) -> Iterator[slice]:
     return (slice(start, start + BLOCK_ROWS) for start in range(0, rows, BLOCK_ROWS))
 
 
-def gram(tall: Floats) -> Floats:
-    """tall.T @ tall, in double precision."""
+def gram(tall: Floats, precision: type = np.float64) -> Floats:
+    """tall.T @ tall. Single precision is three times as fast, but blurs small singular values."""
     total = np.zeros((tall.shape[1], tall.shape[1]))
     for rows in row_blocks(len(tall)):
-        block = tall[rows].astype(np.float64)
+        block: Floats = tall[rows].astype(precision, copy=False)
         total += block.T @ block
     return total
+
+
+def gram_spectrum(blocks: Callable[[], Iterable[Floats]]) -> tuple[Floats, Floats]:
+    """`spectrum` of the blocks stacked, in single precision if that proves to be enough."""
+    for precision in (np.float32, np.float64):
+        values, vectors = spectrum(np.sum([gram(block, precision) for block in blocks()], axis=0))
+        if len(values) == len(vectors) > 0 and values[-1] > values[0] / WELL_CONDITIONED:
+            break
+    return values, vectors
 
 
 def spectrum(square: Floats) -> tuple[Floats, Floats]:
@@ -45,7 +55,7 @@ def spectrum(square: Floats) -> tuple[Floats, Floats]:
 def rotate(tall: Floats, rotation: Floats) -> Floats:
     """tall @ rotation, contiguous, written over `tall`. The result must be no wider."""
     rotation = rotation.astype(tall.dtype)
-    tall = np.ascontiguousarray(tall)
+    tall = np.require(tall, requirements=("C", "W"))
     width = rotation.shape[1]
     # A narrower block ends no later in the buffer than the block that it is made from.
     result = tall.reshape(-1)[: len(tall) * width].reshape(len(tall), width)
@@ -56,17 +66,19 @@ def rotate(tall: Floats, rotation: Floats) -> Floats:
 
 def orthonormalize(tall: Floats) -> tuple[Floats, Floats]:
     """An orthonormal basis of the columns, which it may overwrite, and their singular values."""
-    values, vectors = spectrum(gram(tall))
-    if len(values) == tall.shape[1] and values[-1] > values[0] / 100:
-        return rotate(tall, vectors / values), values
-    # The Gram matrix is ill-conditioned. Householder QR is slower, but always orthogonal.
+    values, vectors = gram_spectrum(lambda: [tall])
+    if len(values) == tall.shape[1]:
+        tall = rotate(tall, vectors / values)
+        is_accurate = values[-1] > values[0] / WELL_CONDITIONED
+        return tall if is_accurate else orthonormalize(tall)[0], values
+    # Some columns are nearly dependent. Householder QR is slower, but always orthogonal.
     from scipy.linalg import qr
 
     basis, _ = qr(tall, mode="economic", overwrite_a=True, check_finite=False)
     return np.ascontiguousarray(basis), np.pad(values, (0, tall.shape[1] - len(values)))
 
 
-def positive_signs(coordinates: Floats) -> Floats:
+def positive_signs(vectors: Floats) -> Floats:
     """The sign for each column that makes its largest entry positive, so that builds agree."""
     # The margin decides alike when the two extremes are equal but for rounding.
-    return np.where(coordinates.max(axis=0) >= -0.999 * coordinates.min(axis=0), 1.0, -1.0)
+    return np.where(vectors.max(axis=0) >= -0.999 * vectors.min(axis=0), 1.0, -1.0)

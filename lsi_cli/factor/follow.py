@@ -7,11 +7,14 @@ import numpy as np
 from lsi_cli.arrays import NEW, Floats, Ints, ratio
 from lsi_cli.factor import update
 from lsi_cli.factor.dense import Factors, gram
-from lsi_cli.factor.products import ThreadedMatrix
-from lsi_cli.factor.space import Space, Weighted, row_norms
+from lsi_cli.factor.products import BlockMatrix
+from lsi_cli.factor.space import SLICE_ROWS, Space, Weighted, row_norms
+from lsi_cli.shelves import Shelf
 
 
-def fold_in(space: Space, weighted: Weighted, new_numbers: Ints, origins: Ints) -> Space:
+def fold_in(
+    space: Space, weighted: Weighted, new_numbers: Ints, origins: Ints, shelf: Shelf
+) -> Space:
     """Give each new document the coordinates W'd, and leave the space as it was.
 
     `new_numbers` has each old term's row in `weighted`, or -1 if it is gone. `origins` has each
@@ -22,14 +25,23 @@ def fold_in(space: Space, weighted: Weighted, new_numbers: Ints, origins: Ints) 
     if not (kept := terms >= 0).all():
         terms, basis, term_weights = terms[kept], basis[kept], term_weights[kept]
     added = np.flatnonzero(origins == NEW)
-    vectors = space.document_vectors[origins]
-    vectors[added] = weighted.matrix[:, added][terms].T @ basis
+    projected = weighted.matrix[:, added][terms].T @ basis
+    norms = space.document_norms[origins]
+    norms[added] = row_norms(projected)
+
+    def piece(start: int) -> Floats:
+        rows = space.document_vectors[origins[start : start + SLICE_ROWS]]
+        own = slice(*np.searchsorted(added, [start, start + SLICE_ROWS]))
+        rows[added[own] - start] = projected[own]
+        return rows
+
+    vectors = shelf.stack("space.document_vectors", map(piece, range(0, len(origins), SLICE_ROWS)))
     return replace(
         space,
         terms=terms,
         term_vectors=basis,
         document_vectors=vectors,
-        document_norms=row_norms(vectors),
+        document_norms=norms,
         term_weights=term_weights,
         document_scales=np.where(origins == NEW, np.float32(0), space.document_scales[origins]),
     )
@@ -62,21 +74,23 @@ def absorb(space: Space, weighted: Weighted, rank: int) -> Space:
 
     folded = np.flatnonzero(~absorbed)
     factors = update.add_documents(factors, matrix[:, folded], folded, rank)
-    return Space.of(update.with_fixed_signs(factors), terms, weighted)
+    return Space.of(
+        update.with_fixed_signs(factors), terms, weighted.term_weights, weighted.document_scales
+    )
 
 
-def orthogonality_loss(space: Space) -> float:
+def orthogonality_loss(space: Space, of_terms: bool = True) -> float:
     """The larger of |W'W - I| and, for an SVD, |V'V - I|, in the spectral norm."""
-    squares = [gram(space.term_vectors)]
+    squares: list[Floats] = [gram(space.term_vectors, np.float32)] if of_terms else [np.eye(1)]
     if space.is_svd:
         values = space.singular_values[:-1]
-        squares.append(gram(space.document_vectors) / np.outer(values, values))
+        squares.append(gram(space.document_vectors, np.float32) / np.outer(values, values))
     return max(float(np.abs(np.linalg.eigvalsh(square) - 1).max()) for square in squares)
 
 
 def squared_error(space: Space, weighted: Weighted) -> float:
     """|A - W S'|^2 in the Frobenius norm, whatever updates have done to W and S."""
-    projected: Floats = ThreadedMatrix(weighted.matrix[space.terms].T).times(space.term_vectors)
+    projected = next(BlockMatrix.of(weighted.matrix[space.terms]).project(space.term_vectors))
     shared = np.einsum("ij,ij->i", projected, space.document_vectors).sum(dtype=float)
     own = (gram(space.term_vectors) * gram(space.document_vectors)).sum()
     return float(np.square(weighted.matrix.data, dtype=float).sum() - 2 * shared + own)

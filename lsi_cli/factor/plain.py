@@ -30,5 +30,5 @@ def truncated_svd(matrix: Any, rank: int) -> tuple[Floats, Floats, Floats]:
         return basis, singular, (coordinates / singular).T
     left, singular, right = np.linalg.svd(matrix.astype(float), full_matrices=False)
     kept = min(rank, int(np.count_nonzero(singular > singular[0] * 1e-12)))
-    signs = positive_signs(right[:kept].T)
+    signs = positive_signs(left[:, :kept])
     return left[:, :kept] * signs, singular[:kept], right[:kept] * signs[:, None]

@@ -1,56 +1,148 @@
-"""Products of a sparse matrix with dense ones, on all cores."""
+"""A sparse matrix as blocks of columns, and its products with dense ones.
 
-from collections.abc import Callable
+The block functions are the whole algorithm. Where they run is up to a `Blocks`: here on threads,
+since scipy releases the GIL, or on a cluster.
+"""
+
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Protocol
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Sparse
+from lsi_cli.arrays import Floats, Sparse, bounds_of
 from lsi_cli.workers import available_cores
 
 PANEL_WIDTH = 32
 
+# Takes a block, a dense operand, a sum to add its result to (or None), and a number of threads.
+BlockFunction = Callable[[Sparse, Any, Floats | None, int], Floats]
 
-class ThreadedMatrix:
-    """A sparse matrix A whose products are shared among threads, as scipy releases the GIL.
 
-    Each thread takes a panel of the dense operand's columns. A panel fits the processor's cache,
-    and the result does not depend on the number of threads.
-    """
+class Blocks(Protocol):
+    """The column blocks of a matrix, wherever they lie. Each comes with an operand of its own."""
 
-    def __init__(self, matrix: Sparse) -> None:
-        self.matrix = matrix
-        self.shape: tuple[int, int] = matrix.shape
+    def each(self, function: BlockFunction, operands: list[Any]) -> Iterator[Floats]:
+        """The result for each block, in order."""
 
-    def transposed(self) -> "ThreadedMatrix":
-        return ThreadedMatrix(self.matrix.T)
+    def total(self, function: BlockFunction, operands: list[Any]) -> Floats:
+        """The sum of the results."""
 
-    def row_energies(self) -> Floats:
-        """The squared length of each row."""
-        energies: Floats = self.matrix.power(2).sum(axis=1)
-        return energies
+
+class LocalBlocks:
+    """Blocks in memory, or mapped from disk. `release` lets go of the pages of the last one."""
+
+    def __init__(
+        self,
+        blocks: list[Sparse],
+        jobs: int | None = None,
+        release: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.blocks, self.threads, self.release = blocks, jobs or available_cores(), release
+
+    def each(self, function: BlockFunction, operands: list[Any]) -> Iterator[Floats]:
+        for block, operand in zip(self.blocks, operands, strict=True):
+            yield function(block, operand, None, self.threads)
+            self.release()
+
+    def total(self, function: BlockFunction, operands: list[Any]) -> Floats:
+        total = None
+        for block, operand in zip(self.blocks, operands, strict=True):
+            total = function(block, operand, total, self.threads)
+            self.release()
+        assert total is not None
+        return total
+
+
+class BlockMatrix:
+    """A, terms by documents."""
+
+    def __init__(self, blocks: Blocks, terms: int, widths: list[int], nonzeros: int) -> None:
+        self.blocks, self.nonzeros = blocks, nonzeros
+        self.bounds = bounds_of(np.array(widths))
+        self.shape = terms, sum(widths)
+
+    @classmethod
+    def of(cls, matrix: Sparse, jobs: int | None = None) -> "BlockMatrix":
+        block = matrix.tocsc().astype(np.float32, copy=False)
+        return cls(LocalBlocks([block], jobs), block.shape[0], [block.shape[1]], block.nnz)
+
+    def whole(self) -> Sparse:
+        from scipy import sparse
+
+        blocks = list(self.blocks.each(_itself, self._same(None)))
+        return sparse.hstack(blocks, format="csc") if blocks[1:] else blocks[0]
+
+    def energies(self, of_documents: bool) -> Floats:
+        """The squared length of each row, or of each column."""
+        if of_documents:
+            return np.concatenate(list(self.blocks.each(_energies, self._same(0))))
+        return self.blocks.total(_energies, self._same(1))
 
     def times(self, dense: Floats) -> Floats:
         """A @ dense."""
-        result = np.empty((self.shape[0], dense.shape[1]), np.float32)
-        return _by_panel(lambda panel: self.matrix @ panel, dense, result)
+        return self.blocks.total(_times, np.split(dense, self.bounds[1:-1]))
 
-    def power_step(self, dense: Floats, shift: float) -> Floats:
-        """(A A' - shift I) @ dense, written over `dense`."""
+    def project(self, basis: Floats) -> Iterator[Floats]:
+        """A' @ basis, a block of documents at a time."""
+        return self.blocks.each(_project, self._same(basis))
 
-        def step(panel: Floats) -> Floats:
-            product: Floats = self.matrix @ (self.matrix.T @ panel)
-            product -= np.float32(shift) * panel
-            return product
+    def square_times(self, dense: Floats, of_documents: bool) -> Floats:
+        """A A' @ dense, or for the documents' side A'A @ dense."""
+        if not of_documents:
+            return self.blocks.total(_through_documents, self._same(dense))
+        if len(self.bounds) == 2:  # one block needs no array as long as the vocabulary
+            return self.blocks.total(_through_terms, [dense])
+        return np.concatenate(list(self.project(self.times(dense))))
 
-        return _by_panel(step, dense, dense)
+    def _same(self, operand: Any) -> list[Any]:
+        return [operand] * (len(self.bounds) - 1)
 
 
-def _by_panel(function: Callable[[Floats], Floats], dense: Floats, result: Floats) -> Floats:
+def _itself(block: Sparse, _: None, total: Floats | None, threads: int) -> Sparse:
+    return block
+
+
+def _energies(block: Sparse, axis: int, total: Floats | None, threads: int) -> Floats:
+    energies: Floats = block.power(2).sum(axis=axis)
+    return energies if total is None else total + energies
+
+
+def _times(block: Sparse, dense: Floats, total: Floats | None, threads: int) -> Floats:
+    return _by_panel([block], dense, total, threads)
+
+
+def _project(block: Sparse, basis: Floats, total: Floats | None, threads: int) -> Floats:
+    return _by_panel([block.T], basis, total, threads)
+
+
+def _through_documents(block: Sparse, dense: Floats, total: Floats | None, threads: int) -> Floats:
+    return _by_panel([block.T, block], dense, total, threads)
+
+
+def _through_terms(block: Sparse, dense: Floats, total: Floats | None, threads: int) -> Floats:
+    return _by_panel([block, block.T], dense, total, threads)
+
+
+def _by_panel(matrices: list[Sparse], dense: Floats, total: Floats | None, threads: int) -> Floats:
+    """Multiply by each matrix in turn. Each thread takes a panel of the dense operand's columns.
+
+    A panel fits the processor's cache, and the result does not depend on the number of threads.
+    """
+    result = (
+        np.empty((matrices[-1].shape[0], dense.shape[1]), np.float32) if total is None else total
+    )
+
     def fill(start: int) -> None:
         columns = slice(start, start + PANEL_WIDTH)
-        result[:, columns] = function(np.ascontiguousarray(dense[:, columns]))
+        panel = np.ascontiguousarray(dense[:, columns])
+        for matrix in matrices:
+            panel = matrix @ panel
+        if total is None:
+            result[:, columns] = panel
+        else:
+            result[:, columns] += panel
 
-    with ThreadPoolExecutor(available_cores()) as pool:
+    with ThreadPoolExecutor(threads) as pool:
         list(pool.map(fill, range(0, dense.shape[1], PANEL_WIDTH)))
     return result

@@ -4,7 +4,7 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Sparse
 from lsi_cli.factor.dense import NEGLIGIBLE, Factors, gram
-from lsi_cli.factor.products import ThreadedMatrix
+from lsi_cli.factor.products import BlockMatrix
 from lsi_cli.progress import Progress, silent
 
 NEAR_TIE = 1e-6
@@ -39,6 +39,6 @@ def pivoted_qr(matrix: Sparse, rank: int, progress: Progress = silent) -> Factor
 
     basis = np.zeros((terms, len(directions)), np.float32)
     basis[support] = directions.T
-    coordinates = ThreadedMatrix(matrix.T.astype(np.float32, copy=False)).times(basis)
+    coordinates = next(BlockMatrix.of(matrix).project(basis))
     values = np.sqrt(np.linalg.eigvalsh(gram(coordinates))[::-1].clip(0))
     return Factors(basis, coordinates, values, None)

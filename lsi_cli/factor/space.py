@@ -1,34 +1,45 @@
 """The reduced space that an index keeps, from either factorizer."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask, Sparse
-from lsi_cli.errors import choose
 from lsi_cli.factor.dense import Factors, gram, spectrum
 from lsi_cli.progress import Progress
+from lsi_cli.shelves import IN_MEMORY, Shelf
+
+if TYPE_CHECKING:
+    from lsi_cli.factor.products import BlockMatrix
 
 DEFAULT_RANK = 200
+SLICE_ROWS = 1 << 15
 LARGE_CORPUS = 10_000
 """From this many documents on, terms that are in one document only stay out of the factoring."""
 
 
-def _svd(matrix: Sparse, rank: int, solver: str, progress: Progress) -> Factors:
+def _svd(
+    matrix: "BlockMatrix", rank: int, solver: str, progress: Progress, shelf: Shelf
+) -> Factors:
     from lsi_cli.factor.svd import truncated_svd  # queries load this module, and need no solver
 
-    return truncated_svd(matrix, rank, solver, progress)
+    return truncated_svd(matrix, rank, solver, progress, shelf)
 
 
-def _qr(matrix: Sparse, rank: int, solver: str, progress: Progress) -> Factors:
+def _qr(matrix: "BlockMatrix", rank: int, solver: str, progress: Progress, shelf: Shelf) -> Factors:
     from lsi_cli.factor.qr import pivoted_qr
 
-    return pivoted_qr(matrix, rank, progress)
+    return pivoted_qr(matrix.whole(), rank, progress)
 
 
-FACTORIZERS: dict[str, Callable[[Sparse, int, str, Progress], Factors]] = {"svd": _svd, "qr": _qr}
+FACTORIZERS = {"svd": _svd, "qr": _qr}
+
+
+def terms_to_factor(frequencies: Ints, documents: int, rank: int) -> Mask:
+    shared: Mask = frequencies > 1
+    return shared if documents >= LARGE_CORPUS and shared.sum() > 2 * rank else np.ones_like(shared)
 
 
 def default_rank(documents: int) -> int:
@@ -44,10 +55,7 @@ class Weighted(NamedTuple):
     document_scales: Floats
 
     def terms_to_factor(self, rank: int) -> Mask:
-        shared: Mask = np.diff(self.matrix.indptr) > 1
-        if self.matrix.shape[1] >= LARGE_CORPUS and shared.sum() > 2 * rank:
-            return shared
-        return np.ones_like(shared)
+        return terms_to_factor(np.diff(self.matrix.indptr), self.matrix.shape[1], rank)
 
 
 @dataclass(frozen=True)
@@ -65,13 +73,23 @@ class Space:
     def factor(
         cls, weighted: Weighted, rank: int, factorizer: str, solver: str, progress: Progress
     ) -> Self:
+        """Of a matrix that is in memory whole."""
+        from lsi_cli.factor.products import BlockMatrix
+
         terms = np.flatnonzero(weighted.terms_to_factor(rank))
-        factorize = choose(FACTORIZERS, factorizer, "factorizer")
-        factors = factorize(weighted.matrix[terms].tocsc(), rank, solver, progress)
-        return cls.of(factors, terms, weighted)
+        matrix = BlockMatrix.of(weighted.matrix[terms])
+        factors = FACTORIZERS[factorizer](matrix, rank, solver, progress, IN_MEMORY)
+        return cls.of(factors, terms, weighted.term_weights, weighted.document_scales)
 
     @classmethod
-    def of(cls, factors: Factors, terms: Ints, weighted: Weighted) -> Self:
+    def of(
+        cls,
+        factors: Factors,
+        terms: Ints,
+        term_weights: Floats,
+        scales: Floats,
+        shelf: Shelf = IN_MEMORY,
+    ) -> Self:
         values = factors.singular_values
         if factors.next_singular_value is not None:
             values = np.append(values, factors.next_singular_value)
@@ -79,10 +97,10 @@ class Space:
             terms.astype(np.int32),
             factors.basis,
             factors.coordinates,
-            row_norms(factors.coordinates),
+            np.concatenate([row_norms(rows) for rows in in_slices(factors.coordinates, shelf)]),
             values,
-            weighted.term_weights[terms],
-            weighted.document_scales,
+            term_weights[terms],
+            scales,
         )
 
     @property
@@ -93,14 +111,15 @@ class Space:
     def is_svd(self) -> bool:
         return len(self.singular_values) > self.rank
 
-    def truncated(self, rank: int) -> Self:
-        vectors = self.document_vectors[:, :rank]
+    def truncated(self, rank: int, shelf: Shelf) -> Self:
+        pieces = (rows[:, :rank] for rows in in_slices(self.document_vectors, shelf))
+        vectors = shelf.stack("space.document_vectors", pieces)
         values = self.singular_values[: rank + 1] if self.is_svd else spectrum(gram(vectors))[0]
         return replace(
             self,
             term_vectors=self.term_vectors[:, :rank],
             document_vectors=vectors,
-            document_norms=row_norms(vectors),
+            document_norms=np.concatenate([row_norms(rows) for rows in in_slices(vectors, shelf)]),
             singular_values=values,
         )
 
@@ -111,12 +130,22 @@ class Space:
         return np.where(self.terms[rows] == terms, rows, -1)
 
 
-def errors_by_rank(space: Space, column_norms: Floats) -> Floats:
+def errors_by_rank(space: Space, column_norms: Floats, shelf: Shelf = IN_MEMORY) -> Floats:
     """|A - A_k| / |A| in the Frobenius norm for k = 1, 2 ..., by Pythagoras."""
-    vectors = space.document_vectors
-    kept = np.cumsum(np.einsum("ij,ij->j", vectors, vectors, dtype=float))
+    parts = [
+        np.einsum("ij,ij->j", rows, rows, dtype=float)
+        for rows in in_slices(space.document_vectors, shelf)
+    ]
+    kept = np.cumsum(np.sum(parts, axis=0))
     lost = 1 - kept / np.square(column_norms, dtype=float).sum()
     return np.sqrt(np.where(lost > 1e-6, lost, 0))  # less is float32 rounding
+
+
+def in_slices(vectors: Floats, shelf: Shelf) -> Iterator[Floats]:
+    """Rows of an array that may be larger than memory."""
+    return shelf.in_turn(
+        vectors[start : start + SLICE_ROWS] for start in range(0, len(vectors), SLICE_ROWS)
+    )
 
 
 def row_norms(vectors: Floats) -> Floats:

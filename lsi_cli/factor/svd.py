@@ -10,100 +10,129 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Sparse
 from lsi_cli.errors import choose
-from lsi_cli.factor.dense import Factors, gram, orthonormalize, positive_signs, rotate, spectrum
-from lsi_cli.factor.products import ThreadedMatrix
+from lsi_cli.factor.dense import (
+    Factors,
+    gram_spectrum,
+    orthonormalize,
+    positive_signs,
+    rotate,
+    row_blocks,
+)
+from lsi_cli.factor.products import BlockMatrix
 from lsi_cli.progress import Progress, silent
+from lsi_cli.shelves import IN_MEMORY, Shelf
 
 SEED = 0
 OVERSAMPLING = 23  # with the one spare vector, k = 200 fills seven panels
 LAPACK_SIDE = 1500
 LAPACK_PRODUCTS = 2e8
+LARGE_MATRIX = 1_000_000  # nonzeros
 
-# Takes a matrix with no more rows than columns; gives at least that many orthonormal columns.
-Solver = Callable[[ThreadedMatrix, int, Progress], Floats]
+# Gives at least so many orthonormal columns, as long as the matrix's shorter side.
+Solver = Callable[[BlockMatrix, int, Progress], Floats]
 
 
 def truncated_svd(
-    matrix: Sparse, rank: int, solver: str = "auto", progress: Progress = silent
+    matrix: BlockMatrix | Sparse,
+    rank: int,
+    solver: str = "auto",
+    progress: Progress = silent,
+    shelf: Shelf = IN_MEMORY,
 ) -> Factors:
     """The best approximation of `matrix` of at most this rank."""
     solve = choose(SOLVERS, solver, "solver")
-    operator = ThreadedMatrix(matrix.tocsc().astype(np.float32, copy=False))
-    terms, documents = operator.shape
-    wanted = min(rank + 1, terms, documents)  # one more gives the spectral error
-    if terms <= documents:
-        basis = solve(operator, wanted, progress)
-    else:
-        basis, _ = orthonormalize(operator.times(solve(operator.transposed(), wanted, progress)))
-    return principal_axes(basis, operator.transposed().times(basis), rank)
+    matrix = matrix if isinstance(matrix, BlockMatrix) else BlockMatrix.of(matrix)
+    basis = solve(matrix, min(rank + 1, *matrix.shape), progress)  # one more for the spectral error
+    if _by_documents(matrix):
+        basis, _ = orthonormalize(matrix.times(basis))
+    return principal_axes(
+        basis, [shelf.keep(block) for block in matrix.project(basis)], rank, shelf
+    )
 
 
-def principal_axes(basis: Floats, coordinates: Floats, rank: int) -> Factors:
-    """The truncated SVD of basis @ coordinates.T, written over both."""
-    values, rotation = spectrum(gram(coordinates))
-    rotation = rotation[:, :rank]
-    coordinates = rotate(coordinates, rotation)
-    signs = positive_signs(coordinates)
-    coordinates *= signs.astype(np.float32)
+def principal_axes(
+    basis: Floats, blocks: list[Floats], rank: int, shelf: Shelf = IN_MEMORY
+) -> Factors:
+    """The truncated SVD of basis @ vstack(blocks).T, which may be written over both."""
+    values, rotation = gram_spectrum(lambda: shelf.in_turn(blocks))
+    basis = rotate(basis, rotation[:, :rank])
+    signs = positive_signs(basis)
+    basis *= signs.astype(np.float32)
+    rotated = (rotate(block, rotation[:, :rank] * signs) for block in shelf.in_turn(blocks))
     following = float(values[rank]) if rank < len(values) else 0.0
-    return Factors(rotate(basis, rotation * signs), coordinates, values[:rank], following)
+    return Factors(basis, shelf.stack("space.document_vectors", rotated), values[:rank], following)
 
 
-def _lapack(operator: ThreadedMatrix, wanted: int, progress: Progress) -> Floats:
-    """Exact, from the dense A A'. Only for a short side that is small."""
+def _by_documents(matrix: BlockMatrix) -> bool:
+    return matrix.shape[1] < matrix.shape[0]
+
+
+def _wide(matrix: BlockMatrix) -> Sparse:
+    whole = matrix.whole().astype(np.float64)
+    return whole.T if _by_documents(matrix) else whole
+
+
+def _lapack(matrix: BlockMatrix, wanted: int, progress: Progress) -> Floats:
+    """Exact, from the dense Gram matrix. Only for a short side that is small."""
     progress("Factoring", 0, 0)
-    matrix = operator.matrix.astype(np.float64)
-    _, vectors = np.linalg.eigh((matrix @ matrix.T).toarray())
+    wide = _wide(matrix)
+    _, vectors = np.linalg.eigh((wide @ wide.T).toarray())
     return np.ascontiguousarray(vectors[:, -wanted:], np.float32)
 
 
-def _arpack(operator: ThreadedMatrix, wanted: int, progress: Progress) -> Floats:
+def _arpack(matrix: BlockMatrix, wanted: int, progress: Progress) -> Floats:
     from scipy.sparse.linalg import LinearOperator, eigsh
 
-    side = operator.shape[0]
+    side = min(matrix.shape)
     if side <= max(LAPACK_SIDE, 2 * wanted + 1):  # ARPACK's own workspace would be as large
-        return _lapack(operator, wanted, progress)
+        return _lapack(matrix, wanted, progress)
     progress("Factoring", 0, 0)
-    matrix = operator.matrix.astype(np.float64)
-    square = LinearOperator((side, side), lambda x: matrix @ (matrix.T @ x), dtype=np.float64)
+    wide = _wide(matrix)
+    square = LinearOperator((side, side), lambda x: wide @ (wide.T @ x), dtype=np.float64)
     start = np.random.default_rng(SEED).standard_normal(side)
     _, vectors = eigsh(square, wanted, v0=start, tol=1e-8)
     return np.ascontiguousarray(vectors, np.float32)
 
 
-def _randomized(operator: ThreadedMatrix, wanted: int, progress: Progress) -> Floats:
-    """Subspace iteration on A A' - shift I. The shift hastens it where the spectrum is flat."""
-    passes = 4 if operator.matrix.nnz > 1e6 else 8  # a small matrix can afford more
-    basis = _random_start(operator.row_energies(), wanted + OVERSAMPLING)
-    shift = 0.0
-    for done in range(passes):
+def _randomized(matrix: BlockMatrix, wanted: int, progress: Progress) -> Floats:
+    """Subspace iteration on the Gram matrix less a shift, which hastens it on a flat spectrum."""
+    by_documents = _by_documents(matrix)
+    # Documents are all of one length, so their side gets no head start. Small matrices are cheap.
+    passes = 8 if matrix.nonzeros <= LARGE_MATRIX else 4 if by_documents else 3
+    # Shares of the least eigenvalue in the basis. Half is the most that keeps the order of all
+    # eigenvalues. The last pass may go further, since those before it have damped the smallest.
+    shares = [0.0, *[0.5] * (passes - 2), 0.9]
+    basis, _ = orthonormalize(_random_start(matrix.energies(by_documents), wanted + OVERSAMPLING))
+    least = 0.0  # a lower bound
+    for done, share in enumerate(shares):
         progress("Factoring", done, passes)
-        basis, values = orthonormalize(operator.power_step(basis, shift))
-        # Half the least eigenvalue in the basis is the largest shift that keeps their order.
-        # The first pass tells nothing of it, as the random start is not orthonormal.
-        if done:
-            shift = max(shift, (float(values[-1]) + shift) / 2)
+        shift = share * least
+        basis, before = matrix.square_times(basis, by_documents), basis
+        for rows in row_blocks(len(basis)) if shift else ():
+            basis[rows] -= np.float32(shift) * before[rows]
+        del before
+        basis, values = orthonormalize(basis)
+        least = max(least, float(values[-1]) + shift)
     return basis
 
 
 def _random_start(energies: Floats, width: int) -> Floats:
-    """Random columns that lean to the heavy rows, as singular vectors do: it saves a pass."""
+    """Random columns that lean to the heavy rows, as singular vectors do: it saves two passes."""
     width = min(width, len(energies))
     heavy = np.partition(energies, -width)[-width] or 1
     start: Floats = np.random.default_rng(SEED).random((len(energies), width), np.float32)
     start -= 0.5
     # The floor leaves a way in for a subject that is made of light rows alone.
-    start *= (np.clip(energies / heavy, 0.35, 1) ** 4)[:, None]
+    start *= (np.clip(energies / heavy, 0.35, 1) ** 6)[:, None]
     return start
 
 
-def _automatic(operator: ThreadedMatrix, wanted: int, progress: Progress) -> Floats:
-    side = operator.shape[0]
-    if side <= LAPACK_SIDE:
-        products = np.square(operator.matrix.count_nonzero(axis=0), dtype=float).sum()
+def _automatic(matrix: BlockMatrix, wanted: int, progress: Progress) -> Floats:
+    if min(matrix.shape) <= LAPACK_SIDE and matrix.nonzeros <= LARGE_MATRIX:
+        products = np.square(_wide(matrix).count_nonzero(axis=0), dtype=float).sum()
         if products <= LAPACK_PRODUCTS:
-            return _lapack(operator, wanted, progress)
-    return _randomized(operator, wanted, progress)
+            return _lapack(matrix, wanted, progress)
+    return _randomized(matrix, wanted, progress)
 
 
 SOLVERS: dict[str, Solver] = {"auto": _automatic, "exact": _arpack, "randomized": _randomized}

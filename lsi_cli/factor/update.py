@@ -23,7 +23,7 @@ def rescale(basis: Floats, coordinates: Floats, rows: Floats, columns: Floats) -
     coordinates = coordinates * columns.astype(np.float32)[:, None]
     lengths, axes = spectrum(gram(basis))
     basis, coordinates = rotate(basis, axes / lengths), rotate(coordinates, axes * lengths)
-    return principal_axes(basis, coordinates, basis.shape[1])
+    return principal_axes(basis, [coordinates], basis.shape[1])
 
 
 def add_documents(factors: Factors, change: Sparse, documents: Ints, rank: int) -> Factors:
@@ -67,7 +67,7 @@ def _add_columns(factors: Factors, added: Sparse, documents: Ints, rank: int) ->
 
 
 def with_fixed_signs(factors: Factors) -> Factors:
-    signs = positive_signs(factors.coordinates).astype(np.float32)
+    signs = positive_signs(factors.basis).astype(np.float32)
     np.multiply(factors.basis, signs, out=factors.basis)
     np.multiply(factors.coordinates, signs, out=factors.coordinates)
     return factors

@@ -1,121 +1,115 @@
-"""Build a snapshot from nothing: read, tokenize, count, weigh, factor."""
+"""Build a snapshot from nothing: read and tokenize, count, weigh, factor."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from lsi_cli.arrays import Strings
 from lsi_cli.config import IndexSettings
-from lsi_cli.errors import InputError, SettingError, counted
-from lsi_cli.factor.space import DEFAULT_RANK, Space, Weighted, default_rank, errors_by_rank
-from lsi_cli.indexing.counting import count
-from lsi_cli.indexing.reading import read
-from lsi_cli.indexing.settings import check_settings, chosen_aids, chosen_stop_words
+from lsi_cli.errors import InputError, counted
+from lsi_cli.indexing.counting import count, vocabulary_of
+from lsi_cli.indexing.factoring import factor, smallest_space
+from lsi_cli.indexing.reading import Reader, Reading
+from lsi_cli.indexing.resources import Resources
+from lsi_cli.indexing.settings import chosen_aids, chosen_stop_words
 from lsi_cli.indexing.survey import survey
-from lsi_cli.matrix.weighting import Weights
-from lsi_cli.progress import Progress, notice
-from lsi_cli.sources.catalog import FileRow, Files, Source, shown_path
+from lsi_cli.matrix.weighting import Weighting
+from lsi_cli.progress import notice
+from lsi_cli.sources.catalog import NO_FILE, FileRow, Files, Source, shown_path
 from lsi_cli.sources.inputs import Inputs, sort_inputs
-from lsi_cli.store.snapshot import Recipe, Snapshot, weighted_matrix
+from lsi_cli.sources.records import Record
+from lsi_cli.store.snapshot import Recipe, Snapshot
 from lsi_cli.text.analyzer import ENGLISH_ONLY, Analyzer
-from lsi_cli.text.labels import scan_tallies
 from lsi_cli.text.languages import DEFAULT_LANGUAGE, code_page, detect_language, stop_words
-from lsi_cli.text.scan import scan
-from lsi_cli.text.tokens import Tokens
+from lsi_cli.text.tokens import TokenStack, Words
 
 
 def build(
-    inputs: Inputs, settings: IndexSettings, query_defaults: dict[str, Any], progress: Progress
+    inputs: Inputs, settings: IndexSettings, query_defaults: dict[str, Any], resources: Resources
 ) -> Snapshot:
-    check_settings(settings)
     if settings.format == "matrix":
         settings = replace(settings, stemmer="none", stopwords="none")
     stopped = chosen_stop_words(settings.stopwords)
-    sources, documents = sort_inputs(inputs, settings)
-    found = survey(sources, [], {number: [""] for number in range(len(sources))})
-    reading = read(sources, found, documents, None, settings, progress)
-    if not len(reading.fresh):
-        raise InputError(_why_nothing(sources, reading.rows))
-    tokens = tokenize(reading.fresh.texts, settings, progress)
-    language = language_of(settings, tokens)
+    sources, records = sort_inputs(inputs, settings)
+    reading, words = _read(sources, records, settings, resources)
+    language = language_of(settings, words)
 
     # Legacy files were read before the language was known, and it may call for another code page.
     known = replace(settings, language=language)
-    if reading.guessed_encodings and code_page(language) != code_page(settings.language):
-        sources = [source._replace(settings=known) for source in sources]
-        reading = read(sources, found, documents, None, settings, progress)
-        tokens = tokenize(reading.fresh.texts, settings, progress)
-    sources = [source._replace(settings=known) for source in reading.sources]
+    all_files = NO_FILE not in reading.fresh.files[:1]  # records without files cannot be read twice
+    if (
+        reading.guessed_encodings
+        and all_files
+        and code_page(language) != code_page(settings.language)
+    ):
+        reading, words = _read(
+            [source._replace(settings=known) for source in sources], [], settings, resources
+        )
     reading.tell_guesses()
 
-    progress("Weighting", 0, 0)
+    resources.progress("Weighting", 0, 0)
     analyzer = Analyzer(
         language, settings.stemmer, stop_words(language) if stopped is None else stopped
     )
-    recipe, aids = (
-        Recipe(settings, query_defaults, analyzer, sources),
-        chosen_aids(settings, analyzer),
+    recipe = Recipe(
+        settings, query_defaults, analyzer, [s._replace(settings=known) for s in reading.sources]
     )
-    vocabulary, postings, titles, weights = count(reading.fresh, tokens, recipe, aids, {})
-    weighted = weighted_matrix(postings, weights)
+    aids = chosen_aids(settings, analyzer)
+    vocabulary = vocabulary_of(words, recipe, aids, None, resources)
+    tokens, origins = words.tokens, words.origins
+    del words  # its strings are a large part of the memory in use
+    matrix = count(
+        reading.fresh, tokens, vocabulary, Weighting.parse(settings.weighting), resources
+    )
     if settings.max_error is not None:
-        space = _smallest_space(weighted, weights, settings, progress)
+        space = smallest_space(matrix, settings, resources, origins)
         recipe = replace(recipe, settings=replace(settings, rank=space.rank))
     else:
-        space = factor(weighted, settings, progress)
+        space = factor(matrix, settings, resources, origins)
         if settings.rank and space.rank < settings.rank:
             notice(f"the rank is {space.rank}, not {settings.rank}: these documents span no more.")
+    files = Files.of(reading.rows)
     return Snapshot(
-        Files.of(reading.rows),
+        files,
         reading.fresh,
         tokens,
         vocabulary,
         aids,
-        postings,
-        titles,
-        weights,
+        matrix.postings,
+        matrix.titles,
+        matrix.weights,
         space,
         recipe,
     )
 
 
-def tokenize(texts: Strings, settings: IndexSettings, progress: Progress) -> Tokens:
-    return scan_tallies(texts) if settings.format == "matrix" else scan(texts, progress)
+def _read(
+    sources: list[Source], records: Iterable[Record], settings: IndexSettings, resources: Resources
+) -> tuple[Reading, Words]:
+    if resources.cluster:
+        resources.cluster.blocks.clear()
+    tokens = TokenStack(resources.shelf)
+    reader = Reader(settings, resources, tokens)
+    reader.add_records(records)  # which also fills `sources`, as the two come mixed
+    if resources.cluster:
+        resources.cluster.check_visible(sources)
+    files = survey(sources, [], {number: [""] for number in range(len(sources))})
+    reader.add_files(sources, files)
+    reading = reader.finish(sources, files, None)
+    if not len(reading.fresh):
+        raise InputError(_why_nothing(sources, reading.rows))
+    return reading, tokens.finish()
 
 
-def wanted_rank(settings: IndexSettings, documents: int) -> int:
-    return min(settings.rank or default_rank(documents), documents)
-
-
-def factor(weighted: Weighted, settings: IndexSettings, progress: Progress) -> Space:
-    rank = wanted_rank(settings, weighted.matrix.shape[1])
-    return Space.factor(weighted, rank, settings.factorizer, settings.solver, progress)
-
-
-def _smallest_space(
-    weighted: Weighted, weights: Weights, settings: IndexSettings, progress: Progress
-) -> Space:
-    """Factors nest, so one factoring at the limit holds every smaller rank."""
-    space = factor(weighted, replace(settings, rank=settings.rank or DEFAULT_RANK), progress)
-    errors = errors_by_rank(space, weights.norms)
-    if not len(enough := np.flatnonzero(errors <= (settings.max_error or 0))):
-        raise SettingError(
-            f"no rank up to {space.rank} has an error of {settings.max_error:g} or less: "
-            f"the least is {errors[-1]:.4f}. Raise -k, which is the limit, or --max-error."
-        )
-    return space.truncated(int(enough[0]) + 1)
-
-
-def language_of(settings: IndexSettings, tokens: Tokens) -> str:
+def language_of(settings: IndexSettings, words: Words) -> str:
     if settings.language != "auto":
         return settings.language
     if settings.stemmer in ENGLISH_ONLY:
         return "english"
-    counts = tokens.frequencies()
-    commonest = np.argsort(counts)[-2000:].tolist()
-    frequency = Counter({tokens.spellings[word]: int(counts[word]) for word in commonest})
+    commonest = np.argsort(words.frequencies)[-2000:].tolist()
+    frequency = Counter({words.spellings[word]: int(words.frequencies[word]) for word in commonest})
     return detect_language(lambda language, word: frequency[word]) or DEFAULT_LANGUAGE
 
 

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import NEW, Ints, Strings
+from lsi_cli.arrays import NEW, Ints, Strings, bounds_of, slices
 from lsi_cli.indexing.reading import DROPPED, Reading
+from lsi_cli.shelves import Shelf, Stack
 from lsi_cli.sources.catalog import NO_FILE, Catalog
+
+SLICE_BYTES = 1 << 26
 
 
 @dataclass(frozen=True)
@@ -29,40 +32,37 @@ class Changes:
 class Merged(NamedTuple):
     catalog: Catalog
     origins: Ints  # for each document the old one with the same text, or NEW
-    new_texts: Strings  # of the NEW ones, in order
     changes: Changes
 
 
-def merge(old: Catalog, reading: Reading) -> Merged:
+def merge(old: Catalog, reading: Reading, shelf: Shelf) -> Merged:
     """Put the kept and the freshly read documents in the order of a fresh build."""
     fresh = reading.fresh
     stay, leave = np.flatnonzero(reading.kept != DROPPED), np.flatnonzero(reading.kept == DROPPED)
-    same_text, changes = _compare(old, leave, fresh)
     if not len(leave) and not len(fresh) and np.array_equal(reading.kept, old.files):
-        return Merged(old, stay, fresh.texts, changes)
+        return Merged(old, stay, Changes([], [], [], {}))
 
+    same_text, changes = _compare(old, leave, fresh)
     files = np.concatenate([reading.kept[stay], fresh.files]).astype(np.int32)
     order = np.argsort(files, kind="stable")
     origins = np.concatenate([stay, same_text])[order]
-    new_texts = _take(fresh.texts, order[origins == NEW] - len(stay))
-    unread = np.concatenate([stay, np.full(len(fresh), NEW)])[order]
-    catalog = Catalog(
-        old.ids.splice(_take(fresh.ids, order[unread == NEW] - len(stay)), unread),
-        old.texts if _in_place(origins, old) else old.texts.splice(new_texts, origins),
-        np.concatenate([old.titles[stay], fresh.titles])[order],
-        files[order],
-        np.concatenate([old.lines[stay], fresh.lines])[order],
-        np.concatenate([old.parts[stay], fresh.parts])[order],
+    rows = np.concatenate([stay, len(old) + np.arange(len(fresh))])[order]
+    texts = old.texts
+    if not np.array_equal(origins, np.arange(len(old))):
+        stack = Stack(Strings.of([]), "catalog.texts", shelf)
+        sizes = np.concatenate([np.diff(old.texts.bounds), np.diff(fresh.texts.bounds)])[rows]
+        for first, end in shelf.in_turn(slices(bounds_of(sizes), SLICE_BYTES)):
+            stack.append(old.texts.splice(fresh.texts, rows[first:end]))
+        texts = stack.finish()
+    titles, lines, parts = (
+        np.concatenate([getattr(old, name), getattr(fresh, name)])[rows]
+        for name in ("titles", "lines", "parts")
     )
-    return Merged(catalog, origins, new_texts, changes)
-
-
-def _in_place(origins: Ints, old: Catalog) -> bool:
-    return np.array_equal(origins, np.arange(len(old)))
-
-
-def _take(strings: Strings, rows: Ints) -> Strings:
-    return strings.splice(Strings.of([]), rows)
+    return Merged(
+        Catalog(old.ids.splice(fresh.ids, rows), texts, titles, files[order], lines, parts),
+        origins,
+        changes,
+    )
 
 
 def _compare(old: Catalog, leave: Ints, fresh: Catalog) -> tuple[Ints, Changes]:
@@ -98,4 +98,4 @@ def _documents(catalog: Catalog, rows: Ints) -> dict[str, range]:
     firsts = rows[catalog.parts[rows] == 0]
     ends = heads[np.searchsorted(heads, firsts, "right")]
     spans = map(range, firsts.tolist(), ends.tolist())
-    return dict(zip(_take(catalog.ids, firsts).tolist(), spans, strict=True))
+    return dict(zip(catalog.ids.take(firsts).tolist(), spans, strict=True))

@@ -31,7 +31,9 @@ def check_method(method: str, space: Space) -> None:
         raise SettingError("this is a QR index, with no SVD to update. Use fold-in or rebuild.")
 
 
-def choose_method(space: Space, documents: int, rank: int, folded: int, updated: int) -> Choice:
+def choose_method(
+    space: Space, documents: int, rank: int, folded: int, updated: int, memory: int
+) -> Choice:
     """For an index that will have so many documents, and should have this rank."""
     if documents <= SMALL_INDEX:
         return Choice("rebuild", "the index is small")
@@ -41,9 +43,11 @@ def choose_method(space: Space, documents: int, rank: int, folded: int, updated:
         return Choice("rebuild", "half the documents have changed since the last rebuild")
     if folded <= MOST_FOLDED * documents:
         return Choice("fold-in", f"only {folded / documents:.1%} of the documents are affected")
-    return beyond_folding(space, folded, f"{folded / documents:.0%} of the documents are affected")
+    reason = f"{folded / documents:.0%} of the documents are affected"
+    return beyond_folding(space, folded, reason, memory)
 
 
-def beyond_folding(space: Space, folded: int, reason: str) -> Choice:
-    can_update = space.is_svd and folded <= MOST_BATCHES * BATCH
+def beyond_folding(space: Space, folded: int, reason: str, memory: int) -> Choice:
+    fits = 5 * (space.document_vectors.nbytes + space.term_vectors.nbytes) <= memory
+    can_update = space.is_svd and fits and folded <= MOST_BATCHES * BATCH
     return Choice("svd" if can_update else "rebuild", reason)

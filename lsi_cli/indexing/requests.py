@@ -12,19 +12,19 @@ import numpy as np
 from lsi_cli.arrays import positions_in
 from lsi_cli.config import ONE_SOURCE_ONLY, READING, IndexSettings, override
 from lsi_cli.errors import InputError, SettingError, nearest
-from lsi_cli.indexing.reading import DROPPED, Reading, read
+from lsi_cli.indexing.reading import DROPPED, Reader, Reading
+from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.settings import check_settings
 from lsi_cli.indexing.survey import Scope, survey, within
-from lsi_cli.progress import Progress
+from lsi_cli.sources.blocks import catalog_of
 from lsi_cli.sources.catalog import GONE, NO_FILE, FileRow, Source
-from lsi_cli.sources.gather import Gatherer
 from lsi_cli.sources.inputs import Inputs, absolute, sort_inputs
 from lsi_cli.sources.walk import list_files
 from lsi_cli.store.snapshot import Snapshot
 
 
 def rescan(
-    old: Snapshot, inputs: Inputs | None, given: dict[str, Any], progress: Progress
+    old: Snapshot, inputs: Inputs | None, given: dict[str, Any], resources: Resources
 ) -> Reading:
     """Look at `inputs`, or at all the sources. `given` changes how those are read from now on."""
     given = {key: value for key, value in given.items() if value is not None}
@@ -34,7 +34,6 @@ def rescan(
     # The language tells which code page to assume.
     inherited = replace(old.recipe.settings, **defaults, language=old.recipe.analyzer.language)
     settings = override(inherited, given)
-    given.pop("jobs", None)
     if (settings.format == "matrix") != (inherited.format == "matrix"):
         raise SettingError("term-by-document tables and texts cannot share an index.")
     if fixed := [key for key in given if key not in READING]:
@@ -42,7 +41,9 @@ def rescan(
     check_settings(settings)
 
     sources, rows = list(old.recipe.sources), old.files.tolist()
-    named, documents = sort_inputs([] if inputs is None else inputs, settings)
+    named, records = sort_inputs([] if inputs is None else inputs, settings)
+    reader = Reader(settings, resources)
+    reader.add_records(records)
     scope: Scope = {number: [""] for number in range(len(sources))} if inputs is None else {}
     for source in named:
         number, name = _place(source.path, sources) or (len(sources), "")
@@ -62,7 +63,9 @@ def rescan(
             rows[number] = row._replace(size=GONE, removed="")  # named again, so wanted again
         elif row.source in reread:
             rows[number] = row._replace(size=GONE)
-    return read(sources, survey(sources, rows, scope), documents, old.catalog, settings, progress)
+    files = survey(sources, rows, scope)
+    reader.add_files(sources, files)
+    return reader.finish(sources, files, old.catalog)
 
 
 def _place(path: Path, sources: list[Source]) -> tuple[int, str] | None:
@@ -115,7 +118,7 @@ def removal(old: Snapshot, names: list[str]) -> Reading:
     return Reading(
         [sources[number] for number in staying],
         [rows[file]._replace(source=renumbered[rows[file].source]) for file in files],
-        Gatherer().catalog(),
+        catalog_of([], False),
         np.where(doomed, DROPPED, new_rows[old.catalog.files]),
     )
 

@@ -1,6 +1,6 @@
 """Settings that live in files or name table entries: read and check them before any work."""
 
-from lsi_cli.config import IndexSettings
+from lsi_cli.config import IndexSettings, bytes_in
 from lsi_cli.errors import SettingError, choose
 from lsi_cli.factor.space import FACTORIZERS
 from lsi_cli.factor.svd import SOLVERS
@@ -27,6 +27,12 @@ def check_settings(settings: IndexSettings) -> None:
     if settings.format == "matrix" and aided:
         raise SettingError(
             "a term-by-document table is indexed as it is: no passages, phrases or lists."
+        )
+    if settings.memory:
+        bytes_in(settings.memory)
+    if settings.scheduler and (settings.factorizer != "svd" or settings.solver == "exact"):
+        raise SettingError(
+            "QR and the exact solver need the whole matrix in one place: no --scheduler."
         )
     if settings.factorizer != "svd" and settings.solver != "auto":
         raise SettingError("--solver applies to --factorizer svd only.")

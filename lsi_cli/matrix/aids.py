@@ -1,11 +1,12 @@
 """SMART's aids to a vocabulary: a thesaurus, a controlled vocabulary, and phrases."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from lsi_cli.arrays import Strings
+from lsi_cli.arrays import Ints, Strings
 from lsi_cli.matrix.vocabulary import Vocabulary
 from lsi_cli.text.tokens import Tokens
 
@@ -62,20 +63,30 @@ class Aids:
             stems = [stem if stem in allowed else "" for stem in stems]
         return stems
 
-    def add_pairs(self, vocabulary: Vocabulary, tokens: Tokens, frequent: bool) -> Vocabulary:
+    def add_pairs(
+        self, vocabulary: Vocabulary, blocks: Iterable[Tokens], frequent: bool
+    ) -> Vocabulary:
         """Index the pairs that the user listed, and with `frequent` those that recur."""
         listed = [e.split() for e in self.synonyms.tolist() + self.allowed.tolist() if " " in e]
         if not listed and not frequent:
             return vocabulary
-        keys, documents = vocabulary.neighbours(tokens.words, tokens.bounds)
-        order = np.argsort(keys, kind="stable")
-        keys, documents = keys[order], documents[order]
-        first_in_document = (np.diff(keys, prepend=-1) != 0) | (np.diff(documents, prepend=-1) != 0)
-        keys, frequencies = np.unique(keys[first_in_document], return_counts=True)
+        keys: Ints = np.empty(0, np.int64)
+        frequencies: Ints = np.empty(0, np.int64)
+        total = 0
+        for tokens in blocks:
+            own, documents = vocabulary.neighbours(tokens.words, tokens.bounds)
+            order = np.argsort(own, kind="stable")
+            own, documents = own[order], documents[order]
+            own = own[(np.diff(own, prepend=-1) != 0) | (np.diff(documents, prepend=-1) != 0)]
+            keys, where = np.unique(np.concatenate([keys, own]), return_inverse=True)
+            frequencies = np.bincount(
+                where, np.concatenate([frequencies, np.ones(len(own))]), len(keys)
+            )
+            total += len(tokens.bounds) - 1
 
         found = ((vocabulary.find(first), vocabulary.find(second)) for first, second in listed)
         size = len(vocabulary.terms)
         chosen = np.isin(keys, [a * size + b for a, b in found if a is not None and b is not None])
         if frequent:
-            chosen |= frequencies >= max(PHRASE_DOCUMENTS, PHRASE_SHARE * (len(tokens.bounds) - 1))
+            chosen |= frequencies >= max(PHRASE_DOCUMENTS, PHRASE_SHARE * total)
         return vocabulary.with_pairs(keys[chosen], self.head)

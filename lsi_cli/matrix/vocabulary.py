@@ -9,7 +9,7 @@ import numpy as np
 
 from lsi_cli.arrays import Ints, Mask, Strings, positions_in
 from lsi_cli.text.characters import unaccented
-from lsi_cli.text.tokens import Tokens
+from lsi_cli.text.tokens import Words
 
 STOPPED = -1
 
@@ -24,20 +24,21 @@ class Vocabulary:
     pair_terms: Ints
 
     @classmethod
-    def of(cls, tokens: Tokens, spellings: list[str], stems: list[str]) -> Self:
+    def of(cls, words: Words, stems: list[str]) -> Self:
         """From each spelling's term, which is "" for a stop word."""
+        tokens = words.tokens
         terms = sorted(filter(None, dict.fromkeys(stems)))
         word_terms = positions_in(terms, stems)
         data, bounds = tokens.spellings.data, tokens.spellings.bounds
         links = np.flatnonzero((data == ord("-")) | (data == ord("_")))
-        compounds = np.zeros(len(spellings), bool)
+        compounds = np.zeros(len(stems), bool)
         compounds[np.searchsorted(bounds, links, "right") - 1] = not len(tokens.amounts)
 
-        order = np.argsort(tokens.frequencies()[::-1], kind="stable")
+        order = np.argsort(words.frequencies[::-1], kind="stable")
         order = len(order) - 1 - order  # rarest first, and among equals the last spelling first
         commonest = np.zeros(len(terms) + 1, np.int64)
         np.put(commonest, word_terms[order], order)  # the last one put stays
-        labels = Strings.of(map(spellings.__getitem__, commonest[:-1].tolist()))
+        labels = tokens.spellings.take(commonest[:-1])
         none = np.empty(0, np.int64)
         return cls(Strings.of(terms), labels, word_terms, compounds, none, none)
 
@@ -71,10 +72,11 @@ class Vocabulary:
         paired = (terms[:-1] != STOPPED) & (terms[1:] != STOPPED) & (np.diff(documents) == 0)
         return (terms[:-1] * len(self.terms) + terms[1:])[paired], documents[1:][paired]
 
-    def stems(self) -> list[str]:
-        """Each spelling's term, as `of` takes them."""
-        terms = [*self.terms.tolist(), ""]
-        return list(map(terms.__getitem__, self.word_terms.tolist()))
+    def stems(self, rows: Ints) -> list[str | None]:
+        """These spellings' terms as `of` takes them, and None for rows past the last spelling."""
+        terms = [*self.terms.tolist(), None, ""]
+        numbers = np.append(self.word_terms, -2)[rows.clip(max=len(self.word_terms))]
+        return list(map(terms.__getitem__, numbers.tolist()))
 
     def find(self, term: str) -> int | None:
         return self.terms.find(term)

@@ -20,20 +20,47 @@ def _augmented(counts: Floats, columns: Ints) -> Floats:
     return 0.5 + 0.5 * ratio(counts, largest[columns])
 
 
-def _entropy(postings: Postings) -> Floats:
-    terms, documents = postings.shape
-    if documents == 1:
-        return np.ones(terms)
+class TermStatistics(NamedTuple):
+    """What the global weights need to know of each term. It adds up over blocks of documents."""
+
+    documents: int
+    frequencies: Floats
+    totals: Floats  # of f
+    spreads: Floats  # of f log f
+
+    @classmethod
+    def none(cls, terms: int) -> Self:
+        return cls(0, np.zeros(terms), np.zeros(terms), np.zeros(terms))
+
+    def plus(self, postings: Postings) -> "TermStatistics":
+        counts, frequencies = postings.counts, postings.frequencies()
+        # A count of 1 adds nothing to a spread, and most counts are 1.
+        others = np.flatnonzero(counts != 1)
+        terms, f = (
+            np.searchsorted(postings.bounds, others, "right") - 1,
+            counts[others].astype(float),
+        )
+        ones = frequencies - np.bincount(terms, minlength=len(frequencies))
+        return TermStatistics(
+            self.documents + postings.shape[1],
+            self.frequencies + frequencies,
+            self.totals + ones + np.bincount(terms, f, len(frequencies)),
+            self.spreads + np.bincount(terms, f * np.log(f), len(frequencies)),
+        )
+
+
+def _entropy(terms: TermStatistics) -> Floats:
+    if terms.documents == 1:
+        return np.ones(len(terms.totals))
     # With p = f / total, the sum of p log p is sum(f log f) / total - log(total).
-    counts, starts = postings.counts, postings.bounds[:-1]
-    totals = np.add.reduceat(counts, starts, dtype=np.float64)
-    spread = np.add.reduceat(counts * np.log(counts, dtype=np.float64), starts)
-    weights: Floats = 1 + (spread / totals - np.log(totals)) / np.log(documents)
+    weights: Floats = 1 + (terms.spreads / terms.totals - np.log(terms.totals)) / np.log(
+        terms.documents
+    )
     return weights
 
 
-def _by_frequency(formula: Callable[[Ints, int], Floats]) -> Callable[[Postings], Floats]:
-    return lambda postings: formula(postings.frequencies(), postings.shape[1])
+def _by_frequency(formula: Callable[[Floats, int], Floats]) -> Callable[[TermStatistics], Floats]:
+    return lambda terms: formula(terms.frequencies, terms.documents)
 
 
 # Each takes the nonzero counts f, and the column that each lies in.
@@ -47,7 +74,7 @@ LOCAL_WEIGHTS: dict[str, Callable[[Floats, Ints], Floats]] = {
 }
 
 # n of the `total` documents hold the term.
-GLOBAL_WEIGHTS: dict[str, Callable[[Postings], Floats]] = {
+GLOBAL_WEIGHTS: dict[str, Callable[[TermStatistics], Floats]] = {
     "none": _by_frequency(lambda n, total: np.ones(len(n))),
     "idf": _by_frequency(lambda n, total: np.log2(total / n)),
     "smooth": _by_frequency(lambda n, total: np.log2(1 + total / n)),
@@ -92,9 +119,13 @@ class Scheme(NamedTuple):
         choose(GLOBAL_WEIGHTS, global_weight, "global weight")
         return cls(local_weight, global_weight, choose(SCALES, scale, "scale"))
 
-    def term_weights(self, postings: Postings) -> Floats:
-        weights = GLOBAL_WEIGHTS[self.global_weight](postings)
+    def term_weights(self, terms: TermStatistics) -> Floats:
+        weights = GLOBAL_WEIGHTS[self.global_weight](terms)
         return np.maximum(weights, LEAST_WEIGHT).astype(np.float32)
+
+    def columns(self, postings: Postings, term_weights: Floats) -> Columns:
+        per_entry = np.repeat(term_weights, postings.frequencies())
+        return self.weigh(postings.counts, postings.documents, per_entry, postings.shape[1])
 
     def weigh(self, counts: Floats, columns: Ints, term_weights: Floats, width: int) -> Columns:
         """Weigh entries, given the count, the column and the term's global weight of each."""
@@ -131,11 +162,8 @@ class Weights:
 
     @classmethod
     def of(cls, postings: Postings, weighting: Weighting) -> Self:
-        for_queries = for_documents = weighting.documents.term_weights(postings)
-        if weighting.queries.global_weight != weighting.documents.global_weight:
-            for_queries = weighting.queries.term_weights(postings)
-        per_entry = np.repeat(for_documents, postings.frequencies())
-        columns = weighting.documents.weigh(
-            postings.counts, postings.documents, per_entry, postings.shape[1]
+        statistics = TermStatistics.none(postings.shape[0]).plus(postings)
+        for_documents, for_queries = (scheme.term_weights(statistics) for scheme in weighting)
+        return cls(
+            *weighting.documents.columns(postings, for_documents), for_documents, for_queries
         )
-        return cls(*columns, for_documents, for_queries)

@@ -4,7 +4,7 @@ import os
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, NamedTuple, Self
+from typing import IO, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -59,7 +59,16 @@ def digest(stream: IO[bytes]) -> int:
     state = hashlib.sha256()
     while block := stream.read(1 << 20):
         state.update(block)
+    return digest_of(state)
+
+
+def digest_of(state: Any) -> int:
     return int.from_bytes(state.digest()[:8], signed=True)
+
+
+def as_text(name: str) -> str:
+    """A file name as valid text: a byte that is not UTF-8 becomes \\xNN."""
+    return os.fsencode(name).decode("utf-8", "backslashreplace")
 
 
 def settled(modified: int) -> int:

@@ -1,24 +1,36 @@
 """Read files into records, or into the reason why each has none."""
 
+import io
 import re
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from lsi_cli.config import IndexSettings
 from lsi_cli.errors import InputError
+from lsi_cli.progress import listener
 from lsi_cli.sources.catalog import digest
-from lsi_cli.sources.files import MEGABYTE, SourceFile
+from lsi_cli.sources.decoding import SAMPLE_BYTES
+from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import FORMATS, format_of
+from lsi_cli.sources.ids import first_repeat
+from lsi_cli.sources.readers.fields import Fields
 from lsi_cli.sources.records import Layout, MalformedError, Record, UnreadableError
-from lsi_cli.workers import Lost, Task, available_cores, map_in_processes
 
 EMPTY = "empty"
-SECONDS, SECONDS_PER_MB = 30, 10
-"""How long a worker may take over one file."""
-
 _VISIBLE = re.compile(r"\S")
+
+
+class FragileError(Exception):
+    """A bad file of this format may crash or hang its parser, so a worker must read it."""
+
+
+class Span(NamedTuple):
+    """Where a request's bytes start, when they are only some lines of a JSON Lines file."""
+
+    start: int
+    line: int
+    fields: Fields
 
 
 class Request(NamedTuple):
@@ -26,6 +38,10 @@ class Request(NamedTuple):
     size: int
     settings: IndexSettings
     named: bool  # by the user, as opposed to found in a folder
+    file: int = 0  # its row among the files
+    id: str = ""  # for a document that is the whole file
+    removed: frozenset[str] = frozenset()  # ids that the user took out
+    span: Span | None = None
 
 
 class Content(NamedTuple):
@@ -35,61 +51,69 @@ class Content(NamedTuple):
     problem: str = ""
     passing: bool = False  # whether the problem may be gone next time
     guessed_encoding: str = ""
+    notices: tuple[str, ...] = ()
 
 
-def extract_all(requests: list[Request], jobs: int | None) -> Iterator[tuple[int, Content]]:
-    """Each request's number and content. Plain text is faster to read than to send to a worker."""
-    fragile = []
-    for number, request in enumerate(requests):
-        if content := extract(request, isolated=False):
-            yield number, content
-        else:
-            fragile.append(number)
-    tasks = (
-        Task((request, True), SECONDS + SECONDS_PER_MB * request.size / MEGABYTE)
-        for request in map(requests.__getitem__, fragile)
-    )
-    with closing(map_in_processes(extract, tasks, jobs or available_cores())) as results:
-        for number, result in zip(fragile, results, strict=True):
-            if isinstance(result, Lost):
-                reason = "too slow to read" if result.timed_out else "crashed its reader"
-                result = Content([], problem=reason, passing=not result.timed_out)
-            assert result
-            yield number, result
-
-
-def extract(request: Request, isolated: bool) -> Content | None:
-    """None for a fragile format, unless this process is a worker that may be lost.
-
-    A malformed file is an error when the user named it, and is skipped inside a folder.
-    """
-    file, name = SourceFile(request.path, request.settings), "file"
+def extract(request: Request, isolated: bool) -> Content:
+    """A malformed file is an error when the user named it, and is skipped inside a folder."""
+    notices: list[str] = []
+    before = listener.set(notices.append)  # this may be a worker, whom nobody hears
     try:
-        if not file.head:
-            return Content([], problem=EMPTY)
-        name = format_of(file, request.named)
-        format = FORMATS[name]
-        if format.layout != Layout.RECORD and request.size > file.limit:  # records are streamed
-            raise file.too_large()
-        if format.fragile and not isolated:
-            return None
-        # The digest comes first: if the file changes meanwhile, it must look stale afterwards.
-        with open(file.path, "rb") as stream:
-            checksum = digest(stream)
-        records = read_records(file, name)
-    except OSError as error:
-        return skipped(UnreadableError.from_os(file.path, error))
-    except UnreadableError as error:
-        return skipped(error)
-    except InputError as error:
+        return _extract(request, isolated)._replace(notices=tuple(notices))
+    except (OSError, InputError) as error:
+        if isinstance(error, OSError):
+            error = UnreadableError.from_os(request.path, error)
+        if isinstance(error, UnreadableError) and not request.span:
+            return skipped(error)
         if request.named:
-            raise
+            raise InputError(str(error)) from None
         detail = error.detail if isinstance(error, MalformedError) else error
         return Content([], problem=f"malformed\n{detail}")
+    finally:
+        listener.reset(before)
+
+
+def _extract(request: Request, isolated: bool) -> Content:
+    file = SourceFile(request.path, request.settings)
+    if span := request.span:
+        with open(request.path, "rb") as stream:
+            stream.seek(span.start)
+            file.content, file.first_line, file.fields = (
+                stream.read(request.size),
+                span.line,
+                span.fields,
+            )
+        return Content(list(finished(FORMATS["jsonl"].read(file), request)), Layout.RECORD)
+
+    if request.size < SAMPLE_BYTES:  # most files are small, and are opened just once
+        file.content = request.path.read_bytes()
+    if not file.head:
+        return Content([], problem=EMPTY)
+    name = format_of(file, request.named)
+    format = FORMATS[name]
+    if format.layout != Layout.RECORD and request.size > file.limit:  # records are streamed
+        raise file.too_large()
+    if format.fragile and not isolated:
+        raise FragileError
+    # The digest comes first: if the file changes meanwhile, it must look stale afterwards.
+    with open(file.path, "rb") if file.content is None else io.BytesIO(file.content) as source:
+        checksum = digest(source)
+    records = read_records(file, name)
     if not any(_VISIBLE.search(record.text) for record in records):
         return Content([], digest=checksum, problem=EMPTY)
     guessed = file.encoding.name if file.encoding and file.encoding.guessed else ""
-    return Content(records, format.layout, checksum, guessed_encoding=guessed)
+    return Content(
+        list(finished(records, request)), format.layout, checksum, guessed_encoding=guessed
+    )
+
+
+def finished(records: Iterable[Record], request: Request) -> Iterator[Record]:
+    """With their file's name in their ids where it belongs, and without those that were removed."""
+    for record in records:
+        if not record.id or type(record.id) is not str:
+            record = record._replace(id=record.id_in(request.id))
+        if record.id not in request.removed:
+            yield record
 
 
 def read_records(file: SourceFile, name: str) -> list[Record]:
@@ -104,20 +128,15 @@ def read_records(file: SourceFile, name: str) -> list[Record]:
             raise
         # These parsers answer a bad file with exceptions of a dozen kinds.
         raise UnreadableError(file.path, f"damaged {name.upper()}") from None
-    _check_ids(file, records)
+    if repeat := first_repeat([record.id for record in records]):
+        first, second = (records[position] for position in repeat)
+        raise repeated_id(file.path, first.id, first.line, second.line)
     return records
+
+
+def repeated_id(path: object, id: str, first_line: int, line: int) -> MalformedError:
+    return MalformedError(path, line, f"the id '{id}' was already used on line {first_line}.")
 
 
 def skipped(error: UnreadableError) -> Content:
     return Content([], problem=error.reason, passing=error.passing)
-
-
-def _check_ids(file: SourceFile, records: list[Record]) -> None:
-    if len({record.id for record in records}) == len(records):
-        return
-    lines: dict[str, int] = {}
-    for record in records:
-        if record.id in lines:
-            problem = f"the id '{record.id}' was already used on line {lines[record.id]}."
-            raise MalformedError(file.path, record.line, problem)
-        lines[record.id] = record.line

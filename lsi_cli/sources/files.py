@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from lsi_cli.config import IndexSettings, StrPath
 from lsi_cli.sources import decoding
@@ -26,6 +26,8 @@ class SourceFile:
     settings: IndexSettings = field(default_factory=IndexSettings)
     content: bytes | None = None  # given when `path` cannot be read twice, as a pipe cannot
     encoding: Encoding | None = None  # known once the text has been read
+    first_line: int = 1  # of `content`, when that is a part of the file
+    fields: Any = None  # of its records, when they are settled already
 
     @classmethod
     def named(cls, path: StrPath) -> "SourceFile":
@@ -103,7 +105,9 @@ class SourceFile:
             stream.seek(0)
             text = io.TextIOWrapper(stream, encoding, "replace")
             limit = self.limit
-            for number, line in enumerate(iter(lambda: text.readline(limit + 1), ""), 1):
+            for number, line in enumerate(
+                iter(lambda: text.readline(limit + 1), ""), self.first_line
+            ):
                 if len(line) > limit:
                     raise self.too_large()
                 yield number, line.lstrip("\ufeff")  # joined files have a mark in each part

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from lsi_cli.config import IndexSettings, StrPath
@@ -18,18 +18,26 @@ from lsi_cli.sources.walk import corpus_of_collection
 Inputs = StrPath | Document | Iterable[StrPath | Document]
 
 
-def sort_inputs(inputs: Inputs, settings: IndexSettings) -> tuple[list[Source], list[Record]]:
-    sources, records = [], []
-    for item in [inputs] if isinstance(inputs, str | os.PathLike | Document) else inputs:
-        if isinstance(item, Document):
-            records.append(_record(item, settings))
-        elif isinstance(item, str) and item == "-":
-            records += _standard_input(settings)
-        elif isinstance(item, str | os.PathLike):
-            sources.append(Source(_resolve(item), settings))
-        else:
-            raise InputError(f"a source must be a path or a Document, not {type(item).__name__}.")
-    return list({source.path: source for source in sources}.values()), records
+def sort_inputs(inputs: Inputs, settings: IndexSettings) -> tuple[list[Source], Iterator[Record]]:
+    """The records are streamed, and the list of sources is complete only once they are used up."""
+    sources: list[Source] = []
+
+    def records() -> Iterator[Record]:
+        seen = set()
+        for item in [inputs] if isinstance(inputs, str | os.PathLike | Document) else inputs:
+            if isinstance(item, Document):
+                yield _record(item, settings)
+            elif isinstance(item, str) and item == "-":
+                yield from _standard_input(settings)
+            elif not isinstance(item, str | os.PathLike):
+                raise InputError(
+                    f"a source must be a path or a Document, not {type(item).__name__}."
+                )
+            elif (path := _resolve(item)) not in seen:
+                seen.add(path)
+                sources.append(Source(path, settings))
+
+    return sources, records()
 
 
 def _record(document: Document, settings: IndexSettings) -> Record:

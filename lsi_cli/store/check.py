@@ -43,7 +43,7 @@ def _findings(snapshot: Snapshot) -> Iterator[tuple[str, bool]]:
     yield "sources", _between(files.numbers[:, 0], 0, len(snapshot.recipe.sources))
 
     spellings, terms = tokens.spellings.tolist(), vocabulary.terms.tolist()
-    yield "words", spellings == sorted_spellings(spellings)
+    yield "words", spellings == sorted_spellings(set(spellings))
     yield "terms", terms == sorted(set(terms)) and len(vocabulary.word_terms) == len(spellings)
     yield "terms", _between(vocabulary.word_terms, -1, len(terms))
     yield "tokens", _bounds(tokens.bounds, len(tokens.words))

@@ -1,112 +1,106 @@
 """Write an index so that a crash at any step leaves the old one or the new one."""
 
-import io
 import os
-import zlib
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from filelock import FileLock, Timeout
 from numpy.typing import NDArray
 
-from lsi_cli.errors import LsiError, MissingIndexError
+from lsi_cli.errors import DamagedIndexError, LsiError, MissingIndexError
 from lsi_cli.progress import notice
 from lsi_cli.store.location import check_writable
 from lsi_cli.store.manifest import LOCK, MANIFEST, OUR_DATA, DataFile, Manifest, read_manifest
+from lsi_cli.store.workspace import Workspace
 
 WAIT_SECONDS = 600
 WRITER_THREADS = 4  # checksums and the disk's waits overlap
 
 
 @contextmanager
-def write_lock(folder: Path) -> Iterator[None]:
+def writing(folder: Path) -> Iterator[Workspace]:
     """Be the only writer. The operating system lets go of the lock if this process dies."""
-    with _write_errors(folder):
-        if not folder.exists():
-            folder.mkdir(parents=True, exist_ok=True)
-            _sync_folder(folder.parent)
-        lock = FileLock(folder / LOCK)
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            notice(f"waiting for another lsi to finish writing {folder}.")
-            lock.acquire(timeout=WAIT_SECONDS)
-    try:
+    is_new = not folder.exists()
+    with _write_errors(folder), ExitStack() as cleanups:  # they run last to first, whatever happens
+        cleanups.callback(_lock(folder).release)
+        if is_new:
+            cleanups.callback(_remove_if_unused, folder)
         check_writable(folder)
-        remove_debris(folder)
-        yield
-    finally:
-        lock.release()
+        workspace = Workspace(folder, room=0)
+        _remove_debris(folder, workspace.stamp)
+        cleanups.callback(_remove_debris, folder, workspace.stamp)
+        yield workspace
 
 
 def commit(
-    folder: Path, header: dict[str, Any], arrays: Mapping[str, NDArray[Any] | DataFile]
+    workspace: Workspace, header: dict[str, Any], arrays: Mapping[str, NDArray[Any] | DataFile]
 ) -> None:
-    """Make these arrays the index. A DataFile stands for one that is stored already.
-
-    The caller holds the write lock.
-    """
-    stamp = os.urandom(6).hex()
+    """Make these arrays the index. A DataFile stands for one that is committed already."""
+    folder = workspace.folder
 
     def store(name: str) -> DataFile:
         array = arrays[name]
         if isinstance(array, DataFile):
             return array
-        return _write_array(folder / f"{stamp}-{name}.npy", array)
+        file = workspace.file_of(name, array)
+        _sync(folder / file.name)
+        return file
 
-    with _write_errors(folder):
-        try:
-            with ThreadPoolExecutor(WRITER_THREADS) as pool:
-                files = dict(zip(arrays, pool.map(store, arrays), strict=True))
-            draft = folder / f"{stamp}-manifest.tmp"
-            _write_file(draft, Manifest(header, files).encode())
-            _sync_folder(folder)
-            os.replace(draft, folder / MANIFEST)
-        finally:
-            remove_debris(folder)
-        _sync_folder(folder)
+    with ThreadPoolExecutor(WRITER_THREADS) as pool:
+        files = dict(zip(arrays, pool.map(store, arrays), strict=True))
+    draft = folder / f"{workspace.stamp}-manifest.tmp"
+    draft.write_bytes(Manifest(header, files).encode())
+    _sync(draft)
+    _sync(folder)
+    os.replace(draft, folder / MANIFEST)
+    _sync(folder)
 
 
-def remove_debris(folder: Path) -> None:
+def _lock(folder: Path) -> FileLock:
+    if not folder.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        _sync(folder.parent)
+    lock = FileLock(folder / LOCK)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        notice(f"waiting for another lsi to finish writing {folder}.")
+        lock.acquire(timeout=WAIT_SECONDS)
+    return lock
+
+
+def _remove_debris(folder: Path, own_stamp: str) -> None:
     """Delete the files of ours that the present manifest does not name."""
     with suppress(OSError, LsiError):  # what stays now goes with the next write
+        debris = set(filter(OUR_DATA.fullmatch, os.listdir(folder)))
         try:
-            needed = {file.name for file in read_manifest(folder).files.values()}
+            debris -= {file.name for file in read_manifest(folder).files.values()}
         except MissingIndexError:
-            needed = set()
-        debris = [n for n in os.listdir(folder) if OUR_DATA.fullmatch(n) and n not in needed]
+            pass
+        except DamagedIndexError:  # its files stay until a new index has taken its place
+            debris = {name for name in debris if name.startswith(own_stamp)}
         if debris:
-            _sync_folder(folder)  # else a power cut could bring back a manifest that names them
+            _sync(folder)  # else a power cut could bring back a manifest that names them
         for name in debris:
-            (folder / name).unlink()
+            with suppress(OSError):  # Windows keeps a file that a reader has mapped
+                (folder / name).unlink()
 
 
-def _write_array(path: Path, array: NDArray[Any]) -> DataFile:
-    array = np.ascontiguousarray(array)
-    header = io.BytesIO()
-    np.lib.format.write_array_header_1_0(header, np.lib.format.header_data_from_array_1_0(array))
-    body = array.reshape(-1).view(np.uint8).data
-    _write_file(path, header.getvalue(), body)
-    checksum = zlib.crc32(body, zlib.crc32(header.getvalue()))
-    size = header.tell() + array.nbytes
-    return DataFile(path.name, size, checksum, array.dtype.str, list(array.shape))
+def _remove_if_unused(folder: Path) -> None:
+    """A first build that failed leaves no trace."""
+    with suppress(OSError):
+        if os.listdir(folder) in ([], [LOCK]):
+            (folder / LOCK).unlink(missing_ok=True)
+            folder.rmdir()
 
 
-def _write_file(path: Path, *parts: bytes | memoryview) -> None:
-    with open(path, "xb") as file:
-        file.writelines(parts)
-        file.flush()
-        os.fsync(file.fileno())
-
-
-def _sync_folder(folder: Path) -> None:
-    if os.name == "nt":
+def _sync(path: Path) -> None:
+    if os.name == "nt" and path.is_dir():
         return  # Windows cannot open a folder
-    descriptor = os.open(folder, os.O_RDONLY)
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
     try:
         os.fsync(descriptor)
     finally:
@@ -121,4 +115,4 @@ def _write_errors(folder: Path) -> Iterator[None]:
         raise LsiError(f"another lsi is still writing {folder}. Try again later.") from None
     except OSError as error:
         cause = error.strerror or error
-        raise LsiError(f"cannot write the index at {folder}: {cause}.") from None
+        raise LsiError(f"cannot write the index at {folder}: {cause}.") from error

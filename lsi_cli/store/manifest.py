@@ -11,8 +11,12 @@ from lsi_cli.errors import DamagedIndexError, LsiError, MissingIndexError, Newer
 FORMAT_VERSION = 1
 MANIFEST = "lsi-manifest.json"
 LOCK = "lsi.lock"
-OUR_DATA = re.compile(r"[0-9a-f]{12}-([a-z_.]+\.npy|manifest\.tmp)")
+OUR_DATA = re.compile(r"[0-9a-f]{12,20}-([a-z_.]+\.npy|manifest\.tmp)")
 """The names of all other files that we write. No file with another name is ever removed."""
+
+
+HEADER_BYTES = 128
+"""Of every .npy file. It is written last, so a checksum runs over the data first and then it."""
 
 
 class DataFile(NamedTuple):

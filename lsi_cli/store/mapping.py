@@ -1,6 +1,5 @@
 """Open one whole version of an index, at a cost that does not grow with its size."""
 
-import math
 import mmap
 import os
 import zlib
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lsi_cli.errors import LsiError
-from lsi_cli.store.manifest import DataFile, Manifest, damaged, read_manifest
+from lsi_cli.store.manifest import HEADER_BYTES, DataFile, Manifest, damaged, read_manifest
 
 
 class Mapped(NamedTuple):
@@ -21,9 +20,15 @@ class Mapped(NamedTuple):
 
     def verify(self, folder: Path) -> None:
         """Read every byte, and compare it with the checksums."""
-        for name, file in self.manifest.files.items():
-            if zlib.crc32(self.contents[name]) != file.crc32:
+        from concurrent.futures import ThreadPoolExecutor
+
+        def check(name: str) -> None:
+            file, content = self.manifest.files[name], memoryview(self.contents[name])
+            if zlib.crc32(content[:HEADER_BYTES], zlib.crc32(content[HEADER_BYTES:])) != file.crc32:
                 raise damaged(folder, f"{file.name} does not match its checksum")
+
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(check, self.contents))
 
 
 def map_index(folder: Path) -> Mapped:
@@ -31,7 +36,7 @@ def map_index(folder: Path) -> Mapped:
     manifest = read_manifest(folder)
     while True:
         try:
-            contents = {name: _map(folder, file) for name, file in manifest.files.items()}
+            contents = {name: map_file(folder, file) for name, file in manifest.files.items()}
         except FileNotFoundError as error:
             before, manifest = manifest, read_manifest(folder)  # a commit may have overtaken us
             if manifest == before:
@@ -39,11 +44,11 @@ def map_index(folder: Path) -> Mapped:
         except OSError as error:
             raise LsiError(f"cannot read the index at {folder}: {error.strerror}.") from None
         else:
-            arrays = {name: _array(contents[name], file) for name, file in manifest.files.items()}
+            arrays = {name: view_of(contents[name], file) for name, file in manifest.files.items()}
             return Mapped(manifest, contents, arrays)
 
 
-def _map(folder: Path, file: DataFile) -> mmap.mmap:
+def map_file(folder: Path, file: DataFile) -> mmap.mmap:
     with open(folder / file.name, "rb", buffering=0) as stream:
         size = os.fstat(stream.fileno()).st_size
         if size != file.size:
@@ -51,8 +56,6 @@ def _map(folder: Path, file: DataFile) -> mmap.mmap:
         return mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
 
 
-def _array(content: mmap.mmap, file: DataFile) -> NDArray[Any]:
+def view_of(content: mmap.mmap, file: DataFile) -> NDArray[Any]:
     # The manifest repeats the .npy header, which is slower to parse than all the rest.
-    dtype = np.dtype(file.dtype)
-    start = file.size - dtype.itemsize * math.prod(file.shape)
-    return np.ndarray(file.shape, dtype, content, start)
+    return np.ndarray(file.shape, file.dtype, content, HEADER_BYTES)

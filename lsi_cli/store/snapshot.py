@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, fields, is_dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
@@ -18,6 +18,9 @@ from lsi_cli.sources.catalog import Catalog, FileRow, Files, Source
 from lsi_cli.store.mapping import Mapped, map_index
 from lsi_cli.text.analyzer import Analyzer
 from lsi_cli.text.tokens import Tokens
+
+if TYPE_CHECKING:
+    from lsi_cli.store.workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -70,8 +73,8 @@ def load(folder: Path) -> Snapshot:
     return Snapshot(**_assemble(Parts, stored.arrays), recipe=recipe, stored=stored)
 
 
-def save(snapshot: Snapshot, folder: Path) -> None:
-    """Commit `snapshot`, writing only the arrays that are new. The caller holds the lock."""
+def save(snapshot: Snapshot, workspace: "Workspace") -> None:
+    """Commit `snapshot`, writing only the arrays that are new."""
     from lsi_cli.store.commit import commit
 
     arrays: dict[str, Any] = dict(_flatten(Parts, snapshot))
@@ -79,7 +82,7 @@ def save(snapshot: Snapshot, folder: Path) -> None:
         for name, file in stored.manifest.files.items():
             if arrays[name] is stored.arrays[name]:
                 arrays[name] = file
-    commit(folder, _write_recipe(snapshot.recipe, folder), arrays)
+    commit(workspace, _write_recipe(snapshot.recipe, workspace.folder), arrays)
 
 
 def _flatten(kind: Any, value: Any, prefix: str = "") -> Iterator[tuple[str, NDArray[Any]]]:
@@ -102,7 +105,7 @@ def _assemble(kind: Any, arrays: Mapping[str, NDArray[Any]], prefix: str = "") -
 
 def _write_recipe(recipe: Recipe, folder: Path) -> dict[str, Any]:
     settings, home = asdict(recipe.settings), folder.resolve()
-    del settings["jobs"]  # it belongs to the machine, not to the index
+    del settings["jobs"], settings["scheduler"]  # they belong to one run, not to the index
     return {
         "settings": settings,
         "query_defaults": recipe.query_defaults,

@@ -7,7 +7,7 @@ import numpy as np
 
 from lsi_cli.arrays import Strings, bounds_of, encode, positions_in
 from lsi_cli.text.characters import unaccented
-from lsi_cli.text.tokens import Tokens, sorted_spellings
+from lsi_cli.text.tokens import Tokens
 from lsi_cli.text.words import split_words
 
 
@@ -27,7 +27,7 @@ def scan_tallies(texts: Strings) -> Tokens:
             offsets.append(offset)
             offset += len(encode(line)) + 1
         lengths.append(len(lines))
-    spellings = sorted_spellings(labels)
+    spellings = list(dict.fromkeys(labels))
     return Tokens(
         Strings.of(spellings),
         positions_in(spellings, labels),

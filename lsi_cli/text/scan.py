@@ -5,16 +5,16 @@ is more than ASCII letters and digits goes through `split_words`.
 """
 
 import re
+from array import array
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain, count
+from itertools import compress, count
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Strings, bounds_of, decode, positions_in, ranges
-from lsi_cli.progress import Progress, silent
+from lsi_cli.arrays import Ints, Strings, bounds_of, decode, ranges
 from lsi_cli.text.characters import FILLER, JOINERS
-from lsi_cli.text.tokens import Tokens, sorted_spellings
+from lsi_cli.text.tokens import Tokens
 from lsi_cli.text.words import MAX_WORD_LENGTH, close_gaps, split_words
 
 SLICE_BYTES = 1 << 20
@@ -26,7 +26,7 @@ CHUNK_TABLE = bytes(
 _SAFE_CUT = re.compile(rb"[\0,:]|(?<=[A-Za-z0-9.])\s")
 
 
-def scan(texts: Strings, progress: Progress = silent) -> Tokens:
+def scan(texts: Strings) -> Tokens:
     """The tokens of `texts`: for each text, the words that `split_words` gives."""
     chunk_numbers: dict[bytes, int] = defaultdict(count().__next__)
     slices = []
@@ -34,7 +34,6 @@ def scan(texts: Strings, progress: Progress = silent) -> Tokens:
         chunks, offsets = _cut(data)
         numbers = np.fromiter(map(chunk_numbers.__getitem__, chunks), np.int32, len(chunks))
         slices.append((start, numbers, offsets))
-        progress("Tokenizing", start + len(data), len(texts.data))
 
     spellings, chunk_words, chunk_bounds = _split_chunks(list(chunk_numbers))
     chunk_sizes = np.diff(chunk_bounds)
@@ -80,11 +79,17 @@ def _cut(data: bytes) -> tuple[list[bytes], Ints]:
 
 def _split_chunks(chunks: list[bytes]) -> tuple[list[str], Ints, Ints]:
     """The distinct words, the word numbers of all chunks end to end, and each chunk's bounds."""
-    split = [
-        (chunk[:MAX_WORD_LENGTH].decode(),) if chunk.isalnum() else split_words(decode(chunk))
-        for chunk in chunks
-    ]
-    words = list(chain.from_iterable(split))
-    spellings = sorted_spellings(words)
-    sizes = np.fromiter(map(len, split), np.int64, len(split))
-    return spellings, positions_in(spellings, words), bounds_of(sizes)
+    is_plain = np.fromiter(map(bytes.isalnum, chunks), bool, len(chunks))
+    is_plain &= np.fromiter(map(len, chunks), np.int64, len(chunks)) <= MAX_WORD_LENGTH
+    plain = b" ".join(compress(chunks, is_plain.tolist())).decode().split()
+    numbers: dict[str, int] = defaultdict(count(len(plain)).__next__, zip(plain, count()))
+
+    sizes, others = np.ones(len(chunks), np.int64), array("i")
+    for position in np.flatnonzero(~is_plain).tolist():
+        words = split_words(decode(chunks[position]))
+        others.extend(map(numbers.__getitem__, words))
+        sizes[position] = len(words)
+    in_plain = np.repeat(is_plain, sizes)
+    joined = np.empty(len(in_plain), np.int32)
+    joined[in_plain], joined[~in_plain] = np.arange(len(plain)), others
+    return list(numbers), joined, bounds_of(sizes)

@@ -11,6 +11,7 @@ MAX_WORD_LENGTH = 128
 _LETTER = f"[^ {re.escape(JOINERS)}]"
 _PART = rf"(?:[a-z](?:\+\+|#)(?![a-z])|{_LETTER}+(?:(?<=[0-9])\.(?=[0-9]){_LETTER}+)*)"
 _COMPOUND = re.compile(f"{_PART}(?:(?:-|_+){_PART})*")
+_SIMPLE_COMPOUND = re.compile("[a-z0-9]{1,20}(?:[-_][a-z0-9]{1,20}){1,4}")
 _LINK = re.compile("-|_+")
 _SILENT_LINK = re.compile("(?<![0-9])-|-(?![0-9])|_")  # 2024-01-31 keeps its hyphens
 _CONTRACTION = re.compile(
@@ -33,6 +34,8 @@ def split_words(text: str) -> list[str]:
     A compound gives its parts and then the whole: "e-mail" is e, mail, e-mail.
     Scripts written without spaces give overlapping pairs of characters.
     """
+    if _SIMPLE_COMPOUND.fullmatch(text):  # most of the chunks that are more than one plain word
+        return [*text.replace("_", "-").split("-"), text]
     if not text.isprintable():
         text = decode(close_gaps(encode(text)))
     text = normalize(text)

@@ -80,7 +80,7 @@ def test_a_pipe_gets_one_plain_line_for_each_hit(lsi, sample):
 def test_a_terminal_gets_bars_colour_and_lines_that_fit(program, write):
     text = "[bold]zebra \x1b]0;owned\x07 [/srv/old] " + "北京大学" * 30
     write({"a\x1b[2J.txt": f"{text[:60]}\n{text}", "b.txt": "zebra " * 90})
-    assert "Tokenizing" in on_terminal([*program, "index", "docs"])
+    assert "Reading" in on_terminal([*program, "index", "docs"])
     shown = on_terminal([*program, "query", "zebra", "\x1b]0;query"])
     plain = ESCAPE.sub("", shown)
     assert "\x1b[33m" in shown

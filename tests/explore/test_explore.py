@@ -116,10 +116,11 @@ def test_related_words_are_real_words(lsi, sample, method):
 def test_topics_are_the_singular_vectors(dense):
     left, values, right = np.linalg.svd(dense.counts)
     for axis, topic in enumerate(dense.index.topics(3, words=12, documents=25)):
+        sign = np.sign(left[np.abs(left[:, axis]).argmax(), axis])  # the strongest word is positive
         assert topic.strength == pytest.approx(values[axis], rel=1e-5)
         for word, loading in (topic.words | topic.opposite_words).items():
-            assert abs(loading) == pytest.approx(abs(left[dense.words.index(word), axis]), abs=1e-4)
-        assert int(next(iter(topic.documents))) == np.abs(right[axis]).argmax()
+            assert loading == pytest.approx(sign * left[dense.words.index(word), axis], abs=1e-4)
+        assert int(next(iter(topic.documents))) == (sign * right[axis]).argmax()
 
 
 def test_the_spectrum_and_the_shift_of_scores(lsi, root):

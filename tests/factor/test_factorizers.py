@@ -96,12 +96,19 @@ def test_a_matrix_too_large_to_be_dense(factorize):
     assert factors.singular_values == pytest.approx([30, 20, 10], rel=1e-4)
 
 
-def test_threads_do_not_change_the_result(monkeypatch):
-    matrix, results = sparse.csr_array(random_matrix((200, 300))), []
-    for cores in (1, 5):
-        monkeypatch.setattr(products, "available_cores", lambda cores=cores: cores)
-        results.append(truncated_svd(matrix, 60, "randomized").coordinates)
-    assert np.array_equal(*results)
+@pytest.mark.parametrize("shape", [(200, 300), (300, 200)])
+def test_threads_and_blocks_do_not_change_the_result(shape):
+    matrix = sparse.csc_array(random_matrix(shape), dtype=np.float32)
+    one, five = (
+        truncated_svd(products.BlockMatrix.of(matrix, n), 60, "randomized") for n in (1, 5)
+    )
+    assert np.array_equal(one.coordinates, five.coordinates)
+    blocks = [matrix[:, :70], matrix[:, 70:71], matrix[:, 71:]]
+    widths = [block.shape[1] for block in blocks]
+    in_blocks = products.BlockMatrix(products.LocalBlocks(blocks), shape[0], widths, matrix.nnz)
+    found = truncated_svd(in_blocks, 60, "randomized")
+    assert found.singular_values == pytest.approx(one.singular_values, rel=1e-5)
+    assert found.coordinates[:, :5] == pytest.approx(one.coordinates[:, :5], abs=1e-3)
 
 
 def test_terms_left_out_of_a_large_corpus_stay_searchable(index_of, monkeypatch):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from lsi_cli import Index, InputError
 from lsi_cli.config import IndexSettings
-from lsi_cli.sources import extract
+from lsi_cli.sources import blocks, extract
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import FORMATS
 from tests.sources import samples
@@ -144,15 +144,15 @@ def test_bad_files_are_counted_by_reason_and_the_rest_is_indexed(lsi, write):
 
 
 def test_a_file_that_outlasts_its_time_is_skipped(write, monkeypatch):
-    monkeypatch.setattr(extract, "SECONDS", 1e-3)
-    monkeypatch.setattr(extract, "SECONDS_PER_MB", 0)
-    index = Index.build(write({"slow.html": samples.HTML, "good.txt": "zebra"}))
+    monkeypatch.setattr(blocks, "SECONDS", 3)
+    monkeypatch.setattr(blocks, "SECONDS_PER_MB", 0)
+    index = Index.build(write({"slow.html": "<div>" * 900_000, "good.txt": "zebra"}))
     assert index.info().skipped == {"docs/slow.html": "too slow to read"}
 
 
 def test_a_file_that_vanishes_is_skipped(write):
     def progress(stage, done, total):
-        if os.path.exists("docs/b"):
+        if total and os.path.exists("docs/b"):
             os.remove("docs/b")
 
     index = Index.build(write({"a": "ant", "b": "bee"}), progress=progress)

@@ -43,6 +43,7 @@ def assert_no_debris():
 def test_failing_each_step_in_turn(writer, failure, monkeypatch):
     write, before, after = WRITERS[writer]
     outcomes = set()
+    monkeypatch.setattr(commit, "WAIT_SECONDS", 0)  # a lock left held is a failure, not a wait
     for failing in itertools.count():
         os.mkdir(str(failing))
         monkeypatch.chdir(str(failing))
@@ -113,7 +114,7 @@ def test_killing_a_real_writer(before, call, count, after):
 def test_a_second_writer_says_that_it_waits(program, write):
     index = Index.build(write({"a": "ant"}))
     write({"b": "bee"})
-    with commit.write_lock(index.path):
+    with commit.writing(index.path):
         waiting = subprocess.Popen([*program, "update"], stderr=subprocess.PIPE, text=True)
         assert "waiting" in waiting.stderr.readline()
         assert state() == ["a"]
@@ -124,20 +125,20 @@ def test_a_second_writer_says_that_it_waits(program, write):
 def test_a_second_writer_gives_up_in_the_end(monkeypatch):
     index = Index.build(OLD)
     monkeypatch.setattr(commit, "WAIT_SECONDS", 0)
-    with commit.write_lock(index.path), pytest.raises(LsiError, match="still writing"):
+    with commit.writing(index.path), pytest.raises(LsiError, match="still writing"):
         index.update(NEW)
 
 
 def test_a_reader_overtaken_by_a_commit_starts_again(monkeypatch):
     Index.build(OLD)
-    real, calls = mapping._map, itertools.count()
+    real, calls = mapping.map_file, itertools.count()
 
     def overtaken(*arguments):
         if next(calls) == 5:
             Index.build(NEW)
         return real(*arguments)
 
-    monkeypatch.setattr(mapping, "_map", overtaken)
+    monkeypatch.setattr(mapping, "map_file", overtaken)
     assert Index.open().search("bee")[0].id == "new"
 
 
@@ -180,6 +181,7 @@ def test_parts_that_disagree_are_caught(part, array):
     index = Index.build(OLD + NEW)
     sound = getattr(index._snapshot, part)
     wrong = replace(sound, **{array: np.add(getattr(sound, array), 1)})
-    save(replace(index._snapshot, **{part: wrong}), index.path)
+    with commit.writing(index.path) as workspace:
+        save(replace(index._snapshot, **{part: wrong}), workspace)
     with pytest.raises(DamagedIndexError, match="do not agree"):
         index.check()

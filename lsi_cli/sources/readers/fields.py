@@ -34,10 +34,9 @@ def rows_to_records(file: SourceFile, rows: Iterator[tuple[int, Row]]) -> Iterat
     sample = list(islice(rows, SAMPLE_ROWS))
     if not sample:
         return
-    fields = _detect(file, [row for _, row in sample])
-    if (fields.id, fields.text) != ("_id", ["text"]):  # BEIR's layout leaves nothing to guess
-        notice(f"{file.path}: {fields}.")
-    id_field, title_field, text_fields = fields
+    id_field, title_field, text_fields = file.fields or detect_fields(
+        file, [row for _, row in sample]
+    )
     for number, (line, row) in enumerate(chain(sample, rows), 1):
         id = row.get(id_field) if id_field else number
         if type(id) not in (str, int) or not (id := str(id).strip()):
@@ -51,6 +50,13 @@ def rows_to_records(file: SourceFile, rows: Iterator[tuple[int, Row]]) -> Iterat
 
 def plain_name(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
+
+
+def detect_fields(file: SourceFile, sample: list[Row]) -> Fields:
+    fields = _detect(file, sample)
+    if (fields.id, fields.text) != ("_id", ["text"]):  # BEIR's layout leaves nothing to guess
+        notice(f"{file.path}: {fields}.")
+    return fields
 
 
 def _detect(file: SourceFile, sample: list[Row]) -> Fields:

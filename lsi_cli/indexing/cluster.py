@@ -1,0 +1,209 @@
+"""Run the block functions on dask.distributed.
+
+Every block is the result of a task, so the scheduler can make again what a lost worker held.
+"""
+
+import logging
+import os
+from collections import deque
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import numpy as np
+
+from lsi_cli.arrays import Floats, Ints, Sparse
+from lsi_cli.errors import InputError, LsiError, missing_extra
+from lsi_cli.factor.products import BlockFunction, BlockMatrix
+from lsi_cli.matrix.blocks import Weigher
+from lsi_cli.sources.blocks import Block, Job, read_here
+from lsi_cli.sources.catalog import Source
+
+CONNECT_SECONDS = 5
+FAN_IN = 2
+
+
+@contextmanager
+def connect(address: str, jobs: int) -> Iterator["Cluster"]:
+    try:
+        import distributed
+    except ImportError:
+        raise missing_extra("dask", "--scheduler") from None
+
+    with ExitStack() as stack:
+        if address == "local":
+            address = stack.enter_context(_local_cluster(jobs))
+        try:
+            client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise LsiError(f"cannot reach a Dask scheduler at {address}. Is it running?") from error
+        try:
+            yield Cluster(stack.enter_context(client))
+        except (
+            distributed.KilledWorker,
+            distributed.CancelledError,
+            distributed.comm.CommClosedError,
+        ) as error:
+            raise LsiError(
+                f"the cluster at {address} failed, and nothing was changed: {error}"
+            ) from error
+
+
+class Cluster:
+    def __init__(self, client: Any) -> None:
+        self.client = client
+        self.blocks: list[Any] = []  # futures of the Blocks that were read
+        try:
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            raise LsiError(
+                "the Dask scheduler has no workers. Start some with `dask worker`."
+            ) from None
+        ours = _version_probe()()
+        versions = client.run(_version_probe())
+        for worker, theirs in versions.items():
+            if theirs != ours:
+                raise LsiError(
+                    f"the worker {worker} has {theirs}, and this is {ours}. Install the same."
+                )
+        self.size = len(versions)
+
+    def check_visible(self, sources: list[Source]) -> None:
+        for source in sources:
+            for worker, seen in self.client.run(os.path.exists, str(source.path)).items():
+                if not seen:
+                    raise InputError(
+                        f"the worker {worker} cannot see {source.path}. Share it under that path."
+                    )
+
+    def read(self, jobs: Iterator[Job]) -> Iterator[Block]:
+        pending: deque[Any] = deque()
+        for job in jobs:
+            requests = [request._replace(path=request.path.absolute()) for request in job.requests]
+            pending.append(
+                self.client.submit(_read, _Opaque(job._replace(requests=requests)), pure=False)
+            )
+            self.blocks.append(pending[-1])
+            if len(pending) > 2 * self.size:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+    def matrix(
+        self, weigher: Weigher, numbers: list[Ints], widths: list[int], nonzeros: int
+    ) -> BlockMatrix:
+        """Weigh each block where it lies. `numbers` give its words' rows among all words."""
+        shared = self.share(weigher)
+        blocks = [
+            self.client.submit(_weigh, block, self.share(rows), shared, pure=False)
+            for block, rows, width in zip(self.blocks, numbers, widths, strict=True)
+            if width
+        ]
+        return BlockMatrix(
+            _RemoteBlocks(self, blocks), len(weigher.terms), list(filter(None, widths)), nonzeros
+        )
+
+    def share(self, value: Any) -> Any:
+        # `scatter` would be lighter on the scheduler, but what it places dies with its worker.
+        return self.client.submit(_Opaque.open, _Opaque(value), pure=False)
+
+
+class _RemoteBlocks:
+    def __init__(self, cluster: Cluster, blocks: list[Any]) -> None:
+        self.cluster, self.blocks = cluster, blocks
+
+    def each(self, function: BlockFunction, operands: list[Any]) -> Iterator[Floats]:
+        futures = deque(self._submitted(function, operands))
+        while futures:
+            yield _writable(futures.popleft().result())
+
+    def total(self, function: BlockFunction, operands: list[Any]) -> Floats:
+        level, submit = self._submitted(function, operands), self.cluster.client.submit
+        while len(level) > 1:
+            level = [
+                submit(sum, level[n : n + FAN_IN], pure=False) for n in range(0, len(level), FAN_IN)
+            ]
+        total: Floats = _writable(level[0].result())
+        return total
+
+    def _submitted(self, function: BlockFunction, operands: list[Any]) -> list[Any]:
+        distinct = {id(operand): operand for operand in operands}
+        shared = {key: self.cluster.share(operand) for key, operand in distinct.items()}
+        return [
+            self.cluster.client.submit(function, block, shared[id(operand)], None, 1, pure=False)
+            for block, operand in zip(self.blocks, operands, strict=True)
+        ]
+
+
+class _Opaque:
+    """Dask searches lists and tuples for tasks, item by item. This keeps it out of a value."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def open(self) -> Any:
+        return self.value
+
+
+def _read(job: _Opaque) -> Block:
+    return read_here(job.value)
+
+
+def _weigh(block: Block, numbers: Ints, weigher: Weigher) -> Sparse:
+    assert block.tokens
+    return weigher.block(block.tokens.renumbered(numbers))
+
+
+def _writable(result: Any) -> Any:
+    return np.require(result, requirements="W") if isinstance(result, np.ndarray) else result
+
+
+def _version_probe() -> Any:
+    def version() -> str:  # a closure is sent whole, so it runs where lsi is not installed too
+        try:
+            return f"lsi-cli {__import__('lsi_cli').__version__}"
+        except ImportError:
+            return "no lsi-cli"
+
+    return version
+
+
+@contextmanager
+def _local_cluster(jobs: int) -> Iterator[str]:
+    """On the loopback address. Its processes are commands, so no script needs a __main__ guard."""
+    import subprocess
+    import sys
+
+    from distributed import LocalCluster
+
+    from lsi_cli.workers import child_environment
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+    with LocalCluster(
+        n_workers=0, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options
+    ) as cluster:
+        command = [
+            sys.executable,
+            "-P",
+            "-m",
+            "distributed.cli.dask_worker",
+            cluster.scheduler_address,
+        ]
+        command += ["--host", "127.0.0.1", "--nthreads", "1", "--no-dashboard", "--no-nanny"]
+        command += [
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--memory-limit",
+            "0",
+            "--death-timeout",
+            "10",
+        ]
+        quiet = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
+        workers = [subprocess.Popen(command, env=child_environment(), **quiet) for _ in range(jobs)]  # type: ignore[call-overload]
+        try:
+            cluster.wait_for_workers(jobs, timeout=60)
+            yield cluster.scheduler_address
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()

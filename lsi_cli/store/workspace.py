@@ -1,0 +1,102 @@
+"""Where a write keeps its arrays: in memory while they fit the budget, and after that on disk.
+
+Files go into the index's folder, so that a finished one need not be copied to be committed.
+"""
+
+import io
+import mmap
+import os
+import zlib
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lsi_cli.shelves import Pile, Shelf
+from lsi_cli.store.manifest import HEADER_BYTES, DataFile
+from lsi_cli.store.mapping import map_file, view_of
+
+PIECE_BYTES = 1 << 24
+
+
+class ArrayFile:
+    """An .npy file that grows by rows."""
+
+    def __init__(self, path: Path, like: NDArray[Any]) -> None:
+        self.path, self.dtype, self.shape = path, like.dtype, [0, *like.shape[1:]]
+        self.checksum = 0
+        with open(path, "xb") as file:
+            file.write(bytes(HEADER_BYTES))
+
+    def append(self, piece: NDArray[Any]) -> None:
+        body = np.ascontiguousarray(piece, self.dtype).reshape(-1).view(np.uint8).data
+        with open(self.path, "ab") as file:
+            file.write(body)
+        self.checksum = zlib.crc32(body, self.checksum)
+        self.shape[0] += len(piece)
+
+    def close(self) -> DataFile:
+        description = {"descr": self.dtype.str, "fortran_order": False, "shape": tuple(self.shape)}
+        np.lib.format.write_array_header_1_0(header := io.BytesIO(), description)
+        assert header.tell() == HEADER_BYTES
+        with open(self.path, "r+b") as file:
+            file.write(header.getvalue())
+        checksum = zlib.crc32(header.getvalue(), self.checksum)
+        return DataFile(
+            self.path.name, self.path.stat().st_size, checksum, self.dtype.str, self.shape
+        )
+
+
+class Workspace(Shelf):
+    def __init__(self, folder: Path, room: int) -> None:
+        self.folder, self.room = folder, room  # bytes that may still be kept in memory
+        self.stamp, self._numbers = os.urandom(6).hex(), count()
+        self._files: dict[int, tuple[NDArray[Any], DataFile, mmap.mmap]] = {}
+
+    def pile(self, name: str) -> Pile:
+        return _SpillingPile(self, name)
+
+    def release(self) -> None:
+        """Let go of the mapped pages that have been read, which would count as our memory."""
+        if hasattr(mmap, "MADV_DONTNEED"):
+            for _, _, content in self._files.values():
+                content.madvise(mmap.MADV_DONTNEED)
+
+    def new_file(self, name: str, like: NDArray[Any]) -> ArrayFile:
+        return ArrayFile(self.folder / f"{self.stamp}{next(self._numbers):04x}-{name}.npy", like)
+
+    def mapped(self, file: DataFile) -> NDArray[Any]:
+        content = map_file(self.folder, file)
+        array = view_of(content, file)
+        self._files[id(array)] = array, file, content
+        return array
+
+    def file_of(self, name: str, array: NDArray[Any]) -> DataFile:
+        """The file that holds `array`, written now unless it was while the array grew."""
+        if id(array) in self._files:
+            return self._files[id(array)][1]
+        file = self.new_file(name, array)
+        step = max(1, PIECE_BYTES // max(array[:1].nbytes, 1))
+        for start in range(0, len(array), step):
+            file.append(array[start : start + step])
+        return file.close()
+
+
+class _SpillingPile(Pile):
+    def __init__(self, workspace: Workspace, name: str) -> None:
+        super().__init__()
+        self.workspace, self.name = workspace, name
+        self.file: ArrayFile | None = None
+
+    def append(self, piece: NDArray[Any]) -> None:
+        super().append(piece)
+        self.workspace.room -= piece.nbytes
+        if self.workspace.room < 0:
+            self.file = self.file or self.workspace.new_file(self.name, self.pieces[0])
+            while self.pieces:
+                self.file.append(self.pieces.pop(0))
+
+    def finish(self) -> NDArray[Any]:
+        return self.workspace.mapped(self.file.close()) if self.file else super().finish()
