@@ -12,8 +12,10 @@ from lsi_cli import truncated_svd
 
 def made_up_image(height: int = 283, width: int = 192) -> np.ndarray:
     y, x = np.mgrid[-1 : 1 : height * 1j, -1 : 1 : width * 1j]
-    rings = 0.5 + 0.5 * np.cos(25 * np.hypot(x, y))
-    return np.dstack([rings, np.hypot(x - 0.3, y) < 0.7, np.abs(x + y / 3) + np.abs(y) < 0.8])
+    rings = 0.5 + 0.5 * np.cos(25 * np.hypot(x + y / 2, y))
+    return np.dstack(
+        [rings, np.hypot(x - 0.3, y + x / 3) < 0.7, np.abs(x + y / 3) + np.abs(y) < 0.8]
+    )
 
 
 def report(name: str, image: np.ndarray) -> None:

@@ -8,7 +8,6 @@ import numpy as np
 from lsi_cli.arrays import Floats
 
 BLOCK_ROWS = 4096
-WELL_CONDITIONED = 12
 NEGLIGIBLE = 1e-5
 """A length below this share of the whole is float32 rounding noise."""
 
@@ -35,11 +34,13 @@ def gram(tall: Floats, precision: type = np.float64) -> Floats:
     return total
 
 
-def gram_spectrum(blocks: Callable[[], Iterable[Floats]]) -> tuple[Floats, Floats]:
-    """`spectrum` of the blocks stacked, in single precision if that proves to be enough."""
-    for precision in (np.float32, np.float64):
+def gram_spectrum(
+    blocks: Callable[[], Iterable[Floats]], single_up_to: float
+) -> tuple[Floats, Floats]:
+    """`spectrum` of the blocks stacked: in single precision, up to that condition number."""
+    for precision in (np.float32, np.float64)[not single_up_to :]:
         values, vectors = spectrum(np.sum([gram(block, precision) for block in blocks()], axis=0))
-        if len(values) == len(vectors) > 0 and values[-1] > values[0] / WELL_CONDITIONED:
+        if len(values) == len(vectors) > 0 and values[0] < single_up_to * values[-1]:
             break
     return values, vectors
 
@@ -64,13 +65,13 @@ def rotate(tall: Floats, rotation: Floats) -> Floats:
     return result
 
 
-def orthonormalize(tall: Floats) -> tuple[Floats, Floats]:
+def orthonormalize(tall: Floats, roughly: bool = False) -> tuple[Floats, Floats]:
     """An orthonormal basis of the columns, which it may overwrite, and their singular values."""
-    values, vectors = gram_spectrum(lambda: [tall])
+    values, vectors = gram_spectrum(lambda: [tall], 300 if roughly else 0)
     if len(values) == tall.shape[1]:
         tall = rotate(tall, vectors / values)
-        is_accurate = values[-1] > values[0] / WELL_CONDITIONED
-        return tall if is_accurate else orthonormalize(tall)[0], values
+        # Rounding errors grow with the condition number, and a second round removes them.
+        return tall if roughly or values[0] < 300 * values[-1] else orthonormalize(tall)[0], values
     # Some columns are nearly dependent. Householder QR is slower, but always orthogonal.
     from scipy.linalg import qr
 

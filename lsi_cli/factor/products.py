@@ -104,7 +104,7 @@ def _itself(block: Sparse, _: None, total: Floats | None, threads: int) -> Spars
 
 
 def _energies(block: Sparse, axis: int, total: Floats | None, threads: int) -> Floats:
-    energies: Floats = block.power(2).sum(axis=axis)
+    energies: Floats = block.power(2).sum(axis=axis, dtype=float)
     return energies if total is None else total + energies
 
 
@@ -133,8 +133,11 @@ def _by_panel(matrices: list[Sparse], dense: Floats, total: Floats | None, threa
         np.empty((matrices[-1].shape[0], dense.shape[1]), np.float32) if total is None else total
     )
 
+    rounds = -(-dense.shape[1] // (PANEL_WIDTH * threads))
+    width = max(-(-dense.shape[1] // max(rounds * threads, 1)), 8)  # an equal share for each thread
+
     def fill(start: int) -> None:
-        columns = slice(start, start + PANEL_WIDTH)
+        columns = slice(start, start + width)
         panel = np.ascontiguousarray(dense[:, columns])
         for matrix in matrices:
             panel = matrix @ panel
@@ -144,5 +147,5 @@ def _by_panel(matrices: list[Sparse], dense: Floats, total: Floats | None, threa
             result[:, columns] += panel
 
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(fill, range(0, dense.shape[1], PANEL_WIDTH)))
+        list(pool.map(fill, range(0, dense.shape[1], width)))
     return result

@@ -23,7 +23,7 @@ from lsi_cli.progress import Progress, silent
 from lsi_cli.shelves import IN_MEMORY, Shelf
 
 SEED = 0
-OVERSAMPLING = 23  # with the one spare vector, k = 200 fills seven panels
+OVERSAMPLING = 23
 LAPACK_SIDE = 1500
 LAPACK_PRODUCTS = 2e8
 LARGE_MATRIX = 1_000_000  # nonzeros
@@ -54,7 +54,7 @@ def principal_axes(
     basis: Floats, blocks: list[Floats], rank: int, shelf: Shelf = IN_MEMORY
 ) -> Factors:
     """The truncated SVD of basis @ vstack(blocks).T, which may be written over both."""
-    values, rotation = gram_spectrum(lambda: shelf.in_turn(blocks))
+    values, rotation = gram_spectrum(lambda: shelf.in_turn(blocks), single_up_to=12)
     basis = rotate(basis, rotation[:, :rank])
     signs = positive_signs(basis)
     basis *= signs.astype(np.float32)
@@ -102,7 +102,7 @@ def _randomized(matrix: BlockMatrix, wanted: int, progress: Progress) -> Floats:
     # Shares of the least eigenvalue in the basis. Half is the most that keeps the order of all
     # eigenvalues. The last pass may go further, since those before it have damped the smallest.
     shares = [0.0, *[0.5] * (passes - 2), 0.9]
-    basis, _ = orthonormalize(_random_start(matrix.energies(by_documents), wanted + OVERSAMPLING))
+    basis = _random_start(matrix.energies(by_documents), wanted + OVERSAMPLING)
     least = 0.0  # a lower bound
     for done, share in enumerate(shares):
         progress("Factoring", done, passes)
@@ -111,19 +111,24 @@ def _randomized(matrix: BlockMatrix, wanted: int, progress: Progress) -> Floats:
         for rows in row_blocks(len(basis)) if shift else ():
             basis[rows] -= np.float32(shift) * before[rows]
         del before
-        basis, values = orthonormalize(basis)
+        basis, values = orthonormalize(basis, roughly=done < passes - 1 or by_documents)
         least = max(least, float(values[-1]) + shift)
     return basis
 
 
 def _random_start(energies: Floats, width: int) -> Floats:
-    """Random columns that lean to the heavy rows, as singular vectors do: it saves two passes."""
-    width = min(width, len(energies))
-    heavy = np.partition(energies, -width)[-width] or 1
-    start: Floats = np.random.default_rng(SEED).random((len(energies), width), np.float32)
-    start -= 0.5
+    """Orthonormal columns that lean to the heavy rows, as singular vectors do: it saves passes.
+
+    The rows are dealt out to the columns, heaviest first, so that no two columns overlap.
+    """
+    width, rows = min(width, len(energies)), np.argsort(-energies.round(3), kind="stable")
+    columns = np.arange(len(rows)) % width
     # The floor leaves a way in for a subject that is made of light rows alone.
-    start *= (np.clip(energies / heavy, 0.35, 1) ** 6)[:, None]
+    leaning = np.clip(energies[rows] / (energies[rows[width - 1]] or 1), 0.35, 1) ** 6
+    rng = np.random.default_rng(SEED)
+    values = leaning * rng.choice([-1, 1], len(rows)) * rng.uniform(0.5, 1, len(rows))
+    start = np.zeros((len(rows), width), np.float32)
+    start[rows, columns] = values / np.sqrt(np.bincount(columns, values**2))[columns]
     return start
 
 

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from importlib import import_module
 from itertools import chain, islice
 from pathlib import Path
+from threading import Thread
 from typing import TYPE_CHECKING
 
 import psutil
@@ -67,6 +69,8 @@ class Resources:
         if self.cluster:
             return self.cluster.read(jobs)
         first = list(islice(jobs, 2))  # a single job is done before a worker would have started
+        if first[1:]:  # this process has little to do meanwhile, and will need it next
+            Thread(target=import_module, args=["scipy.sparse"]).start()
         return (
             read_in_workers(chain(first, jobs), self.workers)
             if first[1:]

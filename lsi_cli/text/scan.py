@@ -28,19 +28,19 @@ _SAFE_CUT = re.compile(rb"[\0,:]|(?<=[A-Za-z0-9.])\s")
 
 def scan(texts: Strings) -> Tokens:
     """The tokens of `texts`: for each text, the words that `split_words` gives."""
-    chunk_numbers: dict[bytes, int] = defaultdict(count().__next__)
-    slices = []
-    for start, data in _slices(texts):
-        chunks, offsets = _cut(data)
-        numbers = np.fromiter(map(chunk_numbers.__getitem__, chunks), np.int32, len(chunks))
-        slices.append((start, numbers, offsets))
+    long_numbers: dict[bytes, int] = defaultdict(count().__next__)
+    cuts = [(start, *_cut(data, long_numbers)) for start, data in _slices(texts)]
+    keys = np.concatenate([np.empty(0, np.uint64), *(keys for _, keys, _ in cuts)])
+    keys, chunk_numbers = np.unique(keys, return_inverse=True)  # the long ones come first, in order
+    chunks = [*long_numbers, *keys[len(long_numbers) :].astype(">u8").view("S8").tolist()]
 
-    spellings, chunk_words, chunk_bounds = _split_chunks(list(chunk_numbers))
+    spellings, chunk_words, chunk_bounds = _split_chunks(chunks)
     chunk_sizes = np.diff(chunk_bounds)
     words: list[Ints] = [np.empty(0, np.int32)]
     places: list[Ints] = [np.empty(0, np.uint32)]
     lengths = np.zeros(len(texts), np.int64)
-    for start, numbers, offsets in slices:
+    for start, _, offsets in cuts:
+        numbers, chunk_numbers = np.split(chunk_numbers, [len(offsets)])
         sizes = chunk_sizes[numbers]
         words.append(chunk_words[ranges(chunk_bounds[numbers], sizes)])
         positions = np.repeat(offsets.astype(np.int64) + start, sizes)
@@ -69,12 +69,22 @@ def _slices(texts: Strings) -> Iterator[tuple[int, bytes]]:
         start = end
 
 
-def _cut(data: bytes) -> tuple[list[bytes], Ints]:
-    """The chunks of `data`, and the offset of each."""
+def _cut(data: bytes, long_numbers: dict[bytes, int]) -> tuple[Ints, Ints]:
+    """A key for each chunk of `data`, and its offset.
+
+    A chunk of up to eight bytes is its own key, and never becomes a Python object. A longer one
+    gets a number, which is smaller than any of those.
+    """
     # Without their full stops, the words that end sentences stay plain chunks.
-    spaced = close_gaps(data).translate(CHUNK_TABLE).replace(b". ", b"  ")
+    spaced = close_gaps(data).translate(CHUNK_TABLE).replace(b". ", b"  ") + b" " * 8
     inside = np.frombuffer(b" " + spaced, np.uint8) != ord(" ")
-    return spaced.split(), np.flatnonzero(inside[1:] > inside[:-1]).astype(np.uint32)
+    starts, ends = np.flatnonzero(inside[1:] != inside[:-1]).reshape(-1, 2).T
+    spare_bits = (8 * (8 - (ends - starts)).clip(0)).astype(np.uint64)
+    keys = np.ndarray(len(data), ">u8", spaced, strides=(1,))[starts] >> spare_bits << spare_bits
+    long = np.flatnonzero(ends - starts > 8)
+    chunks = map(spaced.__getitem__, map(slice, starts[long].tolist(), ends[long].tolist()))
+    keys[long] = np.fromiter(map(long_numbers.__getitem__, chunks), np.uint64, len(long))
+    return keys, starts.astype(np.uint32)
 
 
 def _split_chunks(chunks: list[bytes]) -> tuple[list[str], Ints, Ints]:
