@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count, pairwise, repeat
-from typing import Any, Self
+from typing import Any, Self, TypeVar, dataclass_transform
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +15,20 @@ Mask = NDArray[np.bool_]
 Ragged = tuple[NDArray[Any], Ints]  # rows laid end to end, and their bounds
 Sparse = Any  # a scipy.sparse array; scipy ships no types
 
+T = TypeVar("T")
+
 NEW = -1
 """In an array of old row numbers: a row that had none."""
+
+
+@dataclass_transform(frozen_default=True)
+def bundle(kind: type[T]) -> type[T]:
+    """A dataclass of arrays, which have no use for equality. The type checker keeps it frozen.
+
+    Each method that `dataclass` writes is compiled at import, and every query waits for that.
+    """
+    kind.__doc__ = kind.__doc__ or kind.__name__  # or one would be made from the signature
+    return dataclass(eq=False, repr=False)(kind)
 
 
 def bounds_of(lengths: Ints) -> Ints:
@@ -78,7 +90,7 @@ def decode(data: bytes) -> str:
     return data.decode("utf-8", "surrogatepass")
 
 
-@dataclass(frozen=True)
+@bundle
 class Strings:
     """A list of strings that can be memory-mapped: UTF-8, each followed by a NUL."""
 

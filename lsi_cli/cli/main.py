@@ -1,5 +1,6 @@
 """The `lsi` program: find the command, run it, and turn any failure into a short message."""
 
+import gc
 import io
 import os
 import sys
@@ -66,7 +67,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a terminal that lacks a letter is no error
-    sys.exit(run(sys.argv[1:]))
+    # Our objects are many and seldom cyclic: looking for cycles, and again at exit, is wasted time.
+    gc.set_threshold(200_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
 
 
 def run(arguments: list[str]) -> int:

@@ -79,13 +79,20 @@ def absorb(space: Space, weighted: Weighted, rank: int) -> Space:
     )
 
 
-def orthogonality_loss(space: Space, of_terms: bool = True) -> float:
-    """The larger of |W'W - I| and, for an SVD, |V'V - I|, in the spectral norm."""
-    squares: list[Floats] = [gram(space.term_vectors, np.float32)] if of_terms else [np.eye(1)]
+def orthogonality_loss(space: Space, only_added: bool) -> float:
+    """The larger of |W'W - I| and, for an SVD, |V'V - I|, in the spectral norm.
+
+    If documents were `only_added` since the factors were orthogonal, their rows are all the loss.
+    """
+    losses: list[Floats] = (
+        [] if only_added else [gram(space.term_vectors, np.float32) - np.eye(space.rank)]
+    )
     if space.is_svd:
-        values = space.singular_values[:-1]
-        squares.append(gram(space.document_vectors, np.float32) / np.outer(values, values))
-    return max(float(np.abs(np.linalg.eigvalsh(square) - 1).max()) for square in squares)
+        values, vectors = space.singular_values[:-1], space.document_vectors
+        rows = vectors[space.document_scales == 0] if only_added else vectors
+        square = gram(rows, np.float32) / np.outer(values, values)
+        losses.append(square if only_added else square - np.eye(space.rank))
+    return max((float(np.abs(np.linalg.eigvalsh(loss)).max()) for loss in losses), default=0.0)
 
 
 def squared_error(space: Space, weighted: Weighted) -> float:

@@ -1,12 +1,12 @@
 """The reduced space that an index keeps, from either factorizer."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Mask, Sparse
+from lsi_cli.arrays import Floats, Ints, Mask, Sparse, bundle
 from lsi_cli.factor.dense import Factors, gram, spectrum
 from lsi_cli.progress import Progress
 from lsi_cli.shelves import IN_MEMORY, Shelf
@@ -58,7 +58,7 @@ class Weighted(NamedTuple):
         return terms_to_factor(np.diff(self.matrix.indptr), self.matrix.shape[1], rank)
 
 
-@dataclass(frozen=True)
+@bundle
 class Space:
     terms: Ints  # the terms that have a row in `term_vectors`, ascending
     term_vectors: Floats  # W: len(terms) x k

@@ -5,6 +5,7 @@ Every block is the result of a task, so the scheduler can make again what a lost
 
 import logging
 import os
+import warnings
 from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -80,9 +81,8 @@ class Cluster:
         pending: deque[Any] = deque()
         for job in jobs:
             requests = [request._replace(path=request.path.absolute()) for request in job.requests]
-            pending.append(
-                self.client.submit(_read, _Opaque(job._replace(requests=requests)), pure=False)
-            )
+            shared = self.share(job._replace(requests=requests))
+            pending.append(self.client.submit(read_here, shared, pure=False))
             self.blocks.append(pending[-1])
             if len(pending) > 2 * self.size:
                 yield pending.popleft().result()
@@ -105,7 +105,9 @@ class Cluster:
 
     def share(self, value: Any) -> Any:
         # `scatter` would be lighter on the scheduler, but what it places dies with its worker.
-        return self.client.submit(_Opaque.open, _Opaque(value), pure=False)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self.client.submit(_Opaque.open, _Opaque(value), pure=False)
 
 
 class _RemoteBlocks:
@@ -143,10 +145,6 @@ class _Opaque:
 
     def open(self) -> Any:
         return self.value
-
-
-def _read(job: _Opaque) -> Block:
-    return read_here(job.value)
 
 
 def _weigh(block: Block, numbers: Ints, weigher: Weigher) -> Sparse:

@@ -65,7 +65,7 @@ def describe(snapshot: Snapshot, rescan: bool) -> Info:
         sources=[shown_path(source.path) for source in recipe.sources],
         skipped={shown_path(snapshot.path_of(file)): file.problem for file in skipped},
         folded_share=float(np.mean(space.document_scales == 0)),
-        orthogonality_loss=orthogonality_loss(space) if recipe.folded else 0.0,
+        orthogonality_loss=orthogonality_loss(space, only_added=False) if recipe.folded else 0.0,
         changed_files=changed_files,
         missing_sources=missing,
     )

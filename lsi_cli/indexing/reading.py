@@ -73,9 +73,19 @@ class Reader:
             elif entry:
                 path = source.path / name if name else Path(shown_path(source.path))
                 removed = frozenset(json.loads(row.removed) if row and row.removed else ())
+                known = (row.size, row.digest) if row else (0, 0)
                 id = as_text(name or source.path.name)
                 requests.append(
-                    Request(path, entry.size, source.settings, not name, number, id, removed)
+                    Request(
+                        path,
+                        entry.size,
+                        source.settings,
+                        not name,
+                        number,
+                        id,
+                        removed,
+                        known=known,
+                    )
                 )
         total = sum(map(weight, requests))
         planner = Planner(self.template, self.resources.job_size(total))
@@ -142,7 +152,7 @@ def _kept(old: Catalog, files: list[File], contents: dict[int, Content]) -> Ints
     new_rows = np.full(size, DROPPED)
     new_rows[NO_FILE] = NO_FILE
     for number, file in enumerate(files):
-        if file.old is not None and number not in contents:
+        if file.old is not None and (number not in contents or contents[number].appended):
             new_rows[file.old] = number
     kept: Ints = new_rows[old.files]
     return kept
@@ -194,6 +204,14 @@ def _named(
                     shown_path(source.path),
                     names[repeat[0]],
                     *fresh.lines[rows_of(number)[list(repeat)]],
+                )
+            if (
+                contents[number].appended
+                and file.row
+                and (again := ids.taken.intersection(file.row.prefix + id for id in names))
+            ):
+                raise InputError(
+                    f"{shown_path(source.path)} repeats the id '{min(again)}' on a new line."
                 )
             holds_records = file.name and contents[number].layout == Layout.RECORD
             label = (

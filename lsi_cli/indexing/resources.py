@@ -68,14 +68,12 @@ class Resources:
     def read(self, jobs: Iterator[Job]) -> Iterator[Block]:
         if self.cluster:
             return self.cluster.read(jobs)
-        first = list(islice(jobs, 2))  # a single job is done before a worker would have started
-        if first[1:]:  # this process has little to do meanwhile, and will need it next
-            Thread(target=import_module, args=["scipy.sparse"]).start()
-        return (
-            read_in_workers(chain(first, jobs), self.workers)
-            if first[1:]
-            else map(read_here, first)
-        )
+        first = list(islice(jobs, 3))
+        if sum(map(Job.has_work, first)) < 2 and len(first) < 3:  # done before a worker would start
+            return map(read_here, first)
+        # This process has little to do meanwhile, and will need scipy next.
+        Thread(target=import_module, args=["scipy.sparse"]).start()
+        return read_in_workers(chain(first, jobs), self.workers)
 
     def check_words(self, words: int) -> None:
         if (needed := PROGRAM_BYTES + words * BYTES_PER_WORD * 5 // 4) > self.budget:

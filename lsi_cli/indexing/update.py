@@ -135,7 +135,8 @@ def _fold(
         return new, Choice("rebuild", "nothing is left of the old space")
     space = fold_in(old.space, new.weighted(), numbers, merged.origins, resources.shelf)
     if automatic and choice.method == "fold-in":
-        loss = orthogonality_loss(space, of_terms=space.term_vectors is not old.space.term_vectors)
+        none_left = np.count_nonzero(merged.origins != NEW) == len(old.catalog)
+        loss = orthogonality_loss(space, only_added=none_left and not old.recipe.folded)
         if loss > MOST_ORTHOGONALITY_LOSS:
             reason = f"folding in would lose {loss:.2f} of orthogonality"
             choice = beyond_folding(space, new.recipe.folded, reason, resources.spare)

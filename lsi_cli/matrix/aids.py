@@ -1,12 +1,11 @@
 """SMART's aids to a vocabulary: a thesaurus, a controlled vocabulary, and phrases."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Strings
+from lsi_cli.arrays import Ints, Strings, bundle
 from lsi_cli.matrix.vocabulary import Vocabulary
 from lsi_cli.text.tokens import Tokens
 
@@ -15,7 +14,7 @@ PHRASE_SHARE = 0.0005
 """A pair is frequent when it is in this many documents, and in this share of them."""
 
 
-@dataclass(frozen=True)
+@bundle
 class Aids:
     """Each entry is a stem, or two stems with a space between."""
 

@@ -1,16 +1,15 @@
 """The sparse term-document counts, stored term by term as postings."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Sparse, ranges
+from lsi_cli.arrays import Floats, Ints, Sparse, bundle, ranges
 from lsi_cli.matrix.vocabulary import STOPPED, Vocabulary
 from lsi_cli.text.tokens import Tokens
 
 
-@dataclass(frozen=True)
+@bundle
 class Postings:
     """A terms-by-documents matrix in compressed sparse row form."""
 

@@ -2,19 +2,19 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Mask, Strings, positions_in
+from lsi_cli.arrays import Ints, Mask, Strings, bundle, positions_in
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.tokens import Words
 
 STOPPED = -1
 
 
-@dataclass(frozen=True)
+@bundle
 class Vocabulary:
     terms: Strings  # sorted; a term's number is its row in the matrix
     labels: Strings  # per term: its commonest spelling, which is what people are shown

@@ -1,12 +1,11 @@
 """Weighting schemes: a local weight times a global weight, then each column's scale."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, ratio
+from lsi_cli.arrays import Floats, Ints, bundle, ratio
 from lsi_cli.errors import SettingError, choose
 from lsi_cli.matrix.counts import Postings
 
@@ -150,7 +149,7 @@ class Weighting(NamedTuple):
         return cls(Scheme.parse(documents), Scheme.parse(queries if dot else documents))
 
 
-@dataclass(frozen=True)
+@bundle
 class Weights:
     """The weighted matrix, which shares its pattern with the postings."""
 

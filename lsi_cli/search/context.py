@@ -1,12 +1,12 @@
 """One query against one index: all that the models share, each computed at most once."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Mask
+from lsi_cli.arrays import Floats, Ints, Mask, bundle
 from lsi_cli.config import QuerySettings
 from lsi_cli.matrix.weighting import Weighting
 from lsi_cli.search.latent import Projection, Vector, denoised
@@ -21,7 +21,7 @@ class Scores(NamedTuple):
     parts: dict[str, Floats]  # each per document
 
 
-@dataclass(frozen=True)
+@bundle
 class Search:
     snapshot: Snapshot
     query: Query
@@ -66,7 +66,10 @@ class Search:
     def total(self, scores: Scores) -> Floats:
         pieces = list(scores.parts.values())
         pieces += [] if scores.words is None else [self.per_document(scores.words)]
-        return sum(pieces[1:], pieces[0]).astype(np.float32, copy=False)
+        total = np.zeros(self.size, np.float32)
+        for piece in pieces:
+            total += piece
+        return total
 
     @cached_property
     def matches(self) -> Mask:

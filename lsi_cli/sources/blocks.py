@@ -30,6 +30,9 @@ class Job(NamedTuple):
     in_passages: bool
     scanner: str | None  # None leaves the texts unscanned
 
+    def has_work(self) -> bool:
+        return bool(self.requests) or any(content.records for _, content in self.ready)
+
     @property
     def seconds(self) -> float | None:
         size = sum(request.size for request in self.requests)

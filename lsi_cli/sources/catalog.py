@@ -2,13 +2,12 @@
 
 import os
 import time
-from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, NamedTuple, Self
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Strings
+from lsi_cli.arrays import Ints, Strings, bundle
 from lsi_cli.config import IndexSettings
 
 NO_FILE = -1
@@ -76,7 +75,7 @@ def settled(modified: int) -> int:
     return UNSETTLED if abs(time.time_ns() - modified) < _CLOCK_TICK else modified
 
 
-@dataclass(frozen=True)
+@bundle
 class Files:
     """FileRows as columns."""
 
@@ -108,7 +107,7 @@ class Files:
         return list(map(FileRow, sources, self.names.tolist(), *numbers, *texts))
 
 
-@dataclass(frozen=True)
+@bundle
 class Catalog:
     """The documents, in the order of the matrix's columns."""
 

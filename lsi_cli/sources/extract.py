@@ -42,6 +42,7 @@ class Request(NamedTuple):
     id: str = ""  # for a document that is the whole file
     removed: frozenset[str] = frozenset()  # ids that the user took out
     span: Span | None = None
+    known: tuple[int, int] = (0, 0)  # the size and digest that the file had when last read
 
 
 class Content(NamedTuple):
@@ -52,6 +53,7 @@ class Content(NamedTuple):
     passing: bool = False  # whether the problem may be gone next time
     guessed_encoding: str = ""
     notices: tuple[str, ...] = ()
+    appended: bool = False  # only what follows the known part was read
 
 
 def extract(request: Request, isolated: bool) -> Content:

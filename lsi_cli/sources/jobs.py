@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import IO, Any
 
 from lsi_cli.sources.blocks import Job
 from lsi_cli.sources.catalog import NO_FILE, digest, digest_of
@@ -76,8 +77,9 @@ class Planner:
         assert file.encoding
         encoding = file.encoding
         settings = replace(request.settings, encoding=encoding.name, format="jsonl")
-        state, start, line = hashlib.sha256(), 0, 1
         with file.open() as stream:
+            state, start, line = _past_known_part(stream, *request.known)
+            appended = start > 0
             while data := stream.read(self.size) + stream.readline():
                 span = Span(start, line, fields)
                 yield self.template._replace(
@@ -87,7 +89,11 @@ class Planner:
                 start, line = start + len(data), line + data.count(b"\n")
         guessed = encoding.name if encoding.guessed else ""
         yield from self.of_records(
-            [], request.file, Content([], Layout.RECORD, digest_of(state), guessed_encoding=guessed)
+            [],
+            request.file,
+            Content(
+                [], Layout.RECORD, digest_of(state), guessed_encoding=guessed, appended=appended
+            ),
         )
 
     def _streamed(self, request: Request, file: SourceFile, name: str) -> Iterator[Job]:
@@ -101,6 +107,18 @@ class Planner:
             yield from self.of_records(
                 [], request.file, content._replace(guessed_encoding=file.encoding.name)
             )
+
+
+def _past_known_part(stream: IO[bytes], size: int, known_digest: int) -> tuple[Any, int, int]:
+    """If lines were only appended, go to the first of them: the digest so far, byte and line."""
+    state, line, data = hashlib.sha256(), 1, b""
+    while stream.tell() < size and (data := stream.read(min(MEGABYTE, size - stream.tell()))):
+        state.update(data)
+        line += data.count(b"\n")
+    if data.endswith(b"\n") and digest_of(state) == known_digest:
+        return state, size, line
+    stream.seek(0)
+    return hashlib.sha256(), 0, 1
 
 
 def _fields_of_spans(file: SourceFile) -> Fields | None:

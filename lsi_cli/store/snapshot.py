@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
+from lsi_cli.arrays import bundle
 from lsi_cli.config import IndexSettings
 from lsi_cli.factor.space import Space, Weighted
 from lsi_cli.matrix.aids import Aids
@@ -36,7 +37,7 @@ class Recipe:
     updated: int = 0  # since the matrix was last factored whole
 
 
-@dataclass(frozen=True)
+@bundle
 class Parts:
     """The arrays. Each is stored as one file, named by its place here."""
 
@@ -51,7 +52,7 @@ class Parts:
     space: Space
 
 
-@dataclass(frozen=True)
+@bundle
 class Snapshot(Parts):
     recipe: Recipe
     stored: Mapped | None = None  # the commit that this was loaded or derived from

@@ -93,7 +93,11 @@ class _SpillingPile(Pile):
     def append(self, piece: NDArray[Any]) -> None:
         super().append(piece)
         self.workspace.room -= piece.nbytes
-        if self.workspace.room < 0:
+        # A large array of several pieces would be copied to be joined, and then written anyway.
+        joined = (
+            self.name != "block" and sum(piece.nbytes for piece in self.pieces[:-1]) > PIECE_BYTES
+        )
+        if self.file or joined or self.workspace.room < 0:
             self.file = self.file or self.workspace.new_file(self.name, self.pieces[0])
             while self.pieces:
                 self.file.append(self.pieces.pop(0))

@@ -31,7 +31,7 @@ def scan(texts: Strings) -> Tokens:
     long_numbers: dict[bytes, int] = defaultdict(count().__next__)
     cuts = [(start, *_cut(data, long_numbers)) for start, data in _slices(texts)]
     keys = np.concatenate([np.empty(0, np.uint64), *(keys for _, keys, _ in cuts)])
-    keys, chunk_numbers = np.unique(keys, return_inverse=True)  # the long ones come first, in order
+    keys, chunk_numbers = _distinct(keys)  # the long ones come first, in order
     chunks = [*long_numbers, *keys[len(long_numbers) :].astype(">u8").view("S8").tolist()]
 
     spellings, chunk_words, chunk_bounds = _split_chunks(chunks)
@@ -85,6 +85,23 @@ def _cut(data: bytes, long_numbers: dict[bytes, int]) -> tuple[Ints, Ints]:
     chunks = map(spaced.__getitem__, map(slice, starts[long].tolist(), ends[long].tolist()))
     keys[long] = np.fromiter(map(long_numbers.__getitem__, chunks), np.uint64, len(long))
     return keys, starts.astype(np.uint32)
+
+
+def _distinct(keys: Ints) -> tuple[Ints, Ints]:
+    """np.unique with its inverse, but several times faster when keys repeat as words do."""
+    ordered = np.sort(keys)
+    distinct = ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
+    bits = len(distinct).bit_length() + 3
+
+    def slots(keys: Ints) -> Ints:
+        return (keys * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - bits)).view(np.int64)
+
+    table = np.zeros(1 << bits, np.int32)
+    table[slots(distinct)] = np.arange(len(distinct))
+    numbers = table[slots(keys)]
+    collided = np.flatnonzero(distinct[numbers] != keys)
+    numbers[collided] = np.searchsorted(distinct, keys[collided])
+    return distinct, numbers
 
 
 def _split_chunks(chunks: list[bytes]) -> tuple[list[str], Ints, Ints]:

@@ -1,7 +1,7 @@
 """The words of a corpus in order, from which counts, phrases and snippets all come."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import compress, count, repeat
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from lsi_cli.arrays import (
     Ragged,
     Strings,
     bounds_of,
+    bundle,
     ranges,
     splice,
 )
@@ -22,7 +23,7 @@ from lsi_cli.shelves import Shelf, Stack
 from lsi_cli.text.characters import unaccented
 
 
-@dataclass(frozen=True)
+@bundle
 class Tokens:
     """Every word of every document in order, stop words included."""
 
@@ -147,7 +148,7 @@ class TokenStack:
         self._rest.append(places)
 
 
-@dataclass(frozen=True)
+@bundle
 class _Places:
     offsets: Ints
     bounds: Ints

@@ -69,13 +69,12 @@ def _titles(search: Search, weights: Floats) -> tuple[Floats, Floats]:
     counts = np.zeros(len(keys), np.float32)
     counts[np.searchsorted(keys, which * search.size + documents)] = titles.counts[entries]
 
-    of_query = np.bincount(documents, ratio(weights, float(weights.sum()))[which], search.size)
-    of_title = np.bincount(
-        documents, titles.counts[entries] / titles.lengths[documents], search.size
-    )
-    return counts, ((of_query * of_title) ** 3).astype(
-        np.float32
-    )  # little, unless they nearly agree
+    titled, owner = np.unique(documents, return_inverse=True)
+    of_query = np.bincount(owner, ratio(weights, float(weights.sum()))[which], len(titled))
+    of_title = np.bincount(owner, titles.counts[entries] / titles.lengths[documents], len(titled))
+    match = np.zeros(search.size, np.float32)
+    match[titled] = (of_query * of_title) ** 3  # little, unless they nearly agree
+    return counts, match
 
 
 def _topic(search: Search, leaders: Ints) -> Floats:

@@ -1,0 +1,212 @@
+"""However the work is cut up and wherever it runs, the index is the same."""
+
+import gzip
+import json
+import os
+import random
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from lsi_cli import Document, Index, InputError, SettingError
+from lsi_cli.factor import svd
+from lsi_cli.indexing import cluster, resources
+from lsi_cli.sources import jobs
+from lsi_cli.store import workspace
+
+
+def rows(numbers):
+    def text(rng):
+        return " ".join(f"w{int(rng.paretovariate(0.4)) % 500}" for _ in range(rng.randint(0, 40)))
+
+    return [
+        {"_id": f"d{n}", "title": f"é t{n % 7}", "text": text(random.Random(n))} for n in numbers
+    ]
+
+
+def jsonl(records):
+    return "".join(json.dumps(record, ensure_ascii=False) + "\n" for record in records)
+
+
+@pytest.fixture
+def in_pieces(monkeypatch):
+    """From the call on, a small corpus is many jobs and blocks, and nothing stays in memory."""
+
+    def call():
+        monkeypatch.setattr(jobs, "LARGE_FILE", 1000)
+        monkeypatch.setattr(resources, "SMALLEST_JOB", 15_000)
+        monkeypatch.setattr(resources, "LARGEST_JOB", 15_000)
+        monkeypatch.setattr(resources, "LARGEST_SLICE", 3000)
+        monkeypatch.setattr(
+            workspace.Workspace, "room", property(lambda _: -1, lambda *_: None), raising=False
+        )
+
+    monkeypatch.setattr(svd, "LAPACK_SIDE", 0)
+    return call
+
+
+def assert_same(index, expected):
+    index.check()
+    ours, theirs = index._snapshot.stored.arrays, expected._snapshot.stored.arrays
+    for name in ours.keys() - {"files.numbers"}:
+        assert ours[name].dtype == theirs[name].dtype, name
+        if ours[name].dtype.kind == "f":
+            assert ours[name] == pytest.approx(theirs[name], abs=2e-3), name
+        else:
+            assert np.array_equal(ours[name], theirs[name]), name
+    assert len(os.listdir(index.path)) <= len(ours) + 2  # no scratch file is left
+
+
+SOURCES = {
+    "lines": lambda write, records: write({"c.jsonl": jsonl(records)}) / "c.jsonl",
+    "gzip": lambda write, records: (
+        write({"c.jsonl.gz": gzip.compress(jsonl(records).encode())}) / "c.jsonl.gz"
+    ),
+    "folder": lambda write, records: write({record["_id"]: record["text"] for record in records}),
+    "documents": lambda write, records: [
+        Document(r["_id"], r["text"], r["title"]) for r in records
+    ],
+}
+
+
+@pytest.mark.parametrize("kind", SOURCES)
+def test_a_build_in_pieces_on_disk(write, in_pieces, kind):
+    source = SOURCES[kind](write, rows(range(600)))
+    whole = Index.build(source, "whole", rank=8, phrases=True, jobs=1)
+    in_pieces()
+    assert_same(Index.build(source, rank=8, phrases=True, jobs=3), whole)
+
+
+@pytest.mark.parametrize("method", ["rebuild", "fold-in", "svd"])
+def test_an_update_in_pieces_on_disk(in_pieces, method):
+    def history(path):
+        index = Index.build(SOURCES["documents"](None, rows(range(500))), path, rank=8)
+        index.remove(["d3", "d400"], method=method)
+        index.update(SOURCES["documents"](None, rows(range(490, 600))), method=method)
+        return index
+
+    whole = history("whole")
+    in_pieces()
+    assert_same(history(".lsi"), whole)
+
+
+def test_faults_in_a_later_piece_name_their_line(write, in_pieces):
+    in_pieces()
+    for last, message in (
+        ("{broken", "line 601: not valid"),
+        ('{"_id": "d0", "text": "x"}', "line 601.*line 1"),
+    ):
+        with pytest.raises(InputError, match=message):
+            Index.build(write({"c.jsonl": jsonl(rows(range(600))) + last}) / "c.jsonl")
+    assert not os.path.exists(".lsi")
+
+
+def test_of_a_file_that_only_grew_only_the_new_lines_are_read(write, in_pieces, monkeypatch):
+    in_pieces()
+    path = write({"c.jsonl": jsonl(rows(range(500)))}) / "c.jsonl"
+    index, spans, real = Index.build(path, rank=8), [], jobs.Span
+    monkeypatch.setattr(jobs, "Span", lambda *parts: spans.append(parts[1]) or real(*parts))
+    write({"c.jsonl": jsonl(rows(range(510)))})
+    assert (len(index.update(method="rebuild").added), spans) == (10, [501])
+    assert_same(index, Index.build(path, "fresh", rank=8))
+    write({"c.jsonl": jsonl(rows([*range(510), 5]))})
+    with pytest.raises(InputError, match="d5"):
+        index.update()
+    write({"c.jsonl": jsonl(rows(range(1, 520)))})
+    assert index.update().removed == ["d0"]
+
+
+def test_a_budget_that_is_too_small_says_what_would_fit(lsi, index_of):
+    texts = [" ".join(f"w{n}x{m}" for m in range(300)) for n in range(300)]
+    stages = []
+    with pytest.raises(SettingError, match=r"--memory \d+MB, or -k \d+") as refusal:
+        index_of(texts, rank=200, memory="260MB", progress=lambda stage, *_: stages.append(stage))
+    assert "Factoring" not in stages
+    assert index_of(texts, rank=int(str(refusal.value).split()[-1][:-1]), memory="260MB")
+    lsi("index", ".", "--memory", "lots").failed("1.5GB")
+    lsi("index", ".", "--memory", "1MB").failed("at least")
+
+
+@pytest.fixture
+def two_workers():
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as local,
+        distributed.Client(local, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_a_cluster_gives_the_same_index_though_a_worker_is_killed(write, in_pieces, two_workers):
+    sources = [SOURCES["lines"](write, rows(range(600))), write({"a.html": "<p>w1 w2"}, "pages")]
+    whole = Index.build(sources, "whole", rank=8)
+    in_pieces()
+    victims = list(two_workers.run(os.getpid).values())[:1]
+
+    def progress(stage, done, total):
+        if (stage, done) == ("Factoring", 2):
+            os.kill(victims.pop(), 9)
+
+    assert_same(
+        Index.build(sources, rank=8, scheduler=two_workers.scheduler.address, progress=progress),
+        whole,
+    )
+    assert not victims
+
+
+def test_a_cluster_that_cannot_do_the_work_says_why(lsi, write, two_workers):
+    lsi("index", write({"a": "zebra"}))
+    command = "index", write({"b": "okapi"}, "new"), "--scheduler", two_workers.scheduler.address
+    lsi(*command, "--factorizer", "qr").failed("QR")
+    lsi("index", write({"c.jsonl": "{broken"}) / "c.jsonl", *command[2:]).failed("line 1")
+
+    def go_blind():
+        real = os.stat
+        os.stat = lambda path, **options: real(
+            "/nowhere" if str(path).endswith("new") else path, **options
+        )
+
+    two_workers.run(go_blind)
+    lsi(*command).failed("cannot see", "new")
+    two_workers.run(lambda: setattr(__import__("lsi_cli"), "__version__", "0.0.1"))
+    lsi(*command).failed("lsi-cli 0.0.1")
+    assert lsi("query", "zebra").status == 0
+
+
+def test_no_scheduler_and_no_extra(lsi, write, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as unused:  # ours, and not listening
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        lsi("index", write({"a": "zebra"}), "--scheduler", address).failed("cannot reach", address)
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    lsi("index", "docs", "--scheduler", "local").failed('pip install ".[dask]"')
+
+
+def test_a_local_cluster_from_a_script_without_a_guard(root):
+    call = f"Index.build({str(root / 'corpora/sample')!r}, scheduler='local', jobs=2)"
+    Path("run.py").write_text(f"from lsi_cli import Index\nprint(len({call}))")
+    done = subprocess.run([sys.executable, "run.py"], capture_output=True, text=True, timeout=120)
+    assert (done.stdout, done.stderr) == ("60\n", "")
+
+
+def test_three_ways_to_build_scifact_agree(collections, collection_index, two_workers, monkeypatch):
+    folder = collections / "scifact"
+    built = [
+        collection_index("scifact"),
+        Index.build(folder, "dask", scheduler=two_workers.scheduler.address),
+    ]
+    monkeypatch.setattr(resources, "LARGEST_SLICE", 300_000)
+    built.append(Index.build(folder, "disk", memory="280MB"))
+    values = [index.info().singular_values for index in built]
+    runs = [
+        index.evaluate(folder / "queries.jsonl", folder / "qrels/test.tsv")[0] for index in built
+    ]
+    for own, run in zip(values[1:], runs[1:], strict=True):
+        assert own == pytest.approx(values[0], rel=1e-3)
+        assert run.metrics["nDCG@10"] == pytest.approx(runs[0].metrics["nDCG@10"], abs=0.005)
