@@ -196,7 +196,8 @@ class Bench:
 
     def _some_words(self, rng: random.Random) -> str:
         while (
-            len(words := re.findall(r"[a-z]{4,}", json.loads(rng.choice(self.lines))["text"])) < 4
+            len(words := re.findall(r"\b[a-z]{4,}\b", json.loads(rng.choice(self.lines))["text"]))
+            < 4
         ):
             pass
         return " ".join(rng.sample(words, 4))

@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 from scipy import sparse
 
-from lsi_cli.arrays import Floats, Ints, Sparse, ratio
+from lsi_cli.arrays import Floats, Ints, Mask, Sparse, ratio
 from lsi_cli.config import ClusterSettings
 from lsi_cli.errors import LsiError, SettingError, choose
 from lsi_cli.explore.grouping import GRAPH_METHODS, UNCLASSED, Classes, around_centroids, members
@@ -96,10 +96,17 @@ def _items(snapshot: Snapshot, settings: ClusterSettings) -> Ints:
         return filled.take(np.arange(size) * len(filled) // size)
     mass = np.add.reduceat(snapshot.weights.values, postings.bounds[:-1])
     shared = postings.frequencies() > 1
-    if not settings.max_items and shared.sum() > 20:
-        mass *= shared  # a word in one document is related only to that document's other words
+    telling = shared & _readable(snapshot)  # a word in one document has only that one's relatives
+    if not settings.max_items and telling.sum() > 20:
+        mass *= telling
     heaviest = np.argsort(-mass, kind="stable")[: settings.max_items or DEFAULT_TERMS]
     return np.sort(heaviest[mass[heaviest] > 0])
+
+
+def _readable(snapshot: Snapshot) -> Mask:
+    """The terms that are neither a letter or two nor a number, and so say something in a label."""
+    labels = snapshot.vocabulary.labels
+    return (np.diff(labels.bounds) > 3) & (labels.data[labels.bounds[:-1]] > ord("9"))
 
 
 def _vectors(snapshot: Snapshot, items: Ints, settings: ClusterSettings) -> Sparse:
@@ -202,6 +209,7 @@ def _document_labels(snapshot: Snapshot, classes: Classes) -> list[str]:
         (len(classes), matrix.shape[1]),
     )
     means, overall = (shares @ matrix.T).tocsr(), matrix.mean(axis=1) * (len(classes) > 1)
+    overall += 1e6 * ~_readable(snapshot)
     labels = []
     for start, end in zip(means.indptr[:-1], means.indptr[1:], strict=True):
         terms = means.indices[start:end]

@@ -17,7 +17,7 @@ from lsi_cli.store.snapshot import Snapshot
 
 STEPS = (1, 2, 5, 10, 20, 50, 100, 150, 200, 300, 500, 1000)
 BINS = 100_000  # per unit of cosine
-MAP_POINTS, MAP_LABELS = 3000, 22
+MAP_POINTS, MAP_LABELS = 3000, 14
 
 
 @dataclass(frozen=True)
@@ -88,10 +88,9 @@ def plot_space(snapshot: Snapshot, path: StrPath) -> None:
     terms = terms * (np.abs(documents).max() / np.abs(terms).max())
     shown = slice(None, None, -(-len(documents) // MAP_POINTS))
     right.scatter(*documents[shown].T, s=14, alpha=0.5, linewidths=0, label="documents")
-    taken: list[Floats] = []
     cell = np.ptp(np.vstack([documents, terms]), axis=0) * [0.2, 0.035] + 1e-9
-    for points, colour, lift in ((terms, "C3", 2), (documents[shown], "C0", -8)):
-        labelled = _spread_out(points - cell * (0, 1.1 * (lift < 0)), cell, taken)
+    for points, colour, side in ((terms, "C3", "left"), (documents[shown], "C0", "right")):
+        labelled = _spread_out(points, cell)
         for row in labelled:
             name = (
                 snapshot.vocabulary.labels[space.terms[row]]
@@ -99,23 +98,22 @@ def plot_space(snapshot: Snapshot, path: StrPath) -> None:
                 else snapshot.catalog.ids[row * shown.step]
             )
             right.annotate(
-                name[-24:], points[row], (3, lift), textcoords="offset points", size=7, color=colour
+                f" {name[-28:]} ", points[row], ha=side, va="center", size=7, color=colour
             )
         if points is terms:
             right.scatter(*terms[labelled].T, s=14, marker="x", color=colour, label="terms")
-    right.margins(0.12)
+    right.margins(0.25, 0.08)
     right.set(xlabel=f"Dimension {axes[0] + 1}", ylabel=f"Dimension {axes[1] + 1}", title="Map")
     right.legend(fontsize="small")
     save_figure(figure, path)
 
 
-def _spread_out(points: Floats, cell: Floats, taken: list[Floats]) -> list[int]:
+def _spread_out(points: Floats, cell: Floats) -> list[int]:
     """The outermost points whose labels would cover no other."""
     chosen: list[int] = []
     for row in np.argsort(-np.linalg.norm(points, axis=1))[:500].tolist():
         if len(chosen) < MAP_LABELS and all(
-            (np.abs(points[row] - other) > cell).any() for other in taken
+            (np.abs(points[row] - other) > cell).any() for other in points[chosen]
         ):
             chosen.append(row)
-            taken.append(points[row])
     return chosen

@@ -30,7 +30,8 @@ class Batch:
     """Searches as they were typed, to be ranked under one set of settings after another."""
 
     def __init__(self, searches: list[Search]) -> None:
-        self.searches = searches
+        fits = searches and len(searches) * searches[0].size <= GROUP_CELLS
+        self.searches = [replace(search, memo={}) for search in searches] if fits else searches
 
     def under(self, settings: QuerySettings) -> Iterator[Search]:
         """The searches, refined and with their cosines at hand."""

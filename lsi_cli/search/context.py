@@ -1,8 +1,9 @@
 """One query against one index: all that the models share, each computed at most once."""
 
+from collections.abc import Callable
 from dataclasses import field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from lsi_cli.matrix.weighting import Weighting
 from lsi_cli.search.latent import Projection, Vector, denoised
 from lsi_cli.search.query import Query
 from lsi_cli.store.snapshot import Snapshot
+
+T = TypeVar("T")
 
 
 class Scores(NamedTuple):
@@ -34,6 +37,15 @@ class Search:
     added: tuple[tuple[int, float], ...] = ()  # terms and weights, heaviest first
     relevant: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     moved: Vector | None = None
+    memo: dict[object, Any] | None = None  # shared by the same query under other settings
+
+    def remembered(self, key: object, compute: "Callable[[Search], T]") -> T:
+        if self.memo is None or self.typed or self.moved or len(self.relevant):
+            return compute(self)
+        if key not in self.memo:
+            self.memo[key] = compute(self)
+        result: T = self.memo[key]
+        return result
 
     @property
     def size(self) -> int:
@@ -90,7 +102,7 @@ class Search:
 
     @cached_property
     def whole_projection(self) -> Projection:
-        return Projection.of(self.snapshot, self.vector)
+        return self.remembered("projection", lambda _: Projection.of(self.snapshot, self.vector))
 
     @cached_property
     def projection(self) -> Projection:

@@ -30,34 +30,34 @@ SELF_LIKENESS = 0.01  # a document that is like none of the others goes by its o
 
 
 def hybrid(search: Search) -> Scores:
+    settings = search.settings
+    words, parts, by_words = search.remembered((settings.k1, settings.b, settings.k2), _by_words)
+    # The full cosine shrinks when the query lies outside the space, and so lets rare words win.
+    latent = search.cosines * (WEIGHTS["latent"] * search.projection.share)
+    first, closer = by_words + latent, np.zeros((2, search.size), np.float32)
+    if len(leaders := best_first(first, search.among(first > 0), LEADERS)):
+        closer[0, leaders] = topic = WEIGHTS["topic"] * _topic(search, leaders)
+        closer[1, leaders] = WEIGHTS["neighbours"] * _neighbours(
+            search, leaders, first[leaders] + topic
+        )
+    return Scores(words, parts | {"latent": latent, "topic": closer[0], "neighbours": closer[1]})
+
+
+def _by_words(search: Search) -> tuple[Floats, dict[str, Floats], Floats]:
+    """All that does not depend on the rank: per entry, by part, and summed per document."""
     weights = term_weights(search, "lucene")
     if len(search.relevant):
         weights = weights.clip(1e-3)  # a word that the marked documents lack is still a match
-    in_title, title_match = _titles(search, weights)
+    in_title, title = _titles(search, weights)
     counts = search.snapshot.postings.counts[search.entries] + WEIGHTS["title words"] * in_title
     words = bm25_entries(search, counts, weights, K1, B)
-    by_words = search.per_document(words).astype(np.float32)
-    best = (
-        float(by_words.max(initial=0, where=True if search.allowed is None else search.allowed))
-        or 1
-    )
-    # The full cosine shrinks when the query lies outside the space, and so lets rare words win.
-    latent = search.cosines * (WEIGHTS["latent"] * search.projection.share)
-    parts = {"title": WEIGHTS["title"] * title_match, "latent": latent}
-
-    first = by_words / best + parts["title"] + latent
-    leaders = best_first(first, search.among(first > 0), LEADERS)
-    if len(leaders):
-        closer = {
-            "topic": _topic(search, leaders),
-            "proximity": _proximity(search, leaders) / best,
-        }
-        scores = first[leaders] + sum(WEIGHTS[name] * closer[name] for name in closer)
-        closer["neighbours"] = _neighbours(search, leaders, scores)
-        for name, values in closer.items():
-            parts[name] = np.zeros(search.size, np.float32)
-            parts[name][leaders] = WEIGHTS[name] * values
-    return Scores(words / best, parts)
+    scores, proximity = search.per_document(words).astype(np.float32), np.zeros_like(title)
+    if len(leaders := best_first(scores, search.among(scores > 0), LEADERS)):
+        best = scores[leaders[0]]
+        words, scores = words / best, scores / best
+        proximity[leaders] = WEIGHTS["proximity"] * _proximity(search, leaders) / best
+    title *= WEIGHTS["title"]
+    return words, {"title": title, "proximity": proximity}, scores + title + proximity
 
 
 def _titles(search: Search, weights: Floats) -> tuple[Floats, Floats]:
