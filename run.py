@@ -30,7 +30,7 @@ def demo() -> None:
     install(".")
     os.environ.pop("LSI_INDEX", None)  # the demo must not replace an index of the user's
     run("lsi", "index", "corpora/sample")
-    run("lsi", "query", "heart attack", "-n", "4")
+    run("lsi", "query", "baking bread", "-n", "3")
     activate = os.path.relpath(PROGRAMS / "activate")
     print(f"\nTo use `lsi` in this shell: {'' if os.name == 'nt' else '. '}{activate}")
 

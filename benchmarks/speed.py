@@ -154,7 +154,7 @@ class Bench:
             "bounded": self.indexing(large, index, "--memory", "1.5GB"),
             "tenfold": self.indexing(large, index),
         }
-        costs = compare(commands, self.repeats, watch=True)
+        costs = compare(commands, 1, watch=True)  # these take minutes
         yield "Ten times the documents", versus(costs["tenfold"], costs["once"], "once", "12")
         yield (
             "The same, `--memory 1.5GB`",

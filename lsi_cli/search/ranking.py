@@ -10,7 +10,7 @@ from lsi_cli.search.models import MODELS
 from lsi_cli.search.models.measures import EVERYWHERE
 from lsi_cli.search.selection import best_first
 
-RELATED_COSINE = 0.25
+RELATED_COSINE = 0.3
 """A document that shares no word with the query is listed from this projected cosine up."""
 
 

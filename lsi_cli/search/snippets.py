@@ -9,7 +9,7 @@ from lsi_cli.arrays import Floats, Ints
 from lsi_cli.search.marking import CLOSE, OPEN, mark_words
 from lsi_cli.store.snapshot import Snapshot
 
-LENGTH = 150  # characters: two lines of an 80-column terminal
+LENGTH = 144  # characters: two lines of an 80-column terminal
 LEAD = 40  # of which this many may precede the first match, or more near the end
 TITLE_LENGTH = 120
 WINDOW_BYTES = 110
