@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from lsi_cli.arrays import Sparse
 
 T = TypeVar("T")
+SCRATCH = "block"
+"""The name of an array that is needed only during the write."""
 
 
 class Pile:
@@ -46,7 +48,7 @@ class Shelf:
         return pile.finish()
 
     def keep(self, array: NDArray[Any]) -> NDArray[Any]:
-        return self.stack("block", [array])
+        return self.stack(SCRATCH, [array])
 
     def keep_all(self, arrays: Any) -> Any:
         """A dataclass of arrays."""

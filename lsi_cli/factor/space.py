@@ -137,8 +137,11 @@ def errors_by_rank(space: Space, column_norms: Floats, shelf: Shelf = IN_MEMORY)
         for rows in in_slices(space.document_vectors, shelf)
     ]
     kept = np.cumsum(np.sum(parts, axis=0))
-    lost = 1 - kept / np.square(column_norms, dtype=float).sum()
-    return np.sqrt(np.where(lost > 1e-6, lost, 0))  # less is float32 rounding
+    return relative_error(1 - kept / np.square(column_norms, dtype=float).sum())
+
+
+def relative_error(share_lost: Floats | float) -> Floats:
+    return np.sqrt(np.where(np.greater(share_lost, 1e-6), share_lost, 0))  # less is only rounding
 
 
 def in_slices(vectors: Floats, shelf: Shelf) -> Iterator[Floats]:

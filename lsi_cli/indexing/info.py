@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lsi_cli.factor.follow import orthogonality_loss, squared_error
-from lsi_cli.factor.space import errors_by_rank
+from lsi_cli.factor.space import relative_error
 from lsi_cli.indexing.survey import is_present, survey
 from lsi_cli.sources.catalog import GONE, shown_path
 from lsi_cli.store.snapshot import Snapshot
@@ -38,11 +38,11 @@ class Info:
 def describe(snapshot: Snapshot, rescan: bool) -> Info:
     space, recipe = snapshot.space, snapshot.recipe
     values = space.singular_values
+    whole = np.square(snapshot.weights.norms, dtype=float).sum()
     if recipe.updated:  # the approximation is no projection any more, so it has to be measured
-        whole = np.square(snapshot.weights.norms, dtype=float).sum()
-        error = np.sqrt(max(squared_error(space, snapshot.weighted()) / whole, 0))
+        lost = squared_error(space, snapshot.weighted())
     else:
-        error = errors_by_rank(space, snapshot.weights.norms)[-1]
+        lost = whole - np.square(space.document_norms, dtype=float).sum()
     changed_files, missing = _changed_files(snapshot) if rescan else (None, [])
     with_problem = np.flatnonzero(np.diff(snapshot.files.problems.bounds) > 1)
     skipped = (snapshot.files[file] for file in with_problem.tolist())
@@ -55,7 +55,7 @@ def describe(snapshot: Snapshot, rescan: bool) -> Info:
         factorizer=recipe.settings.factorizer,
         language=recipe.analyzer.language,
         singular_values=values[: space.rank].tolist(),
-        relative_error=float(error),
+        relative_error=float(relative_error(lost / whole)),
         spectral_error=float(values[-1] / values[0]) if space.is_svd else None,
         nonzeros=len(snapshot.postings.counts),
         weighting=recipe.settings.weighting,

@@ -1,5 +1,8 @@
 """Turn a snapshot and a fresh reading into the next snapshot."""
 
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -59,20 +62,31 @@ def apply(
     if dry_run or (same and choice.method == "none" and reading.rows == old.files.tolist()):
         return None, replace(changes, method=choice.method, reason=choice.reason)
     new = replace(old, files=Files.of(reading.rows), catalog=merged.catalog, recipe=recipe)
-    if old.stored:
-        old.stored.verify(folder)  # else damage would be copied under new checksums
     same_texts = np.array_equal(merged.origins, np.arange(len(old.catalog)))
-    if (
-        choice.method != "none"
-        or not same_texts
-        or not np.array_equal(merged.catalog.titles, old.catalog.titles)
-    ):
-        new, counted = _recount(new, merged, method in ("auto", "rebuild"), resources)
-        new, choice = _fold(old, new, merged, choice, method == "auto", resources)
-        new, choice = _refactor(new, counted, choice, resources)
+    with _verifying(old, folder):
+        if (
+            choice.method != "none"
+            or not same_texts
+            or not np.array_equal(merged.catalog.titles, old.catalog.titles)
+        ):
+            new, counted = _recount(new, merged, method in ("auto", "rebuild"), resources)
+            new, choice = _fold(old, new, merged, choice, method == "auto", resources)
+            new, choice = _refactor(new, counted, choice, resources)
     if choice.method == "fold-in" and new.space.rank < 0.8 * rank:
         notice(f"folding in keeps the rank at {new.space.rank}; `--method rebuild` raises it.")
     return new, replace(changes, method=choice.method, reason=choice.reason)
+
+
+@contextmanager
+def _verifying(old: Snapshot, folder: Path) -> Iterator[None]:
+    """Else damage would be copied under new checksums. It outranks any error that it caused."""
+    assert old.stored
+    with ThreadPoolExecutor(1) as thread:
+        verdict = thread.submit(old.stored.verify, folder)
+        try:
+            yield
+        finally:
+            verdict.result()
 
 
 def _words(snapshot: Snapshot, merged: Merged, resources: Resources) -> Words:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Strings, encode
+from lsi_cli.errors import InputError
 from lsi_cli.sources.catalog import Catalog
 from lsi_cli.sources.extract import Content, FragileError, Request, extract
 from lsi_cli.sources.files import MEGABYTE
@@ -84,6 +85,8 @@ def _salvaged(job: Job, workers: int) -> Block:
     for request, content in zip(
         job.requests, map_in_processes(extract, alone, workers), strict=True
     ):
+        if isinstance(content, Lost) and request.span:  # skipping it would lose part of a file
+            raise InputError(f"a worker died while reading {request.path}. Is memory short?")
         if isinstance(content, Lost):
             reason = "too slow to read" if content.timed_out else "crashed its reader"
             content = Content([], problem=reason, passing=not content.timed_out)

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -14,10 +13,9 @@ from lsi_cli.errors import DamagedIndexError, LsiError, MissingIndexError
 from lsi_cli.progress import notice
 from lsi_cli.store.location import check_writable
 from lsi_cli.store.manifest import LOCK, MANIFEST, OUR_DATA, DataFile, Manifest, read_manifest
-from lsi_cli.store.workspace import Workspace
+from lsi_cli.store.workspace import Workspace, sync
 
 WAIT_SECONDS = 600
-WRITER_THREADS = 4  # checksums and the disk's waits overlap
 
 
 @contextmanager
@@ -29,9 +27,10 @@ def writing(folder: Path) -> Iterator[Workspace]:
         if is_new:
             cleanups.callback(_remove_if_unused, folder)
         check_writable(folder)
-        workspace = Workspace(folder, room=0)
+        workspace = Workspace(folder)
         _remove_debris(folder, workspace.stamp)
         cleanups.callback(_remove_debris, folder, workspace.stamp)
+        cleanups.callback(workspace.close)
         yield workspace
 
 
@@ -40,29 +39,20 @@ def commit(
 ) -> None:
     """Make these arrays the index. A DataFile stands for one that is committed already."""
     folder = workspace.folder
-
-    def store(name: str) -> DataFile:
-        array = arrays[name]
-        if isinstance(array, DataFile):
-            return array
-        file = workspace.file_of(name, array)
-        _sync(folder / file.name)
-        return file
-
-    with ThreadPoolExecutor(WRITER_THREADS) as pool:
-        files = dict(zip(arrays, pool.map(store, arrays), strict=True))
+    writes = {n: workspace.store(n, a) for n, a in arrays.items() if not isinstance(a, DataFile)}
+    files = {n: a if isinstance(a, DataFile) else writes[n].result() for n, a in arrays.items()}
     draft = folder / f"{workspace.stamp}-manifest.tmp"
     draft.write_bytes(Manifest(header, files).encode())
-    _sync(draft)
-    _sync(folder)
+    sync(draft)
+    sync(folder)
     os.replace(draft, folder / MANIFEST)
-    _sync(folder)
+    sync(folder)
 
 
 def _lock(folder: Path) -> FileLock:
     if not folder.exists():
         folder.mkdir(parents=True, exist_ok=True)
-        _sync(folder.parent)
+        sync(folder.parent)
     lock = FileLock(folder / LOCK)
     try:
         lock.acquire(timeout=0)
@@ -83,7 +73,7 @@ def _remove_debris(folder: Path, own_stamp: str) -> None:
         except DamagedIndexError:  # its files stay until a new index has taken its place
             debris = {name for name in debris if name.startswith(own_stamp)}
         if debris:
-            _sync(folder)  # else a power cut could bring back a manifest that names them
+            sync(folder)  # else a power cut could bring back a manifest that names them
         for name in debris:
             with suppress(OSError):  # Windows keeps a file that a reader has mapped
                 (folder / name).unlink()
@@ -95,16 +85,6 @@ def _remove_if_unused(folder: Path) -> None:
         if os.listdir(folder) in ([], [LOCK]):
             (folder / LOCK).unlink(missing_ok=True)
             folder.rmdir()
-
-
-def _sync(path: Path) -> None:
-    if os.name == "nt" and path.is_dir():
-        return  # Windows cannot open a folder
-    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 @contextmanager

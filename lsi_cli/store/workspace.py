@@ -7,6 +7,7 @@ import io
 import mmap
 import os
 import zlib
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -14,11 +15,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lsi_cli.shelves import Pile, Shelf
+from lsi_cli.shelves import SCRATCH, Pile, Shelf
 from lsi_cli.store.manifest import HEADER_BYTES, DataFile
 from lsi_cli.store.mapping import map_file, view_of
 
 PIECE_BYTES = 1 << 24
+WRITER_THREADS = 4  # checksums and the disk's waits overlap
 
 
 class ArrayFile:
@@ -50,38 +52,48 @@ class ArrayFile:
 
 
 class Workspace(Shelf):
-    def __init__(self, folder: Path, room: int) -> None:
-        self.folder, self.room = folder, room  # bytes that may still be kept in memory
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.room = 0  # bytes that may still be kept in memory
         self.stamp, self._numbers = os.urandom(6).hex(), count()
-        self._files: dict[int, tuple[NDArray[Any], DataFile, mmap.mmap]] = {}
+        self._maps: list[mmap.mmap] = []
+        self._writers = ThreadPoolExecutor(WRITER_THREADS)
+        self._stored: dict[int, tuple[NDArray[Any], Future[DataFile]]] = {}
+
+    def close(self) -> None:
+        self._writers.shutdown(cancel_futures=True)
 
     def pile(self, name: str) -> Pile:
         return _SpillingPile(self, name)
 
     def release(self) -> None:
         """Let go of the mapped pages that have been read, which would count as our memory."""
-        if hasattr(mmap, "MADV_DONTNEED"):
-            for _, _, content in self._files.values():
-                content.madvise(mmap.MADV_DONTNEED)
+        for content in self._maps if hasattr(mmap, "MADV_DONTNEED") else ():
+            content.madvise(mmap.MADV_DONTNEED)
 
     def new_file(self, name: str, like: NDArray[Any]) -> ArrayFile:
         return ArrayFile(self.folder / f"{self.stamp}{next(self._numbers):04x}-{name}.npy", like)
 
     def mapped(self, file: DataFile) -> NDArray[Any]:
-        content = map_file(self.folder, file)
-        array = view_of(content, file)
-        self._files[id(array)] = array, file, content
-        return array
+        self._maps.append(map_file(self.folder, file))
+        return view_of(self._maps[-1], file)
 
-    def file_of(self, name: str, array: NDArray[Any]) -> DataFile:
-        """The file that holds `array`, written now unless it was while the array grew."""
-        if id(array) in self._files:
-            return self._files[id(array)][1]
-        file = self.new_file(name, array)
-        step = max(1, PIECE_BYTES // max(array[:1].nbytes, 1))
-        for start in range(0, len(array), step):
-            file.append(array[start : start + step])
-        return file.close()
+    def store(
+        self, name: str, array: NDArray[Any], file: DataFile | None = None
+    ) -> Future[DataFile]:
+        """Start to make `array` durable, while other work goes on. `file` holds it already."""
+
+        def write() -> DataFile:
+            done = file
+            if done is None:
+                (growing := self.new_file(name, array)).append(array)
+                done = growing.close()
+            sync(self.folder / done.name)
+            return done
+
+        if id(array) not in self._stored:
+            self._stored[id(array)] = array, self._writers.submit(write)
+        return self._stored[id(array)][1]
 
 
 class _SpillingPile(Pile):
@@ -95,7 +107,7 @@ class _SpillingPile(Pile):
         self.workspace.room -= piece.nbytes
         # A large array of several pieces would be copied to be joined, and then written anyway.
         joined = (
-            self.name != "block" and sum(piece.nbytes for piece in self.pieces[:-1]) > PIECE_BYTES
+            self.name != SCRATCH and sum(piece.nbytes for piece in self.pieces[:-1]) > PIECE_BYTES
         )
         if self.file or joined or self.workspace.room < 0:
             self.file = self.file or self.workspace.new_file(self.name, self.pieces[0])
@@ -103,4 +115,18 @@ class _SpillingPile(Pile):
                 self.file.append(self.pieces.pop(0))
 
     def finish(self) -> NDArray[Any]:
-        return self.workspace.mapped(self.file.close()) if self.file else super().finish()
+        file = self.file.close() if self.file else None
+        array = self.workspace.mapped(file) if file else super().finish()
+        if self.name != SCRATCH and (file or array.nbytes > PIECE_BYTES):
+            self.workspace.store(self.name, array, file)
+        return array
+
+
+def sync(path: Path) -> None:
+    if os.name == "nt" and path.is_dir():
+        return  # Windows cannot open a folder
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
