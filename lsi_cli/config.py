@@ -34,6 +34,7 @@ class IndexSettings:
     id_field: str = ""
     title_field: str = ""
     text_field: str = ""
+    header: bool = True
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     hidden: bool = False
@@ -95,7 +96,7 @@ class ClusterSettings:
 
 
 # The settings that say how sources are read. A source that is added later inherits the second kind.
-ONE_SOURCE_ONLY = ("format", "id_field", "title_field", "text_field")
+ONE_SOURCE_ONLY = ("format", "id_field", "title_field", "text_field", "header")
 READING = (*ONE_SOURCE_ONLY, "encoding", "include", "exclude", "hidden", "gitignore", "max_file_mb")
 
 Settings = TypeVar("Settings", IndexSettings, QuerySettings, ClusterSettings)

@@ -143,7 +143,7 @@ class Index:
         """As `search` for each query, but faster, and in plain words unless `syntax` is true."""
         from lsi_cli.search.batch import Batch
 
-        preparer, texts = self._preparer(_plain(settings) | {"n": n}), several(queries)
+        preparer, texts = self._preparer(settings | {"n": n}, prose=True), several(queries)
         return map(
             find, Batch(list(map(preparer.interpret, texts))).under(preparer.settings), texts
         )
@@ -154,7 +154,7 @@ class Index:
         """Faster still: for each query only scores by id, best first, with no noise left out."""
         from lsi_cli.search.batch import Batch
 
-        preparer = self._preparer(_plain(settings) | {"n": n})
+        preparer = self._preparer(settings | {"n": n}, prose=True)
         batch = Batch(list(map(preparer.interpret, several(queries))))
         return batch.scores_by_id(preparer.settings)
 
@@ -174,13 +174,18 @@ class Index:
         return similar(self._snapshot, os.fspath(document), chosen)
 
     def terms(
-        self, words: str, n: int = 10, *, method: str = "latent", rank: int | None = None
+        self,
+        words: str | Iterable[str],
+        n: int = 10,
+        *,
+        method: str = "latent",
+        rank: int | None = None,
     ) -> dict[str, float]:
         """The words most related to `words`, with their similarities."""
         from lsi_cli.explore.related import related_words
 
         at_least(1, n=n, rank=rank)
-        return related_words(self._snapshot, words, n, method, rank)
+        return related_words(self._snapshot, " ".join(several(words)), n, method, rank)
 
     def topics(self, n: int = 10, *, words: int = 8, documents: int = 2) -> list[Topic]:
         """The first `n` dimensions."""
@@ -285,8 +290,10 @@ class Index:
         stored = override(QuerySettings(), self._snapshot.recipe.query_defaults)
         return override(stored, _sections(config)["query"])
 
-    def _preparer(self, given: dict[str, Any]) -> Preparer:
+    def _preparer(self, given: dict[str, Any], prose: bool = False) -> Preparer:
         settings = override(self._defaults(given.pop("config", None)), given)
+        if prose and settings.model != "boolean":
+            settings = override(settings, _plain({"syntax": given.get("syntax")}))
         check_names(settings)
         refuse_idle(given, [settings])
         return Preparer(self._snapshot, fitted(settings, self._snapshot.space))

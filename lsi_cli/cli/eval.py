@@ -21,7 +21,7 @@ from lsi_cli.evaluation.topics import JOINS
 from lsi_cli.factor.space import FACTORIZERS
 from lsi_cli.index import Index
 
-NAMES: dict[str, Any] = {"type": options.CommaList(click.STRING), "metavar": "A,B"}
+NAMES: dict[str, Any] = options.comma_list(click.STRING, "A,B")
 FILE: dict[str, Any] = {"type": options.PATH, "metavar": "FILE"}
 LAYOUTS_HELP = options.listing(
     "Layouts of judgments", {name: layout.columns for name, layout in QRELS_FORMATS.items()}
@@ -125,7 +125,7 @@ def _show_tables(runs: list[Run], per_query: bool, curve: bool) -> None:
             for id in first.per_query
             for run in runs
         ]
-        show_table([["query", "run", *first.metrics], *rows], left=2)
+        show_table([["query", "run", *first.metrics], *rows], left=2, keys=2)
         print()
     if curve:
         rows = [

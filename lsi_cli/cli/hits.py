@@ -56,7 +56,7 @@ def _notes_on(results: Results, threshold: float | None) -> Iterator[str]:
     elif results.stop_words:
         yield f"no hits: the query has only stop words ({', '.join(results.stop_words)})."
     else:
-        yield "no hits: the query has no words to search for."
+        yield "no hits: the query has no words to rank by. Exclusions alone need --model boolean."
 
 
 def _show_hits(hits: list[Hit]) -> None:
@@ -103,7 +103,8 @@ def _block(hit: Hit, margin: int, width: int) -> Iterator[str]:
         details.append(styled(f"id {printable(hit.id)}", dim=True))
     details += [styled(f"({note})", fg="magenta") for note in _notes(hit)]
     yield indent + "  ".join(details)
-    for line in _wrap(_letters(hit.snippet, hit.snippet_marks), width - len(indent)):
+    says_more = hit.snippet != hit.title or title[-1][0] == "…"
+    for line in _wrap(_letters(hit.snippet * says_more, hit.snippet_marks), width - len(indent)):
         yield indent + _painted(line)
     for reason in _reasons(hit):
         for number, line in enumerate(_wrap(_letters(reason, []), width - len(indent) - 2)):

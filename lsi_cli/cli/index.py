@@ -9,7 +9,7 @@ import click
 
 from lsi_cli.cli import options
 from lsi_cli.cli.bars import progress_bars
-from lsi_cli.cli.terminal import printable, show_json, show_notice
+from lsi_cli.cli.terminal import printable, show_json, show_notice, size_of
 from lsi_cli.errors import counted
 from lsi_cli.factor.space import FACTORIZERS
 from lsi_cli.factor.svd import SOLVERS
@@ -25,6 +25,9 @@ reading = options.together(
     click.option("--id-field", metavar="NAME", help="The column that holds records' ids."),
     click.option("--title-field", metavar="NAME", help="The column that holds their titles."),
     click.option("--text-field", metavar="A,B", help="The columns that hold their text."),
+    click.option(
+        "--no-header", "header", flag_value=False, default=None, help="A table's first row is data."
+    ),
     options.repeated("--include", metavar="GLOB", help="Read only such files. Repeatable."),
     options.repeated("--exclude", metavar="GLOB", help="Leave such files out. Repeatable."),
     click.option("--hidden", is_flag=True, default=None, help="Read hidden files too."),
@@ -125,7 +128,7 @@ def command(sources: tuple[str, ...], path: str | None, as_json: bool, **setting
         f"{counted(info.terms, 'term')}, {info.language.title()}, "
         f"{info.factorizer.upper()} of rank {info.rank}."
     )
-    print(f"Saved to {printable(shown_path(index.path))} ({info.size_bytes / 1e6:,.1f} MB).")
+    print(f"Saved to {printable(shown_path(index.path))} ({size_of(info.size_bytes)}).")
 
 
 def show_skipped(skipped: dict[str, str]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.terminal import printable, show_json, show_table
+from lsi_cli.cli.terminal import printable, show_json, show_table, size_of
 from lsi_cli.errors import counted
 from lsi_cli.evaluation.queries import read_queries
 from lsi_cli.explore.spectrum import RankLoss
@@ -61,7 +61,7 @@ def command(
     if info.spectral_error is not None:
         error += f", {info.spectral_error:.4f} spectral"
     rows = [
-        ["Index", f"{shown_path(index.path)} ({info.size_bytes / 1e6:,.1f} MB)"],
+        ["Index", f"{shown_path(index.path)} ({size_of(info.size_bytes)})"],
         *(["" if n else "Sources", source] for n, source in enumerate(info.sources[:10])),
         *([["", f"and {len(info.sources) - 10:,} more"]] if len(info.sources) > 10 else []),
         [

@@ -44,16 +44,15 @@ def listing(title: str, entries: dict[str, str]) -> str:
     return f"\b\n{title}:\n" + "\n".join(f"  {name:<{width}}  {entries[name]}" for name in entries)
 
 
-class CommaList(click.ParamType):  # type: ignore[type-arg]  # not generic in click 8.2
-    name = "list"
+def comma_list(item: "click.ParamType[Any]", metavar: str) -> dict[str, Any]:
+    """The arguments for an option that takes several values: with commas between, or repeated."""
 
-    def __init__(self, item: "click.ParamType[Any]") -> None:
-        self.item = item
+    def split(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> Any:
+        return [
+            item.convert(part.strip(), param, ctx) for text in given for part in text.split(",")
+        ] or None
 
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> list[Any]:
-        return [self.item.convert(part.strip(), param, ctx) for part in value.split(",")]
+    return {"multiple": True, "callback": split, "metavar": metavar}
 
 
 common = together(

@@ -40,13 +40,18 @@ class QueryCommand(click.Command):
 @click.option("-l", "--list", "names_only", is_flag=True, help="Print only paths, or records' ids.")
 @click.option("--explain", is_flag=True, default=None, help="Show what each score is made of.")
 @click.option(
-    "--syntax/--no-syntax", default=None, help="Read operators.  [default: on; off in a batch]"
+    "--syntax/--no-syntax",
+    default=None,
+    help="Read operators.  [default: on; off in a ranked batch]",
 )
 @click.option(
     "--batch",
     type=options.PATH,
     metavar="FILE",
     help="Answer a file of queries with a TREC run, or with --json JSON Lines.",
+)
+@click.option(
+    "--queries-format", default="auto", metavar="NAME", help="Of the batch, as for `lsi eval`."
 )
 @options.repeated("--relevant", metavar="ID", help="A good hit, to learn from. Repeatable.")
 @options.repeated("--irrelevant", metavar="ID", help="A bad hit. Repeatable.")
@@ -64,22 +69,24 @@ def command(
     A hit that shares no word with the query is marked as related. In a pipe each hit is one line,
     with tabs between rank, score, cosine, id, place, notes, title and snippet.
     """
-    wants_json = settings.pop("as_json")
+    wants_json, format = settings.pop("as_json"), settings.pop("queries_format")
     if bool(words) == bool(batch):
         raise click.UsageError("Give either TEXT or --batch FILE.")
     if names_only and (wants_json or batch or settings["explain"]):
         raise click.UsageError("-l goes with none of --json, --batch and --explain.")
     if batch:
-        return _answer_batch(Index.open(path), batch, wants_json, settings)
+        return _answer_batch(Index.open(path), batch, format, wants_json, settings)
     results = Index.open(path).search(typed(tuple(map(str.strip, words))), **settings)
     return show_results(results, wants_json, names_only, settings["threshold"])
 
 
-def _answer_batch(index: Index, path: str, wants_json: bool, settings: dict[str, Any]) -> int:
+def _answer_batch(
+    index: Index, path: str, format: str, wants_json: bool, settings: dict[str, Any]
+) -> int:
     from lsi_cli.evaluation.queries import read_queries
     from lsi_cli.evaluation.trec_runs import run_lines
 
-    queries, found = read_queries(path, lines_by_default=True), False
+    queries, found = read_queries(path, format, lines_by_default=True), False
     if wants_json:
         for id, results in zip(
             queries, index.search_many(queries.values(), **settings), strict=True

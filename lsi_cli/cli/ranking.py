@@ -21,13 +21,9 @@ def _number(flag: str, help: str, *names: str) -> options.Decorator:
 
 def ranking_options(lists: bool) -> options.Decorator:
     """With `lists`, the options that name a table's entry take several, with commas between."""
-    names: dict[str, Any] = (
-        {"type": options.CommaList(click.STRING), "metavar": "A,B"} if lists else {}
-    )
+    names: dict[str, Any] = options.comma_list(click.STRING, "A,B") if lists else {}
     ranks: dict[str, Any] = (
-        {"type": options.CommaList(click.INT), "metavar": "N,M"}
-        if lists
-        else {"type": int, "metavar": "N"}
+        options.comma_list(click.INT, "N,M") if lists else {"type": int, "metavar": "N"}
     )
     return options.together(
         options.named("--model", MODELS, "How to rank", **names),

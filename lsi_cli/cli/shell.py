@@ -21,7 +21,7 @@ COMMANDS = {
     "clear": "      forget the marks",
     "view": "1      show a hit's whole text",
     "similar": "1   list documents like a hit",
-    "model": "bm25  switch model: " + ", ".join(MODELS),
+    "model": "bm25  switch model",
     "help": "       show this",
     "quit": "       or Ctrl-D",
 }
@@ -38,6 +38,8 @@ class Session:
     def obey(self, line: str) -> None:
         if _MARKS.fullmatch(line):
             self._mark({number[1:]: number[0] == "+" for number in re.findall(r"[+-]\d+", line)})
+        elif line in ("quit", "exit", ":q", ":exit"):
+            self.quit([])
         elif line.startswith(":"):
             name, *arguments = line[1:].replace(",", " ").split() or ["help"]
             choose(COMMANDS, name, "command")

@@ -4,7 +4,9 @@ import json
 import os
 import re
 import sys
+import textwrap
 import unicodedata
+from itertools import accumulate
 from typing import Any, TextIO
 
 import click
@@ -62,11 +64,24 @@ def columns() -> int:
 
 
 def show_notice(message: str) -> None:
-    print(styled("note:", sys.stderr, fg="yellow"), printable(message), file=sys.stderr)
+    _show_message("note:", message, fg="yellow")
 
 
 def show_error(message: str) -> None:
-    print(styled("error:", sys.stderr, fg="red", bold=True), printable(message), file=sys.stderr)
+    _show_message("error:", message, fg="red", bold=True)
+
+
+def _show_message(label: str, message: str, **style: Any) -> None:
+    line = f"{label} {printable(message)}"
+    if sys.stderr.isatty():
+        line = textwrap.fill(
+            line, columns(), subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+        )
+    print(styled(label, sys.stderr, **style) + line[len(label) :], file=sys.stderr)
+
+
+def size_of(size: int) -> str:
+    return f"{size / 1e6:,.1f} MB" if size >= 1e5 else f"{size / 1e3:.0f} kB"
 
 
 def show_json(value: object) -> None:
@@ -85,10 +100,16 @@ def show_list(lead: str, items: list[str], **style: Any) -> None:
         print(styled(lead + f",\n{' ' * len(lead)}".join(lines), **style))
 
 
-def show_table(rows: list[list[str]], left: int = 1, heading: bool = True) -> None:
-    """Aligned columns: the first `left` of them to the left, the rest to the right."""
+def show_table(rows: list[list[str]], left: int = 1, heading: bool = True, keys: int = 1) -> None:
+    """Aligned columns: the first `left` of them to the left. The first `keys` name a row."""
     rows = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(width_of, column)) for column in zip(*rows, strict=True)]
+    fitting = sum(edge <= columns() + 2 for edge in accumulate(width + 2 for width in widths))
+    if heading and sys.stdout.isatty() and keys < fitting < len(widths):  # the rest goes below
+        show_table([row[:fitting] for row in rows], left, keys=keys)
+        print()
+        show_table([row[:keys] + row[fitting:] for row in rows], left, keys=keys)
+        return
     for number, row in enumerate(rows):
         pads = [" " * (width - width_of(cell)) for cell, width in zip(row, widths, strict=True)]
         cells = [

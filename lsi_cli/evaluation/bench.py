@@ -136,17 +136,20 @@ def _compared(systems: list[System], topics: list[Topic], metrics: list[str]) ->
         for name in (metrics if values[1:] else ())
     }
     keys = {key for system in systems for key in system.settings}
-    varied = {
-        key for key in keys if len({s.settings[key] for s in systems if key in s.settings}) > 1
-    }
+    varied = set()
+    for (
+        key
+    ) in keys:  # a model without a measure needs no word for that; a run without feedback does
+        used = {
+            s.settings.get(key)
+            for s in systems
+            if key in s.settings or key in ("expand", "feedback")
+        }
+        varied |= {key} if len(used) > 1 else set()
 
     runs = []
     for number, (system, own) in enumerate(zip(systems, values, strict=True)):
-        words = [
-            value
-            for key, value in system.settings.items()
-            if key in {*varied, "expand", "feedback"}
-        ]
+        words = [value for key, value in system.settings.items() if key in varied]
         rows = np.column_stack(list(own.values())).tolist()
         runs.append(
             Run(

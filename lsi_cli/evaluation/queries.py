@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 from lsi_cli.config import StrPath
 from lsi_cli.errors import InputError, choose
+from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers import jsonl, smart, trec
 from lsi_cli.sources.records import MalformedError
@@ -93,6 +94,7 @@ def _detect(file: SourceFile, lines_by_default: bool) -> str:
     if re.match(r" *\S+ *\t.*[^\W\d_]", first) and first.rstrip().count("\t") == 1:
         return "tsv"
     if lines_by_default:  # without judgments to join, no figure can come out wrong
+        notice(f"{file.path}: each line is a query, numbered from 1.")
         return "lines"
     raise MalformedError(
         file.path,

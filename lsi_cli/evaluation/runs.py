@@ -60,4 +60,4 @@ def verdict(run: Run, first: Run, metric: str) -> str:
     return "+" if run.metrics[metric] > first.metrics[metric] else "-"
 
 
-LEGEND = f"* best; + or - better or worse than the first row (paired t-test, Holm, p < {LEVEL})"
+LEGEND = f"* best; +/- better/worse than the first row (paired t-test, Holm, p < {LEVEL})"

@@ -118,7 +118,13 @@ def _why_nothing(sources: list[Source], files: list[FileRow]) -> str:
         return "nothing to index: no source or document was given."
     where = shown_path(sources[0].path) if len(sources) == 1 else "the sources"
     if not files:
-        return f"nothing to index in {where}: no files, hidden and ignored ones aside."
+        globs = sources[0].settings.include or sources[0].settings.exclude
+        why = (
+            "that pass the globs (give one to each option)"
+            if globs
+            else "but hidden and ignored ones"
+        )
+        return f"nothing to index in {where}: no files {why}."
     reasons = Counter(file.problem.partition("\n")[0] for file in files)
     listing = ", ".join(f"{number:,} {reason}" for reason, number in reasons.most_common())
     return f"nothing to index in {where}: {counted(len(files), 'file')} skipped ({listing})."

@@ -16,9 +16,11 @@ from lsi_cli.indexing.reading import DROPPED, Reader, Reading
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.settings import check_settings
 from lsi_cli.indexing.survey import Scope, survey, within
+from lsi_cli.progress import notice
 from lsi_cli.sources.blocks import catalog_of
 from lsi_cli.sources.catalog import GONE, NO_FILE, FileRow, Source
 from lsi_cli.sources.inputs import Inputs, absolute, sort_inputs
+from lsi_cli.sources.records import Layout, fingerprint
 from lsi_cli.sources.walk import list_files
 from lsi_cli.store.snapshot import Snapshot
 
@@ -56,6 +58,11 @@ def rescan(
     for number in scope if given else ():
         changed = override(sources[number].settings, given)
         if changed != sources[number].settings:
+            for key in ("include", "exclude"):
+                if lapsed := set(getattr(sources[number].settings, key)) - set(
+                    getattr(changed, key)
+                ):
+                    notice(f"--{key} {', '.join(sorted(lapsed))} is replaced by the new globs.")
             sources[number] = sources[number]._replace(settings=changed)
             reread.add(number)
     for number, row in enumerate(rows):
@@ -105,6 +112,8 @@ def removal(old: Snapshot, names: list[str]) -> Reading:
     for document in np.flatnonzero(doomed & (parts == 0) & (old.catalog.files != NO_FILE)).tolist():
         file = int(old.catalog.files[document])
         removed[file].append(ids[document].removeprefix(rows[file].prefix))
+        if rows[file].layout == Layout.RECORD:
+            removed[file].append(fingerprint(old.catalog.texts[document]))
     for file, own in removed.items():
         rows[file] = rows[file]._replace(
             removed=json.dumps(json.loads(rows[file].removed or "[]") + own)

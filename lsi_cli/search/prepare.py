@@ -1,5 +1,6 @@
 """From what the user typed and marked to a Search that is ready to be scored."""
 
+import re
 from functools import cached_property
 
 import numpy as np
@@ -33,6 +34,8 @@ class Preparer:
 
     def interpret(self, text: str) -> Search:
         """The search as typed, without expansion or feedback."""
+        if not isinstance(text, str):
+            raise InputError(f"a query must be one string, not a {type(text).__name__}.")
         if len(text) > MAX_QUERY_LENGTH:
             raise InputError(
                 f"the query has {len(text):,} characters; the limit is {MAX_QUERY_LENGTH:,}."
@@ -53,7 +56,7 @@ class Preparer:
         except QuerySyntaxError as error:
             if strict:
                 raise
-            if {"AND", "OR", "NOT"} & set(text.split()):  # stray quotes and brackets are prose
+            if re.search(r"\b(AND|OR|NOT)\b|\w\^\d", text):  # stray quotes and brackets are prose
                 notice(f"searched as plain words, since {error}")
             return plain(text)
 

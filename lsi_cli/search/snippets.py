@@ -19,6 +19,7 @@ REACH_BYTES = 4096  # a chunk of text without spaces can be long
 Span = tuple[int, int]
 
 _RULES = re.compile(r"([-=_*~#^+.|])(?: ?\1){3,}")
+_FRONT_MATTER = re.compile(rb"(---|\+\+\+)\n.*?\n\1\n", re.S)
 _SENTENCE_END = re.compile(r"[.!?] |[。！？]")
 
 
@@ -49,13 +50,17 @@ def excerpts(
     if not in_body.any():
         in_body = offsets < title_start
     if not in_body.any():
-        opening = marked(title_end, title_end + REACH_BYTES).lstrip(" =-#*")
+        front_matter = _FRONT_MATTER.match(text[:REACH_BYTES])
+        start = max(title_end, front_matter.end() if front_matter else 0)
+        opening = marked(start, start + REACH_BYTES).lstrip(" =-#*")
         return title, _excerpt(opening or heading, LENGTH), title_start
 
     which = np.searchsorted(terms, snapshot.vocabulary.word_terms[words[in_body]])
     anchor = _best_window(offsets[in_body], which, weights)
     floor = title_end if anchor >= title_end else 0
     start = max(floor, anchor - 4 * LENGTH)
+    if (gap := text[start:anchor].tobytes().rfind(b"\n\n")) >= 0:  # stay in the paragraph
+        start = floor = start + gap
     before, after = marked(start, anchor), marked(anchor, anchor + REACH_BYTES)
     head, mark, rest = after.partition(OPEN)
     if mark:

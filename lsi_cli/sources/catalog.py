@@ -35,7 +35,7 @@ class FileRow(NamedTuple):
     layout: int
     prefix: str  # goes before its ids
     problem: str  # why it was skipped, if it was
-    removed: str = ""  # a JSON list of the ids, without the prefix, that the user took out
+    removed: str = ""  # a JSON list of what the user took out: own ids, and fingerprints
 
     def has_time(self, modified: int) -> bool:
         return self.modified == modified != UNSETTLED

@@ -15,7 +15,14 @@ from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import FORMATS, format_of
 from lsi_cli.sources.ids import first_repeat
 from lsi_cli.sources.readers.fields import Fields
-from lsi_cli.sources.records import Layout, MalformedError, Record, UnreadableError
+from lsi_cli.sources.records import (
+    Layout,
+    MalformedError,
+    Position,
+    Record,
+    UnreadableError,
+    fingerprint,
+)
 
 EMPTY = "empty"
 _VISIBLE = re.compile(r"\S")
@@ -112,9 +119,13 @@ def _extract(request: Request, isolated: bool) -> Content:
 def finished(records: Iterable[Record], request: Request) -> Iterator[Record]:
     """With their file's name in their ids where it belongs, and without those that were removed."""
     for record in records:
-        if not record.id or type(record.id) is not str:
-            record = record._replace(id=record.id_in(request.id))
-        if record.id not in request.removed:
+        by_position = isinstance(record.id, Position)
+        if by_position or not record.id:
+            record = record._replace(id=str(record.id_in(request.id)))
+        if (
+            not request.removed
+            or (fingerprint(record.text) if by_position else record.id) not in request.removed
+        ):
             yield record
 
 

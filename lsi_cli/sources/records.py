@@ -1,5 +1,6 @@
 """What a reader yields, and what a program may index in place of files."""
 
+import zlib
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
@@ -25,8 +26,17 @@ class Layout(IntEnum):
     FLOW = 3  # the file has neither lines nor pages
 
 
-class PartOfFile(str):
+class Position(str):
+    """An id that only counts records off, and so passes to another when one is put in front."""
+
+
+class PartOfFile(Position):
     """An id that goes after the name of its file."""
+
+
+def fingerprint(text: str) -> str:
+    """Stands for a removed record whose id is a Position. A first passage is enough to make it."""
+    return f"\0{zlib.crc32(text[:1000].encode('utf-8', 'surrogatepass'))}"
 
 
 class Record(NamedTuple):

@@ -198,3 +198,13 @@ def test_batch_output(lsi, sample, write):
     assert [(line["id"], hit["id"]) for line in lines for hit in line["hits"]] == [
         (row[0], row[2]) for row in rows
     ]
+
+
+def test_a_boolean_batch_reads_its_operators(sample):
+    (found,) = sample.rank_many(["bread AND NOT pizza"], model="boolean")
+    assert list(found) == ["cooking/bread.txt", "cooking/soup.txt"]
+
+
+def test_a_list_may_be_given_by_repeating_its_option(evaluate):
+    runs = evaluate("--model", "bm25", "--model", "lsi,bim", "--json").json["runs"]
+    assert [run["model"] for run in runs] == ["bm25", "lsi", "bim"]

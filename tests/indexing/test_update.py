@@ -300,3 +300,11 @@ def test_documents_without_files_live_beside_files(folder):
     assert [hit.id for hit in index.search("den yak")] == ["x"]
     with pytest.raises(InputError, match=r"a\.txt"):
         index.update(Document("a.txt", "impostor"))
+
+
+def test_a_removed_row_without_an_id_stays_out_when_the_rows_shift(lsi, write):
+    lsi("index", write({"r.csv": "text\napple\npear\nplum\n"}) / "r.csv")
+    lsi("remove", "2")
+    write({"r.csv": "text\nzucchini\napple\npear\nplum\n"})
+    lsi("update")
+    assert lsi("query", "apple pear plum zucchini", "--json").json["unknown_terms"] == ["pear"]

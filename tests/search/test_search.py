@@ -117,3 +117,10 @@ def test_documents_need_no_file():
 def test_two_builds_agree(root, sample):
     again = Index.build(root / "corpora" / "sample")
     assert again.search("bank loan").hits == sample.search("bank loan").hits
+
+
+def test_front_matter_stays_out_of_the_snippet(write):
+    index = Index.build(
+        write({"a.md": '---\ntitle: "Lisbon"\ntags: [x]\n---\n\nWe took the tram.'})
+    )
+    assert {index.search(word)[0].snippet for word in ("lisbon", "tram")} == {"We took the tram."}

@@ -83,6 +83,7 @@ def test_an_mbox_is_one_document_for_each_message(write):
             ".. SPDX-License-Identifier: MIT\n\n:Author:\n"
             "  Someone\n\n\n\n\n\n=====\nThe title\n=====\nzebra",
         ),
+        ("a.md", "```sh\n# a comment\n```\n\n# The title\nzebra"),
         ("a.py", "#!/usr/bin/python\n# The title\nzebra = 1"),
         ("A.TXT", "\n\n  The title\nzebra"),
         ("no-extension", "The title\nzebra"),

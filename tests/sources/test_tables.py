@@ -89,3 +89,9 @@ def test_the_textbook_matrix_in_corpora(root):
     found = {hit.id: hit.score for hit in index.search("miro")}
     expected = ART["svd"]["rank 3"]['full_cosines "miro"']
     assert [found[id] for id in ART["documents"]] == pytest.approx(expected, abs=1e-4)
+
+
+def test_a_doubtful_header_is_reported_and_can_be_denied(lsi, write):
+    path = write({"t.csv": "apples,red fruit\npears,green fruit\n"}) / "t.csv"
+    assert "--no-header" in lsi("index", path).err
+    assert lsi("index", path, "--no-header", "--json").json["documents"] == 2

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lsi_cli.errors import InputError, advice
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.records import MalformedError, Record, titled
+from lsi_cli.sources.records import MalformedError, Position, Record, titled
 
 Row = Mapping[str, object]
 
@@ -45,7 +45,7 @@ def rows_to_records(file: SourceFile, rows: Iterator[tuple[int, Row]]) -> Iterat
         if not texts and title_field not in row:
             raise MalformedError(file.path, line, f"this record has no '{text_fields[0]}'.")
         title = _as_text(row.get(title_field)) if title_field else ""
-        yield titled(id, title, "\n".join(texts), line)
+        yield titled(id if id_field else Position(id), title, "\n".join(texts), line)
 
 
 def plain_name(name: str) -> str:

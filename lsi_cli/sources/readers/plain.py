@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.records import Record
+from lsi_cli.sources.records import Position, Record
 
 TITLE_REACH = 3000  # characters from the top
 TITLE_LENGTH = 120
@@ -13,6 +13,7 @@ _FRONT_MATTER = re.compile(
     r"\A(?:---|\+\+\+)\n(?:.+\n)*?title *[:=] *[\"']?(.{1,120}?)[\"']? *$", re.M
 )
 _UNDERLINED = re.compile(r"^ *(\w.{1,119}?) *\n(?:={3,}|-{3,}|\*{3,}|~{3,}|#{3,}) *$", re.M)
+_FENCED = re.compile(r"^```.*?(?:^```|\Z)", re.M | re.S)
 _HASHED = re.compile(r"^#{1,3} +(.{1,120}?)[ #]*$", re.M)
 _DIRECTIVE = re.compile(r"^\.\. ", re.M)  # in reStructuredText, notes may precede the heading
 _NO_TITLE = re.compile(
@@ -30,12 +31,14 @@ def read_markdown(file: SourceFile) -> Iterator[Record]:
 
 def read_lines(file: SourceFile) -> Iterator[Record]:
     """One document for each line that is not blank, with the line's number as its id."""
-    return (Record(str(number), line, line=number) for number, line in file.lines() if line.strip())
+    return (
+        Record(Position(number), line, line=number) for number, line in file.lines() if line.strip()
+    )
 
 
 def with_title(text: str, *headings: re.Pattern[str]) -> Record:
     """A record whose title is its first line of substance, or a heading close after that."""
-    top = text[:TITLE_REACH]
+    top = _FENCED.sub(lambda code: re.sub(".", " ", code[0]), text[:TITLE_REACH])
     start, title = _first_line(top)
     for heading in headings:
         match = heading.search(top)

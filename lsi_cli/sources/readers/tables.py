@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
 
+from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.fields import (
     ID_NAMES,
@@ -33,6 +34,10 @@ def read_table(file: SourceFile) -> Iterator[Record]:
     asked = [settings.id_field, settings.title_field, *settings.text_field.split(",")]
     known = {*ID_NAMES, *TITLE_NAMES, *TEXT_NAMES, *map(plain_name, asked)} - {""}
     first, has_header = _top_of_table(sample, known)
+    if not settings.header:
+        first, has_header = 0, False
+    if has_header and known.isdisjoint(map(plain_name, sample[first][1])):
+        notice(f"{file.path}: line {sample[first][0]} is the header, unless --no-header.")
     if has_header:
         names = _distinct(sample[first][1])
     else:
