@@ -105,7 +105,7 @@ def catalog_of(contents: list[tuple[int, Content]], in_passages: bool) -> Catalo
             parts += [part for own in cut for part in range(len(own))]
         rows += pieces
         files += [file] * len(pieces)
-    ids, texts, starts, ends, lines = zip(*rows, strict=True) if rows else ((),) * 5
+    ids, texts, starts, ends, lines, *_ = zip(*rows, strict=True) if rows else ((),) * 5
     titles = np.array([starts, ends], np.uint32).T.copy()
     stored = Strings.of(texts)
     lengths = np.fromiter(map(len, texts), np.int64, len(texts))

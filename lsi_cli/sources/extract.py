@@ -61,6 +61,7 @@ class Content(NamedTuple):
     guessed_encoding: str = ""
     notices: tuple[str, ...] = ()
     appended: bool = False  # only what follows the known part was read
+    format: str = ""  # its name in FORMATS; empty for a file that was skipped
 
 
 def extract(request: Request, isolated: bool) -> Content:
@@ -92,7 +93,8 @@ def _extract(request: Request, isolated: bool) -> Content:
                 span.line,
                 span.fields,
             )
-        return Content(list(finished(FORMATS["jsonl"].read(file), request)), Layout.RECORD)
+        lines = list(finished(FORMATS["jsonl"].read(file), request))
+        return Content(lines, Layout.RECORD, format="jsonl")
 
     if request.size < SAMPLE_BYTES:  # most files are small, and are opened just once
         file.content = request.path.read_bytes()
@@ -111,9 +113,8 @@ def _extract(request: Request, isolated: bool) -> Content:
     if not any(_VISIBLE.search(record.text) for record in records):
         return Content([], digest=checksum, problem=EMPTY)
     guessed = file.encoding.name if file.encoding and file.encoding.guessed else ""
-    return Content(
-        list(finished(records, request)), format.layout, checksum, guessed_encoding=guessed
-    )
+    records = list(finished(records, request))
+    return Content(records, format.layout, checksum, guessed_encoding=guessed, format=name)
 
 
 def finished(records: Iterable[Record], request: Request) -> Iterator[Record]:

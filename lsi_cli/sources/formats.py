@@ -26,6 +26,7 @@ class Format(NamedTuple):
     recognise: Callable[[SourceFile], bool] = lambda file: False
     only_named: bool = False  # met inside a folder, such a file is one text document
     fragile: bool = False  # a bad file may crash or hang its parser, so a worker reads it
+    version: int = 1  # raise it when a file gives other records than before
 
 
 LINES, RECORD = Layout.LINES, Layout.RECORD
@@ -50,6 +51,16 @@ FORMATS = {
 _BY_SUFFIX = {
     suffix: name for name, format in FORMATS.items() for suffix in format.suffixes.split()
 }
+
+RECOGNITION_VERSION = 1
+"""Raise it when a file is decoded otherwise, or taken for another format, than before."""
+
+
+def reader_version(name: str) -> str:
+    """`lsi update` reads a file again when this is not what it was. A skipped file has no name."""
+    if name in FORMATS:
+        return f"{RECOGNITION_VERSION}.{FORMATS[name].version}"
+    return f"{RECOGNITION_VERSION}.{sum(format.version for format in FORMATS.values())}"
 
 
 def format_of(file: SourceFile, named: bool) -> str:

@@ -88,18 +88,13 @@ class Planner:
                 state.update(data)
                 start, line = start + len(data), line + data.count(b"\n")
         guessed = encoding.name if encoding.guessed else ""
-        yield from self.of_records(
-            [],
-            request.file,
-            Content(
-                [], Layout.RECORD, digest_of(state), guessed_encoding=guessed, appended=appended
-            ),
-        )
+        whole = Content([], Layout.RECORD, digest_of(state), appended=appended, format="jsonl")
+        yield from self.of_records([], request.file, whole._replace(guessed_encoding=guessed))
 
     def _streamed(self, request: Request, file: SourceFile, name: str) -> Iterator[Job]:
         """Other formats cannot be entered in the middle, so they are parsed here."""
         with open(request.path, "rb") as stream:
-            content = Content([], Layout.RECORD, digest(stream))
+            content = Content([], Layout.RECORD, digest(stream), format=name)
         yield from self.of_records(
             finished(FORMATS[name].read(file), request), request.file, content
         )

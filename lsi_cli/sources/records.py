@@ -45,6 +45,11 @@ class Record(NamedTuple):
     title_start: int = 0  # the title is text[title_start:title_end]
     title_end: int = 0
     line: int = 1
+    # What is known of it besides its text, such as "date" (ISO 8601), "from" or "tags".
+    fields: dict[str, list[str]] | None = None
+    # A file inside another has a format and a layout of its own. Else those of the file hold.
+    format: str = ""
+    layout: Layout | None = None
 
     def id_in(self, file_name: str) -> str:
         """Its own id, or its file's name, or both for a part such as the message "#2"."""
