@@ -37,7 +37,7 @@ class Collection(NamedTuple):
 
     def topics(self, index: Index) -> list[Topic]:
         files = read_queries(self.queries), read_judgments(self.qrels)
-        return joined_topics(index._snapshot, *files, "auto").topics
+        return joined_topics(index._reader, *files, "auto").topics
 
     def measure(self, index: Index, metric: str, **settings: object) -> float:
         return index.evaluate(self.queries, self.qrels, **settings)[0].metrics[metric]

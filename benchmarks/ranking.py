@@ -11,7 +11,7 @@ from judged import FILES, Collection, collections, print_table
 
 from lsi_cli import Index
 from lsi_cli.evaluation.trec_runs import run_lines
-from lsi_cli.search.models import MODELS, hybrid
+from lsi_cli.search.scoring.models import MODELS, hybrid
 
 SAMPLE = 300
 
@@ -38,10 +38,10 @@ def peer(collection: Collection, index: Index, folder: Path) -> float:
 
 def known_items(collection: Collection, index: Index) -> dict[str, str]:
     """How often a word that one document has, or a title, puts that document first."""
-    snapshot, rng = index._snapshot, np.random.default_rng(0)
-    postings, ids = snapshot.postings, snapshot.catalog.ids
+    reader, rng = index._reader, np.random.default_rng(0)
+    postings, ids = reader.postings, reader.catalog.ids
     rare = rng.permutation(np.flatnonzero(postings.frequencies() == 1))[:SAMPLE]
-    words = [snapshot.vocabulary.labels[term] for term in rare]
+    words = [reader.vocabulary.labels[term] for term in rare]
     wanted = {
         w: ids[postings.documents[postings.bounds[t]]]
         for w, t in zip(words, rare, strict=True)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from lsi_cli.index import Index
     from lsi_cli.indexing.changes import Changes
     from lsi_cli.indexing.info import Info
-    from lsi_cli.search.hits import Hit, Results
+    from lsi_cli.search.present.results import Hit, Results
     from lsi_cli.sources.records import Document
 
 __version__ = "0.1.0"
@@ -53,11 +53,11 @@ _MODULES = {
     "Changes": "indexing.changes",
     "Cluster": "explore.clusters",
     "Document": "sources.records",
-    "Hit": "search.hits",
+    "Hit": "search.present.results",
     "Index": "index",
     "Info": "indexing.info",
     "RankLoss": "explore.spectrum",
-    "Results": "search.hits",
+    "Results": "search.present.results",
     "Run": "evaluation.runs",
     "Topic": "explore.related",
     "truncated_svd": "factor.plain",

@@ -1,10 +1,10 @@
 """Flat arrays that hold rows of unequal length, strings among them."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count, pairwise, repeat
-from typing import Any, Self, TypeVar, dataclass_transform
+from typing import Any, Literal, Self, TypeVar, dataclass_transform
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +12,16 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
-Ragged = tuple[NDArray[Any], Ints]  # rows laid end to end, and their bounds
 Sparse = Any  # a scipy.sparse array; scipy ships no types
 
 T = TypeVar("T")
 
 NEW = -1
 """In an array of old row numbers: a row that had none."""
+SHORT_RUN = 64
+"""Up to this many values a run, one gather by an index array is faster than a slice for each."""
+BISECTION_ROWS = 300
+"""One bisection of mapped strings takes as long as decoding this many of them."""
 
 
 @dataclass_transform(frozen_default=True)
@@ -52,20 +55,39 @@ def slices(bounds: Ints, size: int) -> Iterator[tuple[int, int]]:
     return pairwise(sorted({0, *cuts.tolist(), len(bounds) - 1}))
 
 
-def splice(old: Ragged, new: Ragged, rows: Ints) -> Ragged:
-    """These rows of `old`, where those past its end are the rows of `new`."""
-    size = len(old[1]) - 1
-    is_new = rows >= size
-    lengths = np.empty(len(rows), np.int64)
-    for own, bounds, shift in ((~is_new, old[1], 0), (is_new, new[1], size)):
-        lengths[own] = bounds[rows[own] - shift + 1] - bounds[rows[own] - shift]
-    # Most rows keep their neighbours, so whole runs are copied at once.
-    breaks = np.flatnonzero((np.diff(rows) != 1) | (is_new[1:] != is_new[:-1])) + 1
-    runs = [old[0][:0]]
-    for first, end in pairwise([0, *breaks.tolist(), len(rows)] if len(rows) else []):
-        (values, bounds), shift = (new, size) if is_new[first] else (old, 0)
-        runs.append(values[bounds[rows[first] - shift] : bounds[rows[end - 1] - shift + 1]])
-    return np.concatenate(runs), bounds_of(lengths)
+def gather_runs(values: NDArray[Any], starts: Ints, lengths: Ints) -> NDArray[Any]:
+    """values[start : start + length] for each start and length, end to end."""
+    if lengths.sum() <= SHORT_RUN * len(lengths):
+        return values[ranges(starts, lengths)]
+    ends = starts + lengths
+    firsts = np.append(True, starts[1:] != ends[:-1])  # neighbouring runs are copied as one
+    runs = map(slice, starts[firsts].tolist(), ends[np.roll(firsts, -1)].tolist())
+    return np.concatenate(list(map(values.__getitem__, runs)))
+
+
+def owners_of(bounds: Ints) -> Ints:
+    """For each value, the row that it lies in."""
+    return np.repeat(np.arange(len(bounds) - 1, dtype=np.int32), np.diff(bounds))
+
+
+def bisect_all(ascending: Ints, keys: Ints, side: Literal["left", "right"] = "left") -> Ints:
+    """np.searchsorted, which would copy all of `ascending` if the keys had a wider type."""
+    return np.searchsorted(ascending, keys.astype(ascending.dtype, copy=False), side)
+
+
+def find_sorted(ascending: Ints, keys: Ints) -> Ints:
+    """Where each key is in `ascending`, or -1."""
+    if not len(ascending):
+        return np.full(len(keys), -1)
+    positions = bisect_all(ascending, keys).clip(max=len(ascending) - 1)
+    return np.where(ascending[positions] == keys, positions, -1)
+
+
+def distinct(values: Ints) -> Ints:
+    """As np.unique, whose first call imports numpy.ma, and takes a tenth of a query's time."""
+    ordered = np.sort(values)
+    firsts: Mask = np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]
+    return ordered[firsts]
 
 
 def positions_in(table: list[str], keys: list[str]) -> Ints:
@@ -117,24 +139,42 @@ class Strings:
         """A string's bytes, without copying them."""
         return self.data[self.bounds[row] : self.bounds[row + 1] - 1].data
 
+    def sizes(self) -> Ints:
+        """In bytes."""
+        return np.diff(self.bounds) - 1
+
     def find(self, string: str) -> int | None:
         """Its row, if these are sorted and hold it."""
         row = bisect_left(self, string)
         return row if row < len(self) and self[row] == string else None
 
-    def reader(self) -> Callable[[range], bytes]:
-        """A fast way to the bytes of many runs of strings."""
-        data, bounds = self.data.data, self.bounds.tolist()
-        return lambda rows: data[bounds[rows.start] : bounds[rows.stop]].tobytes()
+    def find_all(self, strings: list[str], order: Ints | None = None) -> Ints:
+        """The row of each, or -1. These are sorted, or `order` lists their rows as sorted."""
+        table = self.tolist() if len(strings) * BISECTION_ROWS > len(self) else self
+        rows = range(len(self)) if order is None else order.data
+        found = np.full(len(strings), -1)
+        for position, string in enumerate(strings):
+            if order is None:
+                place = bisect_left(table, string)
+            else:
+                place = bisect_left(rows, string, key=table.__getitem__)
+            if place < len(rows) and table[rows[place]] == string:
+                found[position] = rows[place]
+        return found
 
-    def splice(self, new: "Strings", rows: Ints) -> "Strings":
-        return Strings(*splice((self.data, self.bounds), (new.data, new.bounds), rows))
+    def sorted_order(self) -> Ints:
+        strings = self.tolist()
+        return np.array(sorted(range(len(strings)), key=strings.__getitem__), np.int32)
 
     def take(self, rows: Ints) -> "Strings":
-        lengths = self.bounds[rows + 1] - self.bounds[rows]
-        if lengths.sum() < 32 * len(rows):  # short and scattered, as words are
-            return Strings(self.data[ranges(self.bounds[rows], lengths)], bounds_of(lengths))
-        return self.splice(self, rows)
+        starts = self.bounds[rows]
+        lengths = self.bounds[rows + 1] - starts
+        return Strings(gather_runs(self.data, starts, lengths), bounds_of(lengths))
+
+    @classmethod
+    def join(cls, pieces: list["Strings"]) -> Self:
+        lengths = np.concatenate([np.diff(piece.bounds) for piece in pieces])
+        return cls(np.concatenate([piece.data for piece in pieces]), bounds_of(lengths))
 
     def tolist(self) -> list[str]:
         strings = decode(self.data.tobytes()).split("\0")[:-1]

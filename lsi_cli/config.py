@@ -12,6 +12,9 @@ from lsi_cli.errors import SettingError, advice
 StrPath = str | os.PathLike[str]
 Values = Mapping[str, Any]
 
+OFF = "none"
+"""Turns off a setting that an earlier layer turned on. None only says that it is not given."""
+
 
 def _within(default: Any, least: float, most: float = math.inf) -> Any:
     return field(default=default, metadata={"range": (least, most)})
@@ -107,11 +110,13 @@ _KINDS = {int: "a whole number", float: "a number", str: "a string", bool: "true
 def override(settings: Settings, values: Values) -> Settings:
     """`settings` with those of `values` that are not None, after checking them."""
     known = {setting.name: setting for setting in fields(settings)}
-    changes = {}
+    changes: dict[str, Any] = {}
     for key, value in values.items():
         if key not in known:
             raise SettingError(f"unknown key '{key}'. {advice(key, known)}")
-        if value is not None:
+        if isinstance(value, str) and value == OFF and known[key].default is None:
+            changes[key] = None
+        elif value is not None:
             changes[key] = _checked(known[key], value)
     return replace(settings, **changes)
 
@@ -171,7 +176,7 @@ def checked_sections(config: Values) -> dict[str, dict[str, Any]]:
             settings = override(SECTIONS[name](), values)
         except SettingError as error:
             raise SettingError(f"in [{name}], {error}") from None
-        sections[name] = {key: getattr(settings, key) for key in values}
+        sections[name] = {k: OFF if v == OFF else getattr(settings, k) for k, v in values.items()}
     return sections
 
 

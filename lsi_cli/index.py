@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lsi_cli.config import (
+    OFF,
     ClusterSettings,
     IndexSettings,
     QuerySettings,
@@ -18,11 +19,12 @@ from lsi_cli.config import (
     several,
 )
 from lsi_cli.progress import Progress, silent
-from lsi_cli.search.hits import Results, find
-from lsi_cli.search.options import check_names, fitted, refuse_idle
-from lsi_cli.search.prepare import Preparer
+from lsi_cli.search.candidates.named import find_documents
+from lsi_cli.search.pipeline import Pipeline
+from lsi_cli.search.present.results import Results, find
+from lsi_cli.search.validation import check_names, fitted, reject_unused
 from lsi_cli.store.location import find_index, place_for_index
-from lsi_cli.store.snapshot import Snapshot, load, save
+from lsi_cli.store.reader import IndexReader
 
 # A query waits for every import above. The rest are made by the methods that need them.
 if TYPE_CHECKING:
@@ -44,7 +46,7 @@ class Index:
     """
 
     def __init__(self, folder: Path) -> None:
-        self._snapshot = load(folder)
+        self._reader = IndexReader(folder)
         self._folder = folder.absolute()
 
     @classmethod
@@ -69,18 +71,15 @@ class Index:
         from lsi_cli.indexing.build import build
         from lsi_cli.indexing.resources import resources_for
         from lsi_cli.indexing.settings import check_settings
-        from lsi_cli.store.commit import writing
+        from lsi_cli.store.writer import writing
 
         sections = _sections(config)
         chosen = override(override(IndexSettings(), sections["index"]), settings)
         check_settings(chosen)
         check_names(override(QuerySettings(), sections["query"]))
         folder = place_for_index(path)
-        with writing(folder) as workspace:
-            with resources_for(chosen, workspace, progress) as resources:
-                snapshot = build(sources, chosen, sections["query"], resources)
-            progress("Saving", 0, 0)
-            save(snapshot, workspace)
+        with writing(folder) as writer, resources_for(chosen, writer, progress) as resources:
+            build(sources, chosen, sections["query"], resources, writer)
             return cls(folder)
 
     @property
@@ -88,19 +87,19 @@ class Index:
         return self._folder
 
     def __len__(self) -> int:
-        return self._snapshot.catalog.documents
+        return len(self._reader.documents)
 
     def info(self, *, rescan: bool = True) -> Info:
         """Facts about the index. With `rescan`, also whether its sources have changed."""
         from lsi_cli.indexing.info import describe
 
-        return describe(self._snapshot, rescan)
+        return describe(self._reader, rescan)
 
     def check(self) -> None:
         """Raise DamagedIndexError unless every checksum holds and the parts agree."""
         from lsi_cli.store.check import check
 
-        check(load(self._folder), self._folder)
+        check(IndexReader(self._folder))
 
     def update(
         self,
@@ -114,7 +113,7 @@ class Index:
         """Rescan the sources, or add the given ones. A Document replaces one with its id."""
         from lsi_cli.indexing.requests import rescan
 
-        limits = {key: settings.pop(key, None) for key in ("jobs", "memory")}
+        limits = {key: settings.pop(key, None) for key in ("jobs", "memory", "scheduler")}
         return self._change(
             lambda old, own: rescan(old, sources, settings, own), method, dry_run, limits, progress
         )
@@ -135,7 +134,7 @@ class Index:
 
     def search(self, query: str, n: int | None = None, **settings: Any) -> Results:
         """The `n` best documents for `query`."""
-        return find(self._preparer(settings | {"n": n}).prepare(query), query)
+        return find(self._pipeline(settings | {"n": n}).prepare(query), query)
 
     def search_many(
         self, queries: Iterable[str], n: int | None = None, **settings: Any
@@ -143,9 +142,9 @@ class Index:
         """As `search` for each query, but faster, and in plain words unless `syntax` is true."""
         from lsi_cli.search.batch import Batch
 
-        preparer, texts = self._preparer(settings | {"n": n}, prose=True), several(queries)
+        pipeline, texts = self._pipeline(settings | {"n": n}, prose=True), several(queries)
         return map(
-            find, Batch(list(map(preparer.interpret, texts))).under(preparer.settings), texts
+            find, Batch(list(map(pipeline.interpret, texts))).under(pipeline.settings), texts
         )
 
     def rank_many(
@@ -154,15 +153,14 @@ class Index:
         """Faster still: for each query only scores by id, best first, with no noise left out."""
         from lsi_cli.search.batch import Batch
 
-        preparer = self._preparer(settings | {"n": n}, prose=True)
-        batch = Batch(list(map(preparer.interpret, several(queries))))
-        return batch.scores_by_id(preparer.settings)
+        pipeline = self._pipeline(settings | {"n": n}, prose=True)
+        batch = Batch(list(map(pipeline.interpret, several(queries))))
+        return batch.scores_by_id(pipeline.settings)
 
     def text(self, id: str) -> str:
         """A document's text as it was indexed."""
-        from lsi_cli.search.columns import text_of
-
-        return text_of(self._snapshot, id)
+        reader = self._reader
+        return reader.documents.table(find_documents(reader, (id,))).texts[0]
 
     def similar(
         self, document: StrPath, n: int | None = None, *, model: str = "lsi", **settings: Any
@@ -170,8 +168,7 @@ class Index:
         """The documents most like the one with this id, or like this file."""
         from lsi_cli.explore.related import similar
 
-        chosen = self._preparer(settings | {"n": n, "model": model}).settings
-        return similar(self._snapshot, os.fspath(document), chosen)
+        return similar(self._pipeline(settings | {"n": n, "model": model}), os.fspath(document))
 
     def terms(
         self,
@@ -185,32 +182,32 @@ class Index:
         from lsi_cli.explore.related import related_words
 
         at_least(1, n=n, rank=rank)
-        return related_words(self._snapshot, " ".join(several(words)), n, method, rank)
+        return related_words(self._reader, " ".join(several(words)), n, method, rank)
 
     def topics(self, n: int = 10, *, words: int = 8, documents: int = 2) -> list[Topic]:
         """The first `n` dimensions."""
         from lsi_cli.explore.related import topics
 
         at_least(1, n=n, words=words, documents=documents)
-        return topics(self._snapshot, n, words, documents)
+        return topics(self._reader, n, words, documents)
 
     def clusters(self, items: str = "documents", **settings: Any) -> list[Cluster]:
         """Classes of "documents" or of "terms", the largest first."""
         from lsi_cli.explore.clusters import clusters
 
-        return clusters(self._snapshot, override(ClusterSettings(items), settings))
+        return clusters(self._reader, override(ClusterSettings(items), settings))
 
     def spectrum(self, queries: Iterable[str] = ()) -> list[RankLoss]:
         """What several ranks lose of the matrix, and of the scores of `queries`."""
         from lsi_cli.explore.spectrum import spectrum
 
-        return spectrum(self._snapshot, several(queries))
+        return spectrum(self._reader, several(queries))
 
     def plot(self, path: StrPath) -> None:
         """Draw the spectrum, and a map of documents and terms, as .png, .svg or .pdf."""
         from lsi_cli.explore.spectrum import plot_space
 
-        plot_space(self._snapshot, path)
+        plot_space(self._reader, path)
 
     def export(
         self, folder: StrPath, *, format: str = "mtx", overwrite: bool = False
@@ -218,7 +215,7 @@ class Index:
         """Write the matrices, the factors, the vocabulary and the ids. Gives the files."""
         from lsi_cli.explore.export import export
 
-        return export(self._snapshot, Path(folder), format, overwrite)
+        return export(self._reader, Path(folder), format, overwrite)
 
     def evaluate(
         self,
@@ -245,22 +242,22 @@ class Index:
         from lsi_cli.evaluation.queries import read_queries
 
         at_least(0, simulate_feedback=simulate_feedback)
-        snapshot = self._snapshot
+        reader = self._reader
         chosen = variants.combinations(
-            snapshot, self._defaults(config), _plain(settings), simulate_feedback
+            reader, self._defaults(config), _plain(settings), simulate_feedback
         )
         names = several(metrics or DEFAULT_METRICS)
-        if settings.get("threshold") is not None and not set(names) & set(SET_METRICS):
+        if settings.get("threshold") not in (None, OFF) and not set(names) & set(SET_METRICS):
             names += SET_METRICS
         files = read_queries(queries, queries_format), read_judgments(qrels, qrels_format)
-        joined = bench.joined_topics(snapshot, *files, join)
+        joined = bench.joined_topics(reader, *files, join)
         return bench.evaluate(
-            snapshot, joined, chosen, names, several(compare), simulate_feedback, progress
+            reader, joined, chosen, names, several(compare), simulate_feedback, progress
         )
 
     def _change(
         self,
-        read: Callable[[Snapshot, Resources], Reading],
+        read: Callable[[IndexReader, Resources], Reading],
         method: str,
         dry_run: bool,
         limits: dict[str, Any],
@@ -268,35 +265,34 @@ class Index:
     ) -> Changes:
         from lsi_cli.indexing.methods import check_method
         from lsi_cli.indexing.resources import resources_for
-        from lsi_cli.indexing.update import apply
-        from lsi_cli.store.commit import writing
+        from lsi_cli.indexing.settings import check_settings
+        from lsi_cli.indexing.update import Update
+        from lsi_cli.store.writer import writing
 
-        with nullcontext() if dry_run else writing(self._folder) as workspace:
-            old = self._snapshot = load(self._folder)  # another writer may have been first
-            check_method(method, old.space)
-            with resources_for(
-                override(old.recipe.settings, limits), workspace, progress
-            ) as resources:
-                new, changes = apply(
-                    old, self._folder, read(old, resources), method, dry_run, resources
-                )
-            if new and workspace:
-                progress("Saving", 0, 0)
-                save(new, workspace)
-                self._snapshot = load(self._folder)
+        with nullcontext() if dry_run else writing(self._folder) as writer:
+            old = IndexReader(self._folder)  # another writer may have been first
+            check_method(method, old.space.is_svd)
+            check_settings(settings := override(old.settings, limits))
+            with resources_for(settings, writer, progress) as resources:
+                update = Update(old, read(old, resources), method, resources)
+                if not writer:
+                    return update.preview()
+                changes = update.commit(writer)
+            self._reader = IndexReader(self._folder)
         return changes
 
     def _defaults(self, config: StrPath | None) -> QuerySettings:
-        stored = override(QuerySettings(), self._snapshot.recipe.query_defaults)
+        stored = override(QuerySettings(), self._reader.metadata.query_defaults)
         return override(stored, _sections(config)["query"])
 
-    def _preparer(self, given: dict[str, Any], prose: bool = False) -> Preparer:
+    def _pipeline(self, given: dict[str, Any], prose: bool = False) -> Pipeline:
         settings = override(self._defaults(given.pop("config", None)), given)
         if prose and settings.model != "boolean":
             settings = override(settings, _plain({"syntax": given.get("syntax")}))
         check_names(settings)
-        refuse_idle(given, [settings])
-        return Preparer(self._snapshot, fitted(settings, self._snapshot.space))
+        reject_unused(given, [settings])
+        reader = self._reader
+        return Pipeline(reader, fitted(settings, reader.space))
 
 
 def _plain(settings: dict[str, Any]) -> dict[str, Any]:

@@ -31,12 +31,6 @@ class Lost(NamedTuple):
     timed_out: bool
 
 
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def map_in_processes(
     function: Callable[..., T], tasks: Iterable[Task], jobs: int
 ) -> Generator[T | Lost, None, None]:

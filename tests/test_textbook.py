@@ -81,5 +81,5 @@ def test_catalogue(index_of):
 
 def test_to_do(index_of):
     index = index_of(texts(TO_DO, "counts"), weighting="log-idf-none", **AS_WRITTEN)
-    assert index._snapshot.weights.norms == near(TO_DO["document_lengths"])
+    assert index._reader.weights.norms == near(TO_DO["document_lengths"])
     assert scores(index, "to do", range(4), model="vector") == near(TO_DO['vector_cosines "to do"'])

@@ -32,12 +32,7 @@ LAYOUTS_HELP = options.listing(
 @click.option("--queries", required=True, help="The queries.", **FILE)
 @click.option("--qrels", required=True, help="The judgments.", **FILE)
 @options.named("--metrics", METRIC_NAMES, "In place of the usual six", **NAMES)
-@click.option(
-    "--threshold",
-    type=float,
-    metavar="X",
-    help="Add precision, recall and F1 of the hits that score X or more.",
-)
+@options.threshold("Add precision, recall and F1 of the hits that score X or more.")
 @click.option("--per-query", is_flag=True, help="Give every query's figures.")
 @click.option("--curve", is_flag=True, help="Give precision at the 11 levels of recall.")
 @options.repeated("--compare", help="Add another system's TREC run. Repeatable.", **FILE)

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from lsi_cli.cli.terminal import columns, printable, show_json, show_notice, styled, width_of
-from lsi_cli.search.hits import Hit, Results
+from lsi_cli.search.present.results import Hit, Results
 
 NO_HITS = 1
 
@@ -16,7 +16,10 @@ MARK: dict[str, Any] = {"fg": "yellow", "bold": True, "underline": bool(os.envir
 
 
 def show_results(
-    results: Results, wants_json: bool, names_only: bool = False, threshold: float | None = None
+    results: Results,
+    wants_json: bool,
+    names_only: bool = False,
+    threshold: float | str | None = None,
 ) -> int:
     """Gives the exit status."""
     if wants_json:
@@ -35,7 +38,7 @@ def as_json(results: Results) -> dict[str, Any]:
     return vars(results) | {"hits": [vars(hit) for hit in results]}
 
 
-def _notes_on(results: Results, threshold: float | None) -> Iterator[str]:
+def _notes_on(results: Results, threshold: float | str | None) -> Iterator[str]:
     if unknown := results.unknown_terms:
         near = {
             word: f" (did you mean {' or '.join(n)}?)" for word, n in results.suggestions.items()
@@ -49,7 +52,7 @@ def _notes_on(results: Results, threshold: float | None) -> Iterator[str]:
         yield "some of these files have changed or gone. Run `lsi update`."
     if results:
         return
-    if threshold is not None:
+    if isinstance(threshold, float):
         yield f"no hits with a score of {threshold:g} or more."
     elif results.terms or unknown:
         yield "no hits."

@@ -47,6 +47,7 @@ limits = options.together(
     click.option(
         "--memory", metavar="SIZE", help="A budget, such as 1GB.  [default: most of what is free]"
     ),
+    click.option("--scheduler", metavar="ADDRESS", help="Work on a Dask cluster, or on `local`."),
 )
 
 
@@ -104,7 +105,6 @@ def _weights_help() -> str:
 )
 @reading
 @limits
-@click.option("--scheduler", metavar="ADDRESS", help="Build on a Dask cluster, or on `local`.")
 @options.config
 @options.common
 def command(sources: tuple[str, ...], path: str | None, as_json: bool, **settings: Any) -> None:

@@ -60,8 +60,9 @@ def command(
     error = f"{info.relative_error:.4f} Frobenius"
     if info.spectral_error is not None:
         error += f", {info.spectral_error:.4f} spectral"
+    segments = counted(info.segments, "segment")
     rows = [
-        ["Index", f"{shown_path(index.path)} ({size_of(info.size_bytes)})"],
+        ["Index", f"{shown_path(index.path)} ({size_of(info.size_bytes)}, {segments})"],
         *(["" if n else "Sources", source] for n, source in enumerate(info.sources[:10])),
         *([["", f"and {len(info.sources) - 10:,} more"]] if len(info.sources) > 10 else []),
         [
@@ -82,8 +83,9 @@ def command(
         *([["Changes", _changes(info)]] if info.sources else []),
     ]
     show_table(rows, left=2, heading=False)
-    print()
-    _show_spectrum(losses)
+    if losses:
+        print()
+        _show_spectrum(losses)
 
 
 def _show_spectrum(losses: list[RankLoss]) -> None:

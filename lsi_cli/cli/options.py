@@ -5,9 +5,25 @@ from typing import Any
 
 import click
 
+from lsi_cli.config import OFF
+
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 PATH = click.Path(readable=False)  # the library says what is wrong with a path
+
+
+class OrOff(click.ParamType):  # type: ignore[type-arg]
+    """A number, or `none` to turn off what a config file or the index's own defaults set."""
+
+    def __init__(self, number: "click.ParamType[Any]") -> None:
+        self.number, self.name = number, number.name
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value if value == OFF else self.number.convert(value, param, ctx)
+
+
+def threshold(help: str = "List the hits that score X or more.") -> Decorator:
+    return click.option("--threshold", type=OrOff(click.FLOAT), metavar="X|none", help=help)
 
 
 def together(*decorators: Decorator) -> Decorator:

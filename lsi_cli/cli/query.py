@@ -36,9 +36,9 @@ class QueryCommand(click.Command):
 @click.command(cls=QueryCommand, epilog=MODELS_HELP)
 @click.argument("words", metavar="TEXT...", nargs=-1)
 @click.option("-n", type=int, metavar="N", help="How many hits.  [default: 10]")
-@click.option("--threshold", type=float, metavar="X", help="List the hits that score X or more.")
+@options.threshold()
 @click.option("-l", "--list", "names_only", is_flag=True, help="Print only paths, or records' ids.")
-@click.option("--explain", is_flag=True, default=None, help="Show what each score is made of.")
+@click.option("--explain/--no-explain", default=None, help="Show what each score is made of.")
 @click.option(
     "--syntax/--no-syntax",
     default=None,

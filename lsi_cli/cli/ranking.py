@@ -5,25 +5,27 @@ from typing import Any
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.search.expansion import EXPANSIONS
-from lsi_cli.search.feedback import FEEDBACKS
-from lsi_cli.search.latent import COSINES
-from lsi_cli.search.models import MODELS
-from lsi_cli.search.models.measures import MEASURES
-from lsi_cli.search.models.probabilistic import IDFS
+from lsi_cli.search.scoring.expansion import EXPANSIONS
+from lsi_cli.search.scoring.feedback import FEEDBACKS
+from lsi_cli.search.scoring.latent import COSINES
+from lsi_cli.search.scoring.measures import MEASURES
+from lsi_cli.search.scoring.models import MODELS
+from lsi_cli.search.scoring.probabilistic import IDFS
 
 MODELS_HELP = options.listing("Models", {name: model.summary for name, model in MODELS.items()})
 
 
 def _number(flag: str, help: str, *names: str) -> options.Decorator:
-    return click.option(flag, *names, type=float, metavar="X", help=help)
+    kind = options.OrOff(click.FLOAT) if flag in ("--k1", "--b") else click.FLOAT
+    return click.option(flag, *names, type=kind, metavar="X", help=help)
 
 
 def ranking_options(lists: bool) -> options.Decorator:
     """With `lists`, the options that name a table's entry take several, with commas between."""
     names: dict[str, Any] = options.comma_list(click.STRING, "A,B") if lists else {}
+    whole = options.OrOff(click.INT)
     ranks: dict[str, Any] = (
-        options.comma_list(click.INT, "N,M") if lists else {"type": int, "metavar": "N"}
+        options.comma_list(whole, "N,M") if lists else {"type": whole, "metavar": "N"}
     )
     return options.together(
         options.named("--model", MODELS, "How to rank", **names),
@@ -44,7 +46,7 @@ def ranking_options(lists: bool) -> options.Decorator:
         options.named("--expand", EXPANSIONS, "Add related words", **names),
         click.option(
             "--expand-terms",
-            type=int,
+            type=whole,
             metavar="N",
             help="How many: for each word, or in all for global.",
         ),

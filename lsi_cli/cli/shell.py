@@ -12,8 +12,8 @@ from lsi_cli.cli.hits import show_results
 from lsi_cli.cli.terminal import printable, show_error, show_notice
 from lsi_cli.errors import LsiError, choose, counted
 from lsi_cli.index import Index
-from lsi_cli.search.hits import Hit
-from lsi_cli.search.models import MODELS
+from lsi_cli.search.present.results import Hit
+from lsi_cli.search.scoring.models import MODELS
 
 COMMANDS = {
     "good": "1 3    mark hits as relevant, and search again; or just +1 +3",
@@ -68,7 +68,7 @@ class Session:
 
     def model(self, names: list[str]) -> None:
         name = "".join(names[:1])
-        takes_marks = "relevant" in choose(MODELS, name, "model").options.split()
+        takes_marks = "relevant" in choose(MODELS, name, "model").options
         if self.marks and not takes_marks:
             show_notice(f"{name} takes no marks, so they are forgotten.")
         self._search(self.query, self.marks if takes_marks else {}, self.settings | {"model": name})

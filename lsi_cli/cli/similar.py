@@ -15,7 +15,8 @@ from lsi_cli.index import Index
 @click.option("-n", type=int, metavar="N", help="How many hits.  [default: 10]")
 @options.named("--model", SIMILAR_MODELS, "By meaning or by words", default="lsi")
 @click.option("-k", "--rank", type=int, metavar="N", help="The dimensions to use.")
-@click.option("--threshold", type=float, metavar="X", help="List the hits that score X or more.")
+@options.threshold()
+@options.repeated("--path", "paths", metavar="GLOB", help="List only such files. Repeatable.")
 @click.option("-l", "--list", "names_only", is_flag=True, help="Print only paths, or records' ids.")
 @options.common
 def command(

@@ -42,7 +42,8 @@ def show_changes(changes: Changes, documents: int, dry_run: bool, as_json: bool)
     ids = {kind: getattr(changes, kind) for kind in ("added", "changed", "renamed", "removed")}
     counts = {kind: len(ids[kind]) for kind in ids}
     if as_json:
-        show_json(counts | {"method": changes.method, "reason": changes.reason, "ids": ids})
+        how = {"method": changes.method, "reason": changes.reason, "merged": changes.merged}
+        show_json(counts | how | {"ids": ids})
         return
     ids["renamed"] = [f"{old} -> {new}" for old, new in changes.renamed.items()]
     if dry_run or len(changes) <= 10:
@@ -56,3 +57,5 @@ def show_changes(changes: Changes, documents: int, dry_run: bool, as_json: bool)
         print(f"{summary or 'No changes'}; the index has {counted(documents, 'document')}.")
     if changes.method != "none":
         print(f"Method: {changes.method} ({changes.reason}).")
+    if changes.merged and changes.method not in ("svd", "rebuild"):  # which always merge them all
+        print(f"{'Would merge' if dry_run else 'Merged'} {counted(changes.merged, 'segment')}.")

@@ -27,8 +27,8 @@ from lsi_cli.evaluation.trec_runs import column, read_run
 from lsi_cli.evaluation.variants import Variant, by_matrix
 from lsi_cli.progress import Progress
 from lsi_cli.search.batch import NOTHING, Batch, Rankings
-from lsi_cli.search.prepare import Preparer
-from lsi_cli.store.snapshot import Snapshot
+from lsi_cli.search.pipeline import Pipeline
+from lsi_cli.store.reader import IndexReader
 
 
 class System(NamedTuple):
@@ -43,20 +43,23 @@ class System(NamedTuple):
 
 
 def joined_topics(
-    snapshot: Snapshot, queries: dict[str, str], judgments: Judgments, how: str
+    reader: IndexReader, queries: dict[str, str], judgments: Judgments, how: str
 ) -> Joined:
+    if not len(reader.documents):
+        raise InputError("the index has no documents to evaluate.")
+
     def fit(topics: list[Topic]) -> float:
         if not topics:
             return 0
         settings = QuerySettings(model="bm25", syntax=False)
-        found = _batch(snapshot, settings, topics).rank(settings, 100).documents
+        found = _batch(reader, settings, topics).rank(settings, 100).documents
         return float(average_precision(Judged.of(found, Grades([t.grades for t in topics]))).mean())
 
-    return join(queries, judgments, snapshot.catalog.head_ids(), how, fit)
+    return join(queries, judgments, reader.documents.ids(), how, fit)
 
 
 def evaluate(
-    snapshot: Snapshot,
+    reader: IndexReader,
     joined: Joined,
     variants: list[Variant],
     metrics: list[str],
@@ -74,16 +77,12 @@ def evaluate(
     foreign = [_foreign(path, joined, threshold) for path in others]
 
     # As in trec_eval, tied documents go by their ids, descending.
-    columns, parts = (
-        list(map(column, joined.names[: len(snapshot.catalog)])),
-        snapshot.catalog.parts,
-    )
+    columns = list(map(column, joined.names[: len(reader.documents)]))
     ties = np.argsort(sorted(range(len(columns)), key=columns.__getitem__, reverse=True))
-    ties = ties[np.arange(len(ties)) - parts]
 
     systems: dict[int, list[System]] = {}
     topics, simulation = joined.topics, None
-    for own, group in by_matrix(snapshot, variants, progress):
+    for own, group in by_matrix(reader, variants, progress):
         batches: dict[bool, Batch] = {}
         for number, variant in group.items():
             progress("Evaluating", len(systems), len(variants))
@@ -109,11 +108,11 @@ def evaluate(
     return _compared([*distinct.values(), *foreign], topics, metrics)
 
 
-def _batch(snapshot: Snapshot, settings: QuerySettings, topics: list[Topic]) -> Batch:
-    preparer, searches = Preparer(snapshot, settings), []
+def _batch(reader: IndexReader, settings: QuerySettings, topics: list[Topic]) -> Batch:
+    pipeline, searches = Pipeline(reader, settings), []
     for topic in topics:
         try:
-            searches.append(preparer.interpret(topic.text))
+            searches.append(pipeline.interpret(topic.text))
         except InputError as error:
             raise InputError(f"query {topic.id}: {error}") from None
     return Batch(searches)

@@ -9,9 +9,9 @@ from lsi_cli.evaluation.metrics import DEPTH
 from lsi_cli.evaluation.topics import Topic
 from lsi_cli.search.batch import NOTHING, Batch, Rankings
 from lsi_cli.search.context import Search
-from lsi_cli.search.feedback import with_feedback
-from lsi_cli.search.models import MODELS
-from lsi_cli.search.ranking import ranked, score, top
+from lsi_cli.search.scoring.feedback import with_feedback
+from lsi_cli.search.scoring.models import MODELS
+from lsi_cli.search.scoring.ranking import ranked, score, top
 
 
 class Simulation:
@@ -23,8 +23,8 @@ class Simulation:
         self._marks: dict[int, tuple[Ints, Ints]] = {}
         self.residual_topics = []
         for number, (topic, search) in enumerate(zip(topics, batch.under(settings), strict=True)):
-            rows = top(search, search.total(score(search)), ranked(search), depth, ties).documents
-            seen = (rows - search.snapshot.catalog.parts[rows]).tolist()
+            rows = top(search, search.total(score(search)), ranked(search), depth, ties).columns
+            seen = search.reader.documents.owners(rows).tolist()
             rest = {
                 document: grade for document, grade in topic.grades.items() if document not in seen
             }
@@ -43,7 +43,7 @@ class Simulation:
         ]
         searches = Batch([batch.searches[number] for number in self._marks]).under(settings)
         for row, (search, marks) in enumerate(zip(searches, self._marks.values(), strict=True)):
-            heads = np.arange(search.size) - search.snapshot.catalog.parts
+            heads = search.reader.documents.owners(np.arange(search.width))
             unseen = ~np.isin(heads, heads[np.concatenate(marks)])
             for rankings, own in zip(both, (search, _marked(search, *marks)), strict=True):
                 documents, scores = top(
@@ -55,5 +55,5 @@ class Simulation:
 
 
 def _marked(search: Search, relevant: Ints, irrelevant: Ints) -> Search:
-    takes_marks = "relevant" in MODELS[search.settings.model].options.split()
+    takes_marks = "relevant" in MODELS[search.settings.model].options
     return with_feedback(search, relevant, irrelevant) if takes_marks else search

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 from lsi_cli.config import QuerySettings, override, several
 from lsi_cli.errors import choose
-from lsi_cli.factor.space import FACTORIZERS, Space
-from lsi_cli.matrix.weighting import Weighting, Weights
+from lsi_cli.factor.products import BlockMatrix
+from lsi_cli.factor.space import FACTORIZERS, Factoring, Space
+from lsi_cli.matrix.weighting import Weighting
 from lsi_cli.progress import Progress
-from lsi_cli.search.models import MODELS
-from lsi_cli.search.options import at_rest, fitted, refuse_idle
-from lsi_cli.store.snapshot import Snapshot
+from lsi_cli.search.scoring.models import MODELS
+from lsi_cli.search.validation import fitted, normalized, reject_unused
+from lsi_cli.store.reader import IndexReader
 
 LISTS = ("model", "measure", "weighting", "factorizer", "rank", "expand", "feedback")
 
@@ -24,7 +25,7 @@ class Variant(NamedTuple):
 
     def described(self, with_marks: bool) -> dict[str, str]:
         settings = self.settings
-        moves = "feedback" in MODELS[settings.model].options.split()
+        moves = "feedback" in MODELS[settings.model].options
         described = {
             "measure": settings.measure if settings.model == "vector" else None,
             "weighting": self.weighting,
@@ -36,10 +37,10 @@ class Variant(NamedTuple):
 
 
 def combinations(
-    snapshot: Snapshot, base: QuerySettings, given: dict[str, Any], simulated: int
+    reader: IndexReader, base: QuerySettings, given: dict[str, Any], simulated: int
 ) -> list[Variant]:
     """Each combination of the listed values that differs in what its model reads."""
-    built = snapshot.recipe.settings
+    built = reader.settings
     single = {key: value for key, value in given.items() if key not in LISTS}
     asked, variants = [], []
     for values in product(*(several(given.get(key)) or [None] for key in LISTS)):
@@ -49,50 +50,57 @@ def combinations(
         Weighting.parse(weighting)
         choose(FACTORIZERS, factorizer, "factorizer")
         asked.append(override(base, single | chosen))
-        settings = at_rest(asked[-1])
+        settings = normalized(asked[-1])
         reduces = MODELS[settings.model].latent or settings.expand == "latent"
         weighs = reduces or settings.model == "vector" or settings.expand
         variants.append(
             Variant(settings, weighting if weighs else None, factorizer if reduces else None)
         )
     used = {key: any(getattr(variant, key) for variant in variants) for key in Variant._fields[1:]}
-    refuse_idle(
+    reject_unused(
         given | {"simulate_feedback": simulated or None}, asked, [k for k in used if not used[k]]
     )
     return list(dict.fromkeys(variants))
 
 
 def by_matrix(
-    snapshot: Snapshot, variants: list[Variant], progress: Progress
-) -> Iterator[tuple[Snapshot, dict[int, Variant]]]:
+    reader: IndexReader, variants: list[Variant], progress: Progress
+) -> Iterator[tuple[IndexReader, dict[int, Variant]]]:
     """The variants by number, in groups that share one weighting and one factoring."""
-    built = snapshot.recipe.settings
+    built = reader.settings
     groups: dict[tuple[str, str], dict[int, Variant]] = {}
     for number, variant in enumerate(variants):
         key = variant.weighting or built.weighting, variant.factorizer or built.factorizer
         groups.setdefault(key, {})[number] = variant
     for (weighting, factorizer), group in groups.items():
-        own = snapshot
+        own = reader
         if weighting != built.weighting:
-            recipe = replace(own.recipe, settings=replace(built, weighting=weighting))
-            own = replace(
-                own, recipe=recipe, weights=Weights.of(own.postings, Weighting.parse(weighting))
-            )
+            own = own.with_weighting(Weighting.parse(weighting))
         ranks = [v.settings.rank or own.space.rank for v in group.values() if v.factorizer]
-        stored = own is snapshot and factorizer == built.factorizer
+        stored = own is reader and factorizer == built.factorizer
         if ranks and not (stored and max(ranks) <= own.space.rank):
             solver = built.solver if factorizer == "svd" else "auto"
-            own = replace(
-                own, space=Space.factor(own.weighted(), max(ranks), factorizer, solver, progress)
-            )
+            own = _refactored(own, Factoring(factorizer, solver, max(ranks), progress))
         yield (
             own,
             {
-                number: variant._replace(settings=fitted(_with_rank(variant, snapshot), own.space))
+                number: variant._replace(settings=fitted(_with_rank(variant, reader), own.space))
                 for number, variant in group.items()
             },
         )
 
 
-def _with_rank(variant: Variant, snapshot: Snapshot) -> QuerySettings:
-    return replace(variant.settings, rank=variant.settings.rank or snapshot.space.rank)
+def _refactored(reader: IndexReader, how: Factoring) -> IndexReader:
+    matrix, weights = reader.matrix, reader.weights
+    rows, factors = how.apply(
+        matrix.whole.frequencies(),
+        matrix.width,
+        lambda rows: BlockMatrix.of(weights.sparse()[rows]),
+    )
+    terms = matrix.terms[rows]
+    space = Space.of(factors, terms, weights.for_documents(terms), weights.scales, weights.norms)
+    return reader.with_space(space)
+
+
+def _with_rank(variant: Variant, reader: IndexReader) -> QuerySettings:
+    return replace(variant.settings, rank=variant.settings.rank or reader.space.rank)

@@ -1,19 +1,18 @@
 """Classes of terms or documents: which items, how alike they are, and what to call each class."""
 
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 from scipy import sparse
 
-from lsi_cli.arrays import Floats, Ints, Mask, Sparse, ratio
+from lsi_cli.arrays import Floats, Ints, Mask, Sparse, Strings, ratio
 from lsi_cli.config import ClusterSettings
 from lsi_cli.errors import LsiError, SettingError, choose
 from lsi_cli.explore.grouping import GRAPH_METHODS, UNCLASSED, Classes, around_centroids, members
 from lsi_cli.progress import notice
-from lsi_cli.search.latent import term_vectors, unit
-from lsi_cli.search.thesaurus import axis_lengths
-from lsi_cli.store.snapshot import Snapshot
+from lsi_cli.search.scoring.latent import unit
+from lsi_cli.store.reader import IndexReader
 
 ITEMS = dict.fromkeys(["documents", "terms"])
 METHODS = dict.fromkeys(["centroid", *GRAPH_METHODS])
@@ -38,25 +37,28 @@ class Cluster:
     members: list[str]  # words, or documents' ids; the most typical first where that is known
 
 
-def clusters(snapshot: Snapshot, settings: ClusterSettings) -> list[Cluster]:
+def clusters(reader: IndexReader, settings: ClusterSettings) -> list[Cluster]:
     """The largest first."""
     _check(settings)
-    items = _items(snapshot, settings)
+    if not reader.space.rank:
+        return []
+    items = _items(reader, settings)
     if settings.method in GRAPH_METHODS and len(items) > MOST_GRAPH_ITEMS:
         raise LsiError(
             f"{len(items):,} {settings.items} are too many to compare in pairs. "
             f"Use --max-items {MOST_GRAPH_ITEMS} or fewer, or --method centroid."
         )
-    vectors = _vectors(snapshot, items, settings)
+    vectors = _vectors(reader, items, settings)
     if settings.method == "centroid":
         classes = _by_centroid(
-            vectors, _vectors(snapshot, items, replace(settings, similarity="latent")), settings
+            vectors, _vectors(reader, items, replace(settings, similarity="latent")), settings
         )
     else:
         classes = GRAPH_METHODS[settings.method](_related(vectors, settings))
     classes = sorted((items[rows].tolist() for rows in classes), key=len, reverse=True)
     if settings.items == "terms":
-        labels, frequencies = snapshot.vocabulary.labels, snapshot.postings.frequencies()
+        labels = dict(zip(items.tolist(), reader.lexicon.labels(items), strict=True))
+        frequencies = reader.matrix.all_frequencies
         commonest = (
             sorted(terms, key=lambda term: -frequencies[term])[:LABEL_WORDS] for terms in classes
         )
@@ -64,10 +66,10 @@ def clusters(snapshot: Snapshot, settings: ClusterSettings) -> list[Cluster]:
             Cluster(", ".join(labels[term] for term in top), [labels[term] for term in terms])
             for terms, top in zip(classes, commonest, strict=True)
         ]
-    ids = snapshot.catalog.ids.tolist()
+    ids = reader.documents.ids(reader.documents.owners(np.arange(reader.matrix.width)))
     return [
         Cluster(label, list(dict.fromkeys(ids[row] for row in rows)))
-        for rows, label in zip(classes, _document_labels(snapshot, classes), strict=True)
+        for rows, label in zip(classes, _document_labels(reader, classes), strict=True)
     ]
 
 
@@ -87,38 +89,41 @@ def _check(settings: ClusterSettings) -> None:
         raise SettingError("--rank applies to --similarity latent only.")
 
 
-def _items(snapshot: Snapshot, settings: ClusterSettings) -> Ints:
+def _items(reader: IndexReader, settings: ClusterSettings) -> Ints:
     """The terms that weigh most in the corpus, or documents spread evenly over it."""
-    postings = snapshot.postings
     if settings.items == "documents":
-        filled = np.flatnonzero(postings.lengths > 0)
+        filled = np.flatnonzero(reader.matrix.lengths > 0)
         size = min(settings.max_items or len(filled), len(filled))
         return filled.take(np.arange(size) * len(filled) // size)
-    mass = np.add.reduceat(snapshot.weights.values, postings.bounds[:-1])
+    postings = reader.matrix.whole
+    mass = np.add.reduceat(reader.weights.whole.values, postings.bounds[:-1])
     shared = postings.frequencies() > 1
-    telling = shared & _readable(snapshot)  # a word in one document has only that one's relatives
+    telling = shared & _readable(reader)  # a word in one document has only that one's relatives
     if not settings.max_items and telling.sum() > 20:
         mass *= telling
     heaviest = np.argsort(-mass, kind="stable")[: settings.max_items or DEFAULT_TERMS]
-    return np.sort(heaviest[mass[heaviest] > 0])
+    return reader.matrix.terms[np.sort(heaviest[mass[heaviest] > 0])]
 
 
-def _readable(snapshot: Snapshot) -> Mask:
+def _readable(reader: IndexReader) -> Mask:
     """The terms that are neither a letter or two nor a number, and so say something in a label."""
-    labels = snapshot.vocabulary.labels
+    labels = Strings.of(reader.lexicon.term_texts(reader.matrix.terms))
     return (np.diff(labels.bounds) > 3) & (labels.data[labels.bounds[:-1]] > ord("9"))
 
 
-def _vectors(snapshot: Snapshot, items: Ints, settings: ClusterSettings) -> Sparse:
+def _vectors(reader: IndexReader, items: Ints, settings: ClusterSettings) -> Sparse:
     """A row for each item, such that dot products are similarities."""
-    space = snapshot.space
+    space = reader.space
     if settings.similarity == "latent":
         rank = min(settings.rank or space.rank, space.rank)
         if settings.items == "terms":
-            return unit(term_vectors(snapshot, items, rank) * axis_lengths(snapshot)[:rank])
-        return unit(space.document_vectors[items, :rank])
-    matrix = snapshot.weighted().matrix
-    rows = matrix[items] if settings.items == "terms" else matrix.T.tocsr()[items]
+            return unit(space.term_vectors(items, rank) * space.axis_lengths[:rank])
+        return unit(space.column_vectors(items, rank))
+    matrix = reader.weights.sparse()
+    if settings.items == "terms":
+        rows = matrix[np.searchsorted(reader.matrix.terms, items)]
+    else:
+        rows = matrix.T.tocsr()[items]
     if settings.similarity == "dot":
         return rows
     lengths = np.sqrt(rows.power(2).sum(axis=1))
@@ -200,21 +205,22 @@ def _seeds(vectors: Floats, count: int, rng: np.random.Generator) -> Ints:
     return classes
 
 
-def _document_labels(snapshot: Snapshot, classes: Classes) -> list[str]:
+def _document_labels(reader: IndexReader, classes: Classes) -> list[str]:
     """The words that weigh most in each class, beyond what they weigh everywhere."""
-    matrix, sizes = snapshot.weighted().matrix, np.array(list(map(len, classes)))
+    matrix, sizes = reader.weights.sparse(), np.array(list(map(len, classes)))
     owners = np.repeat(np.arange(len(classes)), sizes)
     shares = sparse.csr_array(
         (1 / sizes[owners], (owners, list(chain.from_iterable(classes)))),
         (len(classes), matrix.shape[1]),
     )
     means, overall = (shares @ matrix.T).tocsr(), matrix.mean(axis=1) * (len(classes) > 1)
-    overall += 1e6 * ~_readable(snapshot)
-    labels = []
+    overall += 1e6 * ~_readable(reader)
+    chosen = []
     for start, end in zip(means.indptr[:-1], means.indptr[1:], strict=True):
         terms = means.indices[start:end]
         best = terms[
             np.argsort(overall[terms] - means.data[start:end], kind="stable")[:LABEL_WORDS]
         ]
-        labels.append(", ".join(snapshot.vocabulary.labels[term] for term in best))
-    return labels
+        chosen.append(reader.matrix.terms[best])
+    labels = iter(reader.lexicon.labels(np.concatenate(chosen)))
+    return [", ".join(islice(labels, len(terms))) for terms in chosen]

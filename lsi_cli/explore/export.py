@@ -6,27 +6,32 @@ import numpy as np
 
 from lsi_cli.errors import LsiError, choose
 from lsi_cli.factor.dense import row_blocks
-from lsi_cli.search.latent import term_vectors
-from lsi_cli.store.snapshot import Snapshot
+from lsi_cli.store.reader import IndexReader
 
 MATRIX_FORMATS = {"mtx": "Matrix Market", "npz": "scipy.sparse.load_npz"}
 
 
-def export(snapshot: Snapshot, folder: Path, format: str, overwrite: bool) -> list[Path]:
+def export(reader: IndexReader, folder: Path, format: str, overwrite: bool) -> list[Path]:
     from scipy import io, sparse
 
     choose(MATRIX_FORMATS, format, "format")
-    space, postings, vocabulary = snapshot.space, snapshot.postings, snapshot.vocabulary
-    matrices = {f"counts.{format}": postings.counts, f"weighted.{format}": snapshot.weights.values}
+    space, lexicon, documents = reader.space, reader.lexicon, reader.documents
+    rows = lexicon.alphabetical(reader.matrix.terms)
+    terms, owners = reader.matrix.terms[rows], documents.owners(np.arange(reader.matrix.width))
+    columns = np.argsort(documents.fresh_order(owners), kind="stable")  # as a fresh build has them
+    matrices = {
+        f"counts.{format}": reader.matrix.whole.counts,
+        f"weighted.{format}": reader.weights.whole.values,
+    }
     arrays = {
-        "document_vectors.npy": space.document_vectors,
-        "singular_values.npy": space.singular_values[: space.rank],
-        "query_weights.npy": snapshot.weights.for_queries,
+        "document_vectors.npy": space.column_vectors(columns),
+        "singular_values.npy": space.singular_values,
+        "query_weights.npy": reader.weights.for_queries(terms),
     }
     lists = {
-        "terms.txt": vocabulary.terms,
-        "words.txt": vocabulary.labels,
-        "ids.txt": snapshot.catalog.ids,
+        "terms.txt": lexicon.term_texts(terms),
+        "words.txt": lexicon.labels(terms),
+        "ids.txt": documents.ids(owners[columns]),
     }
     paths = [folder / name for name in (*matrices, "term_vectors.npy", *arrays, *lists)]
     if not overwrite and (present := next((path for path in paths if path.exists()), None)):
@@ -34,22 +39,20 @@ def export(snapshot: Snapshot, folder: Path, format: str, overwrite: bool) -> li
 
     folder.mkdir(parents=True, exist_ok=True)
     for name, values in matrices.items():
+        matrix = reader.matrix.whole.sparse(values)[rows][:, columns].sorted_indices()
         with open(folder / name, "wb") as file:
             if format == "npz":
-                sparse.save_npz(file, postings.sparse(values), compressed=False)
+                sparse.save_npz(file, matrix, compressed=False)
             else:
-                io.mmwrite(file, postings.sparse(values), symmetry="general")
-    terms = np.arange(len(vocabulary.terms))
+                io.mmwrite(file, matrix, symmetry="general")
     shape = len(terms), space.rank
     basis = np.lib.format.open_memmap(folder / "term_vectors.npy", "w+", np.float32, shape)
-    for rows in row_blocks(len(terms)):
-        basis[rows] = term_vectors(snapshot, terms[rows], space.rank)
+    for some in row_blocks(len(terms)):
+        basis[some] = space.term_vectors(terms[some])
     basis.flush()
     for name, array in arrays.items():
         np.save(folder / name, array)
     for name, strings in lists.items():
-        lines = (
-            s if s.isprintable() else s.encode("unicode_escape").decode() for s in strings.tolist()
-        )
+        lines = (s if s.isprintable() else s.encode("unicode_escape").decode() for s in strings)
         (folder / name).write_text("".join(f"{line}\n" for line in lines), "utf-8")
     return paths

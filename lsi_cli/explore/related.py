@@ -7,21 +7,24 @@ from pathlib import Path
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
-from lsi_cli.config import QuerySettings
 from lsi_cli.errors import InputError, SettingError, choose
-from lsi_cli.matrix.weighting import Weighting
-from lsi_cli.search.columns import combine, find_documents
+from lsi_cli.factor.dense import row_blocks
+from lsi_cli.search.candidates.named import find_documents
 from lsi_cli.search.context import Search, weighted
-from lsi_cli.search.hits import Results, find
-from lsi_cli.search.latent import Vector
-from lsi_cli.search.lookup import near_spellings
-from lsi_cli.search.query import Interpreter, Query
-from lsi_cli.search.selection import best_first
-from lsi_cli.search.syntax import plain
-from lsi_cli.search.thesaurus import axis_lengths, latent_similarities, thesaurus_similarities
+from lsi_cli.search.pipeline import Pipeline, refined
+from lsi_cli.search.present.results import Results, find
+from lsi_cli.search.scoring.latent import Vector, combine
+from lsi_cli.search.scoring.selection import best_first
+from lsi_cli.search.scoring.thesaurus import (
+    latent_similarities,
+    thesaurus_similarities,
+)
+from lsi_cli.search.understand.interpreter import Interpreter, Query
+from lsi_cli.search.understand.lookup import near_spellings
+from lsi_cli.search.understand.syntax import plain
 from lsi_cli.sources.blocks import Job, read_here
 from lsi_cli.sources.extract import Request
-from lsi_cli.store.snapshot import Snapshot
+from lsi_cli.store.reader import IndexReader
 
 SIMILAR_MODELS = ("lsi", "vector")
 TERM_METHODS = {"latent": "cosines in the reduced space", "thesaurus": "the similarity thesaurus"}
@@ -40,19 +43,20 @@ class Topic:
     opposite_documents: dict[str, float]
 
 
-def similar(snapshot: Snapshot, name: str, settings: QuerySettings) -> Results:
+def similar(pipeline: Pipeline, name: str) -> Results:
     """`name` is an id, or a file, indexed or not."""
+    reader, settings = pipeline.reader, pipeline.settings
     if settings.model not in SIMILAR_MODELS:
         raise SettingError(f"likeness is judged by --model {' or '.join(SIMILAR_MODELS)}.")
-    allowed = np.ones(len(snapshot.catalog), bool)
+    allowed = np.ones(reader.matrix.width, bool)
     try:
-        (rows,) = find_documents(snapshot, (name,))
+        rows, _ = reader.documents.columns_of(find_documents(reader, (name,)))
         allowed[rows] = False
-        column = combine(snapshot, rows, np.ones(len(rows)))
+        column = combine(reader, rows, np.ones(len(rows)))
     except InputError:
         if not os.path.isfile(name):
             raise
-        column = _column_of_file(snapshot, Path(name))
+        column = _column_of_file(reader, Path(name))
 
     def as_query(terms: Ints) -> Query:
         return Query(
@@ -61,79 +65,80 @@ def similar(snapshot: Snapshot, name: str, settings: QuerySettings) -> Results:
 
     # Nearly every document shares some word with another, so only the heaviest are marked.
     heaviest = as_query(np.sort(column.terms[np.argsort(-column.weights)[:MARKED_TERMS]]))
-    search = Search(
-        snapshot, as_query(column.terms), settings, allowed, moved=column, shown=heaviest
-    )
-    return find(search, name)
+    query, candidates = as_query(column.terms), pipeline.filtered(allowed)
+    search = Search(reader, query, settings, candidates, moved=column, shown=heaviest)
+    return find(replace(refined(search), shown=heaviest), name)
 
 
-def _column_of_file(snapshot: Snapshot, path: Path) -> Vector:
-    settings = replace(
-        snapshot.recipe.settings, format="auto", language=snapshot.recipe.analyzer.language
-    )
+def _column_of_file(reader: IndexReader, path: Path) -> Vector:
+    settings = replace(reader.settings, format="auto", language=reader.analyzer.language)
     request = Request(path, path.stat().st_size, settings, named=False)
-    ((_, content),), catalog, _ = read_here(Job([request], [], in_passages=False, scanner=None))
+    block = read_here(Job([request], [], tokenizer=None))
+    ((_, content),) = block.contents
     if content.problem:
         raise InputError(f"cannot read {path}: " + content.problem.replace("\n", ", "))
-    query = Interpreter(snapshot).query(plain("\n".join(catalog.texts.tolist())))
+    query = Interpreter(reader).query(plain("\n".join(block.documents.texts.tolist())))
     if not len(query.terms):
         raise InputError(f"{path} has no word in common with the index.")
-    scheme = Weighting.parse(settings.weighting).documents
-    weights = snapshot.weights.for_documents[query.terms]
+    scheme, weights = reader.weights.weighting.documents, reader.weights.for_documents(query.terms)
     return Vector(
         query.terms, scheme.weigh(query.counts, np.zeros_like(query.terms), weights, 1).values
     )
 
 
 def related_words(
-    snapshot: Snapshot, text: str, n: int, method: str, rank: int | None
+    reader: IndexReader, text: str, n: int, method: str, rank: int | None
 ) -> dict[str, float]:
     choose(TERM_METHODS, method, "method")
-    query = Interpreter(snapshot).query(plain(text))
+    query = Interpreter(reader).query(plain(text))
     if query.unknown:
         word = query.unknown[0]
-        near = near_spellings([word], snapshot).get(word)
+        near = near_spellings([word], reader).get(word)
         raise InputError(
             f"'{word}' is not in the index." + (f" Nearest: {', '.join(near)}." if near else "")
         )
     if not len(query.terms):
         raise InputError(f"'{text}' has no word that is indexed; stop words are not.")
     if method == "latent":
-        terms, rows = latent_similarities(snapshot, query.terms, rank)
+        terms, rows = latent_similarities(reader, query.terms, rank)
         similarities = rows.mean(axis=0)
     else:
-        similarities = thesaurus_similarities(snapshot, weighted(snapshot, query))
-        terms = np.arange(len(similarities))
+        similarities = thesaurus_similarities(reader, weighted(reader, query))
+        terms = reader.matrix.terms
     # A rare word's vector is its few documents', so it is like whatever those are about.
-    frequencies = snapshot.postings.frequencies(terms)
+    frequencies = reader.matrix.all_frequencies[terms]
     candidates = (similarities > 1e-4) & ~np.isin(terms, query.terms)
-    least = 2 + len(snapshot.catalog) // 5000
+    least = 2 + reader.matrix.width // 5000
     if (candidates & (frequencies >= least)).any():
         candidates &= frequencies >= least
     best = best_first(similarities, candidates, n)
-    return {
-        snapshot.vocabulary.labels[terms[row]]: min(float(similarities[row]), 1) for row in best
-    }
+    labels = reader.lexicon.labels(terms[best])
+    return dict(zip(labels, similarities[best].clip(max=1).tolist(), strict=True))
 
 
-def topics(snapshot: Snapshot, n: int, words: int, documents: int) -> list[Topic]:
-    space, labels, ids = snapshot.space, snapshot.vocabulary.labels, snapshot.catalog.ids
+def topics(reader: IndexReader, n: int, words: int, documents: int) -> list[Topic]:
+    space, terms = reader.space, reader.space.terms
+    if not space.rank or not len(terms):
+        return []
+    basis = np.concatenate([space.term_vectors(terms[some], n) for some in row_blocks(len(terms))])
+    coordinates = np.concatenate(list(space.column_blocks(n)))
 
     def ends(axis: int, sign: int) -> tuple[dict[str, float], dict[str, float]]:
-        loadings, places = space.term_vectors[:, axis], space.document_vectors[:, axis]
+        loadings, places = basis[:, axis], coordinates[:, axis]
+        rows, columns = _strongest(sign * loadings, words), _strongest(sign * places, documents)
+        ids = reader.documents.ids(reader.documents.owners(columns))
         strongest: dict[str, float] = {}
-        for row in _strongest(sign * places, documents):  # passages share their document's id
-            strongest.setdefault(ids[row], float(places[row]))
-        rows = _strongest(sign * loadings, words)
-        return {labels[space.terms[row]]: float(loadings[row]) for row in rows}, strongest
+        for id, place in zip(ids, places[columns].tolist(), strict=True):
+            strongest.setdefault(id, place)  # passages share their document's id
+        labels = reader.lexicon.labels(terms[rows])
+        return dict(zip(labels, loadings[rows].tolist(), strict=True)), strongest
 
-    strengths = axis_lengths(snapshot)[:n].tolist()
+    strengths = space.axis_lengths[:n].tolist()
     return [
         Topic(axis + 1, value, *ends(axis, 1), *ends(axis, -1))
         for axis, value in enumerate(strengths)
     ]
 
 
-def _strongest(values: Floats, limit: int) -> list[int]:
-    rows: list[int] = best_first(values, values > 0.05 * np.abs(values).max(), limit).tolist()
-    return rows
+def _strongest(values: Floats, limit: int) -> Ints:
+    return best_first(values, values > 0.05 * np.abs(values).max(), limit)

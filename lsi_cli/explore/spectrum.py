@@ -8,12 +8,12 @@ from lsi_cli.arrays import Floats
 from lsi_cli.config import QuerySettings, StrPath
 from lsi_cli.drawing import check_can_draw, new_figure, save_figure
 from lsi_cli.errors import InputError
+from lsi_cli.factor.dense import row_blocks
 from lsi_cli.factor.space import errors_by_rank
 from lsi_cli.search.batch import Batch
-from lsi_cli.search.prepare import Preparer
-from lsi_cli.search.ranking import score
-from lsi_cli.search.thesaurus import axis_lengths
-from lsi_cli.store.snapshot import Snapshot
+from lsi_cli.search.pipeline import Pipeline
+from lsi_cli.search.scoring.ranking import score
+from lsi_cli.store.reader import IndexReader
 
 STEPS = (1, 2, 5, 10, 20, 50, 100, 150, 200, 300, 500, 1000)
 BINS = 100_000  # per unit of cosine
@@ -31,13 +31,16 @@ class RankLoss:
     shift_90: float | None
 
 
-def spectrum(snapshot: Snapshot, queries: list[str]) -> list[RankLoss]:
-    space = snapshot.space
+def spectrum(reader: IndexReader, queries: list[str]) -> list[RankLoss]:
+    space = reader.space
+    if not space.rank:
+        return []
     ranks = [k for k in (range(1, 11) if space.rank <= 10 else STEPS) if k < space.rank] + [
         space.rank
     ]
-    values, errors = space.singular_values, errors_by_rank(space, snapshot.weights.norms)
-    shifts = _shifts(snapshot, queries, ranks) if queries else [(None, None)] * len(ranks)
+    values = np.append(space.singular_values, space.basis.next_singular_value or 0)
+    errors = errors_by_rank(space.axis_energies, reader.weights.norms)
+    shifts = _shifts(reader, queries, ranks) if queries else [(None, None)] * len(ranks)
     return [
         RankLoss(
             k,
@@ -50,9 +53,9 @@ def spectrum(snapshot: Snapshot, queries: list[str]) -> list[RankLoss]:
     ]
 
 
-def _shifts(snapshot: Snapshot, queries: list[str], ranks: list[int]) -> list[tuple[float, float]]:
-    preparer = Preparer(snapshot, QuerySettings(model="vector", syntax=False))
-    searches = [search for search in map(preparer.interpret, queries) if len(search.query.terms)]
+def _shifts(reader: IndexReader, queries: list[str], ranks: list[int]) -> list[tuple[float, float]]:
+    pipeline = Pipeline(reader, QuerySettings(model="vector", syntax=False))
+    searches = [search for search in map(pipeline.interpret, queries) if len(search.query.terms)]
     if not searches:
         raise InputError("none of the queries has a word that is in the index.")
     shifts = []
@@ -68,23 +71,26 @@ def _shifts(snapshot: Snapshot, queries: list[str], ranks: list[int]) -> list[tu
     return shifts
 
 
-def plot_space(snapshot: Snapshot, path: StrPath) -> None:
+def plot_space(reader: IndexReader, path: StrPath) -> None:
     """The spectrum, and a map of documents and terms."""
     check_can_draw(path)
-    space = snapshot.space
+    space = reader.space
+    if not space.rank:
+        raise InputError("the index has no terms, so there is nothing to draw.")
     figure, (left, right) = new_figure(1, 2, height=5.4)
     ranks = np.arange(1, space.rank + 1)
     left.plot(ranks, space.singular_values[: space.rank], marker=".")
     left.set(xlabel="Rank k", ylabel="Singular value", ylim=(0, None), title="Spectrum")
     twin = left.twinx()
-    twin.plot(ranks, errors_by_rank(space, snapshot.weights.norms), color="C1")
+    twin.plot(ranks, errors_by_rank(space.axis_energies, reader.weights.norms), color="C1")
     twin.set_ylim(0, 1)
     twin.set_ylabel("Relative Frobenius error", color="C1")
 
     # The first dimension mostly says how ordinary a text is, so it is passed over if it can be.
     axes = [1, 2] if space.rank > 3 else [0, min(1, space.rank - 1)]
-    documents = space.document_vectors[:, axes]
-    terms = space.term_vectors[:, axes] * axis_lengths(snapshot)[axes]
+    documents = np.concatenate(list(space.column_blocks(3)))[:, axes]
+    blocks = (space.term_vectors(space.terms[some], 3) for some in row_blocks(len(space.terms)))
+    terms = np.concatenate(list(blocks))[:, axes] * space.axis_lengths[axes]
     terms = terms * (np.abs(documents).max() / np.abs(terms).max())
     shown = slice(None, None, -(-len(documents) // MAP_POINTS))
     right.scatter(*documents[shown].T, s=14, alpha=0.5, linewidths=0, label="documents")
@@ -92,10 +98,10 @@ def plot_space(snapshot: Snapshot, path: StrPath) -> None:
     for points, colour, side in ((terms, "C3", "left"), (documents[shown], "C0", "right")):
         labelled = _spread_out(points, cell)
         for row in labelled:
-            name = (
-                snapshot.vocabulary.labels[space.terms[row]]
+            (name,) = (
+                reader.lexicon.labels(space.terms[[row]])
                 if points is terms
-                else snapshot.catalog.ids[row * shown.step]
+                else reader.documents.ids(reader.documents.owners(np.array([row * shown.step])))
             )
             right.annotate(
                 f" {name[-28:]} ", points[row], ha=side, va="center", size=7, color=colour

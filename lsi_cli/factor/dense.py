@@ -1,11 +1,12 @@
 """Operations on tall, thin, dense arrays, a block of rows at a time to bound memory."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Floats
+from lsi_cli.arrays import Floats, Ints
 
 BLOCK_ROWS = 4096
 NEGLIGIBLE = 1e-5
@@ -83,3 +84,29 @@ def positive_signs(vectors: Floats) -> Floats:
     """The sign for each column that makes its largest entry positive, so that builds agree."""
     # The margin decides alike when the two extremes are equal but for rounding.
     return np.where(vectors.max(axis=0) >= -0.999 * vectors.min(axis=0), 1.0, -1.0)
+
+
+def row_norms(vectors: Floats) -> Floats:
+    norms: Floats = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+    return norms
+
+
+def weighted_sums(
+    bounds: Ints, picks: Ints, weights: Floats, rows_of: Callable[[Ints], Floats], width: int
+) -> Floats:
+    """A sparse matrix in row form times a dense one, whose rows are fetched as they are picked.
+
+    scipy would do it, but takes longer to import than a small update takes. Rows with equally many
+    entries are multiplied together here, and long ones in pieces, to bound memory.
+    """
+    sums, sizes = np.zeros((len(bounds) - 1, width), np.float32), np.diff(bounds)
+    order = np.argsort(sizes, kind="stable")
+    for group in np.split(order, np.flatnonzero(np.diff(sizes[order])) + 1) if len(order) else ():
+        size = int(sizes[group[0]])
+        step = max(1, BLOCK_ROWS // max(size, 1))
+        for first, entry in product(range(0, len(group), step), range(0, size, BLOCK_ROWS)):
+            rows = group[first : first + step]
+            entries = bounds[rows, None] + np.arange(entry, min(entry + BLOCK_ROWS, size))
+            dense = rows_of(picks[entries.ravel()]).reshape(*entries.shape, width)
+            sums[rows] += (weights[entries][:, None] @ dense)[:, 0]
+    return sums

@@ -11,7 +11,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from lsi_cli.arrays import Floats, Sparse, bounds_of
-from lsi_cli.workers import available_cores
+from lsi_cli.machine import available_cores
 
 PANEL_WIDTH = 32
 

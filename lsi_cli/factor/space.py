@@ -1,156 +1,141 @@
-"""The reduced space that an index keeps, from either factorizer."""
+"""The reduced space, from either factorizer: a basis for terms, and coordinates for columns."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Mask, Sparse, bundle
+from lsi_cli.arrays import Floats, Ints, Mask, bundle
 from lsi_cli.factor.dense import Factors, gram, spectrum
-from lsi_cli.progress import Progress
-from lsi_cli.shelves import IN_MEMORY, Shelf
+from lsi_cli.progress import Progress, silent
+from lsi_cli.spill import IN_MEMORY, SpillStore
 
 if TYPE_CHECKING:
     from lsi_cli.factor.products import BlockMatrix
 
-DEFAULT_RANK = 200
+DEFAULT_RANK, LEAST_RANK = 200, 5
 SLICE_ROWS = 1 << 15
 LARGE_CORPUS = 10_000
-"""From this many documents on, terms that are in one document only stay out of the factoring."""
+"""From this many columns on, terms that are in one column only stay out of the factoring."""
 
 
-def _svd(
-    matrix: "BlockMatrix", rank: int, solver: str, progress: Progress, shelf: Shelf
-) -> Factors:
+@bundle
+class Basis:
+    """W, or those of its rows that are kept."""
+
+    terms: Ints  # ascending
+    vectors: Floats  # len(terms) x k
+    weights: Floats  # per term: the global weight that its row was made with
+    singular_values: Floats  # k; for QR, those of the approximation
+    next_singular_value: float | None  # the first that an SVD left out; None for QR
+    compact: bool = False  # whether the rows of rare terms are left out, to be derived
+
+    @property
+    def rank(self) -> int:
+        return len(self.singular_values)
+
+
+@bundle
+class Coordinates:
+    """Weights move with every update. A column keeps those that its vector was made with."""
+
+    vectors: Floats  # W'a: columns x k
+    scales: Floats  # per column: what its weights were multiplied by
+    norms: Floats  # per column: the length of a
+    folded: Mask  # per column: whether it was only folded in
+
+
+class Space(NamedTuple):
+    basis: Basis
+    coordinates: Coordinates
+
+    @classmethod
+    def of(
+        cls, factors: Factors, terms: Ints, term_weights: Floats, scales: Floats, norms: Floats
+    ) -> "Space":
+        """`term_weights` has one weight for each of `terms`."""
+        values = factors.singular_values, factors.next_singular_value
+        return cls(
+            Basis(terms.astype(np.int32), factors.basis, term_weights, *values),
+            Coordinates(factors.coordinates, scales, norms, np.zeros(len(scales), bool)),
+        )
+
+    def truncated(self, rank: int, spill: SpillStore) -> "Space":
+        basis, coordinates = self
+        vectors = spill.join(rows[:, :rank] for rows in in_slices(coordinates.vectors, spill))
+        values, following = basis.singular_values[:rank], basis.next_singular_value
+        if following is None:
+            values = np.pad(spectrum(gram(vectors))[0], (0, rank))[:rank]
+        elif rank < basis.rank:
+            following = float(basis.singular_values[rank])
+        basis = replace(basis, singular_values=values, next_singular_value=following)
+        return Space(
+            replace(basis, vectors=basis.vectors[:, :rank]), replace(coordinates, vectors=vectors)
+        )
+
+
+class Factoring(NamedTuple):
+    """How to factor a matrix."""
+
+    factorizer: str
+    solver: str
+    rank: int
+    progress: Progress = silent
+    spill: SpillStore = IN_MEMORY
+
+    def apply(
+        self, frequencies: Ints, width: int, rows_of: "Callable[[Ints], BlockMatrix]"
+    ) -> tuple[Ints, Factors]:
+        """Choose the terms by their frequencies, and factor the matrix of their rows."""
+        terms = np.flatnonzero(terms_to_factor(frequencies, width, self.rank))
+        if not len(terms):
+            nothing = np.empty((0, 0), np.float32), np.empty((width, 0), np.float32), np.empty(0)
+            return terms, Factors(*nothing, 0.0 if self.factorizer == "svd" else None)
+        return terms, FACTORIZERS[self.factorizer](rows_of(terms), self)
+
+
+def _svd(matrix: "BlockMatrix", how: Factoring) -> Factors:
     from lsi_cli.factor.svd import truncated_svd  # queries load this module, and need no solver
 
-    return truncated_svd(matrix, rank, solver, progress, shelf)
+    return truncated_svd(matrix, how.rank, how.solver, how.progress, how.spill)
 
 
-def _qr(matrix: "BlockMatrix", rank: int, solver: str, progress: Progress, shelf: Shelf) -> Factors:
+def _qr(matrix: "BlockMatrix", how: Factoring) -> Factors:
     from lsi_cli.factor.qr import pivoted_qr
 
-    return pivoted_qr(matrix.whole(), rank, progress)
+    return pivoted_qr(matrix.whole(), how.rank, how.progress)
 
 
 FACTORIZERS = {"svd": _svd, "qr": _qr}
 
 
-def terms_to_factor(frequencies: Ints, documents: int, rank: int) -> Mask:
+def terms_to_factor(frequencies: Ints, columns: int, rank: int) -> Mask:
     shared: Mask = frequencies > 1
-    return shared if documents >= LARGE_CORPUS and shared.sum() > 2 * rank else np.ones_like(shared)
+    return shared if columns >= LARGE_CORPUS and shared.sum() > 2 * rank else frequencies > 0
 
 
-def default_rank(documents: int) -> int:
-    """About half the documents at most, since at full rank LSI is plain word matching."""
-    return min(DEFAULT_RANK, max(documents // 2, min(documents, 5)))
+def wanted_rank(asked: int | None, columns: int) -> int:
+    """By default about half the columns at most, since at full rank LSI is plain word matching."""
+    return min(asked or min(DEFAULT_RANK, max(columns // 2, LEAST_RANK)), columns)
 
 
-class Weighted(NamedTuple):
-    """A weighted matrix: each entry is a local weight, times its row's and its column's factor."""
-
-    matrix: Sparse  # terms x documents, CSR
-    term_weights: Floats
-    document_scales: Floats
-
-    def terms_to_factor(self, rank: int) -> Mask:
-        return terms_to_factor(np.diff(self.matrix.indptr), self.matrix.shape[1], rank)
+def axis_energies(blocks: Iterator[Floats], rank: int) -> Floats:
+    """The squared length of each of the k columns of the coordinates."""
+    return sum((np.einsum("ij,ij->j", rows, rows, dtype=float) for rows in blocks), np.zeros(rank))
 
 
-@bundle
-class Space:
-    terms: Ints  # the terms that have a row in `term_vectors`, ascending
-    term_vectors: Floats  # W: len(terms) x k
-    document_vectors: Floats  # W'a: documents x k
-    document_norms: Floats  # the lengths of those
-    singular_values: Floats  # k, and for an SVD one more: the first that was left out
-    # The weights move with every update. These are the ones that the vectors were made with.
-    term_weights: Floats  # per row of `term_vectors`
-    document_scales: Floats  # per document; 0 for one that was only folded in
-
-    @classmethod
-    def factor(
-        cls, weighted: Weighted, rank: int, factorizer: str, solver: str, progress: Progress
-    ) -> Self:
-        """Of a matrix that is in memory whole."""
-        from lsi_cli.factor.products import BlockMatrix
-
-        terms = np.flatnonzero(weighted.terms_to_factor(rank))
-        matrix = BlockMatrix.of(weighted.matrix[terms])
-        factors = FACTORIZERS[factorizer](matrix, rank, solver, progress, IN_MEMORY)
-        return cls.of(factors, terms, weighted.term_weights, weighted.document_scales)
-
-    @classmethod
-    def of(
-        cls,
-        factors: Factors,
-        terms: Ints,
-        term_weights: Floats,
-        scales: Floats,
-        shelf: Shelf = IN_MEMORY,
-    ) -> Self:
-        values = factors.singular_values
-        if factors.next_singular_value is not None:
-            values = np.append(values, factors.next_singular_value)
-        return cls(
-            terms.astype(np.int32),
-            factors.basis,
-            factors.coordinates,
-            np.concatenate([row_norms(rows) for rows in in_slices(factors.coordinates, shelf)]),
-            values,
-            term_weights[terms],
-            scales,
-        )
-
-    @property
-    def rank(self) -> int:
-        return int(self.document_vectors.shape[1])
-
-    @property
-    def is_svd(self) -> bool:
-        return len(self.singular_values) > self.rank
-
-    def truncated(self, rank: int, shelf: Shelf) -> Self:
-        pieces = (rows[:, :rank] for rows in in_slices(self.document_vectors, shelf))
-        vectors = shelf.stack("space.document_vectors", pieces)
-        values = self.singular_values[: rank + 1] if self.is_svd else spectrum(gram(vectors))[0]
-        return replace(
-            self,
-            term_vectors=self.term_vectors[:, :rank],
-            document_vectors=vectors,
-            document_norms=np.concatenate([row_norms(rows) for rows in in_slices(vectors, shelf)]),
-            singular_values=values,
-        )
-
-    def rows_of(self, terms: Ints) -> Ints:
-        """Each term's row in `term_vectors`, or -1."""
-        rows = np.searchsorted(self.terms, terms.astype(self.terms.dtype))
-        rows = rows.clip(max=len(self.terms) - 1)
-        return np.where(self.terms[rows] == terms, rows, -1)
-
-
-def errors_by_rank(space: Space, column_norms: Floats, shelf: Shelf = IN_MEMORY) -> Floats:
+def errors_by_rank(energies: Floats, column_norms: Floats) -> Floats:
     """|A - A_k| / |A| in the Frobenius norm for k = 1, 2 ..., by Pythagoras."""
-    parts = [
-        np.einsum("ij,ij->j", rows, rows, dtype=float)
-        for rows in in_slices(space.document_vectors, shelf)
-    ]
-    kept = np.cumsum(np.sum(parts, axis=0))
-    return relative_error(1 - kept / np.square(column_norms, dtype=float).sum())
+    return relative_error(1 - np.cumsum(energies) / np.square(column_norms, dtype=float).sum())
 
 
 def relative_error(share_lost: Floats | float) -> Floats:
     return np.sqrt(np.where(np.greater(share_lost, 1e-6), share_lost, 0))  # less is only rounding
 
 
-def in_slices(vectors: Floats, shelf: Shelf) -> Iterator[Floats]:
+def in_slices(vectors: Floats, spill: SpillStore) -> Iterator[Floats]:
     """Rows of an array that may be larger than memory."""
-    return shelf.in_turn(
+    return spill.in_turn(
         vectors[start : start + SLICE_ROWS] for start in range(0, len(vectors), SLICE_ROWS)
     )
-
-
-def row_norms(vectors: Floats) -> Floats:
-    norms: Floats = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
-    return norms

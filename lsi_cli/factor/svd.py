@@ -20,13 +20,20 @@ from lsi_cli.factor.dense import (
 )
 from lsi_cli.factor.products import BlockMatrix
 from lsi_cli.progress import Progress, silent
-from lsi_cli.shelves import IN_MEMORY, Shelf
+from lsi_cli.spill import IN_MEMORY, SpillStore
 
 SEED = 0
 OVERSAMPLING = 23
-LAPACK_SIDE = 1500
-LAPACK_PRODUCTS = 2e8
+"""Spare columns in the iteration. With the one for the spectral error, k = 200 fills 7 panels."""
+LAPACK_SIDE = 1500  # up to here a dense Gram matrix is factored as fast as the iteration runs
+LAPACK_PRODUCTS = 2e8  # multiplications that forming it may take
 LARGE_MATRIX = 1_000_000  # nonzeros
+SINGLE_PRECISION_SPREAD = 12
+"""Up to this ratio of singular values, a float32 Gram matrix gives the least to five digits."""
+# A row's entry in the random start is its energy, as a share of that of the last heavy row, to a
+# power. Both were tuned for the accuracy after three passes. The floor on the share leaves a way
+# in for a subject that is made of light rows alone.
+LEANING_POWER, LEAST_SHARE = 6, 0.35
 
 # Gives at least so many orthonormal columns, as long as the matrix's shorter side.
 Solver = Callable[[BlockMatrix, int, Progress], Floats]
@@ -37,7 +44,7 @@ def truncated_svd(
     rank: int,
     solver: str = "auto",
     progress: Progress = silent,
-    shelf: Shelf = IN_MEMORY,
+    spill: SpillStore = IN_MEMORY,
 ) -> Factors:
     """The best approximation of `matrix` of at most this rank."""
     solve = choose(SOLVERS, solver, "solver")
@@ -46,21 +53,21 @@ def truncated_svd(
     if _by_documents(matrix):
         basis, _ = orthonormalize(matrix.times(basis))
     return principal_axes(
-        basis, [shelf.keep(block) for block in matrix.project(basis)], rank, shelf
+        basis, [spill.keep(block) for block in matrix.project(basis)], rank, spill
     )
 
 
 def principal_axes(
-    basis: Floats, blocks: list[Floats], rank: int, shelf: Shelf = IN_MEMORY
+    basis: Floats, blocks: list[Floats], rank: int, spill: SpillStore = IN_MEMORY
 ) -> Factors:
     """The truncated SVD of basis @ vstack(blocks).T, which may be written over both."""
-    values, rotation = gram_spectrum(lambda: shelf.in_turn(blocks), single_up_to=12)
+    values, rotation = gram_spectrum(lambda: spill.in_turn(blocks), SINGLE_PRECISION_SPREAD)
     basis = rotate(basis, rotation[:, :rank])
     signs = positive_signs(basis)
     basis *= signs.astype(np.float32)
-    rotated = (rotate(block, rotation[:, :rank] * signs) for block in shelf.in_turn(blocks))
+    rotated = (rotate(block, rotation[:, :rank] * signs) for block in spill.in_turn(blocks))
     following = float(values[rank]) if rank < len(values) else 0.0
-    return Factors(basis, shelf.stack("space.document_vectors", rotated), values[:rank], following)
+    return Factors(basis, spill.join(rotated), values[:rank], following)
 
 
 def _by_documents(matrix: BlockMatrix) -> bool:
@@ -123,8 +130,8 @@ def _random_start(energies: Floats, width: int) -> Floats:
     """
     width, rows = min(width, len(energies)), np.argsort(-energies.round(3), kind="stable")
     columns = np.arange(len(rows)) % width
-    # The floor leaves a way in for a subject that is made of light rows alone.
-    leaning = np.clip(energies[rows] / (energies[rows[width - 1]] or 1), 0.35, 1) ** 6
+    shares = energies[rows] / (energies[rows[width - 1]] or 1)
+    leaning = np.clip(shares, LEAST_SHARE, 1) ** LEANING_POWER
     rng = np.random.default_rng(SEED)
     values = leaning * rng.choice([-1, 1], len(rows)) * rng.uniform(0.5, 1, len(rows))
     start = np.zeros((len(rows), width), np.float32)

@@ -1,116 +1,104 @@
-"""Build a snapshot from nothing: read and tokenize, count, weigh, factor."""
+"""Build an index from nothing: read and tokenize, count, weigh, factor."""
 
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from lsi_cli.config import IndexSettings
 from lsi_cli.errors import InputError, counted
-from lsi_cli.indexing.counting import count, vocabulary_of
+from lsi_cli.indexing.drafting import Drafter
 from lsi_cli.indexing.factoring import factor, smallest_space
-from lsi_cli.indexing.reading import Reader, Reading
+from lsi_cli.indexing.reading import Intake, Reading
 from lsi_cli.indexing.resources import Resources
-from lsi_cli.indexing.settings import chosen_aids, chosen_stop_words
-from lsi_cli.indexing.survey import survey
-from lsi_cli.matrix.weighting import Weighting
+from lsi_cli.indexing.settings import chosen_stop_words, chosen_word_lists
+from lsi_cli.indexing.survey import check_present, survey
+from lsi_cli.matrix.controls import Controls
 from lsi_cli.progress import notice
-from lsi_cli.sources.catalog import NO_FILE, FileRow, Files, Source, shown_path
+from lsi_cli.sources.catalog import NO_FILE, FileRow, Source, shown_path
 from lsi_cli.sources.inputs import Inputs, sort_inputs
 from lsi_cli.sources.records import Record
-from lsi_cli.store.snapshot import Recipe, Snapshot
-from lsi_cli.text.analyzer import ENGLISH_ONLY, Analyzer
-from lsi_cli.text.languages import DEFAULT_LANGUAGE, code_page, detect_language, stop_words
-from lsi_cli.text.tokens import TokenStack, Words
+from lsi_cli.store.metadata import Metadata
+from lsi_cli.store.writer import IndexWriter
+from lsi_cli.text.analyzer import ANALYZER_VERSION, Analyzer, scanner_for, stemmer_version
+from lsi_cli.text.columns import Tokenizer
+from lsi_cli.text.languages import code_page, stop_words
 
 
 def build(
-    inputs: Inputs, settings: IndexSettings, query_defaults: dict[str, Any], resources: Resources
-) -> Snapshot:
+    inputs: Inputs,
+    settings: IndexSettings,
+    query_defaults: dict[str, Any],
+    resources: Resources,
+    writer: IndexWriter,
+) -> None:
     if settings.format == "matrix":
         settings = replace(settings, stemmer="none", stopwords="none")
     stopped = chosen_stop_words(settings.stopwords)
     sources, records = sort_inputs(inputs, settings)
-    reading, words = _read(sources, records, settings, resources)
-    language = language_of(settings, words)
+    reading, drafter = _read(sources, records, settings, resources)
+    language = drafter.language(settings)
 
     # Legacy files were read before the language was known, and it may call for another code page.
     known = replace(settings, language=language)
-    all_files = NO_FILE not in reading.fresh.files[:1]  # records without files cannot be read twice
-    if (
-        reading.guessed_encodings
-        and all_files
-        and code_page(language) != code_page(settings.language)
-    ):
-        reading, words = _read(
-            [source._replace(settings=known) for source in sources], [], settings, resources
-        )
+    all_files = NO_FILE not in reading.homes.places[:1]  # the others cannot be read twice
+    misread = reading.guessed_encodings and code_page(language) != code_page(settings.language)
+    if misread and all_files:
+        sources = [source._replace(settings=known) for source in sources]
+        reading, drafter = _read(sources, [], settings, resources)
     reading.tell_guesses()
 
-    resources.progress("Weighting", 0, 0)
-    analyzer = Analyzer(
-        language, settings.stemmer, stop_words(language) if stopped is None else stopped
+    stopped = stop_words(language) if stopped is None else stopped
+    analyzer = Analyzer(language, settings.stemmer, stopped, scanner_for(settings.format))
+    metadata = Metadata(
+        settings=settings,
+        query_defaults=query_defaults,
+        analyzer=analyzer,
+        analyzer_version=ANALYZER_VERSION,
+        stemmer_version=stemmer_version(settings.stemmer),
+        sources={n: source._replace(settings=known) for n, source in reading.sources.items()},
     )
-    recipe = Recipe(
-        settings, query_defaults, analyzer, [s._replace(settings=known) for s in reading.sources]
-    )
-    aids = chosen_aids(settings, analyzer)
-    vocabulary = vocabulary_of(words, recipe, aids, None, resources)
-    tokens, origins = words.tokens, words.origins
-    del words  # its strings are a large part of the memory in use
-    matrix = count(
-        reading.fresh, tokens, vocabulary, Weighting.parse(settings.weighting), resources
-    )
+    lists = chosen_word_lists(settings, analyzer)
+    controls, files = Controls.of(lists, analyzer), dict(sorted(reading.files.items()))
+    draft = drafter.finish(metadata, controls, reading.fresh, files, reading.homes.places)
+    if not len(draft.vocabulary.terms):
+        only = _only(bool(len(draft.vocabulary.spellings)), controls)
+        raise InputError(f"nothing to index: the documents hold {only}")
+
     if settings.max_error is not None:
-        space = smallest_space(matrix, settings, resources, origins)
-        recipe = replace(recipe, settings=replace(settings, rank=space.rank))
+        space = smallest_space(draft, settings, resources)
+        metadata = metadata._replace(settings=replace(settings, rank=space.basis.rank))
     else:
-        space = factor(matrix, settings, resources, origins)
-        if settings.rank and space.rank < settings.rank:
-            notice(f"the rank is {space.rank}, not {settings.rank}: these documents span no more.")
-    files = Files.of(reading.rows)
-    return Snapshot(
-        files,
-        reading.fresh,
-        tokens,
-        vocabulary,
-        aids,
-        matrix.postings,
-        matrix.titles,
-        matrix.weights,
-        space,
-        recipe,
-    )
+        space = factor(draft, settings, resources)
+        if (rank := space.basis.rank) < (settings.rank or 0):
+            notice(f"the rank is {rank}, not {settings.rank}: these documents span no more.")
+    resources.progress("Saving", 0, 0)
+    writer.replace_all(metadata, draft, space, controls, lists)
 
 
 def _read(
     sources: list[Source], records: Iterable[Record], settings: IndexSettings, resources: Resources
-) -> tuple[Reading, Words]:
-    if resources.cluster:
-        resources.cluster.blocks.clear()
-    tokens = TokenStack(resources.shelf)
-    reader = Reader(settings, resources, tokens)
-    reader.add_records(records)  # which also fills `sources`, as the two come mixed
-    if resources.cluster:
-        resources.cluster.check_visible(sources)
-    files = survey(sources, [], {number: [""] for number in range(len(sources))})
-    reader.add_files(sources, files)
-    reading = reader.finish(sources, files, None)
+) -> tuple[Reading, Drafter]:
+    drafter = Drafter(resources)
+    intake = Intake(resources, Tokenizer(scanner_for(settings.format), settings.passages), drafter)
+    intake.add_records(records)  # which also fills `sources`, as the two come mixed
+    for source in sources:
+        check_present(source.path, lambda: False)
+    numbered = dict(enumerate(sources))
+    found = survey(numbered, {}, {number: [""] for number in numbered})
+    intake.add_files(numbered, found.files)
+    reading = intake.finish(numbered, found, None)
     if not len(reading.fresh):
-        raise InputError(_why_nothing(sources, reading.rows))
-    return reading, tokens.finish()
+        raise InputError(_why_nothing(sources, list(filter(None, reading.files.values()))))
+    return reading, drafter
 
 
-def language_of(settings: IndexSettings, words: Words) -> str:
-    if settings.language != "auto":
-        return settings.language
-    if settings.stemmer in ENGLISH_ONLY:
-        return "english"
-    commonest = np.argsort(words.frequencies)[-2000:].tolist()
-    frequency = Counter({words.spellings[word]: int(words.frequencies[word]) for word in commonest})
-    return detect_language(lambda language, word: frequency[word]) or DEFAULT_LANGUAGE
+def _only(has_words: bool, controls: Controls) -> str:
+    if not has_words:
+        return "no words."
+    if len(controls.keep_words):
+        return "no word of the --vocabulary file."
+    return "only stop words. Try --stopwords none."
 
 
 def _why_nothing(sources: list[Source], files: list[FileRow]) -> str:

@@ -1,17 +1,20 @@
-"""Which documents were added, changed, renamed or removed, and the catalog that results."""
+"""Which documents were added, changed, renamed or removed."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from lsi_cli.arrays import NEW, Ints, Strings, bounds_of, slices
-from lsi_cli.indexing.reading import DROPPED, Reading
-from lsi_cli.shelves import Shelf, Stack
-from lsi_cli.sources.catalog import NO_FILE, Catalog
+from lsi_cli.indexing.reading import Reading
+from lsi_cli.sources.catalog import NO_FILE
+from lsi_cli.sources.document_table import DocumentTable
+from lsi_cli.store.reader import IndexReader
 
-SLICE_BYTES = 1 << 26
+SLICE_BYTES = 1 << 24
 
 
 @dataclass(frozen=True)
@@ -24,78 +27,77 @@ class Changes:
     renamed: dict[str, str]  # old id to new id; the text is the same
     method: str = "none"  # fold-in, svd, rebuild, or none when the space needed nothing
     reason: str = ""  # why that method
+    merged: int = 0  # how many of the index's segments were written anew as one
 
     def __len__(self) -> int:
         return len(self.added) + len(self.changed) + len(self.removed) + len(self.renamed)
 
 
-class Merged(NamedTuple):
-    catalog: Catalog
-    origins: Ints  # for each document the old one with the same text, or NEW
+class Difference(NamedTuple):
+    """A document that was read again and is just as it was neither leaves nor arrives."""
+
     changes: Changes
+    leaving: Ints  # old documents; ascending
+    arriving: Ints  # fresh ones; ascending
+    origins: Ints  # per arriving document: the leaving one with the same text, or NEW
+
+    @property
+    def lost(self) -> Ints:
+        """The leaving documents whose text no arriving one has."""
+        return np.setdiff1d(self.leaving, self.origins[self.origins != NEW], assume_unique=True)
 
 
-def merge(old: Catalog, reading: Reading, shelf: Shelf) -> Merged:
-    """Put the kept and the freshly read documents in the order of a fresh build."""
-    fresh = reading.fresh
-    stay, leave = np.flatnonzero(reading.kept != DROPPED), np.flatnonzero(reading.kept == DROPPED)
-    if not len(leave) and not len(fresh) and np.array_equal(reading.kept, old.files):
-        return Merged(old, stay, Changes([], [], [], {}))
+def compare(old: IndexReader, reading: Reading) -> Difference:
+    leaving, arriving, fresh = reading.leaving, reading.wanted, reading.fresh
+    old_ids, new_ids = old.documents.ids(leaving), fresh.ids.take(arriving).tolist()
+    origins, same = np.full(len(arriving), NEW), np.zeros(len(arriving), bool)
+    if not old_ids or not new_ids:
+        return Difference(Changes(new_ids, [], old_ids, {}), leaving, arriving, origins)
 
-    same_text, changes = _compare(old, leave, fresh)
-    files = np.concatenate([reading.kept[stay], fresh.files]).astype(np.int32)
-    order = np.argsort(files, kind="stable")
-    origins = np.concatenate([stay, same_text])[order]
-    rows = np.concatenate([stay, len(old) + np.arange(len(fresh))])[order]
-    texts = old.texts
-    if not np.array_equal(origins, np.arange(len(old))):
-        stack = Stack(Strings.of([]), "catalog.texts", shelf)
-        sizes = np.concatenate([np.diff(old.texts.bounds), np.diff(fresh.texts.bounds)])[rows]
-        for first, end in shelf.in_turn(slices(bounds_of(sizes), SLICE_BYTES)):
-            stack.append(old.texts.splice(fresh.texts, rows[first:end]))
-        texts = stack.finish()
-    titles, lines, parts = (
-        np.concatenate([getattr(old, name), getattr(fresh, name)])[rows]
-        for name in ("titles", "lines", "parts")
-    )
-    return Merged(
-        Catalog(old.ids.splice(fresh.ids, rows), texts, titles, files[order], lines, parts),
-        origins,
-        changes,
-    )
-
-
-def _compare(old: Catalog, leave: Ints, fresh: Catalog) -> tuple[Ints, Changes]:
-    """For each fresh row the leaving one with the same text, or NEW."""
-    leaving, same_text = _documents(old, leave), np.full(len(fresh), NEW)
-    old_text, new_text = old.texts.reader(), fresh.texts.reader()
-    arrivals, changed = {}, []
-    for id, rows in _documents(fresh, np.arange(len(fresh))).items():
-        if (before := leaving.pop(id, None)) is None:
-            arrivals[id] = rows
-        elif old_text(before) == new_text(rows):
-            same_text[rows.start : rows.stop] = before
-        else:
+    old_texts, old_rest = _hashes(old.documents.table, leaving, old.documents.sizes(leaving))
+    new_texts, new_rest = _hashes(fresh.take, arriving, fresh.texts.sizes()[arriving])
+    old_homes = old.documents.homes(leaving)
+    unmatched = {id: position for position, id in enumerate(old_ids)}
+    newcomers, changed = [], []
+    for position, id in enumerate(new_ids):
+        if (before := unmatched.pop(id, None)) is None:
+            newcomers.append(position)
+        elif old_texts[before] != new_texts[position]:
             changed.append(id)
+        else:
+            origins[position] = leaving[before]
+            same_file = old_homes.of(before) == reading.homes.of(arriving[position])
+            same[position] = same_file and old_rest[before] == new_rest[position]
 
     by_text = defaultdict(list)
-    for id, before in reversed(leaving.items()) if arrivals else ():
-        if old.files[before.start] != NO_FILE:
-            by_text[old_text(before)].append(id)
+    for id, before in reversed(unmatched.items()) if newcomers else ():
+        if old_homes.places[before] != NO_FILE:
+            by_text[old_texts[before]].append(id)
     added, renamed = [], {}
-    for id, rows in arrivals.items():
-        if by_text and (twins := by_text.get(new_text(rows))):
-            renamed[twins[-1]] = id
-            same_text[rows.start : rows.stop] = leaving.pop(twins.pop())
+    for position in newcomers:
+        if twins := by_text.get(new_texts[position]):
+            renamed[twins[-1]] = new_ids[position]
+            origins[position] = leaving[unmatched.pop(twins.pop())]
         else:
-            added.append(id)
-    return same_text, Changes(added, changed, list(leaving), renamed)
+            added.append(new_ids[position])
+    leaving = np.setdiff1d(leaving, origins[same], assume_unique=True)
+    changes = Changes(added, changed, list(unmatched), renamed)
+    return Difference(changes, leaving, arriving[~same], origins[~same])
 
 
-def _documents(catalog: Catalog, rows: Ints) -> dict[str, range]:
-    """The documents among `rows`, each with the rows of its passages."""
-    heads = np.append(np.flatnonzero(catalog.parts == 0), len(catalog))
-    firsts = rows[catalog.parts[rows] == 0]
-    ends = heads[np.searchsorted(heads, firsts, "right")]
-    spans = map(range, firsts.tolist(), ends.tolist())
-    return dict(zip(catalog.ids.take(firsts).tolist(), spans, strict=True))
+def _hashes(
+    table_of: Callable[[Ints], DocumentTable], documents: Ints, sizes: Ints
+) -> tuple[list[int], list[int]]:
+    """Of each one's text, and of all else that is stored of it. They have 64 bits."""
+    texts, rest = [], []
+    for first, end in slices(bounds_of(sizes), SLICE_BYTES):
+        table = table_of(documents[first:end])
+        places = np.column_stack([table.titles, table.lines, table.layouts])
+        texts += list(map(hash, _as_bytes(table.texts)))
+        rest += list(map(hash, zip(_as_bytes(table.details), map(bytes, places), strict=True)))
+    return texts, rest
+
+
+def _as_bytes(strings: Strings) -> Iterator[bytes]:
+    data = strings.data.tobytes()
+    return (data[start:end] for start, end in pairwise(strings.bounds.tolist()))

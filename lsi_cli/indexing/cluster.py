@@ -7,7 +7,7 @@ import logging
 import os
 import warnings
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -16,12 +16,14 @@ import numpy as np
 from lsi_cli.arrays import Floats, Ints, Sparse
 from lsi_cli.errors import InputError, LsiError, missing_extra
 from lsi_cli.factor.products import BlockFunction, BlockMatrix
-from lsi_cli.matrix.blocks import Weigher
 from lsi_cli.sources.blocks import Block, Job, read_here
 from lsi_cli.sources.catalog import Source
+from lsi_cli.text.tokens import Tokens
 
 CONNECT_SECONDS = 5
 FAN_IN = 2
+
+Weigher = Callable[[Tokens], Sparse]
 
 
 @contextmanager
@@ -54,6 +56,7 @@ class Cluster:
     def __init__(self, client: Any) -> None:
         self.client = client
         self.blocks: list[Any] = []  # futures of the Blocks that were read
+        self._renumbering: list[tuple[Ints, int]] = []
         try:
             client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except TimeoutError:
@@ -68,6 +71,7 @@ class Cluster:
                     f"the worker {worker} has {theirs}, and this is {ours}. Install the same."
                 )
         self.size = len(versions)
+        client.run(_import_scipy)
 
     def check_visible(self, sources: list[Source]) -> None:
         for source in sources:
@@ -89,19 +93,23 @@ class Cluster:
         while pending:
             yield pending.popleft().result()
 
-    def matrix(
-        self, weigher: Weigher, numbers: list[Ints], widths: list[int], nonzeros: int
-    ) -> BlockMatrix:
-        """Weigh each block where it lies. `numbers` give its words' rows among all words."""
+    def forget_blocks(self) -> None:
+        self.blocks.clear()
+
+    def renumber_blocks(self, rows: list[Ints], widths: list[int]) -> None:
+        """For each block that was read: its words' rows among all words, and its columns."""
+        self._renumbering = list(zip(rows, widths, strict=True))
+
+    def matrix(self, weigher: Weigher, terms: int, nonzeros: int) -> BlockMatrix:
+        """Weigh each block where it lies."""
         shared = self.share(weigher)
         blocks = [
             self.client.submit(_weigh, block, self.share(rows), shared, pure=False)
-            for block, rows, width in zip(self.blocks, numbers, widths, strict=True)
+            for block, (rows, width) in zip(self.blocks, self._renumbering, strict=True)
             if width
         ]
-        return BlockMatrix(
-            _RemoteBlocks(self, blocks), len(weigher.terms), list(filter(None, widths)), nonzeros
-        )
+        widths = [width for _, width in self._renumbering if width]
+        return BlockMatrix(_RemoteBlocks(self, blocks), terms, widths, nonzeros)
 
     def share(self, value: Any) -> Any:
         # `scatter` would be lighter on the scheduler, but what it places dies with its worker.
@@ -148,8 +156,13 @@ class _Opaque:
 
 
 def _weigh(block: Block, numbers: Ints, weigher: Weigher) -> Sparse:
-    assert block.tokens
-    return weigher.block(block.tokens.renumbered(numbers))
+    assert block.tokenized
+    return weigher(block.tokenized.tokens.renumbered(numbers))
+
+
+def _import_scipy() -> None:
+    """Up front: a worker that unpacks a block while a task imports scipy finds it half loaded."""
+    import scipy.sparse  # noqa: F401
 
 
 def _writable(result: Any) -> Any:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lsi_cli.factor.follow import orthogonality_loss, squared_error
+from lsi_cli.factor.dense import gram, row_blocks
 from lsi_cli.factor.space import relative_error
 from lsi_cli.indexing.survey import is_present, survey
 from lsi_cli.sources.catalog import GONE, shown_path
-from lsi_cli.store.snapshot import Snapshot
+from lsi_cli.store.reader import IndexReader
 
 
 @dataclass(frozen=True)
@@ -33,54 +33,79 @@ class Info:
     orthogonality_loss: float
     changed_files: int | None  # new, changed or gone since the last write; None if not looked at
     missing_sources: list[str]
+    segments: int
 
 
-def describe(snapshot: Snapshot, rescan: bool) -> Info:
-    space, recipe = snapshot.space, snapshot.recipe
-    values = space.singular_values
-    whole = np.square(snapshot.weights.norms, dtype=float).sum()
-    if recipe.updated:  # the approximation is no projection any more, so it has to be measured
-        lost = squared_error(space, snapshot.weighted())
-    else:
-        lost = whole - np.square(space.document_norms, dtype=float).sum()
-    changed_files, missing = _changed_files(snapshot) if rescan else (None, [])
-    with_problem = np.flatnonzero(np.diff(snapshot.files.problems.bounds) > 1)
-    skipped = (snapshot.files[file] for file in with_problem.tolist())
-    stored = snapshot.stored.manifest.files.values() if snapshot.stored else ()
+def describe(reader: IndexReader, rescan: bool) -> Info:
+    space, settings, metadata = reader.space, reader.settings, reader.metadata
+    following, values = space.basis.next_singular_value, space.singular_values
+    frequencies = reader.matrix.all_frequencies
+    changed_files, missing = _changed_files(reader) if rescan else (None, [])
     return Info(
-        documents=snapshot.catalog.documents,
-        passages=len(snapshot.catalog) if recipe.settings.passages else None,
-        terms=len(snapshot.vocabulary.terms),
+        documents=len(reader.documents),
+        passages=reader.matrix.width if settings.passages else None,
+        terms=int(np.count_nonzero(frequencies)),
         rank=space.rank,
-        factorizer=recipe.settings.factorizer,
-        language=recipe.analyzer.language,
-        singular_values=values[: space.rank].tolist(),
-        relative_error=float(relative_error(lost / whole)),
-        spectral_error=float(values[-1] / values[0]) if space.is_svd else None,
-        nonzeros=len(snapshot.postings.counts),
-        weighting=recipe.settings.weighting,
-        stemmer=recipe.analyzer.stemmer,
-        stop_words=len(recipe.analyzer.stop_words),
-        size_bytes=sum(file.size for file in stored),
-        sources=[shown_path(source.path) for source in recipe.sources],
-        skipped={shown_path(snapshot.path_of(file)): file.problem for file in skipped},
-        folded_share=float(np.mean(space.document_scales == 0)),
-        orthogonality_loss=orthogonality_loss(space, only_added=False) if recipe.folded else 0.0,
+        factorizer=settings.factorizer,
+        language=reader.analyzer.language,
+        singular_values=values.tolist(),
+        relative_error=_relative_error(reader) if frequencies.any() else 0.0,
+        spectral_error=following and float(following / values[0]),
+        nonzeros=int(frequencies.sum()),
+        weighting=settings.weighting,
+        stemmer=reader.analyzer.stemmer,
+        stop_words=len(reader.analyzer.stop_words),
+        size_bytes=reader.size_bytes,
+        sources=[shown_path(source.path) for source in metadata.sources.values()],
+        skipped={shown_path(metadata.path_of(f.key)): f.problem for f in reader.files.skipped()},
+        folded_share=np.count_nonzero(space.folded) / max(reader.matrix.width, 1),
+        orthogonality_loss=_orthogonality_loss(reader) if metadata.folded else 0.0,
         changed_files=changed_files,
         missing_sources=missing,
+        segments=reader.segment_count,
     )
 
 
-def _changed_files(snapshot: Snapshot) -> tuple[int, list[str]]:
-    sources, rows = snapshot.recipe.sources, snapshot.files.tolist()
-    present = {n: [""] for n, source in enumerate(sources) if is_present(source.path)}
-    files = survey(sources, rows, present)
-    gone = {n for n, row in enumerate(rows) if row.size != GONE} - {file.old for file in files}
+def _relative_error(reader: IndexReader) -> float:
+    space, whole = reader.space, np.square(reader.weights.norms, dtype=float).sum()
+    if not reader.metadata.updated and reader.metadata.scales_are_current:  # by Pythagoras
+        kept = np.square(space.lengths(space.rank), dtype=float).sum()
+        return float(relative_error(1 - kept / whole))
+    # The approximation W S' is no projection any more, so |A - W S'| has to be measured.
+    matrix = reader.weights.sparse()[np.searchsorted(reader.matrix.terms, space.terms)]
+    coordinates = space.column_vectors(np.arange(reader.matrix.width))
+    shared, squares = 0.0, np.zeros((space.rank, space.rank))
+    for rows in row_blocks(len(space.terms)):
+        basis = space.term_vectors(space.terms[rows], as_factored=True)
+        shared += float(np.einsum("ij,ij->i", matrix[rows] @ coordinates, basis).sum(dtype=float))
+        squares += gram(basis)
+    return float(relative_error(1 - (2 * shared - (squares * gram(coordinates)).sum()) / whole))
+
+
+def _orthogonality_loss(reader: IndexReader) -> float:
+    """The larger of |V'V - I|, for an SVD, and |W'W - I|, in the spectral norm."""
+    space, basis = reader.space, reader.space.basis
+    live = reader.matrix.all_frequencies[basis.terms] > 0
+    if basis.compact:  # its stored rows alone were never orthonormal
+        losses = [gram(basis.vectors[~live])]
+    else:
+        losses = [gram(basis.vectors[live], np.float32) - np.eye(space.rank)]
+    if space.is_svd:
+        square = sum(gram(rows, np.float32) for rows in space.column_blocks())
+        values = space.singular_values
+        losses.append(square / np.outer(values, values) - np.eye(space.rank))
+    return max(float(np.abs(np.linalg.eigvalsh(loss)).max(initial=0)) for loss in losses)
+
+
+def _changed_files(reader: IndexReader) -> tuple[int, list[str]]:
+    sources = reader.metadata.sources
+    present = {number: [""] for number, source in sources.items() if is_present(source.path)}
+    files, gone = survey(sources, reader.files.all(), present)
     changed = sum(
         # A file that was skipped is tried again, but has changed only if its size has.
         not (file.row and file.row.problem and file.row.size == file.entry.size)
         for file in files
-        if file.entry
+        if file.entry and not file.outdated
     )
-    missing = [shown_path(source.path) for n, source in enumerate(sources) if n not in present]
-    return changed + len(gone), missing
+    missing = [shown_path(source.path) for n, source in sources.items() if n not in present]
+    return changed + sum(row.size != GONE for row in gone), missing

@@ -1,53 +1,84 @@
-"""The ways to bring the reduced space up to date, and the choice among them."""
+"""The ways to bring the reduced space up to date, and every rule for choosing among them."""
 
 from typing import NamedTuple
 
 from lsi_cli.errors import SettingError, choose
-from lsi_cli.factor.space import Space
-from lsi_cli.factor.update import BATCH
 
 METHODS = {
     "auto": "choose by cost and drift",
     "fold-in": "place new documents in the space as it is",
     "svd": "update the SVD exactly",
-    "rebuild": "factor the stored counts anew",
+    "rebuild": "factor the stored documents anew",
 }
 
-SMALL_INDEX = 500  # documents; up to here a rebuild costs what an update does
+SMALL_INDEX, SMALL_TEXT = 500, 4_000_000  # columns, bytes: a rebuild takes about a second
+LEAST_RANK_SHARE = 0.8  # of the rank that a fresh build would have
 MOST_FOLDED = 0.02
 MOST_ORTHOGONALITY_LOSS = 0.1
 MOST_UPDATED = 0.5
-MOST_BATCHES = 4  # more of them take longer than a rebuild
+MOST_ABSORBED = 4000  # columns; more take an SVD update longer than a rebuild
 
 
 class Choice(NamedTuple):
     method: str
     reason: str
 
+    @property
+    def refactors(self) -> bool:
+        return self.method in ("svd", "rebuild")
 
-def check_method(method: str, space: Space) -> None:
+
+class Situation(NamedTuple):
+    """The index as it will be. Counts are of columns."""
+
+    asked: str
+    columns: int
+    text_bytes: int
+    affected: int  # added, changed or removed by this update
+    folded: int  # since the factors were last orthogonal
+    updated: int  # since the matrix was last factored whole
+    rank: int
+    wanted_rank: int
+    space_survives: bool  # whether any column that stays had a part in it
+    can_update_svd: bool  # it is an SVD, and memory allows
+    new_terms_because: str  # why the same texts give other terms than before, if they do
+
+
+def check_method(method: str, is_svd: bool) -> None:
     choose(METHODS, method, "method")
-    if method == "svd" and not space.is_svd:
+    if method == "svd" and not is_svd:
         raise SettingError("this is a QR index, with no SVD to update. Use fold-in or rebuild.")
 
 
-def choose_method(
-    space: Space, documents: int, rank: int, folded: int, updated: int, memory: int
-) -> Choice:
-    """For an index that will have so many documents, and should have this rank."""
-    if documents <= SMALL_INDEX:
+def choose_method(now: Situation, orthogonality_loss: float = 0) -> Choice:
+    """The loss is known only once the changes have been folded in. Then this is asked again."""
+    if now.asked == "rebuild":
+        return Choice("rebuild", "as asked")
+    if now.asked == "auto" and now.new_terms_because:
+        return Choice("rebuild", now.new_terms_because)
+    if not now.affected and not (now.asked == "svd" and now.folded):
+        return Choice("none", "")
+    if now.asked == "auto" and now.columns <= SMALL_INDEX and now.text_bytes <= SMALL_TEXT:
         return Choice("rebuild", "the index is small")
-    if space.rank < 0.8 * rank:
-        return Choice("rebuild", f"the index has outgrown rank {space.rank}")
-    if updated > MOST_UPDATED * documents:
+    if not now.space_survives:
+        return Choice("rebuild", "nothing is left of the old space")
+    if now.asked != "auto":
+        return Choice(now.asked, "as asked")
+    if is_outgrown(now):
+        return Choice("rebuild", f"the index has outgrown rank {now.rank}")
+    if now.updated > MOST_UPDATED * now.columns:
         return Choice("rebuild", "half the documents have changed since the last rebuild")
-    if folded <= MOST_FOLDED * documents:
-        return Choice("fold-in", f"only {folded / documents:.1%} of the documents are affected")
-    reason = f"{folded / documents:.0%} of the documents are affected"
-    return beyond_folding(space, folded, reason, memory)
+
+    beyond_folding = "svd" if now.can_update_svd and now.folded <= MOST_ABSORBED else "rebuild"
+    if now.folded > MOST_FOLDED * now.columns:
+        return Choice(
+            beyond_folding, f"{now.folded / now.columns:.0%} of the documents are affected"
+        )
+    if orthogonality_loss > MOST_ORTHOGONALITY_LOSS:
+        reason = f"folding in would lose {orthogonality_loss:.2f} of orthogonality"
+        return Choice(beyond_folding, reason)
+    return Choice("fold-in", f"only {now.folded / now.columns:.1%} of the documents are affected")
 
 
-def beyond_folding(space: Space, folded: int, reason: str, memory: int) -> Choice:
-    fits = 5 * (space.document_vectors.nbytes + space.term_vectors.nbytes) <= memory
-    can_update = space.is_svd and fits and folded <= MOST_BATCHES * BATCH
-    return Choice("svd" if can_update else "rebuild", reason)
+def is_outgrown(now: Situation) -> bool:
+    return now.rank < LEAST_RANK_SHARE * now.wanted_rank

@@ -1,141 +1,140 @@
 """What the user asked to rescan, add or remove, as a reading of the sources."""
 
-import json
-import os
-from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from lsi_cli.arrays import positions_in
+from lsi_cli.arrays import Ints, distinct
 from lsi_cli.config import ONE_SOURCE_ONLY, READING, IndexSettings, override
 from lsi_cli.errors import InputError, SettingError, nearest
-from lsi_cli.indexing.reading import DROPPED, Reader, Reading
+from lsi_cli.indexing.reading import Intake, Reading
+from lsi_cli.indexing.removals import noted
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.settings import check_settings
-from lsi_cli.indexing.survey import Scope, survey, within
+from lsi_cli.indexing.survey import Scope, check_present, survey
 from lsi_cli.progress import notice
-from lsi_cli.sources.blocks import catalog_of
-from lsi_cli.sources.catalog import GONE, NO_FILE, FileRow, Source
+from lsi_cli.sources.catalog import GONE, FileKey, FileRow, Source, within
 from lsi_cli.sources.inputs import Inputs, absolute, sort_inputs
-from lsi_cli.sources.records import Layout, fingerprint
 from lsi_cli.sources.walk import list_files
-from lsi_cli.store.snapshot import Snapshot
+from lsi_cli.spill import IN_MEMORY
+from lsi_cli.store.document_store import DocumentWriter
+from lsi_cli.store.reader import IndexReader
+from lsi_cli.store.reader.documents import Homes
+from lsi_cli.store.writer import FileRows
 
 
 def rescan(
-    old: Snapshot, inputs: Inputs | None, given: dict[str, Any], resources: Resources
+    old: IndexReader, inputs: Inputs | None, given: dict[str, Any], resources: Resources
 ) -> Reading:
     """Look at `inputs`, or at all the sources. `given` changes how those are read from now on."""
     given = {key: value for key, value in given.items() if value is not None}
+    named, records = sort_inputs([] if inputs is None else inputs, _for_new_sources(old, given))
+    intake = Intake(resources)
+    intake.add_records(records)
+
+    sources = dict(old.metadata.sources)
+    scope: Scope = {number: [""] for number in sources} if inputs is None else {}
+    for source in named:
+        number, name = _place(source.path, sources) or (max(sources, default=-1) + 1, "")
+        if name and given:
+            raise SettingError(f"{source.path} lies in a source. Options hold for a whole source.")
+        sources.setdefault(number, source)
+        scope.setdefault(number, []).append(name)
+    stored = old.files.all() if inputs is None else {}
+    for source in named:
+        stored |= old.files.at(source.path)
+    for number in scope:
+        check_present(sources[number].path, lambda n=number: _has_documents(old, n))  # type: ignore[misc]
+
+    changed = {number: _with_settings(sources[number], given) for number in scope if given}
+    reread = {number for number, source in changed.items() if source != sources[number]}
+    known = dict(stored)
+    for key, row in stored.items() if named or reread else ():
+        if row.removed and named and within(row.name, scope.get(row.source, [])):
+            known[key] = row._replace(size=GONE, removed="")  # named again, so wanted again
+        elif row.source in reread:
+            known[key] = row._replace(size=GONE)
+    sources |= changed
+    found = survey(sources, known, scope)
+    intake.add_files(sources, found.files)
+    reading = intake.finish(sources, found, old)
+    read = {reading.homes.files[place] for place in distinct(reading.homes.places) if place >= 0}
+    files = {k: row for k, row in reading.files.items() if k in read or row != stored.get(k)}
+    return reading._replace(files=files)
+
+
+def _for_new_sources(old: IndexReader, given: dict[str, Any]) -> IndexSettings:
     defaults = {key: getattr(IndexSettings(), key) for key in ONE_SOURCE_ONLY}
-    if old.recipe.settings.format == "matrix":
+    if old.analyzer.reads_labels:
         del defaults["format"]
     # The language tells which code page to assume.
-    inherited = replace(old.recipe.settings, **defaults, language=old.recipe.analyzer.language)
-    settings = override(inherited, given)
-    if (settings.format == "matrix") != (inherited.format == "matrix"):
+    settings = override(replace(old.settings, **defaults, language=old.analyzer.language), given)
+    if (settings.format == "matrix") != old.analyzer.reads_labels:
         raise SettingError("term-by-document tables and texts cannot share an index.")
     if fixed := [key for key in given if key not in READING]:
         raise SettingError(f"{fixed[0]} is fixed when an index is built. Build it anew.")
     check_settings(settings)
-
-    sources, rows = list(old.recipe.sources), old.files.tolist()
-    named, records = sort_inputs([] if inputs is None else inputs, settings)
-    reader = Reader(settings, resources)
-    reader.add_records(records)
-    scope: Scope = {number: [""] for number in range(len(sources))} if inputs is None else {}
-    for source in named:
-        number, name = _place(source.path, sources) or (len(sources), "")
-        if name and given:
-            raise SettingError(f"{source.path} lies in a source. Options hold for a whole source.")
-        sources += [source] * (number == len(sources))
-        scope.setdefault(number, []).append(name)
-
-    reread = set()
-    for number in scope if given else ():
-        changed = override(sources[number].settings, given)
-        if changed != sources[number].settings:
-            for key in ("include", "exclude"):
-                if lapsed := set(getattr(sources[number].settings, key)) - set(
-                    getattr(changed, key)
-                ):
-                    notice(f"--{key} {', '.join(sorted(lapsed))} is replaced by the new globs.")
-            sources[number] = sources[number]._replace(settings=changed)
-            reread.add(number)
-    for number, row in enumerate(rows):
-        if row.removed and named and within(row.name, scope.get(row.source, [])):
-            rows[number] = row._replace(size=GONE, removed="")  # named again, so wanted again
-        elif row.source in reread:
-            rows[number] = row._replace(size=GONE)
-    files = survey(sources, rows, scope)
-    reader.add_files(sources, files)
-    return reader.finish(sources, files, old.catalog)
+    return settings
 
 
-def _place(path: Path, sources: list[Source]) -> tuple[int, str] | None:
+def _with_settings(source: Source, given: dict[str, Any]) -> Source:
+    settings = override(source.settings, given)
+    for key in ("include", "exclude"):
+        if lapsed := set(getattr(source.settings, key)) - set(getattr(settings, key)):
+            notice(f"--{key} {', '.join(sorted(lapsed))} is replaced by the new globs.")
+    return source._replace(settings=settings)
+
+
+def _has_documents(old: IndexReader, source: int) -> bool:
+    return bool(len(old.documents.of_files(list(old.files.under(source, "")))))
+
+
+def _place(path: Path, sources: dict[int, Source]) -> FileKey | None:
     """The source that has `path` among its files, and its name there."""
-    for number, source in sorted(enumerate(sources), key=lambda pair: pair[1].path != path):
+    for number, source in sorted(sources.items(), key=lambda pair: pair[1].path != path):
         if path == source.path:
             return number, ""
-        if source.path in path.parents and source.path.is_dir():
-            name = path.relative_to(source.path).as_posix()
-            if any(
-                within(entry.name, [name]) for entry in list_files(source.path, source.settings)
-            ):
+        if (name := source.name_of(path)) and source.path.is_dir():
+            listed = list_files(source.path, source.settings)
+            if any(within(entry.name, [name]) for entry in listed):
                 return number, name
     return None
 
 
-def removal(old: Snapshot, names: list[str]) -> Reading:
+def removal(old: IndexReader, names: list[str]) -> Reading:
     """Drop documents, each named by its id or by a path that it lies in."""
-    ids, rows, sources = old.catalog.head_ids(), old.files.tolist(), old.recipe.sources
-    doomed, dropped_sources = np.zeros(len(ids), bool), set()
-    for name, document in zip(names, positions_in(ids, names).tolist(), strict=True):
+    doomed: list[Ints] = [np.empty(0, np.int64)]
+    forgotten = set()
+    for name, document in zip(names, old.documents.find(names).tolist(), strict=True):
         path = absolute(name)
-        whole = {n for n, source in enumerate(sources) if name and source.path == path}
-        if document >= 0 and name:
-            doomed[document] = True
-            file = old.catalog.files[document]
-            whole = {n for n in whole if file != NO_FILE and rows[file].source == n}
+        whole = {n for n, source in old.metadata.sources.items() if name and source.path == path}
+        if document >= 0:
+            doomed.append(np.array([document]))
+            whole &= {source for source, _ in old.documents.homes(doomed[-1]).files}
         else:
-            inside = np.isin(old.catalog.files, _files_at(path, sources, rows) if name else [])
-            if not inside.any() and not whole:
-                raise InputError(f"no document has the id or path '{name}'.{nearest(name, ids)}")
-            doomed |= inside
-        dropped_sources |= whole
+            doomed.append(old.documents.of_files(list(old.files.at(path)) if name else []))
+            if not len(doomed[-1]) and not whole:
+                advice = nearest(name, old.documents.ids())
+                raise InputError(f"no document has the id or path '{name}'.{advice}")
+        forgotten |= whole
 
-    removed, parts = defaultdict(list), old.catalog.parts
-    doomed = doomed[np.arange(len(ids)) - parts]  # passages go with their document
-    for document in np.flatnonzero(doomed & (parts == 0) & (old.catalog.files != NO_FILE)).tolist():
-        file = int(old.catalog.files[document])
-        removed[file].append(ids[document].removeprefix(rows[file].prefix))
-        if rows[file].layout == Layout.RECORD:
-            removed[file].append(fingerprint(old.catalog.texts[document]))
-    for file, own in removed.items():
-        rows[file] = rows[file]._replace(
-            removed=json.dumps(json.loads(rows[file].removed or "[]") + own)
-        )
-
-    staying = [number for number in range(len(sources)) if number not in dropped_sources]
-    renumbered = {number: position for position, number in enumerate(staying)}
-    files = [number for number, row in enumerate(rows) if row.source in renumbered]
-    new_rows = np.full(len(rows) + 1, DROPPED)
-    new_rows[files], new_rows[NO_FILE] = np.arange(len(files)), NO_FILE
+    files: FileRows = {key: None for source in forgotten for key in old.files.under(source, "")}
+    leaving = distinct(np.concatenate([*doomed, old.documents.of_files(list(files))]))
+    files |= {row.key: row for row in _with_removals(old, leaving) if row.source not in forgotten}
+    sources = {n: source for n, source in old.metadata.sources.items() if n not in forgotten}
+    none = np.empty(0, np.int64)
     return Reading(
-        [sources[number] for number in staying],
-        [rows[file]._replace(source=renumbered[rows[file].source]) for file in files],
-        catalog_of([], False),
-        np.where(doomed, DROPPED, new_rows[old.catalog.files]),
+        sources, files, DocumentWriter(IN_MEMORY).finish(), Homes([], none), none, leaving
     )
 
 
-def _files_at(path: Path, sources: list[Source], rows: list[FileRow]) -> list[int]:
-    top, roots = os.path.join(path, ""), [str(source.path) for source in sources]
-    return [
-        number
-        for number, row in enumerate(rows)
-        if os.path.join(roots[row.source], row.name, "").startswith(top)
-    ]
+def _with_removals(old: IndexReader, leaving: Ints) -> Iterator[FileRow]:
+    homes = old.documents.homes(leaving)
+    order = np.argsort(homes.places, kind="stable")
+    edges = np.searchsorted(homes.places[order], np.arange(len(homes.files) + 1))
+    for key, first, end in zip(homes.files, edges, edges[1:], strict=False):
+        table = old.documents.table(leaving[order[first:end]])
+        yield noted(old.files[key], table.ids.tolist(), table.texts.tolist())

@@ -1,24 +1,22 @@
 """What one write may use: memory, cores, and perhaps a cluster."""
 
+import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from itertools import chain, islice
-from pathlib import Path
 from threading import Thread
 from typing import TYPE_CHECKING
-
-import psutil
 
 from lsi_cli.config import IndexSettings, bytes_in
 from lsi_cli.errors import SettingError
 from lsi_cli.factor.products import PANEL_WIDTH
+from lsi_cli.machine import available_cores, available_memory
 from lsi_cli.progress import Progress
-from lsi_cli.shelves import IN_MEMORY, Shelf
 from lsi_cli.sources.blocks import Block, Job, read_here, read_in_workers
-from lsi_cli.store.workspace import Workspace
-from lsi_cli.workers import available_cores
+from lsi_cli.spill import IN_MEMORY, SpillStore
+from lsi_cli.store.writer import IndexWriter
 
 if TYPE_CHECKING:
     from lsi_cli.indexing.cluster import Cluster
@@ -29,8 +27,16 @@ PROGRAM_BYTES = 120 * MB  # Python, numpy and scipy
 WORKER_BYTES = 50 * MB
 BYTES_PER_TEXT_BYTE = 14  # while a block is tokenized
 BYTES_PER_TOKEN = 50  # while a block is counted
-BYTES_PER_WORD = 330  # of the vocabulary, while it is Python's strings
+BYTES_PER_WORD = 412  # of the vocabulary, while it is Python's strings
+BYTES_PER_NONZERO, BYTES_PER_COLUMN = 24, 960  # of a matrix that is factored in one piece
+BYTES_PER_TERM = 192  # while the matrix is factored, apart from the dense arrays
 LEAST_BUDGET = 250 * MB
+# Shares: of the free memory, for the budget; and of the budget less the program, for the rest.
+DEFAULT_SHARE = 3 / 4
+WORKERS_SHARE, JOBS_SHARE = 1 / 2, 2 / 5  # at most, and as aimed at
+KEPT_SHARE = 1 / 8  # arrays that stay in memory, and do not spill
+BLOCK_SHARE = 1 / 6  # the one block that is being worked on
+FACTORING_SHARE = 1 - KEPT_SHARE - BLOCK_SHARE
 LARGEST_JOB, SMALLEST_JOB = 24 * MB, 3 * MB // 2
 LARGEST_SLICE = 8_000_000  # tokens
 
@@ -39,7 +45,7 @@ LARGEST_SLICE = 8_000_000  # tokens
 class Resources:
     budget: int
     jobs: int
-    shelf: Shelf
+    spill: SpillStore
     progress: Progress
     cluster: "Cluster | None" = None
 
@@ -50,20 +56,19 @@ class Resources:
     @property
     def workers(self) -> int:
         each = WORKER_BYTES + BYTES_PER_TEXT_BYTE * SMALLEST_JOB
-        return (
-            self.cluster.size if self.cluster else max(1, min(self.jobs, self.spare // 2 // each))
-        )
+        fitting = int(self.spare * WORKERS_SHARE) // each
+        return self.cluster.size if self.cluster else max(1, min(self.jobs, fitting))
 
     def job_size(self, total: int) -> int:
         """As few jobs as keep all workers busy, since each must look at every word once."""
-        fits = (self.spare * 2 // 5 // self.workers - WORKER_BYTES) // BYTES_PER_TEXT_BYTE
+        fits = (int(self.spare * JOBS_SHARE) // self.workers - WORKER_BYTES) // BYTES_PER_TEXT_BYTE
         most = max(min(LARGEST_JOB, fits), SMALLEST_JOB)
         rounds = max(1, -(-total // (most * self.workers)))
         return max(-(-total // (rounds * self.workers)), SMALLEST_JOB) if total else most
 
     @property
     def slice_tokens(self) -> int:
-        return min(LARGEST_SLICE, self.spare // 6 // BYTES_PER_TOKEN)
+        return min(LARGEST_SLICE, int(self.spare * BLOCK_SHARE) // BYTES_PER_TOKEN)
 
     def read(self, jobs: Iterator[Job]) -> Iterator[Block]:
         if self.cluster:
@@ -76,23 +81,22 @@ class Resources:
         return read_in_workers(chain(first, jobs), self.workers)
 
     def check_words(self, words: int) -> None:
-        if (needed := PROGRAM_BYTES + words * BYTES_PER_WORD * 5 // 4) > self.budget:
+        if (needed := PROGRAM_BYTES + words * BYTES_PER_WORD) > self.budget:
             raise self._short_of(f"{words:,} distinct words and more", needed, "")
 
-    def check_factoring(self, terms: int, rank: int, whole_nonzeros: int) -> None:
-        """Refuse, before any pass is made, what the budget cannot hold."""
-        threads = min(self.jobs, -(-rank // PANEL_WIDTH))
-        # An eighth of the spare memory holds arrays that stayed there, and a sixth one block.
-        usable, fixed = (
-            self.spare * 17 // 24,
-            4 * terms * (48 + 3 * threads * PANEL_WIDTH) + 24 * whole_nonzeros,
-        )
-        if (needed := fixed + 8 * terms * rank) > usable:
-            fitting = (usable - fixed) // (8 * terms)
+    def check_factoring(self, terms: int, rank: int, one_piece: tuple[int, int] | None) -> None:
+        """Refuse, before any pass, what would not fit. `one_piece` is nonzeros and columns."""
+        threads, (nonzeros, columns) = min(self.jobs, -(-rank // PANEL_WIDTH)), one_piece or (0, 0)
+        panels = 3 * threads * PANEL_WIDTH  # each thread's operand, its product and their sum
+        fixed = terms * (BYTES_PER_TERM + 4 * panels)
+        fixed += BYTES_PER_NONZERO * nonzeros + BYTES_PER_COLUMN * columns
+        per_dimension = 2 * 4 * terms  # two float32 arrays of terms by k
+        usable, needed = int(self.spare * FACTORING_SHARE), fixed + per_dimension * rank
+        if needed > usable:
+            fitting = (usable - fixed) // per_dimension
             other = f", or -k {fitting}" if fitting > 0 else ""
-            raise self._short_of(
-                f"{terms:,} terms at rank {rank}", PROGRAM_BYTES + needed * 24 // 17, other
-            )
+            budget = PROGRAM_BYTES + int(needed / FACTORING_SHARE)
+            raise self._short_of(f"{terms:,} terms at rank {rank}", budget, other)
 
     def _short_of(self, what: str, needed: int, other: str) -> SettingError:
         return SettingError(
@@ -103,34 +107,32 @@ class Resources:
 
 @contextmanager
 def resources_for(
-    settings: IndexSettings, workspace: Workspace | None, progress: Progress
+    settings: IndexSettings, writer: IndexWriter | None, progress: Progress
 ) -> Iterator[Resources]:
-    from threadpoolctl import threadpool_limits
-
-    budget = (
-        bytes_in(settings.memory) if settings.memory else max(_available() * 3 // 4, LEAST_BUDGET)
-    )
+    if settings.memory:
+        budget = bytes_in(settings.memory)
+    else:
+        budget = max(int(available_memory() * DEFAULT_SHARE), LEAST_BUDGET)
     if budget < LEAST_BUDGET:
         raise SettingError(
             f"--memory must be at least {LEAST_BUDGET // MB}MB, which Python itself nearly fills."
         )
-    if workspace:
-        workspace.room = (budget - PROGRAM_BYTES) // 8
     with ExitStack() as stack:
-        if settings.jobs:
-            stack.enter_context(threadpool_limits(min(settings.jobs, available_cores())))
         jobs, cluster = settings.jobs or available_cores(), None
+        if (threads := min(jobs, available_cores())) < (os.cpu_count() or 1):
+            from threadpoolctl import threadpool_limits
+
+            stack.enter_context(threadpool_limits(threads))
         if settings.scheduler:
             from lsi_cli.indexing.cluster import connect
 
             cluster = stack.enter_context(connect(settings.scheduler, jobs))
-        yield Resources(budget, jobs, workspace or IN_MEMORY, progress, cluster)
-
-
-def _available() -> int:
-    """Free memory, within a container's limit if there is one."""
-    available = int(psutil.virtual_memory().available)
-    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            available = min(available, int(Path(path).read_text()))
-    return available
+        resources = Resources(
+            budget, jobs, writer.spill if writer else IN_MEMORY, progress, cluster
+        )
+        if writer:
+            writer.spill.room, writer.step = (
+                int(resources.spare * KEPT_SHARE),
+                resources.slice_tokens,
+            )
+        yield resources

@@ -4,7 +4,7 @@ from lsi_cli.config import IndexSettings, bytes_in
 from lsi_cli.errors import SettingError, choose
 from lsi_cli.factor.space import FACTORIZERS
 from lsi_cli.factor.svd import SOLVERS
-from lsi_cli.matrix.aids import Aids
+from lsi_cli.matrix.controls import WordLists
 from lsi_cli.matrix.weighting import Weighting
 from lsi_cli.sources.decoding import check_encoding
 from lsi_cli.sources.formats import FORMATS
@@ -49,27 +49,29 @@ def chosen_stop_words(setting: str) -> frozenset[str] | None:
     )
 
 
-def chosen_aids(settings: IndexSettings, analyzer: Analyzer) -> Aids:
+def chosen_word_lists(settings: IndexSettings, analyzer: Analyzer) -> WordLists:
     def classes(path: str) -> list[list[str]]:
         lines = read_word_list(path) if path else []
         if path and not lines:
             raise SettingError(f"{path} lists no words.")
         return [
-            [stems for entry in line if (stems := _stems(path, n, entry, analyzer))]
+            [words for entry in line if (words := _checked(path, n, entry, analyzer))]
             for n, line in lines
         ]
 
-    allowed = [entry for line in classes(settings.vocabulary) for entry in line]
-    if settings.vocabulary and not allowed:
+    keep_words = [entry for line in classes(settings.vocabulary) for entry in line]
+    if settings.vocabulary and not keep_words:
         raise SettingError(f"{settings.vocabulary} lists only stop words.")
-    return Aids.of(classes(settings.thesaurus), allowed)
+    return WordLists(classes(settings.thesaurus), keep_words)
 
 
-def _stems(path: str, line: int, entry: str, analyzer: Analyzer) -> str:
-    stems = analyzer.terms([words[-1] for part in entry.split() if (words := split_words(part))])
+def _checked(path: str, line: int, entry: str, analyzer: Analyzer) -> str:
+    """The entry's words as they are indexed, or "" for a stop word."""
+    words = [words[-1] for part in entry.split() if (words := split_words(part))]
+    stems = analyzer.terms(words)
     if len(stems) > 2 or (len(stems) == 2 and not all(stems)):
         problem = (
             f"'{entry}' is not one word, or two that are no stop words. Put commas between entries."
         )
         raise MalformedError(path, line, problem)
-    return " ".join(stems)
+    return " ".join(words) if any(stems) else ""

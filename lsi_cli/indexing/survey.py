@@ -1,11 +1,14 @@
 """Compare the sources with what an index remembers of them, reading no file that looks the same."""
 
 import os
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from lsi_cli.errors import InputError
-from lsi_cli.sources.catalog import GONE, FileRow, Source, settled, shown_path
+from lsi_cli.sources.catalog import FileKey, FileRow, Source, settled, shown_path, within
+from lsi_cli.sources.formats import reader_version
 from lsi_cli.sources.walk import Entry, list_files
 
 Scope = dict[int, list[str]]
@@ -15,52 +18,50 @@ Scope = dict[int, list[str]]
 class File(NamedTuple):
     """A file that the index will hold."""
 
-    source: int
-    name: str
-    old: int | None  # its row in the old index
-    row: FileRow | None  # that row, brought up to date as far as is possible without reading
-    entry: Entry | None  # given when the file must be read
+    key: FileKey
+    row: FileRow | None  # its old row, brought up to date as far as is possible without reading
+    entry: Entry | None = None  # given when the file must be read
+    outdated: bool = False  # it is the same file, but its reader is not
 
 
-def within(name: str, names: list[str]) -> bool:
-    return any(not top or name == top or name.startswith(top.rstrip("/") + "/") for top in names)
+class Survey(NamedTuple):
+    files: list[File]  # within the scope, in the order of a fresh build
+    gone: list[FileRow]
 
 
-def survey(sources: list[Source], rows: list[FileRow], scope: Scope) -> list[File]:
-    """The files, in the order of a fresh build. Those outside `scope` stay as they are."""
-    old = {(row.source, row.name): number for number, row in enumerate(rows)}
-    roots = [str(source.path) for source in sources]
+def survey(sources: dict[int, Source], known: dict[FileKey, FileRow], scope: Scope) -> Survey:
+    """`known` has at least the files, of any source, whose paths lie within the scope."""
+    roots = {number: str(source.path) for number, source in sources.items()}
     # Where sources overlap, a file belongs to the one that had it first.
-    owners = {os.path.join(roots[source], name).rstrip(os.sep): source for source, name in old}
-    files: dict[tuple[int, str], File] = {}
+    owners = {os.path.join(roots[source], name).rstrip(os.sep): source for source, name in known}
+    current_reader = cache(reader_version)
+    files: dict[FileKey, File] = {}
     unlisted: Scope = {}
-    filled = {row.source for row in rows}
     for number, names in scope.items():
-        source = sources[number]
-        _check_present(source.path, number in filled)
-        for entry in list_files(source.path, source.settings):
-            path = os.path.join(roots[number], entry.name).rstrip(os.sep)
+        for entry in list_files(sources[number].path, sources[number].settings):
+            path, key = os.path.join(roots[number], entry.name).rstrip(os.sep), (number, entry.name)
             if not within(entry.name, names) or owners.setdefault(path, number) != number:
                 continue
             if entry.name.endswith("/"):
                 unlisted.setdefault(number, []).append(entry.name)
-            known = old.get((number, entry.name))
-            row = None if known is None else rows[known]
-            if row and not entry.problem and _unchanged(row, entry, path):
-                row = row._replace(modified=settled(entry.modified))
-                files[number, entry.name] = File(number, entry.name, known, row, None)
+            row = known.get(key)
+            if not row or entry.problem or not _unchanged(row, entry, path):
+                files[key] = File(key, row, entry)
+            elif row.reader != current_reader(row.format):
+                files[key] = File(key, row, entry, outdated=True)
+            elif row.has_time(entry.modified):
+                files[key] = File(key, row)
             else:
-                files[number, entry.name] = File(number, entry.name, known, row, entry)
+                files[key] = File(key, row._replace(modified=settled(entry.modified)))
 
-    for (number, name), known in old.items():
-        row = rows[known]
-        if (number, name) in files:
-            continue
-        if not within(name, scope.get(number, [])) or within(name, unlisted.get(number, [])):
-            files[number, name] = File(number, name, known, row, None)
-        elif row.removed:  # remembered, in case the file comes back
-            files[number, name] = File(number, name, None, row._replace(size=GONE), None)
-    return [files[key] for key in sorted(files)]
+    gone = []
+    for key in known.keys() - files.keys():
+        number, name = key
+        if within(name, unlisted.get(number, [])):
+            files[key] = File(key, known[key])
+        elif within(name, scope.get(number, [])):
+            gone.append(known[key])
+    return Survey([files[key] for key in sorted(files)], gone)
 
 
 def _unchanged(row: FileRow, entry: Entry, path: str) -> bool:
@@ -72,18 +73,20 @@ def _unchanged(row: FileRow, entry: Entry, path: str) -> bool:
 def is_present(source: Path) -> bool:
     """An unplugged disk leaves no folder, or an empty mount point."""
     try:
-        return any(source.iterdir()) if source.is_dir() else source.exists()
+        if not source.is_dir():
+            return source.exists()
+        with os.scandir(source) as entries:
+            return any(entries)
     except OSError:
         return False
 
 
-def _check_present(source: Path, had_files: bool) -> None:
-    if not is_present(source) and (had_files or not os.path.lexists(source)):
-        name, state = (
-            shown_path(source),
-            "empty or unreadable" if os.path.isdir(source) else "missing",
-        )
-        raise InputError(
-            f"the source {name} is {state}, so nothing was changed. "
-            f"Bring it back, or drop its documents with `lsi remove {name}`."
-        )
+def check_present(source: Path, has_documents: Callable[[], bool]) -> None:
+    if is_present(source) or (os.path.lexists(source) and not has_documents()):
+        return
+    name = shown_path(source)
+    state = "empty or unreadable" if os.path.isdir(source) else "missing"
+    raise InputError(
+        f"the source {name} is {state}, so nothing was changed. "
+        f"Bring it back, or drop its documents with `lsi remove {name}`."
+    )

@@ -1,174 +1,193 @@
-"""Turn a snapshot and a fresh reading into the next snapshot."""
+"""Turn an index and a fresh reading into the index's next version."""
 
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import NEW, positions_in, slices
-from lsi_cli.errors import InputError
-from lsi_cli.factor.follow import absorb, fold_in, orthogonality_loss
-from lsi_cli.indexing.build import language_of
-from lsi_cli.indexing.changes import Changes, Merged, merge
-from lsi_cli.indexing.counting import Counted, count, vocabulary_of
-from lsi_cli.indexing.factoring import factor, wanted_rank
-from lsi_cli.indexing.methods import MOST_ORTHOGONALITY_LOSS, Choice, beyond_folding, choose_method
-from lsi_cli.indexing.reading import Reading, scanner_for
+from lsi_cli.arrays import NEW, Ints
+from lsi_cli.factor.dense import NEGLIGIBLE
+from lsi_cli.factor.space import Coordinates, Space, wanted_rank
+from lsi_cli.indexing.changes import Changes, compare
+from lsi_cli.indexing.folding import column_origins, fold_in, orthogonality_loss, renumbered_basis
+from lsi_cli.indexing.merging import merge, segments_to_keep
+from lsi_cli.indexing.methods import Choice, Situation, choose_method, is_outgrown
+from lsi_cli.indexing.reading import Reading
 from lsi_cli.indexing.resources import Resources
-from lsi_cli.matrix.weighting import Weighting
+from lsi_cli.indexing.versions import current_controls, why_outdated
 from lsi_cli.progress import notice
-from lsi_cli.sources.blocks import SCANNERS
-from lsi_cli.sources.catalog import Files
-from lsi_cli.store.snapshot import Snapshot
+from lsi_cli.store.reader import IndexReader
+from lsi_cli.store.writer import ROW_BYTES, Draft, IndexWriter, Top, segment_sizes
+from lsi_cli.text.analyzer import ANALYZER_VERSION, stemmer_version
 from lsi_cli.text.languages import stop_words
-from lsi_cli.text.tokens import TokenStack, Words
+from lsi_cli.text.passages import passage_counts
+
+SVD_COPIES = 5  # of the factors, which an SVD update has in memory at its peak
 
 
-def apply(
-    old: Snapshot, folder: Path, reading: Reading, method: str, dry_run: bool, resources: Resources
-) -> tuple[Snapshot | None, Changes]:
-    """The next snapshot, or None if there is nothing to write."""
-    reading.tell_guesses()
-    merged = merge(old.catalog, reading, resources.shelf)
-    changes, recipe, size = merged.changes, old.recipe, len(merged.catalog)
-    if not size:
-        raise InputError("that would leave no document in the index, so nothing was changed.")
-    kept = int(np.count_nonzero(merged.origins != NEW))
-    affected = max(size, len(old.catalog)) - kept  # a changed document leaves and comes, but once
-    recipe = replace(
-        recipe,
-        sources=reading.sources,
-        folded=recipe.folded + affected,
-        updated=recipe.updated + affected,
-    )
-    rank = wanted_rank(recipe.settings, size)
-    if (
-        method == "rebuild"
-        or (method == "svd" and recipe.folded)
-        or (method != "auto" and affected)
-    ):
-        choice = Choice(method, "as asked")
-    elif affected:
-        choice = choose_method(
-            old.space, size, rank, recipe.folded, recipe.updated, resources.spare
+class _Folded(NamedTuple):
+    terms: Ints  # per term of the draft: its number at present, or -1
+    coordinates: Coordinates
+    new_columns: Ints
+
+
+class Update:
+    def __init__(
+        self, old: IndexReader, reading: Reading, method: str, resources: Resources
+    ) -> None:
+        reading.tell_guesses()
+        self._old, self._reading, self._resources = old, reading, resources
+        self._difference = compare(old, reading)
+        self._lost, _ = old.documents.columns_of(self._difference.lost)
+        self._sizes, self._controls = segment_sizes(old, self._difference.leaving), old.controls
+        self._situation = self._foresee(method)
+        self._metadata = old.metadata._replace(
+            sources=reading.sources,
+            analyzer_version=ANALYZER_VERSION,
+            stemmer_version=stemmer_version(old.settings.stemmer),
+            folded=self._situation.folded,
+            updated=self._situation.updated,
         )
-    else:
-        choice = Choice("none", "")
 
-    same = merged.catalog is old.catalog and recipe == old.recipe
-    if dry_run or (same and choice.method == "none" and reading.rows == old.files.tolist()):
-        return None, replace(changes, method=choice.method, reason=choice.reason)
-    new = replace(old, files=Files.of(reading.rows), catalog=merged.catalog, recipe=recipe)
-    same_texts = np.array_equal(merged.origins, np.arange(len(old.catalog)))
-    with _verifying(old, folder):
-        if (
+    def preview(self) -> Changes:
+        choice = choose_method(self._situation)
+        kept = self._kept(choice) if self._is_needed(choice) else self._old.segment_count
+        return self._report(choice, kept)
+
+    def commit(self, writer: IndexWriter) -> Changes:
+        choice = choose_method(self._situation)
+        if not self._is_needed(choice):
+            return self.preview()
+        top = Top(self._old, self._kept(choice))
+        draft, origins = self._draft(top)
+        choice, folded = choose_method(self._situation), None  # the language may have changed
+        if choice.method != "rebuild":
+            folded = self._fold_in(draft, origins)
+        if folded and choice.method == "fold-in" and self._situation.asked == "auto":
+            choice = choose_method(self._situation, self._loss(folded))
+        if choice.refactors and top.kept:
+            top = Top(self._old, 0)
+            draft, origins = self._draft(top)
+            choice = choose_method(self._situation, self._loss(folded)) if folded else choice
+            folded = self._fold_in(draft, origins) if choice.method == "svd" else None
+
+        if folded and top.kept:
+            self._resources.progress("Saving", 0, 0)
+            terms, coordinates, _ = folded
+            leaving = self._difference.leaving
+            writer.replace_top(self._metadata, top, draft, terms, coordinates, leaving)
+        else:
+            self._replace_all(writer, draft, choice, folded)
+        if choice.method == "fold-in" and is_outgrown(self._situation):
+            rank = self._situation.rank
+            notice(f"folding in keeps the rank at {rank}; `--method rebuild` raises it.")
+        return self._report(choice, top.kept)
+
+    def _foresee(self, method: str) -> Situation:
+        old, difference, lost = self._old, self._difference, self._lost
+        sizes = self._reading.fresh.texts.sizes()[difference.arriving[difference.origins == NEW]]
+        added = int(passage_counts(sizes).sum()) if old.settings.passages else len(sizes)
+        columns = old.matrix.width - len(lost) + added
+        # A changed document leaves and comes, but counts once; and not again while it is folded.
+        again = min(added, int(np.count_nonzero(old.space.folded[lost])))
+        affected = max(added, len(lost))
+        space = old.space
+        in_space = (space.lengths(space.rank) > NEGLIGIBLE * space.column_norms) & ~space.folded
+        factors = 4 * space.rank * (columns + old.matrix.term_end)
+        return Situation(
+            asked=method,
+            columns=columns,
+            text_bytes=sum(size.live for size in self._sizes) + int(sizes.sum()),
+            affected=affected,
+            folded=old.metadata.folded + affected - again,
+            updated=old.metadata.updated + affected - again,
+            rank=space.rank,
+            wanted_rank=wanted_rank(old.settings.rank, columns),
+            space_survives=bool(np.count_nonzero(in_space) > np.count_nonzero(in_space[lost])),
+            can_update_svd=space.is_svd and SVD_COPIES * factors <= self._resources.spare,
+            new_terms_because=why_outdated(old),
+        )
+
+    def _is_needed(self, choice: Choice) -> bool:
+        old, difference, files = self._old, self._difference, self._reading.files
+        return bool(
             choice.method != "none"
-            or not same_texts
-            or not np.array_equal(merged.catalog.titles, old.catalog.titles)
+            or len(difference.leaving) + len(difference.arriving)
+            or self._metadata != old.metadata
+            or old.is_old_format
+            or any(row != old.files.get(key) for key, row in files.items())
+        )
+
+    def _kept(self, choice: Choice) -> int:
+        old, difference = self._old, self._difference
+        # Which pairs of words are phrases depends on all the documents.
+        new_phrases = old.settings.phrases and self._situation.affected
+        if (
+            choice.refactors
+            or new_phrases
+            or self._situation.new_terms_because
+            or old.is_old_format
         ):
-            new, counted = _recount(new, merged, method in ("auto", "rebuild"), resources)
-            new, choice = _fold(old, new, merged, choice, method == "auto", resources)
-            new, choice = _refactor(new, counted, choice, resources)
-    if choice.method == "fold-in" and new.space.rank < 0.8 * rank:
-        notice(f"folding in keeps the rank at {new.space.rank}; `--method rebuild` raises it.")
-    return new, replace(changes, method=choice.method, reason=choice.reason)
+            return 0
+        rows = len(difference.arriving) + len(difference.leaving) + len(self._reading.files)
+        texts = int(self._reading.fresh.texts.sizes()[difference.arriving].sum())
+        return segments_to_keep(self._sizes, texts + ROW_BYTES * rows)
 
+    def _draft(self, top: Top) -> tuple[Draft, Ints]:
+        """The new segment, and for each of its documents the old one with that text, or NEW."""
+        top.verify()
+        old = self._old
+        merged = merge(top, self._reading, self._difference, self._resources)
+        # A thesaurus was written for the first language, and ties the index to it.
+        if not top.kept and not old.controls and len(merged.documents):
+            self._follow_language(merged.drafter.language(old.settings))
+        self._controls = old.controls if top.kept else current_controls(old)
+        parts = merged.documents, merged.files, merged.homes
+        return merged.drafter.finish(self._metadata, self._controls, *parts), merged.origins
 
-@contextmanager
-def _verifying(old: Snapshot, folder: Path) -> Iterator[None]:
-    """Else damage would be copied under new checksums. It outranks any error that it caused."""
-    assert old.stored
-    with ThreadPoolExecutor(1) as thread:
-        verdict = thread.submit(old.stored.verify, folder)
-        try:
-            yield
-        finally:
-            verdict.result()
+    def _follow_language(self, language: str) -> None:
+        analyzer = self._metadata.analyzer
+        if language == analyzer.language:
+            return
+        if self._situation.asked not in ("auto", "rebuild"):
+            notice(f"most of the text is now {language.title()}, which the next rebuild adopts.")
+            return
+        if self._old.settings.stopwords == "auto":
+            analyzer = replace(analyzer, stop_words=stop_words(language))
+        self._metadata = self._metadata._replace(analyzer=replace(analyzer, language=language))
+        reason = f"the text is now {language.title()}"
+        self._situation = self._situation._replace(new_terms_because=reason)
 
+    def _fold_in(self, draft: Draft, origins: Ints) -> _Folded:
+        old, columns = self._old, column_origins(self._old, draft, origins)
+        terms = old.lexicon.find_terms(draft.vocabulary.terms.tolist())
+        if len(self._lost) or (columns == NEW).any() or self._situation.new_terms_because:
+            self._metadata = self._metadata._replace(scales_are_current=False)
+        coordinates = fold_in(old, draft, terms, columns, self._resources.spill)
+        return _Folded(terms, coordinates, np.flatnonzero(columns == NEW))
 
-def _words(snapshot: Snapshot, merged: Merged, resources: Resources) -> Words:
-    """The old tokens where the text is as it was, and new ones elsewhere, in the new order."""
-    old, origins, catalog = snapshot.tokens, merged.origins, merged.catalog
-    scan, stack = (
-        SCANNERS[scanner_for(snapshot.recipe.settings)],
-        TokenStack(resources.shelf, old.spellings),
-    )
-    for first, end in slices(catalog.texts.bounds, resources.job_size(0)):
-        resources.progress("Tokenizing", first, len(catalog))
-        added = np.flatnonzero(origins[first:end] == NEW) + first
-        stack.append_spliced(old, scan(catalog.texts.take(added)), origins[first:end])
-    return stack.finish()
+    def _loss(self, folded: _Folded) -> float:
+        gained = folded.coordinates.vectors[folded.new_columns]
+        return orthogonality_loss(self._old, gained, self._old.space.column_vectors(self._lost))
 
+    def _replace_all(
+        self, writer: IndexWriter, draft: Draft, choice: Choice, folded: _Folded | None
+    ) -> None:
+        old, metadata, resources = self._old, self._metadata, self._resources
+        if choice.refactors:
+            from lsi_cli.indexing.factoring import absorb, factor
 
-def _recount(
-    snapshot: Snapshot, merged: Merged, may_rebuild: bool, resources: Resources
-) -> tuple[Snapshot, Counted]:
-    """The words, counts and weights, just as a fresh build would have them."""
-    recipe, analyzer = snapshot.recipe, snapshot.recipe.analyzer
-    words = _words(snapshot, merged, resources)
-    known: list[str | None] | None = snapshot.vocabulary.stems(words.first_seen)
-    # A thesaurus was stemmed in the first language, and ties the index to it.
-    language = analyzer.language if snapshot.aids else language_of(recipe.settings, words)
-    if language != analyzer.language and may_rebuild:
-        stopped = (
-            stop_words(language) if recipe.settings.stopwords == "auto" else analyzer.stop_words
-        )
-        recipe, known = (
-            replace(recipe, analyzer=replace(analyzer, language=language, stop_words=stopped)),
-            None,
-        )
-    elif language != analyzer.language:
-        notice(f"most of the text is now {language.title()}, which the next `auto` update adopts.")
-    vocabulary, tokens = vocabulary_of(words, recipe, snapshot.aids, known, resources), words.tokens
-    del words, known
-    counted = count(
-        snapshot.catalog, tokens, vocabulary, Weighting.parse(recipe.settings.weighting), resources
-    )
-    parts = {key: value for key, value in counted._asdict().items() if key != "blocks"}
-    return replace(snapshot, tokens=tokens, recipe=recipe, **parts), counted
+            metadata = metadata._replace(folded=0, scales_are_current=True)
+        if not folded or choice.method == "rebuild":
+            space, metadata = factor(draft, old.settings, resources), metadata._replace(updated=0)
+        else:
+            space = Space(renumbered_basis(old.space.basis, folded.terms), folded.coordinates)
+        if choice.method == "svd":
+            resources.progress("Updating", 0, 0)
+            space = absorb(space, draft, old.settings)
+        resources.progress("Saving", 0, 0)
+        writer.replace_all(metadata, draft, space, self._controls, old.word_lists)
 
-
-def _fold(
-    old: Snapshot,
-    new: Snapshot,
-    merged: Merged,
-    choice: Choice,
-    automatic: bool,
-    resources: Resources,
-) -> tuple[Snapshot, Choice]:
-    """Fold the changes in, which an SVD update starts from too, and see whether that will do."""
-    if new.recipe.analyzer != old.recipe.analyzer:
-        return new, Choice("rebuild", f"the text is now {new.recipe.analyzer.language.title()}")
-    if choice.method == "rebuild":
-        return new, choice
-    numbers = positions_in(new.vocabulary.terms.tolist(), old.vocabulary.terms.tolist())
-    if (numbers[old.space.terms] < 0).all() or (merged.origins == NEW).all():
-        return new, Choice("rebuild", "nothing is left of the old space")
-    space = fold_in(old.space, new.weighted(), numbers, merged.origins, resources.shelf)
-    if automatic and choice.method == "fold-in":
-        none_left = np.count_nonzero(merged.origins != NEW) == len(old.catalog)
-        loss = orthogonality_loss(space, only_added=none_left and not old.recipe.folded)
-        if loss > MOST_ORTHOGONALITY_LOSS:
-            reason = f"folding in would lose {loss:.2f} of orthogonality"
-            choice = beyond_folding(space, new.recipe.folded, reason, resources.spare)
-    return replace(new, space=space), choice
-
-
-def _refactor(
-    snapshot: Snapshot, counted: Counted, choice: Choice, resources: Resources
-) -> tuple[Snapshot, Choice]:
-    recipe = snapshot.recipe
-    if choice.method == "svd":
-        resources.progress("Updating", 0, 0)
-        rank = max(wanted_rank(recipe.settings, len(snapshot.catalog)), snapshot.space.rank)
-        space = absorb(snapshot.space, snapshot.weighted(), rank)
-        if space.rank:
-            return replace(snapshot, space=space, recipe=replace(recipe, folded=0)), choice
-        choice = Choice("rebuild", "nothing is left of the old space")
-    if choice.method != "rebuild":
-        return snapshot, choice
-    space = factor(counted, recipe.settings, resources)
-    return replace(snapshot, space=space, recipe=replace(recipe, folded=0, updated=0)), choice
+    def _report(self, choice: Choice, kept: int) -> Changes:
+        merged = self._old.segment_count - kept
+        return replace(self._difference.changes, **choice._asdict(), merged=merged)

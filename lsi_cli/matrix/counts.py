@@ -1,63 +1,142 @@
 """The sparse term-document counts, stored term by term as postings."""
 
-from typing import Self
+from collections.abc import Iterator
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Sparse, bundle, ranges
+from lsi_cli.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    Sparse,
+    bounds_of,
+    bundle,
+    find_sorted,
+    gather_runs,
+    owners_of,
+    ranges,
+    slices,
+)
 from lsi_cli.matrix.vocabulary import STOPPED, Vocabulary
+from lsi_cli.spill import SpillStore
 from lsi_cli.text.tokens import Tokens
+
+
+class Entries(NamedTuple):
+    """Nonzeros of the matrix, by term and then by column."""
+
+    terms: Ints
+    columns: Ints
+    counts: Floats
+
+
+class ColumnSizes(NamedTuple):
+    lengths: Floats  # per column: the sum of its counts
+    peaks: Floats  # per column: the largest of them
+
+    @classmethod
+    def of(cls, columns: Ints, counts: Floats, width: int) -> Self:
+        peaks = np.zeros(width, np.float32)
+        np.maximum.at(peaks, columns, counts)
+        return cls(np.bincount(columns, counts, width).astype(np.float32), peaks)
 
 
 @bundle
 class Postings:
-    """A terms-by-documents matrix in compressed sparse row form."""
+    """Rows of the terms-by-columns matrix of counts, in compressed sparse row form."""
 
-    bounds: Ints  # term t's entries are bounds[t]:bounds[t + 1]
-    documents: Ints
-    counts: Floats
-    lengths: Floats  # per document: the sum of its counts
+    bounds: Ints  # row t's entries are bounds[t]:bounds[t + 1]
+    columns: Ints  # per entry; ascending within a row
+    counts: Floats  # per entry
+    width: int
 
     @classmethod
     def count(cls, tokens: Tokens, vocabulary: Vocabulary) -> Self:
-        from scipy import sparse
+        terms, columns, counts = count_entries(tokens, vocabulary)
+        bounds = bounds_of(np.bincount(terms, minlength=len(vocabulary.terms)))
+        return cls(bounds.astype(np.int32), columns, counts, len(tokens))
 
-        terms, documents, amounts = occurrences(tokens, vocabulary)
-        shape = len(vocabulary.terms), len(tokens.bounds) - 1
-        matrix = sparse.csr_array((amounts, (terms, documents)), shape=shape)  # sums the repeats
-        return cls(matrix.indptr, matrix.indices, matrix.data, matrix.sum(axis=0))
+    def __len__(self) -> int:
+        return len(self.bounds) - 1
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.bounds) - 1, len(self.lengths)
+    def frequencies(self) -> Ints:
+        """In how many columns each row's term occurs."""
+        return np.diff(self.bounds)
 
-    def frequencies(self, terms: Ints | None = None) -> Ints:
-        """In how many documents each of `terms` occurs; by default, every term."""
-        if terms is None:
-            return np.diff(self.bounds)
-        return self.bounds[terms + 1] - self.bounds[terms]
+    def per_entry(self, per_row: Floats) -> Floats:
+        return np.repeat(per_row, self.frequencies())
 
-    def entries(self, terms: Ints) -> Ints:
-        """The positions of these terms' entries, term after term."""
-        return ranges(self.bounds[terms], self.frequencies(terms))
+    def per_row(self, per_entry: Floats) -> Floats:
+        return np.bincount(owners_of(self.bounds), per_entry, len(self)).astype(np.float64)
+
+    def per_column(self, per_entry: Floats | None) -> Floats:
+        return np.bincount(self.columns, per_entry, self.width).astype(np.float64, copy=False)
+
+    def take(self, rows: Ints) -> "Postings":
+        starts = self.bounds[rows]
+        sizes = self.bounds[rows + 1] - starts
+        columns, counts = (gather_runs(own, starts, sizes) for own in (self.columns, self.counts))
+        return Postings(bounds_of(sizes), columns, counts, self.width)
+
+    def where(self, kept: Mask) -> "Postings":
+        """With only the entries that a mask keeps."""
+        bounds = self.bounds - np.searchsorted(np.flatnonzero(~kept), self.bounds)
+        return Postings(bounds, self.columns[kept], self.counts[kept], self.width)
 
     def sparse(self, values: Floats) -> Sparse:
         """A scipy matrix with these postings' pattern and the given values."""
         from scipy import sparse
 
-        return sparse.csr_array((values, self.documents, self.bounds), shape=self.shape)
+        narrow = self.bounds.astype(np.int32) if self.bounds[-1] < 2**31 else self.bounds
+        return sparse.csr_array((values, self.columns, narrow), shape=(len(self), self.width))
+
+    def kept_in(self, spill: SpillStore) -> "Postings":
+        arrays = map(spill.keep, (self.bounds, self.columns, self.counts))
+        return Postings(next(arrays), next(arrays), next(arrays), self.width)
 
 
-def occurrences(tokens: Tokens, vocabulary: Vocabulary) -> tuple[Ints, Ints, Floats]:
-    """The term, the document and the amount of every word, and of every pair that is a term."""
+def count_entries(tokens: Tokens, vocabulary: Vocabulary) -> Entries:
+    """How often each text has each term: through a word, or through a pair that is a term."""
     terms = vocabulary.word_terms[tokens.words]
     kept = terms != STOPPED
-    terms, documents = terms[kept], tokens.owners()[kept]
+    terms, columns = terms[kept], owners_of(tokens.bounds)[kept]
     if len(vocabulary.pair_keys):
-        keys, owners = vocabulary.neighbours(tokens.words, tokens.bounds)
-        rows = np.searchsorted(vocabulary.pair_keys, keys) % len(vocabulary.pair_keys)
-        known = vocabulary.pair_keys[rows] == keys
-        terms = np.concatenate([terms, vocabulary.pair_terms[rows[known]]])
-        documents = np.concatenate([documents, owners[known]], dtype=np.int32)
-    amounts = tokens.amounts[kept] if len(tokens.amounts) else np.ones(len(terms), np.float32)
-    return terms, documents, amounts
+        pairs, owners = vocabulary.neighbours(tokens)
+        rows = find_sorted(vocabulary.pair_keys, pairs)
+        terms = np.concatenate([terms, vocabulary.pair_terms[rows[rows >= 0]]])
+        columns = np.concatenate([columns, owners[rows >= 0]])
+
+    keys = terms.astype(np.int64) << 32 | columns
+    amounts = tokens.amounts[kept][np.argsort(keys)] if len(tokens.amounts) else None
+    keys.sort()
+    firsts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
+    counts = np.diff(firsts, append=len(keys)) if amounts is None else amounts  # no label repeats
+    keys = keys[firsts]
+    return Entries((keys >> 32).astype(np.int32), keys.astype(np.int32), counts.astype(np.float32))
+
+
+def side_by_side(blocks: list[Postings], rows: slice = slice(None)) -> Postings:
+    """These rows of blocks of columns, which all have the same rows, as one."""
+    first, end, _ = rows.indices(len(blocks[0]))
+    edges = [block.bounds[first : end + 1] for block in blocks]
+    bounds: Ints = sum((own - own[0] for own in edges), np.zeros(end - first + 1, np.int64))
+    columns, counts = np.empty(bounds[-1], np.int32), np.empty(bounds[-1], np.float32)
+    free, width = bounds[:-1].copy(), 0  # where each row's next entry goes
+    for block, own in zip(blocks, edges, strict=True):
+        if own[-1] > own[0]:
+            entries, sizes = slice(own[0], own[-1]), np.diff(own)
+            places = slice(None) if own[-1] - own[0] == bounds[-1] else ranges(free, sizes)
+            columns[places], counts[places] = block.columns[entries] + width, block.counts[entries]
+            free += sizes
+        width += block.width
+    return Postings(bounds, columns, counts, width)
+
+
+def in_runs_of_rows(blocks: list[Postings], step: int, spill: SpillStore) -> Iterator[Postings]:
+    """The blocks side by side, about `step` entries at a time."""
+    bounds = np.zeros(len(blocks[0].bounds), np.int64)
+    for block in spill.in_turn(blocks):
+        bounds += block.bounds
+    for first, end in spill.in_turn(slices(bounds, step)):
+        yield side_by_side(blocks, slice(first, end))

@@ -1,84 +1,78 @@
 """Weighting schemes: a local weight times a global weight, then each column's scale."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, bundle, ratio
+from lsi_cli.arrays import Floats, Ints, owners_of
 from lsi_cli.errors import SettingError, choose
-from lsi_cli.matrix.counts import Postings
+from lsi_cli.matrix.counts import ColumnSizes, Postings
 
 LEAST_WEIGHT = 1e-3
 """Global weights stop here, so that a term which is in every document still finds them."""
-
-
-def _augmented(counts: Floats, columns: Ints) -> Floats:
-    largest = np.zeros(columns.max(initial=0) + 1, counts.dtype)
-    np.maximum.at(largest, columns, counts)
-    return 0.5 + 0.5 * ratio(counts, largest[columns])
+AUGMENTED_FLOOR = 0.5  # Salton and Buckley's K
 
 
 class TermStatistics(NamedTuple):
-    """What the global weights need to know of each term. It adds up over blocks of documents."""
+    """What the global weights need to know of some terms. It adds up over blocks of columns."""
 
-    documents: int
-    frequencies: Floats
-    totals: Floats  # of f
-    spreads: Floats  # of f log f
+    columns: int
+    frequencies: Floats  # per term: in how many columns it is
+    totals: Floats  # per term: the sum of its counts f
+    spreads: Floats  # per term: the sum of f log f
+    largest_frequency: float  # among all terms, not only these
 
     @classmethod
-    def none(cls, terms: int) -> Self:
-        return cls(0, np.zeros(terms), np.zeros(terms), np.zeros(terms))
-
-    def plus(self, postings: Postings) -> "TermStatistics":
-        counts, frequencies = postings.counts, postings.frequencies()
+    def of(cls, postings: Postings) -> Self:
+        counts, frequencies, size = postings.counts, postings.frequencies(), len(postings)
         # A count of 1 adds nothing to a spread, and most counts are 1.
         others = np.flatnonzero(counts != 1)
-        terms, f = (
-            np.searchsorted(postings.bounds, others, "right") - 1,
-            counts[others].astype(float),
+        rows, f = owners_of(np.searchsorted(others, postings.bounds)), counts[others].astype(float)
+        return cls(
+            postings.width,
+            frequencies.astype(float),
+            frequencies - np.bincount(rows, minlength=size) + np.bincount(rows, f, size),
+            np.bincount(rows, f * np.log(f), size).astype(float),
+            frequencies.max(initial=0),
         )
-        ones = frequencies - np.bincount(terms, minlength=len(frequencies))
+
+    def plus(self, other: "TermStatistics") -> "TermStatistics":
+        frequencies = self.frequencies + other.frequencies
         return TermStatistics(
-            self.documents + postings.shape[1],
-            self.frequencies + frequencies,
-            self.totals + ones + np.bincount(terms, f, len(frequencies)),
-            self.spreads + np.bincount(terms, f * np.log(f), len(frequencies)),
+            self.columns + other.columns,
+            frequencies,
+            self.totals + other.totals,
+            self.spreads + other.spreads,
+            max(frequencies.max(initial=0), self.largest_frequency, other.largest_frequency),
         )
 
 
 def _entropy(terms: TermStatistics) -> Floats:
-    if terms.documents == 1:
+    if terms.columns <= 1:
         return np.ones(len(terms.totals))
     # With p = f / total, the sum of p log p is sum(f log f) / total - log(total).
-    weights: Floats = 1 + (terms.spreads / terms.totals - np.log(terms.totals)) / np.log(
-        terms.documents
-    )
-    return weights
+    sums: Floats = terms.spreads / terms.totals - np.log(terms.totals)
+    return 1 + sums / math.log(terms.columns)
 
 
-def _by_frequency(formula: Callable[[Floats, int], Floats]) -> Callable[[TermStatistics], Floats]:
-    return lambda terms: formula(terms.frequencies, terms.documents)
-
-
-# Each takes the nonzero counts f, and the column that each lies in.
-LOCAL_WEIGHTS: dict[str, Callable[[Floats, Ints], Floats]] = {
-    "binary": lambda f, columns: np.ones_like(f),
-    "raw": lambda f, columns: f,
-    "relative": lambda f, columns: f / np.bincount(columns, f)[columns],
-    "log": lambda f, columns: np.minimum(f, 1) + np.log2(np.maximum(f, 1)),  # f itself below 1
-    "log1p": lambda f, columns: np.log1p(f),
-    "augmented": _augmented,
+# Each takes the nonzero counts f, the column j that each lies in, and the columns' sizes.
+LOCAL_WEIGHTS: dict[str, Callable[[Floats, Ints, ColumnSizes], Floats]] = {
+    "binary": lambda f, j, sizes: np.ones_like(f),
+    "raw": lambda f, j, sizes: f,
+    "relative": lambda f, j, sizes: f / sizes.lengths[j],
+    "log": lambda f, j, sizes: np.minimum(f, 1) + np.log2(np.maximum(f, 1)),  # f itself below 1
+    "log1p": lambda f, j, sizes: np.log1p(f),
+    "augmented": lambda f, j, sizes: AUGMENTED_FLOOR + (1 - AUGMENTED_FLOOR) * f / sizes.peaks[j],
 }
 
-# n of the `total` documents hold the term.
 GLOBAL_WEIGHTS: dict[str, Callable[[TermStatistics], Floats]] = {
-    "none": _by_frequency(lambda n, total: np.ones(len(n))),
-    "idf": _by_frequency(lambda n, total: np.log2(total / n)),
-    "smooth": _by_frequency(lambda n, total: np.log2(1 + total / n)),
-    "max": _by_frequency(lambda n, total: np.log2(1 + n.max() / n)),
-    "probabilistic": _by_frequency(lambda n, total: np.log2(np.maximum((total - n) / n, 1))),
+    "none": lambda terms: np.ones(len(terms.frequencies)),
+    "idf": lambda terms: np.log2(terms.columns / terms.frequencies),
+    "smooth": lambda terms: np.log2(1 + terms.columns / terms.frequencies),
+    "max": lambda terms: np.log2(1 + terms.largest_frequency / terms.frequencies),
+    "probabilistic": lambda terms: np.log2(np.maximum(terms.columns / terms.frequencies - 1, 1)),
     "entropy": _entropy,
 }
 
@@ -91,10 +85,12 @@ SMART_LETTERS = (
 )
 
 
-class Columns(NamedTuple):
+class Weighted(NamedTuple):
+    """Weighted columns: each value is a local weight, times its term's weight and its scale."""
+
     values: Floats  # per entry
-    norms: Floats  # per column: its Euclidean length
     scales: Floats  # per column: what it was multiplied by
+    norms: Floats  # per column: its Euclidean length after that
 
 
 class Scheme(NamedTuple):
@@ -122,20 +118,29 @@ class Scheme(NamedTuple):
         weights = GLOBAL_WEIGHTS[self.global_weight](terms)
         return np.maximum(weights, LEAST_WEIGHT).astype(np.float32)
 
-    def columns(self, postings: Postings, term_weights: Floats) -> Columns:
-        per_entry = np.repeat(term_weights, postings.frequencies())
-        return self.weigh(postings.counts, postings.documents, per_entry, postings.shape[1])
+    def unscaled(
+        self, counts: Floats, columns: Ints, term_weights: Floats, sizes: ColumnSizes
+    ) -> Floats:
+        """Given the count, the column and the term's global weight of each entry."""
+        local = LOCAL_WEIGHTS[self.local_weight](counts, columns, sizes)
+        return (local * term_weights).astype(np.float32, copy=False)
 
-    def weigh(self, counts: Floats, columns: Ints, term_weights: Floats, width: int) -> Columns:
-        """Weigh entries, given the count, the column and the term's global weight of each."""
-        local = LOCAL_WEIGHTS[self.local_weight](counts, columns)
-        values = (local * term_weights).astype(np.float32, copy=False)
+    def weigh(self, counts: Floats, columns: Ints, term_weights: Floats, width: int) -> Weighted:
+        """Likewise for entries that make up whole columns, which are then scaled."""
+        values = self.unscaled(
+            counts, columns, term_weights, ColumnSizes.of(columns, counts, width)
+        )
         norms = np.sqrt(np.bincount(columns, np.square(values), width)).astype(np.float32)
         scales = np.ones(width, np.float32)
         if self.unit_length:
             np.divide(1, norms, out=scales, where=norms > 0)
             values *= scales[columns]
-        return Columns(values, norms * scales, scales)
+        return Weighted(values, scales, norms * scales)
+
+    def weigh_all(self, postings: Postings, term_weights: Floats) -> Weighted:
+        """`postings` has every term of its columns, and `term_weights` one weight for each."""
+        per_entry = postings.per_entry(term_weights)
+        return self.weigh(postings.counts, postings.columns, per_entry, postings.width)
 
 
 class Weighting(NamedTuple):
@@ -147,22 +152,3 @@ class Weighting(NamedTuple):
         """Read one scheme for both, or DOCUMENTS.QUERIES."""
         documents, dot, queries = name.partition(".")
         return cls(Scheme.parse(documents), Scheme.parse(queries if dot else documents))
-
-
-@bundle
-class Weights:
-    """The weighted matrix, which shares its pattern with the postings."""
-
-    values: Floats
-    norms: Floats  # per document: the Euclidean length of its column
-    scales: Floats  # per document: what its column was multiplied by
-    for_documents: Floats  # per term: its global weight
-    for_queries: Floats
-
-    @classmethod
-    def of(cls, postings: Postings, weighting: Weighting) -> Self:
-        statistics = TermStatistics.none(postings.shape[0]).plus(postings)
-        for_documents, for_queries = (scheme.term_weights(statistics) for scheme in weighting)
-        return cls(
-            *weighting.documents.columns(postings, for_documents), for_documents, for_queries
-        )

@@ -1,1 +1,1 @@
-"""A query to ranked hits: its terms, the ranking models, and snippets."""
+"""A query passes four stages, once each: understand/, candidates/, scoring/ and present/."""

@@ -9,11 +9,11 @@ import numpy as np
 from lsi_cli.arrays import Floats, Ints
 from lsi_cli.config import QuerySettings
 from lsi_cli.search.context import Search
-from lsi_cli.search.latent import Projection, denoised
-from lsi_cli.search.models import MODELS
-from lsi_cli.search.prepare import refined
-from lsi_cli.search.ranking import ranked, score, top, worth_showing
-from lsi_cli.search.selection import best_in_rows
+from lsi_cli.search.pipeline import refined
+from lsi_cli.search.scoring.latent import Projection, denoised
+from lsi_cli.search.scoring.models import MODELS
+from lsi_cli.search.scoring.ranking import ranked, score, top, worth_showing
+from lsi_cli.search.scoring.selection import best_in_rows
 
 GROUP_CELLS = 1 << 24  # queries times documents
 NOTHING = -1
@@ -30,7 +30,7 @@ class Batch:
     """Searches as they were typed, to be ranked under one set of settings after another."""
 
     def __init__(self, searches: list[Search]) -> None:
-        fits = searches and len(searches) * searches[0].size <= GROUP_CELLS
+        fits = searches and len(searches) * searches[0].width <= GROUP_CELLS
         self.searches = [replace(search, memo={}) for search in searches] if fits else searches
 
     def under(self, settings: QuerySettings) -> Iterator[Search]:
@@ -39,42 +39,43 @@ class Batch:
             group = [refined(replace(search, settings=settings)) for search in group]
             if MODELS[settings.model].latent:
                 rows = denoised(_stacked(group, settings).cosines())
-                for search, cosines in zip(group, rows, strict=True):
-                    vars(search)["cosines"] = cosines  # where the cached property keeps them
+                group = [
+                    replace(search, latent=(search.projection, cosines))
+                    for search, cosines in zip(group, rows, strict=True)
+                ]
             while group:  # each is dropped after use, with all that it has cached
                 yield group.pop(0)
 
     def rank(self, settings: QuerySettings, depth: int, ties: Ints | None = None) -> Rankings:
-        """Documents in passages are given by their first row."""
-        snapshot = self.searches[0].snapshot
-        shape = len(self.searches), min(depth, len(snapshot.catalog))
-        if self._is_bare_lsi(settings):
+        """`ties` has a key for each document, by which those with equal scores are ordered."""
+        documents = self.searches[0].reader.documents
+        shape = len(self.searches), min(depth, len(documents))
+        if self._is_bare_lsi(settings) and len(documents):
+            ties = documents.fresh_order(np.arange(len(documents))) if ties is None else ties
             groups = [_by_cosine(group, settings, shape[1], ties) for group in self._groups()]
             return Rankings(*map(np.concatenate, zip(*groups, strict=True)))
         rankings = Rankings(np.full(shape, NOTHING, np.int32), np.zeros(shape, np.float32))
         for row, search in enumerate(self.under(settings)):
             scores = search.total(score(search))
             among = ranked(search) if settings.threshold is None else worth_showing(search, scores)
-            documents, scores = top(search, scores, among, depth, ties)
-            rankings.documents[row, : len(scores)] = documents - snapshot.catalog.parts[documents]
+            columns, scores = top(search, scores, among, depth, ties)
+            rankings.documents[row, : len(scores)] = documents.owners(columns)
             rankings.scores[row, : len(scores)] = scores
         return rankings
 
     def scores_by_id(self, settings: QuerySettings) -> list[dict[str, float]]:
         if not self.searches:
             return []
-        ids, (documents, scores) = (
-            self.searches[0].snapshot.catalog.ids,
-            self.rank(settings, settings.n),
-        )
-        name = (ids.tolist() if documents.size > len(ids) // 10 else ids).__getitem__
+        documents, scores = self.rank(settings, settings.n)
+        found = documents != NOTHING
+        ids = iter(self.searches[0].reader.documents.ids(documents[found]))
         return [
-            dict(zip(map(name, row[row != NOTHING].tolist()), values, strict=False))
-            for row, values in zip(documents, scores.tolist(), strict=True)
+            {next(ids): score for score in row[:size]}
+            for row, size in zip(scores.tolist(), found.sum(axis=1).tolist(), strict=True)
         ]
 
     def _groups(self) -> Iterator[list[Search]]:
-        size = max(1, GROUP_CELLS // self.searches[0].size) if self.searches else 1
+        size = max(1, GROUP_CELLS // max(self.searches[0].width, 1)) if self.searches else 1
         return (self.searches[start : start + size] for start in range(0, len(self.searches), size))
 
     def _is_bare_lsi(self, settings: QuerySettings) -> bool:
@@ -83,19 +84,17 @@ class Batch:
         return (
             settings.model == "lsi"
             and not (marks or settings.expand or settings.threshold is not None)
-            and not self.searches[0].snapshot.recipe.settings.passages
+            and not self.searches[0].reader.documents.in_passages
             and all(search.allowed is None for search in self.searches)
         )
 
 
 def _stacked(group: list[Search], settings: QuerySettings) -> Projection:
     vectors = np.stack([search.whole_projection.vectors for search in group])
-    return Projection(group[0].snapshot, vectors).at(settings.rank, settings.sigma_exponent)
+    return Projection(group[0].reader, vectors).at(settings.rank, settings.sigma_exponent)
 
 
-def _by_cosine(
-    group: list[Search], settings: QuerySettings, depth: int, ties: Ints | None
-) -> Rankings:
+def _by_cosine(group: list[Search], settings: QuerySettings, depth: int, ties: Ints) -> Rankings:
     projection = _stacked(group, settings)
     scores = denoised(projection.cosines())
     # A document at a cosine of 0 is ranked only if it shares a word.
@@ -103,7 +102,7 @@ def _by_cosine(
     if settings.cosine == "full":
         scores *= projection.share
     for row, search in enumerate(group):
-        unranked[row, search.documents] = False
+        unranked[row, search.postings.columns] = False
     np.copyto(scores, -np.inf, where=unranked)
     documents, scores = best_in_rows(scores, depth, ties)
     return Rankings(np.where(np.isinf(scores), NOTHING, documents), scores)

@@ -2,37 +2,32 @@
 
 from collections.abc import Iterator
 from contextlib import closing
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Strings, encode
+from lsi_cli.arrays import Ints, Mask
 from lsi_cli.errors import InputError
-from lsi_cli.sources.catalog import Catalog
+from lsi_cli.sources.document_table import DocumentTable
 from lsi_cli.sources.extract import Content, FragileError, Request, extract
 from lsi_cli.sources.files import MEGABYTE
-from lsi_cli.sources.passages import passages
-from lsi_cli.sources.records import Record
-from lsi_cli.text.labels import scan_tallies
-from lsi_cli.text.scan import scan
-from lsi_cli.text.tokens import Tokens
+from lsi_cli.sources.records import Position
+from lsi_cli.text.columns import Tokenized, Tokenizer
 from lsi_cli.workers import Lost, Task, map_in_processes
 
 SECONDS, SECONDS_PER_MB = 30, 10
 """How long a worker may take over a job."""
 
-SCANNERS = {"text": scan, "tallies": scan_tallies}
-
 
 class Job(NamedTuple):
     requests: list[Request]
     ready: list[tuple[int, Content]]  # by file: what the main process has read itself
-    in_passages: bool
-    scanner: str | None  # None leaves the texts unscanned
+    tokenizer: Tokenizer | None  # None leaves the texts as they are
+    stored: DocumentTable | None = None  # in place of files: documents that need only tokenizing
 
     def has_work(self) -> bool:
-        return bool(self.requests) or any(content.records for _, content in self.ready)
+        has_records = any(content.records for _, content in self.ready)
+        return bool(self.requests or self.stored) or has_records
 
     @property
     def seconds(self) -> float | None:
@@ -42,17 +37,26 @@ class Job(NamedTuple):
 
 class Block(NamedTuple):
     contents: list[tuple[int, Content]]  # by file, without their records
-    catalog: Catalog  # its ids have no prefix yet
-    tokens: Tokens | None
+    documents: DocumentTable  # its ids have no prefix yet
+    files: Ints  # per document: the number of its request, or NO_FILE
+    numbered: Mask  # per document: whether its id only counts it off
+    tokenized: Tokenized | None
 
 
 def read_block(job: Job, isolated: bool) -> Block:
     """Unless this process is `isolated`, a worker that may be lost, a fragile format is refused."""
     contents = job.ready + [(request.file, extract(request, isolated)) for request in job.requests]
-    catalog = catalog_of(contents, job.in_passages)
-    summaries = [(file, content._replace(records=[])) for file, content in contents]
-    del contents
-    return Block(summaries, catalog, SCANNERS[job.scanner](catalog.texts) if job.scanner else None)
+    records = [record for _, content in contents for record in content.records]
+    sizes = [len(content.records) for _, content in contents]
+    files = np.repeat(np.array([file for file, _ in contents], np.int32), sizes)
+    layouts = np.repeat(np.array([content.layout for _, content in contents], int), sizes).tolist()
+    numbered = np.array([isinstance(record.id, Position) for record in records], bool)
+    documents = DocumentTable.of(records, layouts)
+    contents = [(file, content._replace(records=[])) for file, content in contents]
+    del records
+    scanned = job.stored or documents
+    tokenized = job.tokenizer(scanned.texts, scanned.titles) if job.tokenizer else None
+    return Block(contents, documents, files, numbered, tokenized)
 
 
 def read_here(job: Job) -> Block:
@@ -92,30 +96,3 @@ def _salvaged(job: Job, workers: int) -> Block:
             content = Content([], problem=reason, passing=not content.timed_out)
         ready.append((request.file, content))
     return read_block(job._replace(requests=[], ready=ready), isolated=False)
-
-
-def catalog_of(contents: list[tuple[int, Content]], in_passages: bool) -> Catalog:
-    rows: list[Record] = []
-    files, parts = [], []
-    for file, content in contents:
-        pieces = content.records
-        if in_passages:
-            cut = [list(passages(record, content.layout)) for record in pieces]
-            pieces = list(chain.from_iterable(cut))
-            parts += [part for own in cut for part in range(len(own))]
-        rows += pieces
-        files += [file] * len(pieces)
-    ids, texts, starts, ends, lines, *_ = zip(*rows, strict=True) if rows else ((),) * 5
-    titles = np.array([starts, ends], np.uint32).T.copy()
-    stored = Strings.of(texts)
-    lengths = np.fromiter(map(len, texts), np.int64, len(texts))
-    for row in np.flatnonzero(np.diff(stored.bounds) - 1 != lengths).tolist():  # beyond ASCII
-        titles[row] = [len(encode(texts[row][:edge])) for edge in (starts[row], ends[row])]
-    return Catalog(
-        Strings.of(ids),
-        stored,
-        titles,
-        np.array(files, np.int32),
-        np.array(lines, np.int64),
-        np.array(parts, np.int32) if in_passages else np.zeros(len(rows), np.int32),
-    )

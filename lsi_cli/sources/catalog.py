@@ -1,13 +1,10 @@
-"""What an index remembers of its sources, their files and their documents."""
+"""What an index remembers of its sources and their files."""
 
 import os
 import time
 from pathlib import Path
-from typing import IO, Any, NamedTuple, Self
+from typing import IO, Any, NamedTuple
 
-import numpy as np
-
-from lsi_cli.arrays import Ints, Strings, bundle
 from lsi_cli.config import IndexSettings
 
 NO_FILE = -1
@@ -17,6 +14,9 @@ UNSETTLED = 0
 """The time recorded for a file that must be compared by content."""
 _CLOCK_TICK = 2_000_000_000  # nanoseconds; the coarsest among file systems in use
 
+FileKey = tuple[int, str]
+"""A file's source, by number, and its name there. A fresh build takes files in this order."""
+
 
 class Source(NamedTuple):
     """A file or folder that the user named."""
@@ -25,6 +25,13 @@ class Source(NamedTuple):
     settings: IndexSettings  # how its files are chosen and read
     prefix: str = ""  # goes before its ids, where they clashed with an earlier source's
 
+    def name_of(self, path: Path) -> str | None:
+        """The name here of a path inside this source. "" if this is the path, or lies in it."""
+        own, other = (os.path.join(either, "") for either in (self.path, path))
+        if other.startswith(own):
+            return other[len(own) : -1].replace(os.sep, "/")
+        return "" if own.startswith(other) else None
+
 
 class FileRow(NamedTuple):
     source: int
@@ -32,10 +39,15 @@ class FileRow(NamedTuple):
     size: int
     modified: int
     digest: int
-    layout: int
+    format: str  # what it was read as; empty if it was skipped
+    reader: str  # the version of the code that read it
     prefix: str  # goes before its ids
     problem: str  # why it was skipped, if it was
-    removed: str = ""  # a JSON list of what the user took out: own ids, and fingerprints
+    removed: str  # a JSON list of what the user took out: own ids, each with its fingerprint
+
+    @property
+    def key(self) -> FileKey:
+        return self.source, self.name
 
     def has_time(self, modified: int) -> bool:
         return self.modified == modified != UNSETTLED
@@ -50,6 +62,11 @@ class FileRow(NamedTuple):
                 return digest(stream) == self.digest
         except OSError:
             return False
+
+
+def within(name: str, tops: list[str]) -> bool:
+    """Whether a file is one of these names, or lies in a folder among them. "" is all."""
+    return any(not top or name == top or name.startswith(top.rstrip("/") + "/") for top in tops)
 
 
 def digest(stream: IO[bytes]) -> int:
@@ -73,65 +90,6 @@ def as_text(name: str) -> str:
 def settled(modified: int) -> int:
     """A file written just now could change again and keep its time, so that time proves nothing."""
     return UNSETTLED if abs(time.time_ns() - modified) < _CLOCK_TICK else modified
-
-
-@bundle
-class Files:
-    """FileRows as columns."""
-
-    names: Strings
-    numbers: Ints  # per file: source, size, modified, digest, layout
-    prefixes: Strings
-    problems: Strings
-    removed: Strings
-
-    @classmethod
-    def of(cls, rows: list[FileRow]) -> Self:
-        numbers = [(row.source, row.size, row.modified, row.digest, row.layout) for row in rows]
-        return cls(
-            Strings.of(row.name for row in rows),
-            np.array(numbers, np.int64).reshape(-1, 5),
-            Strings.of(row.prefix for row in rows),
-            Strings.of(row.problem for row in rows),
-            Strings.of(row.removed for row in rows),
-        )
-
-    def __getitem__(self, file: int) -> FileRow:
-        source, *numbers = self.numbers[file].tolist()
-        texts = self.prefixes[file], self.problems[file], self.removed[file]
-        return FileRow._make((source, self.names[file], *numbers, *texts))
-
-    def tolist(self) -> list[FileRow]:
-        sources, *numbers = self.numbers.T.tolist()
-        texts = self.prefixes.tolist(), self.problems.tolist(), self.removed.tolist()
-        return list(map(FileRow, sources, self.names.tolist(), *numbers, *texts))
-
-
-@bundle
-class Catalog:
-    """The documents, in the order of the matrix's columns."""
-
-    ids: Strings
-    texts: Strings
-    titles: Ints  # per document: the byte range of its title in its text
-    files: Ints  # per document: its row in Files, or NO_FILE
-    lines: Ints  # per document: the line of its file at which it starts
-    parts: Ints  # 0, but for the later passages of a document, which follow it under the same id
-
-    def __len__(self) -> int:
-        return len(self.ids)
-
-    @property
-    def documents(self) -> int:
-        """How many there are, counting all the passages of one as one."""
-        return len(self) - int(np.count_nonzero(self.parts))
-
-    def head_ids(self) -> list[str]:
-        """The ids, with "" for each later passage."""
-        ids = self.ids.tolist()
-        for row in np.flatnonzero(self.parts).tolist():
-            ids[row] = ""
-        return ids
 
 
 def shown_path(path: Path) -> str:

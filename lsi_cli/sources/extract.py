@@ -13,15 +13,13 @@ from lsi_cli.sources.catalog import digest
 from lsi_cli.sources.decoding import SAMPLE_BYTES
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import FORMATS, format_of
-from lsi_cli.sources.ids import first_repeat
 from lsi_cli.sources.readers.fields import Fields
 from lsi_cli.sources.records import (
     Layout,
     MalformedError,
-    Position,
     Record,
     UnreadableError,
-    fingerprint,
+    first_repeat,
 )
 
 EMPTY = "empty"
@@ -47,7 +45,6 @@ class Request(NamedTuple):
     named: bool  # by the user, as opposed to found in a folder
     file: int = 0  # its row among the files
     id: str = ""  # for a document that is the whole file
-    removed: frozenset[str] = frozenset()  # ids that the user took out
     span: Span | None = None
     known: tuple[int, int] = (0, 0)  # the size and digest that the file had when last read
 
@@ -118,16 +115,8 @@ def _extract(request: Request, isolated: bool) -> Content:
 
 
 def finished(records: Iterable[Record], request: Request) -> Iterator[Record]:
-    """With their file's name in their ids where it belongs, and without those that were removed."""
-    for record in records:
-        by_position = isinstance(record.id, Position)
-        if by_position or not record.id:
-            record = record._replace(id=str(record.id_in(request.id)))
-        if (
-            not request.removed
-            or (fingerprint(record.text) if by_position else record.id) not in request.removed
-        ):
-            yield record
+    """With their file's name in their ids where it belongs."""
+    return (record.named_after(request.id) for record in records)
 
 
 def read_records(file: SourceFile, name: str) -> list[Record]:

@@ -12,8 +12,10 @@ from lsi_cli.sources.catalog import Source
 from lsi_cli.sources.extract import read_records
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import format_of
-from lsi_cli.sources.records import Document, Record, titled
+from lsi_cli.sources.records import Document, Position, Record, titled
 from lsi_cli.sources.walk import corpus_of_collection
+
+STANDARD_INPUT = "stdin"
 
 Inputs = StrPath | Document | Iterable[StrPath | Document]
 
@@ -50,12 +52,17 @@ def _record(document: Document, settings: IndexSettings) -> Record:
 
 
 def _standard_input(settings: IndexSettings) -> list[Record]:
-    file = SourceFile(Path("stdin"), settings)
+    file = SourceFile(Path(STANDARD_INPUT), settings)
     file.content = file.read_within_limit(sys.stdin.buffer)
     if not file.content.strip():
         raise InputError("nothing to index: standard input is empty.")
     records = read_records(file, format_of(file, named=True))
-    return [record._replace(id=record.id_in("stdin")) for record in records]
+    return [
+        record.named_after(STANDARD_INPUT)
+        if record.id
+        else record._replace(id=Position(STANDARD_INPUT))
+        for record in records
+    ]
 
 
 def _resolve(name: StrPath) -> Path:

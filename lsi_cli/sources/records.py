@@ -1,6 +1,5 @@
 """What a reader yields, and what a program may index in place of files."""
 
-import zlib
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
@@ -34,11 +33,6 @@ class PartOfFile(Position):
     """An id that goes after the name of its file."""
 
 
-def fingerprint(text: str) -> str:
-    """Stands for a removed record whose id is a Position. A first passage is enough to make it."""
-    return f"\0{zlib.crc32(text[:1000].encode('utf-8', 'surrogatepass'))}"
-
-
 class Record(NamedTuple):
     id: str  # empty when the record is a whole file, which then names it
     text: str
@@ -55,11 +49,25 @@ class Record(NamedTuple):
         """Its own id, or its file's name, or both for a part such as the message "#2"."""
         return file_name + self.id if not self.id or isinstance(self.id, PartOfFile) else self.id
 
+    def named_after(self, file_name: str) -> "Record":
+        id = self.id_in(file_name)
+        if id is self.id:
+            return self
+        return self._replace(id=Position(id) if isinstance(self.id, Position) else id)
+
 
 def titled(id: str, title: str, body: str, line: int = 1) -> Record:
     """A record whose title goes in front of its body, on the body's first line."""
     title = " ".join(title.split())
     return Record(id, f"{title} {body}" if title else body, 0, len(title), line)
+
+
+def first_repeat(ids: list[str]) -> tuple[int, int] | None:
+    """The positions of the first id that comes twice."""
+    if len(set(ids)) == len(ids):
+        return None
+    seen: dict[str, int] = {}
+    return next((seen[id], n) for n, id in enumerate(ids) if seen.setdefault(id, n) != n)
 
 
 class UnreadableError(InputError):

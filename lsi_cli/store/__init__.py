@@ -1,1 +1,1 @@
-"""The index on disk: where it lies, what it holds, and how it is committed and checked."""
+"""The index on disk. Others read it through reader/, and change it through writer.py."""

@@ -1,86 +1,151 @@
 """Verify an index: every byte against its checksum, and every part against the others."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from itertools import pairwise
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Strings
-from lsi_cli.factor.space import row_norms
-from lsi_cli.matrix.counts import Postings
-from lsi_cli.matrix.weighting import Weighting, Weights
+from lsi_cli.arrays import Ints, Strings, slices
+from lsi_cli.factor.dense import row_blocks, row_norms
+from lsi_cli.matrix.counts import ColumnSizes, Postings
 from lsi_cli.sources.catalog import NO_FILE
-from lsi_cli.store.manifest import damaged
-from lsi_cli.store.snapshot import Snapshot
+from lsi_cli.store.format import schema
+from lsi_cli.store.format.array_file import Arrays
+from lsi_cli.store.format.manifest import damaged
+from lsi_cli.store.format.segment import Segment
+from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.tokens import sorted_spellings
 
+SLICE_BYTES = 1 << 24
 
-def check(snapshot: Snapshot, folder: Path) -> None:
-    if snapshot.stored:
-        snapshot.stored.verify(folder)
-    for part, sound in _findings(snapshot):
+Findings = Iterator[tuple[str, bool]]
+"""Each a part's name and whether it is sound, in an order in which each may rely on the last."""
+
+
+def check(reader: IndexReader) -> None:
+    for file in reader._stack.files:
+        file.verify()
+    for part, sound in _findings(reader):
         if not sound:
-            raise damaged(folder, f"its {part} do not agree with the rest")
+            raise damaged(reader.folder, f"its {part} do not agree with the rest")
 
 
-def _findings(snapshot: Snapshot) -> Iterator[tuple[str, bool]]:
-    """In an order in which each test may rely on those before it."""
-    catalog, tokens, vocabulary = snapshot.catalog, snapshot.tokens, snapshot.vocabulary
-    files, space, size = snapshot.files, snapshot.space, len(catalog)
-    tables = catalog.ids, catalog.texts, tokens.spellings, vocabulary.terms, files.names
-    yield "strings", all(map(_well_formed, tables))
-    columns = (
-        catalog.texts,
-        catalog.titles,
-        catalog.files,
-        catalog.lines,
-        catalog.parts,
-        tokens.bounds[1:],
-    )
-    yield "documents", all(len(column) == size for column in columns)
-    yield "ids", len(set(catalog.ids.tolist())) == catalog.documents
-    yield "files", _between(catalog.files, NO_FILE, len(files.names))
-    yield "sources", _between(files.numbers[:, 0], 0, len(snapshot.recipe.sources))
+def _findings(reader: IndexReader) -> Findings:
+    stack, space = reader._stack, reader.space
+    if not reader.is_old_format:
+        yield "arrays", all(_fit(segment.arrays, schema.SEGMENT) for segment in stack.segments)
+        yield "arrays", _fit(stack.space, schema.SPACE)
+        yield "arrays", not stack.controls or _fit(stack.controls, schema.CONTROLS)
+    for segment in stack.segments:
+        yield from _of_segment(segment, space.rank)
+    yield from _of_deletions(reader)
 
-    spellings, terms = tokens.spellings.tolist(), vocabulary.terms.tolist()
-    yield "words", spellings == sorted_spellings(set(spellings))
-    yield "terms", terms == sorted(set(terms)) and len(vocabulary.word_terms) == len(spellings)
-    yield "terms", _between(vocabulary.word_terms, -1, len(terms))
-    yield "tokens", _bounds(tokens.bounds, len(tokens.words))
-    yield "tokens", _between(tokens.words, 0, len(spellings))
-    yield "counts", _alike(snapshot.postings, Postings.count(tokens, vocabulary))
+    everything = np.arange(len(reader.documents))
+    yield "ids", np.array_equal(reader.documents.find(reader.documents.ids()), everything)
+    files, homes = reader.files.all(), reader.documents.homes(everything)
+    yield "files", files.keys() >= set(homes.files)
+    yield "sources", reader.metadata.sources.keys() >= {source for source, _ in files}
+    for segment in stack.segments[1:]:
+        terms = segment.vocabulary.terms.tolist()
+        numbers = segment.term_numbers(np.arange(len(terms)))
+        yield "terms", np.array_equal(reader.lexicon.find_terms(terms), numbers)
+        yield "terms", reader.lexicon.term_texts(numbers) == terms
+
+    basis = space.basis
     yield (
-        "titles",
-        _alike(snapshot.titles, Postings.count(tokens.between(catalog.titles), vocabulary)),
+        "vectors",
+        _ascending(basis.terms) and _between(basis.terms, 0, stack.segments[0].term_end),
     )
-    weighting = Weighting.parse(snapshot.recipe.settings.weighting)
-    yield "weights", _alike(snapshot.weights, Weights.of(snapshot.postings, weighting))
+    yield "vectors", bool(np.isfinite(basis.vectors).all() and (basis.singular_values >= 0).all())
+    if reader.metadata.scales_are_current:
+        yield "weights", np.allclose(reader.weights.scales, reader.weights.whole.scales, rtol=1e-4)
 
-    shapes = space.term_vectors.shape, space.document_vectors.shape
-    yield "vectors", shapes == ((len(space.terms), space.rank), (size, space.rank))
-    yield "vectors", _between(space.terms, 0, len(terms)) and bool(all(np.diff(space.terms) > 0))
-    yield "vectors", bool(np.isfinite(space.term_vectors.sum() + space.singular_values.sum()))
-    yield "vectors", np.allclose(row_norms(space.document_vectors), space.document_norms, atol=1e-5)
+
+def _of_segment(segment: Segment, rank: int) -> Findings:
+    arrays, documents, vocabulary = segment.arrays, segment.documents, segment.vocabulary
+    tables = documents.ids, vocabulary.spellings, vocabulary.terms, segment.files.names
+    yield "strings", all(map(_well_formed, tables))
+    keys = segment.files.keys(np.arange(len(segment.files)))
+    yield "files", all(a < b for a, b in pairwise(keys))
+    homes = segment.files.of_documents(np.arange(len(documents)))
+    yield "files", _between(homes, NO_FILE, len(keys))
+    for first, end in slices(np.append(0, np.cumsum(documents.texts.sizes())), SLICE_BYTES):
+        table = documents.take(np.arange(first, end))
+        yield "texts", _well_formed(table.texts) and _well_formed(table.details)
+        yield "titles", bool((table.titles.max(axis=1) <= table.texts.sizes()).all())
+    edges = segment.first_columns(np.arange(len(documents) + 1))
+    yield "passages", _ascending(edges) and edges[-1] == segment.column_count
+
+    spellings, terms = vocabulary.spellings.tolist(), vocabulary.terms.tolist()
+    yield "words", spellings == sorted_spellings(set(spellings))
+    yield "terms", terms == sorted(set(terms)) and _between(vocabulary.word_terms, -1, len(terms))
+    yield "tokens", _between(arrays["words.by_count"], 0, len(spellings))
+    tokens = segment.tokens(np.arange(segment.column_count))
+    counts = np.bincount(tokens.words, minlength=len(spellings))
+    yield "tokens", np.array_equal(counts, arrays["words.counts"])
+    expected = Postings.count(tokens, vocabulary)
+    postings, titles = (
+        own.take(np.arange(len(terms))) for own in (segment.postings, segment.titles)
+    )
+    yield "counts", np.array_equal(postings.bounds, expected.bounds)
+    yield "counts", np.array_equal(postings.columns, expected.columns)
+    yield "counts", np.array_equal(postings.counts, expected.counts)
+    sizes = ColumnSizes.of(postings.columns, postings.counts, postings.width)
+    yield "lengths", np.allclose(sizes, [arrays["columns.lengths"], arrays["columns.peaks"]])
+    yield "titles", _between(titles.columns, 0, titles.width)
+    yield "titles", np.allclose(titles.per_column(titles.counts), arrays["columns.title_lengths"])
+
+    vectors, rows = segment.vectors, np.arange(segment.column_count)
+    yield "vectors", vectors.codes.shape == (len(rows), rank)
+    for some in row_blocks(len(rows)):
+        lengths = row_norms(vectors.take(rows[some]))
+        yield "vectors", np.allclose(lengths, vectors.lengths[some], atol=1e-5)
+
+
+def _of_deletions(reader: IndexReader) -> Findings:
+    stack, gone = reader._stack, reader._stack.deletions
+    yield "deletions", _ascending(gone.documents)
+    yield "deletions", _between(gone.documents, 0, stack.documents.starts[-1])
+    columns, counts = [], np.zeros(stack.words.starts[-1], np.int64)
+    dead = np.zeros(stack.documents.starts[-1], bool)
+    dead[gone.documents] = True
+    for number, segment in enumerate(stack.segments):
+        owners = segment.owners(np.arange(segment.column_count)) + stack.documents.starts[number]
+        own = np.flatnonzero(dead[owners])
+        columns.append(own + stack.columns.starts[number])
+        np.add.at(counts, segment.tokens(own).words + stack.words.starts[number], 1)
+    yield "deletions", np.array_equal(np.concatenate(columns), gone.columns)
+    yield "deletions", np.array_equal(np.flatnonzero(counts), gone.words)
+    yield "deletions", np.array_equal(counts[gone.words], gone.word_counts)
+
+
+def _fit(arrays: Arrays, wanted: schema.Schema) -> bool:
+    """Whether these are the arrays that a schema names, in its types and shapes."""
+    if arrays.keys() != wanted.keys():
+        return False
+    known: dict[str, int] = {"1": 1, "2": 2}
+    for name, (types, shape) in wanted.items():
+        array, axes = arrays[name], shape.split(", ")
+        if array.dtype.str[1:] not in types.split() or array.ndim != len(axes):
+            return False
+        for axis, size in zip(axes, array.shape, strict=True):
+            axis, may_be_empty, _ = axis.partition(" or 0")
+            axis, one_more, _ = axis.partition("+1")
+            size -= bool(one_more)
+            if (len(array) or not may_be_empty) and known.setdefault(axis, size) != size:
+                return False
+    return True
 
 
 def _well_formed(strings: Strings) -> bool:
-    return (
-        _bounds(strings.bounds, len(strings.data))
-        and not strings.data[strings.bounds[1:] - 1].any()
-    )
+    bounds = strings.bounds
+    whole = bounds[0] == 0 and bounds[-1] == len(strings.data) and _ascending(bounds)
+    return bool(whole) and not strings.data[bounds[1:] - 1].any()
 
 
-def _bounds(bounds: Ints, total: int) -> bool:
-    return bool(bounds[0] == 0 and bounds[-1] == total and (np.diff(bounds) >= 0).all())
+def _ascending(values: Ints) -> bool:
+    return bool((np.diff(values) > 0).all())
 
 
 def _between(values: Ints, least: int, end: int) -> bool:
     return not len(values) or bool(least <= values.min() and values.max() < end)
-
-
-def _alike(stored: Postings | Weights, expected: Postings | Weights) -> bool:
-    return all(
-        ours.shape == theirs.shape
-        and (np.allclose if ours.dtype.kind == "f" else np.array_equal)(ours, theirs)
-        for ours, theirs in zip(vars(stored).values(), vars(expected).values(), strict=True)
-    )

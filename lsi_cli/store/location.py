@@ -6,7 +6,14 @@ from pathlib import Path
 
 from lsi_cli.config import StrPath
 from lsi_cli.errors import DamagedIndexError, LsiError, MissingIndexError
-from lsi_cli.store.manifest import LOCK, MANIFEST, OUR_DATA, read_manifest
+from lsi_cli.store.format.manifest import (
+    GITIGNORE,
+    IGNORE_ALL,
+    LOCK,
+    MANIFEST,
+    OUR_DATA,
+    read_manifest,
+)
 
 FOLDER_NAME = ".lsi"
 VARIABLE = "LSI_INDEX"
@@ -41,7 +48,7 @@ def check_writable(folder: Path) -> None:
     if not folder.is_dir():
         raise LsiError(f"{folder} is not a folder. Name a new or empty folder for the index.")
     names = os.listdir(folder)
-    foreign = sorted(name for name in names if name != LOCK and not OUR_DATA.fullmatch(name))
+    foreign = sorted(name for name in names if not _is_ours(folder / name))
     if foreign and MANIFEST not in names:
         raise LsiError(
             f"{folder} is not an index and holds other things, such as '{foreign[0]}'. "
@@ -49,3 +56,9 @@ def check_writable(folder: Path) -> None:
         )
     with suppress(MissingIndexError, DamagedIndexError):  # building anew is the remedy for both
         read_manifest(folder)
+
+
+def _is_ours(path: Path) -> bool:
+    if path.name == GITIGNORE:
+        return path.is_file() and path.read_bytes() == IGNORE_ALL
+    return path.name == LOCK or bool(OUR_DATA.fullmatch(path.name))

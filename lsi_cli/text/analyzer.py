@@ -4,18 +4,33 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+from lsi_cli.arrays import Strings
 from lsi_cli.errors import SettingError, choose
+from lsi_cli.progress import notice
 from lsi_cli.text.characters import unaccented
+from lsi_cli.text.labels import scan_tallies
+from lsi_cli.text.scan import scan
+from lsi_cli.text.tokens import Scanned
 from lsi_cli.text.words import closed_up
 
+ANALYZER_VERSION = 1
+"""Raise it when a text gives other words or passages than before. An update then redoes them."""
+
 Stem = Callable[[list[str]], list[str]]
+Scanner = Callable[[Strings], Scanned]
 
 
 def _snowball(language: str) -> Stem:
     import Stemmer
 
-    # Croatian and Serbian inflect alike. The cache is off, as each word is stemmed only once.
-    stem: Stem = Stemmer.Stemmer("serbian" if language == "croatian" else language, 0).stemWords
+    name = "serbian" if language == "croatian" else language  # they inflect alike
+    if name not in Stemmer.algorithms():
+        notice(
+            f"PyStemmer {Stemmer.version()} has no stemmer for {language.title()}, so its words "
+            "match only as they are spelt. Upgrade PyStemmer, and run `lsi update`."
+        )
+        return list
+    stem: Stem = Stemmer.Stemmer(name, 0).stemWords  # no cache: each word is stemmed only once
     return stem
 
 
@@ -51,11 +66,34 @@ def check_stemmer(stemmer: str, language: str) -> None:
         )
 
 
+def stemmer_version(stemmer: str) -> str:
+    """Of the library that is installed. Another version may stem some words otherwise."""
+    if stemmer == "snowball":
+        import Stemmer
+
+        return f"PyStemmer {Stemmer.version()}"
+    if stemmer == "none":
+        return "none"
+    from importlib.metadata import version  # far quicker than importing nltk
+
+    return f"nltk {version('nltk')}"
+
+
+def scanner_for(format: str) -> Scanner:
+    return scan_tallies if format == "matrix" else scan
+
+
 @dataclass(frozen=True)
 class Analyzer:
     language: str
     stemmer: str
     stop_words: frozenset[str]
+    scan: Scanner = scan
+
+    @property
+    def reads_labels(self) -> bool:
+        """Whether the words are the labels of a term-by-document table, and so are the terms."""
+        return self.scan is scan_tallies
 
     @cached_property
     def _stem(self) -> Stem:
@@ -63,6 +101,8 @@ class Analyzer:
 
     def terms(self, words: list[str]) -> list[str]:
         """Each word's term, or "" for a stop word. Accents go last, since stemmers read them."""
+        if self.reads_labels:
+            return words
         stopped = self.stop_words
         closed = [closed_up(word) if "-" in word or "_" in word else word for word in words]
         return [

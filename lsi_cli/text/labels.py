@@ -7,7 +7,7 @@ import numpy as np
 
 from lsi_cli.arrays import Strings, bounds_of, encode, positions_in
 from lsi_cli.text.characters import unaccented
-from lsi_cli.text.tokens import Tokens
+from lsi_cli.text.tokens import Scanned, Tokens
 from lsi_cli.text.words import split_words
 
 
@@ -15,7 +15,7 @@ def tally(title: str, amounts: dict[str, float]) -> str:
     return "\n".join([title, *(f"{label}: {amount:.9g}" for label, amount in amounts.items())])
 
 
-def scan_tallies(texts: Strings) -> Tokens:
+def scan_tallies(texts: Strings) -> Scanned:
     labels, amounts, offsets, lengths = [], [], [], []
     for text in texts.tolist():
         title, *lines = text.split("\n")
@@ -28,13 +28,9 @@ def scan_tallies(texts: Strings) -> Tokens:
             offset += len(encode(line)) + 1
         lengths.append(len(lines))
     spellings = list(dict.fromkeys(labels))
-    return Tokens(
-        Strings.of(spellings),
-        positions_in(spellings, labels),
-        np.array(offsets, np.uint32),
-        bounds_of(np.array(lengths, np.int64)),
-        np.array(amounts, np.float32),
-    )
+    bounds = bounds_of(np.array(lengths, np.int64))
+    tokens = Tokens(positions_in(spellings, labels), bounds, np.array(amounts, np.float32))
+    return Scanned(Strings.of(spellings), tokens, np.array(offsets, np.uint32))
 
 
 def find_labels(text: str, labels: list[str]) -> tuple[list[int], list[str]]:
@@ -46,7 +42,7 @@ def find_labels(text: str, labels: list[str]) -> tuple[list[int], list[str]]:
     rows: dict[tuple[str, ...], list[int]] = {}
     for row, label in enumerate(labels):
         rows.setdefault(key(label), []).append(row)
-    words, longest = key(text), max(map(len, rows))
+    words, longest = key(text), max(map(len, rows), default=0)
     found, unknown, start = [], [], 0
     while start < len(words):
         ends = range(min(len(words), start + longest), start, -1)

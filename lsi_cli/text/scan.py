@@ -12,12 +12,13 @@ from itertools import compress, count
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Strings, bounds_of, decode, ranges
+from lsi_cli.arrays import Ints, Strings, bounds_of, decode, distinct, ranges
 from lsi_cli.text.characters import FILLER, JOINERS
-from lsi_cli.text.tokens import Tokens
+from lsi_cli.text.tokens import Scanned, Tokens
 from lsi_cli.text.words import MAX_WORD_LENGTH, close_gaps, split_words
 
 SLICE_BYTES = 1 << 20
+FIBONACCI_HASH = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 
 CHUNK_TABLE = bytes(
     byte if byte > 127 or chr(byte).isalnum() or chr(byte) in JOINERS + FILLER else ord(" ")
@@ -26,12 +27,12 @@ CHUNK_TABLE = bytes(
 _SAFE_CUT = re.compile(rb"[\0,:]|(?<=[A-Za-z0-9.])\s")
 
 
-def scan(texts: Strings) -> Tokens:
+def scan(texts: Strings) -> Scanned:
     """The tokens of `texts`: for each text, the words that `split_words` gives."""
     long_numbers: dict[bytes, int] = defaultdict(count().__next__)
     cuts = [(start, *_cut(data, long_numbers)) for start, data in _slices(texts)]
     keys = np.concatenate([np.empty(0, np.uint64), *(keys for _, keys, _ in cuts)])
-    keys, chunk_numbers = _distinct(keys)  # the long ones come first, in order
+    keys, chunk_numbers = _numbered(keys)  # the long ones come first, in order
     chunks = [*long_numbers, *keys[len(long_numbers) :].astype(">u8").view("S8").tolist()]
 
     spellings, chunk_words, chunk_bounds = _split_chunks(chunks)
@@ -50,13 +51,8 @@ def scan(texts: Strings) -> Tokens:
             tokens_each = np.diff(np.searchsorted(positions, edges))
             lengths[first - 1 : last] += tokens_each
             places.append((positions - np.repeat(edges[:-1], tokens_each)).astype(np.uint32))
-    return Tokens(
-        Strings.of(spellings),
-        np.concatenate(words),
-        np.concatenate(places),
-        bounds_of(lengths),
-        np.empty(0, np.float32),
-    )
+    tokens = Tokens(np.concatenate(words), bounds_of(lengths), np.empty(0, np.float32))
+    return Scanned(Strings.of(spellings), tokens, np.concatenate(places))
 
 
 def _slices(texts: Strings) -> Iterator[tuple[int, bytes]]:
@@ -87,21 +83,20 @@ def _cut(data: bytes, long_numbers: dict[bytes, int]) -> tuple[Ints, Ints]:
     return keys, starts.astype(np.uint32)
 
 
-def _distinct(keys: Ints) -> tuple[Ints, Ints]:
+def _numbered(keys: Ints) -> tuple[Ints, Ints]:
     """np.unique with its inverse, but several times faster when keys repeat as words do."""
-    ordered = np.sort(keys)
-    distinct = ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
-    bits = len(distinct).bit_length() + 3
+    ordered = distinct(keys)
+    bits = len(ordered).bit_length() + 3  # a table an eighth full has few collisions
 
     def slots(keys: Ints) -> Ints:
-        return (keys * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - bits)).view(np.int64)
+        return (keys * FIBONACCI_HASH >> np.uint64(64 - bits)).view(np.int64)
 
     table = np.zeros(1 << bits, np.int32)
-    table[slots(distinct)] = np.arange(len(distinct))
+    table[slots(ordered)] = np.arange(len(ordered))
     numbers = table[slots(keys)]
-    collided = np.flatnonzero(distinct[numbers] != keys)
-    numbers[collided] = np.searchsorted(distinct, keys[collided])
-    return distinct, numbers
+    collided = np.flatnonzero(ordered[numbers] != keys)
+    numbers[collided] = np.searchsorted(ordered, keys[collided])
+    return ordered, numbers
 
 
 def _split_chunks(chunks: list[bytes]) -> tuple[list[str], Ints, Ints]:

@@ -10,7 +10,7 @@ from scipy import stats
 
 from lsi_cli import Index
 from lsi_cli.evaluation.significance import holm, paired_p_value
-from lsi_cli.factor.space import Space
+from lsi_cli.factor.space import Factoring
 from lsi_cli.search import batch
 
 
@@ -49,8 +49,8 @@ def test_runs_are_tested_against_the_first(sample, files, evaluate):
 def test_a_sweep_factors_once_for_each_matrix_and_agrees_with_builds(
     sample, files, root, monkeypatch
 ):
-    calls, real = [], Space.factor
-    monkeypatch.setattr(Space, "factor", lambda *arguments: calls.append(1) or real(*arguments))
+    calls, real = [], Factoring.apply
+    monkeypatch.setattr(Factoring, "apply", lambda *arguments: calls.append(1) or real(*arguments))
     before = sorted(sample.path.iterdir())
     lists = {"weighting": ["log1p-entropy", "ltc"], "factorizer": ["svd", "qr"], "rank": [5, 20]}
     runs = sample.evaluate(

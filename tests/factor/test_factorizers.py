@@ -115,7 +115,7 @@ def test_terms_left_out_of_a_large_corpus_stay_searchable(index_of, monkeypatch)
     monkeypatch.setattr(space, "LARGE_CORPUS", 10)
     texts = [f"common{n % 7} shared{n % 5} only{n}" for n in range(35)]
     index = index_of(texts, rank=5)
-    assert len(index._snapshot.space.terms) == 12
+    assert len(index._reader.space.terms) == 12
     for model in ("hybrid", "bm25", "vector"):
         assert index.search("only17", model=model)[0].id == "17"
     cosines = {hit.id: hit.cosine for hit in index.search("only17", model="lsi")}

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from lsi_cli.factor import update
+from lsi_cli.factor import zha_simon as update
 from lsi_cli.factor.svd import truncated_svd
 
 cases = given(st.integers(0, 10**6), st.integers(6, 30), st.integers(6, 30), st.integers(1, 6))
@@ -51,7 +51,9 @@ def test_adding_terms(seed, terms, documents, rank):
 def test_changing_weights(seed, terms, documents, rank):
     rng, factors, old = start(seed, terms, documents, rank)
     rows, columns = rng.uniform(0.1, 3, terms), rng.uniform(0.5, 2, documents)
-    updated = update.rescale(factors.basis, factors.coordinates, rows, columns)
+    updated = update.rescale(
+        factors.basis * np.float32(rows)[:, None], factors.coordinates, columns
+    )
     assert_best(updated, rows[:, None] * old * columns, rank)
 
 
@@ -59,8 +61,9 @@ def test_changing_weights(seed, terms, documents, rank):
 def test_removal(seed, terms, documents, rank):
     rng, factors, old = start(seed, terms, documents, rank)
     rows, columns = rng.permutation(terms)[2:], rng.permutation(documents)[3:]
-    ones = np.ones(len(rows)), np.ones(len(columns))
-    updated = update.rescale(factors.basis[rows], factors.coordinates[columns], *ones)
+    updated = update.rescale(
+        factors.basis[rows], factors.coordinates[columns], np.ones(len(columns))
+    )
     assert_best(updated, old[rows][:, columns], rank)
 
 

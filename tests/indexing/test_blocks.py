@@ -16,7 +16,7 @@ from lsi_cli import Document, Index, InputError, SettingError
 from lsi_cli.factor import svd
 from lsi_cli.indexing import cluster, resources
 from lsi_cli.sources import jobs
-from lsi_cli.store import workspace
+from lsi_cli.store.format import scratch
 
 
 def rows(numbers):
@@ -42,23 +42,29 @@ def in_pieces(monkeypatch):
         monkeypatch.setattr(resources, "LARGEST_JOB", 15_000)
         monkeypatch.setattr(resources, "LARGEST_SLICE", 3000)
         monkeypatch.setattr(
-            workspace.Workspace, "room", property(lambda _: -1, lambda *_: None), raising=False
+            scratch.Scratch, "room", property(lambda _: -1, lambda *_: None), raising=False
         )
 
     monkeypatch.setattr(svd, "LAPACK_SIDE", 0)
     return call
 
 
+def arrays_of(index):
+    files = enumerate(index._reader._stack.files)
+    return {(number, name): array for number, file in files for name, array in file.items()}
+
+
 def assert_same(index, expected):
     index.check()
-    ours, theirs = index._snapshot.stored.arrays, expected._snapshot.stored.arrays
-    for name in ours.keys() - {"files.numbers"}:
-        assert ours[name].dtype == theirs[name].dtype, name
-        if ours[name].dtype.kind == "f":
-            assert ours[name] == pytest.approx(theirs[name], abs=2e-3), name
+    ours, theirs = arrays_of(index), arrays_of(expected)
+    assert ours.keys() == theirs.keys()
+    for key in (key for key in ours if key[1] != "files.times"):
+        assert ours[key].dtype == theirs[key].dtype, key
+        if ours[key].dtype.kind == "f":
+            assert np.allclose(ours[key], theirs[key], atol=2e-3), key
         else:
-            assert np.array_equal(ours[name], theirs[name]), name
-    assert len(os.listdir(index.path)) <= len(ours) + 2  # no scratch file is left
+            assert np.array_equal(ours[key], theirs[key]), key
+    assert not list(index.path.glob("*.tmp"))
 
 
 SOURCES = {
@@ -157,6 +163,17 @@ def test_a_cluster_gives_the_same_index_though_a_worker_is_killed(write, in_piec
         whole,
     )
     assert not victims
+
+
+def test_a_cluster_updates_an_index(in_pieces, two_workers):
+    def history(path, **options):
+        index = Index.build(SOURCES["documents"](None, rows(range(400))), path, rank=8)
+        index.update(SOURCES["documents"](None, rows(range(390, 600))), method="rebuild", **options)
+        return index
+
+    whole = history("whole")
+    in_pieces()
+    assert_same(history(".lsi", scheduler=two_workers.scheduler.address), whole)
 
 
 def test_a_cluster_that_cannot_do_the_work_says_why(lsi, write, two_workers):

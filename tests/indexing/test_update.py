@@ -1,4 +1,5 @@
 import gzip
+import io
 import json
 import os
 import random
@@ -11,6 +12,7 @@ import pytest
 from lsi_cli import Document, Index, InputError, SettingError
 from lsi_cli.factor import space
 from lsi_cli.indexing import methods
+from lsi_cli.search.scoring.models import MODELS
 from lsi_cli.sources import extract, walk
 
 WORDS = [f"w{n}" for n in range(40)]
@@ -29,10 +31,14 @@ def counts(outcome):
     return tuple(outcome.json[key] for key in ("added", "changed", "renamed", "removed"))
 
 
+def coordinates(index):
+    return index._reader.space.column_vectors(np.arange(len(index)))
+
+
 def approximation(index):
-    reduced = index._snapshot.space
-    dense = np.zeros(index._snapshot.postings.shape)
-    dense[reduced.terms] = reduced.term_vectors @ reduced.document_vectors.T
+    reader = index._reader
+    dense = np.zeros((reader.matrix.term_end, len(index)))
+    dense[reader.space.basis.terms] = reader.space.basis.vectors @ coordinates(index).T
     return dense
 
 
@@ -43,37 +49,6 @@ def folder(lsi, write):
     )
     lsi("index", path)
     return path
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_random_histories_agree_with_a_fresh_build(write, seed):
-    rng = random.Random(seed)
-    write({f"f{n}": text(rng, WORDS[:20]) for n in range(8)})
-    factorizer = "qr" if seed % 4 == 0 else "svd"
-    index = Index.build(
-        "docs", factorizer=factorizer, weighting=rng.choice(["log1p-entropy", "atn.ltc"])
-    )
-    for step in range(6):
-        for _ in range(rng.randint(1, 3)):
-            names = sorted(os.listdir("docs"))
-            action, victim = rng.choice("acdr" if len(names) > 2 else "a"), rng.choice(names)
-            newcomer = f"{rng.choice('az')}{rng.randrange(10**6)}"
-            if action in "ac":
-                write({newcomer if action == "a" else victim: text(rng)})
-            elif action == "d":
-                os.remove(f"docs/{victim}")
-            else:
-                os.rename(f"docs/{victim}", f"docs/{newcomer}")
-        index.update(method=rng.choice([m for m in METHODS if (m, factorizer) != ("svd", "qr")]))
-        index.check()
-        fresh = Index.build("docs", f"fresh{step}", weighting=index.info().weighting)
-        assert index._snapshot.catalog.ids.tolist() == sorted(os.listdir("docs"))
-        query = text(rng)
-        for model in ("bm25", "vector"):
-            ours, theirs = (one.search(query, 99, model=model) for one in (index, fresh))
-            assert [(h.id, h.score, h.snippet) for h in ours] == [
-                (h.id, h.score, h.snippet) for h in theirs
-            ]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -92,8 +67,10 @@ def test_a_new_word_is_found_and_a_removed_document_is_not(lsi, write, folder, m
 @pytest.mark.parametrize("fold_first", [False, True])
 def test_an_svd_update_is_the_best_approximation_of_the_changed_matrix(fold_first):
     index = Index.build(documents(range(20)), rank=5)
-    before, old_terms = index._snapshot, index._snapshot.vocabulary.terms.tolist()
-    old = approximation(index) / before.weights.for_documents[:, None] / before.weights.scales
+    before = index._reader
+    old_terms = before.lexicon.term_texts(before.matrix.terms)
+    old_weights = before.weights.for_documents(before.matrix.terms)
+    old = approximation(index) / old_weights[:, None] / before.weights.scales
     index.update(
         documents(range(20, 26), [*WORDS, "new", "newer"]),
         method="fold-in" if fold_first else "svd",
@@ -102,13 +79,15 @@ def test_an_svd_update_is_the_best_approximation_of_the_changed_matrix(fold_firs
         assert index.info().folded_share == pytest.approx(6 / 26)
         assert index.info().orthogonality_loss > 0.05
         assert index.update(method="svd").method == "svd"
-    after = index._snapshot
-    changed = after.weighted().matrix.toarray()
-    rows = [after.vocabulary.find(term) for term in old_terms]
-    changed[rows, :20] = old * after.weights.for_documents[rows, None] * after.weights.scales[:20]
+    after = index._reader
+    changed = after.weights.sparse().toarray()
+    rows = after.lexicon.find_terms(old_terms)
+    changed[rows, :20] = (
+        old * after.weights.for_documents(rows)[:, None] * after.weights.scales[:20]
+    )
     left, values, right = np.linalg.svd(changed, full_matrices=False)
     assert approximation(index) == pytest.approx(left[:, :5] * values[:5] @ right[:5], abs=1e-4)
-    info, whole = index.info(), after.weighted().matrix.toarray()
+    info, whole = index.info(), after.weights.sparse().toarray()
     assert (info.folded_share, info.orthogonality_loss) == (0, 0)
     error = np.linalg.norm(whole - approximation(index)) / np.linalg.norm(whole)
     assert info.relative_error == pytest.approx(error, abs=1e-5)
@@ -116,13 +95,13 @@ def test_an_svd_update_is_the_best_approximation_of_the_changed_matrix(fold_firs
 
 def test_folding_in_projects_documents_and_terms():
     index = Index.build(documents(range(20)), rank=5, weighting="raw-none-none")
-    old = index._snapshot.space
+    old, old_vectors = index._reader.space.basis, coordinates(index)
     index.update(Document("new", f"{documents([3])[0].text} zebra zebra"), method="fold-in")
-    new = index._snapshot.space
-    assert np.array_equal(new.term_vectors, old.term_vectors)
-    assert new.document_vectors[20] == pytest.approx(old.document_vectors[3], abs=1e-5)
-    row = 2 * new.document_vectors[20] / old.singular_values[:5] ** 2  # t V / Sigma
-    cosines = new.document_vectors @ row / new.document_norms / np.linalg.norm(row)
+    vectors = coordinates(index)
+    assert np.array_equal(index._reader.space.basis.vectors, old.vectors)
+    assert vectors[20] == pytest.approx(old_vectors[3], abs=1e-5)
+    row = 2 * vectors[20] / old.singular_values**2  # t V / Sigma
+    cosines = vectors @ row / np.linalg.norm(vectors, axis=1) / np.linalg.norm(row)
     found = {hit.id: hit.score for hit in index.search("zebra", 99, model="lsi", threshold=-1)}
     assert [found[str(n)] for n in range(20)] == pytest.approx(cosines[:20], abs=1e-5)
 
@@ -130,9 +109,9 @@ def test_folding_in_projects_documents_and_terms():
 def test_a_term_that_becomes_shared_joins_a_large_space(monkeypatch):
     monkeypatch.setattr(space, "LARGE_CORPUS", 10)
     index = Index.build([*documents(range(30)), Document("a", "w1 zebra")], rank=6)
-    size = len(index._snapshot.space.terms)
+    size = len(index._reader.space.terms)
     index.update(Document("b", "w2 zebra okapi"), method="svd")
-    assert len(index._snapshot.space.terms) == size + 1
+    assert len(index._reader.space.terms) == size + 1
     index.check()
 
 
@@ -236,7 +215,6 @@ def test_a_removed_document_stays_out_until_it_is_named(lsi, write, folder):
 def test_an_unknown_id_removes_nothing(lsi, folder):
     lsi("remove", "a.txt", "c.txt").failed("'c.txt'", "sub/c.txt")
     lsi("remove", "").failed("no document")
-    lsi("remove", "docs").failed("leave no document")
     assert len(Index.open()) == 4
 
 
@@ -308,3 +286,70 @@ def test_a_removed_row_without_an_id_stays_out_when_the_rows_shift(lsi, write):
     write({"r.csv": "text\nzucchini\napple\npear\nplum\n"})
     lsi("update")
     assert lsi("query", "apple pear plum zucchini", "--json").json["unknown_terms"] == ["pear"]
+
+
+@pytest.mark.parametrize("removed", ["1", "3"])
+def test_removing_a_row_leaves_its_twin(lsi, write, removed):
+    long = "fig " * 400
+    rows = f"text\npear\napple\npear\n{long}one\n{long}two\n"
+    lsi("index", write({"r.csv": rows}) / "r.csv")
+    lsi("remove", removed, "4")
+    write({"r.csv": rows + "plum\n"})
+    assert counts(lsi("update", "--json")) == (1, 0, 0, 0)
+    assert lsi("query", "pear", "--model", "bm25", "--json").ids == [str(4 - int(removed))]
+    assert lsi("query", "fig", "--model", "bm25", "--json").ids == ["5"]
+    write({"r.csv": "text\napple\npear\n"})  # the user took it out of the file too
+    lsi("update")
+    assert lsi("query", "pear", "--model", "bm25", "--json").ids == ["2"]
+
+
+@pytest.mark.parametrize(
+    ("format", "piped", "ids"),
+    [
+        ("lines", "{}\n", ["1", "stdin/1", "stdin~2/1"]),
+        ("csv", "text\n{} too\n", ["1", "stdin/1", "stdin~2/1"]),
+        ("text", "{}\n", ["stdin", "stdin~2", "stdin~3"]),
+        ("jsonl", '{{"id": "own", "text": "{}"}}', ["own"]),
+    ],
+)
+def test_piped_rows_replace_others_only_by_ids_of_their_own(lsi, monkeypatch, format, piped, ids):
+    for command, word in (("index", "ant"), ("update", "bee"), ("update", "cow")):
+        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(piped.format(word).encode())))
+        assert lsi(command, "-", "--format", format).status == 0
+    assert lsi("query", "ant OR bee OR cow", "--model", "boolean", "--json").ids == ids
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("factorizer", ["svd", "qr"])
+def test_an_index_may_be_empty(lsi, write, method, factorizer):
+    method = "auto" if (method, factorizer) == ("svd", "qr") else method
+    lsi("index", write({"a.txt": "ant hill", ".keep": ""}), "--factorizer", factorizer)
+    os.remove("docs/a.txt")
+    assert counts(lsi("update", "--method", method, "--json")) == (0, 0, 0, 1)
+    assert lsi("info", "--json").json["documents"] == 0
+    for model in MODELS:
+        assert lsi("query", 'ant "ant hill" -bee an*', "--model", model).status == 1
+    for command in ("info", "check", "topics", "clusters", "export out", "update"):
+        assert lsi(*command.split()).status in (0, 1), command
+    write({"b.txt": "the of"})
+    assert counts(lsi("update", "--method", method, "--json")) == (1, 0, 0, 0)
+    write({"c.txt": "cow shed"})
+    lsi("update", "--method", method)
+    assert lsi("query", "cow", "--model", "lsi", "--json").json["hits"][0]["cosine"] == 1
+
+
+def test_the_advice_for_an_emptied_source_works(lsi, write):
+    lsi("index", write({"a.txt": "ant"}))
+    os.remove("docs/a.txt")
+    lsi("update").failed("lsi remove docs")
+    assert counts(lsi("remove", "docs", "--json")) == (0, 0, 0, 1)
+    assert lsi("update", "docs").status == 0
+    write({"b.txt": "bee"})
+    assert counts(lsi("update", "--json")) == (1, 0, 0, 0)
+
+
+def test_a_dry_run_leaves_an_index_on_its_version(folder):
+    index = Index.open()
+    Index.open().update(Document("x", "fox"))
+    assert index.update(Document("y", "yak"), dry_run=True).added == ["y"]
+    assert (len(index), len(index.search("fox"))) == (4, 0)

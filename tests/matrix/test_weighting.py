@@ -5,7 +5,13 @@ from scipy.special import xlogy
 
 from lsi_cli import SettingError
 from lsi_cli.matrix.counts import Postings
-from lsi_cli.matrix.weighting import GLOBAL_WEIGHTS, LEAST_WEIGHT, LOCAL_WEIGHTS, Weighting, Weights
+from lsi_cli.matrix.weighting import (
+    GLOBAL_WEIGHTS,
+    LEAST_WEIGHT,
+    LOCAL_WEIGHTS,
+    TermStatistics,
+    Weighting,
+)
 
 F = np.random.default_rng(0).poisson(0.6, (12, 9)).astype(np.float32)
 N, FREQUENCY, P = 9, (F > 0).sum(1), F / F.sum(1, keepdims=True)
@@ -32,8 +38,9 @@ GLOBAL = {
 @pytest.mark.parametrize("scale", ["unit", "none"])
 def test_weights_follow_the_dense_formulas(local, overall, scale):
     counts = sparse.csr_array(F)
-    postings = Postings(counts.indptr, counts.indices, counts.data, F.sum(0))
-    weights = Weights.of(postings, Weighting.parse(f"{local}-{overall}-{scale}"))
+    postings = Postings(counts.indptr, counts.indices, counts.data, N)
+    scheme = Weighting.parse(f"{local}-{overall}-{scale}").documents
+    weights = scheme.weigh_all(postings, scheme.term_weights(TermStatistics.of(postings)))
     expected = (F > 0) * LOCAL[local] * GLOBAL[overall].clip(LEAST_WEIGHT)[:, None]
     if scale == "unit":
         expected /= np.linalg.norm(expected, axis=0)

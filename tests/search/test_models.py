@@ -4,10 +4,10 @@ import pytest
 from numpy.linalg import norm
 
 from lsi_cli import Document, Index
-from lsi_cli.search.models import MODELS
-from lsi_cli.search.models.measures import MEASURES
-from lsi_cli.search.models.probabilistic import relevance_weight, saturation
-from lsi_cli.search.selection import best_first, best_in_rows
+from lsi_cli.search.scoring.measures import MEASURES
+from lsi_cli.search.scoring.models import MODELS
+from lsi_cli.search.scoring.probabilistic import relevance_weight, saturation
+from lsi_cli.search.scoring.selection import best_first, best_in_rows
 from tests.textbook import BM25, JELINEK_MERCER
 
 QUERY, Q = "wa wa wc wh", np.array([2, 0, 1, 0, 0, 0, 1, 0, 0, 0, 0, 0.0])
@@ -180,6 +180,6 @@ def test_selection_agrees_with_a_full_sort(limit):
         expected = sorted(range(500), key=lambda n, row=row: (-row[n], ties[n]))
         assert found.tolist() == expected[:limit]
         assert (
-            best_first(row, among, limit, ties).tolist()
+            best_first(row, among, limit, ties.__getitem__).tolist()
             == [n for n in expected if among[n]][:limit]
         )

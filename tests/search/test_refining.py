@@ -182,11 +182,41 @@ def test_frequent_pairs_become_terms(index_of):
         "rare pair",
     ]
     index = index_of(texts, phrases=True)
-    assert [term for term in index._snapshot.vocabulary.terms.tolist() if " " in term] == [
-        "black hole"
-    ]
+    assert [
+        term for term in index._reader.lexicon.term_texts(index._reader.matrix.terms) if " " in term
+    ] == ["black hole"]
     assert "black hole" in index.search("black holes").terms
     assert {hit.id for hit in index.search("black hole", 3, model="vector")} == {"0", "1", "2"}
     index.remove("0")
     index.check()
     assert "black hole" not in index.search("black holes").terms
+
+
+@pytest.mark.parametrize("model", ["bm25", "bim"])
+def test_a_model_without_a_query_vector_drops_what_is_marked_irrelevant(index_of, model):
+    index = index_of(["ant ant", "ant bee", "ant cow", "dog", "eel", "fox", "gnu"])
+    before = {hit.id: hit.score for hit in index.search("ant", model=model)}
+    after = {hit.id: hit.score for hit in index.search("ant", model=model, irrelevant=["0"])}
+    assert after == {id: before[id] for id in "12"}
+
+
+def test_similar_obeys_filters_and_marks(sample, lsi):
+    like = "cooking/bread.txt"
+    hits = sample.similar(like, paths=["garden/*"], threshold=-1)
+    assert {hit.id.split("/")[0] for hit in hits} == {"garden"}
+    command = "similar", like, "-i", sample.path, "--path", "garden/*", "--threshold", -1, "--json"
+    assert lsi(*command).ids == [hit.id for hit in hits]
+    pulled = sample.similar(like, 3, relevant=["money/mortgage.txt"], beta=5)
+    assert pulled[0].id == "money/mortgage.txt"
+
+
+def test_stored_defaults_can_be_turned_off(lsi, write):
+    write({"on.toml": "[query]\nthreshold = 99\nrank = 1\nk1 = 0\nexplain = true\n"}, ".")
+    write({"off.toml": '[query]\nthreshold = "none"\n'}, ".")
+    lsi("index", write({"a": "ant ant bee", "b": "ant cow", "c": "dog"}), "-i", "plain")
+    lsi("index", "docs", "--config", "on.toml")
+    assert lsi("query", "ant").status == 1
+    assert lsi("query", "ant", "--config", "off.toml").status == 0
+    assert lsi("query", "ant", "--model", "boolean", "--threshold", "none").status == 0
+    off = ["--threshold", "none", "-k", "none", "--k1", "none", "--no-explain"]
+    assert lsi("query", "ant", *off).out == lsi("query", "ant", "-i", "plain").out

@@ -6,8 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lsi_cli import Index
-from lsi_cli.sources.passages import LENGTH, OVERLAP, passages
-from lsi_cli.sources.records import Layout, Record
+from lsi_cli.text.passages import LENGTH, OVERLAP, passages
 from tests.sources import samples
 
 
@@ -19,13 +18,26 @@ def book(seed, lines=600):
 @given(st.integers(0, 100), st.integers(1, 300), st.sampled_from(["\n", "\n\n", ". ", "北"]))
 def test_passages_overlap_and_cover_the_text(seed, lines, glue):
     text, reached = glue.join(book(seed, lines)), 0
-    for number, passage in enumerate(passages(Record("", text), Layout.LINES)):
-        start = text.index(passage.text)
-        assert start < reached or not number
-        assert passage.line == text.count("\n", 0, start) + 1
-        assert len(passage.text) <= LENGTH + OVERLAP
-        reached = start + len(passage.text)
+    for number, (start, end) in enumerate(passages(text)):
+        assert start < reached if number else start == 0
+        assert end - start <= LENGTH + OVERLAP
+        reached = end
     assert reached == len(text)
+
+
+@pytest.mark.parametrize("text", ["row the boat. " * 400, "é" * 5000, "a\n\n" * 2000])
+def test_a_text_in_passages_comes_back_whole(index_of, text):
+    assert index_of([f"zebra {text}"], passages=True).text("0") == f"zebra {text}"
+
+
+@pytest.mark.parametrize("in_passages", [False, True])
+@pytest.mark.parametrize("word", ["zebra", "Zébra", "ZE\u00adBRA"])
+def test_a_match_deep_in_a_long_text_has_its_line(write, in_passages, word):
+    lines = ["Crème", *book(0, 3000)]
+    lines[100], lines[2500] = "zebra", f"a {word} and an okapi"
+    index = Index.build(write({"book.txt": "\n".join(lines), "b": "ant"}), passages=in_passages)
+    hit = index.search("zebra okapi")[0]
+    assert (hit.line, [hit.snippet[a:b] for a, b in hit.snippet_marks][-1]) == (2501, "okapi")
 
 
 @pytest.fixture

@@ -72,7 +72,11 @@ def test_a_table_that_could_be_misread_is_refused(lsi, write, content, options, 
 def test_a_matrix_keeps_its_labels_and_decimal_commas(write, top):
     path = write({"m.csv": f"{top}\nNew York;1,5;0\nYork;;2\nthe;2;0\n"}) / "m.csv"
     index = Index.build(path, format="matrix", weighting="raw-none")
-    assert index._snapshot.vocabulary.terms.tolist() == ["New York", "York", "the"]
+    assert index._reader.lexicon.term_texts(index._reader.matrix.terms) == [
+        "New York",
+        "York",
+        "the",
+    ]
     results = index.search("new york state", model="vector")
     assert [(hit.id, hit.score) for hit in results] == [("Doc A", pytest.approx(0.6))]
     assert results.unknown_terms == ["state"]

@@ -1,18 +1,26 @@
 """An index of every format opens, answers and updates. These folders are never made anew."""
 
+import json
+import os
 import shutil
+import subprocess
+import sys
+import tarfile
 from pathlib import Path
 
 import pytest
 
-from lsi_cli import Index
-from lsi_cli.store.manifest import FORMAT_VERSION
+from lsi_cli import Document, Index
+from lsi_cli.config import IndexSettings
+from lsi_cli.store.format import schema
+
+FORMATS = Path(__file__).parent / "formats"
+KINDS = ["passages", "qr", "matrix", "aids", "history"]
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 @pytest.mark.parametrize("method", ["fold-in", "svd", "rebuild"])
-def test_a_stored_index(version, method, write):
-    shutil.copytree(Path(__file__).parent / "formats" / str(version), "copy")
+def test_a_stored_index(method, write):
+    shutil.copytree(FORMATS / "1", "copy")
     index = Index.open("copy/index")
     index.check()
     info = index.info()
@@ -31,3 +39,124 @@ def test_a_stored_index(version, method, write):
     assert index.update(method=method).added == ["new.txt"]  # and not the one that was removed
     index.check()
     assert index.search("zebra")[0].id == "new.txt"
+
+
+def unpacked(kind):
+    """Into the current folder. Gives what release 1 answered."""
+    with tarfile.open(FORMATS / "1" / "kinds" / f"{kind}.tar.xz") as archive:
+        for member in filter(tarfile.TarInfo.isfile, archive):
+            Path(member.name).parent.mkdir(parents=True, exist_ok=True)
+            Path(member.name).write_bytes(archive.extractfile(member).read())
+    return json.loads(Path("answers.json").read_text())
+
+
+def assert_answers(index, answers):
+    index.check()
+    assert (
+        list(index.rank_many(["NOT zzz"], 1000, model="boolean", threshold="none")[0])
+        == answers["ids"]
+    )
+    info = vars(index.info(rescan=False))
+    for key in answers["info"].keys() - {"size_bytes", "sources", "skipped"}:
+        assert info[key] == pytest.approx(answers["info"][key], abs=0.01), key
+    for asked, expected in answers["hits"].items():
+        model, query = asked.split(" ", 1)
+        if model != "hybrid":  # which is free to get better
+            hits = {hit.id: hit for hit in index.search(query, model=model)}
+            assert list(hits) == [id for id, *_ in expected], asked
+            for id, score, cosine, line, _, snippet in expected:
+                # A term that was folded in takes the scales that its documents' vectors have.
+                near = 1e-5 if answers["info"]["folded_share"] == 0 else 0.01
+                assert hits[id].score == pytest.approx(score, abs=near if model == "lsi" else 1e-5)
+                assert hits[id].cosine == pytest.approx(cosine, abs=near)
+                assert (hits[id].line, hits[id].snippet) == (line, snippet), asked
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_answers_as_it_did_before_and_after_its_migration(kind):
+    answers = unpacked(kind)
+    index = Index.open("index")
+    assert_answers(index, answers)
+    texts = list(map(index.text, answers["ids"]))
+    for id, text in zip(answers["ids"], texts, strict=True):
+        assert not Path("docs", id).exists() or text == Path("docs", id).read_text("utf-8")
+
+    assert not index.update(method="fold-in")
+    assert (
+        json.loads(Path("index/lsi-manifest.json").read_text())["format"] == schema.FORMAT_VERSION
+    )
+    assert not list(Path("index").glob("*.npy"))
+    assert_answers(Index.open("index"), answers)
+    assert list(map(index.text, answers["ids"])) == texts
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_command_works_with_the_sources_gone(kind, lsi, write, monkeypatch):
+    first, second, *_ = ids = unpacked(kind)["ids"]
+    shutil.rmtree("docs")
+    monkeypatch.setenv("LSI_INDEX", "index")
+    write({"q": "1\tbread\n", "r": f"1 0 {second.replace(' ', '_')} 1\n"}, ".")
+    before = {path: path.read_bytes() for path in Path("index").iterdir()}
+    stamp = os.stat("index").st_mtime_ns
+    for command in (
+        "query bread --explain --pseudo-feedback 2 --model hybrid --expand metric",
+        f"similar {first} --threshold -1",
+        "terms bread",
+        "topics",
+        "clusters",
+        "eval --queries q --qrels r --model lsi,vector --weighting ltc,log1p-entropy",
+        "info",
+        "check",
+        "export out",
+        f"remove {first} --dry-run",
+    ):
+        outcome = lsi(*command.split())
+        assert outcome.status == 0, (command, outcome.err)
+    # Nothing was written, so the folder could be read-only.
+    assert {path: path.read_bytes() for path in Path("index").iterdir()} == before
+    assert os.stat("index").st_mtime_ns == stamp
+
+    assert lsi("remove", first, "--json").json["removed"] == 1
+    assert lsi("update", "--method", "rebuild", "--dry-run").status == 2  # the source is missing
+    assert lsi("check", "--json").json["documents"] == len(ids) - 1
+
+
+def test_what_release_1_was_told_to_remove_stays_out(write):
+    unpacked("history")
+    write({"rows.csv": "text\nzebra colt\nzebra foal\nzebra herd\nzebra mare\n"}, ".")
+    index = Index.open("index")
+    index.update()
+    assert index.search("pizza herd", model="bm25").unknown_terms == ["pizza", "herd"]
+    assert index.text("loose") == "Dessert crème brûlée with no file"
+
+
+def test_release_1_asks_to_be_upgraded(root):
+    try:
+        source = subprocess.check_output(["git", "-C", root, "archive", "e607f00", "lsi_cli"])
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip("release 1 is not in this checkout's history")
+    subprocess.run(["tar", "x"], input=source, check=True)
+    Index.build([Document("a", "zebra")])
+    for command in ("query zebra", "update", "index lsi_cli"):
+        old = subprocess.run(
+            [sys.executable, "-m", "lsi_cli", *command.split()], capture_output=True
+        )
+        assert (old.returncode, b"Upgrade" in old.stderr) == (2, True)
+    Index.open().check()
+
+
+def test_the_schema_is_that_of_its_format():
+    """A released format's file never changes: another schema needs a new number and a migration."""
+    present = {name: value for name, value in vars(schema).items() if name.isupper()}
+    kept = json.loads((FORMATS / f"{schema.FORMAT_VERSION}.json").read_text())
+    assert json.loads(json.dumps(present)) == kept
+
+
+def test_the_manifest_has_the_keys_that_the_schema_names(write):
+    Index.build(write({"a": "zebra"}))
+    manifest = json.loads(Path(".lsi/lsi-manifest.json").read_text())
+    header = manifest["header"]
+    assert (tuple(manifest), tuple(header)) == (schema.MANIFEST_KEYS, schema.HEADER_KEYS)
+    assert tuple(manifest["space"]) == schema.FILE_KEYS
+    assert tuple(header["sources"][0]) == schema.SOURCE_KEYS
+    assert vars(IndexSettings()).keys() - header["settings"].keys() == {"jobs", "scheduler"}

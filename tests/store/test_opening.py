@@ -1,11 +1,12 @@
 import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 
-from lsi_cli import DamagedIndexError, Index, MissingIndexError
+from lsi_cli import DamagedIndexError, Document, Index, MissingIndexError
 
 MANIFEST = Path(".lsi/lsi-manifest.json")
 
@@ -39,7 +40,7 @@ def test_a_newer_index_is_neither_read_nor_replaced(lsi, write):
 def test_each_file_truncated_or_missing_is_damage_that_a_rebuild_mends(lsi, write):
     lsi("index", write({"a": "zebra", "b": "okapi"}))
     for name, data in contents().items():
-        if name == "lsi.lock":
+        if name in ("lsi.lock", ".gitignore"):
             continue
         path = Path(".lsi", name)
         for length in (0, len(data) - 1):
@@ -55,7 +56,7 @@ def test_each_file_truncated_or_missing_is_damage_that_a_rebuild_mends(lsi, writ
     assert lsi("query", "zebra", "--json").ids == ["a"]
 
 
-@pytest.mark.parametrize("name", ["manifest.json", "weights.npy", "notes.txt"])
+@pytest.mark.parametrize("name", ["manifest.json", "weights.npy", "notes.txt", ".gitignore"])
 def test_a_folder_that_holds_other_things_is_refused(lsi, write, name):
     write({name: "mine"}, "mine")
     lsi("index", write({"a": "zebra"}), "-i", "mine").failed("other things", name)
@@ -72,7 +73,44 @@ def test_a_rebuild_removes_our_old_files_and_no_others(index_of):
     assert old.search("zebra")[0].id == "0"  # an open index keeps its version
 
 
-def test_the_files_are_plain_npy(index_of):
-    arrays = index_of(["zebra okapi", "zebra"])._snapshot.stored.arrays
-    for name, file in json.loads(MANIFEST.read_text())["files"].items():
-        assert np.array_equal(np.load(Path(".lsi", file["name"]), allow_pickle=False), arrays[name])
+def modes():
+    return {path.stat().st_mode & 0o777 for path in Path(".lsi").iterdir() if path.stat().st_size}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX modes")
+def test_a_new_index_is_private_and_a_shared_one_stays_shared(index_of):
+    index = index_of(["zebra"])
+    assert (Path(".lsi").stat().st_mode & 0o777, modes()) == (0o700, {0o600})
+    for path in (Path(".lsi"), *Path(".lsi").iterdir()):
+        path.chmod(0o750 if path.is_dir() else 0o640)
+    index.update(Document("new", "okapi"), method="fold-in")
+    index_of(["yak"])
+    assert (Path(".lsi").stat().st_mode & 0o777, modes()) == (0o750, {0o640})
+
+
+def test_git_does_not_see_an_index(lsi, write):
+    lsi("index", write({"a": "zebra"}), "-i", "ix")
+    subprocess.run(["git", "init", "--quiet"], check=True)
+    assert (
+        subprocess.check_output(["git", "ls-files", "--others", "--exclude-standard"])
+        == b"docs/a\n"
+    )
+
+
+FEW_DESCRIPTORS = """
+import resource, sys
+from lsi_cli import Document, Index
+from lsi_cli.indexing import resources
+resource.setrlimit(resource.RLIMIT_NOFILE, (32, 32))
+resources.LARGEST_SLICE, resources.KEPT_SHARE = 200, 0
+index = Index.build(Document(str(n), f"zebra w{n} w{n % 9}") for n in range(1000))
+index.update(Document("new", "okapi"))
+opened = [Index.open(path) for path in [".lsi", sys.argv[1]] * 20]
+print(sum(bool(index.search("zebra car")) for index in opened))
+"""
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs rlimits")
+def test_open_indexes_and_spilled_blocks_hold_no_file_descriptors(root):
+    command = [sys.executable, "-c", FEW_DESCRIPTORS, root / "tests/store/formats/1/index"]
+    assert subprocess.check_output(command) == b"40\n"

@@ -1,0 +1,86 @@
+"""Which segments a write merges, and the draft that it makes of them and of the new documents."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Ints, bounds_of, slices
+from lsi_cli.indexing.changes import Difference
+from lsi_cli.indexing.drafting import Drafter
+from lsi_cli.indexing.reading import Reading
+from lsi_cli.indexing.resources import Resources
+from lsi_cli.sources.blocks import Job
+from lsi_cli.sources.catalog import NO_FILE
+from lsi_cli.sources.document_table import DocumentTable
+from lsi_cli.store.document_store import DocumentStore, DocumentWriter
+from lsi_cli.store.reader.documents import Homes
+from lsi_cli.store.writer import ROW_BYTES, FileRows, SegmentSize, Top
+from lsi_cli.text.columns import Tokenizer
+
+LEAST_MERGED = 4
+"""Fewer segments than this, the new one included, are not worth a merge for their number alone."""
+MOST_DELETED = 0.2
+"""The share of a segment that may be deleted text, which queries must pass over."""
+
+
+def segments_to_keep(sizes: list[SegmentSize], new_size: int) -> int:
+    """The merge policy: how many segments, from the oldest up, stay as they are.
+
+    A segment is merged for its size only once those above it are as large together. So a document
+    is rewritten once for each doubling of the index, and there are about as many segments.
+    """
+    for kept, size in enumerate(sizes):
+        above = new_size + sum(newer.live for newer in sizes[kept + 1 :])
+        outgrown = size.live <= above and len(sizes) - kept + 1 >= LEAST_MERGED
+        if outgrown or size.deleted > MOST_DELETED * (size.live + size.deleted):
+            return kept
+    return len(sizes)
+
+
+class Merged(NamedTuple):
+    """The documents of the new segment, tokenized, in the order of a fresh build."""
+
+    drafter: Drafter
+    documents: DocumentStore
+    files: FileRows
+    homes: Ints
+    origins: Ints  # per document: the old one with the same text, or NEW
+
+
+def merge(top: Top, reading: Reading, difference: Difference, resources: Resources) -> Merged:
+    old, fresh, arriving = top.reader, reading.fresh, difference.arriving
+    staying = np.setdiff1d(top.documents(), difference.leaving, assume_unique=True)
+    old_homes = old.documents.homes(staying)
+    files = top.files() | reading.files
+    files = {key: files[key] for key in sorted(files) if files[key] or top.kept}
+    places = {key: place for place, key in enumerate(files)}
+
+    def among_files(homes: Homes) -> Ints:
+        return np.array([*(places.get(key, NO_FILE) for key in homes.files), NO_FILE])[homes.places]
+
+    homes = np.concatenate([among_files(old_homes), among_files(reading.homes)[arriving]])
+    lines = np.concatenate([old.documents.lines(staying), fresh.lines[arriving]])
+    order = np.lexsort((lines * (homes != NO_FILE), homes))
+    rows, is_old = np.concatenate([staying, arriving])[order], order < len(staying)
+    sizes = np.concatenate([old.documents.sizes(staying), fresh.texts.sizes()[arriving]])
+    bounds = bounds_of(sizes[order] + ROW_BYTES)
+
+    writer, drafter = DocumentWriter(resources.spill), Drafter(resources)
+    tokenizer = Tokenizer(old.analyzer.scan, old.settings.passages)
+
+    def jobs() -> Iterator[Job]:
+        for first, end in slices(bounds, resources.job_size(int(bounds[-1]))):
+            resources.progress("Tokenizing", first, len(rows))
+            own, was_there = rows[first:end], is_old[first:end]
+            both = [old.documents.table(own[was_there]), fresh.take(own[~was_there])]
+            table = DocumentTable.join(both).take(np.argsort(np.argsort(~was_there, kind="stable")))
+            writer.append(table)
+            top.release()
+            yield Job([], [], tokenizer, table)
+
+    for block in resources.read(jobs()):
+        assert block.tokenized
+        drafter.add(block.tokenized)
+    origins = np.concatenate([staying, difference.origins])[order]
+    return Merged(drafter, writer.finish(), files, homes[order], origins)

@@ -1,0 +1,1 @@
+"""Stage 2: the columns that may be hits at all."""

@@ -1,0 +1,23 @@
+"""The documents that a user names, by id or by the path of an indexed file."""
+
+from lsi_cli.arrays import Ints
+from lsi_cli.errors import InputError, nearest
+from lsi_cli.store.reader import IndexReader
+
+
+def find_documents(reader: IndexReader, names: tuple[str, ...]) -> Ints:
+    found = reader.documents.find(list(names))
+    for position, name in enumerate(names):
+        if found[position] < 0:
+            found[position] = _at_path(reader, name)
+    return found
+
+
+def _at_path(reader: IndexReader, name: str) -> int:
+    from lsi_cli.sources.inputs import absolute
+
+    path = absolute(name)
+    files = [key for key in reader.files.at(path) if reader.metadata.path_of(key) == path]
+    if len(documents := reader.documents.of_files(files)) != 1:
+        raise InputError(f"no document has the id '{name}'.{nearest(name, reader.documents.ids())}")
+    return int(documents[0])

@@ -1,0 +1,1 @@
+"""Stage 4: hits with their places, snippets and explanations."""

@@ -1,0 +1,1 @@
+"""Stage 1: from the text of a query to terms of the index."""

@@ -1,0 +1,86 @@
+"""Check a search's settings against the tables, the model and the index."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from lsi_cli.config import OFF, QuerySettings
+from lsi_cli.errors import SettingError, choose
+from lsi_cli.progress import notice
+from lsi_cli.search.scoring.expansion import EXPANSIONS
+from lsi_cli.search.scoring.feedback import FEEDBACKS
+from lsi_cli.search.scoring.latent import COSINES
+from lsi_cli.search.scoring.measures import MEASURES
+from lsi_cli.search.scoring.models import MODELS
+from lsi_cli.search.scoring.probabilistic import IDFS
+from lsi_cli.store.reader.reduced import SpaceReader
+
+_FOR_SOME = {option for model in MODELS.values() for option in model.options}
+_MARKED = ("relevant", "irrelevant", "pseudo_feedback", "simulate_feedback")
+_NEEDS = {
+    **dict.fromkeys(["feedback", "alpha", "beta", "gamma", "weigh_by_score"], _MARKED),
+    **dict.fromkeys(["expand_terms", "expand_documents", "expand_weight"], ("expand",)),
+}
+
+
+def check_names(settings: QuerySettings) -> None:
+    choose(MODELS, settings.model, "model")
+    choose(COSINES, settings.cosine, "cosine")
+    choose(MEASURES, settings.measure, "measure")
+    choose(IDFS, settings.idf, "idf")
+    choose(FEEDBACKS, settings.feedback, "feedback")
+    choose({"none": None, **EXPANSIONS}, settings.expand or "none", "expansion")
+
+
+def reject_unused(
+    given: dict[str, Any], variants: list[QuerySettings], unused: Iterable[str] = ()
+) -> None:
+    """An option that would change nothing is a mistake. A config file's keys are only defaults."""
+    for option in (option for option, value in given.items() if value not in (None, OFF)):
+        if option in unused:
+            raise SettingError(f"{_flag(option)} does not apply to the {variants[0].model} model.")
+        kind = "relevant" if option == "simulate_feedback" else option
+        if kind in _FOR_SOME and not any(_reads(v.model, kind) for v in variants):
+            able = [name for name in MODELS if _reads(name, kind)]
+            raise SettingError(
+                f"{_flag(option)} does not apply to the {variants[0].model} model. "
+                f"Use it with --model {_either(able)}."
+            )
+        if option == "p" and not any(variant.measure == "minkowski" for variant in variants):
+            raise SettingError("--p applies to --measure minkowski only.")
+        needs = _NEEDS.get(option, ())
+        if needs and not any(given.get(n) or getattr(variants[0], n, None) for n in needs):
+            raise SettingError(f"{_flag(option)} needs {_either(map(_flag, needs[:3]))}.")
+
+
+def normalized(settings: QuerySettings) -> QuerySettings:
+    """With the defaults for all that the model ignores, so that equal searches compare equal."""
+    check_names(settings)
+    resting = QuerySettings()
+    idle = {o: getattr(resting, o) for o in _FOR_SOME if not _reads(settings.model, o)}
+    return replace(settings, **idle)
+
+
+def fitted(settings: QuerySettings, space: SpaceReader) -> QuerySettings:
+    """The settings as they hold for this index."""
+    settings = normalized(settings)
+    if settings.sigma_exponent != 1 and not space.is_svd:
+        raise SettingError("--sigma-exponent needs an SVD, and this is a QR index.")
+    if not MODELS[settings.model].latent:
+        return settings
+    if settings.rank and settings.rank > space.rank:
+        notice(f"using rank {space.rank}, not {settings.rank}: there are no more dimensions.")
+    return replace(settings, rank=min(settings.rank or space.rank, space.rank) or None)
+
+
+def _reads(model: str, option: str) -> bool:
+    return option in MODELS[model].options
+
+
+def _flag(option: str) -> str:
+    return "--" + option.rstrip("_").replace("_", "-")
+
+
+def _either(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} or {last}" if others else last

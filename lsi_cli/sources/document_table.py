@@ -1,0 +1,89 @@
+"""A batch of documents as arrays, which is how they pass between readers, workers and the store."""
+
+import json
+from collections.abc import Iterable
+from itertools import repeat
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from lsi_cli.arrays import Ints, Strings, bundle, encode
+from lsi_cli.sources.records import Record
+
+
+class Details(NamedTuple):
+    """What few documents have, and so is kept as JSON, or as "" where there is none."""
+
+    format: str = ""  # of a file inside another
+    fields: dict[str, list[str]] | None = None
+
+    def encode(self) -> str:
+        known = {"format": self.format, "fields": self.fields}
+        return json.dumps({k: v for k, v in known.items() if v}, ensure_ascii=False)
+
+    @classmethod
+    def decode(cls, text: str) -> Self:
+        known: dict[str, Any] = json.loads(text or "{}")
+        return cls(known.get("format", ""), known.get("fields"))
+
+
+@bundle
+class DocumentTable:
+    ids: Strings
+    texts: Strings
+    details: Strings  # each an encoded Details
+    titles: Ints  # documents x 2: the range of bytes in the text that is its title
+    lines: Ints  # the line of its file at which it starts
+    layouts: Ints
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @classmethod
+    def of(cls, records: list[Record], layouts: Iterable[int] = repeat(0)) -> Self:
+        """`layouts` are those of the records' files."""
+        texts = Strings.of(record.text for record in records)
+        titles = np.array([(r.title_start, r.title_end) for r in records], np.int64).reshape(-1, 2)
+        lengths = np.array([len(record.text) for record in records], np.int64)
+        for row in np.flatnonzero(texts.sizes() != lengths).tolist():  # beyond ASCII
+            titles[row] = [len(encode(records[row].text[:edge])) for edge in titles[row]]
+        details = (
+            Details(r.format, r.fields).encode() if r.format or r.fields else "" for r in records
+        )
+        layouts = (
+            layout if record.layout is None else record.layout
+            for record, layout in zip(records, layouts, strict=False)
+        )
+        return cls(
+            ids=Strings.of(record.id for record in records),
+            texts=texts,
+            details=Strings.of(details),
+            titles=titles,
+            lines=np.array([record.line for record in records], np.int64),
+            layouts=np.fromiter(layouts, np.uint8, len(records)),
+        )
+
+    @classmethod
+    def join(cls, tables: "list[DocumentTable]") -> "DocumentTable":
+        if len(tables) < 2:
+            return tables[0] if tables else cls.of([])
+        return cls(
+            ids=Strings.join([table.ids for table in tables]),
+            texts=Strings.join([table.texts for table in tables]),
+            details=Strings.join([table.details for table in tables]),
+            titles=np.concatenate([table.titles for table in tables]),
+            lines=np.concatenate([table.lines for table in tables]),
+            layouts=np.concatenate([table.layouts for table in tables]),
+        )
+
+    def take(self, rows: Ints) -> "DocumentTable":
+        if np.array_equal(rows, np.arange(len(self))):
+            return self
+        return DocumentTable(
+            ids=self.ids.take(rows),
+            texts=self.texts.take(rows),
+            details=self.details.take(rows),
+            titles=self.titles[rows],
+            lines=self.lines[rows],
+            layouts=self.layouts[rows],
+        )

@@ -1,0 +1,1 @@
+"""Files, arrays and segments. Nothing outside store/ imports this."""

@@ -1,0 +1,91 @@
+"""One immutable file of named arrays, laid end to end. The manifest says where each lies."""
+
+import zlib
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lsi_cli.arrays import Strings
+from lsi_cli.store.format.manifest import damaged
+from lsi_cli.store.format.mapping import Bytes, map_file, release_pages
+from lsi_cli.store.format.schema import Schema
+
+ALIGNMENT = 64  # bytes: a cache line
+PIECE_BYTES = 1 << 24
+
+Arrays = Mapping[str, NDArray[Any]]
+
+
+class ArrayFile(Arrays):
+    def __init__(self, folder: Path, entry: dict[str, Any]) -> None:
+        self.folder, self.entry = folder, entry
+        self.content = map_file(folder / entry["name"])
+        if (size := len(self.content)) != entry["size"]:
+            raise damaged(folder, f"{entry['name']} has {size:,} bytes, not {entry['size']:,}")
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        type, shape, offset = self.entry["arrays"][name]
+        return np.ndarray(shape, f"<{type}", self.content, offset)
+
+    def __iter__(self) -> Iterator[str]:
+        yield from self.entry["arrays"]
+
+    def __len__(self) -> int:
+        return len(self.entry["arrays"])
+
+    def release(self) -> None:
+        release_pages(self.content)
+
+    def in_checksum_order(self) -> list[Bytes]:
+        return [self.content]
+
+    def verify(self) -> None:
+        checksum = 0
+        for part in self.in_checksum_order():
+            for start in range(0, len(part), PIECE_BYTES):
+                checksum = zlib.crc32(part[start : start + PIECE_BYTES].data, checksum)
+                self.release()
+        if checksum != self.entry["crc32"]:
+            raise damaged(self.folder, f"{self.entry['name']} does not match its checksum")
+
+
+def write_arrays(
+    file: IO[bytes], arrays: Arrays, schema: Schema, between_pieces: Callable[[], None]
+) -> dict[str, Any]:
+    """Gives the file's entry in the manifest, but for its name."""
+    assert arrays.keys() == schema.keys(), arrays.keys() ^ schema.keys()
+    places, size, checksum = {}, 0, 0
+    for name, wanted in schema.items():
+        array = arrays[name]
+        type = _narrowest(array, wanted.types.split())
+        places[name] = [type, list(array.shape), size]
+        step = max(1, PIECE_BYTES // max(array[:1].nbytes, 1))
+        for start in range(0, len(array), step):
+            piece = np.ascontiguousarray(array[start : start + step], f"<{type}").reshape(-1)
+            size += file.write(piece.view(np.uint8).data)
+            checksum = zlib.crc32(piece.data, checksum)
+            if len(array) > step:
+                between_pieces()
+        padding = bytes(-size % ALIGNMENT)
+        size += file.write(padding)
+        checksum = zlib.crc32(padding, checksum)
+    return {"size": size, "crc32": checksum, "arrays": places}
+
+
+def _narrowest(array: NDArray[Any], types: list[str]) -> str:
+    own = array.dtype.str[1:]
+    if array.dtype.kind != "i" or (array.ndim == 2 and own == "i1"):
+        return own if own in types else types[-1]
+    extreme = max(-int(array.min(initial=0)), int(array.max(initial=0)))
+    return next(type for type in types if extreme <= np.iinfo(type).max or type == types[-1])
+
+
+def strings_in(arrays: Arrays, name: str) -> Strings:
+    return Strings(arrays[f"{name}.data"], arrays[f"{name}.bounds"])
+
+
+def strings_as(name: str, strings: Strings) -> Arrays:
+    return {f"{name}.data": strings.data, f"{name}.bounds": strings.bounds}

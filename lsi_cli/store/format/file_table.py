@@ -1,0 +1,86 @@
+"""The files that a segment speaks of, and which of its documents came from each."""
+
+from bisect import bisect_left
+
+import numpy as np
+
+from lsi_cli.arrays import Ints, Strings, bisect_all
+from lsi_cli.sources.catalog import FileKey, FileRow
+from lsi_cli.store.format.array_file import Arrays, strings_as, strings_in
+
+FileRows = dict[FileKey, FileRow | None]
+"""None says that a file is gone, which an older segment still lists."""
+
+# By the field of a FileRow, what it is stored as.
+_NUMBERS = {"size": "files.sizes", "modified": "files.times", "digest": "files.digests"}
+_TEXTS = {
+    "format": "files.formats",
+    "reader": "files.readers",
+    "prefix": "files.prefixes",
+    "problem": "files.problems",
+    "removed": "files.removed",
+}
+
+
+class FileTable:
+    def __init__(self, arrays: Arrays) -> None:
+        self._arrays = arrays
+        self.sources, self.names = arrays["files.sources"], strings_in(arrays, "files.names")
+        self.document_bounds = arrays["files.document_bounds"]
+
+    def __len__(self) -> int:
+        return len(self.sources)
+
+    def key(self, row: int) -> FileKey:
+        return int(self.sources[row]), self.names[row]
+
+    def keys(self, rows: Ints) -> list[FileKey]:
+        return list(zip(self.sources[rows].tolist(), self.names.take(rows).tolist(), strict=True))
+
+    def between(self, first: FileKey, end: FileKey) -> Ints:
+        rows = range(len(self))
+        return np.arange(*(bisect_left(rows, key, key=self.key) for key in (first, end)))
+
+    def named(self, key: FileKey) -> Ints:
+        """One row, or none."""
+        return self.between(key, (key[0], f"{key[1]}\0"))
+
+    def under(self, source: int, name: str) -> Ints:
+        """The file of this name, or those in this folder. "" is the whole source."""
+        if not (top := name.rstrip("/")):
+            return self.between((source, ""), (source + 1, ""))
+        inside = self.between((source, f"{top}/"), (source, f"{top}0"))  # "0" follows "/"
+        return np.concatenate([self.named((source, top)), inside])
+
+    def of_documents(self, documents: Ints) -> Ints:
+        """Each one's row here, or NO_FILE."""
+        return bisect_all(self.document_bounds, documents, "right") - 1
+
+    def with_problems(self) -> Ints:
+        return np.flatnonzero(strings_in(self._arrays, "files.problems").sizes())
+
+    def take(self, rows: Ints) -> FileRows:
+        if not len(rows):
+            return {}
+        arrays, keys = self._arrays, self.keys(rows)
+        columns = {field: arrays[name][rows].tolist() for field, name in _NUMBERS.items()}
+        columns |= {f: strings_in(arrays, name).take(rows).tolist() for f, name in _TEXTS.items()}
+        files = map(FileRow, *zip(*keys, strict=True), *(columns[f] for f in FileRow._fields[2:]))
+        forgotten = arrays["files.forgotten"][rows].tolist()
+        return {f.key: None if gone else f for f, gone in zip(files, forgotten, strict=True)}
+
+
+def encode_files(files: FileRows, homes: Ints) -> Arrays:
+    """`files` is sorted, and `homes` has each document's place among them, or NO_FILE."""
+    rows = list(files.values())
+    arrays = {
+        "files.sources": np.array([source for source, _ in files], np.int64),
+        **strings_as("files.names", Strings.of(name for _, name in files)),
+        "files.forgotten": np.array([row is None for row in rows], bool),
+        "files.document_bounds": np.searchsorted(homes, np.arange(len(files) + 1)),
+    }
+    for field, name in _NUMBERS.items():
+        arrays[name] = np.array([getattr(row, field, 0) for row in rows], np.int64)
+    for field, name in _TEXTS.items():
+        arrays |= strings_as(name, Strings.of(getattr(row, field, "") for row in rows))
+    return arrays

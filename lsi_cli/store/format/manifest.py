@@ -1,0 +1,67 @@
+"""The one small file that says which data files make up an index."""
+
+import json
+import re
+import zlib
+from pathlib import Path
+from typing import Any
+
+from lsi_cli.errors import DamagedIndexError, LsiError, MissingIndexError, NewerIndexError
+from lsi_cli.store.format.schema import FORMAT_VERSION
+
+MANIFEST = "lsi-manifest.json"
+LOCK = "lsi.lock"
+GITIGNORE, IGNORE_ALL = ".gitignore", b"# An lsi index holds a copy of your text.\n*\n"
+OUR_DATA = re.compile(r"[0-9a-f]{12,20}-([a-z]+\.(lsi|tmp)|[a-z_.]+\.npy)")
+"""The names of all other files that we write. No file with another name is ever removed."""
+
+Manifest = dict[str, Any]
+"""As the schema lays it out, or as format 1 did."""
+
+_SEAL = b', "crc32": '
+
+
+def encode_manifest(manifest: Manifest) -> bytes:
+    """JSON whose last key is the checksum of what it would be without that key."""
+    return _sealed(json.dumps(manifest).encode())
+
+
+def read_manifest(folder: Path) -> Manifest:
+    try:
+        data = (folder / MANIFEST).read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        raise MissingIndexError(
+            f"there is no index at {folder}. Build one with `lsi index FOLDER`."
+        ) from None
+    except OSError as error:
+        raise LsiError(f"cannot read the index at {folder}: {error.strerror}.") from None
+    try:
+        manifest: Manifest = json.loads(data)
+        # Later formats may be sealed in another way, so the version is read first.
+        if manifest["format"] > FORMAT_VERSION:
+            raise NewerIndexError(
+                f"the index at {folder} has format {manifest['format']}, and this lsi reads up to "
+                f"format {FORMAT_VERSION}. Upgrade lsi-cli."
+            )
+        if _sealed(data.rpartition(_SEAL)[0] + b"}") == data:
+            return manifest
+    except (ValueError, KeyError, TypeError):
+        pass
+    raise damaged(folder, f"{MANIFEST} is not as it was written")
+
+
+def data_files(manifest: Manifest) -> list[dict[str, Any]]:
+    """Each has a name, a size and a checksum."""
+    if manifest["format"] == 1:
+        return list(manifest["files"].values())
+    return list(filter(None, [*manifest["segments"], manifest["space"], manifest["controls"]]))
+
+
+def damaged(folder: Path, fault: str) -> DamagedIndexError:
+    return DamagedIndexError(
+        f"the index at {folder} is damaged: {fault}. Rebuild it with `lsi index SOURCE...`."
+    )
+
+
+def _sealed(content: bytes) -> bytes:
+    return b"%s%s%d}" % (content[:-1], _SEAL, zlib.crc32(content))

@@ -1,0 +1,175 @@
+"""Every name, type and shape that is stored. To change one takes a new format and a migration.
+
+An index is a manifest, a stack of segments from the oldest up, a space, and perhaps controls.
+Documents, columns, words and terms are numbered through the whole stack, deleted ones included.
+Only the top of the stack is ever merged, so the numbers that refer downwards stay true.
+"""
+
+from typing import NamedTuple
+
+FORMAT_VERSION = 2
+
+
+class Array(NamedTuple):
+    types: str  # the little-endian numpy types that it may have; the writer takes the narrowest
+    shape: str  # equal names in one file are equal numbers; "or 0" allows it to have no rows
+
+
+Schema = dict[str, Array]
+
+INT = "i4 i8"
+SMALL_INT = "i1 i2 i4 i8"
+TEXT_BLOCK_BYTES = 1 << 15
+
+
+def _strings(name: str, count: str) -> Schema:
+    """UTF-8, each followed by a NUL. String j is data[bounds[j] : bounds[j + 1] - 1]."""
+    return {f"{name}.data": Array("u1", name), f"{name}.bounds": Array(INT, f"{count}+1")}
+
+
+def _texts(name: str, count: str) -> Schema:
+    """Strings whose data is cut every TEXT_BLOCK_BYTES, and each block made one zstd frame."""
+    return {
+        f"{name}.frames": Array("u1", name),
+        f"{name}.frame_bounds": Array(INT, f"{name}.blocks+1"),
+        f"{name}.bounds": Array(INT, f"{count}+1"),
+    }
+
+
+def _packed(name: str, count: str, code: str, value: str) -> Schema:
+    """Narrow codes. The largest code stands for a value that is listed apart, with its place."""
+    return {
+        f"{name}.codes": Array(code, count),
+        f"{name}.places": Array(INT, f"{name}.exceptions"),
+        f"{name}.values": Array(value, f"{name}.exceptions"),
+    }
+
+
+def _postings(name: str) -> Schema:
+    """Term by term. A term's first gap is its first column, and each later one the step to it."""
+    return {
+        f"{name}.bounds": Array(INT, "terms+1"),
+        **_packed(f"{name}.gaps", f"{name}.entries", "u2", "i4"),
+        **_packed(f"{name}.counts", f"{name}.entries", "u1", "f4"),
+    }
+
+
+SEGMENT: Schema = {
+    # Files, by source and then name. A row overrides those with its key in older segments.
+    "files.sources": Array(INT, "files"),
+    **_strings("files.names", "files"),
+    "files.sizes": Array(INT, "files"),
+    "files.times": Array(INT, "files"),  # nanoseconds
+    "files.digests": Array(INT, "files"),  # the first eight bytes of the SHA-256
+    **_strings("files.formats", "files"),
+    **_strings("files.readers", "files"),
+    **_strings("files.prefixes", "files"),
+    **_strings("files.problems", "files"),
+    **_strings("files.removed", "files"),
+    "files.forgotten": Array("b1", "files"),  # the row only says that the file is gone
+    "files.document_bounds": Array(INT, "files+1"),  # documents before the first have no file
+    # Documents.
+    **_strings("documents.ids", "documents"),
+    "documents.id_order": Array("i4", "documents"),
+    **_texts("documents.texts", "documents"),
+    **_texts("documents.details", "documents"),  # JSON with "format" and "fields", or empty
+    "documents.titles": Array(SMALL_INT, "documents, 2"),  # a range of bytes in the text
+    "documents.lines": Array(SMALL_INT, "documents"),
+    "documents.layouts": Array("u1", "documents"),  # 0 record, 1 lines, 2 pages, 3 neither
+    # Passages. Without them, these have no rows and each document is one column.
+    "passages.bounds": Array(INT, "documents+1 or 0"),
+    "passages.spans": Array(SMALL_INT, "columns or 0, 2"),  # a range of bytes in the text
+    # Words, sorted by their form without accents. Their terms are rows of terms.texts, or -1.
+    **_strings("words.spellings", "words"),
+    "words.terms": Array("i4", "words"),
+    "words.compounds": Array("b1", "words"),
+    "words.counts": Array(INT, "words"),
+    "words.by_count": Array("i4", "words"),  # commonest first; a token is a place in this list
+    # Terms, sorted. In the first segment a term's number is its row, and none is stored.
+    **_strings("terms.texts", "terms"),
+    "terms.numbers": Array("i4", "terms or 0"),
+    "pairs.keys": Array("i8", "pairs"),  # first term * terms + second term; sorted
+    "pairs.terms": Array("i4", "pairs"),
+    # The forward index: each column's words in order.
+    "tokens.bounds": Array(INT, "columns+1"),
+    **_packed("tokens.words", "tokens", "u2", "i4"),
+    "tokens.amounts": Array("f4", "tokens or 0"),  # for a term-by-document table only
+    # The inverted index, of the whole columns and of their titles.
+    **_postings("postings"),
+    **_postings("titles"),
+    "columns.lengths": Array("f4", "columns"),  # the sum of the counts
+    "columns.peaks": Array("f4", "columns"),  # the largest count
+    "columns.title_lengths": Array("f4", "columns"),
+    # Coordinates in the space. A vector is its codes times its step, which is 1 if there is none.
+    "vectors.codes": Array("i1 f4", "columns, rank"),
+    "vectors.steps": Array("f4", "columns or 0"),
+    "vectors.lengths": Array("f4", "columns"),
+    "vectors.column_scales": Array("f4", "columns"),  # as they were when the vector was made
+    "vectors.column_norms": Array("f4", "columns"),
+    "vectors.folded": Array("b1", "columns"),
+    # What this segment deletes from older ones, by numbers through the whole stack; sorted.
+    "deleted.documents": Array(INT, "deleted documents"),
+    "deleted.columns": Array(INT, "deleted columns"),
+    "deleted.words": Array(INT, "deleted words"),
+    "deleted.word_counts": Array(INT, "deleted words"),  # the tokens that each word lost
+}
+
+SPACE: Schema = {
+    "terms": Array("i4", "rows"),  # of the first segment; sorted
+    "term_vectors": Array("f2 f4", "rows, rank"),  # f2 in a compact space, which leaves rows out
+    "term_weights": Array("f4", "rows"),
+    "singular_values": Array("f8", "rank"),
+    "next_singular_value": Array("f8", "1 or 0"),  # none for QR
+}
+
+CONTROLS: Schema = {
+    **_strings("synonyms", "synonym entries"),  # stems; sorted
+    **_strings("heads", "synonym entries"),
+    **_strings("keep_words", "kept entries"),  # stems; sorted
+    # As the user listed them, for another stemmer. A class has commas between its entries.
+    **_strings("listed.synonyms", "classes"),
+    **_strings("listed.keep_words", "listed entries"),
+}
+
+MANIFEST_KEYS = ("format", "header", "segments", "space", "controls", "crc32")
+FILE_KEYS = ("name", "size", "crc32", "arrays")  # an array is [type, shape, offset]
+HEADER_KEYS = (
+    "settings",
+    "query_defaults",  # by the keywords of a search, which are public
+    "language",
+    "stop_words",
+    "analyzer_version",
+    "stemmer_version",
+    "folded",
+    "updated",
+    "scales_are_current",
+    "home",
+    "sources",
+)
+SOURCE_KEYS = ("number", "path", "prefix", "settings")  # its settings where they differ
+SETTINGS_KEYS = (
+    "rank",
+    "max_error",
+    "factorizer",
+    "solver",
+    "format",
+    "encoding",
+    "language",
+    "weighting",
+    "stemmer",
+    "stopwords",
+    "id_field",
+    "title_field",
+    "text_field",
+    "header",
+    "include",
+    "exclude",
+    "hidden",
+    "gitignore",
+    "max_file_mb",
+    "passages",
+    "thesaurus",
+    "vocabulary",
+    "phrases",
+    "memory",
+)

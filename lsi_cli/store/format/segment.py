@@ -1,0 +1,144 @@
+"""One segment, deleted documents included, by its own numbers. A part is opened when it is used."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Ints, bisect_all, bounds_of, find_sorted, gather_runs
+from lsi_cli.matrix.vocabulary import STOPPED, Vocabulary
+from lsi_cli.store.document_store import DocumentStore
+from lsi_cli.store.format.array_file import Arrays, strings_in
+from lsi_cli.store.format.file_table import FileTable
+from lsi_cli.store.format.packed import Packed
+from lsi_cli.store.format.postings import StoredPostings
+from lsi_cli.store.format.texts import CompressedTexts
+from lsi_cli.store.format.vectors import Vectors
+from lsi_cli.text.tokens import Tokens
+
+
+class Deletions(NamedTuple):
+    """By numbers through the whole stack; ascending."""
+
+    documents: Ints
+    columns: Ints
+    words: Ints
+    word_counts: Ints  # per word: the tokens that it lost
+
+    @classmethod
+    def join(cls, several: "list[Deletions]") -> "Deletions":
+        documents, columns, words, counts = (
+            np.concatenate(parts, dtype=np.int64) for parts in zip(*several, strict=True)
+        )
+        order = np.argsort(words, kind="stable")
+        firsts = np.flatnonzero(np.diff(words[order], prepend=-1))
+        totals = np.add.reduceat(counts[order], firsts)
+        return cls(np.sort(documents), np.sort(columns), words[order][firsts], totals)
+
+
+class Segment:
+    def __init__(self, arrays: Arrays) -> None:
+        self.arrays = arrays
+        self.document_count = len(arrays["documents.lines"])
+        self.column_count = len(arrays["columns.lengths"])
+        self.word_count = len(arrays["words.terms"])
+
+    @cached_property
+    def files(self) -> FileTable:
+        return FileTable(self.arrays)
+
+    @cached_property
+    def documents(self) -> DocumentStore:
+        return DocumentStore(
+            ids=strings_in(self.arrays, "documents.ids"),
+            texts=CompressedTexts.named(self.arrays, "documents.texts"),
+            details=CompressedTexts.named(self.arrays, "documents.details"),
+            titles=self.arrays["documents.titles"],
+            lines=self.arrays["documents.lines"],
+            layouts=self.arrays["documents.layouts"],
+        )
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        return Vocabulary(
+            spellings=strings_in(self.arrays, "words.spellings"),
+            terms=strings_in(self.arrays, "terms.texts"),
+            word_terms=self.arrays["words.terms"],
+            compounds=self.arrays["words.compounds"],
+            pair_keys=self.arrays["pairs.keys"],
+            pair_terms=self.arrays["pairs.terms"],
+        )
+
+    @cached_property
+    def postings(self) -> StoredPostings:
+        return StoredPostings.named(self.arrays, "postings", self.column_count)
+
+    @cached_property
+    def titles(self) -> StoredPostings:
+        return StoredPostings.named(self.arrays, "titles", self.column_count)
+
+    @cached_property
+    def vectors(self) -> Vectors:
+        return Vectors.named(self.arrays)
+
+    @property
+    def deletions(self) -> Deletions:
+        return Deletions(
+            documents=self.arrays["deleted.documents"],
+            columns=self.arrays["deleted.columns"],
+            words=self.arrays["deleted.words"],
+            word_counts=self.arrays["deleted.word_counts"],
+        )
+
+    def find_documents(self, ids: list[str]) -> Ints:
+        return self.documents.ids.find_all(ids, self.arrays["documents.id_order"])
+
+    def first_columns(self, documents: Ints) -> Ints:
+        """A document's columns end where the next one's start."""
+        bounds = self.arrays["passages.bounds"]
+        return bounds[documents] if len(bounds) else documents
+
+    def owners(self, columns: Ints) -> Ints:
+        bounds = self.arrays["passages.bounds"]
+        return bisect_all(bounds, columns, "right") - 1 if len(bounds) else columns
+
+    def passage(self, column: int) -> slice:
+        """Its bytes in its document's text."""
+        spans = self.arrays["passages.spans"]
+        return slice(*spans[column].tolist()) if len(spans) else slice(0, None)
+
+    def token_counts(self, columns: Ints) -> Ints:
+        bounds = self.arrays["tokens.bounds"]
+        return bounds[columns + 1] - bounds[columns]
+
+    def tokens(self, columns: Ints, most: int | None = None) -> Tokens:
+        starts, lengths = self.arrays["tokens.bounds"][columns], self.token_counts(columns)
+        lengths = lengths if most is None else np.minimum(lengths, most)
+        places = Packed.named(self.arrays, "tokens.words").runs(starts, lengths)
+        amounts = self.arrays["tokens.amounts"]
+        amounts = gather_runs(amounts, starts, lengths) if len(amounts) else amounts
+        return Tokens(self.arrays["words.by_count"][places], bounds_of(lengths), amounts)
+
+    @cached_property
+    def term_end(self) -> int:
+        """One more than the greatest number of a term here."""
+        numbers = self.arrays["terms.numbers"]
+        return int(numbers.max()) + 1 if len(numbers) else len(self.vocabulary.terms)
+
+    def term_numbers(self, rows: Ints) -> Ints:
+        """From this segment's rows to numbers through the stack. STOPPED stays as it is."""
+        numbers = self.arrays["terms.numbers"]
+        return np.where(rows == STOPPED, STOPPED, numbers[rows]) if len(numbers) else rows
+
+    def term_rows(self, terms: Ints) -> Ints:
+        """The other way, with -1 for a term that is not here."""
+        if not len(self.arrays["terms.numbers"]):
+            return np.where(terms < self.term_end, terms, -1)
+        ascending, rows = self._by_number
+        places = find_sorted(ascending, terms)
+        return np.where(places < 0, -1, rows[places])
+
+    @cached_property
+    def _by_number(self) -> tuple[Ints, Ints]:
+        rows = np.argsort(self.arrays["terms.numbers"])
+        return self.arrays["terms.numbers"][rows], rows

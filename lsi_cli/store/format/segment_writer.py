@@ -1,0 +1,108 @@
+"""Encode a new segment as the arrays that the schema names."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Ints
+from lsi_cli.matrix.counts import ColumnSizes, Postings, in_runs_of_rows
+from lsi_cli.matrix.vocabulary import Vocabulary
+from lsi_cli.spill import BoundsWriter, SpillStore
+from lsi_cli.store.document_store import DocumentStore
+from lsi_cli.store.format.array_file import Arrays, strings_as
+from lsi_cli.store.format.file_table import FileRows, encode_files
+from lsi_cli.store.format.packed import PackedWriter
+from lsi_cli.store.format.postings import encode_postings
+from lsi_cli.store.format.segment import Deletions
+from lsi_cli.store.format.texts import CompressedTexts
+from lsi_cli.text.tokens import Tokens
+
+
+class Draft(NamedTuple):
+    """A segment but for its place in the stack and its vectors. Lists go by blocks of columns."""
+
+    files: FileRows  # sorted
+    homes: Ints  # per document: its place among `files`, or NO_FILE; ascending
+    documents: DocumentStore
+    column_bounds: Ints
+    spans: Ints  # of the passages
+    vocabulary: Vocabulary
+    word_counts: Ints
+    tokens: list[Tokens]
+    postings: list[Postings]
+    titles: list[Postings]
+
+    @property
+    def width(self) -> int:
+        return int(self.column_bounds[-1])
+
+    def frequencies(self) -> Ints:
+        total = np.zeros(len(self.vocabulary.terms), np.int64)
+        for block in self.postings:
+            total += block.frequencies()
+        return total
+
+
+def encode_segment(
+    draft: Draft, term_numbers: Ints, deletions: Deletions, step: int, spill: SpillStore
+) -> Arrays:
+    """All but the vectors. About `step` entries of the postings are in memory at a time."""
+    vocabulary, in_passages = draft.vocabulary, bool(len(draft.spans))
+    sizes, title_sizes = (
+        [ColumnSizes.of(block.columns, block.counts, block.width) for block in spill.in_turn(own)]
+        for own in (draft.postings, draft.titles)
+    )
+    return {
+        **encode_files(draft.files, draft.homes),
+        **_documents(draft.documents),
+        "passages.bounds": draft.column_bounds[: None if in_passages else 0],
+        "passages.spans": draft.spans,
+        **strings_as("words.spellings", vocabulary.spellings),
+        "words.terms": vocabulary.word_terms,
+        "words.compounds": vocabulary.compounds,
+        "words.counts": draft.word_counts,
+        **strings_as("terms.texts", vocabulary.terms),
+        "terms.numbers": term_numbers,
+        "pairs.keys": vocabulary.pair_keys,
+        "pairs.terms": vocabulary.pair_terms,
+        **_tokens(draft.tokens, draft.word_counts, spill),
+        **encode_postings("postings", in_runs_of_rows(draft.postings, step, spill), spill),
+        **encode_postings("titles", in_runs_of_rows(draft.titles, step, spill), spill),
+        "columns.lengths": np.concatenate([own.lengths for own in sizes]),
+        "columns.peaks": np.concatenate([own.peaks for own in sizes]),
+        "columns.title_lengths": np.concatenate([own.lengths for own in title_sizes]),
+        "deleted.documents": deletions.documents,
+        "deleted.columns": deletions.columns,
+        "deleted.words": deletions.words,
+        "deleted.word_counts": deletions.word_counts,
+    }
+
+
+def _documents(documents: DocumentStore) -> Arrays:
+    assert isinstance(documents.texts, CompressedTexts)
+    assert isinstance(documents.details, CompressedTexts)
+    return {
+        **strings_as("documents.ids", documents.ids),
+        "documents.id_order": documents.ids.sorted_order(),
+        **documents.texts.as_arrays("documents.texts"),
+        **documents.details.as_arrays("documents.details"),
+        "documents.titles": documents.titles,
+        "documents.lines": documents.lines,
+        "documents.layouts": documents.layouts,
+    }
+
+
+def _tokens(blocks: list[Tokens], word_counts: Ints, spill: SpillStore) -> Arrays:
+    by_count = np.argsort(-word_counts, kind="stable").astype(np.int32)
+    places = np.empty_like(by_count)
+    places[by_count] = np.arange(len(by_count))
+    words, bounds = PackedWriter(spill, "u2", "i4"), BoundsWriter(spill)
+    for block in spill.in_turn(blocks):
+        words.append(places[block.words])
+        bounds.append(block.bounds)
+    return {
+        "words.by_count": by_count,
+        "tokens.bounds": bounds.finish(),
+        **words.finish("tokens.words"),
+        "tokens.amounts": spill.join(block.amounts for block in blocks),
+    }

@@ -1,0 +1,109 @@
+"""Strings compressed in small blocks, so that showing one unpacks little else."""
+
+import sys
+from typing import Protocol, Self
+
+import numpy as np
+
+from lsi_cli.arrays import Ints, Strings, bounds_of, bundle, distinct, gather_runs, ranges
+from lsi_cli.errors import DamagedIndexError
+from lsi_cli.spill import BoundsWriter, SpillStore
+from lsi_cli.store.format.array_file import Arrays
+from lsi_cli.store.format.mapping import Bytes
+from lsi_cli.store.format.schema import TEXT_BLOCK_BYTES
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
+LEVEL = 3  # zstd's default: the next levels take twice the time to save a twentieth
+BLOCKS_PER_THREAD = 64
+
+
+class Texts(Protocol):
+    def take(self, rows: Ints) -> Strings: ...
+    def sizes(self) -> Ints: ...
+
+
+@bundle
+class CompressedTexts:
+    frames: Bytes
+    frame_bounds: Ints
+    bounds: Ints  # of the strings, when unpacked
+
+    @classmethod
+    def named(cls, arrays: Arrays, name: str) -> Self:
+        return cls(*(arrays[f"{name}.{part}"] for part in ("frames", "frame_bounds", "bounds")))
+
+    def as_arrays(self, name: str) -> Arrays:
+        return {
+            f"{name}.frames": self.frames,
+            f"{name}.frame_bounds": self.frame_bounds,
+            f"{name}.bounds": self.bounds,
+        }
+
+    def sizes(self) -> Ints:
+        return np.diff(self.bounds) - 1
+
+    def take(self, rows: Ints) -> Strings:
+        starts, ends = self.bounds[rows].astype(np.int64), self.bounds[rows + 1].astype(np.int64)
+        firsts, offsets = np.divmod(starts, TEXT_BLOCK_BYTES)
+        blocks = distinct(ranges(firsts, (ends - 1) // TEXT_BLOCK_BYTES + 1 - firsts))
+        data = np.frombuffer(b"".join(map(self._unpacked, blocks.tolist())), np.uint8)
+        places = np.searchsorted(blocks, firsts) * TEXT_BLOCK_BYTES + offsets
+        return Strings(gather_runs(data, places, ends - starts), bounds_of(ends - starts))
+
+    def _unpacked(self, block: int) -> bytes:
+        try:
+            return zstd.decompress(self.frames[slice(*self.frame_bounds[block : block + 2])].data)
+        except zstd.ZstdError:
+            raise DamagedIndexError(
+                "the index is damaged: some of its text does not match its checksum. "
+                "Rebuild it with `lsi index SOURCE...`."
+            ) from None
+
+
+class TextsWriter:
+    def __init__(self, spill: SpillStore) -> None:
+        self._frames, self._rest = spill.writer(np.empty(0, np.uint8)), b""
+        self._frame_bounds, self._bounds = BoundsWriter(spill), BoundsWriter(spill)
+
+    def append(self, strings: Strings) -> None:
+        self._bounds.append(strings.bounds)
+        data = memoryview(self._rest + strings.data.tobytes())
+        whole = len(data) - len(data) % TEXT_BLOCK_BYTES
+        self._write(data[:whole])
+        self._rest = bytes(data[whole:])
+
+    def finish(self) -> CompressedTexts:
+        self._write(memoryview(self._rest))
+        return CompressedTexts(
+            self._frames.finish(), self._frame_bounds.finish(), self._bounds.finish()
+        )
+
+    def _write(self, data: memoryview) -> None:
+        share = BLOCKS_PER_THREAD * TEXT_BLOCK_BYTES
+        if len(data) <= share:
+            frames = _compress(data)
+        else:  # zstd lets go of the GIL
+            from concurrent.futures import ThreadPoolExecutor
+
+            from lsi_cli.machine import available_cores
+
+            shares = (data[start : start + share] for start in range(0, len(data), share))
+            with ThreadPoolExecutor(available_cores()) as threads:
+                frames = [frame for some in threads.map(_compress, shares) for frame in some]
+        self._frames.append(np.frombuffer(b"".join(frames), np.uint8))
+        self._frame_bounds.append(bounds_of(np.array(list(map(len, frames)), np.int64)))
+
+
+def _compress(data: memoryview) -> list[bytes]:
+    parameter = zstd.CompressionParameter
+    packer = zstd.ZstdCompressor(
+        options={parameter.compression_level: LEVEL, parameter.checksum_flag: 1}
+    )
+    return [
+        packer.compress(data[start : start + TEXT_BLOCK_BYTES], packer.FLUSH_FRAME)
+        for start in range(0, len(data), TEXT_BLOCK_BYTES)
+    ]

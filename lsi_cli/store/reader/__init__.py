@@ -1,0 +1,70 @@
+"""The one way to read an index. It hides files, segments, deletions and encodings.
+
+Documents, and the matrix's columns, are numbered from 0 without gaps. Terms keep their numbers
+through updates, so a term that only deleted documents had is a gap.
+"""
+
+from copy import copy
+from functools import cached_property
+from pathlib import Path
+
+from lsi_cli.factor.space import Space
+from lsi_cli.matrix.controls import Controls, WordLists
+from lsi_cli.matrix.weighting import Weighting
+from lsi_cli.store.format.schema import FORMAT_VERSION
+from lsi_cli.store.format.stack import open_stack
+from lsi_cli.store.format.stored_controls import decode_controls, decode_word_lists
+from lsi_cli.store.metadata import decode_metadata
+from lsi_cli.store.reader.documents import DocumentReader
+from lsi_cli.store.reader.lexicon import Lexicon
+from lsi_cli.store.reader.listing import FileReader
+from lsi_cli.store.reader.matrix import MatrixReader
+from lsi_cli.store.reader.reduced import SpaceReader
+from lsi_cli.store.reader.weights import WeightReader
+
+
+class IndexReader:
+    """One version of an index. It never changes, so threads may share it."""
+
+    def __init__(self, folder: Path) -> None:
+        stack = self._stack = open_stack(folder)
+        self.folder, self.metadata = folder, decode_metadata(stack.header, folder)
+        self.settings, self.analyzer = self.metadata.settings, self.metadata.analyzer
+        self.files, self.documents = FileReader(stack, self.metadata.sources), DocumentReader(stack)
+        self.lexicon, self.matrix = Lexicon(stack), MatrixReader(stack)
+        weighting = Weighting.parse(self.settings.weighting)
+        current = stack if self.metadata.scales_are_current else None
+        self.weights = WeightReader(self.matrix, weighting, current)
+        self.space = SpaceReader.stored(stack, self.matrix, self.weights)
+
+    @property
+    def is_old_format(self) -> bool:
+        """Such an index is read where it lies, and the next write migrates it."""
+        return bool(self._stack.manifest["format"] < FORMAT_VERSION)
+
+    @property
+    def segment_count(self) -> int:
+        return len(self._stack.segments)
+
+    @property
+    def size_bytes(self) -> int:
+        return sum(len(file.content) for file in self._stack.files)
+
+    @cached_property
+    def controls(self) -> Controls:
+        return decode_controls(self._stack.controls)
+
+    @property
+    def word_lists(self) -> WordLists:
+        return decode_word_lists(self._stack.controls)
+
+    def with_weighting(self, weighting: Weighting) -> "IndexReader":
+        """The same counts under other weights. The space is still that of the old ones."""
+        other = copy(self)
+        other.weights = WeightReader(self.matrix, weighting, None)
+        return other
+
+    def with_space(self, space: Space) -> "IndexReader":
+        other = copy(self)
+        other.space = SpaceReader.in_memory(space, self.matrix, self.weights)
+        return other

@@ -1,0 +1,142 @@
+"""The live documents: their ids, texts and files, and which columns of the matrix each one is."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Ints, bounds_of, distinct, ranges
+from lsi_cli.sources.catalog import NO_FILE, FileKey
+from lsi_cli.sources.document_table import DocumentTable
+from lsi_cli.store.format.stack import Stack
+
+FEW_FILES = 50
+"""So many files are looked up by bisection; more, by reading the whole list."""
+
+
+class Homes(NamedTuple):
+    """The files of some documents."""
+
+    files: list[FileKey]  # sorted
+    places: Ints  # per document: its file's place among those, or NO_FILE
+
+    def of(self, position: int) -> FileKey | None:
+        return None if self.places[position] == NO_FILE else self.files[self.places[position]]
+
+
+class DocumentReader:
+    def __init__(self, stack: Stack) -> None:
+        self._segments, self._documents, self._columns = (
+            stack.segments,
+            stack.documents,
+            stack.columns,
+        )
+
+    def __len__(self) -> int:
+        return len(self._documents)
+
+    @property
+    def in_passages(self) -> bool:
+        """Whether any document is more than one column."""
+        return len(self._columns) > len(self)
+
+    def ids(self, documents: Ints | None = None) -> list[str]:
+        """By default, of all."""
+        documents = np.arange(len(self)) if documents is None else documents
+        ids: list[str] = self._documents.gather(
+            documents,
+            lambda n, rows: np.array(self._segments[n].documents.ids.take(rows).tolist(), object),
+        ).tolist()
+        return ids
+
+    def find(self, ids: list[str]) -> Ints:
+        """The document with each id, or -1."""
+        found = np.full(len(ids), -1)
+        for segment, start in zip(self._segments, self._documents.starts, strict=False):
+            rows = segment.find_documents(ids)
+            here = np.flatnonzero(rows >= 0)
+            found[here] = np.maximum(found[here], self._documents.live(rows[here] + start))
+        return found
+
+    def table(self, documents: Ints) -> DocumentTable:
+        """All that is stored of them."""
+        pieces = list(self._documents.split(documents))
+        tables = [self._segments[number].documents.take(rows) for number, _, rows in pieces]
+        order = np.concatenate([np.arange(len(documents))[own] for _, own, _ in pieces])
+        return DocumentTable.join(tables).take(np.argsort(order))
+
+    def lines(self, documents: Ints) -> Ints:
+        return self._documents.gather(
+            documents, lambda n, rows: self._segments[n].documents.lines[rows].astype(np.int64)
+        )
+
+    def sizes(self, documents: Ints) -> Ints:
+        """The bytes of each one's text."""
+        return self._documents.gather(
+            documents, lambda n, rows: self._segments[n].documents.texts.sizes()[rows]
+        )
+
+    def homes(self, documents: Ints) -> Homes:
+        pieces = []
+        for number, own, rows in self._documents.split(documents):
+            table = self._segments[number].files
+            file_rows = table.of_documents(rows)
+            used = distinct(file_rows[file_rows != NO_FILE])
+            pieces.append((own, table.keys(used), np.searchsorted(used, file_rows, "right")))
+        files = sorted({key for _, keys, _ in pieces for key in keys})
+        ranks = {key: rank for rank, key in enumerate(files)}
+        places = np.empty(len(documents), np.int64)
+        for own, keys, after in pieces:
+            places[own] = np.array([NO_FILE, *map(ranks.__getitem__, keys)])[after]
+        return Homes(files, places)
+
+    def of_files(self, files: list[FileKey]) -> Ints:
+        """Their documents, ascending."""
+        wanted, stored = set(files), []
+        for segment, start in zip(self._segments, self._documents.starts, strict=False):
+            table = segment.files
+            if len(wanted) <= FEW_FILES:
+                rows = np.concatenate([np.empty(0, np.int64), *map(table.named, sorted(wanted))])
+            else:
+                rows = np.flatnonzero([key in wanted for key in table.keys(np.arange(len(table)))])
+            firsts = table.document_bounds[rows]
+            stored.append(start + ranges(firsts, table.document_bounds[rows + 1] - firsts))
+        live = self._documents.live(np.concatenate(stored))
+        return live[live >= 0]
+
+    def fresh_order(self, documents: Ints) -> Ints:
+        """Keys that sort them as a fresh build would number them."""
+        if len(self._segments) == 1:
+            return documents
+        places = self.homes(documents).places
+        lines = self.lines(documents) * (places != NO_FILE)
+        return np.argsort(np.lexsort((documents, lines, places)))
+
+    def owners(self, columns: Ints) -> Ints:
+        """The document of each column."""
+        if not self.in_passages:
+            return columns
+        starts = self._documents.starts
+        stored = self._columns.gather(
+            columns, lambda n, rows: self._segments[n].owners(rows) + starts[n]
+        )
+        return self._documents.live(stored)
+
+    def columns_of(self, documents: Ints) -> tuple[Ints, Ints]:
+        """Their columns, document after document, and each one's bounds among those."""
+        if not self.in_passages:
+            return documents, np.arange(len(documents) + 1)
+        firsts, ends = (
+            self._documents.gather(
+                documents,
+                lambda n, rows, step=step: (  # type: ignore[misc]
+                    self._segments[n].first_columns(rows + step) + self._columns.starts[n]
+                ),
+            )
+            for step in (0, 1)
+        )
+        return ranges(self._columns.live(firsts), ends - firsts), bounds_of(ends - firsts)
+
+    def passage(self, column: int) -> slice:
+        """The bytes of its document's text that a column stands for."""
+        ((number, _, rows),) = self._columns.split(np.array([column]))
+        return self._segments[number].passage(int(rows[0]))

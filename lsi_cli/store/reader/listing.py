@@ -1,0 +1,50 @@
+"""What the index remembers of each file. The newest segment that lists one has the last word."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from lsi_cli.arrays import Ints
+from lsi_cli.sources.catalog import FileKey, FileRow, Source
+from lsi_cli.store.format.file_table import FileRows, FileTable
+from lsi_cli.store.format.stack import Stack
+
+
+class FileReader:
+    def __init__(self, stack: Stack, sources: dict[int, Source]) -> None:
+        self._segments, self._sources = stack.segments, sources
+
+    def get(self, key: FileKey) -> FileRow | None:
+        return self._rows(lambda table: table.named(key)).get(key)
+
+    def __getitem__(self, key: FileKey) -> FileRow:
+        return self._rows(lambda table: table.named(key))[key]
+
+    def all(self) -> dict[FileKey, FileRow]:
+        return self._rows(lambda table: np.arange(len(table)))
+
+    def under(self, source: int, name: str) -> dict[FileKey, FileRow]:
+        """The file of this name, or those in this folder. "" is the whole source."""
+        return self._rows(lambda table: table.under(source, name))
+
+    def at(self, path: Path) -> dict[FileKey, FileRow]:
+        """The file at an absolute path, or those in that folder, whichever sources they are of."""
+        names = ((number, source.name_of(path)) for number, source in self._sources.items())
+        return {
+            key: row
+            for number, name in names
+            if name is not None
+            for key, row in self.under(number, name).items()
+        }
+
+    def skipped(self) -> list[FileRow]:
+        if len(self._segments) == 1:
+            return list(self._rows(FileTable.with_problems).values())
+        return [row for _, row in sorted(self.all().items()) if row.problem]
+
+    def _rows(self, choose: Callable[[FileTable], Ints]) -> dict[FileKey, FileRow]:
+        rows: FileRows = {}
+        for segment in self._segments:
+            rows |= segment.files.take(choose(segment.files))
+        return {key: row for key, row in rows.items() if row}

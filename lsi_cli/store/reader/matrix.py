@@ -1,0 +1,135 @@
+"""The live counts: by term from the inverted index, and by column from the forward index."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Floats, Ints, bounds_of, gather_runs
+from lsi_cli.matrix.counts import ColumnSizes, Entries, Postings, count_entries, side_by_side
+from lsi_cli.store.format.postings import StoredPostings
+from lsi_cli.store.format.segment import Segment
+from lsi_cli.store.format.stack import Stack
+
+
+class TokenStream(NamedTuple):
+    """The words of some columns in order, stop words included."""
+
+    words: Ints  # per token: its word's number in the lexicon
+    terms: Ints  # per token: its term, or STOPPED
+    bounds: Ints  # the j-th column's tokens are bounds[j]:bounds[j + 1]
+
+
+class MatrixReader:
+    def __init__(self, stack: Stack) -> None:
+        self._stack, self._segments, self._columns = stack, stack.segments, stack.columns
+        self.width = len(stack.columns)
+
+    @cached_property
+    def term_end(self) -> int:
+        """One more than the greatest number of a term."""
+        return max(segment.term_end for segment in self._segments)
+
+    def postings(self, terms: Ints) -> Postings:
+        """A row for each of `terms`."""
+        return self._rows(terms, lambda segment: segment.postings)
+
+    def title_postings(self, terms: Ints) -> Postings:
+        """The counts within the titles alone."""
+        return self._rows(terms, lambda segment: segment.titles)
+
+    def frequencies(self, terms: Ints) -> Ints:
+        """In how many live columns each of `terms` occurs."""
+        if len(self._columns.deleted):
+            return self.postings(terms).frequencies()
+        return self._stored_frequencies(terms)
+
+    @cached_property
+    def all_frequencies(self) -> Ints:
+        """By every number of a term."""
+        return self.frequencies(np.arange(self.term_end))
+
+    @cached_property
+    def largest_frequency(self) -> int:
+        stored = self._stored_frequencies(np.arange(self.term_end))
+        contenders = np.flatnonzero(stored >= stored.max(initial=0) - len(self._columns.deleted))
+        return int(self.frequencies(contenders).max(initial=0))
+
+    @cached_property
+    def terms(self) -> Ints:
+        """All the live ones, ascending."""
+        return np.flatnonzero(self.all_frequencies)
+
+    @cached_property
+    def whole(self) -> Postings:
+        """A row for each of `terms`."""
+        return self.postings(self.terms)
+
+    @cached_property
+    def sizes(self) -> ColumnSizes:
+        return ColumnSizes(self.lengths, self._per_column("columns.peaks"))
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """The sum of each column's counts."""
+        return self._per_column("columns.lengths")
+
+    @cached_property
+    def total_length(self) -> float:
+        return float(self.lengths.sum(dtype=float))
+
+    @cached_property
+    def title_lengths(self) -> Floats:
+        return self._per_column("columns.title_lengths")
+
+    def token_counts(self, columns: Ints) -> Ints:
+        return self._columns.gather(columns, lambda n, rows: self._segments[n].token_counts(rows))
+
+    def tokens(self, columns: Ints, most: int | None = None) -> TokenStream:
+        """Of each column all its tokens, or at `most` so many."""
+        words, terms, lengths, order = [], [], [], []
+        for number, own, rows in self._columns.split(columns):
+            segment = self._segments[number]
+            tokens = segment.tokens(rows, most)
+            words.append(tokens.words + int(self._stack.words.starts[number]))
+            terms.append(segment.term_numbers(segment.vocabulary.word_terms[tokens.words]))
+            lengths.append(np.diff(tokens.bounds))
+            order.append(np.arange(len(columns))[own])
+        if len(words) == 1:
+            return TokenStream(words[0], terms[0], bounds_of(lengths[0]))
+        bounds, back = bounds_of(np.concatenate(lengths)), np.argsort(np.concatenate(order))
+        runs = bounds[back], np.diff(bounds)[back]
+        joined = (gather_runs(np.concatenate(pieces), *runs) for pieces in (words, terms))
+        return TokenStream(next(joined), next(joined), bounds_of(runs[1]))
+
+    def entries(self, columns: Ints) -> Entries:
+        """The nonzeros of these columns, which are given by their places in `columns`."""
+        pieces = []
+        for number, own, rows in self._columns.split(columns):
+            segment = self._segments[number]
+            terms, places, counts = count_entries(segment.tokens(rows), segment.vocabulary)
+            pieces.append(
+                (segment.term_numbers(terms), np.arange(len(columns))[own][places], counts)
+            )
+        terms, places, counts = map(np.concatenate, zip(*pieces, strict=True))
+        order = np.lexsort((places, terms))
+        return Entries(terms[order].astype(np.int64), places[order], counts[order])
+
+    def _rows(self, terms: Ints, part: Callable[[Segment], StoredPostings]) -> Postings:
+        blocks = [part(segment).take(segment.term_rows(terms)) for segment in self._segments]
+        postings = side_by_side(blocks) if blocks[1:] else blocks[0]
+        if not len(self._columns.deleted):
+            return postings
+        live = self._columns.live(postings.columns).astype(np.int32, copy=False)
+        return replace(postings, columns=live, width=self.width).where(live >= 0)
+
+    def _stored_frequencies(self, terms: Ints) -> Ints:
+        total = np.zeros(len(terms), np.int64)
+        for segment in self._segments:
+            total += segment.postings.frequencies(segment.term_rows(terms))
+        return total
+
+    def _per_column(self, name: str) -> Floats:
+        return self._columns.join([segment.arrays[name] for segment in self._segments])

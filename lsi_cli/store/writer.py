@@ -1,0 +1,165 @@
+"""The one way to change an index: put a new segment on top of those that are kept."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Ints, bounds_of, slices
+from lsi_cli.factor.space import Coordinates, Space
+from lsi_cli.matrix.controls import Controls, WordLists
+from lsi_cli.store.format import schema
+from lsi_cli.store.format.commit import Transaction, transaction
+from lsi_cli.store.format.file_table import FileRows
+from lsi_cli.store.format.scratch import Scratch
+from lsi_cli.store.format.segment import Deletions
+from lsi_cli.store.format.segment_writer import Draft, encode_segment
+from lsi_cli.store.format.stored_controls import encode_controls
+from lsi_cli.store.format.vectors import compacted, encode_basis, encode_vectors, is_large
+from lsi_cli.store.metadata import Metadata, encode_metadata
+from lsi_cli.store.reader import IndexReader
+
+__all__ = ["Draft", "FileRows", "IndexWriter", "SegmentSize", "Top", "segment_sizes", "writing"]
+
+ROW_BYTES = 200
+"""What a document, a file or a deletion costs a merge, as bytes of text."""
+
+
+class SegmentSize(NamedTuple):
+    """In bytes of text."""
+
+    live: int
+    deleted: int
+
+
+def segment_sizes(reader: IndexReader, leaving: Ints) -> list[SegmentSize]:
+    """From the oldest segment up, as they would be once these documents are deleted too."""
+    stack, sizes = reader._stack, []
+    deleted = np.concatenate([stack.documents.deleted, stack.documents.stored(leaving)])
+    for segment, start in zip(stack.segments, stack.documents.starts, strict=False):
+        rows = deleted[(deleted >= start) & (deleted < start + segment.document_count)] - start
+        texts = segment.documents.texts.sizes()
+        others = len(texts) + len(segment.files) + len(segment.deletions.documents)
+        dead = int(texts[rows].sum()) + ROW_BYTES * len(rows)
+        sizes.append(SegmentSize(int(texts.sum()) + ROW_BYTES * others - dead, dead))
+    return sizes
+
+
+class Top:
+    """The segments above the first `kept`, which a write merges into its own."""
+
+    def __init__(self, reader: IndexReader, kept: int) -> None:
+        self.reader, self.kept, self._stack = reader, kept, reader._stack
+        self._segments = self._stack.segments[kept:]
+
+    def verify(self) -> None:
+        """Else damage would be copied under new checksums."""
+        for file in self._stack.files[self.kept : len(self._stack.segments) if self.kept else None]:
+            file.verify()
+
+    def release(self) -> None:
+        """Let go of the pages that have been read."""
+        for file in self._stack.files:
+            file.release()
+
+    def documents(self) -> Ints:
+        """The live ones."""
+        numbering = self._stack.documents
+        return np.arange(numbering.live_before(numbering.starts[[self.kept]])[0], len(numbering))
+
+    def files(self) -> FileRows:
+        rows: FileRows = {}
+        for segment in self._segments:
+            rows |= segment.files.take(np.arange(len(segment.files)))
+        return rows
+
+    def term_numbers(self, present: Ints) -> Ints:
+        """For terms with these numbers at present, or -1: those that they have from now on."""
+        end = max(segment.term_end for segment in self._stack.segments[: self.kept])
+        is_new = (present < 0) | (present >= end)
+        return np.where(is_new, end - 1 + np.cumsum(is_new), present)
+
+    def deletions(self, leaving: Ints, step: int) -> Deletions:
+        """All that these segments, and the documents that are `leaving`, take from those below."""
+        stack, matrix, none = self._stack, self.reader.matrix, np.empty(0, np.int64)
+        columns, _ = self.reader.documents.columns_of(leaving)
+        several = [segment.deletions for segment in self._segments]
+        stored = stack.documents.stored(leaving), stack.columns.stored(columns)
+        several.append(Deletions(*stored, none, none))
+        for first, end in slices(bounds_of(matrix.token_counts(columns)), step):
+            lost = np.unique(matrix.tokens(columns[first:end]).words, return_counts=True)
+            several.append(Deletions(none, none, *lost))
+        documents, columns, words, counts = Deletions.join(several)
+        below = words < stack.words.starts[self.kept]
+        return Deletions(
+            documents[documents < stack.documents.starts[self.kept]],
+            columns[columns < stack.columns.starts[self.kept]],
+            words[below],
+            counts[below],
+        )
+
+
+class IndexWriter:
+    def __init__(self, transaction: Transaction) -> None:
+        self._transaction, self.spill = transaction, Scratch(transaction)
+        self.step = 1 << 22  # how many tokens or entries to work on at a time
+
+    def replace_all(
+        self, metadata: Metadata, draft: Draft, space: Space, controls: Controls, lists: WordLists
+    ) -> None:
+        """Commit an index of this one segment."""
+        basis, coordinates = space
+        if basis.compact or (is_large(basis, draft.width) and metadata.settings.solver != "exact"):
+            basis = compacted(basis, draft.frequencies())
+        none, write, release = np.empty(0, np.int64), self._transaction.write, self.spill.release
+        deletions = Deletions(none, none, none, none)
+        files: dict[str, object] = {
+            "segments": [self._segment(draft, none, deletions, coordinates, basis.compact)],
+            "space": write("space", encode_basis(basis), schema.SPACE, release),
+            "controls": None,
+        }
+        if controls:
+            arrays = encode_controls(controls, lists)
+            files["controls"] = write("controls", arrays, schema.CONTROLS, release)
+        self._commit(metadata, files)
+
+    def replace_top(
+        self,
+        metadata: Metadata,
+        top: Top,
+        draft: Draft,
+        present_terms: Ints,
+        coordinates: Coordinates,
+        leaving: Ints,
+    ) -> None:
+        """Commit the segments below `top`, less the documents that are `leaving`, and this one."""
+        old = top.reader._stack.manifest
+        numbers, deletions = top.term_numbers(present_terms), top.deletions(leaving, self.step)
+        compact = top.reader.space.basis.compact
+        segment = self._segment(draft, numbers, deletions, coordinates, compact)
+        segments = [*old["segments"][: top.kept], segment]
+        self._commit(
+            metadata, {"segments": segments, "space": old["space"], "controls": old["controls"]}
+        )
+
+    def _segment(
+        self, draft: Draft, numbers: Ints, gone: Deletions, coordinates: Coordinates, compact: bool
+    ) -> dict[str, object]:
+        arrays = {
+            **encode_segment(draft, numbers, gone, self.step, self.spill),
+            **encode_vectors(coordinates, compact, self.spill),
+        }
+        return self._transaction.write("segment", arrays, schema.SEGMENT, self.spill.release)
+
+    def _commit(self, metadata: Metadata, files: dict[str, object]) -> None:
+        header = encode_metadata(metadata, self._transaction.folder)
+        self._transaction.commit({"format": schema.FORMAT_VERSION, "header": header, **files})
+
+
+@contextmanager
+def writing(folder: Path) -> Iterator[IndexWriter]:
+    """Be the only writer of the index in this folder."""
+    with transaction(folder) as own:
+        yield IndexWriter(own)

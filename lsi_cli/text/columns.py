@@ -1,0 +1,48 @@
+"""From documents' texts to the tokens of their columns in the matrix: one, or one a passage."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Ints, Strings, bounds_of, decode, encode
+from lsi_cli.text.analyzer import Scanner
+from lsi_cli.text.passages import passages
+from lsi_cli.text.tokens import Tokens
+
+
+class Tokenized(NamedTuple):
+    spellings: Strings
+    tokens: Tokens  # a text for each column
+    title_tokens: Tokens  # likewise, of the titles alone
+    column_bounds: Ints  # document j's columns are column_bounds[j]:column_bounds[j + 1]
+    spans: Ints  # columns x 2: a passage's range of bytes in its document; no rows without passages
+
+
+class Tokenizer(NamedTuple):
+    scan: Scanner
+    in_passages: bool
+
+    def __call__(self, texts: Strings, titles: Ints) -> Tokenized:
+        """`titles` is documents x 2: the range of bytes that is each one's title."""
+        bounds: Ints = np.arange(len(texts) + 1)
+        spans: Ints = np.empty((0, 2), np.int64)
+        if self.in_passages:
+            texts, bounds, spans = _cut_up(texts, titles[:, 1])
+            titles, of_documents = np.zeros_like(spans), titles
+            titles[bounds[:-1]] = of_documents
+        scanned = self.scan(texts)
+        return Tokenized(scanned.spellings, scanned.tokens, scanned.between(titles), bounds, spans)
+
+
+def _cut_up(texts: Strings, title_ends: Ints) -> tuple[Strings, Ints, Ints]:
+    pieces, counts, spans = [], [], []
+    for row, text in enumerate(texts.tolist()):
+        own = list(passages(text, len(decode(texts.view(row)[: title_ends[row]].tobytes()))))
+        character = byte = 0
+        for start, end in own:
+            character, byte = start, byte + len(encode(text[character:start]))
+            pieces.append(text[start:end])
+            spans.append((byte, byte + len(encode(pieces[-1]))))
+        counts.append(len(own))
+    bounds = bounds_of(np.array(counts, np.int64))
+    return Strings.of(pieces), bounds, np.array(spans, np.int64).reshape(-1, 2)
