@@ -1,52 +1,23 @@
 """The table of formats, and how a file's format is recognised."""
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
-
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers import (
-    html,
-    jsonl,
-    mail,
-    matrix,
-    office,
-    pdf,
-    plain,
-    smart,
-    tables,
-    trec,
-)
-from lsi_cli.sources.records import Layout, Record
-
-
-class Format(NamedTuple):
-    read: Callable[[SourceFile], Iterator[Record]]
-    layout: Layout
-    suffixes: str = ""
-    recognise: Callable[[SourceFile], bool] = lambda file: False
-    only_named: bool = False  # met inside a folder, such a file is one text document
-    fragile: bool = False  # a bad file may crash or hang its parser, so a worker reads it
-    version: int = 1  # raise it when a file gives other records than before
-
+from lsi_cli.sources.readers import html, jsonl, mail, plain, smart, trec
+from lsi_cli.sources.readers.documents import DOCUMENT_FORMATS
+from lsi_cli.sources.readers.format import Format
+from lsi_cli.sources.records import Layout
 
 LINES, RECORD = Layout.LINES, Layout.RECORD
 FORMATS = {
     "text": Format(plain.read_text, LINES),
     "markdown": Format(plain.read_markdown, LINES, ".md .markdown .mdx"),
     "html": Format(html.read_html, LINES, ".html .htm .xhtml", html.is_html, fragile=True),
-    "pdf": Format(pdf.read_pdf, Layout.PAGES, ".pdf", pdf.is_pdf, fragile=True),
-    "docx": Format(office.read_docx, LINES, ".docx .docm", fragile=True),
-    "odt": Format(office.read_odt, LINES, ".odt", fragile=True),
-    "epub": Format(office.read_epub, LINES, ".epub", fragile=True),
+    **DOCUMENT_FORMATS,
     "email": Format(mail.read_message, LINES, ".eml", mail.is_message, fragile=True),
     "mbox": Format(mail.read_mbox, RECORD, "", mail.is_mbox, fragile=True),
     "smart": Format(smart.read_smart, RECORD, "", smart.is_smart),
     "trec": Format(trec.read_trec, RECORD, "", trec.is_trec),
     "jsonl": Format(jsonl.read_jsonl, RECORD, ".jsonl .ndjson", jsonl.is_jsonl, only_named=True),
-    "csv": Format(tables.read_table, RECORD, ".csv", only_named=True),
-    "tsv": Format(tables.read_table, RECORD, ".tsv .tab", only_named=True),
     "lines": Format(plain.read_lines, RECORD),
-    "matrix": Format(matrix.read_matrix, RECORD),
 }
 _BY_SUFFIX = {
     suffix: name for name, format in FORMATS.items() for suffix in format.suffixes.split()
