@@ -3,24 +3,26 @@
 import os
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
-
-from pathspec import GitIgnoreSpec
+from typing import NamedTuple
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.globs import Globs
+from lsi_cli.sources.ignoring import IGNORE_NAMES, Ignores, present
 from lsi_cli.sources.records import UnreadableError
 
 INDEX_MARKERS = {"lsi-manifest.json", "lsi.lock"}
+_LANDMARKS = (*INDEX_MARKERS, *IGNORE_NAMES, "cur", "new")  # names that bear on a whole folder
+_MAIL_SERVER_FILES = ("dovecot", "courier", "maildirfolder", "maildirsize", "subscriptions")
 
-_CORPUS = re.compile(r"corpus\.jsonl(\.gz)?|.+\.all(\.\w+)*", re.I)
-_QUERIES = re.compile(r"qry|quer(y|ies)|topics", re.I)
-_COMPANION = re.compile(r"qry|quer(y|ies)|topics|qrel|\.rel|\.bln|readme|licen|common_w|cite", re.I)
+_CORPUS = r"(?i)corpus\.jsonl(\.gz)?|.+\.all(\.\w+)*"
+_QUERIES = r"(?i)qry|quer(y|ies)|topics"
+_COMPANION = _QUERIES + r"|qrel|\.rel|\.bln|readme|licen|common_w|cite"
 
-Rules = list[tuple[str, GitIgnoreSpec]]  # each with the folder that it was found in
+Scope = dict[str, list[str]] | None
+"""The children of a folder to look at, each with the names to look at in it. None is all."""
 
 
 class Entry(NamedTuple):
@@ -32,68 +34,88 @@ class Entry(NamedTuple):
     problem: UnreadableError | None = None
 
 
-def list_files(source: Path, settings: IndexSettings) -> list[Entry]:
+def list_files(source: Path, settings: IndexSettings, within: Sequence[str] = ("",)) -> list[Entry]:
+    """The files at or under the names `within`. The rest of the source is not looked at."""
     if not source.is_dir():
         return [_entry(str(source), "")]
-    return sorted(_walk(source, settings), key=lambda entry: entry.name)
+    return sorted(_walk(source, settings, within), key=lambda entry: entry.name)
 
 
 def corpus_of_collection(folder: Path) -> Path | None:
     """The documents file, if `folder` holds one test collection and nothing else."""
     names = [name for name in os.listdir(folder) if not name.startswith(".")]
-    others = [name for name in names if not _COMPANION.search(name)]
-    if len(others) == 1 and _CORPUS.fullmatch(others[0]) and any(map(_QUERIES.search, names)):
-        return folder / others[0]
-    return None
+    others = [name for name in names if not re.search(_COMPANION, name)]
+    if len(others) != 1 or not re.fullmatch(_CORPUS, others[0]):
+        return None
+    return folder / others[0] if any(re.search(_QUERIES, name) for name in names) else None
 
 
-def _walk(root: Path, settings: IndexSettings) -> Iterator[Entry]:
-    ignore_files = [".gitignore", ".lsiignore"] if settings.gitignore else [".lsiignore"]
+def _walk(root: Path, settings: IndexSettings, within: Sequence[str]) -> Iterator[Entry]:
     included, excluded = Globs(settings.include), Globs(settings.exclude)
-    pending: list[tuple[str, Rules]] = [("", [])]
+    try:
+        pending = [("", Ignores.above(root, settings.gitignore), _scope(within))]
+    except OSError as error:
+        raise UnreadableError.from_os(error.filename, error) from None
     while pending:
-        folder, rules = pending.pop()
+        folder, ignores, scope = pending.pop()
+        path = root / folder
         try:
-            children = {child.name: child for child in os.scandir(root / folder)}
-            if not INDEX_MARKERS.isdisjoint(children):
+            children = _children(path, scope)
+            landmarks = children.keys() if scope is None else present(path, _LANDMARKS)
+            if not INDEX_MARKERS.isdisjoint(landmarks):
                 continue
-            found = [root / folder / name for name in ignore_files if name in children]
-            rules = rules + [(folder, _read_rules(path)) for path in found if path.is_file()]
-        except (OSError, UnreadableError) as error:
-            problem = _problem(root / folder, error)
+            ignores = ignores.with_files(path, landmarks)
+        except OSError as error:
+            problem = UnreadableError.from_os(path, error)
             if not folder:
                 raise problem from None
             yield Entry(folder, problem=problem)
             continue
-        for name, child in children.items():
-            if name == ".git" or (name.startswith(".") and not settings.hidden):
+        prefix, is_maildir = os.path.join(path, ""), "cur" in landmarks and "new" in landmarks
+        for child, is_folder in children.items():
+            if child.startswith(".") and not _is_shown(path, child, is_folder, settings.hidden):
                 continue
-            is_folder = child.is_dir(follow_symlinks=False)
-            name = folder + name + "/" * is_folder
-            if _ignored(name, rules) or excluded.match(name):
+            if is_maildir and not is_folder and child.startswith(_MAIL_SERVER_FILES):
                 continue
+            name = folder + child + "/" * is_folder
+            if ignores.excludes(child, is_folder) or excluded.match(name):
+                continue
+            inner = None if scope is None else _scope(scope[child])
             if is_folder:
-                pending.append((name, rules))
-            elif not included or included.match(name):
-                yield _entry(child.path, name)
+                pending.append((name, ignores.inside(child), inner))
+            elif inner is None and (not included or included.match(name)):
+                yield _entry(prefix + child, name)
 
 
-def _read_rules(path: Path) -> GitIgnoreSpec:
-    valid: list[Any] = []
-    for line in SourceFile(path).text().split("\n"):
-        try:
-            valid += GitIgnoreSpec.from_lines([line]).patterns
-        except (ValueError, re.error):
-            continue  # git passes over a pattern that it cannot read, too
-    return GitIgnoreSpec(valid)
+def _scope(names: Sequence[str]) -> Scope:
+    if "" in names:
+        return None
+    scope: dict[str, list[str]] = {}
+    for name in names:
+        child, _, rest = name.partition("/")
+        scope.setdefault(child, []).append(rest)
+    return scope
 
 
-def _ignored(name: str, rules: Rules) -> bool:
-    for folder, spec in reversed(rules):  # the nearest file has the last word
-        verdict = spec.check_file(name[len(folder) :]).include
-        if verdict is not None:
-            return verdict
-    return False
+def _children(folder: Path, scope: Scope) -> dict[str, bool]:
+    """Whether each is a folder. A link to one is not."""
+    if scope is None:
+        with os.scandir(folder) as listing:
+            return {child.name: child.is_dir(follow_symlinks=False) for child in listing}
+    children = {}
+    for name in scope.keys() - {"", os.curdir, os.pardir}:
+        with suppress(FileNotFoundError):
+            children[name] = stat.S_ISDIR(os.lstat(folder / name).st_mode)
+    return children
+
+
+def _is_shown(folder: Path, dotted: str, is_folder: bool, hidden: bool) -> bool:
+    """A Maildir's folders, such as `.Sent`, start with a dot without being hidden."""
+    if hidden or not is_folder or dotted == ".git":
+        return hidden and dotted != ".git"
+    return os.path.isdir(folder / dotted / "cur") and (
+        os.path.isdir(folder / "cur") or os.path.isdir(folder / dotted / "new")
+    )
 
 
 def _entry(path: str, name: str) -> Entry:
@@ -102,13 +124,9 @@ def _entry(path: str, name: str) -> Entry:
     except OSError as error:
         if os.path.islink(path):
             return Entry(name, problem=UnreadableError(path, "broken link", passing=True))
-        return Entry(name, problem=_problem(path, error))
+        return Entry(name, problem=UnreadableError.from_os(path, error))
     if stat.S_ISREG(status.st_mode):
         return Entry(name, status.st_size, status.st_mtime_ns)
     is_link = stat.S_ISDIR(status.st_mode)
     reason = "link to a folder (name it as a source)" if is_link else "not a regular file"
     return Entry(name, problem=UnreadableError(path, reason))
-
-
-def _problem(path: object, error: OSError | UnreadableError) -> UnreadableError:
-    return UnreadableError.from_os(path, error) if isinstance(error, OSError) else error

@@ -1,0 +1,38 @@
+"""What a file's name says: what it unpacks to, whether it is code, and a title of last resort."""
+
+PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
+
+_DOCUMENTS = (
+    ".txt .text .md .markdown .mdown .mkd .mdx .qmd .rmd .rst .org .adoc .asciidoc .wiki .canvas "
+    ".html .htm .xhtml .mht .mhtml .tex .ltx .ipynb .srt .vtt .ass .ssa .sbv .eml .emlx .msg "
+    ".pdf .epub .rtf .doc .docx .docm .odt .fodt .xls .xlsx .xlsm .ods .fods .pptx .odp .fodp"
+)
+_CODE = (
+    ".asm .awk .bash .bat .c .cc .cfg .cjs .clj .cmake .conf .cpp .cs .css .cxx .dart .dot .dts "
+    ".dtsi .el .erl .ex .exs .f .f90 .fish .go .gradle .groovy .h .hh .hpp .hs .ini .java .jl .js "
+    ".jsx .kt .less .lisp .lua .m .mjs .mk .ml .nix .php .pl .pm .proto .ps1 .py .pyi .pyx .r .rb "
+    ".rs .s .scala .scm .scss .sh .sql .sty .svelte .swift .tcl .tf .toml .ts .tsx .vb .vim .vue "
+    ".yaml .yml .zig .zsh makefile dockerfile kconfig gemfile rakefile cmakelists.txt"
+)
+_DOCUMENT_SUFFIXES, _CODE_NAMES = frozenset(_DOCUMENTS.split()), frozenset(_CODE.split())
+
+
+def unpacked_name(name: str) -> str:
+    return name.rpartition(".")[0] if name.lower().endswith(PACKED_SUFFIXES) else name
+
+
+def suffix_of(name: str) -> str:
+    """The extension in lower case, with that of compression set aside."""
+    stem, dot, extension = unpacked_name(name).rpartition(".")
+    return dot + extension.lower() if stem else ""
+
+
+def is_code(name: str) -> bool:
+    return suffix_of(name) in _CODE_NAMES or unpacked_name(name).lower() in _CODE_NAMES
+
+
+def title_from_name(name: str) -> str:
+    """For a file without a title, given its id or path: `tides.py`, but `Night Ferry`."""
+    name = unpacked_name(name.rpartition("/")[2])
+    is_document = suffix_of(name) in _DOCUMENT_SUFFIXES and not is_code(name)
+    return name.rpartition(".")[0] if is_document else name
