@@ -18,7 +18,20 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_SUPERSETS = {"ascii": None, "iso8859-1": "cp1252", "gb2312": "gb18030", "shift_jis": "cp932"}
+_SAYS_NOTHING = ("", "ascii", "us-ascii")  # mailers put these on anything
+# What a browser's decoder takes in, where Python's of that name takes less.
+_SUPERSETS = {
+    "ascii": None,
+    "iso8859-1": "cp1252",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "shift_jis": "cp932",
+    "euc_kr": "cp949",
+    "iso2022_jp": "iso2022_jp_ext",
+    "unicode-escape": None,  # Python's own, and no charset
+    "raw-unicode-escape": None,
+}
+_TO_JAPANESE = b"\x1b$B"  # ISO-2022-JP has only ASCII's bytes, and shifts with this
 # Frequent characters, and the least share of a text that they make up.
 _FREQUENT = {
     **dict.fromkeys(["cp932", "euc_jp"], ("のにはをたがでてとしすいる", 0.1)),
@@ -43,14 +56,25 @@ def check_encoding(name: str) -> None:
         raise SettingError(f"unknown encoding '{name}'. Try utf-8, utf-16 or cp1252.") from None
 
 
-def known_encoding(declared: str | None) -> str | None:
-    """The encoding that a page or a message declares, as browsers take it."""
+def known_encoding(label: str | None, outside: bool = False) -> str | None:
+    """The codec for a declared charset, by the labels of the WHATWG's Encoding Standard.
+
+    A label that could be read as ASCII rules out UTF-16, unless it stands `outside` the text.
+    """
+    label = (label or "").strip(" \t\n\"'").lower()
+    if label in _SAYS_NOTHING:
+        return None
+    import webencodings
+
     try:
-        name = codecs.lookup(declared or "").name
-        # A declaration that could be read as ASCII rules out UTF-16, whatever it says.
-        return _SUPERSETS.get(name, name) if b"<".decode(name) == "<" else None
+        standard = webencodings.lookup(label)
+        # Browsers refuse a few encodings, and never met some others, that old mail is in.
+        is_usable = standard and standard.name not in ("replacement", "x-user-defined")
+        name = codecs.lookup(standard.codec_info.name if standard and is_usable else label).name
+        is_narrow = b"<a>".decode(name, "replace") == "<a>"
     except (LookupError, ValueError):
         return None
+    return _SUPERSETS.get(name, name) if is_narrow or (outside and "utf" in name) else None
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -83,6 +107,10 @@ def is_binary(sample: str) -> bool:
 
 def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encoding:
     """UTF-8 or a legacy encoding, from a sample that holds the file's bytes beyond ASCII."""
+    if sample.isascii():
+        if declared in (None, "utf-8") and _TO_JAPANESE in sample:
+            return Encoding("iso2022_jp_ext", True)
+        return Encoding(declared or "utf-8")
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(sample)
     valid = len(text.encode("utf-16-le", "ignore")) // 2
     beyond_ascii = valid - len(text.encode("ascii", "ignore"))

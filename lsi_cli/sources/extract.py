@@ -16,6 +16,7 @@ from lsi_cli.sources.formats import FORMATS, format_of
 from lsi_cli.sources.ids import first_repeat
 from lsi_cli.sources.readers.fields import Fields
 from lsi_cli.sources.records import (
+    InsideFile,
     Layout,
     MalformedError,
     Position,
@@ -121,7 +122,7 @@ def finished(records: Iterable[Record], request: Request) -> Iterator[Record]:
     """With their file's name in their ids where it belongs, and without those that were removed."""
     for record in records:
         by_position = isinstance(record.id, Position)
-        if by_position or not record.id:
+        if by_position or not record.id or isinstance(record.id, InsideFile):
             record = record._replace(id=str(record.id_in(request.id)))
         if (
             not request.removed

@@ -1,23 +1,25 @@
-"""One input file: its bytes, unpacked if gzipped, and its text, decoded."""
+"""One input file: its bytes, unpacked if compressed, and its text, decoded."""
 
-import gzip
 import io
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO, Any
 
 from lsi_cli.config import IndexSettings, StrPath
+from lsi_cli.progress import notice
 from lsi_cli.sources import decoding
+from lsi_cli.sources.compression import CompressionError, decompressed
 from lsi_cli.sources.decoding import SAMPLE_BYTES, Encoding
+from lsi_cli.sources.names import suffix_of
+from lsi_cli.sources.nesting import Unpacked
 from lsi_cli.sources.records import UnreadableError
+from lsi_cli.sources.signatures import unread_format
 
 MEGABYTE = 1 << 20
-GZIP_MAGIC = b"\x1f\x8b\x08"
 
 
 @dataclass
@@ -28,11 +30,15 @@ class SourceFile:
     encoding: Encoding | None = None  # known once the text has been read
     first_line: int = 1  # of `content`, when that is a part of the file
     fields: Any = None  # of its records, when they are settled already
+    declared: str | None = None  # the encoding that a message gives for its attachment
+    depth: int = 0  # how many files it is inside
+    unpacked: Unpacked = field(default_factory=Unpacked)
+    tells_guess: bool = False  # at once; the guesses about a corpus are told together
 
     @classmethod
     def named(cls, path: StrPath) -> "SourceFile":
         """A query, judgment, stop-word or config file."""
-        file = cls(Path(path))
+        file = cls(Path(path), tells_guess=True)
         if not file.path.is_file():
             with file._errors(), open(path, "rb") as stream:
                 file.content = file.read_within_limit(stream)
@@ -40,7 +46,7 @@ class SourceFile:
 
     @cached_property
     def suffix(self) -> str:
-        return Path(self.path.name.lower().removesuffix(".gz")).suffix
+        return suffix_of(self.path.name)
 
     @property
     def limit(self) -> int:
@@ -56,9 +62,7 @@ class SourceFile:
             self._errors(),
             open(self.path, "rb") if self.content is None else io.BytesIO(self.content) as stream,
         ):
-            packed = stream.read(len(GZIP_MAGIC)) == GZIP_MAGIC
-            stream.seek(0)
-            yield cast(IO[bytes], gzip.GzipFile(fileobj=stream)) if packed else stream
+            yield decompressed(stream)
 
     @cached_property
     def head(self) -> bytes:
@@ -78,13 +82,12 @@ class SourceFile:
             return self.read_within_limit(stream)
 
     def read_within_limit(self, stream: IO[bytes]) -> bytes:
-        blocks, size = [], 0
+        data = io.BytesIO()  # which, unlike a list of blocks, gives up its bytes without a copy
         while block := stream.read(MEGABYTE):
-            size += len(block)
-            if size > self.limit:
+            if data.tell() + len(block) > self.limit:
                 raise self.too_large()
-            blocks.append(block)
-        return b"".join(blocks)
+            data.write(block)
+        return data.getvalue()
 
     def text(self, declared: str | None = None) -> str:
         """The whole text, with every line ending in LF."""
@@ -123,6 +126,8 @@ class SourceFile:
         return decoding.marked_encoding(self.head) or chosen or decoding.wide_encoding(self.head)
 
     def _refuse_binary(self) -> None:
+        if name := unread_format(self.head):
+            raise UnreadableError(self.path, name)
         if decoding.is_binary(self.opening.replace("\ufffd", "")):
             raise UnreadableError(self.path, "binary")
 
@@ -131,14 +136,22 @@ class SourceFile:
             self.encoding = Encoding(name)
         else:
             sample = b"".join(islice((block for block in blocks if not block.isascii()), 16))
-            self.encoding = decoding.narrow_encoding(sample, self.settings.language, declared)
+            self.encoding = decoding.narrow_encoding(
+                sample or self.head, self.settings.language, self.declared or declared
+            )
+        if self.tells_guess and self.encoding.guessed:
+            self.tells_guess = False
+            notice(
+                f"{self.path} is not UTF-8, so it was read by a guess, as {self.encoding.name}. "
+                "Save it as UTF-8 if that is wrong."
+            )
         return self.encoding.name
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
         try:
             yield
-        except (gzip.BadGzipFile, EOFError, zlib.error):
-            raise UnreadableError(self.path, "damaged gzip data") from None
+        except CompressionError as error:
+            raise UnreadableError(self.path, str(error)) from None
         except OSError as error:
             raise UnreadableError.from_os(self.path, error) from None

@@ -8,20 +8,23 @@ from typing import IO, Any
 
 from lsi_cli.sources.blocks import Job
 from lsi_cli.sources.catalog import NO_FILE, digest, digest_of
+from lsi_cli.sources.compression import MAGIC_BYTES, compression_of
 from lsi_cli.sources.extract import Content, Request, Span, finished
-from lsi_cli.sources.files import GZIP_MAGIC, MEGABYTE, SourceFile
+from lsi_cli.sources.files import MEGABYTE, SourceFile
 from lsi_cli.sources.formats import FORMATS, format_of
+from lsi_cli.sources.names import PACKED_SUFFIXES
 from lsi_cli.sources.readers.fields import SAMPLE_ROWS, Fields, detect_fields
 from lsi_cli.sources.readers.jsonl import json_rows
 from lsi_cli.sources.records import Layout, Record, UnreadableError
 
 LARGE_FILE = 3 * MEGABYTE
 """A named collection of this size is shared among jobs."""
+_PACKED = (*PACKED_SUFFIXES, ".zip", ".tgz")
 
 
 def weight(request: Request) -> int:
     """About how many bytes of text a file is worth, opening it included."""
-    return 2000 + request.size * (4 if request.path.suffix == ".gz" else 1)
+    return 2000 + request.size * (4 if request.path.name.endswith(_PACKED) else 1)
 
 
 @dataclass(frozen=True)
@@ -119,7 +122,7 @@ def _past_known_part(stream: IO[bytes], size: int, known_digest: int) -> tuple[A
 def _fields_of_spans(file: SourceFile) -> Fields | None:
     """The fields of a JSON Lines file, if any run of its lines can be read alone."""
     with open(file.path, "rb") as stream:
-        packed = stream.read(len(GZIP_MAGIC)) == GZIP_MAGIC
+        packed = compression_of(stream.read(MAGIC_BYTES))
     if packed or b"\0" in file.head:
         return None
     sample = [row for _, row in islice(json_rows(file), SAMPLE_ROWS)]

@@ -34,6 +34,10 @@ class PartOfFile(Position):
     """An id that goes after the name of its file."""
 
 
+class InsideFile(str):
+    """The path of a member or an attachment, from "/" on. It goes after the name of its file."""
+
+
 def fingerprint(text: str) -> str:
     """Stands for a removed record whose id is a Position. A first passage is enough to make it."""
     return f"\0{zlib.crc32(text[:1000].encode('utf-8', 'surrogatepass'))}"
@@ -53,7 +57,8 @@ class Record(NamedTuple):
 
     def id_in(self, file_name: str) -> str:
         """Its own id, or its file's name, or both for a part such as the message "#2"."""
-        return file_name + self.id if not self.id or isinstance(self.id, PartOfFile) else self.id
+        is_relative = not self.id or isinstance(self.id, PartOfFile | InsideFile)
+        return file_name + self.id if is_relative else self.id
 
 
 def titled(id: str, title: str, body: str, line: int = 1) -> Record:

@@ -1,0 +1,79 @@
+"""Compressed streams: gzip, bzip2, xz and zstd, each known by its first bytes."""
+
+import io
+import sys
+from typing import IO, Any
+
+MAGIC_BYTES = 10  # enough to tell them by
+
+_MAGIC = {b"\x1f\x8b\x08": "gzip", b"\xfd7zXZ\0": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+_BZIP2_BLOCKS = (b"1AY&SY", b"\x17rE8P\x90")  # the first, or the last of an empty stream
+_SKIPPABLE_FRAME = b"\x50\x2a\x4d\x18"  # pzstd starts with one
+
+
+class CompressionError(Exception):
+    """The compressed data is damaged or cut short."""
+
+
+def compression_of(head: bytes) -> str | None:
+    if head.startswith(b"BZh") and head[4:MAGIC_BYTES] in _BZIP2_BLOCKS:
+        return "bzip2"
+    if head.startswith(_SKIPPABLE_FRAME):
+        return "zstd"
+    return _MAGIC.get(head[:3]) or _MAGIC.get(head[:4]) or _MAGIC.get(head[:6])
+
+
+def decompressed(stream: IO[bytes]) -> IO[bytes]:
+    """What a stream unpacks to, or the stream itself if it is not compressed."""
+    name = compression_of(stream.read(MAGIC_BYTES))
+    stream.seek(0)
+    return io.BufferedReader(_Unpacked(stream, name)) if name else stream
+
+
+class _Unpacked(io.RawIOBase):
+    """Gives the four libraries one error, and one view of what trails the data."""
+
+    def __init__(self, stream: IO[bytes], compression: str) -> None:
+        self.compression, self.file = compression, _open(stream, compression)
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        return self.file.seek(offset, whence)
+
+    def readinto(self, buffer: Any) -> int:
+        try:
+            return self.file.readinto1(buffer)
+        except MemoryError:
+            raise
+        except Exception as error:
+            if isinstance(error, OSError) and error.errno:  # the disk's fault, not the data's
+                raise
+            if str(error).startswith("Not a gzipped file"):  # trailing bytes, which gunzip ignores
+                return 0
+            raise CompressionError(f"damaged {self.compression} data") from None
+
+
+def _open(stream: IO[bytes], compression: str) -> io.BufferedIOBase:
+    if compression == "gzip":
+        import gzip
+
+        return gzip.GzipFile(fileobj=stream, mode="rb")
+    if compression == "bzip2":
+        import bz2
+
+        return bz2.BZ2File(stream)
+    if compression == "xz":
+        import lzma
+
+        return lzma.LZMAFile(stream)
+    if sys.version_info >= (3, 14):
+        from compression import zstd
+    else:
+        from backports import zstd
+
+    return zstd.ZstdFile(stream)
