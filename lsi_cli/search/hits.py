@@ -13,6 +13,7 @@ from lsi_cli.search.models import MODELS
 from lsi_cli.search.ranking import score, top, worth_showing
 from lsi_cli.search.snippets import excerpts
 from lsi_cli.sources.catalog import NO_FILE, Catalog, shown_path
+from lsi_cli.sources.names import title_from_name
 from lsi_cli.sources.records import Layout
 
 SUGGESTED = 10  # unknown words
@@ -106,6 +107,8 @@ def _hits(search: Search) -> list[Hit]:
         file = int(catalog.files[document])
         row = None if file == NO_FILE else snapshot.files[file]
         layout = row.layout if row else Layout.FLOW
+        if row and layout != Layout.RECORD and not catalog.titles[document - part, 1]:
+            title = title._replace(text=title_from_name(catalog.ids[document]), marks=[])
         line, page = _place(catalog, document, layout, offset)
         hits.append(
             Hit(

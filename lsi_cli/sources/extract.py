@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lsi_cli.config import IndexSettings
 from lsi_cli.errors import InputError
-from lsi_cli.progress import listener
+from lsi_cli.progress import listener, notice
 from lsi_cli.sources.catalog import digest
 from lsi_cli.sources.decoding import SAMPLE_BYTES
 from lsi_cli.sources.files import SourceFile
@@ -146,6 +146,8 @@ def read_records(file: SourceFile, name: str) -> list[Record]:
     if repeat := first_repeat([record.id for record in records]):
         first, second = (records[position] for position in repeat)
         raise repeated_id(file.path, first.id, first.line, second.line)
+    if file.unpacked.left_out and not file.depth:
+        notice(f"{file.path}: {file.unpacked.note()}")
     return records
 
 

@@ -95,7 +95,22 @@ class SourceFile:
         return self.decoded(declared)
 
     def decoded(self, declared: str | None = None) -> str:
-        data = self.data()
+        return self._decode(self.data(), declared)
+
+    def decode_part(self, data: bytes, declared: str | None) -> str:
+        """Bytes in this file that have an encoding of their own, as the parts of a message do."""
+        part = SourceFile(self.path, self.settings)
+        part.head = data[:SAMPLE_BYTES]
+        text = part._decode(data, declared)
+        self.adopt_guess(part)
+        return text
+
+    def adopt_guess(self, part: "SourceFile") -> None:
+        """A guess about a part is told as one about this file."""
+        if part.encoding and part.encoding.guessed:
+            self.encoding = part.encoding
+
+    def _decode(self, data: bytes, declared: str | None) -> str:
         blocks = (data[start : start + SAMPLE_BYTES] for start in range(0, len(data), SAMPLE_BYTES))
         text = data.decode(self._decide_encoding(blocks, declared), "replace").lstrip("\ufeff")
         return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
@@ -125,9 +140,12 @@ class SourceFile:
         chosen = None if self.settings.encoding == "auto" else self.settings.encoding
         return decoding.marked_encoding(self.head) or chosen or decoding.wide_encoding(self.head)
 
-    def _refuse_binary(self) -> None:
+    def refuse_known_binary(self) -> None:
         if name := unread_format(self.head):
             raise UnreadableError(self.path, name)
+
+    def _refuse_binary(self) -> None:
+        self.refuse_known_binary()
         if decoding.is_binary(self.opening.replace("\ufffd", "")):
             raise UnreadableError(self.path, "binary")
 

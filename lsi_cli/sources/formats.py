@@ -1,35 +1,72 @@
 """The table of formats, and how a file's format is recognised."""
 
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers import html, jsonl, mail, plain, smart, trec
+from lsi_cli.sources.readers import (
+    archives,
+    html,
+    json_text,
+    jsonl,
+    latex,
+    markdown,
+    notebook,
+    plain,
+    smart,
+    subtitles,
+    trec,
+    xml_text,
+)
 from lsi_cli.sources.readers.documents import DOCUMENT_FORMATS
 from lsi_cli.sources.readers.format import Format
+from lsi_cli.sources.readers.mail import mbox, message, outlook
 from lsi_cli.sources.records import Layout
 
-LINES, RECORD = Layout.LINES, Layout.RECORD
+LINES, RECORD, FLOW = Layout.LINES, Layout.RECORD, Layout.FLOW
+_MARKDOWN = ".md .markdown .mdown .mkd .mdx .qmd .rmd"
+_XML = ".xml .rss .atom .opml .svg .dita .dbk .docbook .tei .fb2 .xlf .xliff .enex .gpx .kml"
 FORMATS = {
-    "text": Format(plain.read_text, LINES),
-    "markdown": Format(plain.read_markdown, LINES, ".md .markdown .mdx"),
-    "html": Format(html.read_html, LINES, ".html .htm .xhtml", html.is_html, fragile=True),
+    "text": Format(plain.read_text, LINES, version=2),
+    "markdown": Format(markdown.read_markdown, LINES, _MARKDOWN, version=2),
+    "html": Format(
+        html.read_html, LINES, ".html .htm .xhtml", html.is_html, fragile=True, version=2
+    ),
+    "tar": Format(archives.read_tar, FLOW, ".tar .tgz .tbz2 .txz", archives.is_tar, fragile=True),
+    "msg": Format(outlook.read_msg, LINES, "", outlook.is_msg, fragile=True),
     **DOCUMENT_FORMATS,
-    "email": Format(mail.read_message, LINES, ".eml", mail.is_message, fragile=True),
-    "mbox": Format(mail.read_mbox, RECORD, "", mail.is_mbox, fragile=True),
+    "email": Format(
+        message.read_message, LINES, ".eml .mht .mhtml", message.is_message, fragile=True, version=2
+    ),
+    "emlx": Format(message.read_emlx, LINES, ".emlx", fragile=True),
+    "mbox": Format(mbox.read_mbox, RECORD, ".mbox", mbox.is_mbox, fragile=True, version=2),
     "smart": Format(smart.read_smart, RECORD, "", smart.is_smart),
     "trec": Format(trec.read_trec, RECORD, "", trec.is_trec),
-    "jsonl": Format(jsonl.read_jsonl, RECORD, ".jsonl .ndjson", jsonl.is_jsonl, only_named=True),
+    "notebook": Format(notebook.read_notebook, LINES, ".ipynb", notebook.is_notebook),
+    "jsonl": Format(
+        jsonl.read_jsonl, RECORD, ".jsonl .ndjson", jsonl.is_jsonl, only_named=True, version=2
+    ),
+    "json-array": Format(jsonl.read_json_array, RECORD, "", jsonl.is_json_array, only_named=True),
+    "latex": Format(latex.read_latex, LINES, ".tex .ltx", latex.is_latex, fragile=True),
+    "bibtex": Format(latex.read_bibtex, LINES, ".bib", fragile=True),
+    "subtitles": Format(
+        subtitles.read_subtitles, LINES, ".srt .vtt .sbv .ass .ssa", subtitles.is_subtitles
+    ),
+    "json": Format(json_text.read_json, LINES, ".json .jsonc .geojson .canvas", json_text.is_json),
+    "xml": Format(xml_text.read_xml, LINES, _XML, xml_text.is_xml, fragile=True),
+    "zip": Format(archives.read_zip, FLOW, ".zip", archives.is_zip, fragile=True),
     "lines": Format(plain.read_lines, RECORD),
 }
 _BY_SUFFIX = {
     suffix: name for name, format in FORMATS.items() for suffix in format.suffixes.split()
 }
+_GENERAL = ("json", "xml", "zip")  # other formats are built on these, so a known suffix goes first
+_CONTAINERS = ("zip", "tar", "email", "emlx", "mbox", "msg")  # any format may be inside
 
-RECOGNITION_VERSION = 1
+RECOGNITION_VERSION = 2
 """Raise it when a file is decoded otherwise, or taken for another format, than before."""
 
 
 def reader_version(name: str) -> str:
     """`lsi update` reads a file again when this is not what it was. A skipped file has no name."""
-    if name in FORMATS:
+    if name in FORMATS and name not in _CONTAINERS:
         return f"{RECOGNITION_VERSION}.{FORMATS[name].version}"
     return f"{RECOGNITION_VERSION}.{sum(format.version for format in FORMATS.values())}"
 
@@ -38,8 +75,11 @@ def format_of(file: SourceFile, named: bool) -> str:
     """The format that was asked for, or that the content shows, or else the file's name."""
     if file.settings.format != "auto":
         return file.settings.format
+    by_suffix = _BY_SUFFIX.get(file.suffix)
     for name, format in FORMATS.items():
-        if (named or not format.only_named) and format.recognise(file):
+        is_eligible = (named or not format.only_named) and not (by_suffix and name in _GENERAL)
+        if is_eligible and format.recognise(file):
             return name
-    name = _BY_SUFFIX.get(file.suffix, "text")
-    return name if named or not FORMATS[name].only_named else "text"
+    if by_suffix and (named or not FORMATS[by_suffix].only_named):
+        return by_suffix
+    return "json" if by_suffix == "jsonl" else "text"

@@ -3,6 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from lsi_cli.errors import counted
+
 MAX_DEPTH = 8
 """Files inside files. A forwarded mail with a zip of mails with attachments is four deep."""
 MAX_MEMBERS = 50_000
@@ -16,3 +18,7 @@ class Unpacked:
     size: int = 0
     members: int = 0
     left_out: Counter[str] = field(default_factory=Counter)  # by reason
+
+    def note(self) -> str:
+        reasons = ", ".join(f"{count:,} {reason}" for reason, count in self.left_out.most_common())
+        return f"left out {counted(self.left_out.total(), 'part')}: {reasons}."

@@ -2,94 +2,164 @@
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from lsi_cli.sources.decoding import known_encoding
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers.plain import with_title
-from lsi_cli.sources.records import Record, titled
+from lsi_cli.sources.readers.encoded import without_base64
+from lsi_cli.sources.readers.plain import with_own_title
+from lsi_cli.sources.records import Record
 
 if TYPE_CHECKING:
-    from selectolax.lexbor import LexborNode
+    from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-_START = re.compile(r"\s*(<\?xml[^<>]*>\s*)?<(!doctype\s+html|html[\s>])", re.I)
-_CHARSET = re.compile(
-    r"<(?:meta[^<>]{0,200}?charset|\?xml[^<>]{0,50}?encoding)\s*=\s*[\"']?([\w-]+)", re.I
+_INLINE = (
+    "a abbr acronym b bdi bdo big cite code data del dfn em font i ins kbd mark nobr q rb ruby s "
+    "samp small span strike strong sub time tspan tt u var wbr"
 )
-_UNSEEN = "head, script, style, template, noscript, nav, [role=navigation], a.headerlink"
-_UNSEEN += ", a.footnote-ref, [role=doc-noteref]"  # their numbers would stick to a word
-_INLINE_TAGS = (
-    "a abbr b bdi bdo big cite code del dfn em font i ins kbd mark q s samp small span strike "
-    "strong sub time tt u var wbr"
+_VOID = "area base br col embed hr img input link meta param source track wbr"
+_BLOCKS = (
+    "address article aside audio blockquote button caption center dd details div dl dt figcaption "
+    "figure footer h1 h2 h3 h4 h5 h6 header iframe li nav ol p picture pre section summary sup "
+    "table tbody td tfoot th thead tr ul video br col hr img source"
 )
-_INLINE = frozenset(_INLINE_TAGS.split())
-_AS_IN_SOURCE = re.compile(r"[\w ,.:;()\n\t-]{0,24}", re.A)  # nothing that an entity may spell
-_SELF_CLOSED = re.compile(r"<(?:title|script|style|textarea|iframe)(?:\s[^<>]{0,500})?/>")
-_LOOK_AHEAD = 1 << 20
+INLINE_TAGS, BLOCK_TAGS = frozenset(_INLINE.split()), frozenset(_BLOCKS.split())
+
+_START = r"(?is)\s*(?:<\?xml[^<>]*>\s*|<!--(?>.*?-->)\s*)*+<(?:!doctype\s+html|html[\s>]|head>)"
+_COMMENT_OR_DECLARATION = r"(?is)<!--.*?(?:-->|\Z)|<(?:meta[\s/]|\?xml\s)[^<>]*+"
+_ATTRIBUTE = r"""([\w-]+)\s*=\s*("[^"]*"|'[^']*'|[^\s"']+)"""
+_UNSEEN = (
+    "head, title:not(svg title), script, style, template, noscript, noembed, noframes, iframe, "
+    "datalist, rp, svg metadata, math annotation, nav, [role=navigation], a.headerlink, "
+    "a.footnote-ref, [role=doc-noteref]"  # the numbers of the last two would stick to a word
+)
+_DATES = (
+    'meta[property="article:published_time"], meta[itemprop=datePublished], meta[name=date i], '
+    'meta[name="dc.date" i], meta[name="dcterms.created" i], meta[name=created i]'
+)
+_UNSEEN_VALUES = ("hidden", "password", "checkbox", "radio", "color", "range", "file", "image")
+_AS_IN_SOURCE = r"(?a)[\w ,.:;()\n\t-]{0,24}"  # nothing that an entity may spell
+_SELF_CLOSED = r"<([A-Za-z][\w:-]*+)(?:\s[^<>]{0,500})?/>"
+_CDATA = r"(?s)<!\[CDATA\[((?:[^<]|<(?!!\[CDATA\[|/script|/style))*?)\]\]>"
+_LOOK_AHEAD = 1 << 20  # characters of source in which a text is looked for
+_MISSES_TO_HALVE, _MOST_HALVINGS = 50, 10  # so that a page of misses takes linear time
 
 
-class _EndTag(str):
-    """Stands for an element that is not shown, whose words must not be taken for later ones."""
+class _Piece(NamedTuple):
+    text: str
+    landmark: str = ""  # what to look for in the source, to find its line
+
+
+_GAP = _Piece(" ")
 
 
 def is_html(file: SourceFile) -> bool:
-    return bool(_START.match(file.opening)) and file.suffix not in (".md", ".txt")
+    is_markup = file.opening.lstrip().startswith("<") and file.suffix not in (".md", ".txt")
+    return is_markup and bool(re.match(_START, file.opening))
 
 
 def read_html(file: SourceFile) -> Iterator[Record]:
-    title, text = html_text(file.text(declared_encoding(file.opening)))
-    yield titled("", title, text) if title else with_title(text)
+    from lsi_cli.sources.readers.written_dates import date_field
+
+    source = file.text(declared_encoding(file.head.decode("latin-1")))
+    tree = _parse(source)
+    date = tree.css_first(_DATES)
+    fields = date_field(date.attributes.get("content") or "") if date else {}
+    yield with_own_title(*_title_and_text(tree, source))._replace(fields=fields or None)
 
 
 def declared_encoding(opening: str) -> str | None:
-    match = _CHARSET.search(opening)
-    return known_encoding(match[1]) if match else None
+    """The first declaration that is known and not in a comment, as in a browser's prescan."""
+    for tag in re.findall(_COMMENT_OR_DECLARATION, opening):
+        if tag.startswith("<!"):
+            continue
+        attributes = dict(re.findall(_ATTRIBUTE, tag.lower()))
+        label = attributes.get("charset") or attributes.get("encoding") or ""
+        if not label and "name" not in attributes:
+            found = re.search(r"charset\s*=\s*[\"']?([\w:.-]+)", tag, re.I)
+            label = found[1] if found else ""
+        if encoding := known_encoding(label.rstrip("/?")):
+            return encoding
+    return None
 
 
 def html_text(source: str) -> tuple[str, str]:
     """The title, and the visible text."""
+    return _title_and_text(_parse(source), source)
+
+
+def _parse(source: str) -> "LexborHTMLParser":
+    """XHTML is welcome too: as HTML, `<nav/>` would swallow the page, and CDATA be a comment."""
+    from html import escape
+
     from selectolax.lexbor import LexborHTMLParser
 
-    # XHTML may write <script/>, which in HTML would swallow the rest of the page.
-    tree = LexborHTMLParser(_SELF_CLOSED.sub("", source))
-    headings = (tree.css_first(selector) for selector in ("head > title", "h1"))
-    title = next((text for node in headings if node and (text := node.text().strip())), "")
+    void = _VOID.split()
+    source = re.sub(_CDATA, lambda data: escape(data[1], quote=False), source)
+    return LexborHTMLParser(
+        re.sub(
+            _SELF_CLOSED,
+            lambda tag: tag[0] if tag[1].lower() in void else f"{tag[0][:-2]}></{tag[1]}>",
+            source,
+        )
+    )
+
+
+def _title_and_text(tree: "LexborHTMLParser", source: str) -> tuple[str, str]:
     unseen = {node.mem_id for node in tree.css(_UNSEEN)}
+    selectors = "title:not(svg title)", "h1", "h2, h3, h4, h5, h6"
+    headings = filter(None, map(tree.css_first, selectors))
+    titles = ("".join(piece.text for piece in _pieces(node.child, unseen)) for node in headings)
+    title = next(filter(None, (" ".join(title.split()) for title in titles)), "")
 
     # The parser keeps no positions, so each text is looked up in the source, going forwards.
     parts, position, owed, misses = [], 0, 0, 0
-    for text in _texts(tree.root, unseen):
-        opening = _AS_IN_SOURCE.match(text)
-        needle = text if isinstance(text, _EndTag) else f">{opening[0] if opening else ''}"
-        if needle[1:].strip():
-            # The reach shrinks with each miss, so that a page of misses takes linear time.
-            found = source.find(needle, position, position + (_LOOK_AHEAD >> min(misses // 50, 10)))
+    for text, landmark in _pieces(tree.root, unseen):
+        if landmark[1:].strip():
+            reach = _LOOK_AHEAD >> min(misses // _MISSES_TO_HALVE, _MOST_HALVINGS)
+            found = source.find(landmark, position, position + reach)
             misses += found < 0
             if found >= 0:
                 owed += source.count("\n", position, found)
                 position = found + 1
-        if isinstance(text, _EndTag) or not text.strip():
-            parts.append(" ")
-        else:
+        if text.strip():
             parts += ["\n" * owed, text]
             owed = min(owed, 0) - text.count("\n")
-    return title, "".join(parts)
+        elif text:
+            parts.append(" ")
+    return title, without_base64("".join(parts))
 
 
-def _texts(root: "LexborNode | None", unseen: set[int]) -> Iterator[str]:
-    """The text nodes in order, with a space at both edges of each block."""
-    pending: list[LexborNode | str | None] = [root]
+def _pieces(first: "LexborNode | None", unseen: set[int]) -> Iterator[_Piece]:
+    """The texts of a node and its later siblings, with a gap at both edges of each block."""
+    pending: list[LexborNode | _Piece | None] = [first]
+    readings: list[_Piece] = []  # ruby: they wait for the block's end, so that words stay whole
+    opening = re.compile(_AS_IN_SOURCE).match
     while pending:
         node = pending.pop()
-        if isinstance(node, str):
-            yield node
+        if isinstance(node, _Piece):
+            yield from (node, *readings)
+            readings.clear()
         elif node is not None:
             pending.append(node.next)
-            if node.tag == "-text":
-                yield node.text_content or ""
-            elif node.mem_id in unseen:
-                yield _EndTag(f"</{node.tag}")
-            elif node.tag in _INLINE:
+            tag = node.tag
+            if tag == "-text":
+                text = node.text_content or ""
+                yield _Piece(text, f">{start[0]}" if (start := opening(text)) else "")
+            elif node.mem_id in unseen:  # its words must not be taken for later ones
+                yield _Piece("" if tag == "rp" else " ", f"</{tag}")
+            elif tag in INLINE_TAGS:
                 pending.append(node.child)
-            elif node.tag != "-comment":
-                pending += [" ", node.child, " "]
+            elif tag == "rt":
+                readings.append(_Piece(f"{node.text()} "))
+            elif tag in ("img", "area", "input"):
+                yield _Piece(f" {' '.join(_label(node).split())} ", f"<{tag}")
+            elif tag != "-comment":
+                pending += [_GAP, node.child, _GAP]
+
+
+def _label(node: "LexborNode") -> str:
+    """The alt text of a picture, or what is filled in a form's field."""
+    attributes = node.attributes
+    is_seen = (attributes.get("type") or "").lower() not in _UNSEEN_VALUES
+    return attributes.get("alt") or (is_seen and attributes.get("value")) or ""

@@ -1,0 +1,178 @@
+"""LaTeX and BibTeX: the words and comments, without commands, on the file's own lines."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import cache
+
+from lsi_cli.sources.decoding import known_encoding
+from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers.encoded import without_base64
+from lsi_cli.sources.readers.lined import blanked
+from lsi_cli.sources.records import Record
+
+# Commands by how many of their first arguments are names, lengths or code rather than words.
+_ONE = (
+    "addbibresource autocite autoref bibitem bibliography bibliographystyle cite citeauthor citep "
+    "citet citeyear cline color colorbox cref Cref documentclass end eqref geometry graphicspath "
+    "href hspace hypersetup include includegraphics input label lstset newcounter newlength "
+    "newtheorem nocite pagenumbering pageref pagestyle parbox parencite ref RequirePackage "
+    "selectlanguage foreignlanguage setmainfont textcite textcolor theoremstyle thispagestyle "
+    "tikzset usepackage usetheme usetikzlibrary vspace"
+)
+_TWO = (
+    "addcontentsline addtolength DeclareMathOperator fontsize multicolumn multirow numberwithin "
+    "resizebox rule setcounter setlength"
+)
+_UNSEEN_ARGUMENTS = {
+    **dict.fromkeys(_ONE.split(), 1),
+    **dict.fromkeys(_TWO.split(), 2),
+    "definecolor": 3,
+}
+_ENVIRONMENT_ARGUMENTS = {
+    **dict.fromkeys(["array", "longtable", "minipage", "multicols", "subfigure", "tabular"], 1),
+    **dict.fromkeys(["tabular*", "tabularx", "wrapfigure"], 2),
+    "thebibliography": 1,
+}
+_IN_WORDS = r"text(?:bf|it|sc|sl|sf|tt|rm|up|md|normal|color)|emph|underline|mbox|bf|it|em|sc|tt|rm"
+_HEADINGS = ("part", "chapter", "section", "subsection", "frametitle")
+
+_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
+_OPTION = r"\[[^\[\]]*+\]"
+_TOKEN = "|".join(
+    [
+        r"\\begin\{(?P<listing>verbatim|Verbatim|lstlisting|minted)\*?\}"
+        r"(?P<code>.*?)(?:\\end\{(?P=listing)\*?\}|\Z)",
+        r"\\(?:verb\*?|lstinline)(?P<fence>[^\w\s{\[])(?P<short>[^\n]*?)(?P=fence)",
+        r"(?P<letter>\\(?:[`'^\"~=.]|[bcdHkrtuv](?![A-Za-z])) *"
+        r"(?:\{ *(?:\\[ij]|[A-Za-z]{1,2}) *\}|\\[ij](?![A-Za-z]) ?|[A-Za-z]))",
+        r"\\(?P<command>[A-Za-z@]+)\*?[ \t]*",
+        rf"\\\\\*?(?:{_OPTION})?|\\(?P<sign>.)",
+        r"%(?P<comment>[^\n]*)",
+        r"[{}~$&]",
+    ]
+)
+_BIBTEX_MARKUP = (
+    r"(?i)@\w+\s*(?=[{(])"
+    rf"|,\s*(?:file|bdsk-[\w-]+|date-added|date-modified)\s*=\s*{_GROUP}"
+    r"|,\s*[a-z][\w-]*\s*=\s*\"?|(?<!\\)\"(?=\s*(?:,\s*(?:[\w-]+\s*=|\})|\}\s*\n))"
+)
+
+
+def is_latex(file: SourceFile) -> bool:
+    return (
+        not file.suffix
+        and "\\documentclass" in file.opening
+        and bool(re.match(r"(?:\s|%.*\n)*+\\documentclass", file.opening))
+    )
+
+
+def read_latex(file: SourceFile) -> Iterator[Record]:
+    option = re.search(r"(?m)^[^%\n]*\\usepackage\[(\w+)\]\{inputenc\}", file.opening)
+    source = file.text(known_encoding(option[1].replace("applemac", "mac")) if option else None)
+    yield _Converter(without_base64(source)).record()
+
+
+def read_bibtex(file: SourceFile) -> Iterator[Record]:
+    source = re.sub(_BIBTEX_MARKUP, lambda markup: blanked(markup[0]), without_base64(file.text()))
+    yield Record("", _Converter(re.sub(r"(?<!\\)%", " ", source)).record().text)
+
+
+class _Converter:
+    """One pass over the source. A parser's tree would lose the lines, and fail on a lone brace."""
+
+    def __init__(self, source: str) -> None:
+        self.source, self.position = source, 0
+        self.parts: list[str] = []
+        self.groups: list[tuple[str, int]] = []  # the open ones: their command, and first part
+        self.command = ""  # whose argument a brace here would open
+        self.headings: dict[str, tuple[int, int]] = {}  # the parts of the first of each kind
+
+    def record(self) -> Record:
+        tokens = re.compile(_TOKEN, re.S)
+        while token := tokens.search(self.source, self.position):
+            if words := self.source[self.position : token.start()]:
+                self.parts.append(words.replace("--", "–"))
+                self.command = ""
+            self.position = token.end()
+            self.parts.append(self._shown(token))
+        text = "".join([*self.parts, self.source[self.position :]])
+        first, last = self.headings.get("title") or min(self.headings.values(), default=(0, 0))
+        title = "".join(self.parts[first:last])
+        start = sum(map(len, self.parts[:first])) + len(title) - len(title.lstrip())
+        return Record("", text, start, start + len(title.strip())) if last else Record("", text)
+
+    def _shown(self, token: re.Match[str]) -> str:
+        command, self.command = self.command, ""
+        kind = token.lastgroup
+        if kind in ("code", "short"):
+            return f" {token[kind]} "
+        if kind == "letter":
+            return _symbol(token[0])
+        if kind == "command":
+            return self._command(token[kind])
+        if kind == "comment":  # a note to the authors, whose braces need not match
+            return " " + re.sub(r"\\[A-Za-z@]+|[{}]", " ", token[kind])
+        if kind == "sign":  # `\-` and `\/` stand inside words
+            return "" if token[kind] in "-/@" else token[kind] if token[kind] in "&%$#_\n" else " "
+        if token[0] == "{":
+            self.groups.append((command, len(self.parts)))
+            return ""
+        return self._close() if token[0] == "}" else blanked(token[0])
+
+    def _command(self, name: str) -> str:
+        if name == "begin":
+            environment = self._skip(_GROUP)
+            unseen = self._skip_arguments(_ENVIRONMENT_ARGUMENTS.get(environment[1:-1], 0))
+            return blanked(environment + unseen + self._skip(r"\[[htbpH!]+\]"))
+        if name in ("newcommand", "renewcommand", "providecommand", "def"):  # the body may be words
+            return blanked(self._skip(rf"(?:{_GROUP}|\\[A-Za-z@]+)(?:{_OPTION}|#\d)*+"))
+        unseen = self._skip_arguments(_UNSEEN_ARGUMENTS.get(name, 0))
+        if re.fullmatch(_IN_WORDS, name):
+            return "\n" * unseen.count("\n")
+        if name in ("title", *_HEADINGS):
+            unseen = self._skip(_OPTION)  # its short form
+        elif name in ("thanks", "footnote"):
+            self._end_heading()
+        self.command = name
+        if unseen or not (symbol := _symbol(f"\\{name}")).isalpha():
+            return blanked(unseen)
+        self.command = ""
+        is_in_word = symbol.lower() in "ßæœøåłıðþđŋ"  # TeX eats the space after `\ss`
+        return symbol if is_in_word else f" {symbol} "
+
+    def _close(self) -> str:
+        if self.groups and self.groups[-1][0] in ("title", *_HEADINGS):
+            self._end_heading()
+        command, _ = self.groups.pop() if self.groups else ("", 0)
+        if command and self.source.startswith("{", self.position):
+            self.command = "second argument"
+        return " " if command else ""
+
+    def _end_heading(self) -> None:
+        for command, first in self.groups[-1:]:
+            if command in ("title", *_HEADINGS) and "".join(self.parts[first:]).strip():
+                self.headings.setdefault(command, (first, len(self.parts)))
+
+    def _skip_arguments(self, count: int) -> str:
+        argument = rf"(?:\s*{_OPTION})*+\s*(?:{_GROUP}|\\[A-Za-z@]+)"
+        return self._skip(rf"(?:{argument}){{1,{count}}}") if count else ""
+
+    def _skip(self, pattern: str) -> str:
+        match = re.compile(pattern).match(self.source, self.position)
+        self.position = match.end() if match else self.position
+        return match[0] if match else ""
+
+
+@cache
+def _symbol(command: str) -> str:
+    """The letter that an accent or a command stands for, if it is one."""
+    from pylatexenc.latex2text import LatexNodes2Text
+
+    if command in ("\\TeX", "\\LaTeX", "\\BibTeX"):
+        return command[1:]
+    try:
+        text: str = LatexNodes2Text().latex_to_text(re.sub(r"(?<=.)\\([ij]) ?", r" \1", command))
+    except Exception:  # it has no answer for some commands without their arguments
+        return ""
+    return unicodedata.normalize("NFC", "".join(text.split()))

@@ -1,0 +1,25 @@
+"""Put the pieces of a text back on the lines that they have in their file."""
+
+
+class LinedText:
+    def __init__(self) -> None:
+        self._parts: list[str] = []
+        self._line = 0
+
+    def add(self, text: str, first_line: int, last_line: int | None = None) -> None:
+        """Lines count from 0. Breaks that would lead past `last_line` were escapes in the file."""
+        if first_line > self._line:
+            self._parts.append("\n" * (first_line - self._line))
+            self._line = first_line
+        room = max(0, (last_line or first_line) - self._line)
+        *lines, rest = text.split("\n", room)
+        self._parts += [*(line + "\n" for line in lines), rest.replace("\n", " ")]
+        self._line += len(lines)
+
+    def __str__(self) -> str:
+        return "".join(self._parts)
+
+
+def blanked(markup: str) -> str:
+    """What stands in for markup: a gap between words, with as many line ends."""
+    return "\n" * markup.count("\n") or " "

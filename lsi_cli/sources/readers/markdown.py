@@ -1,0 +1,109 @@
+"""Markdown: the words that a reader sees, on the file's own lines. Code stays as it is."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+
+from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers.encoded import without_base64
+from lsi_cli.sources.readers.front_matter import split_front_matter
+from lsi_cli.sources.readers.html import BLOCK_TAGS, INLINE_TAGS
+from lsi_cli.sources.readers.lined import blanked
+from lsi_cli.sources.readers.plain import TITLE_REACH, UNDERLINED, with_title
+from lsi_cli.sources.records import Record
+
+_HASHED = r"(?m)^ {0,3}#{1,6}[ \t]+(\S.{0,119}?)(?:[ \t]+#+|[ \t]+\{#.*\})?[ \t]*$"
+_FENCE = r"[ \t>]*(?:[-*+] +|\d+\. +)?(`{3,}(?!.*`)|~{3,})"
+_HOLDS_INDENTS = r"[-*+] |\d+[.)] |[<\[]|!!!|\?\?\?"  # what is indented under these is not code
+
+_TARGET = r"""\(\s*(?:<[^<>\n]*>|(?:[^\s()]|\([^\s()]*\))*+)(?:\s+["'][^\n]{0,300}?["'])?\s*\)"""
+_LABEL = r"(?:[^\[\]]|\[[^\[\]]*+\])*+"
+_INLINE = "|".join(
+    [
+        r"(?P<code>(?<!`)(?P<ticks>`++)(?:[^\n]|\n(?!\n)){1,1000}?(?<!`)(?P=ticks)(?!`))",
+        r"\\(?P<escaped>[!-/:-@\[-`{-~])",
+        rf"(?P<image>!)?\[(?P<label>{_LABEL})\](?P<target>{_TARGET})",
+        r"(?P<definition>^ {0,3}\[(?!\^)[^\]\n]+\]:[ \t]*\S*[/.#]\S*)",
+        r"(?P<unseen><(?P<raw>script|style|svg)\b(?:[^<]|<(?!/?(?P=raw)\b))*+</(?P=raw)>)",
+        r"(?P<tag></?(?P<name>[A-Za-z][A-Za-z0-9]*)(?:\s[^<>]*+)?/?>)",
+        r"(?P<entity>&#?\w{1,32};)",
+        r"(?P<mark>\*\*|~~|(?<!\w)__|\*)(?P<stressed>[^\s*](?:[^\n*]{0,300}?[^\s*])??)(?P=mark)",
+    ]
+)
+
+
+def read_markdown(file: SourceFile) -> Iterator[Record]:
+    matter, body = split_front_matter(without_base64(file.text()))
+    yield matter.before(markdown_record(body))
+
+
+def markdown_record(source: str) -> Record:
+    text, top = [], ""
+    for is_code, group in groupby(_lines(source), lambda line: line[0]):
+        block = "\n".join(line for _, line in group)
+        text.append(block if is_code else _visible(block))
+        if len(top) < TITLE_REACH:  # a comment in code is no heading
+            top += (re.sub(".", " ", block[:TITLE_REACH]) if is_code else text[-1]) + "\n"
+    return with_title("\n".join(text), _HASHED, UNDERLINED, top=top[:TITLE_REACH])
+
+
+def _lines(source: str) -> Iterator[tuple[bool, str]]:
+    """Each line, and whether it is code."""
+    fence, may_indent, is_free = "", True, True
+    for line in source.split("\n"):
+        mark = re.match(_FENCE, line) if "```" in line or "~~~" in line else None
+        if fence:
+            if mark and mark[1].startswith(fence) and not line[mark.end() :].strip():
+                fence = ""
+            yield True, line
+        elif mark:
+            fence = mark[1]
+            yield True, mark[0]  # the name of the language is markup
+        elif not line.strip():
+            is_free = True
+            yield False, line
+        elif line.startswith(("    ", "\t")):
+            yield may_indent and is_free, line
+        else:
+            may_indent = line[0] != " " and not re.match(_HOLDS_INDENTS, line)
+            is_free = False
+            yield False, line
+
+
+def _visible(markdown: str) -> str:
+    return re.sub(_INLINE, _shown, markdown, flags=re.M)
+
+
+def _shown(match: re.Match[str]) -> str:
+    from html import unescape
+
+    kind = match.lastgroup
+    if kind == "target":
+        label = match["label"]
+        # Alt text counts, but marked, since that of a badge or a logo makes no title.
+        text = f"<{label}>" if match["image"] else _visible(label)
+        return text + "\n" * match["target"].count("\n")
+    if kind == "tag":
+        return _tag(match["name"].lower(), match[0])
+    if kind == "entity":
+        return unescape(match[0]).replace("\n", " ")
+    if kind == "stressed":
+        is_name = match["mark"] == "__" and match["stressed"].isidentifier()  # such as __init__
+        is_product = match["mark"] == "*" and match.string[match.start() - 1].isalnum()
+        return match[0] if is_name or is_product else _visible(match["stressed"])
+    if kind in ("definition", "unseen"):
+        return blanked(match[0])
+    return match["escaped"] or match[0]
+
+
+def _tag(name: str, tag: str) -> str:
+    from html import unescape
+
+    if name in INLINE_TAGS:
+        return "\n" * tag.count("\n")
+    if name not in BLOCK_TAGS:  # `List<String>` and `<file name>` are what the author wrote
+        return tag
+    if name == "h1" and tag[1] != "/":
+        return "\n" * tag.count("\n") + "# "
+    alt = re.search(r"""\balt=(["'])(.+?)\1""", tag)
+    return (f"<{unescape(alt[2])}>".replace("\n", " ") if alt else "") + blanked(tag)

@@ -1,0 +1,63 @@
+"""Jupyter notebooks: the cells and their text output, on the file's own lines."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+
+from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers.encoded import without_base64
+from lsi_cli.sources.readers.json_text import Value, json_values
+from lsi_cli.sources.readers.lined import LinedText
+from lsi_cli.sources.readers.markdown import markdown_record
+from lsi_cli.sources.records import Record, UnreadableError
+
+# What is text in a cell, by nbformat 4 and 3. Every rich output has a plain form as well.
+_SOURCES = (("source",), ("input",))
+_MARKDOWN = ("outputs", "data", "text/markdown")
+_OUTPUTS = (
+    ("outputs", "data", "text/plain"),
+    *(("outputs", k) for k in ("text", "ename", "evalue")),
+)
+_STAND_IN = r"\s*\[?<[^\n]*>\]?\s*"  # such as <Figure size 640x480 with 1 Axes>
+
+
+def is_notebook(file: SourceFile) -> bool:
+    may_be = file.suffix in ("", ".json") and file.opening.startswith("{")
+    return may_be and bool(re.match(r'\{\s*"cells"\s*:\s*\[\s*\{[^\0]*"cell_type"', file.opening))
+
+
+def read_notebook(file: SourceFile) -> Iterator[Record]:
+    source = file.text()
+    if not re.search(r'"(cells|worksheets)"\s*:', source):
+        raise UnreadableError(file.path, "damaged notebook")
+    lined, title = LinedText(), (0, 0)
+    for cell in _cells(source):
+        kind = next((value.text for value in cell if value.path == ("cell_type",)), "")
+        for path, group in groupby(cell, lambda value: None if value.is_key else value.path):
+            if path not in (*_SOURCES, _MARKDOWN, *_OUTPUTS):
+                continue
+            values = list(group)
+            text = without_base64("".join(value.text for value in values))
+            lined.add(" ", values[0].line)
+            if path == _MARKDOWN or kind in ("markdown", "heading"):
+                record = markdown_record(text)
+                text = record.text
+                if record.title_end and not title[1]:
+                    start = len(str(lined))
+                    title = start + record.title_start, start + record.title_end
+            if path in _SOURCES or not re.fullmatch(_STAND_IN, text):
+                lined.add(text, values[0].line, values[-1].line)
+    yield Record("", str(lined), *title)
+
+
+def _cells(source: str) -> Iterator[list[Value]]:
+    """The values of each cell, with their paths from the cell on. Keys part one from the next."""
+    cell: list[Value] = []
+    for value in json_values(source):
+        path = value.path[1:] if value.path[:1] == ("worksheets",) else value.path
+        if path == ("cells",) and value.is_key:
+            yield cell
+            cell = []
+        elif path[:1] == ("cells",):
+            cell.append(value._replace(path=() if value.is_key else path[1:]))
+    yield cell
