@@ -43,7 +43,7 @@ class Ignores(NamedTuple):
             repository = Repository(folder)
             excludes = Rules(parse_patterns(repository.excludes), repository.ignore_case)
             ignores = Ignores(True, self.folder, self.own, ((start, excludes),), repository, start)
-        if self.obeys_git and ".gitignore" in names:
+        if self.obeys_git and ".gitignore" in names and not (folder / ".gitignore").is_symlink():
             ignore_case = bool(ignores.repository and ignores.repository.ignore_case)
             rules = _read_rules(folder / ".gitignore", ignore_case)
             ignores = ignores._replace(git=((start, rules), *ignores.git))

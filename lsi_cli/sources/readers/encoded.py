@@ -12,7 +12,12 @@ _ALPHABET = _CAPITALS + _SMALL + b"0123456789+/"
 _MASK = bytes(b"x"[0] if byte in _ALPHABET else b" "[0] for byte in range(256))
 _RUN = b"x" * LEAST_RUN
 _DATA_URI = r"data:[\w.+/-]*(?:;[\w=.-]+){0,4};base64,(?:[A-Za-z0-9+/=]|%[23][BDFbdf])*+"
-_LAST_LINE = r"=*(?:\n[ \t>]*(?=\S*[=\d+/]|\S+[A-Z])(?:[A-Za-z0-9+/=]{4})++(?=\n|\Z))?"
+_BREAK = r"\r?\n[ \t>]*"
+_FULL_LINES = rf"(?:{_BREAK}[A-Za-z0-9+/]{{{LEAST_RUN},}}+)*+"
+# The short last line of a block. Without padding it could be a word, so it must look random.
+_LAST_LINE = (
+    rf"=+|(?:{_BREAK}(?=\S*=|\S*[a-z]\S*[A-Z\d+/]|\S{{16}})(?:[A-Za-z0-9+/=]{{4}})++(?=[\r\n]|\Z))?"
+)
 
 
 def without_base64(text: str) -> str:
@@ -24,14 +29,17 @@ def without_base64(text: str) -> str:
     mask = data.translate(_MASK) + b" "
     parts, kept, end = [], 0, 0
     while (start := mask.find(_RUN, end)) >= 0:
-        end = mask.find(b" ", start)
-        goes_on = kept > 0 and start - kept < LEAST_RUN and not text[kept:start].strip("\n\t >")
-        if goes_on or _is_random(data[start:end]):
-            tail = re.compile(_LAST_LINE).match(text, end)
-            end = tail.end() if tail else end
+        end = _past(_FULL_LINES, text, mask.find(b" ", start))
+        if _is_random(data[start:end].translate(None, b"\r\n\t >")):
+            end = _past(_LAST_LINE, text, end)
             parts += [text[kept:start], " ", "\n" * text.count("\n", start, end)]
             kept = end
     return "".join([*parts, text[kept:]]) if parts else text
+
+
+def _past(pattern: str, text: str, position: int) -> int:
+    match = re.compile(pattern).match(text, position)
+    return match.end() if match else position
 
 
 def _is_random(run: bytes) -> bool:

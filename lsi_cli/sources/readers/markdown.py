@@ -12,7 +12,7 @@ from lsi_cli.sources.readers.lined import blanked
 from lsi_cli.sources.readers.plain import TITLE_REACH, UNDERLINED, with_title
 from lsi_cli.sources.records import Record
 
-_HASHED = r"(?m)^ {0,3}#{1,6}[ \t]+(\S.{0,119}?)(?:[ \t]+#+|[ \t]+\{#.*\})?[ \t]*$"
+_HASHED = r"(?m)^ {0,3}#{1,6}[ \t]+(\S.{0,119}?)(?: +<[^<>\n]*>)*(?: +#+| +\{#.*\})?[ \t]*$"
 _FENCE = r"[ \t>]*(?:[-*+] +|\d+\. +)?(`{3,}(?!.*`)|~{3,})"
 _HOLDS_INDENTS = r"[-*+] |\d+[.)] |[<\[]|!!!|\?\?\?"  # what is indented under these is not code
 
@@ -89,7 +89,7 @@ def _shown(match: re.Match[str]) -> str:
         return unescape(match[0]).replace("\n", " ")
     if kind == "stressed":
         is_name = match["mark"] == "__" and match["stressed"].isidentifier()  # such as __init__
-        is_product = match["mark"] == "*" and match.string[match.start() - 1].isalnum()
+        is_product = match["mark"] == "*" and match.string[max(0, match.start() - 1)].isalnum()
         return match[0] if is_name or is_product else _visible(match["stressed"])
     if kind in ("definition", "unseen"):
         return blanked(match[0])

@@ -7,7 +7,7 @@ from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.lined import blanked
 from lsi_cli.sources.records import Record
 
-_TIME = r"\d+:\d\d(?::\d\d)?(?:[.,]\d+)?"
+_TIME = r"\d+:\d\d?(?::\d\d?)?(?:[.,]\d+)?"
 _TIMING = rf"[ \t]*{_TIME}(?: *--> *|,){_TIME}.*"
 _CUE = rf"(?m)^(?:(?:(?<=\n\n)|\A).+\n|[ \t]*\d+[ \t]*\n)?{_TIMING}$"  # with its number or name
 _WEBVTT_BLOCKS = r"(?m)(?:\AWEBVTT|^(?:STYLE|REGION)$).*(?:\n(?!.*-->).+)*|^NOTE\b"

@@ -2,6 +2,7 @@
 
 import binascii
 import re
+from contextlib import suppress
 from itertools import groupby
 
 from lsi_cli.sources.decoding import known_encoding
@@ -28,12 +29,17 @@ def addresses(file: SourceFile, raw: str, charset: str | None) -> list[str]:
 def _decoded(file: SourceFile, words: str) -> str:
     # Neighbours are joined as bytes, since mailers cut words in the middle of a character.
     return "".join(
-        file.decode_part(
-            b"".join(_bytes(kind, text) for _, kind, text in group),
-            known_encoding(label, outside=True),
-        )
+        _in_charset(file, b"".join(_bytes(kind, text) for _, kind, text in group), label)
         for label, group in groupby(re.findall(_WORD, words), lambda word: word[0].lower())
     )
+
+
+def _in_charset(file: SourceFile, data: bytes, label: str) -> str:
+    """A label that fits outranks `--encoding`, which is for text that has none."""
+    if charset := known_encoding(label, outside=True):
+        with suppress(UnicodeError):
+            return data.decode(charset)
+    return file.decode_part(data, None)
 
 
 def _bytes(kind: str, text: str) -> bytes:

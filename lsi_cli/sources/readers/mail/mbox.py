@@ -66,7 +66,7 @@ def _messages(file: SourceFile) -> Iterator[tuple[int, bytes | None]]:
     line, parts, size = 1, list[str](), 0
 
     def finished() -> Iterator[tuple[int, bytes | None]]:
-        text = re.sub(r"\n>(?=>*From )", "\n", "".join(parts))
+        text = re.sub(r">(?<=[\r\n]>)(?=>*From )", "", "".join(parts))
         if size > file.limit:
             yield line, None
         elif text.strip():

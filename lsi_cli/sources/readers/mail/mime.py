@@ -16,7 +16,8 @@ _FORWARDED = "application/x-forwarded"
 _BODIES = ("text/plain", "text/html", "text/enriched")
 _ENCRYPTED = ("multipart/encrypted", "application/pkcs7-mime", "application/x-pkcs7-mime")
 _FOR_PROGRAMS = r".*/(x-)?(pgp-signature|pgp-keys|pkcs7-signature|applefile|css|.*javascript)"
-_SUFFIXES = {_FORWARDED: ".eml", "text/calendar": ".ics", "text/markdown": ".md"}
+# For a part without an extension, where its content might not show its format.
+_SUFFIXES = {_FORWARDED: ".eml", "text/html": ".html", "text/markdown": ".md"}
 _UUENCODED = r"(?m)^begin [0-7]{3,4} (.+)\n((?:[ -`]+\n)+?)end$"
 
 
@@ -126,13 +127,10 @@ def _word_count(texts: list[str]) -> int:
 
 
 def _with_suffix(name: str, kind: str) -> str:
-    from mimetypes import guess_extension
-
-    if "." in name and kind != _FORWARDED:
-        return name
-    suffix = _SUFFIXES.get(kind) or guess_extension(kind) or ""
-    stem = name or ("message" if kind == _FORWARDED else "attachment")
-    return stem if suffix == ".bin" else stem.removesuffix(suffix) + suffix
+    suffix = _SUFFIXES.get(kind, "")
+    if kind == _FORWARDED:  # it is often named after its subject, dots and all
+        return (name or "message").removesuffix(suffix) + suffix
+    return name if "." in name else (name or "attachment") + suffix
 
 
 def _uudecode(block: re.Match[str], attachments: list[Attachment]) -> str:
