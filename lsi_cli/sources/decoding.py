@@ -111,7 +111,8 @@ def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encod
         if declared in (None, "utf-8") and _TO_JAPANESE in sample:
             return Encoding("iso2022_jp_ext", True)
         return Encoding(declared or "utf-8")
-    text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(sample)
+    is_whole = len(sample) % SAMPLE_BYTES != 0  # else it may end inside a character
+    text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(sample, is_whole)
     valid = len(text.encode("utf-16-le", "ignore")) // 2
     beyond_ascii = valid - len(text.encode("ascii", "ignore"))
     # A few bad bytes do not make it something else, and nor does a declaration that is outdated.

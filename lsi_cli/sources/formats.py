@@ -17,7 +17,7 @@ from lsi_cli.sources.readers import (
 )
 from lsi_cli.sources.readers.documents import DOCUMENT_FORMATS
 from lsi_cli.sources.readers.format import Format
-from lsi_cli.sources.readers.mail import mbox, message, outlook
+from lsi_cli.sources.readers.mail import mbox, message
 from lsi_cli.sources.records import Layout
 
 LINES, RECORD, FLOW = Layout.LINES, Layout.RECORD, Layout.FLOW
@@ -30,7 +30,7 @@ FORMATS = {
         html.read_html, LINES, ".html .htm .xhtml", html.is_html, fragile=True, version=2
     ),
     "tar": Format(archives.read_tar, FLOW, ".tar .tgz .tbz2 .txz", archives.is_tar, fragile=True),
-    "msg": Format(outlook.read_msg, LINES, "", outlook.is_msg, fragile=True),
+    "msg": Format(message.read_msg, LINES, "", message.is_msg, fragile=True),
     **DOCUMENT_FORMATS,
     "email": Format(
         message.read_message, LINES, ".eml .mht .mhtml", message.is_message, fragile=True, version=2

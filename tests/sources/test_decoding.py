@@ -40,6 +40,10 @@ def test_one_bad_byte_leaves_a_file_utf8():
     assert read("crème ".encode() + b"\xff" + " brûlée".encode()) == "crème \ufffd brûlée"
 
 
+def test_the_only_accent_may_be_the_last_byte():
+    assert read("café".encode("cp1252")) == "café"
+
+
 def test_one_nul_leaves_a_file_text():
     assert read(b"some words " * 30 + b"\0 zebra").endswith("zebra")
 

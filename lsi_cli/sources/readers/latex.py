@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from functools import cache
+from typing import Any
 
 from lsi_cli.sources.decoding import known_encoding
 from lsi_cli.sources.files import SourceFile
@@ -92,7 +93,7 @@ class _Converter:
         tokens = re.compile(_TOKEN, re.S)
         while token := tokens.search(self.source, self.position):
             if words := self.source[self.position : token.start()]:
-                self.parts.append(words.replace("--", "–"))
+                self.parts.append(words.replace("---", "—").replace("--", "–"))
                 self.command = ""
             self.position = token.end()
             self.parts.append(self._shown(token))
@@ -108,7 +109,7 @@ class _Converter:
         if kind in ("code", "short"):
             return f" {token[kind]} "
         if kind == "letter":
-            return _symbol(token[0])
+            return _accented(token[0])
         if kind == "command":
             return self._command(token[kind])
         if kind == "comment":  # a note to the authors, whose braces need not match
@@ -135,7 +136,7 @@ class _Converter:
         elif name in ("thanks", "footnote"):
             self._end_heading()
         self.command = name
-        if unseen or not (symbol := _symbol(f"\\{name}")).isalpha():
+        if unseen or not (symbol := _symbol(name)).isalpha():
             return blanked(unseen)
         self.command = ""
         is_in_word = symbol.lower() in "ßæœøåłıðþđŋ"  # TeX eats the space after `\ss`
@@ -165,14 +166,21 @@ class _Converter:
 
 
 @cache
-def _symbol(command: str) -> str:
-    """The letter that an accent or a command stands for, if it is one."""
+def _library() -> Any:
     from pylatexenc.latex2text import LatexNodes2Text
 
-    if command in ("\\TeX", "\\LaTeX", "\\BibTeX"):
-        return command[1:]
-    try:
-        text: str = LatexNodes2Text().latex_to_text(re.sub(r"(?<=.)\\([ij]) ?", r" \1", command))
-    except Exception:  # it has no answer for some commands without their arguments
-        return ""
-    return unicodedata.normalize("NFC", "".join(text.split()))
+    return LatexNodes2Text()
+
+
+@cache
+def _accented(command: str) -> str:
+    dotted = re.sub(r"(?<=.)\\([ij]) ?", r" \1", command)  # Unicode composes only the dotted i
+    return unicodedata.normalize("NFC", _library().latex_to_text(dotted).strip())
+
+
+def _symbol(name: str) -> str:
+    """The letter or word that a command stands for, such as ß for `ss`."""
+    if name in ("TeX", "LaTeX", "BibTeX"):
+        return name
+    macro = _library().latex_context.get_macro_spec(name)
+    return macro.simplify_repl if macro and isinstance(macro.simplify_repl, str) else ""

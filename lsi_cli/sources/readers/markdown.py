@@ -16,6 +16,8 @@ _HASHED = r"(?m)^ {0,3}#{1,6}[ \t]+(\S.{0,119}?)(?: +<[^<>\n]*>)*(?: +#+| +\{#.*
 _FENCE = r"[ \t>]*(?:[-*+] +|\d+\. +)?(`{3,}(?!.*`)|~{3,})"
 _HOLDS_INDENTS = r"[-*+] |\d+[.)] |[<\[]|!!!|\?\?\?"  # what is indented under these is not code
 
+_DEFINED = r"(?m)^ {0,3}\[(?!\^)([^\]\n]+)\]:"
+_REFERENCE = r"`[^`\n]*+`|\]\[([^\[\]\n]++)\]"
 _TARGET = r"""\(\s*(?:<[^<>\n]*>|(?:[^\s()]|\([^\s()]*\))*+)(?:\s+["'][^\n]{0,300}?["'])?\s*\)"""
 _LABEL = r"(?:[^\[\]]|\[[^\[\]]*+\])*+"
 _INLINE = "|".join(
@@ -23,7 +25,7 @@ _INLINE = "|".join(
         r"(?P<code>(?<!`)(?P<ticks>`++)(?:[^\n]|\n(?!\n)){1,1000}?(?<!`)(?P=ticks)(?!`))",
         r"\\(?P<escaped>[!-/:-@\[-`{-~])",
         rf"(?P<image>!)?\[(?P<label>{_LABEL})\](?P<target>{_TARGET})",
-        r"(?P<definition>^ {0,3}\[(?!\^)[^\]\n]+\]:[ \t]*\S*[/.#]\S*)",
+        r"(?P<definition>^ {0,3}\[(?!\^)[^\]\n]+\]:[ \t]*(?:<[^<>\n]*>|\S*[/.#]\S*))",
         r"(?P<unseen><(?P<raw>script|style|svg)\b(?:[^<]|<(?!/?(?P=raw)\b))*+</(?P=raw)>)",
         r"(?P<tag></?(?P<name>[A-Za-z][A-Za-z0-9]*)(?:\s[^<>]*+)?/?>)",
         r"(?P<entity>&#?\w{1,32};)",
@@ -39,9 +41,10 @@ def read_markdown(file: SourceFile) -> Iterator[Record]:
 
 def markdown_record(source: str) -> Record:
     text, top = [], ""
+    labels = {label.lower() for label in re.findall(_DEFINED, source)} if "]:" in source else set()
     for is_code, group in groupby(_lines(source), lambda line: line[0]):
         block = "\n".join(line for _, line in group)
-        text.append(block if is_code else _visible(block))
+        text.append(block if is_code else _visible(_inlined(block, labels)))
         if len(top) < TITLE_REACH:  # a comment in code is no heading
             top += (re.sub(".", " ", block[:TITLE_REACH]) if is_code else text[-1]) + "\n"
     return with_title("\n".join(text), _HASHED, UNDERLINED, top=top[:TITLE_REACH])
@@ -68,6 +71,17 @@ def _lines(source: str) -> Iterator[tuple[bool, str]]:
             may_indent = line[0] != " " and not re.match(_HOLDS_INDENTS, line)
             is_free = False
             yield False, line
+
+
+def _inlined(markdown: str, labels: set[str]) -> str:
+    """`[text][label]` as an inline link, if the label is defined: `grid[i][j]` is no link."""
+    if not labels:
+        return markdown
+    return re.sub(
+        _REFERENCE,
+        lambda link: "]()" if link[1] and link[1].lower() in labels else link[0],
+        markdown,
+    )
 
 
 def _visible(markdown: str) -> str:

@@ -31,7 +31,8 @@ _RST_MARKUP = r"\.\. [\w:-]+::(?!\S)", r":(?<![\w:`]:)[a-z][\w:+-]{0,30}:(?=`[^`
 # Lines that come before a title: for editors and tools, or about the file.
 _PREAMBLE = r"(?i)SPDX-|^#!|^#\+|-\*-|\bcoding[:=]|\bvim?:|^\.\. |^:\w+:|^<|^\W*(copyright|\$id)\b"
 _NOT_PROSE = (
-    r".*:$|\w+:\t|[\w-]+::(?!\w)|(?:tags?|aliases|date|created|updated|status|type|author): "  # properties
+    r".*:$|\w+:\t|[\w-]+::(?!\w)"  # labels
+    r"|(?:tags?|aliases|date|created|updated|status|type|author): "  # properties
     r"|(?:#\S+ *)+$|\w+://\S+$|!?\[\[[^]]*\]\]$|(?:[-*+] )?\[.\] "  # tags, links and tasks
     r"|[|{]|.*[{;]$"  # tables and code
 )

@@ -1,6 +1,5 @@
 """TREC markup: `<DOC>` and `<top>` elements. It is seldom well-formed XML, so no parser will do."""
 
-import html
 import re
 from collections.abc import Iterator
 
@@ -15,7 +14,8 @@ _TITLES = "title|headline|head|hl|ti"
 
 
 def is_trec(file: SourceFile) -> bool:
-    return starts_with(file, "doc") and "<docno" in file.opening.lower()
+    is_markup = file.opening.lstrip().startswith("<")
+    return is_markup and "<docno" in file.opening.lower() and starts_with(file, "doc")
 
 
 def starts_with(file: SourceFile, tag: str) -> bool:
@@ -61,7 +61,9 @@ def elements(file: SourceFile, tag: str, must_close: bool = True) -> Iterator[tu
 
 
 def plain(markup: str) -> str:
-    return html.unescape(_TAG.sub(" ", markup)).strip()
+    from html import unescape
+
+    return unescape(_TAG.sub(" ", markup)).strip()
 
 
 def _element(names: str) -> re.Pattern[str]:

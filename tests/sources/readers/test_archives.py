@@ -124,7 +124,7 @@ print(json.dumps(outcomes))
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
 def test_bombs_are_refused_within_caps_on_memory_and_time(write):
-    block = b"a " * (1 << 20)
+    block = b"a" * (2 << 20)
     bombs = {suffix: pack(block) * 1000 for suffix, pack in PACKERS.items()}  # 2 GB each
     nested = zipped({"a": block})
     for _ in range(5):

@@ -24,7 +24,7 @@ TRIALS = int(os.environ.get("LSI_TRIALS", "60"))
 MESSAGE = mail("Café", "body", {"né.txt": "note", "b.zip": zipped({"c.md": "# C"})})
 CELL = {"cell_type": "markdown", "source": ["# T\n", "x"], "outputs": [{"text": ["y"]}]}
 GOOD = {
-    "a.md": "---\ntitle: T\nk: [a, {b: c}]\ndate: 2020-01-02 3:04\n---\n# H\n[a](b) *c* `d` <b>&lt;",
+    "a.md": "---\ntitle: T\nk: [{b: c}]\ndate: 2020-01-02 3:04\n---\n# H\n[a](b) *c* `d` <b>&lt;",
     "b.md": '+++\ntitle = "T"\n[x]\ny = [1, 2]\n+++\n```c\nx\n```\n![a](data:;base64,AAAA)',
     "a.rst": "Title\n=====\n.. note:: :ref:`x`",
     "a.py": '#!/bin/python\n"""A summary."""\n',

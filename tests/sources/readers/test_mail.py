@@ -53,16 +53,32 @@ def test_subjects(subject, expected):
 @pytest.mark.parametrize(
     ("source", "expected"),
     [
-        (parts("alternative", "\nSee HTML", "Content-Type: text/html\n\n<p>the whole of it"), "the whole of it"),
-        (parts("alternative", "\nplain words", "Content-Type: text/html\n\n<img src=x>"), "plain words"),
+        (
+            parts("alternative", "\nSee HTML", "Content-Type: text/html\n\n<p>the whole of it"),
+            "the whole of it",
+        ),
+        (
+            parts("alternative", "\nplain words", "Content-Type: text/html\n\n<img src=x>"),
+            "plain words",
+        ),
         (parts("signed", "\nhello", "Content-Type: application/pgp-signature\n\nabc"), "hello"),
-        (parts("mixed", "Content-Type: text/plain; format=flowed; delsp=yes\n\nlong \nword"), "longword"),
+        (
+            parts("mixed", "Content-Type: text/plain; format=flowed; delsp=yes\n\nlong \nword"),
+            "longword",
+        ),
         (parts("mixed", "Content-Transfer-Encoding: base64 \n\naGk=\nIHlvdQ"), "hi you"),
         (parts("mixed", "Content-Transfer-Encoding: Quoted-Printable \n\nso=\nft"), "soft"),
-        (parts("mixed", "Content-Type: text/plain; charset=utf-16be\nContent-Transfer-Encoding: base64\n\nZ3FOrA=="), "東京"),
+        (
+            parts(
+                "mixed",
+                "Content-Type: text/plain; charset=utf-16be\n"
+                "Content-Transfer-Encoding: base64\n\nZ3FOrA==",
+            ),
+            "東京",
+        ),
         ("Subject: S\nContent-Type: multipart/mixed; boundary=lost\n\nstill here", "still here"),
     ],
-)  # fmt: skip
+)
 def test_bodies(source, expected):
     assert words(one("a.eml", source)) == f"S {expected}"
 

@@ -47,23 +47,65 @@ def test_charset_labels_are_those_of_browsers(head, codec, text):
 @pytest.mark.parametrize(
     ("name", "source", "expected"),
     [
-        ("a.json", '{"k": ["tab\\there", 12, null],\n"New York": {"x":\n"end"}}', "tab here 12 New York end"),
+        (
+            "a.json",
+            '{"k": ["tab\\there", 12, null],\n"New York": {"x":\n"end"}}',
+            "tab here 12 New York end",
+        ),
         ("a.json", '{"k": "caf\\u00e9\\nbar",\n// remark\n"cut": "end', "café bar remark end"),
         ("a.jsonl", '{"text": "one\\ntwo"}\n{"text": "end"}', "one two end"),
-        ("a.xml", "<r><a>x</a><b>y</b>\n<p>un<i>tie</i>d<q2/>z</p>\n<c>end</c></r>", "x y untied z end"),
+        (
+            "a.xml",
+            "<r><a>x</a><b>y</b>\n<p>un<i>tie</i>d<q2/>z</p>\n<c>end</c></r>",
+            "x y untied z end",
+        ),
         ("a.xml", '<!DOCTYPE r [<!ENTITY co "Acme">]>\n<r>&co; &eacute;\n& end</x>', "Acme é end"),
         ("a.xml", '<r><sms id="7f" says="see you"\n kind="a"/><!-- no -->\nend</r>', "see you end"),
         ("a.svg", '<svg><style>a{b:c}</style><path d="M 1 2"/>\n<text>end</text></svg>', "end"),
-        ("a.srt", "1\n00:00:01,000 --> 00:00:02,000\n{\\an8}<i>Go</i>\n1984\n\n2\n0:0:3,0 --> 0:0:4,0\nend", "Go 1984 end"),
-        ("a.vtt", "WEBVTT\nKind: x\n\nSTYLE\n::cue {}\n\nc1\n00:01.000 --> 00:02.000 line:0\n<v Cook>H<c.x>i</c> &amp; end", "Cook Hi end"),
-        ("a.ass", "[Script Info]\nX: y\nDialogue: 0,0:00:01.00,0:00:02.00,S,,0,0,0,,{\\i1}So,\\Nend", "So end"),
-        ("a.tex", "Stra\\ss e, na\\\"\\i ve, \\c{c}a, \\v Skoda, {\\o}l,\n\\'{E}t\\'e end", "Straße naïve ça Škoda øl Été end"),
-        ("a.tex", "un\\emph{do}ne\\footnote{aside}x~\\cite[p.~3]{key}\\label{a:b}\nhy\\-phen end", "undone aside x hyphen end"),
-        ("a.tex", "\\usepackage[a,\nb]{geometry}\\begin{tabular}{ll}a&b\\\\[2mm]c\\end{tabular} end", "a b c end"),
-        ("a.tex", "\\verb|\\raw| \\href{http://x.org}{site} % to do {\n$\\frac{a}{b}\\alpha$ end", "raw site to do a b α end"),
-        ("a.bib", '@article{key,\n author = "M{\\"u}ller",\n title = {{DNA} 5% {T}ests},\n note={end}}', "key Müller DNA 5 Tests end"),
+        (
+            "a.srt",
+            "1\n00:00:01,000 --> 00:00:02,000\n{\\an8}<i>Go</i>\n1984\n\n"
+            "2\n0:0:3,0 --> 0:0:4,0\nend",
+            "Go 1984 end",
+        ),
+        (
+            "a.vtt",
+            "WEBVTT\nKind: x\n\nSTYLE\n::cue {}\n\n"
+            "c1\n00:01.000 --> 00:02.000 line:0\n<v Cook>H<c.x>i</c> &amp; end",
+            "Cook Hi end",
+        ),
+        (
+            "a.ass",
+            "[Script Info]\nX: y\nDialogue: 0,0:00:01.00,0:00:02.00,S,,0,0,0,,{\\i1}So,\\Nend",
+            "So end",
+        ),
+        (
+            "a.tex",
+            "Stra\\ss e, na\\\"\\i ve, \\c{c}a, \\v Skoda, {\\o}l,\n\\'{E}t\\'e end",
+            "Straße naïve ça Škoda øl Été end",
+        ),
+        (
+            "a.tex",
+            "un\\emph{do}ne\\footnote{aside}x~\\cite[p.~3]{key}\\label{a:b}\nhy\\-phen end",
+            "undone aside x hyphen end",
+        ),
+        (
+            "a.tex",
+            "\\usepackage[a,\nb]{geometry}\\begin{tabular}{ll}a&b\\\\[2mm]c\\end{tabular} end",
+            "a b c end",
+        ),
+        (
+            "a.tex",
+            "\\verb|\\raw| \\href{http://x.org}{site} % to do {\n$\\frac{a}{b}\\alpha$ end",
+            "raw site to do a b α end",
+        ),
+        (
+            "a.bib",
+            '@article{key,\n author = "M{\\"u}ller",\n title = {{DNA} 5% {T}ests},\n note={end}}',
+            "key Müller DNA 5 Tests end",
+        ),
     ],
-)  # fmt: skip
+)
 def test_words_without_markup_on_their_own_lines(name, source, expected):
     record = one(name, source)
     assert words(record) == expected
@@ -87,8 +129,8 @@ def test_a_feed_gives_its_entries_without_their_bookkeeping():
     source = """<?xml version="1.0" encoding="ISO-8859-2"?>
 <feed xmlns="http://www.w3.org/2005/Atom"><title>Łódź</title><id>urn:x</id>
 <updated>2022-01-05T08:00:00Z</updated><link href="http://example.org" rel="self"/>
-<entry><content type="html">&lt;p class="a"&gt;one&lt;/p&gt;&lt;p&gt;caf&amp;eacute;&lt;/p&gt;</content>
-<summary><![CDATA[<b>t</b>wo]]></summary></entry></feed>"""
+<entry><content type="html">&lt;p class="a"&gt;one&lt;/p&gt;&lt;p&gt;caf&amp;eacute;
+</content><summary><![CDATA[<b>t</b>wo]]></summary></entry></feed>"""
     record = one("news", source.encode("iso8859-2"))
     assert (title(record), words(record)) == ("Łódź", "Łódź one café two")
     assert record.fields == {"date": ["2022-01-05T08:00:00+00:00"]}

@@ -45,4 +45,5 @@ class Letter:
                 file.unpacked.left_out[error.reason] += 1
                 continue
             for record in inner_records(file, name, data, charset, counts=not is_picture):
-                yield record._replace(fields=date | (record.fields or {}))
+                if not (is_picture and record.format == "text"):  # pixels of an unknown kind
+                    yield record._replace(fields=date | (record.fields or {}))

@@ -1,4 +1,4 @@
-"""A file that is one message: `.eml`, a Maildir's file, Apple Mail's `.emlx` or a saved page."""
+"""A file that is one message: `.eml`, a Maildir's file, `.emlx`, `.msg` or a saved web page."""
 
 import re
 from collections.abc import Iterator
@@ -9,6 +9,8 @@ from lsi_cli.sources.records import Record
 LEAST_HEADERS = 4  # different ones of mail's own; a note or an HTTP log may start with fewer
 LEAST_IN_MAILDIR = 2
 
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_MAPI_STREAM = b"_\0_\0s\0u\0b\0s\0t\0g\0"  # how the names of its streams start
 _NAME = r"[A-Za-z][\w.-]*:"
 _HEADER = (
     r"(?im)^(from|to|cc|subject|date|message-id|received|return-path|delivered-to|mime-version"
@@ -33,12 +35,25 @@ def is_message(file: SourceFile) -> bool:
     return count_headers(text) >= (LEAST_IN_MAILDIR if is_in_maildir else LEAST_HEADERS)
 
 
+def is_msg(file: SourceFile) -> bool:
+    """Other programs name text files `.msg`, and an office document may have a message in it."""
+    return file.head.startswith(_COMPOUND_FILE) and (
+        file.suffix == ".msg" or (file.suffix in ("", ".oft", ".eml") and _MAPI_STREAM in file.head)
+    )
+
+
 def read_message(file: SourceFile) -> Iterator[Record]:
     from lsi_cli.sources.readers.mail.mime import parse_letter
 
     file.refuse_known_binary()
     data = file.text().encode() if file.is_marked else file.data()
     return parse_letter(file, data).records(file)
+
+
+def read_msg(file: SourceFile) -> Iterator[Record]:
+    from lsi_cli.sources.readers.mail.outlook import read_outlook
+
+    return read_outlook(file)
 
 
 def read_emlx(file: SourceFile) -> Iterator[Record]:

@@ -4,8 +4,11 @@ import io
 import struct
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import UTC, datetime
 from enum import IntEnum
 from typing import Any
+
+import olefile
 
 from lsi_cli.sources.decoding import known_encoding
 from lsi_cli.sources.files import SourceFile
@@ -15,7 +18,6 @@ from lsi_cli.sources.readers.inner import admit, distinct, inner_records
 from lsi_cli.sources.readers.mail.letter import Attachment, Letter
 from lsi_cli.sources.records import InsideFile, Layout, Record, UnreadableError
 
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _STREAM = "__substg1.0_"
 _MESSAGE_HEADER, _EMBEDDED_HEADER, _CHILD_HEADER = 32, 24, 8  # bytes before the fixed properties
 _TICKS_PER_SECOND, _SECONDS_BEFORE_1970 = 10**7, 11_644_473_600  # Windows counts from 1601
@@ -56,17 +58,7 @@ class _Tag(IntEnum):
     SENDER_SMTP_ADDRESS = 0x5D01
 
 
-def is_msg(file: SourceFile) -> bool:
-    """Other programs name text files `.msg`, and an office document may have a message in it."""
-    return file.head.startswith(_COMPOUND_FILE) and (
-        file.suffix == ".msg"
-        or (file.suffix in ("", ".oft", ".eml") and _STREAM.encode("utf-16-le") in file.head)
-    )
-
-
-def read_msg(file: SourceFile) -> Iterator[Record]:
-    import olefile
-
+def read_outlook(file: SourceFile) -> Iterator[Record]:
     data = file.data()
     try:
         compound = olefile.OleFileIO(io.BytesIO(data))
@@ -162,8 +154,6 @@ def _records(message: _Storage, depth: int) -> Iterator[Record]:
 
 
 def _fields(message: _Storage) -> dict[str, list[str]]:
-    from datetime import UTC, datetime
-
     sender = message.person(_Tag.SENDER_NAME, _Tag.SENDER_SMTP_ADDRESS, _Tag.SENDER_ADDRESS)
     fields = {"from": sender}
     for recipient in message.children("__recip_version1.0_"):
