@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lsi_cli.errors import InputError, advice
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers.field_values import UNCLEAR_DATE, field_values
 from lsi_cli.sources.records import MalformedError, Position, Record, titled
 
 Row = Mapping[str, object]
@@ -15,7 +16,12 @@ Row = Mapping[str, object]
 ID_NAMES = ("id", "docid", "docno", "documentid", "queryid", "qid", "pid", "uid", "uuid")
 TITLE_NAMES = ("title", "headline", "subject", "name")
 TEXT_NAMES = ("text", "contents", "content", "body", "abstract", "description", "query")
+USUAL_NAMES = frozenset((*ID_NAMES, *TITLE_NAMES, *TEXT_NAMES))
 SAMPLE_ROWS = 200
+
+
+class MissingFieldError(InputError):
+    """A table lacks a field that was asked for, or any that holds text."""
 
 
 class Fields(NamedTuple):
@@ -37,6 +43,9 @@ def rows_to_records(file: SourceFile, rows: Iterator[tuple[int, Row]]) -> Iterat
     id_field, title_field, text_fields = file.fields or detect_fields(
         file, [row for _, row in sample]
     )
+    # Where the text is several columns, a short one such as "category" is worth filtering by too.
+    used = {id_field, title_field, *(text_fields if len(text_fields) == 1 else ())}
+    told = file.first_line > 1  # a later part of a file leaves the telling to the first
     for number, (line, row) in enumerate(chain(sample, rows), 1):
         id = row.get(id_field) if id_field else number
         if type(id) not in (str, int) or not (id := str(id).strip()):
@@ -45,7 +54,15 @@ def rows_to_records(file: SourceFile, rows: Iterator[tuple[int, Row]]) -> Iterat
         if not texts and title_field not in row:
             raise MalformedError(file.path, line, f"this record has no '{text_fields[0]}'.")
         title = _as_text(row.get(title_field)) if title_field else ""
-        yield titled(id if id_field else Position(id), title, "\n".join(texts), line)
+        record = titled(id if id_field else Position(id), title, "\n".join(texts), line)
+        if not used.issuperset(row):
+            others = {name: value for name, value in row.items() if name not in used}
+            fields = field_values(others)
+            record = record._replace(fields=fields or None)
+            if UNCLEAR_DATE in fields and not told:
+                told, date = True, fields[UNCLEAR_DATE][0]
+                notice(f"{file.path}, line {line}: '{date}' is no clear date. Write YYYY-MM-DD.")
+        yield record
 
 
 def plain_name(name: str) -> str:
@@ -69,7 +86,7 @@ def _detect(file: SourceFile, sample: list[Row]) -> Fields:
         wanted = [setting] if setting in names else [part.strip() for part in setting.split(",")]
         for name in filter(None, wanted):
             if name not in names:
-                raise InputError(f"{file.path} has no field '{name}'. {advice(name, names)}")
+                raise MissingFieldError(f"{file.path} has no field '{name}'. {advice(name, names)}")
         return list(filter(None, wanted))
 
     settings = file.settings
@@ -84,7 +101,7 @@ def _detect(file: SourceFile, sample: list[Row]) -> Fields:
     text = text or [name for name in matching(TEXT_NAMES) if name in others]
     text = text or [name for name in others if any(_is_prose(row.get(name)) for row in sample)]
     if not text and not title:
-        raise InputError(
+        raise MissingFieldError(
             f"{file.path} has no field that looks like text. "
             f"Name one with --text-field: {', '.join(names)}."
         )
