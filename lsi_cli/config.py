@@ -40,6 +40,7 @@ class IndexSettings:
     hidden: bool = False
     gitignore: bool = True
     max_file_mb: int = _within(256, 1, 4000)
+    ocr: bool = False
     passages: bool = False
     thesaurus: str = ""
     vocabulary: str = ""
@@ -97,7 +98,8 @@ class ClusterSettings:
 
 # The settings that say how sources are read. A source that is added later inherits the second kind.
 ONE_SOURCE_ONLY = ("format", "id_field", "title_field", "text_field", "header")
-READING = (*ONE_SOURCE_ONLY, "encoding", "include", "exclude", "hidden", "gitignore", "max_file_mb")
+INHERITED = ("encoding", "include", "exclude", "hidden", "gitignore", "max_file_mb", "ocr")
+READING = (*ONE_SOURCE_ONLY, *INHERITED)
 
 Settings = TypeVar("Settings", IndexSettings, QuerySettings, ClusterSettings)
 SECTIONS: dict[str, Any] = {"index": IndexSettings, "query": QuerySettings}

@@ -39,6 +39,7 @@ reading = options.together(
         help="Read ignored files too.",
     ),
     click.option("--max-file-mb", type=int, metavar="N", help="Skip larger files.  [default: 256]"),
+    click.option("--ocr", is_flag=True, default=None, help="Read scans and images with Tesseract."),
 )
 
 

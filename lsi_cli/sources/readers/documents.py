@@ -1,16 +1,69 @@
-"""The formats of office documents, PDFs and tables: their part of the table of formats."""
+"""The formats of office documents, PDFs, scans and tables: their part of the table of formats."""
 
-from lsi_cli.sources.readers import matrix, office, pdf, tables
+from collections.abc import Callable, Iterator
+from importlib import import_module
+
+from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers import matrix, tables
 from lsi_cli.sources.readers.format import Format
-from lsi_cli.sources.records import Layout
+from lsi_cli.sources.readers.images import is_image, read_image
+from lsi_cli.sources.readers.office.containers import SUFFIXES, is_spreadsheet, office_format
+from lsi_cli.sources.records import Layout, Record
 
-LINES, RECORD = Layout.LINES, Layout.RECORD
+LINES, PAGES, RECORD = Layout.LINES, Layout.PAGES, Layout.RECORD
+Reader = Callable[[SourceFile], Iterator[Record]]
+
+
+def _lazy(path: str) -> Reader:
+    """A reader whose module, and the libraries under it, are imported when it is first used."""
+    module, name = path.split(":")
+
+    def read(file: SourceFile) -> Iterator[Record]:
+        reader: Reader = getattr(import_module(f"{__package__}.{module}"), name)
+        return reader(file)
+
+    return read
+
+
+def _office(name: str, reader: str, layout: Layout, version: int = 1) -> Format:
+    def recognise(file: SourceFile) -> bool:
+        return office_format(file) == name
+
+    suffixes = SUFFIXES.get(name, "")
+    return Format(_lazy(f"office.{reader}"), layout, suffixes, recognise, False, True, version)
+
+
+def _is_pdf(file: SourceFile) -> bool:
+    return file.head.startswith(b"%PDF-")
+
+
+def _is_rtf(file: SourceFile) -> bool:
+    return file.head.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{\\rtf")
+
+
+# DOC, XLS and RTF have no suffixes here: programs export plain text and HTML under those names.
 DOCUMENT_FORMATS = {
-    "pdf": Format(pdf.read_pdf, Layout.PAGES, ".pdf", pdf.is_pdf, fragile=True),
-    "docx": Format(office.read_docx, LINES, ".docx .docm", fragile=True),
-    "odt": Format(office.read_odt, LINES, ".odt", fragile=True),
-    "epub": Format(office.read_epub, LINES, ".epub", fragile=True),
-    "csv": Format(tables.read_table, RECORD, ".csv", only_named=True),
-    "tsv": Format(tables.read_table, RECORD, ".tsv .tab", only_named=True),
-    "matrix": Format(matrix.read_matrix, RECORD),
+    "pdf": Format(_lazy("pdf.pages:read_pdf"), PAGES, ".pdf", _is_pdf, fragile=True, version=2),
+    "docx": _office("docx", "docx:read_docx", LINES, version=2),
+    "doc": _office("doc", "doc:read_doc", LINES),
+    "odt": _office("odt", "odt:read_odt", LINES, version=2),
+    "rtf": Format(_lazy("office.rtf:read_rtf"), LINES, "", _is_rtf, fragile=True),
+    "epub": _office("epub", "epub:read_epub", LINES, version=2),
+    "pptx": _office("pptx", "pptx:read_pptx", PAGES),
+    "odp": _office("odp", "odp:read_odp", PAGES),
+    # It comes before the three below, and so takes a spreadsheet that is named as a source.
+    "rows": Format(
+        _lazy("office.spreadsheets:read_rows"),
+        RECORD,
+        recognise=is_spreadsheet,
+        only_named=True,
+        fragile=True,
+    ),
+    "xlsx": _office("xlsx", "spreadsheets:read_sheets", PAGES),
+    "xls": _office("xls", "spreadsheets:read_sheets", PAGES),
+    "ods": _office("ods", "spreadsheets:read_sheets", PAGES),
+    "image": Format(read_image, PAGES, recognise=is_image),
+    "csv": Format(tables.read_table, RECORD, ".csv", only_named=True, version=2),
+    "tsv": Format(tables.read_table, RECORD, ".tsv .tab", only_named=True, version=2),
+    "matrix": Format(matrix.read_matrix, RECORD, version=2),
 }

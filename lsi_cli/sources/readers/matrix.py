@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator
 
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers.tables import table_rows
+from lsi_cli.sources.readers.delimited import Cells, table_rows
+from lsi_cli.sources.readers.office.containers import is_spreadsheet
 from lsi_cli.sources.records import MalformedError, Record
 from lsi_cli.text.labels import tally
 
@@ -14,9 +15,9 @@ _TOTAL = re.compile(r"(grand )?totals?:?|sum", re.I)
 
 
 def read_matrix(file: SourceFile) -> Iterator[Record]:
-    rows = list(table_rows(file))
+    rows = _rows(file)
     while rows and sum(map(bool, rows[0][1])) < 2 and rows[0][1][0] and len(rows) > 1:
-        if len(rows[1][1]) < 2 or _is_number(rows[1][1][1]):
+        if len(rows[1][1]) < 2 or (rows[1][1][0] and _is_number(rows[1][1][1])):
             break
         del rows[0]  # a title above the header
     if not rows:
@@ -59,6 +60,14 @@ def read_matrix(file: SourceFile) -> Iterator[Record]:
     for id, column in zip(ids, columns, strict=True):
         title = " ".join(id.split())
         yield Record(id, tally(title, column), 0, len(title), header_line)
+
+
+def _rows(file: SourceFile) -> list[Cells]:
+    if not is_spreadsheet(file):
+        return list(table_rows(file))
+    from lsi_cli.sources.readers.office.spreadsheets import matrix_rows
+
+    return matrix_rows(file)
 
 
 def _width(cells: list[str]) -> int:

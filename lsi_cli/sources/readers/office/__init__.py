@@ -1,0 +1,1 @@
+"""Readers of office documents, spreadsheets, slides and books."""

@@ -1,0 +1,1 @@
+"""The reader of PDF, which stands on PDFium."""

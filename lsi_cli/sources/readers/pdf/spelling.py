@@ -1,0 +1,80 @@
+"""Make whole the words that typesetting took apart: at line ends, accents and ligatures."""
+
+import re
+import unicodedata
+
+_PDFIUM_HYPHEN = re.compile("[\x02\ufffe]")  # its two marks for a hyphen with a line end after it
+# TeX's fonts keep their ligatures at control codes, and older PDFs do not say what those are.
+_LIGATURES = dict(
+    zip("\x0b\x0c\r\x0e\x0f\x1b\x1c\x1d\x1e\x1f", ["ff", "fi", "fl", "ffi", "ffl"] * 2, strict=True)
+)
+_LIGATURE = re.compile(r"(?!\rc\b)[\x0b-\x0f\x1b-\x1f](?:(?=[a-z])|(?<=[a-z].))")  # not in its ©
+# TeX also draws an accent as a glyph of its own, before its letter.
+_ACCENTS = {
+    "¨": "\u0308",
+    "´": "\u0301",
+    "ˆ": "\u0302",
+    "˜": "\u0303",
+    "ˇ": "\u030c",
+    "¸": "\u0327",
+}
+_LOOSE_ACCENT = re.compile(r"([¨´ˆ](?= ?[aeiıou])|˜(?= ?[ano])|ˇ(?= ?[cersz])|¸(?= ?c)) ?(.)", re.I)
+_NO_TEXT = re.compile("[\0-\x09\x0b-\x1f\ud800-\udfff]")
+
+_LETTERS = r"[^\W\d_]"
+_WORD = re.compile(rf"{_LETTERS}+(?:-{_LETTERS}+)*")
+_BROKEN = re.compile(
+    rf"(?<![\w-])({_WORD.pattern})[-\u2010\u00ad] *(\n\f?) *({_WORD.pattern})([^\s-]*)"
+)
+# English words that start many compounds, and are seldom a syllable of a longer word.
+_COMPOUND_STARTS = {
+    *("well", "self", "half", "cross", "full", "high", "long", "short", "large"),
+    *("third", "two", "three", "twenty", "thirty", "forty", "fifty"),
+}
+_SUFFIXES = {"er", "est", "ly", "ing", "ed", "ness", "ish", "ings", "en", "ened"}
+_SHORTEST_WORD = 4  # "in", "for" and "the" are also syllables of other words
+_CONJUNCTIONS = {"and", "und", "oder", "och"}  # as in "pre- and post-war"
+
+
+def mended(page: str) -> str:
+    """A page with LF for its line ends, and with no control characters."""
+    page = _PDFIUM_HYPHEN.sub("-\n", page.replace("\r\n", "\n"))
+    page = _LIGATURE.sub(lambda code: _LIGATURES[code[0]], page)
+    page = _LOOSE_ACCENT.sub(_accented, page)
+    return _NO_TEXT.sub(" ", page)
+
+
+def _accented(match: re.Match[str]) -> str:
+    return unicodedata.normalize("NFC", match[2].replace("ı", "i") + _ACCENTS[match[1]])
+
+
+def rejoined(text: str) -> str:
+    """Join each word that a hyphen only broke. A compound that broke at its own hyphen keeps it.
+
+    The rest of the document tells which is which. A word stays on the page where it starts.
+    """
+    if not _BROKEN.search(text):
+        return text
+    words = set(_WORD.findall(_BROKEN.sub(" ", text).lower()))
+
+    def join(match: re.Match[str]) -> str:
+        first, line_end, second, punctuation = match.groups()
+        if "\f" in line_end and not second[0].islower():
+            return match[0]  # the next page starts with its header
+        if second in _CONJUNCTIONS and (first + second).lower() not in words:
+            return match[0]
+        hyphen = "-" if _is_compound(first, second, words) else ""
+        return f"{first}{hyphen}{second}{punctuation}{line_end}"
+
+    return _BROKEN.sub(join, text)
+
+
+def _is_compound(first: str, second: str, words: set[str]) -> bool:
+    if (first + second).lower() in words:
+        return False
+    if "-" in first + second or first[-1].islower() != second[0].islower() or len(first) == 1:
+        return True  # state-of-the-art, Anglo-Saxon, UTF-encoded, e-mail
+    first, second = first.lower(), second.lower()
+    if f"{first}-{second}" in words or (first in _COMPOUND_STARTS and second not in _SUFFIXES):
+        return True
+    return all(len(half) >= _SHORTEST_WORD and half in words for half in (first, second))
