@@ -1,6 +1,9 @@
+import json
+
 import pytest
 
 from lsi_cli import Index
+from tests.sources.office.build import records
 from tests.textbook import ART
 
 LONG = "word " * 60_000
@@ -95,3 +98,67 @@ def test_a_doubtful_header_is_reported_and_can_be_denied(lsi, write):
     path = write({"t.csv": "apples,red fruit\npears,green fruit\n"}) / "t.csv"
     assert "--no-header" in lsi("index", path).err
     assert lsi("index", path, "--no-header", "--json").json["documents"] == 2
+
+
+def table(delimiter, changed):
+    rows = (f"d{n}{delimiter}{changed.get(n, 'plain words')}\n" for n in range(1, 401))
+    return f"id{delimiter}text\n{''.join(rows)}".encode()
+
+
+@pytest.mark.parametrize("first", [2, 320])
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ['"Mind the gap', 'a plank of 6"'],
+        ['"Mind" the gap', 'the "gap"'],
+        ['"never closed', "plain"],
+        ['"one', '"two'],
+    ],
+)
+def test_a_stray_quote_in_a_tsv_is_only_a_quote(first, texts):
+    changed = {first: texts[0], first + 7: texts[1], 390: '"two\nlines, ""quoted"""'}
+    found = records(table("\t", changed), "t.tsv", named=True)
+    changed[390] = 'two\nlines, "quoted"'
+    assert [r.text for r in found] == [changed.get(n, "plain words") for n in range(1, 401)]
+    assert found[-1].line == 402
+
+
+def test_in_a_csv_quotes_that_swallow_rows_are_told():
+    notes = []
+    data = table(",", {300: '"Mind the gap', 305: 'a plank of 6"', 350: '"Mind" it'})
+    found = records(data, "t.csv", named=True, notes=notes)
+    assert (len(found), found[344].text) == (395, '"Mind" it')
+    assert "t.csv: quotes make one row of lines 301 to 306." in notes
+
+
+@pytest.mark.parametrize(
+    ("content", "texts"),
+    [
+        (
+            'remark\nlate; cold\n"warm; dry"\nwet; windy\n',
+            ["late; cold", "warm; dry", "wet; windy"],
+        ),
+        (
+            'remark\nlate, cold\n"two\nlines"\nwet, windy\n',
+            ["late, cold", "two\nlines", "wet, windy"],
+        ),
+        ("Remarks\nplace;weather\nquay;cold\n", ["quay\ncold"]),
+        ("Remarks\nremark, stars\ncold, 1\nwarm, 5\n", ["cold", "warm"]),
+    ],
+)
+def test_a_lone_first_cell_is_a_header_or_a_title(content, texts):
+    assert [record.text for record in records(content.encode(), "t.csv", named=True)] == texts
+
+
+def test_the_other_columns_are_fields():
+    content = "id,title,text,Port,Date\n1,One,ant,Bergen,4.3.2024\n2,Two,bee,,01/02/2024\n"
+    notes = []
+    found = records(content.encode(), "t.csv", named=True, notes=notes)
+    assert notes[-1] == "t.csv, line 3: '01/02/2024' is no clear date. Write YYYY-MM-DD."
+    assert [record.fields for record in found] == [
+        {"port": ["Bergen"], "date": ["2024-03-04"]},
+        {"date as written": ["01/02/2024"]},
+    ]
+    row = {"_id": "a", "text": "ant", "tags": ["x", 2], "metadata": {"seen": True}, "v": [0] * 300}
+    (record,) = records(json.dumps(row).encode(), "t.jsonl", named=True)
+    assert record.fields == {"tags": ["x", "2"], "seen": ["true"]}
