@@ -54,12 +54,7 @@ def read_tar(file: SourceFile) -> Iterator[Record]:
 
 
 def _documents(file: SourceFile, members: Iterable[tuple[str, bytes]]) -> Iterator[Record]:
-    left_out, before = file.unpacked.left_out, file.unpacked.left_out.copy()
-    records = [record for name, data in members for record in inner_records(file, name, data)]
-    if not records and not file.depth and left_out != before:
-        reason = left_out.most_common(1)[0][0]
-        raise UnreadableError(file.path, f"archive with nothing to read: {reason}")
-    return distinct(records)
+    return distinct(record for name, data in members for record in inner_records(file, name, data))
 
 
 def _zip_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:

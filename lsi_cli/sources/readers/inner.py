@@ -12,18 +12,22 @@ from lsi_cli.sources.nesting import MAX_DEPTH, MAX_MEMBERS
 from lsi_cli.sources.records import InsideFile, PartOfFile, Position, Record, UnreadableError
 
 
+class OverLimitError(UnreadableError):
+    """The files inside are too many or too large. It stops every archive that they are in."""
+
+
 def admit(file: SourceFile, members: int, size: int) -> None:
     """Count inner files against the limits, before they are unpacked."""
     if file.unpacked.members + members > MAX_MEMBERS:
         raise too_many_members(file)
     if size and file.unpacked.size + size > file.limit:
-        raise file.too_large()
+        raise OverLimitError(file.path, file.too_large().reason, passing=True)
     file.unpacked.members += members
     file.unpacked.size += size
 
 
-def too_many_members(file: SourceFile) -> UnreadableError:
-    return UnreadableError(file.path, f"more than {MAX_MEMBERS:,} files inside (unpack it first)")
+def too_many_members(file: SourceFile) -> OverLimitError:
+    return OverLimitError(file.path, f"more than {MAX_MEMBERS:,} files inside (unpack it first)")
 
 
 def inner_records(
@@ -42,6 +46,8 @@ def inner_records(
     )
     try:
         records = _read(inner)
+    except OverLimitError:
+        raise
     except InputError as error:
         if counts:
             outer.unpacked.left_out[getattr(error, "reason", "malformed")] += 1

@@ -88,7 +88,7 @@ def test_reasons_for_an_archive_that_gives_nothing():
     data = bytearray(zipped({"a.txt": "ant"}))
     assert content("a.jar", bytes(data)).problem == "Java archive"
     data[data.index(b"PK\1\2") + 8] |= 1
-    assert content("a.zip", bytes(data)).problem == "archive with nothing to read: locked"
+    assert content("a.zip", bytes(data)).problem == "nothing readable inside: locked"
 
 
 def test_the_depth_is_limited():
@@ -117,7 +117,7 @@ resource.setrlimit(resource.RLIMIT_CPU, (15, 15))
 settings, outcomes = IndexSettings(max_file_mb=8), {}
 for path in pathlib.Path("docs").iterdir():
     read = extract(Request(path, path.stat().st_size, settings, False), True)
-    outcomes[path.name] = read.problem or read.notices[0]
+    outcomes[path.name] = [read.problem, *read.notices]
 print(json.dumps(outcomes))
 """
 
@@ -146,7 +146,10 @@ def test_bombs_are_refused_within_caps_on_memory_and_time(write):
     }
     write(large | others)
     outcomes = json.loads(subprocess.check_output([sys.executable, "-c", UNDER_CAPS]))
-    for name in large:
-        assert "larger than 8 MB (--max-file-mb" in outcomes[name], name
-    assert "damaged" in outcomes["liar.zip"]
-    assert "more than 50,000 files inside" in outcomes["many.zip"]
+    too_large = "larger than 8 MB (--max-file-mb raises the limit)"
+    assert outcomes == {
+        **{name: [too_large] for name in large},
+        "mail.eml": ["", f"docs/mail.eml: left out 1 part: 1 {too_large}."],
+        "liar.zip": ["nothing readable inside: damaged"],
+        "many.zip": ["more than 50,000 files inside (unpack it first)"],
+    }

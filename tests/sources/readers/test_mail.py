@@ -130,6 +130,13 @@ def test_dialects_of_mbox(separator, line_end):
     assert (second.id, title(second), second.line) == ("box#2", "Two", 15)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_mailbox_that_an_editor_saved(encoding):
+    text = (SEPARATOR.decode() + "Subject: Café\n\nnot From here\n") * 2
+    records = content("box", text.encode(encoding)).records
+    assert [words(record) for record in records] == ["Café not From here"] * 2
+
+
 def test_a_mailbox_may_pass_the_size_limit_and_a_message_may_not():
     bodies = ["word\n" * 120_000, "word\n" * 250_000, "word\n" * 120_000]
     data = b"".join(SEPARATOR + mail("S", body) for body in bodies)

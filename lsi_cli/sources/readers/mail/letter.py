@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
-from lsi_cli.sources.readers.inner import admit, distinct, inner_records
-from lsi_cli.sources.records import Record, UnreadableError, titled
+from lsi_cli.sources.readers.inner import OverLimitError, admit, distinct, inner_records
+from lsi_cli.sources.records import Record, titled
 
 
 class Attachment(NamedTuple):
@@ -41,9 +41,10 @@ class Letter:
         for name, data, charset, _, is_picture in self.attachments:
             try:
                 admit(file, 1, 0)  # its bytes are the message's own
-            except UnreadableError as error:
+                records = inner_records(file, name, data, charset, counts=not is_picture)
+            except OverLimitError as error:
                 file.unpacked.left_out[error.reason] += 1
                 continue
-            for record in inner_records(file, name, data, charset, counts=not is_picture):
+            for record in records:
                 if not (is_picture and record.format == "text"):  # pixels of an unknown kind
                     yield record._replace(fields=date | (record.fields or {}))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from lsi_cli.errors import InputError
+from lsi_cli.sources.decoding import marked_encoding, wide_encoding
 from lsi_cli.sources.files import MEGABYTE, SourceFile
 from lsi_cli.sources.nesting import Unpacked
 from lsi_cli.sources.readers.mail.message import count_headers
@@ -16,6 +17,7 @@ HEADER_REACH = 1 << 16  # characters of a message in which its headers are looke
 
 _MMDF = "\x01\x01\x01\x01"  # stands before and after each message in that dialect
 _STARTS = ("From ", _MMDF)
+_SEPARATOR = rf"((?:From (?<![^\r\n]From )|{_MMDF}(?=[\r\n]))[^\r\n]*+\r?\n?)"
 
 
 class _Stretch(NamedTuple):
@@ -64,15 +66,15 @@ def read_mbox(file: SourceFile) -> Iterator[Record]:
 def _messages(file: SourceFile) -> Iterator[tuple[int, bytes | None]]:
     """The first line and the bytes of each. None for one that is too large."""
     line, parts, size = 1, list[str](), 0
+    encoding = "utf-8" if file.is_marked else "latin-1"
 
     def finished() -> Iterator[tuple[int, bytes | None]]:
         text = re.sub(r">(?<=[\r\n]>)(?=>*From )", "", "".join(parts))
         if size > file.limit:
             yield line, None
         elif text.strip():
-            yield line, text.encode("utf-8" if is_marked else "latin-1")
+            yield line, text.encode(encoding)
 
-    is_marked = file.is_marked
     for stretch in _stretches(file):
         text = stretch.rest
         if stretch.starts_message:
@@ -87,20 +89,24 @@ def _messages(file: SourceFile) -> Iterator[tuple[int, bytes | None]]:
 
 
 def _stretches(file: SourceFile) -> Iterator[_Stretch]:
-    start, first, rest, size, limit = 1, "", list[str](), 0, file.limit
-    for number, line in file.lines() if file.is_marked else _raw_lines(file):
-        if line.startswith(_STARTS):
-            yield _Stretch(start, first, "".join(rest), size <= limit)
-            start, first, rest, size = number, line, [], 0
-        elif (size := size + len(line)) <= limit:
-            rest.append(line)
-    yield _Stretch(start, first, "".join(rest), size <= limit)
+    start, line, first, rest, size = 1, 1, "", list[str](), 0
+    for block in _blocks(file):
+        for position, piece in enumerate(re.split(_SEPARATOR, block)):
+            if position % 2:
+                yield _Stretch(start, first, "".join(rest), size <= file.limit)
+                start, first, rest, size = line, piece, [], 0
+            elif (size := size + len(piece)) <= file.limit:
+                rest.append(piece)
+            else:
+                del rest[1:]
+            line += piece.count("\n") or piece.count("\r")
+    yield _Stretch(start, first, "".join(rest), size <= file.limit)
 
 
-def _raw_lines(file: SourceFile) -> Iterator[tuple[int, str]]:
-    """Bytes stay as they are, since each part has its own charset. A huge line is in pieces."""
+def _blocks(file: SourceFile) -> Iterator[str]:
+    """Runs of whole lines. Bytes stay as they are, since each part has its own charset."""
+    encoding = marked_encoding(file.head) or wide_encoding(file.head) or "latin-1"
     with file.open() as stream:
-        text, number = io.TextIOWrapper(stream, "latin-1", newline=""), 1
-        while line := text.readline(MEGABYTE):
-            yield number, line
-            number += line[-1] in "\r\n"
+        text = io.TextIOWrapper(stream, encoding, "replace", newline="")
+        while block := text.read(MEGABYTE) + text.readline(MEGABYTE):
+            yield block.removeprefix("\ufeff")
