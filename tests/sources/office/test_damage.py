@@ -3,6 +3,7 @@
 import io
 import random
 import re
+import struct
 import time
 import zipfile
 
@@ -69,6 +70,15 @@ def test_damage_gives_documents_or_a_reason(saved, name):
             outcomes.add(bool(found))
         assert time.process_time() - started < SECONDS
     assert True in outcomes  # some damage leaves something to read
+
+
+def test_counts_without_end_in_a_compound_file(saved):
+    good = (saved / "sheet.xls").read_bytes()
+    author = good.index("Émile".encode()) - 8  # now a list of two billion values that take no room
+    endless = good[:author] + struct.pack("<II", 0x1000, 2**31) + good[author + 8 :]
+    assert "tarred rope" in read(endless).text
+    with pytest.raises(UnreadableError, match="damaged XLS"):
+        read(good[:64] + struct.pack("<I", 2**31) + good[68:], "a.xls")
 
 
 _ENTITIES = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))

@@ -1,7 +1,9 @@
 """Which office format a zip file or an OLE compound file holds, whatever its name."""
 
+import io
+import struct
 from contextlib import suppress
-from typing import IO
+from typing import IO, Any
 
 from lsi_cli.sources.files import SourceFile
 
@@ -27,6 +29,7 @@ _OLE_SUFFIXES = {".doc": "doc", ".dot": "doc", ".xls": "xls", ".xlt": "xls"}
 _BARE_WORKSHEETS = (b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")  # Excel 2 to 4
 _PACKAGE_NAMES = (b"mimetype", b"[Content_Types].xml", b"_rels/", b"word/", b"ppt/", b"xl/")
 _LONGEST_MEDIA_TYPE = 100
+_OLE_HEADER = "<30xH12xI16xI4xI"  # the sector shift, and the lengths of three tables ([MS-CFB] 2.2)
 
 
 def office_format(file: SourceFile) -> str:
@@ -73,8 +76,17 @@ def _in_zip(stream: IO[bytes]) -> str:
 
 
 def _in_ole(stream: IO[bytes]) -> str:
-    import olefile
-
-    with suppress(Exception), olefile.OleFileIO(stream) as storage:
+    with suppress(Exception), open_storage(stream) as storage:
         return next((name for part, name in _STREAMS.items() if storage.exists(part)), "")
     return ""
+
+
+def open_storage(stream: IO[bytes]) -> Any:
+    """olefile's view of a compound file. It would follow a ring of sectors as far as it is told."""
+    import olefile
+
+    shift, *sector_counts = struct.unpack(_OLE_HEADER, stream.read(struct.calcsize(_OLE_HEADER)))
+    if max(sector_counts) << shift > stream.seek(0, io.SEEK_END):
+        raise ValueError("its tables of sectors are larger than the file")
+    stream.seek(0)
+    return olefile.OleFileIO(stream)

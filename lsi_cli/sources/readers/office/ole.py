@@ -5,14 +5,15 @@ import re
 import struct
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
-import olefile
-
+from lsi_cli.sources.readers.office.containers import open_storage
 from lsi_cli.sources.readers.properties import Properties, first_date
 
 _SUMMARY = "\x05SummaryInformation"
 _CODE_PAGE, _TITLE, _AUTHOR, _CREATED, _SAVED = 1, 2, 4, 12, 13  # its properties ([MS-OLEPS])
+_WIDE_TEXT = b"\x1f"  # the type VT_LPWSTR
+_EPOCH = datetime(1601, 1, 1, tzinfo=UTC)
 _CODECS = {1200: "utf-16-le", 10000: "mac_roman", 65001: "utf-8"}
 # A shape's record, and the head of its table of properties ([MS-ODRAW] 2.2.40 and 2.2.9).
 _SHAPE = re.compile(rb"\x0a\xf0\x08\0\0\0.{8}(..)\x0b\xf0(.{4})", re.S)
@@ -32,38 +33,45 @@ def codec_of(code_page: int) -> str:
 
 class CompoundFile:
     def __init__(self, data: bytes) -> None:
-        self._size, self._storage = len(data), olefile.OleFileIO(io.BytesIO(data))
-        self._summary = {}
+        self._size, self._storage = len(data), open_storage(io.BytesIO(data))
+        self._summary: dict[int, memoryview] = {}
         with suppress(Exception):  # the text does not depend on it
-            self._check(_SUMMARY)
-            self._summary = self._storage.getproperties(_SUMMARY, convert_time=True)
+            self._summary = _property_set(self.read(_SUMMARY))
+        self.codec = codec_of(self._number(_CODE_PAGE, size=2))
 
     def __contains__(self, name: str) -> bool:
         return bool(self._storage.exists(name))
 
     def read(self, name: str) -> bytes:
-        self._check(name)
-        return bytes(self._storage.openstream(name).read())
-
-    def _check(self, name: str) -> None:
-        """olefile would follow a ring of sectors for as long as the stream claims to be."""
         if max(self._storage.get_size(name), self._storage.root.size) > self._size:
             raise ValueError(f"{name} is larger than its file")
-
-    @property
-    def codec(self) -> str:
-        code_page = self._summary.get(_CODE_PAGE)
-        return codec_of(code_page & 0xFFFF if isinstance(code_page, int) else 0)
+        return bytes(self._storage.openstream(name).read())
 
     def properties(self) -> Properties:
-        def text(id: int) -> str:
-            value = self._summary.get(id)
-            value = value.decode(self.codec, "replace") if isinstance(value, bytes) else value
-            return value.strip("\0") if isinstance(value, str) else ""
+        date = first_date(self._time(_SAVED), self._time(_CREATED))
+        return Properties(self._text(_TITLE), self._text(_AUTHOR), date)
 
-        times = (self._summary.get(id) for id in (_SAVED, _CREATED))
-        date = first_date(*(t.replace(tzinfo=UTC) for t in times if isinstance(t, datetime)))
-        return Properties(text(_TITLE), text(_AUTHOR), date)
+    def _number(self, id: int, size: int) -> int:
+        """A value starts with four bytes for its type."""
+        return int.from_bytes(self._summary.get(id, b"")[4 : 4 + size], "little")
+
+    def _text(self, id: int) -> str:
+        value, length = self._summary.get(id, b""), self._number(id, size=4)
+        codec, size = ("utf-16-le", 2 * length) if value[:1] == _WIDE_TEXT else (self.codec, length)
+        return str(value[8 : 8 + size], codec, "replace").partition("\0")[0]
+
+    def _time(self, id: int) -> datetime | None:
+        try:
+            return _EPOCH + timedelta(microseconds=self._number(id, size=8) // 10)
+        except OverflowError:
+            return None
+
+
+def _property_set(stream: bytes) -> dict[int, memoryview]:
+    """The bytes from each value on. olefile's own reader can loop for hours on a damaged one."""
+    section = memoryview(stream)[struct.unpack_from("<44xI", stream)[0] :]
+    (count,) = struct.unpack_from("<4xI", section)
+    return {id: section[at:] for id, at in struct.iter_unpack("<II", section[8 : 8 + 8 * count])}
 
 
 def descriptions(stream: bytes) -> Iterator[str]:
