@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from importlib import import_module
 
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers import matrix, tables
 from lsi_cli.sources.readers.format import Format
 from lsi_cli.sources.readers.images import is_image, read_image
 from lsi_cli.sources.readers.office.containers import SUFFIXES, is_spreadsheet, office_format
@@ -63,7 +62,7 @@ DOCUMENT_FORMATS = {
     "xls": _office("xls", "spreadsheets:read_sheets", PAGES),
     "ods": _office("ods", "spreadsheets:read_sheets", PAGES),
     "image": Format(read_image, PAGES, recognise=is_image),
-    "csv": Format(tables.read_table, RECORD, ".csv", only_named=True, version=2),
-    "tsv": Format(tables.read_table, RECORD, ".tsv .tab", only_named=True, version=2),
-    "matrix": Format(matrix.read_matrix, RECORD, version=2),
+    "csv": Format(_lazy("tables:read_table"), RECORD, ".csv", only_named=True, version=2),
+    "tsv": Format(_lazy("tables:read_table"), RECORD, ".tsv .tab", only_named=True, version=2),
+    "matrix": Format(_lazy("matrix:read_matrix"), RECORD, version=2),
 }
