@@ -10,6 +10,7 @@ from lsi_cli.sources.records import Record
 LONGEST = 1 << 16  # characters; between two rules that are further apart lies the text itself
 DATE_KEYS = ("date", "created", "published", "pubdate", "publishdate")  # the likeliest first
 
+_RULE = "---"  # stays above and below the values, so that a snippet can start after them
 _BLOCK = r"(---|\+\+\+)[ \t]*\n((?:.*\n)*?)(?:\1|\.\.\.)[ \t]*(?=\n|\Z)"
 _KEY = r"[\"']?(\w[\w .-]{0,40}?)[\"']?[ \t]*(?::(?!\S)|=)"
 
@@ -30,6 +31,7 @@ class FrontMatter(NamedTuple):
         if not self.lines:
             return body
         lined, title = LinedText(), None
+        lined.add(_RULE, 0)
         fields: dict[str, list[str]] = {}
         for key, text, first_line, last_line in self.values:
             words = " ".join(text.split())
@@ -40,7 +42,7 @@ class FrontMatter(NamedTuple):
                 lined.add(text, first_line, last_line)
             lined.add(" ", first_line)
             fields.setdefault(key, []).append(words.removeprefix("[[").removesuffix("]]"))
-        lined.add("", self.lines)
+        lined.add(_RULE, self.lines)
         top = str(lined)
         if not title and body.title_end:
             title = len(top) + body.title_start, len(top) + body.title_end
@@ -113,7 +115,7 @@ def _toml(source: str) -> Iterator[Value]:
             for child in value:
                 yield from values(child, key)
         else:
-            line = lines.get(key.rpartition(".")[2], 0)
+            line = lines.get(key.rpartition(".")[2], 1)
             yield Value(
                 key, str(value).lower() if isinstance(value, bool) else str(value), line, line
             )

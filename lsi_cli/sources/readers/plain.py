@@ -29,7 +29,7 @@ _HEADINGS = {
 _RST_MARKUP = r"\.\. [\w:-]+::(?!\S)", r":(?<![\w:`]:)[a-z][\w:+-]{0,30}:(?=`[^`\s])"
 
 # Lines that come before a title: for editors and tools, or about the file.
-_PREAMBLE = r"(?i)SPDX-|^#!|^#\+|-\*-|\bcoding[:=]|\bvim?:|^\.\. |^:\w+:|^<|^\W*(copyright|\$id)\b"
+_PREAMBLE = r"(?i)SPDX-|^#!|^#\+|-\*-|^\W+vim?:|^\.\. |^:\w+:|^<|^\W*(copyright|\$id)\b"
 _NOT_PROSE = (
     r".*:$|\w+:\t|[\w-]+::(?!\w)"  # labels
     r"|(?:tags?|aliases|date|created|updated|status|type|author): "  # properties

@@ -8,14 +8,13 @@ from datetime import UTC, datetime
 from enum import IntEnum
 from typing import Any
 
-import olefile
-
 from lsi_cli.sources.decoding import known_encoding
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.nesting import MAX_DEPTH
 from lsi_cli.sources.readers.html import declared_encoding, html_text
 from lsi_cli.sources.readers.inner import admit, distinct, inner_records
 from lsi_cli.sources.readers.mail.letter import Attachment, Letter
+from lsi_cli.sources.readers.office.containers import open_storage
 from lsi_cli.sources.records import InsideFile, Layout, Record, UnreadableError
 
 _STREAM = "__substg1.0_"
@@ -60,11 +59,9 @@ class _Tag(IntEnum):
 
 def read_outlook(file: SourceFile) -> Iterator[Record]:
     data = file.data()
-    try:
-        compound = olefile.OleFileIO(io.BytesIO(data))
-    except OSError:
-        raise UnreadableError(file.path, "damaged MSG") from None
-    if not any(entry.name.startswith(_STREAM) for entry in compound.root.kids):
+    compound = open_storage(io.BytesIO(data))
+    has_properties = any(entry.name.startswith(_STREAM) for entry in compound.root.kids)
+    if not has_properties or compound.root.size > len(data):
         raise UnreadableError(file.path, "damaged MSG")
     message = _Storage(file, compound, compound.root, [], _MESSAGE_HEADER)
     return distinct(_records(message, file.depth))
@@ -122,9 +119,11 @@ class _Storage:
     def _stream(self, name: str) -> bytes:
         if name not in self.entries:
             return b""
-        # The streams of a damaged file may overlap, or run in a circle.
-        admit(self.file, 0, self.entries[name].size)
         try:
+            # The streams of a damaged file may run in a circle, or overlap.
+            if (size := self.entries[name].size) > self.compound.nb_sect * self.compound.sectorsize:
+                raise OSError(f"{name} is larger than its file")
+            admit(self.file, 0, size)
             return bytes(self.compound.openstream([*self.path, name]).read())
         except OSError:
             self.file.unpacked.left_out["damaged"] += 1
