@@ -207,5 +207,9 @@ def test_a_message_that_outlook_saved(root):
     assert "@" in record.fields["from"][0] and "@" in record.fields["to"][0]
 
 
+def test_an_outlook_file_that_has_lost_its_streams_is_damaged():
+    assert content("a.msg", compound_file(properties({0x001A001F: "x"}))).problem == "damaged MSG"
+
+
 def test_a_text_file_named_msg_is_text():
     assert content("de.msg", "set day Montag").format == "text"

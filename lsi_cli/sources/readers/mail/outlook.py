@@ -64,7 +64,10 @@ def read_outlook(file: SourceFile) -> Iterator[Record]:
     if not has_properties or compound.root.size > len(data):
         raise UnreadableError(file.path, "damaged MSG")
     message = _Storage(file, compound, compound.root, [], _MESSAGE_HEADER)
-    return distinct(_records(message, file.depth))
+    records = list(_records(message, file.depth))
+    if not any(record.text.strip() for record in records):  # not even a sender: streams are lost
+        raise UnreadableError(file.path, "damaged MSG")
+    return distinct(records)
 
 
 class _Storage:
