@@ -98,7 +98,7 @@ def _place(path: Path, sources: dict[int, Source]) -> FileKey | None:
         if path == source.path:
             return number, ""
         if (name := source.name_of(path)) and source.path.is_dir():
-            listed = list_files(source.path, source.settings)
+            listed = list_files(source.path, source.settings, [name])
             if any(within(entry.name, [name]) for entry in listed):
                 return number, name
     return None

@@ -38,7 +38,7 @@ def survey(sources: dict[int, Source], known: dict[FileKey, FileRow], scope: Sco
     files: dict[FileKey, File] = {}
     unlisted: Scope = {}
     for number, names in scope.items():
-        for entry in list_files(sources[number].path, sources[number].settings):
+        for entry in list_files(sources[number].path, sources[number].settings, names):
             path, key = os.path.join(roots[number], entry.name).rstrip(os.sep), (number, entry.name)
             if not within(entry.name, names) or owners.setdefault(path, number) != number:
                 continue

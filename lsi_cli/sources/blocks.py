@@ -32,7 +32,9 @@ class Job(NamedTuple):
     @property
     def seconds(self) -> float | None:
         size = sum(request.size for request in self.requests)
-        return SECONDS + SECONDS_PER_MB * size / MEGABYTE if self.requests else None
+        if not self.requests or any(request.settings.ocr for request in self.requests):
+            return None  # a scan may have any number of pages, each with a limit of its own
+        return SECONDS + SECONDS_PER_MB * size / MEGABYTE
 
 
 class Block(NamedTuple):

@@ -52,7 +52,7 @@ def _record(document: Document, settings: IndexSettings) -> Record:
 
 
 def _standard_input(settings: IndexSettings) -> list[Record]:
-    file = SourceFile(Path(STANDARD_INPUT), settings)
+    file = SourceFile(Path(STANDARD_INPUT), settings, tells_guess=True)
     file.content = file.read_within_limit(sys.stdin.buffer)
     if not file.content.strip():
         raise InputError("nothing to index: standard input is empty.")

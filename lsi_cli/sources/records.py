@@ -33,6 +33,10 @@ class PartOfFile(Position):
     """An id that goes after the name of its file."""
 
 
+class InsideFile(str):
+    """The path of a member or an attachment, from "/" on. It goes after the name of its file."""
+
+
 class Record(NamedTuple):
     id: str  # empty when the record is a whole file, which then names it
     text: str
@@ -47,7 +51,8 @@ class Record(NamedTuple):
 
     def id_in(self, file_name: str) -> str:
         """Its own id, or its file's name, or both for a part such as the message "#2"."""
-        return file_name + self.id if not self.id or isinstance(self.id, PartOfFile) else self.id
+        is_relative = not self.id or isinstance(self.id, PartOfFile | InsideFile)
+        return file_name + self.id if is_relative else self.id
 
     def named_after(self, file_name: str) -> "Record":
         id = self.id_in(file_name)

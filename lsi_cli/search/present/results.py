@@ -19,6 +19,7 @@ from lsi_cli.search.scoring.ranking import score, top, worth_showing
 from lsi_cli.search.understand.lookup import near_spellings
 from lsi_cli.sources.catalog import FileKey, shown_path
 from lsi_cli.sources.document_table import DocumentTable
+from lsi_cli.sources.names import title_from_name
 from lsi_cli.sources.records import Layout
 from lsi_cli.text.analyzer import ANALYZER_VERSION
 
@@ -108,6 +109,9 @@ def _hits(search: Search) -> list[Hit]:
     for position, (title, snippet, offset) in enumerate(_excerpts(search, table, columns)):
         column, file = int(columns[position]), homes.of(position)
         line, page = _place(table, position, offset) if file else (None, None)
+        is_record = bool(table.layouts[position] == Layout.RECORD)
+        if file and not is_record and not table.titles[position, 1]:
+            title = Excerpt(title_from_name(table.ids[position]), [])
         hits.append(
             Hit(
                 rank=position + 1,
@@ -122,7 +126,7 @@ def _hits(search: Search) -> list[Hit]:
                 title_marks=title.marks,
                 snippet_marks=snippet.marks,
                 related=not typed.matches[column],
-                record=bool(table.layouts[position] == Layout.RECORD),
+                record=is_record,
                 stale=file is not None and is_stale(file),
                 explanation=explain(search, pieces, column) if search.settings.explain else None,
             )

@@ -167,6 +167,7 @@ SETTINGS_KEYS = (
     "hidden",
     "gitignore",
     "max_file_mb",
+    "ocr",
     "passages",
     "thesaurus",
     "vocabulary",

@@ -104,7 +104,8 @@ class SpaceReader:
     ) -> Floats:
         """The rows of W. A term that has none in an SVD is folded in: t V / Sigma.
 
-        `as_factored` leaves out of t the columns that were themselves only folded in.
+        t has the columns that were factored. For a term that came with folded columns it has
+        those, unless `as_factored`.
         """
         rank = min(rank or self.rank, self.rank)
         rows = find_sorted(self.basis.terms, terms)
@@ -113,8 +114,9 @@ class SpaceReader:
         if self.is_svd and len(missing := terms[rows < 0]):
             postings = self._matrix.postings(missing)
             term_weights = self._weights.for_documents(missing, postings)
-            if as_factored:
-                postings = postings.where(~self.folded[postings.columns])
+            if (folded := self.folded[postings.columns]).any():
+                is_new = (postings.per_row(np.float32(1) - folded) == 0) & (not as_factored)
+                postings = postings.where(~folded | np.repeat(is_new, postings.frequencies()))
             values = self._weights.unscaled(postings, term_weights) * self._scales[postings.columns]
             sums = weighted_sums(
                 postings.bounds,
