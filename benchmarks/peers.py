@@ -85,5 +85,14 @@ def tantivy(corpus: str, folder: str) -> None:
     writer.wait_merging_threads()
 
 
+def tantivy_add(note: str, folder: str) -> None:
+    import tantivy
+
+    writer = tantivy.Index.open(folder).writer()
+    writer.add_document(tantivy.Document(text=Path(note).read_text("utf-8")))
+    writer.commit()
+    writer.wait_merging_threads()
+
+
 if __name__ == "__main__":
     globals()[sys.argv[1]](*sys.argv[2:])

@@ -11,7 +11,8 @@ from judged import FILES, Collection, collections, print_table
 
 from lsi_cli import Index
 from lsi_cli.evaluation.trec_runs import run_lines
-from lsi_cli.search.scoring.models import MODELS, hybrid
+from lsi_cli.search.scoring import hybrid
+from lsi_cli.search.scoring.models import MODELS
 
 SAMPLE = 300
 
@@ -39,14 +40,10 @@ def peer(collection: Collection, index: Index, folder: Path) -> float:
 def known_items(collection: Collection, index: Index) -> dict[str, str]:
     """How often a word that one document has, or a title, puts that document first."""
     reader, rng = index._reader, np.random.default_rng(0)
-    postings, ids = reader.postings, reader.catalog.ids
-    rare = rng.permutation(np.flatnonzero(postings.frequencies() == 1))[:SAMPLE]
-    words = [reader.vocabulary.labels[term] for term in rare]
-    wanted = {
-        w: ids[postings.documents[postings.bounds[t]]]
-        for w, t in zip(words, rare, strict=True)
-        if w.isalpha()
-    }
+    rare = rng.permutation(np.flatnonzero(reader.matrix.all_frequencies == 1))[:SAMPLE]
+    holders = reader.documents.ids(reader.matrix.postings(rare).columns)
+    pairs = zip(reader.lexicon.labels(rare), holders, strict=True)
+    wanted = {word: id for word, id in pairs if word.isalpha()}
     found = [
         next(iter(hits), None) == wanted[w]
         for w, hits in zip(wanted, index.rank_many(wanted, 1), strict=True)

@@ -6,11 +6,13 @@ import os
 import random
 import re
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
+import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from judged import print_table
@@ -103,30 +105,7 @@ class Bench:
         yield "1,000 queries, `--model lsi`", versus(costs["lsi"], costs["gensim"], "gensim", "0.5")
 
     def update(self) -> Rows:
-        late = self.lines[::101]
-        early = [line for number, line in enumerate(self.lines) if number % 101]
-        grown, added, base, copy = (
-            self.folder / name for name in ("grown.jsonl", "added.jsonl", "base", "copy")
-        )
-        added.write_text("\n".join([*late, ""]), "utf-8")
-        grown.write_text("\n".join([*early, ""]), "utf-8")
-        run(self.indexing(grown, base))
-        grown.write_text("\n".join([*early, *late, ""]), "utf-8")
-
-        def restore() -> None:
-            shutil.rmtree(copy, ignore_errors=True)
-            shutil.copytree(base, copy)
-            os.sync()
-
-        commands = {
-            "build": self.indexing(self.corpus, self.index),
-            "Update: 1% more in a new file": Command([LSI, "update", added, "-i", copy], restore),
-            "Update: 1% more in the same file": Command([LSI, "update", "-i", copy], restore),
-        }
-        costs = compare(commands, self.repeats)
-        for name in list(commands)[1:]:
-            yield name, versus(costs[name], costs["build"], "build", "0.3")
-
+        copy = self.folder / "copy"
         tree = self.folder / "files"
         for number in range(8000):
             path = tree / str(number % 100) / f"{number}.txt"
@@ -146,9 +125,7 @@ class Bench:
         )
 
     def scale(self) -> Rows:
-        large, index = self.folder / "large.jsonl", self.folder / "large"
-        with open(large, "w", encoding="utf-8") as file:
-            file.writelines(self._tenfold())
+        large, index = self.tenfold_corpus(), self.folder / "large"
         commands = {
             "once": self.indexing(self.corpus, self.index),
             "bounded": self.indexing(large, index, "--memory", "1.5GB"),
@@ -177,6 +154,21 @@ class Bench:
             9,
         )
         yield "A query on it", versus(costs["tenfold"], costs["once"], "once", "")
+
+    def in_process(self, searches: dict[object, Callable[[str], object]]) -> dict[object, Cost]:
+        """The median time of each way to search, in turn, over queries that it has not seen."""
+        seconds: dict[object, list[float]] = {name: [] for name in searches}
+        for query in self.queries[:200]:
+            for name, search in searches.items():
+                started = time.perf_counter()
+                search(query)
+                seconds[name].append(time.perf_counter() - started)
+        return {name: Cost(statistics.median(own), 0) for name, own in seconds.items()}
+
+    def tenfold_corpus(self) -> Path:
+        with open(self.folder / "large.jsonl", "w", encoding="utf-8") as file:
+            file.writelines(self._tenfold())
+        return self.folder / "large.jsonl"
 
     def _tenfold(self) -> Iterator[str]:
         """Ten copies. In each later one, a quarter of the long words are new ones."""
