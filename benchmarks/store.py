@@ -102,7 +102,7 @@ class StoreBench(Bench):
             yield name, versus(costs[name], costs["build"], "build", "0.15")
 
     def wear(self) -> Rows:
-        """Of the updates, each tenth removes an entry, each fifth edits a note, the rest add one."""
+        """Each tenth update removes an entry, each fifth writes over a note, the rest add one."""
         notes, worn, fresh = (self.folder / name for name in ("notes", "worn", "fresh"))
         notes.mkdir()
         self._linked(self.index, worn)

@@ -1,5 +1,6 @@
 """Flat arrays that hold rows of unequal length, strings among them."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ T = TypeVar("T")
 
 NEW = -1
 """In an array of old row numbers: a row that had none."""
+LAST_CHARACTER = "\U0010ffff"
 SHORT_RUN = 64
 """Up to this many values a run, one gather by an index array is faster than a slice for each."""
 BISECTION_ROWS = 300
@@ -73,6 +75,11 @@ def owners_of(bounds: Ints) -> Ints:
 def bisect_all(ascending: Ints, keys: Ints, side: Literal["left", "right"] = "left") -> Ints:
     """np.searchsorted, which would copy all of `ascending` if the keys had a wider type."""
     return np.searchsorted(ascending, keys.astype(ascending.dtype, copy=False), side)
+
+
+def shared(one: Ints, other: Ints) -> Ints:
+    """The values in both. Each is sorted and distinct."""
+    return np.intersect1d(one, other, assume_unique=True)
 
 
 def find_sorted(ascending: Ints, keys: Ints) -> Ints:
@@ -161,6 +168,18 @@ class Strings:
             if place < len(rows) and table[rows[place]] == string:
                 found[position] = rows[place]
         return found
+
+    def starting_with(self, start: str) -> Ints:
+        """The rows, if these are sorted."""
+        first = bisect_left(self, start)
+        return np.arange(first, bisect_left(self, start + LAST_CHARACTER, first))
+
+    def ending_with(self, end: str) -> Ints:
+        """The rows. The bytes are searched where they lie."""
+        found = re.finditer(re.escape(encode(end) + b"\0"), self.data.data)
+        return (
+            bisect_all(self.bounds, np.array([match.start() for match in found], int), "right") - 1
+        )
 
     def sorted_order(self) -> Ints:
         strings = self.tolist()

@@ -64,6 +64,12 @@ class QuerySettings:
     threshold: float | None = None
     syntax: bool = True
     paths: tuple[str, ...] = ()
+    type: tuple[str, ...] = ()
+    since: str | None = None
+    until: str | None = None
+    where: tuple[str, ...] = ()
+    sort: str = "score"
+    correct: bool = True
     explain: bool = False
     sigma_exponent: float = _within(1.0, -4, 4)
     measure: str = "cosine"
@@ -103,6 +109,8 @@ class ClusterSettings:
 ONE_SOURCE_ONLY = ("format", "id_field", "title_field", "text_field", "header")
 INHERITED = ("encoding", "include", "exclude", "hidden", "gitignore", "max_file_mb", "ocr")
 READING = (*ONE_SOURCE_ONLY, *INHERITED)
+
+FILTERS = ("paths", "type", "since", "until", "where")
 
 Settings = TypeVar("Settings", IndexSettings, QuerySettings, ClusterSettings)
 SECTIONS: dict[str, Any] = {"index": IndexSettings, "query": QuerySettings}
@@ -147,6 +155,8 @@ def at_least(least: int, **numbers: int | None) -> None:
 def _checked(setting: Field[Any], value: Any) -> Any:
     if get_origin(setting.type) is tuple:
         values = [value] if isinstance(value, str) else value
+        if setting.name == "where" and isinstance(value, Mapping):
+            values = [f"{key}={own}" for key, given in value.items() for own in several(given)]
         if not isinstance(values, list | tuple) or not all(isinstance(v, str) for v in values):
             raise SettingError(f"{setting.name} must be a list of strings, not {value!r}.")
         return tuple(values)
@@ -155,6 +165,8 @@ def _checked(setting: Field[Any], value: Any) -> Any:
         value = os.fspath(value)
     elif hasattr(value, "item"):  # a numpy scalar
         value = value.item()
+    if setting.name in ("since", "until") and (type(value) is int or hasattr(value, "isoformat")):
+        value = str(value)  # a year, or a date of Python's or of TOML's
     if kind is float and type(value) is int:
         value = float(value)
     if type(value) is not kind or (kind is float and not math.isfinite(value)):

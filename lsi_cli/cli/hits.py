@@ -39,7 +39,10 @@ def as_json(results: Results) -> dict[str, Any]:
 
 
 def _notes_on(results: Results, threshold: float | str | None) -> Iterator[str]:
-    if unknown := results.unknown_terms:
+    if corrections := results.corrections:
+        listing = ", ".join(f"{meant} for {typed}" for typed, meant in corrections.items())
+        yield f"searched {listing}, which the index lacks. --no-correct turns that off."
+    if unknown := [word for word in results.unknown_terms if word not in corrections]:
         near = {
             word: f" (did you mean {' or '.join(n)}?)" for word, n in results.suggestions.items()
         }
@@ -54,7 +57,9 @@ def _notes_on(results: Results, threshold: float | str | None) -> Iterator[str]:
         return
     if isinstance(threshold, float):
         yield f"no hits with a score of {threshold:g} or more."
-    elif results.terms or unknown:
+    elif (
+        results.terms or results.unknown_terms or not results.query.strip() or ":" in results.query
+    ):
         yield "no hits."
     elif results.stop_words:
         yield f"no hits: the query has only stop words ({', '.join(results.stop_words)})."

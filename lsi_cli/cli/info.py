@@ -71,7 +71,7 @@ def command(
         ],
         *([["Skipped", counted(len(info.skipped), "file")]] if info.skipped else []),
         ["Terms", f"{info.terms:,}, in {info.nonzeros:,} nonzero entries"],
-        ["Language", info.language.title()],
+        ["Language", _languages(info)],
         ["Stemmer", f"{info.stemmer}, with {counted(info.stop_words, 'stop word')}"],
         ["Weighting", info.weighting],
         ["Factorizer", f"{info.factorizer.upper()} of rank {info.rank}"],
@@ -107,6 +107,14 @@ def _show_spectrum(losses: list[RankLoss]) -> None:
         for loss in losses
     ]
     show_table([["rank", "singular value", *titles.values()], *rows], left=2)
+
+
+def _languages(info: Info) -> str:
+    others = [
+        f"{name.title()} {n:,}" for name, n in info.languages.items() if name != info.language
+    ]
+    listing = ", ".join(others[:5]) + ", …" * (len(others) > 5)
+    return info.language.title() + (f"; documents in others: {listing}" if others else "")
 
 
 def _changes(info: Info) -> str:

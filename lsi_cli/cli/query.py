@@ -9,8 +9,9 @@ import click
 
 from lsi_cli.cli import options
 from lsi_cli.cli.hits import NO_HITS, as_json, show_results
-from lsi_cli.cli.ranking import MODELS_HELP, ranking_options
+from lsi_cli.cli.ranking import MODELS_HELP, ranking_options, sort
 from lsi_cli.cli.terminal import typed
+from lsi_cli.config import FILTERS
 from lsi_cli.index import Index
 
 _EXCLUDED = re.compile(r"-(?!l?[nk]\d+$|l[nki]$|i[./~])([^\W\d_]{2}|[\"(]|[^-].*\s).*", re.S)
@@ -55,6 +56,7 @@ class QueryCommand(click.Command):
 )
 @options.repeated("--relevant", metavar="ID", help="A good hit, to learn from. Repeatable.")
 @options.repeated("--irrelevant", metavar="ID", help="A bad hit. Repeatable.")
+@sort
 @ranking_options(lists=False)
 @options.config
 @options.common
@@ -64,14 +66,15 @@ def command(
     """Search the index. The exit status is 1 when nothing is found.
 
     \b
-    "exact phrase"  +required  -excluded  word^2.5  prefix*  (a OR b) AND NOT c
+    "exact phrase"  +required  -excluded  word^2.5  prefix*  *suffix
+    name:word  title:word  (a OR b) AND NOT c
 
     A hit that shares no word with the query is marked as related. In a pipe each hit is one line,
     with tabs between rank, score, cosine, id, place, notes, title and snippet.
     """
     wants_json, format = settings.pop("as_json"), settings.pop("queries_format")
-    if bool(words) == bool(batch):
-        raise click.UsageError("Give either TEXT or --batch FILE.")
+    if (words and batch) or not (words or batch or any(map(settings.get, (*FILTERS, "sort")))):
+        raise click.UsageError("Give either TEXT or --batch FILE, or a filter to list documents.")
     if names_only and (wants_json or batch or settings["explain"]):
         raise click.UsageError("-l goes with none of --json, --batch and --explain.")
     if batch:

@@ -11,8 +11,19 @@ from lsi_cli.search.scoring.latent import COSINES
 from lsi_cli.search.scoring.measures import MEASURES
 from lsi_cli.search.scoring.models import MODELS
 from lsi_cli.search.scoring.probabilistic import IDFS
+from lsi_cli.search.scoring.ranking import ORDERS
 
 MODELS_HELP = options.listing("Models", {name: model.summary for name, model in MODELS.items()})
+
+
+filters = options.together(
+    options.repeated("--path", "paths", metavar="GLOB", help="Only such files. Repeatable."),
+    options.repeated("--type", metavar="A,B", help="Only such types, as in pdf,docx or mail."),
+    click.option("--since", metavar="DATE", help="Only from 2024, 2024-03, 2024-03-31 or 30d on."),
+    click.option("--until", metavar="DATE", help="Only up to the end of such a date."),
+    options.repeated("--where", metavar="KEY=VALUE", help="Only with this field. Repeatable."),
+)
+sort = options.named("--sort", ORDERS, "The order of the hits")
 
 
 def _number(flag: str, help: str, *names: str) -> options.Decorator:
@@ -40,8 +51,11 @@ def ranking_options(lists: bool) -> options.Decorator:
         options.named("--idf", IDFS, "For bm25"),
         _number("--lambda", "The document's share (lm-jm).  [default: 0.5]", "lambda_"),
         _number("--mu", "The prior's strength (lm-dirichlet).  [default: 1000]"),
-        options.repeated(
-            "--path", "paths", metavar="GLOB", help="Search only such files. Repeatable."
+        filters,
+        click.option(
+            "--correct/--no-correct",
+            default=None,
+            help="Search for the near spelling of an unknown word (hybrid).  [default: on]",
         ),
         options.named("--expand", EXPANSIONS, "Add related words", **names),
         click.option(

@@ -6,6 +6,7 @@ import click
 
 from lsi_cli.cli import options
 from lsi_cli.cli.hits import show_results
+from lsi_cli.cli.ranking import filters
 from lsi_cli.explore.related import SIMILAR_MODELS
 from lsi_cli.index import Index
 
@@ -16,7 +17,7 @@ from lsi_cli.index import Index
 @options.named("--model", SIMILAR_MODELS, "By meaning or by words", default="lsi")
 @click.option("-k", "--rank", type=int, metavar="N", help="The dimensions to use.")
 @options.threshold()
-@options.repeated("--path", "paths", metavar="GLOB", help="List only such files. Repeatable.")
+@filters
 @click.option("-l", "--list", "names_only", is_flag=True, help="Print only paths, or records' ids.")
 @options.common
 def command(

@@ -28,6 +28,7 @@ from lsi_cli.evaluation.variants import Variant, by_matrix
 from lsi_cli.progress import Progress
 from lsi_cli.search.batch import NOTHING, Batch, Rankings
 from lsi_cli.search.pipeline import Pipeline
+from lsi_cli.search.scoring.models import MODELS
 from lsi_cli.store.reader import IndexReader
 
 
@@ -83,13 +84,14 @@ def evaluate(
     systems: dict[int, list[System]] = {}
     topics, simulation = joined.topics, None
     for own, group in by_matrix(reader, variants, progress):
-        batches: dict[bool, Batch] = {}
+        batches: dict[tuple[bool, bool], Batch] = {}
         for number, variant in group.items():
             progress("Evaluating", len(systems), len(variants))
-            settings, strict = variant.settings, variant.settings.model == "boolean"
-            if strict not in batches:
-                batches[strict] = _batch(own, settings, joined.topics)
-            batch, whole = batches[strict], replace(settings, threshold=None)
+            settings = variant.settings
+            reading = settings.model == "boolean", MODELS[settings.model].takes_clues
+            if reading not in batches:
+                batches[reading] = _batch(own, settings, joined.topics)
+            batch, whole = batches[reading], replace(settings, threshold=None)
             described = variant.described(with_marks=bool(settings.pseudo_feedback))
             if simulated:
                 simulation = simulation or Simulation(batch, whole, joined.topics, simulated, ties)

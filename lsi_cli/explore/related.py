@@ -20,7 +20,7 @@ from lsi_cli.search.scoring.thesaurus import (
     thesaurus_similarities,
 )
 from lsi_cli.search.understand.interpreter import Interpreter, Query
-from lsi_cli.search.understand.lookup import near_spellings
+from lsi_cli.search.understand.slips import near_spellings
 from lsi_cli.search.understand.syntax import plain
 from lsi_cli.sources.blocks import Job, read_here
 from lsi_cli.sources.extract import Request
@@ -58,14 +58,9 @@ def similar(pipeline: Pipeline, name: str) -> Results:
             raise
         column = _column_of_file(reader, Path(name))
 
-    def as_query(terms: Ints) -> Query:
-        return Query(
-            terms, np.ones(len(terms), np.float32), np.ones(len(terms), np.float32), [], [], []
-        )
-
     # Nearly every document shares some word with another, so only the heaviest are marked.
-    heaviest = as_query(np.sort(column.terms[np.argsort(-column.weights)[:MARKED_TERMS]]))
-    query, candidates = as_query(column.terms), pipeline.filtered(allowed)
+    heaviest = Query.of(np.sort(column.terms[np.argsort(-column.weights)[:MARKED_TERMS]]))
+    query, candidates = Query.of(column.terms), pipeline.filtered(allowed)
     search = Search(reader, query, settings, candidates, moved=column, shown=heaviest)
     return find(replace(refined(search), shown=heaviest), name)
 
@@ -77,7 +72,7 @@ def _column_of_file(reader: IndexReader, path: Path) -> Vector:
     ((_, content),) = block.contents
     if content.problem:
         raise InputError(f"cannot read {path}: " + content.problem.replace("\n", ", "))
-    query = Interpreter(reader).query(plain("\n".join(block.documents.texts.tolist())))
+    query = Interpreter(reader, plain("\n".join(block.documents.texts.tolist()))).query()
     if not len(query.terms):
         raise InputError(f"{path} has no word in common with the index.")
     scheme, weights = reader.weights.weighting.documents, reader.weights.for_documents(query.terms)
@@ -90,10 +85,10 @@ def related_words(
     reader: IndexReader, text: str, n: int, method: str, rank: int | None
 ) -> dict[str, float]:
     choose(TERM_METHODS, method, "method")
-    query = Interpreter(reader).query(plain(text))
+    query = Interpreter(reader, plain(text)).query()
     if query.unknown:
         word = query.unknown[0]
-        near = near_spellings([word], reader).get(word)
+        near = near_spellings(word, reader)
         raise InputError(
             f"'{word}' is not in the index." + (f" Nearest: {', '.join(near)}." if near else "")
         )

@@ -49,7 +49,8 @@ def build(
     reading.tell_guesses()
 
     stopped = stop_words(language) if stopped is None else stopped
-    analyzer = Analyzer(language, settings.stemmer, stopped, scanner_for(settings.format))
+    scanner, is_own_list = scanner_for(settings.format), settings.stopwords != "auto"
+    analyzer = Analyzer(language, settings.stemmer, stopped, scanner, is_own_list)
     metadata = Metadata(
         settings=settings,
         query_defaults=query_defaults,

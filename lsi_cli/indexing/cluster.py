@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Sparse
+from lsi_cli.arrays import Floats, Sparse
 from lsi_cli.errors import InputError, LsiError, missing_extra
 from lsi_cli.factor.products import BlockFunction, BlockMatrix
 from lsi_cli.sources.blocks import Block, Job, read_here
@@ -24,6 +24,7 @@ CONNECT_SECONDS = 5
 FAN_IN = 2
 
 Weigher = Callable[[Tokens], Sparse]
+Renumber = Callable[[Tokens], Tokens]
 
 
 @contextmanager
@@ -56,7 +57,7 @@ class Cluster:
     def __init__(self, client: Any) -> None:
         self.client = client
         self.blocks: list[Any] = []  # futures of the Blocks that were read
-        self._renumbering: list[tuple[Ints, int]] = []
+        self._renumbering: list[tuple[Renumber, int]] = []
         try:
             client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except TimeoutError:
@@ -96,16 +97,16 @@ class Cluster:
     def forget_blocks(self) -> None:
         self.blocks.clear()
 
-    def renumber_blocks(self, rows: list[Ints], widths: list[int]) -> None:
-        """For each block that was read: its words' rows among all words, and its columns."""
-        self._renumbering = list(zip(rows, widths, strict=True))
+    def renumber_blocks(self, renumberings: list[Renumber], widths: list[int]) -> None:
+        """For each block that was read: how its words become the draft's, and its columns."""
+        self._renumbering = list(zip(renumberings, widths, strict=True))
 
     def matrix(self, weigher: Weigher, terms: int, nonzeros: int) -> BlockMatrix:
         """Weigh each block where it lies."""
         shared = self.share(weigher)
         blocks = [
-            self.client.submit(_weigh, block, self.share(rows), shared, pure=False)
-            for block, (rows, width) in zip(self.blocks, self._renumbering, strict=True)
+            self.client.submit(_weigh, block, self.share(renumber), shared, pure=False)
+            for block, (renumber, width) in zip(self.blocks, self._renumbering, strict=True)
             if width
         ]
         widths = [width for _, width in self._renumbering if width]
@@ -155,9 +156,9 @@ class _Opaque:
         return self.value
 
 
-def _weigh(block: Block, numbers: Ints, weigher: Weigher) -> Sparse:
+def _weigh(block: Block, renumber: Renumber, weigher: Weigher) -> Sparse:
     assert block.tokenized
-    return weigher(block.tokenized.tokens.renumbered(numbers))
+    return weigher(renumber(block.tokenized.tokens))
 
 
 def _import_scipy() -> None:

@@ -1,22 +1,32 @@
 """From tokenized blocks to the draft of a segment. Builds, updates and merges share it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, slices
+from lsi_cli.arrays import Ints, bisect_all, distinct, owners_of, slices
 from lsi_cli.config import IndexSettings
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.matrix.controls import Controls
 from lsi_cli.matrix.counts import Postings
-from lsi_cli.matrix.vocabulary import Vocabulary
+from lsi_cli.matrix.vocabulary import STOPPED, Vocabulary, terms_by_language
+from lsi_cli.sources.facets import CAPITALS, LANGUAGE
 from lsi_cli.spill import BoundsWriter, SpillStore
 from lsi_cli.store.document_store import DocumentStore
 from lsi_cli.store.metadata import Metadata
 from lsi_cli.store.writer import Draft, FileRows
 from lsi_cli.text.analyzer import ENGLISH_ONLY
 from lsi_cli.text.columns import Tokenized
+from lsi_cli.text.document_languages import (
+    NAMES,
+    Detector,
+    WordsByLanguage,
+    foreign_keys,
+    unspaced_language,
+)
 from lsi_cli.text.languages import DEFAULT_LANGUAGE, detect_language
 from lsi_cli.text.tokens import Tokens, WordMerger, Words
 
@@ -32,7 +42,8 @@ class Drafter:
         self._merger = WordMerger()
         self._words: Words | None = None
         self._tokens, self._titles = _TokensWriter(spill), _TokensWriter(spill)
-        self._column_bounds = BoundsWriter(spill)
+        self._capitals, self._column_bounds = _TokensWriter(spill), BoundsWriter(spill)
+        self._title_keys = spill.writer(np.empty(0, np.uint32))
         self._spans = spill.writer(np.empty((0, 2), np.int64))
         if resources.cluster:
             resources.cluster.forget_blocks()
@@ -42,6 +53,8 @@ class Drafter:
         self._resources.check_words(len(self._merger))
         self._tokens.append(block.tokens)
         self._titles.append(block.title_tokens)
+        self._capitals.append(block.capitals)
+        self._title_keys.append(block.title_keys)
         self._column_bounds.append(block.column_bounds)
         self._spans.append(block.spans)
 
@@ -57,6 +70,8 @@ class Drafter:
         if settings.stemmer in ENGLISH_ONLY:
             return "english"
         spellings, counts, _ = self.words
+        if unspaced := unspaced_language(spellings, counts):
+            return unspaced
         commonest = np.argsort(counts)[-TELLING_WORDS:].tolist()
         frequency = Counter({spellings[word]: int(counts[word]) for word in commonest})
         return detect_language(lambda language, word: frequency[word]) or DEFAULT_LANGUAGE
@@ -72,19 +87,42 @@ class Drafter:
         resources, analyzer, spill = self._resources, metadata.analyzer, self._resources.spill
         spellings, word_counts, rows = self.words
         self._words = None  # its strings are a large part of the memory in use
-        stems = controls.apply(analyzer.terms(spellings))
-        vocabulary = Vocabulary.of(spellings, stems, has_compounds=not analyzer.reads_labels)
-        del spellings, stems
-        if resources.cluster:
-            resources.cluster.renumber_blocks(rows, self._tokens.widths)
-
-        tokens, titles = self._tokens.finish(rows), self._titles.finish(rows)
+        writers = self._tokens, self._titles, self._capitals
+        tokens, titles, capitals = (writer.finish(rows) for writer in writers)
+        column_bounds = self._column_bounds.finish()
         sizes = tokens.bounds + TOKENS_PER_COLUMN * np.arange(len(tokens.bounds))
         cuts = list(slices(sizes, resources.slice_tokens)) or [(0, 0)]
-        blocks = [tokens.part(first, end) for first, end in cuts]
-        vocabulary = controls.add_pairs(
-            vocabulary, spill.in_turn(blocks), metadata.settings.phrases
-        )
+
+        languages = self._languages(metadata, spellings, tokens, column_bounds)
+        by_column, word_languages, split = np.repeat(languages, np.diff(column_bounds)), [""], None
+        if languages.any():
+            foreign = [
+                foreign_keys(tokens.part(a, b), by_column[a:b]) for a, b in spill.in_turn(cuts)
+            ]
+            split, word_counts = WordsByLanguage.of(word_counts, foreign)
+            spellings = list(map(spellings.__getitem__, (split.keys >> 8).tolist()))
+            word_languages = list(map(["", *NAMES].__getitem__, (split.keys & 255).tolist()))
+            tokens, titles, capitals = (
+                _renumbered(own, split, by_column, cuts, spill)
+                for own in (tokens, titles, capitals)
+            )
+        else:
+            word_languages *= len(spellings)
+        if resources.cluster:
+            blocks = np.split(by_column, np.cumsum(self._tokens.widths)[:-1])
+            renumberings = map(Renumbering, rows, blocks, [split] * len(rows))
+            resources.cluster.renumber_blocks(
+                [own.apply for own in renumberings], self._tokens.widths
+            )
+
+        stems = controls.apply(terms_by_language(analyzer, spellings, word_languages))
+        vocabulary = Vocabulary.of(spellings, word_languages, stems, not analyzer.reads_labels)
+        del spellings, stems
+        parts = [tokens.part(first, end) for first, end in cuts]
+        vocabulary = controls.add_pairs(vocabulary, spill.in_turn(parts), metadata.settings.phrases)
+        facets = _capital_stop_words(capitals, vocabulary, column_bounds)
+        for language in distinct(languages[languages > 0]).tolist():
+            facets[LANGUAGE + NAMES[language - 1]] = np.flatnonzero(languages == language)
 
         def counted(whole: Tokens) -> Iterator[Postings]:
             for first, end in spill.in_turn(cuts):
@@ -95,14 +133,66 @@ class Drafter:
             files=files,
             homes=homes,
             documents=documents,
-            column_bounds=self._column_bounds.finish(),
+            title_keys=self._title_keys.finish(),
+            facets=facets,
+            column_bounds=column_bounds,
             spans=self._spans.finish(),
             vocabulary=vocabulary,
             word_counts=word_counts,
-            tokens=blocks,
+            tokens=parts,
             titles=list(counted(titles)),
             postings=list(counted(tokens)),
         )
+
+    def _languages(
+        self, metadata: Metadata, spellings: list[str], tokens: Tokens, column_bounds: Ints
+    ) -> Ints:
+        """Per document: as a Detector numbers them."""
+        settings, analyzer = metadata.settings, metadata.analyzer
+        languages = np.zeros(len(column_bounds) - 1, np.uint8)
+        if settings.language != "auto" or settings.stemmer in ENGLISH_ONLY or analyzer.reads_labels:
+            return languages
+        detector = Detector(spellings, analyzer.language)
+        documents = replace(tokens, bounds=tokens.bounds[column_bounds])
+        runs = slices(documents.bounds, self._resources.slice_tokens)
+        for first, end in self._resources.spill.in_turn(runs):
+            languages[first:end] = detector.languages(documents.part(first, end))
+        return languages
+
+
+class Renumbering(NamedTuple):
+    """From the words of a block, as it was scanned, to those of the draft."""
+
+    rows: Ints
+    languages: Ints  # per column
+    split: WordsByLanguage | None
+
+    def apply(self, tokens: Tokens) -> Tokens:
+        tokens = tokens.renumbered(self.rows)
+        return self.split.renumbered(tokens, self.languages) if self.split else tokens
+
+
+def _renumbered(
+    tokens: Tokens,
+    split: WordsByLanguage,
+    languages: Ints,
+    cuts: list[tuple[int, int]],
+    spill: SpillStore,
+) -> Tokens:
+    parts = (split.renumbered(tokens.part(a, b), languages[a:b]).words for a, b in cuts)
+    return replace(tokens, words=spill.join(parts))
+
+
+def _capital_stop_words(
+    capitals: Tokens, vocabulary: Vocabulary, column_bounds: Ints
+) -> dict[str, Ints]:
+    """The matrix has no row for IT or WHO, so they are facets of the documents that have them."""
+    stopped = vocabulary.word_terms[capitals.words] == STOPPED
+    words, columns = capitals.words[stopped], owners_of(capitals.bounds)[stopped]
+    documents, facets = bisect_all(column_bounds, columns, "right") - 1, defaultdict(list)
+    for word in distinct(words).tolist():
+        facets[CAPITALS + vocabulary.spellings[word]].append(documents[words == word])
+    return {facet: distinct(np.concatenate(own)) for facet, own in facets.items()}
 
 
 class _TokensWriter:

@@ -34,6 +34,7 @@ class Info:
     changed_files: int | None  # new, changed or gone since the last write; None if not looked at
     missing_sources: list[str]
     segments: int
+    languages: dict[str, int]  # how many documents each has, the most first
 
 
 def describe(reader: IndexReader, rescan: bool) -> Info:
@@ -63,6 +64,7 @@ def describe(reader: IndexReader, rescan: bool) -> Info:
         changed_files=changed_files,
         missing_sources=missing,
         segments=reader.segment_count,
+        languages=reader.languages,
     )
 
 

@@ -16,6 +16,7 @@ from lsi_cli.sources.document_table import DocumentTable
 from lsi_cli.store.document_store import DocumentStore, DocumentWriter
 from lsi_cli.store.reader.documents import Homes
 from lsi_cli.store.writer import ROW_BYTES, FileRows, SegmentSize, Top
+from lsi_cli.text.analyzer import scanner_for
 from lsi_cli.text.columns import Tokenizer
 
 LEAST_MERGED = 4
@@ -67,7 +68,7 @@ def merge(top: Top, reading: Reading, difference: Difference, resources: Resourc
     bounds = bounds_of(sizes[order] + ROW_BYTES)
 
     writer, drafter = DocumentWriter(resources.spill), Drafter(resources)
-    tokenizer = Tokenizer(old.analyzer.scan, old.settings.passages)
+    tokenizer = Tokenizer(scanner_for(old.settings.format), old.settings.passages)
 
     def jobs() -> Iterator[Job]:
         for first, end in slices(bounds, resources.job_size(int(bounds[-1]))):

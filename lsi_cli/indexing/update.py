@@ -14,12 +14,11 @@ from lsi_cli.indexing.merging import merge, segments_to_keep
 from lsi_cli.indexing.methods import Choice, Situation, choose_method, is_outgrown
 from lsi_cli.indexing.reading import Reading
 from lsi_cli.indexing.resources import Resources
-from lsi_cli.indexing.versions import current_controls, why_outdated
+from lsi_cli.indexing.versions import current_analyzer, current_controls, why_outdated
 from lsi_cli.progress import notice
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.writer import ROW_BYTES, Draft, IndexWriter, Top, segment_sizes
 from lsi_cli.text.analyzer import ANALYZER_VERSION, stemmer_version
-from lsi_cli.text.languages import stop_words
 from lsi_cli.text.passages import passage_counts
 
 SVD_COPIES = 5  # of the factors, which an SVD update has in memory at its peak
@@ -43,6 +42,7 @@ class Update:
         self._situation = self._foresee(method)
         self._metadata = old.metadata._replace(
             sources=reading.sources,
+            analyzer=current_analyzer(old),
             analyzer_version=ANALYZER_VERSION,
             stemmer_version=stemmer_version(old.settings.stemmer),
             folded=self._situation.folded,
@@ -152,9 +152,7 @@ class Update:
         if self._situation.asked not in ("auto", "rebuild"):
             notice(f"most of the text is now {language.title()}, which the next rebuild adopts.")
             return
-        if self._old.settings.stopwords == "auto":
-            analyzer = replace(analyzer, stop_words=stop_words(language))
-        self._metadata = self._metadata._replace(analyzer=replace(analyzer, language=language))
+        self._metadata = self._metadata._replace(analyzer=analyzer.in_language(language))
         reason = f"the text is now {language.title()}"
         self._situation = self._situation._replace(new_terms_because=reason)
 

@@ -1,9 +1,13 @@
 """Whether the analyzer and the stemmer that are installed give the terms that an index has."""
 
+from dataclasses import replace
+
 from lsi_cli.matrix.controls import Controls
-from lsi_cli.matrix.vocabulary import STOPPED
+from lsi_cli.matrix.vocabulary import STOPPED, terms_by_language
 from lsi_cli.store.reader import IndexReader
-from lsi_cli.text.analyzer import ANALYZER_VERSION, stemmer_version
+from lsi_cli.text.analyzer import ANALYZER_VERSION, Analyzer, scanner_for, stemmer_version
+from lsi_cli.text.languages import stop_words
+from lsi_cli.text.words import split_words
 
 
 def why_outdated(old: IndexReader) -> str:
@@ -16,13 +20,24 @@ def why_outdated(old: IndexReader) -> str:
     if old.metadata.stemmer_version == installed:
         return ""
     words = old.lexicon.all_words()
-    stems = current_controls(old).apply(old.analyzer.terms(words.texts))
+    stems = current_controls(old).apply(
+        terms_by_language(old.analyzer, words.texts, words.languages)
+    )
     stored = iter(old.lexicon.term_texts(words.terms[words.terms != STOPPED]))
     alike = stems == ["" if term == STOPPED else next(stored) for term in words.terms.tolist()]
     return "" if alike else f"{installed} stems some words otherwise"
 
 
+def current_analyzer(old: IndexReader) -> Analyzer:
+    analyzer = old.analyzer
+    if old.metadata.analyzer_version == ANALYZER_VERSION:
+        return analyzer
+    stopped = frozenset(words[-1] for word in analyzer.stop_words if (words := split_words(word)))
+    stopped = stopped if analyzer.has_own_stop_words else stop_words(analyzer.language)
+    return replace(analyzer, stop_words=stopped, scan=scanner_for(old.settings.format))
+
+
 def current_controls(old: IndexReader) -> Controls:
     """Release 1 kept only the stems of the user's lists, so its controls stay as they are."""
     lists = old.word_lists
-    return Controls.of(lists, old.analyzer) if any(lists) else old.controls
+    return Controls.of(lists, current_analyzer(old)) if any(lists) else old.controls

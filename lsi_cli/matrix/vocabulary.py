@@ -1,13 +1,16 @@
 """The terms of a corpus, and which of its words, or pairs of words, spell each."""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import compress
 from typing import Self
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Mask, Strings, bundle, positions_in
+from lsi_cli.arrays import LAST_CHARACTER, Ints, Mask, Strings, bundle, positions_in
+from lsi_cli.text.analyzer import Analyzer
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.tokens import Tokens
 
@@ -22,16 +25,38 @@ class Vocabulary:
     compounds: Mask  # per spelling: whether it is the whole of a word such as "e-mail"
     pair_keys: Ints  # sorted: first * len(terms) + second, for neighbours that spell a term
     pair_terms: Ints
+    # A spelling has a row for each language whose documents use it.
+    languages: list[str]  # but for the index's main one
+    word_languages: Ints  # per spelling: 0, or a place in `languages` plus 1; empty if all are 0
+
+    def languages_of(self, rows: Ints) -> list[str]:
+        """With "" for the main one."""
+        if not self.languages:
+            return [""] * len(rows)
+        return list(map(["", *self.languages].__getitem__, self.word_languages[rows].tolist()))
 
     @classmethod
-    def of(cls, words: list[str], stems: list[str], has_compounds: bool) -> Self:
-        """From each word's term, which is "" for a stop word."""
+    def of(
+        cls, words: list[str], languages: list[str], stems: list[str], has_compounds: bool
+    ) -> Self:
+        """From each word's language, "" for the main one, and its term, "" for a stop word."""
         terms, spellings = sorted(filter(None, dict.fromkeys(stems))), Strings.of(words)
         links = np.flatnonzero((spellings.data == ord("-")) | (spellings.data == ord("_")))
         compounds = np.zeros(len(words), bool)
         compounds[np.searchsorted(spellings.bounds, links, "right") - 1] = has_compounds
-        no_pairs = np.empty(0, np.int64), np.empty(0, np.int32)
-        return cls(spellings, Strings.of(terms), positions_in(terms, stems), compounds, *no_pairs)
+        others = sorted(set(languages) - {""})
+        return cls(
+            spellings=spellings,
+            terms=Strings.of(terms),
+            word_terms=positions_in(terms, stems),
+            compounds=compounds,
+            pair_keys=np.empty(0, np.int64),
+            pair_terms=np.empty(0, np.int32),
+            languages=others,
+            word_languages=positions_in(["", *others], languages if others else []).astype(
+                np.uint8
+            ),
+        )
 
     def with_pairs(self, keys: Ints, name: Callable[[str], str]) -> Self:
         """Make these pairs of terms spell a term too: the one that `name` gives for "one two"."""
@@ -63,5 +88,17 @@ class Vocabulary:
         first = bisect_left(self.spellings, bare, key=unaccented)
         if first == len(self.spellings) or not unaccented(self.spellings[first]).startswith(bare):
             return range(0)
-        last = bare + "\U0010ffff" * as_prefix
+        last = bare + LAST_CHARACTER * as_prefix
         return range(first, bisect_right(self.spellings, last, first, key=unaccented))
+
+
+def terms_by_language(analyzer: Analyzer, words: list[str], languages: list[str]) -> list[str]:
+    """Each word's term in its own language, which is "" for the analyzer's."""
+    terms, foreign = analyzer.terms(words), defaultdict(list)
+    for row in compress(range(len(words)), languages):
+        foreign[languages[row]].append(row)
+    for language, rows in foreign.items():
+        own = analyzer.in_language(language).terms([words[row] for row in rows])
+        for row, term in zip(rows, own, strict=True):
+            terms[row] = term
+    return terms

@@ -84,6 +84,7 @@ class Batch:
         return (
             settings.model == "lsi"
             and not (marks or settings.expand or settings.threshold is not None)
+            and settings.sort == "score"
             and not self.searches[0].reader.documents.in_passages
             and all(search.allowed is None for search in self.searches)
         )

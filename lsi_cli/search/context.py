@@ -11,6 +11,7 @@ from lsi_cli.arrays import Floats, Ints, Mask, bundle
 from lsi_cli.config import QuerySettings
 from lsi_cli.matrix.counts import Postings
 from lsi_cli.search.scoring.latent import Projection, Vector, denoised
+from lsi_cli.search.understand.clues import Clues
 from lsi_cli.search.understand.interpreter import Query
 from lsi_cli.store.reader import IndexReader
 
@@ -31,6 +32,7 @@ class Search:
     settings: QuerySettings
     allowed: Mask | None = None  # the columns that the filters let through
     selected: bool = False  # whether being allowed is in itself a match, as with a phrase
+    clues: Clues | None = None  # for the default model
     # What feedback and expansion add:
     typed: Query | None = None
     shown: Query | None = None  # the words to mark, where those of `query` would be too many
@@ -73,7 +75,14 @@ class Search:
             return self.allowed
         mask = np.zeros(self.width, bool)
         mask[self.postings.columns] = True
+        if self.clues:
+            mask[self.clues.columns] = True
         return mask
+
+    @property
+    def can_rank(self) -> bool:
+        """Whether the query has anything to tell the columns apart by."""
+        return bool(len(self.vector.terms) or (self.clues and len(self.clues.columns)))
 
     def among(self, mask: Mask) -> Mask:
         return mask if self.allowed is None else mask & self.allowed

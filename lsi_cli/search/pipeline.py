@@ -1,7 +1,7 @@
 """From what the user typed and marked to a Search that is ready to be scored."""
 
 import re
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 
@@ -9,12 +9,15 @@ from lsi_cli.arrays import Ints, Mask
 from lsi_cli.config import QuerySettings
 from lsi_cli.errors import InputError, SettingError
 from lsi_cli.progress import notice
-from lsi_cli.search.candidates.filters import Filter, selects, under_paths
+from lsi_cli.search.candidates.filters import Filter, selects
 from lsi_cli.search.candidates.named import find_documents
+from lsi_cli.search.candidates.settings_filter import allowed_columns
 from lsi_cli.search.context import Search
 from lsi_cli.search.scoring.expansion import expanded
 from lsi_cli.search.scoring.feedback import with_feedback
+from lsi_cli.search.scoring.models import MODELS
 from lsi_cli.search.scoring.ranking import leading, score
+from lsi_cli.search.understand.clues import read_clues
 from lsi_cli.search.understand.interpreter import Interpreter
 from lsi_cli.search.understand.syntax import Node, QuerySyntaxError, parse, plain
 from lsi_cli.store.reader import IndexReader
@@ -27,7 +30,8 @@ class Pipeline:
 
     def __init__(self, reader: IndexReader, settings: QuerySettings) -> None:
         self.reader, self.settings = reader, settings
-        self.interpreter = Interpreter(reader)
+        self._allowed = allowed_columns(reader, settings)
+        self._interpreter = partial(Interpreter, reader, known={})
 
     def prepare(self, text: str) -> Search:
         return refined(self.interpret(text))
@@ -41,17 +45,30 @@ class Pipeline:
                 f"the query has {len(text):,} characters; the limit is {MAX_QUERY_LENGTH:,}."
             )
         strict = self.settings.model == "boolean"
-        tree = self._tree(text, strict)
-        allowed = Filter(self.interpreter, strict).allowed(tree)
-        selected = allowed is not None and (strict or selects(tree))
-        query = self.interpreter.query(tree)
-        return Search(self.reader, query, self.settings, self.filtered(allowed), selected)
+        searched = typed = self._interpreter(self._tree(text, strict))
+        clues = None
+        if MODELS[self.settings.model].takes_clues and not self.reader.analyzer.reads_labels:
+            searched, clues = read_clues(typed, self._interpreter, self.settings.correct)
+        query, allowed = searched.query(), Filter(searched, strict).allowed(searched.tree)
+        if clues:
+            unknown = [
+                *clues.corrections,
+                *(w for w in query.unknown if w not in clues.found_words),
+            ]
+            query = query._replace(unknown=unknown)
+        selected = allowed is not None and (strict or selects(searched.tree))
+        if not text.strip() and (self._allowed is not None or self.settings.sort != "score"):
+            allowed, selected = (
+                np.ones(self.reader.matrix.width, bool),
+                True,
+            )  # a list, not a search
+        return Search(self.reader, query, self.settings, self.filtered(allowed), selected, clues)
 
     def filtered(self, allowed: Mask | None) -> Mask | None:
         """Less the columns that the settings rule out."""
-        if not self.settings.paths:
-            return allowed
-        return self._under_paths if allowed is None else allowed & self._under_paths
+        if self._allowed is None or allowed is None:
+            return self._allowed if allowed is None else allowed
+        return allowed & self._allowed
 
     def _tree(self, text: str, strict: bool) -> Node:
         if not self.settings.syntax or not text.strip():
@@ -64,13 +81,6 @@ class Pipeline:
             if re.search(r"\b(AND|OR|NOT)\b|\w\^\d", text):  # stray quotes and brackets are prose
                 notice(f"searched as plain words, since {error}")
             return plain(text)
-
-    @cached_property
-    def _under_paths(self) -> Mask:
-        mask = under_paths(self.reader, self.settings.paths)
-        if not mask.any():
-            notice(f"no indexed file matches --path {', '.join(self.settings.paths)}.")
-        return mask
 
 
 def refined(search: Search) -> Search:

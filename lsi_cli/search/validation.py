@@ -13,6 +13,7 @@ from lsi_cli.search.scoring.latent import COSINES
 from lsi_cli.search.scoring.measures import MEASURES
 from lsi_cli.search.scoring.models import MODELS
 from lsi_cli.search.scoring.probabilistic import IDFS
+from lsi_cli.search.scoring.ranking import ORDERS
 from lsi_cli.store.reader.reduced import SpaceReader
 
 _FOR_SOME = {option for model in MODELS.values() for option in model.options}
@@ -25,6 +26,7 @@ _NEEDS = {
 
 def check_names(settings: QuerySettings) -> None:
     choose(MODELS, settings.model, "model")
+    choose(ORDERS, settings.sort, "order")
     choose(COSINES, settings.cosine, "cosine")
     choose(MEASURES, settings.measure, "measure")
     choose(IDFS, settings.idf, "idf")

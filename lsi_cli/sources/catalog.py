@@ -11,7 +11,7 @@ NO_FILE = -1
 GONE = -1
 """The size recorded for a file that must be read if it is met again."""
 UNSETTLED = 0
-"""The time recorded for a file that must be compared by content."""
+"""The time recorded for a file that could not be read. Like a negative one, it proves nothing."""
 _CLOCK_TICK = 2_000_000_000  # nanoseconds; the coarsest among file systems in use
 
 FileKey = tuple[int, str]
@@ -89,7 +89,7 @@ def as_text(name: str) -> str:
 
 def settled(modified: int) -> int:
     """A file written just now could change again and keep its time, so that time proves nothing."""
-    return UNSETTLED if abs(time.time_ns() - modified) < _CLOCK_TICK else modified
+    return -modified if abs(time.time_ns() - modified) < _CLOCK_TICK else modified
 
 
 def shown_path(path: Path) -> str:

@@ -2,13 +2,16 @@
 
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from numbers import Real
 from pathlib import Path
 
 from lsi_cli.config import IndexSettings, StrPath
 from lsi_cli.errors import InputError
 from lsi_cli.progress import notice
 from lsi_cli.sources.catalog import Source
+from lsi_cli.sources.dates import period
 from lsi_cli.sources.extract import read_records
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import format_of
@@ -45,10 +48,25 @@ def sort_inputs(inputs: Inputs, settings: IndexSettings) -> tuple[list[Source], 
 def _record(document: Document, settings: IndexSettings) -> Record:
     id, text, title = document.id, document.text, document.title
     if not (id and isinstance(id, str) and isinstance(text, str) and isinstance(title, str)):
-        raise InputError(f"Document {id!r} needs an id, and only strings in its fields.")
+        raise InputError(f"Document {id!r} needs an id, and strings as its text and title.")
     if settings.format == "matrix":
         raise InputError("an index of term-by-document tables takes no other documents.")
-    return titled(id, title, text)
+    return titled(id, title, text)._replace(fields=_fields(document) if document.fields else None)
+
+
+def _fields(document: Document) -> dict[str, list[str]]:
+    fields, owner = {}, f"Document {document.id!r}"
+    if not isinstance(document.fields, Mapping):
+        raise InputError(f"{owner} needs a dict as its fields.")
+    for name, given in document.fields.items():
+        values = given if isinstance(given, list | tuple) else [] if given is None else [given]
+        if not isinstance(name, str) or not all(isinstance(v, str | Real | date) for v in values):
+            raise InputError(f"{owner}: the field {name!r} must hold strings, numbers or dates.")
+        if texts := [v.isoformat() if isinstance(v, date) else str(v) for v in values]:
+            fields[name.lower()] = texts
+    if "date" in fields and not period(fields["date"][0]):
+        raise InputError(f"{owner}: write its date as 2024-01-31, not '{fields['date'][0]}'.")
+    return fields
 
 
 def _standard_input(settings: IndexSettings) -> list[Record]:

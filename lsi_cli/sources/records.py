@@ -1,6 +1,7 @@
 """What a reader yields, and what a program may index in place of files."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -9,11 +10,15 @@ from lsi_cli.errors import InputError
 
 @dataclass(frozen=True)
 class Document:
-    """A text to index that needs no file. The title is searched too."""
+    """A text to index that needs no file. The title is searched too.
+
+    Fields are for filters. A value is a string, a number, a date or a list of those.
+    """
 
     id: str
     text: str
     title: str = ""
+    fields: Mapping[str, object] | None = field(default=None, hash=False)
 
 
 class Layout(IntEnum):

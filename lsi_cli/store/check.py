@@ -77,7 +77,12 @@ def _of_segment(segment: Segment, rank: int) -> Findings:
     yield "passages", _ascending(edges) and edges[-1] == segment.column_count
 
     spellings, terms = vocabulary.spellings.tolist(), vocabulary.terms.tolist()
-    yield "words", spellings == sorted_spellings(set(spellings))
+    yield "words", spellings == sorted_spellings(spellings)
+    languages = vocabulary.languages_of(np.arange(len(spellings)))
+    yield "words", len(set(zip(spellings, languages, strict=True))) == len(spellings)
+    facets = segment.facet_keys.tolist()
+    yield "facets", facets == sorted(set(facets))
+    yield "facets", _between(segment.facets.take(np.arange(len(facets))).columns, 0, len(documents))
     yield "terms", terms == sorted(set(terms)) and _between(vocabulary.word_terms, -1, len(terms))
     yield "tokens", _between(arrays["words.by_count"], 0, len(spellings))
     tokens = segment.tokens(np.arange(segment.column_count))

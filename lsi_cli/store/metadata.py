@@ -63,11 +63,17 @@ def decode_metadata(header: dict[str, Any], folder: Path) -> Metadata:
             own, differences = _settings(settings, source["settings"]), source["settings"]
         path = _follow(Path(source["path"]), old_home, home)
         sources[source["number"]] = Source(path, own, source["prefix"])
-    stop_words, scanner = frozenset(header["stop_words"]), scanner_for(settings.format)
+    analyzer = Analyzer(
+        language=header["language"],
+        stemmer=settings.stemmer,
+        stop_words=frozenset(header["stop_words"]),
+        scan=scanner_for(settings.format, header["analyzer_version"]),
+        has_own_stop_words=settings.stopwords != "auto",
+    )
     return Metadata(
         settings=settings,
         query_defaults=header["query_defaults"],
-        analyzer=Analyzer(header["language"], settings.stemmer, stop_words, scanner),
+        analyzer=analyzer,
         analyzer_version=header["analyzer_version"],
         stemmer_version=header["stemmer_version"],
         sources=sources,

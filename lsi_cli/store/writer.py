@@ -116,7 +116,9 @@ class IndexWriter:
         none, write, release = np.empty(0, np.int64), self._transaction.write, self.spill.release
         deletions = Deletions(none, none, none, none)
         files: dict[str, object] = {
-            "segments": [self._segment(draft, none, deletions, coordinates, basis.compact)],
+            "segments": [
+                self._segment(metadata, draft, none, deletions, coordinates, basis.compact)
+            ],
             "space": write("space", encode_basis(basis), schema.SPACE, release),
             "controls": None,
         }
@@ -138,17 +140,23 @@ class IndexWriter:
         old = top.reader._stack.manifest
         numbers, deletions = top.term_numbers(present_terms), top.deletions(leaving, self.step)
         compact = top.reader.space.basis.compact
-        segment = self._segment(draft, numbers, deletions, coordinates, compact)
+        segment = self._segment(metadata, draft, numbers, deletions, coordinates, compact)
         segments = [*old["segments"][: top.kept], segment]
         self._commit(
             metadata, {"segments": segments, "space": old["space"], "controls": old["controls"]}
         )
 
     def _segment(
-        self, draft: Draft, numbers: Ints, gone: Deletions, coordinates: Coordinates, compact: bool
+        self,
+        metadata: Metadata,
+        draft: Draft,
+        numbers: Ints,
+        gone: Deletions,
+        coordinates: Coordinates,
+        compact: bool,
     ) -> dict[str, object]:
         arrays = {
-            **encode_segment(draft, numbers, gone, self.step, self.spill),
+            **encode_segment(draft, metadata.analyzer, numbers, gone, self.step, self.spill),
             **encode_vectors(coordinates, compact, self.spill),
         }
         return self._transaction.write("segment", arrays, schema.SEGMENT, self.spill.release)

@@ -1,7 +1,7 @@
 """Words to terms: drop the stop words, stem the rest, and take off the accents."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lsi_cli.arrays import Strings
@@ -9,11 +9,12 @@ from lsi_cli.errors import SettingError, choose
 from lsi_cli.progress import notice
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.labels import scan_tallies
-from lsi_cli.text.scan import scan
+from lsi_cli.text.languages import UNSPACED, stop_words
+from lsi_cli.text.scan import scan, scan_as_release_1
 from lsi_cli.text.tokens import Scanned
-from lsi_cli.text.words import closed_up
+from lsi_cli.text.words import closed_up, split_words
 
-ANALYZER_VERSION = 1
+ANALYZER_VERSION = 2
 """Raise it when a text gives other words or passages than before. An update then redoes them."""
 
 Stem = Callable[[list[str]], list[str]]
@@ -23,15 +24,16 @@ Scanner = Callable[[Strings], Scanned]
 def _snowball(language: str) -> Stem:
     import Stemmer
 
-    name = "serbian" if language == "croatian" else language  # they inflect alike
+    name = "english" if language in UNSPACED else language
+    name = "serbian" if language == "croatian" else name  # they inflect alike
     if name not in Stemmer.algorithms():
         notice(
             f"PyStemmer {Stemmer.version()} has no stemmer for {language.title()}, so its words "
             "match only as they are spelt. Upgrade PyStemmer, and run `lsi update`."
         )
         return list
-    stem: Stem = Stemmer.Stemmer(name, 0).stemWords  # no cache: each word is stemmed only once
-    return stem
+    # Threads may not share a Stemmer. It needs no cache, as each word is stemmed only once.
+    return lambda words: Stemmer.Stemmer(name, 0).stemWords(words)
 
 
 def _porter(language: str) -> Stem:
@@ -79,8 +81,8 @@ def stemmer_version(stemmer: str) -> str:
     return f"nltk {version('nltk')}"
 
 
-def scanner_for(format: str) -> Scanner:
-    return scan_tallies if format == "matrix" else scan
+def scanner_for(format: str, version: int = ANALYZER_VERSION) -> Scanner:
+    return scan_tallies if format == "matrix" else scan_as_release_1 if version == 1 else scan
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,23 @@ class Analyzer:
     stemmer: str
     stop_words: frozenset[str]
     scan: Scanner = scan
+    has_own_stop_words: bool = False  # the user's, which then hold for every language
+
+    def split(self, text: str) -> list[str]:
+        """The words that `scan` finds."""
+        return split_words(text, as_release_1=self.scan is scan_as_release_1)
+
+    def in_language(self, language: str) -> "Analyzer":
+        if language == self.language:
+            return self
+        if language not in self._others:
+            stopped = self.stop_words if self.has_own_stop_words else stop_words(language)
+            self._others[language] = replace(self, language=language, stop_words=stopped)
+        return self._others[language]
+
+    @cached_property
+    def _others(self) -> "dict[str, Analyzer]":
+        return {}
 
     @property
     def reads_labels(self) -> bool:

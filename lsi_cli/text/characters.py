@@ -38,15 +38,18 @@ class _Roles(dict[int, str]):
 
 
 _ROLES = _Roles()
+# Arabic and Persian keyboards, and careless spelling, give these letters and digits in each form.
+_ARABIC_VARIANTS = str.maketrans("أإآٱىیکۀ٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹", "ااااييكه" + "0123456789" * 2)
 
 
-def normalize(text: str) -> str:
+def normalize(text: str, as_release_1: bool = False) -> str:
     """Lower-case `text`, with only letters, digits, their marks, JOINERS and spaces left."""
     text = text.translate(_ROLES)
     if text.isascii():
         return text.lower()
     text = unicodedata.normalize("NFKC", text).casefold().replace("i\u0307", "i")
-    return unicodedata.normalize("NFKC", text).translate(_ROLES)
+    text = unicodedata.normalize("NFKC", text).translate(_ROLES)
+    return text if as_release_1 else text.translate(_ARABIC_VARIANTS)
 
 
 def unaccented(word: str) -> str:

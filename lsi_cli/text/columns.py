@@ -1,5 +1,6 @@
 """From documents' texts to the tokens of their columns in the matrix: one, or one a passage."""
 
+import zlib
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,17 @@ from lsi_cli.arrays import Ints, Strings, bounds_of, decode, encode
 from lsi_cli.text.analyzer import Scanner
 from lsi_cli.text.passages import passages
 from lsi_cli.text.tokens import Tokens
+from lsi_cli.text.words import name_key
+
+_UNSPOKEN = bytes(b for b in range(128) if not chr(b).isalnum() and chr(b) not in "+#")
 
 
 class Tokenized(NamedTuple):
     spellings: Strings
     tokens: Tokens  # a text for each column
     title_tokens: Tokens  # likewise, of the titles alone
+    capitals: Tokens  # likewise, of the short words that are written in capitals
+    title_keys: Ints  # per document
     column_bounds: Ints  # document j's columns are column_bounds[j]:column_bounds[j + 1]
     spans: Ints  # columns x 2: a passage's range of bytes in its document; no rows without passages
 
@@ -26,12 +32,31 @@ class Tokenizer(NamedTuple):
         """`titles` is documents x 2: the range of bytes that is each one's title."""
         bounds: Ints = np.arange(len(texts) + 1)
         spans: Ints = np.empty((0, 2), np.int64)
+        data, edges = texts.data.data, (titles + texts.bounds[:-1, None]).tolist()
+        keys = np.array(
+            [title_key(decode(bytes(data[a:b]))) if b > a else 0 for a, b in edges], np.uint32
+        )
         if self.in_passages:
             texts, bounds, spans = _cut_up(texts, titles[:, 1])
             titles, of_documents = np.zeros_like(spans), titles
             titles[bounds[:-1]] = of_documents
         scanned = self.scan(texts)
-        return Tokenized(scanned.spellings, scanned.tokens, scanned.between(titles), bounds, spans)
+        return Tokenized(
+            spellings=scanned.spellings,
+            tokens=scanned.tokens,
+            title_tokens=scanned.between(titles),
+            capitals=scanned.tokens.only(scanned.capitals),
+            title_keys=keys,
+            column_bounds=bounds,
+            spans=spans,
+        )
+
+
+def title_key(title: str) -> int:
+    """Equal for titles that differ only in case, accents and punctuation; 0 for none."""
+    if title.isascii():  # the same, several times as fast
+        return zlib.crc32(title.encode().lower().translate(None, _UNSPOKEN))
+    return zlib.crc32(encode(name_key(title)))
 
 
 def _cut_up(texts: Strings, title_ends: Ints) -> tuple[Strings, Ints, Ints]:

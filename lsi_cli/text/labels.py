@@ -30,7 +30,7 @@ def scan_tallies(texts: Strings) -> Scanned:
     spellings = list(dict.fromkeys(labels))
     bounds = bounds_of(np.array(lengths, np.int64))
     tokens = Tokens(positions_in(spellings, labels), bounds, np.array(amounts, np.float32))
-    return Scanned(Strings.of(spellings), tokens, np.array(offsets, np.uint32))
+    return Scanned(Strings.of(spellings), tokens, np.array(offsets, np.uint32), np.empty(0, int))
 
 
 def find_labels(text: str, labels: list[str]) -> tuple[list[int], list[str]]:

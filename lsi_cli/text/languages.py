@@ -33,9 +33,7 @@ LANGUAGES = {
     "danish": Language(
         markers="og i at det en den til er som på de med af for ikke der et har hvad efter blev"
     ),
-    "dutch": Language(
-        markers="de het een van en in is dat op te zijn voor met niet aan er ook wordt naar bij"
-    ),
+    "dutch": Language(),
     "esperanto": Language("iso8859-3", "la kaj de en estas al ne mi por kiu ke tiu ĉi sed kun"),
     "estonian": Language("cp1257", "ja on ei et see oli kui ka mis aga oma või ning kes seda"),
     "finnish": Language(markers="ja on ei että se oli hän mutta kun ovat myös tai joka kuin"),
@@ -52,16 +50,43 @@ LANGUAGES = {
     "persian": Language("cp1256", "و در به از که این را است با برای می آن"),
     "polish": Language("cp1250", "i w na z się nie do to że jest o jak a od przez dla oraz są"),
     "romanian": Language("cp1250", "și şi de în la a cu o pe care este nu un din pentru să că"),
-    "russian": Language("cp1251", "и в не на что с по как это для из от к он был или"),
+    "russian": Language("cp1251"),
     "serbian": Language("cp1251", "и је у да се на за су од са не као који што из"),
     "sesotho": Language(markers="le ho ka ya ba ke hore tsa sa ha mme bakeng kapa empa"),
     "swedish": Language(
         markers="och i att det en den till är som på de med av för inte ett har om vad"
     ),
     "tamil": Language(markers="ஒரு மற்றும் இந்த என்று இது உள்ள என அந்த அல்லது"),
-    "turkish": Language("cp1254", "ve bir bu da de için ile çok olarak daha gibi olan ama değil"),
+    "turkish": Language("cp1254"),
     "yiddish": Language("cp1255", "און די דער איז אין פון ניט דאס מיט ער זיי"),
+    "chinese": Language(),
+    "japanese": Language(),
+    "korean": Language(),
+    "thai": Language(),
 }
+
+# The language to assume for each range of letters.
+SCRIPTS = (
+    ("greek", 0x370, 0x3FF),
+    ("russian", 0x400, 0x4FF),
+    ("armenian", 0x530, 0x58F),
+    ("arabic", 0x600, 0x6FF),
+    ("hindi", 0x900, 0x97F),
+    ("tamil", 0xB80, 0xBFF),
+    ("thai", 0xE00, 0xE7F),
+    ("japanese", 0x3040, 0x30FF),
+    ("chinese", 0x3400, 0x9FFF),
+    ("korean", 0xAC00, 0xD7A3),
+)
+_SAME_SCRIPT = {"serbian": "russian", "persian": "arabic", "nepali": "hindi"}
+UNSPACED = "chinese", "japanese", "korean", "thai"
+"""These need no stemmer or stop list of their own, and their Latin words are taken for English."""
+
+
+def script_language(language: str) -> str | None:
+    """The language in SCRIPTS that is written as this one is."""
+    language = _SAME_SCRIPT.get(language, language)
+    return language if any(name == language for name, _, _ in SCRIPTS) else None
 
 
 def code_page(language: str) -> str:
@@ -71,13 +96,17 @@ def code_page(language: str) -> str:
 @cache
 def stop_words(language: str) -> frozenset[str]:
     """A language's function words; none where we have no list."""
+    language = DEFAULT_LANGUAGE if language in UNSPACED else language
     path = Path(__file__).with_name("stopwords") / f"{language}.txt"
     return frozenset(split_words(path.read_text("utf-8")) if path.exists() else ())
 
 
 @cache
-def _markers(language: str) -> frozenset[str]:
-    return stop_words(language) | frozenset(split_words(LANGUAGES[language].markers))
+def markers(language: str) -> list[str]:
+    """The words that tell of a language. Latin letters stand alone in formulas and code too."""
+    words = {*stop_words(language), *split_words(LANGUAGES[language].markers)}
+    telling = sorted(word for word in words if len(word) > 1 or not word.isascii())
+    return [] if language in UNSPACED else telling
 
 
 def detect_language(frequency: Callable[[str, str], int]) -> str | None:
@@ -87,9 +116,8 @@ def detect_language(frequency: Callable[[str, str], int]) -> str | None:
     """
 
     def evidence(language: str) -> float:
-        # Letters stand alone in formulas and code too, and one repeated word proves little.
-        words = [word for word in _markers(language) if len(word) > 1 or not word.isascii()]
-        counts = [frequency(language, word) for word in words]
+        counts = [frequency(language, word) for word in markers(language)]
+        # One repeated word proves little.
         return sum(counts) - max(counts) / 2 if sum(map(bool, counts)) >= 2 else 0
 
     scores = {language: evidence(language) for language in LANGUAGES}

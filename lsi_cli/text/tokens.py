@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Strings, bounds_of, bundle, gather_runs
-from lsi_cli.spill import SpillStore
 from lsi_cli.text.characters import unaccented
 
 
@@ -36,8 +35,9 @@ class Tokens:
         span, bounds = slice(self.bounds[first], self.bounds[end]), self.bounds[first : end + 1]
         return Tokens(self.words[span], bounds - bounds[0], self.amounts[span])
 
-    def kept_in(self, spill: SpillStore) -> "Tokens":
-        return Tokens(spill.keep(self.words), spill.keep(self.bounds), spill.keep(self.amounts))
+    def only(self, places: Ints) -> "Tokens":
+        """These tokens, each in its text. `places` is ascending."""
+        return Tokens(self.words[places], np.searchsorted(places, self.bounds), self.amounts[:0])
 
 
 class Scanned(NamedTuple):
@@ -46,6 +46,7 @@ class Scanned(NamedTuple):
     spellings: Strings  # the distinct words, in no order
     tokens: Tokens
     offsets: Ints  # per token: the byte in its text at which its chunk starts
+    capitals: Ints  # the tokens that are short words written in capitals, such as WHO
 
     def between(self, spans: Ints) -> Tokens:
         """Of each text, the tokens in its range of bytes."""

@@ -4,7 +4,7 @@ import re
 from functools import cache
 
 from lsi_cli.arrays import decode, encode
-from lsi_cli.text.characters import FILLER, JOINERS, normalize
+from lsi_cli.text.characters import FILLER, JOINERS, normalize, unaccented
 
 MAX_WORD_LENGTH = 128
 
@@ -12,6 +12,11 @@ _LETTER = f"[^ {re.escape(JOINERS)}]"
 _PART = rf"(?:[a-z](?:\+\+|#)(?![a-z])|{_LETTER}+(?:(?<=[0-9])\.(?=[0-9]){_LETTER}+)*)"
 _COMPOUND = re.compile(f"{_PART}(?:(?:-|_+){_PART})*")
 _SIMPLE_COMPOUND = re.compile("[a-z0-9]{1,20}(?:[-_][a-z0-9]{1,20}){1,4}")
+_HUMP = re.compile(
+    "(?=[A-Z])(?:(?<=[A-Za-z0-9][a-z])(?=.[A-Za-z0-9])|(?<=[a-z][0-9])(?=.[a-z]{2})"
+    "|(?<=[a-z][0-9]{2})(?=.[a-z]{2})|(?<=[A-Z]{2})(?=.[a-z]{2}))"
+)
+_UNSPOKEN = str.maketrans("", "", " .'_-")
 _LINK = re.compile("-|_+")
 _SILENT_LINK = re.compile("(?<![0-9])-|-(?![0-9])|_")  # 2024-01-31 keeps its hyphens
 _CONTRACTION = re.compile(
@@ -28,17 +33,18 @@ _IDEOGRAPHS = "\u3005-\u3007\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af"
 _SYLLABARIES = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\uac00-\ud7a3"
 
 
-def split_words(text: str) -> list[str]:
+def split_words(text: str, as_release_1: bool = False) -> list[str]:
     """The normalised words of `text`, in order.
 
-    A compound gives its parts and then the whole: "e-mail" is e, mail, e-mail.
+    A compound gives its parts and then the whole: "e-mail" is e, mail, e-mail. So does
+    camelCase, whose whole is spelt as in snake_case.
     Scripts written without spaces give overlapping pairs of characters.
     """
     if _SIMPLE_COMPOUND.fullmatch(text):  # most of the chunks that are more than one plain word
         return [*text.replace("_", "-").split("-"), text]
     if not text.isprintable():
         text = decode(close_gaps(encode(text)))
-    text = normalize(text)
+    text = normalize(text if as_release_1 else in_snake_case(text), as_release_1)
     if text.isascii():
         return _spaced_words(text)
     words = []
@@ -47,8 +53,22 @@ def split_words(text: str) -> list[str]:
     return words
 
 
+def in_snake_case(text: str) -> str:
+    """With an underscore between the parts of camelCase. iPhone, mRNA and URLs are one word."""
+    return text if text.islower() else _HUMP.sub("_", text)
+
+
+def name_key(text: str) -> str:
+    """What is left of a name or a title without its case, accents, spaces and punctuation."""
+    return unaccented(normalize(text)).translate(_UNSPOKEN)
+
+
 def is_compound(word: str) -> bool:
     return "-" in word or "_" in word
+
+
+def parts_of(compound: str) -> list[str]:
+    return _LINK.split(compound)
 
 
 def closed_up(word: str) -> str:

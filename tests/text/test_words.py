@@ -71,7 +71,7 @@ TRICKY = [
 )
 def test_the_bulk_path_gives_the_words_of_the_definition(texts):
     with mock.patch.object(scanning, "SLICE_BYTES", 8):
-        spellings, tokens, offsets = scanning.scan(Strings.of(texts))
+        spellings, tokens, offsets, _ = scanning.scan(Strings.of(texts))
     for number, text in enumerate(texts):
         span = slice(*tokens.bounds[number : number + 2])
         assert [spellings[word] for word in tokens.words[span]] == split_words(text)

@@ -1,24 +1,28 @@
-"""The set of columns that a query's expression, and its path globs, let through."""
+"""The set of columns that a query's expression lets through."""
 
 from functools import reduce
 
 import numpy as np
 
 from lsi_cli.arrays import Ints, Mask
-from lsi_cli.search.candidates.phrases import with_phrase
 from lsi_cli.search.understand.interpreter import Interpreter
+from lsi_cli.search.understand.names import facets_of_words
+from lsi_cli.search.understand.phrases import phrase_columns
 from lsi_cli.search.understand.syntax import Node
-from lsi_cli.sources.catalog import NO_FILE, shown_path
-from lsi_cli.store.reader import IndexReader
-from lsi_cli.text.words import is_compound, split_words
+from lsi_cli.sources.facets import FOLDER_WORD, NAME_WORD
+from lsi_cli.text.characters import unaccented
+from lsi_cli.text.words import is_compound
+
+_PLAIN = "word", "prefix", "suffix"
 
 
 class Filter:
     """Evaluates a tree. None stands for no condition at all, which is what a stop word sets."""
 
-    def __init__(self, interpreter: Interpreter, strict: bool) -> None:
+    def __init__(self, interpreter: Interpreter, strict: bool, field: str = "") -> None:
         self.interpreter, self.reader = interpreter, interpreter.reader
         self.strict = strict  # whether a plain word is required, or only helps the ranking
+        self.field = field  # name or title, if the words must be there
 
     def allowed(self, tree: Node) -> Mask | None:
         return self._evaluate(tree) if self.strict else self._conditions(tree)
@@ -27,7 +31,7 @@ class Filter:
         """What `node` insists on, when it stands among plain words."""
         if node.kind == "sequence":
             return _all_of([self._conditions(child) for child in node.children])
-        return None if node.kind in ("word", "prefix") else self._evaluate(node)
+        return None if node.kind in _PLAIN else self._evaluate(node)
 
     def _evaluate(self, node: Node) -> Mask | None:
         if node.kind == "sequence" and not self.strict:
@@ -36,6 +40,8 @@ class Filter:
                 return conditions
             optional = [self._evaluate(child) for child in node.children if child.kind != "not"]
             return _all_of([conditions, _any_of(optional)])
+        if node.kind in ("name", "title"):
+            return Filter(self.interpreter, True, node.kind).allowed(node.children[0])
         if not node.children:
             return self._leaf(node)
         children = [self._evaluate(child) for child in node.children]
@@ -44,19 +50,34 @@ class Filter:
         return _any_of(children) if node.kind == "or" else _all_of(children)
 
     def _leaf(self, node: Node) -> Mask | None:
-        reader = self.reader
-        words = [word for word in split_words(node.text) if not is_compound(word)]
-        if node.kind == "phrase" and not reader.analyzer.reads_labels:
-            return self._mask(with_phrase(reader, words)) if words else None
-        found = [
-            word for word in self.interpreter.words(node) if not self.interpreter.is_stop_word(word)
-        ]
+        reader, words = self.reader, self.reader.analyzer.split(node.text)
+        if self.field == "name":
+            return self._named(node.kind, words)
+        if node.kind == "phrase" and not reader.analyzer.reads_labels and not self.field:
+            return self._mask(phrase_columns(reader, words)) if words else None
+        found = [word for word in self.interpreter.words(node) if not word.is_stop_word]
         parts = _all_of([self._holding(word.terms) for word in found if not word.derived])
         wholes = [self._holding(word.terms) for word in found if word.derived]
         return _any_of([parts, *wholes])  # "e-mail" is also met by "email"
 
     def _holding(self, terms: list[int]) -> Mask:
-        return self._mask(self.reader.matrix.postings(np.array(terms, np.int64)).columns)
+        matrix = self.reader.matrix
+        postings = matrix.title_postings if self.field == "title" else matrix.postings
+        return self._mask(postings(np.array(terms, np.int64)).columns)
+
+    def _named(self, kind: str, words: list[str]) -> Mask | None:
+        """The columns that have the words in their file's name, or in its folders."""
+        facets = self.reader.facets
+
+        def having(word: str) -> Mask:
+            wanted, bare = facets_of_words([word], self.reader), unaccented(word)
+            for start in (NAME_WORD, FOLDER_WORD) if kind in ("prefix", "suffix") else ():
+                alike = facets.starting_with(start + bare * (kind == "prefix"))
+                wanted += [facet for facet in alike if kind == "prefix" or facet.endswith(bare)]
+            return self._mask(self.reader.documents.columns_of(facets.having_any(wanted))[0])
+
+        parts = _all_of([having(word) for word in words if not is_compound(word)])
+        return _any_of([parts, *map(having, filter(is_compound, words))])
 
     def _mask(self, columns: Ints) -> Mask:
         mask = np.zeros(self.reader.matrix.width, bool)
@@ -68,7 +89,7 @@ def selects(node: Node) -> bool:
     """Whether `node` names documents that must be there, rather than only ones that must not."""
     if node.kind == "sequence":
         return any(map(selects, node.children))
-    return node.kind not in ("word", "prefix", "not")
+    return node.kind not in (*_PLAIN, "not")
 
 
 def _all_of(masks: list[Mask | None]) -> Mask | None:
@@ -79,21 +100,3 @@ def _all_of(masks: list[Mask | None]) -> Mask | None:
 def _any_of(masks: list[Mask | None]) -> Mask | None:
     given = [mask for mask in masks if mask is not None]
     return reduce(np.logical_or, given) if given else None
-
-
-def under_paths(reader: IndexReader, patterns: tuple[str, ...]) -> Mask:
-    """The columns whose file matches a glob, by its name in its source or by its path."""
-    from lsi_cli.sources.globs import Globs
-
-    globs, homes = Globs(patterns), reader.documents.homes(np.arange(len(reader.documents)))
-    roots = {n: shown_path(source.path) for n, source in reader.metadata.sources.items()}
-    by_file = [
-        globs.match(name)
-        or globs.match(f"{roots[source]}/{name}".rstrip("/"))
-        or globs.match(str(reader.metadata.path_of((source, name))))
-        for source, name in homes.files
-    ]
-    mask: Mask = np.array([*by_file, False])[homes.places]
-    loose = np.flatnonzero(homes.places == NO_FILE)
-    mask[loose] = list(map(globs.match, reader.documents.ids(loose)))
-    return mask[reader.documents.owners(np.arange(reader.matrix.width))]

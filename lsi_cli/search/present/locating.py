@@ -53,7 +53,7 @@ class Locator:
         pieces = [text[region] + b"\0" for text, region in zip(texts, regions, strict=True)]
         bounds = bounds_of(np.array(list(map(len, pieces)), np.int64))
         joined = Strings(np.frombuffer(b"".join(pieces), np.uint8), bounds)
-        spellings, tokens, offsets = self._reader.analyzer.scan(joined)
+        spellings, tokens, offsets, _ = self._reader.analyzer.scan(joined)
         known: Ints = positions_in(self._words.texts, spellings.tolist())[tokens.words]
         places = np.flatnonzero(known >= 0)
         terms = find_sorted(self._query.terms, self._words.terms[known[places]])

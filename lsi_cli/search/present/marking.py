@@ -1,9 +1,10 @@
 """Mark words in a piece of stored text, as it was written."""
 
 import re
+from itertools import accumulate, pairwise
 
 from lsi_cli.text.scan import CHUNK_TABLE
-from lsi_cli.text.words import close_gaps, split_words, unspaced_run
+from lsi_cli.text.words import close_gaps, in_snake_case, is_compound, split_words, unspaced_run
 
 OPEN, CLOSE = "\ufdd0", "\ufdd1"  # noncharacters, which carry the marks through any trimming
 
@@ -35,8 +36,12 @@ def _marked(chunk: str, words: set[str]) -> str:
                 inside[match.start() : match.start() + len(word)] = [True] * len(word)
     for piece in _PIECE.finditer(chunk):
         own = split_words(piece[0])
-        if len(own) == 1 and own[0] in words:
+        if own and own[-1] in words and (len(own) == 1 or is_compound(own[-1])):
             inside[piece.start() : piece.end()] = [True] * len(piece[0])
+        elif len(humps := in_snake_case(piece[0]).split("_")) == len(own) - 1:  # parts of camelCase
+            ends = accumulate(map(len, humps), initial=piece.start())
+            for (start, end), word in zip(pairwise(ends), own, strict=False):
+                inside[start:end] = [word in words] * (end - start)
     if not any(inside):
         bare = chunk.strip(".'_-")
         return chunk.replace(bare, OPEN + bare + CLOSE, 1)

@@ -16,7 +16,7 @@ from lsi_cli.search.present.snippets import Excerpt, heading_span, snippet_of, t
 from lsi_cli.search.scoring.latent import denoised
 from lsi_cli.search.scoring.models import MODELS
 from lsi_cli.search.scoring.ranking import score, top, worth_showing
-from lsi_cli.search.understand.lookup import near_spellings
+from lsi_cli.search.understand.slips import near_spellings
 from lsi_cli.sources.catalog import FileKey, shown_path
 from lsi_cli.sources.document_table import DocumentTable
 from lsi_cli.sources.names import title_from_name
@@ -42,6 +42,9 @@ class Hit:
     related: bool  # it shares no word with the query
     record: bool  # it is one of many in its file
     stale: bool  # its file has changed or gone since it was indexed
+    type: str  # such as pdf or md
+    date: str | None  # ISO 8601: its own, or else its file's
+    fields: dict[str, list[str]]
     explanation: dict[str, dict[str, float]] | None = None  # words, parts and latent_words
 
 
@@ -57,6 +60,7 @@ class Results(Sequence[Hit]):
     hits: list[Hit]
     suggestions: dict[str, list[str]]  # near spellings of the unknown terms
     added_words: dict[str, float]  # by expansion, with their weights
+    corrections: dict[str, str]  # by typed word, what was searched for in its place
 
     def __len__(self) -> int:
         return len(self.hits)
@@ -82,7 +86,10 @@ def find(search: Search, text: str) -> Results:
         unknown_terms=query.unknown,
         stop_words=query.stopped,
         hits=_hits(search),
-        suggestions=near_spellings(query.unknown[:SUGGESTED], reader) if query.unknown else {},
+        suggestions={
+            w: near for w in query.unknown[:SUGGESTED] if (near := near_spellings(w, reader))
+        },
+        corrections=search.clues.corrections if search.clues else {},
         added_words={word: round(w, 6) for word, (_, w) in zip(added, search.added, strict=True)},
     )
 
@@ -105,7 +112,7 @@ def _hits(search: Search) -> list[Hit]:
     typed = replace(search, query=search.typed, typed=None, memo=None) if search.typed else search
     documents = reader.documents.owners(columns)
     table, homes = reader.documents.table(documents), reader.documents.homes(documents)
-    hits = []
+    hits, facts = [], reader.documents.facts(documents, table)
     for position, (title, snippet, offset) in enumerate(_excerpts(search, table, columns)):
         column, file = int(columns[position]), homes.of(position)
         line, page = _place(table, position, offset) if file else (None, None)
@@ -128,6 +135,7 @@ def _hits(search: Search) -> list[Hit]:
                 related=not typed.matches[column],
                 record=is_record,
                 stale=file is not None and is_stale(file),
+                **facts[position]._asdict(),
                 explanation=explain(search, pieces, column) if search.settings.explain else None,
             )
         )

@@ -9,6 +9,7 @@ import numpy as np
 from lsi_cli.arrays import Floats, Ints, owners_of, ratio
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.context import Scores, Search
+from lsi_cli.search.scoring import clue_signals
 from lsi_cli.search.scoring.latent import unit
 from lsi_cli.search.scoring.probabilistic import (
     bm25_entries,
@@ -23,6 +24,7 @@ K1, B = 1.5, 0.6
 WEIGHTS = {
     "title words": 2.0,  # a word in the title counts this many times more
     "title": 2.0,
+    "name": 3.0,
     "latent": 1.25,
     "topic": 1.75,
     "proximity": 0.3,
@@ -46,7 +48,8 @@ def hybrid(search: Search) -> Scores:
         closer[1, rescored] = WEIGHTS["neighbours"] * _neighbours(
             search, rescored, first[rescored] + topic
         )
-    return Scores(words, signals | {"latent": latent, "topic": closer[0], "neighbours": closer[1]})
+    signals = signals | {"latent": latent, "topic": closer[0], "neighbours": closer[1]}
+    return Scores(words, signals | clue_signals.lifts(search, first + closer.sum(axis=0)))
 
 
 def _by_words(search: Search) -> tuple[Floats, dict[str, Floats], Floats]:
@@ -57,13 +60,16 @@ def _by_words(search: Search) -> tuple[Floats, dict[str, Floats], Floats]:
     in_title, title = _titles(search, weights)
     counts = search.postings.counts + WEIGHTS["title words"] * in_title
     words = bm25_entries(search, counts, weights, K1, B)
-    scores, proximity = search.postings.per_column(words).astype(np.float32), np.zeros_like(title)
+    variants, proximity = clue_signals.variants(search, K1, B), np.zeros_like(title)
+    scores = search.postings.per_column(words).astype(np.float32) + variants
     if len(rescored := best_first(scores, search.among(scores > 0), RESCORED)):
         best = scores[rescored[0]]
-        words, scores = words / best, scores / best
+        words, variants, scores = words / best, variants / best, scores / best
         proximity[rescored] = WEIGHTS["proximity"] * _proximity(search, rescored) / best
     title *= WEIGHTS["title"]
-    return words, {"title": title, "proximity": proximity}, scores + title + proximity
+    name = WEIGHTS["name"] * clue_signals.name(search)
+    signals = {"variants": variants, "title": title, "name": name, "proximity": proximity}
+    return words, signals, scores + title + name + proximity
 
 
 def _titles(search: Search, weights: Floats) -> tuple[Floats, Floats]:

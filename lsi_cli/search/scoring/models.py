@@ -13,6 +13,7 @@ class Model(NamedTuple):
     score: Callable[[Search], Scores]
     summary: str
     options: tuple[str, ...]  # the settings that it reads, beyond those that every model does
+    takes_clues: bool = False  # names, near spellings and the like; a classic model takes none
 
     @property
     def latent(self) -> bool:
@@ -34,7 +35,9 @@ _MOVED = *_MARKS, "feedback", "alpha", "beta", "gamma", "weigh_by_score"
 _BM25 = "k1", "b", "k2"
 
 MODELS = {
-    "hybrid": Model(hybrid.hybrid, "BM25 and LSI together", (*_MOVED, "rank", *_BM25)),
+    "hybrid": Model(
+        hybrid.hybrid, "BM25 and LSI together", (*_MOVED, "rank", *_BM25), takes_clues=True
+    ),
     "lsi": Model(_lsi, "the cosine in the reduced space", (*_MOVED, "rank", "sigma_exponent")),
     "vector": Model(
         measures.vector, "a measure on the unreduced matrix", (*_MOVED, "measure", "p")

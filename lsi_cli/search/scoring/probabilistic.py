@@ -53,7 +53,7 @@ def bm25_entries(search: Search, f: Floats, weights: Floats, k1: float, b: float
 
 def relative_lengths(search: Search, columns: Ints) -> Floats:
     matrix = search.reader.matrix
-    return matrix.lengths[columns] / (matrix.total_length / matrix.width)
+    return matrix.lengths[columns] / (matrix.total_length / matrix.width or 1)
 
 
 def bm25(search: Search) -> Scores:

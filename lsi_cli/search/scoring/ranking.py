@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Mask
+from lsi_cli.arrays import Floats, Ints, Mask, Strings
 from lsi_cli.search.context import Scores, Search
 from lsi_cli.search.scoring.measures import EVERYWHERE
 from lsi_cli.search.scoring.models import MODELS
@@ -12,6 +12,9 @@ from lsi_cli.search.scoring.selection import best_first
 
 RELATED_COSINE = 0.3
 """A document that shares no word with the query is listed from this projected cosine up."""
+RELATED_SHARE = 0.2
+"""Under the default model, it must also have this share of the score of the best match."""
+ORDERS = {"score": "the best first", "date": "the newest first", "name": "by id"}
 
 
 class Ranking(NamedTuple):
@@ -20,7 +23,7 @@ class Ranking(NamedTuple):
 
 
 def score(search: Search) -> Scores:
-    if len(search.vector.terms) or search.settings.model == "boolean":
+    if search.can_rank or _is_boolean(search):
         return MODELS[search.settings.model].score(search)
     return Scores(None, {"match": np.zeros(search.width, np.float32)})
 
@@ -38,9 +41,18 @@ def worth_showing(search: Search, scores: Floats) -> Mask:
     if threshold is not None:
         shown = search.matches | _ranks_all(search)
         return search.among(shown & (scores >= threshold - 1e-6))  # 0.5 may be 0.4999999
-    return search.among(
-        search.matches | (search.cosines >= RELATED_COSINE) if latent else search.matches
-    )
+    matches = search.among(search.matches)
+    if not latent or search.settings.sort != "score":
+        return matches
+    related = search.cosines >= RELATED_COSINE
+    if search.clues and matches.any():
+        # Precedence raises a score by whatever it takes, so the best match is one without it.
+        lifted = [precedence.winners for precedence in search.clues.precedences]
+        ordinary = np.delete(
+            np.where(matches, scores, 0), np.concatenate([[], *lifted]).astype(int)
+        )
+        related &= scores >= RELATED_SHARE * max(ordinary.max(initial=0), 1)
+    return matches | search.among(related)
 
 
 def top(
@@ -57,9 +69,33 @@ def top(
         order = np.lexsort((-scores[columns], owners))
         among = np.zeros_like(among)
         among[columns[order[np.diff(owners[order], prepend=-1) != 0]]] = True
+    sort = search.settings.sort
+    if sort == "score" and ties is None and not (search.can_rank or _is_boolean(search)):
+        sort = "date"  # a list with nothing to rank by
+    if sort != "score":
+        return _sorted(search, scores, np.flatnonzero(among), sort, limit)
     tie_order = documents.fresh_order if ties is None else ties.__getitem__
     best = best_first(scores, among, limit, lambda columns: tie_order(documents.owners(columns)))
     return Ranking(best, scores[best])
+
+
+def _is_boolean(search: Search) -> bool:
+    return search.settings.model == "boolean"
+
+
+def _sorted(search: Search, scores: Floats, columns: Ints, order: str, limit: int) -> Ranking:
+    """By date or by name."""
+    reader = search.reader
+    documents = reader.documents.owners(columns)
+    if order == "date":
+        keys = -reader.facets.dates[documents]
+    else:
+        names = Strings.of(id.casefold() for id in reader.documents.ids(documents))
+        keys = np.argsort(names.sorted_order())
+    first = columns[
+        np.lexsort((reader.documents.fresh_order(documents), -scores[columns], keys))[:limit]
+    ]
+    return Ranking(first, scores[first])
 
 
 def leading(search: Search, limit: int) -> Ranking:

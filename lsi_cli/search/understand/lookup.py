@@ -1,11 +1,17 @@
-"""From a typed word to the index's terms, and to near spellings when there is none."""
+"""From a typed word to the index's terms, in each language that the index has."""
 
 from itertools import product
 
+import numpy as np
+
+from lsi_cli.arrays import Ints, distinct
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.progress import notice
 from lsi_cli.store.reader import IndexReader
-from lsi_cli.text.analyzer import stemmer_version
+from lsi_cli.store.reader.lexicon import Spellings
+from lsi_cli.text.analyzer import Analyzer, stemmer_version
+from lsi_cli.text.characters import unaccented
+from lsi_cli.text.words import closed_up, is_compound
 
 _ACCENTED = {
     "portuguese": {"a": "áãâ", "c": "ç", "e": "éê", "i": "í", "o": "õó"},
@@ -19,30 +25,58 @@ _SUFFIX_LENGTH = 6
 _CHANGED_LETTERS = 2  # at the end of a stem, which its words may spell otherwise
 
 
-def terms_of(word: str, reader: IndexReader) -> set[int]:
-    """The terms that a word stands for, whichever accents it or the documents leave off."""
-    alike = reader.lexicon.spelt_alike(word)
-    terms = set(alike.terms.tolist()) - {STOPPED}
-    if word in alike.texts:
-        return terms  # its stem is among them, so no stemmer need be loaded
+def terms_by_language(word: str, reader: IndexReader) -> dict[str, set[int]]:
+    """The terms that a word stands for, whichever accents it or the documents leave off.
 
+    A language in which it is a stop word has none. One that does not know it is left out.
+    """
+    alike, found = reader.lexicon.spelt_alike(word), {}
+    for language in reader.languages:
+        analyzer = reader.analyzer.in_language(language)
+        label = "" if language == reader.analyzer.language else language
+        own = [row for row, used in enumerate(alike.languages) if used == label]
+        terms = set(alike.terms[own].tolist()) - {STOPPED}
+        if word in analyzer.stop_words:
+            found[language] = set[int]()
+            continue
+        # If it is spelt just so, its stem is among them, and no stemmer need be loaded.
+        if not any(alike.texts[row] == word for row in own):
+            terms |= _by_stem(word, analyzer, label, reader, with_accents=not terms)
+        if terms:
+            found[language] = terms
+    return found
+
+
+def _by_stem(
+    word: str, analyzer: Analyzer, label: str, reader: IndexReader, with_accents: bool
+) -> set[int]:
     def known(words: list[str]) -> set[int]:
-        return _live(list(map(reader.controls.head, set(reader.analyzer.terms(words)))), reader)
+        terms = _live(list(map(reader.controls.head, set(analyzer.terms(words)))), reader)
+        if not terms or len(reader.languages) == 1:
+            return terms
+        # German rules make "corn" of "corner", which counts only if German words gave it too.
+        spelt = reader.lexicon.words_of(np.array(sorted(terms)))
+        return {
+            t
+            for t, used in zip(spelt.terms.tolist(), spelt.languages, strict=True)
+            if used == label
+        }
 
-    if reader.metadata.stemmer_version != stemmer_version(reader.analyzer.stemmer):
-        terms |= _through_relatives(word, reader) or known([word])
-    else:
-        terms |= known([word])
-    return terms or known(_accented_endings(word, reader.analyzer.language))
+    is_outdated = reader.metadata.stemmer_version != stemmer_version(analyzer.stemmer)
+    terms = (is_outdated and _through_relatives(word, analyzer, label, reader)) or known([word])
+    if terms or not with_accents or analyzer.language not in _ACCENTED:
+        return terms
+    return known(_accented_endings(word, analyzer.language))
 
 
-def _through_relatives(word: str, reader: IndexReader) -> set[int]:
+def _through_relatives(word: str, analyzer: Analyzer, label: str, reader: IndexReader) -> set[int]:
     """Another stemmer made the index: the terms of its words that ours would join with this one."""
-    (stem,) = reader.analyzer.terms([word])
-    relatives = reader.lexicon.spelt_alike(stem[: max(len(stem) - _CHANGED_LETTERS, 2)], True)
-    stems = reader.analyzer.terms(relatives.texts)
-    pairs = zip(relatives.terms.tolist(), stems, strict=True)
-    terms = {term for term, own in pairs if own == stem} - {STOPPED}
+    (stem,) = analyzer.terms([word])
+    relatives = reader.lexicon.spelt_alike(_start_of(stem), as_prefix=True)
+    rows = zip(
+        relatives.terms.tolist(), analyzer.terms(relatives.texts), relatives.languages, strict=True
+    )
+    terms = {term for term, own, used in rows if (own, used) == (stem, label)} - {STOPPED}
     if terms and terms != _live([reader.controls.head(stem)], reader):
         notice(
             f"the stemmer that made this index stemmed words such as '{word}' otherwise, so hits "
@@ -51,9 +85,14 @@ def _through_relatives(word: str, reader: IndexReader) -> set[int]:
     return terms
 
 
+def _start_of(stem: str) -> str:
+    return stem[: max(len(stem) - _CHANGED_LETTERS, 2)]
+
+
 def _live(stems: list[str], reader: IndexReader) -> set[int]:
     terms = reader.lexicon.find_terms(stems)
-    return set(terms[reader.matrix.frequencies(terms) > 0].tolist())
+    terms = terms[terms >= 0]
+    return set(terms[reader.matrix.frequencies(terms) > 0].tolist()) if len(terms) else set()
 
 
 def term_of_pair(first: str, second: str, reader: IndexReader) -> int | None:
@@ -62,34 +101,42 @@ def term_of_pair(first: str, second: str, reader: IndexReader) -> int | None:
     return next(iter(_live([reader.controls.head(" ".join(stems))], reader)), None)
 
 
+def compounds_spelling(word: str, reader: IndexReader, as_prefix: bool = False) -> Spellings:
+    """The compounds that are this word when closed up, as "moun-tain" at a line's end is."""
+    bare, lexicon = unaccented(closed_up(word)), reader.lexicon
+    (stem,) = reader.analyzer.terms([word])
+    terms = lexicon.find_terms([stem])
+    if as_prefix:
+        terms = np.concatenate([terms, lexicon.terms_with(bare, at_end=False)])
+    words = lexicon.words_of(terms[terms >= 0])
+    closed = (unaccented(closed_up(text)) if is_compound(text) else "" for text in words.texts)
+    return words.where([own.startswith(bare) if as_prefix else own == bare for own in closed])
+
+
 def terms_with_prefix(prefix: str, reader: IndexReader) -> list[int]:
-    terms = reader.lexicon.spelt_alike(prefix, as_prefix=True).terms
-    return sorted(set(terms.tolist()) - {STOPPED})
+    simple = reader.lexicon.spelt_alike(prefix, as_prefix=True)
+    return _terms(simple.terms, compounds_spelling(prefix, reader, as_prefix=True).terms)
 
 
-def near_spellings(words: list[str], reader: IndexReader, limit: int = 3) -> dict[str, list[str]]:
-    """For each word that has any, the indexed words within a slip or two, commonest first."""
-    from rapidfuzz.distance import OSA
-    from rapidfuzz.process import extract
+def terms_with_suffix(suffix: str, reader: IndexReader) -> list[int]:
+    """Whichever accents it or the documents leave off, where the index's languages have any."""
+    endings = {suffix, unaccented(suffix)}
+    for language in reader.languages.keys() & _ACCENTED.keys():
+        accents = _ACCENTED[language]
+        endings |= {
+            suffix[:place] + accented + suffix[place + 1 :]
+            for place, letter in enumerate(suffix)
+            for accented in accents.get(letter, "")
+        }
+    return _terms(*(reader.lexicon.ending_with(ending).terms for ending in endings))
 
-    known, suggestions = reader.lexicon.all_words(), {}
-    for word in words:
-        slips = 0 if len(word) < 3 else 1 if len(word) < 6 else 2
-        near = extract(word, known.texts, scorer=OSA.distance, score_cutoff=slips, limit=None)
-        ranked = sorted(
-            {
-                (distance, -int(reader.matrix.frequencies(known.terms[[row]])[0]), spelling)
-                for spelling, distance, row in near
-                if known.terms[row] != STOPPED
-            }
-        )
-        if ranked:
-            suggestions[word] = [near for far, _, near in ranked[:limit] if far == ranked[0][0]]
-    return suggestions
+
+def _terms(*several: Ints) -> list[int]:
+    terms = distinct(np.concatenate(several))
+    return list(terms[terms != STOPPED].tolist())
 
 
 def _accented_endings(word: str, language: str) -> list[str]:
     """The ways to put accents on a word's ending, without which a stemmer does not know it."""
-    accents = _ACCENTED.get(language, {})
-    choices = (letter + accents.get(letter, "") for letter in word[-_SUFFIX_LENGTH:])
+    choices = (letter + _ACCENTED[language].get(letter, "") for letter in word[-_SUFFIX_LENGTH:])
     return [word[:-_SUFFIX_LENGTH] + "".join(ending) for ending in product(*choices)]

@@ -3,7 +3,8 @@
 sequence     one or more alternatives, side by side
 alternative  conjunction OR conjunction ...
 conjunction  operand AND operand NOT operand ...
-operand      NOT operand, -operand, +operand, word, prefix*, "phrase", (sequence), operand^2.5
+operand      NOT operand, -operand, +operand, word, prefix*, *suffix, "phrase", (sequence),
+             name:operand, title:operand, operand^2.5
 """
 
 import re
@@ -16,7 +17,7 @@ MAX_BOOST = 1e6
 
 
 class Node(NamedTuple):
-    kind: str  # word, prefix, phrase; not, required; and, or, sequence
+    kind: str  # word, prefix, suffix, phrase; not, required, name, title; and, or, sequence
     text: str = ""
     children: tuple["Node", ...] = ()
     boost: float = 1.0
@@ -38,13 +39,15 @@ _TOKEN = re.compile(
     r"""(?P<phrase>["“„][^"“”]*["”“])
       | (?P<quote>["“”„])
       | (?P<bracket>[()])
-      | (?<![^\s(])(?P<sign>[+-])(?=[^\W\d_]|["“„(]|(?<=\+)\d)
+      | (?<![^\s(])(?P<sign>[+-])(?=[^\W\d_]|["“„(]|\*\w|(?<=\+)\d)
+      | (?<![^\s(+-])(?P<field>(?:name|title):)(?=[\w"“„(*])
       | (?<=\S)(?P<boost>\^(?:\d+\.?\d*|\.\d+))(?![^\s)])
       | (?P<word>(?:(?!\^(?:\d+\.?\d*|\.\d+)(?![^\s)]))[^\s()"“”„])+|\S+)
     """,
     re.X,
 )
 _PREFIX = re.compile(r"\w[\w.'-]*\*")
+_SUFFIX = re.compile(r"\*\w{2,}")
 
 
 def parse(text: str) -> Node:
@@ -54,6 +57,12 @@ def parse(text: str) -> Node:
 
 def plain(text: str) -> Node:
     return Node("sequence", children=(Node("word", text),))
+
+
+def _leaf(text: str) -> Node:
+    if _PREFIX.fullmatch(text):
+        return Node("prefix", text[:-1])
+    return Node("suffix", text[1:]) if _SUFFIX.fullmatch(text) else Node("word", text)
 
 
 class _Parser:
@@ -112,6 +121,8 @@ class _Parser:
             return Node("not", children=(self.operand(depth + 1),))
         if self.accept("+"):
             return Node("required", children=(self.operand(depth + 1),))
+        if self.accept("field"):
+            return Node(token.text[:-1], children=(self.operand(depth + 1),))
         if self.accept("("):
             node = self.sequence(depth + 1)
             if not self.accept(")"):
@@ -119,8 +130,7 @@ class _Parser:
         elif self.accept("phrase"):
             node = Node("phrase", token.text[1:-1])
         elif self.accept("word"):
-            is_prefix = _PREFIX.fullmatch(token.text)
-            node = Node("prefix", token.text[:-1]) if is_prefix else Node("word", token.text)
+            node = _leaf(token.text)
         else:
             raise self.fail(
                 "this quote is never closed" if token.kind == "quote" else "a word is missing"

@@ -22,6 +22,7 @@ from lsi_cli.store.format.mapping import Bytes
 from lsi_cli.store.format.postings import gaps_of
 from lsi_cli.store.format.segment import Segment
 from lsi_cli.store.format.stack import Stack
+from lsi_cli.text.analyzer import Analyzer
 
 _NPY_HEADER_BYTES = 128
 _RENAMED = {
@@ -100,8 +101,8 @@ class _NpyFile(ArrayFile):
 class _Arrays(Arrays):
     """The arrays of a format 2 segment, each made from the old ones when it is first asked for."""
 
-    def __init__(self, old: Arrays) -> None:
-        self._made = {new: old[name] for new, name in _RENAMED.items()}
+    def __init__(self, old: Arrays, facets: Callable[[], Arrays]) -> None:
+        self._facets, self._made = facets, {new: old[name] for new, name in _RENAMED.items()}
         parts, scales, numbers = (
             old[name] for name in ("catalog.parts", "space.document_scales", "files.numbers")
         )
@@ -137,7 +138,11 @@ class _Arrays(Arrays):
         for name in ("files.formats", "files.readers"):
             self._made |= strings_as(name, Strings.of([""] * len(numbers)))
 
+        self._made |= strings_as("languages", Strings.of([]))
+
     def __getitem__(self, name: str) -> NDArray[Any]:
+        if name not in self._made and name.startswith(("facets.", "documents.dates")):
+            self._made |= self._facets()
         if name not in self._made:
             # Whatever is not listed has no rows: exceptions, steps, deletions, terms' numbers.
             kind = np.float32 if name.endswith(_FLOAT_ARRAYS) else np.int32
@@ -153,7 +158,7 @@ class _Arrays(Arrays):
 
 class _Segment(Segment):
     def __init__(self, old: Arrays) -> None:
-        arrays = _Arrays(old)
+        arrays = _Arrays(old, self._find_facets)
         super().__init__(arrays)
         self._ids, self._heads = strings_in(old, "catalog.ids"), arrays.heads
         self._texts = _JoinedPassages(strings_in(old, "catalog.texts"), arrays["passages.bounds"])
@@ -169,6 +174,14 @@ class _Segment(Segment):
             lines=self.arrays["documents.lines"],
             layouts=self.arrays["documents.layouts"],
         )
+
+    def _find_facets(self) -> Arrays:
+        """For filters. Names are not stemmed."""
+        from lsi_cli.store.format.facet_index import encode_facets
+
+        homes = self.files.of_documents(np.arange(self.document_count))
+        formats, analyzer = [""] * len(self.files), Analyzer("english", "none", frozenset())
+        return encode_facets(self.documents, homes, formats, {}, analyzer)
 
     def passage(self, column: int) -> slice:
         first = int(self.first_columns(self.owners(np.array([column])))[0])

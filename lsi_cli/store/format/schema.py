@@ -45,10 +45,10 @@ def _packed(name: str, count: str, code: str, value: str) -> Schema:
     }
 
 
-def _postings(name: str) -> Schema:
+def _postings(name: str, rows: str = "terms") -> Schema:
     """Term by term. A term's first gap is its first column, and each later one the step to it."""
     return {
-        f"{name}.bounds": Array(INT, "terms+1"),
+        f"{name}.bounds": Array(INT, f"{rows}+1"),
         **_packed(f"{name}.gaps", f"{name}.entries", "u2", "i4"),
         **_packed(f"{name}.counts", f"{name}.entries", "u1", "f4"),
     }
@@ -59,7 +59,7 @@ SEGMENT: Schema = {
     "files.sources": Array(INT, "files"),
     **_strings("files.names", "files"),
     "files.sizes": Array(INT, "files"),
-    "files.times": Array(INT, "files"),  # nanoseconds
+    "files.times": Array(INT, "files"),  # nanoseconds; negative if it may have changed unseen
     "files.digests": Array(INT, "files"),  # the first eight bytes of the SHA-256
     **_strings("files.formats", "files"),
     **_strings("files.readers", "files"),
@@ -76,13 +76,21 @@ SEGMENT: Schema = {
     "documents.titles": Array(SMALL_INT, "documents, 2"),  # a range of bytes in the text
     "documents.lines": Array(SMALL_INT, "documents"),
     "documents.layouts": Array("u1", "documents"),  # 0 record, 1 lines, 2 pages, 3 neither
+    "documents.title_keys": Array("u4", "documents"),  # as text/columns.py makes them
+    "documents.dates": Array(INT, "documents or 0"),  # their own, as sources/dates.py has them
+    # Facets, sorted, as sources/facets.py makes them. The columns of their postings are documents.
+    **_strings("facets.keys", "facet keys"),
+    **_postings("facets", "facet keys"),
     # Passages. Without them, these have no rows and each document is one column.
     "passages.bounds": Array(INT, "documents+1 or 0"),
     "passages.spans": Array(SMALL_INT, "columns or 0, 2"),  # a range of bytes in the text
-    # Words, sorted by their form without accents. Their terms are rows of terms.texts, or -1.
+    # Words, sorted by their form without accents, once for each language that uses them. Their
+    # terms are rows of terms.texts, or -1.
     **_strings("words.spellings", "words"),
     "words.terms": Array("i4", "words"),
     "words.compounds": Array("b1", "words"),
+    "words.languages": Array("u1", "words or 0"),  # 0 for the main one, or from 1 in `languages`
+    **_strings("languages", "other languages"),
     "words.counts": Array(INT, "words"),
     "words.by_count": Array("i4", "words"),  # commonest first; a token is a place in this list
     # Terms, sorted. In the first segment a term's number is its row, and none is stored.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, bisect_all, bounds_of, find_sorted, gather_runs
+from lsi_cli.arrays import Ints, Strings, bisect_all, bounds_of, find_sorted, gather_runs
 from lsi_cli.matrix.vocabulary import STOPPED, Vocabulary
 from lsi_cli.store.document_store import DocumentStore
 from lsi_cli.store.format.array_file import Arrays, strings_in
@@ -67,6 +67,8 @@ class Segment:
             compounds=self.arrays["words.compounds"],
             pair_keys=self.arrays["pairs.keys"],
             pair_terms=self.arrays["pairs.terms"],
+            languages=strings_in(self.arrays, "languages").tolist(),
+            word_languages=self.arrays["words.languages"],
         )
 
     @cached_property
@@ -76,6 +78,14 @@ class Segment:
     @cached_property
     def titles(self) -> StoredPostings:
         return StoredPostings.named(self.arrays, "titles", self.column_count)
+
+    @cached_property
+    def facet_keys(self) -> Strings:
+        return strings_in(self.arrays, "facets.keys")
+
+    @cached_property
+    def facets(self) -> StoredPostings:
+        return StoredPostings.named(self.arrays, "facets", self.document_count)
 
     @cached_property
     def vectors(self) -> Vectors:

@@ -4,17 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints
+from lsi_cli.arrays import Ints, Strings
 from lsi_cli.matrix.counts import ColumnSizes, Postings, in_runs_of_rows
 from lsi_cli.matrix.vocabulary import Vocabulary
 from lsi_cli.spill import BoundsWriter, SpillStore
 from lsi_cli.store.document_store import DocumentStore
 from lsi_cli.store.format.array_file import Arrays, strings_as
+from lsi_cli.store.format.facet_index import encode_facets
 from lsi_cli.store.format.file_table import FileRows, encode_files
 from lsi_cli.store.format.packed import PackedWriter
 from lsi_cli.store.format.postings import encode_postings
 from lsi_cli.store.format.segment import Deletions
 from lsi_cli.store.format.texts import CompressedTexts
+from lsi_cli.text.analyzer import Analyzer
 from lsi_cli.text.tokens import Tokens
 
 
@@ -24,6 +26,8 @@ class Draft(NamedTuple):
     files: FileRows  # sorted
     homes: Ints  # per document: its place among `files`, or NO_FILE; ascending
     documents: DocumentStore
+    title_keys: Ints
+    facets: dict[str, Ints]  # those that come from its words, each with its documents
     column_bounds: Ints
     spans: Ints  # of the passages
     vocabulary: Vocabulary
@@ -44,10 +48,16 @@ class Draft(NamedTuple):
 
 
 def encode_segment(
-    draft: Draft, term_numbers: Ints, deletions: Deletions, step: int, spill: SpillStore
+    draft: Draft,
+    analyzer: Analyzer,
+    term_numbers: Ints,
+    deletions: Deletions,
+    step: int,
+    spill: SpillStore,
 ) -> Arrays:
     """All but the vectors. About `step` entries of the postings are in memory at a time."""
     vocabulary, in_passages = draft.vocabulary, bool(len(draft.spans))
+    formats = [row.format if row else "" for row in draft.files.values()]
     sizes, title_sizes = (
         [ColumnSizes.of(block.columns, block.counts, block.width) for block in spill.in_turn(own)]
         for own in (draft.postings, draft.titles)
@@ -55,11 +65,15 @@ def encode_segment(
     return {
         **encode_files(draft.files, draft.homes),
         **_documents(draft.documents),
+        "documents.title_keys": draft.title_keys,
+        **encode_facets(draft.documents, draft.homes, formats, draft.facets, analyzer),
         "passages.bounds": draft.column_bounds[: None if in_passages else 0],
         "passages.spans": draft.spans,
         **strings_as("words.spellings", vocabulary.spellings),
         "words.terms": vocabulary.word_terms,
         "words.compounds": vocabulary.compounds,
+        "words.languages": vocabulary.word_languages,
+        **strings_as("languages", Strings.of(vocabulary.languages)),
         "words.counts": draft.word_counts,
         **strings_as("terms.texts", vocabulary.terms),
         "terms.numbers": term_numbers,

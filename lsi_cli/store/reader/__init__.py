@@ -16,6 +16,7 @@ from lsi_cli.store.format.stack import open_stack
 from lsi_cli.store.format.stored_controls import decode_controls, decode_word_lists
 from lsi_cli.store.metadata import decode_metadata
 from lsi_cli.store.reader.documents import DocumentReader
+from lsi_cli.store.reader.facet_reader import FacetReader
 from lsi_cli.store.reader.lexicon import Lexicon
 from lsi_cli.store.reader.listing import FileReader
 from lsi_cli.store.reader.matrix import MatrixReader
@@ -30,8 +31,10 @@ class IndexReader:
         stack = self._stack = open_stack(folder)
         self.folder, self.metadata = folder, decode_metadata(stack.header, folder)
         self.settings, self.analyzer = self.metadata.settings, self.metadata.analyzer
-        self.files, self.documents = FileReader(stack, self.metadata.sources), DocumentReader(stack)
+        self.files = FileReader(stack, self.metadata.sources)
+        self.documents = DocumentReader(stack, self.files)
         self.lexicon, self.matrix = Lexicon(stack), MatrixReader(stack)
+        self.facets = FacetReader(stack, self.documents, self.files)
         weighting = Weighting.parse(self.settings.weighting)
         current = stack if self.metadata.scales_are_current else None
         self.weights = WeightReader(self.matrix, weighting, current)
@@ -49,6 +52,13 @@ class IndexReader:
     @property
     def size_bytes(self) -> int:
         return sum(len(file.content) for file in self._stack.files)
+
+    @cached_property
+    def languages(self) -> dict[str, int]:
+        """How many documents each has, the most first."""
+        others = {name: len(own) for name, own in self.facets.other_languages.items()}
+        counts = {self.analyzer.language: len(self.documents) - sum(others.values())} | others
+        return dict(sorted(counts.items(), key=lambda pair: -pair[1]))
 
     @cached_property
     def controls(self) -> Controls:

@@ -6,8 +6,12 @@ import numpy as np
 
 from lsi_cli.arrays import Ints, bounds_of, distinct, ranges
 from lsi_cli.sources.catalog import NO_FILE, FileKey
-from lsi_cli.sources.document_table import DocumentTable
+from lsi_cli.sources.dates import NO_DATE, local_time, own_date
+from lsi_cli.sources.document_table import Details, DocumentTable
+from lsi_cli.sources.facets import type_of
+from lsi_cli.sources.records import Layout
 from lsi_cli.store.format.stack import Stack
+from lsi_cli.store.reader.listing import FileReader
 
 FEW_FILES = 50
 """So many files are looked up by bisection; more, by reading the whole list."""
@@ -23,8 +27,15 @@ class Homes(NamedTuple):
         return None if self.places[position] == NO_FILE else self.files[self.places[position]]
 
 
+class Facts(NamedTuple):
+    type: str
+    date: str | None  # ISO 8601: its own as it was written, or else its file's in local time
+    fields: dict[str, list[str]]
+
+
 class DocumentReader:
-    def __init__(self, stack: Stack) -> None:
+    def __init__(self, stack: Stack, files: FileReader) -> None:
+        self._files = files
         self._segments, self._documents, self._columns = (
             stack.segments,
             stack.documents,
@@ -63,6 +74,19 @@ class DocumentReader:
         tables = [self._segments[number].documents.take(rows) for number, _, rows in pieces]
         order = np.concatenate([np.arange(len(documents))[own] for _, own, _ in pieces])
         return DocumentTable.join(tables).take(np.argsort(order))
+
+    def facts(self, documents: Ints, table: DocumentTable | None = None) -> list[Facts]:
+        """Pass their table, if it is at hand."""
+        table, homes, facts = table or self.table(documents), self.homes(documents), []
+        files = {key: self._files[key] for key in homes.files}
+        for row, details in enumerate(map(Details.decode, table.details.tolist())):
+            file = files[key] if (key := homes.of(row)) else None
+            name = table.ids[row] if file and table.layouts[row] != Layout.RECORD else ""
+            modified, fields = file and local_time(file.modified), details.fields or {}
+            date = fields["date"][0] if own_date(fields) != NO_DATE else None
+            kind = type_of(name, details.format or (file.format if file else "text"))
+            facts.append(Facts(kind, date or (modified.isoformat() if modified else None), fields))
+        return facts
 
     def lines(self, documents: Ints) -> Ints:
         return self._documents.gather(

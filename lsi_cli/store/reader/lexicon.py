@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Mask, find_sorted
+from lsi_cli.arrays import Ints, Mask, Strings, distinct, find_sorted
+from lsi_cli.matrix.vocabulary import Vocabulary
 from lsi_cli.store.format.stack import Stack
 from lsi_cli.text.characters import unaccented
 
@@ -18,6 +19,14 @@ class Spellings(NamedTuple):
     texts: list[str]
     terms: Ints  # or STOPPED
     counts: Ints  # of its tokens
+    languages: list[str]  # "" for the index's main one
+
+    def where(self, kept: Mask | list[bool]) -> "Spellings":
+        rows = np.flatnonzero(kept)
+        texts, languages = (
+            [own[row] for row in rows.tolist()] for own in (self.texts, self.languages)
+        )
+        return Spellings(self.numbers[rows], texts, self.terms[rows], self.counts[rows], languages)
 
 
 class Lexicon:
@@ -34,8 +43,28 @@ class Lexicon:
         spans = (segment.vocabulary.spelt_alike(word, as_prefix) for segment in self._segments)
         return self._spellings(np.arange(span.start, span.stop) for span in spans)
 
+    def ending_with(self, end: str) -> Spellings:
+        """The words that end just so."""
+        return self._spellings(s.vocabulary.spellings.ending_with(end) for s in self._segments)
+
+    def of_about(self, start: str, shortest: int, longest: int) -> Spellings:
+        """The words that start so, but for accents, and have so many bytes."""
+
+        def rows(vocabulary: Vocabulary) -> Ints:
+            span = vocabulary.spelt_alike(start, as_prefix=True)
+            sizes = np.diff(vocabulary.spellings.bounds[span.start : span.stop + 1]) - 1
+            return np.flatnonzero((sizes >= shortest) & (sizes <= longest)) + span.start
+
+        return self._spellings(rows(segment.vocabulary) for segment in self._segments)
+
+    def terms_with(self, affix: str, at_end: bool) -> Ints:
+        """The terms whose own text starts or ends so. Some may be in no live document."""
+        find = Strings.ending_with if at_end else Strings.starting_with
+        found = [s.term_numbers(find(s.vocabulary.terms, affix)) for s in self._segments]
+        return distinct(np.concatenate(found))
+
     def words_of(self, terms: Ints) -> Spellings:
-        return self._spellings(self._rows_of(terms))
+        return self._spellings(self._rows_of(terms) if len(terms) else iter([]))
 
     def all_words(self) -> Spellings:
         return self._spellings(np.arange(segment.word_count) for segment in self._segments)
@@ -71,7 +100,7 @@ class Lexicon:
 
     def alphabetical(self, terms: Ints) -> Ints:
         """The order in which a fresh build would number them."""
-        if len(self._segments) == 1:
+        if len(self._segments) == 1 or not len(terms):
             return np.argsort(terms)
         return np.argsort(_objects(self.term_texts(terms)))
 
@@ -118,7 +147,7 @@ class Lexicon:
 
     def _spellings(self, by_segment: Iterator[Ints]) -> Spellings:
         deletions, none = self._stack.deletions, np.empty(0, np.int64)
-        numbers, texts, counts = [none], [], [none]
+        numbers, texts, counts, languages = [none], [], [none], []
         terms: list[Ints] = [none]
         for segment, start, rows in zip(
             self._segments, self._stack.words.starts, by_segment, strict=False
@@ -134,8 +163,9 @@ class Lexicon:
             texts += segment.vocabulary.spellings.take(rows).tolist()
             terms.append(segment.term_numbers(segment.vocabulary.word_terms[rows]))
             counts.append(left)
+            languages += segment.vocabulary.languages_of(rows)
         return Spellings(
-            np.concatenate(numbers), texts, np.concatenate(terms), np.concatenate(counts)
+            np.concatenate(numbers), texts, np.concatenate(terms), np.concatenate(counts), languages
         )
 
 

@@ -1,0 +1,97 @@
+"""All that the default model reads in a query beyond its terms. The classic models take none."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Ints, distinct
+from lsi_cli.search.understand.interpreter import Interpreter, Word, ranking_leaves
+from lsi_cli.search.understand.names import NameMatches, name_matches
+from lsi_cli.search.understand.precedence import Precedence, precedences
+from lsi_cli.search.understand.slips import correction
+from lsi_cli.search.understand.syntax import Node
+from lsi_cli.search.understand.variants import Variant, VariantFinder
+from lsi_cli.text.words import in_snake_case, split_words
+
+MOST_CORRECTED = 10  # words of one query
+
+
+class Clues(NamedTuple):
+    corrections: dict[str, str]  # by typed word, what is searched for in its place
+    variants: list[Variant]
+    names: NameMatches
+    precedences: list[Precedence]  # the weakest first
+
+    @property
+    def found_words(self) -> set[str]:
+        """Typed words that match something, though they may have no term."""
+        return {word for variant in self.variants for word in variant.words} | self.names.words
+
+    @property
+    def columns(self) -> Ints:
+        """Those that the clues match."""
+        several = [variant.columns for variant in self.variants] + [self.names.columns]
+        return distinct(np.concatenate(several + [own.winners for own in self.precedences]))
+
+
+def read_clues(
+    typed: Interpreter, reread: Callable[[Node], Interpreter], corrects: bool
+) -> tuple[Interpreter, Clues]:
+    """Also gives the query as it is to be searched, with its slips corrected."""
+    clues, words = _clues(typed, {})
+    finder, unknown = VariantFinder(typed), typed.query().unknown
+    lacking = [word for word in unknown if word not in clues.found_words][:MOST_CORRECTED]
+    free = (
+        {word for text in _free_texts(typed.tree) for word in split_words(text)} if lacking else ()
+    )
+    near = {word: correction(word, typed.reader) for word in lacking if corrects and word in free}
+    searched = typed
+    if corrections := {word: meant for word, meant in near.items() if meant}:
+        searched = reread(_corrected(typed.tree, corrections))
+        clues, words = _clues(searched, corrections)
+    left = (word for word in words if word.text in lacking and word.text in free)
+    parts = [variant for word in left for variant in finder.of_unknown(word)]
+    return searched, clues._replace(variants=clues.variants + parts)
+
+
+def _clues(interpreter: Interpreter, corrections: dict[str, str]) -> tuple[Clues, list[Word]]:
+    leaves = [node for node, _ in ranking_leaves(interpreter.tree) if node.text]
+    plain = [node for node in leaves if node.kind in ("word", "phrase")]
+    words = [word for node in plain for word in interpreter.words(node) if word.text]
+    text, finder = " ".join(node.text for node in plain), VariantFinder(interpreter)
+    variants = finder.of_text(text, words)
+    is_whole = len(plain) == len(leaves)  # no prefix or suffix is left out of `text`
+    if is_whole and words and all(word.is_stop_word for word in words) and not variants:
+        variants = finder.of_stop_words(words)
+    names = name_matches(interpreter.reader, words)
+    first = precedences(interpreter.reader, text, words) if is_whole else []
+    return Clues(corrections, variants, names, first), words
+
+
+_EXACT = ("phrase", "required", "not", "prefix", "suffix", "name", "title")
+
+
+def _free_texts(node: Node) -> list[str]:
+    """Of the leaves whose words may be corrected."""
+    if node.kind in _EXACT:
+        return []
+    return [node.text, *(text for child in node.children for text in _free_texts(child))]
+
+
+def _corrected(node: Node, corrections: dict[str, str]) -> Node:
+    def letters(match: re.Match[str]) -> str:
+        words = split_words(match[0])
+        return corrections.get(words[0], match[0]) if len(words) == 1 else match[0]
+
+    def chunk(match: re.Match[str]) -> str:
+        if (whole := letters(match)) != match[0]:
+            return whole
+        mended = re.sub(r"[^\W_]+", letters, apart := in_snake_case(match[0]))
+        return match[0] if mended == apart else mended
+
+    if node.kind in _EXACT:
+        return node
+    children = tuple(_corrected(child, corrections) for child in node.children)
+    return node._replace(text=re.sub(r"\S+", chunk, node.text), children=children)

@@ -1,0 +1,87 @@
+"""The other ways in which a text may spell the numbers of a query."""
+
+import re
+from collections.abc import Iterator
+
+from lsi_cli.arrays import Ints, distinct, shared
+from lsi_cli.store.reader import IndexReader
+from lsi_cli.store.reader.lexicon import Spellings
+
+GROUPED_FROM = 6  # digits: a telephone or account number, which is written in any groups
+GROUP_SIZES = range(6, 0, -1)
+MOST_GROUPINGS_TRIED = 300
+LONGEST_FIGURE = 40  # characters
+
+_FIGURE = (
+    r"(?<![^\W_])(?P<figure>[a-z]{0,4}\d(?:[.,'’\-/]?\d|(?:\)? | ?\()(?=\d\d)|(?<=[ (])\d)*)"
+    r"(?:(?P<stuck>[^\W\d_]{1,5})(?![^\W_])| (?P<unit>[^\W\d_]{1,5})(?![^\W_])|(?![^\W_]))"
+)
+_AMOUNT = r"(\d{1,3}(?:(?P<mark>[.,'’ ])\d{3})(?:(?P=mark)\d{3})*|\d+)(?:(?!(?P=mark))[.,](\d+))?"
+
+
+def figures(text: str) -> Iterator[tuple[str, str, bool]]:
+    """Each run of numbers, the short word after it that may be a unit, and if that is stuck on."""
+    for match in re.finditer(_FIGURE, " ".join(text.lower().split())):
+        figure, unit = match["figure"], match["stuck"] or match["unit"] or ""
+        if len(figure) <= LONGEST_FIGURE:
+            yield figure, unit, bool(match["stuck"])
+        if " " in figure and not re.fullmatch(_AMOUNT, figure):  # they may be several numbers
+            yield from ((part, "", False) for part in re.findall(r"[^ ()]+", figure))
+
+
+def spellings_of(figure: str) -> set[str]:
+    """With either decimal mark, with or without thousands marks, and with or without a v."""
+    if re.fullmatch(r"v\d[\d.]*", figure):
+        return {figure, figure[1:]}
+    if not (amount := re.fullmatch(_AMOUNT, figure)):
+        return {figure}
+    digits, fraction = re.sub(r"\D", "", amount[1]), amount[3]
+    grouped = f"{int(digits):,}" if digits[0] != "0" else digits
+    marks = [("", "."), ("", ","), (",", "."), (".", ","), (" ", ",")]
+    wholes = {(grouped.replace(",", thousands), decimal) for thousands, decimal in marks}
+    return {figure} | {
+        whole + (decimal + fraction if fraction else "") for whole, decimal in wholes
+    }
+
+
+def words_holding(figure: str, reader: IndexReader) -> list[Spellings]:
+    """The words that are this number with more: a v, a unit, or for a year the rest of a date."""
+    if not re.fullmatch(r"\d[\d.]*", figure):
+        return []
+    lexicon, year = reader.lexicon, re.fullmatch(r"(19|20)\d\d", figure)
+    rest = r"[^\W\d_]{1,5}" + r"|\.\d\d?\.\d\d?|(0[1-9]|1[0-2])[0-3]\d" * bool(year)
+    longer = lexicon.of_about(figure, len(figure) + 1, len(figure) + 6)
+    found = [longer.where([bool(re.fullmatch(rest, w[len(figure) :])) for w in longer.texts])]
+    found.append(lexicon.spelt_alike(f"v{figure}"))
+    if year:
+        dated = lexicon.ending_with(f".{figure}")
+        found.append(
+            dated.where([bool(re.fullmatch(r"(\d\d?\.){1,2}\d+", w)) for w in dated.texts])
+        )
+    return found
+
+
+def groupings(figure: str, reader: IndexReader) -> set[str]:
+    """The ways in which documents cut up a long number: whole, or in words that one has all of."""
+    closed = re.sub(r"[\W_]", "", figure)
+    if sum(map(str.isdigit, closed)) < GROUPED_FROM or re.fullmatch(r"\d+[.,]\d+", figure):
+        return set()
+    dotted = reader.lexicon.of_about(closed[:2], len(closed) + 2, len(closed) + 6).texts
+    found = {closed, *(word for word in dotted if word.replace(".", "") == closed)}
+    pending: list[tuple[list[str], int, Ints | None]] = [([], 0, None)]
+    for _ in range(MOST_GROUPINGS_TRIED):
+        if not pending:
+            break
+        groups, done, columns = pending.pop()
+        if done == len(closed):
+            found.add(" ".join(groups))
+            continue
+        sizes = {len(closed) - done, *(size for size in GROUP_SIZES if size > 1 or not done)}
+        for size in sorted(size for size in sizes if done + size <= len(closed)):
+            terms = reader.lexicon.spelt_alike(closed[done : done + size]).terms
+            holding = distinct(reader.matrix.postings(terms).columns) if len(terms) else terms
+            if columns is not None:
+                holding = shared(holding, columns)
+            if len(holding):
+                pending.append(([*groups, closed[done : done + size]], done + size, holding))
+    return found

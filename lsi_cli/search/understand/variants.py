@@ -1,0 +1,130 @@
+"""What the default model matches besides a query's terms: other spellings, and stop words."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Floats, Ints, distinct, find_sorted
+from lsi_cli.matrix.vocabulary import STOPPED
+from lsi_cli.search.understand import numbers, word_parts
+from lsi_cli.search.understand.interpreter import Interpreter, Word
+from lsi_cli.search.understand.phrases import phrase_columns
+from lsi_cli.sources.facets import CAPITALS
+from lsi_cli.store.reader.lexicon import Spellings
+
+# As shares of the weight of a word that is spelt as typed.
+NUMBER_WEIGHT, PART_WEIGHT = 0.9, 0.6
+MOST_WORDS = 30
+"""A longer query is a text to match as a whole, in which one word's spelling hardly counts."""
+
+
+class Variant(NamedTuple):
+    """Counts like a term's postings, for the columns that lack the typed word's own terms."""
+
+    words: list[str]  # the typed ones that it stands for
+    columns: Ints
+    counts: Floats
+    frequency: int  # of the word in any spelling
+    weight: float
+    shown: list[str]  # the spellings to mark
+
+
+class VariantFinder:
+    def __init__(self, interpreter: Interpreter) -> None:
+        self._interpreter, self._reader = interpreter, interpreter.reader
+
+    def of_text(self, text: str, words: list[Word]) -> list[Variant]:
+        if len(words) > MOST_WORDS:
+            return []
+        found = [*self._numbers(text), *self._heads(words), *self._korean(text)]
+        found += self._capitals(text, words)
+        return [variant for variant in found if len(variant.columns)]
+
+    def of_unknown(self, word: Word) -> list[Variant]:
+        """The parts of a compound that the index lacks."""
+        for language in self._reader.languages.keys() & word_parts.COMPOUNDING:
+            if parts := word_parts.parts_of_compound(word.text, language, self._interpreter):
+                return [self._of_terms(word, np.array(terms), PART_WEIGHT) for terms in parts]
+        return []
+
+    def of_stop_words(self, words: list[Word]) -> list[Variant]:
+        """As they stand, or failing that each alone."""
+        texts = [word.text for word in words if not word.derived][:MOST_WORDS]
+        if len(columns := phrase_columns(self._reader, texts)):
+            return [self._of_columns(texts, [], columns, 1.0, texts)]
+        alone = ([text] for text in dict.fromkeys(texts) if len(texts) > 1)
+        found = (
+            self._of_columns(own, [], phrase_columns(self._reader, own), 1.0, own) for own in alone
+        )
+        return [variant for variant in found if len(variant.columns)]
+
+    def _numbers(self, text: str) -> Iterator[Variant]:
+        reader, split = self._reader, self._reader.analyzer.split
+        for figure, unit, is_stuck in numbers.figures(text) if re.search(r"\d", text) else ():
+            spellings = numbers.spellings_of(figure)
+            if is_stuck:
+                others = {spelt + gap + unit for spelt in spellings for gap in ("", " ")}
+                yield self._of_spellings(figure + unit, others, [])
+                continue
+            holders = [own for spelt in spellings for own in numbers.words_holding(spelt, reader)]
+            yield self._of_spellings(figure, spellings | numbers.groupings(figure, reader), holders)
+            if unit and not self._interpreter.word(split(unit)[0]).is_stop_word:
+                yield self._of_spellings(f"{figure} {unit}", {s + unit for s in spellings}, [])
+
+    def _of_spellings(self, typed: str, spellings: set[str], holders: list[Spellings]) -> Variant:
+        """Columns that have any of these spellings as a phrase, or any of these words."""
+        reader = self._reader
+        words = list(map(self._interpreter.word, reader.analyzer.split(typed)))
+        simple = [word.text for word in words if not word.derived]
+        phrases = {tuple(reader.analyzer.split(spelling)) for spelling in spellings}
+        if len(simple) == 1:  # what has it as typed is matched already
+            phrases -= {tuple(simple)}
+        found = {phrase: phrase_columns(reader, list(phrase)) for phrase in phrases}
+        terms = distinct(np.concatenate([np.empty(0, np.int64), *(own.terms for own in holders)]))
+        columns = np.concatenate([reader.matrix.postings(terms).columns, *found.values()])
+        shown = [word for phrase in found if len(found[phrase]) for word in phrase]
+        shown += [text for own in holders for text in own.texts]
+        own_terms = words[0].terms if len(simple) == 1 else []
+        return self._of_columns(simple, own_terms, columns, NUMBER_WEIGHT * len(simple), shown)
+
+    def _heads(self, words: list[Word]) -> Iterator[Variant]:
+        for language in self._reader.languages.keys() & word_parts.COMPOUNDING:
+            for word in {word.text: word for word in words if not word.is_stop_word}.values():
+                terms = word_parts.compounds_headed_by(word.text, language, self._reader)
+                yield self._of_terms(word, terms, PART_WEIGHT)
+
+    def _korean(self, text: str) -> Iterator[Variant]:
+        for noun in word_parts.korean_nouns(text):
+            terms = word_parts.with_particles(noun, self._reader)
+            yield self._of_terms(self._interpreter.word(noun), terms, PART_WEIGHT)
+
+    def _capitals(self, text: str, words: list[Word]) -> Iterator[Variant]:
+        """IT and WHO, unless the whole of a longer query is in capitals."""
+        stopped = {word.text for word in words if word.is_stop_word}
+        if not stopped or self._reader.is_old_format or (text.isupper() and len(words) > 2):
+            return
+        for word in stopped & {own.lower() for own in re.findall(r"\b[A-Z]{2,}\b", text)}:
+            documents = self._reader.facets.having_any([CAPITALS + word])
+            columns, _ = self._reader.documents.columns_of(documents)
+            yield self._of_columns([word], [], columns, 1.0, [word])
+
+    def _of_terms(self, word: Word, terms: Ints, weight: float) -> Variant:
+        terms = distinct(terms[terms != STOPPED])
+        postings = self._reader.matrix.postings(terms)
+        columns = np.repeat(postings.columns, np.ceil(postings.counts).astype(int))
+        shown = self._reader.lexicon.words_of(terms).texts if len(terms) else []
+        return self._of_columns([word.text], word.terms, columns, weight, shown)
+
+    def _of_columns(
+        self, words: list[str], own_terms: list[int], uses: Ints, weight: float, shown: list[str]
+    ) -> Variant:
+        """`uses` has a column once for each use."""
+        uses, as_typed = np.sort(uses), uses[:0]
+        if len(uses) and own_terms:
+            as_typed = distinct(self._reader.matrix.postings(np.array(own_terms)).columns)
+        columns = distinct(uses[find_sorted(as_typed, uses) < 0])
+        counts = np.searchsorted(uses, columns, "right") - np.searchsorted(uses, columns)
+        frequency = len(columns) + len(as_typed)
+        return Variant(words, columns, counts.astype(np.float32), frequency, weight, shown)

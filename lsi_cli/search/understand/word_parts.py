@@ -1,0 +1,100 @@
+"""Words that hide a typed one: German and Dutch compounds, and Korean nouns with a particle."""
+
+import re
+
+import numpy as np
+
+from lsi_cli.arrays import Ints
+from lsi_cli.search.understand.interpreter import Interpreter
+from lsi_cli.store.reader import IndexReader
+
+COMPOUNDING = ("german", "dutch")
+SHORTEST_PART = 3  # letters
+SURE_HEAD = 5  # letters; after less, the rest of the compound must be a word too
+LINKS = ("", "s", "n", "en", "e", "es", "er")  # between the parts of a compound
+PARTICLES = [
+    "은",
+    "는",
+    "이",
+    "가",
+    "을",
+    "를",
+    "의",
+    "에",
+    "에서",
+    "에게",
+    "에는",
+    "에도",
+    "에서는",
+    "도",
+    "로",
+    "으로",
+    "와",
+    "과",
+    "만",
+    "께",
+    "한테",
+    "부터",
+    "까지",
+    "처럼",
+    "보다",
+    "마다",
+    "이다",
+    "입니다",
+    "이나",
+    "나",
+    "랑",
+    "이랑",
+    "들",
+    "들이",
+    "들은",
+    "들을",
+]
+
+
+def compounds_headed_by(word: str, language: str, reader: IndexReader) -> Ints:
+    """The terms whose last part is this word, as in Hausratversicherung."""
+    analyzer, lexicon = reader.analyzer.in_language(language), reader.lexicon
+    (stem,) = analyzer.terms([word])
+    if len(stem) < SHORTEST_PART or not stem.isalpha():
+        return np.empty(0, np.int64)
+    # A stemmer may take more off a long word than off its head alone.
+    terms = lexicon.terms_with(stem, at_end=True)
+    spelt = lexicon.ending_with(word).terms
+    words = lexicon.words_of(np.concatenate([terms, spelt[spelt >= 0]]))
+    label = "" if language == reader.analyzer.language else language
+    texts = lexicon.term_texts(words.terms)
+
+    def is_compound(spelling: str, term: str) -> bool:
+        first = spelling.removesuffix(word) if spelling.endswith(word) else term.removesuffix(stem)
+        if len(first) < SHORTEST_PART or not first.isalpha():
+            return False
+        if len(word) >= SURE_HEAD:
+            return True
+        stems = analyzer.terms([first.removesuffix(link) for link in LINKS])
+        return len(first) > SURE_HEAD or bool((lexicon.find_terms(stems) >= 0).any())
+
+    rows = zip(words.texts, texts, words.languages, strict=True)
+    return words.where([used == label and is_compound(w, term) for w, term, used in rows]).terms
+
+
+def parts_of_compound(word: str, language: str, interpreter: Interpreter) -> list[list[int]]:
+    """For a compound that no document has, the terms of its first part and of its longest head."""
+    for cut in range(SHORTEST_PART, len(word) - SHORTEST_PART + 1):
+        if head := interpreter.senses(word[cut:]).get(language):
+            firsts = (interpreter.senses(word[:cut].removesuffix(link)) for link in LINKS)
+            first = next(filter(None, (senses.get(language) for senses in firsts)), None)
+            if first or len(word) - cut > SURE_HEAD:
+                return [sorted(terms) for terms in (first, head) if terms]
+    return []
+
+
+def korean_nouns(text: str) -> list[str]:
+    """The nouns of one syllable. A longer one is a pair of syllables, whatever follows it."""
+    runs = re.findall("[\uac00-\ud7a3]+", text) if not text.isascii() else []
+    return list(dict.fromkeys(run[0] for run in runs if len(run) == 1 or run[1:] in PARTICLES))
+
+
+def with_particles(noun: str, reader: IndexReader) -> Ints:
+    words, starts = reader.lexicon.spelt_alike(noun, as_prefix=True), {p[0] for p in PARTICLES}
+    return words.where([len(word) == 1 or word[1] in starts for word in words.texts]).terms

@@ -1,0 +1,42 @@
+"""Dates as numbers: seconds since 1970 on the clock that they were written by."""
+
+import re
+from datetime import datetime, timedelta
+
+NO_DATE = -(1 << 62)
+
+_EPOCH = datetime(1970, 1, 1)
+_ISO = r"(\d{4})(?:-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d):(\d\d)(?::(\d\d))?[-+:.\dZ ]*)?)?)?"
+
+
+def period(text: str) -> tuple[int, int] | None:
+    """The first second of a year, a month, a day or a time in ISO 8601, and the one after it."""
+    if not (match := re.fullmatch(_ISO, text.strip())):
+        return None
+    given = [int(part) for part in match.groups() if part]
+    year, month, day, hour, minute, second = given + [1, 1, 1, 0, 0, 0][len(given) :]
+    try:
+        start = datetime(year, month, day, hour, minute, second)
+        if len(given) < 3:
+            years, month = divmod(month, 12) if len(given) == 2 else (1, 0)
+            return seconds(start), seconds(datetime(year + years, month + 1, 1))
+    except ValueError:
+        return None
+    return seconds(start), seconds(start) + {3: 86_400, 5: 60, 6: 1}[len(given)]
+
+
+def own_date(fields: dict[str, list[str]] | None) -> int:
+    found = period(fields["date"][0]) if fields and fields.get("date") else None
+    return found[0] if found else NO_DATE
+
+
+def seconds(moment: datetime) -> int:
+    return (moment - _EPOCH) // timedelta(seconds=1)
+
+
+def local_time(nanoseconds: int) -> datetime | None:
+    """Of a file. The sign only says whether its time had settled."""
+    try:
+        return datetime.fromtimestamp(abs(nanoseconds) // 10**9) if nanoseconds else None
+    except (OverflowError, OSError, ValueError):
+        return None

@@ -1,0 +1,167 @@
+"""Each document's own language, and one row in the vocabulary for each word in each language."""
+
+from functools import cache
+from itertools import repeat
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lsi_cli.arrays import Ints, bisect_all, owners_of
+from lsi_cli.text.languages import LANGUAGES, SCRIPTS, UNSPACED, markers, script_language
+from lsi_cli.text.tokens import Tokens
+
+NAMES = list(LANGUAGES)
+MAIN = 0
+"""A document's language is a place in NAMES plus 1, or this where it is that of the index."""
+
+# A text is in another language than the main one if that language's function words ...
+LEAST_MARKERS = 3  # ... are this many different ones, and one more for each doubling of
+SHORT_TEXT = 50  # this many words;
+LEAST_SHARE = 0.08  # make up this share of the text, which in prose is 0.2 to 0.5;
+LEAST_LEAD = 2  # and of those that only one of the two languages has, are this many times more.
+MOST_SHARE_OF_ONE = 0.03  # Beyond this, one word is a variable, as `os` is, and no article.
+LEAST_SCRIPT_SHARE = 0.5
+LEAST_KANA_SHARE = 0.05  # Japanese has more, unless the text is only a few words
+
+
+class Detector:
+    def __init__(self, spellings: list[str], main: str) -> None:
+        numbers, self._members = _marker_table()
+        self._main = NAMES.index(main)
+        self._markers = np.fromiter(
+            map(numbers.get, spellings, repeat(0)), np.int16, len(spellings)
+        )
+        self._scripts = scripts_of(spellings)
+
+    def languages(self, documents: Tokens) -> Ints:
+        """For each text, its language's number."""
+        by_markers, by_script = self._by_markers(documents), self._by_script(documents)
+        unspaced = np.isin(by_script, [NAMES.index(name) for name in UNSPACED])
+        found = np.where((by_markers < 0) | unspaced, by_script, by_markers)
+        return np.where(found == self._main, MAIN, found + 1).astype(np.uint8)
+
+    def _by_markers(self, documents: Tokens) -> Ints:
+        found, in_main = np.full(len(documents), -1), self._members[:, self._main]
+        words = self._markers[documents.words]
+        places = np.flatnonzero(words)
+        words, owners = words[places], owners_of(np.searchsorted(places, documents.bounds))
+        strangers = np.bincount(owners, ~in_main[words], len(documents))
+        suspects = np.flatnonzero(strangers >= LEAST_MARKERS)
+        if not len(suspects):
+            return found
+        theirs = strangers[owners] >= LEAST_MARKERS
+        keys = np.searchsorted(suspects, owners[theirs]) * len(in_main) + words[theirs]
+        keys, counts = np.unique(keys, return_counts=True)
+        (rows, words), lengths = np.divmod(keys, len(in_main)), np.diff(documents.bounds)[suspects]
+        counts = np.minimum(counts, LEAST_MARKERS + MOST_SHARE_OF_ONE * lengths[rows])
+
+        def total(per_marker: NDArray[np.generic]) -> Ints:
+            return np.bincount(rows, per_marker, len(suspects))
+
+        needed = LEAST_MARKERS + np.log2(np.maximum(lengths / SHORT_TEXT, 1)).astype(int)
+        best = np.zeros(len(suspects))
+        for language in np.flatnonzero(self._members[words].any(axis=0)).tolist():
+            own, main = self._members[words, language], in_main[words]
+            evidence = total(counts * own)
+            wins = (total(own) >= needed) & (total(own & ~main) > 1) & (evidence > best)
+            wins &= evidence >= LEAST_SHARE * lengths
+            wins &= total(counts * (own & ~main)) > LEAST_LEAD * total(counts * (main & ~own))
+            found[suspects[wins]], best[wins] = language, evidence[wins]
+        return found
+
+    def _by_script(self, documents: Tokens) -> Ints:
+        found = np.full(len(documents), -1)
+        if not self._scripts.any():
+            return found
+        scripts = self._scripts[documents.words]
+        places = np.flatnonzero(scripts)
+        owners, width = owners_of(np.searchsorted(places, documents.bounds)), len(SCRIPTS) + 1
+        written = np.bincount(owners, minlength=len(documents))
+        rows = np.flatnonzero(written > LEAST_SCRIPT_SHARE * np.diff(documents.bounds))
+        theirs = np.isin(owners, rows)
+        cells = np.searchsorted(rows, owners[theirs]) * width + scripts[places[theirs]]
+        counts = np.bincount(cells, minlength=len(rows) * width).reshape(-1, width)
+        languages = _script_languages(counts)
+        # The main language may be another one that is written in the same script.
+        usual = script_language(NAMES[self._main])
+        is_doubtful = (languages == NAMES.index("chinese")) & (written[rows] < 2 * SHORT_TEXT)
+        is_main = languages == (NAMES.index(usual) if usual else -1)
+        found[rows] = np.where(is_main | (is_doubtful & (usual == "japanese")), -1, languages)
+        return found
+
+
+def unspaced_language(spellings: list[str], counts: Ints) -> str | None:
+    """Of a corpus that is mostly in a script without function words to tell it by."""
+    totals = np.bincount(scripts_of(spellings), counts, len(SCRIPTS) + 1)
+    if totals[1:].sum() <= LEAST_SCRIPT_SHARE * totals.sum():
+        return None
+    language = NAMES[int(_script_languages(np.append(0, totals[1:])[None])[0])]
+    return language if language in UNSPACED else None
+
+
+def scripts_of(spellings: list[str]) -> Ints:
+    """By its first letter, each word's place in SCRIPTS plus 1, or 0."""
+    letters = np.array(spellings, "U1").view(np.uint32)
+    scripts = np.zeros(len(spellings), np.int8)
+    for number, (_, first, last) in enumerate(SCRIPTS, 1):
+        scripts[(letters >= first) & (letters <= last)] = number
+    return scripts
+
+
+def _script_languages(counts: NDArray[np.number]) -> Ints:
+    """From texts by scripts, the commonest script's language. Japanese is mostly ideographs."""
+    names = ["english", *(name for name, _, _ in SCRIPTS)]
+    commonest = counts.argmax(axis=1)
+    has_kana = counts[:, names.index("japanese")] > LEAST_KANA_SHARE * counts.sum(axis=1)
+    commonest[has_kana & (commonest == names.index("chinese"))] = names.index("japanese")
+    languages: Ints = np.array(list(map(NAMES.index, names)))[commonest]
+    return languages
+
+
+@cache
+def _marker_table() -> tuple[dict[str, int], NDArray[np.bool_]]:
+    """A number from 1 for each function word, and by number and language whether it has it."""
+    numbers: dict[str, int] = {}
+    rows = [[numbers.setdefault(w, len(numbers) + 1) for w in markers(name)] for name in NAMES]
+    members = np.zeros((len(numbers) + 1, len(NAMES)), bool)
+    for language, own in enumerate(rows):
+        members[own, language] = True
+    return numbers, members
+
+
+class WordsByLanguage(NamedTuple):
+    """The rows of a vocabulary in which a spelling has one row for each language that uses it."""
+
+    keys: Ints  # per row: the spelling's number * 256 + the language's; ascending
+    main_rows: Ints  # per spelling: its row in the main language, if it has one
+
+    @classmethod
+    def of(cls, counts: Ints, foreign: list[tuple[Ints, Ints]]) -> tuple["WordsByLanguage", Ints]:
+        """From the counts by spelling, and each block's `foreign_keys`. Gives rows' counts too."""
+        keys, key_counts = map(np.concatenate, zip(*foreign, strict=True))
+        in_main = counts - np.bincount(keys >> 8, key_counts, len(counts)).astype(np.int64)
+        used = np.flatnonzero(in_main)
+        keys, rows = np.unique(np.concatenate([used << 8, keys]), return_inverse=True)
+        totals = np.bincount(rows, np.concatenate([in_main[used], key_counts])).astype(np.int64)
+        return cls(
+            keys, np.searchsorted(keys, np.arange(len(counts)) << 8).astype(np.int32)
+        ), totals
+
+    def renumbered(self, tokens: Tokens, languages: Ints) -> Tokens:
+        """`languages` has one for each text."""
+        result = tokens.renumbered(self.main_rows)
+        places, keys = _foreign(tokens, languages)
+        result.words[places] = bisect_all(self.keys, keys)
+        return result
+
+
+def foreign_keys(tokens: Tokens, languages: Ints) -> tuple[Ints, Ints]:
+    """The words that texts use in other languages than the main one, and how often."""
+    return np.unique(_foreign(tokens, languages)[1], return_counts=True)
+
+
+def _foreign(tokens: Tokens, languages: Ints) -> tuple[Ints, Ints]:
+    per_token = np.repeat(languages, np.diff(tokens.bounds))
+    places = np.flatnonzero(per_token)
+    return places, tokens.words[places].astype(np.int64) << 8 | per_token[places]
