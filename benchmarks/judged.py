@@ -13,14 +13,28 @@ from lsi_cli.evaluation.topics import Topic
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import FORMATS, format_of
 
+IN_BEIR_LAYOUT = {
+    "SciFact": "scifact",
+    "XQuAD-es": "xquad-es",
+    "QMSum": "qmsum",
+    "CoSQA": "cosqa",
+    "LoCoMo": "locomo",
+    "JSQuAD-ja": "jsquad-ja",
+    "TQuAD-tr": "tquad-tr",
+    "TREC-DL19": "trec-dl19-5k",
+}
 FILES = {
     "ADI": ("adi/ADI.ALL", "adi/ADI.QRY", "adi/ADI.REL"),
     "MED": ("med/MED.ALL", "med/MED.QRY", "med/MED.REL"),
     "CRAN": ("cran/cran.all.1400", "cran/cran.qry", "cran/cranqrel"),
     "CISI": ("cisi/CISI.ALL", "cisi/CISI.QRY", "cisi/CISI.REL"),
     "CACM": ("cacm/cacm.all", "cacm/query.text", "cacm/qrels.text"),
-    "SciFact": ("scifact/corpus.jsonl", "scifact/queries.jsonl", "scifact/qrels/test.tsv"),
-    "XQuAD-es": ("xquad-es/corpus.jsonl", "xquad-es/queries.jsonl", "xquad-es/qrels/test.tsv"),
+    **{
+        name: tuple(
+            f"{folder}/{file}" for file in ("corpus.jsonl", "queries.jsonl", "qrels/test.tsv")
+        )
+        for name, folder in IN_BEIR_LAYOUT.items()
+    },
 }
 
 

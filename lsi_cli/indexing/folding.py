@@ -57,18 +57,18 @@ def _projected(
     added, terms = added.take(used), present_terms[used]
     basis, scheme = old.space.basis, old.weights.weighting.documents
 
-    # A term with a stored row keeps that row's weight. The others have few postings to read.
+    # A term keeps the weight that it had. One without a stored row has few postings to read.
     rows = find_sorted(basis.terms, terms)
     others = np.flatnonzero(rows < 0)
     before = old.weights.statistics(old.matrix.postings(terms[others]))
     arriving = TermStatistics.of(added.take(others))._replace(columns=count)
     term_weights = np.empty(len(terms), np.float32)
     term_weights[rows >= 0] = basis.weights[rows[rows >= 0]]
-    term_weights[others] = scheme.term_weights(before.plus(arriving))
-    values, scales, norms = scheme.weigh_all(added, term_weights)
-
     known = rows >= 0
     known[others] = before.frequencies > 0
+    term_weights[others] = scheme.term_weights(before.plus(arriving.only(~known[others])))
+    values, scales, norms = scheme.weigh_all(added, term_weights)
+
     basis_rows = np.zeros((len(terms), basis.rank), np.float32)
     basis_rows[known] = old.space.term_vectors(terms[known], as_factored=True)
     by_column = np.argsort(added.columns, kind="stable")

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, owners_of
+from lsi_cli.arrays import Floats, Ints, Mask, owners_of
 from lsi_cli.errors import SettingError, choose
 from lsi_cli.matrix.counts import ColumnSizes, Postings
 
@@ -37,6 +37,11 @@ class TermStatistics(NamedTuple):
             np.bincount(rows, f * np.log(f), size).astype(float),
             frequencies.max(initial=0),
         )
+
+    def only(self, kept: Mask) -> "TermStatistics":
+        """With nothing for the other terms."""
+        sums = self.frequencies * kept, self.totals * kept, self.spreads * kept
+        return TermStatistics(self.columns, *sums, self.largest_frequency)
 
     def plus(self, other: "TermStatistics") -> "TermStatistics":
         frequencies = self.frequencies + other.frequencies

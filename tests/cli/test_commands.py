@@ -59,7 +59,8 @@ def test_json_has_the_promised_keys(lsi, sample, root):
     [("qqq", "not in the index: qqq"), ("the of", "stop words"), ("?!", "no words")],
 )
 def test_no_hits_is_status_1_with_a_reason(lsi, sample, query, why):
-    outcome = lsi("query", query, "-i", sample.path, "--json")
+    model = "bm25" if why == "stop words" else "hybrid"  # which searches for them as they stand
+    outcome = lsi("query", query, "-i", sample.path, "--json", "--model", model)
     assert (outcome.status, outcome.ids) == (1, [])
     assert why in outcome.err
 

@@ -85,7 +85,7 @@ def test_term_classes_serve_as_a_thesaurus(lsi, sample, root):
     )
     first, second, *_ = Path("t.txt").read_text().splitlines()[0].split(", ")
     index = Index.build(root / "corpora/sample", thesaurus="t.txt")
-    assert index.search(first).hits == index.search(second).hits
+    assert index.search(first, model="lsi").hits == index.search(second, model="lsi").hits
 
 
 def test_similar_documents(lsi, sample, root, write):

@@ -165,7 +165,7 @@ def test_a_config_may_hold_settings_for_other_models(sample, write):
 
 
 def test_near_spellings(lsi, sample):
-    outcome = lsi("query", "telescpoe qqqqq car", "-i", sample.path, "--json")
+    outcome = lsi("query", "telescpoe qqqqq car", "-i", sample.path, "--json", "--no-correct")
     assert outcome.json["suggestions"] == {"telescpoe": ["telescope"]}
     assert "did you mean telescope?" in outcome.err
     assert outcome.ids

@@ -89,7 +89,9 @@ def test_found_as_typed(index_of, text, query, rival):
 def test_a_stop_word_file(index_of, write):
     write({"stop.txt": "# mine\nApple, e-mail\npear | a fruit\n".encode("utf-16")}, ".")
     index = index_of(["apple the mail", "pear fruit"], stopwords="stop.txt")
-    assert [len(index.search(word)) for word in ("apple", "pear", "the", "mail", "fruit")] == [
+    assert [
+        len(index.search(word, model="bm25")) for word in ("apple", "pear", "the", "mail", "fruit")
+    ] == [
         0,
         0,
         1,

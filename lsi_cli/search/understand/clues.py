@@ -29,6 +29,12 @@ class Clues(NamedTuple):
         """Typed words that match something, though they may have no term."""
         return {word for variant in self.variants for word in variant.words} | self.names.words
 
+    def without_favourites(self) -> "Clues":
+        """A user's marks say better than names do which documents are wanted."""
+        return self._replace(
+            names=self.names._replace(of_query=0 * self.names.of_query), precedences=[]
+        )
+
     @property
     def columns(self) -> Ints:
         """Those that the clues match."""

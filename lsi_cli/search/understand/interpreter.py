@@ -51,7 +51,7 @@ class Interpreter:
     ) -> None:
         """`known` remembers words from query to query."""
         self.reader, self.tree, self._known = reader, tree, {} if known is None else known
-        self._language: str | None = reader.analyzer.language
+        self.language: str | None = reader.analyzer.language
         if len(reader.languages) > 1:
             leaves = (
                 node.text for node, _ in ranking_leaves(tree) if node.kind in ("word", "phrase")
@@ -60,7 +60,7 @@ class Interpreter:
             language = max(reader.languages, key=lambda name: sum(name in own for own in senses))
             # One language's stop word is another's word, and alone it can only mean that.
             is_lone = len(senses) == 1 and any(senses[0].values())
-            self._language = None if is_lone else language
+            self.language = None if is_lone else language
 
     def query(self) -> Query:
         counts, boosted = Counter[int](), defaultdict[int, float](float)
@@ -116,7 +116,7 @@ class Interpreter:
     def word(self, text: str) -> Word:
         senses = self.senses(text)
         is_stop_word = bool(senses) and not any(senses.values())
-        if is_stop_word or senses.get(self._language or "") == set():
+        if is_stop_word or senses.get(self.language or "") == set():
             return Word(text, [], is_compound(text), is_stop_word=True)
         terms = sorted(set().union(*senses.values()))
         return Word(text, terms, is_compound(text), is_mixed=len(senses) > 1 and len(terms) > 1)

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, distinct
+from lsi_cli.arrays import Ints, distinct, find_sorted
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.progress import notice
 from lsi_cli.store.reader import IndexReader
@@ -41,7 +41,9 @@ def terms_by_language(word: str, reader: IndexReader) -> dict[str, set[int]]:
             continue
         # If it is spelt just so, its stem is among them, and no stemmer need be loaded.
         if not any(alike.texts[row] == word for row in own):
-            terms |= _by_stem(word, analyzer, label, reader, with_accents=not terms)
+            terms |= _by_stem(
+                word, analyzer, label, reader, with_accents=not terms and not (label and found)
+            )
         if terms:
             found[language] = terms
     return found
@@ -55,12 +57,11 @@ def _by_stem(
         if not terms or len(reader.languages) == 1:
             return terms
         # German rules make "corn" of "corner", which counts only if German words gave it too.
-        spelt = reader.lexicon.words_of(np.array(sorted(terms)))
-        return {
-            t
-            for t, used in zip(spelt.terms.tolist(), spelt.languages, strict=True)
-            if used == label
-        }
+        found = np.array(sorted(terms))
+        if label:
+            return set(found[find_sorted(reader.lexicon.terms_in(label), found) >= 0].tolist())
+        spelt = reader.lexicon.words_of(found)
+        return set(spelt.where([not used for used in spelt.languages]).terms.tolist())
 
     is_outdated = reader.metadata.stemmer_version != stemmer_version(analyzer.stemmer)
     terms = (is_outdated and _through_relatives(word, analyzer, label, reader)) or known([word])

@@ -1,12 +1,13 @@
 """The documents that a query names outright, which come before others whatever their scores."""
 
+import re
 from collections.abc import Iterator
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, distinct, shared
+from lsi_cli.arrays import Ints, distinct, encode, shared
 from lsi_cli.search.understand.interpreter import Word
 from lsi_cli.sources import facets
 from lsi_cli.store.reader import IndexReader
@@ -15,6 +16,8 @@ from lsi_cli.text.words import name_key
 
 MOST_CHUNKS = 3
 """In a longer query an identifier is one word among others."""
+MOST_READ = 30
+"""The texts of so many holders of an identifier are searched for its very spelling."""
 _DEFINING = {"def", "class", "function", "func", "fn", "struct", "type", "interface", "define"}
 
 
@@ -26,31 +29,24 @@ class Precedence(NamedTuple):
 
 def precedences(reader: IndexReader, text: str, words: list[Word]) -> list[Precedence]:
     """The weakest first."""
-    found = list(_identifiers(reader, text, words))
-    if not reader.is_old_format and (key := name_key(text)):
-        found += [*_definitions(reader, text), *_titles_and_names(reader, text, key)]
+    chunks, key = text.split(), name_key(text)
+    links = "_-" if len(chunks) == 1 else "_" if len(chunks) <= MOST_CHUNKS else ""
+    wholes = [w for w in words if w.derived and w.terms and any(link in w.text for link in links)]
+    holding = [distinct(reader.matrix.postings(np.array(word.terms)).columns) for word in wholes]
+    found = [Precedence("identifier", reduce(shared, holding))] if wholes else []
+    has_facets = key and not reader.is_old_format
+    found += _definitions(reader, text) if has_facets else ()
+    if wholes and len(chunks) == 1 and 1 < len(found[0].winners) <= MOST_READ:
+        found.append(Precedence("spelling", _as_typed(reader, chunks[0], found[0].winners)))
+    found += _titles_and_names(reader, text, key) if has_facets else ()
     return [precedence for precedence in found if len(precedence.winners)]
 
 
-def _identifiers(reader: IndexReader, text: str, words: list[Word]) -> Iterator[Precedence]:
-    chunks = len(text.split())
-    links = "_-" if chunks == 1 else "_" if chunks <= MOST_CHUNKS else ""
-    wholes = [w for w in words if w.derived and w.terms and any(link in w.text for link in links)]
-    if not wholes:
-        return
-    holding = (distinct(reader.matrix.postings(np.array(word.terms)).columns) for word in wholes)
-    yield Precedence("identifier", winners := reduce(shared, holding))
-    # Its term is a stem, which read_file shares with read_files, and with readfile.
-    if _has_rivals(reader, wholes):
-        stream, _, bounds = reader.matrix.tokens(winners)
-        uses = (np.isin(stream, reader.lexicon.spelt_alike(word.text).numbers) for word in wholes)
-        owners = (distinct(np.searchsorted(bounds, np.flatnonzero(u), "right") - 1) for u in uses)
-        yield Precedence("spelling", winners[reduce(shared, owners)])
-
-
-def _has_rivals(reader: IndexReader, wholes: list[Word]) -> bool:
-    terms = np.array([term for word in wholes for term in word.terms])
-    return len(set(reader.lexicon.words_of(terms).texts)) > len(wholes)
+def _as_typed(reader: IndexReader, identifier: str, columns: Ints) -> Ints:
+    """read_file has the term of read_files and of readFile too. Only the text tells them apart."""
+    alone = re.compile(rb"%s(?!\w)" % re.escape(encode(identifier)))
+    texts = reader.documents.table(reader.documents.owners(columns)).texts
+    return columns[[bool(alone.search(texts.view(row))) for row in range(len(texts))]]
 
 
 def _definitions(reader: IndexReader, text: str) -> Iterator[Precedence]:

@@ -92,6 +92,9 @@ class VariantFinder:
     def _heads(self, words: list[Word]) -> Iterator[Variant]:
         for language in self._reader.languages.keys() & word_parts.COMPOUNDING:
             for word in {word.text: word for word in words if not word.is_stop_word}.values():
+                senses = self._interpreter.senses(word.text)
+                if senses and language not in senses and language != self._interpreter.language:
+                    continue  # it is a word of some other language
                 terms = word_parts.compounds_headed_by(word.text, language, self._reader)
                 yield self._of_terms(word, terms, PART_WEIGHT)
 

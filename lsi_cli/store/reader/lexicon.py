@@ -32,6 +32,7 @@ class Spellings(NamedTuple):
 class Lexicon:
     def __init__(self, stack: Stack) -> None:
         self._stack, self._segments = stack, stack.segments
+        self._terms_in: dict[str, Ints] = {}
 
     @property
     def has_pairs(self) -> bool:
@@ -81,6 +82,18 @@ class Lexicon:
         return self._stack.words.gather(
             words, lambda n, rows: self._segments[n].vocabulary.compounds[rows]
         )
+
+    def terms_in(self, language: str) -> Ints:
+        """The live terms of the words in a language other than the main one; ascending."""
+
+        def rows(vocabulary: Vocabulary) -> Ints:
+            number = ["", *vocabulary.languages, language].index(language)
+            return np.flatnonzero(vocabulary.word_languages == number)
+
+        if language not in self._terms_in:
+            words = self._spellings(rows(segment.vocabulary) for segment in self._segments)
+            self._terms_in[language] = distinct(words.terms[words.terms >= 0])
+        return self._terms_in[language]
 
     def find_terms(self, texts: list[str]) -> Ints:
         """The number of each, or -1. A term with a number may be in no live document."""

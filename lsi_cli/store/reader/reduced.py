@@ -113,10 +113,10 @@ class SpaceReader:
         vectors[rows >= 0] = self.basis.vectors[rows[rows >= 0], :rank]
         if self.is_svd and len(missing := terms[rows < 0]):
             postings = self._matrix.postings(missing)
-            term_weights = self._weights.for_documents(missing, postings)
             if (folded := self.folded[postings.columns]).any():
                 is_new = (postings.per_row(np.float32(1) - folded) == 0) & (not as_factored)
                 postings = postings.where(~folded | np.repeat(is_new, postings.frequencies()))
+            term_weights = self._weights.as_given(postings)
             values = self._weights.unscaled(postings, term_weights) * self._scales[postings.columns]
             sums = weighted_sums(
                 postings.bounds,

@@ -29,6 +29,18 @@ class WeightReader:
             return statistics._replace(largest_frequency=self._matrix.largest_frequency)
         return statistics
 
+    def as_given(self, postings: Postings) -> Floats:
+        """The global weights that terms would have with just these entries; 0 with none."""
+        weights, filled = (
+            np.zeros(len(postings), np.float32),
+            np.flatnonzero(postings.frequencies()),
+        )
+        statistics = self.statistics(
+            postings if len(filled) == len(weights) else postings.take(filled)
+        )
+        weights[filled] = self.weighting.documents.term_weights(statistics)
+        return weights
+
     def unscaled(self, postings: Postings, term_weights: Floats) -> Floats:
         """The entries of some rows, before their columns are scaled."""
         return self.weighting.documents.unscaled(
