@@ -65,6 +65,8 @@ class QuerySettings:
     syntax: bool = True
     paths: tuple[str, ...] = ()
     explain: bool = False
+    matches: int | None = _within(None, 1, 1000)
+    group_copies: bool = False
     sigma_exponent: float = _within(1.0, -4, 4)
     measure: str = "cosine"
     p: float = _within(3.0, 1, 20)

@@ -45,6 +45,8 @@ class Index:
     Keyword settings have the names of a config file's keys, and win over the `config` file.
     """
 
+    _preferred = QuerySettings()
+
     def __init__(self, folder: Path) -> None:
         self._reader = IndexReader(folder)
         self._folder = folder.absolute()
@@ -94,6 +96,16 @@ class Index:
         from lsi_cli.indexing.info import describe
 
         return describe(self._reader, rescan)
+
+    def has_changed(self, seconds: float = 0.25) -> bool | None:
+        """Whether any source has, since it was indexed. None if `seconds` are too few to tell."""
+        from lsi_cli.indexing.freshness import has_changed
+
+        return has_changed(self._reader, seconds)
+
+    def prefer(self, **settings: Any) -> None:
+        """Set defaults for this object's searches, which the index's own and a config override."""
+        self._preferred = override(self._preferred, settings)
 
     def check(self) -> None:
         """Raise DamagedIndexError unless every checksum holds and the parts agree."""
@@ -282,7 +294,7 @@ class Index:
         return changes
 
     def _defaults(self, config: StrPath | None) -> QuerySettings:
-        stored = override(QuerySettings(), self._reader.metadata.query_defaults)
+        stored = override(self._preferred, self._reader.metadata.query_defaults)
         return override(stored, _sections(config)["query"])
 
     def _pipeline(self, given: dict[str, Any], prose: bool = False) -> Pipeline:

@@ -22,6 +22,7 @@ def own_folder(tmp_path, monkeypatch):
     """Every test starts in an empty folder, out of reach of the developer's own index."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("LSI_INDEX", raising=False)
+    monkeypatch.setenv("LSI_HISTORY", str(tmp_path / ".history"))
 
 
 class Outcome(NamedTuple):

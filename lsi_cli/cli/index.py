@@ -16,10 +16,18 @@ from lsi_cli.factor.svd import SOLVERS
 from lsi_cli.index import Index
 from lsi_cli.matrix.weighting import GLOBAL_WEIGHTS, LOCAL_WEIGHTS, SCALES, SMART_LETTERS
 from lsi_cli.sources.catalog import shown_path
+from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import FORMATS
+from lsi_cli.sources.path_list import PathList, read_path_list
 from lsi_cli.text.analyzer import STEMMERS
 
 reading = options.together(
+    click.option(
+        "--files-from",
+        type=options.PATH,
+        metavar="FILE",
+        help="Read the paths that FILE or `-` lists, on lines or between NULs.",
+    ),
     options.named("--format", ["auto", *FORMATS], "How to read the sources"),
     click.option("--encoding", metavar="NAME", help="Of text files, such as cp1250."),
     click.option("--id-field", metavar="NAME", help="The column that holds records' ids."),
@@ -76,7 +84,7 @@ def _weights_help() -> str:
 
 
 @click.command(epilog=_weights_help())
-@click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, type=options.PATH)
+@click.argument("sources", metavar="SOURCE...", nargs=-1, type=options.PATH)
 @click.option(
     "-k",
     "--rank",
@@ -117,8 +125,11 @@ def command(sources: tuple[str, ...], path: str | None, as_json: bool, **setting
     the default.
     """
     started = time.perf_counter()
+    inputs = with_listed(sources, settings.pop("files_from"), must_exist=True)
+    if not inputs:
+        raise click.UsageError("Give a SOURCE, or --files-from FILE.")
     with progress_bars() as progress:
-        index = Index.build(sources, path, progress=progress, **settings)
+        index = Index.build(inputs, path, progress=progress, **settings)
     info = index.info(rescan=False)
     show_skipped(info.skipped)
     if as_json:
@@ -130,6 +141,16 @@ def command(sources: tuple[str, ...], path: str | None, as_json: bool, **setting
         f"{info.factorizer.upper()} of rank {info.rank}."
     )
     print(f"Saved to {printable(shown_path(index.path))} ({size_of(info.size_bytes)}).")
+
+
+def with_listed(
+    sources: tuple[str, ...], files_from: str | None, must_exist: bool
+) -> list[str | PathList]:
+    if files_from is None:
+        return list(sources)
+    if files_from == "-" and "-" in sources:
+        raise click.UsageError("Standard input is either a source or --files-from, not both.")
+    return [*sources, read_path_list(SourceFile.named_or_piped(files_from), must_exist)]
 
 
 def show_skipped(skipped: dict[str, str]) -> None:

@@ -84,3 +84,12 @@ common = together(
 )
 
 config = click.option("--config", type=PATH, metavar="FILE", help="Settings, as TOML.")
+
+showing = together(
+    click.option("--matches", type=int, metavar="N", help="Show up to N places in each document."),
+    click.option(
+        "--group-copies/--no-group-copies",
+        default=None,
+        help="List identical texts as one hit.  [default: on a terminal]",
+    ),
+)

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.hits import NO_HITS, as_json, show_results
+from lsi_cli.cli.hits import NO_HITS, as_json, open_for_reading, show_results
 from lsi_cli.cli.ranking import MODELS_HELP, ranking_options
 from lsi_cli.cli.terminal import typed
 from lsi_cli.index import Index
@@ -38,6 +38,8 @@ class QueryCommand(click.Command):
 @click.option("-n", type=int, metavar="N", help="How many hits.  [default: 10]")
 @options.threshold()
 @click.option("-l", "--list", "names_only", is_flag=True, help="Print only paths, or records' ids.")
+@options.showing
+@click.option("--open", "opens", is_flag=True, help="Open the first hit, in $EDITOR or a viewer.")
 @click.option("--explain/--no-explain", default=None, help="Show what each score is made of.")
 @click.option(
     "--syntax/--no-syntax",
@@ -48,7 +50,7 @@ class QueryCommand(click.Command):
     "--batch",
     type=options.PATH,
     metavar="FILE",
-    help="Answer a file of queries with a TREC run, or with --json JSON Lines.",
+    help="Answer a file of queries, or `-`, with a TREC run, or with --json JSON Lines.",
 )
 @click.option(
     "--queries-format", default="auto", metavar="NAME", help="Of the batch, as for `lsi eval`."
@@ -70,14 +72,23 @@ def command(
     with tabs between rank, score, cosine, id, place, notes, title and snippet.
     """
     wants_json, format = settings.pop("as_json"), settings.pop("queries_format")
+    opens = settings.pop("opens")
     if bool(words) == bool(batch):
         raise click.UsageError("Give either TEXT or --batch FILE.")
-    if names_only and (wants_json or batch or settings["explain"]):
-        raise click.UsageError("-l goes with none of --json, --batch and --explain.")
+    if names_only and (wants_json or batch or settings["explain"] or settings["matches"]):
+        raise click.UsageError("-l goes with none of --json, --batch, --explain and --matches.")
+    if batch and opens:
+        raise click.UsageError("--open takes one query, not a --batch.")
     if batch:
         return _answer_batch(Index.open(path), batch, format, wants_json, settings)
-    results = Index.open(path).search(typed(tuple(map(str.strip, words))), **settings)
-    return show_results(results, wants_json, names_only, settings["threshold"])
+    index = open_for_reading(path, is_plain=wants_json or names_only)
+    results = index.search(typed(tuple(map(str.strip, words))), **settings)
+    status = show_results(index, results, wants_json, names_only, settings["threshold"])
+    if opens and results:
+        from lsi_cli.cli.opening import open_hit
+
+        open_hit(results[0])
+    return status
 
 
 def _answer_batch(
@@ -85,16 +96,19 @@ def _answer_batch(
 ) -> int:
     from lsi_cli.evaluation.queries import read_queries
     from lsi_cli.evaluation.trec_runs import run_lines
+    from lsi_cli.sources.files import SourceFile
 
-    queries, found = read_queries(path, format, lines_by_default=True), False
+    file = SourceFile.named_or_piped(path)
+    queries, found = read_queries(file, format, lines_by_default=True), False
     if wants_json:
         for id, results in zip(
             queries, index.search_many(queries.values(), **settings), strict=True
         ):
             print(json.dumps({"id": id} | as_json(results), allow_nan=False))
             found |= bool(results)
-    elif settings["explain"]:
-        raise click.UsageError("A TREC run has no room for --explain: add --json.")
+    elif extras := [key for key in ("explain", "matches", "group_copies") if settings[key]]:
+        flag = "--" + extras[0].replace("_", "-")
+        raise click.UsageError(f"A TREC run has no room for {flag}: add --json.")
     else:
         for id, hits in zip(queries, index.rank_many(queries.values(), **settings), strict=True):
             sys.stdout.write(run_lines(id, hits.items(), settings["model"] or "lsi-cli"))

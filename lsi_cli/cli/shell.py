@@ -2,29 +2,37 @@
 
 import re
 import sys
-from contextlib import suppress
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.hits import show_results
-from lsi_cli.cli.terminal import printable, show_error, show_notice
+from lsi_cli.cli.history import History, history_file
+from lsi_cli.cli.hits import open_for_reading, show_results
+from lsi_cli.cli.opening import open_hit
+from lsi_cli.cli.terminal import show_error, show_notice
+from lsi_cli.cli.viewing import view
 from lsi_cli.errors import LsiError, choose, counted
 from lsi_cli.index import Index
-from lsi_cli.search.present.results import Hit
+from lsi_cli.search.present.results import Hit, Results
 from lsi_cli.search.scoring.models import MODELS
 
 COMMANDS = {
+    "more": "       list the next hits",
+    "view": "1      show a hit's text from its match on; :view 1 all, from the top",
+    "open": "1      open a hit's file, in $EDITOR or a viewer",
     "good": "1 3    mark hits as relevant, and search again; or just +1 +3",
-    "bad": "2       mark hits as not relevant; or just -2",
+    "bad": "2       mark hits as not relevant, and drop them; or just -2",
     "clear": "      forget the marks",
-    "view": "1      show a hit's whole text",
     "similar": "1   list documents like a hit",
     "model": "bm25  switch model",
     "help": "       show this",
     "quit": "       or Ctrl-D",
 }
+_NO_HITS_YET = "there are no hits yet. Type a query first."
 _MARKS = re.compile(r"([+-]\d+\s*)+")
 
 
@@ -34,6 +42,7 @@ class Session:
         self.query = ""
         self.hits: list[Hit] = []
         self.marks: dict[str, bool] = {}  # by id: whether it is relevant
+        self.listing: Callable[..., Results] | None = None  # gives the first `n` of `hits`
 
     def obey(self, line: str) -> None:
         if _MARKS.fullmatch(line):
@@ -56,22 +65,33 @@ class Session:
     def clear(self, _: list[str]) -> None:
         self._search(self.query, {}, self.settings)
 
-    def view(self, numbers: list[str]) -> None:
-        lines = self.index.text(self._hit("".join(numbers[:1])).id).expandtabs().splitlines()
-        text = "\n".join(map(printable, lines))
-        (click.echo_via_pager if len(lines) > 40 and sys.stdout.isatty() else print)(text)
+    def more(self, _: list[str]) -> None:
+        if self.listing is None:
+            raise LsiError(_NO_HITS_YET)
+        results = _first(self.listing, len(self.hits) + self.settings["n"], self.marks)
+        if following := results.hits[len(self.hits) :]:
+            self.hits = results.hits
+            show_results(self.index, replace(results, hits=following), self.as_json)
+        else:
+            show_notice("there are no more hits.")
+
+    def view(self, arguments: list[str]) -> None:
+        hit = self._chosen([word for word in arguments if word != "all"])
+        view(hit, self.index.text(hit.id), from_top="all" in arguments)
+
+    def open(self, numbers: list[str]) -> None:
+        open_hit(self._chosen(numbers))
 
     def similar(self, numbers: list[str]) -> None:
-        results = self.index.similar(self._hit("".join(numbers[:1])).id, self.settings["n"])
-        self.hits = results.hits
-        show_results(results, self.as_json)
+        shared = {key: self.settings[key] for key in ("matches", "group_copies")}
+        self._list(partial(self.index.similar, self._chosen(numbers).id, **shared), self.marks)
 
     def model(self, names: list[str]) -> None:
-        name = "".join(names[:1])
-        takes_marks = "relevant" in choose(MODELS, name, "model").options
-        if self.marks and not takes_marks:
-            show_notice(f"{name} takes no marks, so they are forgotten.")
-        self._search(self.query, self.marks if takes_marks else {}, self.settings | {"model": name})
+        name, marks = "".join(names[:1]), self.marks
+        if "relevant" not in choose(MODELS, name, "model").options and any(marks.values()):
+            show_notice(f"{name} learns nothing from marks, so the good ones are forgotten.")
+            marks = {id: good for id, good in marks.items() if not good}
+        self._search(self.query, marks, self.settings | {"model": name})
 
     def help(self, _: list[str]) -> None:
         print("Type a query, or:")
@@ -90,21 +110,44 @@ class Session:
         if query:
             relevant = [id for id, good in marks.items() if good]
             irrelevant = [id for id, good in marks.items() if not good]
-            results = self.index.search(
-                query, relevant=relevant or None, irrelevant=irrelevant or None, **settings
-            )
-            self.hits = results.hits
-            show_results(results, self.as_json)
+            learns = "relevant" in MODELS[settings["model"]].options
+            feedback = {"relevant": relevant or None, "irrelevant": (learns and irrelevant) or None}
+            self._list(partial(self.index.search, query, **(settings | feedback)), marks)
             if marks:
                 show_notice(f"with {len(relevant)} marked good and {len(irrelevant)} bad.")
         self.query, self.marks, self.settings = query, marks, settings
 
+    def _list(self, listing: Callable[..., Results], marks: dict[str, bool]) -> None:
+        results = _first(listing, self.settings["n"], marks)
+        self.listing, self.hits = listing, results.hits
+        show_results(self.index, results, self.as_json)
+
+    def _chosen(self, numbers: list[str]) -> Hit:
+        """The first hit, unless another is named."""
+        return self._hit(numbers[0] if numbers else "1")
+
     def _hit(self, number: str) -> Hit:
         if not self.hits:
-            raise LsiError("there are no hits yet. Type a query first.")
+            raise LsiError(_NO_HITS_YET)
         if not number.isdecimal() or not 1 <= int(number[:9]) <= len(self.hits):
             raise LsiError(f"give a hit's number, from 1 to {len(self.hits)}.")
         return self.hits[int(number) - 1]
+
+
+def _first(listing: Callable[..., Results], n: int, marks: dict[str, bool]) -> Results:
+    """Without those marked bad, for which a copy does not stand in either."""
+    bad = {id for id, good in marks.items() if not good}
+    results = listing(n=n + len(bad))
+    kept = [hit for hit in results if bad.isdisjoint([hit.id, *hit.copies])][:n]
+    return replace(results, hits=[replace(hit, rank=rank) for rank, hit in enumerate(kept, 1)])
+
+
+def _history() -> History | None:
+    try:
+        import readline  # which also gives input() its line editing
+    except ImportError:
+        return None
+    return History(history_file(), readline.add_history)
 
 
 @click.command()
@@ -112,19 +155,23 @@ class Session:
     "-n", type=click.IntRange(1), default=5, metavar="N", help="How many hits.  [default: 5]"
 )
 @options.named("--model", MODELS, "To start with")
+@options.showing
 @options.config
 @options.common
 def command(path: str | None, as_json: bool, **settings: Any) -> None:
     """Search interactively: mark hits as good or bad, view them, switch model."""
-    session, interactive = Session(Index.open(path), as_json, settings), sys.stdin.isatty()
-    session.index.search("", **settings)  # a bad setting is an error now, not at every query
+    index, interactive = open_for_reading(path, is_plain=as_json), sys.stdin.isatty()
+    # A bad setting is an error now, not at every query. A config may have chosen the model.
+    settings["model"] = index.search("", **settings).model
+    session, history = Session(index, as_json, settings), _history() if interactive else None
     if interactive:
-        with suppress(ImportError):  # importing it gives input() history and editing
-            import readline  # noqa: F401
-        print(f"{counted(len(session.index), 'document')}. Type a query, or :help.")
+        print(f"{counted(len(index), 'document')}. Type a query, or :help.")
     while True:
         try:
-            session.obey(input("lsi> " if interactive else "").strip())
+            line = input("lsi> " if interactive else "")
+            if history:
+                history.add(line)
+            session.obey(line.strip())
         except LsiError as error:
             show_error(str(error))
         except KeyboardInterrupt:

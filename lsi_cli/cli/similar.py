@@ -1,13 +1,18 @@
 """`lsi similar`."""
 
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.hits import show_results
+from lsi_cli.cli.hits import open_for_reading, show_results
+from lsi_cli.errors import InputError
 from lsi_cli.explore.related import SIMILAR_MODELS
 from lsi_cli.index import Index
+from lsi_cli.search.present.results import Results
+from lsi_cli.sources.files import SourceFile
 
 
 @click.command()
@@ -18,10 +23,33 @@ from lsi_cli.index import Index
 @options.threshold()
 @options.repeated("--path", "paths", metavar="GLOB", help="List only such files. Repeatable.")
 @click.option("-l", "--list", "names_only", is_flag=True, help="Print only paths, or records' ids.")
+@options.showing
 @options.common
 def command(
     document: str, names_only: bool, path: str | None, as_json: bool, **settings: Any
 ) -> int:
-    """List the documents that are most like one in the index, or like any file."""
-    results = Index.open(path).similar(document, **settings)
-    return show_results(results, as_json, names_only, settings["threshold"])
+    """List the documents that are most like one in the index, or like any file.
+
+    The file `-` is standard input.
+    """
+    if names_only and settings["matches"]:
+        raise click.UsageError("-l has no room for --matches.")
+    index = open_for_reading(path, is_plain=as_json or names_only)
+    results = (
+        _like_piped(index, settings) if document == "-" else index.similar(document, **settings)
+    )
+    return show_results(index, results, as_json, names_only, settings["threshold"])
+
+
+def _like_piped(index: Index, settings: dict[str, Any]) -> Results:
+    """By way of a file, so that a PDF or a message is read just as it would be from one."""
+    from tempfile import TemporaryDirectory
+
+    piped = SourceFile.named_or_piped("-")
+    with TemporaryDirectory() as folder:
+        file = Path(folder, "piped")
+        file.write_bytes(piped.content or b"")
+        try:
+            return replace(index.similar(file, **settings), query="-")
+        except InputError as error:
+            raise InputError(str(error).replace(str(file), str(piped.path))) from None

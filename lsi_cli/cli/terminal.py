@@ -7,6 +7,7 @@ import sys
 import textwrap
 import unicodedata
 from itertools import accumulate
+from pathlib import Path
 from typing import Any, TextIO
 
 import click
@@ -43,6 +44,17 @@ def styled(text: str, stream: TextIO | None = None, **style: Any) -> str:
     return click.style(text, **style)
 
 
+def linked(text: str, path: str | None) -> str:
+    """On a terminal, `text` as a link to a file (OSC 8), which Linux's console would garble."""
+    if not path or not sys.stdout.isatty() or os.environ.get("TERM") in ("dumb", "linux"):
+        return text
+    address = Path(os.path.abspath(path)).as_uri()  # in which all but plain ASCII is escaped
+    if hasattr(os, "uname"):  # the host tells a terminal that a file seen over ssh is not its own
+        host = re.sub(r"[^A-Za-z0-9.-]", "", os.uname().nodename)
+        address = address.replace("file://", f"file://{host}", 1)
+    return f"\x1b]8;;{address}\x1b\\{text}\x1b]8;;\x1b\\"
+
+
 def width_of(text: str) -> int:
     """In terminal cells."""
     if text.isascii():
@@ -54,13 +66,17 @@ def width_of(text: str) -> int:
     )
 
 
-def columns() -> int:
-    """The terminal's width, but no more than is pleasant to read."""
+def full_width() -> int:
     try:
         width = int(os.environ.get("COLUMNS") or os.get_terminal_size().columns)
     except (OSError, ValueError):
         width = 0
-    return min(max(width or 80, 40), 110)
+    return max(width or 80, 40)
+
+
+def columns() -> int:
+    """The terminal's width, but no more than is pleasant to read."""
+    return min(full_width(), 110)
 
 
 def show_notice(message: str) -> None:

@@ -6,7 +6,7 @@ import click
 
 from lsi_cli.cli import options
 from lsi_cli.cli.bars import progress_bars
-from lsi_cli.cli.index import limits, reading
+from lsi_cli.cli.index import limits, reading, with_listed
 from lsi_cli.cli.terminal import printable, show_json
 from lsi_cli.errors import counted
 from lsi_cli.index import Index
@@ -33,8 +33,9 @@ def command(sources: tuple[str, ...], path: str | None, as_json: bool, **setting
     are remembered for the sources that they are used with.
     """
     index = Index.open(path)
+    inputs = with_listed(sources, settings.pop("files_from"), must_exist=False)
     with progress_bars() as progress:
-        changes = index.update(sources or None, progress=progress, **settings)
+        changes = index.update(inputs or None, progress=progress, **settings)
     show_changes(changes, len(index), settings["dry_run"], as_json)
 
 

@@ -64,10 +64,10 @@ QUERY_FORMATS: dict[str, Callable[[SourceFile], Queries]] = {
 
 
 def read_queries(
-    path: StrPath, format: str = "auto", lines_by_default: bool = False
+    path: StrPath | SourceFile, format: str = "auto", lines_by_default: bool = False
 ) -> dict[str, str]:
     """Each query's text by its id, in the file's order."""
-    file = SourceFile.named(path)
+    file = path if isinstance(path, SourceFile) else SourceFile.named(path)
     read = choose(
         QUERY_FORMATS,
         _detect(file, lines_by_default) if format == "auto" else format,
@@ -79,7 +79,7 @@ def read_queries(
             raise MalformedError(file.path, line, f"the query id '{id}' is used twice.")
         queries[id] = text
     if not queries:
-        raise InputError(f"{path} holds no queries.")
+        raise InputError(f"{file.path} holds no queries.")
     return queries
 
 

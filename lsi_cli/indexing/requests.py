@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,15 +9,15 @@ import numpy as np
 from lsi_cli.arrays import Ints, distinct
 from lsi_cli.config import ONE_SOURCE_ONLY, READING, IndexSettings, override
 from lsi_cli.errors import InputError, SettingError, nearest
+from lsi_cli.indexing.placing import placed
 from lsi_cli.indexing.reading import Intake, Reading
 from lsi_cli.indexing.removals import noted
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.settings import check_settings
-from lsi_cli.indexing.survey import Scope, check_present, survey
+from lsi_cli.indexing.survey import check_present, survey
 from lsi_cli.progress import notice
-from lsi_cli.sources.catalog import GONE, FileKey, FileRow, Source, within
+from lsi_cli.sources.catalog import GONE, FileRow, Source, within
 from lsi_cli.sources.inputs import Inputs, absolute, sort_inputs
-from lsi_cli.sources.walk import list_files
 from lsi_cli.spill import IN_MEMORY
 from lsi_cli.store.document_store import DocumentWriter
 from lsi_cli.store.reader import IndexReader
@@ -35,14 +34,13 @@ def rescan(
     intake = Intake(resources)
     intake.add_records(records)
 
-    sources = dict(old.metadata.sources)
-    scope: Scope = {number: [""] for number in sources} if inputs is None else {}
-    for source in named:
-        number, name = _place(source.path, sources) or (max(sources, default=-1) + 1, "")
-        if name and given:
-            raise SettingError(f"{source.path} lies in a source. Options hold for a whole source.")
-        sources.setdefault(number, source)
-        scope.setdefault(number, []).append(name)
+    sources, scope = placed(old, named)
+    if inputs is None:
+        scope = {number: [""] for number in sources}
+    for number, names in scope.items() if given else ():
+        if "" not in names:
+            path = sources[number].path / names[0]
+            raise SettingError(f"{path} lies in a source. Options hold for a whole source.")
     stored = old.files.all() if inputs is None else {}
     for source in named:
         stored |= old.files.at(source.path)
@@ -53,7 +51,7 @@ def rescan(
     reread = {number for number, source in changed.items() if source != sources[number]}
     known = dict(stored)
     for key, row in stored.items() if named or reread else ():
-        if row.removed and named and within(row.name, scope.get(row.source, [])):
+        if row.removed and named and within(row.name, scope.get(row.source, ())):
             known[key] = row._replace(size=GONE, removed="")  # named again, so wanted again
         elif row.source in reread:
             known[key] = row._replace(size=GONE)
@@ -90,18 +88,6 @@ def _with_settings(source: Source, given: dict[str, Any]) -> Source:
 
 def _has_documents(old: IndexReader, source: int) -> bool:
     return bool(len(old.documents.of_files(list(old.files.under(source, "")))))
-
-
-def _place(path: Path, sources: dict[int, Source]) -> FileKey | None:
-    """The source that has `path` among its files, and its name there."""
-    for number, source in sorted(sources.items(), key=lambda pair: pair[1].path != path):
-        if path == source.path:
-            return number, ""
-        if (name := source.name_of(path)) and source.path.is_dir():
-            listed = list_files(source.path, source.settings, [name])
-            if any(within(entry.name, [name]) for entry in listed):
-                return number, name
-    return None
 
 
 def removal(old: IndexReader, names: list[str]) -> Reading:

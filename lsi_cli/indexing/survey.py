@@ -9,7 +9,8 @@ from typing import NamedTuple
 from lsi_cli.errors import InputError
 from lsi_cli.sources.catalog import FileKey, FileRow, Source, settled, shown_path, within
 from lsi_cli.sources.formats import reader_version
-from lsi_cli.sources.walk import Entry, list_files
+from lsi_cli.sources.listed import entries_of
+from lsi_cli.sources.walk import Entry
 
 Scope = dict[int, list[str]]
 """By source, the names of the files and folders to look at. "" is the whole source."""
@@ -37,8 +38,9 @@ def survey(sources: dict[int, Source], known: dict[FileKey, FileRow], scope: Sco
     current_reader = cache(reader_version)
     files: dict[FileKey, File] = {}
     unlisted: Scope = {}
-    for number, names in scope.items():
-        for entry in list_files(sources[number].path, sources[number].settings, names):
+    tops = {number: set(names) for number, names in scope.items()}
+    for number, names in tops.items():
+        for entry in entries_of(sources[number], scope[number]):
             path, key = os.path.join(roots[number], entry.name).rstrip(os.sep), (number, entry.name)
             if not within(entry.name, names) or owners.setdefault(path, number) != number:
                 continue
@@ -59,7 +61,7 @@ def survey(sources: dict[int, Source], known: dict[FileKey, FileRow], scope: Sco
         number, name = key
         if within(name, unlisted.get(number, [])):
             files[key] = File(key, known[key])
-        elif within(name, scope.get(number, [])):
+        elif within(name, tops.get(number, ())):
             gone.append(known[key])
     return Survey([files[key] for key in sorted(files)], gone)
 

@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections.abc import Container, Iterator
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -24,6 +25,13 @@ class Source(NamedTuple):
     path: Path  # absolute
     settings: IndexSettings  # how its files are chosen and read
     prefix: str = ""  # goes before its ids, where they clashed with an earlier source's
+    # Where a list chose among a folder's files: their names, with NULs between. As one string,
+    # thousands of them cost a query next to nothing.
+    listed: str = ""
+
+    @property
+    def names(self) -> list[str]:
+        return self.listed.split("\0") if self.listed else []
 
     def name_of(self, path: Path) -> str | None:
         """The name here of a path inside this source. "" if this is the path, or lies in it."""
@@ -64,9 +72,18 @@ class FileRow(NamedTuple):
             return False
 
 
-def within(name: str, tops: list[str]) -> bool:
+def within(name: str, tops: Container[str]) -> bool:
     """Whether a file is one of these names, or lies in a folder among them. "" is all."""
-    return any(not top or name == top or name.startswith(top.rstrip("/") + "/") for top in tops)
+    if "" in tops or name in tops:
+        return True
+    return any(folder in tops or f"{folder}/" in tops for folder in folders_of(name))
+
+
+def folders_of(name: str) -> Iterator[str]:
+    """Those that a file of this name lies in, from its own up to the source itself, ""."""
+    while name:
+        name = name.rpartition("/")[0]
+        yield name
 
 
 def digest(stream: IO[bytes]) -> int:

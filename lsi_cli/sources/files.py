@@ -1,6 +1,7 @@
 """One input file: its bytes, unpacked if compressed, and its text, decoded."""
 
 import io
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -42,6 +43,15 @@ class SourceFile:
         if not file.path.is_file():
             with file._errors(), open(path, "rb") as stream:
                 file.content = file.read_within_limit(stream)
+        return file
+
+    @classmethod
+    def named_or_piped(cls, path: str) -> "SourceFile":
+        """As on a command line, where `-` is standard input."""
+        if path != "-":
+            return cls.named(path)
+        file = cls(Path("standard input"), tells_guess=True)
+        file.content = file.read_within_limit(sys.stdin.buffer) if sys.stdin else b""
         return file
 
     @cached_property

@@ -12,12 +12,14 @@ from lsi_cli.sources.catalog import Source
 from lsi_cli.sources.extract import read_records
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import format_of
+from lsi_cli.sources.listed import listed_source
+from lsi_cli.sources.path_list import PathList, is_path_list
 from lsi_cli.sources.records import Document, Position, Record, titled
 from lsi_cli.sources.walk import corpus_of_collection
 
 STANDARD_INPUT = "stdin"
 
-Inputs = StrPath | Document | Iterable[StrPath | Document]
+Inputs = StrPath | Document | Iterable[StrPath | Document | PathList]
 
 
 def sort_inputs(inputs: Inputs, settings: IndexSettings) -> tuple[list[Source], Iterator[Record]]:
@@ -29,6 +31,8 @@ def sort_inputs(inputs: Inputs, settings: IndexSettings) -> tuple[list[Source], 
         for item in [inputs] if isinstance(inputs, str | os.PathLike | Document) else inputs:
             if isinstance(item, Document):
                 yield _record(item, settings)
+            elif isinstance(item, PathList):
+                sources.extend([listed_source(item.paths, settings)] if item.paths else [])
             elif isinstance(item, str) and item == "-":
                 yield from _standard_input(settings)
             elif not isinstance(item, str | os.PathLike):
@@ -56,6 +60,8 @@ def _standard_input(settings: IndexSettings) -> list[Record]:
     file.content = file.read_within_limit(sys.stdin.buffer)
     if not file.content.strip():
         raise InputError("nothing to index: standard input is empty.")
+    if settings.format == "auto" and is_path_list(file.content):
+        notice("standard input looks like a list of paths. To index those, use --files-from -.")
     records = read_records(file, format_of(file, named=True))
     return [
         record.named_after(STANDARD_INPUT)

@@ -28,6 +28,8 @@ def suffix_of(name: str) -> str:
 
 
 def is_code(name: str) -> bool:
+    """By a file's name, id or path."""
+    name = name.rpartition("/")[2]
     return suffix_of(name) in _CODE_NAMES or unpacked_name(name).lower() in _CODE_NAMES
 
 

@@ -36,9 +36,7 @@ class Entry(NamedTuple):
 
 def list_files(source: Path, settings: IndexSettings, within: Sequence[str] = ("",)) -> list[Entry]:
     """The files at or under the names `within`. The rest of the source is not looked at."""
-    if not source.is_dir():
-        return [_entry(str(source), "")]
-    return sorted(_walk(source, settings, within), key=lambda entry: entry.name)
+    return sorted(walk(source, settings, within), key=lambda entry: entry.name)
 
 
 def corpus_of_collection(folder: Path) -> Path | None:
@@ -50,7 +48,11 @@ def corpus_of_collection(folder: Path) -> Path | None:
     return folder / others[0] if any(re.search(_QUERIES, name) for name in names) else None
 
 
-def _walk(root: Path, settings: IndexSettings, within: Sequence[str]) -> Iterator[Entry]:
+def walk(root: Path, settings: IndexSettings, within: Sequence[str] = ("",)) -> Iterator[Entry]:
+    """As `list_files`, but in no order, and no further than is asked for."""
+    if not root.is_dir():
+        yield entry_at(str(root), "")
+        return
     included, excluded = Globs(settings.include), Globs(settings.exclude)
     try:
         pending = [("", Ignores.above(root, settings.gitignore), _scope(within))]
@@ -84,7 +86,7 @@ def _walk(root: Path, settings: IndexSettings, within: Sequence[str]) -> Iterato
             if is_folder:
                 pending.append((name, ignores.inside(child), inner))
             elif inner is None and (not included or included.match(name)):
-                yield _entry(prefix + child, name)
+                yield entry_at(prefix + child, name)
 
 
 def _scope(names: Sequence[str]) -> Scope:
@@ -118,7 +120,7 @@ def _is_shown(folder: Path, dotted: str, is_folder: bool, hidden: bool) -> bool:
     )
 
 
-def _entry(path: str, name: str) -> Entry:
+def entry_at(path: str, name: str) -> Entry:
     try:
         status = os.stat(path)
     except OSError as error:

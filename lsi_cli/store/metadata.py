@@ -48,6 +48,7 @@ def encode_metadata(metadata: Metadata, folder: Path) -> dict[str, Any]:
                 "settings": {
                     k: v for k, v in vars(source.settings).items() if v != settings.get(k, v)
                 },
+                "listed": source.listed,
             }
             for number, source in metadata.sources.items()
         ],
@@ -62,7 +63,7 @@ def decode_metadata(header: dict[str, Any], folder: Path) -> Metadata:
         if source["settings"] != differences:  # thousands of sources may have the same
             own, differences = _settings(settings, source["settings"]), source["settings"]
         path = _follow(Path(source["path"]), old_home, home)
-        sources[source["number"]] = Source(path, own, source["prefix"])
+        sources[source["number"]] = Source(path, own, source["prefix"], source.get("listed", ""))
     stop_words, scanner = frozenset(header["stop_words"]), scanner_for(settings.format)
     return Metadata(
         settings=settings,

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 pty = pytest.importorskip("pty")
-ESCAPE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
+ESCAPE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|\x1b\]8;;(?:file://[\w./%~-]+)?\x1b\\")
 
 
 @pytest.fixture

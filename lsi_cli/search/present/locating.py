@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from lsi_cli.arrays import Ints, Strings, bounds_of, encode, find_sorted, positions_in
-from lsi_cli.search.present.snippets import REACH_BYTES, Matches, best_match
+from lsi_cli.search.present.snippets import REACH_BYTES, Matches, match_strengths
 from lsi_cli.search.scoring.latent import Vector
 from lsi_cli.store.reader import IndexReader
 
@@ -37,7 +37,7 @@ class Locator:
             places * len(text) // len(words),
             find_sorted(self._query.terms, terms[places]),
         )
-        best = places[best_match(offsets, which, self._query.weights)]
+        best = places[match_strengths(offsets, which, self._query.weights).argmax()]
         uses = np.flatnonzero(words == words[best])
         (spelling,) = map(encode, self._reader.lexicon.spellings(words[[best]]))
         alone = rb"%s(?![a-z0-9])(?<![a-z0-9].{%d})" % (re.escape(spelling), len(spelling))

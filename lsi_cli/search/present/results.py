@@ -1,24 +1,23 @@
 """What a search returns."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import overload
 
 import numpy as np
 
-from lsi_cli.arrays import Ints
+from lsi_cli.arrays import Floats, Ints, Mask
 from lsi_cli.progress import notice
-from lsi_cli.search.context import Search, weighted
+from lsi_cli.search.context import Search
+from lsi_cli.search.present.excerpts import Match, excerpts
 from lsi_cli.search.present.explain import explain
-from lsi_cli.search.present.locating import Locator, cut_near
-from lsi_cli.search.present.snippets import Excerpt, heading_span, snippet_of, title_of
+from lsi_cli.search.present.snippets import Excerpt
 from lsi_cli.search.scoring.latent import denoised
 from lsi_cli.search.scoring.models import MODELS
 from lsi_cli.search.scoring.ranking import score, top, worth_showing
 from lsi_cli.search.understand.lookup import near_spellings
 from lsi_cli.sources.catalog import FileKey, shown_path
-from lsi_cli.sources.document_table import DocumentTable
 from lsi_cli.sources.names import title_from_name
 from lsi_cli.sources.records import Layout
 from lsi_cli.text.analyzer import ANALYZER_VERSION
@@ -43,6 +42,8 @@ class Hit:
     record: bool  # it is one of many in its file
     stale: bool  # its file has changed or gone since it was indexed
     explanation: dict[str, dict[str, float]] | None = None  # words, parts and latent_words
+    copies: list[str] = field(default_factory=list)  # with `group_copies`: ids with the same text
+    matches: list[Match] = field(default_factory=list)  # with `matches`: in the order of the text
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ def find(search: Search, text: str) -> Results:
 def _hits(search: Search) -> list[Hit]:
     pieces = score(search)
     scores = search.total(pieces)
-    columns, scores = top(search, scores, worth_showing(search, scores), search.settings.n)
+    columns, copies = _page(search, scores)
     if not len(columns):
         return []
     reader = search.reader
@@ -106,9 +107,8 @@ def _hits(search: Search) -> list[Hit]:
     documents = reader.documents.owners(columns)
     table, homes = reader.documents.table(documents), reader.documents.homes(documents)
     hits = []
-    for position, (title, snippet, offset) in enumerate(_excerpts(search, table, columns)):
+    for position, (title, best, matches) in enumerate(excerpts(search, table, columns, homes)):
         column, file = int(columns[position]), homes.of(position)
-        line, page = _place(table, position, offset) if file else (None, None)
         is_record = bool(table.layouts[position] == Layout.RECORD)
         if file and not is_record and not table.titles[position, 1]:
             title = Excerpt(title_from_name(table.ids[position]), [])
@@ -117,57 +117,40 @@ def _hits(search: Search) -> list[Hit]:
                 rank=position + 1,
                 id=table.ids[position],
                 path=shown_path(reader.metadata.path_of(file)) if file else None,
-                line=line,
-                page=page,
+                line=best.line,
+                page=best.page,
                 title=title.text,
-                score=_rounded(scores[position]),
+                score=_rounded(scores[column]),
                 cosine=_rounded(cosines[position]),
-                snippet=snippet.text,
+                snippet=best.snippet,
                 title_marks=title.marks,
-                snippet_marks=snippet.marks,
+                snippet_marks=best.snippet_marks,
                 related=not typed.matches[column],
                 record=is_record,
                 stale=file is not None and is_stale(file),
                 explanation=explain(search, pieces, column) if search.settings.explain else None,
+                copies=copies.get(column, []),
+                matches=matches,
             )
         )
     return hits
 
 
-def _excerpts(
-    search: Search, table: DocumentTable, columns: Ints
-) -> Iterator[tuple[Excerpt, Excerpt, int]]:
-    """For each hit its title, its snippet, and the byte of its text at which the match lies."""
-    reader = search.reader
-    marked = weighted(reader, search.shown or search.query)
-    locator, titles = Locator(reader, marked), table.titles.tolist()
-    passages = list(map(reader.documents.passage, columns.tolist()))
-    headings, bodies = [], []
-    for position, passage in enumerate(passages):
-        text, (start, end) = table.texts.view(position).tobytes(), heading_span(titles[position])
-        headings.append(text[start : end if titles[position][1] else cut_near(text, end)])
-        bodies.append(text[passage])
-    regions = [slice(0, len(heading)) for heading in headings]
-    regions += map(locator.region, bodies, columns.tolist())
-    found = locator.matches(headings + bodies, regions)
-    for heading, body, title, passage in zip(
-        found, found[len(headings) :], titles, passages, strict=False
-    ):
-        snippet, offset = snippet_of(body, (0, 0) if passage.start else title, marked.weights)
-        yield title_of(heading, is_own=title[1] > 0), snippet, passage.start + offset
+def _page(search: Search, scores: Floats) -> tuple[Ints, dict[int, list[str]]]:
+    """The columns to show, and by column the ids of the copies that it stands for."""
+
+    def best(among: Mask, limit: int) -> Ints:
+        return top(search, scores, among, limit).columns
+
+    among = worth_showing(search, scores)
+    if not search.settings.group_copies:
+        return best(among, search.settings.n), {}
+    from lsi_cli.search.present.copies import one_of_each
+
+    copies = one_of_each(search, scores, among, best)
+    return np.array(list(copies), np.int64), copies
 
 
 def _rounded(value: float) -> float:
     """To the digits that float32 holds, and without the sign of a negative zero."""
     return float(f"{value:.7g}") + 0.0
-
-
-def _place(table: DocumentTable, row: int, offset: int) -> tuple[int | None, int | None]:
-    """The line or the page of a byte of a document's text."""
-    first, layout = int(table.lines[row]), table.layouts[row]
-    if layout in (Layout.RECORD, Layout.FLOW):
-        return first if layout == Layout.RECORD else None, None
-    before = table.texts.view(row)[:offset].tobytes()
-    if layout == Layout.PAGES:
-        return None, first + before.count(b"\f")
-    return first + before.count(b"\n"), None

@@ -11,6 +11,7 @@ from lsi_cli.search.present.marking import CLOSE, OPEN, mark_words
 LENGTH = 144  # characters: two lines of an 80-column terminal
 LEAD = 40  # of which this many may precede the first match, or more near the end
 TITLE_LENGTH = 120
+CODE_LINES = 3  # enough for a signature and what follows, and ten hits stay a short list
 WINDOW_BYTES = 110
 SECTION_BYTES = 2000
 REACH_BYTES = 4096  # a chunk of text without spaces can be long
@@ -38,7 +39,7 @@ class Matches(NamedTuple):
     def marked(self, start: int, end: int) -> str:
         near = slice(*np.searchsorted(self.offsets, [start, end]))
         chunks = sorted(set((self.offsets[near] - start).tolist()))
-        return _tidy(mark_words(self.text[start:end], chunks, set(self.words[near])))
+        return mark_words(self.text[start:end], chunks, set(self.words[near]))
 
 
 def heading_span(title: Span) -> Span:
@@ -47,41 +48,73 @@ def heading_span(title: Span) -> Span:
 
 
 def title_of(heading: Matches, is_own: bool) -> Excerpt:
-    marked = heading.marked(0, len(heading.text)).strip()
+    marked = _tidy(heading.marked(0, len(heading.text))).strip()
     return _excerpt(marked, TITLE_LENGTH if is_own else TITLE_LENGTH // 2)
 
 
-def snippet_of(matches: Matches, title: Span, weights: Floats) -> tuple[Excerpt, int]:
+def snippet_of(
+    matches: Matches, title: Span, weights: Floats, as_code: bool
+) -> tuple[Excerpt, int]:
     """The snippet, and its match's byte offset."""
     text, offsets, (title_start, title_end) = matches.text, matches.offsets, title
     in_body = offsets >= title_end
     if not in_body.any():
         in_body = offsets < title_start
+    if not in_body.any() and as_code:
+        start = title_start or len(text) - len(text.lstrip())
+        return code_at(matches, start, len(text))[0], start
     if not in_body.any():
         front_matter = _FRONT_MATTER.match(text[:REACH_BYTES])
         start = max(title_end, front_matter.end() if front_matter else 0)
-        opening = matches.marked(start, start + REACH_BYTES).lstrip(" =-#*")
-        return _excerpt(
-            opening or matches.marked(*heading_span(title)).strip(), LENGTH
-        ), title_start
+        opening = _tidy(matches.marked(start, start + REACH_BYTES)).lstrip(" =-#*")
+        heading = _tidy(matches.marked(*heading_span(title))).strip()
+        return _excerpt(opening or heading, LENGTH), title_start
 
-    anchor = int(offsets[in_body][best_match(offsets[in_body], matches.terms[in_body], weights)])
+    strengths = match_strengths(offsets[in_body], matches.terms[in_body], weights)
+    anchor = int(offsets[in_body][strengths.argmax()])
+    if as_code:
+        return code_at(matches, anchor, len(text))[0], anchor
     floor = title_end if anchor >= title_end else 0
+    return prose_at(matches, anchor, (floor, len(text)))[0], anchor
+
+
+def prose_at(matches: Matches, anchor: int, within: Span) -> tuple[Excerpt, int]:
+    """The running text around a byte, and how many of its characters come before that byte."""
+    floor, ceiling = within
     start = max(floor, anchor - 4 * LENGTH)
-    if (gap := text.rfind(b"\n\n", start, anchor)) >= 0:  # stay in the paragraph
+    if (gap := matches.text.rfind(b"\n\n", start, anchor)) >= 0:  # stay in the paragraph
         start = floor = gap
-    before, after = matches.marked(start, anchor), matches.marked(anchor, anchor + REACH_BYTES)
+    before = _tidy(matches.marked(start, anchor))
+    after = _tidy(matches.marked(anchor, min(ceiling, anchor + REACH_BYTES)))
     head, mark, rest = after.partition(OPEN)
     if mark:
         before, after = before + head, mark + rest
     lead = _lead(before, start == floor, max(LEAD, LENGTH - len(after) - 1))
-    return _excerpt(lead + after, LENGTH), anchor
+    bare = lead.replace(OPEN, "").replace(CLOSE, "")
+    return _excerpt(lead + after, LENGTH), max(0, len(bare) - len(head) * bool(mark))
 
 
-def best_match(offsets: Ints, terms: Ints, weights: Floats) -> int:
-    """The match whose window holds the greatest weight of distinct terms.
+def code_at(matches: Matches, anchor: int, ceiling: int) -> tuple[Excerpt, Span]:
+    """The lines from a byte's own on, as they are written, and the bytes that they show."""
+    text, start = matches.text, matches.text.rfind(b"\n", 0, anchor) + 1
+    opening = ""
+    if anchor - start > LENGTH - LEAD:  # a line so long that its match would be cut off
+        opening, start = "…", anchor - LEAD
+    end = min(ceiling, start + REACH_BYTES)
+    lines = (opening + matches.marked(start, end)).split("\n")[:CODE_LINES]
+    shown, marks = "", []
+    for line in (_excerpt(line, LENGTH) for line in lines):
+        marks += [(len(shown) + a, len(shown) + b) for a, b in line.marks]
+        shown += line.text + "\n"
+    *whole, last = text[start:end].split(b"\n")[:CODE_LINES]
+    size = sum(len(line) + 1 for line in whole) + min(len(last), LENGTH)
+    return Excerpt(shown.rstrip(), marks), (start, start + size)
 
-    Among equals it is the first that several matches follow: a section, not the table of contents.
+
+def match_strengths(offsets: Ints, terms: Ints, weights: Floats) -> Floats:
+    """For each match, the weight of the distinct terms in its window.
+
+    One that several matches follow gets a little more: a section, not the table of contents.
     """
     totals = np.zeros(len(offsets))
     for term in set(terms.tolist()):
@@ -90,7 +123,7 @@ def best_match(offsets: Ints, terms: Ints, weights: Floats) -> int:
         inside = np.searchsorted(own, offsets + WINDOW_BYTES) > first
         following = np.searchsorted(own, offsets + SECTION_BYTES) - first
         totals += weights[term] * (inside + 0.2 * np.log1p(following.clip(max=4)))
-    return int(totals.argmax())
+    return totals
 
 
 def _tidy(text: str) -> str:

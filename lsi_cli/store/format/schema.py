@@ -146,7 +146,8 @@ HEADER_KEYS = (
     "home",
     "sources",
 )
-SOURCE_KEYS = ("number", "path", "prefix", "settings")  # its settings where they differ
+# A source has its settings where they differ. Older ones lack "listed", which is then empty.
+SOURCE_KEYS = ("number", "path", "prefix", "settings", "listed")
 SETTINGS_KEYS = (
     "rank",
     "max_error",

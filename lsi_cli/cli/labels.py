@@ -1,0 +1,27 @@
+"""What is said of a hit in the same words on a terminal and in a pipe."""
+
+from lsi_cli.cli.terminal import printable
+from lsi_cli.search.present.excerpts import Match
+from lsi_cli.search.present.results import Hit
+
+
+def place_of(path: str | None, place: Hit | Match) -> str:
+    return printable(path or "-") + within_file(place)
+
+
+def within_file(place: Hit | Match) -> str:
+    return f":{place.line}" if place.line else f" p.{place.page}" if place.page else ""
+
+
+def notes_of(hit: Hit) -> list[str]:
+    return ["related"] * hit.related + ["stale"] * hit.stale
+
+
+def reasons_of(hit: Hit) -> list[str]:
+    if hit.explanation is None:
+        return []
+    words, parts, latent = (hit.explanation[key] for key in ("words", "parts", "latent_words"))
+    pieces = [f'"{printable(word)}" {value:.3f}' for word, value in words.items()]
+    pieces += [f"{name} {value:.3f}" for name, value in parts.items()]
+    through = ", ".join(f"{printable(word)} {value:.3f}" for word, value in latent.items())
+    return [f"= {' + '.join(pieces) or 0}", *([f"latent through {through}"] if latent else [])]
