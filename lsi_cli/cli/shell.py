@@ -111,8 +111,9 @@ class Session:
             relevant = [id for id, good in marks.items() if good]
             irrelevant = [id for id, good in marks.items() if not good]
             learns = "relevant" in MODELS[settings["model"]].options
-            feedback = {"relevant": relevant or None, "irrelevant": (learns and irrelevant) or None}
-            self._list(partial(self.index.search, query, **(settings | feedback)), marks)
+            given = settings.copy()
+            given.update(relevant=relevant or None, irrelevant=(learns and irrelevant) or None)
+            self._list(partial(self.index.search, query, **given), marks)
             if marks:
                 show_notice(f"with {len(relevant)} marked good and {len(irrelevant)} bad.")
         self.query, self.marks, self.settings = query, marks, settings

@@ -23,7 +23,7 @@ class PathList:
 
 
 def read_path_list(file: SourceFile, must_exist: bool) -> PathList:
-    """With `must_exist`, a list that names nothing that is there is an error."""
+    """With `must_exist`, paths that are not there are left out, and some must remain."""
     names = list(dict.fromkeys(map(_as_meant, _lines(file.data()))))
     missing = [name for name in names if not os.path.lexists(name)]
     if must_exist and not names:
@@ -37,14 +37,12 @@ def read_path_list(file: SourceFile, must_exist: bool) -> PathList:
         more = f" and {len(missing) - 3:,} more" if len(missing) > 3 else ""
         notice(f"listed, but not there: {', '.join(missing[:3])}{more}.")
     real = cache(os.path.realpath)  # of folders only: a link keeps its name
-    return PathList(
-        [
-            Path(real(name))
-            if is_folder(name)
-            else Path(real(os.path.dirname(name)), os.path.basename(name))
-            for name in names
-        ]
-    )
+
+    def absolute(name: str) -> Path:
+        folder, own = (name, "") if is_folder(name) else os.path.split(name)
+        return Path(real(folder), own)
+
+    return PathList(list(map(absolute, filter(os.path.lexists, names) if must_exist else names)))
 
 
 def is_path_list(data: bytes) -> bool:

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from lsi_cli.arrays import Ints
+from lsi_cli.arrays import Floats, Ints
 from lsi_cli.search.context import Search, weighted
 from lsi_cli.search.present.locating import Locator, cut_near
 from lsi_cli.search.present.snippets import (
     REACH_BYTES,
     Excerpt,
+    Matches,
+    Span,
+    code_at,
     heading_span,
     snippet_of,
     title_of,
@@ -29,51 +33,72 @@ class Match:
     snippet_marks: list[tuple[int, int]]  # the matching words, as character ranges
 
 
+class _Text(NamedTuple):
+    """A hit's text, and what is known of it before it is scanned."""
+
+    whole: bytes
+    title: Span
+    part: slice  # that the snippet comes from
+    is_code: bool
+    definition: int | None = None  # the byte at which it defines the name that was searched for
+
+
 def excerpts(
-    search: Search, table: DocumentTable, columns: Ints, homes: Homes
+    search: Search, typed: str, table: DocumentTable, columns: Ints, homes: Homes
 ) -> Iterator[tuple[Excerpt, Match, list[Match]]]:
     """For each hit its title, its best place, and as many places as the settings ask for."""
     reader, limit = search.reader, search.settings.matches
     marked = weighted(reader, search.shown or search.query)
-    locator, titles = Locator(reader, marked), table.titles.tolist()
-    texts = [table.texts.view(row).tobytes() for row in range(len(table))]
-    as_code = list(map(is_code, table.ids.tolist()))
-    passages = list(map(reader.documents.passage, columns.tolist()))
-    passages = [
-        _from_line_start(text, passage) if is_lined else passage
-        for text, passage, is_lined in zip(texts, passages, as_code, strict=True)
-    ]
-    headings = list(map(_heading, texts, titles))
-    bodies = [text[passage] for text, passage in zip(texts, passages, strict=True)]
+    locator = Locator(reader, marked)
+    passages = map(reader.documents.passage, columns.tolist())
+    texts = [_text(table, row, passage, typed) for row, passage in enumerate(passages)]
+    headings = [_heading(text.whole, text.title) for text in texts]
+    bodies = [text.whole[text.part] for text in texts]
     regions = [slice(0, len(heading)) for heading in headings]
     regions += map(locator.region, bodies, columns.tolist())
     found = locator.matches(headings + bodies, regions)
-    for row, (text, title, passage) in enumerate(zip(texts, titles, passages, strict=True)):
-        body, own_title = found[len(texts) + row], (0, 0) if passage.start else title
-        snippet, offset = snippet_of(body, own_title, marked.weights, as_code[row])
-        places = [(snippet, passage.start + offset)]
+    for row, text in enumerate(texts):
+        snippet, anchor = _best_place(text, found[len(texts) + row], marked.weights)
+        places = [(snippet, anchor)]
         if limit:
             from lsi_cli.search.present.places import best_places
 
-            (whole,) = locator.matches([text], [slice(0, len(text))])
-            places += best_places(whole, places[0][1], title, marked.weights, limit, as_code[row])
+            (whole,) = locator.matches([text.whole], [slice(0, len(text.whole))])
+            places += best_places(whole, anchor, text.title, marked.weights, limit, text.is_code)
         layout = table.layouts[row] if homes.of(row) else Layout.FLOW
         best, *matches = (
-            Match(*_line_and_page(text, offset, layout, int(table.lines[row])), *snippet)
+            Match(*_line_and_page(text.whole, offset, layout, int(table.lines[row])), *snippet)
             for snippet, offset in places
         )
-        yield title_of(found[row], is_own=title[1] > 0), best, matches
+        yield title_of(found[row], is_own=text.title[1] > 0), best, matches
 
 
-def _heading(text: bytes, title: tuple[int, int]) -> bytes:
+def _text(table: DocumentTable, row: int, passage: slice, typed: str) -> _Text:
+    whole, title = table.texts.view(row).tobytes(), tuple(table.titles[row].tolist())
+    if not is_code(table.ids[row]):
+        return _Text(whole, title, passage, is_code=False)
+    from lsi_cli.search.present.definitions import definition_in
+
+    if (definition := definition_in(whole, typed)) is not None:
+        passage = slice(definition, definition + REACH_BYTES)
+    # From the start of its line, so that the indentation is kept.
+    start = whole.rfind(b"\n", 0, passage.start) + 1
+    part = slice(start, passage.stop) if passage.start - start < REACH_BYTES else passage
+    return _Text(whole, title, part, is_code=True, definition=definition)
+
+
+def _best_place(text: _Text, body: Matches, weights: Floats) -> tuple[Excerpt, int]:
+    """The snippet, and its byte in the whole text. `body` is the text's part."""
+    start = text.part.start
+    if text.definition is not None:
+        return code_at(body, text.definition - start, len(body.text))[0], text.definition
+    snippet, offset = snippet_of(body, (0, 0) if start else text.title, weights, text.is_code)
+    return snippet, start + offset
+
+
+def _heading(text: bytes, title: Span) -> bytes:
     start, end = heading_span(title)
     return text[start : end if title[1] else cut_near(text, end)]
-
-
-def _from_line_start(text: bytes, passage: slice) -> slice:
-    """A passage starts at a word, which would cost its first line the indentation."""
-    start = text.rfind(b"\n", 0, passage.start) + 1
-    return slice(start, passage.stop) if passage.start - start < REACH_BYTES else passage
 
 
 def _line_and_page(

@@ -82,13 +82,13 @@ def find(search: Search, text: str) -> Results:
         terms=lexicon.labels(terms[lexicon.alphabetical(terms)]),
         unknown_terms=query.unknown,
         stop_words=query.stopped,
-        hits=_hits(search),
+        hits=_hits(search, text),
         suggestions=near_spellings(query.unknown[:SUGGESTED], reader) if query.unknown else {},
         added_words={word: round(w, 6) for word, (_, w) in zip(added, search.added, strict=True)},
     )
 
 
-def _hits(search: Search) -> list[Hit]:
+def _hits(search: Search, text: str) -> list[Hit]:
     pieces = score(search)
     scores = search.total(pieces)
     columns, copies = _page(search, scores)
@@ -107,7 +107,8 @@ def _hits(search: Search) -> list[Hit]:
     documents = reader.documents.owners(columns)
     table, homes = reader.documents.table(documents), reader.documents.homes(documents)
     hits = []
-    for position, (title, best, matches) in enumerate(excerpts(search, table, columns, homes)):
+    shown = excerpts(search, text, table, columns, homes)
+    for position, (title, best, matches) in enumerate(shown):
         column, file = int(columns[position]), homes.of(position)
         is_record = bool(table.layouts[position] == Layout.RECORD)
         if file and not is_record and not table.titles[position, 1]:
