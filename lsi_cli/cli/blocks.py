@@ -13,6 +13,7 @@ from lsi_cli.search.present.results import Hit
 from lsi_cli.sources.names import is_code
 
 NAMED_COPIES = 12  # about three lines; more would push the next hit out of sight
+DAY = len("2024-03-31")  # of a date, which may go on with the time
 TAB = 4  # columns in code: half the usual, as a snippet has little room
 
 Letters = list[tuple[str, bool]]  # each printable character, and whether it is marked
@@ -36,6 +37,9 @@ def _block(hit: Hit, margin: int) -> Iterator[str]:
     yield f"{hit.rank:>{margin}}. {_painted(title, bold=True)}{gap}{styled(figures, dim=True)}"
 
     lines = list(_whereabouts(hit, full_width() - len(indent)))
+    if senders := hit.fields.get("from"):
+        sent = f", {hit.date[:DAY]}" if hit.date else ""
+        lines += _remark(f"from {', '.join(senders)}{sent}", width, dim=True)
     if hit.matches or hit.snippet != hit.title or is_cut:
         lines += _snippets(hit, width)
     if hit.copies:
