@@ -53,11 +53,12 @@ def _listed(source: Source, tops: set[str]) -> Iterator[Entry]:
         if not (within(name, tops) or name in above) or any(map(is_internal, folders_of(name))):
             continue
         path = os.path.join(root, name)
+        entries: Iterable[Entry]
         if not is_folder(path):
             entries = [entry_at(path, name)] if os.path.lexists(path) else []
         elif not is_internal(name):
             inside = walk(Path(path), source.settings)
-            entries = [entry._replace(name=f"{name}/{entry.name}") for entry in inside]
+            entries = (entry._replace(name=f"{name}/{entry.name}") for entry in inside)
         else:
             continue
         for entry in entries:

@@ -62,7 +62,7 @@ def test_copies_are_grouped_unasked_only_on_a_terminal(lsi, shown, write):
 
 
 def test_code_and_places_in_each_kind_of_output(lsi, shown, write):
-    code = "if a:\n\tglaze(\x1b)\n\t\tstop\n" + "pad\n" * 6 + "glaze = 1\n"
+    code = "if a:\n\tglaze(\x1b)\n\t\tstop\n" + "pad\n" * 6 + "glaze + 1\n"
     Index.build(write({"m.py": code}))
     block = shown("query", "glaze", "--matches", 2)
     lines = ESCAPE.sub("", block).splitlines()
@@ -70,18 +70,25 @@ def test_code_and_places_in_each_kind_of_output(lsi, shown, write):
         "    2      glaze(\\x1b)",
         "    3          stop",
         "    4  pad",
-        "   10  glaze = 1",
+        "   10  glaze + 1",
     ]
     assert len(re.findall(r"\x1b\[1m(?:\x1b\[\d+m)*glaze\x1b\[0m", block)) == 2
     (line,) = lsi("query", "glaze", "--matches", 2).out.splitlines()
     assert line.split("\t")[7::2] == [
         "**glaze**(\\x1b) stop pad",
-        "match docs/m.py:10: **glaze** = 1",
+        "match docs/m.py:10: **glaze** + 1",
     ]
     (hit,) = lsi("query", "glaze", "--matches", 2, "--json").json["hits"]
-    last = {"line": 10, "page": None, "snippet": "glaze = 1", "snippet_marks": [[0, 5]]}
+    last = {"line": 10, "page": None, "snippet": "glaze + 1", "snippet_marks": [[0, 5]]}
     assert hit["matches"][1] == last
     lsi("query", "glaze", "--matches", 2, "-l").failed("--matches")
+
+
+def test_mail_shows_its_sender_and_date(shown, write):
+    headers = "From: =?utf-8?q?Pottery=1B?= <shop@example.org>\nDate: Fri, 3 May 2024 10:00 +0000\n"
+    Index.build(write({"a.eml": f"{headers}Subject: Order\n\nThe kiln is sent.", "b.txt": "kiln"}))
+    (line,) = re.findall(r"^ +from .*", ESCAPE.sub("", shown("query", "kiln")), re.M)
+    assert re.fullmatch(r" +from Pottery[^\x1b]*<shop@example.org>, 2024-05-03", line)
 
 
 def test_a_path_is_a_link_whatever_its_name(lsi, shown, write, monkeypatch):

@@ -110,12 +110,13 @@ def test_a_long_line_of_code_is_cut_around_its_match(write):
     [
         ("a.py", "    async def trim_wick(self):"),
         ("a.go", "func (l *Lamp) trim_wick() {"),
+        ("a.c", "static int trim_wick(void) {"),
         ("a.rs", "pub fn trim_wick<T>() {"),
     ],
 )
 def test_a_name_is_shown_where_it_is_defined(write, name, definition):
-    uses = "x = trim_wick()\n" * 5 + "the function trim_wick is slow\n"
+    uses = "x = trim_wick()\n" * 5 + "# the function trim_wick is slow\n"
     index = Index.build(write({name: uses + "pad = 0\n" * 4000 + definition + "\n"}))
     hit = index.search("trim_wick", matches=2)[0]
     assert (hit.line, hit.snippet) == (4007, definition)
-    assert hit.matches[-1].line == 4007
+    assert hit.matches[-1].line == index.search("trimWick")[0].line == 4007

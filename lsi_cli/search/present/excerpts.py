@@ -77,9 +77,9 @@ def _text(table: DocumentTable, row: int, passage: slice, typed: str) -> _Text:
     whole, title = table.texts.view(row).tobytes(), tuple(table.titles[row].tolist())
     if not is_code(table.ids[row]):
         return _Text(whole, title, passage, is_code=False)
-    from lsi_cli.search.present.definitions import definition_in
+    from lsi_cli.search.present.defining import definition_in
 
-    if (definition := definition_in(whole, typed)) is not None:
+    if (definition := definition_in(table.ids[row], whole, typed)) is not None:
         passage = slice(definition, definition + REACH_BYTES)
     # From the start of its line, so that the indentation is kept.
     start = whole.rfind(b"\n", 0, passage.start) + 1
