@@ -97,7 +97,7 @@ class Index:
 
         return describe(self._reader, rescan)
 
-    def has_changed(self, seconds: float = 0.25) -> bool | None:
+    def has_changed(self, seconds: float = 0.4) -> bool | None:
         """Whether any source has, since it was indexed. None if `seconds` are too few to tell."""
         from lsi_cli.indexing.freshness import has_changed
 

@@ -45,22 +45,25 @@ def _listed(source: Source, tops: set[str]) -> Iterator[Entry]:
     @cache
     def is_internal(folder: str) -> bool:
         path = source.path / folder
-        return path.name == ".git" or any(os.path.exists(path / name) for name in INDEX_MARKERS)
+        if path.name == ".git" or any(os.path.exists(path / name) for name in INDEX_MARKERS):
+            return True
+        return bool(folder) and is_internal(folder.rpartition("/")[0])
 
     included, excluded = Globs(source.settings.include), Globs(source.settings.exclude)
     above, root = {folder for top in tops for folder in folders_of(top)}, str(source.path)
     for name in source.names:
-        if not (within(name, tops) or name in above) or any(map(is_internal, folders_of(name))):
+        if not (within(name, tops) or name in above) or is_internal(name.rpartition("/")[0]):
             continue
-        path = os.path.join(root, name)
-        entries: Iterable[Entry]
-        if not is_folder(path):
-            entries = [entry_at(path, name)] if os.path.lexists(path) else []
-        elif not is_internal(name):
-            inside = walk(Path(path), source.settings)
-            entries = (entry._replace(name=f"{name}/{entry.name}") for entry in inside)
-        else:
-            continue
-        for entry in entries:
+        for entry in _at(os.path.join(root, name), name, source.settings):
             if not excluded.match(entry.name) and (not included or included.match(entry.name)):
                 yield entry
+
+
+def _at(path: str, name: str, settings: IndexSettings) -> Iterator[Entry]:
+    """The file, or the files in the folder, or nothing if it is gone."""
+    entry = entry_at(path, name)
+    if entry.problem and is_folder(path):
+        inside = () if os.path.basename(path) == ".git" else walk(Path(path), settings)
+        yield from (each._replace(name=f"{name}/{each.name}") for each in inside)
+    elif not entry.problem or os.path.lexists(path):
+        yield entry
