@@ -1,8 +1,8 @@
-"""nDCG@10 of every model beside bm25s, and what each part of `hybrid` adds."""
+"""nDCG@10 of every model beside bm25s."""
 
+import re
 import tempfile
 from pathlib import Path
-from unittest import mock
 
 import bm25s
 import numpy as np
@@ -11,7 +11,6 @@ from judged import FILES, Collection, collections, print_table
 
 from lsi_cli import Index
 from lsi_cli.evaluation.trec_runs import run_lines
-from lsi_cli.search.scoring import hybrid
 from lsi_cli.search.scoring.models import MODELS
 
 SAMPLE = 300
@@ -19,16 +18,20 @@ SAMPLE = 300
 
 def peer(collection: Collection, index: Index, folder: Path) -> float:
     """bm25s with its default parameters, its own stop list and Snowball stems."""
-    language = index.info().language
-    documents, topics = collection.documents(), collection.topics(index)
-    options = {"stopwords": language, "stemmer": Stemmer.Stemmer(language), "show_progress": False}
-    model = bm25s.BM25()
-    model.index(
-        bm25s.tokenize([f"{d.title} {d.text}" for d in documents], **options), show_progress=False
-    )
-    found = model.retrieve(
-        bm25s.tokenize([t.text for t in topics], **options), k=20, show_progress=False
-    )
+    language, documents = index.info().language, collection.documents()
+    topics, model = collection.topics(index), bm25s.BM25()
+
+    def tokens(texts: list[str]) -> object:
+        if language == "japanese":  # pairs of characters
+            runs = (re.findall(r"\w+", text.lower()) for text in texts)
+            return [
+                [run[n : n + 2] for run in own for n in range(max(len(run) - 1, 1))] for own in runs
+            ]
+        stemmer = Stemmer.Stemmer(language)
+        return bm25s.tokenize(texts, stopwords=language, stemmer=stemmer, show_progress=False)
+
+    model.index(tokens([f"{d.title} {d.text}" for d in documents]), show_progress=False)
+    found = model.retrieve(tokens([topic.text for topic in topics]), k=20, show_progress=False)
     with open(folder / "bm25s.run", "w") as file:
         for topic, rows, scores in zip(topics, *found, strict=True):
             hits = zip((documents[row].id for row in rows), scores, strict=True)
@@ -68,9 +71,6 @@ def measure(collection: Collection) -> tuple[dict[str, float], dict[str, str]]:
         found = {"bm25s": peer(collection, index, Path(folder))}
         for model in MODELS:
             found[f"`{model}`"] = collection.measure(index, "nDCG@10", model=model)
-        for part in hybrid.WEIGHTS:
-            with mock.patch.dict(hybrid.WEIGHTS, {part: 0}):
-                found[f"`hybrid` without {part}"] = collection.measure(index, "nDCG@10")
         return found, known_items(collection, index)
 
 

@@ -20,6 +20,7 @@ MOST_CORRECTED = 10  # words of one query
 
 class Clues(NamedTuple):
     corrections: dict[str, str]  # by typed word, what is searched for in its place
+    words: list[Word]  # the distinct ones that are searched for, stop words aside
     variants: list[Variant]
     names: NameMatches
     precedences: list[Precedence]  # the weakest first
@@ -73,7 +74,8 @@ def _clues(interpreter: Interpreter, corrections: dict[str, str]) -> tuple[Clues
         variants = finder.of_stop_words(words)
     names = name_matches(interpreter.reader, words)
     first = precedences(interpreter.reader, text, words) if is_whole else []
-    return Clues(corrections, variants, names, first), words
+    telling = {word.text: word for word in words if not word.is_stop_word}
+    return Clues(corrections, list(telling.values()), variants, names, first), words
 
 
 _EXACT = ("phrase", "required", "not", "prefix", "suffix", "name", "title")

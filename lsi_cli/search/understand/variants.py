@@ -27,6 +27,7 @@ class Variant(NamedTuple):
     columns: Ints
     counts: Floats
     frequency: int  # of the word in any spelling
+    is_all_there_is: bool  # no term of the query stands for it
     weight: float
     shown: list[str]  # the spellings to mark
 
@@ -130,4 +131,6 @@ class VariantFinder:
         columns = distinct(uses[find_sorted(as_typed, uses) < 0])
         counts = np.searchsorted(uses, columns, "right") - np.searchsorted(uses, columns)
         frequency = len(columns) + len(as_typed)
-        return Variant(words, columns, counts.astype(np.float32), frequency, weight, shown)
+        return Variant(
+            words, columns, counts.astype(np.float32), frequency, not own_terms, weight, shown
+        )

@@ -70,13 +70,15 @@ class Lexicon:
     def all_words(self) -> Spellings:
         return self._spellings(np.arange(segment.word_count) for segment in self._segments)
 
+    def spelling_table(self, words: Ints) -> Strings:
+        """Of words by number, as tokens give them. They must be ascending."""
+        pieces = self._stack.words.split(words)
+        return Strings.join(
+            [self._segments[n].vocabulary.spellings.take(rows) for n, _, rows in pieces]
+        )
+
     def spellings(self, words: Ints) -> list[str]:
-        """Of words by number, as tokens give them."""
-        texts: list[str] = self._stack.words.gather(
-            words,
-            lambda n, rows: _objects(self._segments[n].vocabulary.spellings.take(rows).tolist()),
-        ).tolist()
-        return texts
+        return self.spelling_table(words).tolist()
 
     def are_compounds(self, words: Ints) -> Mask:
         return self._stack.words.gather(

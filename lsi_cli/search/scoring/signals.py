@@ -1,0 +1,144 @@
+"""The default model's signals. Each is from 0 to about 1, but for the lifts of precedence."""
+
+import numpy as np
+
+from lsi_cli.arrays import Floats, Ints, Strings, distinct, find_sorted, owners_of, ratio
+from lsi_cli.search.context import Search
+from lsi_cli.search.scoring.latent import unit
+from lsi_cli.search.scoring.probabilistic import K1, B, lucene_idf, saturation
+from lsi_cli.search.scoring.rescored import Candidates
+
+NEIGHBOURS = 10
+SELF_LIKENESS = 0.01  # a candidate that is like none of the others goes by its own score
+WINDOW = 16  # words, stop words aside: a sentence or two
+OPENING = 15  # words; a term that first comes after so many counts half
+STUB = 1 / 3  # of the mean length: less than that is hardly a document
+MOST_TYPED_WORDS = 32  # of a long query, only the rarest are looked at letter by letter
+MARGIN = 0.1  # by which the last of those that take precedence leads the best of the rest
+
+
+def latent(search: Search) -> Floats:
+    """The full cosine. It shrinks when the query lies outside the space, so rare words can win."""
+    return search.cosines * search.projection.share.astype(np.float32)
+
+
+def name(search: Search) -> Floats:
+    """Little, unless the path has most of the query; then more, the less else its name has."""
+    assert search.clues
+    scores, (_, columns, of_query, of_name) = np.zeros(search.width, np.float32), search.clues.names
+    scores[columns] = of_query**2 * (1 + of_name) / 2
+    return scores
+
+
+def topic(candidates: Candidates) -> Floats:
+    """The full cosine in the first quarter of the dimensions, which hold the broad subjects."""
+    return candidates.topic
+
+
+def neighbours(candidates: Candidates) -> Floats:
+    """Relevant documents resemble each other: how well each one's nearest fellows match."""
+    search, columns = candidates.search, candidates.columns
+    vectors = unit(search.reader.space.column_vectors(columns, search.projection.vectors.shape[-1]))
+    likeness = (vectors @ vectors.T).clip(0) ** 3
+    np.fill_diagonal(likeness, 0)
+    likeness *= likeness >= np.sort(likeness)[:, -min(NEIGHBOURS, len(columns)), None]
+    np.fill_diagonal(likeness, SELF_LIKENESS)
+    scores = candidates.words.per_column[columns] + candidates.latent.clip(0) + candidates.topic
+    means: Floats = likeness @ scores / likeness.sum(axis=1)
+    return means
+
+
+def parts_of_words(candidates: Candidates) -> Floats:
+    """BM25 over runs of four bytes, which match forms and compounds that the stemmer misses."""
+    typed, rarities = _typed_words(candidates)
+    runs, sources = _runs_of_four(Strings.of(typed))
+    wanted = distinct(runs)
+    weights = np.bincount(np.searchsorted(wanted, runs), rarities[sources], len(wanted)).astype(
+        float
+    )
+    runs, words = _runs_of_four(candidates.spellings)
+    places = find_sorted(wanted, runs)
+    words, places = words[places >= 0], places[places >= 0]
+    holding = np.zeros((len(used := distinct(words)), len(wanted)), np.float32)
+    np.add.at(holding, (np.searchsorted(used, words), places), 1)
+    return _bm25(candidates, candidates.counts_of(used) @ holding, weights)
+
+
+def same_form(candidates: Candidates) -> Floats:
+    """BM25 over the words just as they were typed, without stemming."""
+    typed, rarities = _typed_words(candidates)
+    lexicon, counts = candidates.search.reader.lexicon, np.zeros((len(candidates), len(typed)))
+    for place, word in enumerate(typed):
+        words = find_sorted(candidates.bag.numbers, lexicon.spelt_alike(word).numbers)
+        counts[:, place] = candidates.counts_of(words[words >= 0]).sum(axis=1)
+    return _bm25(candidates, counts, rarities)
+
+
+def best_window(candidates: Candidates) -> Floats:
+    """The greatest weight of distinct terms within a few words, anywhere in the text."""
+    owners, places, terms = candidates.uses
+    places = owners.astype(np.int64) << 32 | places
+    # A use counts for the windows that end from it up to its term's next use, or WINDOW on.
+    order, ends = np.argsort(terms, kind="stable"), places + WINDOW
+    again = np.diff(terms[order]) == 0
+    ends[order[:-1][again]] = np.minimum(ends[order[:-1][again]], places[order[1:][again]])
+    weights = candidates.term_weights[terms]
+    over = np.bincount(np.searchsorted(places, ends), weights, len(places) + 1)[:-1]
+    best = np.zeros(len(candidates))
+    np.maximum.at(best, owners, np.cumsum(weights - over))
+    return _relative(best)
+
+
+def opening(candidates: Candidates) -> Floats:
+    """How soon the terms first come. A text says what it is about at its start."""
+    owners, places, terms = candidates.uses
+    nearness = np.zeros((len(candidates), len(candidates.term_weights)))
+    np.maximum.at(nearness, (owners, terms), 1 / (1 + places / OPENING))
+    return _relative(nearness @ candidates.term_weights)
+
+
+def substance(candidates: Candidates) -> Floats:
+    """Less for a stub, whose few words every other signal makes too much of."""
+    return (candidates.lengths / STUB).clip(max=1)
+
+
+def lifts(search: Search, scores: Floats) -> dict[str, Floats]:
+    """What each precedence must add to `scores`, so that its winners come before their rivals."""
+    signals: dict[str, Floats] = {}
+    for name, winners, rivals in search.clues.precedences if search.clues else ():
+        wins, loses = np.zeros(search.width, bool), np.full(search.width, rivals is None)
+        wins[winners], loses[winners[:0] if rivals is None else rivals] = True, True
+        wins, loses = search.among(wins), search.among(loses & ~wins)
+        if wins.any():
+            gap = scores[loses].max(initial=0) + MARGIN - scores[wins].min()
+            lift = wins * np.float32(max(gap, 0))
+            signals[name], scores = signals.get(name, 0) + lift, scores + lift
+    return signals
+
+
+def _typed_words(candidates: Candidates) -> tuple[list[str], Floats]:
+    """The rarest words of the query, and the idf of each."""
+    search = candidates.search
+    words = search.clues.words if search.clues else []
+    frequency = dict(zip(search.query.terms.tolist(), search.postings.frequencies(), strict=True))
+    most = np.array(
+        [max((frequency.get(t, 0) for t in word.terms), default=0) for word in words], int
+    )
+    rarest = np.argsort(most, kind="stable")[:MOST_TYPED_WORDS]
+    return [words[place].text for place in rarest], lucene_idf(most[rarest], search.width)
+
+
+def _runs_of_four(words: Strings) -> tuple[Ints, Ints]:
+    """Each as a number, and its word. A NUL stands before and after each word."""
+    padded = b"\0" + words.data.tobytes() + b"\0\0\0"
+    runs, owners = np.ndarray(len(words.data), "<u4", padded, strides=(1,)), owners_of(words.bounds)
+    inside = np.arange(len(owners)) + 3 <= words.bounds[owners + 1]
+    return runs[inside], owners[inside]
+
+
+def _bm25(candidates: Candidates, counts: Floats, weights: Floats) -> Floats:
+    return _relative(saturation(counts, candidates.lengths[:, None], K1, B) @ weights)
+
+
+def _relative(scores: Floats) -> Floats:
+    return ratio(scores, float(scores.max()))
