@@ -12,6 +12,7 @@ from lsi_cli.index import Index
 from lsi_cli.search.present.results import Hit, Results
 
 NO_HITS = 1
+_FILTER_ONLY = re.compile(r"^\s*$|\b(name|title):")
 
 
 def open_for_reading(path: str | None, is_plain: bool) -> Index:
@@ -77,9 +78,7 @@ def _notes_on(results: Results, threshold: float | str | None) -> Iterator[str]:
         return
     if isinstance(threshold, float):
         yield f"no hits with a score of {threshold:g} or more."
-    elif (
-        results.terms or results.unknown_terms or not results.query.strip() or ":" in results.query
-    ):
+    elif results.terms or results.unknown_terms or _FILTER_ONLY.search(results.query):
         yield "no hits."
     elif results.stop_words:
         yield f"no hits: the query has only stop words ({', '.join(results.stop_words)})."

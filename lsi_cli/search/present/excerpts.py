@@ -48,8 +48,8 @@ def excerpts(
 ) -> Iterator[tuple[Excerpt, Match, list[Match]]]:
     """For each hit its title, its best place, and as many places as the settings ask for."""
     reader, limit = search.reader, search.settings.matches
-    marked = weighted(reader, search.shown or search.query)
-    locator = Locator(reader, marked)
+    variants = search.clues.variants if search.clues else []
+    locator = Locator(reader, weighted(reader, search.shown or search.query), variants)
     passages = map(reader.documents.passage, columns.tolist())
     texts = [_text(table, row, passage, typed) for row, passage in enumerate(passages)]
     headings = [_heading(text.whole, text.title) for text in texts]
@@ -58,13 +58,13 @@ def excerpts(
     regions += map(locator.region, bodies, columns.tolist())
     found = locator.matches(headings + bodies, regions)
     for row, text in enumerate(texts):
-        snippet, anchor = _best_place(text, found[len(texts) + row], marked.weights)
+        snippet, anchor = _best_place(text, found[len(texts) + row], locator.weights)
         places = [(snippet, anchor)]
         if limit:
             from lsi_cli.search.present.places import best_places
 
             (whole,) = locator.matches([text.whole], [slice(0, len(text.whole))])
-            places += best_places(whole, anchor, text.title, marked.weights, limit, text.is_code)
+            places += best_places(whole, anchor, text.title, locator.weights, limit, text.is_code)
         layout = table.layouts[row] if homes.of(row) else Layout.FLOW
         best, *matches = (
             Match(*_line_and_page(text.whole, offset, layout, int(table.lines[row])), *snippet)

@@ -7,20 +7,35 @@ import numpy as np
 from lsi_cli.arrays import Ints, Strings, bounds_of, encode, find_sorted, positions_in
 from lsi_cli.search.present.snippets import REACH_BYTES, Matches, match_strengths
 from lsi_cli.search.scoring.latent import Vector
+from lsi_cli.search.understand.variants import Variant
 from lsi_cli.store.reader import IndexReader
 
 SCANNED_BYTES = 4 * REACH_BYTES
 """Of a longer text, only so much around its best match is scanned."""
 WHOLLY_SCANNED_BYTES = 1 << 20
 """Up to here, all of it is scanned when that match cannot be placed for certain."""
+MOST_SHOWN = 200  # spellings of one variant that are marked
 
 _SPACE = re.compile(rb"\s")
 
 
 class Locator:
-    def __init__(self, reader: IndexReader, query: Vector) -> None:
-        self._reader, self._query = reader, query
-        self._words = reader.lexicon.words_of(query.terms)
+    def __init__(self, reader: IndexReader, query: Vector, variants: list[Variant]) -> None:
+        self._reader, words = reader, reader.lexicon.words_of(query.terms)
+        # Per spelling to find: its number, and the place in `weights` of the term that it is.
+        self._texts, numbers = list(words.texts), [words.numbers]
+        groups = [find_sorted(query.terms, words.terms)]
+        weights = query.weights.tolist()
+        for variant in variants:
+            for spelling in dict.fromkeys(variant.shown[:MOST_SHOWN]):
+                if spelling not in self._texts:
+                    alike = reader.lexicon.spelt_alike(spelling)
+                    self._texts += alike.texts
+                    numbers.append(alike.numbers)
+                    groups.append(np.full(len(alike.texts), len(weights)))
+                    weights.append(variant.weight * max(query.weights.tolist(), default=1))
+        self._numbers, self._groups = np.concatenate(numbers), np.concatenate(groups)
+        self.weights = np.array(weights)
 
     def region(self, text: bytes, column: int) -> slice:
         """The part of a column's text that is worth scanning.
@@ -29,15 +44,13 @@ class Locator:
         """
         if len(text) <= SCANNED_BYTES or self._reader.analyzer.reads_labels:
             return slice(0, len(text))
-        words, terms, _ = self._reader.matrix.tokens(np.array([column]))
-        places = np.flatnonzero(np.isin(terms, self._query.terms))
+        words = self._reader.matrix.tokens(np.array([column])).words
+        places = np.flatnonzero(np.isin(words, self._numbers))
         if not len(places):
             return slice(0, 0)
-        offsets, which = (
-            places * len(text) // len(words),
-            find_sorted(self._query.terms, terms[places]),
-        )
-        best = places[match_strengths(offsets, which, self._query.weights).argmax()]
+        order, offsets = np.argsort(self._numbers), places * len(text) // len(words)
+        which = self._groups[order[np.searchsorted(self._numbers[order], words[places])]]
+        best = places[match_strengths(offsets, which, self.weights).argmax()]
         uses = np.flatnonzero(words == words[best])
         (spelling,) = map(encode, self._reader.lexicon.spellings(words[[best]]))
         alone = rb"%s(?![a-z0-9])(?<![a-z0-9].{%d})" % (re.escape(spelling), len(spelling))
@@ -54,10 +67,10 @@ class Locator:
         bounds = bounds_of(np.array(list(map(len, pieces)), np.int64))
         joined = Strings(np.frombuffer(b"".join(pieces), np.uint8), bounds)
         spellings, tokens, offsets, _ = self._reader.analyzer.scan(joined)
-        known: Ints = positions_in(self._words.texts, spellings.tolist())[tokens.words]
+        known: Ints = positions_in(self._texts, spellings.tolist())[tokens.words]
         places = np.flatnonzero(known >= 0)
-        terms = find_sorted(self._query.terms, self._words.terms[known[places]])
-        words = list(map(self._words.texts.__getitem__, known[places].tolist()))
+        terms = self._groups[known[places]]
+        words = list(map(self._texts.__getitem__, known[places].tolist()))
         edges = np.searchsorted(places, tokens.bounds).tolist()
         return [
             Matches(

@@ -12,8 +12,8 @@ from lsi_cli.search.scoring.selection import best_first
 
 RELATED_COSINE = 0.3
 """A document that shares no word with the query is listed from this projected cosine up."""
-RELATED_SHARE = 0.2
-"""Under the default model, it must also have this share of the score of the best match."""
+RELATED_SHARE, USUAL_BEST = 0.25, 3
+"""Under `hybrid` it must also have this share of the best match's score, or of a usual one."""
 ORDERS = {"score": "the best first", "date": "the newest first", "name": "by id"}
 
 
@@ -51,7 +51,7 @@ def worth_showing(search: Search, scores: Floats) -> Mask:
         ordinary = np.delete(
             np.where(matches, scores, 0), np.concatenate([[], *lifted]).astype(int)
         )
-        related &= scores >= RELATED_SHARE * max(ordinary.max(initial=0), 1)
+        related &= scores >= RELATED_SHARE * max(ordinary.max(initial=0), USUAL_BEST)
     return matches | search.among(related)
 
 

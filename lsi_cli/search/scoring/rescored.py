@@ -55,7 +55,10 @@ class WordScores(NamedTuple):
         for variant in search.clues.variants if search.clues else ():
             weight = variant.weight * float(lucene_idf(np.array(variant.frequency), search.width))
             lengths = relative_lengths(search, variant.columns)
-            variants[variant.columns] += weight * saturation(variant.counts, lengths, K1, B)
+            repeats = min(float(variant.counts.mean()), MOST_BURST)
+            variants[variant.columns] += (
+                weight * repeats * saturation(variant.counts, lengths, K1, B)
+            )
             held[variant.columns] += weight
             total += weight * variant.is_all_there_is
         scores = postings.per_column(per_entry).astype(np.float32) + variants

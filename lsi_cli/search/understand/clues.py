@@ -59,7 +59,9 @@ def read_clues(
         searched = reread(_corrected(typed.tree, corrections))
         clues, words = _clues(searched, corrections)
     left = (word for word in words if word.text in lacking and word.text in free)
-    parts = [variant for word in left for variant in finder.of_unknown(word)]
+    parts = [
+        variant for word in left for variant in finder.of_unknown(word) if len(variant.columns)
+    ]
     return searched, clues._replace(variants=clues.variants + parts)
 
 

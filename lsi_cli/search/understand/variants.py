@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,7 @@ class VariantFinder:
         if len(words) > MOST_WORDS:
             return []
         found = [*self._numbers(text), *self._heads(words), *self._korean(text)]
+        found += self._joined(words)
         found += self._capitals(text, words)
         return [variant for variant in found if len(variant.columns)]
 
@@ -98,6 +100,19 @@ class VariantFinder:
                     continue  # it is a word of some other language
                 terms = word_parts.compounds_headed_by(word.text, language, self._reader)
                 yield self._of_terms(word, terms, PART_WEIGHT)
+
+    def _joined(self, words: list[Word]) -> Iterator[Variant]:
+        """Neighbours that a text writes as one word: data base, or capture_output."""
+        telling = [word.text for word in words if not word.derived and not word.is_stop_word]
+        typed = {term for word in words for term in word.terms}
+        pairs = [
+            pair for pair in pairwise(telling) if all(w.isascii() and w.isalpha() for w in pair)
+        ]
+        stems = self._reader.analyzer.terms(list(map("".join, pairs)))
+        for pair, term in zip(pairs, self._reader.lexicon.find_terms(stems).tolist(), strict=True):
+            if term >= 0 and term not in typed:
+                variant = self._of_terms(Word("", []), np.array([term]), PART_WEIGHT)
+                yield variant._replace(words=list(pair), is_all_there_is=False)
 
     def _korean(self, text: str) -> Iterator[Variant]:
         for noun in word_parts.korean_nouns(text):
