@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from lsi_cli.config import (
     OFF,
@@ -18,6 +19,7 @@ from lsi_cli.config import (
     override,
     several,
 )
+from lsi_cli.errors import LsiError
 from lsi_cli.progress import Progress, silent
 from lsi_cli.search.candidates.named import find_documents
 from lsi_cli.search.pipeline import Pipeline
@@ -42,17 +44,19 @@ if TYPE_CHECKING:
 class Index:
     """An index on disk. Get one from `Index.build` or `Index.open`.
 
-    Keyword settings have the names of a config file's keys, and win over the `config` file.
+    Threads may share it. Each call sees one version, which only `refresh` and this object's own
+    writes move on. Keyword settings are named as a config file's keys, and win over `config`.
     """
 
     _preferred = QuerySettings()
 
     def __init__(self, folder: Path) -> None:
-        self._reader = IndexReader(folder)
-        self._folder = folder.absolute()
+        self._folder, self._switching = folder.absolute(), threading.Lock()
+        self._version = _version_in(folder)  # first: a commit in between costs only a reopening
+        self._opened: IndexReader | None = IndexReader(folder)
 
     @classmethod
-    def open(cls, path: StrPath | None = None) -> Index:
+    def open(cls, path: StrPath | None = None) -> Self:
         """Open the index at `path`, or else at $LSI_INDEX, or else the nearest `.lsi`."""
         return cls(find_index(path))
 
@@ -91,6 +95,27 @@ class Index:
     def __len__(self) -> int:
         return len(self._reader.documents)
 
+    def refresh(self) -> bool:
+        """Move to the newest version on disk. Gives whether there was a newer one."""
+        with self._switching:
+            self._check_open()
+            version = _version_in(self._folder)
+            if version == self._version:
+                return False
+            self._opened, self._version = IndexReader(self._folder), version
+            return True
+
+    def close(self) -> None:
+        """Let go of the index's files. Calls that are under way finish; later ones raise."""
+        with self._switching:
+            self._opened = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
     def info(self, *, rescan: bool = True) -> Info:
         """Facts about the index. With `rescan`, also whether its sources have changed."""
         from lsi_cli.indexing.info import describe
@@ -111,6 +136,7 @@ class Index:
         """Raise DamagedIndexError unless every checksum holds and the parts agree."""
         from lsi_cli.store.check import check
 
+        self._check_open()
         check(IndexReader(self._folder))
 
     def update(
@@ -256,7 +282,7 @@ class Index:
         at_least(0, simulate_feedback=simulate_feedback)
         reader = self._reader
         chosen = variants.combinations(
-            reader, self._defaults(config), _plain(settings), simulate_feedback
+            reader, self._defaults(reader, config), _plain(settings), simulate_feedback
         )
         names = several(metrics or DEFAULT_METRICS)
         if settings.get("threshold") not in (None, OFF) and not set(names) & set(SET_METRICS):
@@ -266,6 +292,16 @@ class Index:
         return bench.evaluate(
             reader, joined, chosen, names, several(compare), simulate_feedback, progress
         )
+
+    @property
+    def _reader(self) -> IndexReader:
+        """Read it once in a call, since another thread may put the next version in its place."""
+        if (reader := self._opened) is None:
+            raise LsiError(f"the index at {self._folder} is closed. Open it again with Index.open.")
+        return reader
+
+    def _check_open(self) -> None:
+        _ = self._reader
 
     def _change(
         self,
@@ -281,6 +317,7 @@ class Index:
         from lsi_cli.indexing.update import Update
         from lsi_cli.store.writer import writing
 
+        self._check_open()
         with nullcontext() if dry_run else writing(self._folder) as writer:
             old = IndexReader(self._folder)  # another writer may have been first
             check_method(method, old.space.is_svd)
@@ -290,21 +327,32 @@ class Index:
                 if not writer:
                     return update.preview()
                 changes = update.commit(writer)
-            self._reader = IndexReader(self._folder)
+            with self._switching:
+                if self._opened:  # another thread may have closed it meanwhile
+                    self._opened = IndexReader(self._folder)
+                    self._version = _version_in(self._folder)
         return changes
 
-    def _defaults(self, config: StrPath | None) -> QuerySettings:
-        stored = override(self._preferred, self._reader.metadata.query_defaults)
+    def _defaults(self, reader: IndexReader, config: StrPath | None) -> QuerySettings:
+        stored = override(self._preferred, reader.metadata.query_defaults)
         return override(stored, _sections(config)["query"])
 
     def _pipeline(self, given: dict[str, Any], prose: bool = False) -> Pipeline:
-        settings = override(self._defaults(given.pop("config", None)), given)
+        reader = self._reader
+        settings = override(self._defaults(reader, given.pop("config", None)), given)
         if prose and settings.model != "boolean":
             settings = override(settings, _plain({"syntax": given.get("syntax")}))
         check_names(settings)
         reject_unused(given, [settings])
-        reader = self._reader
         return Pipeline(reader, fitted(settings, reader.space))
+
+
+def _version_in(folder: Path) -> list[bytes]:
+    """What tells versions apart: the manifest, which every commit replaces in one step."""
+    try:
+        return [path.read_bytes() for path in folder.glob("*.json")]
+    except OSError:  # opening the index will say what is wrong
+        return []
 
 
 def _plain(settings: dict[str, Any]) -> dict[str, Any]:

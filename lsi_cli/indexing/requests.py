@@ -1,7 +1,8 @@
 """What the user asked to rescan, add or remove, as a reading of the sources."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,9 @@ from lsi_cli.indexing.reading import Intake, Reading
 from lsi_cli.indexing.removals import noted
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.settings import check_settings
-from lsi_cli.indexing.survey import check_present, survey
+from lsi_cli.indexing.survey import Scope, check_present, is_present, survey
 from lsi_cli.progress import notice
-from lsi_cli.sources.catalog import GONE, FileRow, Source, within
+from lsi_cli.sources.catalog import GONE, FileKey, FileRow, Source, within
 from lsi_cli.sources.inputs import Inputs, absolute, sort_inputs
 from lsi_cli.spill import IN_MEMORY
 from lsi_cli.store.document_store import DocumentWriter
@@ -55,7 +56,34 @@ def rescan(
             known[key] = row._replace(size=GONE, removed="")  # named again, so wanted again
         elif row.source in reread:
             known[key] = row._replace(size=GONE)
-    sources |= changed
+    return _read(old, sources | changed, scope, stored, known, intake)
+
+
+def follow(old: IndexReader, paths: Collection[Path], resources: Resources) -> Reading:
+    """Look again at paths that may have changed or gone. What the user removed stays out."""
+    scope, stored = scope_of(old, paths)
+    return _read(old, dict(old.metadata.sources), scope, stored, stored, Intake(resources))
+
+
+def scope_of(old: IndexReader, paths: Collection[Path]) -> tuple[Scope, dict[FileKey, FileRow]]:
+    """The names that `paths` have in the sources that are present, and the rows stored there."""
+    scope: Scope = {}
+    for number, source in old.metadata.sources.items():
+        names = [name for path in paths if (name := source.name_of(path)) is not None]
+        if names and is_present(source.path):
+            scope[number] = names
+    return scope, {key: row for path in paths for key, row in old.files.at(path).items()}
+
+
+def _read(
+    old: IndexReader,
+    sources: dict[int, Source],
+    scope: Scope,
+    stored: dict[FileKey, FileRow],
+    known: dict[FileKey, FileRow],
+    intake: Intake,
+) -> Reading:
+    """`known` is `stored`, but with the files that must be read again marked so."""
     found = survey(sources, known, scope)
     intake.add_files(sources, found.files)
     reading = intake.finish(sources, found, old)

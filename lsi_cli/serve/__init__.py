@@ -1,0 +1,1 @@
+"""Answer from the newest version of an index: to browsers, programs and assistants."""

@@ -1,0 +1,81 @@
+"""What there is to choose from: types and folders, and around some hits a map and words."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from lsi_cli.arrays import Floats, Ints
+from lsi_cli.search.candidates.settings_filter import field_names
+from lsi_cli.search.scoring.latent import combine
+from lsi_cli.sources.catalog import folders_of
+from lsi_cli.sources.facets import TYPE
+from lsi_cli.store.reader import IndexReader
+
+MOST_TYPES, MOST_FOLDERS = 40, 300  # the largest: a longer menu helps nobody
+TELLING_HITS = 8  # the first hits, whose words are offered
+CANDIDATE_WORDS = 80  # the heaviest of those, which are then judged in the reduced space
+RELATED_WORDS = 10
+SHORTEST_WORD = 3  # letters; shorter ones in the Latin script are mostly symbols
+TINY = 1e-9  # in place of a length of zero
+
+
+def facets(reader: IndexReader) -> dict[str, Any]:
+    """Types with their numbers of documents, folders with those of files, and the fields."""
+    names = reader.facets.starting_with(TYPE)
+    counts = reader.facets.postings(names).frequencies().tolist()
+    types = +Counter({name[len(TYPE) :]: n for name, n in zip(names, counts, strict=True)})
+    files = reader.documents.homes(np.arange(len(reader.documents))).files
+    folders = Counter(folder for _, name in files for folder in folders_of(name) if folder)
+    return {
+        "documents": len(reader.documents),
+        "types": dict(types.most_common(MOST_TYPES)),
+        "folders": dict(sorted(folders.most_common(MOST_FOLDERS))),
+        "fields": field_names(reader),
+    }
+
+
+def places(reader: IndexReader, documents: Ints) -> list[list[float]]:
+    """For each an x and a y from -1 to 1: the plane in which their directions differ most."""
+    vectors = _directions(reader, documents)
+    left, values, _ = np.linalg.svd(vectors - vectors.mean(axis=0), full_matrices=False)
+    plane = np.zeros((len(documents), 2))
+    plane[:, : len(values)] = (left * values)[:, :2]
+    plane *= np.where(plane[0] > 0, -1, 1)  # the first stays in one corner as the query changes
+    plane -= (plane.max(axis=0) + plane.min(axis=0)) / 2
+    points: list[list[float]] = (plane / max(np.abs(plane).max(), TINY)).round(4).tolist()
+    return points
+
+
+def related_words(reader: IndexReader, documents: Ints, searched: Ints) -> list[str]:
+    """Words that weigh much in the first hits, and lie near them in the reduced space.
+
+    `Index.terms` judges every word of the index, which is too slow for each keystroke.
+    """
+    documents = documents[:TELLING_HITS]
+    columns, _ = reader.documents.columns_of(documents)
+    column = combine(reader, columns, np.ones(len(columns)))
+    is_shared = reader.matrix.frequencies(column.terms) > 1
+    weights = column.weights * (is_shared & ~np.isin(column.terms, searched))
+    heaviest = np.argsort(-weights)[: min(CANDIDATE_WORDS, np.count_nonzero(weights > 0))]
+    if not len(heaviest):
+        return []
+    heaviest = np.sort(heaviest)
+    terms, centre = column.terms[heaviest], _directions(reader, documents).mean(axis=0)
+    nearness = _unit(reader.space.term_vectors(terms) * reader.space.axis_lengths) @ centre
+    words = reader.lexicon.labels(terms[np.argsort(-nearness * weights[heaviest])])
+    return [word for word in words if _is_wordlike(word)][:RELATED_WORDS]
+
+
+def _is_wordlike(word: str) -> bool:
+    return word[:1].isalpha() and (len(word) >= SHORTEST_WORD or not word.isascii())
+
+
+def _directions(reader: IndexReader, documents: Ints) -> Floats:
+    columns, bounds = reader.documents.columns_of(documents)
+    return _unit(np.add.reduceat(reader.space.column_vectors(columns), bounds[:-1]))
+
+
+def _unit(rows: Floats) -> Floats:
+    unit: Floats = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), TINY)
+    return unit

@@ -1,0 +1,1 @@
+"""Keep an index current while its sources change."""
