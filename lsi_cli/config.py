@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import Field, dataclass, field, fields, replace
 from typing import Any, TypeVar, get_args, get_origin
 
-from lsi_cli.errors import SettingError, advice
+from lsi_cli.errors import SettingError, advice, naming, option_name
 
 StrPath = str | os.PathLike[str]
 Values = Mapping[str, Any]
@@ -151,7 +151,7 @@ def bytes_in(size: str) -> int:
 def at_least(least: int, **numbers: int | None) -> None:
     for name, number in numbers.items():
         if number is not None and number < least:
-            raise SettingError(f"{name} must be at least {least}, not {number}.")
+            raise SettingError(f"{option_name(name)} must be at least {least}, not {number}.")
 
 
 def _checked(setting: Field[Any], value: Any) -> Any:
@@ -177,7 +177,7 @@ def _checked(setting: Field[Any], value: Any) -> Any:
         least, most = setting.metadata["range"]
         if not least <= value <= most:
             allowed = f"at least {least}" if most == math.inf else f"from {least} to {most:g}"
-            raise SettingError(f"{setting.name} must be {allowed}, not {value}.")
+            raise SettingError(f"{option_name(setting.name)} must be {allowed}, not {value}.")
     return value
 
 
@@ -189,7 +189,8 @@ def checked_sections(config: Values) -> dict[str, dict[str, Any]]:
             raise SettingError(_misplaced(name))
         values = {"lambda_" if key == "lambda" else key: value for key, value in values.items()}
         try:
-            settings = override(SECTIONS[name](), values)
+            with naming(flags=False):  # a file has keys
+                settings = override(SECTIONS[name](), values)
         except SettingError as error:
             raise SettingError(f"in [{name}], {error}") from None
         sections[name] = {k: OFF if v == OFF else getattr(settings, k) for k, v in values.items()}

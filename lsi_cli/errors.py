@@ -1,9 +1,14 @@
 """The errors that lsi raises. Each message says what went wrong, where, and what to do."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 T = TypeVar("T")
+
+_names_flags = ContextVar("names_flags", default=False)
+_ODD_FLAGS = {"n": "-n", "paths": "--path", "path": "-i"}
 
 
 class LsiError(Exception):
@@ -67,3 +72,21 @@ def missing_extra(extra: str, purpose: str) -> LsiError:
 def counted(number: int, singular: str, plural: str = "") -> str:
     """A number with its noun, for messages: "1 file", "2,000 files"."""
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def option_name(keyword: str, value: object = None) -> str:
+    """A setting as the reader of a message writes it: `--max-items 5`, or `max_items=5`."""
+    if not _names_flags.get():
+        return keyword if value is None else f"{keyword}={value!r}"
+    flag = _ODD_FLAGS.get(keyword) or "--" + keyword.rstrip("_").replace("_", "-")
+    return flag if value is None or value is True else f"{flag} {value}"
+
+
+@contextmanager
+def naming(*, flags: bool) -> Iterator[None]:
+    """Within this, messages name settings by their flags, or else by their keywords."""
+    before = _names_flags.set(flags)
+    try:
+        yield
+    finally:
+        _names_flags.reset(before)

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from lsi_cli.config import (
     OFF,
@@ -38,6 +38,15 @@ if TYPE_CHECKING:
     from lsi_cli.indexing.info import Info
     from lsi_cli.indexing.reading import Reading
     from lsi_cli.indexing.resources import Resources
+    from lsi_cli.keywords import (
+        BuildKeywords,
+        ClusterKeywords,
+        EvaluateKeywords,
+        PreferKeywords,
+        SearchKeywords,
+        SimilarKeywords,
+        UpdateKeywords,
+    )
     from lsi_cli.sources.inputs import Inputs
 
 
@@ -68,11 +77,12 @@ class Index:
         *,
         config: StrPath | None = None,
         progress: Progress = silent,
-        **settings: Any,
+        **settings: Unpack[BuildKeywords],
     ) -> Index:
         """Index folders, files or Documents. An index at `path` is replaced only on success.
 
         The [query] table of `config` becomes the index's own defaults for searching.
+        `progress` is called with a stage's name, the work done, and the total or 0.
         """
         from lsi_cli.indexing.build import build
         from lsi_cli.indexing.resources import resources_for
@@ -128,7 +138,7 @@ class Index:
 
         return has_changed(self._reader, seconds)
 
-    def prefer(self, **settings: Any) -> None:
+    def prefer(self, **settings: Unpack[PreferKeywords]) -> None:
         """Set defaults for this object's searches, which the index's own and a config override."""
         self._preferred = override(self._preferred, settings)
 
@@ -146,14 +156,18 @@ class Index:
         method: str = "auto",
         dry_run: bool = False,
         progress: Progress = silent,
-        **settings: Any,
+        **settings: Unpack[UpdateKeywords],
     ) -> Changes:
-        """Rescan the sources, or add the given ones. A Document replaces one with its id."""
+        """Rescan the sources, or add the given ones. A Document replaces one with its id.
+
+        `method` is "auto", "fold-in", "svd" or "rebuild". With `dry_run` nothing is written.
+        """
         from lsi_cli.indexing.requests import rescan
 
-        limits = {key: settings.pop(key, None) for key in ("jobs", "memory", "scheduler")}
+        given: dict[str, Any] = {**settings}
+        limits = {key: given.pop(key, None) for key in ("jobs", "memory", "scheduler")}
         return self._change(
-            lambda old, own: rescan(old, sources, settings, own), method, dry_run, limits, progress
+            lambda old, own: rescan(old, sources, given, own), method, dry_run, limits, progress
         )
 
     def remove(
@@ -164,34 +178,39 @@ class Index:
         dry_run: bool = False,
         progress: Progress = silent,
     ) -> Changes:
-        """Take documents out, by id or by path, until `update` is given them again."""
+        """Take documents out, by id or by path, until `update` is given them again.
+
+        The keywords are those of `update`.
+        """
         from lsi_cli.indexing.requests import removal
 
         names = list(map(str, several(ids)))
         return self._change(lambda old, _: removal(old, names), method, dry_run, {}, progress)
 
-    def search(self, query: str, n: int | None = None, **settings: Any) -> Results:
+    def search(
+        self, query: str, n: int | None = None, **settings: Unpack[SearchKeywords]
+    ) -> Results:
         """The `n` best documents for `query`."""
-        return find(self._pipeline(settings | {"n": n}).prepare(query), query)
+        return find(self._pipeline({**settings, "n": n}).prepare(query), query)
 
     def search_many(
-        self, queries: Iterable[str], n: int | None = None, **settings: Any
+        self, queries: Iterable[str], n: int | None = None, **settings: Unpack[SearchKeywords]
     ) -> Iterator[Results]:
         """As `search` for each query, but faster, and in plain words unless `syntax` is true."""
         from lsi_cli.search.batch import Batch
 
-        pipeline, texts = self._pipeline(settings | {"n": n}, prose=True), several(queries)
+        pipeline, texts = self._pipeline({**settings, "n": n}, prose=True), several(queries)
         return map(
             find, Batch(list(map(pipeline.interpret, texts))).under(pipeline.settings), texts
         )
 
     def rank_many(
-        self, queries: Iterable[str], n: int | None = None, **settings: Any
+        self, queries: Iterable[str], n: int | None = None, **settings: Unpack[SearchKeywords]
     ) -> list[dict[str, float]]:
         """Faster still: for each query only scores by id, best first, with no noise left out."""
         from lsi_cli.search.batch import Batch
 
-        pipeline = self._pipeline(settings | {"n": n}, prose=True)
+        pipeline = self._pipeline({**settings, "n": n}, prose=True)
         batch = Batch(list(map(pipeline.interpret, several(queries))))
         return batch.scores_by_id(pipeline.settings)
 
@@ -201,12 +220,20 @@ class Index:
         return reader.documents.table(find_documents(reader, (id,))).texts[0]
 
     def similar(
-        self, document: StrPath, n: int | None = None, *, model: str = "lsi", **settings: Any
+        self,
+        document: StrPath,
+        n: int | None = None,
+        *,
+        model: str = "lsi",
+        **settings: Unpack[SimilarKeywords],
     ) -> Results:
-        """The documents most like the one with this id, or like this file."""
+        """The documents most like the one with this id, or like this file.
+
+        `model` is "lsi", which goes by meaning, or "vector", which goes by words.
+        """
         from lsi_cli.explore.related import similar
 
-        return similar(self._pipeline(settings | {"n": n, "model": model}), os.fspath(document))
+        return similar(self._pipeline({**settings, "n": n, "model": model}), os.fspath(document))
 
     def terms(
         self,
@@ -216,20 +243,25 @@ class Index:
         method: str = "latent",
         rank: int | None = None,
     ) -> dict[str, float]:
-        """The words most related to `words`, with their similarities."""
+        """The words most related to `words`, with their similarities.
+
+        `method` is "latent", in the first `rank` dimensions, or "thesaurus".
+        """
         from lsi_cli.explore.related import related_words
 
         at_least(1, n=n, rank=rank)
         return related_words(self._reader, " ".join(several(words)), n, method, rank)
 
     def topics(self, n: int = 10, *, words: int = 8, documents: int = 2) -> list[Topic]:
-        """The first `n` dimensions."""
+        """The first `n` dimensions, with so many `words` and `documents` at each end."""
         from lsi_cli.explore.related import topics
 
         at_least(1, n=n, words=words, documents=documents)
         return topics(self._reader, n, words, documents)
 
-    def clusters(self, items: str = "documents", **settings: Any) -> list[Cluster]:
+    def clusters(
+        self, items: str = "documents", **settings: Unpack[ClusterKeywords]
+    ) -> list[Cluster]:
         """Classes of "documents" or of "terms", the largest first."""
         from lsi_cli.explore.clusters import clusters
 
@@ -250,7 +282,10 @@ class Index:
     def export(
         self, folder: StrPath, *, format: str = "mtx", overwrite: bool = False
     ) -> list[Path]:
-        """Write the matrices, the factors, the vocabulary and the ids. Gives the files."""
+        """Write the matrices, the factors, the vocabulary and the ids. Gives the files.
+
+        `format` is that of the matrices. Without `overwrite`, a file that exists is an error.
+        """
         from lsi_cli.explore.export import export
 
         return export(self._reader, Path(folder), format, overwrite)
@@ -268,11 +303,15 @@ class Index:
         join: str = "auto",
         config: StrPath | None = None,
         progress: Progress = silent,
-        **settings: Any,
+        **settings: Unpack[EvaluateKeywords],
     ) -> list[Run]:
         """Score the judged queries, with one Run for each combination that differs.
 
         `model`, `measure`, `rank`, `weighting`, `factorizer`, `expand` and `feedback` take lists.
+        `metrics` are names such as "nDCG@10". `compare` adds TREC runs from files.
+        `simulate_feedback` marks so many of the first hits by the judgments.
+        `queries_format` and `qrels_format` name the files' layouts, and `join` pairs queries with
+        judgments by "id" or by "position". `config` and `progress` are as for `build`.
         """
         from lsi_cli.evaluation import bench, variants
         from lsi_cli.evaluation.judgments import read_judgments
@@ -282,7 +321,7 @@ class Index:
         at_least(0, simulate_feedback=simulate_feedback)
         reader = self._reader
         chosen = variants.combinations(
-            reader, self._defaults(reader, config), _plain(settings), simulate_feedback
+            reader, self._defaults(reader, config), _plain({**settings}), simulate_feedback
         )
         names = several(metrics or DEFAULT_METRICS)
         if settings.get("threshold") not in (None, OFF) and not set(names) & set(SET_METRICS):

@@ -10,7 +10,7 @@ import click
 
 from lsi_cli import __version__
 from lsi_cli.cli.terminal import show_error, show_notice
-from lsi_cli.errors import LsiError, advice
+from lsi_cli.errors import LsiError, advice, naming
 from lsi_cli.progress import listener
 
 ERROR, INTERRUPTED = 2, 130
@@ -81,7 +81,8 @@ def run(arguments: list[str]) -> int:
     """Run a command line, and give its exit status."""
     before = listener.set(show_notice)
     try:
-        status = _dispatch(arguments)
+        with naming(flags=True):
+            status = _dispatch(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
         # Python flushes once more on exit, and would complain.

@@ -8,7 +8,7 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
 from lsi_cli.config import QuerySettings, StrPath
-from lsi_cli.errors import InputError, SettingError
+from lsi_cli.errors import InputError, SettingError, option_name
 from lsi_cli.evaluation.judgments import Judgments
 from lsi_cli.evaluation.metrics import (
     DEPTH,
@@ -74,7 +74,10 @@ def evaluate(
         (v.settings.threshold for v in variants if v.settings.threshold is not None), None
     )
     if simulated and (others or threshold is not None):
-        raise SettingError("--simulate-feedback goes with neither --compare nor --threshold.")
+        raise SettingError(
+            f"{option_name('simulate_feedback')} goes with neither "
+            f"{option_name('compare')} nor {option_name('threshold')}."
+        )
     foreign = [_foreign(path, joined, threshold) for path in others]
 
     # As in trec_eval, tied documents go by their ids, descending.

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from lsi_cli.config import StrPath
-from lsi_cli.errors import InputError, choose
+from lsi_cli.errors import InputError, choose, option_name
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.fields import plain_name
@@ -116,7 +116,8 @@ def _layout_from_header(cells: list[str]) -> Layout | None:
 def _detect(path: StrPath, rows: list[Row]) -> str:
     def doubt(row: Row, problem: str, choices: str) -> MalformedError:
         shown = " ".join(row.cells)[:60]
-        return MalformedError(path, row.line, f"'{shown}' {problem} Use --qrels-format {choices}.")
+        remedy = f"Use {option_name('qrels_format', choices)}."
+        return MalformedError(path, row.line, f"'{shown}' {problem} {remedy}")
 
     width = len(rows[0].cells)
     if width not in (2, 3, 4):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from lsi_cli.config import StrPath
-from lsi_cli.errors import InputError, choose
+from lsi_cli.errors import InputError, choose, option_name
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers import jsonl, smart, trec
@@ -100,7 +100,7 @@ def _detect(file: SourceFile, lines_by_default: bool) -> str:
         file.path,
         number,
         "this is not a layout of queries that lsi knows. "
-        f"Name it with --queries-format {'|'.join(QUERY_FORMATS)}.",
+        f"Name it with {option_name('queries_format', '|'.join(QUERY_FORMATS))}.",
     )
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from lsi_cli.errors import InputError, choose, counted
+from lsi_cli.errors import InputError, choose, counted, option_name
 from lsi_cli.evaluation.judgments import Judgments
 from lsi_cli.progress import notice
 
@@ -38,7 +38,7 @@ def join(
     if not documents:
         raise InputError(
             f"no judged document is in the index: the judgments name '{judged[0]}', and the index "
-            f"has ids such as '{ids[0]}'. Check the index, and --qrels-format."
+            f"has ids such as '{ids[0]}'. Check the index, and {option_name('qrels_format')}."
         )
     numbers = documents | {name: len(ids) + position for position, name in enumerate(unknown)}
 
@@ -59,7 +59,7 @@ def join(
         raise InputError(
             f"no judged query is in the query file: the judgments name '{next(iter(judgments))}', "
             f"and the queries have ids such as '{next(iter(queries))}'. "
-            "Check the files, or use --join position."
+            f"Check the files, or use {option_name('join', 'position')}."
         )
     if len(set(positions.values())) < len(positions):
         twice = Counter(positions.values()).most_common(1)[0][0]
@@ -97,7 +97,8 @@ def _detect_join(
         return "position"
     raise InputError(
         f"the judgments for query {disputed[-1]} may mean the query at that position, not the one "
-        "with that id. Say which with --join position or --join id."
+        f"with that id. Say which with {option_name('join', 'position')} "
+        f"or {option_name('join', 'id')}."
     )
 
 

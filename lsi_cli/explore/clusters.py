@@ -8,7 +8,7 @@ from scipy import sparse
 
 from lsi_cli.arrays import Floats, Ints, Mask, Sparse, Strings, ratio
 from lsi_cli.config import ClusterSettings
-from lsi_cli.errors import LsiError, SettingError, choose
+from lsi_cli.errors import LsiError, SettingError, choose, option_name
 from lsi_cli.explore.grouping import GRAPH_METHODS, UNCLASSED, Classes, around_centroids, members
 from lsi_cli.progress import notice
 from lsi_cli.search.scoring.latent import unit
@@ -46,7 +46,8 @@ def clusters(reader: IndexReader, settings: ClusterSettings) -> list[Cluster]:
     if settings.method in GRAPH_METHODS and len(items) > MOST_GRAPH_ITEMS:
         raise LsiError(
             f"{len(items):,} {settings.items} are too many to compare in pairs. "
-            f"Use --max-items {MOST_GRAPH_ITEMS} or fewer, or --method centroid."
+            f"Use {option_name('max_items', MOST_GRAPH_ITEMS)} or fewer, "
+            f"or {option_name('method', 'centroid')}."
         )
     vectors = _vectors(reader, items, settings)
     if settings.method == "centroid":
@@ -79,14 +80,18 @@ def _check(settings: ClusterSettings) -> None:
     choose(SIMILARITIES, settings.similarity, "similarity")
     if settings.method == "centroid" and settings.threshold is not None:
         raise SettingError(
-            "--threshold does not apply to --method centroid, which takes --classes."
+            f"{option_name('threshold')} does not apply to {option_name('method', 'centroid')}, "
+            f"which takes {option_name('classes')}."
         )
     if settings.method != "centroid" and settings.classes:
         raise SettingError(
-            f"--classes does not apply to --method {settings.method}, which takes --threshold."
+            f"{option_name('classes')} does not apply to {option_name('method', settings.method)}, "
+            f"which takes {option_name('threshold')}."
         )
     if settings.similarity != "latent" and settings.rank:
-        raise SettingError("--rank applies to --similarity latent only.")
+        raise SettingError(
+            f"{option_name('rank')} applies to {option_name('similarity', 'latent')} only."
+        )
 
 
 def _items(reader: IndexReader, settings: ClusterSettings) -> Ints:
@@ -148,7 +153,10 @@ def _related(vectors: Sparse, settings: ClusterSettings) -> Sparse:
     if threshold is None:
         # At this level half of the items have a relative, which leaves classes of readable size.
         threshold = max(float(np.floor(100 * np.median(sample.max(axis=1).clip(0))) / 100), 0.01)
-        notice(f"items are related from a similarity of {threshold:g}; --threshold sets that.")
+        notice(
+            f"items are related from a similarity of {threshold:g}; "
+            f"{option_name('threshold')} sets that."
+        )
     threshold -= 1e-6 * abs(threshold)
 
     most = MOST_CLIQUE_PAIRS if settings.method == "clique" else MOST_PAIRS
@@ -157,7 +165,8 @@ def _related(vectors: Sparse, settings: ClusterSettings) -> Sparse:
     for start in range(0, size, step):
         if max(pairs, sum(block.nnz for block in blocks) / 2) > most:
             raise LsiError(
-                f"over {most:,} pairs are related. Raise --threshold, or lower --max-items."
+                f"over {most:,} pairs are related. "
+                f"Raise {option_name('threshold')}, or lower {option_name('max_items')}."
             )
         rows = np.arange(start, min(start + step, size))
         blocks.append(sparse.csr_array(_similarities(vectors, transposed, rows) >= threshold))
@@ -172,7 +181,10 @@ def _by_centroid(vectors: Sparse, latent: Floats, settings: ClusterSettings) -> 
     )
     count = min(settings.classes or max(usual, 2), size)
     if count * max(size, width) > MOST_CENTROID_CELLS:
-        raise LsiError(f"{count:,} classes are too many here. Lower --classes, or --max-items.")
+        raise LsiError(
+            f"{count:,} classes are too many here. "
+            f"Lower {option_name('classes')}, or {option_name('max_items')}."
+        )
     rng = np.random.default_rng(0)
     attempts = int(
         np.clip(2e5 // (size * count), 1, 30)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lsi_cli.errors import LsiError, choose
+from lsi_cli.errors import LsiError, choose, option_name
 from lsi_cli.factor.dense import row_blocks
 from lsi_cli.store.reader import IndexReader
 
@@ -35,7 +35,9 @@ def export(reader: IndexReader, folder: Path, format: str, overwrite: bool) -> l
     }
     paths = [folder / name for name in (*matrices, "term_vectors.npy", *arrays, *lists)]
     if not overwrite and (present := next((path for path in paths if path.exists()), None)):
-        raise LsiError(f"{present} exists. Name another folder, or use --overwrite.")
+        raise LsiError(
+            f"{present} exists. Name another folder, or use {option_name('overwrite', True)}."
+        )
 
     folder.mkdir(parents=True, exist_ok=True)
     for name, values in matrices.items():

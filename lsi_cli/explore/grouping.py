@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from lsi_cli.arrays import Ints, Sparse, ratio
-from lsi_cli.errors import LsiError
+from lsi_cli.errors import LsiError, option_name
 
 MOST_CLIQUES = 100_000
 MOST_ROUNDS = 200
@@ -23,7 +23,8 @@ def cliques(related: Sparse) -> Classes:
     )
     if len(found) > MOST_CLIQUES:
         raise LsiError(
-            f"there are over {MOST_CLIQUES:,} cliques. Raise --threshold, or lower --max-items."
+            f"there are over {MOST_CLIQUES:,} cliques. "
+            f"Raise {option_name('threshold')}, or lower {option_name('max_items')}."
         )
     return sorted(map(sorted, found))
 

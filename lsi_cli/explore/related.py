@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
-from lsi_cli.errors import InputError, SettingError, choose
+from lsi_cli.errors import InputError, SettingError, choose, option_name
 from lsi_cli.factor.dense import row_blocks
 from lsi_cli.search.candidates.named import find_documents
 from lsi_cli.search.context import Search, weighted
@@ -47,7 +47,9 @@ def similar(pipeline: Pipeline, name: str) -> Results:
     """`name` is an id, or a file, indexed or not."""
     reader, settings = pipeline.reader, pipeline.settings
     if settings.model not in SIMILAR_MODELS:
-        raise SettingError(f"likeness is judged by --model {' or '.join(SIMILAR_MODELS)}.")
+        raise SettingError(
+            f"likeness is judged by {option_name('model')} {' or '.join(SIMILAR_MODELS)}."
+        )
     allowed = np.ones(reader.matrix.width, bool)
     try:
         rows, _ = reader.documents.columns_of(find_documents(reader, (name,)))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.errors import InputError, counted
+from lsi_cli.errors import InputError, counted, option_name
 from lsi_cli.indexing.drafting import Drafter
 from lsi_cli.indexing.factoring import factor, smallest_space
 from lsi_cli.indexing.reading import Intake, Reading
@@ -98,8 +98,8 @@ def _only(has_words: bool, controls: Controls) -> str:
     if not has_words:
         return "no words."
     if len(controls.keep_words):
-        return "no word of the --vocabulary file."
-    return "only stop words. Try --stopwords none."
+        return f"no word of the {option_name('vocabulary')} file."
+    return f"only stop words. Try {option_name('stopwords', 'none')}."
 
 
 def _why_nothing(sources: list[Source], files: list[FileRow]) -> str:

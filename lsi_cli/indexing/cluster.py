@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from lsi_cli.arrays import Floats, Sparse
-from lsi_cli.errors import InputError, LsiError, missing_extra
+from lsi_cli.errors import InputError, LsiError, missing_extra, option_name
 from lsi_cli.factor.products import BlockFunction, BlockMatrix
 from lsi_cli.sources.blocks import Block, Job, read_here
 from lsi_cli.sources.catalog import Source
@@ -32,7 +32,7 @@ def connect(address: str, jobs: int) -> Iterator["Cluster"]:
     try:
         import distributed
     except ImportError:
-        raise missing_extra("dask", "--scheduler") from None
+        raise missing_extra("dask", option_name("scheduler")) from None
 
     with ExitStack() as stack:
         if address == "local":

@@ -8,7 +8,7 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Sparse
 from lsi_cli.config import IndexSettings
-from lsi_cli.errors import SettingError
+from lsi_cli.errors import SettingError, option_name
 from lsi_cli.factor.products import BlockMatrix, LocalBlocks
 from lsi_cli.factor.space import (
     DEFAULT_RANK,
@@ -82,7 +82,8 @@ def smallest_space(draft: Draft, settings: IndexSettings, resources: Resources) 
     if not len(enough := np.flatnonzero(errors <= (settings.max_error or 0))):
         raise SettingError(
             f"no rank up to {rank} has an error of {settings.max_error:g} or less: "
-            f"the least is {errors[-1]:.4f}. Raise -k, which is the limit, or --max-error."
+            f"the least is {errors[-1]:.4f}. "
+            f"Raise {option_name('rank')}, which is the limit, or {option_name('max_error')}."
         )
     return space.truncated(int(enough[0]) + 1, resources.spill)
 

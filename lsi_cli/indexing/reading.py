@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Ints
-from lsi_cli.errors import counted
+from lsi_cli.errors import counted, option_name
 from lsi_cli.indexing.drafting import Drafter
 from lsi_cli.indexing.ids import Ids
 from lsi_cli.indexing.naming import Naming
@@ -50,7 +50,10 @@ class Reading(NamedTuple):
     def tell_guesses(self) -> None:
         if guesses := Counter(self.guessed_encodings).most_common():
             listing = ", ".join(f"{counted(number, 'file')} as {name}" for name, number in guesses)
-            notice(f"not UTF-8, so read by a guess: {listing}. --encoding overrides that.")
+            notice(
+                f"not UTF-8, so read by a guess: {listing}. "
+                f"{option_name('encoding')} overrides that."
+            )
 
 
 class Intake:

@@ -9,7 +9,7 @@ import numpy as np
 
 from lsi_cli.arrays import Ints, distinct
 from lsi_cli.config import ONE_SOURCE_ONLY, READING, IndexSettings, override
-from lsi_cli.errors import InputError, SettingError, nearest
+from lsi_cli.errors import InputError, SettingError, nearest, option_name
 from lsi_cli.indexing.placing import placed
 from lsi_cli.indexing.reading import Intake, Reading
 from lsi_cli.indexing.removals import noted
@@ -101,7 +101,9 @@ def _for_new_sources(old: IndexReader, given: dict[str, Any]) -> IndexSettings:
     if (settings.format == "matrix") != old.analyzer.reads_labels:
         raise SettingError("term-by-document tables and texts cannot share an index.")
     if fixed := [key for key in given if key not in READING]:
-        raise SettingError(f"{fixed[0]} is fixed when an index is built. Build it anew.")
+        raise SettingError(
+            f"{option_name(fixed[0])} is fixed when an index is built. Build it anew."
+        )
     check_settings(settings)
     return settings
 
@@ -110,7 +112,7 @@ def _with_settings(source: Source, given: dict[str, Any]) -> Source:
     settings = override(source.settings, given)
     for key in ("include", "exclude"):
         if lapsed := set(getattr(source.settings, key)) - set(getattr(settings, key)):
-            notice(f"--{key} {', '.join(sorted(lapsed))} is replaced by the new globs.")
+            notice(f"{option_name(key)} {', '.join(sorted(lapsed))} is replaced by the new globs.")
     return source._replace(settings=settings)
 
 

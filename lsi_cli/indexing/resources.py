@@ -10,7 +10,7 @@ from threading import Thread
 from typing import TYPE_CHECKING
 
 from lsi_cli.config import IndexSettings, bytes_in
-from lsi_cli.errors import SettingError
+from lsi_cli.errors import SettingError, option_name
 from lsi_cli.factor.products import PANEL_WIDTH
 from lsi_cli.machine import available_cores, available_memory
 from lsi_cli.progress import Progress
@@ -94,14 +94,14 @@ class Resources:
         usable, needed = int(self.spare * FACTORING_SHARE), fixed + per_dimension * rank
         if needed > usable:
             fitting = (usable - fixed) // per_dimension
-            other = f", or -k {fitting}" if fitting > 0 else ""
+            other = f", or {option_name('rank', fitting)}" if fitting > 0 else ""
             budget = PROGRAM_BYTES + int(needed / FACTORING_SHARE)
             raise self._short_of(f"{terms:,} terms at rank {rank}", budget, other)
 
     def _short_of(self, what: str, needed: int, other: str) -> SettingError:
         return SettingError(
             f"{self.budget // MB:,} MB of memory cannot hold {what}. "
-            f"That takes at least --memory {needed // MB + 1}MB{other}."
+            f"That takes at least {option_name('memory', f'{needed // MB + 1}MB')}{other}."
         )
 
 
@@ -115,7 +115,8 @@ def resources_for(
         budget = max(int(available_memory() * DEFAULT_SHARE), LEAST_BUDGET)
     if budget < LEAST_BUDGET:
         raise SettingError(
-            f"--memory must be at least {LEAST_BUDGET // MB}MB, which Python itself nearly fills."
+            f"{option_name('memory')} must be at least {LEAST_BUDGET // MB}MB, "
+            "which Python itself nearly fills."
         )
     with ExitStack() as stack:
         jobs, cluster = settings.jobs or available_cores(), None

@@ -1,7 +1,7 @@
 """Settings that live in files or name table entries: read and check them before any work."""
 
 from lsi_cli.config import IndexSettings, bytes_in
-from lsi_cli.errors import SettingError, choose
+from lsi_cli.errors import SettingError, choose, option_name
 from lsi_cli.factor.space import FACTORIZERS
 from lsi_cli.factor.svd import SOLVERS
 from lsi_cli.matrix.controls import WordLists
@@ -32,10 +32,13 @@ def check_settings(settings: IndexSettings) -> None:
         bytes_in(settings.memory)
     if settings.scheduler and (settings.factorizer != "svd" or settings.solver == "exact"):
         raise SettingError(
-            "QR and the exact solver need the whole matrix in one place: no --scheduler."
+            "QR and the exact solver need the whole matrix in one place: "
+            f"no {option_name('scheduler')}."
         )
     if settings.factorizer != "svd" and settings.solver != "auto":
-        raise SettingError("--solver applies to --factorizer svd only.")
+        raise SettingError(
+            f"{option_name('solver')} applies to {option_name('factorizer', 'svd')} only."
+        )
 
 
 def chosen_stop_words(setting: str) -> frozenset[str] | None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import NEW, Ints
+from lsi_cli.errors import option_name
 from lsi_cli.factor.dense import NEGLIGIBLE
 from lsi_cli.factor.space import Coordinates, Space, wanted_rank
 from lsi_cli.indexing.changes import Changes, compare
@@ -80,7 +81,10 @@ class Update:
             self._replace_all(writer, draft, choice, folded)
         if choice.method == "fold-in" and is_outgrown(self._situation):
             rank = self._situation.rank
-            notice(f"folding in keeps the rank at {rank}; `--method rebuild` raises it.")
+            notice(
+                f"folding in keeps the rank at {rank}; "
+                f"`{option_name('method', 'rebuild')}` raises it."
+            )
         return self._report(choice, top.kept)
 
     def _foresee(self, method: str) -> Situation:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from lsi_cli.config import OFF, QuerySettings
-from lsi_cli.errors import SettingError, choose
+from lsi_cli.errors import SettingError, choose, option_name
 from lsi_cli.progress import notice
 from lsi_cli.search.scoring.expansion import EXPANSIONS
 from lsi_cli.search.scoring.feedback import FEEDBACKS
@@ -40,19 +40,25 @@ def reject_unused(
     """An option that would change nothing is a mistake. A config file's keys are only defaults."""
     for option in (option for option, value in given.items() if value not in (None, OFF)):
         if option in unused:
-            raise SettingError(f"{_flag(option)} does not apply to the {variants[0].model} model.")
+            raise SettingError(
+                f"{option_name(option)} does not apply to the {variants[0].model} model."
+            )
         kind = "relevant" if option == "simulate_feedback" else option
         if kind in _FOR_SOME and not any(_reads(v.model, kind) for v in variants):
             able = [name for name in MODELS if _reads(name, kind)]
             raise SettingError(
-                f"{_flag(option)} does not apply to the {variants[0].model} model. "
-                f"Use it with --model {_either(able)}."
+                f"{option_name(option)} does not apply to the {variants[0].model} model. "
+                f"Use it with {option_name('model')} {_either(able)}."
             )
         if option == "p" and not any(variant.measure == "minkowski" for variant in variants):
-            raise SettingError("--p applies to --measure minkowski only.")
+            raise SettingError(
+                f"{option_name('p')} applies to {option_name('measure', 'minkowski')} only."
+            )
         needs = _NEEDS.get(option, ())
         if needs and not any(given.get(n) or getattr(variants[0], n, None) for n in needs):
-            raise SettingError(f"{_flag(option)} needs {_either(map(_flag, needs[:3]))}.")
+            raise SettingError(
+                f"{option_name(option)} needs {_either(map(option_name, needs[:3]))}."
+            )
 
 
 def normalized(settings: QuerySettings) -> QuerySettings:
@@ -67,7 +73,7 @@ def fitted(settings: QuerySettings, space: SpaceReader) -> QuerySettings:
     """The settings as they hold for this index."""
     settings = normalized(settings)
     if settings.sigma_exponent != 1 and not space.is_svd:
-        raise SettingError("--sigma-exponent needs an SVD, and this is a QR index.")
+        raise SettingError(f"{option_name('sigma_exponent')} needs an SVD, and this is a QR index.")
     if not MODELS[settings.model].latent:
         return settings
     if settings.rank and settings.rank > space.rank:
@@ -77,10 +83,6 @@ def fitted(settings: QuerySettings, space: SpaceReader) -> QuerySettings:
 
 def _reads(model: str, option: str) -> bool:
     return option in MODELS[model].options
-
-
-def _flag(option: str) -> str:
-    return "--" + option.rstrip("_").replace("_", "-")
 
 
 def _either(names: Iterable[str]) -> str:

@@ -9,7 +9,8 @@ from lsi_cli.search.present.results import Results
 from lsi_cli.search.understand.lookup import terms_with_prefix
 from lsi_cli.serve.served import ServedIndex
 
-LONGER_WORDS_WEIGHT = 0.3  # beside a word that is whole already, which should still come first
+LONGER_WORDS_WEIGHT = 0.3  # beside the word that is most likely meant, which should come first
+RARE_SHARE = 0.1  # a word so much rarer than a longer one is more likely the start of that one
 ENOUGH_HITS = 10  # a screenful
 
 _LAST_WORD = re.compile(r"(?:^|(?<=\s))(?!(?:AND|OR|NOT)$)\w[\w.'-]*(?<=\w)\Z")
@@ -24,11 +25,17 @@ def search_as_typed(index: ServedIndex, text: str, settings: dict[str, Any]) -> 
     if not last or not len(longer):  # which leaves a slip to be corrected
         return index.search(text, **settings)
     whole = index.understood(last[0], model="bm25").query
-    if whole.unknown or _OPERATOR.search(text):
+    frequencies, is_whole = reader.matrix.frequencies(longer), np.isin(longer, whole.terms)
+    is_rare = is_whole.any() and frequencies[is_whole].max() < RARE_SHARE * frequencies.max()
+    if _OPERATOR.search(text):  # further words would stand outside the operator
         return index.search(f"{text}*", **settings)
+    if whole.unknown or is_rare:
+        # Names, titles and nearness count for words, but not for prefixes.
+        (likeliest,) = reader.lexicon.labels(longer[[frequencies.argmax()]])
+        return index.search(f"{text}*^{LONGER_WORDS_WEIGHT} {likeliest}", **settings)
     # Only a query without a prefix can be a document's very name or title, and put it first.
-    if longer[reader.matrix.frequencies(longer).argmax()] in whole.terms:
+    if is_whole[frequencies.argmax()]:
         results = index.search(text, **settings)
-        if np.isin(longer, whole.terms).all() or sum(not h.related for h in results) >= ENOUGH_HITS:
+        if is_whole.all() or sum(not h.related for h in results) >= ENOUGH_HITS:
             return results
     return index.search(f"{text} {last[0]}*^{LONGER_WORDS_WEIGHT}", **settings)

@@ -11,7 +11,8 @@ REPLY_CHARACTERS = 6000  # about 1,500 tokens
 USUAL_LINES = 80
 LINES_BEFORE, LINES_AFTER = 10, 30  # around a match: what explains a thing mostly follows it
 LEAD_CHARACTERS = 1000  # at most before a match, so that long lines cannot push it out
-FIELD_CHARACTERS = 200
+FIELD_CHARACTERS = 200  # a mail's list of recipients can be longer than its text
+PAGE_BREAK = "\f"
 
 
 def listing(results: Results) -> str:
@@ -33,7 +34,8 @@ def _hit(hit: Hit) -> Iterator[str]:
     places: list[Hit | Match] = [*hit.matches] or [hit]
     for place in places:
         line = f"line {place.line}: " if place.line and not hit.record else ""
-        yield f"   {f'page {place.page}: ' if place.page else line}{' '.join(place.snippet.split())}"
+        where = f"page {place.page}: " if place.page else line
+        yield f"   {where}{' '.join(place.snippet.split())}"
 
 
 def lines_around(viewed: Viewed) -> str:
@@ -54,7 +56,7 @@ def lines(viewed: Viewed, first: int, last: int | None, column: int) -> str:
     if last is not None and last < first:
         raise InputError(f"end_line is {last}, which is before start_line, {first}.")
     last = min(last or first + USUAL_LINES - 1, len(every))
-    page = 1 + sum(line.count("\f") for line in every[: first - 1])
+    page = 1 + sum(line.count(PAGE_BREAK) for line in every[: first - 1])
     shown, room = [f"[page {page}]"] * viewed.has_pages, REPLY_CHARACTERS
     following = f"start_line={last + 1}" if last < len(every) else ""
     for number in range(first, last + 1):
@@ -62,9 +64,10 @@ def lines(viewed: Viewed, first: int, last: int | None, column: int) -> str:
         if len(line) > room and number > first:
             following, last = f"start_line={number}", number - 1
             break
-        if viewed.has_pages and "\f" in line:
-            shown.append(f"[page {(page := page + line.count(chr(12)))}]")
-        shown.append(f"{number}: {line[:room].replace(chr(12), '')}")
+        if viewed.has_pages and PAGE_BREAK in line:
+            page += line.count(PAGE_BREAK)
+            shown.append(f"[page {page}]")
+        shown.append(f"{number}: {line[:room].replace(PAGE_BREAK, '')}")
         if len(line) > room:
             following, last = f"start_line={number}, start_column={column + room}", number
             break

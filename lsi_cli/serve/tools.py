@@ -11,7 +11,7 @@ from mcp.types import ToolAnnotations
 from pydantic import Field
 
 from lsi_cli import __version__
-from lsi_cli.errors import InputError, LsiError, counted
+from lsi_cli.errors import InputError, LsiError, counted, naming
 from lsi_cli.progress import listener
 from lsi_cli.serve import replies
 from lsi_cli.serve.overview import facets
@@ -133,7 +133,8 @@ def _with_messages(tool: Callable[..., str]) -> Callable[..., str]:
         notices: list[str] = []
         before = listener.set(lambda message: notices.append(f"Note: {message}"))
         try:
-            reply = tool(**arguments)
+            with naming(flags=False):
+                reply = tool(**arguments)
         except LsiError as error:
             raise ToolError(_encodable(str(error))) from None
         finally:

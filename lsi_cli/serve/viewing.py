@@ -23,7 +23,9 @@ class Viewed:
         self.data = self._table.texts.view(0).tobytes()
         self.has_pages = bool(self._table.layouts[0] == Layout.PAGES)
         self._title = tuple(self._table.titles[0].tolist())
-        self._query = weighted(self._reader, index.understood(query).query)
+        search = index.understood(query)
+        variants = search.clues.variants if search.clues else []
+        self._locator = Locator(self._reader, weighted(self._reader, search.query), variants)
 
     def facts(self) -> dict[str, Any]:
         documents = self._reader.documents
@@ -38,13 +40,13 @@ class Viewed:
 
     def best_match(self) -> int | None:
         """The byte at which the query matches best."""
-        if not len(self._query.terms):
+        if not len(self._locator.weights):
             return None
         region = slice(0, cut_near(self.data, SEARCHED_BYTES))
-        (matches,) = Locator(self._reader, self._query).matches([self.data], [region])
+        (matches,) = self._locator.matches([self.data], [region])
         if not len(matches.offsets):
             return None
-        return snippet_of(matches, self._title, self._query.weights, is_code(self.id))[1]
+        return snippet_of(matches, self._title, self._locator.weights, is_code(self.id))[1]
 
     def part(self, start: int | None, length: int | None) -> dict[str, Any]:
         """About `length` bytes: from `start`, or else around the best match."""
@@ -66,11 +68,11 @@ class Viewed:
 
     def _marks(self, start: int, end: int) -> list[tuple[int, int]]:
         """As ranges of the part's characters."""
-        if not len(self._query.terms):
+        if not len(self._locator.weights):
             return []
         # Marking drops a text's own OPEN and CLOSE, which would shift all later ranges.
         text = re.sub(f"[{OPEN}{CLOSE}]", " ", _decoded(self.data[start:end])).encode()
-        (matches,) = Locator(self._reader, self._query).matches([text], [slice(0, len(text))])
+        (matches,) = self._locator.matches([text], [slice(0, len(text))])
         edges = re.finditer(f"[{OPEN}{CLOSE}]", matches.marked(0, len(text)))
         places = [edge.start() - earlier for earlier, edge in enumerate(edges)]
         return list(zip(places[::2], places[1::2], strict=True))

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from lsi_cli.config import StrPath
-from lsi_cli.errors import DamagedIndexError, LsiError, MissingIndexError
+from lsi_cli.errors import DamagedIndexError, LsiError, MissingIndexError, option_name
 from lsi_cli.store.format.manifest import (
     GITIGNORE,
     IGNORE_ALL,
@@ -31,7 +31,7 @@ def find_index(path: StrPath | None) -> Path:
             return Path(os.path.relpath(parent / FOLDER_NAME))
     raise MissingIndexError(
         "there is no index in this folder or above it. "
-        "Build one with `lsi index FOLDER`, or name one with -i."
+        f"Build one with `lsi index FOLDER`, or name one with {option_name('path')}."
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lsi_cli.arrays import Strings
-from lsi_cli.errors import SettingError, choose
+from lsi_cli.errors import SettingError, choose, option_name
 from lsi_cli.progress import notice
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.labels import scan_tallies
@@ -64,7 +64,7 @@ def check_stemmer(stemmer: str, language: str) -> None:
     if stemmer in ENGLISH_ONLY and language not in ("auto", "english"):
         raise SettingError(
             f"the {stemmer} stemmer is for English, not {language.title()}. "
-            "Use --stemmer snowball, or --language english."
+            f"Use {option_name('stemmer', 'snowball')}, or {option_name('language', 'english')}."
         )
 
 

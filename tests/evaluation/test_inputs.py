@@ -87,7 +87,7 @@ def test_options_settle_the_doubt():
     assert read_judgments("r", "beir") == {"1": {"7": 1, "8": 3}}
     assert read_judgments("r", "cranfield") == {"1": {"7": 1, "8": 1}}
     Path("q").write_text("\n2 red foxes\nblue whale\n")
-    with pytest.raises(InputError, match=r"line 2.*--queries-format"):
+    with pytest.raises(InputError, match=r"line 2.*queries_format="):
         read_queries("q")
     assert read_queries("q", "lines") == {"1": "2 red foxes", "2": "blue whale"}
 

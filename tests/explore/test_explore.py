@@ -65,9 +65,9 @@ def test_one_document_is_one_class(index_of, method):
 def test_too_large_a_task_is_refused_with_the_option_that_narrows_it(sample, monkeypatch):
     monkeypatch.setattr(clusters, "MOST_GRAPH_ITEMS", 50)
     monkeypatch.setattr(clusters, "MOST_PAIRS", 100)
-    with pytest.raises(LsiError, match="--max-items"):
+    with pytest.raises(LsiError, match="Use max_items=50 "):
         sample.clusters(method="star")
-    with pytest.raises(LsiError, match="--threshold"):
+    with pytest.raises(LsiError, match="Raise threshold,"):
         sample.clusters(method="star", max_items=50, threshold=-1)
 
 

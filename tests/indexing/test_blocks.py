@@ -129,10 +129,10 @@ def test_of_a_file_that_only_grew_only_the_new_lines_are_read(write, in_pieces, 
 def test_a_budget_that_is_too_small_says_what_would_fit(lsi, index_of):
     texts = [" ".join(f"w{n}x{m}" for m in range(300)) for n in range(300)]
     stages = []
-    with pytest.raises(SettingError, match=r"--memory \d+MB, or -k \d+") as refusal:
+    with pytest.raises(SettingError, match=r"memory='\d+MB', or rank=\d+") as refusal:
         index_of(texts, rank=200, memory="260MB", progress=lambda stage, *_: stages.append(stage))
     assert "Factoring" not in stages
-    assert index_of(texts, rank=int(str(refusal.value).split()[-1][:-1]), memory="260MB")
+    assert index_of(texts, rank=int(str(refusal.value).split("=")[-1][:-1]), memory="260MB")
     lsi("index", ".", "--memory", "lots").failed("1.5GB")
     lsi("index", ".", "--memory", "1MB").failed("at least")
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from lsi_cli.arrays import Ints, Mask
 from lsi_cli.config import QuerySettings
-from lsi_cli.errors import SettingError, advice
+from lsi_cli.errors import SettingError, advice, option_name
 from lsi_cli.progress import notice
 from lsi_cli.sources.catalog import NO_FILE, shown_path
 from lsi_cli.sources.dates import NO_DATE, period, seconds
@@ -51,7 +51,7 @@ def _under_paths(reader: IndexReader, patterns: tuple[str, ...]) -> Mask:
     loose = np.flatnonzero(homes.places == NO_FILE)
     mask[loose] = list(map(globs.match, reader.documents.ids(loose)))
     if not mask.any():
-        notice(f"no indexed file matches --path {', '.join(patterns)}.")
+        notice(f"no indexed file matches {option_name('paths', ', '.join(patterns))}.")
     return mask
 
 

@@ -103,7 +103,8 @@ def _detect(file: SourceFile, sample: list[Row]) -> Fields:
     if not text and not title:
         raise MissingFieldError(
             f"{file.path} has no field that looks like text. "
-            f"Name one with --text-field: {', '.join(names)}."
+            # A worker process, which may raise this, does not know who is asking.
+            f"Name one as text_field, or with --text-field: {', '.join(names)}."
         )
     return Fields(id, title, text) if text else Fields(id, None, [str(title)])
 

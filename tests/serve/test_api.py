@@ -1,0 +1,158 @@
+"""The JSON API of a real `lsi serve`."""
+
+import asyncio
+import json
+import os
+import shutil
+import socket
+import sys
+import threading
+from urllib.parse import urlsplit
+
+import pytest
+
+from lsi_cli import Index
+from lsi_cli.serve import app
+from lsi_cli.serve.access import Access
+from lsi_cli.serve.routes import Route
+from lsi_cli.serve.served import ServedIndex
+from tests.serve.running import eventually, serving
+
+
+def test_it_answers_as_the_commands_do(server, library, lsi, monkeypatch):
+    monkeypatch.chdir(library)
+    found = server.get("search", q="baking bread", n=3, explain="true", path="cooking/")
+    assert (
+        found
+        == lsi("query", "baking bread", "-n", 3, "--explain", "--path", "cooking/", "--json").json
+    )
+    assert len(found["hits"]) == 3
+    like = "cars/brakes.txt"
+    assert server.get("similar", id=like) == lsi("similar", like, "--json").json
+    assert server.get("info")["documents"] == 64
+    assert server.ids("", until=2002) == ["old.md"]
+
+
+def test_the_last_word_may_be_unfinished(server):
+    assert server.ids("quo") == []
+    assert server.ids("quo", prefix=1)[0] == "log.txt"
+    assert server.ids("quo ", prefix=1) == []
+    assert server.get("search", q="qoukka", prefix=1)["corrections"] == {"qoukka": "quokka"}
+    assert server.get("search", q="bread -sour", prefix=1)["query"] == "bread -sour"
+
+
+def test_a_document_comes_whole_or_around_its_match(server, library):
+    whole = server.get("document", id="log.txt")
+    assert whole["text"] == Index.open(library).text("log.txt")
+    assert server.get("document", id="old.md")["fields"] == {"author": ["editor"]}
+    part = server.get("document", id="log.txt", q="quokkas", length=600)
+    assert part["text"][slice(*part["marks"][part["best_mark"]])] == "quokka"
+    assert 0 < part["start"] < part["end"] < part["size"]
+    rest = server.get("document", id="log.txt", start=part["end"])
+    assert whole["text"].endswith(part["text"] + rest["text"])
+
+
+def test_the_map_puts_a_subject_together(server):
+    ids = ["cooking/bread.txt", "cooking/sourdough.txt", "space/stars.txt", "money/bonds.txt"]
+    around = server.get("around", id=ids, q="bread")
+    bread, *others = (complex(*place) for place in around["places"])
+    assert min(others, key=lambda other: abs(other - bread)) == others[0]
+    assert around["words"]
+    assert "bread" not in around["words"]
+    assert server.get("around", id=ids[:1])["places"] == [[0, 0]]
+
+
+@pytest.mark.parametrize(
+    ("target", "status", "word"),
+    [
+        ("search", 400, "q"),
+        ("search?q=a&config=secret.txt", 400, "config"),
+        ("search?q=a&n=0", 400, "from 1 to 200"),
+        ("search?q=a&n=201", 400, "from 1 to 200"),
+        ("search?q=a&q=b", 400, "once"),
+        ("search?q=%ff", 400, "UTF-8"),
+        ("search?q=a&since=soon", 400, "not a date"),
+        ("search?q=a&threshold=nan", 400, "threshold"),
+        ("search?q=a&explain=maybe", 400, "true or false"),
+        ("search?q=a&model=bm52", 400, "bm25"),
+        pytest.param("search?q=" + "a" * 2001, 400, "2,000", id="long"),
+        ("document", 400, "id"),
+        ("document?id=docs/log.txt", 404, "docs/log.txt"),
+        ("similar?id=secret.txt", 404, "secret.txt"),
+        ("search?q=a&relevant=docs/log.txt", 404, "docs/log.txt"),
+        ("../app.py", 404, "route"),
+    ],
+)
+def test_bad_requests(server, target, status, word):
+    given, body, _ = server.request(f"/api/{target}")
+    assert given == status
+    assert word in json.loads(body)["error"]
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({"Authorization": ""}, 401),
+        ({"Authorization": "Bearer wröng"}, 401),
+        ({"Host": "other.example"}, 403),
+        ({"Host": "localhost.other.example"}, 403),
+        ({"Origin": "http://other.example"}, 403),
+        ({"Origin": "null"}, 403),
+        ({"Host": "localhost:1", "Origin": "http://localhost:2"}, 403),
+        ({"Host": "localhost:1", "Origin": "http://localhost:1"}, 200),
+    ],
+)
+def test_who_may_ask(server, headers, status):
+    given, _, answered = server.request("/api/info", headers)
+    assert given == status
+    assert "default-src 'none'" in answered["Content-Security-Policy"]
+
+
+def test_it_is_read_only_and_on_loopback(server):
+    assert server.request("/api/info", method="POST")[0] == 405
+    assert urlsplit(server.url).hostname == "127.0.0.1"
+    assert server.url.endswith(server.token)
+
+
+def test_it_follows_the_index_and_with_watch_the_files(write):
+    index = Index.build(write({"a.txt": "ant bee", "b.txt": "bee cow"}))
+    with serving("--watch", env=os.environ | {"LSI_TOKEN": "chosen"}) as server:
+        assert server.token == "chosen"
+        write({"c.txt": "dingo"})
+        eventually(lambda: server.ids("+dingo") == ["c.txt"])
+        index.remove("a.txt")
+        assert server.ids("+ant") == []
+        shutil.move(".lsi", "away")
+        assert server.request("/api/info")[0] == 503
+        shutil.move("away", ".lsi")
+        assert server.get("info")["documents"] == 2
+
+
+def test_a_request_has_a_time_limit(sample, monkeypatch):
+    released, sent = threading.Event(), []
+    monkeypatch.setattr(app, "MAX_SECONDS", 0.01)
+    monkeypatch.setitem(app.ROUTES, "/api/slow", Route(lambda index: released.wait(), {}))
+    headers = [(b"host", b"127.0.0.1"), (b"authorization", b"Bearer t")]
+    scope = {"type": "http", "method": "GET", "path": "/api/slow", "query_string": b""}
+
+    async def send(message):
+        sent.append(message)
+
+    application = app.App(ServedIndex(sample.path), Access("t", frozenset(), True))
+    try:
+        asyncio.run(application(scope | {"headers": headers}, None, send))
+    finally:
+        released.set()
+    assert sent[0]["status"] == 503
+
+
+def test_what_stops_it_from_starting(lsi, sample, index_of, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        lsi("serve", "-i", sample.path, "--port", taken.getsockname()[1]).failed("in use")
+    index_of(["ant", "bee"])
+    lsi("serve", "--watch", "--port", 0).failed("no files or folders")
+    monkeypatch.setenv("LSI_TOKEN", "two words")
+    lsi("serve").failed("LSI_TOKEN")
+    for command, module in (("serve", "listener"), ("mcp", "tools")):
+        monkeypatch.setitem(sys.modules, f"lsi_cli.serve.{module}", None)
+        lsi(command).failed(f'pip install ".[{command}]"')

@@ -1,0 +1,84 @@
+"""`lsi mcp` as a process of its own, through the official client."""
+
+import re
+import sys
+
+import pytest
+from anyio.from_thread import start_blocking_portal
+from mcp import Client, StdioServerParameters
+
+
+@pytest.fixture(scope="module")
+def session(library):
+    command = StdioServerParameters(
+        command=sys.executable, args=["-m", "lsi_cli", "mcp"], cwd=library
+    )
+    with (
+        start_blocking_portal() as portal,
+        portal.wrap_async_context_manager(Client(command)) as client,
+    ):
+        yield portal, client
+
+
+@pytest.fixture
+def call(session):
+    portal, client = session
+
+    def reply(tool, fails=False, **arguments):
+        result = portal.call(client.call_tool, tool, arguments)
+        assert result.is_error == fails, result
+        return result.content[0].text
+
+    return reply
+
+
+def test_four_read_only_tools_with_every_argument_described(session):
+    portal, client = session
+    tools = portal.call(client.list_tools).tools
+    assert [tool.name for tool in tools] == ["search", "read", "similar", "info"]
+    for tool in tools:
+        assert tool.description
+        assert tool.annotations.read_only_hint
+        assert all(own["description"] for own in tool.input_schema["properties"].values())
+
+
+def test_searching(call):
+    assert re.match(
+        r"Searched quokka for qoukka.\n1. id: log.txt\n.*\n +line 400",
+        call("search", query="qoukka"),
+    )
+    assert re.findall("id: (.*)", call("search", query="", where=["author=editor"])) == ["old.md"]
+    assert "The index has: " in call("search", query="bread", type="pdf")
+    assert "id: cooking/" in call("similar", id="cooking/bread.txt", n=2)
+    assert re.match(r"64 documents.*cooking \(10\).*Fields: author", call("info"), re.S)
+
+
+def test_reading_by_lines_and_around_a_match(call):
+    reply = call("read", id="log.txt", start_line=5, end_line=6)
+    assert reply.endswith(
+        "5: entry 5\n6: entry 6\n[Lines 5-6 of 600. For more, call read with start_line=7.]"
+    )
+    reply = call("read", id="log.txt", around="quokkas")
+    assert "\n400: 😀😀 the quokka sleeps\n" in reply
+    assert "[Lines 390-430 of 600." in reply
+    assert call("read", id="log.txt", start_line=599).endswith("That is the end.]")
+
+
+def test_a_long_line_comes_in_short_replies(call):
+    assert "numbat" in call("read", id="one-line.txt", around="numbat")
+    text, column = "", ["1"]
+    while column:
+        reply = call("read", id="one-line.txt", start_column=int(column[0]))
+        assert len(reply) < 6500
+        text += re.search("^1: (.*)", reply, re.M)[1]
+        column = re.findall(r"start_column=(\d+)", reply)
+    assert text == "filler " * 3000 + "numbat" + " filler" * 3000
+
+
+def test_mistakes_are_explained_and_no_file_is_opened(call):
+    for tool in ("read", "similar"):
+        assert "no document has the id 'secret.txt'" in call(tool, True, id="secret.txt")
+    assert "600 lines" in call("read", True, id="log.txt", start_line=601)
+    assert "either" in call("read", True, id="log.txt", start_line=1, around="entry")
+    assert "not a date" in call("search", True, query="bread", since="soon")
+    assert "50" in call("search", True, query="bread", n=51)

@@ -1,0 +1,107 @@
+"""Index as a long-running program uses it: shared, refreshed, closed, and with typed keywords."""
+
+import ast
+import inspect
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import fields
+from itertools import pairwise
+
+import pytest
+
+from lsi_cli import Document, Index, LsiError, SettingError, keywords
+from lsi_cli.arrays import Strings
+from lsi_cli.config import READING, ClusterSettings, IndexSettings, QuerySettings
+
+
+def test_it_stays_on_its_version_until_refreshed_and_ends_when_closed(index_of):
+    other = index_of(["ant", "bee"])
+    with Index.open() as index:
+        other.update(Document("new", "cow"))
+        assert len(index) == 2
+        assert (index.refresh(), index.refresh(), other.refresh()) == (True, False, False)
+        assert index.text("new") == "cow"
+    for call in (index.refresh, index.update, index.check, lambda: index.search("ant")):
+        with pytest.raises(LsiError, match="closed"):
+            call()
+    index.close()
+
+
+def test_threads_share_it_while_another_process_writes(index_of):
+    index = index_of({"a": "running ants v0", "b": "running bees v0", "c": "cows"})
+    script = """from lsi_cli import Document, Index
+for n in range(1, 13):
+    Index.open().update([Document(id, f"running {id} v{n}") for id in "ab"], method="fold-in")"""
+
+    def versions_seen(writer):
+        seen, is_last = [], False
+        while not is_last:
+            is_last = writer.poll() is not None
+            index.refresh()
+            one, other = (hit.snippet.split("v")[-1] for hit in index.search("+runs"))
+            assert one == other
+            seen.append(int(one))
+        return seen
+
+    with subprocess.Popen([sys.executable, "-c", script]) as writer, ThreadPoolExecutor() as pool:
+        for seen in pool.map(versions_seen, [writer] * 4):
+            assert (seen, seen[-1]) == (sorted(seen), 12)
+
+
+def test_a_lookup_by_id_reads_no_whole_table(index_of, monkeypatch):
+    index = index_of([f"word{n % 9} text" for n in range(3000)], rank=2)
+    sizes, tolist = [0], Strings.tolist
+    monkeypatch.setattr(Strings, "tolist", lambda self: sizes.append(len(self)) or tolist(self))
+    assert index.text("2001") == "word3 text"
+    assert max(sizes) <= 1
+
+
+def names(settings):
+    return {field.name for field in fields(settings)}
+
+
+@pytest.mark.parametrize(
+    ("method", "expected"),
+    {
+        "build": names(IndexSettings),
+        "update": {*READING, "jobs", "memory", "scheduler"},
+        "prefer": names(QuerySettings),
+        "search": names(QuerySettings) - {"n"} | {"config"},
+        "search_many": names(QuerySettings) - {"n"} | {"config"},
+        "rank_many": names(QuerySettings) - {"n"} | {"config"},
+        "similar": names(QuerySettings) - {"n", "model"} | {"config"},
+        "evaluate": names(QuerySettings) | {"weighting", "factorizer"},
+        "clusters": names(ClusterSettings) - {"items"},
+    }.items(),
+)
+def test_the_typed_keywords_are_the_settings(method, expected):
+    annotation = getattr(Index, method).__annotations__["settings"]
+    typed = getattr(keywords, annotation.removeprefix("Unpack[").removesuffix("]"))
+    assert typed.__optional_keys__ == expected
+
+
+def test_every_keyword_is_described():
+    classes = [
+        n for n in ast.parse(inspect.getsource(keywords)).body if isinstance(n, ast.ClassDef)
+    ]
+    assert classes
+    for node in classes:
+        for line, following in pairwise([*node.body, None]):
+            if isinstance(line, ast.AnnAssign):
+                assert isinstance(following, ast.Expr), line.target.id
+
+
+@pytest.mark.parametrize(
+    ("settings", "flags"),
+    [
+        ({"expand_terms": 3}, "--expand-terms needs --expand."),
+        ({"pseudo_feedback": -1}, "--pseudo-feedback must be from 0 to 1000, not -1."),
+    ],
+)
+def test_errors_name_keywords_to_programs_and_flags_to_people(sample, lsi, settings, flags):
+    ((keyword, value),) = settings.items()
+    lsi("query", "car", "-i", sample.path, flags.split()[0], value).failed(flags)
+    with pytest.raises(SettingError, match=f"^{keyword} ") as refusal:
+        sample.search("car", **settings)
+    assert "--" not in str(refusal.value)
