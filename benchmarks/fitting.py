@@ -64,7 +64,8 @@ def sample(collection: Collection) -> Sample:
                 continue
             scores = hybrid.hybrid(search)
             total, pieces = search.total(scores), dict(scores.signals)
-            pieces["words"] = search.postings.per_column(scores.words) + pieces.get("variants", 0)
+            pieces["words"] = search.postings.per_column(scores.words)
+            pieces["words"] += pieces.get("variants", 0) + pieces["best part"]
             first = best_first(total, total > 0, hybrid.CANDIDATES)
             own = np.column_stack([pieces[name][first] for name in NAMES])
             signals[row, : len(first)] = own / list(hybrid.WEIGHTS.values())

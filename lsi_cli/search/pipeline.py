@@ -1,7 +1,6 @@
 """From what the user typed and marked to a Search that is ready to be scored."""
 
 import re
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -95,8 +94,6 @@ def refined(search: Search) -> Search:
     if len(both := np.intersect1d(relevant, irrelevant)):
         (id,) = search.reader.documents.ids(search.reader.documents.owners(both[:1]))
         raise SettingError(f"'{id}' is marked both relevant and irrelevant.")
-    if search.clues and (settings.relevant or settings.irrelevant):
-        search = replace(search, clues=search.clues.without_favourites(), memo=None)
     if settings.pseudo_feedback:
         first = leading(search, settings.pseudo_feedback).columns
         relevant = np.union1d(relevant, np.setdiff1d(first, irrelevant))

@@ -58,7 +58,8 @@ def with_feedback(search: Search, relevant: Ints, irrelevant: Ints) -> Search:
         search.reader, np.concatenate([relevant, irrelevant]), np.concatenate(shares), kept
     )
     if MODELS[settings.model].latent:
-        return replace(search, relevant=relevant, moved=moved, latent=None)
+        clues = search.clues and search.clues.without_favourites()
+        return replace(search, relevant=relevant, moved=moved, clues=clues, latent=None)
 
     # In term space a negative weight is dropped, as is usual.
     moved = Vector(moved.terms[moved.weights > 0], moved.weights[moved.weights > 0])

@@ -11,8 +11,9 @@ import numpy as np
 from lsi_cli.arrays import Floats
 from lsi_cli.search.context import Scores, Search
 from lsi_cli.search.scoring import signals
-from lsi_cli.search.scoring.rescored import Candidates, WordScores
+from lsi_cli.search.scoring.rescored import Candidates
 from lsi_cli.search.scoring.selection import best_first
+from lsi_cli.search.scoring.word_scores import WordScores
 
 CANDIDATES = 100
 
@@ -29,8 +30,10 @@ WEIGHTS = {
     "opening": 0.43,
     "substance": 0.25,
 }
-NAME_WEIGHT = 3.0
+NAME_WEIGHT = 4.5
 """No judged collection has names. A path with all the query's words about equals a good text."""
+MARKED = 6
+"""Marks move the query in the reduced space, whose cosines then count so many times as much."""
 
 RESCORING: dict[str, Callable[[Candidates], Floats]] = {
     "topic": signals.topic,
@@ -38,6 +41,7 @@ RESCORING: dict[str, Callable[[Candidates], Floats]] = {
     "parts of words": signals.parts_of_words,
     "same form": signals.same_form,
     "best window": signals.best_window,
+    "best part": signals.best_part,
     "opening": signals.opening,
     "substance": signals.substance,
 }
@@ -45,7 +49,7 @@ RESCORING: dict[str, Callable[[Candidates], Floats]] = {
 
 def hybrid(search: Search) -> Scores:
     words, found = unweighted(search)
-    weights = WEIGHTS | {"variants": WEIGHTS["words"], "name": NAME_WEIGHT}
+    weights = _weights(search)
     scores = Scores(
         words.per_entry * WEIGHTS["words"],
         {name: np.float32(weights[name]) * values for name, values in found.items()},
@@ -55,12 +59,19 @@ def hybrid(search: Search) -> Scores:
     return scores
 
 
+def _weights(search: Search) -> dict[str, float]:
+    moved = {name: MARKED * WEIGHTS[name] for name in ("latent", "topic") if search.moved}
+    by_words = dict.fromkeys(["variants", "best part"], WEIGHTS["words"])
+    return WEIGHTS | moved | by_words | {"name": NAME_WEIGHT}
+
+
 def unweighted(search: Search) -> tuple[WordScores, dict[str, Floats]]:
     """Every signal for every column. Those of the second stage are 0 but for the candidates."""
     settings = search.settings
     words = search.remembered((settings.k1, settings.b, settings.k2), WordScores.of)
     found = {"latent": signals.latent(search), "every word": words.coverage}
-    first = WEIGHTS["words"] * words.per_column + sum(WEIGHTS[n] * own for n, own in found.items())
+    weights = _weights(search)
+    first = weights["words"] * words.per_column + sum(weights[n] * own for n, own in found.items())
     if search.clues and len(search.clues.names.columns):
         found["name"] = signals.name(search)
         first += NAME_WEIGHT * found["name"]

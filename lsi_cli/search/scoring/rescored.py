@@ -1,4 +1,4 @@
-"""What the default model's signals are made from: scores by words, and the candidates' tokens."""
+"""The candidates that the default model rescores, and what it reads of their tokens."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -13,70 +13,19 @@ from lsi_cli.arrays import (
     distinct,
     find_sorted,
     owners_of,
-    ratio,
+    ranges,
     slices,
 )
 from lsi_cli.search.context import Search
-from lsi_cli.search.scoring.probabilistic import (
-    K1,
-    B,
-    bm25_entries,
-    lucene_idf,
-    relative_lengths,
-    saturation,
-    term_weights,
-)
+from lsi_cli.search.scoring.probabilistic import K1, B, relative_lengths, saturation
+from lsi_cli.search.scoring.word_scores import WordScores
 
-MOST_BURST = 4
-"""A term that documents repeat when they use it is their subject. It counts up to so much more."""
 SLICE_TOKENS = 1 << 21
-
-
-class WordScores(NamedTuple):
-    """All that does not depend on the rank. The best column has 1 by words and variants."""
-
-    weights: Floats  # per term of the query
-    per_entry: Floats  # BM25, in which a word of the title counts twice
-    variants: Floats  # per column: the same for other spellings
-    per_column: Floats  # both together
-    coverage: Floats  # per column: the share of the query's weight that it has, cubed
-
-    @classmethod
-    def of(cls, search: Search) -> "WordScores":
-        postings, weights = search.postings, term_weights(search, "lucene")
-        if len(search.relevant):
-            weights = weights.clip(1e-3)  # a word that the marked documents lack is still a match
-        burst = ratio(postings.per_row(postings.counts), postings.frequencies().astype(float))
-        counts = postings.counts + _in_titles(search)
-        per_entry = bm25_entries(search, counts, weights * burst.clip(max=MOST_BURST), K1, B)
-        held, total = postings.per_column(postings.per_entry(weights)), float(weights.sum())
-
-        variants = np.zeros(search.width, np.float32)
-        for variant in search.clues.variants if search.clues else ():
-            weight = variant.weight * float(lucene_idf(np.array(variant.frequency), search.width))
-            lengths = relative_lengths(search, variant.columns)
-            repeats = min(float(variant.counts.mean()), MOST_BURST)
-            variants[variant.columns] += (
-                weight * repeats * saturation(variant.counts, lengths, K1, B)
-            )
-            held[variant.columns] += weight
-            total += weight * variant.is_all_there_is
-        scores = postings.per_column(per_entry).astype(np.float32) + variants
-        best = float(scores.max(initial=0, where=search.among(scores > 0))) or 1
-        coverage = np.minimum(held / (total or 1), 1).astype(np.float32)
-        coverage *= coverage * coverage
-        return cls(weights, per_entry / best, variants / best, scores / best, coverage)
-
-
-def _in_titles(search: Search) -> Floats:
-    """Per entry of the query's postings: its count in the title."""
-    postings, titles = search.postings, search.reader.matrix.title_postings(search.query.terms)
-    keys, in_titles = (
-        owners_of(own.bounds).astype(np.int64) << 32 | own.columns for own in (postings, titles)
-    )
-    counts = np.zeros(len(keys), np.float32)
-    counts[np.searchsorted(keys, in_titles)] = titles.counts
-    return counts
+WINDOW = 16  # words, stop words aside: a sentence or two
+LONG = 4
+"""A column of so many mean lengths is judged by its best part, if that matches better."""
+PART_LENGTH = 1.5
+"""A part is as long as a mean column, but counts as so much more: it is the best of many."""
 
 
 class Uses(NamedTuple):
@@ -97,10 +46,17 @@ class Bag(NamedTuple):
 
 
 class Candidates:
+    """Where a candidate's best part stands for it, all that is here is of that part."""
+
     def __init__(self, search: Search, columns: Ints, words: WordScores, latent: Floats) -> None:
         self.search, self.columns, self.words, self.latent = search, columns, words, latent
-        self.lengths = relative_lengths(search, columns)
-        self.uses, self.bag = self._read()
+        self.term_weights = words.weights * search.query.counts
+        self.lengths, self.by_words = relative_lengths(search, columns), words.per_column[columns]
+        self.windows = np.zeros(len(columns))  # the greatest weight of distinct terms in a WINDOW
+        sizes = search.reader.matrix.token_counts(columns)
+        pieces = [self._read(first, end) for first, end in slices(bounds_of(sizes), SLICE_TOKENS)]
+        self.uses = Uses(*map(np.concatenate, zip(*(uses for uses, _ in pieces), strict=True)))
+        self.bag = _bag(np.concatenate([keys for _, keys in pieces]))
 
     def __len__(self) -> int:
         return len(self.columns)
@@ -110,10 +66,6 @@ class Candidates:
         projection = self.search.projection
         coarse = projection.at(max(projection.vectors.shape[-1] // 4, 2))
         return (coarse.cosines(self.columns) * coarse.share).clip(0)
-
-    @cached_property
-    def term_weights(self) -> Floats:
-        return self.words.weights * self.search.query.counts
 
     @cached_property
     def spellings(self) -> Strings:
@@ -127,25 +79,60 @@ class Candidates:
         counts[self.bag.owners[places >= 0], places[places >= 0]] = self.bag.counts[places >= 0]
         return counts
 
-    def _read(self) -> tuple[Uses, Bag]:
-        """All of each, however long, so that a book is found by its last page too."""
+    def _read(self, first: int, end: int) -> tuple[Uses, Ints]:
+        """Their uses of terms, and for each token its word and owner in one number.
+
+        All of each is read, however long, so that a book is found by its last page too.
+        """
         matrix, wanted = self.search.reader.matrix, self.search.query.terms
-        which = np.full(matrix.term_end, -1, np.int32)
-        which[wanted] = np.arange(len(wanted))
-        uses, pairs, counts = [], [], []
-        for first, end in slices(bounds_of(matrix.token_counts(self.columns)), SLICE_TOKENS):
-            words, terms, bounds = matrix.tokens(self.columns[first:end])
-            content = np.flatnonzero(terms >= 0)
-            bounds, terms = np.searchsorted(content, bounds), which[terms[content]]
-            owners, places = owners_of(bounds), np.flatnonzero(terms >= 0)
-            uses.append((owners[places] + first, places - bounds[owners[places]], terms[places]))
-            keys = np.sort(words[content].astype(np.int64) << 32 | (owners + first))
-            firsts = np.flatnonzero(np.diff(keys, prepend=-1))
-            pairs.append(keys[firsts])
-            counts.append(np.diff(firsts, append=len(keys)))
-        keys = np.concatenate(pairs)
-        numbers = distinct(keys >> 32)
-        bag = Bag(
-            keys & 0xFFFFFFFF, np.searchsorted(numbers, keys >> 32), np.concatenate(counts), numbers
-        )
-        return Uses(*map(np.concatenate, zip(*uses, strict=True))), bag
+        words, terms, bounds = matrix.tokens(self.columns[first:end])
+        content = np.flatnonzero(terms >= 0)
+        bounds, terms = np.searchsorted(content, bounds), terms[content]
+        found = np.flatnonzero(np.isin(terms, wanted, kind="table" if len(wanted) > 8 else None))
+        owners = np.searchsorted(bounds, found, "right") - 1
+        uses = Uses(owners, found - bounds[owners], np.searchsorted(wanted, terms[found]))
+        self.windows[first:end], window_ends = _best_windows(uses, self.term_weights, end - first)
+
+        starts, ends = self._parts(uses, window_ends, np.diff(bounds), slice(first, end))
+        inside = (uses.places >= starts[owners]) & (uses.places < ends[owners])
+        uses = Uses(owners + first, uses.places - starts[owners], uses.terms)
+        kept = words[content[ranges(bounds[:-1] + starts, ends - starts)]].astype(np.int64)
+        keys = kept << 32 | (owners_of(bounds_of(ends - starts)) + first)
+        return Uses(*(own[inside] for own in uses)), keys
+
+    def _parts(self, uses: Uses, window_ends: Ints, sizes: Ints, own: slice) -> tuple[Ints, Ints]:
+        """The words that stand for each: all, or some from shortly before its best window on."""
+        matrix = self.search.reader.matrix
+        size = max(round(matrix.total_length / matrix.width), 3 * WINDOW)
+        starts = (window_ends - 2 * WINDOW).clip(0)
+        inside = (uses.places >= starts[uses.owners]) & (uses.places < starts[uses.owners] + size)
+        counts = np.zeros((len(sizes), len(self.term_weights)))
+        np.add.at(counts, (uses.owners[inside], uses.terms[inside]), 1)
+        scores = saturation(counts, PART_LENGTH, K1, B) @ self.words.gains
+        is_better = (sizes > LONG * size) & (scores > self.by_words[own])
+        self.by_words[own][is_better], self.lengths[own][is_better] = scores[is_better], PART_LENGTH
+        return starts * is_better, np.where(is_better, np.minimum(starts + size, sizes), sizes)
+
+
+def _best_windows(uses: Uses, term_weights: Floats, count: int) -> tuple[Floats, Ints]:
+    """For each candidate the weight of its best window, and the place at which that ends."""
+    owners, terms, places = uses.owners, uses.terms, uses.owners << 32 | uses.places
+    # A use counts for the windows that end from it up to its term's next use, or WINDOW on.
+    order, ends = np.argsort(terms, kind="stable"), places + WINDOW
+    again = np.diff(terms[order]) == 0
+    ends[order[:-1][again]] = np.minimum(ends[order[:-1][again]], places[order[1:][again]])
+    over = np.bincount(np.searchsorted(places, ends), term_weights[terms], len(places) + 1)[:-1]
+    weights = np.cumsum(term_weights[terms] - over).round(6)
+    best, where = np.zeros(count), np.zeros(count, np.int64)
+    np.maximum.at(best, owners, weights)
+    tops = np.flatnonzero(weights == best[owners])[::-1]
+    np.put(where, owners[tops], uses.places[tops])  # the last one put stays, which is the first
+    return best, where
+
+
+def _bag(keys: Ints) -> Bag:
+    keys = np.sort(keys)
+    firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+    words, numbers = keys[firsts] >> 32, distinct(keys[firsts] >> 32)
+    counts = np.diff(firsts, append=len(keys))
+    return Bag(keys[firsts] & 0xFFFFFFFF, np.searchsorted(numbers, words), counts, numbers)

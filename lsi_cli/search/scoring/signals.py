@@ -10,7 +10,6 @@ from lsi_cli.search.scoring.rescored import Candidates
 
 NEIGHBOURS = 10
 SELF_LIKENESS = 0.01  # a candidate that is like none of the others goes by its own score
-WINDOW = 16  # words, stop words aside: a sentence or two
 OPENING = 15  # words; a term that first comes after so many counts half
 STUB = 1 / 3  # of the mean length: less than that is hardly a document
 MOST_TYPED_WORDS = 32  # of a long query, only the rarest are looked at letter by letter
@@ -43,7 +42,7 @@ def neighbours(candidates: Candidates) -> Floats:
     np.fill_diagonal(likeness, 0)
     likeness *= likeness >= np.sort(likeness)[:, -min(NEIGHBOURS, len(columns)), None]
     np.fill_diagonal(likeness, SELF_LIKENESS)
-    scores = candidates.words.per_column[columns] + candidates.latent.clip(0) + candidates.topic
+    scores = candidates.by_words + candidates.latent.clip(0) + candidates.topic
     means: Floats = likeness @ scores / likeness.sum(axis=1)
     return means
 
@@ -76,17 +75,12 @@ def same_form(candidates: Candidates) -> Floats:
 
 def best_window(candidates: Candidates) -> Floats:
     """The greatest weight of distinct terms within a few words, anywhere in the text."""
-    owners, places, terms = candidates.uses
-    places = owners.astype(np.int64) << 32 | places
-    # A use counts for the windows that end from it up to its term's next use, or WINDOW on.
-    order, ends = np.argsort(terms, kind="stable"), places + WINDOW
-    again = np.diff(terms[order]) == 0
-    ends[order[:-1][again]] = np.minimum(ends[order[:-1][again]], places[order[1:][again]])
-    weights = candidates.term_weights[terms]
-    over = np.bincount(np.searchsorted(places, ends), weights, len(places) + 1)[:-1]
-    best = np.zeros(len(candidates))
-    np.maximum.at(best, owners, np.cumsum(weights - over))
-    return _relative(best)
+    return _relative(candidates.windows)
+
+
+def best_part(candidates: Candidates) -> Floats:
+    """By how much a long text's best part has a better score by words than the whole."""
+    return candidates.by_words - candidates.words.per_column[candidates.columns]
 
 
 def opening(candidates: Candidates) -> Floats:

@@ -75,7 +75,13 @@ def _clues(interpreter: Interpreter, corrections: dict[str, str]) -> tuple[Clues
     if is_whole and words and all(word.is_stop_word for word in words) and not variants:
         variants = finder.of_stop_words(words)
     names = name_matches(interpreter.reader, words)
-    first = precedences(interpreter.reader, text, words) if is_whole else []
+    # Where the query is one number in groups, any spelling of it comes before the groups apart.
+    simple = [word.text for word in words if not word.derived]
+    spelt = [
+        v.columns for v in variants if v.words == simple and simple[1:] and re.search(r"\d", text)
+    ]
+    first = [Precedence("whole number", distinct(np.concatenate(spelt)))] if spelt else []
+    first = first + precedences(interpreter.reader, text, words) if is_whole else []
     telling = {word.text: word for word in words if not word.is_stop_word}
     return Clues(corrections, list(telling.values()), variants, names, first), words
 

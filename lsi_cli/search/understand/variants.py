@@ -115,9 +115,9 @@ class VariantFinder:
                 yield variant._replace(words=list(pair), is_all_there_is=False)
 
     def _korean(self, text: str) -> Iterator[Variant]:
-        for noun in word_parts.korean_nouns(text):
+        for typed, noun in word_parts.korean_nouns(text).items():
             terms = word_parts.with_particles(noun, self._reader)
-            yield self._of_terms(self._interpreter.word(noun), terms, PART_WEIGHT)
+            yield self._of_terms(self._interpreter.word(typed[:2]), terms, PART_WEIGHT)
 
     def _capitals(self, text: str, words: list[Word]) -> Iterator[Variant]:
         """IT and WHO, unless the whole of a longer query is in capitals."""

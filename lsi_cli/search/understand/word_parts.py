@@ -89,10 +89,10 @@ def parts_of_compound(word: str, language: str, interpreter: Interpreter) -> lis
     return []
 
 
-def korean_nouns(text: str) -> list[str]:
-    """The nouns of one syllable. A longer one is a pair of syllables, whatever follows it."""
+def korean_nouns(text: str) -> dict[str, str]:
+    """By the word as typed, the nouns of one syllable. Longer ones are found by their pairs."""
     runs = re.findall("[\uac00-\ud7a3]+", text) if not text.isascii() else []
-    return list(dict.fromkeys(run[0] for run in runs if len(run) == 1 or run[1:] in PARTICLES))
+    return {run: run[0] for run in runs if len(run) == 1 or run[1:] in PARTICLES}
 
 
 def with_particles(noun: str, reader: IndexReader) -> Ints:

@@ -1,0 +1,242 @@
+"""The default model finds what people type. The classic models take none of that."""
+
+import pytest
+
+from lsi_cli import Document, Index
+from lsi_cli.store.reader.lexicon import Lexicon
+
+FILLER = {
+    f"misc/{n}.txt": f"Jotting {n}\n{text}\n"
+    for n, text in enumerate(
+        [
+            "It is said that the boiler needs a service, and who would doubt it.",
+            "The ferry to the island leaves at noon, if the weather holds.",
+            "We paid for the seeds and for the compost in the spring.",
+            "A letter from the council is on the table in the corner.",
+            "The corn was cut, and the summer was over for all of us.",
+        ]
+    )
+}
+GERMAN = "Notiz\nDer Vertrag ist von uns und wird nicht mit der Post geschickt. "
+
+
+@pytest.fixture
+def among(write):
+    def call(files, **options):
+        return Index.build(write(FILLER | files), **options)
+
+    return call
+
+
+def ids(results):
+    return [hit.id for hit in results]
+
+
+@pytest.mark.parametrize(
+    "query", ["boiler service", "Boiler_Service_2021", "boilerService2021.pdf.txt", "boilers 2021"]
+)
+def test_a_name_comes_before_a_mention(among, query):
+    index = among(
+        {"home/BoilerService2021.pdf.txt": "Paid in cash.\n"}
+        if "pdf" in query
+        else {"home/boiler-service-2021.md": "Paid in cash.\n"}
+    )
+    assert index.search(query)[0].id.startswith("home/")
+    assert not any(id.startswith("home/") for id in ids(index.search(query, model="bm25")))
+
+
+def test_folders_titles_and_aliases(among):
+    index = among(
+        {
+            "Trips/Ljubljana/day3.md": "Castle and cake.\n",
+            "a.md": "---\naliases: [Project Ferry]\n---\n# Plans\nNothing yet.\n",
+            "b.md": "# The Island Ferry\n" + "Other matters.\n" * 50,
+            "c.md": "# Talk\nThe island ferry, project ferry, the island ferry again.\n",
+        }
+    )
+    results = index.search("ljubljana")
+    assert (ids(results), results.unknown_terms) == (["Trips/Ljubljana/day3.md"], [])
+    assert index.search("project ferry")[0].id == "a.md"
+    assert index.search("the island ferry")[0].id == "b.md"
+    assert index.search("Ljubjlana").corrections == {"ljubjlana": "ljubljana"}
+
+
+@pytest.mark.parametrize("slip", ["compsot", "ocmpost", "kompost", "ompost", "commpost", "Compot"])
+def test_a_slip_is_searched_as_its_near_spelling(among, lsi, slip, monkeypatch):
+    among({})
+    monkeypatch.delattr(Lexicon, "all_words")  # the whole vocabulary is never read
+    outcome = lsi("query", slip, "--json")
+    assert (outcome.ids[0], outcome.json["corrections"]) == (
+        "misc/2.txt",
+        {slip.lower(): "compost"},
+    )
+    assert f"searched compost for {slip.lower()}" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("query", "options"),
+    [
+        ('"compsot"', {}),
+        ("+compsot", {}),
+        ("compsot", {"correct": False}),
+        ("compsot", {"model": "bm25"}),
+        ("48151624", {}),
+        ("b13", {}),
+        ("cort", {"model": "lsi"}),
+    ],
+)
+def test_what_is_never_corrected(among, query, options):
+    results = among({"n.txt": "Codes\n48151623 and b12\n"}).search(query, **options)
+    assert (ids(results), results.corrections) == ([], {})
+
+
+def test_a_known_word_is_never_replaced(among):
+    results = among({"a.txt": "Typo\nferyr\n"}).search("feryr")
+    assert (results[0].id, results.corrections) == ("a.txt", {})
+
+
+@pytest.mark.parametrize("written", ["parseHTTPHeader", "parse_http_header", "ParseHttpHeader"])
+@pytest.mark.parametrize("typed", ["parseHttpHeader", "parse_http_header", "parsehttpheader"])
+def test_a_whole_identifier_comes_before_its_parts(among, written, typed):
+    index = among(
+        {
+            "a.txt": "Log\n" + "Unrelated words.\n" * 40 + f"Call {written}.",
+            "b.txt": "HTTP\nParse a header: parse HTTP header.",
+        }
+    )
+    hit = index.search(typed)[0]
+    assert (hit.id, hit.line) == ("a.txt", 42)
+    assert index.search(f'"{typed}"')[0].id == "a.txt"
+    assert "a.txt" in ids(index.search("http header", model="bm25"))
+
+
+@pytest.mark.parametrize(
+    ("name", "definition"),
+    [
+        ("a.py", "async def reap(x):\n    pass\n"),
+        ("a.c", "static int *reap(int x)\n{\n}\n"),
+        ("a.js", "export const reap = (x) => x;\n"),
+        ("a.go", "func (s *Store) reap(x int) {\n}\n"),
+        ("a.rs", "pub fn reap(x: u8) {}\n"),
+        ("A.java", "class A {\n  public void reap(int x) throws Oops {\n  }\n}\n"),
+    ],
+)
+def test_a_definition_comes_before_a_use(among, name, definition):
+    uses = "reap(1);\nif (reap(2)) {\n  return reap(3);\n}\n"
+    index = among({name: "other(0);\n" * 60 + definition, f"use-{name}": uses})
+    assert ids(index.search("reap"))[:2] == [name, f"use-{name}"]
+
+
+@pytest.mark.parametrize(
+    ("written", "typed"),
+    [
+        ("9,75 EUR", "9.75"),
+        ("9.75 EUR", "9,75"),
+        ("12.345,60", "12345.60"),
+        ("12 345,60", "12,345.60"),
+        ("7500000", "7,500,000"),
+        ("7'500'000", "7500000"),
+        ("(030) 5550 1234", "03055501234"),
+        ("03055501234", "030 5550 1234"),
+        ("415.555.0199", "415-555-0199"),
+        ("GB29 6016 1331 9268", "gb29601613319268"),
+        ("v10.2", "10.2"),
+        ("10.2", "v10.2"),
+        ("250ml", "250 ml"),
+        ("250 ml", "250ml"),
+        ("1,5kg", "1.5 kg"),
+        ("on 03.11.1998", "1998"),
+        ("scan 19981103", "1998"),
+    ],
+)
+def test_numbers_in_their_usual_spellings(among, written, typed):
+    index = among(
+        {
+            "a.txt": f"Receipt\nFirst line.\n\nIt says {written} there.\n",
+            "b.txt": "Seats\n75 or 60, in row 9.\n",
+        }
+    )
+    results = index.search(typed)
+    assert (results[0].id, results[0].line, results.unknown_terms) == ("a.txt", 4, [])
+    assert results[0].snippet_marks
+
+
+@pytest.mark.parametrize(
+    ("text", "query"),
+    [
+        (GERMAN + "Die Fahrradschlüssel sind da.", "Schlüssel"),
+        (GERMAN + "Die Fahrradschlüssel sind da.", "*schlussel"),
+        (GERMAN + "Der Schlüssel zum Fahrrad ist da.", "Fahrradschlüssel"),
+        ("Brief\nDe zorgverzekeringen zijn niet voor ons, maar voor een ander.", "verzekering"),
+        ("Notes\nA photosynthesis lesson.", "*synthesis"),
+        ("메모\n나는 밥을 먹고 차에서 잤다", "밥"),
+        ("메모\n나는 밥을 먹고 차에서 잤다", "차를"),
+        ("نامه\nاین کتاب علی است", "كتاب علي"),
+        ("رسالة\nإسلام آمن في عام ٢٠٢٠", "اسلام 2020"),
+        ("Road\nThe hut is on the moun-\ntain path.", '"the mountain path"'),
+        ("Road\nThe hut is on the moun-\ntain path.", "mounta*"),
+    ],
+)
+def test_parts_of_words_and_variants_of_letters(among, text, query):
+    results = among({"a.txt": text}).search(query, correct=False)
+    assert (results[0].id, results.unknown_terms) == ("a.txt", [])
+    assert results[0].snippet_marks
+
+
+def test_stop_words_alone_and_in_capitals(among):
+    index = among(
+        {
+            "a.txt": "Song\nVerse.\n\nIt is what it is.\n",
+            "b.txt": "Health\nThe WHO met.\n",
+            "c.txt": "Minutes\nThey met, and met again.\n",
+        }
+    )
+    hit = index.search("it is what it is")[0]
+    assert (hit.id, hit.line, len(hit.snippet_marks)) == ("a.txt", 4, 5)
+    assert ids(index.search("WHO")) == ["b.txt"]
+    assert index.search("WHO met")[0].id == "b.txt"
+    assert not index.search("it is what it is", model="bm25")
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "query"),
+    [
+        ("german", GERMAN + "Die Häuser sind alt.", "Haus"),
+        (
+            "spanish",
+            "Carta\nLas canciones de los niños son para el verano, pero no hay.",
+            "canción",
+        ),
+        ("dutch", "Brief\nDe boeken staan niet in het huis, maar bij een vriend.", "boek"),
+        ("russian", "Письмо\nЭто были книги, которые он взял для нас.", "книга"),
+        ("turkish", "Mektup\nBu kitaplar ve defterler bir arkadaş için çok önemli.", "kitap"),
+        ("japanese", "手紙\n私は東京で新しい本を買いました。", "東京"),
+        ("chinese", "信\n我们今天在北京大学学习。", "北京"),
+        ("korean", "편지\n우리는 오늘 서울에서 공부했다.", "서울"),
+    ],
+)
+def test_each_document_has_its_language(among, index_of, language, text, query):
+    index = among({})
+    index.update(Document("a", text), method="fold-in")
+    assert index.info().languages == {"english": 5, language: 1}
+    assert ids(index.search(query, model="bm25")) == ["a"]
+    assert index_of([text], "alone").info().language == language
+    index.check()
+
+
+def test_languages_do_not_get_in_each_other_s_way(among):
+    index = among(
+        {"de.txt": GERMAN + "Die Ecke hat the Charme.", "en.txt": "Hats\nA hat for the summer."}
+    )
+    assert ids(index.search("hat", model="bm25")) == ["en.txt"]  # a German stop word
+    assert "de.txt" not in ids(index.search("the ferry", model="bm25"))
+    assert ids(index.search("corner", model="bm25")) == ["misc/3.txt"]  # "corn" by German rules
+    forced = among({}, language="english")
+    assert forced.info().languages == {"english": 7}
+
+
+def test_one_real_hit_is_not_followed_by_noise(sample):
+    for word in ("sourdough", "mortgage", "gearbox"):
+        hits = sample.search(word)
+        assert all(hit.score > 0.7 for hit in hits if hit.related)
+    assert any(hit.related for hit in sample.search("baking bread"))
