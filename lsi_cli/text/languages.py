@@ -98,7 +98,7 @@ def stop_words(language: str) -> frozenset[str]:
     """A language's function words; none where we have no list."""
     language = DEFAULT_LANGUAGE if language in UNSPACED else language
     path = Path(__file__).with_name("stopwords") / f"{language}.txt"
-    return frozenset(split_words(path.read_text("utf-8")) if path.exists() else ())
+    return frozenset(path.read_text("utf-8").split() if path.exists() else ())
 
 
 @cache

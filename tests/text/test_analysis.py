@@ -3,6 +3,7 @@ import Stemmer
 
 from lsi_cli.text.analyzer import Analyzer
 from lsi_cli.text.languages import LANGUAGES, stop_words
+from lsi_cli.text.words import split_words
 
 SENTENCES = {
     "english": "The dogs of the village were running to the river, and it was cold.",
@@ -44,6 +45,11 @@ def test_every_snowball_language_stems():
 def test_stemmers(stemmer, stems):
     analyzer = Analyzer("english", stemmer, stop_words("english"))
     assert analyzer.terms(["generously", "maximum", "the"]) == stems
+
+
+def test_stop_lists_are_written_as_words_are_indexed():
+    for language in LANGUAGES:
+        assert all(split_words(word) == [word] for word in stop_words(language)), language
 
 
 def test_stop_lists_spare_words_with_meaning():

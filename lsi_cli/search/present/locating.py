@@ -10,7 +10,7 @@ from lsi_cli.search.scoring.latent import Vector
 from lsi_cli.search.understand.variants import Variant
 from lsi_cli.store.reader import IndexReader
 
-SCANNED_BYTES = 4 * REACH_BYTES
+SCANNED_BYTES = 2 * REACH_BYTES
 """Of a longer text, only so much around its best match is scanned."""
 WHOLLY_SCANNED_BYTES = 1 << 20
 """Up to here, all of it is scanned when that match cannot be placed for certain."""

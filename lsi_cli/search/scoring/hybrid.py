@@ -32,7 +32,7 @@ WEIGHTS = {
 }
 NAME_WEIGHT = 4.5
 """No judged collection has names. A path with all the query's words about equals a good text."""
-MARKED = 6
+MARKED = 10
 """Marks move the query in the reduced space, whose cosines then count so many times as much."""
 
 RESCORING: dict[str, Callable[[Candidates], Floats]] = {

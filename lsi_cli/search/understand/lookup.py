@@ -1,10 +1,11 @@
 """From a typed word to the index's terms, in each language that the index has."""
 
+from functools import cache
 from itertools import product
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, distinct, find_sorted
+from lsi_cli.arrays import Ints, distinct
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.progress import notice
 from lsi_cli.store.reader import IndexReader
@@ -30,44 +31,33 @@ def terms_by_language(word: str, reader: IndexReader) -> dict[str, set[int]]:
 
     A language in which it is a stop word has none. One that does not know it is left out.
     """
-    alike, found = reader.lexicon.spelt_alike(word), {}
+    alike, found = reader.lexicon.spelt_alike(word), dict[str, set[int]]()
+
+    @cache
+    def of_stem(stem: str) -> list[tuple[int, set[str]]]:
+        """Its term, with the languages that use it: German rules make "corn" of "corner"."""
+        terms, is_mixed = _live([reader.controls.head(stem)], reader), len(reader.languages) > 1
+        return [(t, reader.lexicon.languages_of_term(t) if is_mixed else {""}) for t in terms]
+
+    def of_stems(words: list[str], analyzer: Analyzer, label: str) -> set[int]:
+        stems = set(analyzer.terms(words))
+        return {term for stem in stems for term, labels in of_stem(stem) if label in labels}
+
     for language in reader.languages:
         analyzer = reader.analyzer.in_language(language)
         label = "" if language == reader.analyzer.language else language
-        own = [row for row, used in enumerate(alike.languages) if used == label]
-        terms = set(alike.terms[own].tolist()) - {STOPPED}
-        if word in analyzer.stop_words:
-            found[language] = set[int]()
-            continue
+        own = alike.where([used == label for used in alike.languages])
+        terms = set(own.terms.tolist()) - {STOPPED}
         # If it is spelt just so, its stem is among them, and no stemmer need be loaded.
-        if not any(alike.texts[row] == word for row in own):
-            terms |= _by_stem(
-                word, analyzer, label, reader, with_accents=not terms and not (label and found)
-            )
-        if terms:
-            found[language] = terms
+        if word not in own.texts and word not in analyzer.stop_words:
+            is_outdated = reader.metadata.stemmer_version != stemmer_version(analyzer.stemmer)
+            relatives = is_outdated and _through_relatives(word, analyzer, label, reader)
+            terms |= relatives or of_stems([word], analyzer, label)
+            if not terms and language in _ACCENTED and not found:
+                terms = of_stems(_accented_endings(word, language), analyzer, label)
+        if terms or word in analyzer.stop_words:
+            found[language] = set() if word in analyzer.stop_words else terms
     return found
-
-
-def _by_stem(
-    word: str, analyzer: Analyzer, label: str, reader: IndexReader, with_accents: bool
-) -> set[int]:
-    def known(words: list[str]) -> set[int]:
-        terms = _live(list(map(reader.controls.head, set(analyzer.terms(words)))), reader)
-        if not terms or len(reader.languages) == 1:
-            return terms
-        # German rules make "corn" of "corner", which counts only if German words gave it too.
-        found = np.array(sorted(terms))
-        if label:
-            return set(found[find_sorted(reader.lexicon.terms_in(label), found) >= 0].tolist())
-        spelt = reader.lexicon.words_of(found)
-        return set(spelt.where([not used for used in spelt.languages]).terms.tolist())
-
-    is_outdated = reader.metadata.stemmer_version != stemmer_version(analyzer.stemmer)
-    terms = (is_outdated and _through_relatives(word, analyzer, label, reader)) or known([word])
-    if terms or not with_accents or analyzer.language not in _ACCENTED:
-        return terms
-    return known(_accented_endings(word, analyzer.language))
 
 
 def _through_relatives(word: str, analyzer: Analyzer, label: str, reader: IndexReader) -> set[int]:

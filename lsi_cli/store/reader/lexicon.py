@@ -2,6 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,8 @@ from lsi_cli.arrays import Ints, Mask, Strings, distinct, find_sorted
 from lsi_cli.matrix.vocabulary import Vocabulary
 from lsi_cli.store.format.stack import Stack
 from lsi_cli.text.characters import unaccented
+
+FEW_TERMS = 8  # are found faster by comparing with each than through a table
 
 
 class Spellings(NamedTuple):
@@ -32,7 +36,6 @@ class Spellings(NamedTuple):
 class Lexicon:
     def __init__(self, stack: Stack) -> None:
         self._stack, self._segments = stack, stack.segments
-        self._terms_in: dict[str, Ints] = {}
 
     @property
     def has_pairs(self) -> bool:
@@ -85,17 +88,9 @@ class Lexicon:
             words, lambda n, rows: self._segments[n].vocabulary.compounds[rows]
         )
 
-    def terms_in(self, language: str) -> Ints:
-        """The live terms of the words in a language other than the main one; ascending."""
-
-        def rows(vocabulary: Vocabulary) -> Ints:
-            number = ["", *vocabulary.languages, language].index(language)
-            return np.flatnonzero(vocabulary.word_languages == number)
-
-        if language not in self._terms_in:
-            words = self._spellings(rows(segment.vocabulary) for segment in self._segments)
-            self._terms_in[language] = distinct(words.terms[words.terms >= 0])
-        return self._terms_in[language]
+    def languages_of_term(self, term: int) -> set[str]:
+        """Those of the live words that stand for it, with "" for the main one."""
+        return set(self.words_of(np.array([term])).languages)
 
     def find_terms(self, texts: list[str]) -> Ints:
         """The number of each, or -1. A term with a number may be in no live document."""
@@ -137,6 +132,10 @@ class Lexicon:
 
     def _rows_of(self, terms: Ints) -> Iterator[Ints]:
         for segment in self._segments:
+            if len(terms) <= FEW_TERMS:
+                rows, own = segment.term_rows(terms), segment.vocabulary.word_terms
+                yield np.flatnonzero(reduce(or_, map(own.__eq__, rows[rows >= 0].tolist()), False))
+                continue
             wanted = np.zeros(len(segment.vocabulary.terms) + 1, bool)
             wanted[segment.term_rows(terms)] = True
             wanted[-1] = False  # the place of STOPPED, and of the terms that it lacks
