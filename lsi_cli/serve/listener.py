@@ -67,7 +67,7 @@ def _listening(host: str, port: int | None) -> socket.socket:
     wanted = USUAL_PORT if port is None else port
     try:
         family, *_, address = socket.getaddrinfo(host, wanted, type=socket.SOCK_STREAM)[0]
-        listening = socket.create_server(address[:2], family=family)  # type: ignore[arg-type]
+        listening = socket.create_server(address[:2], family=family)
     except (socket.gaierror, UnicodeError):
         raise SettingError(f"'{host}' is no address of this machine.") from None
     except OSError as error:
