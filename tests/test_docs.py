@@ -76,7 +76,8 @@ def test_the_command_reference_is_current():
 def test_links_paths_and_options_exist(page):
     text, reference = page.read_text("utf-8"), (ROOT / "docs/commands.md").read_text("utf-8")
     for target, anchor in re.findall(r"\]\(([\w./]+)#?([\w-]*)\)", text):
-        headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.M)
+        linked = (page.parent / target).read_text("utf-8", "replace")  # it may be a picture
+        headings = re.findall(r"^#+ (.*)", linked, re.M)
         assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
     for path in re.findall(
         r"\b(?:lsi_cli|tests|configs|corpora|benchmarks|examples)/[\w./]*", text

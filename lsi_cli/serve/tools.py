@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
+from threading import Thread
 from typing import Annotated, Any, Literal
 
 from mcp.server.mcpserver import MCPServer
@@ -122,7 +123,10 @@ def serve_tools(index: ServedIndex) -> None:
             description=inspect.getdoc(tool), annotations=READ_ONLY, structured_output=False
         )
         describe(_with_messages(tool))
-    server.run("stdio")
+    # The server cannot be stopped while it waits for input, so a signal must find us elsewhere.
+    thread = Thread(target=server.run, args=["stdio"], daemon=True)
+    thread.start()
+    thread.join()
 
 
 def _with_messages(tool: Callable[..., str]) -> Callable[..., str]:

@@ -65,11 +65,11 @@ def test_judgment_layouts(text, grades, encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1 7 1\n1 8 3\n", r"line 2.*--qrels-format beir\|cranfield"),
-        ("1 0 0 0\n", r"line 1.*--qrels-format smart\|trec"),
-        ("1 7 0 0\n1 8 0 0\n1 0 9 1\n", r"line 3.*--qrels-format smart\|trec"),
-        ("1 Q0 7 1 0.5 tag\n", "line 1.*--qrels-format"),
-        ("these are words\n", "line 1.*--qrels-format"),
+        ("1 7 1\n1 8 3\n", r"line 2.*qrels_format='beir\|cranfield"),
+        ("1 0 0 0\n", r"line 1.*qrels_format='smart\|trec"),
+        ("1 7 0 0\n1 8 0 0\n1 0 9 1\n", r"line 3.*qrels_format='smart\|trec"),
+        ("1 Q0 7 1 0.5 tag\n", "line 1.*qrels_format="),
+        ("these are words\n", "line 1.*qrels_format="),
         ("1 7 0 0\n1 8\n", "line 2"),
         ("1 0 7 0.5\n", "line 1.*whole number"),
         ("1 0 7 1\n1 0 7 2\n", "line 2.*another grade"),

@@ -1,11 +1,14 @@
 """`lsi mcp` as a process of its own, through the official client."""
 
 import re
+import subprocess
 import sys
 
 import pytest
 from anyio.from_thread import start_blocking_portal
 from mcp import Client, StdioServerParameters
+
+from tests.serve.running import running
 
 
 @pytest.fixture(scope="module")
@@ -82,3 +85,10 @@ def test_mistakes_are_explained_and_no_file_is_opened(call):
     assert "either" in call("read", True, id="log.txt", start_line=1, around="entry")
     assert "not a date" in call("search", True, query="bread", since="soon")
     assert "50" in call("search", True, query="bread", n=51)
+
+
+def test_it_stops_on_sigterm_while_its_input_is_open(library, capfd):
+    with running("mcp", cwd=library, stdin=subprocess.PIPE) as process:
+        print('{"jsonrpc": "2.0", "id": 1, "method": "ping"}', file=process.stdin, flush=True)
+        assert '"id":1' in process.stdout.readline()
+    assert capfd.readouterr().err == ""
