@@ -1,11 +1,13 @@
 """An index of every format opens, answers and updates. These folders are never made anew."""
 
+import io
 import json
 import os
 import shutil
 import subprocess
 import sys
 import tarfile
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -130,17 +132,22 @@ def test_what_release_1_was_told_to_remove_stays_out(write):
     assert index.text("loose") == "Dessert crème brûlée with no file"
 
 
-def test_release_1_asks_to_be_upgraded(root):
+@pytest.fixture
+def release_1(root):
+    """Run a command line of release 1."""
     try:
         source = subprocess.check_output(["git", "-C", root, "archive", "e607f00", "lsi_cli"])
     except (OSError, subprocess.CalledProcessError):
         pytest.skip("release 1 is not in this checkout's history")
     subprocess.run(["tar", "x"], input=source, check=True)
+    program = [sys.executable, "-m", "lsi_cli"]
+    return lambda command: subprocess.run([*program, *command.split()], capture_output=True)
+
+
+def test_release_1_asks_to_be_upgraded(release_1):
     Index.build([Document("a", "zebra")])
     for command in ("query zebra", "update", "index lsi_cli"):
-        old = subprocess.run(
-            [sys.executable, "-m", "lsi_cli", *command.split()], capture_output=True
-        )
+        old = release_1(command)
         assert (old.returncode, b"Upgrade" in old.stderr) == (2, True)
     Index.open().check()
 
@@ -160,3 +167,19 @@ def test_the_manifest_has_the_keys_that_the_schema_names(write):
     assert tuple(manifest["space"]) == schema.FILE_KEYS
     assert tuple(header["sources"][0]) == schema.SOURCE_KEYS
     assert vars(IndexSettings()).keys() - header["settings"].keys() == {"jobs", "scheduler"}
+
+
+def test_an_update_reads_again_what_release_1_misread_or_skipped(release_1, lsi, write):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as members:
+        members.writestr("inner.txt", "a tapir")
+    files = {"a.rtf": rb"{\rtf1\ansi{\fonttbl{\f0 Garamond;}}caf\'e9}", "b.zip": archive.getvalue()}
+    for path in write(files | {"c.txt": "the getUser call"}).iterdir():
+        os.utime(path, (5, 5))
+    assert release_1("index docs").returncode == 0
+    assert lsi("query", "garamond", "--json").ids == ["a.rtf"]
+    assert lsi("query", '"getUser"', "--json").json["hits"][0]["snippet_marks"]
+    ids = lsi("update", "--json").json["ids"]
+    assert (ids["added"], ids["changed"]) == (["b.zip/inner.txt"], ["a.rtf"])
+    found = lsi("query", "café tapir user garamond", "--model", "bm25", "--json").json
+    assert (len(found["hits"]), found["unknown_terms"]) == (3, ["garamond"])
