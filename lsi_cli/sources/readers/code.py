@@ -13,7 +13,10 @@ _OPENING_COMMENT = (
     r"|((?:(?:#(?!\w)|//|--|;|%).*\n?)+))"
 )
 _FIRST_PARAGRAPH = r"\W*(\w.*?)[ \t*#=-]*(?:\n(.*)|\Z)"
-_NO_SUMMARY = r"(?i)copyright|licen[cs]e|\(c\)|free software|all rights reserved|^\w+s?: .*@|^(authors?|written by)\b|[=;{]|^\S*$"
+_NO_SUMMARY = (
+    r"(?i)copyright|licen[cs]e|\(c\)|free software|all rights reserved|"
+    r"^\w+s?: .*@|^(authors?|written by)\b|[=;{]|^\S*$"
+)
 
 
 def code_title(top: str, suffix: str) -> tuple[int, int]:

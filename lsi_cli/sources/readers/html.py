@@ -41,6 +41,8 @@ _UNSEEN_VALUES = ("hidden", "password", "checkbox", "radio", "color", "range", "
 _AS_IN_SOURCE = r"(?a)[\w ,.:;()\n\t-]{0,24}"  # nothing that an entity may spell
 _SELF_CLOSED = r"<([A-Za-z][\w:-]*+)(?:\s[^<>]{0,500})?/>"
 _CDATA = r"(?s)<!\[CDATA\[((?:[^<]|<(?!!\[CDATA\[|/script|/style))*?)\]\]>"
+# Web programs export a bare table or a few paragraphs under the name of an office file.
+_FRAGMENT, _EXPORTED = r"\s*(?i:<(?:table|div|p|h[1-6]|style|meta)[\s>])", ("", ".xls", ".doc")
 _LOOK_AHEAD = 1 << 20  # characters of source in which a text is looked for
 _MISSES_TO_HALVE, _MOST_HALVINGS = 50, 10  # so that a page of misses takes linear time
 
@@ -55,7 +57,8 @@ _GAP = _Piece(" ")
 
 def is_html(file: SourceFile) -> bool:
     is_markup = file.opening.lstrip().startswith("<") and file.suffix not in (".md", ".txt")
-    return is_markup and bool(re.match(_START, file.opening))
+    start = _START + f"|{_FRAGMENT}" * (file.suffix in _EXPORTED)
+    return is_markup and bool(re.match(start, file.opening))
 
 
 def read_html(file: SourceFile) -> Iterator[Record]:

@@ -167,3 +167,14 @@ def test_a_named_array_is_records():
 
 def test_a_named_object_on_one_line_is_one_document():
     assert words(one("a.json", '{"nodes": [{"id": 1, "text": "x"}]}', named=True)) == "1 x"
+
+
+@pytest.mark.parametrize("name", ["export.xls", "letter.doc", "saved"])
+def test_a_bare_table_under_another_name_is_a_web_page(lsi, write, name):
+    lsi("index", write({name: "<TABLE border=1><tr><td>heron</td><td>egret</td></tr></TABLE>"}))
+    assert lsi("query", "heron td border", "--model", "bm25", "--json").json["terms"] == ["heron"]
+
+
+def test_an_author_is_no_title_of_source_code(lsi, write):
+    lsi("index", write({"tides.py": "# Author: A. Writer <a@example.org>.\n\nebb = 1\n"}))
+    assert lsi("query", "ebb", "--json").json["hits"][0]["title"] == "tides.py"
