@@ -5,6 +5,7 @@ each kill the index must be sound, and hold the last version that was reported o
 """
 
 import argparse
+import logging
 import multiprocessing
 import os
 import random
@@ -20,7 +21,7 @@ from lsi_cli import Document, Index
 FORMAT_1 = Path(__file__).parent.parent / "tests/store/formats/1/index"
 KEPT = 5  # documents that it has
 KILLS_PER_INDEX = 10  # then it is back in format 1, so that migrations are killed too
-LONGEST_LIFE = 0.06  # seconds: a few commits
+LONGEST_LIFE = 0.12  # seconds: a migration and a few commits
 
 
 def version_of(index: Index) -> int:
@@ -56,6 +57,7 @@ def query(link: Path, answered, failed) -> None:
 
 
 def main(kills: int, scratch: Path) -> None:
+    logging.disable()  # every query of the old format has a note
     forks, rng, outcomes = multiprocessing.get_context("fork"), random.Random(0), Counter()
     reported, answered, failed = (forks.RawValue("i") for _ in range(3))
     Index.build([Document("a", "load the writer's modules")], scratch / "warm").update(method="svd")

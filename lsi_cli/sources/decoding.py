@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from lsi_cli.errors import SettingError
@@ -32,12 +33,13 @@ _SUPERSETS = {
     "raw-unicode-escape": None,
 }
 _TO_JAPANESE = b"\x1b$B"  # ISO-2022-JP has only ASCII's bytes, and shifts with this
+_CYRILLIC = "cp1251", "koi8_r", "cp866"
 # Frequent characters, and the least share of a text that they make up.
 _FREQUENT = {
     **dict.fromkeys(["cp932", "euc_jp"], ("のにはをたがでてとしすいる", 0.1)),
     **dict.fromkeys(["gb18030", "big5"], ("的是了在我有不这這中一人", 0.08)),
     "cp949": ("이다는의에을하가고한", 0.1),
-    **dict.fromkeys(["cp1251", "koi8_r", "cp866"], ("оеаинт", 0.4)),
+    **dict.fromkeys(_CYRILLIC, ("оеаинт", 0.4)),
 }
 _CONTROLS = re.compile("[\0-\x06\x0e-\x19\x1c-\x1f\ufffd]")
 _OTHER_SCRIPTS = "cp1251 koi8_r cp866 cp1253 cp1255 cp1256 cp874 cp932 euc_jp gb18030 big5 cp949"
@@ -124,7 +126,12 @@ def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encod
     sample = sample[:SAMPLE_BYTES]
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     if sum(run for run in runs if run > 2) > sum(runs) / 2:  # whole words: not a Latin script
-        return _by_function_words(sample) or Encoding(_guess(sample) or code_page(language), True)
+        if (spoken := _by_function_words(sample)) is None:
+            return Encoding(_guess(sample) or code_page(language), True)
+        # Cyrillic in another code page spells short Russian words by chance.
+        if spoken.name in _CYRILLIC:
+            return Encoding(_by_frequent_characters(sample, _CYRILLIC) or spoken.name, True)
+        return spoken
     return _by_function_words(sample) or Encoding(code_page(language), True)
 
 
@@ -141,17 +148,22 @@ def _by_function_words(sample: bytes) -> Encoding | None:
     return Encoding(code_page(language), True)
 
 
-def _guess(sample: bytes) -> str | None:
-    from charset_normalizer import from_bytes
-
-    # On short text the library confuses these encodings with each other.
+def _by_frequent_characters(sample: bytes, encodings: Iterable[str]) -> str | None:
     def familiar(name: str) -> float:
         text = sample.decode(name, "replace")
         beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
         characters, usual_share = _FREQUENT[name]
         return sum(map(text.count, characters)) / max(beyond_ascii, 1) / usual_share
 
-    if familiar(likeliest := max(_FREQUENT, key=familiar)) >= 1:
+    likeliest = max(encodings, key=familiar)
+    return likeliest if familiar(likeliest) >= 1 else None
+
+
+def _guess(sample: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    # On short text the library confuses these encodings with each other.
+    if likeliest := _by_frequent_characters(sample, _FREQUENT):
         return likeliest
     whole_lines = sample[: sample.rfind(b"\n")] if len(sample) == SAMPLE_BYTES else sample
     best = from_bytes(whole_lines, cp_isolation=_OTHER_SCRIPTS.split()).best()
