@@ -1,8 +1,7 @@
 """Flat arrays that hold rows of unequal length, strings among them."""
 
-import re
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count, pairwise, repeat
 from typing import Any, Literal, Self, TypeVar, dataclass_transform
@@ -22,7 +21,11 @@ NEW = -1
 LAST_CHARACTER = "\U0010ffff"
 SHORT_RUN = 64
 """Up to this many values a run, one gather by an index array is faster than a slice for each."""
-BISECTION_ROWS = 300
+FEW_RUNS = 16
+"""Up to this many runs, a slice for each is faster whatever their lengths."""
+FEW_WANTED = 12
+"""Up to this many values, comparing with each is faster than a table."""
+BISECTION_ROWS = 60
 """One bisection of mapped strings takes as long as decoding this many of them."""
 
 
@@ -39,14 +42,19 @@ def bundle(kind: type[T]) -> type[T]:
 def bounds_of(lengths: Ints) -> Ints:
     """Where each row starts when rows of these lengths are laid end to end, then the total."""
     bounds = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=bounds[1:])
+    lengths.cumsum(out=bounds[1:])
     return bounds
+
+
+def lengths_of(bounds: Ints, rows: Ints | None = None) -> Ints:
+    """The other way round: of these rows, or of all."""
+    return bounds[1:] - bounds[:-1] if rows is None else bounds[rows + 1] - bounds[rows]
 
 
 def ranges(starts: Ints, lengths: Ints) -> Ints:
     """The concatenation of range(start, start + length) for each start and length."""
     bounds = bounds_of(lengths)
-    positions: Ints = np.repeat(starts - bounds[:-1], lengths)
+    positions: Ints = (starts - bounds[:-1]).repeat(lengths)
     positions += np.arange(bounds[-1])
     return positions
 
@@ -59,6 +67,9 @@ def slices(bounds: Ints, size: int) -> Iterator[tuple[int, int]]:
 
 def gather_runs(values: NDArray[Any], starts: Ints, lengths: Ints) -> NDArray[Any]:
     """values[start : start + length] for each start and length, end to end."""
+    if 0 < len(lengths) <= FEW_RUNS:
+        runs = map(slice, starts.tolist(), (starts + lengths).tolist())
+        return np.concatenate(list(map(values.__getitem__, runs)))
     if lengths.sum() <= SHORT_RUN * len(lengths):
         return values[ranges(starts, lengths)]
     ends = starts + lengths
@@ -69,32 +80,60 @@ def gather_runs(values: NDArray[Any], starts: Ints, lengths: Ints) -> NDArray[An
 
 def owners_of(bounds: Ints) -> Ints:
     """For each value, the row that it lies in."""
-    return np.repeat(np.arange(len(bounds) - 1, dtype=np.int32), np.diff(bounds))
+    return np.arange(len(bounds) - 1, dtype=np.int32).repeat(lengths_of(bounds))
 
 
 def bisect_all(ascending: Ints, keys: Ints, side: Literal["left", "right"] = "left") -> Ints:
     """np.searchsorted, which would copy all of `ascending` if the keys had a wider type."""
-    return np.searchsorted(ascending, keys.astype(ascending.dtype, copy=False), side)
+    return ascending.searchsorted(keys.astype(ascending.dtype, copy=False), side)
 
 
 def shared(one: Ints, other: Ints) -> Ints:
     """The values in both. Each is sorted and distinct."""
-    return np.intersect1d(one, other, assume_unique=True)
+    fewer, more = sorted((one, other), key=len)
+    return fewer[find_sorted(more, fewer) >= 0]
 
 
 def find_sorted(ascending: Ints, keys: Ints) -> Ints:
     """Where each key is in `ascending`, or -1."""
     if not len(ascending):
         return np.full(len(keys), -1)
-    positions = bisect_all(ascending, keys).clip(max=len(ascending) - 1)
-    return np.where(ascending[positions] == keys, positions, -1)
+    positions = bisect_all(ascending, keys)
+    positions[ascending.take(positions, mode="clip") != keys] = -1
+    return positions
+
+
+def places_among(values: Ints, wanted: Ints) -> Ints:
+    """Where `values` has any of `wanted`. np.isin is slow to start, and may import numpy.ma."""
+    if len(wanted) > FEW_WANTED:
+        return np.isin(values, wanted, kind="table").nonzero()[0]
+    found = np.zeros(len(values), bool)
+    for value in wanted.tolist():
+        found |= values == value
+    return found.nonzero()[0]
+
+
+def looked_up(ascending: Ints, values: NDArray[Any], keys: Ints) -> NDArray[Any]:
+    """Each key's value, or 0 if it is not in `ascending`."""
+    if not len(ascending):
+        return np.zeros(len(keys), values.dtype)
+    positions = bisect_all(ascending, keys)
+    is_there = ascending.take(positions, mode="clip") == keys
+    found: NDArray[Any] = values.take(positions, mode="clip") * is_there
+    return found
 
 
 def distinct(values: Ints) -> Ints:
     """As np.unique, whose first call imports numpy.ma, and takes a tenth of a query's time."""
     ordered = np.sort(values)
-    firsts: Mask = np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]
-    return ordered[firsts]
+    return ordered[run_starts(ordered)]
+
+
+def run_starts(values: Ints) -> Mask:
+    """Whether each value differs from the one before it."""
+    starts = np.ones(len(values), bool)
+    np.not_equal(values[1:], values[:-1], out=starts[1:])
+    return starts
 
 
 def positions_in(table: list[str], keys: list[str]) -> Ints:
@@ -105,7 +144,7 @@ def positions_in(table: list[str], keys: list[str]) -> Ints:
 
 def ratio(numerator: Floats, denominator: Floats | float) -> Floats:
     """numerator / denominator, and 0 where the denominator is 0."""
-    result: Floats = np.zeros_like(numerator)
+    result: Floats = np.zeros(numerator.shape, numerator.dtype)
     np.divide(numerator, denominator, out=result, where=np.not_equal(denominator, 0))
     return result
 
@@ -140,46 +179,56 @@ class Strings:
         return len(self.bounds) - 1
 
     def __getitem__(self, row: int) -> str:
-        return decode(self.view(row).tobytes())
+        return self.reader()(row)
+
+    def reader(self) -> Callable[[int], str]:
+        """Gives a row's string. Through memoryviews, that is quick enough for bisection."""
+        data, bounds = self.data.data, self.bounds.data
+        return lambda row: str(data[bounds[row] : bounds[row + 1] - 1], "utf-8", "surrogatepass")
+
+    def pick(self, rows: Ints) -> list[str]:
+        if len(rows) > FEW_RUNS:
+            return self.take(rows).tolist()
+        return list(map(self.reader(), rows.tolist()))
 
     def view(self, row: int) -> memoryview:
         """A string's bytes, without copying them."""
         return self.data[self.bounds[row] : self.bounds[row + 1] - 1].data
 
-    def sizes(self) -> Ints:
-        """In bytes."""
-        return np.diff(self.bounds) - 1
+    def sizes(self, rows: Ints | None = None) -> Ints:
+        """In bytes. By default, of all."""
+        return lengths_of(self.bounds, rows) - 1
 
     def find(self, string: str) -> int | None:
         """Its row, if these are sorted and hold it."""
-        row = bisect_left(self, string)
-        return row if row < len(self) and self[row] == string else None
+        row = int(self.find_all([string])[0])
+        return None if row < 0 else row
 
     def find_all(self, strings: list[str], order: Ints | None = None) -> Ints:
         """The row of each, or -1. These are sorted, or `order` lists their rows as sorted."""
-        table = self.tolist() if len(strings) * BISECTION_ROWS > len(self) else self
-        rows = range(len(self)) if order is None else order.data
-        found = np.full(len(strings), -1)
-        for position, string in enumerate(strings):
-            if order is None:
-                place = bisect_left(table, string)
-            else:
-                place = bisect_left(rows, string, key=table.__getitem__)
-            if place < len(rows) and table[rows[place]] == string:
-                found[position] = rows[place]
-        return found
+        is_many = len(strings) * BISECTION_ROWS > len(self)
+        string_at = self.tolist().__getitem__ if is_many else self.reader()
+        rows, found = range(len(self)) if order is None else order.data, []
+        for string in strings:
+            place = bisect_left(rows, string, key=string_at)
+            is_there = place < len(rows) and string_at(rows[place]) == string
+            found.append(rows[place] if is_there else -1)
+        return np.array(found, np.int64)
 
     def starting_with(self, start: str) -> Ints:
         """The rows, if these are sorted."""
-        first = bisect_left(self, start)
-        return np.arange(first, bisect_left(self, start + LAST_CHARACTER, first))
+        rows, string_at = range(len(self)), self.reader()
+        first = bisect_left(rows, start, key=string_at)
+        return np.arange(first, bisect_left(rows, start + LAST_CHARACTER, first, key=string_at))
 
-    def ending_with(self, end: str) -> Ints:
-        """The rows. The bytes are searched where they lie."""
-        found = re.finditer(re.escape(encode(end) + b"\0"), self.data.data)
-        return (
-            bisect_all(self.bounds, np.array([match.start() for match in found], int), "right") - 1
-        )
+    def ending_with(self, end: str, among: Ints | None = None) -> Ints:
+        """The rows; or with `among`, the places in those rows. Each byte narrows them down."""
+        wanted = encode(end)
+        ends = (self.bounds[1:] if among is None else self.bounds[among + 1]) - 1
+        places = (self.sizes(among) >= len(wanted)).nonzero()[0]
+        for back, byte in enumerate(reversed(wanted), 1):
+            places = places[self.data[ends[places] - back] == byte]
+        return places
 
     def sorted_order(self) -> Ints:
         strings = self.tolist()

@@ -121,7 +121,7 @@ _KINDS = {int: "a whole number", float: "a number", str: "a string", bool: "true
 
 def override(settings: Settings, values: Values) -> Settings:
     """`settings` with those of `values` that are not None, after checking them."""
-    known = {setting.name: setting for setting in fields(settings)}
+    known = settings.__dataclass_fields__
     changes: dict[str, Any] = {}
     for key, value in values.items():
         if key not in known:
@@ -130,7 +130,7 @@ def override(settings: Settings, values: Values) -> Settings:
             changes[key] = None
         elif value is not None:
             changes[key] = _checked(known[key], value)
-    return replace(settings, **changes)
+    return replace(settings, **changes) if changes else settings
 
 
 def several(value: Any) -> list[Any]:

@@ -200,9 +200,8 @@ class Index:
         from lsi_cli.search.batch import Batch
 
         pipeline, texts = self._pipeline({**settings, "n": n}, prose=True), several(queries)
-        return map(
-            find, Batch(list(map(pipeline.interpret, texts))).under(pipeline.settings), texts
-        )
+        batch = Batch(list(map(pipeline.interpret, texts)))
+        return map(find, batch.under(pipeline.settings, pipeline.settings.n), texts)
 
     def rank_many(
         self, queries: Iterable[str], n: int | None = None, **settings: Unpack[SearchKeywords]

@@ -10,8 +10,8 @@ from lsi_cli.arrays import Floats, Ints, Mask, Sparse, Strings, ratio
 from lsi_cli.config import ClusterSettings
 from lsi_cli.errors import LsiError, SettingError, choose, option_name
 from lsi_cli.explore.grouping import GRAPH_METHODS, UNCLASSED, Classes, around_centroids, members
+from lsi_cli.factor.dense import unit
 from lsi_cli.progress import notice
-from lsi_cli.search.scoring.latent import unit
 from lsi_cli.store.reader import IndexReader
 
 ITEMS = dict.fromkeys(["documents", "terms"])

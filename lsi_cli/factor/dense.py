@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints
+from lsi_cli.arrays import Floats, Ints, ratio
 
 BLOCK_ROWS = 4096
 NEGLIGIBLE = 1e-5
@@ -87,8 +87,15 @@ def positive_signs(vectors: Floats) -> Floats:
 
 
 def row_norms(vectors: Floats) -> Floats:
-    norms: Floats = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+    norms: Floats = np.sqrt(np.einsum("...j,...j->...", vectors, vectors))
     return norms
+
+
+def unit(vectors: Floats) -> Floats:
+    """Each of length 1 along the last axis, or still 0."""
+    lengths = row_norms(vectors)[..., None]
+    scaled: Floats = vectors * ratio(np.ones_like(lengths), lengths)
+    return scaled
 
 
 def weighted_sums(

@@ -63,7 +63,7 @@ class Controls:
         return bool(len(self.synonyms) or len(self.keep_words))
 
     def head(self, stem: str) -> str:
-        row = self.synonyms.find(stem)
+        row = self.synonyms.find(stem) if len(self.synonyms) else None
         return stem if row is None else self.heads[row]
 
     def apply(self, stems: list[str]) -> list[str]:

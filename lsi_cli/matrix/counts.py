@@ -14,13 +14,18 @@ from lsi_cli.arrays import (
     bundle,
     find_sorted,
     gather_runs,
+    lengths_of,
     owners_of,
     ranges,
+    run_starts,
     slices,
 )
 from lsi_cli.matrix.vocabulary import STOPPED, Vocabulary
 from lsi_cli.spill import SpillStore
 from lsi_cli.text.tokens import Tokens
+
+SORTED_SHARE = 6
+"""Sorting an entry costs as much as passing over so many columns."""
 
 
 class Entries(NamedTuple):
@@ -62,13 +67,15 @@ class Postings:
 
     def frequencies(self) -> Ints:
         """In how many columns each row's term occurs."""
-        return np.diff(self.bounds)
+        return lengths_of(self.bounds)
 
     def per_entry(self, per_row: Floats) -> Floats:
-        return np.repeat(per_row, self.frequencies())
+        return per_row.repeat(self.frequencies())
 
     def per_row(self, per_entry: Floats) -> Floats:
-        return np.bincount(owners_of(self.bounds), per_entry, len(self)).astype(np.float64)
+        sums, filled = np.zeros(len(self)), self.frequencies() > 0
+        sums[filled] = np.add.reduceat(per_entry, self.bounds[:-1][filled], dtype=float)
+        return sums
 
     def per_column(self, per_entry: Floats | None) -> Floats:
         return np.bincount(self.columns, per_entry, self.width).astype(np.float64, copy=False)
@@ -96,6 +103,29 @@ class Postings:
         return Postings(next(arrays), next(arrays), next(arrays), self.width)
 
 
+class Holders(NamedTuple):
+    """The columns in which some postings have entries."""
+
+    columns: Ints  # ascending
+    places: Ints  # per entry: its column's place among those
+
+    @classmethod
+    def of(cls, postings: Postings) -> Self:
+        entries = postings.columns
+        if len(entries) * SORTED_SHARE > postings.width:
+            held = np.zeros(postings.width, bool)
+            held[entries] = True
+            return cls(held.nonzero()[0], (held.cumsum() - 1)[entries])
+        order = entries.argsort(kind="stable")  # which only merges the rows, as each is ascending
+        ordered, places = entries[order], np.empty(len(entries), np.intp)
+        is_first = run_starts(ordered)
+        places[order] = is_first.cumsum() - 1
+        return cls(ordered[is_first], places)
+
+    def sums(self, per_entry: Floats) -> Floats:
+        return np.bincount(self.places, per_entry, len(self.columns)).astype(float, copy=False)
+
+
 def count_entries(tokens: Tokens, vocabulary: Vocabulary) -> Entries:
     """How often each text has each term: through a word, or through a pair that is a term."""
     terms = vocabulary.word_terms[tokens.words]
@@ -110,7 +140,7 @@ def count_entries(tokens: Tokens, vocabulary: Vocabulary) -> Entries:
     keys = terms.astype(np.int64) << 32 | columns
     amounts = tokens.amounts[kept][np.argsort(keys)] if len(tokens.amounts) else None
     keys.sort()
-    firsts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
+    firsts = run_starts(keys).nonzero()[0]
     counts = np.diff(firsts, append=len(keys)) if amounts is None else amounts  # no label repeats
     keys = keys[firsts]
     return Entries((keys >> 32).astype(np.int32), keys.astype(np.int32), counts.astype(np.float32))

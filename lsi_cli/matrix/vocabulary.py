@@ -35,6 +35,13 @@ class Vocabulary:
             return [""] * len(rows)
         return list(map(["", *self.languages].__getitem__, self.word_languages[rows].tolist()))
 
+    def words_in(self, language: str) -> Ints:
+        """Their rows. "" is the main language."""
+        if not self.languages or (language and language not in self.languages):
+            return np.arange(0 if language else len(self.word_terms))
+        rows: Ints = (self.word_languages == ["", *self.languages].index(language)).nonzero()[0]
+        return rows
+
     @classmethod
     def of(
         cls, words: list[str], languages: list[str], stems: list[str], has_compounds: bool
@@ -84,12 +91,21 @@ class Vocabulary:
 
     def spelt_alike(self, word: str, as_prefix: bool = False) -> range:
         """The rows of the spellings that are `word`, or start with it, but for accents."""
-        bare = unaccented(word)
-        first = bisect_left(self.spellings, bare, key=unaccented)
-        if first == len(self.spellings) or not unaccented(self.spellings[first]).startswith(bare):
-            return range(0)
-        last = bare + LAST_CHARACTER * as_prefix
-        return range(first, bisect_right(self.spellings, last, first, key=unaccented))
+        bare, rows, spelling_at = (
+            unaccented(word),
+            range(len(self.spellings)),
+            self.spellings.reader(),
+        )
+
+        def key(row: int) -> str:
+            return unaccented(spelling_at(row))
+
+        first = end = bisect_left(rows, bare, key=key)
+        if as_prefix and first < len(rows) and key(first).startswith(bare):
+            end = bisect_right(rows, bare + LAST_CHARACTER, first, key=key)
+        while end < len(rows) and key(end) == bare:
+            end += 1
+        return range(first, end)
 
 
 def terms_by_language(analyzer: Analyzer, words: list[str], languages: list[str]) -> list[str]:

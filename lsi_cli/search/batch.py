@@ -14,6 +14,7 @@ from lsi_cli.search.scoring.latent import Projection, denoised
 from lsi_cli.search.scoring.models import MODELS
 from lsi_cli.search.scoring.ranking import ranked, score, top, worth_showing
 from lsi_cli.search.scoring.selection import best_in_rows
+from lsi_cli.search.scoring.shortlist import has_shortlist, shortlisted
 
 GROUP_CELLS = 1 << 24  # queries times documents
 NOTHING = -1
@@ -30,14 +31,17 @@ class Batch:
     """Searches as they were typed, to be ranked under one set of settings after another."""
 
     def __init__(self, searches: list[Search]) -> None:
-        fits = searches and len(searches) * searches[0].width <= GROUP_CELLS
-        self.searches = [replace(search, memo={}) for search in searches] if fits else searches
+        self.searches = searches
 
-    def under(self, settings: QuerySettings) -> Iterator[Search]:
-        """The searches, refined and with their cosines at hand."""
+    def under(self, settings: QuerySettings, limit: int = 0) -> Iterator[Search]:
+        """The searches, refined. With all their cosines, unless `limit` hits need but a few."""
         for group in self._groups():
-            group = [refined(replace(search, settings=settings)) for search in group]
-            if MODELS[settings.model].latent:
+            fits = len(group) == len(self.searches)  # else what they remember would fill the memory
+            group = [
+                refined(replace(search, settings=settings, memo=search.memo if fits else {}))
+                for search in group
+            ]
+            if MODELS[settings.model].latent and not (limit and has_shortlist(group[0], limit)):
                 rows = denoised(_stacked(group, settings).cosines())
                 group = [
                     replace(search, latent=(search.projection, cosines))
@@ -55,7 +59,8 @@ class Batch:
             groups = [_by_cosine(group, settings, shape[1], ties) for group in self._groups()]
             return Rankings(*map(np.concatenate, zip(*groups, strict=True)))
         rankings = Rankings(np.full(shape, NOTHING, np.int32), np.zeros(shape, np.float32))
-        for row, search in enumerate(self.under(settings)):
+        for row, search in enumerate(self.under(settings, depth)):
+            search = shortlisted(search, depth)
             scores = search.total(score(search))
             among = ranked(search) if settings.threshold is None else worth_showing(search, scores)
             columns, scores = top(search, scores, among, depth, ties)

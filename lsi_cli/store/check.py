@@ -84,6 +84,8 @@ def _of_segment(segment: Segment, rank: int) -> Findings:
     yield "facets", facets == sorted(set(facets))
     yield "facets", _between(segment.facets.take(np.arange(len(facets))).columns, 0, len(documents))
     yield "terms", terms == sorted(set(terms)) and _between(vocabulary.word_terms, -1, len(terms))
+    by_term = vocabulary.word_terms.argsort(kind="stable")
+    yield "terms", np.array_equal(arrays["words.by_term"], by_term)
     yield "tokens", _between(arrays["words.by_count"], 0, len(spellings))
     tokens = segment.tokens(np.arange(segment.column_count))
     counts = np.bincount(tokens.words, minlength=len(spellings))
@@ -102,6 +104,9 @@ def _of_segment(segment: Segment, rank: int) -> Findings:
 
     vectors, rows = segment.vectors, np.arange(segment.column_count)
     yield "vectors", vectors.codes.shape == (len(rows), rank)
+    if len(cells := vectors.cells.columns):
+        yield "cells", _between(cells, 0, len(rows)) and vectors.cells.bounds[-1] == len(rows)
+        yield "cells", np.array_equal(vectors.cells.rows[cells], rows)
     for some in row_blocks(len(rows)):
         lengths = row_norms(vectors.take(rows[some]))
         yield "vectors", np.allclose(lengths, vectors.lengths[some], atol=1e-5)

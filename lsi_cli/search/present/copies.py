@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Mask
+from lsi_cli.arrays import Floats, Ints, Mask, distinct, find_sorted, owners_of, run_starts
+from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.context import Search
 from lsi_cli.store.reader import IndexReader
 
@@ -25,23 +26,40 @@ def one_of_each(
     filters: it is named even if the query matched nothing but the other's file name.
     """
     documents, wanted = search.reader.documents, search.settings.n
-    allowed = documents.owners(np.flatnonzero(search.among(np.ones(search.width, bool))))
-    allowed = allowed[np.diff(allowed, prepend=-1) != 0]
-    sizes, among = documents.sizes(allowed), among.copy()
-    hits: dict[int, list[str]] = {}
+    among, hits = among.copy(), dict[int, list[str]]()
     while len(hits) < wanted and len(columns := best(among, wanted - len(hits))):
         owners = documents.owners(columns)
-        suspects = allowed[np.isin(sizes, documents.sizes(owners))]
-        groups = _same_texts(search.reader, owners, suspects)
+        groups = _same_texts(search.reader, owners, _suspects(search, columns))
         for column, owner in zip(columns.tolist(), owners.tolist(), strict=True):
-            if not among[column]:  # a copy of a better hit
+            if not among[search.places_of(np.array([column]))]:  # a copy of a better hit
                 continue
             group = np.array(groups.get(owner, [owner]))
             own, bounds = documents.columns_of(group)
-            among[own] = False
-            best_scores = np.maximum.reduceat(scores[own], bounds[:-1])
+            places = search.places_of(own)
+            among[places[places >= 0]] = False
+            own_scores = np.where(places >= 0, scores[places], -np.inf)
+            best_scores = np.maximum.reduceat(own_scores, bounds[:-1])
             hits[column] = _others(search.reader, group, best_scores, owner)
     return hits
+
+
+def _suspects(search: Search, shown: Ints) -> Ints:
+    """The documents that are as long as one of these columns' own, and have a rare term of it."""
+    documents, matrix = search.reader.documents, search.reader.matrix
+    _, terms, bounds = matrix.tokens(shown, SUMMED_TOKENS)
+    rarity = np.where(terms == STOPPED, matrix.width + 1, matrix.stored_frequencies(terms))
+    order = np.lexsort((rarity, owners := owners_of(bounds)))
+    rarest = terms[order[run_starts(owners[order])]]
+    if len(rarest) == len(shown) and STOPPED not in rarest:
+        columns = distinct(matrix.postings(distinct(rarest)).columns)
+    else:
+        columns = np.arange(matrix.width)
+    owners = documents.owners(
+        columns if search.allowed is None else columns[search.allowed[columns]]
+    )
+    owners = owners[run_starts(owners)]
+    sizes = distinct(documents.sizes(documents.owners(shown)))
+    return owners[find_sorted(sizes, documents.sizes(owners)) >= 0]
 
 
 def _others(reader: IndexReader, group: Ints, scores: Floats, shown: int) -> list[str]:
@@ -57,8 +75,9 @@ def _same_texts(reader: IndexReader, shown: Ints, suspects: Ints) -> dict[int, l
     keys = documents.sizes(suspects).astype(np.int64)
     if len(suspects) > len(shown) + FEW_SUSPECTS:
         keys += _term_sums(reader, suspects)
-    _, kinds, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    suspects = suspects[(counts[kinds] > 1) & np.isin(keys, keys[np.isin(suspects, shown)])]
+    ordered, of_shown = np.sort(keys), distinct(keys[find_sorted(np.sort(shown), suspects) >= 0])
+    repeated = ordered[~run_starts(ordered)]
+    suspects = suspects[(find_sorted(repeated, keys) >= 0) & (find_sorted(of_shown, keys) >= 0)]
     by_text: dict[bytes, list[int]] = {}
     for batch in _batches(reader, suspects):
         texts = documents.table(batch).texts

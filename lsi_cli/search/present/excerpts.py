@@ -65,7 +65,7 @@ def excerpts(
 
             (whole,) = locator.matches([text.whole], [slice(0, len(text.whole))])
             places += best_places(whole, anchor, text.title, locator.weights, limit, text.is_code)
-        layout = table.layouts[row] if homes.of(row) else Layout.FLOW
+        layout = int(table.layouts[row]) if homes.of(row) else Layout.FLOW
         best, *matches = (
             Match(*_line_and_page(text.whole, offset, layout, int(table.lines[row])), *snippet)
             for snippet, offset in places

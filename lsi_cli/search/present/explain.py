@@ -17,7 +17,8 @@ def explain(search: Search, scores: Scores, column: int) -> dict[str, dict[str, 
         words = dict(
             zip(search.reader.lexicon.labels(terms), scores.words[own].tolist(), strict=True)
         )
-    signals = {name: float(own[column]) for name, own in scores.signals.items() if own[column]}
+    (place,) = search.places_of(np.array([column]))
+    signals = {name: float(own[place]) for name, own in scores.signals.items() if own[place]}
     through = _latent_words(search, column, signals["latent"]) if "latent" in signals else {}
     return {
         "words": dict(sorted(words.items(), key=lambda pair: -pair[1])),

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Strings, bounds_of, encode, find_sorted, positions_in
+from lsi_cli.arrays import Ints, Strings, bounds_of, encode, find_sorted, places_among, positions_in
 from lsi_cli.search.present.snippets import REACH_BYTES, Matches, match_strengths
 from lsi_cli.search.scoring.latent import Vector
 from lsi_cli.search.understand.variants import Variant
@@ -45,7 +45,7 @@ class Locator:
         if len(text) <= SCANNED_BYTES or self._reader.analyzer.reads_labels:
             return slice(0, len(text))
         words = self._reader.matrix.tokens(np.array([column])).words
-        places = np.flatnonzero(np.isin(words, self._numbers))
+        places = places_among(words, self._numbers)
         if not len(places):
             return slice(0, 0)
         order, offsets = np.argsort(self._numbers), places * len(text) // len(words)

@@ -13,6 +13,8 @@ _PIECE = re.compile(r"[^\W_]+")
 
 def mark_words(data: bytes, chunk_starts: list[int], words: set[str]) -> str:
     """`data` as text, with OPEN and CLOSE around those of `words` that are in these chunks."""
+    if not chunk_starts:
+        return _decoded(data)
     spaced = close_gaps(data).translate(CHUNK_TABLE) + b" "
     parts, position = [], 0
     for start in chunk_starts:
@@ -29,6 +31,8 @@ def _decoded(data: bytes) -> str:
 
 def _marked(chunk: str, words: set[str]) -> str:
     """A chunk can hold several words and their punctuation: mark as little as will do."""
+    if chunk.isascii() and chunk.isalpha() and chunk[1:].islower():  # as most are: just one word
+        return OPEN + chunk + CLOSE
     inside = [False] * len(chunk)
     if not chunk.isascii():
         for word in filter(unspaced_run().match, words):

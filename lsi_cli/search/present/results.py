@@ -16,6 +16,7 @@ from lsi_cli.search.present.snippets import Excerpt
 from lsi_cli.search.scoring.latent import denoised
 from lsi_cli.search.scoring.models import MODELS
 from lsi_cli.search.scoring.ranking import score, top, worth_showing
+from lsi_cli.search.scoring.shortlist import shortlisted
 from lsi_cli.search.understand.slips import near_spellings
 from lsi_cli.sources.catalog import FileKey, shown_path
 from lsi_cli.sources.names import title_from_name
@@ -96,46 +97,53 @@ def find(search: Search, text: str) -> Results:
 
 
 def _hits(search: Search, text: str) -> list[Hit]:
-    pieces = score(search)
-    scores = search.total(pieces)
-    columns, copies = _page(search, scores)
+    whole, wanted = search, search.settings.n
+    for search in (shortlisted(whole, wanted), whole):
+        scores = search.total(pieces := score(search))
+        columns, copies = _page(search, scores)
+        # Copies may use up a shortlist.
+        if len(columns) == wanted or search is whole or not any(copies.values()):
+            break
     if not len(columns):
         return []
+    places = search.places_of(columns)
     reader = search.reader
     latent = MODELS[search.settings.model].latent  # else only the hits' cosines are worth finding
-    cosines = search.cosines[columns] if latent else denoised(search.projection.cosines(columns))
+    cosines = search.cosines[places] if latent else denoised(search.projection.cosines(columns))
     cosines = cosines * search.cosine_scale
 
     @cache
-    def is_stale(file: FileKey) -> bool:
-        return not reader.files[file].holds(reader.metadata.path_of(file))
+    def path_and_staleness(file: FileKey) -> tuple[str, bool]:
+        path = reader.metadata.path_of(file)
+        return shown_path(path), not reader.files[file].holds(path)
 
-    typed = replace(search, query=search.typed, typed=None, memo=None) if search.typed else search
+    typed = replace(search, query=search.typed, typed=None, memo={}) if search.typed else search
     documents = reader.documents.owners(columns)
     table, homes = reader.documents.table(documents), reader.documents.homes(documents)
     hits, facts = [], reader.documents.facts(documents, table)
     shown = excerpts(search, text, table, columns, homes)
     for position, (title, best, matches) in enumerate(shown):
-        column, file = int(columns[position]), homes.of(position)
-        is_record = bool(table.layouts[position] == Layout.RECORD)
+        column, place, file = int(columns[position]), int(places[position]), homes.of(position)
+        is_record = int(table.layouts[position]) == Layout.RECORD
+        path, is_stale = path_and_staleness(file) if file else (None, False)
         if file and not is_record and not table.titles[position, 1]:
             title = Excerpt(title_from_name(table.ids[position]), [])
         hits.append(
             Hit(
                 rank=position + 1,
                 id=table.ids[position],
-                path=shown_path(reader.metadata.path_of(file)) if file else None,
+                path=path,
                 line=best.line,
                 page=best.page,
                 title=title.text,
-                score=_rounded(scores[column]),
+                score=_rounded(scores[place]),
                 cosine=_rounded(cosines[position]),
                 snippet=best.snippet,
                 title_marks=title.marks,
                 snippet_marks=best.snippet_marks,
-                related=not typed.matches[column],
+                related=not typed.matches[place],
                 record=is_record,
-                stale=file is not None and is_stale(file),
+                stale=is_stale,
                 **facts[position]._asdict(),
                 explanation=explain(search, pieces, column) if search.settings.explain else None,
                 copies=copies.get(column, []),

@@ -1,6 +1,7 @@
 """The stretch of a document that best shows why it was found."""
 
 import re
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +17,14 @@ WINDOW_BYTES = 110
 SECTION_BYTES = 2000
 REACH_BYTES = 4096  # a chunk of text without spaces can be long
 
+USUAL_BYTES = 3 * LENGTH  # of running text are plenty for a snippet
+
 Span = tuple[int, int]
 
+_EDGES = np.array([[0], [WINDOW_BYTES], [SECTION_BYTES]])
+_BONUSES = 0.2 * np.log1p(np.arange(5))  # by the matches in a section; a fifth adds no more
 _RULES = re.compile(r"([-=_*~#^+.|])(?: ?\1){3,}")
+_MARKED = re.compile(f"{OPEN}(.*?){CLOSE}")
 _FRONT_MATTER = re.compile(rb"(---|\+\+\+)\n.*?\n\1\n", re.S)
 _SENTENCE_END = re.compile(r"[.!?] |[。！？]")
 
@@ -37,8 +43,9 @@ class Matches(NamedTuple):
     terms: Ints  # per match: its term's place in the query
 
     def marked(self, start: int, end: int) -> str:
-        near = slice(*np.searchsorted(self.offsets, [start, end]))
-        chunks = sorted(set((self.offsets[near] - start).tolist()))
+        offsets = self.offsets.data
+        near = slice(bisect_left(offsets, start), bisect_left(offsets, end))
+        chunks = sorted({offset - start for offset in offsets[near]})
         return mark_words(self.text[start:end], chunks, set(self.words[near]))
 
 
@@ -85,7 +92,11 @@ def prose_at(matches: Matches, anchor: int, within: Span) -> tuple[Excerpt, int]
     if (gap := matches.text.rfind(b"\n\n", start, anchor)) >= 0:  # stay in the paragraph
         start = floor = gap
     before = _tidy(matches.marked(start, anchor))
-    after = _tidy(matches.marked(anchor, min(ceiling, anchor + REACH_BYTES)))
+    for reach in (USUAL_BYTES, REACH_BYTES):
+        end = min(ceiling, anchor + reach)
+        after = _tidy(matches.marked(anchor, end))
+        if end == ceiling or len(after.partition(OPEN)[2].replace(CLOSE, "")) > 2 * LENGTH:
+            break
     head, mark, rest = after.partition(OPEN)
     if mark:
         before, after = before + head, mark + rest
@@ -116,18 +127,18 @@ def match_strengths(offsets: Ints, terms: Ints, weights: Floats) -> Floats:
 
     One that several matches follow gets a little more: a section, not the table of contents.
     """
-    totals = np.zeros(len(offsets))
+    totals, edges = np.zeros(len(offsets)), offsets + _EDGES
     for term in set(terms.tolist()):
         own = offsets[terms == term]
-        first = np.searchsorted(own, offsets)
-        inside = np.searchsorted(own, offsets + WINDOW_BYTES) > first
-        following = np.searchsorted(own, offsets + SECTION_BYTES) - first
-        totals += weights[term] * (inside + 0.2 * np.log1p(following.clip(max=4)))
+        first, window_end, section_end = own.searchsorted(edges)
+        bonus = _BONUSES.take(section_end - first, mode="clip")
+        totals += weights[term] * ((window_end > first) + bonus)
     return totals
 
 
 def _tidy(text: str) -> str:
-    return re.sub(r"\s+", " ", _RULES.sub(" ", text))
+    """With one space for each rule, and for each run of spaces."""
+    return " ".join(f"|{_RULES.sub(' ', text)}|".split())[1:-1]
 
 
 def _lead(before: str, whole: bool, room: int) -> str:
@@ -142,7 +153,7 @@ def _lead(before: str, whole: bool, room: int) -> str:
 
 def _excerpt(marked: str, length: int) -> Excerpt:
     text, marks = "", []
-    for number, part in enumerate(re.split(f"{OPEN}(.*?){CLOSE}", marked.rstrip())):
+    for number, part in enumerate(_MARKED.split(marked.rstrip())):
         if number % 2:
             marks.append((len(text), len(text) + len(part)))
         text += part.replace(CLOSE, "")

@@ -134,4 +134,4 @@ def expanded(search: Search) -> Search:
         boosts=np.array([*query.boosts, *added.values()], np.float32)[order],
     )
     listing = tuple(sorted(added.items(), key=lambda pair: -pair[1]))
-    return replace(search, query=wider, typed=query, added=listing)
+    return replace(search, query=wider, typed=query, added=listing, memo={})

@@ -43,7 +43,7 @@ def with_feedback(search: Search, relevant: Ints, irrelevant: Ints) -> Search:
         # Its term weights know only of relevant documents. The others leave the list.
         documents, allowed = search.reader.documents, search.among(np.ones(search.width, bool))
         allowed[documents.columns_of(documents.owners(irrelevant))[0]] = False
-        return replace(search, relevant=relevant, allowed=allowed, memo=None)
+        return replace(search, relevant=relevant, allowed=allowed, memo={})
 
     scores = search.total(score(search))
     irrelevant = irrelevant[np.argsort(-scores[irrelevant], kind="stable")]
@@ -59,12 +59,17 @@ def with_feedback(search: Search, relevant: Ints, irrelevant: Ints) -> Search:
     )
     if MODELS[settings.model].latent:
         clues = search.clues and search.clues.without_favourites()
-        return replace(search, relevant=relevant, moved=moved, clues=clues, latent=None)
+        return replace(search, relevant=relevant, moved=moved, clues=clues, latent=None, memo={})
 
     # In term space a negative weight is dropped, as is usual.
     moved = Vector(moved.terms[moved.weights > 0], moved.weights[moved.weights > 0])
     ones = np.ones(len(moved.terms), np.float32)
     query = search.query._replace(terms=moved.terms, counts=ones, boosts=ones)
     return replace(
-        search, query=query, moved=moved, typed=search.typed or search.query, shown=search.query
+        search,
+        query=query,
+        moved=moved,
+        typed=search.typed or search.query,
+        shown=search.query,
+        memo={},
     )

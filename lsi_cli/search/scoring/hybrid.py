@@ -1,7 +1,7 @@
 """The default model: a weighted sum of signals, in two stages.
 
-Words, names and the reduced space score every column, and choose the candidates. Those are then
-rescored. No signal of that stage is negative, so the candidates stay ahead of the rest.
+Words, names and the reduced space score the columns in scope, and choose the candidates. Those
+are then rescored. No signal of that stage is negative, so the candidates stay ahead of the rest.
 """
 
 from collections.abc import Callable
@@ -59,28 +59,36 @@ def hybrid(search: Search) -> Scores:
     return scores
 
 
+def word_scores(search: Search) -> WordScores:
+    settings = search.settings
+    return search.remembered((settings.k1, settings.b, settings.k2), WordScores.of)
+
+
+def by_words(words: WordScores) -> Floats:
+    """What the words add to the first stage, for the columns that have any."""
+    return WEIGHTS["words"] * words.per_column + WEIGHTS["every word"] * words.coverage
+
+
 def _weights(search: Search) -> dict[str, float]:
     moved = {name: MARKED * WEIGHTS[name] for name in ("latent", "topic") if search.moved}
-    by_words = dict.fromkeys(["variants", "best part"], WEIGHTS["words"])
-    return WEIGHTS | moved | by_words | {"name": NAME_WEIGHT}
+    like_words = dict.fromkeys(["variants", "best part"], WEIGHTS["words"])
+    return WEIGHTS | moved | like_words | {"name": NAME_WEIGHT}
 
 
 def unweighted(search: Search) -> tuple[WordScores, dict[str, Floats]]:
-    """Every signal for every column. Those of the second stage are 0 but for the candidates."""
-    settings = search.settings
-    words = search.remembered((settings.k1, settings.b, settings.k2), WordScores.of)
-    found = {"latent": signals.latent(search), "every word": words.coverage}
-    weights = _weights(search)
-    first = weights["words"] * words.per_column + sum(weights[n] * own for n, own in found.items())
-    if search.clues and len(search.clues.names.columns):
-        found["name"] = signals.name(search)
+    """Every signal for the columns in scope. Those of the second stage are 0 but for candidates."""
+    words, clues, latent = word_scores(search), search.clues, signals.latent(search)
+    found = {"latent": latent, "every word": search.spread(words.columns, words.coverage)}
+    first = search.spread(words.columns, by_words(words)) + _weights(search)["latent"] * latent
+    if clues and len(clues.names.columns):
+        found["name"] = search.spread(clues.names.columns, signals.name(clues.names))
         first += NAME_WEIGHT * found["name"]
-    if search.clues and search.clues.variants:
-        found["variants"] = words.variants
+    if clues and clues.variants:
+        found["variants"] = search.spread(words.columns, words.variants)
 
-    if len(columns := best_first(first, search.among(first > 0), CANDIDATES)):
-        candidates = Candidates(search, columns, words, found["latent"][columns])
+    if len(places := np.sort(best_first(first, search.among(first > 0), CANDIDATES))):
+        candidates = Candidates(search, search.columns_at(places), words, latent[places])
         for name, signal in RESCORING.items():
-            found[name] = np.zeros(search.width, np.float32)
-            found[name][columns] = signal(candidates)
+            found[name] = np.zeros(search.size, np.float32)
+            found[name][places] = signal(candidates)
     return words, found

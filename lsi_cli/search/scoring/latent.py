@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, ratio
-from lsi_cli.factor.dense import NEGLIGIBLE, row_norms
+from lsi_cli.factor.dense import NEGLIGIBLE, row_norms, unit
 from lsi_cli.store.reader import IndexReader
 
 COSINES = {
@@ -53,7 +53,7 @@ class Projection(NamedTuple):
     @property
     def share(self) -> Floats:
         """|W'q| / |q|, which turns a projected cosine into a full one; 0 if only rounding noise."""
-        length: Floats = np.linalg.norm(self.vectors, axis=-1, keepdims=True)
+        length = row_norms(self.vectors)[..., None]
         return np.minimum(length, 1) * (length > NEGLIGIBLE)
 
     def cosines(self, columns: Ints | None = None) -> Floats:
@@ -73,10 +73,6 @@ class Projection(NamedTuple):
         )
         cosines *= ratio(inside.astype(np.float32), stretched)
         return cosines
-
-
-def unit(vectors: Floats) -> Floats:
-    return ratio(vectors, np.linalg.norm(vectors, axis=-1, keepdims=True))
 
 
 def denoised(cosines: Floats) -> Floats:

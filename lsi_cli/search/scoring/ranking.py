@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Mask, Strings
+from lsi_cli.arrays import Floats, Ints, Mask, Strings, run_starts
 from lsi_cli.search.context import Scores, Search
 from lsi_cli.search.scoring.measures import EVERYWHERE
 from lsi_cli.search.scoring.models import MODELS
 from lsi_cli.search.scoring.selection import best_first
+from lsi_cli.search.scoring.shortlist import shortlisted
 
 RELATED_COSINE = 0.3
 """A document that shares no word with the query is listed from this projected cosine up."""
@@ -25,7 +26,7 @@ class Ranking(NamedTuple):
 def score(search: Search) -> Scores:
     if search.can_rank or _is_boolean(search):
         return MODELS[search.settings.model].score(search)
-    return Scores(None, {"match": np.zeros(search.width, np.float32)})
+    return Scores(None, {"match": np.zeros(search.size, np.float32)})
 
 
 def ranked(search: Search) -> Mask:
@@ -47,11 +48,10 @@ def worth_showing(search: Search, scores: Floats) -> Mask:
     related = search.cosines >= RELATED_COSINE
     if search.clues and matches.any():
         # Precedence raises a score by whatever it takes, so the best match is one without it.
-        lifted = [precedence.winners for precedence in search.clues.precedences]
-        ordinary = np.delete(
-            np.where(matches, scores, 0), np.concatenate([[], *lifted]).astype(int)
-        )
-        related &= scores >= RELATED_SHARE * max(ordinary.max(initial=0), USUAL_BEST)
+        ordinary = matches.copy()
+        for precedence in search.clues.precedences:
+            ordinary &= ~search.mask(precedence.winners)
+        related &= scores >= RELATED_SHARE * scores.max(initial=USUAL_BEST, where=ordinary)
     return matches | search.among(related)
 
 
@@ -64,19 +64,21 @@ def top(
     """
     documents = search.reader.documents
     if documents.in_passages:
-        columns = np.flatnonzero(among)
-        owners = documents.owners(columns)
-        order = np.lexsort((-scores[columns], owners))
+        places = np.flatnonzero(among)
+        owners = documents.owners(search.columns_at(places))
+        order = np.lexsort((-scores[places], owners))
         among = np.zeros_like(among)
-        among[columns[order[np.diff(owners[order], prepend=-1) != 0]]] = True
+        among[places[order[run_starts(owners[order])]]] = True
     sort = search.settings.sort
     if sort == "score" and ties is None and not (search.can_rank or _is_boolean(search)):
         sort = "date"  # a list with nothing to rank by
     if sort != "score":
         return _sorted(search, scores, np.flatnonzero(among), sort, limit)
     tie_order = documents.fresh_order if ties is None else ties.__getitem__
-    best = best_first(scores, among, limit, lambda columns: tie_order(documents.owners(columns)))
-    return Ranking(best, scores[best])
+    best = best_first(
+        scores, among, limit, lambda places: tie_order(documents.owners(search.columns_at(places)))
+    )
+    return Ranking(search.columns_at(best), scores[best])
 
 
 def _is_boolean(search: Search) -> bool:
@@ -100,6 +102,7 @@ def _sorted(search: Search, scores: Floats, columns: Ints, order: str, limit: in
 
 def leading(search: Search, limit: int) -> Ranking:
     """The first hits, as a user would see them."""
+    search = shortlisted(search, limit)
     scores = search.total(score(search))
     return top(search, scores, worth_showing(search, scores), limit)
 

@@ -10,18 +10,21 @@ from lsi_cli.arrays import (
     Ints,
     Strings,
     bounds_of,
-    distinct,
-    find_sorted,
+    lengths_of,
+    looked_up,
     owners_of,
+    places_among,
     ranges,
+    run_starts,
     slices,
 )
 from lsi_cli.search.context import Search
-from lsi_cli.search.scoring.probabilistic import K1, B, relative_lengths, saturation
+from lsi_cli.search.scoring.probabilistic import K1, B, lucene_idf, relative_lengths, saturation
 from lsi_cli.search.scoring.word_scores import WordScores
 
 SLICE_TOKENS = 1 << 21
 WINDOW = 16  # words, stop words aside: a sentence or two
+MOST_TYPED_WORDS = 32  # of a long query, only the rarest are looked at letter by letter
 LONG = 4
 """A column of so many mean lengths is judged by its best part, if that matches better."""
 PART_LENGTH = 1.5
@@ -39,10 +42,10 @@ class Uses(NamedTuple):
 class Bag(NamedTuple):
     """How often each candidate has each word."""
 
-    owners: Ints
-    words: Ints  # a place in `numbers`
-    counts: Ints
-    numbers: Ints  # the distinct words, by their numbers in the lexicon
+    numbers: Ints  # the distinct words, by their numbers in the lexicon; ascending
+    bounds: Ints  # of each one's entries
+    owners: Ints  # per entry: a place among the candidates
+    counts: Ints  # per entry
 
 
 class Candidates:
@@ -51,7 +54,8 @@ class Candidates:
     def __init__(self, search: Search, columns: Ints, words: WordScores, latent: Floats) -> None:
         self.search, self.columns, self.words, self.latent = search, columns, words, latent
         self.term_weights = words.weights * search.query.counts
-        self.lengths, self.by_words = relative_lengths(search, columns), words.per_column[columns]
+        self.by_whole = looked_up(words.columns, words.per_column, columns)
+        self.lengths, self.by_words = relative_lengths(search, columns), self.by_whole.copy()
         self.windows = np.zeros(len(columns))  # the greatest weight of distinct terms in a WINDOW
         sizes = search.reader.matrix.token_counts(columns)
         pieces = [self._read(first, end) for first, end in slices(bounds_of(sizes), SLICE_TOKENS)]
@@ -72,11 +76,25 @@ class Candidates:
         """Of the bag's words."""
         return self.search.reader.lexicon.spelling_table(self.bag.numbers)
 
+    @cached_property
+    def typed_words(self) -> tuple[list[str], Floats]:
+        """The rarest words of the query, and the idf of each."""
+        search = self.search
+        words, terms = search.clues.words if search.clues else [], search.query.terms.tolist()
+        frequency = dict(zip(terms, search.postings.frequencies().tolist(), strict=True))
+        most = np.array(
+            [max((frequency.get(t, 0) for t in w.terms), default=0) for w in words], int
+        )
+        rarest = most.argsort(kind="stable")[:MOST_TYPED_WORDS]
+        return [words[place].text for place in rarest], lucene_idf(most[rarest], search.width)
+
     def counts_of(self, words: Ints) -> Floats:
-        """Candidates by these places in the bag's words, which are ascending."""
+        """Candidates by these places in the bag's words."""
         counts = np.zeros((len(self), len(words)), np.float32)
-        places = find_sorted(words, self.bag.words)
-        counts[self.bag.owners[places >= 0], places[places >= 0]] = self.bag.counts[places >= 0]
+        firsts = self.bag.bounds[words]
+        sizes = self.bag.bounds[words + 1] - firsts
+        entries = ranges(firsts, sizes)
+        counts[self.bag.owners[entries], owners_of(bounds_of(sizes))] = self.bag.counts[entries]
         return counts
 
     def _read(self, first: int, end: int) -> tuple[Uses, Ints]:
@@ -88,7 +106,7 @@ class Candidates:
         words, terms, bounds = matrix.tokens(self.columns[first:end])
         content = np.flatnonzero(terms >= 0)
         bounds, terms = np.searchsorted(content, bounds), terms[content]
-        found = np.flatnonzero(np.isin(terms, wanted, kind="table" if len(wanted) > 8 else None))
+        found = places_among(terms, wanted)
         owners = np.searchsorted(bounds, found, "right") - 1
         uses = Uses(owners, found - bounds[owners], np.searchsorted(wanted, terms[found]))
         self.windows[first:end], window_ends = _best_windows(uses, self.term_weights, end - first)
@@ -132,7 +150,7 @@ def _best_windows(uses: Uses, term_weights: Floats, count: int) -> tuple[Floats,
 
 def _bag(keys: Ints) -> Bag:
     keys = np.sort(keys)
-    firsts = np.flatnonzero(np.diff(keys, prepend=-1))
-    words, numbers = keys[firsts] >> 32, distinct(keys[firsts] >> 32)
-    counts = np.diff(firsts, append=len(keys))
-    return Bag(keys[firsts] & 0xFFFFFFFF, np.searchsorted(numbers, words), counts, numbers)
+    firsts = run_starts(keys).nonzero()[0]
+    counts, keys = lengths_of(np.append(firsts, len(keys))), keys[firsts]
+    starts = run_starts(keys >> 32).nonzero()[0]
+    return Bag(keys[starts] >> 32, np.append(starts, len(keys)), keys & 0xFFFFFFFF, counts)

@@ -3,16 +3,16 @@
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Strings, distinct, find_sorted, owners_of, ratio
+from lsi_cli.factor.dense import unit
 from lsi_cli.search.context import Search
-from lsi_cli.search.scoring.latent import unit
-from lsi_cli.search.scoring.probabilistic import K1, B, lucene_idf, saturation
+from lsi_cli.search.scoring.probabilistic import K1, B, saturation
 from lsi_cli.search.scoring.rescored import Candidates
+from lsi_cli.search.understand.names import NameMatches
 
 NEIGHBOURS = 10
 SELF_LIKENESS = 0.01  # a candidate that is like none of the others goes by its own score
 OPENING = 15  # words; a term that first comes after so many counts half
 STUB = 1 / 3  # of the mean length: less than that is hardly a document
-MOST_TYPED_WORDS = 32  # of a long query, only the rarest are looked at letter by letter
 MARGIN = 0.1  # by which the last of those that take precedence leads the best of the rest
 
 
@@ -21,12 +21,9 @@ def latent(search: Search) -> Floats:
     return search.cosines * search.projection.share.astype(np.float32)
 
 
-def name(search: Search) -> Floats:
+def name(names: NameMatches) -> Floats:
     """Little, unless the path has most of the query; then more, the less else its name has."""
-    assert search.clues
-    scores, (_, columns, of_query, of_name) = np.zeros(search.width, np.float32), search.clues.names
-    scores[columns] = of_query**2 * (1 + of_name) / 2
-    return scores
+    return (names.of_query**2 * (1 + names.of_name) / 2).astype(np.float32)
 
 
 def topic(candidates: Candidates) -> Floats:
@@ -49,15 +46,18 @@ def neighbours(candidates: Candidates) -> Floats:
 
 def parts_of_words(candidates: Candidates) -> Floats:
     """BM25 over runs of four bytes, which match forms and compounds that the stemmer misses."""
-    typed, rarities = _typed_words(candidates)
+    typed, rarities = candidates.typed_words
     runs, sources = _runs_of_four(Strings.of(typed))
     wanted = distinct(runs)
     weights = np.bincount(np.searchsorted(wanted, runs), rarities[sources], len(wanted)).astype(
         float
     )
     runs, words = _runs_of_four(candidates.spellings)
-    places = find_sorted(wanted, runs)
-    words, places = words[places >= 0], places[places >= 0]
+    starts = np.zeros(1 << 16, bool)  # a table of first halves rules out nearly all, and quickly
+    starts[wanted & 0xFFFF] = True
+    likely = starts[runs & 0xFFFF].nonzero()[0]
+    places = find_sorted(wanted, runs[likely])
+    words, places = words[likely[places >= 0]], places[places >= 0]
     holding = np.zeros((len(used := distinct(words)), len(wanted)), np.float32)
     np.add.at(holding, (np.searchsorted(used, words), places), 1)
     return _bm25(candidates, candidates.counts_of(used) @ holding, weights)
@@ -65,12 +65,14 @@ def parts_of_words(candidates: Candidates) -> Floats:
 
 def same_form(candidates: Candidates) -> Floats:
     """BM25 over the words just as they were typed, without stemming."""
-    typed, rarities = _typed_words(candidates)
-    lexicon, counts = candidates.search.reader.lexicon, np.zeros((len(candidates), len(typed)))
+    typed, rarities = candidates.typed_words
+    lexicon = candidates.search.reader.lexicon
+    holding = np.zeros((len(candidates.bag.numbers), len(typed)), np.float32)
     for place, word in enumerate(typed):
-        words = find_sorted(candidates.bag.numbers, lexicon.spelt_alike(word).numbers)
-        counts[:, place] = candidates.counts_of(words[words >= 0]).sum(axis=1)
-    return _bm25(candidates, counts, rarities)
+        words = find_sorted(candidates.bag.numbers, lexicon.numbers_of(word))
+        holding[words[words >= 0], place] = 1
+    used = np.flatnonzero(holding.any(axis=1))
+    return _bm25(candidates, candidates.counts_of(used) @ holding[used], rarities)
 
 
 def best_window(candidates: Candidates) -> Floats:
@@ -80,7 +82,8 @@ def best_window(candidates: Candidates) -> Floats:
 
 def best_part(candidates: Candidates) -> Floats:
     """By how much a long text's best part has a better score by words than the whole."""
-    return candidates.by_words - candidates.words.per_column[candidates.columns]
+    gains: Floats = candidates.by_words - candidates.by_whole
+    return gains
 
 
 def opening(candidates: Candidates) -> Floats:
@@ -100,26 +103,14 @@ def lifts(search: Search, scores: Floats) -> dict[str, Floats]:
     """What each precedence must add to `scores`, so that its winners come before their rivals."""
     signals: dict[str, Floats] = {}
     for name, winners, rivals in search.clues.precedences if search.clues else ():
-        wins, loses = np.zeros(search.width, bool), np.full(search.width, rivals is None)
-        wins[winners], loses[winners[:0] if rivals is None else rivals] = True, True
+        wins = search.mask(winners)
+        loses = np.ones(search.size, bool) if rivals is None else search.mask(rivals)
         wins, loses = search.among(wins), search.among(loses & ~wins)
         if wins.any():
             gap = scores[loses].max(initial=0) + MARGIN - scores[wins].min()
             lift = wins * np.float32(max(gap, 0))
             signals[name], scores = signals.get(name, 0) + lift, scores + lift
     return signals
-
-
-def _typed_words(candidates: Candidates) -> tuple[list[str], Floats]:
-    """The rarest words of the query, and the idf of each."""
-    search = candidates.search
-    words = search.clues.words if search.clues else []
-    frequency = dict(zip(search.query.terms.tolist(), search.postings.frequencies(), strict=True))
-    most = np.array(
-        [max((frequency.get(t, 0) for t in word.terms), default=0) for word in words], int
-    )
-    rarest = np.argsort(most, kind="stable")[:MOST_TYPED_WORDS]
-    return [words[place].text for place in rarest], lucene_idf(most[rarest], search.width)
 
 
 def _runs_of_four(words: Strings) -> tuple[Ints, Ints]:

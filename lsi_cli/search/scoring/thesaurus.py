@@ -3,8 +3,8 @@
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, ranges, ratio
-from lsi_cli.factor.dense import row_blocks, row_norms
-from lsi_cli.search.scoring.latent import Vector, unit
+from lsi_cli.factor.dense import row_blocks, row_norms, unit
+from lsi_cli.search.scoring.latent import Vector
 from lsi_cli.store.reader import IndexReader
 
 

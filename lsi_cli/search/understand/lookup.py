@@ -1,6 +1,5 @@
 """From a typed word to the index's terms, in each language that the index has."""
 
-from functools import cache
 from itertools import product
 
 import numpy as np
@@ -31,38 +30,59 @@ def terms_by_language(word: str, reader: IndexReader) -> dict[str, set[int]]:
 
     A language in which it is a stop word has none. One that does not know it is left out.
     """
-    alike, found = reader.lexicon.spelt_alike(word), dict[str, set[int]]()
+    alike, main = reader.lexicon.spelt_alike(word), reader.analyzer.language
+    analyzers = list(map(reader.analyzer.in_language, reader.languages))
+    found, spelt_just_so = {language: set[int]() for language in reader.languages}, set()
+    for text, term, label in zip(alike.texts, alike.terms.tolist(), alike.languages, strict=True):
+        found.setdefault(label or main, set()).update({term} - {STOPPED})
+        spelt_just_so |= {label or main} if text == word else set()
+    stopping = {own.language for own in analyzers if word in own.stop_words}
 
-    @cache
-    def of_stem(stem: str) -> list[tuple[int, set[str]]]:
-        """Its term, with the languages that use it: German rules make "corn" of "corner"."""
-        terms, is_mixed = _live([reader.controls.head(stem)], reader), len(reader.languages) > 1
-        return [(t, reader.lexicon.languages_of_term(t) if is_mixed else {""}) for t in terms]
-
-    def of_stems(words: list[str], analyzer: Analyzer, label: str) -> set[int]:
-        stems = set(analyzer.terms(words))
-        return {term for stem in stems for term, labels in of_stem(stem) if label in labels}
-
-    for language in reader.languages:
-        analyzer = reader.analyzer.in_language(language)
-        label = "" if language == reader.analyzer.language else language
-        own = alike.where([used == label for used in alike.languages])
-        terms = set(own.terms.tolist()) - {STOPPED}
-        # If it is spelt just so, its stem is among them, and no stemmer need be loaded.
-        if word not in own.texts and word not in analyzer.stop_words:
-            is_outdated = reader.metadata.stemmer_version != stemmer_version(analyzer.stemmer)
-            relatives = is_outdated and _through_relatives(word, analyzer, label, reader)
-            terms |= relatives or of_stems([word], analyzer, label)
-            if not terms and language in _ACCENTED and not found:
-                terms = of_stems(_accented_endings(word, language), analyzer, label)
-        if terms or word in analyzer.stop_words:
-            found[language] = set() if word in analyzer.stop_words else terms
-    return found
+    # Where it is spelt just so, its stem is among the terms, and no stemmer need be loaded.
+    lacking = [own for own in analyzers if own.language not in spelt_just_so | stopping]
+    is_outdated = lacking and reader.metadata.stemmer_version != stemmer_version(lacking[0].stemmer)
+    for analyzer, terms in zip(lacking, _of_stems([word], lacking, reader), strict=True):
+        found[analyzer.language] |= (
+            is_outdated and _through_relatives(word, analyzer, reader)
+        ) or terms
+    for analyzer in analyzers:
+        if found[analyzer.language] or analyzer.language in stopping:
+            break
+        if analyzer.language in _ACCENTED and analyzer in lacking:
+            endings = _accented_endings(word, analyzer.language)
+            (found[analyzer.language],) = _of_stems(endings, [analyzer], reader)
+    return {
+        language: set() if language in stopping else terms
+        for language, terms in found.items()
+        if terms or language in stopping
+    }
 
 
-def _through_relatives(word: str, analyzer: Analyzer, label: str, reader: IndexReader) -> set[int]:
+def _of_stems(words: list[str], analyzers: list[Analyzer], reader: IndexReader) -> list[set[int]]:
+    """For each language the terms of the words' stems, if its own documents have them.
+
+    German rules make "corn" of "corner", which is no reason to find the English word.
+    """
+    stems = [set(map(reader.controls.head, set(own.terms(words)))) for own in analyzers]
+    if len(reader.languages) == 1:
+        return [_live(list(own), reader) for own in stems]
+    texts = list(set().union(*stems))
+    terms, main = reader.lexicon.find_terms(texts), reader.analyzer.language
+    known, term_of = (
+        reader.lexicon.words_of(terms[terms >= 0]),
+        dict(zip(texts, terms.tolist(), strict=True)),
+    )
+    used = set(zip(known.terms.tolist(), (label or main for label in known.languages), strict=True))
+    return [
+        {term_of[stem] for stem in own if (term_of[stem], analyzer.language) in used}
+        for analyzer, own in zip(analyzers, stems, strict=True)
+    ]
+
+
+def _through_relatives(word: str, analyzer: Analyzer, reader: IndexReader) -> set[int]:
     """Another stemmer made the index: the terms of its words that ours would join with this one."""
     (stem,) = analyzer.terms([word])
+    label = "" if analyzer.language == reader.analyzer.language else analyzer.language
     relatives = reader.lexicon.spelt_alike(_start_of(stem), as_prefix=True)
     rows = zip(
         relatives.terms.tolist(), analyzer.terms(relatives.texts), relatives.languages, strict=True
@@ -98,7 +118,7 @@ def compounds_spelling(word: str, reader: IndexReader, as_prefix: bool = False) 
     (stem,) = reader.analyzer.terms([word])
     terms = lexicon.find_terms([stem])
     if as_prefix:
-        terms = np.concatenate([terms, lexicon.terms_with(bare, at_end=False)])
+        terms = np.concatenate([terms, lexicon.terms_starting_with(bare)])
     words = lexicon.words_of(terms[terms >= 0])
     closed = (unaccented(closed_up(text)) if is_compound(text) else "" for text in words.texts)
     return words.where([own.startswith(bare) if as_prefix else own == bare for own in closed])

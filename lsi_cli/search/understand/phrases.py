@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, bounds_of, distinct, find_sorted, shared, slices
+from lsi_cli.arrays import Ints, bounds_of, distinct, find_sorted, places_among, shared, slices
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.understand.lookup import compounds_spelling
 from lsi_cli.store.reader import IndexReader
@@ -64,7 +64,7 @@ def _in(reader: IndexReader, columns: Ints, units: list[_Unit]) -> Ints:
     stream, _, bounds = reader.matrix.tokens(columns)
 
     def of_word(word: Spellings) -> Spans:
-        starts = np.flatnonzero(np.isin(stream, word.numbers))
+        starts = places_among(stream, word.numbers)
         # The whole of "e-mail" follows its parts.
         after = reader.lexicon.are_compounds(stream[(starts + 1).clip(max=len(stream) - 1)])
         return starts, starts + 1 + (after & (starts + 1 < len(stream)))

@@ -98,8 +98,8 @@ class VariantFinder:
                 senses = self._interpreter.senses(word.text)
                 if senses and language not in senses and language != self._interpreter.language:
                     continue  # it is a word of some other language
-                terms = word_parts.compounds_headed_by(word.text, language, self._reader)
-                yield self._of_terms(word, terms, PART_WEIGHT)
+                if len(terms := word_parts.compounds_headed_by(word.text, language, self._reader)):
+                    yield self._of_terms(word, terms, PART_WEIGHT)
 
     def _joined(self, words: list[Word]) -> Iterator[Variant]:
         """Neighbours that a text writes as one word: data base, or capture_output."""

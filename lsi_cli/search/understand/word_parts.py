@@ -12,44 +12,11 @@ COMPOUNDING = ("german", "dutch")
 SHORTEST_PART = 3  # letters
 SURE_HEAD = 5  # letters; after less, the rest of the compound must be a word too
 LINKS = ("", "s", "n", "en", "e", "es", "er")  # between the parts of a compound
-PARTICLES = [
-    "은",
-    "는",
-    "이",
-    "가",
-    "을",
-    "를",
-    "의",
-    "에",
-    "에서",
-    "에게",
-    "에는",
-    "에도",
-    "에서는",
-    "도",
-    "로",
-    "으로",
-    "와",
-    "과",
-    "만",
-    "께",
-    "한테",
-    "부터",
-    "까지",
-    "처럼",
-    "보다",
-    "마다",
-    "이다",
-    "입니다",
-    "이나",
-    "나",
-    "랑",
-    "이랑",
-    "들",
-    "들이",
-    "들은",
-    "들을",
-]
+_PARTICLES = (
+    "은 는 이 가 을 를 의 에 에서 에게 에는 에도 에서는 도 로 으로 와 과 만 께 한테 부터 까지 "
+    "처럼 보다 마다 이다 입니다 이나 나 랑 이랑 들 들이 들은 들을"
+)
+PARTICLES = _PARTICLES.split()
 
 
 def compounds_headed_by(word: str, language: str, reader: IndexReader) -> Ints:
@@ -59,10 +26,9 @@ def compounds_headed_by(word: str, language: str, reader: IndexReader) -> Ints:
     if len(stem) < SHORTEST_PART or not stem.isalpha():
         return np.empty(0, np.int64)
     # A stemmer may take more off a long word than off its head alone.
-    terms = lexicon.terms_with(stem, at_end=True)
-    spelt = lexicon.ending_with(word).terms
-    words = lexicon.words_of(np.concatenate([terms, spelt[spelt >= 0]]))
-    label = "" if language == reader.analyzer.language else language
+    words = lexicon.ending_in("" if language == reader.analyzer.language else language, word, stem)
+    if not words.texts:
+        return words.terms
     texts = lexicon.term_texts(words.terms)
 
     def is_compound(spelling: str, term: str) -> bool:
@@ -74,8 +40,7 @@ def compounds_headed_by(word: str, language: str, reader: IndexReader) -> Ints:
         stems = analyzer.terms([first.removesuffix(link) for link in LINKS])
         return len(first) > SURE_HEAD or bool((lexicon.find_terms(stems) >= 0).any())
 
-    rows = zip(words.texts, texts, words.languages, strict=True)
-    return words.where([used == label and is_compound(w, term) for w, term, used in rows]).terms
+    return words.where(list(map(is_compound, words.texts, texts))).terms
 
 
 def parts_of_compound(word: str, language: str, interpreter: Interpreter) -> list[list[int]]:

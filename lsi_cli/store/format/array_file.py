@@ -22,13 +22,16 @@ Arrays = Mapping[str, NDArray[Any]]
 class ArrayFile(Arrays):
     def __init__(self, folder: Path, entry: dict[str, Any]) -> None:
         self.folder, self.entry = folder, entry
+        self._views: dict[str, NDArray[Any]] = {}
         self.content = map_file(folder / entry["name"])
         if (size := len(self.content)) != entry["size"]:
             raise damaged(folder, f"{entry['name']} has {size:,} bytes, not {entry['size']:,}")
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        type, shape, offset = self.entry["arrays"][name]
-        return np.ndarray(shape, f"<{type}", self.content, offset)
+        if name not in self._views:
+            type, shape, offset = self.entry["arrays"][name]
+            self._views[name] = np.ndarray(shape, f"<{type}", self.content, offset)
+        return self._views[name]
 
     def __iter__(self) -> Iterator[str]:
         yield from self.entry["arrays"]

@@ -1,6 +1,7 @@
 """The files that a segment speaks of, and which of its documents came from each."""
 
 from bisect import bisect_left
+from typing import Any
 
 import numpy as np
 
@@ -35,22 +36,31 @@ class FileTable:
         return int(self.sources[row]), self.names[row]
 
     def keys(self, rows: Ints) -> list[FileKey]:
-        return list(zip(self.sources[rows].tolist(), self.names.take(rows).tolist(), strict=True))
+        return list(zip(self.sources[rows].tolist(), self.names.pick(rows), strict=True))
 
     def between(self, first: FileKey, end: FileKey) -> Ints:
         rows = range(len(self))
         return np.arange(*(bisect_left(rows, key, key=self.key) for key in (first, end)))
 
-    def named(self, key: FileKey) -> Ints:
-        """One row, or none."""
-        return self.between(key, (key[0], f"{key[1]}\0"))
+    def find(self, key: FileKey) -> int | None:
+        row = bisect_left(range(len(self)), key, key=self.key)
+        return row if row < len(self) and self.key(row) == key else None
+
+    def row(self, row: int) -> FileRow | None:
+        if self._arrays["files.forgotten"][row]:
+            return None
+        fields: dict[str, Any] = {
+            field: int(self._arrays[name][row]) for field, name in _NUMBERS.items()
+        }
+        fields |= {field: strings_in(self._arrays, name)[row] for field, name in _TEXTS.items()}
+        return FileRow(*self.key(row), **fields)
 
     def under(self, source: int, name: str) -> Ints:
         """The file of this name, or those in this folder. "" is the whole source."""
         if not (top := name.rstrip("/")):
             return self.between((source, ""), (source + 1, ""))
         inside = self.between((source, f"{top}/"), (source, f"{top}0"))  # "0" follows "/"
-        return np.concatenate([self.named((source, top)), inside])
+        return np.concatenate([self.between((source, top), (source, f"{top}\0")), inside])
 
     def of_documents(self, documents: Ints) -> Ints:
         """Each one's row here, or NO_FILE."""

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lsi_cli.arrays import Ints, Strings, encode
+from lsi_cli.arrays import Ints, Strings, encode, lengths_of
 from lsi_cli.matrix.counts import ColumnSizes, Postings
 from lsi_cli.sources.records import Layout
 from lsi_cli.store.document_store import DocumentStore
@@ -22,6 +22,7 @@ from lsi_cli.store.format.mapping import Bytes
 from lsi_cli.store.format.postings import gaps_of
 from lsi_cli.store.format.segment import Segment
 from lsi_cli.store.format.stack import Stack
+from lsi_cli.store.format.vectors import no_cells
 from lsi_cli.text.analyzer import Analyzer
 
 _NPY_HEADER_BYTES = 128
@@ -127,6 +128,7 @@ class _Arrays(Arrays):
             "passages.bounds": lambda: np.append(heads, len(parts)),
             "words.counts": lambda: np.bincount(old["tokens.words"], minlength=words),
             "words.by_count": lambda: np.arange(words, dtype=np.int32),
+            "words.by_term": lambda: old["vocabulary.word_terms"].argsort(kind="stable"),
             "postings.gaps.codes": lambda: gaps_of(postings("postings")),
             "titles.gaps.codes": lambda: gaps_of(postings("titles")),
             "columns.peaks": lambda: (
@@ -137,8 +139,8 @@ class _Arrays(Arrays):
         }
         for name in ("files.formats", "files.readers"):
             self._made |= strings_as(name, Strings.of([""] * len(numbers)))
-
         self._made |= strings_as("languages", Strings.of([]))
+        self._made |= no_cells(old["space.document_vectors"].shape[1])
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         if name not in self._made and name.startswith(("facets.", "documents.dates")):
@@ -207,6 +209,6 @@ class _JoinedPassages:
             for first, last in spans
         )
 
-    def sizes(self) -> Ints:
+    def sizes(self, rows: Ints | None = None) -> Ints:
         """With the overlaps, which is near enough for planning."""
-        return np.diff(self.passages.bounds[self._bounds]) - 1
+        return lengths_of(self.passages.bounds[self._bounds], rows) - 1

@@ -93,6 +93,7 @@ SEGMENT: Schema = {
     **_strings("languages", "other languages"),
     "words.counts": Array(INT, "words"),
     "words.by_count": Array("i4", "words"),  # commonest first; a token is a place in this list
+    "words.by_term": Array("i4", "words"),  # their rows, in the order of their terms
     # Terms, sorted. In the first segment a term's number is its row, and none is stored.
     **_strings("terms.texts", "terms"),
     "terms.numbers": Array("i4", "terms or 0"),
@@ -115,6 +116,11 @@ SEGMENT: Schema = {
     "vectors.column_scales": Array("f4", "columns"),  # as they were when the vector was made
     "vectors.column_norms": Array("f4", "columns"),
     "vectors.folded": Array("b1", "columns"),
+    # A large segment has its codes cell by cell, as factor/cells.py sorts them. Else by column.
+    "cells.directions": Array("f4", "cells, rank"),
+    "cells.bounds": Array(INT, "cells+1"),  # among the rows of the codes
+    "cells.columns": Array("i4", "columns or 0"),  # per row of the codes
+    "cells.rows": Array("i4", "columns or 0"),  # per column
     # What this segment deletes from older ones, by numbers through the whole stack; sorted.
     "deleted.documents": Array(INT, "deleted documents"),
     "deleted.columns": Array(INT, "deleted columns"),

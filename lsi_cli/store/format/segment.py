@@ -1,11 +1,20 @@
 """One segment, deleted documents included, by its own numbers. A part is opened when it is used."""
 
+from bisect import bisect_left, bisect_right
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Strings, bisect_all, bounds_of, find_sorted, gather_runs
+from lsi_cli.arrays import (
+    Ints,
+    Strings,
+    bisect_all,
+    bounds_of,
+    find_sorted,
+    gather_runs,
+    lengths_of,
+)
 from lsi_cli.matrix.vocabulary import STOPPED, Vocabulary
 from lsi_cli.store.document_store import DocumentStore
 from lsi_cli.store.format.array_file import Arrays, strings_in
@@ -15,6 +24,9 @@ from lsi_cli.store.format.postings import StoredPostings
 from lsi_cli.store.format.texts import CompressedTexts
 from lsi_cli.store.format.vectors import Vectors
 from lsi_cli.text.tokens import Tokens
+
+BISECTION_WORDS = 500
+"""Finding one term's words by bisection takes as long as passing over so many words."""
 
 
 class Deletions(NamedTuple):
@@ -118,8 +130,7 @@ class Segment:
         return slice(*spans[column].tolist()) if len(spans) else slice(0, None)
 
     def token_counts(self, columns: Ints) -> Ints:
-        bounds = self.arrays["tokens.bounds"]
-        return bounds[columns + 1] - bounds[columns]
+        return lengths_of(self.arrays["tokens.bounds"], columns)
 
     def tokens(self, columns: Ints, most: int | None = None) -> Tokens:
         starts, lengths = self.arrays["tokens.bounds"][columns], self.token_counts(columns)
@@ -139,6 +150,20 @@ class Segment:
         """From this segment's rows to numbers through the stack. STOPPED stays as it is."""
         numbers = self.arrays["terms.numbers"]
         return np.where(rows == STOPPED, STOPPED, numbers[rows]) if len(numbers) else rows
+
+    def words_of(self, term_rows: Ints) -> Ints:
+        """The rows of these terms' words, ascending. A row of -1 has none."""
+        word_terms, by_term = self.vocabulary.word_terms, self.arrays["words.by_term"]
+        if len(term_rows) * BISECTION_WORDS > len(word_terms):
+            wanted = np.zeros(len(self.vocabulary.terms) + 1, bool)
+            wanted[term_rows] = True
+            wanted[-1] = False  # the place of STOPPED too
+            return wanted[word_terms].nonzero()[0]
+        order, term_of, words = by_term.data, word_terms.data.__getitem__, list[int]()
+        for term in set(term_rows.tolist()) - {-1}:
+            first = bisect_left(order, term, key=term_of)
+            words += order[first : bisect_right(order, term, first, key=term_of)]
+        return np.array(sorted(words), np.int64)
 
     def term_rows(self, terms: Ints) -> Ints:
         """The other way, with -1 for a term that is not here."""

@@ -71,6 +71,7 @@ def encode_segment(
         "passages.spans": draft.spans,
         **strings_as("words.spellings", vocabulary.spellings),
         "words.terms": vocabulary.word_terms,
+        "words.by_term": vocabulary.word_terms.argsort(kind="stable"),
         "words.compounds": vocabulary.compounds,
         "words.languages": vocabulary.word_languages,
         **strings_as("languages", Strings.of(vocabulary.languages)),

@@ -5,7 +5,16 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Strings, bounds_of, bundle, distinct, gather_runs, ranges
+from lsi_cli.arrays import (
+    Ints,
+    Strings,
+    bounds_of,
+    bundle,
+    distinct,
+    gather_runs,
+    lengths_of,
+    ranges,
+)
 from lsi_cli.errors import DamagedIndexError
 from lsi_cli.spill import BoundsWriter, SpillStore
 from lsi_cli.store.format.array_file import Arrays
@@ -23,7 +32,7 @@ BLOCKS_PER_THREAD = 64
 
 class Texts(Protocol):
     def take(self, rows: Ints) -> Strings: ...
-    def sizes(self) -> Ints: ...
+    def sizes(self, rows: Ints | None = None) -> Ints: ...
 
 
 @bundle
@@ -43,11 +52,13 @@ class CompressedTexts:
             f"{name}.bounds": self.bounds,
         }
 
-    def sizes(self) -> Ints:
-        return np.diff(self.bounds) - 1
+    def sizes(self, rows: Ints | None = None) -> Ints:
+        return lengths_of(self.bounds, rows) - 1
 
     def take(self, rows: Ints) -> Strings:
         starts, ends = self.bounds[rows].astype(np.int64), self.bounds[rows + 1].astype(np.int64)
+        if (ends - starts == 1).all():  # as most documents' details are, they are empty
+            return Strings(np.zeros(len(rows), np.uint8), np.arange(len(rows) + 1))
         firsts, offsets = np.divmod(starts, TEXT_BLOCK_BYTES)
         blocks = distinct(ranges(firsts, (ends - 1) // TEXT_BLOCK_BYTES + 1 - firsts))
         data = np.frombuffer(b"".join(map(self._unpacked, blocks.tolist())), np.uint8)
@@ -56,7 +67,8 @@ class CompressedTexts:
 
     def _unpacked(self, block: int) -> bytes:
         try:
-            return zstd.decompress(self.frames[slice(*self.frame_bounds[block : block + 2])].data)
+            start, end = self.frame_bounds[block : block + 2].tolist()
+            return zstd.ZstdDecompressor().decompress(self.frames.data[start:end])
         except zstd.ZstdError:
             raise DamagedIndexError(
                 "the index is damaged: some of its text does not match its checksum. "

@@ -4,15 +4,16 @@ A compact space has 8 bits for each coordinate of a column, and 16 for each of a
 """
 
 from dataclasses import replace
-from typing import Any, Self
+from itertools import pairwise
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lsi_cli.arrays import Floats, Ints, Mask, bundle, ratio
+from lsi_cli.arrays import Floats, Ints, Mask, bounds_of, bundle, gather_runs, ratio
 from lsi_cli.factor.dense import row_norms
 from lsi_cli.factor.space import Basis, Coordinates, in_slices
-from lsi_cli.spill import SpillStore
+from lsi_cli.spill import BoundsWriter, SpillStore
 from lsi_cli.store.format.array_file import Arrays
 
 WHOLE_BYTES = 8_000_000
@@ -23,6 +24,18 @@ LARGEST_CODE = 127
 SCAN_ROWS = 1024  # as float32 they fit the processor's cache
 
 
+CELL_COLUMNS = 256  # on average; half as many find 1% more, and take twice as long to sort
+LEAST_IN_CELLS, MOST_SORTED_TOGETHER = 1 << 15, 1 << 17
+"""Fewer columns are quickly scanned. More are sorted in runs, which keeps a build linear."""
+
+
+class Cells(NamedTuple):
+    directions: Floats  # cells x k
+    bounds: Ints  # among the rows of the codes
+    columns: Ints  # per row of the codes; empty if they are in the columns' order
+    rows: Ints  # per column; likewise
+
+
 @bundle
 class Vectors:
     codes: NDArray[Any]  # columns x k
@@ -31,6 +44,7 @@ class Vectors:
     column_scales: Floats
     column_norms: Floats
     folded: Mask
+    cells: Cells
 
     @classmethod
     def named(cls, arrays: Arrays) -> Self:
@@ -41,28 +55,50 @@ class Vectors:
             column_scales=arrays["vectors.column_scales"],
             column_norms=arrays["vectors.column_norms"],
             folded=arrays["vectors.folded"],
+            cells=Cells(*(arrays[f"cells.{part}"] for part in Cells._fields)),
         )
 
-    def take(self, rows: Ints, rank: int | None = None) -> Floats:
-        vectors: Floats = self.codes[rows, :rank].astype(np.float32, copy=False)
+    def take(self, columns: Ints, rank: int | None = None) -> Floats:
+        rows = self.cells.rows[columns] if len(self.cells.rows) else columns
+        vectors: Floats = self.codes.take(rows, axis=0)[:, :rank].astype(np.float32, copy=False)
         if len(self.steps):
-            vectors *= self.steps[rows, None]
+            vectors *= self.steps[columns, None]
         return vectors
 
     def products(self, queries: Floats) -> Floats:
         """Queries, whose last axis has the first dimensions, times every vector."""
-        rank = queries.shape[-1]
         if not len(self.steps):
-            whole: Floats = queries @ self.codes[:, :rank].T
+            whole: Floats = queries @ self.codes[:, : queries.shape[-1]].T
             return whole
-        products = np.empty((*queries.shape[:-1], len(self.codes)), np.float32)
-        buffer = np.empty((SCAN_ROWS, rank), np.float32)
-        for start in range(0, len(self.codes), SCAN_ROWS):
-            codes = self.codes[start : start + SCAN_ROWS, :rank]
-            np.copyto(buffer[: len(codes)], codes)
-            np.matmul(queries, buffer[: len(codes)].T, out=products[..., start : start + SCAN_ROWS])
+        products = _scanned(self.codes, queries)
+        if len(self.cells.rows):
+            products = products.take(self.cells.rows, axis=-1)
         products *= self.steps
         return products
+
+    def nearby(self, query: Floats, share: float) -> tuple[Ints, Floats]:
+        """This share of the columns, from the cells nearest to a query, and their products."""
+        directions, bounds, columns, _ = self.cells
+        if not len(columns):
+            return np.arange(len(self.codes)), self.products(query)
+        order = (directions[:, : len(query)] @ -query).argsort()
+        sizes = bounds[1:] - bounds[:-1]
+        cells = np.sort(order[: sizes[order].cumsum().searchsorted(share * len(columns)) + 1])
+        runs = map(slice, bounds[cells].tolist(), bounds[cells + 1].tolist())
+        products = [self.codes[run, : len(query)].astype(np.float32) @ query for run in runs]
+        found = gather_runs(columns, bounds[cells], sizes[cells])
+        return found, np.concatenate(products) * self.steps[found]
+
+
+def _scanned(codes: NDArray[np.int8], queries: Floats) -> Floats:
+    rank = queries.shape[-1]
+    products = np.empty((*queries.shape[:-1], len(codes)), np.float32)
+    buffer = np.empty((SCAN_ROWS, rank), np.float32)
+    for start in range(0, len(codes), SCAN_ROWS):
+        some = codes[start : start + SCAN_ROWS, :rank]
+        np.copyto(buffer[: len(some)], some)
+        np.matmul(queries, buffer[: len(some)].T, out=products[..., start : start + SCAN_ROWS])
+    return products
 
 
 def encode_vectors(coordinates: Coordinates, compact: bool, spill: SpillStore) -> Arrays:
@@ -78,14 +114,45 @@ def encode_vectors(coordinates: Coordinates, compact: bool, spill: SpillStore) -
             np.rint(rounded, out=rounded)
             codes.append(rounded.astype(np.int8))
             steps.append(ratio(lengths[-1], row_norms(rounded)))  # so that it keeps its length
+    stored = codes.finish() if compact else coordinates.vectors
+    cells = no_cells(stored.shape[1])
+    if compact and len(stored) >= LEAST_IN_CELLS:
+        stored, cells = _in_cells(stored, spill)
     return {
-        "vectors.codes": codes.finish() if compact else coordinates.vectors,
+        "vectors.codes": stored,
         "vectors.steps": np.concatenate(steps),
         "vectors.lengths": np.concatenate(lengths),
         "vectors.column_scales": coordinates.scales,
         "vectors.column_norms": coordinates.norms,
         "vectors.folded": coordinates.folded,
+        **cells,
     }
+
+
+def no_cells(rank: int) -> Arrays:
+    none = np.empty(0, np.int32)
+    return _named(Cells(np.empty((0, rank), np.float32), bounds_of(none), none, none))
+
+
+def _in_cells(codes: NDArray[Any], spill: SpillStore) -> tuple[NDArray[Any], Arrays]:
+    from lsi_cli.factor.cells import cells_of
+
+    runs = -(-len(codes) // MOST_SORTED_TOGETHER)
+    edges = [len(codes) * run // runs for run in range(runs + 1)]
+    moved, directions, bounds = spill.writer(), spill.writer(), BoundsWriter(spill)
+    columns, rows = np.empty((2, len(codes)), np.int32)
+    for first, end in spill.in_turn(pairwise(edges)):
+        cells, own_directions = cells_of(codes[first:end], (end - first) // CELL_COLUMNS)
+        columns[first:end] = first + cells.argsort(kind="stable")
+        rows[columns[first:end]] = np.arange(first, end)
+        moved.append(codes[columns[first:end]])
+        directions.append(own_directions)
+        bounds.append(bounds_of(np.bincount(cells, minlength=len(own_directions))))
+    return moved.finish(), _named(Cells(directions.finish(), bounds.finish(), columns, rows))
+
+
+def _named(cells: Cells) -> Arrays:
+    return {f"cells.{part}": array for part, array in cells._asdict().items()}
 
 
 def is_large(basis: Basis, columns: int) -> bool:

@@ -72,6 +72,8 @@ class DocumentReader:
         """All that is stored of them."""
         pieces = list(self._documents.split(documents))
         tables = [self._segments[number].documents.take(rows) for number, _, rows in pieces]
+        if len(tables) == 1:
+            return tables[0]
         order = np.concatenate([np.arange(len(documents))[own] for _, own, _ in pieces])
         return DocumentTable.join(tables).take(np.argsort(order))
 
@@ -79,9 +81,10 @@ class DocumentReader:
         """Pass their table, if it is at hand."""
         table, homes, facts = table or self.table(documents), self.homes(documents), []
         files = {key: self._files[key] for key in homes.files}
+        ids, layouts = table.ids.tolist(), table.layouts.tolist()
         for row, details in enumerate(map(Details.decode, table.details.tolist())):
             file = files[key] if (key := homes.of(row)) else None
-            name = table.ids[row] if file and table.layouts[row] != Layout.RECORD else ""
+            name = ids[row] if file and layouts[row] != Layout.RECORD else ""
             modified, fields = file and local_time(file.modified), details.fields or {}
             date = fields["date"][0] if own_date(fields) != NO_DATE else None
             kind = type_of(name, details.format or (file.format if file else "text"))
@@ -96,7 +99,7 @@ class DocumentReader:
     def sizes(self, documents: Ints) -> Ints:
         """The bytes of each one's text."""
         return self._documents.gather(
-            documents, lambda n, rows: self._segments[n].documents.texts.sizes()[rows]
+            documents, lambda n, rows: self._segments[n].documents.texts.sizes(rows)
         )
 
     def homes(self, documents: Ints) -> Homes:
@@ -119,7 +122,8 @@ class DocumentReader:
         for segment, start in zip(self._segments, self._documents.starts, strict=False):
             table = segment.files
             if len(wanted) <= FEW_FILES:
-                rows = np.concatenate([np.empty(0, np.int64), *map(table.named, sorted(wanted))])
+                found = map(table.find, sorted(wanted))
+                rows = np.array([row for row in found if row is not None], np.int64)
             else:
                 rows = np.flatnonzero([key in wanted for key in table.keys(np.arange(len(table)))])
             firsts = table.document_bounds[rows]

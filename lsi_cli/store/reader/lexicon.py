@@ -2,18 +2,15 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from functools import reduce
-from operator import or_
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Mask, Strings, distinct, find_sorted
-from lsi_cli.matrix.vocabulary import Vocabulary
+from lsi_cli.arrays import Ints, Mask, Strings, distinct, find_sorted, looked_up
+from lsi_cli.matrix.vocabulary import STOPPED, Vocabulary
 from lsi_cli.store.format.stack import Stack
 from lsi_cli.text.characters import unaccented
-
-FEW_TERMS = 8  # are found faster by comparing with each than through a table
 
 
 class Spellings(NamedTuple):
@@ -25,8 +22,22 @@ class Spellings(NamedTuple):
     counts: Ints  # of its tokens
     languages: list[str]  # "" for the index's main one
 
+    @classmethod
+    def join(cls, pieces: list["Spellings"]) -> "Spellings":
+        none = np.empty(0, np.int64)
+        numbers, texts, terms, counts, languages = zip(
+            cls(none, [], none, none, []), *pieces, strict=True
+        )
+        return cls(
+            np.concatenate(numbers),
+            list(chain(*texts)),
+            np.concatenate(terms),
+            np.concatenate(counts),
+            list(chain(*languages)),
+        )
+
     def where(self, kept: Mask | list[bool]) -> "Spellings":
-        rows = np.flatnonzero(kept)
+        rows = np.asarray(kept, bool).nonzero()[0]
         texts, languages = (
             [own[row] for row in rows.tolist()] for own in (self.texts, self.languages)
         )
@@ -47,6 +58,14 @@ class Lexicon:
         spans = (segment.vocabulary.spelt_alike(word, as_prefix) for segment in self._segments)
         return self._spellings(np.arange(span.start, span.stop) for span in spans)
 
+    def numbers_of(self, word: str) -> Ints:
+        """Those that `spelt_alike` gives, and any that only deleted documents have."""
+        spans = (segment.vocabulary.spelt_alike(word) for segment in self._segments)
+        starts = self._stack.words.starts.tolist()
+        return np.array(
+            [start + row for span, start in zip(spans, starts, strict=False) for row in span], int
+        )
+
     def ending_with(self, end: str) -> Spellings:
         """The words that end just so."""
         return self._spellings(s.vocabulary.spellings.ending_with(end) for s in self._segments)
@@ -56,19 +75,33 @@ class Lexicon:
 
         def rows(vocabulary: Vocabulary) -> Ints:
             span = vocabulary.spelt_alike(start, as_prefix=True)
-            sizes = np.diff(vocabulary.spellings.bounds[span.start : span.stop + 1]) - 1
-            return np.flatnonzero((sizes >= shortest) & (sizes <= longest)) + span.start
+            rows = np.arange(span.start, span.stop)
+            sizes = vocabulary.spellings.sizes(rows) if span else rows
+            fitting: Ints = rows[(sizes >= shortest) & (sizes <= longest)]
+            return fitting
 
         return self._spellings(rows(segment.vocabulary) for segment in self._segments)
 
-    def terms_with(self, affix: str, at_end: bool) -> Ints:
-        """The terms whose own text starts or ends so. Some may be in no live document."""
-        find = Strings.ending_with if at_end else Strings.starting_with
-        found = [s.term_numbers(find(s.vocabulary.terms, affix)) for s in self._segments]
+    def ending_in(self, language: str, end: str, term_end: str) -> Spellings:
+        """The words of one language that end so, or whose terms' own texts end in `term_end`."""
+
+        def rows(vocabulary: Vocabulary) -> Ints:
+            own = vocabulary.words_in(language)
+            own = own[vocabulary.word_terms[own] != STOPPED]
+            by_term = vocabulary.terms.ending_with(term_end, vocabulary.word_terms[own])
+            return own.take(
+                distinct(np.append(by_term, vocabulary.spellings.ending_with(end, own)))
+            )
+
+        return self._spellings(rows(segment.vocabulary) for segment in self._segments)
+
+    def terms_starting_with(self, start: str) -> Ints:
+        """By their own texts. Some may be in no live document."""
+        found = [s.term_numbers(s.vocabulary.terms.starting_with(start)) for s in self._segments]
         return distinct(np.concatenate(found))
 
     def words_of(self, terms: Ints) -> Spellings:
-        return self._spellings(self._rows_of(terms) if len(terms) else iter([]))
+        return self._spellings(s.words_of(s.term_rows(terms)) for s in self._segments)
 
     def all_words(self) -> Spellings:
         return self._spellings(np.arange(segment.word_count) for segment in self._segments)
@@ -88,15 +121,12 @@ class Lexicon:
             words, lambda n, rows: self._segments[n].vocabulary.compounds[rows]
         )
 
-    def languages_of_term(self, term: int) -> set[str]:
-        """Those of the live words that stand for it, with "" for the main one."""
-        return set(self.words_of(np.array([term])).languages)
-
     def find_terms(self, texts: list[str]) -> Ints:
         """The number of each, or -1. A term with a number may be in no live document."""
         found = np.full(len(texts), -1)
         for segment in self._segments:
-            missing = np.flatnonzero(found < 0)
+            if not len(missing := (found < 0).nonzero()[0]):
+                break
             rows = segment.vocabulary.terms.find_all([texts[n] for n in missing.tolist()])
             found[missing] = segment.term_numbers(rows)
         return found
@@ -105,7 +135,7 @@ class Lexicon:
         texts = np.empty(len(terms), object)
         for segment in self._segments:
             rows = segment.term_rows(terms)
-            texts[rows >= 0] = segment.vocabulary.terms.take(rows[rows >= 0]).tolist()
+            texts[rows >= 0] = segment.vocabulary.terms.pick(rows[rows >= 0])
         return list(texts)
 
     def alphabetical(self, terms: Ints) -> Ints:
@@ -130,17 +160,6 @@ class Lexicon:
             labels |= self._pair_labels(np.array(sorted(unspelt)))
         return [labels[term] for term in terms.tolist()]
 
-    def _rows_of(self, terms: Ints) -> Iterator[Ints]:
-        for segment in self._segments:
-            if len(terms) <= FEW_TERMS:
-                rows, own = segment.term_rows(terms), segment.vocabulary.word_terms
-                yield np.flatnonzero(reduce(or_, map(own.__eq__, rows[rows >= 0].tolist()), False))
-                continue
-            wanted = np.zeros(len(segment.vocabulary.terms) + 1, bool)
-            wanted[segment.term_rows(terms)] = True
-            wanted[-1] = False  # the place of STOPPED, and of the terms that it lacks
-            yield np.flatnonzero(wanted[segment.vocabulary.word_terms])
-
     def _pair_labels(self, terms: Ints) -> dict[int, str]:
         """A term that no word spells is named by a pair that does, or else by its own text."""
         labels = dict(zip(terms.tolist(), self.term_texts(terms), strict=True))
@@ -160,27 +179,19 @@ class Lexicon:
         return labels
 
     def _spellings(self, by_segment: Iterator[Ints]) -> Spellings:
-        deletions, none = self._stack.deletions, np.empty(0, np.int64)
-        numbers, texts, counts, languages = [none], [], [none], []
-        terms: list[Ints] = [none]
-        for segment, start, rows in zip(
-            self._segments, self._stack.words.starts, by_segment, strict=False
-        ):
-            if not len(rows):
-                continue
-            left = segment.arrays["words.counts"][rows].astype(np.int64)
-            if len(deletions.words):
-                lost = find_sorted(deletions.words, rows + start)
-                left -= deletions.word_counts[lost] * (lost >= 0)
-                rows, left = rows[left > 0], left[left > 0]
-            numbers.append(rows + start)
-            texts += segment.vocabulary.spellings.take(rows).tolist()
-            terms.append(segment.term_numbers(segment.vocabulary.word_terms[rows]))
-            counts.append(left)
-            languages += segment.vocabulary.languages_of(rows)
-        return Spellings(
-            np.concatenate(numbers), texts, np.concatenate(terms), np.concatenate(counts), languages
-        )
+        pieces = [self._live(number, rows) for number, rows in enumerate(by_segment) if len(rows)]
+        return Spellings.join(pieces) if len(pieces) != 1 else pieces[0]
+
+    def _live(self, number: int, rows: Ints) -> Spellings:
+        segment, deletions = self._segments[number], self._stack.deletions
+        vocabulary, numbers = segment.vocabulary, rows + self._stack.words.starts[number]
+        counts = segment.arrays["words.counts"][rows].astype(np.int64)
+        if len(deletions.words):
+            counts -= looked_up(deletions.words, deletions.word_counts, numbers)
+            rows, numbers, counts = rows[counts > 0], numbers[counts > 0], counts[counts > 0]
+        terms = segment.term_numbers(vocabulary.word_terms[rows]).astype(np.int64)
+        texts = vocabulary.spellings.pick(rows)
+        return Spellings(numbers, texts, terms, counts, vocabulary.languages_of(rows))
 
 
 def _objects(strings: list[str]) -> np.ndarray[tuple[int], np.dtype[np.object_]]:

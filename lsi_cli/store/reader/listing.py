@@ -16,10 +16,15 @@ class FileReader:
         self._segments, self._sources = stack.segments, sources
 
     def get(self, key: FileKey) -> FileRow | None:
-        return self._rows(lambda table: table.named(key)).get(key)
+        for segment in reversed(self._segments):
+            if (row := segment.files.find(key)) is not None:
+                return segment.files.row(row)
+        return None
 
     def __getitem__(self, key: FileKey) -> FileRow:
-        return self._rows(lambda table: table.named(key))[key]
+        if not (row := self.get(key)):
+            raise KeyError(key)
+        return row
 
     def all(self) -> dict[FileKey, FileRow]:
         return self._rows(lambda table: np.arange(len(table)))

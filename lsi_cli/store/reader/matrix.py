@@ -44,7 +44,7 @@ class MatrixReader:
         """In how many live columns each of `terms` occurs."""
         if len(self._columns.deleted):
             return self.postings(terms).frequencies()
-        return self._stored_frequencies(terms)
+        return self.stored_frequencies(terms)
 
     @cached_property
     def all_frequencies(self) -> Ints:
@@ -53,7 +53,7 @@ class MatrixReader:
 
     @cached_property
     def largest_frequency(self) -> int:
-        stored = self._stored_frequencies(np.arange(self.term_end))
+        stored = self.stored_frequencies(np.arange(self.term_end))
         contenders = np.flatnonzero(stored >= stored.max(initial=0) - len(self._columns.deleted))
         return int(self.frequencies(contenders).max(initial=0))
 
@@ -125,7 +125,8 @@ class MatrixReader:
         live = self._columns.live(postings.columns).astype(np.int32, copy=False)
         return replace(postings, columns=live, width=self.width).where(live >= 0)
 
-    def _stored_frequencies(self, terms: Ints) -> Ints:
+    def stored_frequencies(self, terms: Ints) -> Ints:
+        """As `frequencies`, but with deleted columns, and so without reading any postings."""
         total = np.zeros(len(terms), np.int64)
         for segment in self._segments:
             total += segment.postings.frequencies(segment.term_rows(terms))

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Mask, find_sorted
+from lsi_cli.arrays import Floats, Ints, Mask, find_sorted, ratio
 from lsi_cli.factor.dense import row_blocks, row_norms, weighted_sums
 from lsi_cli.factor.space import Basis, Coordinates, Space, axis_energies, terms_to_factor
 from lsi_cli.spill import IN_MEMORY
@@ -61,6 +61,24 @@ class SpaceReader:
     def products(self, queries: Floats) -> Floats:
         """Queries, whose last axis has the first dimensions, times every column's vector."""
         return self._columns.join([vectors.products(queries) for vectors in self._vectors])
+
+    def nearby(self, query: Floats, share: float) -> tuple[Ints, Floats]:
+        """About this share of the columns, among which are most of those nearest to a query.
+
+        Gives their cosines too. The query has unit length, and the first dimensions.
+        """
+        stored, cosines = [], []
+        for vectors, start in zip(self._vectors, self._columns.starts, strict=False):
+            own, products = vectors.nearby(query, share)
+            if len(query) == self.rank:
+                lengths = vectors.lengths[own]
+            else:
+                blocks = (vectors.take(own[some], len(query)) for some in row_blocks(len(own)))
+                lengths = np.concatenate([products[:0], *map(row_norms, blocks)])
+            stored.append(own + start)
+            cosines.append(ratio(products, lengths))
+        columns = self._columns.live(np.concatenate(stored))
+        return columns[columns >= 0], np.concatenate(cosines)[columns >= 0]
 
     def lengths(self, rank: int, stretch: Floats | None = None) -> Floats:
         """Of every column's vector in the first dimensions, each scaled by its `stretch`."""

@@ -1,0 +1,39 @@
+"""Sort vectors into cells of like direction, by spherical k-means."""
+
+import numpy as np
+
+from lsi_cli.arrays import Floats, Ints, ratio
+from lsi_cli.factor.dense import row_blocks, unit
+
+SEED = 0
+SAMPLED_PER_CELL, ROUNDS = 24, 3  # twice as much of either finds under 1% more
+
+
+def cells_of(vectors: Floats, count: int) -> tuple[Ints, Floats]:
+    """Each row's cell, and each cell's mean direction: count x k. The rows' lengths do not count.
+
+    Every axis is divided by its energy first. The leading axes, which most documents share, would
+    else decide the cells, and a short query lies mostly along the others.
+    """
+    rows = np.random.default_rng(SEED).permutation(len(vectors))[: count * SAMPLED_PER_CELL]
+    sample = unit(vectors[rows].astype(np.float32))
+    weights = ratio(np.ones_like(sample[0]), np.square(sample).sum(axis=0))
+    sample = unit(sample * weights)
+    centres = sample[:count]
+    for _ in range(ROUNDS):
+        centres = unit(_sums(sample, (sample @ centres.T).argmax(axis=1), count))
+
+    cells, sums, pull = np.empty(len(vectors), np.int32), 0 * centres, (centres * weights).T
+    for some in row_blocks(len(vectors)):
+        block = unit(vectors[some].astype(np.float32))
+        cells[some] = (block @ pull).argmax(axis=1)
+        sums += _sums(block, cells[some], count)
+    return cells, unit(sums)
+
+
+def _sums(vectors: Floats, cells: Ints, count: int) -> Floats:
+    from scipy import sparse
+
+    entries = np.ones(len(cells), np.float32), cells, np.arange(len(cells) + 1)
+    sums: Floats = sparse.csc_array(entries, shape=(count, len(cells))) @ vectors
+    return sums
