@@ -25,6 +25,7 @@ FEW_RUNS = 16
 """Up to this many runs, a slice for each is faster whatever their lengths."""
 FEW_WANTED = 12
 """Up to this many values, comparing with each is faster than a table."""
+HASHED_BYTES = 1 << 20
 BISECTION_ROWS = 60
 """One bisection of mapped strings takes as long as decoding this many of them."""
 
@@ -199,6 +200,9 @@ class Strings:
         """In bytes. By default, of all."""
         return lengths_of(self.bounds, rows) - 1
 
+    def total_size(self) -> int:
+        return int(self.bounds[-1]) - (len(self.bounds) - 1)
+
     def find(self, string: str) -> int | None:
         """Its row, if these are sorted and hold it."""
         row = int(self.find_all([string])[0])
@@ -229,6 +233,13 @@ class Strings:
         for back, byte in enumerate(reversed(wanted), 1):
             places = places[self.data[ends[places] - back] == byte]
         return places
+
+    def are_distinct(self) -> bool:
+        """By their hashes, so True is certain. Few of them are Python's strings at a time."""
+        hashes = np.empty(len(self), np.int64)
+        for first, end in slices(self.bounds, HASHED_BYTES):
+            hashes[first:end] = list(map(hash, self.take(np.arange(first, end)).tolist()))
+        return len(distinct(hashes)) == len(self)
 
     def sorted_order(self) -> Ints:
         strings = self.tolist()

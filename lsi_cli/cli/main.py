@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+from contextlib import nullcontext
 from importlib import import_module
 
 import click
@@ -11,6 +12,7 @@ import click
 from lsi_cli import __version__
 from lsi_cli.cli.terminal import show_error, show_notice
 from lsi_cli.errors import LsiError, advice, naming
+from lsi_cli.machine import without_algebra_threads
 from lsi_cli.progress import listener
 
 ERROR, INTERRUPTED = 2, 130
@@ -34,6 +36,8 @@ COMMANDS = {
     "check": "Verify that the index is undamaged.",
     "export": "Write the matrices and factors as files.",
 }
+QUICK = "index", "query", "update", "remove", "similar", "shell", "watch", "serve", "mcp"
+"""These start threads for dense algebra only if they come to need them."""
 
 
 class LazyGroup(click.Group):
@@ -42,7 +46,8 @@ class LazyGroup(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in COMMANDS:
-            command: click.Command = import_module(f"lsi_cli.cli.{cmd_name}").command
+            with without_algebra_threads() if cmd_name in QUICK else nullcontext():
+                command: click.Command = import_module(f"lsi_cli.cli.{cmd_name}").command
             command.name, command.short_help = cmd_name, COMMANDS[cmd_name]
             return command
         if ctx.resilient_parsing or cmd_name.startswith("-"):

@@ -11,6 +11,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from lsi_cli.arrays import Floats, Sparse, bounds_of
+from lsi_cli.factor.dense import gram
 from lsi_cli.machine import available_cores
 
 PANEL_WIDTH = 32
@@ -87,6 +88,10 @@ class BlockMatrix:
         """A' @ basis, a block of documents at a time."""
         return self.blocks.each(_project, self._same(basis))
 
+    def projected_gram(self, basis: Floats) -> Floats:
+        """basis' A A' basis."""
+        return self.blocks.total(_projected_gram, self._same(basis))
+
     def square_times(self, dense: Floats, of_documents: bool) -> Floats:
         """A A' @ dense, or for the documents' side A'A @ dense."""
         if not of_documents:
@@ -114,6 +119,11 @@ def _times(block: Sparse, dense: Floats, total: Floats | None, threads: int) -> 
 
 def _project(block: Sparse, basis: Floats, total: Floats | None, threads: int) -> Floats:
     return _by_panel([block.T], basis, total, threads)
+
+
+def _projected_gram(block: Sparse, basis: Floats, total: Floats | None, threads: int) -> Floats:
+    square = gram(_project(block, basis, None, threads))
+    return square if total is None else total + square
 
 
 def _through_documents(block: Sparse, dense: Floats, total: Floats | None, threads: int) -> Floats:

@@ -18,6 +18,8 @@ DEFAULT_RANK, LEAST_RANK = 200, 5
 SLICE_ROWS = 1 << 15
 LARGE_CORPUS = 10_000
 """From this many columns on, terms that are in one column only stay out of the factoring."""
+MOST_FACTORED = 1 << 17
+"""Of more terms than this the rarest stay out too, so that the basis grows no further."""
 
 
 @bundle
@@ -111,8 +113,16 @@ FACTORIZERS = {"svd": _svd, "qr": _qr}
 
 
 def terms_to_factor(frequencies: Ints, columns: int, rank: int) -> Mask:
-    shared: Mask = frequencies > 1
-    return shared if columns >= LARGE_CORPUS and shared.sum() > 2 * rank else frequencies > 0
+    """The others stay searchable, and their rows are derived."""
+    in_more_than = (frequencies > 0).sum() - np.bincount(
+        frequencies[frequencies > 0], minlength=2
+    ).cumsum()
+    too_rare = int((in_more_than > MOST_FACTORED).sum())
+    if too_rare and in_more_than[too_rare] < MOST_FACTORED // 8:  # most are equally rare
+        too_rare -= 1
+    if columns >= LARGE_CORPUS and in_more_than[1] > 2 * rank:
+        too_rare = max(too_rare, 1)
+    return frequencies > too_rare
 
 
 def wanted_rank(asked: int | None, columns: int) -> int:

@@ -17,6 +17,7 @@ from lsi_cli.factor.dense import (
     positive_signs,
     rotate,
     row_blocks,
+    spectrum,
 )
 from lsi_cli.factor.products import BlockMatrix
 from lsi_cli.progress import Progress, silent
@@ -47,27 +48,48 @@ def truncated_svd(
     spill: SpillStore = IN_MEMORY,
 ) -> Factors:
     """The best approximation of `matrix` of at most this rank."""
-    solve = choose(SOLVERS, solver, "solver")
     matrix = matrix if isinstance(matrix, BlockMatrix) else BlockMatrix.of(matrix)
-    basis = solve(matrix, min(rank + 1, *matrix.shape), progress)  # one more for the spectral error
-    if _by_documents(matrix):
-        basis, _ = orthonormalize(matrix.times(basis))
+    basis = _left_subspace(matrix, rank, solver, progress)
     return principal_axes(
         basis, [spill.keep(block) for block in matrix.project(basis)], rank, spill
     )
 
 
+def left_factors(
+    matrix: BlockMatrix, rank: int, solver: str, progress: Progress
+) -> tuple[Floats, Floats, float]:
+    """U, the singular values and the next one. No coordinate leaves the place of its block."""
+    basis = _left_subspace(matrix, rank, solver, progress)
+    values, rotation = spectrum(matrix.projected_gram(basis))
+    return _turned(basis, rotation[:, :rank])[0], values[:rank], _following(values, rank)
+
+
 def principal_axes(
     basis: Floats, blocks: list[Floats], rank: int, spill: SpillStore = IN_MEMORY
 ) -> Factors:
-    """The truncated SVD of basis @ vstack(blocks).T, which may be written over both."""
+    """The truncated SVD of basis @ vstack(blocks).T, which uses up both."""
     values, rotation = gram_spectrum(lambda: spill.in_turn(blocks), SINGLE_PRECISION_SPREAD)
-    basis = rotate(basis, rotation[:, :rank])
+    basis, turn = _turned(basis, rotation[:, :rank])
+    rotated = (rotate(blocks.pop(0), turn) for _ in range(len(blocks)))  # each is let go of
+    return Factors(basis, spill.join(rotated), values[:rank], _following(values, rank))
+
+
+def _left_subspace(matrix: BlockMatrix, rank: int, solver: str, progress: Progress) -> Floats:
+    solve = choose(SOLVERS, solver, "solver")
+    basis = solve(matrix, min(rank + 1, *matrix.shape), progress)  # one more for the spectral error
+    return orthonormalize(matrix.times(basis))[0] if _by_documents(matrix) else basis
+
+
+def _turned(basis: Floats, rotation: Floats) -> tuple[Floats, Floats]:
+    """basis @ rotation with its signs fixed, and the rotation with the same signs."""
+    basis = rotate(basis, rotation)
     signs = positive_signs(basis)
     basis *= signs.astype(np.float32)
-    rotated = (rotate(block, rotation[:, :rank] * signs) for block in spill.in_turn(blocks))
-    following = float(values[rank]) if rank < len(values) else 0.0
-    return Factors(basis, spill.join(rotated), values[:rank], following)
+    return basis, rotation * signs
+
+
+def _following(values: Floats, rank: int) -> float:
+    return float(values[rank]) if rank < len(values) else 0.0
 
 
 def _by_documents(matrix: BlockMatrix) -> bool:

@@ -1,45 +1,82 @@
 """Bring an SVD up to date with a changed matrix, into whose space columns were folded."""
 
-import numpy as np
+from collections.abc import Iterator
+from itertools import pairwise
 
-from lsi_cli.arrays import Floats, Sparse, ratio
+import numpy as np
+from scipy import sparse
+
+from lsi_cli.arrays import Floats, Ints, Sparse, bounds_of, ratio
 from lsi_cli.factor import zha_simon
-from lsi_cli.factor.dense import Factors
-from lsi_cli.factor.space import Space, terms_to_factor
+from lsi_cli.factor.dense import Factors, gram, row_blocks, spectrum
+from lsi_cli.factor.space import Space
+from lsi_cli.spill import SpillStore
 
 
 def update_svd(
-    space: Space, matrix: Sparse, term_weights: Floats, scales: Floats, norms: Floats, rank: int
-) -> Space:
+    space: Space,
+    blocks: list[Sparse],
+    terms: Ints,
+    term_weights: Floats,
+    scales: Floats,
+    rank: int,
+    spill: SpillStore,
+) -> Factors:
     """Account for removals, changed weights, and all that was only folded in so far.
 
-    `matrix` is terms by columns, in rows, and was weighted with `term_weights` and `scales`.
+    `blocks` of columns have a row for each of `terms`, with these weights and scales.
     """
     old, coordinates = space
-    wanted = terms_to_factor(np.diff(matrix.indptr), matrix.shape[1], rank)
-    wanted[old.terms] = True
-    terms = np.flatnonzero(wanted)
-    matrix, rows = matrix[terms], np.searchsorted(terms, old.terms)
+    spans = [slice(*pair) for pair in pairwise(bounds_of(np.array([b.shape[1] for b in blocks])))]
+    rows, folded = np.searchsorted(terms, old.terms), np.flatnonzero(coordinates.folded)
     missing = np.setdiff1d(np.arange(len(terms)), rows, assume_unique=True)
-
-    # A folded column is emptied, to be added in earnest below.
-    column_changes = ratio(scales, coordinates.scales) * ~coordinates.folded
     basis = np.zeros((len(terms), old.rank), np.float32)
-    basis[rows] = old.vectors * (term_weights[old.terms] / old.weights)[:, None]
-    late = matrix[missing].multiply(~coordinates.folded).tocsr()
-    late.eliminate_zeros()
-    if old.compact:  # these rows were in the space, but were not kept: t V / Sigma
-        as_factored = late.multiply(ratio(coordinates.scales, scales)).tocsr()
-        basis[missing] = (
-            as_factored @ coordinates.vectors / np.square(old.singular_values, dtype="f")
-        )
-    factors = zha_simon.rescale(basis, coordinates.vectors, column_changes)
-    del basis
-    factors = Factors(*factors[:3], old.next_singular_value)
+    basis[rows] = old.vectors * (term_weights[rows] / old.weights)[:, None]
+    # A folded column is emptied, to be added in earnest below.
+    changes = ratio(scales, coordinates.scales) * ~coordinates.folded
 
+    def rescaled() -> Iterator[Floats]:
+        for own in spill.in_turn(spans):
+            yield coordinates.vectors[own] * changes[own, None]
+
+    def in_turn() -> Iterator[tuple[Sparse, slice]]:
+        return spill.in_turn(zip(blocks, spans, strict=True))
+
+    added = sparse.hstack([block[:, coordinates.folded[own]] for block, own in in_turn()], "csc")
     if not old.compact:  # most new terms occur in new columns alone, and come in with those
+        late = (
+            sparse.hstack([block[missing] for block in blocks])
+            .multiply(~coordinates.folded)
+            .tocsr()
+        )
+        late.eliminate_zeros()
         filled = np.diff(late.indptr) > 0
+        factors = zha_simon.rescale(
+            basis, np.concatenate(list(rescaled())), old.next_singular_value
+        )
         factors = zha_simon.add_terms(factors, late[filled], missing[filled], rank)
-    folded = np.flatnonzero(coordinates.folded)
-    factors = zha_simon.add_documents(factors, matrix[:, folded], folded, rank)
-    return Space.of(zha_simon.with_fixed_signs(factors), terms, term_weights[terms], scales, norms)
+        return zha_simon.with_fixed_signs(zha_simon.add_documents(factors, added, folded, rank))
+
+    # The missing rows were in the space, but were not kept: t V / Sigma.
+    as_factored = ratio(coordinates.scales, scales) * ~coordinates.folded
+    for block, own in in_turn():
+        late, vectors = block[missing].tocsr(), coordinates.vectors[own] * as_factored[own, None]
+        vectors /= np.square(old.singular_values, dtype=np.float32)
+        for some in row_blocks(len(missing)):
+            basis[missing[some]] += late[some] @ vectors
+
+    # The old coordinates are Q R, and an update only turns them. So R can stand in for them all.
+    lengths, axes = spectrum(np.sum([gram(block) for block in rescaled()], axis=0))
+    stand_ins = np.pad((axes * lengths).T.astype(np.float32), ((0, len(folded)), (0, 0)))
+    factors = zha_simon.rescale(basis, stand_ins, old.next_singular_value)
+    del basis
+    places = len(lengths) + np.arange(len(folded))
+    factors = zha_simon.with_fixed_signs(zha_simon.add_documents(factors, added, places, rank))
+    turn = (axes / lengths @ factors.coordinates[: len(lengths)]).astype(np.float32)
+    turned = spill.writer()
+    for block, own in zip(rescaled(), spans, strict=True):
+        block = block @ turn
+        first, end = np.searchsorted(folded, [own.start, own.stop])
+        block[coordinates.folded[own]] = factors.coordinates[places[first:end]]
+        turned.append(block)
+    return factors._replace(coordinates=turned.finish())

@@ -14,15 +14,15 @@ BATCH = 1000
 """More columns than this are added in several updates, each exact in itself."""
 
 
-def rescale(basis: Floats, coordinates: Floats, columns: Floats) -> Factors:
-    """Multiply the documents by new scales. `basis` is written over.
+def rescale(basis: Floats, coordinates: Floats, following: float | None) -> Factors:
+    """The SVD of basis @ coordinates.T, once either has had its rows scaled. Both are used up.
 
-    It need not be orthogonal, so this also serves terms that were reweighted, and removal.
+    This serves terms that were reweighted, and removal. `following` is the next singular value.
     """
-    coordinates = coordinates * columns.astype(np.float32)[:, None]
     lengths, axes = spectrum(gram(basis))
     basis, coordinates = rotate(basis, axes / lengths), rotate(coordinates, axes * lengths)
-    return principal_axes(basis, [coordinates], basis.shape[1])
+    factors = principal_axes(basis, [coordinates], basis.shape[1])
+    return factors._replace(next_singular_value=following)
 
 
 def add_documents(factors: Factors, change: Sparse, documents: Ints, rank: int) -> Factors:

@@ -3,16 +3,17 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lsi_cli.config import IndexSettings
 from lsi_cli.errors import InputError, counted, option_name
-from lsi_cli.indexing.drafting import Drafter
+from lsi_cli.indexing.drafting import Drafter, main_language
 from lsi_cli.indexing.factoring import factor, smallest_space
 from lsi_cli.indexing.reading import Intake, Reading
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.settings import chosen_stop_words, chosen_word_lists
 from lsi_cli.indexing.survey import check_present, survey
+from lsi_cli.machine import algebra_threads
 from lsi_cli.matrix.controls import Controls
 from lsi_cli.progress import notice
 from lsi_cli.sources.catalog import NO_FILE, FileRow, Source, shown_path
@@ -23,6 +24,9 @@ from lsi_cli.store.writer import IndexWriter
 from lsi_cli.text.analyzer import ANALYZER_VERSION, Analyzer, scanner_for, stemmer_version
 from lsi_cli.text.columns import Tokenizer
 from lsi_cli.text.languages import code_page, stop_words
+
+if TYPE_CHECKING:
+    from lsi_cli.indexing.sharding import Shards
 
 
 def build(
@@ -37,7 +41,9 @@ def build(
     stopped = chosen_stop_words(settings.stopwords)
     sources, records = sort_inputs(inputs, settings)
     reading, drafter = _read(sources, records, settings, resources)
-    language = drafter.language(settings)
+    words = drafter.words()
+    language, has_words = main_language(words, settings), bool(words.spellings)
+    del words
 
     # Legacy files were read before the language was known, and it may call for another code page.
     known = replace(settings, language=language)
@@ -60,28 +66,50 @@ def build(
         sources={n: source._replace(settings=known) for n, source in reading.sources.items()},
     )
     lists = chosen_word_lists(settings, analyzer)
-    controls, files = Controls.of(lists, analyzer), dict(sorted(reading.files.items()))
-    draft = drafter.finish(metadata, controls, reading.fresh, files, reading.homes.places)
-    if not len(draft.vocabulary.terms):
-        only = _only(bool(len(draft.vocabulary.spellings)), controls)
-        raise InputError(f"nothing to index: the documents hold {only}")
+    controls = Controls.of(lists, analyzer)
 
+    def check_terms(terms: int) -> None:
+        if not terms:
+            raise InputError(f"nothing to index: the documents hold {_only(has_words, controls)}")
+
+    with algebra_threads(resources.jobs):
+        if not isinstance(drafter, Drafter):
+            drafts = drafter.draft(metadata, controls, reading)
+            check_terms(len(drafts.frequencies))
+            basis = drafts.factor(settings, resources)
+            resources.progress("Saving", 0, 0)
+            drafts.write(writer, _with_rank(metadata, basis.rank), basis, controls, lists)
+            return
+        files = dict(sorted(reading.files.items()))
+        draft = drafter.finish(metadata, controls, reading.fresh, files, reading.homes.places)
+        check_terms(len(draft.vocabulary.terms))
+        space = (factor if settings.max_error is None else smallest_space)(
+            draft, settings, resources
+        )
+        resources.progress("Saving", 0, 0)
+        writer.replace_all(_with_rank(metadata, space.basis.rank), draft, space, controls, lists)
+
+
+def _with_rank(metadata: Metadata, rank: int) -> Metadata:
+    settings = metadata.settings
     if settings.max_error is not None:
-        space = smallest_space(draft, settings, resources)
-        metadata = metadata._replace(settings=replace(settings, rank=space.basis.rank))
-    else:
-        space = factor(draft, settings, resources)
-        if (rank := space.basis.rank) < (settings.rank or 0):
-            notice(f"the rank is {rank}, not {settings.rank}: these documents span no more.")
-    resources.progress("Saving", 0, 0)
-    writer.replace_all(metadata, draft, space, controls, lists)
+        return metadata._replace(settings=replace(settings, rank=rank))
+    if rank < (settings.rank or 0):
+        notice(f"the rank is {rank}, not {settings.rank}: these documents span no more.")
+    return metadata
 
 
 def _read(
     sources: list[Source], records: Iterable[Record], settings: IndexSettings, resources: Resources
-) -> tuple[Reading, Drafter]:
-    drafter = Drafter(resources)
-    intake = Intake(resources, Tokenizer(scanner_for(settings.format), settings.passages), drafter)
+) -> "tuple[Reading, Drafter | Shards]":
+    drafter: Drafter | Shards = Drafter(resources)
+    # Phrases, and the rank for an error, are chosen from all the documents at once.
+    if resources.cluster and not settings.phrases and settings.max_error is None:
+        from lsi_cli.indexing import sharding
+
+        drafter = sharding.Shards(resources.cluster, resources)
+    tokenizer = Tokenizer(scanner_for(settings.format), settings.passages)
+    intake = Intake(resources, tokenizer, drafter.read)
     intake.add_records(records)  # which also fills `sources`, as the two come mixed
     for source in sources:
         check_present(source.path, lambda: False)

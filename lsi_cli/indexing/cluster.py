@@ -13,18 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Sparse
+from lsi_cli.arrays import Floats
 from lsi_cli.errors import InputError, LsiError, missing_extra, option_name
-from lsi_cli.factor.products import BlockFunction, BlockMatrix
+from lsi_cli.factor.products import BlockFunction, Blocks
 from lsi_cli.sources.blocks import Block, Job, read_here
 from lsi_cli.sources.catalog import Source
-from lsi_cli.text.tokens import Tokens
 
 CONNECT_SECONDS = 5
 FAN_IN = 2
-
-Weigher = Callable[[Tokens], Sparse]
-Renumber = Callable[[Tokens], Tokens]
 
 
 @contextmanager
@@ -56,8 +52,6 @@ def connect(address: str, jobs: int) -> Iterator["Cluster"]:
 class Cluster:
     def __init__(self, client: Any) -> None:
         self.client = client
-        self.blocks: list[Any] = []  # futures of the Blocks that were read
-        self._renumbering: list[tuple[Renumber, int]] = []
         try:
             client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except TimeoutError:
@@ -83,40 +77,32 @@ class Cluster:
                     )
 
     def read(self, jobs: Iterator[Job]) -> Iterator[Block]:
+        return (future.result() for future in self.read_in_place(jobs))
+
+    def read_in_place(self, jobs: Iterator[Job]) -> Iterator[Any]:
+        """The futures of the Blocks. A few more are under way meanwhile."""
         pending: deque[Any] = deque()
         for job in jobs:
             requests = [request._replace(path=request.path.absolute()) for request in job.requests]
-            shared = self.share(job._replace(requests=requests))
-            pending.append(self.client.submit(read_here, shared, pure=False))
-            self.blocks.append(pending[-1])
+            pending.append(self.submit(read_here, self.share(job._replace(requests=requests))))
             if len(pending) > 2 * self.size:
-                yield pending.popleft().result()
+                yield pending.popleft()
         while pending:
-            yield pending.popleft().result()
+            yield pending.popleft()
 
-    def forget_blocks(self) -> None:
-        self.blocks.clear()
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Gives a future. Pass anything large, or made of lists, through `share` first."""
+        return self.client.submit(function, *arguments, pure=False)
 
-    def renumber_blocks(self, renumberings: list[Renumber], widths: list[int]) -> None:
-        """For each block that was read: how its words become the draft's, and its columns."""
-        self._renumbering = list(zip(renumberings, widths, strict=True))
-
-    def matrix(self, weigher: Weigher, terms: int, nonzeros: int) -> BlockMatrix:
-        """Weigh each block where it lies."""
-        shared = self.share(weigher)
-        blocks = [
-            self.client.submit(_weigh, block, self.share(renumber), shared, pure=False)
-            for block, (renumber, width) in zip(self.blocks, self._renumbering, strict=True)
-            if width
-        ]
-        widths = [width for _, width in self._renumbering if width]
-        return BlockMatrix(_RemoteBlocks(self, blocks), terms, widths, nonzeros)
+    def blocks(self, futures: list[Any]) -> Blocks:
+        """Sparse blocks of columns, which are multiplied where they lie."""
+        return _RemoteBlocks(self, futures)
 
     def share(self, value: Any) -> Any:
         # `scatter` would be lighter on the scheduler, but what it places dies with its worker.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self.client.submit(_Opaque.open, _Opaque(value), pure=False)
+            return self.submit(_Opaque.open, _Opaque(value))
 
 
 class _RemoteBlocks:
@@ -129,11 +115,9 @@ class _RemoteBlocks:
             yield _writable(futures.popleft().result())
 
     def total(self, function: BlockFunction, operands: list[Any]) -> Floats:
-        level, submit = self._submitted(function, operands), self.cluster.client.submit
+        level, submit = self._submitted(function, operands), self.cluster.submit
         while len(level) > 1:
-            level = [
-                submit(sum, level[n : n + FAN_IN], pure=False) for n in range(0, len(level), FAN_IN)
-            ]
+            level = [submit(sum, level[n : n + FAN_IN]) for n in range(0, len(level), FAN_IN)]
         total: Floats = _writable(level[0].result())
         return total
 
@@ -141,7 +125,7 @@ class _RemoteBlocks:
         distinct = {id(operand): operand for operand in operands}
         shared = {key: self.cluster.share(operand) for key, operand in distinct.items()}
         return [
-            self.cluster.client.submit(function, block, shared[id(operand)], None, 1, pure=False)
+            self.cluster.submit(function, block, shared[id(operand)], None, 1)
             for block, operand in zip(self.blocks, operands, strict=True)
         ]
 
@@ -154,11 +138,6 @@ class _Opaque:
 
     def open(self) -> Any:
         return self.value
-
-
-def _weigh(block: Block, renumber: Renumber, weigher: Weigher) -> Sparse:
-    assert block.tokenized
-    return weigher(renumber(block.tokenized.tokens))
 
 
 def _import_scipy() -> None:

@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from lsi_cli.indexing.resources import Resources
 from lsi_cli.matrix.controls import Controls
 from lsi_cli.matrix.counts import Postings
 from lsi_cli.matrix.vocabulary import STOPPED, Vocabulary, terms_by_language
+from lsi_cli.sources.blocks import Block, Job
 from lsi_cli.sources.facets import CAPITALS, LANGUAGE
 from lsi_cli.spill import BoundsWriter, SpillStore
 from lsi_cli.store.document_store import DocumentStore
@@ -45,11 +45,9 @@ class Drafter:
         self._capitals, self._column_bounds = _TokensWriter(spill), BoundsWriter(spill)
         self._title_keys = spill.writer(np.empty(0, np.uint32))
         self._spans = spill.writer(np.empty((0, 2), np.int64))
-        if resources.cluster:
-            resources.cluster.forget_blocks()
 
     def add(self, block: Tokenized) -> None:
-        self._merger.add(block.spellings, block.tokens)
+        self._merger.add(block.spellings, block.word_counts())
         self._resources.check_words(len(self._merger))
         self._tokens.append(block.tokens)
         self._titles.append(block.title_tokens)
@@ -58,23 +56,17 @@ class Drafter:
         self._column_bounds.append(block.column_bounds)
         self._spans.append(block.spans)
 
-    @property
+    def read(self, jobs: Iterator[Job]) -> Iterator[Block]:
+        """The blocks, each of which is added on its way."""
+        for block in self._resources.read(jobs):
+            assert block.tokenized
+            self.add(block.tokenized)
+            yield block
+
     def words(self) -> Words:
         """No block may be added after this."""
         self._words = self._words or self._merger.finish()
         return self._words
-
-    def language(self, settings: IndexSettings) -> str:
-        if settings.language != "auto":
-            return settings.language
-        if settings.stemmer in ENGLISH_ONLY:
-            return "english"
-        spellings, counts, _ = self.words
-        if unspaced := unspaced_language(spellings, counts):
-            return unspaced
-        commonest = np.argsort(counts)[-TELLING_WORDS:].tolist()
-        frequency = Counter({spellings[word]: int(counts[word]) for word in commonest})
-        return detect_language(lambda language, word: frequency[word]) or DEFAULT_LANGUAGE
 
     def finish(
         self,
@@ -85,7 +77,7 @@ class Drafter:
         homes: Ints,
     ) -> Draft:
         resources, analyzer, spill = self._resources, metadata.analyzer, self._resources.spill
-        spellings, word_counts, rows = self.words
+        spellings, word_counts, rows = self.words()
         self._words = None  # its strings are a large part of the memory in use
         writers = self._tokens, self._titles, self._capitals
         tokens, titles, capitals = (writer.finish(rows) for writer in writers)
@@ -94,8 +86,9 @@ class Drafter:
         cuts = list(slices(sizes, resources.slice_tokens)) or [(0, 0)]
 
         languages = self._languages(metadata, spellings, tokens, column_bounds)
-        by_column, word_languages, split = np.repeat(languages, np.diff(column_bounds)), [""], None
+        word_languages = [""] * len(spellings)
         if languages.any():
+            by_column = np.repeat(languages, np.diff(column_bounds))
             foreign = [
                 foreign_keys(tokens.part(a, b), by_column[a:b]) for a, b in spill.in_turn(cuts)
             ]
@@ -105,14 +98,6 @@ class Drafter:
             tokens, titles, capitals = (
                 _renumbered(own, split, by_column, cuts, spill)
                 for own in (tokens, titles, capitals)
-            )
-        else:
-            word_languages *= len(spellings)
-        if resources.cluster:
-            blocks = np.split(by_column, np.cumsum(self._tokens.widths)[:-1])
-            renumberings = map(Renumbering, rows, blocks, [split] * len(rows))
-            resources.cluster.renumber_blocks(
-                [own.apply for own in renumberings], self._tokens.widths
             )
 
         stems = controls.apply(terms_by_language(analyzer, spellings, word_languages))
@@ -160,16 +145,17 @@ class Drafter:
         return languages
 
 
-class Renumbering(NamedTuple):
-    """From the words of a block, as it was scanned, to those of the draft."""
-
-    rows: Ints
-    languages: Ints  # per column
-    split: WordsByLanguage | None
-
-    def apply(self, tokens: Tokens) -> Tokens:
-        tokens = tokens.renumbered(self.rows)
-        return self.split.renumbered(tokens, self.languages) if self.split else tokens
+def main_language(words: Words, settings: IndexSettings) -> str:
+    if settings.language != "auto":
+        return settings.language
+    if settings.stemmer in ENGLISH_ONLY:
+        return "english"
+    spellings, counts, _ = words
+    if unspaced := unspaced_language(spellings, counts):
+        return unspaced
+    commonest = np.argsort(counts)[-TELLING_WORDS:].tolist()
+    frequency = Counter({spellings[word]: int(counts[word]) for word in commonest})
+    return detect_language(lambda language, word: frequency[word]) or DEFAULT_LANGUAGE
 
 
 def _renumbered(
@@ -202,13 +188,11 @@ class _TokensWriter:
         self._spill, self._bounds = spill, BoundsWriter(spill)
         self._amounts = spill.writer(np.empty(0, np.float32))
         self._words: list[Ints] = []
-        self.widths: list[int] = []
 
     def append(self, tokens: Tokens) -> None:
         self._words.append(self._spill.keep(tokens.words))
         self._bounds.append(tokens.bounds)
         self._amounts.append(tokens.amounts)
-        self.widths.append(len(tokens))
 
     def finish(self, rows: list[Ints]) -> Tokens:
         words = (own[self._words.pop(0)] for own in rows)

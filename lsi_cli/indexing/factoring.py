@@ -9,7 +9,7 @@ import numpy as np
 from lsi_cli.arrays import Floats, Ints, Sparse
 from lsi_cli.config import IndexSettings
 from lsi_cli.errors import SettingError, option_name
-from lsi_cli.factor.products import BlockMatrix, LocalBlocks
+from lsi_cli.factor.products import BlockMatrix, Blocks, LocalBlocks
 from lsi_cli.factor.space import (
     DEFAULT_RANK,
     Factoring,
@@ -17,37 +17,45 @@ from lsi_cli.factor.space import (
     axis_energies,
     errors_by_rank,
     in_slices,
+    terms_to_factor,
     wanted_rank,
 )
 from lsi_cli.factor.updating import update_svd
 from lsi_cli.indexing.resources import Resources
-from lsi_cli.matrix.counts import Postings, side_by_side
-from lsi_cli.matrix.vocabulary import Vocabulary
 from lsi_cli.matrix.weighting import Scheme, TermStatistics, Weighting
+from lsi_cli.spill import SpillStore
 from lsi_cli.store.writer import Draft
-from lsi_cli.text.tokens import Tokens
 
 
-class Weigher(NamedTuple):
-    """All that it takes to turn any block into its part of the matrix to factor."""
+class Weighed(NamedTuple):
+    blocks: list[Sparse]  # some terms' rows, by blocks of columns
+    scales: Floats  # per column
+    norms: Floats  # per column, with all its terms
 
-    vocabulary: Vocabulary
-    scheme: Scheme
-    term_weights: Floats
-    terms: Ints  # those to factor
 
-    def block(self, tokens: Tokens) -> Sparse:
-        postings = Postings.count(tokens, self.vocabulary)
-        return self.rows(postings, self.scheme.weigh_all(postings, self.term_weights).values)
+def statistics_of(draft: Draft, spill: SpillStore) -> TermStatistics:
+    return reduce(TermStatistics.plus, map(TermStatistics.of, spill.in_turn(draft.postings)))
 
-    def rows(self, postings: Postings, values: Floats) -> Sparse:
-        return postings.sparse(values)[self.terms].tocsc()
+
+def weigh(
+    draft: Draft, scheme: Scheme, term_weights: Floats, terms: Ints, spill: SpillStore
+) -> Weighed:
+    """`term_weights` has one for each of the draft's terms, and `terms` are those to keep."""
+    blocks, scales, norms = [], [], []
+    for postings in spill.in_turn(draft.postings):
+        weighted = scheme.weigh_all(postings, term_weights)
+        blocks.append(spill.keep_sparse(postings.sparse(weighted.values)[terms].tocsc()))
+        scales.append(weighted.scales)
+        norms.append(weighted.norms)
+    return Weighed(blocks, np.concatenate(scales), np.concatenate(norms))
 
 
 def factor(draft: Draft, settings: IndexSettings, resources: Resources) -> Space:
     spill, scheme = resources.spill, Weighting.parse(settings.weighting).documents
-    statistics = reduce(TermStatistics.plus, map(TermStatistics.of, spill.in_turn(draft.postings)))
-    term_weights, frequencies = scheme.term_weights(statistics), draft.frequencies()
+    term_weights, frequencies = (
+        scheme.term_weights(statistics_of(draft, spill)),
+        draft.frequencies(),
+    )
     rank = wanted_rank(settings.rank, draft.width)
     scales, norms = np.ones(draft.width, np.float32), np.zeros(draft.width, np.float32)
 
@@ -57,16 +65,11 @@ def factor(draft: Draft, settings: IndexSettings, resources: Resources) -> Space
         resources.check_factoring(
             len(terms), rank, (nonzeros, draft.width) if in_one_piece else None
         )
-        weigher, blocks, first = Weigher(draft.vocabulary, scheme, term_weights, terms), [], 0
-        for postings in spill.in_turn(draft.postings):
-            own, first = slice(first, first + postings.width), first + postings.width
-            values, scales[own], norms[own] = scheme.weigh_all(postings, term_weights)
-            if not resources.cluster:  # which weighs the blocks that it read
-                blocks.append(spill.keep_sparse(weigher.rows(postings, values)))
-        if resources.cluster:
-            return resources.cluster.matrix(weigher.block, len(terms), nonzeros)
-        local = LocalBlocks(blocks, resources.jobs, spill.release)
-        return BlockMatrix(local, len(terms), [block.shape[1] for block in blocks], nonzeros)
+        blocks, scales[:], norms[:] = weigh(draft, scheme, term_weights, terms, spill)
+        held: Blocks = LocalBlocks(blocks, resources.jobs, spill.release)
+        if cluster := resources.cluster:
+            held = cluster.blocks(list(map(cluster.share, blocks)))
+        return BlockMatrix(held, len(terms), [block.shape[1] for block in blocks], nonzeros)
 
     how = Factoring(settings.factorizer, settings.solver, rank, resources.progress, spill)
     terms, factors = how.apply(frequencies, draft.width, rows_of)
@@ -88,10 +91,16 @@ def smallest_space(draft: Draft, settings: IndexSettings, resources: Resources) 
     return space.truncated(int(enough[0]) + 1, resources.spill)
 
 
-def absorb(space: Space, draft: Draft, settings: IndexSettings) -> Space:
+def absorb(space: Space, draft: Draft, settings: IndexSettings, resources: Resources) -> Space:
     """Update the SVD for a draft of the whole index, whose new columns are folded into `space`."""
-    postings, scheme = side_by_side(draft.postings), Weighting.parse(settings.weighting).documents
-    term_weights = scheme.term_weights(TermStatistics.of(postings))
-    values, scales, norms = scheme.weigh_all(postings, term_weights)
+    spill, scheme = resources.spill, Weighting.parse(settings.weighting).documents
+    term_weights = scheme.term_weights(statistics_of(draft, spill))
     rank = max(wanted_rank(settings.rank, draft.width), space.basis.rank)
-    return update_svd(space, postings.sparse(values), term_weights, scales, norms, rank)
+    wanted = terms_to_factor(draft.frequencies(), draft.width, rank)
+    wanted[space.basis.terms] = True
+    terms = np.flatnonzero(wanted)
+    in_memory = np.count_nonzero(space.coordinates.folded) if space.basis.compact else draft.width
+    resources.check_svd_update(len(terms), int(in_memory), rank)
+    blocks, scales, norms = weigh(draft, scheme, term_weights, terms, spill)
+    factors = update_svd(space, blocks, terms, term_weights[terms], scales, rank, spill)
+    return Space.of(factors, terms, term_weights[terms], scales, norms)

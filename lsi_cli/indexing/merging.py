@@ -1,5 +1,6 @@
 """Which segments a write merges, and the draft that it makes of them and of the new documents."""
 
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -25,18 +26,20 @@ MOST_DELETED = 0.2
 """The share of a segment that may be deleted text, which queries must pass over."""
 
 
-def segments_to_keep(sizes: list[SegmentSize], new_size: int) -> int:
+def segments_to_keep(sizes: list[SegmentSize], new_size: int, base: int = 1) -> int:
     """The merge policy: how many segments, from the oldest up, stay as they are.
 
     A segment is merged for its size only once those above it are as large together. So a document
     is rewritten once for each doubling of the index, and there are about as many segments.
+    The first `base` were written together with the space, and count as one.
     """
+    sizes = [SegmentSize(*map(sum, zip(*sizes[:base], strict=True))), *sizes[base:]]
     for kept, size in enumerate(sizes):
         above = new_size + sum(newer.live for newer in sizes[kept + 1 :])
         outgrown = size.live <= above and len(sizes) - kept + 1 >= LEAST_MERGED
         if outgrown or size.deleted > MOST_DELETED * (size.live + size.deleted):
-            return kept
-    return len(sizes)
+            return kept and kept + base - 1
+    return len(sizes) + base - 1
 
 
 class Merged(NamedTuple):
@@ -80,8 +83,6 @@ def merge(top: Top, reading: Reading, difference: Difference, resources: Resourc
             top.release()
             yield Job([], [], tokenizer, table)
 
-    for block in resources.read(jobs()):
-        assert block.tokenized
-        drafter.add(block.tokenized)
+    deque(drafter.read(jobs()), maxlen=0)
     origins = np.concatenate([staying, difference.origins])[order]
     return Merged(drafter, writer.finish(), files, homes[order], origins)

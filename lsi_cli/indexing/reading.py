@@ -1,7 +1,7 @@
 """Read the files that a survey found new or changed, and documents that have no file."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -10,13 +10,12 @@ import numpy as np
 
 from lsi_cli.arrays import Ints
 from lsi_cli.errors import counted, option_name
-from lsi_cli.indexing.drafting import Drafter
 from lsi_cli.indexing.ids import Ids
 from lsi_cli.indexing.naming import Naming
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.survey import File, Survey
 from lsi_cli.progress import notice
-from lsi_cli.sources.blocks import Job
+from lsi_cli.sources.blocks import Block, Job
 from lsi_cli.sources.catalog import (
     GONE,
     NO_FILE,
@@ -57,16 +56,16 @@ class Reading(NamedTuple):
 
 
 class Intake:
-    """Takes records first, then files. A build has them tokenized on the way, for its drafter."""
+    """Takes records first, then files. A build has them tokenized on the way, by its own `read`."""
 
     def __init__(
         self,
         resources: Resources,
         tokenizer: Tokenizer | None = None,
-        drafter: Drafter | None = None,
+        read: Callable[[Iterator[Job]], Iterator[Block]] | None = None,
     ) -> None:
         self._resources = resources
-        self._template, self._drafter = Job([], [], tokenizer), drafter
+        self._template, self._read = Job([], [], tokenizer), read or resources.read
         self._documents = DocumentWriter(resources.spill)
         self._homes: list[Ints] = [np.empty(0, np.int32)]
         self._numbered = [np.empty(0, bool)]
@@ -99,7 +98,7 @@ class Intake:
                 yield job
 
         self._resources.progress("Reading", 0, total)
-        for done, block in enumerate(self._resources.read(measured()), 1):
+        for done, block in enumerate(self._read(measured()), 1):
             for place, content in block.contents:
                 self._contents[place] = content  # of a file in several blocks, the last tells all
                 for message in content.notices:
@@ -107,8 +106,6 @@ class Intake:
             self._documents.append(block.documents)
             self._homes.append(block.files)
             self._numbered.append(block.numbered)
-            if self._drafter and block.tokenized:
-                self._drafter.add(block.tokenized)
             self._resources.progress("Reading", min(sum(sizes[:done]), total), total)
 
     def finish(self, sources: dict[int, Source], found: Survey, old: IndexReader | None) -> Reading:
@@ -120,9 +117,14 @@ class Intake:
         leaving = old.documents.of_files(replaced) if old else np.empty(0, np.int64)
 
         ids = Ids(old, leaving)
-        naming = Naming(fresh, homes.places, np.concatenate(self._numbered), old, ids)
-        naming.name_loose()
-        sources, prefixes = naming.name_files(sources, files, contents)
+        self._resources.check_ids(len(fresh), len(fresh.ids.data))
+        prefixes, wanted = dict.fromkeys(contents, ""), np.arange(len(fresh))
+        if old or not fresh.ids.are_distinct():
+            self._resources.check_ids(len(fresh), len(fresh.ids.data), copies=2)
+            naming = Naming(fresh, homes.places, np.concatenate(self._numbered), old, ids)
+            naming.name_loose()
+            sources, prefixes = naming.name_files(sources, files, contents)
+            fresh, wanted = replace(fresh, ids=naming.final_ids()), np.flatnonzero(naming.wanted)
         # A file that the user took something out of is remembered, in case it comes back.
         rows: FileRows = {r.key: r._replace(size=GONE) if r.removed else None for r in found.gone}
         rows |= {file.key: file.row for file in files if file.row}
@@ -130,9 +132,9 @@ class Intake:
         return Reading(
             sources=sources,
             files=rows,
-            fresh=replace(fresh, ids=naming.final_ids()),
+            fresh=fresh,
             homes=homes,
-            wanted=np.flatnonzero(naming.wanted),
+            wanted=wanted,
             leaving=ids.leaving,
             guessed_encodings=tuple(filter(None, (c.guessed_encoding for c in contents.values()))),
         )

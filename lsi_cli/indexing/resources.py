@@ -1,6 +1,5 @@
 """What one write may use: memory, cores, and perhaps a cluster."""
 
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -28,6 +27,10 @@ WORKER_BYTES = 50 * MB
 BYTES_PER_TEXT_BYTE = 14  # while a block is tokenized
 BYTES_PER_TOKEN = 50  # while a block is counted
 BYTES_PER_WORD = 412  # of the vocabulary, while it is Python's strings
+BYTES_PER_ID = (
+    230  # apart from its own bytes, while ids are sorted, with a document's other numbers
+)
+SVD_COPIES = 4  # of the basis and the new coordinates, which an SVD update has at its peak
 BYTES_PER_NONZERO, BYTES_PER_COLUMN = 24, 960  # of a matrix that is factored in one piece
 BYTES_PER_TERM = 192  # while the matrix is factored, apart from the dense arrays
 LEAST_BUDGET = 250 * MB
@@ -37,8 +40,8 @@ WORKERS_SHARE, JOBS_SHARE = 1 / 2, 2 / 5  # at most, and as aimed at
 KEPT_SHARE = 1 / 8  # arrays that stay in memory, and do not spill
 BLOCK_SHARE = 1 / 6  # the one block that is being worked on
 FACTORING_SHARE = 1 - KEPT_SHARE - BLOCK_SHARE
-LARGEST_JOB, SMALLEST_JOB = 24 * MB, 3 * MB // 2
-LARGEST_SLICE = 8_000_000  # tokens
+LARGEST_JOB, SMALLEST_JOB = 11 * MB, 3 * MB // 2
+LARGEST_SLICE = 4_000_000  # tokens
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,20 @@ class Resources:
         if (needed := PROGRAM_BYTES + words * BYTES_PER_WORD) > self.budget:
             raise self._short_of(f"{words:,} distinct words and more", needed, "")
 
+    def check_ids(self, ids: int, size: int, copies: int = 1) -> None:
+        """So many ids, of `size` bytes in all."""
+        if (needed := PROGRAM_BYTES + copies * (ids * BYTES_PER_ID + size)) > self.budget:
+            raise self._short_of(f"the ids of {ids:,} documents", needed, "")
+
+    def can_update_svd(self, terms: int, folded: int, rank: int) -> bool:
+        return _svd_update_bytes(terms, folded, rank) <= self.spare * FACTORING_SHARE
+
+    def check_svd_update(self, terms: int, folded: int, rank: int) -> None:
+        if not self.can_update_svd(terms, folded, rank):
+            needed = PROGRAM_BYTES + int(_svd_update_bytes(terms, folded, rank) / FACTORING_SHARE)
+            what = f"an SVD update of {terms:,} terms and {folded:,} new documents"
+            raise self._short_of(what, needed, f", or {option_name('method', 'rebuild')}")
+
     def check_factoring(self, terms: int, rank: int, one_piece: tuple[int, int] | None) -> None:
         """Refuse, before any pass, what would not fit. `one_piece` is nonzeros and columns."""
         threads, (nonzeros, columns) = min(self.jobs, -(-rank // PANEL_WIDTH)), one_piece or (0, 0)
@@ -105,6 +122,10 @@ class Resources:
         )
 
 
+def _svd_update_bytes(terms: int, folded: int, rank: int) -> int:
+    return SVD_COPIES * 4 * rank * (terms + folded) + BYTES_PER_TERM * terms
+
+
 @contextmanager
 def resources_for(
     settings: IndexSettings, writer: IndexWriter | None, progress: Progress
@@ -120,10 +141,6 @@ def resources_for(
         )
     with ExitStack() as stack:
         jobs, cluster = settings.jobs or available_cores(), None
-        if (threads := min(jobs, available_cores())) < (os.cpu_count() or 1):
-            from threadpoolctl import threadpool_limits
-
-            stack.enter_context(threadpool_limits(threads))
         if settings.scheduler:
             from lsi_cli.indexing.cluster import connect
 

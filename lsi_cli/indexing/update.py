@@ -5,24 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import NEW, Ints
+from lsi_cli.arrays import NEW, Ints, find_sorted
 from lsi_cli.errors import option_name
-from lsi_cli.factor.dense import NEGLIGIBLE
-from lsi_cli.factor.space import Coordinates, Space, wanted_rank
+from lsi_cli.factor.dense import row_blocks
+from lsi_cli.factor.space import MOST_FACTORED, Coordinates, Space, wanted_rank
 from lsi_cli.indexing.changes import Changes, compare
+from lsi_cli.indexing.drafting import main_language
 from lsi_cli.indexing.folding import column_origins, fold_in, orthogonality_loss, renumbered_basis
 from lsi_cli.indexing.merging import merge, segments_to_keep
 from lsi_cli.indexing.methods import Choice, Situation, choose_method, is_outgrown
 from lsi_cli.indexing.reading import Reading
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.versions import current_analyzer, current_controls, why_outdated
+from lsi_cli.machine import algebra_threads
 from lsi_cli.progress import notice
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.writer import ROW_BYTES, Draft, IndexWriter, Top, segment_sizes
 from lsi_cli.text.analyzer import ANALYZER_VERSION, stemmer_version
 from lsi_cli.text.passages import passage_counts
-
-SVD_COPIES = 5  # of the factors, which an SVD update has in memory at its peak
 
 
 class _Folded(NamedTuple):
@@ -78,7 +78,8 @@ class Update:
             leaving = self._difference.leaving
             writer.replace_top(self._metadata, top, draft, terms, coordinates, leaving)
         else:
-            self._replace_all(writer, draft, choice, folded)
+            with algebra_threads(self._resources.jobs):
+                self._replace_all(writer, draft, choice, folded)
         if choice.method == "fold-in" and is_outgrown(self._situation):
             rank = self._situation.rank
             notice(
@@ -93,22 +94,27 @@ class Update:
         added = int(passage_counts(sizes).sum()) if old.settings.passages else len(sizes)
         columns = old.matrix.width - len(lost) + added
         # A changed document leaves and comes, but counts once; and not again while it is folded.
-        again = min(added, int(np.count_nonzero(old.space.folded[lost])))
+        again = min(added, int(np.count_nonzero(old.space.are_folded(lost))))
         affected = max(added, len(lost))
         space = old.space
-        in_space = (space.lengths(space.rank) > NEGLIGIBLE * space.column_norms) & ~space.folded
-        factors = 4 * space.rank * (columns + old.matrix.term_end)
+        folded, terms = (
+            old.metadata.folded + affected - again,
+            min(old.matrix.term_end, MOST_FACTORED),
+        )
+        fits = self._resources.can_update_svd(
+            terms, folded if space.basis.compact else columns, space.rank
+        )
         return Situation(
             asked=method,
             columns=columns,
             text_bytes=sum(size.live for size in self._sizes) + int(sizes.sum()),
             affected=affected,
-            folded=old.metadata.folded + affected - again,
+            folded=folded,
             updated=old.metadata.updated + affected - again,
             rank=space.rank,
             wanted_rank=wanted_rank(old.settings.rank, columns),
-            space_survives=bool(np.count_nonzero(in_space) > np.count_nonzero(in_space[lost])),
-            can_update_svd=space.is_svd and SVD_COPIES * factors <= self._resources.spare,
+            space_survives=_space_survives(old, lost),
+            can_update_svd=space.is_svd and fits,
             new_terms_because=why_outdated(old),
         )
 
@@ -135,7 +141,7 @@ class Update:
             return 0
         rows = len(difference.arriving) + len(difference.leaving) + len(self._reading.files)
         texts = int(self._reading.fresh.texts.sizes()[difference.arriving].sum())
-        return segments_to_keep(self._sizes, texts + ROW_BYTES * rows)
+        return segments_to_keep(self._sizes, texts + ROW_BYTES * rows, old.metadata.base_segments)
 
     def _draft(self, top: Top) -> tuple[Draft, Ints]:
         """The new segment, and for each of its documents the old one with that text, or NEW."""
@@ -144,7 +150,7 @@ class Update:
         merged = merge(top, self._reading, self._difference, self._resources)
         # A thesaurus was written for the first language, and ties the index to it.
         if not top.kept and not old.controls and len(merged.documents):
-            self._follow_language(merged.drafter.language(old.settings))
+            self._follow_language(main_language(merged.drafter.words(), old.settings))
         self._controls = old.controls if top.kept else current_controls(old)
         parts = merged.documents, merged.files, merged.homes
         return merged.drafter.finish(self._metadata, self._controls, *parts), merged.origins
@@ -186,10 +192,19 @@ class Update:
             space = Space(renumbered_basis(old.space.basis, folded.terms), folded.coordinates)
         if choice.method == "svd":
             resources.progress("Updating", 0, 0)
-            space = absorb(space, draft, old.settings)
+            space = absorb(space, draft, old.settings, resources)
         resources.progress("Saving", 0, 0)
         writer.replace_all(metadata, draft, space, self._controls, old.word_lists)
 
     def _report(self, choice: Choice, kept: int) -> Changes:
         merged = self._old.segment_count - kept
         return replace(self._difference.changes, **choice._asdict(), merged=merged)
+
+
+def _space_survives(old: IndexReader, lost: Ints) -> bool:
+    """Whether any column that stays has a part in it. Nearly always, one of the first has."""
+    for some in row_blocks(old.matrix.width):
+        columns = np.arange(*some.indices(old.matrix.width))
+        if old.space.have_a_part(columns[find_sorted(lost, columns) < 0]).any():
+            return True
+    return False

@@ -43,6 +43,12 @@ class TermStatistics(NamedTuple):
         sums = self.frequencies * kept, self.totals * kept, self.spreads * kept
         return TermStatistics(self.columns, *sums, self.largest_frequency)
 
+    def moved(self, places: Ints, size: int) -> "TermStatistics":
+        """To these places among so many terms."""
+        sums = np.zeros((3, size))
+        sums[:, places] = self.frequencies, self.totals, self.spreads
+        return TermStatistics(self.columns, sums[0], sums[1], sums[2], self.largest_frequency)
+
     def plus(self, other: "TermStatistics") -> "TermStatistics":
         frequencies = self.frequencies + other.frequencies
         return TermStatistics(

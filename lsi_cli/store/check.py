@@ -51,10 +51,10 @@ def _findings(reader: IndexReader) -> Findings:
         yield "terms", np.array_equal(reader.lexicon.find_terms(terms), numbers)
         yield "terms", reader.lexicon.term_texts(numbers) == terms
 
-    basis = space.basis
+    basis, base = space.basis, stack.segments[: reader.metadata.base_segments]
     yield (
         "vectors",
-        _ascending(basis.terms) and _between(basis.terms, 0, stack.segments[0].term_end),
+        _ascending(basis.terms) and _between(basis.terms, 0, max(s.term_end for s in base)),
     )
     yield "vectors", bool(np.isfinite(basis.vectors).all() and (basis.singular_values >= 0).all())
     if reader.metadata.scales_are_current:

@@ -22,6 +22,7 @@ class Metadata(NamedTuple):
     folded: int = 0  # since the factors were last orthogonal
     updated: int = 0  # since the matrix was last factored whole
     scales_are_current: bool = True  # whether the vectors were made from the matrix as it is now
+    base_segments: int = 1  # how many were written with the space; a cluster writes several
 
     def path_of(self, file: FileKey) -> Path:
         return self.sources[file[0]].path / file[1]
@@ -39,6 +40,7 @@ def encode_metadata(metadata: Metadata, folder: Path) -> dict[str, Any]:
         "folded": metadata.folded,
         "updated": metadata.updated,
         "scales_are_current": metadata.scales_are_current,
+        "base_segments": metadata.base_segments,
         "home": str(folder.resolve()),
         "sources": [
             {
@@ -81,6 +83,7 @@ def decode_metadata(header: dict[str, Any], folder: Path) -> Metadata:
         folded=header["folded"],
         updated=header["updated"],
         scales_are_current=header["scales_are_current"],
+        base_segments=header["base_segments"],
     )
 
 

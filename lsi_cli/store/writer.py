@@ -1,28 +1,34 @@
 """The one way to change an index: put a new segment on top of those that are kept."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from lsi_cli.arrays import Ints, bounds_of, slices
-from lsi_cli.factor.space import Coordinates, Space
+from lsi_cli.factor.space import Basis, Coordinates, Space
 from lsi_cli.matrix.controls import Controls, WordLists
+from lsi_cli.spill import IN_MEMORY
 from lsi_cli.store.format import schema
+from lsi_cli.store.format.array_file import Arrays
 from lsi_cli.store.format.commit import Transaction, transaction
 from lsi_cli.store.format.file_table import FileRows
 from lsi_cli.store.format.scratch import Scratch
-from lsi_cli.store.format.segment import Deletions
+from lsi_cli.store.format.segment import NO_DELETIONS, Deletions
 from lsi_cli.store.format.segment_writer import Draft, encode_segment
 from lsi_cli.store.format.stored_controls import encode_controls
 from lsi_cli.store.format.vectors import compacted, encode_basis, encode_vectors, is_large
 from lsi_cli.store.metadata import Metadata, encode_metadata
 from lsi_cli.store.reader import IndexReader
+from lsi_cli.text.analyzer import Analyzer
 
 __all__ = ["Draft", "FileRows", "IndexWriter", "SegmentSize", "Top", "segment_sizes", "writing"]
 
+STEP = 1 << 22
+"""How many tokens or entries to work on at a time, unless a budget allows fewer."""
 ROW_BYTES = 200
 """What a document, a file or a deletion costs a merge, as bytes of text."""
 
@@ -40,10 +46,10 @@ def segment_sizes(reader: IndexReader, leaving: Ints) -> list[SegmentSize]:
     deleted = np.concatenate([stack.documents.deleted, stack.documents.stored(leaving)])
     for segment, start in zip(stack.segments, stack.documents.starts, strict=False):
         rows = deleted[(deleted >= start) & (deleted < start + segment.document_count)] - start
-        texts = segment.documents.texts.sizes()
-        others = len(texts) + len(segment.files) + len(segment.deletions.documents)
-        dead = int(texts[rows].sum()) + ROW_BYTES * len(rows)
-        sizes.append(SegmentSize(int(texts.sum()) + ROW_BYTES * others - dead, dead))
+        texts = segment.documents.texts
+        others = segment.document_count + len(segment.files) + len(segment.deletions.documents)
+        dead = int(texts.sizes(rows).sum()) + ROW_BYTES * len(rows)
+        sizes.append(SegmentSize(texts.total_size() + ROW_BYTES * others - dead, dead))
     return sizes
 
 
@@ -101,31 +107,84 @@ class Top:
         )
 
 
+class Written(NamedTuple):
+    """A segment that another process has made."""
+
+    entry: dict[str, object] | None  # in the manifest, if it could write to the index's folder
+    arrays: Arrays | None  # if not
+
+
+class SegmentWriter(NamedTuple):
+    """Writes base segments, from any process."""
+
+    transaction: Transaction
+    beacon: Path  # a file of this write, by which a process knows that it shares the folder
+    analyzer: Analyzer
+    compact: bool
+
+    def write(self, draft: Draft, term_numbers: Ints, coordinates: Coordinates) -> Written:
+        arrays = {
+            **encode_segment(draft, self.analyzer, term_numbers, NO_DELETIONS, STEP, IN_MEMORY),
+            **encode_vectors(coordinates, self.compact, IN_MEMORY),
+        }
+        # Another user's private file would be of no use to the index's owner.
+        with suppress(OSError):
+            if self.beacon.stat().st_uid == getattr(os, "geteuid", int)():
+                entry = self.transaction.write("segment", arrays, schema.SEGMENT, lambda: None)
+                return Written(entry, None)
+        return Written(None, arrays)
+
+
+def as_stored(basis: Basis, frequencies: Ints, columns: int, metadata: Metadata) -> Basis:
+    """Compact, if it is large. `frequencies` has one for every term."""
+    if basis.compact or (is_large(basis, columns) and metadata.settings.solver != "exact"):
+        return compacted(basis, frequencies)
+    return basis
+
+
 class IndexWriter:
     def __init__(self, transaction: Transaction) -> None:
-        self._transaction, self.spill = transaction, Scratch(transaction)
-        self.step = 1 << 22  # how many tokens or entries to work on at a time
+        self._transaction, self.spill, self.step = transaction, Scratch(transaction), STEP
 
     def replace_all(
         self, metadata: Metadata, draft: Draft, space: Space, controls: Controls, lists: WordLists
     ) -> None:
         """Commit an index of this one segment."""
-        basis, coordinates = space
-        if basis.compact or (is_large(basis, draft.width) and metadata.settings.solver != "exact"):
-            basis = compacted(basis, draft.frequencies())
-        none, write, release = np.empty(0, np.int64), self._transaction.write, self.spill.release
-        deletions = Deletions(none, none, none, none)
+        basis = as_stored(space.basis, draft.frequencies(), draft.width, metadata)
+        own_rows = np.empty(0, np.int64)
+        entry = self._segment(
+            metadata, draft, own_rows, NO_DELETIONS, space.coordinates, basis.compact
+        )
+        self.replace_all_with(metadata, [Written(entry, None)], basis, controls, lists)
+
+    def for_workers(self, metadata: Metadata, compact: bool) -> SegmentWriter:
+        beacon = self._transaction.new_path("beacon.tmp")
+        self._transaction.create(beacon).close()
+        return SegmentWriter(self._transaction, beacon, metadata.analyzer, compact)
+
+    def replace_all_with(
+        self,
+        metadata: Metadata,
+        segments: Iterable[Written],
+        basis: Basis,
+        controls: Controls,
+        lists: WordLists,
+    ) -> None:
+        """Commit an index of these base segments. `basis` is as it is to be stored."""
+        write, release = self._transaction.write, self.spill.release
+        entries = [
+            entry or write("segment", arrays or {}, schema.SEGMENT, release)
+            for entry, arrays in segments
+        ]
         files: dict[str, object] = {
-            "segments": [
-                self._segment(metadata, draft, none, deletions, coordinates, basis.compact)
-            ],
+            "segments": entries,
             "space": write("space", encode_basis(basis), schema.SPACE, release),
             "controls": None,
         }
         if controls:
             arrays = encode_controls(controls, lists)
             files["controls"] = write("controls", arrays, schema.CONTROLS, release)
-        self._commit(metadata, files)
+        self._commit(metadata._replace(base_segments=len(entries)), files)
 
     def replace_top(
         self,

@@ -23,6 +23,9 @@ class Tokenized(NamedTuple):
     column_bounds: Ints  # document j's columns are column_bounds[j]:column_bounds[j + 1]
     spans: Ints  # columns x 2: a passage's range of bytes in its document; no rows without passages
 
+    def word_counts(self) -> Ints:
+        return np.bincount(self.tokens.words, minlength=len(self.spellings))
+
 
 class Tokenizer(NamedTuple):
     scan: Scanner

@@ -5,10 +5,9 @@ is more than ASCII letters and digits goes through `split_words`.
 """
 
 import re
-from array import array
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import compress, count
+from itertools import chain, compress, count
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from lsi_cli.text.words import MAX_WORD_LENGTH, close_gaps, split_words
 SLICE_BYTES = 1 << 20
 FIBONACCI_HASH = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 
+MOST_HASH_BITS = 20  # a block's distinct chunks fill a tenth of such a table, and few collide
 LONGEST_ACRONYM = 5
 
 CHUNK_TABLE = bytes(
@@ -119,17 +119,15 @@ def _cut(
 
 def _numbered(keys: Ints) -> tuple[Ints, Ints]:
     """np.unique with its inverse, but several times faster when keys repeat as words do."""
-    ordered = distinct(keys)
-    bits = len(ordered).bit_length() + 3  # a table an eighth full has few collisions
-
-    def slots(keys: Ints) -> Ints:
-        return (keys * FIBONACCI_HASH >> np.uint64(64 - bits)).view(np.int64)
-
-    table = np.zeros(1 << bits, np.int32)
-    table[slots(ordered)] = np.arange(len(ordered))
-    numbers = table[slots(keys)]
-    collided = np.flatnonzero(ordered[numbers] != keys)
-    numbers[collided] = np.searchsorted(ordered, keys[collided])
+    bits = min(len(keys).bit_length(), MOST_HASH_BITS)
+    slots = (keys * FIBONACCI_HASH >> np.uint64(64 - bits)).view(np.int64)
+    table, by_slot = np.zeros(1 << bits, np.uint64), np.zeros(1 << bits, np.int32)
+    table[slots], by_slot[slots] = keys, 1
+    filled, collided = np.flatnonzero(by_slot), np.flatnonzero(table[slots] != keys)
+    ordered = distinct(np.concatenate([table[filled], keys[collided]]))
+    by_slot[filled] = ordered.searchsorted(table[filled])
+    numbers = by_slot[slots]
+    numbers[collided] = ordered.searchsorted(keys[collided])
     return ordered, numbers
 
 
@@ -141,11 +139,10 @@ def _split_chunks(chunks: list[bytes], as_release_1: bool) -> tuple[list[str], I
     plain = b" ".join(compress(chunks, is_plain.tolist())).decode().split()
     numbers: dict[str, int] = defaultdict(count(len(plain)).__next__, zip(plain, count()))
 
-    sizes, others = np.ones(len(chunks), np.int64), array("i")
-    for position in np.flatnonzero(~is_plain).tolist():
-        words = split_words(decode(chunks[position]), as_release_1)
-        others.extend(map(numbers.__getitem__, words))
-        sizes[position] = len(words)
+    sizes = np.ones(len(chunks), np.int64)
+    split = [split_words(decode(c), as_release_1) for c in compress(chunks, (~is_plain).tolist())]
+    sizes[~is_plain] = list(map(len, split))
+    others = np.fromiter(map(numbers.__getitem__, chain.from_iterable(split)), np.int32)
     in_plain = np.repeat(is_plain, sizes)
     joined = np.empty(len(in_plain), np.int32)
     joined[in_plain], joined[~in_plain] = np.arange(len(plain)), others

@@ -82,7 +82,8 @@ class WordMerger:
     def __len__(self) -> int:
         return len(self._numbers)
 
-    def add(self, spellings: Strings, tokens: Tokens) -> None:
+    def add(self, spellings: Strings, counts: Ints) -> None:
+        """`counts` has the number of each one's tokens."""
         words, numbers = spellings.tolist(), self._numbers
         found = np.fromiter(map(numbers.get, words, repeat(-1)), np.int32, len(words))
         unseen = found < 0
@@ -90,7 +91,7 @@ class WordMerger:
         numbers.update(zip(compress(words, unseen.tolist()), count(len(numbers))))
         self._blocks.append(found)
         self._counts = np.pad(self._counts, (0, len(numbers) - len(self._counts)))
-        self._counts[found] += np.bincount(tokens.words, minlength=len(words))
+        self._counts[found] += counts
 
     def finish(self) -> Words:
         numbers, self._numbers = self._numbers, {}

@@ -121,3 +121,13 @@ def test_terms_left_out_of_a_large_corpus_stay_searchable(index_of, monkeypatch)
     cosines = {hit.id: hit.cosine for hit in index.search("only17", model="lsi")}
     assert cosines["17"] == pytest.approx(max(cosines.values()), abs=1e-4)
     assert cosines["17"] > 0.9
+
+
+@pytest.mark.parametrize(
+    ("frequencies", "least"),
+    [([1] * 10 + [2] * 6, 1), ([1] * 20 + [2] * 9 + [3] * 9, 3), ([1] * 40 + [5], 1), ([0, 1], 1)],
+)
+def test_of_too_many_terms_the_commonest_are_factored(monkeypatch, frequencies, least):
+    monkeypatch.setattr(space, "MOST_FACTORED", 16)
+    chosen = space.terms_to_factor(np.array(frequencies), 50, 2)
+    assert chosen.tolist() == [frequency >= least for frequency in frequencies]

@@ -51,9 +51,8 @@ def test_adding_terms(seed, terms, documents, rank):
 def test_changing_weights(seed, terms, documents, rank):
     rng, factors, old = start(seed, terms, documents, rank)
     rows, columns = rng.uniform(0.1, 3, terms), rng.uniform(0.5, 2, documents)
-    updated = update.rescale(
-        factors.basis * np.float32(rows)[:, None], factors.coordinates, columns
-    )
+    basis, coordinates = factors.basis * rows[:, None], factors.coordinates * columns[:, None]
+    updated = update.rescale(np.float32(basis), np.float32(coordinates), 0)
     assert_best(updated, rows[:, None] * old * columns, rank)
 
 
@@ -61,9 +60,7 @@ def test_changing_weights(seed, terms, documents, rank):
 def test_removal(seed, terms, documents, rank):
     rng, factors, old = start(seed, terms, documents, rank)
     rows, columns = rng.permutation(terms)[2:], rng.permutation(documents)[3:]
-    updated = update.rescale(
-        factors.basis[rows], factors.coordinates[columns], np.ones(len(columns))
-    )
+    updated = update.rescale(factors.basis[rows], factors.coordinates[columns], 0)
     assert_best(updated, old[rows][:, columns], rank)
 
 

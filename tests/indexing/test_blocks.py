@@ -14,9 +14,10 @@ import pytest
 
 from lsi_cli import Document, Index, InputError, SettingError
 from lsi_cli.factor import svd
-from lsi_cli.indexing import cluster, resources
+from lsi_cli.indexing import cluster, resources, sharding
 from lsi_cli.sources import jobs
-from lsi_cli.store.format import scratch
+from lsi_cli.store import writer
+from lsi_cli.store.format import commit, scratch, vectors
 
 
 def rows(numbers):
@@ -64,6 +65,31 @@ def assert_same(index, expected):
             assert np.allclose(ours[key], theirs[key], atol=2e-3), key
         else:
             assert np.array_equal(ours[key], theirs[key]), key
+    assert not list(index.path.glob("*.tmp"))
+
+
+def assert_alike(index, expected):
+    """In all that a reader tells, however many segments each has."""
+    index.check()
+    ours, theirs = index._reader, expected._reader
+    everything = np.arange(len(expected))
+    assert ours.documents.ids() == theirs.documents.ids()
+    assert ours.documents.facts(everything) == theirs.documents.facts(everything)
+    assert ours.documents.table(everything).texts.tolist() == (
+        theirs.documents.table(everything).texts.tolist()
+    )
+    assert ours.files.all().keys() == theirs.files.all().keys()
+    orders = [own.lexicon.alphabetical(own.matrix.terms) for own in (ours, theirs)]
+    terms = [own.matrix.terms[order] for own, order in zip((ours, theirs), orders, strict=True)]
+    assert ours.lexicon.labels(terms[0]) == theirs.lexicon.labels(terms[1])
+    pairs = [
+        (ours.weights.sparse()[orders[0]].toarray(), theirs.weights.sparse()[orders[1]].toarray()),
+        (ours.space.singular_values, theirs.space.singular_values),
+        (ours.space.term_vectors(terms[0]), theirs.space.term_vectors(terms[1])),
+        (ours.space.column_vectors(everything), theirs.space.column_vectors(everything)),
+    ]
+    for own, other in pairs:
+        assert np.allclose(own, other, atol=2e-3)
     assert not list(index.path.glob("*.tmp"))
 
 
@@ -137,6 +163,34 @@ def test_a_budget_that_is_too_small_says_what_would_fit(lsi, index_of):
     lsi("index", ".", "--memory", "1MB").failed("at least")
 
 
+def test_ids_and_an_svd_update_count_towards_the_budget(index_of, monkeypatch):
+    index = index_of([f"w{n % 50} w{n % 7}" for n in range(700)], memory="260MB")
+    monkeypatch.setattr(resources, "SVD_COPIES", 5000)
+    with pytest.raises(SettingError, match=r"SVD update.*memory='\d+MB', or method='rebuild'"):
+        index.update(Document("new", "w1"), method="svd")
+    assert index.update([Document(f"n{n}", "w1 w2") for n in range(50)]).method == "rebuild"
+    monkeypatch.setattr(resources, "BYTES_PER_ID", 200_000)
+    with pytest.raises(SettingError, match="the ids of 800 documents"):
+        index_of(["word"] * 800, memory="260MB")
+
+
+def test_an_svd_update_of_a_compact_space_by_blocks_is_that_of_the_whole(in_pieces, monkeypatch):
+    def history(path):
+        index = Index.build(SOURCES["documents"](None, rows(range(500))), path, rank=8)
+        index.remove(["d3", "d400"], method="fold-in")
+        index.update(SOURCES["documents"](None, rows(range(490, 600))), method="svd")
+        space = index._reader.space
+        return space, space.term_vectors(np.arange(20)) @ space.column_vectors(np.arange(598)).T
+
+    in_pieces()
+    whole, expected = history("whole")
+    monkeypatch.setattr(vectors, "WHOLE_BYTES", 0)
+    compact, approximation = history("compact")
+    assert compact.basis.compact and not whole.basis.compact
+    assert compact.singular_values == pytest.approx(whole.singular_values, rel=0.005)
+    assert np.linalg.norm(approximation - expected) < 0.03 * np.linalg.norm(expected)
+
+
 @pytest.fixture
 def two_workers():
     distributed = pytest.importorskip("distributed")
@@ -158,11 +212,51 @@ def test_a_cluster_gives_the_same_index_though_a_worker_is_killed(write, in_piec
         if (stage, done) == ("Factoring", 2):
             os.kill(victims.pop(), 9)
 
-    assert_same(
-        Index.build(sources, rank=8, scheduler=two_workers.scheduler.address, progress=progress),
-        whole,
-    )
+    index = Index.build(sources, rank=8, scheduler=two_workers.scheduler.address, progress=progress)
+    assert_alike(index, whole)
     assert not victims
+
+
+def test_workers_write_the_segments_and_updates_leave_them_be(
+    write, in_pieces, two_workers, monkeypatch
+):
+    files = {record["_id"]: record["text"] for record in rows(range(300))} | {"zz.png": b"\x89PNG"}
+    sources = [
+        write(files),
+        SOURCES["lines"](lambda own: write(own, "more"), rows(range(250, 900))),
+    ]
+    whole = Index.build(sources, "whole", rank=8)
+    in_pieces()
+    monkeypatch.setattr(sharding, "SHARD_TOKENS", 4000)
+    written, real = [], commit.Transaction.write
+    monkeypatch.setattr(
+        commit.Transaction, "write", lambda *given: written.append(given[1]) or real(*given)
+    )
+    index = Index.build(sources, rank=8, scheduler=two_workers.scheduler.address)
+    assert (written, (segments := index.info().segments) > 3) == (["space"], True)
+    assert index.info().skipped == whole.info().skipped
+    assert_alike(index, whole)
+    for own in (index, whole):
+        own.remove(["d7", "c.jsonl/d800"], method="fold-in")
+        for number in range(5):
+            own.update(Document(f"new{number}", f"w1 w2 okapi{number}"), method="fold-in")
+    assert index._reader.metadata.base_segments == segments < index.info().segments
+    assert_alike(index, whole)
+    for own in (index, whole):
+        own.update(method="svd")
+    assert_alike(index, whole)
+
+
+def test_workers_that_do_not_share_the_index_send_their_segments(
+    in_pieces, two_workers, monkeypatch
+):
+    documents, real = SOURCES["documents"](None, rows(range(600))), writer.IndexWriter.for_workers
+    whole = Index.build(documents, "whole", rank=8)
+    in_pieces()
+    monkeypatch.setattr(
+        writer.IndexWriter, "for_workers", lambda *given: real(*given)._replace(beacon=Path("gone"))
+    )
+    assert_alike(Index.build(documents, rank=8, scheduler=two_workers.scheduler.address), whole)
 
 
 def test_a_cluster_updates_an_index(in_pieces, two_workers):

@@ -68,9 +68,7 @@ class Projection(NamedTuple):
             vectors = space.column_vectors(columns, rank)
             cosines, lengths = queries @ vectors.T, row_norms(vectors)
             stretched = lengths if stretch is None else row_norms(vectors * stretch)
-        inside = (
-            lengths > NEGLIGIBLE * space.column_norms[slice(None) if columns is None else columns]
-        )
+        inside = lengths > NEGLIGIBLE * space.column_norms(columns)
         cosines *= ratio(inside.astype(np.float32), stretched)
         return cosines
 

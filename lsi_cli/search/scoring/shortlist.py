@@ -21,7 +21,9 @@ cosines. The more columns there are, the more of them lie close behind the first
 
 def has_shortlist(search: Search, limit: int) -> bool:
     settings, least = search.settings, max(LARGE_INDEX, _size(search, limit) / PROBED_SHARE)
-    return settings.model == "hybrid" and settings.sort == "score" and search.width >= least
+    is_usual = (settings.model, settings.sort) == ("hybrid", "score")
+    # The cells say little of the angles in fewer dimensions.
+    return is_usual and search.width >= least and settings.rank in (None, search.reader.space.rank)
 
 
 def shortlisted(search: Search, limit: int) -> Search:

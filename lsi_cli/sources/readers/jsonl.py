@@ -41,10 +41,12 @@ def read_jsonl(file: SourceFile) -> Iterator[Record]:
 
 
 def json_rows(file: SourceFile) -> Iterator[tuple[int, Row]]:
-    parse = json.JSONDecoder(strict=False).decode  # a raw tab inside a string is still a tab
+    decoder = json.JSONDecoder(strict=False)  # a raw tab inside a string is still a tab
     for number, line in file.lines():
         try:
-            row = parse(line)
+            row, end = decoder.raw_decode(line) if line[:1] == "{" else (None, -1)
+            if end < 0 or line[end:] != "\n":  # `decode` is slower, but looks at the rest too
+                row = decoder.decode(line)
         except (ValueError, RecursionError) as error:
             if not line.strip("\x1a").strip():
                 continue

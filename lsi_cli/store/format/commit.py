@@ -4,7 +4,6 @@ import os
 import stat
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from itertools import count
 from pathlib import Path
 from typing import IO, Any
 
@@ -33,17 +32,20 @@ PRIVATE_FOLDER, PRIVATE_FILE = 0o700, 0o600
 
 
 class Transaction:
-    """The files of one write. None of them counts until the manifest names it."""
+    """The files of one write. None of them counts until the manifest names it.
+
+    Other processes may be given a copy, to add files with.
+    """
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.stamp, self._numbers = folder, os.urandom(6).hex(), count()
+        self.folder, self.stamp = folder.absolute(), os.urandom(6).hex()
         try:  # an index that its owner has shared stays shared
             self._mode = stat.S_IMODE((folder / MANIFEST).stat().st_mode)
         except FileNotFoundError:
             self._mode = PRIVATE_FILE
 
     def new_path(self, kind: str) -> Path:
-        return self.folder / f"{self.stamp}{next(self._numbers):04x}-{kind}"
+        return self.folder / f"{self.stamp}{os.urandom(4).hex()}-{kind}"
 
     def create(self, path: Path) -> IO[bytes]:
         file = open(path, "xb", opener=lambda name, flags: os.open(name, flags, PRIVATE_FILE))  # noqa: SIM115

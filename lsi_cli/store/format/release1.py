@@ -84,6 +84,7 @@ def open_format_1(folder: Path, manifest: Manifest) -> Stack:
     header = header | {
         "analyzer_version": 1,
         "stemmer_version": "",
+        "base_segments": 1,
         "scales_are_current": not header["folded"],
         "sources": [source | {"number": n} for n, source in enumerate(header["sources"])],
     }
@@ -212,3 +213,6 @@ class _JoinedPassages:
     def sizes(self, rows: Ints | None = None) -> Ints:
         """With the overlaps, which is near enough for planning."""
         return lengths_of(self.passages.bounds[self._bounds], rows) - 1
+
+    def total_size(self) -> int:
+        return int(self.sizes().sum())

@@ -94,7 +94,7 @@ SEGMENT: Schema = {
     "words.counts": Array(INT, "words"),
     "words.by_count": Array("i4", "words"),  # commonest first; a token is a place in this list
     "words.by_term": Array("i4", "words"),  # their rows, in the order of their terms
-    # Terms, sorted. In the first segment a term's number is its row, and none is stored.
+    # Terms, sorted. In a lone base segment a term's number is its row, and none is stored.
     **_strings("terms.texts", "terms"),
     "terms.numbers": Array("i4", "terms or 0"),
     "pairs.keys": Array("i8", "pairs"),  # first term * terms + second term; sorted
@@ -129,7 +129,7 @@ SEGMENT: Schema = {
 }
 
 SPACE: Schema = {
-    "terms": Array("i4", "rows"),  # of the first segment; sorted
+    "terms": Array("i4", "rows"),  # of the base segments; sorted
     "term_vectors": Array("f2 f4", "rows, rank"),  # f2 in a compact space, which leaves rows out
     "term_weights": Array("f4", "rows"),
     "singular_values": Array("f8", "rank"),
@@ -157,6 +157,7 @@ HEADER_KEYS = (
     "folded",
     "updated",
     "scales_are_current",
+    "base_segments",  # the lowest ones, which were written with the space
     "home",
     "sources",
 )

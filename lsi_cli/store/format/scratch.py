@@ -1,7 +1,9 @@
 """Where a write keeps its arrays: in memory while they fit the budget, and after that on disk."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,13 +22,13 @@ class Scratch(SpillStore):
     def __init__(self, transaction: Transaction) -> None:
         self.transaction = transaction
         self.room = 0  # bytes that may still be kept in memory
-        self.mapped: list[Bytes] = []
+        self.mapped = WeakValueDictionary[Path, Bytes]()
 
     def _new_writer(self) -> ArrayWriter:
         return _SpillingWriter(self)
 
     def release(self) -> None:
-        for content in self.mapped:
+        for content in list(self.mapped.values()):
             release_pages(content)
 
 
@@ -59,5 +61,7 @@ class _SpillingWriter(ArrayWriter):
         if not self._path:
             return super().finish()
         like, content = self.pieces[0], map_file(self._path)
-        self._scratch.mapped.append(content)
+        self._scratch.mapped[self._path] = content
+        with suppress(OSError):  # its room is free once the array is; on Windows, only at the end
+            self._path.unlink()
         return np.ndarray((self._rows, *like.shape[1:]), like.dtype, content)

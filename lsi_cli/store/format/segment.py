@@ -48,6 +48,9 @@ class Deletions(NamedTuple):
         return cls(np.sort(documents), np.sort(columns), words[order][firsts], totals)
 
 
+NO_DELETIONS = Deletions(*np.empty((4, 0), np.int64))
+
+
 class Segment:
     def __init__(self, arrays: Arrays) -> None:
         self.arrays = arrays
@@ -175,5 +178,6 @@ class Segment:
 
     @cached_property
     def _by_number(self) -> tuple[Ints, Ints]:
-        rows = np.argsort(self.arrays["terms.numbers"])
-        return self.arrays["terms.numbers"][rows], rows
+        numbers = self.arrays["terms.numbers"]
+        rows = numbers.argsort(kind="stable")  # which is quick, as they mostly ascend already
+        return numbers[rows], rows

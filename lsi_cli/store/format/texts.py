@@ -33,6 +33,7 @@ BLOCKS_PER_THREAD = 64
 class Texts(Protocol):
     def take(self, rows: Ints) -> Strings: ...
     def sizes(self, rows: Ints | None = None) -> Ints: ...
+    def total_size(self) -> int: ...
 
 
 @bundle
@@ -54,6 +55,9 @@ class CompressedTexts:
 
     def sizes(self, rows: Ints | None = None) -> Ints:
         return lengths_of(self.bounds, rows) - 1
+
+    def total_size(self) -> int:
+        return int(self.bounds[-1]) - (len(self.bounds) - 1)
 
     def take(self, rows: Ints) -> Strings:
         starts, ends = self.bounds[rows].astype(np.int64), self.bounds[rows + 1].astype(np.int64)

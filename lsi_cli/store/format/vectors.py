@@ -81,11 +81,11 @@ class Vectors:
         directions, bounds, columns, _ = self.cells
         if not len(columns):
             return np.arange(len(self.codes)), self.products(query)
-        order = (directions[:, : len(query)] @ -query).argsort()
+        order = (directions @ -query).argsort()
         sizes = bounds[1:] - bounds[:-1]
         cells = np.sort(order[: sizes[order].cumsum().searchsorted(share * len(columns)) + 1])
         runs = map(slice, bounds[cells].tolist(), bounds[cells + 1].tolist())
-        products = [self.codes[run, : len(query)].astype(np.float32) @ query for run in runs]
+        products = [self.codes[run].astype(np.float32) @ query for run in runs]
         found = gather_runs(columns, bounds[cells], sizes[cells])
         return found, np.concatenate(products) * self.steps[found]
 

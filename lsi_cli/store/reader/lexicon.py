@@ -89,9 +89,8 @@ class Lexicon:
             own = vocabulary.words_in(language)
             own = own[vocabulary.word_terms[own] != STOPPED]
             by_term = vocabulary.terms.ending_with(term_end, vocabulary.word_terms[own])
-            return own.take(
-                distinct(np.append(by_term, vocabulary.spellings.ending_with(end, own)))
-            )
+            by_spelling = vocabulary.spellings.ending_with(end, own)
+            return distinct(np.append(own[by_term], own[by_spelling]))
 
         return self._spellings(rows(segment.vocabulary) for segment in self._segments)
 

@@ -1,13 +1,15 @@
 """The reduced space: the vectors of live columns, and of any term, stored or derived."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Self
+from itertools import pairwise
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lsi_cli.arrays import Floats, Ints, Mask, find_sorted, ratio
-from lsi_cli.factor.dense import row_blocks, row_norms, weighted_sums
+from lsi_cli.factor.dense import NEGLIGIBLE, row_blocks, row_norms, weighted_sums
 from lsi_cli.factor.space import Basis, Coordinates, Space, axis_energies, terms_to_factor
 from lsi_cli.spill import IN_MEMORY
 from lsi_cli.store.format.stack import Numbering, Stack
@@ -53,10 +55,24 @@ class SpaceReader:
     def coordinates(self, columns: Ints) -> Coordinates:
         return Coordinates(
             vectors=self.column_vectors(columns),
-            scales=self._scales[columns],
-            norms=self.column_norms[columns],
-            folded=self.folded[columns],
+            scales=self._of(columns, lambda own: own.column_scales),
+            norms=self.column_norms(columns),
+            folded=self.are_folded(columns),
         )
+
+    def column_norms(self, columns: Ints | None = None) -> Floats:
+        """The lengths of the columns that the vectors were made from. By default, of all."""
+        return (
+            self._all_norms if columns is None else self._of(columns, lambda own: own.column_norms)
+        )
+
+    def are_folded(self, columns: Ints) -> Mask:
+        return self._of(columns, lambda own: own.folded)
+
+    def have_a_part(self, columns: Ints) -> Mask:
+        """Whether each was factored, and lies in the space by more than rounding."""
+        lengths = self._of(columns, lambda own: own.lengths)
+        return (lengths > NEGLIGIBLE * self.column_norms(columns)) & ~self.are_folded(columns)
 
     def products(self, queries: Floats) -> Floats:
         """Queries, whose last axis has the first dimensions, times every column's vector."""
@@ -65,18 +81,13 @@ class SpaceReader:
     def nearby(self, query: Floats, share: float) -> tuple[Ints, Floats]:
         """About this share of the columns, among which are most of those nearest to a query.
 
-        Gives their cosines too. The query has unit length, and the first dimensions.
+        Gives their cosines too. The query has unit length, and all the dimensions.
         """
         stored, cosines = [], []
         for vectors, start in zip(self._vectors, self._columns.starts, strict=False):
             own, products = vectors.nearby(query, share)
-            if len(query) == self.rank:
-                lengths = vectors.lengths[own]
-            else:
-                blocks = (vectors.take(own[some], len(query)) for some in row_blocks(len(own)))
-                lengths = np.concatenate([products[:0], *map(row_norms, blocks)])
             stored.append(own + start)
-            cosines.append(ratio(products, lengths))
+            cosines.append(ratio(products, vectors.lengths[own]))
         columns = self._columns.live(np.concatenate(stored))
         return columns[columns >= 0], np.concatenate(cosines)[columns >= 0]
 
@@ -86,11 +97,6 @@ class SpaceReader:
             return self._lengths
         blocks = (rows if stretch is None else rows * stretch for rows in self.column_blocks(rank))
         return np.concatenate([np.empty(0, np.float32), *map(row_norms, blocks)])
-
-    @cached_property
-    def column_norms(self) -> Floats:
-        """The lengths of the columns that the vectors were made from."""
-        return self._columns.join([vectors.column_norms for vectors in self._vectors])
 
     @cached_property
     def folded(self) -> Mask:
@@ -131,11 +137,12 @@ class SpaceReader:
         vectors[rows >= 0] = self.basis.vectors[rows[rows >= 0], :rank]
         if self.is_svd and len(missing := terms[rows < 0]):
             postings = self._matrix.postings(missing)
-            if (folded := self.folded[postings.columns]).any():
+            if (folded := self.are_folded(postings.columns)).any():
                 is_new = (postings.per_row(np.float32(1) - folded) == 0) & (not as_factored)
                 postings = postings.where(~folded | np.repeat(is_new, postings.frequencies()))
             term_weights = self._weights.as_given(postings)
-            values = self._weights.unscaled(postings, term_weights) * self._scales[postings.columns]
+            values = self._weights.unscaled(postings, term_weights)
+            values = values * self._of(postings.columns, lambda own: own.column_scales)
             sums = weighted_sums(
                 postings.bounds,
                 postings.columns,
@@ -146,20 +153,25 @@ class SpaceReader:
             vectors[rows < 0] = sums / np.square(self.singular_values[:rank], dtype=np.float32)
         return vectors
 
-    def strays(self) -> tuple[Floats, Floats]:
-        """The rows that V has gained and lost since the first segment was written, times Sigma."""
-        first, deleted = self._columns.starts[1], self._columns.deleted
-        later = np.arange(self._columns.live_before(np.array([first]))[0], self._matrix.width)
-        folded = self._vectors[0].folded
-        gone = deleted[deleted < first]
-        kept = np.setdiff1d(np.flatnonzero(folded), gone, assume_unique=True)
-        gained = np.concatenate([self._vectors[0].take(kept), self.column_vectors(later)])
-        return gained, self._vectors[0].take(gone[~folded[gone]])
+    def strays(self, base: int) -> tuple[Floats, Floats]:
+        """The rows of V Sigma that were gained and lost since the `base` segments were written."""
+        deleted, starts = self._columns.deleted, self._columns.starts
+        later = np.arange(self._columns.live_before(starts[[base]])[0], self._matrix.width)
+        gained, lost = [], []
+        for vectors, (start, end) in zip(self._vectors[:base], pairwise(starts), strict=False):
+            gone = deleted[(deleted >= start) & (deleted < end)] - start
+            kept = np.setdiff1d(np.flatnonzero(vectors.folded), gone, assume_unique=True)
+            gained.append(vectors.take(kept))
+            lost.append(vectors.take(gone[~vectors.folded[gone]]))
+        return np.concatenate([*gained, self.column_vectors(later)]), np.concatenate(lost)
 
     @cached_property
     def _lengths(self) -> Floats:
         return self._columns.join([vectors.lengths for vectors in self._vectors])
 
     @cached_property
-    def _scales(self) -> Floats:
-        return self._columns.join([vectors.column_scales for vectors in self._vectors])
+    def _all_norms(self) -> Floats:
+        return self._columns.join([vectors.column_norms for vectors in self._vectors])
+
+    def _of(self, columns: Ints, part: Callable[[Vectors], NDArray[Any]]) -> NDArray[Any]:
+        return self._columns.gather(columns, lambda n, rows: part(self._vectors[n])[rows])

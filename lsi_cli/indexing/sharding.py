@@ -1,0 +1,193 @@
+"""A build on a cluster. Each worker drafts, weighs and writes whole segments of its own blocks.
+
+This machine sees their ids, their words, and the basis; no text, token, posting or coordinate.
+"""
+
+import sys
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import reduce
+from itertools import count
+from operator import getitem
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Floats, Ints, Sparse, Strings, bounds_of, find_sorted, slices
+from lsi_cli.config import IndexSettings
+from lsi_cli.factor.products import BlockMatrix
+from lsi_cli.factor.space import Basis, Coordinates, terms_to_factor, wanted_rank
+from lsi_cli.factor.svd import left_factors
+from lsi_cli.indexing.cluster import Cluster
+from lsi_cli.indexing.drafting import Drafter
+from lsi_cli.indexing.factoring import statistics_of, weigh
+from lsi_cli.indexing.reading import Reading
+from lsi_cli.indexing.resources import Resources
+from lsi_cli.matrix.controls import Controls, WordLists
+from lsi_cli.matrix.weighting import Scheme, TermStatistics, Weighting
+from lsi_cli.progress import silent
+from lsi_cli.sources.blocks import Block, Job
+from lsi_cli.sources.catalog import NO_FILE
+from lsi_cli.spill import IN_MEMORY
+from lsi_cli.store.document_store import DocumentWriter
+from lsi_cli.store.metadata import Metadata
+from lsi_cli.store.writer import Draft, FileRows, IndexWriter, SegmentWriter, Written, as_stored
+from lsi_cli.text.tokens import WordMerger, Words
+
+SHARD_TOKENS = 50_000_000
+"""About 300 MB of text, which takes a worker some 3 GB. More segments would slow each query."""
+
+
+class Weigher(NamedTuple):
+    """All that it takes to turn a shard into its columns of the matrix to factor."""
+
+    scheme: Scheme
+    term_weights: Floats  # per term of the shard
+    rows: Ints  # per term of the shard: its row in that matrix, or -1
+    height: int
+
+    def weigh(self, draft: Draft) -> tuple[Sparse, Floats, Floats]:
+        """The columns, and their scales and norms."""
+        from scipy import sparse
+
+        kept = np.flatnonzero(self.rows >= 0)
+        blocks, scales, norms = weigh(draft, self.scheme, self.term_weights, kept, IN_MEMORY)
+        own = sparse.hstack(blocks, "csc")
+        arrays = own.data, self.rows[kept].astype(own.indices.dtype)[own.indices], own.indptr
+        return sparse.csc_array(arrays, shape=(self.height, draft.width)), scales, norms
+
+
+class Shards:
+    """Takes a Drafter's place. Its blocks stay on the workers that read them."""
+
+    def __init__(self, cluster: Cluster, resources: Resources) -> None:
+        self._cluster, self._resources, self._merger = cluster, resources, WordMerger()
+        self._blocks: list[Any] = []  # futures
+        self._sizes: list[tuple[int, int]] = []  # per block: its documents, and its tokens
+
+    def read(self, jobs: Iterator[Job]) -> Iterator[Block]:
+        """The blocks, without their texts."""
+        for future in self._cluster.read_in_place(jobs):
+            outline, spellings, counts = self._cluster.submit(_outline, future).result()
+            if len(outline.documents):
+                self._blocks.append(future)
+                self._sizes.append((len(outline.documents), int(counts.sum())))
+                self._merger.add(spellings, counts)
+                self._resources.check_words(len(self._merger))
+            yield outline
+
+    def words(self) -> Words:
+        return self._merger.finish()
+
+    def draft(self, metadata: Metadata, controls: Controls, reading: Reading) -> "Drafts":
+        sizes = np.array(self._sizes)
+        documents, tokens = bounds_of(sizes[:, 0]), bounds_of(sizes.sum(axis=1))
+        size = min(SHARD_TOKENS, -(-int(tokens[-1]) // self._cluster.size))
+        files, homes, futures = sorted(reading.files.items()), reading.homes.places, []
+        for first, end in slices(tokens, size):
+            rows = np.arange(documents[first], documents[end])
+            # A file without a document goes with the next shard, or else with the last.
+            start = max(min(homes[rows[0] - 1] + 1, homes[rows[0]]), 0) if first else 0
+            stop = len(files) if end == len(sizes) else homes[rows[-1]] + 1
+            places = np.where(homes[rows] == NO_FILE, NO_FILE, homes[rows] - start)
+            parts = (
+                metadata,
+                controls,
+                reading.fresh.ids.take(rows),
+                dict(files[start:stop]),
+                places,
+            )
+            blocks = self._blocks[first:end]
+            futures.append(self._cluster.submit(_draft, blocks, self._cluster.share(parts)))
+        self._blocks = []
+        self._resources.progress("Counting", 0, 0)
+        return Drafts(self._cluster, futures)
+
+
+class Drafts:
+    """One for each shard, where it was made. Here are their terms, numbered together."""
+
+    def __init__(self, cluster: Cluster, futures: list[Any]) -> None:
+        self._cluster, self._futures = cluster, futures
+        found = [cluster.submit(_terms, draft) for draft in futures]
+        tables, statistics = zip(*(future.result() for future in found), strict=True)
+        terms = sorted({term for table in tables for term in table.tolist()})
+        everywhere = dict(zip(terms, count()))
+        self._numbers = [np.fromiter(map(everywhere.get, own.tolist()), np.int32) for own in tables]
+        self._widths = [own.columns for own in statistics]
+        spread = (
+            own.moved(rows, len(terms)) for own, rows in zip(statistics, self._numbers, strict=True)
+        )
+        self._statistics = reduce(TermStatistics.plus, spread)
+        self.frequencies: Ints = self._statistics.frequencies.astype(np.int64)
+        self._weighed: list[Any] = []  # futures
+
+    def factor(self, settings: IndexSettings, resources: Resources) -> Basis:
+        cluster, width = self._cluster, sum(self._widths)
+        scheme = Weighting.parse(settings.weighting).documents
+        rank, weights = wanted_rank(settings.rank, width), scheme.term_weights(self._statistics)
+        terms = np.flatnonzero(terms_to_factor(self.frequencies, width, rank))
+        resources.check_factoring(len(terms), rank, None)
+        for draft, own in zip(self._futures, self._numbers, strict=True):
+            weigher = Weigher(scheme, weights[own], find_sorted(terms, own), len(terms))
+            self._weighed.append(cluster.submit(Weigher.weigh, cluster.share(weigher), draft))
+        blocks = cluster.blocks([cluster.submit(getitem, own, 0) for own in self._weighed])
+        matrix = BlockMatrix(blocks, len(terms), self._widths, int(self.frequencies[terms].sum()))
+        vectors, values, following = left_factors(matrix, rank, settings.solver, resources.progress)
+        return Basis(terms.astype(np.int32), vectors, weights[terms], values, following)
+
+    def write(
+        self,
+        writer: IndexWriter,
+        metadata: Metadata,
+        basis: Basis,
+        controls: Controls,
+        lists: WordLists,
+    ) -> None:
+        cluster, stored = (
+            self._cluster,
+            as_stored(basis, self.frequencies, sum(self._widths), metadata),
+        )
+        how = cluster.share((writer.for_workers(metadata, stored.compact), basis.vectors))
+        shards = zip(self._futures, map(cluster.share, self._numbers), self._weighed, strict=True)
+        written = deque(cluster.submit(_write, how, *shard) for shard in shards)
+        segments = (written.popleft().result() for _ in self._futures)
+        writer.replace_all_with(metadata, segments, stored, controls, lists)
+
+
+def _outline(block: Block) -> tuple[Block, Strings, Ints]:
+    """The block without its texts; its words, and how many tokens each has."""
+    assert block.tokenized
+    spellings, empty = block.tokenized.spellings, Strings.of([""] * len(block.documents))
+    documents = replace(block.documents, texts=empty, details=empty)
+    counts = block.tokenized.word_counts()
+    return block._replace(documents=documents, tokenized=None), spellings, counts
+
+
+def _draft(blocks: list[Block], parts: tuple[Metadata, Controls, Strings, FileRows, Ints]) -> Draft:
+    metadata, controls, ids, files, homes = parts
+    drafter = Drafter(Resources(sys.maxsize, 1, IN_MEMORY, silent))
+    documents = DocumentWriter(IN_MEMORY)
+    for block in blocks:
+        assert block.tokenized
+        drafter.add(block.tokenized)
+        documents.append(block.documents)
+    return drafter.finish(metadata, controls, replace(documents.finish(), ids=ids), files, homes)
+
+
+def _terms(draft: Draft) -> tuple[Strings, TermStatistics]:
+    return draft.vocabulary.terms, statistics_of(draft, IN_MEMORY)
+
+
+def _write(
+    how: tuple[SegmentWriter, Floats],
+    draft: Draft,
+    numbers: Ints,
+    weighed: tuple[Sparse, Floats, Floats],
+) -> Written:
+    (writer, basis), (columns, scales, norms) = how, weighed
+    vectors = next(BlockMatrix.of(columns, jobs=1).project(basis))
+    return writer.write(
+        draft, numbers, Coordinates(vectors, scales, norms, np.zeros(len(scales), bool))
+    )

@@ -1,0 +1,116 @@
+"""The quick path of a large index against the exhaustive one."""
+
+import random
+
+import numpy as np
+import pytest
+
+from lsi_cli import Document, Index
+from lsi_cli.search.scoring import shortlist
+from lsi_cli.store.format import vectors
+
+SUBJECTS, DOCUMENTS = 40, 6000
+
+
+def words(rng, size):
+    subject = rng.randrange(SUBJECTS)
+    own = [f"s{subject}w{int(rng.paretovariate(0.7)) % 60}" for _ in range(size)]
+    return " ".join([*own, f"common{rng.randrange(3)}"])
+
+
+QUERIES = [words(random.Random(seed), 2) for seed in range(30)]
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    """The same documents with their vectors in cells, and in their own order."""
+    rng = random.Random(0)
+    documents = [
+        Document(str(n), words(rng, rng.randint(3, 25)), fields={"half": n % 2, "few": n % 50})
+        for n in range(DOCUMENTS)
+    ]
+    documents += [Document(f"copy{n}", "walrus tusk s1w1") for n in range(400)]
+    documents += [Document(f"other{n}", f"walrus s1w{n} " + "common0 " * 20) for n in range(12)]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(vectors, "WHOLE_BYTES", 0)
+        plain = Index.build(documents, tmp_path_factory.mktemp("plain"), rank=48)
+        patch.setattr(vectors, "LEAST_IN_CELLS", 1000)
+        patch.setattr(vectors, "MOST_SORTED_TOGETHER", 3000)
+        patch.setattr(vectors, "CELL_COLUMNS", 20)
+        in_cells = Index.build(documents, tmp_path_factory.mktemp("cells"), rank=48)
+    for index in (plain, in_cells):
+        index.remove(["0", "17"], method="fold-in")
+        index.update(Document("new", f"{QUERIES[0]} okapi"), method="fold-in")
+    return in_cells, plain
+
+
+@pytest.fixture
+def both(built, monkeypatch):
+    """Gives a search's hits by the quick path, and by the exhaustive one."""
+
+    def call(query, **options):
+        expected = built[1].search(query, **options)
+        with monkeypatch.context() as patch:
+            patch.setattr(shortlist, "LARGE_INDEX", 1000)
+            return built[0].search(query, **options), expected
+
+    return call
+
+
+def test_cells_change_no_vector_and_no_exact_score(built):
+    in_cells, plain = built
+    in_cells.check()
+    ours, theirs = (np.concatenate(list(own._reader.space.column_blocks())) for own in built)
+    assert np.array_equal(ours, theirs)
+    ranked = [own.rank_many(QUERIES[:3], 7000, model="lsi") for own in (in_cells, plain)]
+    for ours, theirs in zip(*ranked, strict=True):
+        assert ours == pytest.approx(theirs, abs=1e-6)
+
+
+def test_a_few_cells_hold_the_nearest_columns(built):
+    found = []
+    for query in QUERIES:
+        search = built[0]._pipeline({}).prepare(query)
+        nearest = np.argsort(-search.cosines)[:10]
+        found += list(np.isin(nearest, shortlist.latent_candidates(search, 20)))
+        probed, _ = search.reader.space.nearby(search.projection.vectors, shortlist.PROBED_SHARE)
+        assert len(probed) < DOCUMENTS / 5
+    assert np.mean(found) >= 0.95
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"where": "half=1"}, {"where": "few=3"}, {"pseudo_feedback": 3}, {"n": 40}, {"rank": 30}],
+)
+def test_the_shortlist_gives_the_exhaustive_hits(both, options):
+    shared = []
+    for query in QUERIES:
+        quick, exhaustive = ({hit.id for hit in own} for own in both(query, **options))
+        assert len(quick) == len(exhaustive)
+        shared += [id in quick for id in exhaustive]
+    assert np.mean(shared) >= 0.97
+
+
+def test_it_scores_few_columns_and_explains_them(built, both, monkeypatch):
+    quick, exhaustive = both(QUERIES[0], explain=True)
+    assert quick[0].id == exhaustive[0].id
+    assert quick[0].cosine == pytest.approx(exhaustive[0].cosine, abs=1e-5)
+    pieces = [*quick[0].explanation["words"].values(), *quick[0].explanation["parts"].values()]
+    assert sum(pieces) == pytest.approx(quick[0].score, abs=1e-4)
+    assert both("okapi")[0][0].id == "new"
+
+    monkeypatch.setattr(shortlist, "LARGE_INDEX", 1000)
+    monkeypatch.setattr(vectors, "_scanned", lambda codes, queries: few(codes) @ queries)
+    assert list(built[0].rank_many(QUERIES[:1])[0]) == [hit.id for hit in quick]
+    assert next(built[0].search_many(QUERIES[:1], explain=True)).hits == quick.hits
+
+
+def few(codes):
+    assert len(codes) < 10
+    return codes.astype(np.float32)
+
+
+def test_copies_do_not_crowd_out_other_hits(both):
+    quick, exhaustive = both("walrus tusk", group_copies=True)
+    assert len(quick) == 10
+    assert (quick[0].id, len(quick[0].copies)) == (exhaustive[0].id, 399)
