@@ -85,6 +85,22 @@ def tantivy(corpus: str, folder: str) -> None:
     writer.wait_merging_threads()
 
 
+def tantivy_search(folder: Path):
+    """Gives a function from a query to its ten snippets."""
+    import tantivy
+
+    index = tantivy.Index.open(str(folder))
+    searcher = index.searcher()
+
+    def search(text: str) -> list[str]:
+        query = index.parse_query(text, ["text"])
+        snippets = tantivy.SnippetGenerator.create(searcher, query, index.schema, "text")
+        documents = (searcher.doc(address) for _, address in searcher.search(query, 10).hits)
+        return [snippets.snippet_from_doc(document).to_html() for document in documents]
+
+    return search
+
+
 def tantivy_add(note: str, folder: str) -> None:
     import tantivy
 

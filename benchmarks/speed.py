@@ -1,6 +1,7 @@
 """lsi and its peers as whole processes, on a corpus in BEIR's JSON Lines. Needs the bench extra."""
 
 import argparse
+import io
 import json
 import os
 import random
@@ -9,18 +10,26 @@ import shutil
 import statistics
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
-import zlib
 from collections.abc import Callable, Iterator
+from hashlib import md5
+from itertools import product
 from pathlib import Path
 
 from judged import print_table
 from timing import Command, Cost, compare, run
 
+from lsi_cli import Index
+
 LSI = Path(sys.executable).with_name("lsi")
-PEERS = [sys.executable, Path(__file__).with_name("peers.py")]
-PARTS = "build", "accuracy", "query", "batch", "update", "scale"
+HERE = Path(__file__).parent
+PEERS = [sys.executable, HERE / "peers.py"]
+NUMPY = Command([sys.executable, "-c", "import numpy"])
+LONE_NUMPY = Command(["env", "OPENBLAS_NUM_THREADS=1", *NUMPY.arguments])
+RELEASE_1 = "e607f00"
+PARTS = "build", "folder_build", "accuracy", "program", "query", "batch", "update"
 
 Rows = Iterator[tuple[str, list[str]]]
 
@@ -30,6 +39,8 @@ def versus(ours: Cost, theirs: Cost, peer: str, target: str) -> list[str]:
 
 
 class Bench:
+    documentation: Path
+
     def __init__(self, corpus: Path, folder: Path, repeats: int) -> None:
         self.corpus, self.folder, self.repeats = corpus, folder, repeats
         self.lines = corpus.read_text("utf-8").split("\n")[:-1]
@@ -54,12 +65,12 @@ class Bench:
         costs = compare(commands, self.repeats, watch=True) | {
             "gensim": run(self.peer("gensim"), True)
         }
-        for name, target in {"sklearn": "0.33", "bm25s": "1", "gensim": "", "tantivy": ""}.items():
+        for name, target in {"sklearn": "0.22", "bm25s": "1", "gensim": "", "tantivy": ""}.items():
             yield f"Build, beside {name}", versus(costs["lsi"], costs[name], name, target)
         ours, theirs = costs["lsi"].megabytes, costs["sklearn"].megabytes
         yield (
             "Its peak memory",
-            [f"{ours:.0f} MB", f"sklearn {theirs:.0f} MB", f"{ours / theirs:.2f}", "1"],
+            [f"{ours:.0f} MB", f"sklearn {theirs:.0f} MB", f"{ours / theirs:.2f}", "0.6"],
         )
         yield "Build with QR", versus(costs["qr"], costs["lsi"], "SVD", "1")
 
@@ -76,16 +87,47 @@ class Bench:
         )
 
     def query(self) -> Rows:
-        asking = [LSI, "query", "-i", self.index, self.queries[0]]
+        words = self.queries[0].split()
+        text = next(
+            t for t in (json.loads(line)["text"] for line in self.lines[5000:]) if len(t) > 200
+        )
+        phrase = next(iter(re.findall(r"\b[a-z]{5,} [a-z]{2,} [a-z]{5,}\b", text)))
+        asking, slip = [LSI, "query", "-i", self.index], words[0][:3] + words[0][4:]
         commands = {
-            "numpy": Command([sys.executable, "-c", "import numpy"]),
-            "Query": Command(asking),
-            "Query on a terminal": Command(asking, on_terminal=True),
-            "`lsi --help`": Command([LSI, "--help"]),
+            "Query from the shell": (Command([*asking, *words]), "1.5"),
+            "The same on a terminal": (Command([*asking, *words], on_terminal=True), "1.5"),
+            "With a misspelt word": (Command([*asking, slip, *words[1:]]), "1.7"),
+            "With a phrase": (Command([*asking, f'"{phrase}"']), "1.7"),
+            "`lsi --help`": (Command([LSI, "--help"]), "1"),
         }
-        costs = compare(commands, 10 * self.repeats)
-        for name, target in zip(list(commands)[1:], ("2", "2.5", "1"), strict=True):
+        timed = {name: command for name, (command, _) in commands.items()}
+        costs = compare(timed | {"numpy": NUMPY, "one thread": LONE_NUMPY}, 10 * self.repeats)
+        for name, (_, target) in commands.items():
             yield name, versus(costs[name], costs["numpy"], "`import numpy`", target)
+        peer = "`import numpy` on one thread"
+        yield (
+            "The first again",
+            versus(costs["Query from the shell"], costs["one thread"], peer, ""),
+        )
+
+    def program(self) -> Rows:
+        import peers
+
+        run(self.peer("tantivy"))
+        searches = {"lsi": Index.open(self.index).search}
+        times = self.in_process(
+            searches | {"tantivy": peers.tantivy_search(self.folder / "tantivy")}
+        )
+        yield "Query in a running program", versus(times["lsi"], times["tantivy"], "tantivy", "10")
+
+    def folder_build(self) -> Rows:
+        archive = subprocess.check_output(["git", "archive", RELEASE_1, "lsi_cli"], cwd=HERE.parent)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(self.folder / "release", filter="data")
+        ours = self.indexing(self.documentation, self.folder / "documentation")
+        old = ["env", f"PYTHONPATH={self.folder / 'release'}", *ours.arguments]
+        costs = compare({"now": ours, "then": ours._replace(arguments=old)}, self.repeats)
+        yield "Build of the kernel docs", versus(costs["now"], costs["then"], "release 1", "0.6")
 
     def batch(self) -> Rows:
         path = self.folder / "queries.jsonl"
@@ -114,46 +156,11 @@ class Bench:
                 "\n".join(json.loads(line)["text"] for line in self.lines[number::8000]), "utf-8"
             )
             os.utime(path, (1e9, 1e9))
-        commands = {
-            "build": self.indexing(tree, copy),
-            "update": Command([LSI, "update", "-i", copy]),
-        }
-        costs = compare(commands, self.repeats)
-        yield (
-            "Update: no change in 8,000 files",
-            versus(costs["update"], costs["build"], "build", "0.1"),
-        )
-
-    def scale(self) -> Rows:
-        large, index = self.tenfold_corpus(), self.folder / "large"
-        commands = {
-            "once": self.indexing(self.corpus, self.index),
-            "bounded": self.indexing(large, index, "--memory", "1.5GB"),
-            "tenfold": self.indexing(large, index),
-        }
-        costs = compare(commands, 1, watch=True)  # these take minutes
-        yield "Ten times the documents", versus(costs["tenfold"], costs["once"], "once", "12")
-        yield (
-            "The same, `--memory 1.5GB`",
-            versus(costs["bounded"], costs["tenfold"], "unbounded", "1.5"),
-        )
-        peaks = [f"{costs[name].megabytes:,.0f} MB" for name in ("bounded", "tenfold")]
-        yield "Their peak memory", [peaks[0], f"unbounded {peaks[1]}", "", "1,500 MB"]
-        indexes = {"tenfold": index, "once": self.index}
-        facts = [
-            json.loads(subprocess.check_output([LSI, "info", "--json", "-i", path]))
-            for path in indexes.values()
-        ]
-        sizes = [f"{info['size_bytes'] / 1e6:,.0f} MB, {info['terms']:,} terms" for info in facts]
-        yield "Their index", [sizes[0], f"once {sizes[1]}", "", ""]
+        run(self.indexing(tree, copy))
         costs = compare(
-            {
-                n: Command([LSI, "query", "-i", path, self.queries[0]])
-                for n, path in indexes.items()
-            },
-            9,
+            {"lsi": Command([LSI, "update", "-i", copy]), "numpy": NUMPY}, 5 * self.repeats
         )
-        yield "A query on it", versus(costs["tenfold"], costs["once"], "once", "")
+        yield "Update: no change in 8,000 files", versus(*costs.values(), "`import numpy`", "2.5")
 
     def in_process(self, searches: dict[object, Callable[[str], object]]) -> dict[object, Cost]:
         """The median time of each way to search, in turn, over queries that it has not seen."""
@@ -165,26 +172,25 @@ class Bench:
                 seconds[name].append(time.perf_counter() - started)
         return {name: Cost(statistics.median(own), 0) for name, own in seconds.items()}
 
-    def tenfold_corpus(self) -> Path:
-        with open(self.folder / "large.jsonl", "w", encoding="utf-8") as file:
-            file.writelines(self._tenfold())
-        return self.folder / "large.jsonl"
-
-    def _tenfold(self) -> Iterator[str]:
-        """Ten copies. In each later one, a quarter of the long words are new ones."""
-        for copy in range(10):
-            mark = "bcdfghjklm"[copy]
-
-            def altered(word: re.Match[str], mark: str = mark) -> str:
-                return (
-                    f"{mark}q{word[0]}"
-                    if zlib.crc32(word[0].encode()) % 4 == ord(mark) % 4
-                    else word[0]
+    def altered_copies(self, count: int) -> Path:
+        """In each copy after the first, a quarter of the long words are new ones."""
+        path = self.folder / f"{count}-copies.jsonl"
+        if path.exists():
+            return path
+        rows = (json.dumps(json.loads(line), ensure_ascii=False) + "\n" for line in self.lines)
+        pieces = re.split(r"(?<![\\a-zA-Z])([a-zA-Z]{6,})", "".join(rows))
+        words, marks = pieces[1::2], map("".join, product("bcdfghjklm", repeat=3))
+        with open(path, "w", encoding="utf-8") as file:
+            for copy, mark in zip(range(count), marks, strict=False):
+                chosen = (
+                    w
+                    for w in set(words)
+                    if copy and md5((mark + w.lower()).encode()).digest()[0] < 64
                 )
-
-            for row in map(json.loads, self.lines):
-                text = re.sub(r"[a-zA-Z]{6,}", altered, row["text"]) if copy else row["text"]
-                yield json.dumps(row | {"_id": f"{copy}-{row['_id']}", "text": text}) + "\n"
+                altered = {word: mark + word.lower() for word in chosen}
+                pieces[1::2] = map(altered.get, words, words)
+                file.write("".join(pieces).replace('"_id": "', f'"_id": "{copy}-'))
+        return path
 
     def _some_words(self, rng: random.Random) -> str:
         while (
@@ -203,10 +209,12 @@ class Bench:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
+    parser.add_argument("documentation", type=Path, help="the kernel's Documentation folder")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options.corpus, Path(scratch), options.repeats)
+        bench.documentation = options.documentation
         rows = dict(row for part in options.only for row in getattr(bench, part)())
     print_table(["", "lsi", "Beside", "Ratio", "Target"], rows)

@@ -4,19 +4,17 @@ import argparse
 import json
 import os
 import shutil
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 from judged import print_table
-from speed import LSI, PEERS, Bench, Rows, versus
+from speed import LSI, NUMPY, PEERS, Bench, Rows, versus
 from timing import Command, compare, run
 
 from lsi_cli import Index
 
 PARTS = "size", "note", "growth", "wear", "tenfold"
-NUMPY = Command([sys.executable, "-c", "import numpy"])
 SINGLE_UPDATES = 1000
 
 
@@ -29,8 +27,6 @@ def size_of(folder: Path) -> int:
 
 
 class StoreBench(Bench):
-    documentation: Path
-
     def size(self) -> Rows:
         folder_index = self.folder / "documentation"
         run(self.indexing(self.documentation, folder_index))
@@ -130,7 +126,7 @@ class StoreBench(Bench):
     def tenfold(self) -> Rows:
         large = self.folder / "large"
         if not large.exists():
-            run(self.indexing(self.tenfold_corpus(), large))
+            run(self.indexing(self.altered_copies(10), large))
         commands = {"once": self.adding_a_note(self.index), "tenfold": self.adding_a_note(large)}
         costs = compare(commands, 5 * self.repeats)
         yield (

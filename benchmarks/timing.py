@@ -24,7 +24,9 @@ class Cost(NamedTuple):
     megabytes: float  # the peak of resident memory, summed over the process and its children
 
     def __str__(self) -> str:
-        return f"{self.seconds:.2f} s" if self.seconds >= 1 else f"{self.seconds * 1000:.0f} ms"
+        if self.seconds >= 1:
+            return f"{self.seconds:.2f} s"
+        return f"{self.seconds * 1000:.{0 if self.seconds > 0.02 else 2}f} ms"
 
 
 def compare(commands: dict[str, Command], repeats: int, watch: bool = False) -> dict[str, Cost]:

@@ -1,14 +1,13 @@
-"""The cores, threads and memory that this process may use, within its control groups' limits."""
+"""The cores and the memory that this process may use, within its control groups' limits."""
 
 import math
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 MEMBERSHIPS = Path("/proc/self/cgroup")
 GROUPS = Path("/sys/fs/cgroup")
-THREAD_VARIABLES = "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"
 
 
 def available_cores() -> int:
@@ -20,36 +19,6 @@ def available_cores() -> int:
         if len(numbers := _numbers(folder, *names)) == 2
     ]
     return min([cores or 1, *map(math.ceil, quotas)])
-
-
-@contextmanager
-def without_algebra_threads() -> Iterator[None]:
-    """For importing numpy. Starting OpenBLAS's threads takes longer than a query does."""
-    is_ours = not _user_sets_threads()
-    if is_ours:
-        os.environ[THREAD_VARIABLES[0]] = "1"
-    try:
-        yield
-    finally:
-        if is_ours:
-            del os.environ[THREAD_VARIABLES[0]]
-
-
-@contextmanager
-def algebra_threads(jobs: int | None = None) -> Iterator[None]:
-    """Dense algebra on so many cores, or on all, though numpy was imported without threads."""
-    from threadpoolctl import threadpool_limits
-
-    cores = available_cores()
-    if _user_sets_threads() and (jobs or cores) >= (os.cpu_count() or 1):
-        yield
-        return
-    with threadpool_limits(min(jobs or cores, cores), "blas"):
-        yield
-
-
-def _user_sets_threads() -> bool:
-    return any(name in os.environ for name in THREAD_VARIABLES)
 
 
 def available_memory() -> int:

@@ -12,8 +12,8 @@ import click
 from lsi_cli import __version__
 from lsi_cli.cli.terminal import show_error, show_notice
 from lsi_cli.errors import LsiError, advice, naming
-from lsi_cli.machine import without_algebra_threads
 from lsi_cli.progress import listener
+from lsi_cli.threads import without_blas_threads
 
 ERROR, INTERRUPTED = 2, 130
 
@@ -37,7 +37,7 @@ COMMANDS = {
     "export": "Write the matrices and factors as files.",
 }
 QUICK = "index", "query", "update", "remove", "similar", "shell", "watch", "serve", "mcp"
-"""These start threads for dense algebra only if they come to need them."""
+"""These need no threads of BLAS: they do little dense algebra, or bring their own."""
 
 
 class LazyGroup(click.Group):
@@ -46,7 +46,7 @@ class LazyGroup(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in COMMANDS:
-            with without_algebra_threads() if cmd_name in QUICK else nullcontext():
+            with without_blas_threads() if cmd_name in QUICK else nullcontext():
                 command: click.Command = import_module(f"lsi_cli.cli.{cmd_name}").command
             command.name, command.short_help = cmd_name, COMMANDS[cmd_name]
             return command

@@ -13,7 +13,7 @@ from lsi_cli.cli.ranking import MODELS_HELP, ranking_options, sort
 from lsi_cli.cli.terminal import typed
 from lsi_cli.config import FILTERS
 from lsi_cli.index import Index
-from lsi_cli.machine import algebra_threads
+from lsi_cli.threads import own_threads
 
 _EXCLUDED = re.compile(r"-(?!l?[nk]\d+$|l[nki]$|i[./~])([^\W\d_]{2}|[\"(]|[^-].*\s).*", re.S)
 
@@ -84,7 +84,7 @@ def command(
     if batch and opens:
         raise click.UsageError("--open takes one query, not a --batch.")
     if batch:
-        with algebra_threads():
+        with own_threads():
             return _answer_batch(Index.open(path), batch, format, wants_json, settings)
     index = open_for_reading(path, is_plain=wants_json or names_only)
     results = index.search(typed(tuple(map(str.strip, words))), **settings)

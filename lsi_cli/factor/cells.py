@@ -4,6 +4,7 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, ratio
 from lsi_cli.factor.dense import row_blocks, unit
+from lsi_cli.threads import in_parallel
 
 SEED = 0
 SAMPLED_PER_CELL, ROUNDS = 24, 3  # twice as much of either finds under 1% more
@@ -21,14 +22,21 @@ def cells_of(vectors: Floats, count: int) -> tuple[Ints, Floats]:
     sample = unit(sample * weights)
     centres = sample[:count]
     for _ in range(ROUNDS):
-        centres = unit(_sums(sample, (sample @ centres.T).argmax(axis=1), count))
-
-    cells, sums, pull = np.empty(len(vectors), np.int32), 0 * centres, (centres * weights).T
-    for some in row_blocks(len(vectors)):
-        block = unit(vectors[some].astype(np.float32))
-        cells[some] = (block @ pull).argmax(axis=1)
-        sums += _sums(block, cells[some], count)
+        centres = unit(_assigned(sample, centres)[1])
+    cells, sums = _assigned(vectors, centres * weights)
     return cells, unit(sums)
+
+
+def _assigned(vectors: Floats, centres: Floats) -> tuple[Ints, Floats]:
+    """Each row's nearest centre, and for each centre the sum of its rows' directions."""
+
+    def of_block(rows: slice) -> tuple[Ints, Floats]:
+        block = unit(vectors[rows].astype(np.float32))
+        cells = (block @ centres.T).argmax(axis=1)
+        return cells, _sums(block, cells, len(centres))
+
+    cells, sums = zip(*in_parallel(of_block, row_blocks(len(vectors))), strict=True)
+    return np.concatenate(cells), np.sum(sums, axis=0)
 
 
 def _sums(vectors: Floats, cells: Ints, count: int) -> Floats:

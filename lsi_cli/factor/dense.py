@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, ratio
+from lsi_cli.threads import in_parallel
 
 BLOCK_ROWS = 4096
 NEGLIGIBLE = 1e-5
@@ -28,11 +29,12 @@ def row_blocks(rows: int) -> Iterator[slice]:
 
 def gram(tall: Floats, precision: type = np.float64) -> Floats:
     """tall.T @ tall. Single precision is three times as fast, but blurs small singular values."""
-    total = np.zeros((tall.shape[1], tall.shape[1]))
-    for rows in row_blocks(len(tall)):
+
+    def of_block(rows: slice) -> Floats:
         block: Floats = tall[rows].astype(precision, copy=False)
-        total += block.T @ block
-    return total
+        return block.T @ block
+
+    return sum(in_parallel(of_block, row_blocks(len(tall))), np.zeros((tall.shape[1],) * 2))
 
 
 def gram_spectrum(
@@ -61,8 +63,9 @@ def rotate(tall: Floats, rotation: Floats) -> Floats:
     width = rotation.shape[1]
     # A narrower block ends no later in the buffer than the block that it is made from.
     result = tall.reshape(-1)[: len(tall) * width].reshape(len(tall), width)
-    for rows in row_blocks(len(tall)):
-        result[rows] = tall[rows] @ rotation
+    turned = in_parallel(lambda rows: tall[rows] @ rotation, row_blocks(len(tall)))
+    for rows, block in zip(row_blocks(len(tall)), turned, strict=True):
+        result[rows] = block
     return result
 
 

@@ -13,7 +13,6 @@ from lsi_cli.indexing.reading import Intake, Reading
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.settings import chosen_stop_words, chosen_word_lists
 from lsi_cli.indexing.survey import check_present, survey
-from lsi_cli.machine import algebra_threads
 from lsi_cli.matrix.controls import Controls
 from lsi_cli.progress import notice
 from lsi_cli.sources.catalog import NO_FILE, FileRow, Source, shown_path
@@ -24,6 +23,7 @@ from lsi_cli.store.writer import IndexWriter
 from lsi_cli.text.analyzer import ANALYZER_VERSION, Analyzer, scanner_for, stemmer_version
 from lsi_cli.text.columns import Tokenizer
 from lsi_cli.text.languages import code_page, stop_words
+from lsi_cli.threads import own_threads
 
 if TYPE_CHECKING:
     from lsi_cli.indexing.sharding import Shards
@@ -72,7 +72,7 @@ def build(
         if not terms:
             raise InputError(f"nothing to index: the documents hold {_only(has_words, controls)}")
 
-    with algebra_threads(resources.jobs):
+    with own_threads(resources.jobs):
         if not isinstance(drafter, Drafter):
             drafts = drafter.draft(metadata, controls, reading)
             check_terms(len(drafts.frequencies))

@@ -40,7 +40,8 @@ WORKERS_SHARE, JOBS_SHARE = 1 / 2, 2 / 5  # at most, and as aimed at
 KEPT_SHARE = 1 / 8  # arrays that stay in memory, and do not spill
 BLOCK_SHARE = 1 / 6  # the one block that is being worked on
 FACTORING_SHARE = 1 - KEPT_SHARE - BLOCK_SHARE
-LARGEST_JOB, SMALLEST_JOB = 11 * MB, 3 * MB // 2
+LARGEST_JOB, SMALLEST_JOB = 7 * MB, 3 * MB // 2
+MOST_KEPT = 40 * MB  # what spills beyond it lies in the system's cache, and is nearly as quick
 LARGEST_SLICE = 4_000_000  # tokens
 
 
@@ -150,7 +151,7 @@ def resources_for(
         )
         if writer:
             writer.spill.room, writer.step = (
-                int(resources.spare * KEPT_SHARE),
+                min(int(resources.spare * KEPT_SHARE), MOST_KEPT),
                 resources.slice_tokens,
             )
         yield resources

@@ -17,12 +17,12 @@ from lsi_cli.indexing.methods import Choice, Situation, choose_method, is_outgro
 from lsi_cli.indexing.reading import Reading
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.versions import current_analyzer, current_controls, why_outdated
-from lsi_cli.machine import algebra_threads
 from lsi_cli.progress import notice
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.writer import ROW_BYTES, Draft, IndexWriter, Top, segment_sizes
 from lsi_cli.text.analyzer import ANALYZER_VERSION, stemmer_version
 from lsi_cli.text.passages import passage_counts
+from lsi_cli.threads import own_threads
 
 
 class _Folded(NamedTuple):
@@ -78,7 +78,7 @@ class Update:
             leaving = self._difference.leaving
             writer.replace_top(self._metadata, top, draft, terms, coordinates, leaving)
         else:
-            with algebra_threads(self._resources.jobs):
+            with own_threads(self._resources.jobs):
                 self._replace_all(writer, draft, choice, folded)
         if choice.method == "fold-in" and is_outgrown(self._situation):
             rank = self._situation.rank

@@ -15,6 +15,7 @@ from lsi_cli.factor.dense import row_norms
 from lsi_cli.factor.space import Basis, Coordinates, in_slices
 from lsi_cli.spill import BoundsWriter, SpillStore
 from lsi_cli.store.format.array_file import Arrays
+from lsi_cli.threads import in_parallel
 
 WHOLE_BYTES = 8_000_000
 """Factors up to this size stay whole, so that textbook figures come out exactly."""
@@ -93,11 +94,12 @@ class Vectors:
 def _scanned(codes: NDArray[np.int8], queries: Floats) -> Floats:
     rank = queries.shape[-1]
     products = np.empty((*queries.shape[:-1], len(codes)), np.float32)
-    buffer = np.empty((SCAN_ROWS, rank), np.float32)
-    for start in range(0, len(codes), SCAN_ROWS):
-        some = codes[start : start + SCAN_ROWS, :rank]
-        np.copyto(buffer[: len(some)], some)
-        np.matmul(queries, buffer[: len(some)].T, out=products[..., start : start + SCAN_ROWS])
+
+    def fill(start: int) -> None:
+        rows = slice(start, start + SCAN_ROWS)
+        np.matmul(queries, codes[rows, :rank].astype(np.float32).T, out=products[..., rows])
+
+    list(in_parallel(fill, range(0, len(codes), SCAN_ROWS)))
     return products
 
 
