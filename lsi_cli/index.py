@@ -61,7 +61,6 @@ class Index:
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._switching = folder.absolute(), threading.Lock()
-        self._version = _version_in(folder)  # first: a commit in between costs only a reopening
         self._opened: IndexReader | None = IndexReader(folder)
 
     @classmethod
@@ -108,11 +107,9 @@ class Index:
     def refresh(self) -> bool:
         """Move to the newest version on disk. Gives whether there was a newer one."""
         with self._switching:
-            self._check_open()
-            version = _version_in(self._folder)
-            if version == self._version:
+            if self._reader.is_current():
                 return False
-            self._opened, self._version = IndexReader(self._folder), version
+            self._opened = IndexReader(self._folder)
             return True
 
     def close(self) -> None:
@@ -368,7 +365,6 @@ class Index:
             with self._switching:
                 if self._opened:  # another thread may have closed it meanwhile
                     self._opened = IndexReader(self._folder)
-                    self._version = _version_in(self._folder)
         return changes
 
     def _defaults(self, reader: IndexReader, config: StrPath | None) -> QuerySettings:
@@ -383,14 +379,6 @@ class Index:
         check_names(settings)
         reject_unused(given, [settings])
         return Pipeline(reader, fitted(settings, reader.space))
-
-
-def _version_in(folder: Path) -> list[bytes]:
-    """What tells versions apart: the manifest, which every commit replaces in one step."""
-    try:
-        return [path.read_bytes() for path in folder.glob("*.json")]
-    except OSError:  # opening the index will say what is wrong
-        return []
 
 
 def _plain(settings: dict[str, Any]) -> dict[str, Any]:

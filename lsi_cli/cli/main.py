@@ -36,7 +36,7 @@ COMMANDS = {
     "check": "Verify that the index is undamaged.",
     "export": "Write the matrices and factors as files.",
 }
-QUICK = "index", "query", "update", "remove", "similar", "shell", "watch", "serve", "mcp"
+QUICK = "index", "query", "update", "remove", "similar", "shell", "watch", "serve", "mcp", "eval"
 """These need no threads of BLAS: they do little dense algebra, or bring their own."""
 
 

@@ -10,6 +10,7 @@ from lsi_cli.arrays import Floats, Ints, ratio
 from lsi_cli.threads import in_parallel
 
 BLOCK_ROWS = 4096
+LONE_PRODUCTS = 1 << 18  # multiplications
 NEGLIGIBLE = 1e-5
 """A length below this share of the whole is float32 rounding noise."""
 
@@ -92,6 +93,12 @@ def positive_signs(vectors: Floats) -> Floats:
 def row_norms(vectors: Floats) -> Floats:
     norms: Floats = np.sqrt(np.einsum("...j,...j->...", vectors, vectors))
     return norms
+
+
+def small_product(left: Floats, right: Floats) -> Floats:
+    """In pieces that OpenBLAS keeps to one thread. On a busy machine, more are far slower."""
+    step = max(1, LONE_PRODUCTS // max(right.size, 1))
+    return np.concatenate([left[row : row + step] @ right for row in range(0, len(left), step)])
 
 
 def unit(vectors: Floats) -> Floats:

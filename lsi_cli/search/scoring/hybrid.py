@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lsi_cli.arrays import Floats
+from lsi_cli.arrays import Floats, Ints, looked_up, ratio
 from lsi_cli.search.context import Scores, Search
 from lsi_cli.search.scoring import signals
 from lsi_cli.search.scoring.rescored import Candidates
@@ -35,16 +35,14 @@ NAME_WEIGHT = 4.5
 MARKED = 10
 """Marks move the query in the reduced space, whose cosines then count so many times as much."""
 
-RESCORING: dict[str, Callable[[Candidates], Floats]] = {
-    "topic": signals.topic,
-    "neighbours": signals.neighbours,
+# These read a candidate's text alone. The first four count as shares of the best candidate's.
+RELATIVE: dict[str, Callable[[Candidates], Floats]] = {
     "parts of words": signals.parts_of_words,
     "same form": signals.same_form,
     "best window": signals.best_window,
-    "best part": signals.best_part,
     "opening": signals.opening,
-    "substance": signals.substance,
 }
+OF_THE_TEXT = RELATIVE | {"best part": signals.best_part, "substance": signals.substance}
 
 
 def hybrid(search: Search) -> Scores:
@@ -87,8 +85,25 @@ def unweighted(search: Search) -> tuple[WordScores, dict[str, Floats]]:
         found["variants"] = search.spread(words.columns, words.variants)
 
     if len(places := np.sort(best_first(first, search.among(first > 0), CANDIDATES))):
-        candidates = Candidates(search, search.columns_at(places), words, latent[places])
-        for name, signal in RESCORING.items():
+        columns = search.columns_at(places)
+        second = {"topic": signals.topic(search, columns), **_of_the_texts(search, columns, words)}
+        own = looked_up(words.columns, words.per_column, columns) + second["best part"]
+        own += latent[places].clip(0) + second["topic"]
+        second["neighbours"] = signals.neighbours(search, columns, own)
+        for name, values in second.items():
             found[name] = np.zeros(search.size, np.float32)
-            found[name][places] = signal(candidates)
+            found[name][places] = values
     return words, found
+
+
+def _of_the_texts(search: Search, columns: Ints, words: WordScores) -> dict[str, Floats]:
+    """The same query at another rank reads only the candidates that are new."""
+    key = "texts", search.settings.k1, search.settings.b, search.settings.k2
+    known: dict[int, list[float]] = search.remembered(key, lambda _: {})
+    if new := [column for column in columns.tolist() if column not in known]:
+        candidates = Candidates(search, np.array(new), words)
+        table = np.array([signal(candidates) for signal in OF_THE_TEXT.values()])
+        known.update(zip(new, table.T.tolist(), strict=True))
+    table = np.array(list(map(known.__getitem__, columns.tolist()))).T
+    table[: len(RELATIVE)] = ratio(table, table.max(axis=1, keepdims=True))[: len(RELATIVE)]
+    return dict(zip(OF_THE_TEXT, table, strict=True))

@@ -51,8 +51,8 @@ class Bag(NamedTuple):
 class Candidates:
     """Where a candidate's best part stands for it, all that is here is of that part."""
 
-    def __init__(self, search: Search, columns: Ints, words: WordScores, latent: Floats) -> None:
-        self.search, self.columns, self.words, self.latent = search, columns, words, latent
+    def __init__(self, search: Search, columns: Ints, words: WordScores) -> None:
+        self.search, self.columns, self.words = search, columns, words
         self.term_weights = words.weights * search.query.counts
         self.by_whole = looked_up(words.columns, words.per_column, columns)
         self.lengths, self.by_words = relative_lengths(search, columns), self.by_whole.copy()
@@ -64,12 +64,6 @@ class Candidates:
 
     def __len__(self) -> int:
         return len(self.columns)
-
-    @cached_property
-    def topic(self) -> Floats:
-        projection = self.search.projection
-        coarse = projection.at(max(projection.vectors.shape[-1] // 4, 2))
-        return (coarse.cosines(self.columns) * coarse.share).clip(0)
 
     @cached_property
     def spellings(self) -> Strings:
@@ -88,14 +82,13 @@ class Candidates:
         rarest = most.argsort(kind="stable")[:MOST_TYPED_WORDS]
         return [words[place].text for place in rarest], lucene_idf(most[rarest], search.width)
 
-    def counts_of(self, words: Ints) -> Floats:
-        """Candidates by these places in the bag's words."""
-        counts = np.zeros((len(self), len(words)), np.float32)
-        firsts = self.bag.bounds[words]
-        sizes = self.bag.bounds[words + 1] - firsts
-        entries = ranges(firsts, sizes)
-        counts[self.bag.owners[entries], owners_of(bounds_of(sizes))] = self.bag.counts[entries]
-        return counts
+    def counts_of(self, words: Ints, groups: Ints, size: int) -> Floats:
+        """Candidates by `size` groups. Each of these places in the bag's words counts for one."""
+        sizes = lengths_of(self.bag.bounds, words)
+        entries = ranges(self.bag.bounds[words], sizes)
+        cells = self.bag.owners[entries] * size + groups.repeat(sizes)
+        counts = np.bincount(cells, self.bag.counts[entries], len(self) * size)
+        return counts.astype(np.float32).reshape(len(self), size)
 
     def _read(self, first: int, end: int) -> tuple[Uses, Ints]:
         """Their uses of terms, and for each token its word and owner in one number.

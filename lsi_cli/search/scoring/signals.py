@@ -1,9 +1,9 @@
-"""The default model's signals. Each is from 0 to about 1, but for the lifts of precedence."""
+"""The default model's signals. Each is from 0 to about 1, or counts as a share of the best."""
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Strings, distinct, find_sorted, owners_of, ratio
-from lsi_cli.factor.dense import unit
+from lsi_cli.arrays import Floats, Ints, Strings, distinct, find_sorted, owners_of
+from lsi_cli.factor.dense import small_product, unit
 from lsi_cli.search.context import Search
 from lsi_cli.search.scoring.probabilistic import K1, B, saturation
 from lsi_cli.search.scoring.rescored import Candidates
@@ -26,21 +26,21 @@ def name(names: NameMatches) -> Floats:
     return (names.of_query**2 * (1 + names.of_name) / 2).astype(np.float32)
 
 
-def topic(candidates: Candidates) -> Floats:
+def topic(search: Search, columns: Ints) -> Floats:
     """The full cosine in the first quarter of the dimensions, which hold the broad subjects."""
-    return candidates.topic
+    coarse = search.projection.at(max(search.projection.vectors.shape[-1] // 4, 2))
+    return (coarse.cosines(columns) * coarse.share).clip(0)
 
 
-def neighbours(candidates: Candidates) -> Floats:
-    """Relevant documents resemble each other: how well each one's nearest fellows match."""
-    search, columns = candidates.search, candidates.columns
+def neighbours(search: Search, columns: Ints, scores: Floats) -> Floats:
+    """Relevant documents resemble each other: the mean score of each one's nearest fellows."""
     vectors = unit(search.reader.space.column_vectors(columns, search.projection.vectors.shape[-1]))
-    likeness = (vectors @ vectors.T).clip(0) ** 3
+    likeness = np.maximum(small_product(vectors, vectors.T), 0)
+    likeness *= likeness * likeness
     np.fill_diagonal(likeness, 0)
     likeness *= likeness >= np.sort(likeness)[:, -min(NEIGHBOURS, len(columns)), None]
     np.fill_diagonal(likeness, SELF_LIKENESS)
-    scores = candidates.by_words + candidates.latent.clip(0) + candidates.topic
-    means: Floats = likeness @ scores / likeness.sum(axis=1)
+    means: Floats = likeness @ scores.astype(np.float32) / likeness.sum(axis=1)
     return means
 
 
@@ -49,35 +49,27 @@ def parts_of_words(candidates: Candidates) -> Floats:
     typed, rarities = candidates.typed_words
     runs, sources = _runs_of_four(Strings.of(typed))
     wanted = distinct(runs)
-    weights = np.bincount(np.searchsorted(wanted, runs), rarities[sources], len(wanted)).astype(
-        float
-    )
+    weights = np.bincount(wanted.searchsorted(runs), rarities[sources], len(wanted)).astype(float)
     runs, words = _runs_of_four(candidates.spellings)
     starts = np.zeros(1 << 16, bool)  # a table of first halves rules out nearly all, and quickly
     starts[wanted & 0xFFFF] = True
     likely = starts[runs & 0xFFFF].nonzero()[0]
     places = find_sorted(wanted, runs[likely])
-    words, places = words[likely[places >= 0]], places[places >= 0]
-    holding = np.zeros((len(used := distinct(words)), len(wanted)), np.float32)
-    np.add.at(holding, (np.searchsorted(used, words), places), 1)
-    return _bm25(candidates, candidates.counts_of(used) @ holding, weights)
+    return _bm25(candidates, words[likely[places >= 0]], places[places >= 0], weights)
 
 
 def same_form(candidates: Candidates) -> Floats:
     """BM25 over the words just as they were typed, without stemming."""
     typed, rarities = candidates.typed_words
-    lexicon = candidates.search.reader.lexicon
-    holding = np.zeros((len(candidates.bag.numbers), len(typed)), np.float32)
-    for place, word in enumerate(typed):
-        words = find_sorted(candidates.bag.numbers, lexicon.numbers_of(word))
-        holding[words[words >= 0], place] = 1
-    used = np.flatnonzero(holding.any(axis=1))
-    return _bm25(candidates, candidates.counts_of(used) @ holding[used], rarities)
+    numbers = list(map(candidates.search.reader.lexicon.numbers_of, typed))
+    places = np.arange(len(typed)).repeat(list(map(len, numbers)))
+    words = find_sorted(candidates.bag.numbers, np.concatenate([places[:0], *numbers]))
+    return _bm25(candidates, words[words >= 0], places[words >= 0], rarities)
 
 
 def best_window(candidates: Candidates) -> Floats:
     """The greatest weight of distinct terms within a few words, anywhere in the text."""
-    return _relative(candidates.windows)
+    return candidates.windows
 
 
 def best_part(candidates: Candidates) -> Floats:
@@ -91,7 +83,7 @@ def opening(candidates: Candidates) -> Floats:
     owners, places, terms = candidates.uses
     nearness = np.zeros((len(candidates), len(candidates.term_weights)))
     np.maximum.at(nearness, (owners, terms), 1 / (1 + places / OPENING))
-    return _relative(nearness @ candidates.term_weights)
+    return nearness @ candidates.term_weights
 
 
 def substance(candidates: Candidates) -> Floats:
@@ -121,9 +113,6 @@ def _runs_of_four(words: Strings) -> tuple[Ints, Ints]:
     return runs[inside], owners[inside]
 
 
-def _bm25(candidates: Candidates, counts: Floats, weights: Floats) -> Floats:
-    return _relative(saturation(counts, candidates.lengths[:, None], K1, B) @ weights)
-
-
-def _relative(scores: Floats) -> Floats:
-    return ratio(scores, float(scores.max()))
+def _bm25(candidates: Candidates, words: Ints, groups: Ints, weights: Floats) -> Floats:
+    counts = candidates.counts_of(words, groups, len(weights))
+    return saturation(counts, candidates.lengths[:, None], K1, B) @ weights

@@ -11,6 +11,7 @@ from pathlib import Path
 from lsi_cli.factor.space import Space
 from lsi_cli.matrix.controls import Controls, WordLists
 from lsi_cli.matrix.weighting import Weighting
+from lsi_cli.store.format.manifest import read_manifest
 from lsi_cli.store.format.schema import FORMAT_VERSION
 from lsi_cli.store.format.stack import open_stack
 from lsi_cli.store.format.stored_controls import decode_controls, decode_word_lists
@@ -30,6 +31,7 @@ class IndexReader:
     def __init__(self, folder: Path) -> None:
         stack = self._stack = open_stack(folder)
         self.folder, self.metadata = folder, decode_metadata(stack.header, folder)
+        self._home = folder.absolute()  # the current folder may change
         self.settings, self.analyzer = self.metadata.settings, self.metadata.analyzer
         self.files = FileReader(stack, self.metadata.sources)
         self.documents = DocumentReader(stack, self.files)
@@ -44,6 +46,10 @@ class IndexReader:
     def is_old_format(self) -> bool:
         """Such an index is read where it lies, and the next write migrates it."""
         return bool(self._stack.manifest["format"] < FORMAT_VERSION)
+
+    def is_current(self) -> bool:
+        """Whether this is still the version on disk, which every commit replaces in one step."""
+        return read_manifest(self._home) == self._stack.manifest
 
     @property
     def segment_count(self) -> int:
