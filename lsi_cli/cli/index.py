@@ -79,6 +79,7 @@ def _weights_help() -> str:
             "A weighting is LOCAL-GLOBAL[-SCALE], or three SMART letters. Queries may",
             "have their own after a dot: log1p-entropy, raw-none-none, lnc.ltc.",
             *lines,
+            "The K of augmented weights is 0.5, or as in augmented=0.4-idf.",
         ]
     )
 

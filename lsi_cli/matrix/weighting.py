@@ -1,6 +1,7 @@
 """Weighting schemes: a local weight times a global weight, then each column's scale."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
@@ -12,7 +13,7 @@ from lsi_cli.matrix.counts import ColumnSizes, Postings
 
 LEAST_WEIGHT = 1e-3
 """Global weights stop here, so that a term which is in every document still finds them."""
-AUGMENTED_FLOOR = 0.5  # Salton and Buckley's K
+AUGMENTED_FLOOR = 0.5  # Salton and Buckley's K, unless a scheme names its own
 
 
 class TermStatistics(NamedTuple):
@@ -69,7 +70,7 @@ LOCAL_WEIGHTS: dict[str, Callable[[Floats, Ints, ColumnSizes], Floats]] = {
     "relative": lambda f, j, sizes: f / sizes.lengths[j],
     "log": lambda f, j, sizes: np.minimum(f, 1) + np.log2(np.maximum(f, 1)),  # f itself below 1
     "log1p": lambda f, j, sizes: np.log1p(f),
-    "augmented": lambda f, j, sizes: AUGMENTED_FLOOR + (1 - AUGMENTED_FLOOR) * f / sizes.peaks[j],
+    "augmented": lambda f, j, sizes: f / sizes.peaks[j],  # which its scheme lifts to a floor
 }
 
 GLOBAL_WEIGHTS: dict[str, Callable[[TermStatistics], Floats]] = {
@@ -102,11 +103,12 @@ class Scheme(NamedTuple):
     local_weight: str
     global_weight: str
     unit_length: bool
+    floor: float = 0  # K: a local weight w becomes K + (1 - K) w
 
     @classmethod
     def parse(cls, name: str) -> Self:
         """Read LOCAL-GLOBAL[-SCALE], or three SMART letters."""
-        parts = name.split("-")
+        parts = re.split(r"(?<!=)-", name)
         if len(name) == 3 and all(map(dict.__contains__, SMART_LETTERS, name)):
             parts = [table[letter] for table, letter in zip(SMART_LETTERS, name, strict=True)]
         if len(parts) not in (2, 3):
@@ -115,9 +117,11 @@ class Scheme(NamedTuple):
                 "SMART letters as in lnc.ltc; `lsi index --help` lists them."
             )
         local_weight, global_weight, scale = [*parts, "unit"][:3]
+        local_weight, equals, given = local_weight.partition("=")
         choose(LOCAL_WEIGHTS, local_weight, "local weight")
         choose(GLOBAL_WEIGHTS, global_weight, "global weight")
-        return cls(local_weight, global_weight, choose(SCALES, scale, "scale"))
+        floor = _floor(local_weight, given if equals else None)
+        return cls(local_weight, global_weight, choose(SCALES, scale, "scale"), floor)
 
     def term_weights(self, terms: TermStatistics) -> Floats:
         weights = GLOBAL_WEIGHTS[self.global_weight](terms)
@@ -128,6 +132,8 @@ class Scheme(NamedTuple):
     ) -> Floats:
         """Given the count, the column and the term's global weight of each entry."""
         local = LOCAL_WEIGHTS[self.local_weight](counts, columns, sizes)
+        if self.floor:
+            local = self.floor + (1 - self.floor) * local
         return (local * term_weights).astype(np.float32, copy=False)
 
     def weigh(self, counts: Floats, columns: Ints, term_weights: Floats, width: int) -> Weighted:
@@ -148,6 +154,16 @@ class Scheme(NamedTuple):
         return self.weigh(postings.counts, postings.columns, per_entry, postings.width)
 
 
+def _floor(local_weight: str, given: str | None) -> float:
+    if given is None:
+        return AUGMENTED_FLOOR if local_weight == "augmented" else 0
+    if local_weight != "augmented":
+        raise SettingError(f"only the augmented weight takes a number, and {local_weight} none.")
+    if not re.fullmatch(r"0|0?\.[0-9]+|1(\.0+)?", given):
+        raise SettingError(f"K must be from 0 to 1, as in augmented=0.4-idf, not '{given}'.")
+    return float(given)
+
+
 class Weighting(NamedTuple):
     documents: Scheme
     queries: Scheme
@@ -155,5 +171,5 @@ class Weighting(NamedTuple):
     @classmethod
     def parse(cls, name: str) -> Self:
         """Read one scheme for both, or DOCUMENTS.QUERIES."""
-        documents, dot, queries = name.partition(".")
-        return cls(Scheme.parse(documents), Scheme.parse(queries if dot else documents))
+        schemes = re.split(r"\.(?![0-9])", name, maxsplit=1)  # a dot before a digit is K's
+        return cls(Scheme.parse(schemes[0]), Scheme.parse(schemes[-1]))

@@ -3,7 +3,7 @@ import pytest
 from scipy import sparse
 from scipy.special import xlogy
 
-from lsi_cli import SettingError
+from lsi_cli import Index, SettingError
 from lsi_cli.matrix.counts import Postings
 from lsi_cli.matrix.weighting import (
     GLOBAL_WEIGHTS,
@@ -74,3 +74,18 @@ def test_a_term_in_every_document_is_found(index_of, overall, texts, factorizer)
         hits = index.search("ant", model=model)
         assert len(hits) == len(texts)
         assert all(hit.score > 0 for hit in hits)
+
+
+@pytest.mark.parametrize("floor", ["0", ".25", "0.4", "1"])
+def test_the_k_of_augmented_weights_is_kept_by_the_index(index_of, floor):
+    weighting = f"augmented={floor}-none-none.augmented=0.2-none-none"
+    index_of(["ant ant ant ant bee", "cow"], weighting=weighting)
+    (hit,) = Index.open().search("ant ant bee", model="vector", measure="dot")
+    in_document, in_query = float(floor) + (1 - float(floor)) / 4, 0.2 + 0.8 / 2
+    assert hit.score == pytest.approx(1 + in_document * in_query)
+
+
+@pytest.mark.parametrize("local", ["augmented=1.5", "augmented=-1", "augmented=", "log=0.4"])
+def test_a_wrong_k_is_refused(local):
+    with pytest.raises(SettingError, match="augmented"):
+        Weighting.parse(f"{local}-idf")
