@@ -166,3 +166,18 @@ def test_the_other_columns_are_fields():
     row = {"_id": "a", "text": "ant", "tags": ["x", 2], "metadata": {"seen": True}, "v": [0] * 300}
     (record,) = records(json.dumps(row).encode(), "t.jsonl", named=True)
     assert record.fields == {"tags": ["x", "2"], "seen": ["true"]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '# From a book; "page 7, table 2\nterm,1,2\n#tag,1,0\n# one, two, three\nant,2,3\n#\n',
+        "# three, cells, wide\nterm,1,2\n#tag,1,0\n# bee,4,4\nant,2,3\n",
+        "# saved by numpy\n# term\t1\t2\nant\t2\t3\n#tag\t1\t0\n",
+        "#;1;2\n#tag;1;0\nant;2,0;3\n",
+    ],
+)
+def test_a_matrix_may_have_comments(write, text):
+    index = Index.build(write({"m.csv": text.encode("utf-16")}) / "m.csv", format="matrix")
+    tallies = [sorted(index.text(id).splitlines()[1:]) for id in "12"]
+    assert (len(index), tallies) == (2, [["#tag: 1", "ant: 2"], ["ant: 3"]])

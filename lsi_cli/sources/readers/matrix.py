@@ -3,7 +3,9 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
+from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.delimited import Cells, table_rows
 from lsi_cli.sources.readers.office.containers import is_spreadsheet
@@ -12,6 +14,9 @@ from lsi_cli.text.labels import tally
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _TOTAL = re.compile(r"(grand )?totals?:?|sum", re.I)
+_DELIMITERS = "\t;,|"
+_NUMBERS_AFTER_LABEL = re.compile(r"[^\t;,|]*[\t;,|](?=\D*\d)[\s;,|\d.eE+\"-]*")
+_CORNER = re.compile(r"\W*(terms?|words?)?\W*[\t;,|]", re.I)
 
 
 def read_matrix(file: SourceFile) -> Iterator[Record]:
@@ -64,10 +69,39 @@ def read_matrix(file: SourceFile) -> Iterator[Record]:
 
 def _rows(file: SourceFile) -> list[Cells]:
     if not is_spreadsheet(file):
-        return list(table_rows(file))
+        return list(table_rows(_without_comments(file)))
     from lsi_cli.sources.readers.office.spreadsheets import matrix_rows
 
     return matrix_rows(file)
+
+
+def _without_comments(file: SourceFile) -> SourceFile:
+    """With blank lines in their place. A header, or a term such as #tag, may start with `#` too."""
+    lines = [line for _, line in file.lines()]
+    marked = {n for n, line in enumerate(lines) if line.lstrip().startswith("#")}
+    comments = {n for n in marked if not _is_row(lines[n]) or lines[n].lstrip()[1].isspace()}
+    first = next((n for n, line in enumerate(lines) if n not in comments and line.strip()), 0)
+    if first - 1 in comments and _is_header_of(lines[first - 1], lines[first]):
+        comments.remove(first - 1)
+    if not comments:
+        return file
+    if rows := [n + 1 for n in sorted(comments) if n > first and _is_row(lines[n])]:
+        notice(
+            f"{file.path}, line {rows[0]}: a row that starts with '# ' is left out as a comment."
+        )
+    text = "".join("\n" if n in comments else line for n, line in enumerate(lines))
+    return SourceFile(file.path, replace(file.settings, encoding="utf-8"), text.encode())
+
+
+def _is_row(line: str) -> bool:
+    return bool(_NUMBERS_AFTER_LABEL.fullmatch(line))
+
+
+def _is_header_of(comment: str, following: str) -> bool:
+    """As numpy writes one: `# term,d1,d2`, with the first row of numbers right below."""
+    delimiter = next((mark for mark in _DELIMITERS if mark in following), ",")
+    is_as_wide = comment.count(delimiter) == following.count(delimiter)
+    return is_as_wide and _is_row(following) and not _CORNER.match(following)
 
 
 def _width(cells: list[str]) -> int:
