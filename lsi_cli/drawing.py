@@ -9,6 +9,7 @@ from lsi_cli.config import StrPath
 from lsi_cli.errors import SettingError, missing_extra
 
 IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
+AXIS_LABEL_INCHES = 0.45  # the height of an axis's numbers and its name
 
 
 def check_can_draw(path: StrPath, suffixes: tuple[str, ...] = IMAGE_SUFFIXES) -> None:
@@ -26,6 +27,22 @@ def new_figure(
         axes.grid(alpha=0.25)
         axes.spines[["top", "right"]].set_visible(False)
     return figure, panels
+
+
+def whole_ticks(axis: Any) -> None:
+    """For an axis that counts, such as one of ranks."""
+    axis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+
+
+def legend_below(axes: Any, columns: int) -> None:
+    """There it covers no curve, however many there are."""
+    from matplotlib.transforms import offset_copy
+
+    for line in axes.lines:  # matplotlib would leave out a label that starts with an underscore
+        line.set_label(f" {line.get_label()}")
+    below = offset_copy(axes.transAxes, axes.figure, y=-AXIS_LABEL_INCHES)
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+    axes.legend(ncols=columns, fontsize="small", frameon=False, **place)
 
 
 def save_figure(figure: Any, path: StrPath) -> None:

@@ -74,6 +74,11 @@ def counted(number: int, singular: str, plural: str = "") -> str:
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
 
 
+def first_few(names: list[str]) -> str:
+    """Examples for a message, from a list that may be long."""
+    return ", ".join(names[:3]) + ", …" * (len(names) > 3)
+
+
 def option_name(keyword: str, value: object = None) -> str:
     """A setting as the reader of a message writes it: `--max-items 5`, or `max_items=5`."""
     if not _names_flags.get():

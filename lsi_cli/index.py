@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from lsi_cli.config import (
-    OFF,
     ClusterSettings,
     IndexSettings,
     QuerySettings,
@@ -298,6 +297,7 @@ class Index:
         metrics: Sequence[str] | None = None,
         compare: StrPath | Sequence[StrPath] | None = None,
         simulate_feedback: int = 0,
+        ignore_self: bool = False,
         queries_format: str = "auto",
         qrels_format: str = "auto",
         join: str = "auto",
@@ -310,27 +310,15 @@ class Index:
         `model`, `measure`, `rank`, `weighting`, `factorizer`, `expand` and `feedback` take lists.
         `metrics` are names such as "nDCG@10". `compare` adds TREC runs from files.
         `simulate_feedback` marks so many of the first hits by the judgments.
+        `ignore_self` leaves the document that has a query's id out of that query's hits.
         `queries_format` and `qrels_format` name the files' layouts, and `join` pairs queries with
         judgments by "id" or by "position". `config` and `progress` are as for `build`.
         """
-        from lsi_cli.evaluation import bench, variants
-        from lsi_cli.evaluation.judgments import read_judgments
-        from lsi_cli.evaluation.metrics import DEFAULT_METRICS, SET_METRICS
-        from lsi_cli.evaluation.queries import read_queries
+        from lsi_cli.evaluation.experiment import Experiment
 
-        at_least(0, simulate_feedback=simulate_feedback)
-        reader = self._reader
-        chosen = variants.combinations(
-            reader, self._defaults(reader, config), _plain({**settings}), simulate_feedback
-        )
-        names = several(metrics or DEFAULT_METRICS)
-        if settings.get("threshold") not in (None, OFF) and not set(names) & set(SET_METRICS):
-            names += SET_METRICS
-        files = read_queries(queries, queries_format), read_judgments(qrels, qrels_format)
-        joined = bench.joined_topics(reader, *files, join)
-        return bench.evaluate(
-            reader, joined, chosen, names, several(compare), simulate_feedback, progress
-        )
+        reader, files = self._reader, (queries, qrels, queries_format, qrels_format, join)
+        asked = Experiment(*files, metrics, compare, simulate_feedback, ignore_self)
+        return asked.run(reader, self._defaults(reader, config), _plain({**settings}), progress)
 
     @property
     def _reader(self) -> IndexReader:

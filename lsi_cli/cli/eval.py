@@ -1,25 +1,31 @@
 """`lsi eval`."""
 
-import csv
 import re
-import sys
+from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
 
 from lsi_cli.cli import options
 from lsi_cli.cli.bars import progress_bars
+from lsi_cli.cli.index import show_skipped
 from lsi_cli.cli.ranking import ranking_options
-from lsi_cli.cli.terminal import printable, show_json, show_notice, show_table
+from lsi_cli.cli.spreadsheet import show_csv
+from lsi_cli.cli.terminal import show_json, show_notice, show_table
 from lsi_cli.drawing import check_can_draw
+from lsi_cli.errors import counted
+from lsi_cli.evaluation.collections import Collection, find_collections
+from lsi_cli.evaluation.comparison import RATIO_LEGEND, Comparison
 from lsi_cli.evaluation.judgments import QRELS_FORMATS
 from lsi_cli.evaluation.metrics import METRIC_NAMES, RECALL_LEVELS
 from lsi_cli.evaluation.queries import QUERY_FORMATS
-from lsi_cli.evaluation.runs import LEGEND, Run, is_best, query_texts, verdict
+from lsi_cli.evaluation.runs import LEGEND, Run, marked, query_texts
 from lsi_cli.evaluation.topics import JOINS
 from lsi_cli.factor.space import FACTORIZERS
 from lsi_cli.index import Index
+from lsi_cli.progress import notice
 
 NAMES: dict[str, Any] = options.comma_list(click.STRING, "A,B")
 FILE: dict[str, Any] = {"type": options.PATH, "metavar": "FILE"}
@@ -29,8 +35,15 @@ LAYOUTS_HELP = options.listing(
 
 
 @click.command(epilog=LAYOUTS_HELP)
-@click.option("--queries", required=True, help="The queries.", **FILE)
-@click.option("--qrels", required=True, help="The judgments.", **FILE)
+@click.option("--queries", help="The queries.", **FILE)
+@click.option("--qrels", help="The judgments.", **FILE)
+@options.repeated(
+    "--collection",
+    "folders",
+    type=options.PATH,
+    metavar="FOLDER",
+    help="Index this folder's test collection aside, and evaluate that. Repeatable.",
+)
 @options.named("--metrics", METRIC_NAMES, "In place of the usual six", **NAMES)
 @options.threshold("Add precision, recall and F1 of the hits that score X or more.")
 @click.option("--per-query", is_flag=True, help="Give every query's figures.")
@@ -50,6 +63,7 @@ LAYOUTS_HELP = options.listing(
     metavar="N",
     help="Mark N hits by the judgments, and score the unseen documents.",
 )
+@click.option("--ignore-self", is_flag=True, help="Leave out the document that has the query's id.")
 @click.option("--syntax", is_flag=True, default=None, help="Read operators in the queries.")
 @options.named("--queries-format", ["auto", *QUERY_FORMATS], "Their layout", default="auto")
 @options.named("--qrels-format", ["auto", *QRELS_FORMATS], "See below", default="auto")
@@ -57,6 +71,7 @@ LAYOUTS_HELP = options.listing(
 @options.config
 @options.common
 def command(
+    folders: tuple[str, ...] | None,
     run: str | None,
     report: str | None,
     plot: str | None,
@@ -67,38 +82,71 @@ def command(
     path: str | None,
     **settings: Any,
 ) -> None:
-    """Measure rankings against relevance judgments, as `trec_eval -c` does.
+    """Measure rankings against relevance judgments, as trec_eval 9 does with -c.
 
     Lists give one run for each combination that differs. The index is left as it is.
+    With --collection, --queries and --qrels are needed only where a folder's file names leave
+    doubt. They are then globs within each folder.
     """
     if as_csv and as_json:
         raise click.UsageError("--csv and --json exclude each other.")
-    inputs = settings["queries"], settings["qrels"], *(settings["compare"] or ())
+    others = settings["compare"] or ()
+    collections = _collections(folders, path, settings)
+    inputs = [file for one in collections for file in (one.queries, one.qrels, *one.documents)]
+    inputs = [*(inputs or (settings["queries"], settings["qrels"])), *others]
     if run and Path(run).exists() and any(Path(run).resolve() == Path(p).resolve() for p in inputs):
         raise click.UsageError(f"--run would overwrite {run}, which is an input.")
     if report:
         check_can_draw(report, (".html", ".htm"))
     if plot:
         check_can_draw(plot)
-    index = Index.open(path)
-    with progress_bars() as progress:
-        runs = index.evaluate(progress=progress, **settings)
+    if collections:
+        runs = [own for one in collections for own in _evaluate_aside(one, settings)]
+    else:
+        with Index.open(path) as index, progress_bars() as progress:
+            runs = index.evaluate(progress=progress, **settings)
 
     if run:
-        _write(runs[: len(runs) - len(settings["compare"] or ())], Path(run))
+        _write(runs[: len(runs) - len(others)], Path(run))
     for target in filter(None, (report, plot)):
         from lsi_cli.evaluation.report import write_report
 
         write_report(runs, target)
     if as_json:
-        left_out = {"_details"} if per_query else {"_details", "per_query"}
-        show_json(
-            {"runs": [{k: v for k, v in vars(one).items() if k not in left_out} for one in runs]}
-        )
+        _show_json(runs, per_query)
     elif as_csv:
         _show_csv(runs, per_query, curve)
     else:
         _show_tables(runs, per_query, curve)
+
+
+def _collections(
+    folders: tuple[str, ...] | None, path: str | None, settings: dict[str, Any]
+) -> list[Collection]:
+    if not folders:
+        if missing := [f"--{name}" for name in ("queries", "qrels") if not settings[name]]:
+            raise click.UsageError(f"Give {' and '.join(missing)}, or --collection FOLDER.")
+        return []
+    if path:
+        raise click.UsageError("--collection builds an index of its own, so it takes no -i.")
+    if settings["compare"] and folders[1:]:
+        raise click.UsageError("--compare adds a run of one collection, so give only that one.")
+    return find_collections(folders, settings["queries"], settings["qrels"])
+
+
+def _evaluate_aside(collection: Collection, settings: dict[str, Any]) -> list[Run]:
+    settings = settings | {"queries": collection.queries, "qrels": collection.qrels}
+    with (
+        collection.named_in_messages(),
+        TemporaryDirectory(prefix="lsi-") as folder,
+        progress_bars() as progress,
+    ):
+        notice(f"{collection}.")
+        sources, config = collection.documents, settings["config"]
+        with Index.build(sources, folder, config=config, progress=progress) as index:
+            show_skipped(index.info(rescan=False).skipped)
+            runs = index.evaluate(progress=progress, **settings)
+    return [replace(run, collection=collection.name) for run in runs]
 
 
 def _write(runs: list[Run], path: Path) -> None:
@@ -106,13 +154,41 @@ def _write(runs: list[Run], path: Path) -> None:
         runs[0].write(path)
         return
     # trec_eval reads one run from a file.
-    paths = [path.with_stem(f"{path.stem}.{run.name.replace(' ', '-')}") for run in runs]
+    names = (".".join(filter(None, (run.collection, run.name))) for run in runs)
+    paths = [path.with_stem(path.stem + "." + re.sub(r"[ /\\]", "-", name)) for name in names]
     for run, own_path in zip(runs, paths, strict=True):
         run.write(own_path)
     show_notice(f"wrote one file for each run: {', '.join(map(str, paths))}.")
 
 
+def _show_json(runs: list[Run], per_query: bool) -> None:
+    left_out = {"_details"} if per_query else {"_details", "per_query"}
+    comparison = Comparison.of(runs)
+    ratios = {
+        system: {metric: comparison.mean_ratio(system, metric) for metric in comparison.metrics}
+        for system in comparison.systems
+    }
+    listed = [{key: v for key, v in vars(run).items() if key not in left_out} for run in runs]
+    show_json({"runs": listed} | ({"mean_ratios": ratios} if runs[0].collection else {}))
+
+
 def _show_tables(runs: list[Run], per_query: bool, curve: bool) -> None:
+    comparison, first = Comparison.of(runs), runs[0]
+    for own in comparison.collections.values():
+        _show_details(own, per_query, curve)
+    if len(comparison.collections) > 1:
+        rows = comparison.table()
+        show_table(rows, left=len(rows[0]), keys=2)
+        print(LEGEND, RATIO_LEGEND, sep="\n")
+        return
+    rows = [[run.name, *(marked(run, runs, metric) for metric in run.metrics)] for run in runs]
+    corner = _of_collection(first, counted(first.queries, "query", "queries"))
+    show_table([[corner, *first.metrics], *rows], left=len(rows[0]))
+    if runs[1:]:
+        print(LEGEND)
+
+
+def _show_details(runs: list[Run], per_query: bool, curve: bool) -> None:
     first = runs[0]
     if per_query:
         rows = [
@@ -120,31 +196,28 @@ def _show_tables(runs: list[Run], per_query: bool, curve: bool) -> None:
             for id in first.per_query
             for run in runs
         ]
-        show_table([["query", "run", *first.metrics], *rows], left=2, keys=2)
+        show_table([[_of_collection(first, "query"), "run", *first.metrics], *rows], left=2, keys=2)
         print()
     if curve:
         rows = [
             [f"{level:.1f}", *(f"{run.curve[n]:.4f}" for run in runs)]
             for n, level in enumerate(RECALL_LEVELS)
         ]
-        show_table([["recall", *(run.name for run in runs)], *rows])
+        show_table([[_of_collection(first, "recall"), *(run.name for run in runs)], *rows])
         print()
 
-    def cell(run: Run, metric: str) -> str:
-        marks = "*" * is_best(run, runs, metric) + verdict(run, first, metric)
-        return f"{run.metrics[metric]:.4f}{marks}"
 
-    rows = [[run.name, *(cell(run, metric) for metric in run.metrics)] for run in runs]
-    show_table([[f"{first.queries:,} queries", *first.metrics], *rows], left=len(rows[0]))
-    if runs[1:]:
-        print(LEGEND)
+def _of_collection(run: Run, heading: str) -> str:
+    return f"{run.collection}: {heading}" if run.collection else heading
 
 
 def _show_csv(runs: list[Run], per_query: bool, curve: bool) -> None:
     keys = list(dict.fromkeys(key for run in runs for key in run.settings))
+    is_tested = any(run.p_values for run in runs)
     rows: list[dict[str, object]] = []
     for run in runs:
-        about: dict[str, object] = {"run": run.name, "model": run.model, "rank": run.rank}
+        about: dict[str, object] = {"collection": run.collection} if run.collection else {}
+        about |= {"run": run.name, "model": run.model, "rank": run.rank}
         about |= {key: run.settings.get(key) for key in keys}
         if per_query:
             rows += [
@@ -153,14 +226,8 @@ def _show_csv(runs: list[Run], per_query: bool, curve: bool) -> None:
             ]
             continue
         rows.append(about | {"queries": run.queries, **run.metrics})
-        rows[-1] |= {f"p {metric}": run.p_values.get(metric) for metric in run.metrics if runs[1:]}
+        rows[-1] |= {f"p {metric}": run.p_values.get(metric) for metric in run.metrics if is_tested}
         rows[-1] |= {
             f"IPrec@{level:.1f}": run.curve[n] for n, level in enumerate(RECALL_LEVELS) if curve
         }
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerows([list(rows[0]), *([_inert(cell) for cell in row.values()] for row in rows)])
-
-
-def _inert(cell: object) -> object:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    return re.sub(r"^(?=\s*[=+@-])", "'", printable(cell)) if isinstance(cell, str) else cell
+    show_csv([rows[0], *(row.values() for row in rows)])

@@ -9,12 +9,13 @@ import click
 
 from lsi_cli.cli import options
 from lsi_cli.cli.bars import progress_bars
-from lsi_cli.cli.terminal import printable, show_json, show_notice, size_of
+from lsi_cli.cli.terminal import printable, show_json, size_of
 from lsi_cli.errors import counted
 from lsi_cli.factor.space import FACTORIZERS
 from lsi_cli.factor.svd import SOLVERS
 from lsi_cli.index import Index
 from lsi_cli.matrix.weighting import GLOBAL_WEIGHTS, LOCAL_WEIGHTS, SCALES, SMART_LETTERS
+from lsi_cli.progress import notice
 from lsi_cli.sources.catalog import shown_path
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import FORMATS
@@ -159,8 +160,8 @@ def show_skipped(skipped: dict[str, str]) -> None:
         return
     if len(skipped) <= 3:
         for path, reason in skipped.items():
-            show_notice(f"skipped {path}: " + reason.replace("\n", ", ").rstrip(".") + ".")
+            notice(f"skipped {path}: " + reason.replace("\n", ", ").rstrip(".") + ".")
         return
     reasons = Counter(reason.partition("\n")[0] for reason in skipped.values())
     listing = ", ".join(f"{number:,} {reason}" for reason, number in reasons.most_common())
-    show_notice(f"skipped {len(skipped):,} files: {listing}. `lsi info --skipped` names them.")
+    notice(f"skipped {len(skipped):,} files: {listing}. `lsi info --skipped` names them.")

@@ -98,11 +98,16 @@ def _answer_batch(
     index: Index, path: str, format: str, wants_json: bool, settings: dict[str, Any]
 ) -> int:
     from lsi_cli.evaluation.queries import read_queries
+    from lsi_cli.evaluation.smart_boolean import BooleanQuery, as_typed
     from lsi_cli.evaluation.trec_runs import run_lines
     from lsi_cli.sources.files import SourceFile
 
     file = SourceFile.named_or_piped(path)
     queries, found = read_queries(file, format, lines_by_default=True), False
+    if any(isinstance(text, BooleanQuery) for text in queries.values()) and (
+        settings["syntax"] or index.search("", **settings).model == "boolean"  # as a config may say
+    ):
+        queries = {id: as_typed(text) for id, text in queries.items()}
     if wants_json:
         for id, results in zip(
             queries, index.search_many(queries.values(), **settings), strict=True

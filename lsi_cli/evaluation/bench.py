@@ -22,6 +22,7 @@ from lsi_cli.evaluation.metrics import (
 from lsi_cli.evaluation.runs import Details, Run
 from lsi_cli.evaluation.significance import holm, paired_p_value
 from lsi_cli.evaluation.simulation import Simulation
+from lsi_cli.evaluation.smart_boolean import BooleanQuery, as_typed
 from lsi_cli.evaluation.topics import Joined, Topic, join
 from lsi_cli.evaluation.trec_runs import column, read_run
 from lsi_cli.evaluation.variants import Variant, by_matrix
@@ -41,6 +42,7 @@ class System(NamedTuple):
     rankings: Rankings
     names: list[str]
     above_threshold: Ints | None
+    asked_ranks: tuple[int | None, ...] = (None,)  # a small collection lowers several to one
 
 
 def joined_topics(
@@ -102,22 +104,55 @@ def evaluate(
                 before, after = simulation.rank(batch, whole, ties)
                 rows = [(described, before), (variant.described(with_marks=True), after)]
             else:
-                rows = [(described, batch.rank(whole, DEPTH, ties))]
-            above = None if threshold is None else batch.rank(settings, len(ties), ties).documents
+                rows = [(described, _ranked(batch, whole, topics, DEPTH, ties))]
+            above = None
+            if threshold is not None:
+                above = _ranked(batch, settings, topics, len(ties), ties).documents
+            asked = (variants[number].settings.rank,)
             systems[number] = [
-                System(settings.model, settings.rank, *row, joined.names, above) for row in rows
+                System(settings.model, settings.rank, *row, joined.names, above, asked)
+                for row in rows
             ]
 
     ordered = [system for number in sorted(systems) for system in systems[number]]
-    distinct = {(system.model, system.rank, *system.settings.items()): system for system in ordered}
-    return _compared([*distinct.values(), *foreign], topics, metrics)
+    return _compared([*_distinct(ordered), *foreign], topics, metrics, joined.origin)
+
+
+def _distinct(systems: list[System]) -> list[System]:
+    found: dict[object, System] = {}
+    for system in systems:
+        key = system.model, system.rank, *system.settings.items()
+        earlier = found[key].asked_ranks if key in found else ()
+        found[key] = system._replace(asked_ranks=earlier + system.asked_ranks)
+    return list(found.values())
+
+
+def _ranked(
+    batch: Batch, settings: QuerySettings, topics: list[Topic], depth: int, ties: Ints
+) -> Rankings:
+    if all(topic.ignored == NOTHING for topic in topics):
+        return batch.rank(settings, depth, ties)
+    documents, scores = _without_ignored(batch.rank(settings, depth + 1, ties), topics)
+    return Rankings(documents[:, :depth], scores[:, :depth])
+
+
+def _without_ignored(rankings: Rankings, topics: list[Topic]) -> Rankings:
+    """The documents below move up, and no score changes."""
+    gone = rankings.documents == np.array([[topic.ignored] for topic in topics])
+    order = np.argsort(gone, axis=1, kind="stable")
+    documents = np.take_along_axis(np.where(gone, NOTHING, rankings.documents), order, axis=1)
+    return Rankings(documents, np.take_along_axis(rankings.scores, order, axis=1))
 
 
 def _batch(reader: IndexReader, settings: QuerySettings, topics: list[Topic]) -> Batch:
+    if settings.model == "boolean" and any(isinstance(t.text, BooleanQuery) for t in topics):
+        settings = replace(settings, syntax=True)
     pipeline, searches = Pipeline(reader, settings), []
     for topic in topics:
         try:
-            searches.append(pipeline.interpret(topic.text))
+            searches.append(
+                pipeline.interpret(as_typed(topic.text) if settings.syntax else topic.text)
+            )
         except InputError as error:
             raise InputError(f"query {topic.id}: {error}") from None
     return Batch(searches)
@@ -125,13 +160,16 @@ def _batch(reader: IndexReader, settings: QuerySettings, topics: list[Topic]) ->
 
 def _foreign(path: StrPath, joined: Joined, threshold: float | None) -> System:
     rankings, names = read_run(path, joined)
+    rankings = _without_ignored(rankings, joined.topics)
     above = None
     if threshold is not None:
         above = np.where(rankings.scores >= threshold, rankings.documents, NOTHING)
     return System(os.fspath(path), None, {}, rankings, names, above)
 
 
-def _compared(systems: list[System], topics: list[Topic], metrics: list[str]) -> list[Run]:
+def _compared(
+    systems: list[System], topics: list[Topic], metrics: list[str], origin: str
+) -> list[Run]:
     grades = Grades([topic.grades for topic in topics])
     judged = [Judged.of(system.rankings.documents, grades) for system in systems]
     values = [_values(system, one, metrics) for system, one in zip(systems, judged, strict=True)]
@@ -141,9 +179,8 @@ def _compared(systems: list[System], topics: list[Topic], metrics: list[str]) ->
     }
     keys = {key for system in systems for key in system.settings}
     varied = set()
-    for (
-        key
-    ) in keys:  # a model without a measure needs no word for that; a run without feedback does
+    # A model without a measure needs no word for that; a run without feedback does.
+    for key in keys:
         used = {
             s.settings.get(key)
             for s in systems
@@ -154,10 +191,11 @@ def _compared(systems: list[System], topics: list[Topic], metrics: list[str]) ->
     runs = []
     for number, (system, own) in enumerate(zip(systems, values, strict=True)):
         words = [value for key, value in system.settings.items() if key in varied]
+        asked_as = [_name(system.model, words, rank) for rank in system.asked_ranks]
         rows = np.column_stack(list(own.values())).tolist()
         runs.append(
             Run(
-                " ".join([system.model, *words, *([f"k{system.rank}"] if system.rank else [])]),
+                _name(system.model, words, system.rank),
                 system.model,
                 system.rank,
                 system.settings,
@@ -169,10 +207,14 @@ def _compared(systems: list[System], topics: list[Topic], metrics: list[str]) ->
                     t.id: dict(zip(own, row, strict=True))
                     for t, row in zip(topics, rows, strict=True)
                 },
-                Details(topics, system.rankings, system.names),
+                Details(topics, system.rankings, system.names, origin, asked_as),
             )
         )
     return runs
+
+
+def _name(model: str, words: list[str], rank: int | None) -> str:
+    return " ".join([model, *words, *([f"k{rank}"] if rank else [])])
 
 
 def _values(system: System, judged: Judged, metrics: list[str]) -> dict[str, Floats]:

@@ -113,7 +113,8 @@ def bpref(judged: Judged) -> Floats:
 def interpolated_precision(judged: Judged, recall: float) -> Floats:
     """The best precision at or beyond this recall."""
     grades, best = judged.grades, np.zeros(judged.grades.size)
-    needed = (recall * grades.relevant + 0.9).astype(int)  # trec_eval's rounding
+    # This rounds up, as trec_eval 9 does. Version 10 takes the nearest whole number.
+    needed = (recall * grades.relevant + 0.9).astype(int)
     reached = judged.hits_so_far >= needed[grades.queries]
     np.maximum.at(best, grades.queries, reached * judged.hits_so_far / judged.ranks)
     return best

@@ -1,10 +1,12 @@
-"""Read a file of queries: SMART, TREC topics, JSON Lines, or a table."""
+"""Read a file of queries: SMART records or expressions, TREC topics, JSON Lines, or a table."""
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 from lsi_cli.config import StrPath
-from lsi_cli.errors import InputError, choose, option_name
+from lsi_cli.errors import InputError, choose, counted, first_few, option_name
+from lsi_cli.evaluation import query_tables, smart_boolean
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers import jsonl, smart, trec
@@ -13,7 +15,9 @@ from lsi_cli.sources.records import MalformedError
 Queries = Iterator[tuple[int, str, str]]  # line, id, text
 
 _LABEL = re.compile(r"^\s*(number|topic|description)\s*:", re.I)
-_HEADER = re.compile(r"[\W_]*(q|query|topic)?[\W_]*id[\W_]*", re.I)
+_TSV_ROW = re.compile(r" *\S+ *\t.*[^\W\d_]")
+_CSV_ROW = re.compile(r'"?[\w.-]*\d[\w.-]*"?[,;]')
+_SAMPLE_LINES = 20
 
 
 def _smart(file: SourceFile) -> Queries:
@@ -31,22 +35,13 @@ def _trec(file: SourceFile) -> Queries:
 
     for line, markup in trec.elements(file, "top", must_close=False):
         id, text = field(markup, "num"), field(markup, "title") or field(markup, "desc")
-        if not id or not text:
+        if not id or not re.search(r"<(title|desc)\b", markup, re.I):
             raise MalformedError(file.path, line, "a topic needs a <num>, and <title> or <desc>.")
         yield line, id, text
 
 
 def _jsonl(file: SourceFile) -> Queries:
     return ((record.line, record.id, record.text) for record in jsonl.read_jsonl(file))
-
-
-def _tsv(file: SourceFile) -> Queries:
-    for number, line in _filled_lines(file):
-        id, tab, text = line.partition("\t")
-        if not tab or not id.strip():
-            raise MalformedError(file.path, number, "expected an id, a tab and the query.")
-        if not _HEADER.fullmatch(id):
-            yield number, id.strip().strip('"'), text.strip()
 
 
 def _lines(file: SourceFile) -> Queries:
@@ -58,7 +53,9 @@ QUERY_FORMATS: dict[str, Callable[[SourceFile], Queries]] = {
     "smart": _smart,
     "trec": _trec,
     "jsonl": _jsonl,
-    "tsv": _tsv,
+    "tsv": query_tables.read_tsv,
+    "csv": query_tables.read_csv,
+    "smart-boolean": smart_boolean.read_expressions,
     "lines": _lines,
 }
 
@@ -80,22 +77,34 @@ def read_queries(
         queries[id] = text
     if not queries:
         raise InputError(f"{file.path} holds no queries.")
+    if empty := [id for id, text in queries.items() if not smart_boolean.as_typed(text).strip()]:
+        notice(
+            f"{file.path} has {counted(len(empty), 'empty query', 'empty queries')} "
+            f"({first_few(empty)}), for which nothing is found."
+        )
     return queries
 
 
 def _detect(file: SourceFile, lines_by_default: bool) -> str:
-    number, first = next(_filled_lines(file), (0, ""))
+    sample = list(islice(_filled_lines(file), _SAMPLE_LINES))
+    number, first = sample[0] if sample else (0, "")
     if not first or smart.is_smart(file):
         return "smart"
     if trec.starts_with(file, "top"):
         return "trec"
     if first.lstrip().startswith("{"):
         return "jsonl"
-    if re.match(r" *\S+ *\t.*[^\W\d_]", first) and first.rstrip().count("\t") == 1:
+    if smart_boolean.has_expressions(file):
+        return "smart-boolean"
+    if "\t" in first and any(_TSV_ROW.match(line) for _, line in sample):
         return "tsv"
+    if file.suffix == ".csv" or query_tables.is_csv_header(first):
+        return "csv"
     if lines_by_default:  # without judgments to join, no figure can come out wrong
         notice(f"{file.path}: each line is a query, numbered from 1.")
         return "lines"
+    if all(_CSV_ROW.match(line) for _, line in sample):
+        return "csv"
     raise MalformedError(
         file.path,
         number,

@@ -15,6 +15,9 @@ class Details(NamedTuple):
     topics: list[Topic]
     rankings: Rankings
     names: list[str]
+    origin: str
+    # Its names with the ranks that were asked for, which unlike those used suit any collection.
+    asked_as: list[str]
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,11 @@ class Run:
     curve: list[float] = field(repr=False)  # mean precision at recall 0, 0.1 ... 1
     per_query: dict[str, dict[str, float]] = field(repr=False)
     _details: Details = field(repr=False, compare=False)
+    collection: str | None = None  # its folder's name, under `lsi eval --collection`
 
     def write(self, path: StrPath) -> None:
         """Save the rankings as a TREC run."""
-        topics, rankings, names = self._details
+        topics, rankings, names, *_ = self._details
         try:
             with open(path, "w", encoding="utf-8", errors="backslashreplace") as file:
                 for topic, documents, scores in zip(topics, *rankings, strict=True):
@@ -49,11 +53,17 @@ def query_texts(run: Run) -> dict[str, str]:
     return {topic.id: " ".join(topic.text.split()) for topic in run._details.topics}
 
 
-def is_best(run: Run, runs: list[Run], metric: str) -> bool:
+def marked(run: Run, runs: list[Run], metric: str) -> str:
+    """Its figure, with the marks that the legend explains."""
+    marks = "*" * _is_best(run, runs, metric) + _verdict(run, runs[0], metric)
+    return f"{run.metrics[metric]:.4f}{marks}"
+
+
+def _is_best(run: Run, runs: list[Run], metric: str) -> bool:
     return len(runs) > 1 and run.metrics[metric] >= max(r.metrics[metric] for r in runs) - 1e-12
 
 
-def verdict(run: Run, first: Run, metric: str) -> str:
+def _verdict(run: Run, first: Run, metric: str) -> str:
     """A plus or a minus when `run` is significantly better or worse than the first."""
     if run.p_values.get(metric, 1) >= LEVEL:
         return ""

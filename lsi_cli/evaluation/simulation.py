@@ -21,9 +21,10 @@ class Simulation:
         self, batch: Batch, settings: QuerySettings, topics: list[Topic], depth: int, ties: Ints
     ) -> None:
         self._marks: dict[int, tuple[Ints, Ints]] = {}
-        self.residual_topics = []
+        self.residual_topics: list[Topic] = []
         for number, (topic, search) in enumerate(zip(topics, batch.under(settings), strict=True)):
-            rows = top(search, search.total(score(search)), ranked(search), depth, ties).columns
+            among = ranked(search) & (_owners(search) != topic.ignored)
+            rows = top(search, search.total(score(search)), among, depth, ties).columns
             seen = search.reader.documents.owners(rows).tolist()
             rest = {
                 document: grade for document, grade in topic.grades.items() if document not in seen
@@ -43,8 +44,9 @@ class Simulation:
         ]
         searches = Batch([batch.searches[number] for number in self._marks]).under(settings)
         for row, (search, marks) in enumerate(zip(searches, self._marks.values(), strict=True)):
-            heads = search.reader.documents.owners(np.arange(search.width))
-            unseen = ~np.isin(heads, heads[np.concatenate(marks)])
+            heads = _owners(search)
+            seen = np.append(heads[np.concatenate(marks)], self.residual_topics[row].ignored)
+            unseen = ~np.isin(heads, seen)
             for rankings, own in zip(both, (search, _marked(search, *marks)), strict=True):
                 documents, scores = top(
                     own, own.total(score(own)), ranked(own) & unseen, DEPTH, ties
@@ -52,6 +54,10 @@ class Simulation:
                 rankings.documents[row, : len(scores)] = heads[documents]
                 rankings.scores[row, : len(scores)] = scores
         return both[0], both[1]
+
+
+def _owners(search: Search) -> Ints:
+    return search.reader.documents.owners(np.arange(search.width))
 
 
 def _marked(search: Search, relevant: Ints, irrelevant: Ints) -> Search:

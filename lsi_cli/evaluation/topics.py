@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from lsi_cli.errors import InputError, choose, counted, option_name
+from lsi_cli.errors import InputError, choose, counted, first_few, option_name
 from lsi_cli.evaluation.judgments import Judgments
 from lsi_cli.progress import notice
+from lsi_cli.search.batch import NOTHING
 
 JOINS = {"auto": "", "id": "by the ids in the query file", "position": "by position, from 1"}
 _SAMPLE = 40
@@ -17,6 +18,7 @@ class Topic(NamedTuple):
     id: str  # as the judgments spell it
     text: str
     grades: dict[int, int]  # by document; those that the index lacks come after its own
+    ignored: int = NOTHING  # a document that is left out of its rankings
 
 
 Fit = Callable[[list[Topic]], float]
@@ -26,6 +28,7 @@ Fit = Callable[[list[Topic]], float]
 class Joined(NamedTuple):
     topics: list[Topic]
     names: list[str]  # every document's id, as the judgments spell it; then those that are missing
+    origin: str = ""  # the files that all this came from, for a report to name
 
 
 def join(
@@ -72,6 +75,21 @@ def join(
     return Joined(topics(positions), names + unknown)
 
 
+def ignoring_self(joined: Joined) -> Joined:
+    """In collections such as ArguAna a query is itself a document, under the same id."""
+    numbers = {name: number for number, name in enumerate(joined.names)}
+    topics = [topic._replace(ignored=numbers.get(topic.id, NOTHING)) for topic in joined.topics]
+    if all(topic.ignored == NOTHING for topic in topics):
+        notice(f"no document has a query's id, so {option_name('ignore_self')} leaves none out.")
+    if own := [topic.id for topic in topics if topic.grades.get(topic.ignored, 0) > 0]:
+        notice(
+            f"{option_name('ignore_self')} leaves out a relevant document for "
+            f"{counted(len(own), 'query', 'queries')} ({first_few(own)}). "
+            "Do the ids agree only by chance?"
+        )
+    return joined._replace(topics=topics)
+
+
 def _detect_join(
     by_id: dict[str, int],
     by_position: dict[str, int],
@@ -103,21 +121,19 @@ def _detect_join(
 
 
 def _warn_of_unknown(judgments: Judgments, queries: list[str], documents: list[str]) -> None:
-    def some(names: list[str]) -> str:
-        return ", ".join(names[:3]) + ", …" * (len(names) > 3)
-
     if queries:
         rows = sum(len(judgments[id]) for id in queries)
         notice(
             f"left out {counted(rows, 'judgment')} of {counted(len(queries), 'query', 'queries')} "
-            f"that the query file lacks ({some(queries)})."
+            f"that the query file lacks ({first_few(queries)})."
         )
     if documents:
         missing = set(documents)
         rows = sum(name in missing for grades in judgments.values() for name in grades)
         notice(
-            f"the index lacks {counted(len(documents), 'judged document')} ({some(documents)}), "
-            f"named in {counted(rows, 'judgment')}: they count as not found."
+            f"the index lacks {counted(len(documents), 'judged document')} "
+            f"({first_few(documents)}), named in {counted(rows, 'judgment')}: "
+            "they count as not found."
         )
 
 

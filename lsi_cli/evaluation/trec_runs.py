@@ -1,4 +1,4 @@
-"""TREC run files: `query Q0 document rank score tag` on each line."""
+"""TREC run files: `query Q0 document rank score tag` on each line, or a `#` comment."""
 
 import re
 from collections.abc import Iterable
@@ -61,8 +61,10 @@ def read_run(path: StrPath, joined: Joined) -> tuple[Rankings, list[str]]:
 def _parse(path: StrPath) -> dict[str, dict[str, float]]:
     by_query: dict[str, dict[str, float]] = {}
     for number, line in SourceFile.named(path).lines():
-        if not (cells := line.strip("\x1a").split()):
+        if not (cells := line.strip("\x1a").split()) or cells[0].startswith("#"):
             continue
+        if cells[6:] and cells[6].startswith("#"):
+            del cells[6:]
         try:
             query, _, document, _, score, _ = cells
             if not abs(float(score)) < 1e38:

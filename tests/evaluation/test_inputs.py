@@ -147,3 +147,99 @@ def test_lists_give_each_run_that_differs(evaluate):
     ]
     assert [(run["model"], run["rank"]) for run in runs] == [("bm25", None), ("lsi", 2), ("lsi", 3)]
     assert Path("x.lsi-k2.run").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("q", 'id,text\n7,"red, fox"\n8,owl\n'),
+        ("q", '7,"red, fox"\n8,owl\n'),
+        ("q", "lang;query;query_id\nen;red, fox;7\nen;owl;8\n"),
+        ("q.csv", 'topic,title,description\n7,"red, fox",a long gloss\n8,owl,\n'),
+        ("q", "7\tred, fox\ta note\n8\towl\tanother\n"),
+        ("q", "7\ten\t0.5\tred, fox\n8\ten\t1\towl\n"),
+        ("q", "qid\tnarrative\tquery\n7\tany fox\tred, fox\n8\tany owl\towl\n"),
+    ],
+)
+def test_tables_of_queries(name, text):
+    Path(name).write_text(text)
+    assert read_queries(name) == {"7": "red, fox", "8": "owl"}
+
+
+@pytest.mark.parametrize("text", ["id,text\n1,ant\n2,red, fox\n", "\n1,red, fox\n2,ant\n"])
+def test_a_comma_does_not_cut_a_query_short_in_silence(text):
+    Path("q").write_text(text)
+    with pytest.raises(InputError, match=r"line 3.*Quote"):
+        read_queries("q")
+
+
+def test_a_tsv_keeps_its_quotes_and_plain_lines_their_commas():
+    Path("q").write_text('1\t"red fox" den\n')
+    assert read_queries("q") == {"1": '"red fox" den'}
+    Path("q").write_text("2024, the budget\n")
+    assert read_queries("q", lines_by_default=True) == {"1": "2024, the budget"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1\t\n2\tbee\n",
+        "id,text\n1,\n2,bee\n",
+        ".I 1\n.W\n.I 2\n.W\nbee\n",
+        '{"_id": "1", "text": " "}\n{"_id": "2", "text": "bee"}\n',
+        "<top><num>1<title></top><top><num>2<title>bee</top>",
+        "#q1= ;\n#q2= 'bee';\n",
+    ],
+)
+def test_an_empty_query_gets_a_note_and_scores_0(lsi, write, index_of, text):
+    index_of(dict(enumerate(ANIMALS, 1)))
+    write({"q": text, "r": "1 1\n2 2\n"}, ".")
+    outcome = lsi("eval", "--queries", "q", "--qrels", "r", "--json")
+    assert only_run(outcome) == (2, 0.5)
+    assert "1 empty query (1)" in outcome.err
+
+
+def test_smarts_boolean_queries_select_as_sets_do(lsi, write, index_of):
+    words = ANIMALS[:4]
+    held = {str(n): {w for bit, w in enumerate(words) if n >> bit & 1} for n in range(1, 16)}
+    index_of({id: " ".join(own) for id, own in held.items()})
+    text = """#default_ct= 3;
+    #q1= #and ('ant', #or ('bee',
+                           #not (#or ('cow', 'dog')) ) );
+    #q2 = #OR('-cow', #and('ant', 'dog'));
+    #endcoll;"""
+    expected = {
+        "1": {
+            id for id, w in held.items() if "ant" in w and ("bee" in w or not w & {"cow", "dog"})
+        },
+        "2": {id for id, w in held.items() if "cow" in w or {"ant", "dog"} <= w},
+    }
+    pairs = sorted((query, id) for query, ids in expected.items() for id in ids)
+    write({"q": text, "r": "".join(f"{query} {id}\n" for query, id in pairs)}, ".")
+    options = "--model", "boolean", "--metrics", "SetF", "--json"
+    (run,) = lsi("eval", "--queries", "q", "--qrels", "r", *options).json["runs"]
+    assert run["metrics"] == {"SetF": 1}
+    batch = lsi("query", "--batch", "q", "--model", "boolean", "-n", 99).out
+    assert sorted((row[0], row[2]) for row in map(str.split, batch.splitlines())) == pairs
+    assert read_queries("q") == {"1": "ant bee", "2": "cow ant dog"}  # what ranked models get
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("#and('a'", "never closed"),
+        ("#near('a')", "#near"),
+        ("#or(a)", "stray 'a'"),
+        ("'a')", "stray"),
+    ],
+)
+def test_a_broken_boolean_query_is_named(body, message):
+    Path("q").write_text(f"#q1= 'a';\n\n#q2= {body};\n")
+    with pytest.raises(InputError, match=f"line 3.*query 2 .*{message}"):
+        read_queries("q")
+
+
+def test_a_run_may_have_comments(evaluate, write):
+    write({"run": "# by hand\n1 Q0 2 1 2 x  # wrong\n  #1 Q0 3 1 9 x\n1 Q0 1 2 1 x\n"}, ".")
+    runs = evaluate({1: "ant"}, "1 1\n", "--compare", "run").json["runs"]
+    assert runs[1]["metrics"]["RR"] == 0.5

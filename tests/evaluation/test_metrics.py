@@ -106,3 +106,40 @@ def test_lsi_reaches_its_known_precision(collections, collection_index, name, le
 def test_published_counts_of_judgments(collections, path, relevant):
     judgments = read_judgments(collections / path)
     assert sum(grade > 0 for grades in judgments.values() for grade in grades.values()) == relevant
+
+
+def test_recall_levels_are_rounded_up_as_in_trec_eval_9():
+    # A recall of 0.3 is 1.2 of these four. Version 10 takes the first, at a precision of 1.
+    judged = Judged.of(np.array([[0, 8, 9, 1]]), Grades([dict.fromkeys(range(4), 1)]))
+    assert metric_named("IPrec@0.3")(judged)[0] == 2 / 4
+
+
+@pytest.mark.parametrize("model", ["hybrid", "lsi", "bm25"])
+def test_ignoring_self_is_beirs_removal_from_the_results(index_of, write, model):
+    texts = {"a": "ant bee", "b": "ant bee cow", "c": "cow dog", "d": "dog eel ant", "e": "eel"}
+    index = index_of(texts)
+    queries = "".join(f"{id}\t{texts.get(id, 'ant')}\n" for id in "acz")
+    write({"q": queries, "r": "a 0 b 1\nc 0 d 1\nz 0 a 1\n"}, ".")
+    (whole,) = index.evaluate("q", "r", model=model, metrics=ALL)
+    whole.write("whole.txt")
+    with open("whole.txt") as file:
+        expected = pytrec_eval.parse_run(file)
+    for query in "ac":
+        del expected[query][query]
+    ours, theirs = index.evaluate(
+        "q", "r", model=model, metrics=ALL, ignore_self=True, compare="whole.txt"
+    )
+    assert_agrees_with_trec_eval(ours, read_judgments("r"))
+    with open("run.txt") as file:
+        assert pytrec_eval.parse_run(file) == expected
+    assert ours.metrics == theirs.metrics
+    assert (whole.per_query["a"]["RR"], ours.per_query["a"]["RR"]) == (0.5, 1)
+
+
+def test_a_simulated_user_never_sees_the_querys_own_document(index_of, write):
+    index = index_of({"a": "ant bee", "b": "ant bee cow", "c": "ant cow dog", "d": "eel"})
+    write({"q": "a\tant bee\n", "r": "a 0 b 1\na 0 c 1\n"}, ".")
+    for run in index.evaluate("q", "r", model="vector", simulate_feedback=1, ignore_self=True):
+        run.write("run.txt")
+        with open("run.txt") as file:
+            assert list(pytrec_eval.parse_run(file)["a"]) == ["c"]

@@ -1,0 +1,56 @@
+"""The same systems on several collections, as one table with each system's mean ratio."""
+
+from statistics import fmean
+from typing import NamedTuple
+
+from lsi_cli.evaluation.runs import Run, marked, query_texts
+
+RATIO_LEGEND = "mean ratio: to the first row, over the collections where that is above 0"
+
+
+class Comparison(NamedTuple):
+    collections: dict[str, list[Run]]
+    systems: dict[str, dict[str, Run]]  # by a name that holds in every collection, then by that
+
+    @classmethod
+    def of(cls, runs: list[Run]) -> "Comparison":
+        comparison = cls({}, {})
+        origins: dict[object, str] = {}  # runs on the same queries compare, whatever their index
+        for run in runs:
+            queries = frozenset(query_texts(run).items())
+            collection = run.collection or origins.setdefault(queries, run._details.origin)
+            comparison.collections.setdefault(collection, []).append(run)
+        # One with fewer runs has merged some, and so lost the order in which they were asked for.
+        for collection, own in sorted(comparison.collections.items(), key=lambda c: -len(c[1])):
+            for run in own:
+                for name in run._details.asked_as:
+                    comparison.systems.setdefault(name, {})[collection] = run
+        return comparison
+
+    @property
+    def metrics(self) -> list[str]:
+        """Those that every run has."""
+        runs = [run for own in self.collections.values() for run in own]
+        return [name for name in runs[0].metrics if all(name in run.metrics for run in runs)]
+
+    def mean_ratio(self, system: str, metric: str) -> float | None:
+        """Each collection counts alike, however high its figures are."""
+        ratios = [
+            run.metrics[metric] / first
+            for collection, run in self.systems[system].items()
+            if (first := self.collections[collection][0].metrics[metric])
+        ]
+        return fmean(ratios) if ratios else None
+
+    def table(self) -> list[list[str]]:
+        """A heading, and a row for each metric and system."""
+        rows = [["metric", "run", *self.collections, "mean ratio"]]
+        for metric in self.metrics:
+            for system, own in self.systems.items():
+                cells = [
+                    marked(own[name], runs, metric) if name in own else "-"
+                    for name, runs in self.collections.items()
+                ]
+                ratio = self.mean_ratio(system, metric)
+                rows.append([metric, system, *cells, "-" if ratio is None else f"{ratio:.3f}"])
+        return rows

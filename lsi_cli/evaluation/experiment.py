@@ -1,0 +1,59 @@
+"""What a user asks to have evaluated: check it, read its files, and hand it to the bench."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lsi_cli.config import OFF, QuerySettings, StrPath, at_least, several
+from lsi_cli.errors import first_few
+from lsi_cli.evaluation import bench
+from lsi_cli.evaluation.judgments import read_judgments
+from lsi_cli.evaluation.metrics import DEFAULT_METRICS, SET_METRICS
+from lsi_cli.evaluation.queries import read_queries
+from lsi_cli.evaluation.runs import Run
+from lsi_cli.evaluation.topics import ignoring_self
+from lsi_cli.evaluation.variants import combinations
+from lsi_cli.progress import Progress
+from lsi_cli.store.reader import IndexReader
+
+
+class Experiment(NamedTuple):
+    """The arguments of `Index.evaluate`."""
+
+    queries: StrPath
+    qrels: StrPath
+    queries_format: str
+    qrels_format: str
+    join: str
+    metrics: Sequence[str] | None
+    compare: StrPath | Sequence[StrPath] | None
+    simulate_feedback: int
+    ignore_self: bool
+
+    def run(
+        self,
+        reader: IndexReader,
+        defaults: QuerySettings,
+        settings: dict[str, Any],
+        progress: Progress,
+    ) -> list[Run]:
+        at_least(0, simulate_feedback=self.simulate_feedback)
+        variants = combinations(reader, defaults, settings, self.simulate_feedback)
+        metrics = several(self.metrics or DEFAULT_METRICS)
+        if settings.get("threshold") not in (None, OFF) and not set(metrics) & set(SET_METRICS):
+            metrics += SET_METRICS
+        queries = read_queries(self.queries, self.queries_format)
+        judgments = read_judgments(self.qrels, self.qrels_format)
+        joined = bench.joined_topics(reader, queries, judgments, self.join)
+        if self.ignore_self:
+            joined = ignoring_self(joined)
+        joined = joined._replace(origin=self._origin(reader))
+        others = several(self.compare)
+        return bench.evaluate(
+            reader, joined, variants, metrics, others, self.simulate_feedback, progress
+        )
+
+    def _origin(self, reader: IndexReader) -> str:
+        sources = [source.path.name for source in reader.metadata.sources.values()]
+        documents = first_few(sources) or reader.folder.name
+        return f"{documents}, with {Path(self.queries).name} and {Path(self.qrels).name}"

@@ -1,0 +1,86 @@
+"""The figures of a comparison: precision and recall, quality against rank, wins and losses."""
+
+from typing import Any
+
+from lsi_cli.drawing import legend_below, new_figure, whole_ticks
+from lsi_cli.evaluation.metrics import RECALL_LEVELS
+from lsi_cli.evaluation.runs import Run
+
+COLOURS = 10  # in matplotlib's cycle; further curves differ by their markers and dashes
+MARKERS, DASHES = "osD^vPX*", ("-", "--", ":", "-.")
+PANEL_INCHES, LEGEND_LINE_INCHES, LEGEND_COLUMNS = 4.2, 0.19, 2
+ROUNDING = 1e-9  # a smaller gain is a tie
+
+
+def families(runs: list[Run]) -> dict[str, list[Run]]:
+    """The runs that differ only in their rank."""
+    found: dict[str, list[Run]] = {}
+    for run in runs:
+        found.setdefault(run.name.removesuffix(f" k{run.rank}"), []).append(run)
+    return found
+
+
+def compares_ranks(runs: list[Run]) -> bool:
+    return len(families(runs)) < len(runs)
+
+
+def curves(collections: dict[str, list[Run]]) -> Any:
+    """For each collection, precision against recall, and quality against rank if that varies."""
+    columns = 1 + any(map(compares_ranks, collections.values()))
+    legend_lines = -(-max(map(len, collections.values())) // LEGEND_COLUMNS)
+    height = PANEL_INCHES + LEGEND_LINE_INCHES * legend_lines
+    figure, panels = new_figure(len(collections), columns, height)
+    for row, (name, runs) in enumerate(collections.items()):
+        left, *right = panels[row * columns : (row + 1) * columns]
+        _precision_by_recall(left, runs)
+        for axes in right:
+            _quality_by_rank(axes, runs)
+        for axes in (left, *right):
+            axes.set_title(name, fontsize="medium")
+            legend_below(axes, LEGEND_COLUMNS)
+    return figure
+
+
+def _style(number: int) -> dict[str, Any]:
+    turn, colour = divmod(number, COLOURS)
+    marker, dashes = MARKERS[turn % len(MARKERS)], DASHES[turn % len(DASHES)]
+    return {"color": f"C{colour}", "marker": marker, "linestyle": dashes, "markersize": 4}
+
+
+def _precision_by_recall(axes: Any, runs: list[Run]) -> None:
+    for number, run in enumerate(runs):
+        axes.plot(RECALL_LEVELS, run.curve, label=run.name, **_style(number))
+    axes.set(xlabel="Recall", ylabel="Interpolated precision", xlim=(0, 1), ylim=(0, 1.02))
+
+
+def _quality_by_rank(axes: Any, runs: list[Run]) -> None:
+    metric = next(iter(runs[0].metrics))
+    for name, family in families(runs).items():
+        style = _style(runs.index(family[0])) | {"label": name}
+        if family[0].rank:
+            points = sorted((run.rank or 0, run.metrics[metric]) for run in family)
+            axes.plot(*zip(*points, strict=True), **style)
+        else:  # a model without a reduced space is a level to compare with
+            axes.axhline(family[0].metrics[metric], **style | {"linestyle": "--", "marker": ""})
+    axes.set(xlabel="Rank k", ylabel=metric)
+    whole_ticks(axes.xaxis)
+
+
+def duels(first: Run, rivals: list[Run], metric: str) -> Any:
+    """For each rival, every query's gain over the first run."""
+    columns = min(len(rivals), 2)
+    figure, panels = new_figure(-(-len(rivals) // columns), columns, height=2.6, sharey=True)
+    for axes, run in zip(panels, rivals, strict=False):
+        gains = sorted(
+            (own[metric] - first.per_query[id][metric] for id, own in run.per_query.items()),
+            reverse=True,
+        )
+        axes.stairs([max(gain, 0) for gain in gains], fill=True, color="C0")
+        axes.stairs([min(gain, 0) for gain in gains], fill=True, color="C1")
+        wins, losses = sum(g > ROUNDING for g in gains), sum(g < -ROUNDING for g in gains)
+        axes.set(xlabel="Queries", ylabel=f"Gain in {metric}")
+        axes.set_title(f"{run.name}: {wins} won, {losses} lost", fontsize="medium")
+        whole_ticks(axes.xaxis)
+    for axes in panels[len(rivals) :]:
+        axes.set_visible(False)
+    return figure

@@ -1,0 +1,85 @@
+"""Queries in a table: which column holds the id, and which the text."""
+
+import re
+from collections.abc import Iterator
+
+from lsi_cli.progress import notice
+from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers.delimited import Cells, table_rows
+from lsi_cli.sources.readers.fields import plain_name
+from lsi_cli.sources.records import MalformedError
+
+_ID_HEADING = re.compile(r"(q|query|topic|question)?(id|no|num|number)")
+# The likeliest first: a TREC topic's title is its query, and its description only a gloss.
+_TEXT_HEADINGS = ("query", "querytext", "text", "question", "title", "description")
+
+
+def read_tsv(file: SourceFile) -> Iterator[tuple[int, str, str]]:
+    """Quotes stay as they are, since they may mark a phrase."""
+    rows = []
+    for number, line in file.lines():
+        if line.strip("\x1a").strip():
+            if "\t" not in line:
+                raise MalformedError(file.path, number, "expected an id, a tab and the query.")
+            rows.append((number, [cell.strip() for cell in line.split("\t")]))
+    return _queries(file, rows)
+
+
+def read_csv(file: SourceFile) -> Iterator[tuple[int, str, str]]:
+    rows = list(table_rows(file))
+    width = len(rows[0][1]) if rows else 0
+    for line, cells in rows:
+        # Either way, a comma in a query has cut it short.
+        if any(cells[width:]) or (1 < len(cells) < width and not _is_header(rows[0][1])):
+            problem = f"{len(cells)} cells, where line {rows[0][0]} has {width}. Quote the text."
+            raise MalformedError(file.path, line, problem)
+    return _queries(file, rows)
+
+
+def is_csv_header(line: str) -> bool:
+    names = [plain_name(cell) for cell in re.split("[,;]", line)]
+    return any(map(_ID_HEADING.fullmatch, names)) and not set(names).isdisjoint(_TEXT_HEADINGS)
+
+
+def _is_header(cells: list[str]) -> bool:
+    names = list(map(plain_name, cells))
+    if _ID_HEADING.fullmatch(names[0]):
+        return True
+    # "7, title" is a query for that word, but "topic, title" is a header.
+    return not set(names).isdisjoint(_TEXT_HEADINGS) and not re.search(r"\d", names[0])
+
+
+def _queries(file: SourceFile, rows: list[Cells]) -> Iterator[tuple[int, str, str]]:
+    if not rows:
+        return
+    width = max(len(cells) for _, cells in rows)
+    rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
+    header = rows.pop(0)[1] if _is_header(rows[0][1]) else []
+    id_column, text_column = _columns(list(map(plain_name, header)), rows, width)
+    if any(any(cells[2:]) for _, cells in rows):
+        name = f"'{header[text_column]}'" if header else text_column + 1
+        notice(f"{file.path}: the queries are in column {name}.")
+    for position, (line, cells) in enumerate(rows, 1):
+        id = str(position) if id_column is None else cells[id_column].strip('"')
+        if not id:
+            raise MalformedError(file.path, line, "this query has no id.")
+        if not (header and id == header[id_column or 0].strip('"')):  # joined files repeat it
+            yield line, id, cells[text_column]
+
+
+def _columns(names: list[str], rows: list[Cells], width: int) -> tuple[int | None, int]:
+    """Those of the id and of the text. Without ids, queries are numbered from 1."""
+    id = next((n for n, name in enumerate(names) if _ID_HEADING.fullmatch(name)), None)
+    text = next((names.index(name) for name in _TEXT_HEADINGS if name in names), None)
+    if id is None and text != 0 and width > 1:
+        id = 0
+    if text is None:
+        others = [column for column in range(width) if column != id] or [0]
+        text = next((n for n in others if _is_text([cells[n] for _, cells in rows])), others[0])
+    return id, text
+
+
+def _is_text(cells: list[str]) -> bool:
+    """Unlike numbers, and unlike a language or a category, which many rows share."""
+    worded = {cell for cell in cells if re.search(r"[^\W\d_]", cell)}
+    return 2 * len(worded) > sum(map(bool, cells))
