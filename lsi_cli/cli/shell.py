@@ -5,7 +5,8 @@ import sys
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from itertools import islice
+from typing import Any, TypeVar
 
 import click
 
@@ -13,12 +14,14 @@ from lsi_cli.cli import options
 from lsi_cli.cli.history import History, history_file
 from lsi_cli.cli.hits import open_for_reading, show_results
 from lsi_cli.cli.opening import open_hit
-from lsi_cli.cli.terminal import show_error, show_notice
+from lsi_cli.cli.terminal import show_error, show_json, show_notice, show_table
 from lsi_cli.cli.viewing import view
 from lsi_cli.errors import LsiError, choose, counted
 from lsi_cli.index import Index
 from lsi_cli.search.present.results import Hit, Results
 from lsi_cli.search.scoring.models import MODELS
+
+T = TypeVar("T")
 
 COMMANDS = {
     "more": "       list the next hits",
@@ -27,12 +30,16 @@ COMMANDS = {
     "good": "1 3    mark hits as relevant, and search again; or just +1 +3",
     "bad": "2       mark hits as not relevant, and drop them; or just -2",
     "clear": "      forget the marks",
+    "expand": "     list words to widen the query with; or by a method, :expand latent",
+    "add": "1 3     add words from that list, and search again",
     "similar": "1   list documents like a hit",
     "model": "bm25  switch model",
     "help": "       show this",
     "quit": "       or Ctrl-D",
 }
 _NO_HITS_YET = "there are no hits yet. Type a query first."
+_EXPANSION = "global"  # it gains the most on the judged collections
+_OFFERED = 10  # words
 _MARKS = re.compile(r"([+-]\d+\s*)+")
 
 
@@ -42,6 +49,7 @@ class Session:
         self.query = ""
         self.hits: list[Hit] = []
         self.marks: dict[str, bool] = {}  # by id: whether it is relevant
+        self.offered: list[str] = []  # by :expand, for this query
         self.listing: Callable[..., Results] | None = None  # gives the first `n` of `hits`
 
     def obey(self, line: str) -> None:
@@ -55,6 +63,7 @@ class Session:
             getattr(self, name)(arguments)
         elif line:
             self._search(line, {}, self.settings)
+            self.offered = []
 
     def good(self, numbers: list[str]) -> None:
         self._mark(dict.fromkeys(numbers or [""], True))
@@ -85,6 +94,29 @@ class Session:
     def similar(self, numbers: list[str]) -> None:
         shared = {key: self.settings[key] for key in ("matches", "group_copies")}
         self._list(partial(self.index.similar, self._chosen(numbers).id, **shared), self.marks)
+
+    def expand(self, methods: list[str]) -> None:
+        if not self.query:
+            raise LsiError(_NO_HITS_YET)
+        settings = self.settings.copy()
+        settings.update(expand=methods[0] if methods else _EXPANSION, expand_terms=_OFFERED)
+        added = self.index.search(self.query, **settings).added_words
+        words = dict(islice(added.items(), _OFFERED))
+        self.offered = list(words)
+        if self.as_json:
+            show_json({"query": self.query, "words": words})
+        else:
+            rows = [[f"{n:>2}.", word, f"{words[word]:.2f}"] for n, word in enumerate(words, 1)]
+            show_table(rows, left=2, heading=False)
+        show_notice("choose with :add, as in :add 1 3." if words else "no words go with these.")
+
+    def add(self, numbers: list[str]) -> None:
+        if not self.offered:
+            raise LsiError("there are no words to choose from. Type :expand first.")
+        words = [_numbered(self.offered, number, "word") for number in numbers or [""]]
+        new = [word for word in dict.fromkeys(words) if f" {word} " not in f" {self.query} "]
+        self._search(" ".join([self.query, *new]), self.marks, self.settings)
+        show_notice(f"searched for: {self.query}")
 
     def model(self, names: list[str]) -> None:
         name, marks = "".join(names[:1]), self.marks
@@ -130,9 +162,13 @@ class Session:
     def _hit(self, number: str) -> Hit:
         if not self.hits:
             raise LsiError(_NO_HITS_YET)
-        if not number.isdecimal() or not 1 <= int(number[:9]) <= len(self.hits):
-            raise LsiError(f"give a hit's number, from 1 to {len(self.hits)}.")
-        return self.hits[int(number) - 1]
+        return _numbered(self.hits, number, "hit")
+
+
+def _numbered(items: list[T], number: str, kind: str) -> T:
+    if not number.isdecimal() or not 1 <= int(number[:9]) <= len(items):
+        raise LsiError(f"give a {kind}'s number, from 1 to {len(items)}.")
+    return items[int(number[:9]) - 1]
 
 
 def _first(listing: Callable[..., Results], n: int, marks: dict[str, bool]) -> Results:

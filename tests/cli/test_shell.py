@@ -57,6 +57,21 @@ def test_a_session(type_in):
     assert "from 1 to 5" in type_in(":good 9\n")
 
 
+def test_expansion_words_are_chosen_from_a_list(type_in, sample):
+    assert "Type :expand first" in type_in(":add 1\n")
+    type_in("car\n")
+    offered = re.findall(r"^ ?\d+\.  (\S+)", type_in(":expand latent\n"), re.M)
+    assert offered == list(sample.search("car", expand="latent", expand_terms=10).added_words)
+    assert "from 1 to 10" in type_in(":add 11\n")
+    wider = f"car {offered[0]} {offered[2]}"
+    shown = type_in(":add 1 3 1\n")
+    assert f"searched for: {wider}\r" in shown
+    assert names(shown) == [hit.id.removesuffix(".txt") for hit in sample.search(wider, 5)]
+    type_in("bread\n")
+    assert "Type :expand first" in type_in(":add 1\n")
+    assert "dough" in type_in(":expand\n")
+
+
 def test_history_and_line_editing(type_in):
     pytest.importorskip("readline")
     assert names(type_in("isotto\x01r\n"))[0] == "cooking/risotto"  # Ctrl-A goes to the start
