@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from lsi_cli.evaluation.report import write_report
     from lsi_cli.evaluation.runs import Run
     from lsi_cli.explore.clusters import Cluster
+    from lsi_cli.explore.matrices import Matrix
     from lsi_cli.explore.related import Topic
     from lsi_cli.explore.spectrum import RankLoss
     from lsi_cli.factor.plain import truncated_svd
@@ -37,6 +38,7 @@ __all__ = [
     "Info",
     "InputError",
     "LsiError",
+    "Matrix",
     "MissingIndexError",
     "NewerIndexError",
     "RankLoss",
@@ -56,6 +58,7 @@ _MODULES = {
     "Hit": "search.present.results",
     "Index": "index",
     "Info": "indexing.info",
+    "Matrix": "explore.matrices",
     "RankLoss": "explore.spectrum",
     "Results": "search.present.results",
     "Run": "evaluation.runs",

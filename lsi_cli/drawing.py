@@ -2,6 +2,8 @@
 
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +41,8 @@ def legend_below(axes: Any, columns: int) -> None:
     from matplotlib.transforms import offset_copy
 
     for line in axes.lines:  # matplotlib would leave out a label that starts with an underscore
-        line.set_label(f" {line.get_label()}")
+        if not line.get_label().startswith("_child"):  # which is its name for one without a label
+            line.set_label(f" {line.get_label()}")
     below = offset_copy(axes.transAxes, axes.figure, y=-AXIS_LABEL_INCHES)
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
     axes.legend(ncols=columns, fontsize="small", frameon=False, **place)
@@ -61,16 +64,34 @@ def as_svg(figure: Any) -> str:
     return output.getvalue()[output.getvalue().index("<svg") :]
 
 
+def lay_out(figure: Any) -> None:
+    """Settle where everything lies, as saving would."""
+    with _as_plain_text(figure):
+        figure.draw_without_rendering()
+
+
 def _save(figure: Any, target: object, format: str, **options: Any) -> None:
+    with _as_plain_text(figure):
+        figure.savefig(target, format=format, dpi=130, **options)
+
+
+@contextmanager
+def _as_plain_text(figure: Any) -> Iterator[None]:
+    """Users' text is no formula, and has no control characters."""
     import matplotlib
     from matplotlib.text import Text
 
-    for text in figure.findobj(Text):  # users' text is no formula, and has no control characters
+    for text in figure.findobj(Text):
         text.set_parse_math(False)
-        text.set_text("".join(c if c.isprintable() else "?" for c in text.get_text()))
-    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+        text.set_text(plain_text(text.get_text()))
+    settings: Any = {"svg.fonttype": "none", "text.parse_math": False}  # ticks are made on drawing
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(target, format=format, dpi=130, **options)
+        yield
+
+
+def plain_text(text: str) -> str:
+    return "".join(c if c.isprintable() else "?" for c in text)
 
 
 def _figure_class() -> Any:

@@ -30,7 +30,8 @@ from lsi_cli.store.reader import IndexReader
 # A query waits for every import above. The rest are made by the methods that need them.
 if TYPE_CHECKING:
     from lsi_cli.evaluation.runs import Run
-    from lsi_cli.explore.clusters import Cluster
+    from lsi_cli.explore.clusters import Cluster, Start
+    from lsi_cli.explore.matrices import Matrix
     from lsi_cli.explore.related import Topic
     from lsi_cli.explore.spectrum import RankLoss
     from lsi_cli.indexing.changes import Changes
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
         BuildKeywords,
         ClusterKeywords,
         EvaluateKeywords,
+        MatrixKeywords,
         PreferKeywords,
         SearchKeywords,
         SimilarKeywords,
@@ -259,12 +261,15 @@ class Index:
         return topics(self._reader, n, words, documents)
 
     def clusters(
-        self, items: str = "documents", **settings: Unpack[ClusterKeywords]
+        self, items: str = "documents", *, start: Start = (), **settings: Unpack[ClusterKeywords]
     ) -> list[Cluster]:
-        """Classes of "documents" or of "terms", the largest first."""
+        """Classes of "documents" or of "terms", the largest first.
+
+        `start` gives the centroid method its first classes, each as a list of ids or of words.
+        """
         from lsi_cli.explore.clusters import clusters
 
-        return clusters(self._reader, override(ClusterSettings(items), settings))
+        return clusters(self._reader, override(ClusterSettings(items), settings), several(start))
 
     def spectrum(self, queries: Iterable[str] = ()) -> list[RankLoss]:
         """What several ranks lose of the matrix, and of the scores of `queries`."""
@@ -272,11 +277,18 @@ class Index:
 
         return spectrum(self._reader, several(queries))
 
-    def plot(self, path: StrPath) -> None:
-        """Draw the spectrum, and a map of documents and terms, as .png, .svg or .pdf."""
-        from lsi_cli.explore.spectrum import plot_space
+    def plot(self, path: StrPath, queries: Iterable[str] = (), *, rank: int | None = None) -> None:
+        """Draw the spectrum, a map and the cosines of `queries`, as .png, .svg or .pdf."""
+        from lsi_cli.explore.space_map import plot_space
 
-        plot_space(self._reader, path)
+        reader = self._reader
+        plot_space(reader, path, several(queries), rank, self._defaults(reader, None).cosine)
+
+    def matrix(self, name: str, **part: Unpack[MatrixKeywords]) -> Matrix:
+        """One of "counts", "weighted", "U", "sigma", "V", "Q", "R" and "approximation"."""
+        from lsi_cli.explore.matrices import matrix
+
+        return matrix(self._reader, name, **part)
 
     def export(
         self, folder: StrPath, *, format: str = "mtx", overwrite: bool = False

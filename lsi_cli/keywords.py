@@ -202,3 +202,15 @@ class ClusterKeywords(TypedDict, total=False):
     """Sort only so many items."""
     rank: int | Off | None
     """Use only so many dimensions."""
+
+
+class MatrixKeywords(TypedDict, total=False):
+    rank: int | None
+    """Use only so many dimensions."""
+    rows: Strings
+    """Only these, by label or by positions from 1 such as "5-10"."""
+    columns: Strings
+    """Likewise."""
+    largest: tuple[int, int] | None
+    """A side that is longer, and not chosen from, is cut to its start. By default two million
+    numbers come whole."""

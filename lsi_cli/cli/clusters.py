@@ -18,6 +18,11 @@ SHOWN = {"documents": 5, "terms": 16}
 @options.named("--method", METHODS, "How")
 @options.named("--similarity", SIMILARITIES, "See below")
 @click.option("--classes", type=int, metavar="N", help="How many centroids.")
+@options.repeated(
+    "--start",
+    metavar="A,B",
+    help="A class for the centroids to start from: ids or words. Repeatable.",
+)
 @click.option(
     "--threshold",
     type=float,

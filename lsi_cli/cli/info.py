@@ -27,18 +27,22 @@ from lsi_cli.sources.catalog import shown_path
     "--plot",
     type=options.PATH,
     metavar="FILE",
-    help="Draw the spectrum and a map, as PNG, SVG or PDF.",
+    help="Draw the spectrum and a map, with each --query and its cosines, as PNG, SVG or PDF.",
 )
+@click.option("-k", "--rank", type=int, metavar="N", help="The dimensions for that map.")
 @options.common
 def command(
     skipped: bool,
     texts: tuple[str, ...] | None,
     queries: str | None,
     plot: str | None,
+    rank: int | None,
     path: str | None,
     as_json: bool,
 ) -> None:
     """Describe the index."""
+    if rank is not None and not plot:
+        raise click.UsageError("-k needs --plot.")
     index = Index.open(path)
     info = index.info()
     losses = index.spectrum(
@@ -48,7 +52,7 @@ def command(
         ]
     )
     if plot:
-        index.plot(plot)
+        index.plot(plot, texts or (), rank=rank)
     if as_json:
         show_json(asdict(info) | {"spectrum": list(map(vars, losses))})
         return

@@ -31,6 +31,7 @@ COMMANDS = {
     "mcp": "Let an assistant search, over the Model Context Protocol.",
     "eval": "Measure the ranking against relevance judgments.",
     "info": "Describe the index.",
+    "show": "Print the matrix or its factors as a table.",
     "check": "Verify that the index is undamaged.",
     "export": "Write the matrices and factors as files.",
 }

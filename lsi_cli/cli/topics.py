@@ -15,7 +15,7 @@ from lsi_cli.index import Index
 @click.option("--documents", type=int, default=2, metavar="N", help="At each end.  [default: 2]")
 @options.common
 def command(path: str | None, as_json: bool, **settings: Any) -> None:
-    """Show the strongest words and documents at both ends of each dimension."""
+    """Show the words and documents that mark both ends of each dimension."""
     topics = Index.open(path).topics(**settings)
     if as_json:
         show_json({"topics": list(map(vars, topics))})

@@ -1,15 +1,18 @@
 """Classes of terms or documents: which items, how alike they are, and what to call each class."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, islice
 
 import numpy as np
 from scipy import sparse
 
-from lsi_cli.arrays import Floats, Ints, Mask, Sparse, Strings, ratio
-from lsi_cli.config import ClusterSettings
+from lsi_cli.arrays import Floats, Ints, Sparse, ratio
+from lsi_cli.config import ClusterSettings, several
 from lsi_cli.errors import LsiError, SettingError, choose, option_name
+from lsi_cli.explore.axes import Documents, Terms
+from lsi_cli.explore.class_labels import document_class_labels, term_class_labels
 from lsi_cli.explore.grouping import GRAPH_METHODS, UNCLASSED, Classes, around_centroids, members
+from lsi_cli.explore.words import readable
 from lsi_cli.progress import notice
 from lsi_cli.search.scoring.latent import unit
 from lsi_cli.store.reader import IndexReader
@@ -28,7 +31,9 @@ MOST_PAIRS = 2_000_000
 MOST_CLIQUE_PAIRS = 200_000
 MOST_CENTROID_CELLS = 2e7  # classes times items, or times dimensions
 BLOCK_CELLS = 1 << 23
-LABEL_WORDS = 4
+START_CELLS, MOST_STARTS = 200_000, 30  # few items times classes can afford several random starts
+
+Start = Sequence[str | Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -37,12 +42,13 @@ class Cluster:
     members: list[str]  # words, or documents' ids; the most typical first where that is known
 
 
-def clusters(reader: IndexReader, settings: ClusterSettings) -> list[Cluster]:
+def clusters(reader: IndexReader, settings: ClusterSettings, start: Start) -> list[Cluster]:
     """The largest first."""
-    _check(settings)
+    _check(settings, start)
     if not reader.space.rank:
         return []
-    items = _items(reader, settings)
+    first = _starting_classes(reader, start, settings.items) if start else []
+    items = np.unique(np.concatenate([_items(reader, settings), *first]))
     if settings.method in GRAPH_METHODS and len(items) > MOST_GRAPH_ITEMS:
         raise LsiError(
             f"{len(items):,} {settings.items} are too many to compare in pairs. "
@@ -51,30 +57,26 @@ def clusters(reader: IndexReader, settings: ClusterSettings) -> list[Cluster]:
         )
     vectors = _vectors(reader, items, settings)
     if settings.method == "centroid":
-        classes = _by_centroid(
-            vectors, _vectors(reader, items, replace(settings, similarity="latent")), settings
-        )
+        latent = _vectors(reader, items, replace(settings, similarity="latent"))
+        rows: list[Ints] = [np.searchsorted(items, own) for own in first]
+        classes = _by_centroid(vectors, latent, settings, rows)
     else:
         classes = GRAPH_METHODS[settings.method](_related(vectors, settings))
     classes = sorted((items[rows].tolist() for rows in classes), key=len, reverse=True)
     if settings.items == "terms":
         labels = dict(zip(items.tolist(), reader.lexicon.labels(items), strict=True))
-        frequencies = reader.matrix.all_frequencies
-        commonest = (
-            sorted(terms, key=lambda term: -frequencies[term])[:LABEL_WORDS] for terms in classes
-        )
         return [
-            Cluster(", ".join(labels[term] for term in top), [labels[term] for term in terms])
-            for terms, top in zip(classes, commonest, strict=True)
+            Cluster(label, [labels[term] for term in terms])
+            for terms, label in zip(classes, term_class_labels(reader, classes), strict=True)
         ]
     ids = reader.documents.ids(reader.documents.owners(np.arange(reader.matrix.width)))
     return [
         Cluster(label, list(dict.fromkeys(ids[row] for row in rows)))
-        for rows, label in zip(classes, _document_labels(reader, classes), strict=True)
+        for rows, label in zip(classes, document_class_labels(reader, classes), strict=True)
     ]
 
 
-def _check(settings: ClusterSettings) -> None:
+def _check(settings: ClusterSettings, start: Start) -> None:
     choose(ITEMS, settings.items, "kind of item")
     choose(METHODS, settings.method, "method")
     choose(SIMILARITIES, settings.similarity, "similarity")
@@ -87,6 +89,11 @@ def _check(settings: ClusterSettings) -> None:
         raise SettingError(
             f"{option_name('classes')} does not apply to {option_name('method', settings.method)}, "
             f"which takes {option_name('threshold')}."
+        )
+    if start and (settings.method != "centroid" or settings.classes):
+        raise SettingError(
+            f"{option_name('start')} is for {option_name('method', 'centroid')}, "
+            f"in place of {option_name('classes')}."
         )
     if settings.similarity != "latent" and settings.rank:
         raise SettingError(
@@ -103,17 +110,21 @@ def _items(reader: IndexReader, settings: ClusterSettings) -> Ints:
     postings = reader.matrix.whole
     mass = np.add.reduceat(reader.weights.whole.values, postings.bounds[:-1])
     shared = postings.frequencies() > 1
-    telling = shared & _readable(reader)  # a word in one document has only that one's relatives
+    # A word in one document has only that one's relatives.
+    telling = shared & readable(reader, reader.matrix.terms)
     if not settings.max_items and telling.sum() > 20:
         mass *= telling
     heaviest = np.argsort(-mass, kind="stable")[: settings.max_items or DEFAULT_TERMS]
     return reader.matrix.terms[np.sort(heaviest[mass[heaviest] > 0])]
 
 
-def _readable(reader: IndexReader) -> Mask:
-    """The terms that are neither a letter or two nor a number, and so say something in a label."""
-    labels = Strings.of(reader.lexicon.term_texts(reader.matrix.terms))
-    return (np.diff(labels.bounds) > 3) & (labels.data[labels.bounds[:-1]] > ord("9"))
+def _starting_classes(reader: IndexReader, start: Start, kind: str) -> list[Ints]:
+    side = (Terms if kind == "terms" else Documents)(reader, reader.space.rank)
+    classes = [np.unique(side.named(list(map(str, several(own))) or [""])) for own in start]
+    named, uses = np.unique(np.concatenate(classes), return_counts=True)
+    if uses.max() > 1:
+        raise SettingError(f"'{side.labels(named[uses > 1])[0]}' is in two starting classes.")
+    return classes
 
 
 def _vectors(reader: IndexReader, items: Ints, settings: ClusterSettings) -> Sparse:
@@ -174,25 +185,25 @@ def _related(vectors: Sparse, settings: ClusterSettings) -> Sparse:
     return (related + related.T).tocsr()  # rounding must not make a relation one-sided
 
 
-def _by_centroid(vectors: Sparse, latent: Floats, settings: ClusterSettings) -> Classes:
+def _by_centroid(
+    vectors: Sparse, latent: Floats, settings: ClusterSettings, start: list[Ints]
+) -> Classes:
     size, width = vectors.shape
     usual = (
         min(size // 8, 100) if settings.items == "terms" else min(round(np.sqrt(size * 0.6)), 20)
     )
-    count = min(settings.classes or max(usual, 2), size)
+    count = len(start) or min(settings.classes or max(usual, 2), size)
     if count * max(size, width) > MOST_CENTROID_CELLS:
         raise LsiError(
             f"{count:,} classes are too many here. "
             f"Lower {option_name('classes')}, or {option_name('max_items')}."
         )
-    rng = np.random.default_rng(0)
-    attempts = int(
-        np.clip(2e5 // (size * count), 1, 30)
-    )  # small problems can afford several starts
-    results = (around_centroids(latent, _seeds(latent, count, rng), True) for _ in range(attempts))
-    numbers = max(results, key=lambda result: result[1])[0]
-    # Sparse items are so unlike that each would stay where it was first put: start them well.
-    if settings.similarity != "latent":
+    numbers = np.full(size, UNCLASSED) if start else _best_of_random_starts(latent, count)
+    for number, rows in enumerate(start):
+        numbers[rows] = number
+    # Sparse items are so unlike that each would stay where chance put it. They start as the latent
+    # classes end.
+    if start or settings.similarity != "latent":
         numbers, _ = around_centroids(vectors, numbers, settings.similarity != "dot")
     classes = members(numbers)
     typical = (
@@ -205,6 +216,15 @@ def _by_centroid(vectors: Sparse, latent: Floats, settings: ClusterSettings) -> 
     ]
 
 
+def _best_of_random_starts(vectors: Floats, count: int) -> Ints:
+    rng = np.random.default_rng(0)
+    attempts = min(max(START_CELLS // (len(vectors) * count), 1), MOST_STARTS)
+    results = (
+        around_centroids(vectors, _seeds(vectors, count, rng), True) for _ in range(attempts)
+    )
+    return max(results, key=lambda result: result[1])[0]
+
+
 def _seeds(vectors: Floats, count: int, rng: np.random.Generator) -> Ints:
     """Starting classes of one item each, every next one likely to be unlike those before."""
     size = vectors.shape[0]
@@ -215,24 +235,3 @@ def _seeds(vectors: Floats, count: int, rng: np.random.Generator) -> Ints:
         classes[seed] = number
         nearest = np.maximum(nearest, vectors @ vectors[seed])
     return classes
-
-
-def _document_labels(reader: IndexReader, classes: Classes) -> list[str]:
-    """The words that weigh most in each class, beyond what they weigh everywhere."""
-    matrix, sizes = reader.weights.sparse(), np.array(list(map(len, classes)))
-    owners = np.repeat(np.arange(len(classes)), sizes)
-    shares = sparse.csr_array(
-        (1 / sizes[owners], (owners, list(chain.from_iterable(classes)))),
-        (len(classes), matrix.shape[1]),
-    )
-    means, overall = (shares @ matrix.T).tocsr(), matrix.mean(axis=1) * (len(classes) > 1)
-    overall += 1e6 * ~_readable(reader)
-    chosen = []
-    for start, end in zip(means.indptr[:-1], means.indptr[1:], strict=True):
-        terms = means.indices[start:end]
-        best = terms[
-            np.argsort(overall[terms] - means.data[start:end], kind="stable")[:LABEL_WORDS]
-        ]
-        chosen.append(reader.matrix.terms[best])
-    labels = iter(reader.lexicon.labels(np.concatenate(chosen)))
-    return [", ".join(islice(labels, len(terms))) for terms in chosen]

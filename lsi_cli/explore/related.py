@@ -6,21 +6,22 @@ from pathlib import Path
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints
+from lsi_cli.arrays import Floats, Mask
 from lsi_cli.errors import InputError, SettingError, choose, option_name
+from lsi_cli.explore.class_labels import CANDIDATES_PER_WORD, most_telling
+from lsi_cli.explore.words import known_words, readable
 from lsi_cli.factor.dense import row_blocks
 from lsi_cli.search.candidates.named import find_documents
 from lsi_cli.search.context import Search, weighted
 from lsi_cli.search.pipeline import Pipeline, refined
 from lsi_cli.search.present.results import Results, find
-from lsi_cli.search.scoring.latent import Vector, combine
+from lsi_cli.search.scoring.latent import Vector, combine, unit
 from lsi_cli.search.scoring.selection import best_first
 from lsi_cli.search.scoring.thesaurus import (
     latent_similarities,
     thesaurus_similarities,
 )
 from lsi_cli.search.understand.interpreter import Interpreter, Query
-from lsi_cli.search.understand.slips import near_spellings
 from lsi_cli.search.understand.syntax import plain
 from lsi_cli.sources.blocks import Job, read_here
 from lsi_cli.sources.extract import Request
@@ -29,11 +30,12 @@ from lsi_cli.store.reader import IndexReader
 SIMILAR_MODELS = ("lsi", "vector")
 TERM_METHODS = {"latent": "cosines in the reduced space", "thesaurus": "the similarity thesaurus"}
 MARKED_TERMS = 10
+LEAST_SHARE = 0.05  # of a dimension's largest coordinate; what has less is not at either end
 
 
 @dataclass(frozen=True)
 class Topic:
-    """One dimension. Each end lists its strongest words and documents, with their coordinates."""
+    """One dimension. Each end lists the words and documents that mark it, with coordinates."""
 
     dimension: int  # from 1
     strength: float  # the singular value
@@ -87,15 +89,7 @@ def related_words(
     reader: IndexReader, text: str, n: int, method: str, rank: int | None
 ) -> dict[str, float]:
     choose(TERM_METHODS, method, "method")
-    query = Interpreter(reader, plain(text)).query()
-    if query.unknown:
-        word = query.unknown[0]
-        near = near_spellings(word, reader)
-        raise InputError(
-            f"'{word}' is not in the index." + (f" Nearest: {', '.join(near)}." if near else "")
-        )
-    if not len(query.terms):
-        raise InputError(f"'{text}' has no word that is indexed; stop words are not.")
+    query = known_words(reader, text)
     if method == "latent":
         terms, rows = latent_similarities(reader, query.terms, rank)
         similarities = rows.mean(axis=0)
@@ -119,16 +113,24 @@ def topics(reader: IndexReader, n: int, words: int, documents: int) -> list[Topi
         return []
     basis = np.concatenate([space.term_vectors(terms[some], n) for some in row_blocks(len(terms))])
     coordinates = np.concatenate(list(space.column_blocks(n)))
+    is_readable = readable(reader, terms)
 
     def ends(axis: int, sign: int) -> tuple[dict[str, float], dict[str, float]]:
         loadings, places = basis[:, axis], coordinates[:, axis]
-        rows, columns = _strongest(sign * loadings, words), _strongest(sign * places, documents)
+        columns = best_first(sign * places, _stand_out(sign * places), documents)
         ids = reader.documents.ids(reader.documents.owners(columns))
         strongest: dict[str, float] = {}
         for id, place in zip(ids, places[columns].tolist(), strict=True):
             strongest.setdefault(id, place)  # passages share their document's id
+
+        among = _stand_out(sign * loadings)
+        among = among & is_readable if (among & is_readable).any() else among
+        rows = best_first(sign * loadings, among, words * CANDIDATES_PER_WORD)
         labels = reader.lexicon.labels(terms[rows])
-        return dict(zip(labels, loadings[rows].tolist(), strict=True)), strongest
+        # A word that is strong in every dimension tells none from the others.
+        vectors = unit(space.term_vectors(terms[rows]) * space.axis_lengths)
+        chosen = sorted(most_telling(labels, loadings[rows] * vectors[:, axis], words))
+        return {labels[place]: float(loadings[rows[place]]) for place in chosen}, strongest
 
     strengths = space.axis_lengths[:n].tolist()
     return [
@@ -137,5 +139,5 @@ def topics(reader: IndexReader, n: int, words: int, documents: int) -> list[Topi
     ]
 
 
-def _strongest(values: Floats, limit: int) -> Ints:
-    return best_first(values, values > 0.05 * np.abs(values).max(), limit)
+def _stand_out(values: Floats) -> Mask:
+    return values > LEAST_SHARE * float(np.abs(values).max())

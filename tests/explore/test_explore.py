@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.io
+from matplotlib.image import imsave
 from numpy.linalg import norm
 from scipy import sparse
 
@@ -33,6 +34,51 @@ def test_the_centroid_worked_example():
     for key in ("after_round_1", "after_round_2"):
         classes, _ = grouping.centroid_round(vectors, classes, by_cosine=False)
         assert [[term + 1 for term in terms] for terms in grouping.members(classes)] == example[key]
+
+
+def test_the_centroid_method_starts_from_given_classes(lsi, write):
+    rows = [",".join(map(str, [term, *row])) for term, row in enumerate(TERM_CLASSES["matrix"], 1)]
+    path = write({"m.csv": "\n".join(["term,a,b,c,d,e", *rows])}) / "m.csv"
+    index = Index.build(path, format="matrix", weighting="raw-none-none")
+    example, command = TERM_CLASSES["centroid"], ("clusters", "--items", "terms", "--json")
+    starts = [word for own in example["start"] for word in ("--start", "{},{}".format(*own))]
+    found = lsi(*command, "--similarity", "dot", *starts).json["clusters"]
+    assert sorted(sorted(map(int, one["members"])) for one in found) == sorted(
+        example["after_round_2"]
+    )
+    same = index.clusters("terms", similarity="dot", start=example["start"])
+    assert list(map(vars, same)) == found
+    lsi(*command, "--start", "1,2", "--start", "2").failed("'2' is in two")
+    lsi(*command, "--start", "1,99").failed("'99' is not in the index")
+    lsi(*command, "--start", "1", "--method", "star").failed("--start", "centroid")
+
+
+def test_documents_gather_around_the_ones_given(sample):
+    found = sample.clusters(
+        start=["cars/fuel.txt,cars/brakes.txt", ["space/mars.txt"]], max_items=20
+    )
+    homes = {id: number for number, one in enumerate(found) for id in one.members}
+    assert len(found) == 2
+    assert {homes[id] for id in homes if id.startswith("cars/")} == {homes["cars/fuel.txt"]}
+    assert homes["cars/fuel.txt"] == homes["cars/brakes.txt"] != homes["space/mars.txt"]
+
+
+def test_labels_have_the_words_that_tell_classes_apart(index_of):
+    subjects = [
+        {"clock", "timer", "pulse", "crystal"},
+        {"audio", "codec", "sound", "speaker"},
+    ]
+    texts = [
+        f"{' '.join(sorted(words))} {min(words)}-names {n} {n % 2} r{n % 2} r{n % 2} device device"
+        for n, words in enumerate(subjects * 6)
+    ]
+    index = index_of(texts, weighting="raw-none")
+    labels = [set(one.label.split(", ")) for one in index.clusters(classes=2)]
+    assert sorted(labels, key=min) == sorted(subjects, key=min)
+    second = index.topics(2, words=4)[1]
+    assert sorted([set(second.words), set(second.opposite_words)], key=min) == sorted(
+        labels, key=min
+    )
 
 
 @pytest.mark.parametrize("similarity", ["latent", "unreduced"])
@@ -183,11 +229,15 @@ def test_the_public_svd(dense, kind):
 
 
 def test_the_image_example(root):
-    output = subprocess.check_output(
-        [sys.executable, root / "examples/compress_image.py"], text=True
-    )
+    command = [sys.executable, root / "examples/compress_image.py"]
+    output = subprocess.check_output([*command, "-o", "ranks.svg"], text=True)
+    assert Path("ranks.svg").read_text().count("<image") == 2 * (4 + 1)
     assert "k = 20:  9,520 numbers" in output
     assert "k = 20: 28,560 numbers" in output
+    imsave("red.png", np.outer(np.arange(8), np.ones(6))[:, :, None] * [0.125, 0, 0])
+    output = subprocess.check_output([*command, "red.png", "-k", "1"], text=True)
+    assert output.count("15 numbers, relative error 0.0000") == 2
+    assert Path("ranks.png").exists()
 
 
 def test_the_map_shows_labels_as_text(lsi, write):
