@@ -13,8 +13,8 @@ from lsi_cli.explore.axes import Documents, Terms
 from lsi_cli.explore.class_labels import document_class_labels, term_class_labels
 from lsi_cli.explore.grouping import GRAPH_METHODS, UNCLASSED, Classes, around_centroids, members
 from lsi_cli.explore.words import readable
+from lsi_cli.factor.dense import unit
 from lsi_cli.progress import notice
-from lsi_cli.search.scoring.latent import unit
 from lsi_cli.store.reader import IndexReader
 
 ITEMS = dict.fromkeys(["documents", "terms"])

@@ -10,12 +10,12 @@ from lsi_cli.arrays import Floats, Mask
 from lsi_cli.errors import InputError, SettingError, choose, option_name
 from lsi_cli.explore.class_labels import CANDIDATES_PER_WORD, most_telling
 from lsi_cli.explore.words import known_words, readable
-from lsi_cli.factor.dense import row_blocks
+from lsi_cli.factor.dense import row_blocks, unit
 from lsi_cli.search.candidates.named import find_documents
 from lsi_cli.search.context import Search, weighted
 from lsi_cli.search.pipeline import Pipeline, refined
 from lsi_cli.search.present.results import Results, find
-from lsi_cli.search.scoring.latent import Vector, combine, unit
+from lsi_cli.search.scoring.latent import Vector, combine
 from lsi_cli.search.scoring.selection import best_first
 from lsi_cli.search.scoring.thesaurus import (
     latent_similarities,

@@ -11,10 +11,9 @@ from lsi_cli.errors import InputError, SettingError
 from lsi_cli.explore.annotations import Label, annotate, shortened
 from lsi_cli.explore.matrices import usable_rank
 from lsi_cli.explore.words import readable
-from lsi_cli.factor.dense import row_blocks
+from lsi_cli.factor.dense import row_blocks, unit
 from lsi_cli.factor.space import errors_by_rank
 from lsi_cli.search.pipeline import Pipeline
-from lsi_cli.search.scoring.latent import unit
 from lsi_cli.search.scoring.ranking import top
 from lsi_cli.store.reader import IndexReader
 
