@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from lsi_cli.search.present.results import Hit, Results
     from lsi_cli.sources.records import Document
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Changes",

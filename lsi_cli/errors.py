@@ -65,7 +65,8 @@ def nearest(name: str, known: list[str]) -> str:
 
 def missing_extra(extra: str, purpose: str) -> LsiError:
     return LsiError(
-        f'{purpose} needs an extra. In lsi\'s source folder, run: pip install ".[{extra}]"'
+        f'{purpose} needs an extra. In lsi\'s source folder, run: pip install ".[{extra}]". '
+        f"If you used pipx or uv, install again with {extra} among the names in brackets."
     )
 
 

@@ -7,13 +7,14 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
 from dataclasses import fields
 from pathlib import Path
 
 import pytest
 
 import lsi_cli
-from lsi_cli.config import IndexSettings, QuerySettings
+from lsi_cli.config import SECTIONS, IndexSettings, QuerySettings
 from tests.cli.test_commands import ESCAPE, on_terminal
 
 ROOT = Path(__file__).parent.parent
@@ -26,29 +27,45 @@ def checkout():
         shutil.copytree(ROOT / folder, folder)
 
 
+def steps(block):
+    """Each command after a prompt, with the lines shown after it."""
+    return re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M)
+
+
 def transcript(page):
-    """Each command in a console block, with the lines shown after it."""
     for block in re.findall(r"```console\n(.*?)```", page.read_text("utf-8"), re.S):
-        for command, output in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
+        for command, output in steps(block):
             yield shlex.split(command), output
 
 
-@pytest.mark.parametrize("with_adi", [False, True])
-def test_the_tutorial(lsi, checkout, with_adi, request):
-    if with_adi:
-        os.symlink(request.getfixturevalue("collections") / "adi", "adi")
-    steps = [
-        step
-        for step in transcript(ROOT / "docs/tutorial.md")
-        if ("adi-index" in step[0]) == with_adi
-    ]
-    assert steps
-    for (program, *arguments), shown in steps:
-        if program == "python":
-            assert shown in subprocess.check_output([sys.executable, *arguments], text=True)
-        else:
-            outcome = lsi(*arguments)
-            assert (outcome.status, shown in outcome.out) == (0, True), outcome
+def test_the_tutorial_runs_as_written_and_leaves_nothing_behind(tmp_path):
+    page = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    script, expected = ["set -eo pipefail"], []
+    for kind, block in re.findall(r"```(\w+)\n(.*?)```", page, re.S):
+        if kind == "sh":
+            script.append(block.replace("/path/to/lsi", shlex.quote(str(ROOT))))
+        for command, shown in steps(block):
+            script += [command, "printf '\\0'"]
+            expected.append(shown)
+    for folder in ("start", "temporary"):
+        os.mkdir(folder)
+    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    places = {"TMPDIR": tmp_path / "temporary", "LSI_INDEX": tmp_path / "start/own"}
+    command, variables = ["bash", "-c", "\n".join(script)], os.environ | places | {"PATH": path}
+    printed = subprocess.check_output(command, cwd="start", env=variables, text=True)
+    *outputs, _ = printed.split("\0")
+    assert len(expected) > 10
+    for shown, output in zip(expected, outputs, strict=True):
+        assert shown in output
+    assert os.listdir("start") == []
+    assert {path.name for path in Path("temporary").glob("*/*.png")} == {"map.png", "ranks.png"}
+
+
+def test_the_example_of_evaluation(lsi, collections):
+    for name in ("adi", "med"):
+        os.symlink(collections / name, name)
+    (((_, *arguments), shown),) = transcript(ROOT / "docs/evaluation.md")
+    assert shown in lsi(*arguments).out
 
 
 def test_the_readme_shows_real_output(program, checkout):
@@ -96,6 +113,25 @@ def test_every_folder_public_name_and_setting_is_documented():
     for setting in (*fields(IndexSettings), *fields(QuerySettings)):
         option = "-" + setting.name.rstrip("_").replace("_", "-")
         assert option in text["commands"] or f"`{setting.name}`" in text["configuration"], option
+
+
+@pytest.mark.parametrize("table", SECTIONS)
+def test_every_config_key_is_listed_with_its_default(table):
+    page = (ROOT / "docs/configuration.md").read_text("utf-8")
+    section = page.split(f"## The {table} table")[1].split("\n## ")[0]
+    listed = {
+        key: None if default == "-" else tomllib.loads(f"x = {default.strip('`')}")["x"]
+        for key, default in re.findall(r"^\| `(\w+)` \| (\S+) \| \S", section, re.M)
+    }
+    assert listed == {
+        setting.name.rstrip("_"): None if setting.default in ("", ()) else setting.default
+        for setting in fields(SECTIONS[table])
+    }
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
 def test_shell_completion(program):
