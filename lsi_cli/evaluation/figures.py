@@ -8,7 +8,8 @@ from lsi_cli.evaluation.runs import Run
 
 COLOURS = 10  # in matplotlib's cycle; further curves differ by their markers and dashes
 MARKERS, DASHES = "osD^vPX*", ("-", "--", ":", "-.")
-PANEL_INCHES, LEGEND_LINE_INCHES, LEGEND_COLUMNS = 4.2, 0.19, 2
+PANEL_INCHES, LEGEND_LINE_INCHES = 4.2, 0.19
+HALF_A_LEGEND = 32  # characters; longer names do not fit in two columns
 ROUNDING = 1e-9  # a smaller gain is a tie
 
 
@@ -27,7 +28,9 @@ def compares_ranks(runs: list[Run]) -> bool:
 def curves(collections: dict[str, list[Run]]) -> Any:
     """For each collection, precision against recall, and quality against rank if that varies."""
     columns = 1 + any(map(compares_ranks, collections.values()))
-    legend_lines = -(-max(map(len, collections.values())) // LEGEND_COLUMNS)
+    longest = max(len(run.name) for runs in collections.values() for run in runs)
+    legend_columns = 1 + (longest <= HALF_A_LEGEND)
+    legend_lines = -(-max(map(len, collections.values())) // legend_columns)
     height = PANEL_INCHES + LEGEND_LINE_INCHES * legend_lines
     figure, panels = new_figure(len(collections), columns, height)
     for row, (name, runs) in enumerate(collections.items()):
@@ -37,7 +40,7 @@ def curves(collections: dict[str, list[Run]]) -> Any:
             _quality_by_rank(axes, runs)
         for axes in (left, *right):
             axes.set_title(name, fontsize="medium")
-            legend_below(axes, LEGEND_COLUMNS)
+            legend_below(axes, legend_columns)
     return figure
 
 

@@ -69,7 +69,10 @@ def _section(name: str, runs: list[Run]) -> list[str]:
         body.append(_note("There is no other run. Give several, as in --model bm25,lsi."))
     if left_out := [run.name for run in rivals[MOST_DUELS:]]:
         body.append(_note(f"These are the best {MOST_DUELS}. Not drawn: {', '.join(left_out)}."))
-    return [*body, _tag("h2", f"{metric} by query"), _by_query(runs, metric)]
+    table = _by_query(runs, metric)
+    if first.collection:  # hundreds of rows would bury the next collection
+        table = f"<details>{_tag('summary', 'Show the table')}{table}</details>"
+    return [*body, _tag("h2", f"{metric} by query"), table]
 
 
 def _tag(name: str, text: str) -> str:

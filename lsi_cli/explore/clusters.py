@@ -10,7 +10,7 @@ from lsi_cli.arrays import Floats, Ints, Sparse, ratio
 from lsi_cli.config import ClusterSettings, several
 from lsi_cli.errors import LsiError, SettingError, choose, option_name
 from lsi_cli.explore.axes import Documents, Terms
-from lsi_cli.explore.class_labels import document_class_labels, term_class_labels
+from lsi_cli.explore.class_labels import LABEL_WORDS, document_class_labels, term_class_labels
 from lsi_cli.explore.grouping import GRAPH_METHODS, UNCLASSED, Classes, around_centroids, members
 from lsi_cli.explore.words import readable
 from lsi_cli.factor.dense import unit
@@ -65,9 +65,12 @@ def clusters(reader: IndexReader, settings: ClusterSettings, start: Start) -> li
     classes = sorted((items[rows].tolist() for rows in classes), key=len, reverse=True)
     if settings.items == "terms":
         labels = dict(zip(items.tolist(), reader.lexicon.labels(items), strict=True))
+        cores = classes
+        if settings.method == "centroid":  # its later members belong here only for want of better
+            cores = [terms[: max(len(terms) // 2, LABEL_WORDS)] for terms in classes]
         return [
             Cluster(label, [labels[term] for term in terms])
-            for terms, label in zip(classes, term_class_labels(reader, classes), strict=True)
+            for terms, label in zip(classes, term_class_labels(reader, cores), strict=True)
         ]
     ids = reader.documents.ids(reader.documents.owners(np.arange(reader.matrix.width)))
     return [

@@ -7,12 +7,13 @@ import numpy as np
 from lsi_cli.arrays import Floats, Ints, ratio
 from lsi_cli.config import QuerySettings, StrPath
 from lsi_cli.drawing import check_can_draw, legend_below, new_figure, save_figure, whole_ticks
-from lsi_cli.errors import InputError, SettingError
+from lsi_cli.errors import InputError
 from lsi_cli.explore.annotations import Label, annotate, shortened
 from lsi_cli.explore.matrices import usable_rank
 from lsi_cli.explore.words import readable
 from lsi_cli.factor.dense import row_blocks, unit
 from lsi_cli.factor.space import errors_by_rank
+from lsi_cli.progress import notice
 from lsi_cli.search.pipeline import Pipeline
 from lsi_cli.search.scoring.ranking import top
 from lsi_cli.store.reader import IndexReader
@@ -39,11 +40,11 @@ def plot_space(
     check_can_draw(path)
     if not reader.space.rank:
         raise InputError("the index has no terms, so there is nothing to draw.")
-    if len(texts) > MOST_QUERIES:
-        raise SettingError(f"a map has room for {MOST_QUERIES} queries, not {len(texts)}.")
     rank = usable_rank(reader, rank)
     pipeline = Pipeline(reader, QuerySettings("lsi", rank=rank, cosine=cosine, syntax=False))
-    queries = [_drawn(pipeline, text) for text in texts]
+    if len(texts) > MOST_QUERIES:
+        notice(f"the map has room for only the first {MOST_QUERIES} queries.")
+    queries = [query for text in texts[:MOST_QUERIES] if (query := _drawn(pipeline, text))]
 
     count = 2 + len(queries)
     columns = 3 if count % 3 == 0 or count > 4 else 2
@@ -58,12 +59,11 @@ def plot_space(
     save_figure(figure, path)
 
 
-def _drawn(pipeline: Pipeline, text: str) -> DrawnQuery:
+def _drawn(pipeline: Pipeline, text: str) -> DrawnQuery | None:
     search = pipeline.interpret(text)
     if not len(search.query.terms):
-        raise InputError(
-            f"'{text}' has no word that is in the index, so it has no place on the map."
-        )
+        notice(f"'{text}' has no word that is in the index, so it is not on the map.")
+        return None
     everything = np.ones(search.width, bool)
     ranking = top(search, search.cosines * search.cosine_scale, everything, MOST_BARS)
     return DrawnQuery(text, search.projection.vectors, *ranking)

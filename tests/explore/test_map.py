@@ -63,9 +63,9 @@ def test_a_larger_map_has_the_cosines_of_a_search(lsi, plot, sample):
         hits = sample.search(query, 20, model="lsi", threshold=-1)
         assert bars(axes) == pytest.approx({hit.id: hit.cosine for hit in hits}, abs=1e-5)
     lsi("info", "-i", sample.path, "-k", 2).failed("--plot")
-    lsi("info", "-i", sample.path, "--plot", "m.png", "--query", "car", "--query", "qqq").failed(
-        "qqq"
-    )
+    queries = [f"--query={word}" for word in ("car", "qqq", "oil", "bread", "star")]
+    outcome = lsi("info", "-i", sample.path, "--plot", "m.svg", *queries)
+    assert (outcome.status, "'qqq'" in outcome.err, "first 4" in outcome.err) == (0, True, True)
 
 
 def test_one_dimension_is_drawn_too(plot, index_of):
