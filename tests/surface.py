@@ -25,6 +25,7 @@ CALLS = [
     "clusters",
     "info --query ant",
     "eval --queries queries --qrels qrels --per-query",
+    "show U",
     "export out",
     "check",
     "update",
