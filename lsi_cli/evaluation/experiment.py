@@ -15,6 +15,7 @@ from lsi_cli.evaluation.topics import ignoring_self
 from lsi_cli.evaluation.variants import combinations
 from lsi_cli.progress import Progress
 from lsi_cli.store.reader import IndexReader
+from lsi_cli.threads import own_threads
 
 
 class Experiment(NamedTuple):
@@ -49,9 +50,10 @@ class Experiment(NamedTuple):
             joined = ignoring_self(joined)
         joined = joined._replace(origin=self._origin(reader))
         others = several(self.compare)
-        return bench.evaluate(
-            reader, joined, variants, metrics, others, self.simulate_feedback, progress
-        )
+        with own_threads():
+            return bench.evaluate(
+                reader, joined, variants, metrics, others, self.simulate_feedback, progress
+            )
 
     def _origin(self, reader: IndexReader) -> str:
         sources = [source.path.name for source in reader.metadata.sources.values()]

@@ -32,16 +32,16 @@ class Survey(NamedTuple):
 
 def survey(sources: dict[int, Source], known: dict[FileKey, FileRow], scope: Scope) -> Survey:
     """`known` has at least the files, of any source, whose paths lie within the scope."""
-    roots = {number: str(source.path) for number, source in sources.items()}
+    roots = {number: os.path.join(source.path, "") for number, source in sources.items()}
     # Where sources overlap, a file belongs to the one that had it first.
-    owners = {os.path.join(roots[source], name).rstrip(os.sep): source for source, name in known}
+    owners = {(roots[source] + name).rstrip(os.sep): source for source, name in known}
     current_reader = cache(reader_version)
     files: dict[FileKey, File] = {}
     unlisted: Scope = {}
     tops = {number: set(names) for number, names in scope.items()}
     for number, names in tops.items():
         for entry in entries_of(sources[number], scope[number]):
-            path, key = os.path.join(roots[number], entry.name).rstrip(os.sep), (number, entry.name)
+            path, key = (roots[number] + entry.name).rstrip(os.sep), (number, entry.name)
             if not within(entry.name, names) or owners.setdefault(path, number) != number:
                 continue
             if entry.name.endswith("/"):

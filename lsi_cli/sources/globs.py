@@ -10,6 +10,7 @@ from lsi_cli.sources.names import unpacked_name
 class Globs:
     def __init__(self, patterns: tuple[str, ...]) -> None:
         self._rules = Rules(filter(None, map(_parse, patterns))) if patterns else None
+        self._by_folder: dict[str, bool] = {}
 
     def __bool__(self) -> bool:
         return self._rules is not None
@@ -19,13 +20,14 @@ class Globs:
         if not self._rules:
             return False
         name = name.removeprefix("./").removeprefix("/")
-        spellings = dict.fromkeys([name, unpacked_name(name)])
-        places = [(os.fsencode(each.rstrip("/")), name.endswith("/")) for each in spellings]
-        folder = places[0][0]
-        while folder := folder.rpartition(b"/")[0]:
-            places.append((folder, True))
-        verdicts = (self._rules.verdict(path, is_folder) for path, is_folder in places if path)
-        return next((verdict for verdict in verdicts if verdict is not None), False)
+        for spelling in dict.fromkeys([name, unpacked_name(name)]):
+            path = os.fsencode(spelling.rstrip("/"))
+            if path and (verdict := self._rules.verdict(path, name.endswith("/"))) is not None:
+                return verdict
+        folder = name.rstrip("/").rpartition("/")[0]
+        if folder and folder not in self._by_folder:
+            self._by_folder[folder] = self.match(f"{folder}/")
+        return self._by_folder.get(folder, False)
 
 
 def _parse(glob: str) -> Pattern | None:

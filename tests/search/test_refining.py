@@ -220,3 +220,14 @@ def test_stored_defaults_can_be_turned_off(lsi, write):
     assert lsi("query", "ant", "--model", "boolean", "--threshold", "none").status == 0
     off = ["--threshold", "none", "-k", "none", "--k1", "none", "--no-explain"]
     assert lsi("query", "ant", *off).out == lsi("query", "ant", "-i", "plain").out
+
+
+def test_a_rare_languages_stem_of_a_word_brings_no_words_of_that_language(index_of):
+    english = [f"the memory is allocated and then it is freed by the owner {n}" for n in range(30)]
+    english += [f"a pear is a fruit of the orchard, as it was in {n}" for n in range(30)]
+    italian = ["le pagine sono allocated dal sistema, ma non per questo che si usa della rete"] * 2
+    index = index_of(english + italian)
+    assert index.info().languages == {"english": 60, "italian": 2}
+    assert len(index.search("allocated").terms) == 2
+    added = index.search("allocated", expand="latent").added_words
+    assert added and set(added) <= {"memory", "freed", "owner"}

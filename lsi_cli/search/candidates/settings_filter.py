@@ -40,11 +40,10 @@ def _under_paths(reader: IndexReader, patterns: tuple[str, ...]) -> Mask:
     from lsi_cli.sources.globs import Globs
 
     globs, homes = Globs(patterns), reader.documents.homes(np.arange(len(reader.documents)))
-    roots = {n: shown_path(source.path) for n, source in reader.metadata.sources.items()}
+    roots = {n: {shown_path(s.path), str(s.path)} for n, s in reader.metadata.sources.items()}
     by_file = [
         globs.match(name)
-        or globs.match(f"{roots[source]}/{name}".rstrip("/"))
-        or globs.match(str(reader.metadata.path_of((source, name))))
+        or any(globs.match(f"{root}/{name}".rstrip("/")) for root in roots[source])
         for source, name in homes.files
     ]
     mask: Mask = np.array([*by_file, False])[homes.places]

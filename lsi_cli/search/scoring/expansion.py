@@ -113,7 +113,12 @@ def expanded(search: Search) -> Search:
     hits = leading(search, settings.expand_documents).columns
     if not len(hits) or not len(query.terms):
         return search
-    terms, similarities = method.similarities(search, hits)
+    # The neighbours of a rarer language's stem would be words of that language.
+    main = ~np.isin(query.terms, list(query.minor))
+    typed = query._replace(
+        terms=query.terms[main], counts=query.counts[main], boosts=query.boosts[main]
+    )
+    terms, similarities = method.similarities(replace(search, query=typed, memo={}), hits)
     # A word that is in one document only could find nothing new.
     is_useful = ~np.isin(terms, query.terms) & (search.reader.matrix.frequencies(terms) > 1)
     useful = np.flatnonzero(is_useful)[search.reader.lexicon.alphabetical(terms[is_useful])]

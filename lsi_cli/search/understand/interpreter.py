@@ -28,6 +28,7 @@ class Query(NamedTuple):
     sequence: list[int]  # the terms as they were typed
     unknown: list[str]  # words that no document has
     stopped: list[str]
+    minor: frozenset[int] = frozenset()  # terms that are only a rarer language's stem of a word
 
     @classmethod
     def of(cls, terms: Ints) -> "Query":
@@ -64,13 +65,14 @@ class Interpreter:
 
     def query(self) -> Query:
         counts, boosted = Counter[int](), defaultdict[int, float](float)
-        sequence, unknown, stopped = [], [], []
+        sequence, unknown, stopped, minor, major = [], [], [], set[int](), set[int]()
         for node, boost in ranking_leaves(self.tree):
             words = self.words(node)
             for word in words:
                 for term, share in self._shares(word):
                     counts[term] += 1
                     boosted[term] += boost * share
+                    (minor if share < 1 else major).add(term)
                 if word.derived:
                     continue
                 if word.terms:
@@ -89,6 +91,7 @@ class Interpreter:
             sequence=sequence,
             unknown=list(dict.fromkeys(unknown)),
             stopped=list(dict.fromkeys(stopped)),
+            minor=frozenset(minor - major),
         )
 
     def words(self, leaf: Node) -> list[Word]:

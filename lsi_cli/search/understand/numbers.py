@@ -50,7 +50,7 @@ def words_holding(figure: str, reader: IndexReader) -> list[Spellings]:
         return []
     lexicon, year = reader.lexicon, re.fullmatch(r"(19|20)\d\d", figure)
     rest = r"[^\W\d_]{1,5}" + r"|\.\d\d?\.\d\d?|(0[1-9]|1[0-2])[0-3]\d" * bool(year)
-    longer = lexicon.of_about(figure, len(figure) + 1, len(figure) + 6)
+    longer = lexicon.of_about([figure], len(figure) + 1, len(figure) + 6)
     found = [longer.where([bool(re.fullmatch(rest, w[len(figure) :])) for w in longer.texts])]
     found.append(lexicon.spelt_alike(f"v{figure}"))
     if year:
@@ -66,7 +66,7 @@ def groupings(figure: str, reader: IndexReader) -> set[str]:
     closed = re.sub(r"[\W_]", "", figure)
     if sum(map(str.isdigit, closed)) < GROUPED_FROM or re.fullmatch(r"\d+[.,]\d+", figure):
         return set()
-    dotted = reader.lexicon.of_about(closed[:2], len(closed) + 2, len(closed) + 6).texts
+    dotted = reader.lexicon.of_about([closed[:2]], len(closed) + 2, len(closed) + 6).texts
     found = {closed, *(word for word in dotted if word.replace(".", "") == closed)}
     pending: list[tuple[list[str], int, Ints | None]] = [([], 0, None)]
     for _ in range(MOST_GROUPINGS_TRIED):

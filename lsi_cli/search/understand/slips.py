@@ -5,9 +5,7 @@ found by trying each letter there.
 """
 
 from collections import Counter
-from collections.abc import Iterator
-
-import numpy as np
+from itertools import compress, product
 
 from lsi_cli.arrays import encode
 from lsi_cli.matrix.vocabulary import STOPPED
@@ -46,39 +44,37 @@ def _ranked(word: str, reader: IndexReader) -> list[tuple[str, int]]:
     if len(word) < SHORTEST:
         return []
     bare, most = unaccented(word), 1 if len(word) < TWO_SLIPS_FROM else 2
-    counts = Counter[str]()
-    for text, count in _neighbourhood(bare, most, reader):
-        counts[text] += count
-    near = extract(
-        bare, list(counts), scorer=OSA.distance, processor=unaccented, score_cutoff=most, limit=None
-    )
-    fewest = min((int(slips) for _, slips, _ in near), default=0)
-    nearest = [text for text, slips, _ in near if slips == fewest and text != word]
+    texts, uses = _neighbourhood(bare, most, reader)
+    spelt = [text if text.isascii() else unaccented(text) for text in texts]
+    near = extract(bare, spelt, scorer=OSA.distance, score_cutoff=most, limit=None)
+    fewest, counts = min((int(slips) for _, slips, _ in near), default=0), Counter[str]()
+    for _, slips, place in near:
+        if slips == fewest and texts[place] != word:
+            counts[texts[place]] += uses[place]
+    nearest = list(counts)
     nearest.sort(key=lambda text: (sorted(unaccented(text)) != sorted(bare), -counts[text], text))
     return [(text, fewest) for text in nearest]
 
 
-def _neighbourhood(word: str, slips: int, reader: IndexReader) -> Iterator[tuple[str, int]]:
-    """Words of texts and of names, each with its count."""
+def _neighbourhood(word: str, slips: int, reader: IndexReader) -> tuple[list[str], list[int]]:
+    """Words of texts and of names, and the count of each."""
     size, widest = len(encode(word)), max(len(encode(letter)) for letter in word)
     shortest, longest = size - slips * widest, size + slips * widest + len(word) // 2  # for accents
     starts = {word[0], word[1:], word[1] + word[0] + word[2:]}
     starts |= {letter + rest for letter in _alphabet(word) - {word[0]} for rest in (word[1:], word)}
-    for start in sorted(starts):
-        words = reader.lexicon.of_about(start, shortest, longest)
-        # A word that a controlled vocabulary leaves out would find nothing.
-        is_useful = (words.terms != STOPPED) | (not len(reader.controls.keep_words))
-        words = words.where(is_useful) if len(words.texts) else words
-        yield from zip(words.texts, words.counts.tolist(), strict=True)
-    for kind in () if reader.is_old_format else (NAME_WORD, FOLDER_WORD):
-        for start in {word[0], word[1] + word[0]}:
-            facets = [
-                f
-                for f in reader.facets.starting_with(kind + start)
-                if abs(len(f) - 1 - len(word)) <= slips
-            ]
-            frequencies = reader.facets.postings(facets).frequencies()
-            yield from ((facets[n][1:], int(frequencies[n])) for n in np.flatnonzero(frequencies))
+    words = reader.lexicon.of_about(sorted(starts), shortest, longest)
+    if len(reader.controls.keep_words):  # a word that they leave out would find nothing
+        words = words.where(words.terms != STOPPED)
+    kinds = () if reader.is_old_format else (NAME_WORD, FOLDER_WORD)
+    facets = [
+        facet
+        for kind, start in product(kinds, {word[0], word[1] + word[0]})
+        for facet in reader.facets.starting_with(kind + start)
+        if abs(len(facet) - 1 - len(word)) <= slips
+    ]
+    frequencies = reader.facets.postings(facets).frequencies().tolist() if facets else []
+    names = [facet[1:] for facet in compress(facets, frequencies)]
+    return words.texts + names, [*words.counts.tolist(), *filter(None, frequencies)]
 
 
 def _alphabet(word: str) -> set[str]:

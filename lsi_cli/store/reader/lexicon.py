@@ -70,15 +70,16 @@ class Lexicon:
         """The words that end just so."""
         return self._spellings(s.vocabulary.spellings.ending_with(end) for s in self._segments)
 
-    def of_about(self, start: str, shortest: int, longest: int) -> Spellings:
-        """The words that start so, but for accents, and have so many bytes."""
+    def of_about(self, starts: list[str], shortest: int, longest: int) -> Spellings:
+        """The words that start in one of these ways, but for accents, and have so many bytes."""
 
         def rows(vocabulary: Vocabulary) -> Ints:
-            span = vocabulary.spelt_alike(start, as_prefix=True)
-            rows = np.arange(span.start, span.stop)
-            sizes = vocabulary.spellings.sizes(rows) if span else rows
-            fitting: Ints = rows[(sizes >= shortest) & (sizes <= longest)]
-            return fitting
+            spans = filter(
+                None, (vocabulary.spelt_alike(start, as_prefix=True) for start in starts)
+            )
+            rows = np.concatenate([np.arange(0), *(np.arange(s.start, s.stop) for s in spans)])
+            sizes = vocabulary.spellings.sizes(rows)
+            return distinct(rows[(sizes >= shortest) & (sizes <= longest)])
 
         return self._spellings(rows(segment.vocabulary) for segment in self._segments)
 
