@@ -150,12 +150,13 @@ def side_by_side(blocks: list[Postings], rows: slice = slice(None)) -> Postings:
     """These rows of blocks of columns, which all have the same rows, as one."""
     first, end, _ = rows.indices(len(blocks[0]))
     edges = [block.bounds[first : end + 1] for block in blocks]
-    bounds: Ints = sum((own - own[0] for own in edges), np.zeros(end - first + 1, np.int64))
+    filled = (own - own[0] for own in edges if own[-1] > own[0])
+    bounds: Ints = sum(filled, np.zeros(end - first + 1, np.int64))
     columns, counts = np.empty(bounds[-1], np.int32), np.empty(bounds[-1], np.float32)
     free, width = bounds[:-1].copy(), 0  # where each row's next entry goes
     for block, own in zip(blocks, edges, strict=True):
         if own[-1] > own[0]:
-            entries, sizes = slice(own[0], own[-1]), np.diff(own)
+            entries, sizes = slice(own[0], own[-1]), lengths_of(own)
             places = slice(None) if own[-1] - own[0] == bounds[-1] else ranges(free, sizes)
             columns[places], counts[places] = block.columns[entries] + width, block.counts[entries]
             free += sizes

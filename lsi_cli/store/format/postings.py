@@ -29,6 +29,9 @@ class StoredPostings:
         return np.where(rows < 0, 0, self.bounds[rows + 1] - self.bounds[rows])
 
     def take(self, rows: Ints) -> Postings:
+        if rows.max(initial=-1) < 0:  # as is usual in a small segment
+            nothing = np.empty(0, np.int32), np.empty(0, np.float32)
+            return Postings(np.zeros(len(rows) + 1, np.int64), *nothing, self.width)
         starts, sizes = self.bounds[rows], self.frequencies(rows)
         bounds, filled = bounds_of(sizes), sizes > 0
         starts, sizes, firsts = starts[filled], sizes[filled], bounds[:-1][filled]

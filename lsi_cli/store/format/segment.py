@@ -11,9 +11,9 @@ from lsi_cli.arrays import (
     Strings,
     bisect_all,
     bounds_of,
-    find_sorted,
     gather_runs,
     lengths_of,
+    looked_up,
 )
 from lsi_cli.matrix.vocabulary import STOPPED, Vocabulary
 from lsi_cli.store.document_store import DocumentStore
@@ -172,12 +172,12 @@ class Segment:
         """The other way, with -1 for a term that is not here."""
         if not len(self.arrays["terms.numbers"]):
             return np.where(terms < self.term_end, terms, -1)
-        ascending, rows = self._by_number
-        places = find_sorted(ascending, terms)
-        return np.where(places < 0, -1, rows[places])
+        rows: Ints = looked_up(*self._by_number, terms) - 1
+        return rows
 
     @cached_property
     def _by_number(self) -> tuple[Ints, Ints]:
+        """The terms' numbers, ascending, and the row of each, from 1."""
         numbers = self.arrays["terms.numbers"]
         rows = numbers.argsort(kind="stable")  # which is quick, as they mostly ascend already
-        return numbers[rows], rows
+        return numbers[rows], rows + 1

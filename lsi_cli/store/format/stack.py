@@ -14,6 +14,9 @@ from lsi_cli.store.format.array_file import ArrayFile, Arrays
 from lsi_cli.store.format.manifest import Manifest, damaged, read_manifest
 from lsi_cli.store.format.segment import Deletions, Segment
 
+TABLE_ROWS = 30
+"""Bisecting the deleted rows for one number takes as long as making so many rows of a table."""
+
 
 class Numbering:
     """Numbers the live rows of all segments from 0, in order and without gaps."""
@@ -28,13 +31,13 @@ class Numbering:
     def stored(self, live: Ints) -> Ints:
         if not len(self.deleted):
             return live
-        return live + np.searchsorted(self._live_before_deleted, live, "right")
+        return live + self._live_before_deleted.searchsorted(live, "right")
 
     def live(self, stored: Ints) -> Ints:
         """-1 for a row that is deleted."""
         if not len(self.deleted):
             return stored
-        if len(stored) * len(self.deleted).bit_length() > self.starts[-1]:  # a table is quicker
+        if len(stored) * TABLE_ROWS > self.starts[-1]:
             return self._live_by_stored[stored]
         return np.where(find_sorted(self.deleted, stored) < 0, self.live_before(stored), -1)
 
@@ -47,9 +50,9 @@ class Numbering:
         if len(self.starts) == 2 or stored.max(initial=-1) < self.starts[1]:
             yield 0, slice(None), stored
             return
-        owners = np.searchsorted(self.starts, stored, "right") - 1
-        for number in np.flatnonzero(np.bincount(owners)).tolist():
-            own = np.flatnonzero(owners == number)
+        owners = self.starts.searchsorted(stored, "right") - 1
+        for number in np.bincount(owners).nonzero()[0].tolist():
+            own = (owners == number).nonzero()[0]
             yield number, own, stored[own] - self.starts[number]
 
     def gather(self, live: Ints, fetch: Callable[[int, Ints], NDArray[Any]]) -> NDArray[Any]:

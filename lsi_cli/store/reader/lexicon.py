@@ -101,7 +101,8 @@ class Lexicon:
         return distinct(np.concatenate(found))
 
     def words_of(self, terms: Ints) -> Spellings:
-        return self._spellings(s.words_of(s.term_rows(terms)) for s in self._segments)
+        segments = self._segments if len(terms) else []
+        return self._spellings(s.words_of(s.term_rows(terms)) for s in segments)
 
     def all_words(self) -> Spellings:
         return self._spellings(np.arange(segment.word_count) for segment in self._segments)

@@ -84,7 +84,7 @@ class SpaceReader:
         Gives their cosines too. The query has unit length, and all the dimensions.
         """
         stored, cosines = [], []
-        for vectors, start in zip(self._vectors, self._columns.starts, strict=False):
+        for vectors, start in zip(self._vectors, self._columns.starts.tolist(), strict=False):
             own, products = vectors.nearby(query, share)
             stored.append(own + start)
             cosines.append(ratio(products, vectors.lengths[own]))
