@@ -5,20 +5,21 @@ other, which doubles a build's time on a machine that has other work too.
 """
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor
+    from concurrent.futures import Executor, Future
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 VARIABLE = "OPENBLAS_NUM_THREADS"
 
-_pool: "ContextVar[Executor | None]" = ContextVar("pool", default=None)
+_pool: "ContextVar[tuple[Executor, int] | None]" = ContextVar("pool", default=None)
 
 
 @contextmanager
@@ -42,9 +43,9 @@ def own_threads(jobs: int | None = None) -> Iterator[None]:
 
     from lsi_cli.machine import available_cores
 
-    cores = available_cores()
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(min(jobs or cores, cores)) as pool:
-        before = _pool.set(pool)
+    threads = min(jobs or available_cores(), available_cores())
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(threads) as pool:
+        before = _pool.set((pool, threads))
         try:
             yield
         finally:
@@ -52,6 +53,15 @@ def own_threads(jobs: int | None = None) -> Iterator[None]:
 
 
 def in_parallel(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """The results in order, and so the same for any number of threads."""
-    pool = _pool.get()
-    return pool.map(function, items) if pool else map(function, items)
+    """The results in order, and so the same for any number of threads. Few wait at a time."""
+    if not (pool := _pool.get()):
+        yield from map(function, items)
+        return
+    executor, threads = pool
+    pending: deque[Future[R]] = deque()
+    for item in items:
+        pending.append(executor.submit(function, item))
+        if len(pending) > 2 * threads:
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()

@@ -57,15 +57,19 @@ def spectrum(square: Floats) -> tuple[Floats, Floats]:
     return np.sqrt(values[kept]), vectors[:, kept]
 
 
+def times_in_blocks(tall: Floats, small: Floats) -> Iterator[Floats]:
+    """tall @ small, as `row_blocks` cuts it."""
+    small = small.astype(tall.dtype)
+    return in_parallel(lambda rows: tall[rows] @ small, row_blocks(len(tall)))
+
+
 def rotate(tall: Floats, rotation: Floats) -> Floats:
     """tall @ rotation, contiguous, written over `tall`. The result must be no wider."""
-    rotation = rotation.astype(tall.dtype)
     tall = np.require(tall, requirements=("C", "W"))
     width = rotation.shape[1]
     # A narrower block ends no later in the buffer than the block that it is made from.
     result = tall.reshape(-1)[: len(tall) * width].reshape(len(tall), width)
-    turned = in_parallel(lambda rows: tall[rows] @ rotation, row_blocks(len(tall)))
-    for rows, block in zip(row_blocks(len(tall)), turned, strict=True):
+    for rows, block in zip(row_blocks(len(tall)), times_in_blocks(tall, rotation), strict=True):
         result[rows] = block
     return result
 

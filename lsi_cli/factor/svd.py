@@ -4,7 +4,7 @@ A solver finds the dominant subspace of the matrix's shorter side. One Rayleigh-
 turns any solver's subspace into singular vectors.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from lsi_cli.factor.dense import (
     rotate,
     row_blocks,
     spectrum,
+    times_in_blocks,
 )
 from lsi_cli.factor.products import BlockMatrix
 from lsi_cli.progress import Progress, silent
@@ -70,8 +71,12 @@ def principal_axes(
     """The truncated SVD of basis @ vstack(blocks).T, which uses up both."""
     values, rotation = gram_spectrum(lambda: spill.in_turn(blocks), SINGLE_PRECISION_SPREAD)
     basis, turn = _turned(basis, rotation[:, :rank])
-    rotated = (rotate(blocks.pop(0), turn) for _ in range(len(blocks)))  # each is let go of
-    return Factors(basis, spill.join(rotated), values[:rank], _following(values, rank))
+
+    def rotated() -> Iterator[Floats]:
+        while blocks:
+            yield from times_in_blocks(blocks.pop(0), turn)
+
+    return Factors(basis, spill.join(rotated()), values[:rank], _following(values, rank))
 
 
 def _left_subspace(matrix: BlockMatrix, rank: int, solver: str, progress: Progress) -> Floats:

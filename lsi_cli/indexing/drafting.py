@@ -83,7 +83,9 @@ class Drafter:
         tokens, titles, capitals = (writer.finish(rows) for writer in writers)
         column_bounds = self._column_bounds.finish()
         sizes = tokens.bounds + TOKENS_PER_COLUMN * np.arange(len(tokens.bounds))
-        cuts = list(slices(sizes, resources.slice_tokens)) or [(0, 0)]
+        cuts = list(slices(sizes, resources.slice_tokens(int(sizes[-1])))) or [(0, 0)]
+
+        del sizes
 
         languages = self._languages(metadata, spellings, tokens, column_bounds)
         word_languages = [""] * len(spellings)
@@ -114,6 +116,9 @@ class Drafter:
                 resources.progress("Counting", first, len(whole))
                 yield Postings.count(whole.part(first, end), vocabulary).kept_in(spill)
 
+        postings, frequencies = list(counted(tokens)), np.zeros(len(vocabulary.terms), np.int64)
+        for block in spill.in_turn(postings):
+            frequencies += block.frequencies()
         return Draft(
             files=files,
             homes=homes,
@@ -126,7 +131,8 @@ class Drafter:
             word_counts=word_counts,
             tokens=parts,
             titles=list(counted(titles)),
-            postings=list(counted(tokens)),
+            postings=postings,
+            frequencies=frequencies,
         )
 
     def _languages(
@@ -139,7 +145,7 @@ class Drafter:
             return languages
         detector = Detector(spellings, analyzer.language)
         documents = replace(tokens, bounds=tokens.bounds[column_bounds])
-        runs = slices(documents.bounds, self._resources.slice_tokens)
+        runs = slices(documents.bounds, self._resources.slice_tokens())
         for first, end in self._resources.spill.in_turn(runs):
             languages[first:end] = detector.languages(documents.part(first, end))
         return languages

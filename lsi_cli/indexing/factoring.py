@@ -54,7 +54,7 @@ def factor(draft: Draft, settings: IndexSettings, resources: Resources) -> Space
     spill, scheme = resources.spill, Weighting.parse(settings.weighting).documents
     term_weights, frequencies = (
         scheme.term_weights(statistics_of(draft, spill)),
-        draft.frequencies(),
+        draft.frequencies,
     )
     rank = wanted_rank(settings.rank, draft.width)
     scales, norms = np.ones(draft.width, np.float32), np.zeros(draft.width, np.float32)
@@ -96,7 +96,7 @@ def absorb(space: Space, draft: Draft, settings: IndexSettings, resources: Resou
     spill, scheme = resources.spill, Weighting.parse(settings.weighting).documents
     term_weights = scheme.term_weights(statistics_of(draft, spill))
     rank = max(wanted_rank(settings.rank, draft.width), space.basis.rank)
-    wanted = terms_to_factor(draft.frequencies(), draft.width, rank)
+    wanted = terms_to_factor(draft.frequencies, draft.width, rank)
     wanted[space.basis.terms] = True
     terms = np.flatnonzero(wanted)
     in_memory = np.count_nonzero(space.coordinates.folded) if space.basis.compact else draft.width

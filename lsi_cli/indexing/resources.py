@@ -40,9 +40,11 @@ WORKERS_SHARE, JOBS_SHARE = 1 / 2, 2 / 5  # at most, and as aimed at
 KEPT_SHARE = 1 / 8  # arrays that stay in memory, and do not spill
 BLOCK_SHARE = 1 / 6  # the one block that is being worked on
 FACTORING_SHARE = 1 - KEPT_SHARE - BLOCK_SHARE
-LARGEST_JOB, SMALLEST_JOB = 7 * MB, 3 * MB // 2
+USUAL_JOB, SMALLEST_JOB = 7 * MB, 3 * MB // 2
 MOST_KEPT = 40 * MB  # what spills beyond it lies in the system's cache, and is nearly as quick
-LARGEST_SLICE = 4_000_000  # tokens
+USUAL_SLICE = 2_600_000  # tokens
+MANY_PIECES, MOST_GROWTH = 40, 5
+"""Each job and slice passes over the vocabulary, so beyond this many they grow, up to so much."""
 
 
 @dataclass(frozen=True)
@@ -66,13 +68,12 @@ class Resources:
     def job_size(self, total: int) -> int:
         """As few jobs as keep all workers busy, since each must look at every word once."""
         fits = (int(self.spare * JOBS_SHARE) // self.workers - WORKER_BYTES) // BYTES_PER_TEXT_BYTE
-        most = max(min(LARGEST_JOB, fits), SMALLEST_JOB)
+        most = max(min(_grown(USUAL_JOB, total), fits), SMALLEST_JOB)
         rounds = max(1, -(-total // (most * self.workers)))
         return max(-(-total // (rounds * self.workers)), SMALLEST_JOB) if total else most
 
-    @property
-    def slice_tokens(self) -> int:
-        return min(LARGEST_SLICE, int(self.spare * BLOCK_SHARE) // BYTES_PER_TOKEN)
+    def slice_tokens(self, total: int = 0) -> int:
+        return min(_grown(USUAL_SLICE, total), int(self.spare * BLOCK_SHARE) // BYTES_PER_TOKEN)
 
     def read(self, jobs: Iterator[Job]) -> Iterator[Block]:
         if self.cluster:
@@ -123,6 +124,10 @@ class Resources:
         )
 
 
+def _grown(usual: int, total: int) -> int:
+    return min(max(usual, total // MANY_PIECES), MOST_GROWTH * usual)
+
+
 def _svd_update_bytes(terms: int, folded: int, rank: int) -> int:
     return SVD_COPIES * 4 * rank * (terms + folded) + BYTES_PER_TERM * terms
 
@@ -152,6 +157,6 @@ def resources_for(
         if writer:
             writer.spill.room, writer.step = (
                 min(int(resources.spare * KEPT_SHARE), MOST_KEPT),
-                resources.slice_tokens,
+                resources.slice_tokens(),
             )
         yield resources

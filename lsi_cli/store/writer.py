@@ -150,7 +150,7 @@ class IndexWriter:
         self, metadata: Metadata, draft: Draft, space: Space, controls: Controls, lists: WordLists
     ) -> None:
         """Commit an index of this one segment."""
-        basis = as_stored(space.basis, draft.frequencies(), draft.width, metadata)
+        basis = as_stored(space.basis, draft.frequencies, draft.width, metadata)
         own_rows = np.empty(0, np.int64)
         entry = self._segment(
             metadata, draft, own_rows, NO_DELETIONS, space.coordinates, basis.compact

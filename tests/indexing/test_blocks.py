@@ -40,8 +40,8 @@ def in_pieces(monkeypatch):
     def call():
         monkeypatch.setattr(jobs, "LARGE_FILE", 1000)
         monkeypatch.setattr(resources, "SMALLEST_JOB", 15_000)
-        monkeypatch.setattr(resources, "LARGEST_JOB", 15_000)
-        monkeypatch.setattr(resources, "LARGEST_SLICE", 3000)
+        monkeypatch.setattr(resources, "USUAL_JOB", 15_000)
+        monkeypatch.setattr(resources, "USUAL_SLICE", 3000)
         monkeypatch.setattr(
             scratch.Scratch, "room", property(lambda _: -1, lambda *_: None), raising=False
         )
@@ -312,7 +312,7 @@ def test_three_ways_to_build_scifact_agree(collections, collection_index, two_wo
         collection_index("scifact"),
         Index.build(folder, "dask", scheduler=two_workers.scheduler.address),
     ]
-    monkeypatch.setattr(resources, "LARGEST_SLICE", 300_000)
+    monkeypatch.setattr(resources, "USUAL_SLICE", 300_000)
     built.append(Index.build(folder, "disk", memory="280MB"))
     values = [index.info().singular_values for index in built]
     runs = [

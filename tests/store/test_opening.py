@@ -102,7 +102,7 @@ import resource, sys
 from lsi_cli import Document, Index
 from lsi_cli.indexing import resources
 resource.setrlimit(resource.RLIMIT_NOFILE, (32, 32))
-resources.LARGEST_SLICE, resources.KEPT_SHARE = 200, 0
+resources.USUAL_SLICE, resources.KEPT_SHARE = 200, 0
 index = Index.build(Document(str(n), f"zebra w{n} w{n % 9}") for n in range(1000))
 index.update(Document("new", "okapi"))
 opened = [Index.open(path) for path in [".lsi", sys.argv[1]] * 20]

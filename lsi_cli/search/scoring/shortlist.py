@@ -1,7 +1,7 @@
 """On a large index, the few columns that the default model need score at all."""
 
 from dataclasses import replace
-from math import isqrt
+from math import isqrt, sqrt
 
 import numpy as np
 
@@ -14,6 +14,8 @@ LARGE_INDEX = 1 << 15
 """Up to so many columns, scoring them all takes about a millisecond."""
 PROBED_SHARE = 1 / 12
 """The cells nearest to a query that hold this share of the columns hold 96% of its first ten."""
+FULLY_PROBED = 1 << 20
+"""Beyond so many columns the share shrinks, so that the work grows only with their root."""
 BY_WORDS_PER_ROOT = 3
 """So many times the root of the width are taken for their words, and a quarter as many for their
 cosines. The more columns there are, the more of them lie close behind the first."""
@@ -46,7 +48,8 @@ def shortlisted(search: Search, limit: int) -> Search:
 
 def latent_candidates(search: Search, limit: int) -> Ints:
     """Nearly the columns with the greatest cosines, from the nearest cells alone."""
-    nearby = search.reader.space.nearby(unit(search.projection.vectors), PROBED_SHARE)
+    share = PROBED_SHARE * min(1, sqrt(FULLY_PROBED / search.width))
+    nearby = search.reader.space.nearby(unit(search.projection.vectors), share)
     return _best(search, *nearby, limit)
 
 

@@ -35,16 +35,11 @@ class Draft(NamedTuple):
     tokens: list[Tokens]
     postings: list[Postings]
     titles: list[Postings]
+    frequencies: Ints  # per term: in how many columns it is
 
     @property
     def width(self) -> int:
         return int(self.column_bounds[-1])
-
-    def frequencies(self) -> Ints:
-        total = np.zeros(len(self.vocabulary.terms), np.int64)
-        for block in self.postings:
-            total += block.frequencies()
-        return total
 
 
 def encode_segment(
