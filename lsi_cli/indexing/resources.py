@@ -40,8 +40,8 @@ WORKERS_SHARE, JOBS_SHARE = 1 / 2, 2 / 5  # at most, and as aimed at
 KEPT_SHARE = 1 / 8  # arrays that stay in memory, and do not spill
 BLOCK_SHARE = 1 / 6  # the one block that is being worked on
 FACTORING_SHARE = 1 - KEPT_SHARE - BLOCK_SHARE
-USUAL_JOB, SMALLEST_JOB = 7 * MB, 3 * MB // 2
-MOST_KEPT = 40 * MB  # what spills beyond it lies in the system's cache, and is nearly as quick
+USUAL_JOB, SMALLEST_JOB = 6 * MB, 3 * MB // 2
+MOST_KEPT = 16 * MB  # what spills beyond it lies in the system's cache, and is nearly as quick
 USUAL_SLICE = 2_600_000  # tokens
 MANY_PIECES, MOST_GROWTH = 40, 5
 """Each job and slice passes over the vocabulary, so beyond this many they grow, up to so much."""

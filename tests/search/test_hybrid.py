@@ -54,7 +54,7 @@ def stated(index, texts, titles, typed):
     words = bm25(f + in_title, idf * np.minimum(f.sum(axis=0) / n, 4))
     latent, topic = full_cosines(8), full_cosines(2).clip(0)
     every_word = ((f > 0) @ idf / idf.sum()) ** 3
-    first = 0.47 * words + 0.42 * latent + 0.3 * every_word
+    first = 0.54 * words + 0.37 * latent + 0.27 * every_word
     chosen = np.argsort(-first)[:20]
 
     def among_candidates(scores):
@@ -78,12 +78,12 @@ def stated(index, texts, titles, typed):
         nearest = dict(Counter(likeness).most_common(10)) | {j: 0.01}
         neighbours[j] = np.average(own[list(nearest)], weights=list(nearest.values()))
     second = (
-        0.45 * topic
-        + 0.62 * neighbours
-        + 0.49 * among_candidates(bm25(np.array(held), np.array(list(grams.values()))))
-        + 0.27 * among_candidates(bm25(np.array([[t.count(w) for w in typed] for t in texts]), idf))
-        + 0.31 * among_candidates(np.array(windows))
-        + 0.43 * among_candidates(np.array(openings) @ idf)
+        0.44 * topic
+        + 0.64 * neighbours
+        + 0.54 * among_candidates(bm25(np.array(held), np.array(list(grams.values()))))
+        + 0.23 * among_candidates(bm25(np.array([[t.count(w) for w in typed] for t in texts]), idf))
+        + 0.3 * among_candidates(np.array(windows))
+        + 0.42 * among_candidates(np.array(openings) @ idf)
         + 0.25 * np.minimum(3 * relative, 1)
     )
     return first + second * np.isin(np.arange(total), chosen)

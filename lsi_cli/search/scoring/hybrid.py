@@ -19,15 +19,15 @@ CANDIDATES = 100
 
 # benchmarks/fitting.py fits these, to a sum of 4.
 WEIGHTS = {
-    "words": 0.47,
-    "latent": 0.42,
-    "every word": 0.3,
-    "topic": 0.45,
-    "neighbours": 0.62,
-    "parts of words": 0.49,
-    "same form": 0.27,
-    "best window": 0.31,
-    "opening": 0.43,
+    "words": 0.54,
+    "latent": 0.37,
+    "every word": 0.27,
+    "topic": 0.44,
+    "neighbours": 0.64,
+    "parts of words": 0.54,
+    "same form": 0.23,
+    "best window": 0.3,
+    "opening": 0.42,
     "substance": 0.25,
 }
 NAME_WEIGHT = 4.5
