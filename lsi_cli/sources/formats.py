@@ -18,6 +18,7 @@ from lsi_cli.sources.readers import (
 from lsi_cli.sources.readers.documents import DOCUMENT_FORMATS
 from lsi_cli.sources.readers.format import Format
 from lsi_cli.sources.readers.mail import mbox, message
+from lsi_cli.sources.readers.office.containers import SPREADSHEETS, office_format
 from lsi_cli.sources.records import Layout
 
 LINES, RECORD, FLOW = Layout.LINES, Layout.RECORD, Layout.FLOW
@@ -75,6 +76,8 @@ def format_of(file: SourceFile, named: bool) -> str:
     """The format that was asked for, or that the content shows, or else the file's name."""
     if file.settings.format != "auto":
         return file.settings.format
+    if office := office_format(file):
+        return "rows" if named and office in SPREADSHEETS else office
     by_suffix = _BY_SUFFIX.get(file.suffix)
     for name, format in FORMATS.items():
         is_eligible = (named or not format.only_named) and not (by_suffix and name in _GENERAL)

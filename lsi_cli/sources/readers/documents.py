@@ -6,7 +6,7 @@ from importlib import import_module
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.format import Format
 from lsi_cli.sources.readers.images import is_image, read_image
-from lsi_cli.sources.readers.office.containers import SUFFIXES, is_spreadsheet, office_format
+from lsi_cli.sources.readers.office.containers import SUFFIXES
 from lsi_cli.sources.records import Layout, Record
 
 LINES, PAGES, RECORD = Layout.LINES, Layout.PAGES, Layout.RECORD
@@ -25,11 +25,9 @@ def _lazy(path: str) -> Reader:
 
 
 def _office(name: str, reader: str, layout: Layout, version: int = 1) -> Format:
-    def recognise(file: SourceFile) -> bool:
-        return office_format(file) == name
-
-    suffixes = SUFFIXES.get(name, "")
-    return Format(_lazy(f"office.{reader}"), layout, suffixes, recognise, False, True, version)
+    """These are recognised together, by `office_format`, so that a package is opened once."""
+    read = _lazy(f"office.{reader}")
+    return Format(read, layout, SUFFIXES.get(name, ""), fragile=True, version=version)
 
 
 def _is_pdf(file: SourceFile) -> bool:
@@ -50,14 +48,7 @@ DOCUMENT_FORMATS = {
     "epub": _office("epub", "epub:read_epub", LINES, version=2),
     "pptx": _office("pptx", "pptx:read_pptx", PAGES),
     "odp": _office("odp", "odp:read_odp", PAGES),
-    # It comes before the three below, and so takes a spreadsheet that is named as a source.
-    "rows": Format(
-        _lazy("office.spreadsheets:read_rows"),
-        RECORD,
-        recognise=is_spreadsheet,
-        only_named=True,
-        fragile=True,
-    ),
+    "rows": _office("rows", "spreadsheets:read_rows", RECORD),  # a spreadsheet named as a source
     "xlsx": _office("xlsx", "spreadsheets:read_sheets", PAGES),
     "xls": _office("xls", "spreadsheets:read_sheets", PAGES),
     "ods": _office("ods", "spreadsheets:read_sheets", PAGES),

@@ -17,6 +17,7 @@ SUFFIXES = {
     "ods": ".ods .ots .fods",
     "epub": ".epub",
 }
+SPREADSHEETS = ("xlsx", "xls", "ods")
 _MEDIA_TYPES = {
     b"application/vnd.oasis.opendocument.text": "odt",
     b"application/vnd.oasis.opendocument.presentation": "odp",
@@ -52,7 +53,7 @@ def office_format(file: SourceFile) -> str:
 
 
 def is_spreadsheet(file: SourceFile) -> bool:
-    return office_format(file) in ("xlsx", "xls", "ods")
+    return office_format(file) in SPREADSHEETS
 
 
 def _by_suffix(file: SourceFile) -> str:
