@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 
 from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers.office.containers import OLE
 from lsi_cli.sources.records import Record
 
 LEAST_HEADERS = 4  # different ones of mail's own; a note or an HTTP log may start with fewer
 LEAST_IN_MAILDIR = 2
 
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _MAPI_STREAM = b"_\0_\0s\0u\0b\0s\0t\0g\0"  # how the names of its streams start
 _NAME = r"[A-Za-z][\w.-]*:"
 _HEADER = (
@@ -37,7 +37,7 @@ def is_message(file: SourceFile) -> bool:
 
 def is_msg(file: SourceFile) -> bool:
     """Other programs name text files `.msg`, and an office document may have a message in it."""
-    return file.head.startswith(_COMPOUND_FILE) and (
+    return file.head.startswith(OLE) and (
         file.suffix == ".msg" or (file.suffix in ("", ".oft", ".eml") and _MAPI_STREAM in file.head)
     )
 

@@ -12,7 +12,7 @@ from itertools import accumulate, pairwise
 
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.losses import Losses
-from lsi_cli.sources.readers.office.flow import GAP, Flow, ruby_base
+from lsi_cli.sources.readers.office.flow import GAP, Flow, paired, ruby_base
 from lsi_cli.sources.readers.office.ole import CompoundFile, descriptions
 from lsi_cli.sources.records import Record, UnreadableError
 
@@ -66,8 +66,7 @@ def read_doc(file: SourceFile) -> Iterator[Record]:
 def _add_story(story: str, flow: Flow) -> None:
     codes: list[list[str]] = []  # of the fields whose results are still to come
     is_code: list[bool] = []  # for each open field
-    story = story.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
-    for piece in _STRUCTURE.split(story):
+    for piece in _STRUCTURE.split(paired(story)):
         if piece == _FIELD_BEGIN:
             codes.append([])
             is_code.append(True)

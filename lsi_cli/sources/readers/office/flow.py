@@ -21,6 +21,11 @@ def ruby_base(field_code: str) -> str:
     return match[1] if match else ""
 
 
+def paired(text: str) -> str:
+    """Office formats write a character beyond 16 bits as two."""
+    return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
+
+
 class Flow:
     def __init__(self) -> None:
         self.heading = ""  # the first one in the body

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers.office.flow import GAP, Flow, ruby_base
+from lsi_cli.sources.readers.office.flow import GAP, Flow, paired, ruby_base
 from lsi_cli.sources.readers.office.ole import codec_of
 from lsi_cli.sources.readers.office.rtf_words import (
     ASIDES,
@@ -58,13 +58,8 @@ def read_rtf(file: SourceFile) -> Iterator[Record]:
         notice(f"{file.path}: the RTF is cut short.")
     said = reader.values
     date = first_date(said.get("revtim"), said.get("creatim"))
-    properties = Properties(_paired(said.get("title", "")), _paired(said.get("author", "")), date)
-    yield properties.record(_paired(reader.flow.text()), _paired(reader.flow.heading))
-
-
-def _paired(text: str) -> str:
-    """A character beyond 16 bits is written as two."""
-    return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
+    properties = Properties(paired(said.get("title", "")), paired(said.get("author", "")), date)
+    yield properties.record(paired(reader.flow.text()), paired(reader.flow.heading))
 
 
 class _Reader:

@@ -5,7 +5,7 @@ from functools import cache
 from xml.etree.ElementTree import Element
 
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers.office.flow import Flow
+from lsi_cli.sources.readers.office.flow import Flow, paired
 from lsi_cli.sources.readers.office.number_formats import BUILT_IN, number_cell, serial_of
 from lsi_cli.sources.readers.office.ooxml import PartReader, core_properties, main_part
 from lsi_cli.sources.readers.office.package import Package, relation_id, tag, targets
@@ -110,8 +110,7 @@ def _string(item: Element) -> Cell:
 def _unescaped(text: str) -> str:
     if "_x" not in text:
         return text
-    text = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
-    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return paired(_ESCAPE.sub(lambda code: chr(int(code[1], 16)), text))
 
 
 @cache
