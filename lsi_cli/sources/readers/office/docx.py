@@ -2,21 +2,20 @@
 
 import re
 from collections.abc import Iterator
-from contextvars import ContextVar
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers.inner import admit, inner_records
 from lsi_cli.sources.readers.office.flow import GAP, Flow
 from lsi_cli.sources.readers.office.ooxml import PartReader, core_properties, main_part
 from lsi_cli.sources.readers.office.package import Package, attribute, relation_id, targets
-from lsi_cli.sources.records import Record, UnreadableError
+from lsi_cli.sources.records import Record
 
 _SIDE_PARTS = ("footnotes", "endnotes", "comments", "header", "footer")
 _USUAL_SIDE_PART = re.compile(rf"word/({'|'.join(_SIDE_PARTS)})\d*\.xml")
 _HEADING_STYLE = re.compile(r"title|heading ?[1-9]", re.I)  # built-in names are never translated
 _BODY_LEVEL = "9"  # the outline level of what is no heading
-_embedded: ContextVar[bool] = ContextVar("embedded", default=False)
 
 
 class _Styles(NamedTuple):
@@ -117,7 +116,10 @@ class _WordReader(PartReader):
         """A whole file in another format, which Word shows in this place."""
         with self.package.losses.part("part"):
             name = self.relations[relation_id(element)].target
-            self.flow.add_lines(_embedded_text(self.package, name))
+            file, data = self.package.file, self.package.read(name)
+            admit(file, 1, len(data))
+            for record in inner_records(file, name, data):
+                self.flow.add_lines(record.text)
 
     handlers = PartReader.handlers | {
         "p": _paragraph,
@@ -126,22 +128,3 @@ class _WordReader(PartReader):
         "fldChar": _field_mark,
         "altChunk": _embedded_body,
     }
-
-
-def _embedded_text(package: Package, name: str) -> str:
-    from lsi_cli.sources.formats import FORMATS, format_of  # that table lists this reader too
-
-    if _embedded.get():
-        raise ValueError("a body inside an embedded body")
-    outer = package.file
-    file = SourceFile(outer.path / name, outer.settings, package.read(name))
-    token = _embedded.set(True)
-    try:
-        records = FORMATS[format_of(file, named=False)].read(file)
-        text = "\n".join(record.text for record in records)
-    except UnreadableError as error:
-        raise ValueError(error.reason) from None
-    finally:
-        _embedded.reset(token)
-    package.spend(len(text))
-    return text

@@ -40,16 +40,13 @@ class Package:
     def names(self) -> list[str]:
         return list(self._members)
 
-    def spend(self, size: int) -> None:
-        self._room -= size
-        if self._room < 0:
-            raise self.file.too_large()
-
     def read(self, name: str) -> bytes:
         member = self._members[_key(name)]
         if member.compress_type not in _METHODS:
             raise zipfile.BadZipFile(name)
-        self.spend(member.file_size)
+        self._room -= member.file_size
+        if self._room < 0:
+            raise self.file.too_large()
         with self._zip.open(member) as stream:
             return stream.read(member.file_size)  # never more than was declared
 
