@@ -6,8 +6,10 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.nesting import MAX_MEMBERS
+from lsi_cli.sources.names import suffix_of
+from lsi_cli.sources.nesting import MAX_DEPTH, MAX_MEMBERS
 from lsi_cli.sources.readers.inner import admit, distinct, inner_records, too_many_members
+from lsi_cli.sources.readers.office.containers import ZIP
 from lsi_cli.sources.records import Record, UnreadableError
 
 if TYPE_CHECKING:
@@ -30,13 +32,14 @@ _PACKAGES = {
     for suffix in suffixes.split()
 }
 _LOCKED, _UTF8_NAME = 0x1, 0x800  # flags of a zip's member
+_LISTED = b"PK\x01\x02"  # starts each entry in a zip's list of members
 _TAR_BLOCK = 512
 _TAR_MAGIC = slice(257, 263)
 _SIP = 64  # bytes; zipfile unpacks all that it reads of bzip2 or LZMA, up to a million times over
 
 
 def is_zip(file: SourceFile) -> bool:
-    return file.head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+    return file.head.startswith((ZIP, b"PK\x05\x06"))
 
 
 def is_tar(file: SourceFile) -> bool:
@@ -61,8 +64,11 @@ def _zip_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
     from zipfile import ZipFile
 
     data = file.data()
-    if data.count(b"PK\x01\x02") > MAX_MEMBERS:  # merely listing millions would take gigabytes
+    if data.count(_LISTED) > MAX_MEMBERS:  # merely listing millions would take gigabytes
         raise too_many_members(file)
+    if not file.unpacked.has_counted_ahead:
+        file.unpacked.has_counted_ahead = True
+        _count_ahead(file, data)
     with ZipFile(io.BytesIO(data)) as archive:
         if {"[Content_Types].xml", "_rels/.rels"} <= set(archive.namelist()):
             raise UnreadableError(file.path, "Office package of an unknown kind")
@@ -80,6 +86,29 @@ def _zip_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
                 file.unpacked.left_out["damaged"] += 1
             else:
                 yield _zip_name(member), content
+
+
+def _count_ahead(file: SourceFile, data: bytes) -> None:
+    """Refuse zips of zips by their lists alone, which takes a tenth as long as reading them."""
+    from zipfile import ZipFile
+
+    pending, members, room = [(data, file.depth + 1)], 0, file.limit
+    while pending and members <= MAX_MEMBERS:
+        data, depth = pending.pop()
+        if data.count(_LISTED) > MAX_MEMBERS:
+            raise too_many_members(file)
+        # Whatever else is wrong is found, and told, when they are read.
+        with suppress(Exception), ZipFile(io.BytesIO(data)) as archive:
+            wanted = [m for m in archive.infolist() if _is_wanted(file, m.filename)]
+            members += len(wanted)
+            for member in wanted if depth < MAX_DEPTH else ():
+                if suffix_of(member.filename.rpartition("/")[2]) in ("", ".zip"):
+                    if (room := room - member.file_size) < 0:
+                        return
+                    if (inner := _unzipped(archive, member)).startswith(ZIP):
+                        pending.append((inner, depth + 1))
+    if members > MAX_MEMBERS:
+        raise too_many_members(file)
 
 
 def _unzipped(archive: "ZipFile", member: "ZipInfo") -> bytes:

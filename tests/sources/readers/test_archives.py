@@ -13,6 +13,7 @@ import pytest
 from lsi_cli import Index
 from lsi_cli.sources import formats
 from lsi_cli.sources.nesting import MAX_DEPTH, MAX_MEMBERS
+from lsi_cli.sources.readers import archives
 from tests.sources import samples
 from tests.sources.readers.containers import mail, tarred, zipped
 from tests.sources.readers.reading import content, documents, one, title
@@ -97,6 +98,14 @@ def test_the_depth_is_limited():
         data = zipped({"z": data})
     assert one("z", data).text == "core"
     assert f"more than {MAX_DEPTH} files deep" in content("z", zipped({"z": data})).problem
+
+
+def test_zips_of_zips_are_refused_before_any_file_in_them_is_read(monkeypatch):
+    data = zipped({f"{n}.txt": "word" for n in range(40)})
+    for _ in range(2):
+        data = zipped({f"{n}.zip": data for n in range(40)})
+    monkeypatch.setattr(archives, "inner_records", lambda *_: pytest.fail("a member was read"))
+    assert content("z", data).problem == "more than 50,000 files inside (unpack it first)"
 
 
 def test_a_container_is_read_again_when_any_reader_changes(monkeypatch):
