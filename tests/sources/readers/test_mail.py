@@ -130,6 +130,21 @@ def test_dialects_of_mbox(separator, line_end):
     assert (second.id, title(second), second.line) == ("box#2", "Two", 15)
 
 
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
+@pytest.mark.parametrize(
+    ("error", "subjects"),
+    [(0, "Outer Last Outer"), (-9, "Outer Quoted Last Outer Quoted")]
+    + [(more, "Outer Quoted Last Outer Quoted") for more in (9, 10**6, 10**11)],
+)
+def test_content_length_holds_where_it_fits(error, subjects, line_end):
+    body = (b"See:\n" + SEPARATOR + mail("Quoted", "ant")).replace(b"\n", line_end)
+    head = SEPARATOR + b"Subject: Outer\nContent-Length: %d\n\n" % (len(body) + error)
+    outer = head.replace(b"\n", line_end) + body + line_end
+    records = content("box", outer + SEPARATOR + mail("Last", "bee") + outer).records
+    assert " ".join(map(title, records)) == subjects
+    assert ("ant" in words(records[0]).split()) == (error == 0)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_mailbox_that_an_editor_saved(encoding):
     text = (SEPARATOR.decode() + "Subject: Café\n\nnot From here\n") * 2

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections import OrderedDict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -17,7 +18,10 @@ HEADER_REACH = 1 << 16  # characters of a message in which its headers are looke
 
 _MMDF = "\x01\x01\x01\x01"  # stands before and after each message in that dialect
 _STARTS = ("From ", _MMDF)
-_SEPARATOR = rf"((?:From (?<![^\r\n]From )|{_MMDF}(?=[\r\n]))[^\r\n]*+\r?\n?)"
+_SEPARATOR = r"(From (?<![^\r\n]From )[^\r\n]*+\r?\n?)"  # a fixed start is searched for quickly
+_MMDF_SEPARATOR = rf"((?:From (?<![^\r\n]From )|{_MMDF}(?=[\r\n]))[^\r\n]*+\r?\n?)"
+_LENGTH = r"(?im)^content-length: *(\d{1,12})\s*$"
+_AFTER_BODY = range(3)  # characters: nothing, or a blank line of LF or CRLF
 
 
 class _Stretch(NamedTuple):
@@ -25,8 +29,16 @@ class _Stretch(NamedTuple):
 
     line: int
     first: str
-    rest: str  # each byte as a character
-    is_whole: bool = True  # else it is past the size limit, and only its start is kept
+    rest: str  # each byte as a character; only its start, if it is past the size limit
+    start: int = 0  # of `rest` in the file
+    end: int = 0
+
+    @property
+    def declared_end(self) -> int:
+        """Where the message ends by its Content-Length, or 0."""
+        blank = re.search(r"\n\r?\n", self.rest[:HEADER_REACH])
+        length = re.search(_LENGTH, self.rest[: blank.start()]) if blank else None
+        return self.start + blank.end() + int(length[1]) if blank and length else 0
 
     @property
     def starts_message(self) -> bool:
@@ -69,38 +81,54 @@ def _messages(file: SourceFile) -> Iterator[tuple[int, bytes | None]]:
     encoding = "utf-8" if file.is_marked else "latin-1"
 
     def finished() -> Iterator[tuple[int, bytes | None]]:
-        text = re.sub(r">(?<=[\r\n]>)(?=>*From )", "", "".join(parts))
         if size > file.limit:
             yield line, None
-        elif text.strip():
+        elif (text := re.sub(r">(?<=[\r\n]>)(?=>*From )", "", "".join(parts))).strip():
             yield line, text.encode(encoding)
 
-    for stretch in _stretches(file):
-        text = stretch.rest
-        if stretch.starts_message:
+    for stretch, starts_message in _with_starts(_stretches(file), file.limit):
+        if starts_message:
             yield from finished()
             line, parts, size = stretch.line, [], 0
-        elif not stretch.first.startswith(_MMDF):
-            text = stretch.first + text
-        size += len(text) if stretch.is_whole else file.limit + 1
+        kept = "" if starts_message or stretch.first.startswith(_MMDF) else stretch.first
+        size += len(kept) + stretch.end - stretch.start
         if size <= file.limit:
-            parts.append(text)
+            parts += [kept, stretch.rest]
     yield from finished()
 
 
+def _with_starts(stretches: Iterator[_Stretch], limit: int) -> Iterator[tuple[_Stretch, bool]]:
+    """Each, and whether it starts a message.
+
+    Some dialects count a body's bytes and leave a mailbox quoted in it as it is. Editors and
+    converters make that count wrong, so it holds only if it leads to the end of a stretch.
+    """
+    ahead: dict[int, _Stretch] = OrderedDict()  # by their ends
+    read_to = counted_to = 0
+    while stretch := ahead.pop(next(iter(ahead))) if ahead else next(stretches, None):
+        starts_message = stretch.end > counted_to and stretch.starts_message
+        end = stretch.declared_end if starts_message else 0
+        if stretch.end < end <= stretch.start + limit:
+            while read_to < end and (later := next(stretches, None)):
+                ahead[later.end], read_to = later, later.end
+            counted_to = next((end + gap for gap in _AFTER_BODY if end + gap in ahead), 0)
+        yield stretch, starts_message
+
+
 def _stretches(file: SourceFile) -> Iterator[_Stretch]:
-    start, line, first, rest, size = 1, 1, "", list[str](), 0
+    separator = _MMDF_SEPARATOR if _MMDF in file.opening else _SEPARATOR
+    first_line, line, first, rest, start, end = 1, 1, "", list[str](), 0, 0
     for block in _blocks(file):
-        for position, piece in enumerate(re.split(_SEPARATOR, block)):
+        for position, piece in enumerate(re.split(separator, block)):
             if position % 2:
-                yield _Stretch(start, first, "".join(rest), size <= file.limit)
-                start, first, rest, size = line, piece, [], 0
-            elif (size := size + len(piece)) <= file.limit:
+                yield _Stretch(first_line, first, "".join(rest), start, end)
+                first_line, first, rest, start = line, piece, [], end + len(piece)
+            elif end + len(piece) - start <= file.limit:
                 rest.append(piece)
             else:
                 del rest[1:]
-            line += piece.count("\n") or piece.count("\r")
-    yield _Stretch(start, first, "".join(rest), size <= file.limit)
+            line, end = line + (piece.count("\n") or piece.count("\r")), end + len(piece)
+    yield _Stretch(first_line, first, "".join(rest), start, end)
 
 
 def _blocks(file: SourceFile) -> Iterator[str]:
