@@ -2,13 +2,9 @@
 
 import codecs
 import re
-from collections import Counter
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from lsi_cli.errors import SettingError
-from lsi_cli.text.languages import LANGUAGES, code_page, detect_language
-from lsi_cli.text.words import split_words
 
 SAMPLE_BYTES = 1 << 16
 
@@ -33,16 +29,7 @@ _SUPERSETS = {
     "raw-unicode-escape": None,
 }
 _TO_JAPANESE = b"\x1b$B"  # ISO-2022-JP has only ASCII's bytes, and shifts with this
-_CYRILLIC = "cp1251", "koi8_r", "cp866"
-# Frequent characters, and the least share of a text that they make up.
-_FREQUENT = {
-    **dict.fromkeys(["cp932", "euc_jp"], ("のにはをたがでてとしすいる", 0.1)),
-    **dict.fromkeys(["gb18030", "big5"], ("的是了在我有不这這中一人", 0.08)),
-    "cp949": ("이다는의에을하가고한", 0.1),
-    **dict.fromkeys(_CYRILLIC, ("оеаинт", 0.4)),
-}
 _CONTROLS = re.compile("[\0-\x06\x0e-\x19\x1c-\x1f\ufffd]")
-_OTHER_SCRIPTS = "cp1251 koi8_r cp866 cp1253 cp1255 cp1256 cp874 cp932 euc_jp gb18030 big5 cp949"
 
 
 class Encoding(NamedTuple):
@@ -122,49 +109,6 @@ def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encod
         return Encoding("utf-8")
     if declared and declared != "utf-8":
         return Encoding(declared)
+    from lsi_cli.sources.code_pages import likeliest_encoding
 
-    sample = sample[:SAMPLE_BYTES]
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    if sum(run for run in runs if run > 2) > sum(runs) / 2:  # whole words: not a Latin script
-        if (spoken := _by_function_words(sample)) is None:
-            return Encoding(_guess(sample) or code_page(language), True)
-        # Cyrillic in another code page spells short Russian words by chance.
-        if spoken.name in _CYRILLIC:
-            return Encoding(_by_frequent_characters(sample, _CYRILLIC) or spoken.name, True)
-        return spoken
-    return _by_function_words(sample) or Encoding(code_page(language), True)
-
-
-def _by_function_words(sample: bytes) -> Encoding | None:
-    """The code page of the language that the text is in, when read in that code page."""
-    words = {
-        page: Counter(split_words(sample[:4096].decode(page, "replace")))
-        for page in {language.code_page for language in LANGUAGES.values()}
-    }
-    language = detect_language(lambda name, word: words[LANGUAGES[name].code_page][word])
-    # English has no accents of its own, so it says nothing about those of the names in it.
-    if language is None or language == "english":
-        return None
-    return Encoding(code_page(language), True)
-
-
-def _by_frequent_characters(sample: bytes, encodings: Iterable[str]) -> str | None:
-    def familiar(name: str) -> float:
-        text = sample.decode(name, "replace")
-        beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
-        characters, usual_share = _FREQUENT[name]
-        return sum(map(text.count, characters)) / max(beyond_ascii, 1) / usual_share
-
-    likeliest = max(encodings, key=familiar)
-    return likeliest if familiar(likeliest) >= 1 else None
-
-
-def _guess(sample: bytes) -> str | None:
-    from charset_normalizer import from_bytes
-
-    # On short text the library confuses these encodings with each other.
-    if likeliest := _by_frequent_characters(sample, _FREQUENT):
-        return likeliest
-    whole_lines = sample[: sample.rfind(b"\n")] if len(sample) == SAMPLE_BYTES else sample
-    best = from_bytes(whole_lines, cp_isolation=_OTHER_SCRIPTS.split()).best()
-    return best.encoding if best else None
+    return Encoding(likeliest_encoding(sample[:SAMPLE_BYTES], language), True)

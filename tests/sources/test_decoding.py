@@ -38,6 +38,29 @@ def test_other_languages(text, encodings):
         assert read(text.encode(encoding)) == text, encoding
 
 
+@pytest.mark.parametrize(
+    ("text", "encodings"),
+    [
+        ("编号,名称\n1,苹果\n2,香蕉\n3,西瓜\n", "gbk"),
+        ("id,text\n1,无法打开 config.ini 文件\n2,选项 -v 显示 version 信息\n" * 20, "gbk"),
+        ("編號,名稱\n1,蘋果\n2,香蕉\n", "big5"),
+        ("id,text\n1,Excel で %s を開く\n2,PDF ファイル\n" * 20, "cp932 euc_jp"),
+        ("번호,이름\n1,사과\n2,바나나\n", "cp949"),
+        ("id,text\n1,Москва\n2,Киев\n", "cp1251 koi8_r cp866"),
+        ("id,text\n1,שלום עולם\n2,ירושלים\n", "cp1255"),
+        ("id,text\n1,مرحبا بالعالم\n2,القاهرة\n", "cp1256"),
+        ("id,text\n1,สวัสดีครับ\n2,กรุงเทพ\n", "cp874"),
+        ("Le café est très bon, et la crème brûlée est à côté.", "cp1252 mac_roman cp850"),
+        ("Die Größe der Bäume ist für die Förster nicht neu.", "cp1252 mac_roman cp850"),
+        ("Książka leży na stole, a świeca się pali i nie gaśnie.", "cp1250 iso8859_2"),
+        ("£5,£6,½ cup,20 °C,±5 µF,m²,«\xa0oui\xa0»,AÇÃO,päättää\n" * 20, "cp1252"),
+    ],
+)
+def test_short_tables_and_text_among_ascii(text, encodings):
+    for encoding in encodings.split():
+        assert read(text.encode(encoding)) == text, encoding
+
+
 def test_one_bad_byte_leaves_a_file_utf8():
     assert read("crème ".encode() + b"\xff" + " brûlée".encode()) == "crème \ufffd brûlée"
 
