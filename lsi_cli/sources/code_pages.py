@@ -6,7 +6,7 @@ a paragraph, this tells the encodings apart by a few words.
 
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import cache
 from itertools import pairwise
 
@@ -38,9 +38,7 @@ _HAN = (
     "的一是不了在人有我他中大上个個国國到以要时時来來用们們生出就分对對成会會可主年动動同工也能下"
     "子这這为為和地方后後多定行学學法所得之部度家理文本名数數日月号號新件目者入事者合前表内內"
 )
-_HANGUL = (
-    "이다는의에을하가고한지로서기사은를도리자대인수시정일어스나있해들아상전적부제구보주니용없합습"
-)
+_HANGUL = "이다는의에을하가고한지로서기사은를도리자대인수시정일어스나있해들아상전적부제구보주니"
 # The standards put their everyday characters first: the codes of the first and the last of those.
 _EVERYDAY_CODES = {
     "gb18030": ("gb2312", b"\xb0\xa1", b"\xd7\xf9"),
@@ -59,7 +57,10 @@ _PLAIN_JAMO = (
 _NARROW = r"(?:[^\W\d_\u2e80-\uffff](?<![ -~]))"  # a letter beyond ASCII that takes one byte
 _WIDE = "[\u3040-\u9fff\uac00-\ud7a3]"
 # What seldom stands side by side, and its cost.
-_ODD_IN_ANY = {r"[^\W\d_][‚“„«‹¶©®™£¥¢±§½¼¾²³¿¡°¦¬¯][^\W\d_]": 8.0}  # a sign inside a word
+_ODD_IN_ANY = {
+    r"[^\W\d_][‚“„«‹¶©®™£¥¢±§½¼¾²³¿¡°¦¬¯][^\W\d_]": 8.0,  # a sign inside a word
+    r"[¢¥¦©ª¬\xad®¯±¶º¼½¾](?=[A-Za-z¡-ÿ])": 3.0,  # a sign that stands alone, and here does not
+}
 _ODD_IN_LATIN = {f"{_NARROW}(?={_NARROW})": 1.5, f"{_NARROW}(?={_NARROW}{{2}})": 4.0}  # runs
 _ODD_IN_ALPHABET = {
     f"[A-Za-z]{_NARROW}|{_NARROW}[A-Za-z]": 6.0,  # two scripts in a word
@@ -85,11 +86,10 @@ def likeliest_encoding(sample: bytes, language: str) -> str:
 def _by_function_words(sample: bytes) -> str | None:
     """Latin pages differ in few letters, so the text's language has to tell them apart."""
     pages = {language.code_page for language in LANGUAGES.values()} - _ALPHABETS.keys()
-    words = {
-        page: Counter(split_words(sample[:LANGUAGE_BYTES].decode(page, "replace")))
-        for page in pages
-    }
-    language = detect_language(lambda name, word: words.get(code_page(name), {}).get(word, 0))
+    words: dict[str, Counter[str]] = defaultdict(Counter)
+    for page in pages:
+        words[page].update(split_words(sample[:LANGUAGE_BYTES].decode(page, "replace")))
+    language = detect_language(lambda name, word: words[code_page(name)][word])
     # English has no accents of its own, so it says nothing about those of the names in it.
     return None if language in (None, "english") else code_page(language)
 
