@@ -29,6 +29,7 @@ _SUPERSETS = {
     "raw-unicode-escape": None,
 }
 _TO_JAPANESE = b"\x1b$B"  # ISO-2022-JP has only ASCII's bytes, and shifts with this
+_BYTES_PER_NUL = 8  # at least, where NULs are strays; wide ASCII has one in two
 _CONTROLS = re.compile("[\0-\x06\x0e-\x19\x1c-\x1f\ufffd]")
 
 
@@ -84,10 +85,17 @@ def wide_encoding(head: bytes) -> str | None:
         if "\0" not in text and not is_binary(text) and "\ufffd" not in text[:200]
     }
     best, nuls = max(plain, key=plain.__getitem__, default=None), head.count(b"\0")
-    # Narrow text with a stray NUL has far more spaces and line ends than NULs.
-    if not best or head.count(b" ") + head.count(b"\n") > 4 * nuls:
+    if not best or _has_stray_nuls(head, readings[best]):
         return None
     return best if "32" in best or 2 * plain[best] >= nuls else None
+
+
+def _has_stray_nuls(head: bytes, as_wide: str) -> bool:
+    """Narrow text has many more spaces and line ends than NULs, and loses them if read as wide."""
+    gaps, nuls = head.count(b" ") + head.count(b"\n"), head.count(b"\0")
+    loses_gaps = gaps > 2 * (as_wide.count(" ") + as_wide.count("\n"))
+    is_utf8 = "\ufffd" not in head.decode("utf-8", "replace")
+    return gaps > 4 * nuls or (loses_gaps and is_utf8 and len(head) > _BYTES_PER_NUL * nuls)
 
 
 def is_binary(sample: str) -> bool:

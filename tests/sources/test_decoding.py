@@ -73,6 +73,16 @@ def test_one_nul_leaves_a_file_text():
     assert read(b"some words " * 30 + b"\0 zebra").endswith("zebra")
 
 
+@pytest.mark.parametrize("text", ["query,document\n1,a\n2,caf\0é\n", "one line, ended as in C\n\0"])
+def test_one_nul_does_not_make_a_short_file_wide(text):
+    assert read(text.encode()) == text
+
+
+@pytest.mark.parametrize("text", ["“Hi”", "上\n", "あいうえお\n", "上三下四\n上\n"])
+def test_short_wide_text_whose_bytes_look_like_gaps(text):
+    assert read(text.encode("utf-16-le")) == text
+
+
 def test_the_only_accent_may_come_late():
     assert read(b"plain text\n" * 50_000 + "crème".encode("cp1252")).endswith("crème")
 
