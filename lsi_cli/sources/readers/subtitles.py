@@ -10,7 +10,9 @@ from lsi_cli.sources.records import Record
 _TIME = r"\d+:\d\d?(?::\d\d?)?(?:[.,]\d+)?"
 _TIMING = rf"[ \t]*{_TIME}(?: *--> *|,){_TIME}.*"
 _CUE = rf"(?m)^(?:(?:(?<=\n\n)|\A).+\n|[ \t]*\d+[ \t]*\n)?{_TIMING}$"  # with its number or name
-_WEBVTT_BLOCKS = r"(?m)(?:\AWEBVTT|^(?:STYLE|REGION)$).*(?:\n(?!.*-->).+)*|^NOTE\b"
+_WEBVTT_BLOCKS = (
+    r"(?m)(?:\A\s*WEBVTT|(?<=\n\n)(?:STYLE|REGION)$).*(?:\n(?!.*-->).+)*|(?<=\n\n)NOTE\b"
+)
 _STYLES = r"</?(?:[biusc]|v|font|lang|ruby)\b[^<>\n]*>|<[\d:.]+>|\{\\[^{}\n]*\}"
 _DIALOGUE_FIELDS = 9  # before the text, in SubStation's events
 
@@ -28,7 +30,7 @@ def read_subtitles(file: SourceFile) -> Iterator[Record]:
     text = file.text()
     if text.lstrip().startswith("[Script Info]"):
         text = "\n".join(map(_dialogue, text.split("\n")))
-    for markup in (_WEBVTT_BLOCKS, _CUE):
+    for markup in (_WEBVTT_BLOCKS, _CUE) if text.lstrip().startswith("WEBVTT") else (_CUE,):
         text = re.sub(markup, lambda match: blanked(match[0]), text)
     text = re.sub(r"<v[^\s<>]* ([^<>\n]*)>", r" \1: ", text)  # who speaks
     text = re.sub(r"</?rt>|<br ?/?>", " ", re.sub(_STYLES, "", text, flags=re.I))

@@ -178,3 +178,9 @@ def test_a_bare_table_under_another_name_is_a_web_page(lsi, write, name):
 def test_an_author_is_no_title_of_source_code(lsi, write):
     lsi("index", write({"tides.py": "# Author: A. Writer <a@example.org>.\n\nebb = 1\n"}))
     assert lsi("query", "ebb", "--json").json["hits"][0]["title"] == "tides.py"
+
+
+@pytest.mark.parametrize("top", ["", "WEBVTT\n\nSTYLE\n::cue { color: red }\n\n"])
+def test_what_is_said_may_look_like_the_blocks_of_webvtt(top):
+    cue = "1\n00:00:01.000 --> 00:00:02.000\nNOTE this\nSTYLE\nand grace\n"
+    assert words(one("a.srt", top + cue)) == "NOTE this STYLE and grace"
