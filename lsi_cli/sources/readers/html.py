@@ -33,6 +33,11 @@ _UNSEEN = (
     "datalist, rp, svg metadata, math annotation, nav, [role=navigation], a.headerlink, "
     "a.footnote-ref, [role=doc-noteref]"  # the numbers of the last two would stick to a word
 )
+# A hidden part that has an id or a role is a tab or a fold, which a click opens.
+_HIDDEN = (
+    ':is([hidden], [style*="display:none" i], [style*="display: none" i])'
+    ":not(html, body, main, [id], [role], [hidden=until-found])"
+)
 _DATES = (
     'meta[property="article:published_time"], meta[itemprop=datePublished], meta[name=date i], '
     'meta[name="dc.date" i], meta[name="dcterms.created" i], meta[name=created i]'
@@ -109,7 +114,7 @@ def _parse(source: str) -> "LexborHTMLParser":
 
 
 def _title_and_text(tree: "LexborHTMLParser", source: str) -> tuple[str, str]:
-    unseen = {node.mem_id for node in tree.css(_UNSEEN)}
+    unseen = {node.mem_id for node in tree.css(f"{_UNSEEN}, {_HIDDEN}")}
     selectors = "title:not(svg title)", "h1", "h2, h3, h4, h5, h6"
     headings = filter(None, map(tree.css_first, selectors))
     titles = ("".join(piece.text for piece in _pieces(node.child, unseen)) for node in headings)
@@ -150,7 +155,7 @@ def _pieces(first: "LexborNode | None", unseen: set[int]) -> Iterator[_Piece]:
                 text = node.text_content or ""
                 yield _Piece(text, f">{start[0]}" if (start := opening(text)) else "")
             elif node.mem_id in unseen:  # its words must not be taken for later ones
-                yield _Piece("" if tag == "rp" else " ", f"</{tag}")
+                yield _Piece("" if tag in ("rp", "span") else " ", f"</{tag}")
             elif tag in INLINE_TAGS:
                 pending.append(node.child)
             elif tag == "rt":

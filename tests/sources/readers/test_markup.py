@@ -14,6 +14,9 @@ from tests.sources.readers.reading import content, documents, line_of, one, titl
         ("<p><ruby>大<rp>(</rp><rt>おお</rt>阪<rt>さか</rt></ruby>城</p>", "大阪城 おお さか"),
         ("<nav/><script src='x'/><p>kept <![CDATA[a<b]]>", "kept a b"),
         ("<script>//<![CDATA[\nx</script><p>kept<script>//]]></script>", "kept"),
+        ("<td><span style='display:none'>0017</span>ant<span hidden>x</span>hill", "anthill"),
+        ("a<div style='color:red; DISPLAY: none'><p>x</div>b<p hidden>y", "a b"),
+        ("<body hidden><p hidden role=tabpanel>a<p id=fold style=display:none>b", "a b"),
         ("<iframe><p>fallback</p></iframe><svg><title>icon</title></svg>x", "icon x"),
     ],
 )
