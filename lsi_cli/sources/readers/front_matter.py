@@ -11,7 +11,7 @@ LONGEST = 1 << 16  # characters; between two rules that are further apart lies t
 DATE_KEYS = ("date", "created", "published", "pubdate", "publishdate")  # the likeliest first
 
 _RULE = "---"  # stays above and below the values, so that a snippet can start after them
-_BLOCK = r"(---|\+\+\+)[ \t]*\n((?:.*\n)*?)(?:\1|\.\.\.)[ \t]*(?=\n|\Z)"
+_BLOCK = r"\n*(---|\+\+\+)[ \t]*\n((?:.*\n)*?)(?:\1|\.\.\.)[ \t]*(?=\n|\Z)"
 _KEY = r"[\"']?(\w[\w .-]{0,40}?)[\"']?[ \t]*(?::(?!\S)|=)"
 
 
@@ -50,10 +50,10 @@ class FrontMatter(NamedTuple):
 
 
 def split_front_matter(text: str) -> tuple[FrontMatter, str]:
-    block = re.match(_BLOCK, text[:LONGEST]) if text.startswith(("---", "+++")) else None
+    block = re.match(_BLOCK, text[:LONGEST]) if text.startswith(("---", "+++", "\n")) else None
     if not block or not re.match(rf"(?:[ \t]*(?:#.*)?\n)*+(?:{_KEY}|\[\w|\Z)", block[2]):
         return FrontMatter([]), text
-    source = "\n" + block[2]  # so that its lines count as the file's do
+    source = "\n" * (block.start(1) + 1) + block[2]  # so that its lines count as the file's do
     try:
         values = list(_yaml(source) if block[1] == "---" else _toml(source))
     except (ValueError, RecursionError):  # people write `title: Rome: a history`, and templates

@@ -26,6 +26,7 @@ _HEADINGS = {
     ".adoc": (_ASCIIDOC_TITLE,),
     ".asciidoc": (_ASCIIDOC_TITLE,),
 }
+_DATA = (".csv", ".tsv", ".tab", ".ics", ".vcf", ".log")  # whose first line is no title
 _RST_MARKUP = r"\.\. [\w:-]+::(?!\S)", r":(?<![\w:`]:)[a-z][\w:+-]{0,30}:(?=`[^`\s])"
 
 # Lines that come before a title: for editors and tools, or about the file.
@@ -42,6 +43,9 @@ def read_text(file: SourceFile) -> Iterator[Record]:
     text = without_base64(file.text())
     if is_code(file.path.name) or text.startswith("#!"):
         yield Record("", text, *code_title(text[:TITLE_REACH], file.suffix))
+        return
+    if file.suffix in _DATA:
+        yield Record("", text)
         return
     matter, body = split_front_matter(text)
     if file.suffix == ".rst":

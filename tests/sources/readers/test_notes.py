@@ -147,3 +147,17 @@ def test_a_file_without_a_title_is_shown_but_not_indexed_under_its_name(write):
     index = Index.build(write({"Walrus.md": "- [ ] zebra", "okapi.py": "zebra = 1"}))
     assert {hit.title for hit in index.search("zebra")} == {"Walrus", "okapi.py"}
     assert not index.search("walrus", model="bm25")
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("a.csv", "id,text\n1,ant\n"), ("a.ics", "BEGIN:VCALENDAR\nEND:VCALENDAR")]
+)
+def test_the_first_line_of_data_is_no_title(name, text):
+    record = one(name, text)
+    assert (title(record), record.text) == ("", text)
+
+
+def test_front_matter_may_follow_blank_lines():
+    record = one("a.md", "\n\n---\ntitle: Tides\n---\nebb")
+    assert (title(record), words(record)) == ("Tides", "Tides ebb")
+    assert (line_of("Tides", record.text), line_of("ebb", record.text)) == (4, 6)
