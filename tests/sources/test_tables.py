@@ -166,3 +166,18 @@ def test_the_other_columns_are_fields():
     row = {"_id": "a", "text": "ant", "tags": ["x", 2], "metadata": {"seen": True}, "v": [0] * 300}
     (record,) = records(json.dumps(row).encode(), "t.jsonl", named=True)
     assert record.fields == {"tags": ["x", "2"], "seen": ["true"]}
+
+
+@pytest.mark.parametrize(
+    ("written", "dates"),
+    [
+        ("01/02/2024 14/03/2024", ["2024-02-01", "2024-03-14"]),
+        ("1/2/2024 3/14/2024", ["2024-01-02", "2024-03-14"]),
+        ("01/02/2024 03/04/2024", [None, None]),
+        ("14/03/2024 03/14/2024", [None, None]),
+    ],
+)
+def test_a_day_past_the_twelfth_shows_the_order_of_a_columns_dates(written, dates):
+    table = "date,text\n" + "".join(f"{date},ant\n" for date in written.split())
+    found = records(table.encode(), "t.csv", named=True)
+    assert [record.fields.get("date", [None])[0] for record in found] == dates

@@ -1,7 +1,7 @@
 """The other columns of a record, as fields to filter and sort by."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from lsi_cli.sources.readers.written_dates import date_field
@@ -10,9 +10,19 @@ UNCLEAR_DATE = "date as written"  # the field for one that cannot be put in ISO 
 LONGEST_VALUE = 200  # characters; more is prose or data, which nobody types into a filter
 MOST_VALUES = 100  # in a list; more is a vector
 _DAY_FIRST = r"^(\d\d?)\. ?(\d\d?)\. ?(\d{4})"  # with dots, it always is
+_SLASHED = r"^(\d\d?)[/-](\d\d?)[/-](\d{4})"  # as spreadsheets save dates, in their user's order
+_ORDERS = {1: r"\3-\2-\1", 2: r"\3-\1-\2"}  # to ISO 8601, by the place of the day
 
 
-def field_values(columns: Mapping[str, object]) -> dict[str, list[str]]:
+def date_order(rows: Iterable[Mapping[str, object]]) -> str:
+    """How the `date` column is written, where a day past the 12th shows it. Else nothing."""
+    cells = (cell for row in rows for name, cell in row.items() if name.strip().lower() == "date")
+    dates = [date for cell in cells if (date := re.match(_SLASHED, str(cell).strip()))]
+    orders = [order for day, order in _ORDERS.items() if any(int(d[day]) > 12 for d in dates)]
+    return orders[0] if len(orders) == 1 else ""
+
+
+def field_values(columns: Mapping[str, object], order: str = "") -> dict[str, list[str]]:
     """By name in lower case. The members of an object, such as BEIR's metadata, are fields too."""
     nested = [value for value in columns.values() if isinstance(value, dict)]
     fields = {}
@@ -22,7 +32,7 @@ def field_values(columns: Mapping[str, object]) -> dict[str, list[str]]:
                 fields[name.strip().lower()] = values
     if "date" in fields:
         written = fields.pop("date")
-        if date := _iso_date(written[0]):
+        if date := _iso_date(written[0], order):
             fields["date"] = [date]
         else:
             fields[UNCLEAR_DATE] = written
@@ -41,6 +51,7 @@ def _values(value: object) -> list[str]:
 
 
 @lru_cache(maxsize=4096)  # ten years of days
-def _iso_date(text: str) -> str:
-    """Nothing for a date such as 01/02/2024, which is one day in America and another elsewhere."""
+def _iso_date(text: str, order: str) -> str:
+    """Without an order, nothing for 01/02/2024: it is one day in America and another elsewhere."""
+    text = re.sub(_SLASHED, order, text) if order else text
     return "".join(date_field(re.sub(_DAY_FIRST, r"\3-\2-\1", text)).get("date", []))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lsi_cli.errors import InputError, advice
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers.field_values import UNCLEAR_DATE, field_values
+from lsi_cli.sources.readers.field_values import UNCLEAR_DATE, date_order, field_values
 from lsi_cli.sources.records import MalformedError, Position, Record, titled
 
 Row = Mapping[str, object]
@@ -28,6 +28,7 @@ class Fields(NamedTuple):
     id: str | None  # without one, records are numbered from 1
     title: str | None
     text: list[str]
+    date_order: str = ""
 
     def __str__(self) -> str:
         parts = [f"ids from '{self.id}'" if self.id else "ids by row number"]
@@ -40,7 +41,7 @@ def rows_to_records(file: SourceFile, rows: Iterator[tuple[int, Row]]) -> Iterat
     sample = list(islice(rows, SAMPLE_ROWS))
     if not sample:
         return
-    id_field, title_field, text_fields = file.fields or detect_fields(
+    id_field, title_field, text_fields, order = file.fields or detect_fields(
         file, [row for _, row in sample]
     )
     # Where the text is several columns, a short one such as "category" is worth filtering by too.
@@ -57,7 +58,7 @@ def rows_to_records(file: SourceFile, rows: Iterator[tuple[int, Row]]) -> Iterat
         record = titled(id if id_field else Position(id), title, "\n".join(texts), line)
         if not used.issuperset(row):
             others = {name: value for name, value in row.items() if name not in used}
-            fields = field_values(others)
+            fields = field_values(others, order)
             record = record._replace(fields=fields or None)
             if UNCLEAR_DATE in fields and not told:
                 told, date = True, fields[UNCLEAR_DATE][0]
@@ -70,7 +71,7 @@ def plain_name(name: str) -> str:
 
 
 def detect_fields(file: SourceFile, sample: list[Row]) -> Fields:
-    fields = _detect(file, sample)
+    fields = _detect(file, sample)._replace(date_order=date_order(sample))
     if (fields.id, fields.text) != ("_id", ["text"]):  # BEIR's layout leaves nothing to guess
         notice(f"{file.path}: {fields}.")
     return fields
