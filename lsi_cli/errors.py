@@ -79,7 +79,20 @@ def option_name(keyword: str, value: object = None) -> str:
     if not _names_flags.get():
         return keyword if value is None else f"{keyword}={value!r}"
     flag = _ODD_FLAGS.get(keyword) or "--" + keyword.rstrip("_").replace("_", "-")
+    if value is False:
+        return f"--no-{flag[2:]}"
     return flag if value is None or value is True else f"{flag} {value}"
+
+
+def reworded(reason: str) -> str:
+    """Why a file was skipped, for this reader. An index keeps the reason with flags in it."""
+    reason = reason.replace("--max-file-mb", option_name("max_file_mb"))
+    return reason.replace("--ocr", option_name("ocr", True))
+
+
+def names_flags() -> bool:
+    """For a worker process, which has to be told."""
+    return _names_flags.get()
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
-from lsi_cli.errors import InputError, SettingError, choose, option_name
+from lsi_cli.errors import InputError, SettingError, choose, option_name, reworded
 from lsi_cli.factor.dense import row_blocks
 from lsi_cli.search.candidates.named import find_documents
 from lsi_cli.search.context import Search, weighted
@@ -73,7 +73,7 @@ def _column_of_file(reader: IndexReader, path: Path) -> Vector:
     block = read_here(Job([request], [], tokenizer=None))
     ((_, content),) = block.contents
     if content.problem:
-        raise InputError(f"cannot read {path}: " + content.problem.replace("\n", ", "))
+        raise InputError(f"cannot read {path}: " + reworded(content.problem).replace("\n", ", "))
     query = Interpreter(reader, plain("\n".join(block.documents.texts.tolist()))).query()
     if not len(query.terms):
         raise InputError(f"{path} has no word in common with the index.")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.errors import InputError, counted, option_name
+from lsi_cli.errors import InputError, counted, option_name, reworded
 from lsi_cli.indexing.drafting import Drafter
 from lsi_cli.indexing.factoring import factor, smallest_space
 from lsi_cli.indexing.reading import Intake, Reading
@@ -116,4 +116,6 @@ def _why_nothing(sources: list[Source], files: list[FileRow]) -> str:
         return f"nothing to index in {where}: no files {why}."
     reasons = Counter(file.problem.partition("\n")[0] for file in files)
     listing = ", ".join(f"{number:,} {reason}" for reason, number in reasons.most_common())
-    return f"nothing to index in {where}: {counted(len(files), 'file')} skipped ({listing})."
+    return (
+        f"nothing to index in {where}: {counted(len(files), 'file')} skipped ({reworded(listing)})."
+    )

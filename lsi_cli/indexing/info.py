@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lsi_cli.errors import reworded
 from lsi_cli.factor.dense import gram, row_blocks
 from lsi_cli.factor.space import relative_error
 from lsi_cli.indexing.survey import is_present, survey
@@ -58,7 +59,9 @@ def describe(reader: IndexReader, rescan: bool) -> Info:
         stop_words=len(reader.analyzer.stop_words),
         size_bytes=reader.size_bytes,
         sources=[shown_path(source.path) for source in metadata.sources.values()],
-        skipped={shown_path(metadata.path_of(f.key)): f.problem for f in reader.files.skipped()},
+        skipped={
+            shown_path(metadata.path_of(f.key)): reworded(f.problem) for f in reader.files.skipped()
+        },
         folded_share=np.count_nonzero(space.folded) / max(reader.matrix.width, 1),
         orthogonality_loss=_orthogonality_loss(reader) if metadata.folded else 0.0,
         changed_files=changed_files,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Ints
-from lsi_cli.errors import counted, option_name
+from lsi_cli.errors import counted, names_flags, option_name, reworded
 from lsi_cli.indexing.drafting import Drafter
 from lsi_cli.indexing.ids import Ids
 from lsi_cli.indexing.naming import Naming
@@ -150,6 +150,7 @@ def _request(source: Source, file: File, place: int) -> Request:
         file=place,
         id=as_text(name or source.path.name),
         known=(row.size, row.digest) if row and is_current else (0, 0),
+        names_flags=names_flags(),
     )
 
 
@@ -164,7 +165,7 @@ def _without_failures(
         if content.problem in ("", EMPTY) or not file.row or file.row.problem or was_misread:
             good[place] = content
         else:
-            reason = content.problem.replace("\n", ", ").rstrip(".")
+            reason = reworded(content.problem).replace("\n", ", ").rstrip(".")
             failures.append(f"{shown_path(sources[file.key[0]].path / file.key[1])} ({reason})")
     if failures:
         more = f" and {len(failures) - 3:,} more" if len(failures) > 3 else ""

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.errors import InputError
+from lsi_cli.errors import InputError, naming
 from lsi_cli.progress import listener, notice
 from lsi_cli.sources.catalog import digest
 from lsi_cli.sources.decoding import SAMPLE_BYTES
@@ -47,6 +47,7 @@ class Request(NamedTuple):
     id: str = ""  # for a document that is the whole file
     span: Span | None = None
     known: tuple[int, int] = (0, 0)  # the size and digest that the file had when last read
+    names_flags: bool = False  # whether messages are for the command line
 
 
 class Content(NamedTuple):
@@ -66,7 +67,8 @@ def extract(request: Request, isolated: bool) -> Content:
     notices: list[str] = []
     before = listener.set(notices.append)  # this may be a worker, whom nobody hears
     try:
-        return _extract(request, isolated)._replace(notices=tuple(notices))
+        with naming(flags=request.names_flags):
+            return _extract(request, isolated)._replace(notices=tuple(notices))
     except (OSError, InputError) as error:
         if isinstance(error, OSError):
             error = UnreadableError.from_os(request.path, error)

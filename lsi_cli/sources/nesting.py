@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from lsi_cli.errors import counted
+from lsi_cli.errors import counted, reworded
 
 MAX_DEPTH = 8
 """Files inside files. A forwarded mail with a zip of mails with attachments is four deep."""
@@ -22,4 +22,4 @@ class Unpacked:
 
     def note(self) -> str:
         reasons = ", ".join(f"{count:,} {reason}" for reason, count in self.left_out.most_common())
-        return f"left out {counted(self.left_out.total(), 'part')}: {reasons}."
+        return f"left out {counted(self.left_out.total(), 'part')}: {reworded(reasons)}."

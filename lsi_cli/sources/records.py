@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
-from lsi_cli.errors import InputError
+from lsi_cli.errors import InputError, reworded
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class UnreadableError(InputError):
     """A file gives no text. In a corpus it is skipped, and counted under its reason."""
 
     def __init__(self, path: object, reason: str, passing: bool = False) -> None:
-        super().__init__(f"cannot read {path}: {reason}.")
+        super().__init__(f"cannot read {path}: {reworded(reason)}.")
         self.reason = reason
         self.passing = passing  # the cause is not in the content, so it may be gone next time
 

@@ -14,6 +14,7 @@ from lsi_cli.sources import blocks, extract
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import FORMATS
 from tests.sources import samples
+from tests.sources.readers.containers import mail
 
 RICH = {
     "a.html": samples.HTML,
@@ -191,3 +192,21 @@ def test_any_bytes_give_records_or_a_clear_error(format, data):
         assert "file" in str(error)
     else:
         assert all(0 <= r.title_start <= r.title_end <= len(r.text) for r in records)
+
+
+def test_readers_name_keywords_to_programs_and_flags_to_people(lsi, write, caplog):
+    large = b"word " * 300_000
+    files = {"a.txt": "ant", "b.txt": large, "c.eml": mail("S", "x", {"d": gzip.compress(large)})}
+    sources = [write(files), write({"t.csv": "fruit,remark\nfig,ripe\n"}, "tables") / "t.csv"]
+    index = Index.build(sources, max_file_mb=1)
+    assert index.info().skipped == {"docs/b.txt": "larger than 1 MB (max_file_mb raises the limit)"}
+    assert "1 larger than 1 MB (max_file_mb raises" in caplog.text  # from a worker
+    assert "unless header=False" in caplog.text
+    assert "--" not in caplog.text
+    assert "(--max-file-mb raises" in lsi("info", "--skipped").out
+
+    notes = lsi("index", *sources, "--max-file-mb", 1).err
+    assert "1 part: 1 larger than 1 MB (--max-file-mb raises" in notes
+    assert "unless --no-header" in notes
+    with pytest.raises(InputError, match=r"\(max_file_mb raises"):
+        Index.build("docs/b.txt", max_file_mb=1)

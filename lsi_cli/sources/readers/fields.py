@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import NamedTuple
 
-from lsi_cli.errors import InputError, advice
+from lsi_cli.errors import InputError, advice, option_name
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.field_values import UNCLEAR_DATE, date_order, field_values
@@ -104,8 +104,7 @@ def _detect(file: SourceFile, sample: list[Row]) -> Fields:
     if not text and not title:
         raise MissingFieldError(
             f"{file.path} has no field that looks like text. "
-            # A worker process, which may raise this, does not know who is asking.
-            f"Name one as text_field, or with --text-field: {', '.join(names)}."
+            f"Name one with {option_name('text_field')}: {', '.join(names)}."
         )
     return Fields(id, title, text) if text else Fields(id, None, [str(title)])
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
 
+from lsi_cli.errors import option_name
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.delimited import Cells, table_rows
@@ -30,7 +31,8 @@ def table_records(file: SourceFile, rows: Iterator[Cells]) -> Iterator[Record]:
     if not settings.header:
         first, has_header = 0, False
     if has_header and known.isdisjoint(map(plain_name, sample[first][1])):
-        notice(f"{file.path}: line {sample[first][0]} is the header, unless --no-header.")
+        remedy = option_name("header", False)
+        notice(f"{file.path}: line {sample[first][0]} is the header, unless {remedy}.")
     if has_header:
         names = _distinct(sample[first][1])
     else:

@@ -112,12 +112,12 @@ def netpbm(pixels):
 
 def test_without_the_option_a_scan_names_it(scan):
     for data in (pdf(SCANNED, picture=scan), netpbm(scan)):
-        with pytest.raises(UnreadableError, match="--ocr"):
+        with pytest.raises(UnreadableError, match="ocr=True"):
             read(data)
     notes = []
     stamped = "q 600 0 0 800 0 0 cm /I Do Q " + lines("Scanned by an app")
     read(pdf(lines("Cover"), "", SCANNED, stamped, picture=scan), notes=notes)
-    assert notes == ["file: 2 pages may be scanned (--ocr reads a scan)."]
+    assert notes == ["file: 2 pages may be scanned (ocr=True reads a scan)."]
 
 
 @needs_tesseract
@@ -137,7 +137,7 @@ def test_scans_are_read_once(lsi, write, scan, monkeypatch, tmp_path):
     lsi("update")
     assert sorted(lsi(*query).ids) == ["a.pdf", "b.pgm"]
     assert Index.open().info().skipped == {
-        "docs/d.pgm": "--ocr needs Tesseract, which is not installed"
+        "docs/d.pgm": "ocr=True needs Tesseract, which is not installed"
     }
 
 

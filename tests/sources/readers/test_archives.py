@@ -156,9 +156,10 @@ def test_bombs_are_refused_within_caps_on_memory_and_time(write):
     write(large | others)
     outcomes = json.loads(subprocess.check_output([sys.executable, "-c", UNDER_CAPS]))
     too_large = "larger than 8 MB (--max-file-mb raises the limit)"
+    for_programs = "larger than 8 MB (max_file_mb raises the limit)"
     assert outcomes == {
         **{name: [too_large] for name in large},
-        "mail.eml": ["", f"docs/mail.eml: left out 1 part: 1 {too_large}."],
+        "mail.eml": ["", f"docs/mail.eml: left out 1 part: 1 {for_programs}."],
         "liar.zip": ["nothing readable inside: damaged"],
         "many.zip": ["more than 50,000 files inside (unpack it first)"],
     }

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import pypdfium2 as pdfium
 
-from lsi_cli.errors import counted
+from lsi_cli.errors import counted, option_name
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers import ocr
@@ -53,7 +53,8 @@ def read_pdf(file: SourceFile) -> Iterator[Record]:
         advice = "" if file.settings.ocr else " (--ocr reads a scan)"
         raise UnreadableError(file.path, f"PDF without text{advice}")
     if scans:
-        notice(f"{file.path}: {counted(scans, 'page')} may be scanned (--ocr reads a scan).")
+        remedy = f"{option_name('ocr', True)} reads a scan"
+        notice(f"{file.path}: {counted(scans, 'page')} may be scanned ({remedy}).")
     # A heading is taken in PDFium's own spelling, which may not be that of the finished page.
     yield properties.record(text, title if title in " ".join(pages[0].split()) else "")
 
