@@ -7,9 +7,12 @@ import shutil
 import socket
 import sys
 import threading
+from unittest.mock import Mock
 from urllib.parse import urlsplit
 
 import pytest
+import uvicorn
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from lsi_cli import Index
 from lsi_cli.serve import app
@@ -156,3 +159,32 @@ def test_what_stops_it_from_starting(lsi, sample, index_of, monkeypatch):
     for command, module in (("serve", "listener"), ("mcp", "tools")):
         monkeypatch.setitem(sys.modules, f"lsi_cli.serve.{module}", None)
         lsi(command).failed(f'pip install ".[{command}]"')
+
+
+@pytest.fixture
+def without_network(monkeypatch):
+    """No socket is bound and no server runs. It gives the threads of BLAS at each start of one."""
+
+    def create_server(address, family):
+        return Mock(getsockname=lambda: address)
+
+    def run(server, sockets):
+        threads.append({pool["num_threads"] for pool in threadpool_info()})
+
+    threads = []
+    monkeypatch.setattr(socket, "create_server", create_server)
+    monkeypatch.setattr(uvicorn.Server, "run", run)
+    return threads
+
+
+@pytest.mark.parametrize(("host", "warns"), [("127.0.0.1", False), ("0.0.0.0", True)])
+def test_it_warns_beyond_loopback(lsi, sample, without_network, host, warns):
+    outcome = lsi("serve", "-i", sample.path, "--host", host)
+    assert (outcome.status, outcome.out.split()[:2]) == (0, ["Serving", "60"])
+    assert (f"other machines can reach {host}. Nothing is encrypted" in outcome.err) == warns
+
+
+def test_blas_has_one_thread_while_it_serves(lsi, sample, without_network):
+    with threadpool_limits(2):
+        lsi("serve", "-i", sample.path)
+    assert without_network == [{1}]

@@ -1,5 +1,6 @@
 """`lsi mcp` as a process of its own, through the official client."""
 
+import os
 import re
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from tests.serve.running import running
 @pytest.fixture(scope="module")
 def session(library):
     command = StdioServerParameters(
-        command=sys.executable, args=["-m", "lsi_cli", "mcp"], cwd=library
+        command=sys.executable, args=["-m", "lsi_cli", "mcp"], cwd=library, env=dict(os.environ)
     )
     with (
         start_blocking_portal() as portal,
