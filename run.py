@@ -12,6 +12,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = Path(os.environ.get("LSI_VENV") or ROOT / ".venv")
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+# In the groups and the order that tests/conftest.py gives.
+ALL_CORES = "--numprocesses=logical", "--dist=loadgroup", "--no-loadscope-reorder"
 
 
 def run(program: str, *arguments: str) -> None:
@@ -42,7 +44,7 @@ def main(arguments: list[str]) -> None:
         demo()
     elif arguments[:1] == ["test"]:
         install(".[test]")
-        run("python", "-m", "pytest", *arguments[1:])
+        run("python", "-m", "pytest", *ALL_CORES, *arguments[1:])
     else:
         sys.exit(__doc__)
 

@@ -1,5 +1,7 @@
 import json
+import os
 import sys
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,12 +11,39 @@ from hypothesis import settings
 
 from lsi_cli import Document, Index
 from lsi_cli.cli.main import run
+from tests.evaluation.trec_names import ALL
 
 ROOT = Path(__file__).parent.parent
 COLLECTIONS = ROOT.parent / "shared" / "collections"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    if config.getoption("numprocesses", None):  # each worker has one core, on which BLAS would spin
+        os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a costly fixture go to one worker, and the slow ones start first."""
+
+    def group(item):
+        if "collection_runs" in item.fixturenames and hasattr(item, "callspec"):
+            return item.callspec.params["name"]
+        return "libreoffice" if "saved" in item.fixturenames else item.path.stem
+
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(group(item)))
+    items.sort(key=lambda item: "collection_runs" not in item.fixturenames)
+
+
+@pytest.fixture(autouse=True)
+def no_waiting_for_the_disk(request, monkeypatch):
+    """Only a power cut could tell whether a write was synced."""
+    if not request.node.get_closest_marker("durable"):
+        monkeypatch.setattr(os, "fsync", lambda descriptor: None)
 
 
 @pytest.fixture(autouse=True)
@@ -112,12 +141,17 @@ def collections():
 
 @pytest.fixture(scope="session")
 def collection_index(collections, tmp_path_factory):
-    built = {}
+    return cache(lambda name: Index.build(collections / name, tmp_path_factory.mktemp(name)))
 
-    def call(name):
-        if name not in built:
-            built[name] = Index.build(collections / name, tmp_path_factory.mktemp(name))
-        return built[name]
+
+@pytest.fixture(scope="session")
+def collection_runs(collections, collection_index):
+    """The runs of the default model and of BM25, by the names of a collection and its files."""
+
+    @cache
+    def call(name, *files):
+        paths = (collections / name / file for file in files)
+        return collection_index(name).evaluate(*paths, model=["hybrid", "bm25"], metrics=ALL)
 
     return call
 

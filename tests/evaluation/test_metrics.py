@@ -4,24 +4,8 @@ import pytrec_eval
 
 from lsi_cli.evaluation.judgments import read_judgments
 from lsi_cli.evaluation.metrics import Grades, Judged, metric_named
+from tests.evaluation.trec_names import ALL, TREC_NAMES
 
-TREC_NAMES = {
-    "AP": "map",
-    "nDCG@10": "ndcg_cut_10",
-    "P@10": "P_10",
-    "R@100": "recall_100",
-    "RR": "recip_rank",
-    "11pt": "11pt_avg",
-    "Rprec": "Rprec",
-    "Bpref": "bpref",
-    "nDCG": "ndcg",
-    "AP@10": "map_cut_10",
-    "IPrec@0.3": "iprec_at_recall_0.30",
-    "SetP": "set_P",
-    "SetR": "set_recall",
-    "SetF": "set_F",
-}
-ALL = list(TREC_NAMES)
 # Documents, queries, and the files of each collection.
 COLLECTIONS = {
     "adi": (82, 35, "ADI.QRY", "ADI.REL"),
@@ -74,13 +58,14 @@ def test_ties_and_empty_results_agree_with_trec_eval(index_of, write, model):
 
 
 @pytest.mark.parametrize("name", COLLECTIONS)
-def test_the_judged_collections_are_read_as_they_are(collections, collection_index, name):
+def test_the_judged_collections_are_read_as_they_are(
+    collections, collection_index, collection_runs, name
+):
     documents, queries, *files = COLLECTIONS[name]
-    paths = [collections / name / file for file in files]
-    (run,) = collection_index(name).evaluate(*paths, metrics=ALL)
+    run, _ = collection_runs(name, *files)
     assert (len(collection_index(name)), run.queries) == (documents, queries)
     assert run.metrics["nDCG@10"] > 0.38
-    assert_agrees_with_trec_eval(run, read_judgments(paths[1]))
+    assert_agrees_with_trec_eval(run, read_judgments(collections / name / files[1]))
 
 
 @pytest.mark.parametrize(("name", "least"), [("med", 0.66), ("cran", 0.34)])

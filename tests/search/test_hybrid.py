@@ -147,8 +147,7 @@ FLOORS = {
 
 
 @pytest.mark.parametrize("name", FLOORS)
-def test_each_collection_keeps_its_floor(collections, collection_index, name):
+def test_each_collection_keeps_its_floor(collection_runs, name):
     floor, *files = FLOORS[name]
-    paths = (collections / name / file for file in files)
-    default, bm25 = collection_index(name).evaluate(*paths, model=["hybrid", "bm25"])
+    default, bm25 = collection_runs(name, *files)
     assert default.metrics["nDCG@10"] >= max(floor, 0.99 * bm25.metrics["nDCG@10"])

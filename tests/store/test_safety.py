@@ -109,6 +109,7 @@ def test_failing_each_step_in_turn(writer, failure, monkeypatch):
     assert writer != "merge" or changes.merged > 1
 
 
+@pytest.mark.durable
 @pytest.mark.parametrize("code", [errno.EINVAL, errno.ENOTSUP, errno.EACCES, errno.EBADF])
 def test_a_file_system_that_cannot_sync_a_folder(monkeypatch, code):
     def fsync(descriptor, real=os.fsync):
