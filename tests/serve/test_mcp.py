@@ -7,7 +7,7 @@ import sys
 
 import pytest
 from anyio.from_thread import start_blocking_portal
-from mcp import Client, StdioServerParameters
+from mcp import Client, StdioServerParameters, stdio_client
 
 from tests.serve.running import running
 
@@ -19,7 +19,7 @@ def session(library):
     )
     with (
         start_blocking_portal() as portal,
-        portal.wrap_async_context_manager(Client(command)) as client,
+        portal.wrap_async_context_manager(Client(stdio_client(command))) as client,
     ):
         yield portal, client
 
