@@ -7,6 +7,7 @@ import numpy as np
 
 from lsi_cli.search.present.results import Results
 from lsi_cli.search.understand.lookup import terms_with_prefix
+from lsi_cli.search.understand.syntax import QuerySyntaxError, parse
 from lsi_cli.serve.served import ServedIndex
 
 LONGER_WORDS_WEIGHT = 0.3  # beside the word that is most likely meant, which should come first
@@ -27,11 +28,14 @@ def search_as_typed(index: ServedIndex, text: str, settings: dict[str, Any]) -> 
     whole = index.understood(last[0], model="bm25").query
     frequencies, is_whole = reader.matrix.frequencies(longer), np.isin(longer, whole.terms)
     is_rare = is_whole.any() and frequencies[is_whole].max() < RARE_SHARE * frequencies.max()
+    (likeliest,) = reader.lexicon.labels(longer[[frequencies.argmax()]])
+    if not settings.get("syntax", True) or not _parses(text):  # `*` and `^` would be words
+        completed = text[: last.start()] + likeliest if whole.unknown else text
+        return index.search(completed, **settings)
     if _OPERATOR.search(text):  # further words would stand outside the operator
         return index.search(f"{text}*", **settings)
     if whole.unknown or is_rare:
         # Names, titles and nearness count for words, but not for prefixes.
-        (likeliest,) = reader.lexicon.labels(longer[[frequencies.argmax()]])
         return index.search(f"{text}*^{LONGER_WORDS_WEIGHT} {likeliest}", **settings)
     # Only a query without a prefix can be a document's very name or title, and put it first.
     if is_whole[frequencies.argmax()]:
@@ -39,3 +43,11 @@ def search_as_typed(index: ServedIndex, text: str, settings: dict[str, Any]) -> 
         if is_whole.all() or sum(not h.related for h in results) >= ENOUGH_HITS:
             return results
     return index.search(f"{text} {last[0]}*^{LONGER_WORDS_WEIGHT}", **settings)
+
+
+def _parses(text: str) -> bool:
+    try:
+        parse(text)
+    except QuerySyntaxError:
+        return False
+    return True

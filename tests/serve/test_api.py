@@ -188,3 +188,9 @@ def test_blas_has_one_thread_while_it_serves(lsi, sample, without_network):
     with threadpool_limits(2):
         lsi("serve", "-i", sample.path)
     assert without_network == [{1}]
+
+
+@pytest.mark.parametrize(("q", "syntax"), [("sleepy :) quok", True), ("sleepy quok", False)])
+def test_a_prefix_is_completed_where_the_syntax_is_not_read(server, q, syntax):
+    answer = server.get("search", q=q, prefix="true", syntax=int(syntax))
+    assert (answer["query"], answer["hits"][0]["id"]) == (f"{q}ka", "log.txt")
