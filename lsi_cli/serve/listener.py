@@ -10,7 +10,6 @@ from typing import Self
 from urllib.parse import quote
 
 import uvicorn
-from threadpoolctl import threadpool_limits
 
 from lsi_cli.errors import LsiError, SettingError
 from lsi_cli.serve.access import Access
@@ -61,9 +60,7 @@ class Listener:
             proxy_headers=False,
             timeout_graceful_shutdown=CLOSING_SECONDS,
         )
-        # Requests have threads of their own. BLAS's would spin between them, and slow the answers.
-        with threadpool_limits(1):
-            uvicorn.Server(config).run([self._socket])
+        uvicorn.Server(config).run([self._socket])
 
 
 def _listening(host: str, port: int | None) -> socket.socket:

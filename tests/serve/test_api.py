@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import socket
+import subprocess
 import sys
 import threading
 from unittest.mock import Mock
@@ -12,7 +13,6 @@ from urllib.parse import urlsplit
 
 import pytest
 import uvicorn
-from threadpoolctl import threadpool_info, threadpool_limits
 
 from lsi_cli import Index
 from lsi_cli.serve import app
@@ -161,33 +161,31 @@ def test_what_stops_it_from_starting(lsi, sample, index_of, monkeypatch):
         lsi(command).failed(f'pip install ".[{command}]"')
 
 
-@pytest.fixture
-def without_network(monkeypatch):
-    """No socket is bound and no server runs. It gives the threads of BLAS at each start of one."""
-
-    def create_server(address, family):
+@pytest.mark.parametrize(("host", "warns"), [("127.0.0.1", False), ("0.0.0.0", True)])
+def test_it_warns_beyond_loopback(lsi, sample, monkeypatch, host, warns):
+    def unbound(address, family):
         return Mock(getsockname=lambda: address)
 
-    def run(server, sockets):
-        threads.append({pool["num_threads"] for pool in threadpool_info()})
-
-    threads = []
-    monkeypatch.setattr(socket, "create_server", create_server)
-    monkeypatch.setattr(uvicorn.Server, "run", run)
-    return threads
-
-
-@pytest.mark.parametrize(("host", "warns"), [("127.0.0.1", False), ("0.0.0.0", True)])
-def test_it_warns_beyond_loopback(lsi, sample, without_network, host, warns):
+    monkeypatch.setattr(socket, "create_server", unbound)
+    monkeypatch.setattr(uvicorn.Server, "run", Mock())
     outcome = lsi("serve", "-i", sample.path, "--host", host)
     assert (outcome.status, outcome.out.split()[:2]) == (0, ["Serving", "60"])
     assert (f"other machines can reach {host}. Nothing is encrypted" in outcome.err) == warns
 
 
-def test_blas_has_one_thread_while_it_serves(lsi, sample, without_network):
-    with threadpool_limits(2):
-        lsi("serve", "-i", sample.path)
-    assert without_network == [{1}]
+THREADS_WHILE_SERVING = """
+import sys, threadpoolctl, uvicorn
+from lsi_cli.cli.main import run
+uvicorn.Server.run = lambda *_: print({p["num_threads"] for p in threadpoolctl.threadpool_info()})
+run(["serve", "--port", "0", "-i", sys.argv[1]])
+"""
+
+
+def test_blas_has_one_thread_while_it_serves(sample, monkeypatch):
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+        monkeypatch.delenv(variable, raising=False)
+    output = subprocess.check_output([sys.executable, "-c", THREADS_WHILE_SERVING, sample.path])
+    assert output.split()[-1] == b"{1}"
 
 
 @pytest.mark.parametrize(("q", "syntax"), [("sleepy :) quok", True), ("sleepy quok", False)])
