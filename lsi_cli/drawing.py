@@ -2,6 +2,8 @@
 
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,7 @@ from lsi_cli.config import StrPath
 from lsi_cli.errors import SettingError, missing_extra
 
 IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
+AXIS_LABEL_INCHES = 0.45  # the height of an axis's numbers and its name
 
 
 def check_can_draw(path: StrPath, suffixes: tuple[str, ...] = IMAGE_SUFFIXES) -> None:
@@ -28,6 +31,23 @@ def new_figure(
     return figure, panels
 
 
+def whole_ticks(axis: Any) -> None:
+    """For an axis that counts, such as one of ranks."""
+    axis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+
+
+def legend_below(axes: Any, columns: int) -> None:
+    """There it covers no curve, however many there are."""
+    from matplotlib.transforms import offset_copy
+
+    for line in axes.lines:  # matplotlib would leave out a label that starts with an underscore
+        if not line.get_label().startswith("_child"):  # which is its name for one without a label
+            line.set_label(f" {line.get_label()}")
+    below = offset_copy(axes.transAxes, axes.figure, y=-AXIS_LABEL_INCHES)
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+    axes.legend(ncols=columns, fontsize="small", frameon=False, **place)
+
+
 def save_figure(figure: Any, path: StrPath) -> None:
     check_can_draw(path)
     _save(figure, path, Path(path).suffix.lower()[1:])
@@ -44,16 +64,34 @@ def as_svg(figure: Any) -> str:
     return output.getvalue()[output.getvalue().index("<svg") :]
 
 
+def lay_out(figure: Any) -> None:
+    """Settle where everything lies, as saving would."""
+    with _as_plain_text(figure):
+        figure.draw_without_rendering()
+
+
 def _save(figure: Any, target: object, format: str, **options: Any) -> None:
+    with _as_plain_text(figure):
+        figure.savefig(target, format=format, dpi=130, **options)
+
+
+@contextmanager
+def _as_plain_text(figure: Any) -> Iterator[None]:
+    """Users' text is no formula, and has no control characters."""
     import matplotlib
     from matplotlib.text import Text
 
-    for text in figure.findobj(Text):  # users' text is no formula, and has no control characters
+    for text in figure.findobj(Text):
         text.set_parse_math(False)
-        text.set_text("".join(c if c.isprintable() else "?" for c in text.get_text()))
-    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+        text.set_text(plain_text(text.get_text()))
+    settings: Any = {"svg.fonttype": "none", "text.parse_math": False}  # ticks are made on drawing
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(target, format=format, dpi=130, **options)
+        yield
+
+
+def plain_text(text: str) -> str:
+    return "".join(c if c.isprintable() else "?" for c in text)
 
 
 def _figure_class() -> Any:

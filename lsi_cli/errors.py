@@ -65,13 +65,19 @@ def nearest(name: str, known: list[str]) -> str:
 
 def missing_extra(extra: str, purpose: str) -> LsiError:
     return LsiError(
-        f'{purpose} needs an extra. In lsi\'s source folder, run: pip install ".[{extra}]"'
+        f'{purpose} needs an extra. In lsi\'s source folder, run: pip install ".[{extra}]". '
+        f"If you used pipx or uv, install again with {extra} among the names in brackets."
     )
 
 
 def counted(number: int, singular: str, plural: str = "") -> str:
     """A number with its noun, for messages: "1 file", "2,000 files"."""
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def first_few(names: list[str]) -> str:
+    """Examples for a message, from a list that may be long."""
+    return ", ".join(names[:3]) + ", …" * (len(names) > 3)
 
 
 def option_name(keyword: str, value: object = None) -> str:

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from lsi_cli.config import (
-    OFF,
     ClusterSettings,
     IndexSettings,
     QuerySettings,
@@ -31,7 +30,8 @@ from lsi_cli.store.reader import IndexReader
 # A query waits for every import above. The rest are made by the methods that need them.
 if TYPE_CHECKING:
     from lsi_cli.evaluation.runs import Run
-    from lsi_cli.explore.clusters import Cluster
+    from lsi_cli.explore.clusters import Cluster, Start
+    from lsi_cli.explore.matrices import Matrix
     from lsi_cli.explore.related import Topic
     from lsi_cli.explore.spectrum import RankLoss
     from lsi_cli.indexing.changes import Changes
@@ -42,6 +42,7 @@ if TYPE_CHECKING:
         BuildKeywords,
         ClusterKeywords,
         EvaluateKeywords,
+        MatrixKeywords,
         PreferKeywords,
         SearchKeywords,
         SimilarKeywords,
@@ -61,7 +62,6 @@ class Index:
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._switching = folder.absolute(), threading.Lock()
-        self._version = _version_in(folder)  # first: a commit in between costs only a reopening
         self._opened: IndexReader | None = IndexReader(folder)
 
     @classmethod
@@ -108,11 +108,9 @@ class Index:
     def refresh(self) -> bool:
         """Move to the newest version on disk. Gives whether there was a newer one."""
         with self._switching:
-            self._check_open()
-            version = _version_in(self._folder)
-            if version == self._version:
+            if self._reader.is_current():
                 return False
-            self._opened, self._version = IndexReader(self._folder), version
+            self._opened = IndexReader(self._folder)
             return True
 
     def close(self) -> None:
@@ -259,12 +257,15 @@ class Index:
         return topics(self._reader, n, words, documents)
 
     def clusters(
-        self, items: str = "documents", **settings: Unpack[ClusterKeywords]
+        self, items: str = "documents", *, start: Start = (), **settings: Unpack[ClusterKeywords]
     ) -> list[Cluster]:
-        """Classes of "documents" or of "terms", the largest first."""
+        """Classes of "documents" or of "terms", the largest first.
+
+        `start` gives the centroid method its first classes, each as a list of ids or of words.
+        """
         from lsi_cli.explore.clusters import clusters
 
-        return clusters(self._reader, override(ClusterSettings(items), settings))
+        return clusters(self._reader, override(ClusterSettings(items), settings), several(start))
 
     def spectrum(self, queries: Iterable[str] = ()) -> list[RankLoss]:
         """What several ranks lose of the matrix, and of the scores of `queries`."""
@@ -272,11 +273,18 @@ class Index:
 
         return spectrum(self._reader, several(queries))
 
-    def plot(self, path: StrPath) -> None:
-        """Draw the spectrum, and a map of documents and terms, as .png, .svg or .pdf."""
-        from lsi_cli.explore.spectrum import plot_space
+    def plot(self, path: StrPath, queries: Iterable[str] = (), *, rank: int | None = None) -> None:
+        """Draw the spectrum, a map and the cosines of `queries`, as .png, .svg or .pdf."""
+        from lsi_cli.explore.space_map import plot_space
 
-        plot_space(self._reader, path)
+        reader = self._reader
+        plot_space(reader, path, several(queries), rank, self._defaults(reader, None).cosine)
+
+    def matrix(self, name: str, **part: Unpack[MatrixKeywords]) -> Matrix:
+        """One of "counts", "weighted", "U", "sigma", "V", "Q", "R" and "approximation"."""
+        from lsi_cli.explore.matrices import matrix
+
+        return matrix(self._reader, name, **part)
 
     def export(
         self, folder: StrPath, *, format: str = "mtx", overwrite: bool = False
@@ -297,6 +305,7 @@ class Index:
         metrics: Sequence[str] | None = None,
         compare: StrPath | Sequence[StrPath] | None = None,
         simulate_feedback: int = 0,
+        ignore_self: bool = False,
         queries_format: str = "auto",
         qrels_format: str = "auto",
         join: str = "auto",
@@ -309,27 +318,15 @@ class Index:
         `model`, `measure`, `rank`, `weighting`, `factorizer`, `expand` and `feedback` take lists.
         `metrics` are names such as "nDCG@10". `compare` adds TREC runs from files.
         `simulate_feedback` marks so many of the first hits by the judgments.
+        `ignore_self` leaves the document that has a query's id out of that query's hits.
         `queries_format` and `qrels_format` name the files' layouts, and `join` pairs queries with
         judgments by "id" or by "position". `config` and `progress` are as for `build`.
         """
-        from lsi_cli.evaluation import bench, variants
-        from lsi_cli.evaluation.judgments import read_judgments
-        from lsi_cli.evaluation.metrics import DEFAULT_METRICS, SET_METRICS
-        from lsi_cli.evaluation.queries import read_queries
+        from lsi_cli.evaluation.experiment import Experiment
 
-        at_least(0, simulate_feedback=simulate_feedback)
-        reader = self._reader
-        chosen = variants.combinations(
-            reader, self._defaults(reader, config), _plain({**settings}), simulate_feedback
-        )
-        names = several(metrics or DEFAULT_METRICS)
-        if settings.get("threshold") not in (None, OFF) and not set(names) & set(SET_METRICS):
-            names += SET_METRICS
-        files = read_queries(queries, queries_format), read_judgments(qrels, qrels_format)
-        joined = bench.joined_topics(reader, *files, join)
-        return bench.evaluate(
-            reader, joined, chosen, names, several(compare), simulate_feedback, progress
-        )
+        reader, files = self._reader, (queries, qrels, queries_format, qrels_format, join)
+        asked = Experiment(*files, metrics, compare, simulate_feedback, ignore_self)
+        return asked.run(reader, self._defaults(reader, config), _plain({**settings}), progress)
 
     @property
     def _reader(self) -> IndexReader:
@@ -368,7 +365,6 @@ class Index:
             with self._switching:
                 if self._opened:  # another thread may have closed it meanwhile
                     self._opened = IndexReader(self._folder)
-                    self._version = _version_in(self._folder)
         return changes
 
     def _defaults(self, reader: IndexReader, config: StrPath | None) -> QuerySettings:
@@ -383,14 +379,6 @@ class Index:
         check_names(settings)
         reject_unused(given, [settings])
         return Pipeline(reader, fitted(settings, reader.space))
-
-
-def _version_in(folder: Path) -> list[bytes]:
-    """What tells versions apart: the manifest, which every commit replaces in one step."""
-    try:
-        return [path.read_bytes() for path in folder.glob("*.json")]
-    except OSError:  # opening the index will say what is wrong
-        return []
 
 
 def _plain(settings: dict[str, Any]) -> dict[str, Any]:

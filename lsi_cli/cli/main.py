@@ -33,10 +33,11 @@ COMMANDS = {
     "mcp": "Let an assistant search, over the Model Context Protocol.",
     "eval": "Measure the ranking against relevance judgments.",
     "info": "Describe the index.",
+    "show": "Print the matrix or its factors as a table.",
     "check": "Verify that the index is undamaged.",
     "export": "Write the matrices and factors as files.",
 }
-QUICK = "index", "query", "update", "remove", "similar", "shell", "watch", "serve", "mcp"
+QUICK = "index", "query", "update", "remove", "similar", "shell", "watch", "serve", "mcp", "eval"
 """These need no threads of BLAS: they do little dense algebra, or bring their own."""
 
 

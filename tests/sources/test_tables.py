@@ -181,3 +181,18 @@ def test_a_day_past_the_twelfth_shows_the_order_of_a_columns_dates(written, date
     table = "date,text\n" + "".join(f"{date},ant\n" for date in written.split())
     found = records(table.encode(), "t.csv", named=True)
     assert [record.fields.get("date", [None])[0] for record in found] == dates
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '# From a book; "page 7, table 2\nterm,1,2\n#tag,1,0\n# one, two, three\nant,2,3\n#\n',
+        "# three, cells, wide\nterm,1,2\n#tag,1,0\n# bee,4,4\nant,2,3\n",
+        "# saved by numpy\n# term\t1\t2\nant\t2\t3\n#tag\t1\t0\n",
+        "#;1;2\n#tag;1;0\nant;2,0;3\n",
+    ],
+)
+def test_a_matrix_may_have_comments(write, text):
+    index = Index.build(write({"m.csv": text.encode("utf-16")}) / "m.csv", format="matrix")
+    tallies = [sorted(index.text(id).splitlines()[1:]) for id in "12"]
+    assert (len(index), tallies) == (2, [["#tag: 1", "ant: 2"], ["ant: 3"]])
