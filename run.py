@@ -44,6 +44,8 @@ def main(arguments: list[str]) -> None:
         demo()
     elif arguments[:1] == ["test"]:
         install(".[test]")
+        # Else each of the many processes that the tests start would compile lsi again.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         run("python", "-m", "pytest", *ALL_CORES, *arguments[1:])
     else:
         sys.exit(__doc__)

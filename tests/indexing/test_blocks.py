@@ -191,8 +191,7 @@ def test_an_svd_update_of_a_compact_space_by_blocks_is_that_of_the_whole(in_piec
     assert np.linalg.norm(approximation - expected) < 0.03 * np.linalg.norm(expected)
 
 
-@pytest.fixture
-def two_workers():
+def local_cluster():
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
@@ -202,17 +201,28 @@ def two_workers():
         yield client
 
 
-def test_a_cluster_gives_the_same_index_though_a_worker_is_killed(write, in_pieces, two_workers):
+@pytest.fixture(scope="module")
+def two_workers():
+    yield from local_cluster()
+
+
+@pytest.fixture
+def own_workers():
+    """For a test that harms them."""
+    yield from local_cluster()
+
+
+def test_a_cluster_gives_the_same_index_though_a_worker_is_killed(write, in_pieces, own_workers):
     sources = [SOURCES["lines"](write, rows(range(600))), write({"a.html": "<p>w1 w2"}, "pages")]
     whole = Index.build(sources, "whole", rank=8)
     in_pieces()
-    victims = list(two_workers.run(os.getpid).values())[:1]
+    victims = list(own_workers.run(os.getpid).values())[:1]
 
     def progress(stage, done, total):
         if (stage, done) == ("Factoring", 2):
             os.kill(victims.pop(), 9)
 
-    index = Index.build(sources, rank=8, scheduler=two_workers.scheduler.address, progress=progress)
+    index = Index.build(sources, rank=8, scheduler=own_workers.scheduler.address, progress=progress)
     assert_alike(index, whole)
     assert not victims
 
@@ -270,9 +280,9 @@ def test_a_cluster_updates_an_index(in_pieces, two_workers):
     assert_same(history(".lsi", scheduler=two_workers.scheduler.address), whole)
 
 
-def test_a_cluster_that_cannot_do_the_work_says_why(lsi, write, two_workers):
+def test_a_cluster_that_cannot_do_the_work_says_why(lsi, write, own_workers):
     lsi("index", write({"a": "zebra"}))
-    command = "index", write({"b": "okapi"}, "new"), "--scheduler", two_workers.scheduler.address
+    command = "index", write({"b": "okapi"}, "new"), "--scheduler", own_workers.scheduler.address
     lsi(*command, "--factorizer", "qr").failed("QR")
     lsi("index", write({"c.jsonl": "{broken"}) / "c.jsonl", *command[2:]).failed("line 1")
 
@@ -282,9 +292,9 @@ def test_a_cluster_that_cannot_do_the_work_says_why(lsi, write, two_workers):
             "/nowhere" if str(path).endswith("new") else path, **options
         )
 
-    two_workers.run(go_blind)
+    own_workers.run(go_blind)
     lsi(*command).failed("cannot see", "new")
-    two_workers.run(lambda: setattr(__import__("lsi_cli"), "__version__", "0.0.1"))
+    own_workers.run(lambda: setattr(__import__("lsi_cli"), "__version__", "0.0.1"))
     lsi(*command).failed("lsi-cli 0.0.1")
     assert lsi("query", "zebra").status == 0
 
