@@ -30,6 +30,8 @@ _SUPERSETS = {
 }
 _TO_JAPANESE = b"\x1b$B"  # ISO-2022-JP has only ASCII's bytes, and shifts with this
 _BYTES_PER_NUL = 8  # at least, where NULs are strays; wide ASCII has one in two
+_GOOD, _BAD = r"[^\0-\x7f\udc80-\udcff]", r"[\udc80-\udcff]"  # beyond ASCII, under surrogateescape
+_BESIDE_BAD_BYTE = f"{_GOOD}(?={_BAD})|(?<={_BAD}){_GOOD}"
 _CONTROLS = re.compile("[\0-\x06\x0e-\x19\x1c-\x1f\ufffd]")
 
 
@@ -112,6 +114,8 @@ def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encod
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(sample, is_whole)
     valid = len(text.encode("utf-16-le", "ignore")) // 2
     beyond_ascii = valid - len(text.encode("ascii", "ignore"))
+    if valid < len(text):  # other encodings form a character of UTF-8 by chance, amid bad bytes
+        beyond_ascii -= len(re.findall(_BESIDE_BAD_BYTE, text))
     # A few bad bytes do not make it something else, and nor does a declaration that is outdated.
     if beyond_ascii >= len(text) - valid and (beyond_ascii > 3 or declared in (None, "utf-8")):
         return Encoding("utf-8")

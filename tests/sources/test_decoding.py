@@ -102,3 +102,13 @@ def test_the_corpus_language_settles_the_code_page(write):
 def test_the_option_decides_but_for_a_file_with_a_mark(write):
     files = {"a": "crème".encode("mac_roman"), "b": "crème".encode("utf-16")}
     assert len(Index.build(write(files), encoding="mac_roman").search("crème")) == 2
+
+
+def test_text_that_is_half_utf8_by_chance_is_a_guess():
+    text = "id,text\n1,系统的\n2,学校名\n"
+    file = SourceFile(Path("file"), content=text.encode("gbk"))
+    assert (file.text(), file.encoding) == (text, ("gb18030", True))
+
+
+def test_utf8_that_is_cut_inside_a_character_stays_utf8():
+    assert read("北京大学".encode()[:-1]) == "北京大\ufffd"
