@@ -2,13 +2,9 @@
 
 import codecs
 import re
-from collections import Counter
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from lsi_cli.errors import SettingError
-from lsi_cli.text.languages import LANGUAGES, code_page, detect_language
-from lsi_cli.text.words import split_words
 
 SAMPLE_BYTES = 1 << 16
 
@@ -33,16 +29,10 @@ _SUPERSETS = {
     "raw-unicode-escape": None,
 }
 _TO_JAPANESE = b"\x1b$B"  # ISO-2022-JP has only ASCII's bytes, and shifts with this
-_CYRILLIC = "cp1251", "koi8_r", "cp866"
-# Frequent characters, and the least share of a text that they make up.
-_FREQUENT = {
-    **dict.fromkeys(["cp932", "euc_jp"], ("のにはをたがでてとしすいる", 0.1)),
-    **dict.fromkeys(["gb18030", "big5"], ("的是了在我有不这這中一人", 0.08)),
-    "cp949": ("이다는의에을하가고한", 0.1),
-    **dict.fromkeys(_CYRILLIC, ("оеаинт", 0.4)),
-}
+_BYTES_PER_NUL = 8  # at least, where NULs are strays; wide ASCII has one in two
+_GOOD, _BAD = r"[^\0-\x7f\udc80-\udcff]", r"[\udc80-\udcff]"  # beyond ASCII, under surrogateescape
+_BESIDE_BAD_BYTE = f"{_GOOD}(?={_BAD})|(?<={_BAD}){_GOOD}"
 _CONTROLS = re.compile("[\0-\x06\x0e-\x19\x1c-\x1f\ufffd]")
-_OTHER_SCRIPTS = "cp1251 koi8_r cp866 cp1253 cp1255 cp1256 cp874 cp932 euc_jp gb18030 big5 cp949"
 
 
 class Encoding(NamedTuple):
@@ -97,10 +87,17 @@ def wide_encoding(head: bytes) -> str | None:
         if "\0" not in text and not is_binary(text) and "\ufffd" not in text[:200]
     }
     best, nuls = max(plain, key=plain.__getitem__, default=None), head.count(b"\0")
-    # Narrow text with a stray NUL has far more spaces and line ends than NULs.
-    if not best or head.count(b" ") + head.count(b"\n") > 4 * nuls:
+    if not best or _has_stray_nuls(head, readings[best]):
         return None
     return best if "32" in best or 2 * plain[best] >= nuls else None
+
+
+def _has_stray_nuls(head: bytes, as_wide: str) -> bool:
+    """Narrow text has many more spaces and line ends than NULs, and loses them if read as wide."""
+    gaps, nuls = head.count(b" ") + head.count(b"\n"), head.count(b"\0")
+    loses_gaps = gaps > 2 * (as_wide.count(" ") + as_wide.count("\n"))
+    is_utf8 = "\ufffd" not in head.decode("utf-8", "replace")
+    return gaps > 4 * nuls or (loses_gaps and is_utf8 and len(head) > _BYTES_PER_NUL * nuls)
 
 
 def is_binary(sample: str) -> bool:
@@ -117,54 +114,13 @@ def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encod
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(sample, is_whole)
     valid = len(text.encode("utf-16-le", "ignore")) // 2
     beyond_ascii = valid - len(text.encode("ascii", "ignore"))
+    if valid < len(text):  # other encodings form a character of UTF-8 by chance, amid bad bytes
+        beyond_ascii -= len(re.findall(_BESIDE_BAD_BYTE, text))
     # A few bad bytes do not make it something else, and nor does a declaration that is outdated.
     if beyond_ascii >= len(text) - valid and (beyond_ascii > 3 or declared in (None, "utf-8")):
         return Encoding("utf-8")
     if declared and declared != "utf-8":
         return Encoding(declared)
+    from lsi_cli.sources.code_pages import likeliest_encoding
 
-    sample = sample[:SAMPLE_BYTES]
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    if sum(run for run in runs if run > 2) > sum(runs) / 2:  # whole words: not a Latin script
-        if (spoken := _by_function_words(sample)) is None:
-            return Encoding(_guess(sample) or code_page(language), True)
-        # Cyrillic in another code page spells short Russian words by chance.
-        if spoken.name in _CYRILLIC:
-            return Encoding(_by_frequent_characters(sample, _CYRILLIC) or spoken.name, True)
-        return spoken
-    return _by_function_words(sample) or Encoding(code_page(language), True)
-
-
-def _by_function_words(sample: bytes) -> Encoding | None:
-    """The code page of the language that the text is in, when read in that code page."""
-    words = {
-        page: Counter(split_words(sample[:4096].decode(page, "replace")))
-        for page in {language.code_page for language in LANGUAGES.values()}
-    }
-    language = detect_language(lambda name, word: words[LANGUAGES[name].code_page][word])
-    # English has no accents of its own, so it says nothing about those of the names in it.
-    if language is None or language == "english":
-        return None
-    return Encoding(code_page(language), True)
-
-
-def _by_frequent_characters(sample: bytes, encodings: Iterable[str]) -> str | None:
-    def familiar(name: str) -> float:
-        text = sample.decode(name, "replace")
-        beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
-        characters, usual_share = _FREQUENT[name]
-        return sum(map(text.count, characters)) / max(beyond_ascii, 1) / usual_share
-
-    likeliest = max(encodings, key=familiar)
-    return likeliest if familiar(likeliest) >= 1 else None
-
-
-def _guess(sample: bytes) -> str | None:
-    from charset_normalizer import from_bytes
-
-    # On short text the library confuses these encodings with each other.
-    if likeliest := _by_frequent_characters(sample, _FREQUENT):
-        return likeliest
-    whole_lines = sample[: sample.rfind(b"\n")] if len(sample) == SAMPLE_BYTES else sample
-    best = from_bytes(whole_lines, cp_isolation=_OTHER_SCRIPTS.split()).best()
-    return best.encoding if best else None
+    return Encoding(likeliest_encoding(sample[:SAMPLE_BYTES], language), True)

@@ -5,11 +5,14 @@ import json
 import os
 import shutil
 import socket
+import subprocess
 import sys
 import threading
+from unittest.mock import Mock
 from urllib.parse import urlsplit
 
 import pytest
+import uvicorn
 
 from lsi_cli import Index
 from lsi_cli.serve import app
@@ -156,3 +159,36 @@ def test_what_stops_it_from_starting(lsi, sample, index_of, monkeypatch):
     for command, module in (("serve", "listener"), ("mcp", "tools")):
         monkeypatch.setitem(sys.modules, f"lsi_cli.serve.{module}", None)
         lsi(command).failed(f'pip install ".[{command}]"')
+
+
+@pytest.mark.parametrize(("host", "warns"), [("127.0.0.1", False), ("0.0.0.0", True)])
+def test_it_warns_beyond_loopback(lsi, sample, monkeypatch, host, warns):
+    def unbound(address, family):
+        return Mock(getsockname=lambda: address)
+
+    monkeypatch.setattr(socket, "create_server", unbound)
+    monkeypatch.setattr(uvicorn.Server, "run", Mock())
+    outcome = lsi("serve", "-i", sample.path, "--host", host)
+    assert (outcome.status, outcome.out.split()[:2]) == (0, ["Serving", "60"])
+    assert (f"other machines can reach {host}. Nothing is encrypted" in outcome.err) == warns
+
+
+THREADS_WHILE_SERVING = """
+import sys, threadpoolctl, uvicorn
+from lsi_cli.cli.main import run
+uvicorn.Server.run = lambda *_: print({p["num_threads"] for p in threadpoolctl.threadpool_info()})
+run(["serve", "--port", "0", "-i", sys.argv[1]])
+"""
+
+
+def test_blas_has_one_thread_while_it_serves(sample, monkeypatch):
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+        monkeypatch.delenv(variable, raising=False)
+    output = subprocess.check_output([sys.executable, "-c", THREADS_WHILE_SERVING, sample.path])
+    assert output.split()[-1] == b"{1}"
+
+
+@pytest.mark.parametrize(("q", "syntax"), [("sleepy :) quok", True), ("sleepy quok", False)])
+def test_a_prefix_is_completed_where_the_syntax_is_not_read(server, q, syntax):
+    answer = server.get("search", q=q, prefix="true", syntax=int(syntax))
+    assert (answer["query"], answer["hits"][0]["id"]) == (f"{q}ka", "log.txt")

@@ -1,12 +1,13 @@
 """`lsi mcp` as a process of its own, through the official client."""
 
+import os
 import re
 import subprocess
 import sys
 
 import pytest
 from anyio.from_thread import start_blocking_portal
-from mcp import Client, StdioServerParameters
+from mcp import Client, StdioServerParameters, stdio_client
 
 from tests.serve.running import running
 
@@ -14,11 +15,11 @@ from tests.serve.running import running
 @pytest.fixture(scope="module")
 def session(library):
     command = StdioServerParameters(
-        command=sys.executable, args=["-m", "lsi_cli", "mcp"], cwd=library
+        command=sys.executable, args=["-m", "lsi_cli", "mcp"], cwd=library, env=dict(os.environ)
     )
     with (
         start_blocking_portal() as portal,
-        portal.wrap_async_context_manager(Client(command)) as client,
+        portal.wrap_async_context_manager(Client(stdio_client(command))) as client,
     ):
         yield portal, client
 

@@ -38,6 +38,29 @@ def test_other_languages(text, encodings):
         assert read(text.encode(encoding)) == text, encoding
 
 
+@pytest.mark.parametrize(
+    ("text", "encodings"),
+    [
+        ("编号,名称\n1,苹果\n2,香蕉\n3,西瓜\n", "gbk"),
+        ("id,text\n1,无法打开 config.ini 文件\n2,选项 -v 显示 version 信息\n" * 20, "gbk"),
+        ("編號,名稱\n1,蘋果\n2,香蕉\n", "big5"),
+        ("id,text\n1,Excel で %s を開く\n2,PDF ファイル\n" * 20, "cp932 euc_jp"),
+        ("번호,이름\n1,사과\n2,바나나\n", "cp949"),
+        ("id,text\n1,Москва\n2,Киев\n", "cp1251 koi8_r cp866"),
+        ("id,text\n1,שלום עולם\n2,ירושלים\n", "cp1255"),
+        ("id,text\n1,مرحبا بالعالم\n2,القاهرة\n", "cp1256"),
+        ("id,text\n1,สวัสดีครับ\n2,กรุงเทพ\n", "cp874"),
+        ("Le café est très bon, et la crème brûlée est à côté.", "cp1252 mac_roman cp850"),
+        ("Die Größe der Bäume ist für die Förster nicht neu.", "cp1252 mac_roman cp850"),
+        ("Książka leży na stole, a świeca się pali i nie gaśnie.", "cp1250 iso8859_2"),
+        ("£5,£6,½ cup,20 °C,±5 µF,m²,«\xa0oui\xa0»,AÇÃO,päättää\n" * 20, "cp1252"),
+    ],
+)
+def test_short_tables_and_text_among_ascii(text, encodings):
+    for encoding in encodings.split():
+        assert read(text.encode(encoding)) == text, encoding
+
+
 def test_one_bad_byte_leaves_a_file_utf8():
     assert read("crème ".encode() + b"\xff" + " brûlée".encode()) == "crème \ufffd brûlée"
 
@@ -48,6 +71,16 @@ def test_the_only_accent_may_be_the_last_byte():
 
 def test_one_nul_leaves_a_file_text():
     assert read(b"some words " * 30 + b"\0 zebra").endswith("zebra")
+
+
+@pytest.mark.parametrize("text", ["query,document\n1,a\n2,caf\0é\n", "one line, ended as in C\n\0"])
+def test_one_nul_does_not_make_a_short_file_wide(text):
+    assert read(text.encode()) == text
+
+
+@pytest.mark.parametrize("text", ["“Hi”", "上\n", "あいうえお\n", "上三下四\n上\n"])
+def test_short_wide_text_whose_bytes_look_like_gaps(text):
+    assert read(text.encode("utf-16-le")) == text
 
 
 def test_the_only_accent_may_come_late():
@@ -69,3 +102,13 @@ def test_the_corpus_language_settles_the_code_page(write):
 def test_the_option_decides_but_for_a_file_with_a_mark(write):
     files = {"a": "crème".encode("mac_roman"), "b": "crème".encode("utf-16")}
     assert len(Index.build(write(files), encoding="mac_roman").search("crème")) == 2
+
+
+def test_text_that_is_half_utf8_by_chance_is_a_guess():
+    text = "id,text\n1,系统的\n2,学校名\n"
+    file = SourceFile(Path("file"), content=text.encode("gbk"))
+    assert (file.text(), file.encoding) == (text, ("gb18030", True))
+
+
+def test_utf8_that_is_cut_inside_a_character_stays_utf8():
+    assert read("北京大学".encode()[:-1]) == "北京大\ufffd"

@@ -13,6 +13,7 @@ import pytest
 from lsi_cli import Index
 from lsi_cli.sources import formats
 from lsi_cli.sources.nesting import MAX_DEPTH, MAX_MEMBERS
+from lsi_cli.sources.readers import archives
 from tests.sources import samples
 from tests.sources.readers.containers import mail, tarred, zipped
 from tests.sources.readers.reading import content, documents, one, title
@@ -99,6 +100,14 @@ def test_the_depth_is_limited():
     assert f"more than {MAX_DEPTH} files deep" in content("z", zipped({"z": data})).problem
 
 
+def test_zips_of_zips_are_refused_before_any_file_in_them_is_read(monkeypatch):
+    data = zipped({f"{n}.txt": "word" for n in range(40)})
+    for _ in range(2):
+        data = zipped({f"{n}.zip": data for n in range(40)})
+    monkeypatch.setattr(archives, "inner_records", lambda *_: pytest.fail("a member was read"))
+    assert content("z", data).problem == "more than 50,000 files inside (unpack it first)"
+
+
 def test_a_container_is_read_again_when_any_reader_changes(monkeypatch):
     before = {name: formats.reader_version(name) for name in ("zip", "mbox", "text", "pdf")}
     monkeypatch.setitem(formats.FORMATS, "pdf", formats.FORMATS["pdf"]._replace(version=99))
@@ -147,9 +156,10 @@ def test_bombs_are_refused_within_caps_on_memory_and_time(write):
     write(large | others)
     outcomes = json.loads(subprocess.check_output([sys.executable, "-c", UNDER_CAPS]))
     too_large = "larger than 8 MB (--max-file-mb raises the limit)"
+    for_programs = "larger than 8 MB (max_file_mb raises the limit)"
     assert outcomes == {
         **{name: [too_large] for name in large},
-        "mail.eml": ["", f"docs/mail.eml: left out 1 part: 1 {too_large}."],
+        "mail.eml": ["", f"docs/mail.eml: left out 1 part: 1 {for_programs}."],
         "liar.zip": ["nothing readable inside: damaged"],
         "many.zip": ["more than 50,000 files inside (unpack it first)"],
     }

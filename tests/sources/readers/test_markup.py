@@ -14,6 +14,9 @@ from tests.sources.readers.reading import content, documents, line_of, one, titl
         ("<p><ruby>大<rp>(</rp><rt>おお</rt>阪<rt>さか</rt></ruby>城</p>", "大阪城 おお さか"),
         ("<nav/><script src='x'/><p>kept <![CDATA[a<b]]>", "kept a b"),
         ("<script>//<![CDATA[\nx</script><p>kept<script>//]]></script>", "kept"),
+        ("<td><span style='display:none'>0017</span>ant<span hidden>x</span>hill", "anthill"),
+        ("a<div style='color:red; DISPLAY: none'><p>x</div>b<p hidden>y", "a b"),
+        ("<body hidden><p hidden role=tabpanel>a<p id=fold style=display:none>b", "a b"),
         ("<iframe><p>fallback</p></iframe><svg><title>icon</title></svg>x", "icon x"),
     ],
 )
@@ -178,3 +181,9 @@ def test_a_bare_table_under_another_name_is_a_web_page(lsi, write, name):
 def test_an_author_is_no_title_of_source_code(lsi, write):
     lsi("index", write({"tides.py": "# Author: A. Writer <a@example.org>.\n\nebb = 1\n"}))
     assert lsi("query", "ebb", "--json").json["hits"][0]["title"] == "tides.py"
+
+
+@pytest.mark.parametrize("top", ["", "WEBVTT\n\nSTYLE\n::cue { color: red }\n\n"])
+def test_what_is_said_may_look_like_the_blocks_of_webvtt(top):
+    cue = "1\n00:00:01.000 --> 00:00:02.000\nNOTE this\nSTYLE\nand grace\n"
+    assert words(one("a.srt", top + cue)) == "NOTE this STYLE and grace"
