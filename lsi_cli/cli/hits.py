@@ -97,7 +97,8 @@ def _show_hits(hits: list[Hit]) -> None:
 
 
 def _show_names(hits: list[Hit]) -> None:
-    for hit in hits:
+    """Each once, though several files inside it may be hits."""
+    for hit in {hit.id if hit.record else hit.path or hit.id: hit for hit in hits}.values():
         if hit.path is None or hit.record or sys.stdout.isatty():
             print(
                 linked(printable(hit.id if hit.path is None or hit.record else hit.path), hit.path)

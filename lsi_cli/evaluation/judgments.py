@@ -36,6 +36,8 @@ QRELS_FORMATS = {
     "pairs": Layout("query doc", 1, None),
 }
 
+_SPREADSHEET_ERROR = re.compile(r"#(N/A\b|[A-Z/0]+[!?])(?=[\s,;])")
+_NO_ROW = re.compile(rf"(?!{_SPREADSHEET_ERROR.pattern})#|sep=.\s*$")  # a comment, or Excel's hint
 _HEADINGS = {
     "query": r"(q|query|topic)(id|no)?",
     "document": r"(d|p|doc|document|corpus|passage)(id|no)?",
@@ -47,6 +49,14 @@ def read_judgments(path: StrPath, format: str = "auto") -> Judgments:
     asked = None if format == "auto" else choose(QRELS_FORMATS, format, "judgment format")
     rows = _rows(SourceFile.named(path))
     headed = _layout_from_header(rows[0].cells) if rows else None
+    if (
+        rows
+        and not headed
+        and not asked
+        and len(roles := _roles(rows[0].cells)) > 1
+        and "document" not in roles
+    ):
+        raise MalformedError(path, rows[0].line, "this header names no column of documents.")
     rows = rows[1:] if headed else rows
     if not rows:
         raise InputError(f"{path} holds no judgments.")
@@ -72,8 +82,13 @@ def _rows(file: SourceFile) -> list[Row]:
     lines = [
         (number, line.strip(" \n"))
         for number, line in file.lines()
-        if re.search(r"\w", line) and not line.startswith("#")
+        if re.search(r"\w", line) and not _NO_ROW.match(line)
     ]
+    for number, line in lines:
+        if error := _SPREADSHEET_ERROR.match(line):
+            raise MalformedError(
+                file.path, number, f"{error[0]} is a spreadsheet's error, and no query."
+            )
 
     def split(delimiter: str) -> list[Row]:
         if delimiter == " ":
@@ -98,13 +113,18 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _layout_from_header(cells: list[str]) -> Layout | None:
-    found = {
+def _roles(cells: list[str]) -> dict[str, int]:
+    """The columns that a header names."""
+    return {
         role: column
         for column, cell in enumerate(cells)
         for role, pattern in _HEADINGS.items()
         if re.fullmatch(pattern, plain_name(cell))
     }
+
+
+def _layout_from_header(cells: list[str]) -> Layout | None:
+    found = _roles(cells)
     if "query" not in found or "document" not in found:
         return None
     if "grade" not in found and len(cells) > 2:

@@ -3,6 +3,7 @@ import re
 import subprocess
 import sys
 import tomllib
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -201,3 +202,11 @@ def test_version_help_and_debug(lsi):
 
 def test_every_public_name_exists():
     assert all(getattr(lsi_cli, name).__name__ == name for name in lsi_cli.__all__)
+
+
+def test_a_list_of_paths_names_an_archive_once(lsi, write):
+    with zipfile.ZipFile(write({"b.txt": "heron"}) / "a.zip", "w") as archive:
+        archive.writestr("one.txt", "a grey heron")
+        archive.writestr("two.txt", "the heron flies")
+    lsi("index", "docs")
+    assert sorted(lsi("query", "-l", "heron").out.split()) == ["docs/a.zip", "docs/b.txt"]

@@ -243,3 +243,18 @@ def test_a_run_may_have_comments(evaluate, write):
     write({"run": "# by hand\n1 Q0 2 1 2 x  # wrong\n  #1 Q0 3 1 9 x\n1 Q0 1 2 1 x\n"}, ".")
     runs = evaluate({1: "ant"}, "1 1\n", "--compare", "run").json["runs"]
     assert runs[1]["metrics"]["RR"] == 0.5
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [("query,relevance\n1,1\n", "no column of documents"), ("1,a\n#N/A,b\n", "line 2.*#N/A")],
+)
+def test_judgments_that_a_spreadsheet_spoilt_are_refused(text, fault):
+    Path("qrels").write_text(text)
+    with pytest.raises(InputError, match=fault):
+        read_judgments("qrels")
+
+
+def test_excels_separator_hint_is_no_judgment():
+    Path("qrels").write_text("sep=;\n#TODO: more\n1;a\n")
+    assert read_judgments("qrels") == {"1": {"a": 1}}
