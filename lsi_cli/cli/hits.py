@@ -13,6 +13,7 @@ from lsi_cli.search.present.results import Hit, Results
 
 NO_HITS = 1
 _FILTER_ONLY = re.compile(r"^\s*$|\b(name|title):")
+_EXCLUSIONS = re.compile(r'((?<!\w)-|\bNOT\s+)("[^"]*"|\([^)]*\)|\S+)|\b(AND|OR)\b')
 
 
 def open_for_reading(path: str | None, is_plain: bool) -> Index:
@@ -82,6 +83,8 @@ def _notes_on(results: Results, threshold: float | str | None) -> Iterator[str]:
         yield "no hits."
     elif results.stop_words:
         yield f"no hits: the query has only stop words ({', '.join(results.stop_words)})."
+    elif re.search(r"\w", _EXCLUSIONS.sub("", results.query)):
+        yield "no hits."
     else:
         yield "no hits: the query has no words to rank by. Exclusions alone need --model boolean."
 

@@ -90,5 +90,6 @@ def check_present(source: Path, has_documents: Callable[[], bool]) -> None:
     state = "empty or unreadable" if os.path.isdir(source) else "missing"
     raise InputError(
         f"the source {name} is {state}, so nothing was changed. "
-        f"Bring it back, or drop its documents with `lsi remove {name}`."
+        f"Bring it back, or drop it and its documents with `lsi remove {name}`; "
+        f"`lsi update {name}` can add it again later."
     )

@@ -49,7 +49,8 @@ class Pipeline:
         clues = None
         if MODELS[self.settings.model].takes_clues and not self.reader.analyzer.reads_labels:
             searched, clues = read_clues(typed, self._interpreter, self.settings.correct)
-        query, allowed = searched.query(), Filter(searched, strict).allowed(searched.tree)
+        query = searched.query()
+        allowed = Filter(searched, strict, by_clues=clues is not None).allowed(searched.tree)
         if clues:
             unknown = [
                 *clues.corrections,
@@ -58,10 +59,7 @@ class Pipeline:
             query = query._replace(unknown=unknown)
         selected = allowed is not None and (strict or selects(searched.tree))
         if not text.strip() and (self._allowed is not None or self.settings.sort != "score"):
-            allowed, selected = (
-                np.ones(self.reader.matrix.width, bool),
-                True,
-            )  # a list, not a search
+            allowed, selected = np.ones(self.reader.matrix.width, bool), True  # a list, no search
         return Search(self.reader, query, self.settings, self.filtered(allowed), selected, clues)
 
     def filtered(self, allowed: Mask | None) -> Mask | None:

@@ -240,3 +240,34 @@ def test_one_real_hit_is_not_followed_by_noise(sample):
         hits = sample.search(word)
         assert all(hit.score > 0.7 for hit in hits if hit.related)
     assert any(hit.related for hit in sample.search("baking bread"))
+
+
+PAPERS = {
+    "dept.txt": "The IT department follows the guidance of the WHO.",
+    "shop.txt": "It is a department store, and who would want guidance there?",
+    "lease.txt": "From 15.03.2019 the rent is 1,250.00 EUR, and the deposit 2499.9 in all.",
+    "old.txt": "The rent was lower under Python 3.1.",
+    "tax-return.txt": "Figures for the accountant.",
+}
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [
+        ("department -IT", ["shop.txt"]),
+        ("guidance +WHO", ["dept.txt"]),
+        ("rent +2019", ["lease.txt"]),
+        ("rent NOT 2019", ["old.txt"]),
+        ("tax AND return", ["tax-return.txt"]),
+        ("+1250", ["lease.txt"]),
+        ("2,499.90", ["lease.txt"]),
+        ("3.10", []),
+        ('"1250"', []),
+    ],
+)
+def test_operators_take_what_plain_words_match(lsi, write, query, expected):
+    lsi("index", write(PAPERS))
+    hits = lsi("query", query, "--json")
+    assert [hit["id"] for hit in hits.json["hits"] if not hit["related"]] == expected
+    assert "Exclusions" not in hits.err
+    assert lsi("query", "tax AND return", "--model", "bm25").status == 1

@@ -86,7 +86,8 @@ def stated(index, texts, titles, typed):
         + 0.42 * among_candidates(np.array(openings) @ idf)
         + 0.25 * np.minimum(3 * relative, 1)
     )
-    return first + second * np.isin(np.arange(total), chosen)
+    credit = np.clip((lengths / min(12, lengths.mean() / 8)) ** 2, 0.3, 1)
+    return first + credit * second * np.isin(np.arange(total), chosen)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -125,6 +126,19 @@ def test_a_stub_does_not_outrank_the_real_document(root, write):
     write({"stub.txt": "TODO: brake pads\n"})
     index = Index.build([root / "corpora/sample", "docs"])
     assert index.search("brake pads")[0].id == "cars/brakes.txt"
+
+
+@pytest.mark.parametrize(
+    ("query", "stub", "real"),
+    [
+        ("memory budget", "Memory budget: TBD", "scaling.md"),
+        ("mail archives", "See mail archives.", "formats.md"),
+    ],
+)
+def test_nor_does_one_among_long_documents(root, write, query, stub, real):
+    pages = {page.name: page.read_bytes() for page in (root / "docs").glob("*.md")}
+    ids = [hit.id for hit in Index.build(write(pages | {"s.txt": stub})).search(query)]
+    assert ids.index(real) < ids.index("s.txt")
 
 
 BEIR = "queries.jsonl", "qrels/test.tsv"

@@ -5,10 +5,11 @@ from functools import reduce
 import numpy as np
 
 from lsi_cli.arrays import Ints, Mask
-from lsi_cli.search.understand.interpreter import Interpreter
+from lsi_cli.search.understand.interpreter import Interpreter, Word
 from lsi_cli.search.understand.names import facets_of_words
 from lsi_cli.search.understand.phrases import phrase_columns
 from lsi_cli.search.understand.syntax import Node
+from lsi_cli.search.understand.variants import VariantFinder
 from lsi_cli.sources.facets import FOLDER_WORD, NAME_WORD
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.words import is_compound
@@ -19,10 +20,15 @@ _PLAIN = "word", "prefix", "suffix"
 class Filter:
     """Evaluates a tree. None stands for no condition at all, which is what a stop word sets."""
 
-    def __init__(self, interpreter: Interpreter, strict: bool, field: str = "") -> None:
+    def __init__(
+        self, interpreter: Interpreter, strict: bool, field: str = "", by_clues: bool = False
+    ) -> None:
         self.interpreter, self.reader = interpreter, interpreter.reader
         self.strict = strict  # whether a plain word is required, or only helps the ranking
         self.field = field  # name or title, if the words must be there
+        self.by_clues = (
+            by_clues  # whether a name or another spelling will do, as it does in ranking
+        )
 
     def allowed(self, tree: Node) -> Mask | None:
         return self._evaluate(tree) if self.strict else self._conditions(tree)
@@ -55,10 +61,23 @@ class Filter:
             return self._named(node.kind, words)
         if node.kind == "phrase" and not reader.analyzer.reads_labels and not self.field:
             return self._mask(phrase_columns(reader, words)) if words else None
-        found = [word for word in self.interpreter.words(node) if not word.is_stop_word]
+        typed = self.interpreter.words(node)
+        found = [word for word in typed if not word.is_stop_word]
         parts = _all_of([self._holding(word.terms) for word in found if not word.derived])
         wholes = [self._holding(word.terms) for word in found if word.derived]
+        if self.by_clues and node.kind == "word":
+            wholes += self._otherwise(node.text, typed)
         return _any_of([parts, *wholes])  # "e-mail" is also met by "email"
+
+    def _otherwise(self, text: str, words: list[Word]) -> list[Mask]:
+        """The columns that have all of these words in another spelling, or in their path."""
+        simple = [word.text for word in words if not word.derived]
+        variants = VariantFinder(self.interpreter).of_text(text, words)
+        masks = [self._mask(variant.columns) for variant in variants if variant.words == simple]
+        if self.reader.is_old_format or all(word.is_stop_word for word in words):
+            return masks
+        named = self._named("word", self.reader.analyzer.split(text))
+        return masks if named is None else [*masks, named]
 
     def _holding(self, terms: list[int]) -> Mask:
         matrix = self.reader.matrix

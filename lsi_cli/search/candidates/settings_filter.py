@@ -21,6 +21,12 @@ _OTHER_NAMES = {"htm": "html", "tiff": "tif", "jpeg": "jpg", "yml": "yaml", "tex
 
 
 def allowed_columns(reader: IndexReader, settings: QuerySettings) -> Mask | None:
+    if reader.is_old_format and (
+        settings.where or settings.type or settings.since or settings.until
+    ):
+        notice(
+            "this index knows only files' times and extensions, until `lsi update` reads them anew."
+        )
     masks = [_with_field(reader, condition) for condition in settings.where]
     masks += [_under_paths(reader, settings.paths)] if settings.paths else []
     masks += [_of_types(reader, settings.type)] if settings.type else []

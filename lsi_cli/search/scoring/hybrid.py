@@ -90,9 +90,10 @@ def unweighted(search: Search) -> tuple[WordScores, dict[str, Floats]]:
         own = looked_up(words.columns, words.per_column, columns) + second["best part"]
         own += latent[places].clip(0) + second["topic"]
         second["neighbours"] = signals.neighbours(search, columns, own)
+        credit = signals.credit(search, columns)
         for name, values in second.items():
             found[name] = np.zeros(search.size, np.float32)
-            found[name][places] = values
+            found[name][places] = values * credit
     return words, found
 
 

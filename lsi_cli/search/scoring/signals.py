@@ -12,7 +12,9 @@ from lsi_cli.search.understand.names import NameMatches
 NEIGHBOURS = 10
 SELF_LIKENESS = 0.01  # a candidate that is like none of the others goes by its own score
 OPENING = 15  # words; a term that first comes after so many counts half
-STUB = 1 / 3  # of the mean length: less than that is hardly a document
+SLIGHT = 1 / 3  # of the mean length: less than that is hardly a document
+STUB_WORDS, STUB_SHARE = 12, 1 / 8  # a stub has fewer words than this, and less of the mean length
+LEAST_CREDIT = 0.3  # so that a stub with all the words still leads the texts that lack some
 MARGIN = 0.1  # by which the last of those that take precedence leads the best of the rest
 
 
@@ -87,8 +89,16 @@ def opening(candidates: Candidates) -> Floats:
 
 
 def substance(candidates: Candidates) -> Floats:
-    """Less for a stub, whose few words every other signal makes too much of."""
-    return (candidates.lengths / STUB).clip(max=1)
+    """Less for a short text, whose few words every other signal makes too much of."""
+    return (candidates.lengths / SLIGHT).clip(max=1)
+
+
+def credit(search: Search, columns: Ints) -> Floats:
+    """The share of the second stage that each gets. A stub that repeats the query would win it."""
+    matrix = search.reader.matrix
+    least = min(STUB_WORDS, STUB_SHARE * matrix.total_length / matrix.width) or 1
+    shares: Floats = np.square(matrix.lengths[columns] / least)
+    return shares.clip(LEAST_CREDIT, 1)
 
 
 def lifts(search: Search, scores: Floats) -> dict[str, Floats]:

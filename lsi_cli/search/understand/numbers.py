@@ -30,7 +30,7 @@ def figures(text: str) -> Iterator[tuple[str, str, bool]]:
 
 
 def spellings_of(figure: str) -> set[str]:
-    """With either decimal mark, with or without thousands marks, and with or without a v."""
+    """With either decimal mark, and with or without thousands marks, final zeros or a v."""
     if re.fullmatch(r"v\d[\d.]*", figure):
         return {figure, figure[1:]}
     if not (amount := re.fullmatch(_AMOUNT, figure)):
@@ -39,8 +39,11 @@ def spellings_of(figure: str) -> set[str]:
     grouped = f"{int(digits):,}" if digits[0] != "0" else digits
     marks = [("", "."), ("", ","), (",", "."), (".", ","), (" ", ",")]
     wholes = {(grouped.replace(",", thousands), decimal) for thousands, decimal in marks}
+    fractions, bare = {fraction or ""}, (fraction or "").rstrip("0")
+    if len(digits) > 1 and len(fraction or "") <= 2:  # 3.10 and 3.1 are versions, and no amounts
+        fractions |= {bare, bare.ljust(2, "0")}
     return {figure} | {
-        whole + (decimal + fraction if fraction else "") for whole, decimal in wholes
+        whole + (decimal + own if own else "") for whole, decimal in wholes for own in fractions
     }
 
 
