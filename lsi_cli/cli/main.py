@@ -4,7 +4,7 @@ import gc
 import io
 import os
 import sys
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from importlib import import_module
 
 import click
@@ -79,6 +79,11 @@ def main() -> None:
     # Our objects are many and seldom cyclic: looking for cycles, and again at exit, is wasted time.
     gc.set_threshold(200_000)
     status = run(sys.argv[1:])
+    if sys.argv[1:2] == ["query"]:  # it leaves nothing to clean up, and tidying takes a tenth of it
+        with suppress(OSError, ValueError, AttributeError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+        os._exit(status)
     gc.freeze()
     sys.exit(status)
 

@@ -9,6 +9,7 @@ from lsi_cli.arrays import Floats, Ints, distinct, run_starts
 from lsi_cli.factor.dense import unit
 from lsi_cli.search.context import Search
 from lsi_cli.search.scoring import hybrid, signals
+from lsi_cli.search.scoring.selection import best_first
 
 LARGE_INDEX = 1 << 15
 """Up to so many columns, scoring them all takes about a millisecond."""
@@ -73,8 +74,6 @@ def _size(search: Search, limit: int) -> int:
 
 
 def _best(search: Search, columns: Ints, scores: Floats, limit: int) -> Ints:
-    """Of those that the filters let through, in no order."""
-    if search.allowed is not None:
-        passes = search.allowed[columns]
-        columns, scores = columns[passes], scores[passes]
-    return columns[scores.argpartition(-limit)[-limit:]] if len(columns) > limit else columns
+    """Of those that the filters let through."""
+    passes = np.ones(len(columns), bool) if search.allowed is None else search.allowed[columns]
+    return columns[best_first(scores, passes, limit)]

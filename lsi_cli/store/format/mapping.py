@@ -36,6 +36,12 @@ def release_pages(content: Bytes) -> None:
         _libc().madvise(content.ctypes.data, content.size, mmap.MADV_DONTNEED)
 
 
+def release_heap() -> None:
+    """glibc keeps what was freed amid what was not. In a long build that comes to gigabytes."""
+    if os.name != "nt" and hasattr(_libc(), "malloc_trim"):
+        _libc().malloc_trim(0)
+
+
 class _Pages:
     """Every view refers to this object, so the pages are unmapped only after the last of them."""
 

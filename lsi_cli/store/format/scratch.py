@@ -1,5 +1,6 @@
 """Where a write keeps its arrays: in memory while they fit the budget, and after that on disk."""
 
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,9 @@ from numpy.typing import NDArray
 
 from lsi_cli.spill import ArrayWriter, SpillStore
 from lsi_cli.store.format.commit import Transaction
-from lsi_cli.store.format.mapping import Bytes, map_file, release_pages
+from lsi_cli.store.format.mapping import Bytes, map_file, release_heap, release_pages
 
+TRIM_SECONDS = 1  # between givings back of freed memory, since taking it again costs time
 LARGEST_JOIN = 1 << 25
 """Joining pieces in memory takes twice their size, so beyond these bytes they go to disk."""
 
@@ -23,6 +25,7 @@ class Scratch(SpillStore):
         self.transaction = transaction
         self.room = 0  # bytes that may still be kept in memory
         self.mapped = WeakValueDictionary[Path, Bytes]()
+        self._next_trim = time.monotonic() + TRIM_SECONDS
 
     def _new_writer(self) -> ArrayWriter:
         return _SpillingWriter(self)
@@ -30,6 +33,9 @@ class Scratch(SpillStore):
     def release(self) -> None:
         for content in list(self.mapped.values()):
             release_pages(content)
+        if time.monotonic() > self._next_trim:
+            release_heap()
+            self._next_trim = time.monotonic() + TRIM_SECONDS
 
 
 class _SpillingWriter(ArrayWriter):
