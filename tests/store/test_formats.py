@@ -43,9 +43,9 @@ def test_a_stored_index(method, write):
     assert index.search("zebra")[0].id == "new.txt"
 
 
-def unpacked(kind):
-    """Into the current folder. Gives what release 1 answered."""
-    with tarfile.open(FORMATS / "1" / "kinds" / f"{kind}.tar.xz") as archive:
+def unpacked(kind, format=1):
+    """Into the current folder. Gives what the release that made it answered."""
+    with tarfile.open(FORMATS / str(format) / "kinds" / f"{kind}.tar.xz") as archive:
         for member in filter(tarfile.TarInfo.isfile, archive):
             Path(member.name).parent.mkdir(parents=True, exist_ok=True)
             Path(member.name).write_bytes(archive.extractfile(member).read())
@@ -90,6 +90,15 @@ def test_each_kind_answers_as_it_did_before_and_after_its_migration(kind):
     assert not list(Path("index").glob("*.npy"))
     assert_answers(Index.open("index"), answers)
     assert list(map(index.text, answers["ids"])) == texts
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_of_format_2_answers_as_it_did(kind):
+    answers = unpacked(kind, format=2)
+    index = Index.open("index")
+    assert_answers(index, answers)
+    assert not index.update(method="fold-in")
+    assert_answers(index, answers)
 
 
 @pytest.mark.parametrize("kind", KINDS)
