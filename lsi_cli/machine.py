@@ -2,11 +2,13 @@
 
 import math
 import os
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 MEMBERSHIPS = Path("/proc/self/cgroup")
+MEMORY = Path("/proc/meminfo")
 GROUPS = Path("/sys/fs/cgroup")
 
 
@@ -22,15 +24,22 @@ def available_cores() -> int:
 
 
 def available_memory() -> int:
-    import psutil
-
     limits = [
         limit
         for folder in _groups("memory")
         for name in ("memory.max", "memory.high", "memory.limit_in_bytes")
         for limit in _numbers(folder, name)
     ]
-    return min([int(psutil.virtual_memory().available), *limits])
+    return min([_free_memory(), *limits])
+
+
+def _free_memory() -> int:
+    with suppress(OSError):  # as psutil would, which takes a tenth of a small update to import
+        if found := re.search(r"MemAvailable: *(\d+) kB", MEMORY.read_text()):
+            return int(found[1]) * 1024
+    import psutil
+
+    return int(psutil.virtual_memory().available)
 
 
 def _groups(controller: str) -> Iterator[Path]:

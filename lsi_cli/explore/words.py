@@ -6,7 +6,7 @@ from lsi_cli.arrays import Ints, Mask, Strings
 from lsi_cli.errors import InputError
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.understand.interpreter import Interpreter, Query
-from lsi_cli.search.understand.slips import near_spellings
+from lsi_cli.search.understand.slips import nearest_to
 from lsi_cli.search.understand.syntax import plain
 from lsi_cli.store.reader import IndexReader
 
@@ -20,7 +20,7 @@ def known_words(reader: IndexReader, text: str) -> Query:
     query = Interpreter(reader, plain(text)).query()
     if query.unknown:
         word = query.unknown[0]
-        near = near_spellings(word, reader)
+        near = nearest_to(word, reader).suggestions(reader)
         raise InputError(
             f"'{word}' is not in the index." + (f" Nearest: {', '.join(near)}." if near else "")
         )

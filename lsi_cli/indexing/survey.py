@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from functools import cache
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,18 +41,23 @@ def survey(sources: dict[int, Source], known: dict[FileKey, FileRow], scope: Sco
     unlisted: Scope = {}
     tops = {number: set(names) for number, names in scope.items()}
     for number, names in tops.items():
+        is_whole = "" in names
         for entry in entries_of(sources[number], scope[number]):
             path, key = (roots[number] + entry.name).rstrip(os.sep), (number, entry.name)
-            if not within(entry.name, names) or owners.setdefault(path, number) != number:
+            if (
+                not (is_whole or within(entry.name, names))
+                or owners.setdefault(path, number) != number
+            ):
                 continue
             if entry.name.endswith("/"):
                 unlisted.setdefault(number, []).append(entry.name)
             row = known.get(key)
-            if not row or entry.problem or not _unchanged(row, entry, path):
+            is_settled = row and row.size == entry.size and row.has_time(entry.modified)
+            if not row or entry.problem or not (is_settled or _unchanged(row, entry, path)):
                 files[key] = File(key, row, entry)
             elif row.reader != current_reader(row.format):
                 files[key] = File(key, row, entry, outdated=True)
-            elif row.has_time(entry.modified):
+            elif is_settled:
                 files[key] = File(key, row)
             else:
                 files[key] = File(key, row._replace(modified=settled(entry.modified)))
@@ -63,13 +69,11 @@ def survey(sources: dict[int, Source], known: dict[FileKey, FileRow], scope: Sco
             files[key] = File(key, known[key])
         elif within(name, tops.get(number, ())):
             gone.append(known[key])
-    return Survey([files[key] for key in sorted(files)], gone)
+    return Survey(sorted(files.values(), key=itemgetter(0)), gone)
 
 
 def _unchanged(row: FileRow, entry: Entry, path: str) -> bool:
-    if row.size != entry.size:
-        return False
-    return row.has_time(entry.modified) or row.holds(Path(path))
+    return row.size == entry.size and row.holds(Path(path))
 
 
 def is_present(source: Path) -> bool:

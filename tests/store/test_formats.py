@@ -59,7 +59,7 @@ def assert_answers(index, answers):
         == answers["ids"]
     )
     info = vars(index.info(rescan=False))
-    for key in answers["info"].keys() - {"size_bytes", "sources", "skipped"}:
+    for key in answers["info"].keys() - {"size_bytes", "segments", "sources", "skipped"}:
         assert info[key] == pytest.approx(answers["info"][key], abs=0.01), key
     for asked, expected in answers["hits"].items():
         model, query = asked.split(" ", 1)

@@ -17,7 +17,7 @@ from lsi_cli.search.scoring.latent import denoised
 from lsi_cli.search.scoring.models import MODELS
 from lsi_cli.search.scoring.ranking import score, top, worth_showing
 from lsi_cli.search.scoring.shortlist import shortlisted
-from lsi_cli.search.understand.slips import near_spellings
+from lsi_cli.search.understand.slips import nearest_to
 from lsi_cli.sources.catalog import FileKey, shown_path
 from lsi_cli.sources.names import title_from_name
 from lsi_cli.sources.records import Layout
@@ -81,6 +81,8 @@ def find(search: Search, text: str) -> Results:
     if query.unknown and reader.metadata.analyzer_version != ANALYZER_VERSION:
         notice("an older lsi split this index's text into words. `lsi update` does it anew.")
     added = lexicon.labels(np.array([term for term, _ in search.added], np.int64))
+    sought = search.clues.nearest if search.clues else {}
+    nearest = [sought.get(word) or nearest_to(word, reader) for word in query.unknown[:SUGGESTED]]
     return Results(
         query=text,
         model=search.settings.model,
@@ -88,9 +90,7 @@ def find(search: Search, text: str) -> Results:
         unknown_terms=query.unknown,
         stop_words=query.stopped,
         hits=_hits(search, text),
-        suggestions={
-            w: near for w in query.unknown[:SUGGESTED] if (near := near_spellings(w, reader))
-        },
+        suggestions={own.typed: near for own in nearest if (near := own.suggestions(reader))},
         corrections=search.clues.corrections if search.clues else {},
         added_words={word: round(w, 6) for word, (_, w) in zip(added, search.added, strict=True)},
     )

@@ -10,7 +10,7 @@ from lsi_cli.arrays import Ints, distinct
 from lsi_cli.search.understand.interpreter import Interpreter, Word, ranking_leaves
 from lsi_cli.search.understand.names import NameMatches, name_matches
 from lsi_cli.search.understand.precedence import Precedence, precedences
-from lsi_cli.search.understand.slips import correction
+from lsi_cli.search.understand.slips import Nearest, nearest_to
 from lsi_cli.search.understand.syntax import Node
 from lsi_cli.search.understand.variants import Variant, VariantFinder
 from lsi_cli.text.words import in_snake_case, split_words
@@ -24,6 +24,7 @@ class Clues(NamedTuple):
     variants: list[Variant]
     names: NameMatches
     precedences: list[Precedence]  # the weakest first
+    nearest: dict[str, Nearest]  # for the words that a correction was sought for
 
     @property
     def found_words(self) -> set[str]:
@@ -53,16 +54,16 @@ def read_clues(
     free = (
         {word for text in _free_texts(typed.tree) for word in split_words(text)} if lacking else ()
     )
-    near = {word: correction(word, typed.reader) for word in lacking if corrects and word in free}
+    near = {word: nearest_to(word, typed.reader) for word in lacking if corrects and word in free}
     searched = typed
-    if corrections := {word: meant for word, meant in near.items() if meant}:
+    if corrections := {word: meant for word in near if (meant := near[word].correction)}:
         searched = reread(_corrected(typed.tree, corrections))
         clues, words = _clues(searched, corrections)
     left = (word for word in words if word.text in lacking and word.text in free)
     parts = [
         variant for word in left for variant in finder.of_unknown(word) if len(variant.columns)
     ]
-    return searched, clues._replace(variants=clues.variants + parts)
+    return searched, clues._replace(variants=clues.variants + parts, nearest=near)
 
 
 def _clues(interpreter: Interpreter, corrections: dict[str, str]) -> tuple[Clues, list[Word]]:
@@ -83,7 +84,7 @@ def _clues(interpreter: Interpreter, corrections: dict[str, str]) -> tuple[Clues
     first = [Precedence("whole number", distinct(np.concatenate(spelt)))] if spelt else []
     first = first + precedences(interpreter.reader, text, words) if is_whole else []
     telling = {word.text: word for word in words if not word.is_stop_word}
-    return Clues(corrections, list(telling.values()), variants, names, first), words
+    return Clues(corrections, list(telling.values()), variants, names, first, {}), words
 
 
 _EXACT = ("phrase", "required", "not", "prefix", "suffix", "name", "title")

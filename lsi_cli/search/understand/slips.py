@@ -6,6 +6,7 @@ found by trying each letter there.
 
 from collections import Counter
 from itertools import compress, product
+from typing import NamedTuple
 
 from lsi_cli.arrays import encode
 from lsi_cli.matrix.vocabulary import STOPPED
@@ -14,35 +15,43 @@ from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.words import unspaced_run
 
+SUGGESTIONS = 3
 SHORTEST = 3  # letters; in a shorter word any slip gives another word
 TWO_SLIPS_FROM = 6  # letters, for a suggestion
 TRUSTED_FROM = {1: 4, 2: 8}  # by slips: the letters from which one is searched for unasked
 ALPHABET_REACH = 32  # code points on either side of a word's middle letter, beyond ASCII
 
 
-def near_spellings(word: str, reader: IndexReader, limit: int = 3) -> list[str]:
-    """The nearest that are no stop words, the likeliest first."""
-    return [near for near, _ in _ranked(word, reader) if near not in reader.analyzer.stop_words][
-        :limit
-    ]
+class Nearest(NamedTuple):
+    """The indexed words with the fewest slips, the likeliest first."""
+
+    typed: str
+    words: list[str]
+    slips: int
+
+    def suggestions(self, reader: IndexReader) -> list[str]:
+        return [near for near in self.words if near not in reader.analyzer.stop_words][:SUGGESTIONS]
+
+    @property
+    def correction(self) -> str | None:
+        """Numbers, and scripts whose words are pairs of characters, are never corrected."""
+        word = self.typed
+        if any(map(str.isdigit, word)) or (not word.isascii() and unspaced_run().search(word)):
+            return None
+        near = next(iter(self.words), None)
+        is_trusted = len(word) >= TRUSTED_FROM.get(self.slips, 0) or sorted(near or "") == sorted(
+            word
+        )
+        return near if is_trusted else None
 
 
-def correction(word: str, reader: IndexReader) -> str | None:
-    """Numbers, and scripts whose words are pairs of characters, are never corrected."""
-    if any(map(str.isdigit, word)) or (not word.isascii() and unspaced_run().search(word)):
-        return None
-    near, slips = next(iter(_ranked(word, reader)), ("", 0))
-    is_trusted = near and (len(word) >= TRUSTED_FROM.get(slips, 0) or sorted(near) == sorted(word))
-    return near if is_trusted else None
-
-
-def _ranked(word: str, reader: IndexReader) -> list[tuple[str, int]]:
-    """Those with the fewest slips: first where letters only changed places, then the commonest."""
+def nearest_to(word: str, reader: IndexReader) -> Nearest:
+    """First come those where letters only changed places, then the commonest."""
     from rapidfuzz.distance import OSA
     from rapidfuzz.process import extract
 
     if len(word) < SHORTEST:
-        return []
+        return Nearest(word, [], 0)
     bare, most = unaccented(word), 1 if len(word) < TWO_SLIPS_FROM else 2
     texts, uses = _neighbourhood(bare, most, reader)
     spelt = [text if text.isascii() else unaccented(text) for text in texts]
@@ -53,7 +62,7 @@ def _ranked(word: str, reader: IndexReader) -> list[tuple[str, int]]:
             counts[texts[place]] += uses[place]
     nearest = list(counts)
     nearest.sort(key=lambda text: (sorted(unaccented(text)) != sorted(bare), -counts[text], text))
-    return [(text, fewest) for text in nearest]
+    return Nearest(word, nearest, fewest)
 
 
 def _neighbourhood(word: str, slips: int, reader: IndexReader) -> tuple[list[str], list[int]]:

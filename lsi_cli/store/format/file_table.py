@@ -75,9 +75,12 @@ class FileTable:
         arrays, keys = self._arrays, self.keys(rows)
         columns = {field: arrays[name][rows].tolist() for field, name in _NUMBERS.items()}
         columns |= {f: strings_in(arrays, name).take(rows).tolist() for f, name in _TEXTS.items()}
-        files = map(FileRow, *zip(*keys, strict=True), *(columns[f] for f in FileRow._fields[2:]))
-        forgotten = arrays["files.forgotten"][rows].tolist()
-        return {f.key: None if gone else f for f, gone in zip(files, forgotten, strict=True)}
+        fields = zip(
+            *zip(*keys, strict=True), *map(columns.__getitem__, FileRow._fields[2:]), strict=True
+        )
+        found: FileRows = dict(zip(keys, map(FileRow._make, fields), strict=True))
+        forgotten = np.flatnonzero(arrays["files.forgotten"][rows]).tolist()
+        return found | dict.fromkeys(map(keys.__getitem__, forgotten))
 
 
 def encode_files(files: FileRows, homes: Ints) -> Arrays:
