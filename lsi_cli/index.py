@@ -20,14 +20,10 @@ from lsi_cli.config import (
 )
 from lsi_cli.errors import LsiError
 from lsi_cli.progress import Progress, silent
-from lsi_cli.search.candidates.named import find_documents
-from lsi_cli.search.pipeline import Pipeline
-from lsi_cli.search.present.results import Results, find
-from lsi_cli.search.validation import check_names, fitted, reject_unused
 from lsi_cli.store.location import find_index, place_for_index
 from lsi_cli.store.reader import IndexReader
 
-# A query waits for every import above. The rest are made by the methods that need them.
+# Every command waits for the imports above. The rest are made by the methods that need them.
 if TYPE_CHECKING:
     from lsi_cli.evaluation.runs import Run
     from lsi_cli.explore.clusters import Cluster, Start
@@ -48,6 +44,8 @@ if TYPE_CHECKING:
         SimilarKeywords,
         UpdateKeywords,
     )
+    from lsi_cli.search.pipeline import Pipeline
+    from lsi_cli.search.present.results import Results
     from lsi_cli.sources.inputs import Inputs
 
 
@@ -87,6 +85,7 @@ class Index:
         from lsi_cli.indexing.build import build
         from lsi_cli.indexing.resources import resources_for
         from lsi_cli.indexing.settings import check_settings
+        from lsi_cli.search.validation import check_names
         from lsi_cli.store.writer import writing
 
         sections = _sections(config)
@@ -189,6 +188,8 @@ class Index:
         self, query: str, n: int | None = None, **settings: Unpack[SearchKeywords]
     ) -> Results:
         """The `n` best documents for `query`."""
+        from lsi_cli.search.present.results import find
+
         return find(self._pipeline({**settings, "n": n}).prepare(query), query)
 
     def search_many(
@@ -196,6 +197,7 @@ class Index:
     ) -> Iterator[Results]:
         """As `search` for each query, but faster, and in plain words unless `syntax` is true."""
         from lsi_cli.search.batch import Batch
+        from lsi_cli.search.present.results import find
 
         pipeline, texts = self._pipeline({**settings, "n": n}, prose=True), several(queries)
         batch = Batch(list(map(pipeline.interpret, texts)))
@@ -213,6 +215,8 @@ class Index:
 
     def text(self, id: str) -> str:
         """A document's text as it was indexed."""
+        from lsi_cli.search.candidates.named import find_documents
+
         reader = self._reader
         return reader.documents.table(find_documents(reader, (id,))).texts[0]
 
@@ -372,6 +376,9 @@ class Index:
         return override(stored, _sections(config)["query"])
 
     def _pipeline(self, given: dict[str, Any], prose: bool = False) -> Pipeline:
+        from lsi_cli.search.pipeline import Pipeline
+        from lsi_cli.search.validation import check_names, fitted, reject_unused
+
         reader = self._reader
         settings = override(self._defaults(reader, given.pop("config", None)), given)
         if prose and settings.model != "boolean":

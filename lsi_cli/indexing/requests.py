@@ -85,8 +85,6 @@ def _read(
 ) -> Reading:
     """`known` is `stored`, but with the files that must be read again marked so."""
     found = survey(sources, known, scope)
-    touched = [file for file in found.files if file.entry or file.row is not stored.get(file.key)]
-    found = found._replace(files=touched)
     intake.add_files(sources, found.files)
     reading = intake.finish(sources, found, old)
     read = {reading.homes.files[place] for place in distinct(reading.homes.places) if place >= 0}

@@ -18,7 +18,7 @@ Scope = dict[int, list[str]]
 
 
 class File(NamedTuple):
-    """A file that the index will hold."""
+    """A file that is new, or may not be as the index remembers it."""
 
     key: FileKey
     row: FileRow | None  # its old row, brought up to date as far as is possible without reading
@@ -35,40 +35,36 @@ def survey(sources: dict[int, Source], known: dict[FileKey, FileRow], scope: Sco
     """`known` has at least the files, of any source, whose paths lie within the scope."""
     roots = {number: os.path.join(source.path, "") for number, source in sources.items()}
     # Where sources overlap, a file belongs to the one that had it first.
-    owners = {(roots[source] + name).rstrip(os.sep): source for source, name in known}
-    current_reader = cache(reader_version)
+    shared = known if len(sources) > 1 else ()
+    owners = {(roots[source] + name).rstrip(os.sep): source for source, name in shared}
+    current_reader, unseen = cache(reader_version), dict(known)
     files: dict[FileKey, File] = {}
     unlisted: Scope = {}
     tops = {number: set(names) for number, names in scope.items()}
     for number, names in tops.items():
         is_whole = "" in names
         for entry in entries_of(sources[number], scope[number]):
-            path, key = (roots[number] + entry.name).rstrip(os.sep), (number, entry.name)
-            if (
-                not (is_whole or within(entry.name, names))
-                or owners.setdefault(path, number) != number
-            ):
+            name, size, modified, problem = entry
+            path, key = (roots[number] + name).rstrip(os.sep), (number, name)
+            if not (is_whole or within(name, names)) or owners.setdefault(path, number) != number:
                 continue
-            if entry.name.endswith("/"):
-                unlisted.setdefault(number, []).append(entry.name)
-            row = known.get(key)
-            is_settled = row and row.size == entry.size and row.has_time(entry.modified)
-            if not row or entry.problem or not (is_settled or _unchanged(row, entry, path)):
+            if problem and name.endswith("/"):
+                unlisted.setdefault(number, []).append(name)
+            row = unseen.pop(key, None) or known.get(key)
+            is_settled = row and row.size == size and row.has_time(modified)
+            if not row or problem or not (is_settled or _unchanged(row, entry, path)):
                 files[key] = File(key, row, entry)
             elif row.reader != current_reader(row.format):
                 files[key] = File(key, row, entry, outdated=True)
-            elif is_settled:
-                files[key] = File(key, row)
-            else:
-                files[key] = File(key, row._replace(modified=settled(entry.modified)))
+            elif not is_settled:
+                files[key] = File(key, row._replace(modified=settled(modified)))
 
     gone = []
-    for key in known.keys() - files.keys():
-        number, name = key
+    for (number, name), row in unseen.items():
         if within(name, unlisted.get(number, [])):
-            files[key] = File(key, known[key])
+            files[row.key] = File(row.key, row)
         elif within(name, tops.get(number, ())):
-            gone.append(known[key])
+            gone.append(row)
     return Survey(sorted(files.values(), key=itemgetter(0)), gone)
 
 

@@ -26,6 +26,8 @@ from lsi_cli.text.tokens import Tokens
 
 SORTED_SHARE = 6
 """Sorting an entry costs as much as passing over so many columns."""
+MANY_TOKENS = 1 << 18
+"""So many come only in large writes, where scipy's counting sort is worth its import."""
 
 
 class Entries(NamedTuple):
@@ -58,6 +60,9 @@ class Postings:
 
     @classmethod
     def count(cls, tokens: Tokens, vocabulary: Vocabulary) -> Self:
+        if len(tokens.words) >= MANY_TOKENS and not len(vocabulary.pair_keys):
+            matrix = _transposed(tokens, vocabulary)
+            return cls(matrix.indptr, matrix.indices.copy(), matrix.data.copy(), len(tokens))
         terms, columns, counts = count_entries(tokens, vocabulary)
         bounds = bounds_of(np.bincount(terms, minlength=len(vocabulary.terms)))
         return cls(bounds.astype(np.int32), columns, counts, len(tokens))
@@ -144,6 +149,19 @@ def count_entries(tokens: Tokens, vocabulary: Vocabulary) -> Entries:
     counts = np.diff(firsts, append=len(keys)) if amounts is None else amounts  # no label repeats
     keys = keys[firsts]
     return Entries((keys >> 32).astype(np.int32), keys.astype(np.int32), counts.astype(np.float32))
+
+
+def _transposed(tokens: Tokens, vocabulary: Vocabulary) -> Sparse:
+    """The same in linear time, for a vocabulary without pairs: tokens are columns already."""
+    from scipy import sparse
+
+    terms = vocabulary.word_terms[tokens.words]
+    kept = (terms != STOPPED).nonzero()[0]
+    amounts = tokens.amounts[kept] if len(tokens.amounts) else np.ones(len(kept), np.float32)
+    entries = amounts, terms[kept], kept.searchsorted(tokens.bounds).astype(np.int32)
+    matrix = sparse.csc_array(entries, shape=(len(vocabulary.terms), len(tokens))).tocsr()
+    matrix.sum_duplicates()
+    return matrix
 
 
 def side_by_side(blocks: list[Postings], rows: slice = slice(None)) -> Postings:

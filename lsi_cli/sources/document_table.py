@@ -42,25 +42,27 @@ class DocumentTable:
     @classmethod
     def of(cls, records: list[Record], layouts: Iterable[int] = repeat(0)) -> Self:
         """`layouts` are those of the records' files."""
-        texts = Strings.of(record.text for record in records)
-        titles = np.array([(r.title_start, r.title_end) for r in records], np.int64).reshape(-1, 2)
-        lengths = np.array([len(record.text) for record in records], np.int64)
+        columns = zip(*records, strict=True) if records else repeat((), len(Record._fields))
+        ids, strings, title_starts, title_ends, lines, fields, formats, own_layouts = columns
+        texts, titles = Strings.of(strings), np.array([title_starts, title_ends], np.int64).T.copy()
+        lengths = np.fromiter(map(len, strings), np.int64, len(strings))
         for row in np.flatnonzero(texts.sizes() != lengths).tolist():  # beyond ASCII
-            titles[row] = [len(encode(records[row].text[:edge])) for edge in titles[row]]
-        details = (
-            Details(r.format, r.fields).encode() if r.format or r.fields else "" for r in records
-        )
-        layouts = (
-            layout if record.layout is None else record.layout
-            for record, layout in zip(records, layouts, strict=False)
-        )
+            titles[row] = [len(encode(strings[row][:edge])) for edge in titles[row]]
+        details = [
+            Details(format, own).encode() if format or own else ""
+            for format, own in zip(formats, fields, strict=True)
+        ]
+        layouts = [
+            layout if own is None else own
+            for own, layout in zip(own_layouts, layouts, strict=False)
+        ]
         return cls(
-            ids=Strings.of(record.id for record in records),
+            ids=Strings.of(ids),
             texts=texts,
             details=Strings.of(details),
             titles=titles,
-            lines=np.array([record.line for record in records], np.int64),
-            layouts=np.fromiter(layouts, np.uint8, len(records)),
+            lines=np.array(lines, np.int64),
+            layouts=np.array(layouts, np.uint8),
         )
 
     @classmethod

@@ -16,6 +16,7 @@ _INVISIBLE = re.compile(
 )
 _ACCENT = re.compile("(?<!и)[\u0300-\u036f]|(?<=и)[\u0300-\u0305]")  # й is a letter of its own
 _STROKED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ħ": "h", "ı": "i", "æ": "ae"})
+_ACCENT_OR_STROKE = re.compile(f"[\u0300-\u036f{''.join(map(chr, _STROKED))}]")
 
 
 class _Roles(dict[int, str]):
@@ -56,5 +57,7 @@ def unaccented(word: str) -> str:
     """`word` as typed on a keyboard without accents."""
     if word.isascii():
         return word
-    bare = _ACCENT.sub("", unicodedata.normalize("NFD", word)).translate(_STROKED)
+    bare = unicodedata.normalize("NFD", word)
+    if _ACCENT_OR_STROKE.search(bare):
+        bare = _ACCENT.sub("", bare).translate(_STROKED)
     return unicodedata.normalize("NFC", bare) or word

@@ -35,10 +35,7 @@ class Tokenizer(NamedTuple):
         """`titles` is documents x 2: the range of bytes that is each one's title."""
         bounds: Ints = np.arange(len(texts) + 1)
         spans: Ints = np.empty((0, 2), np.int64)
-        data, edges = texts.data.data, (titles + texts.bounds[:-1, None]).tolist()
-        keys = np.array(
-            [title_key(decode(bytes(data[a:b]))) if b > a else 0 for a, b in edges], np.uint32
-        )
+        keys = _title_keys(texts, titles)
         if self.in_passages:
             texts, bounds, spans = _cut_up(texts, titles[:, 1])
             titles, of_documents = np.zeros_like(spans), titles
@@ -60,6 +57,12 @@ def title_key(title: str) -> int:
     if title.isascii():  # the same, several times as fast
         return zlib.crc32(title.encode().lower().translate(None, _UNSPOKEN))
     return zlib.crc32(encode(name_key(title)))
+
+
+def _title_keys(texts: Strings, titles: Ints) -> Ints:
+    data, (starts, ends) = texts.data.tobytes(), (titles.T + texts.bounds[:-1]).tolist()
+    spelt = map(decode, map(data.__getitem__, map(slice, starts, ends)))
+    return np.fromiter(map(title_key, spelt), np.uint32, len(texts))
 
 
 def _cut_up(texts: Strings, title_ends: Ints) -> tuple[Strings, Ints, Ints]:

@@ -56,17 +56,19 @@ class Detector:
         (rows, words), lengths = np.divmod(keys, len(in_main)), np.diff(documents.bounds)[suspects]
         counts = np.minimum(counts, LEAST_MARKERS + MOST_SHARE_OF_ONE * lengths[rows])
 
-        def total(per_marker: NDArray[np.generic]) -> Ints:
-            return np.bincount(rows, per_marker, len(suspects))
+        def total(entries: Ints, per_entry: NDArray[np.generic] | None = None) -> Ints:
+            return np.bincount(rows[entries], per_entry, len(suspects))
 
         needed = LEAST_MARKERS + np.log2(np.maximum(lengths / SHORT_TEXT, 1)).astype(int)
-        best = np.zeros(len(suspects))
-        for language in np.flatnonzero(self._members[words].any(axis=0)).tolist():
-            own, main = self._members[words, language], in_main[words]
-            evidence = total(counts * own)
-            wins = (total(own) >= needed) & (total(own & ~main) > 1) & (evidence > best)
+        best, main = np.zeros(len(suspects)), in_main[words]
+        for_main = np.bincount(rows, counts * main, len(suspects))
+        for language, members in enumerate(self._members.T):
+            own = members.take(words).nonzero()[0]
+            alone = own[~main[own]]
+            evidence, against_main = total(own, counts[own]), total(alone, counts[alone])
+            wins = (total(own) >= needed) & (total(alone) > 1) & (evidence > best)
             wins &= evidence >= LEAST_SHARE * lengths
-            wins &= total(counts * (own & ~main)) > LEAST_LEAD * total(counts * (main & ~own))
+            wins &= against_main > LEAST_LEAD * (for_main - (evidence - against_main))
             found[suspects[wins]], best[wins] = language, evidence[wins]
         return found
 

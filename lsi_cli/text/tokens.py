@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import compress, count, repeat
+from itertools import compress, count, filterfalse, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -104,4 +104,7 @@ class WordMerger:
 
 def sorted_spellings(words: Iterable[str]) -> list[str]:
     """Those that differ only in their accents come together."""
-    return sorted(sorted(words), key=unaccented)
+    words = list(words)
+    # Python sorts strings of one width several times as fast, and then only merges the two runs.
+    plain, others = filter(str.isascii, words), filterfalse(str.isascii, words)
+    return sorted(sorted(plain) + sorted(sorted(others), key=unaccented), key=unaccented)

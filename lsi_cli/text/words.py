@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from operator import add
 
 from lsi_cli.arrays import decode, encode
 from lsi_cli.text.characters import FILLER, JOINERS, normalize, unaccented
@@ -73,7 +74,7 @@ def parts_of(compound: str) -> list[str]:
 
 def closed_up(word: str) -> str:
     """Gives "email" for "e-mail", so that the two are one term."""
-    return _SILENT_LINK.sub("", word)
+    return _SILENT_LINK.sub("", word) if "-" in word else word.replace("_", "")
 
 
 def close_gaps(data: bytes) -> bytes:
@@ -106,11 +107,9 @@ def _spaced_words(text: str) -> list[str]:
 
 
 def _character_pairs(run: str) -> list[str]:
-    words = []
-    for position, character in enumerate(run):
-        # One ideograph can be a word; one letter of a syllabary seldom is.
-        if len(run) == 1 or "\u3400" <= character <= "\u9fff" or character >= "\uf900":
-            words.append(character)
-        if position + 1 < len(run):
-            words.append(run[position : position + 2])
-    return words
+    words = [""] * (2 * len(run) - 1)
+    words[::2], words[1::2] = run, map(add, run, run[1:])
+    if len(run) == 1 or (min(run) >= "\u3400" and max(run) <= "\u9fff"):
+        return words
+    # One ideograph can be a word; one letter of a syllabary seldom is.
+    return [w for w in words if len(w) == 2 or "\u3400" <= w <= "\u9fff" or w >= "\uf900"]
