@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count, pairwise, repeat
 from typing import Any, Literal, Self, TypeVar, dataclass_transform
 
@@ -28,6 +29,8 @@ FEW_WANTED = 12
 HASHED_BYTES = 1 << 20
 BISECTION_ROWS = 60
 """One bisection of mapped strings takes as long as decoding this many of them."""
+FEW_STRINGS = 1 << 13
+"""So many are decoded in a third of a millisecond, and are kept so for the next search."""
 
 
 @dataclass_transform(frozen_default=True)
@@ -210,6 +213,8 @@ class Strings:
 
     def find_all(self, strings: list[str], order: Ints | None = None) -> Ints:
         """The row of each, or -1. These are sorted, or `order` lists their rows as sorted."""
+        if order is None and len(self) <= FEW_STRINGS:
+            return np.array([self._rows.get(string, -1) for string in strings], np.int64)
         is_many = len(strings) * BISECTION_ROWS > len(self)
         string_at = self.tolist().__getitem__ if is_many else self.reader()
         rows, found = range(len(self)) if order is None else order.data, []
@@ -218,6 +223,10 @@ class Strings:
             is_there = place < len(rows) and string_at(rows[place]) == string
             found.append(rows[place] if is_there else -1)
         return np.array(found, np.int64)
+
+    @cached_property
+    def _rows(self) -> dict[str, int]:
+        return dict(zip(self.tolist(), count()))
 
     def starting_with(self, start: str) -> Ints:
         """The rows, if these are sorted."""

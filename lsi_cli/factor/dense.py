@@ -101,7 +101,7 @@ def row_norms(vectors: Floats) -> Floats:
 
 def small_product(left: Floats, right: Floats) -> Floats:
     """In pieces that OpenBLAS keeps to one thread. On a busy machine, more are far slower."""
-    step = max(1, LONE_PRODUCTS // max(right.size, 1))
+    step, right = max(1, LONE_PRODUCTS // max(right.size, 1)), np.ascontiguousarray(right)
     return np.concatenate([left[row : row + step] @ right for row in range(0, len(left), step)])
 
 

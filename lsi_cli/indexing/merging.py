@@ -22,8 +22,15 @@ from lsi_cli.text.columns import Tokenizer
 
 LEAST_MERGED = 4
 """Fewer segments than this, the new one included, are not worth a merge for their number alone."""
+FLOOR_BYTES, FLOOR_SHARE = 1 << 16, 0.01
+"""Merging so little adds little to a write, and each segment costs every query its own lookups."""
 MOST_DELETED = 0.2
 """The share of a segment that may be deleted text, which queries must pass over."""
+
+
+def merge_floor(sizes: list[SegmentSize]) -> int:
+    """The least that a new segment counts as. It is never enough to outgrow the whole index."""
+    return min(FLOOR_BYTES, int(FLOOR_SHARE * sum(size.live for size in sizes)))
 
 
 def segments_to_keep(sizes: list[SegmentSize], new_size: int, base: int = 1) -> int:

@@ -12,7 +12,7 @@ from lsi_cli.factor.space import MOST_FACTORED, Coordinates, Space, wanted_rank
 from lsi_cli.indexing.changes import Changes, compare
 from lsi_cli.indexing.drafting import main_language
 from lsi_cli.indexing.folding import column_origins, fold_in, orthogonality_loss, renumbered_basis
-from lsi_cli.indexing.merging import merge, segments_to_keep
+from lsi_cli.indexing.merging import merge, merge_floor, segments_to_keep
 from lsi_cli.indexing.methods import Choice, Situation, choose_method, is_outgrown
 from lsi_cli.indexing.reading import Reading
 from lsi_cli.indexing.resources import Resources
@@ -141,7 +141,8 @@ class Update:
             return 0
         rows = len(difference.arriving) + len(difference.leaving) + len(self._reading.files)
         texts = int(self._reading.fresh.texts.sizes()[difference.arriving].sum())
-        return segments_to_keep(self._sizes, texts + ROW_BYTES * rows, old.metadata.base_segments)
+        size = max(texts + ROW_BYTES * rows, merge_floor(self._sizes))
+        return segments_to_keep(self._sizes, size, old.metadata.base_segments)
 
     def _draft(self, top: Top) -> tuple[Draft, Ints]:
         """The new segment, and for each of its documents the old one with that text, or NEW."""

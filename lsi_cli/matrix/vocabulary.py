@@ -4,12 +4,13 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from itertools import compress
 from typing import Self
 
 import numpy as np
 
-from lsi_cli.arrays import LAST_CHARACTER, Ints, Mask, Strings, bundle, positions_in
+from lsi_cli.arrays import FEW_STRINGS, LAST_CHARACTER, Ints, Mask, Strings, bundle, positions_in
 from lsi_cli.text.analyzer import Analyzer
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.tokens import Tokens
@@ -91,21 +92,20 @@ class Vocabulary:
 
     def spelt_alike(self, word: str, as_prefix: bool = False) -> range:
         """The rows of the spellings that are `word`, or start with it, but for accents."""
-        bare, rows, spelling_at = (
-            unaccented(word),
-            range(len(self.spellings)),
-            self.spellings.reader(),
-        )
-
-        def key(row: int) -> str:
-            return unaccented(spelling_at(row))
-
+        bare, rows, key = unaccented(word), range(len(self.spellings)), self._unaccented_at
         first = end = bisect_left(rows, bare, key=key)
         if as_prefix and first < len(rows) and key(first).startswith(bare):
             end = bisect_right(rows, bare + LAST_CHARACTER, first, key=key)
         while end < len(rows) and key(end) == bare:
             end += 1
         return range(first, end)
+
+    @cached_property
+    def _unaccented_at(self) -> Callable[[int], str]:
+        if len(self.spellings) <= FEW_STRINGS:
+            return list(map(unaccented, self.spellings.tolist())).__getitem__
+        spelling_at = self.spellings.reader()
+        return lambda row: unaccented(spelling_at(row))
 
 
 def terms_by_language(analyzer: Analyzer, words: list[str], languages: list[str]) -> list[str]:

@@ -143,6 +143,16 @@ def test_the_merge_policy_keeps_segments_few_and_rewrites_little():
     assert rewritten <= 2000 * np.log2(2000) / 2
 
 
+def test_tiny_segments_do_not_pile_up_on_a_large_one():
+    index = Index.build([Document(str(n), f"ant w{n} " * 30_000) for n in range(20)])
+    base, most = index._reader._stack.files[0].entry, 0
+    for number in range(40):
+        index.update(Document(f"note {number}", "ant"), method="fold-in")
+        most = max(most, index.info(rescan=False).segments)
+    assert most == merging.LEAST_MERGED
+    assert index._reader._stack.files[0].entry == base
+
+
 def stored_text(index):
     segments = index._reader._stack.segments
     texts = (s.documents.take(np.arange(s.document_count)).texts.tolist() for s in segments)

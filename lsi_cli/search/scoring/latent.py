@@ -75,5 +75,5 @@ class Projection(NamedTuple):
 
 def denoised(cosines: Floats) -> Floats:
     """With 0 for what is only rounding noise, and no 1.0000001."""
-    cosines *= np.abs(cosines) >= NEGLIGIBLE
+    cosines *= (cosines >= NEGLIGIBLE) | (cosines <= -NEGLIGIBLE)  # `abs` would copy a batch
     return np.clip(cosines, -1, 1, out=cosines)
