@@ -19,7 +19,7 @@ from lsi_cli.text.words import MAX_WORD_LENGTH, close_gaps, split_words
 SLICE_BYTES = 1 << 20
 FIBONACCI_HASH = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 
-MOST_HASH_BITS = 20  # a block's distinct chunks fill a tenth of such a table, and few collide
+MOST_HASH_BITS = 20  # a larger table would lose more to the cache than it saves in collisions
 LONGEST_ACRONYM = 5
 
 CHUNK_TABLE = bytes(
@@ -86,12 +86,14 @@ def _cut(
     A chunk of up to eight bytes is its own key, and never becomes a Python object. A longer one
     gets a number, which is smaller than any of those. Only camelCase keeps its capitals.
     """
+    written = bytearray(b" " + close_gaps(data).translate(CHUNK_TABLE) + b" " * 8)
+    letters = np.frombuffer(written, np.uint8)
     # Without their full stops, the words that end sentences stay plain chunks.
-    written = close_gaps(data).translate(CHUNK_TABLE).replace(b". ", b"  ") + b" " * 8
-    letters = np.frombuffer(b" " + written, np.uint8)
+    stops = np.flatnonzero(letters == ord("."))
+    letters[stops[letters[stops + 1] == ord(" ")]] = ord(" ")
     inside = letters != ord(" ")
     starts, ends = np.flatnonzero(inside[1:] != inside[:-1]).reshape(-1, 2).T
-    sizes, letters, spaced = ends - starts, letters[1:], written.lower()
+    sizes, letters, spaced = ends - starts, letters[1:], letters[1:].tobytes().lower()
 
     # A capital that does not start its chunk belongs to an acronym, or perhaps to camelCase.
     late = np.flatnonzero((letters - np.uint8(ord("A")) < 26) & inside[:-1])
@@ -119,7 +121,7 @@ def _cut(
 
 def _numbered(keys: Ints) -> tuple[Ints, Ints]:
     """np.unique with its inverse, but several times faster when keys repeat as words do."""
-    bits = min(len(keys).bit_length(), MOST_HASH_BITS)
+    bits = min((len(keys) // 4 + 1).bit_length(), MOST_HASH_BITS)
     slots = (keys * FIBONACCI_HASH >> np.uint64(64 - bits)).view(np.int64)
     table, by_slot = np.zeros(1 << bits, np.uint64), np.zeros(1 << bits, np.int32)
     table[slots], by_slot[slots] = keys, 1
