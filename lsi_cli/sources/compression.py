@@ -15,6 +15,10 @@ class CompressionError(Exception):
     """The compressed data is damaged or cut short."""
 
 
+class CutShortError(CompressionError):
+    """What was unpacked so far is sound."""
+
+
 def compression_of(head: bytes) -> str | None:
     if head.startswith(b"BZh") and head[4:MAGIC_BYTES] in _BZIP2_BLOCKS:
         return "bzip2"
@@ -55,7 +59,8 @@ class _Unpacked(io.RawIOBase):
                 raise
             if str(error).startswith("Not a gzipped file"):  # trailing bytes, which gunzip ignores
                 return 0
-            raise CompressionError(f"damaged {self.compression} data") from None
+            kind = CutShortError if isinstance(error, EOFError) else CompressionError
+            raise kind(f"damaged {self.compression} data") from None
 
 
 def _open(stream: IO[bytes], compression: str) -> io.BufferedIOBase:

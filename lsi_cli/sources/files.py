@@ -13,7 +13,7 @@ from typing import IO, Any
 from lsi_cli.config import IndexSettings, StrPath
 from lsi_cli.progress import notice
 from lsi_cli.sources import decoding
-from lsi_cli.sources.compression import CompressionError, decompressed
+from lsi_cli.sources.compression import CompressionError, CutShortError, decompressed
 from lsi_cli.sources.decoding import SAMPLE_BYTES, Encoding
 from lsi_cli.sources.names import suffix_of
 from lsi_cli.sources.nesting import Unpacked
@@ -35,6 +35,7 @@ class SourceFile:
     depth: int = 0  # how many files it is inside
     unpacked: Unpacked = field(default_factory=Unpacked)
     tells_guess: bool = False  # at once; the guesses about a corpus are told together
+    is_cut: bool = False  # known once its compressed data has been seen to end early
 
     @classmethod
     def named(cls, path: StrPath) -> "SourceFile":
@@ -77,7 +78,7 @@ class SourceFile:
     @cached_property
     def head(self) -> bytes:
         with self.open() as stream:
-            return stream.read(SAMPLE_BYTES)
+            return self._before_any_cut(stream, SAMPLE_BYTES)
 
     @cached_property
     def opening(self) -> str:
@@ -85,11 +86,26 @@ class SourceFile:
         text = self.head[:8192].decode(self._evident_encoding or "latin-1", "replace")
         return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
-    def data(self) -> bytes:
-        if len(self.head) < SAMPLE_BYTES:
+    def data(self, even_if_cut: bool = False) -> bytes:
+        if len(self.head) < SAMPLE_BYTES and not self.is_cut:
             return self.head
         with self.open() as stream:
-            return self.read_within_limit(stream)
+            if not even_if_cut:
+                return self.read_within_limit(stream)
+            if len(data := self._before_any_cut(stream, self.limit + 1)) > self.limit:
+                raise self.too_large()
+            return data
+
+    def _before_any_cut(self, stream: Any, most: int) -> bytes:
+        data = io.BytesIO()
+        try:
+            while block := stream.read1(min(most - data.tell(), MEGABYTE)):
+                data.write(block)
+        except CutShortError:
+            if not data.tell():
+                raise
+            self.is_cut = True
+        return data.getvalue()
 
     def read_within_limit(self, stream: IO[bytes]) -> bytes:
         data = io.BytesIO()  # which, unlike a list of blocks, gives up its bytes without a copy

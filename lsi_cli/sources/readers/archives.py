@@ -33,7 +33,7 @@ _PACKAGES = {
 }
 _LOCKED, _UTF8_NAME = 0x1, 0x800  # flags of a zip's member
 _LISTED = b"PK\x01\x02"  # starts each entry in a zip's list of members
-_TAR_BLOCK = 512
+_TAR_BLOCK, _TAR_TYPE = 512, 156
 _TAR_MAGIC = slice(257, 263)
 _SIP = 64  # bytes; zipfile unpacks all that it reads of bzip2 or LZMA, up to a million times over
 
@@ -136,7 +136,7 @@ def _zip_name(member: "ZipInfo") -> str:
 def _tar_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
     import tarfile
 
-    data = file.data()
+    data = file.data(even_if_cut=True)
     # Without `ignore_zeros`, a damaged header would pass for the end of the archive.
     with tarfile.open(fileobj=io.BytesIO(data), mode="r:", ignore_zeros=True) as archive:
         members, end = [], 0
@@ -144,12 +144,13 @@ def _tar_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
             for number, member in enumerate(archive, 1):
                 if number > MAX_MEMBERS:
                     raise too_many_members(file)
-                if data.count(0, end, member.offset) < member.offset - end:
+                is_for_all = data[end + _TAR_TYPE] == ord("g")  # as `git archive` writes first
+                if data.count(0, end, member.offset) < member.offset - end and not is_for_all:
                     file.unpacked.left_out["damaged"] += 1
                 end = archive.offset
                 if member.isfile() and _is_wanted(file, member.name):
                     members.append(member)
-        if data.count(0, end) < len(data) - end:
+        if data.count(0, end) < len(data) - end or (file.is_cut and end <= len(data)):
             if not end:
                 raise UnreadableError(file.path, "damaged TAR")
             file.unpacked.left_out["damaged"] += 1

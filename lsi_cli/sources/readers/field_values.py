@@ -9,7 +9,6 @@ from lsi_cli.sources.readers.written_dates import date_field
 UNCLEAR_DATE = "date as written"  # the field for one that cannot be put in ISO 8601
 LONGEST_VALUE = 200  # characters; more is prose or data, which nobody types into a filter
 MOST_VALUES = 100  # in a list; more is a vector
-_DAY_FIRST = r"^(\d\d?)\. ?(\d\d?)\. ?(\d{4})"  # with dots, it always is
 _SLASHED = r"^(\d\d?)[/-](\d\d?)[/-](\d{4})"  # as spreadsheets save dates, in their user's order
 _ORDERS = {1: r"\3-\2-\1", 2: r"\3-\1-\2"}  # to ISO 8601, by the place of the day
 
@@ -54,4 +53,4 @@ def _values(value: object) -> list[str]:
 def _iso_date(text: str, order: str) -> str:
     """Without an order, nothing for 01/02/2024: it is one day in America and another elsewhere."""
     text = re.sub(_SLASHED, order, text) if order else text
-    return "".join(date_field(re.sub(_DAY_FIRST, r"\3-\2-\1", text)).get("date", []))
+    return "".join(date_field(text).get("date", []))

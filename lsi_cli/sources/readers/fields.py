@@ -50,7 +50,8 @@ def rows_to_records(file: SourceFile, rows: Iterator[tuple[int, Row]]) -> Iterat
     for number, (line, row) in enumerate(chain(sample, rows), 1):
         id = row.get(id_field) if id_field else number
         if type(id) not in (str, int) or not (id := str(id).strip()):
-            raise MalformedError(file.path, line, f"'{id_field}' must hold the record's id.")
+            remedy = f"{option_name('id_field', 'none')} numbers the records instead."
+            raise MalformedError(file.path, line, f"'{id_field}' must hold an id. {remedy}")
         texts = [_as_text(row[name]) for name in text_fields if name in row]
         if not texts and title_field not in row:
             raise MalformedError(file.path, line, f"this record has no '{text_fields[0]}'.")

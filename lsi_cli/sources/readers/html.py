@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from itertools import filterfalse
 from typing import TYPE_CHECKING, NamedTuple
 
 from lsi_cli.sources.decoding import known_encoding
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
-from lsi_cli.sources.readers.plain import with_own_title
+from lsi_cli.sources.readers.front_matter import split_front_matter
+from lsi_cli.sources.readers.plain import is_stock_title, with_own_title
 from lsi_cli.sources.records import Record
 
 if TYPE_CHECKING:
@@ -43,7 +45,7 @@ _DATES = (
     'meta[name="dc.date" i], meta[name="dcterms.created" i], meta[name=created i]'
 )
 _UNSEEN_VALUES = ("hidden", "password", "checkbox", "radio", "color", "range", "file", "image")
-_AS_IN_SOURCE = r"(?a)[\w ,.:;()\n\t-]{0,24}"  # nothing that an entity may spell
+_LANDMARK = r"[^<>]{0,24}"
 _SELF_CLOSED = r"<([A-Za-z][\w:-]*+)(?:\s[^<>]{0,500})?/>"
 _CDATA = r"(?s)<!\[CDATA\[((?:[^<]|<(?!!\[CDATA\[|/script|/style))*?)\]\]>"
 # Web programs export a bare table or a few paragraphs under the name of an office file.
@@ -62,6 +64,7 @@ _GAP = _Piece(" ")
 
 def is_html(file: SourceFile) -> bool:
     is_markup = file.opening.lstrip().startswith("<") and file.suffix not in (".md", ".txt")
+    is_markup &= not (file.suffix == ".php" and re.search(rb"<\?(?:php|=)", file.head))
     start = _START + f"|{_FRAGMENT}" * (file.suffix in _EXPORTED)
     return is_markup and bool(re.match(start, file.opening))
 
@@ -69,11 +72,12 @@ def is_html(file: SourceFile) -> bool:
 def read_html(file: SourceFile) -> Iterator[Record]:
     from lsi_cli.sources.readers.written_dates import date_field
 
-    source = file.text(declared_encoding(file.head.decode("latin-1")))
+    matter, source = split_front_matter(file.text(declared_encoding(file.head.decode("latin-1"))))
     tree = _parse(source)
     date = tree.css_first(_DATES)
     fields = date_field(date.attributes.get("content") or "") if date else {}
-    yield with_own_title(*_title_and_text(tree, source))._replace(fields=fields or None)
+    record = matter.before(with_own_title(*_title_and_text(tree, source)))
+    yield record._replace(fields=fields | (record.fields or {}) or None)
 
 
 def declared_encoding(opening: str) -> str | None:
@@ -118,10 +122,10 @@ def _title_and_text(tree: "LexborHTMLParser", source: str) -> tuple[str, str]:
     selectors = "title:not(svg title)", "h1", "h2, h3, h4, h5, h6"
     headings = filter(None, map(tree.css_first, selectors))
     titles = ("".join(piece.text for piece in _pieces(node.child, unseen)) for node in headings)
-    title = next(filter(None, (" ".join(title.split()) for title in titles)), "")
+    title = next(filterfalse(is_stock_title, (" ".join(title.split()) for title in titles)), "")
 
     # The parser keeps no positions, so each text is looked up in the source, going forwards.
-    parts, position, owed, misses = [], 0, 0, 0
+    source, parts, position, owed, misses = re.sub(r"&#?\w+;", _spelt_out, source), [], 0, 0, 0
     for text, landmark in _pieces(tree.root, unseen):
         if landmark[1:].strip():
             reach = _LOOK_AHEAD >> min(misses // _MISSES_TO_HALVE, _MOST_HALVINGS)
@@ -138,11 +142,18 @@ def _title_and_text(tree: "LexborHTMLParser", source: str) -> tuple[str, str]:
     return title, without_base64("".join(parts))
 
 
+def _spelt_out(entity: re.Match[str]) -> str:
+    """As the parser gives it, unless that would pass for markup or a line's end."""
+    from html import unescape
+
+    return entity[0] if (character := unescape(entity[0])) in "<>\n" else character
+
+
 def _pieces(first: "LexborNode | None", unseen: set[int]) -> Iterator[_Piece]:
     """The texts of a node and its later siblings, with a gap at both edges of each block."""
     pending: list[LexborNode | _Piece | None] = [first]
     readings: list[_Piece] = []  # ruby: they wait for the block's end, so that words stay whole
-    opening = re.compile(_AS_IN_SOURCE).match
+    opening = re.compile(_LANDMARK).match
     while pending:
         node = pending.pop()
         if isinstance(node, _Piece):

@@ -14,13 +14,13 @@ from lsi_cli.sources.records import Record
 
 # Commands by how many of their first arguments are names, lengths or code rather than words.
 _ONE = (
-    "addbibresource autocite autoref bibitem bibliography bibliographystyle cite citeauthor citep "
-    "citet citeyear cline color colorbox cref Cref documentclass end eqref geometry graphicspath "
-    "href hspace hypersetup include includegraphics input label lstset newcounter newlength "
-    "newtheorem nocite pagenumbering pageref pagestyle parbox parencite ref RequirePackage "
-    "selectlanguage foreignlanguage setmainfont textcite textcolor theoremstyle thispagestyle "
-    "tikzset usepackage usetheme usetikzlibrary vspace"
+    "addbibresource bibitem bibliography bibliographystyle cline color colorbox documentclass end "
+    "geometry graphicspath hspace hypersetup include includegraphics input label lstset "
+    "newcounter newlength newtheorem pagenumbering pagestyle parbox RequirePackage selectlanguage "
+    "foreignlanguage setmainfont textcolor theoremstyle thispagestyle tikzset usepackage usetheme "
+    "usetikzlibrary vspace"
 )
+_TAKES_A_KEY = r"(?i).*cite.*|(?!hyper).*ref"  # of which packages have dozens
 _TWO = (
     "addcontentsline addtolength DeclareMathOperator fontsize multicolumn multirow numberwithin "
     "resizebox rule setcounter setlength"
@@ -36,6 +36,8 @@ _ENVIRONMENT_ARGUMENTS = {
     "thebibliography": 1,
 }
 _IN_WORDS = r"text(?:bf|it|sc|sl|sf|tt|rm|up|md|normal|color)|emph|underline|mbox|bf|it|em|sc|tt|rm"
+_GERMAN = r"(?m)^[^%\n]*\\(?:usepackage|documentclass)[^%\n]*\bn?(?:german|austrian)\b"
+_SHORTHANDS = dict(zip("aouAOUs-", [*"äöüÄÖÜß", ""], strict=True))  # babel's, after a quote
 _HEADINGS = ("part", "chapter", "section", "subsection", "frametitle")
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
@@ -56,6 +58,7 @@ _TOKEN = "|".join(
 _BIBTEX_MARKUP = (
     r"(?i)@\w+\s*(?=[{(])"
     rf"|,\s*(?:file|bdsk-[\w-]+|date-added|date-modified)\s*=\s*{_GROUP}"
+    rf"|(?P<key>,\s*[a-z][\w-]*\s*=\s*)(?P<value>{_GROUP})"
     r"|,\s*[a-z][\w-]*\s*=\s*\"?|(?<!\\)\"(?=\s*(?:,\s*(?:[\w-]+\s*=|\})|\}\s*\n))"
 )
 
@@ -71,11 +74,16 @@ def is_latex(file: SourceFile) -> bool:
 def read_latex(file: SourceFile) -> Iterator[Record]:
     option = re.search(r"(?m)^[^%\n]*\\usepackage\[(\w+)\]\{inputenc\}", file.opening)
     source = file.text(known_encoding(option[1].replace("applemac", "mac")) if option else None)
+    if re.search(_GERMAN, file.opening):
+        source = re.sub(r'(?<!\\)"([aouAOUs-])', lambda short: _SHORTHANDS[short[1]], source)
     yield _Converter(without_base64(source)).record()
 
 
 def read_bibtex(file: SourceFile) -> Iterator[Record]:
-    source = re.sub(_BIBTEX_MARKUP, lambda markup: blanked(markup[0]), without_base64(file.text()))
+    def shown(markup: re.Match[str]) -> str:
+        return blanked(markup["key"] or markup[0]) + (markup["value"] or "")
+
+    source = re.sub(_BIBTEX_MARKUP, shown, without_base64(file.text()))
     yield Record("", _Converter(re.sub(r"(?<!\\)%", " ", source)).record().text)
 
 
@@ -125,10 +133,11 @@ class _Converter:
         if name == "begin":
             environment = self._skip(_GROUP)
             unseen = self._skip_arguments(_ENVIRONMENT_ARGUMENTS.get(environment[1:-1], 0))
-            return blanked(environment + unseen + self._skip(r"\[[htbpH!]+\]"))
+            return blanked(environment + unseen + self._skip(r"\[(?:[htbpH!]+|\w+=[^\[\]]*+)\]"))
         if name in ("newcommand", "renewcommand", "providecommand", "def"):  # the body may be words
             return blanked(self._skip(rf"(?:{_GROUP}|\\[A-Za-z@]+)(?:{_OPTION}|#\d)*+"))
-        unseen = self._skip_arguments(_UNSEEN_ARGUMENTS.get(name, 0))
+        count = 1 if re.fullmatch(_TAKES_A_KEY, name) else _UNSEEN_ARGUMENTS.get(name, 0)
+        unseen = self._skip_arguments(count)
         if re.fullmatch(_IN_WORDS, name):
             return "\n" * unseen.count("\n")
         if name in ("title", *_HEADINGS):

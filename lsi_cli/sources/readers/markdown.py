@@ -12,10 +12,15 @@ from lsi_cli.sources.readers.lined import blanked
 from lsi_cli.sources.readers.plain import TITLE_REACH, UNDERLINED, with_title
 from lsi_cli.sources.records import Record
 
-_HASHED = r"(?m)^ {0,3}#{1,6}[ \t]+(\S.{0,119}?)(?: +<[^<>\n]*>)*(?: +#+| +\{#.*\})?[ \t]*$"
+_HASHED = (  # less the pictures at its ends
+    r"(?m)^ {0,3}#{1,6}[ \t]+(?:<[^<>\n]*> +)*(\S.{0,119}?)"
+    r"(?: +<[^<>\n]*>)*(?: +#+| +\{#.*\})?[ \t]*$"
+)
+_HTML_HEADING, _COMMENT = r"(?is)<h1\b.{0,1000}?</h1>", r"(?s)<!--.*?(?:-->|\Z)"
 _FENCE = r"[ \t>]*(?:[-*+] +|\d+\. +)?(`{3,}(?!.*`)|~{3,})"
 _HOLDS_INDENTS = r"[-*+] |\d+[.)] |[<\[]|!!!|\?\?\?"  # what is indented under these is not code
 
+_ALSO_WORDS = ("form", "input", "label", "main", "object", "option", "select", "textarea")
 _DEFINED = r"(?m)^ {0,3}\[(?!\^)([^\]\n]+)\]:"
 _REFERENCE = r"`[^`\n]*+`|\]\[([^\[\]\n]++)\]"
 _TARGET = r"""\(\s*(?:<[^<>\n]*>|(?:[^\s()]|\([^\s()]*\))*+)(?:\s+["'][^\n]{0,300}?["'])?\s*\)"""
@@ -47,7 +52,8 @@ def markdown_record(source: str) -> Record:
         text.append(block if is_code else _visible(_inlined(block, labels)))
         if len(top) < TITLE_REACH:  # a comment in code is no heading
             top += (re.sub(".", " ", block[:TITLE_REACH]) if is_code else text[-1]) + "\n"
-    return with_title("\n".join(text), _HASHED, UNDERLINED, top=top[:TITLE_REACH])
+    top = re.sub(_COMMENT, lambda comment: re.sub(".", " ", comment[0]), top[:TITLE_REACH])
+    return with_title("\n".join(text), _HASHED, UNDERLINED, top=top)
 
 
 def _lines(source: str) -> Iterator[tuple[bool, str]]:
@@ -85,7 +91,13 @@ def _inlined(markdown: str, labels: set[str]) -> str:
 
 
 def _visible(markdown: str) -> str:
+    if "<h1" in markdown:
+        markdown = re.sub(_HTML_HEADING, _on_its_first_line, markdown)
     return re.sub(_INLINE, _shown, markdown, flags=re.M)
+
+
+def _on_its_first_line(match: re.Match[str]) -> str:
+    return " ".join(match[0].split()) + "\n" * match[0].count("\n")
 
 
 def _shown(match: re.Match[str]) -> str:
@@ -115,8 +127,8 @@ def _tag(name: str, tag: str) -> str:
 
     if name in INLINE_TAGS:
         return "\n" * tag.count("\n")
-    if name not in BLOCK_TAGS:  # `List<String>` and `<file name>` are what the author wrote
-        return tag
+    if name not in BLOCK_TAGS and not (name in _ALSO_WORDS and ("=" in tag or tag[1] == "/")):
+        return tag  # `List<String>` and `<file name>` are what the author wrote
     if name == "h1" and tag[1] != "/":
         return "\n" * tag.count("\n") + "# "
     alt = re.search(r"""\balt=(["'])(.+?)\1""", tag)

@@ -6,14 +6,15 @@ from itertools import groupby
 
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
+from lsi_cli.sources.readers.html import html_text
 from lsi_cli.sources.readers.json_text import Value, json_values
 from lsi_cli.sources.readers.lined import LinedText
 from lsi_cli.sources.readers.markdown import markdown_record
 from lsi_cli.sources.records import Record, UnreadableError
 
-# What is text in a cell, by nbformat 4 and 3. Every rich output has a plain form as well.
+# What is text in a cell, by nbformat 4 and 3. A rich output has a plain form, or a stand-in.
 _SOURCES = (("source",), ("input",))
-_MARKDOWN = ("outputs", "data", "text/markdown")
+_MARKDOWN, _HTML = ("outputs", "data", "text/markdown"), ("outputs", "data", "text/html")
 _OUTPUTS = (
     ("outputs", "data", "text/plain"),
     *(("outputs", k) for k in ("text", "ename", "evalue")),
@@ -30,24 +31,31 @@ def read_notebook(file: SourceFile) -> Iterator[Record]:
     source = file.text()
     if not re.search(r'"(cells|worksheets)"\s*:', source):
         raise UnreadableError(file.path, "damaged notebook")
-    lined, title = LinedText(), (0, 0)
+    lined, titles = LinedText(), dict[bool, tuple[int, int]]()  # by whether it is a heading
     for cell in _cells(source):
         kind = next((value.text for value in cell if value.path == ("cell_type",)), "")
+        page = ""  # the HTML of the output at hand
         for path, group in groupby(cell, lambda value: None if value.is_key else value.path):
-            if path not in (*_SOURCES, _MARKDOWN, *_OUTPUTS):
+            if path not in (*_SOURCES, _MARKDOWN, _HTML, *_OUTPUTS):
                 continue
             values = list(group)
             text = without_base64("".join(value.text for value in values))
+            if path == _HTML:
+                page = text
+                continue
             lined.add(" ", values[0].line)
             if path == _MARKDOWN or kind in ("markdown", "heading"):
                 record = markdown_record(text)
                 text = record.text
-                if record.title_end and not title[1]:
+                is_heading = text[: record.title_start].rstrip(" ").endswith("#")
+                if record.title_end and is_heading not in titles:
                     start = len(str(lined))
-                    title = start + record.title_start, start + record.title_end
-            if path in _SOURCES or not re.fullmatch(_STAND_IN, text):
-                lined.add(text, values[0].line, values[-1].line)
-    yield Record("", str(lined), *title)
+                    titles[is_heading] = start + record.title_start, start + record.title_end
+            if path not in _SOURCES and re.fullmatch(_STAND_IN, text):
+                text = html_text(page)[1] if page else ""
+            lined.add(text, values[0].line, values[-1].line)
+            page = ""
+    yield Record("", str(lined), *(titles.get(True) or titles.get(False, (0, 0))))
 
 
 def _cells(source: str) -> Iterator[list[Value]]:

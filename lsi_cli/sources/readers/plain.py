@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.names import is_code
+from lsi_cli.sources.readers.cards import unfolded
 from lsi_cli.sources.readers.code import code_title
 from lsi_cli.sources.readers.encoded import without_base64
 from lsi_cli.sources.readers.front_matter import split_front_matter
@@ -37,6 +38,16 @@ _NOT_PROSE = (
     r"|(?:#\S+ *)+$|\w+://\S+$|!?\[\[[^]]*\]\]$|(?:[-*+] )?\[.\] "  # tags, links and tasks
     r"|[|{]|.*[{;]$"  # tables and code
 )
+# What programs write when nobody gave a title: a stock phrase, or the name of a file.
+_NO_TITLE = (
+    r"(?i)(untitled|unknown)( (document|presentation|spreadsheet|title))?[ -]?\d*|no title"
+    r"|\(.*\)|\W*"
+    r"|(document|presentation|slide|book|sheet) ?\d*|(word|powerpoint) (document|presentation)"
+    r"|(präsentation|présentation|presentación de) powerpoint|powerpoint-präsentation"
+    r"|microsoft (word|powerpoint|excel) - .*|about:blank|[a-z]:\\.*"
+    r"|.*\.(do[ct]x?|od[tsp]|rtf|txt|pdf|e?ps|dvi|tex|xlsx?|pptx?|html?|indd|qx[dp]|cdr|fm|tmp"
+    r"|tiff?|jpe?g|png)"
+)
 
 
 def read_text(file: SourceFile) -> Iterator[Record]:
@@ -45,7 +56,7 @@ def read_text(file: SourceFile) -> Iterator[Record]:
         yield Record("", text, *code_title(text[:TITLE_REACH], file.suffix))
         return
     if file.suffix in _DATA:
-        yield Record("", text)
+        yield Record("", unfolded(text) if file.suffix in (".ics", ".vcf") else text)
         return
     matter, body = split_front_matter(text)
     if file.suffix == ".rst":
@@ -84,6 +95,10 @@ def with_own_title(title: str, text: str) -> Record:
     if text[start : start + len(title) + 1].rstrip() == title:
         return Record("", text, start, start + len(title))
     return titled("", title, text)
+
+
+def is_stock_title(title: str) -> bool:
+    return bool(re.fullmatch(_NO_TITLE, title))
 
 
 def _first_line(top: str) -> tuple[int, int]:

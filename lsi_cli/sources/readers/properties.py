@@ -4,21 +4,11 @@ import re
 from datetime import datetime
 from typing import NamedTuple
 
-from lsi_cli.sources.readers.plain import TITLE_LENGTH, TITLE_REACH, with_title
+from lsi_cli.sources.readers.plain import TITLE_LENGTH, TITLE_REACH, is_stock_title, with_title
 from lsi_cli.sources.records import Record, titled
 
 PAGE_BREAK = "\n\f"  # it ends the line too, so that no title runs over two pages
 
-# What programs write when nobody gave a title: a stock phrase, or the name of a file.
-_NO_TITLE = re.compile(
-    r"(untitled|unknown)( (document|presentation|spreadsheet|title))?[ -]?\d*|no title|\(.*\)|\W*"
-    r"|(document|presentation|slide|book|sheet) ?\d*|(word|powerpoint) (document|presentation)"
-    r"|(präsentation|présentation|presentación de) powerpoint|powerpoint-präsentation"
-    r"|microsoft (word|powerpoint|excel) - .*|about:blank|[a-z]:\\.*"
-    r"|.*\.(do[ct]x?|od[tsp]|rtf|txt|pdf|e?ps|dvi|tex|xlsx?|pptx?|html?|indd|qx[dp]|cdr|fm|tmp"
-    r"|tiff?|jpe?g|png)",
-    re.I,
-)
 _NO_AUTHOR = {"", "unknown", "unknown author", "anonymous", "(anonymous)"}
 _EARLIEST_YEAR = 1981  # a clock that was never set gives 1601, 1900, 1904, 1970 or 1980
 
@@ -37,7 +27,7 @@ class Properties(NamedTuple):
     def record(self, text: str, heading: str = "", first_line: bool = True) -> Record:
         """Titled by its own title, or else by `heading`, or else perhaps by its first line."""
         own, heading = " ".join(self.title.split()), " ".join(heading.split())
-        title = "" if _NO_TITLE.fullmatch(own) else own
+        title = "" if is_stock_title(own) else own
         title = title or (heading if len(heading) <= TITLE_LENGTH else "")
         if not title or not text.strip():
             record = with_title(text) if first_line else Record("", text)

@@ -4,7 +4,18 @@ import re
 from contextlib import suppress
 from datetime import date, datetime
 
-_SPELLED = ("%B %d %Y", "%b %d %Y", "%d %B %Y", "%d %b %Y", "%a %d %b %Y", "%A %B %d %Y")
+_SPELLED = (
+    *("%B %d %Y", "%b %d %Y", "%d %B %Y", "%d %b %Y", "%d-%b-%Y"),
+    *("%a %d %b %Y", "%A %B %d %Y", "%A %d %B %Y"),
+)
+_DAY_FIRST = r"^(\d\d?)\. ?(\d\d?)\. ?(\d{4})"  # with dots, it always is
+_LATE_DAY = r"(1[3-9]|[23]\d)"  # which can be no month
+_TO_ISO = {
+    _DAY_FIRST: r"\3-\2-\1",
+    rf"^{_LATE_DAY}[/-](\d\d?)[/-](\d{{4}})": r"\3-\2-\1",
+    rf"^(\d\d?)[/-]{_LATE_DAY}[/-](\d{{4}})": r"\3-\1-\2",
+    r"^((?:19|20)\d\d)(\d\d)(\d\d)$": r"\1-\2-\3",
+}
 
 
 def date_field(text: str) -> dict[str, list[str]]:
@@ -14,6 +25,8 @@ def date_field(text: str) -> dict[str, list[str]]:
 
 
 def _iso_date(text: str) -> str | None:
+    for written, iso in _TO_ISO.items():
+        text = re.sub(written, iso, text)
     if match := re.match(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)(.*)", text):
         with suppress(ValueError):
             day = date(*map(int, match.groups()[:3])).isoformat()
@@ -24,13 +37,15 @@ def _iso_date(text: str) -> str | None:
         return None
     if re.fullmatch(r"[12]\d{3}(-0[1-9]|-1[0-2])?", text):
         return text
-    words = re.sub(r"(?<=\d)(st|nd|rd|th)\b|[,.]", "", text)
-    for form in _SPELLED if ":" not in text else ():
-        with suppress(ValueError):
-            return datetime.strptime(words, form).date().isoformat()
     from email.utils import parsedate_to_datetime
 
-    try:
-        return parsedate_to_datetime(text).isoformat()
-    except (ValueError, OverflowError, IndexError):
-        return None
+    if ":" in text and not re.search(r"(?i)\d ?[ap]m\b", text):  # mail knows no afternoon
+        with suppress(ValueError, OverflowError, IndexError):
+            return parsedate_to_datetime(text).isoformat()
+    words = re.sub(r"(?<=\d)(st|nd|rd|th)\b|[,.]| (at )?\d\d?:\d\d.*", "", text)
+    for form in _SPELLED:
+        with suppress(ValueError):
+            return datetime.strptime(words, form).date().isoformat()
+    with suppress(ValueError):
+        return f"{datetime.strptime(words, '%B %Y'):%Y-%m}"
+    return None

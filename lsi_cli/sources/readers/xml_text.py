@@ -19,7 +19,7 @@ _UNSEEN_IN_FEEDS = ("guid", "id", "link", "generator", "docs", "ttl", "language"
 _DATES = ("pubdate", "lastbuilddate", "updated", "published", "date")
 _WORDY_ATTRIBUTES = ("alt", "title", "label", "text", "name", "value", "term", "caption", "body")
 _CODED_ATTRIBUTES = ("class", "style", "transform", "schemalocation", "font-family", "d", "rel")
-_HTML = r"</(?:p|a|div|span|b|i|em|strong|li|td|h\d)>|<(?:p|br ?/?|img [^<>]*)>|&#?\w+;"
+_HTML = r"</(?:p|a|div|span|b|i|em|strong|li|td|h\d|en-note)>|<(?:p|br ?/?|img [^<>]*)>|&#?\w+;"
 
 # Not a validating parser: feeds are often ill-formed, and a fault should cost only itself.
 _TOKEN = (
@@ -69,7 +69,9 @@ class _Reader:
 
     def _tag(self, name: str, closes: bool, rest: str) -> None:
         is_empty = rest.endswith("/")
-        self.passed.add("break" if name not in _IN_WORDS else "close" if closes else "open")
+        is_moved = name == "tspan" and re.search(r"\b(?:x|d?y)\s*=", rest)  # SVG's new line
+        is_in_word = name in _IN_WORDS and not is_moved
+        self.passed.add("break" if not is_in_word else "close" if closes else "open")
         if closes:
             # Only a near element is closed, so that a run of stray end tags takes linear time.
             if name in self.open[-TITLE_DEPTH:]:

@@ -83,6 +83,8 @@ def _master(name, header, footer):
 _BOLD = (
     '<style:style style:name="bold" style:family="text">'
     '<style:text-properties fo:font-weight="bold"/></style:style>'
+    '<style:style style:name="raised" style:family="text">'
+    '<style:text-properties style:text-position="super 58%"/></style:style>'
 )
 _IN_PIECES = 'light<text:span text:style-name="bold">house</text:span>'
 
@@ -105,6 +107,8 @@ DOCUMENT = flat(
 <text:list><text:list-item><text:p>anchors</text:p></text:list-item>
 <text:list-item><text:p>buoys</text:p></text:list-item></text:list>
 {_table("Fees", _row(_cell("vessel"), _cell("berth")), _row(_cell("ketch"), _cell("north quay")))}
+<text:p>Tides<text:span text:style-name="raised">12</text:span> rise by
+4 m<text:span text:style-name="raised">3</text:span>.</text:p>
 <text:p>Closing words.</text:p>""",
     styles='<style:style style:name="Heading_20_1" style:display-name="Heading 1"'
     ' style:family="paragraph" style:default-outline-level="1">'

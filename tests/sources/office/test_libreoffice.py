@@ -44,6 +44,8 @@ def test_a_document(saved, suffix, beside_body):
         text, exported = (re.sub(r"[\u3040-\U0002ffff]", "", t) for t in (text, exported))
         beside_body = beside_body[:-1]
     assert words(text) == words(exported, *beside_body)
+    if suffix not in ("html", "epub"):  # a raised number leaves a word, but not a unit
+        assert "Tides 12 rise by 4 m3" in text
     if suffix != "epub":  # where it marks no heading
         assert title(record) == "Harbour survey"
     if suffix != "html":

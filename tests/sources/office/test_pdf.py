@@ -5,6 +5,7 @@ import pytest
 
 from lsi_cli import Index
 from lsi_cli.sources.readers import ocr
+from lsi_cli.sources.readers.pdf.spelling import rejoined
 from lsi_cli.sources.records import UnreadableError
 from tests.sources.office.build import lines, pages, pdf, read, title
 
@@ -160,3 +161,16 @@ def test_a_page_that_takes_too_long_costs_only_itself(scan, monkeypatch):
         "",
     ]
     assert notes == ["file: left out 1 damaged page."]
+
+
+def test_a_word_is_joined_past_the_number_of_its_page():
+    record = read(pdf(lines("A new inter-", "1"), lines("national treaty.")))
+    assert [page.split() for page in pages(record)] == [
+        ["A", "new", "international", "1"],
+        ["treaty."],
+    ]
+
+
+def test_japanese_is_joined_where_it_wraps_but_not_after_a_heading():
+    wrapped = "研究報告\n日本語の文章は途中で改行されます。東\n京大学の研究"
+    assert rejoined(wrapped) == "研究報告\n日本語の文章は途中で改行されます。東京大学の研究"

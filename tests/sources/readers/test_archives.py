@@ -1,10 +1,13 @@
 import bz2
 import gzip
+import io
 import json
 import lzma
+import random
 import struct
 import subprocess
 import sys
+import tarfile
 import zipfile
 from pathlib import Path
 
@@ -163,3 +166,26 @@ def test_bombs_are_refused_within_caps_on_memory_and_time(write):
         "liar.zip": ["nothing readable inside: damaged"],
         "many.zip": ["more than 50,000 files inside (unpack it first)"],
     }
+
+
+def test_a_tar_with_a_header_for_all_its_members_is_sound():
+    data = io.BytesIO()
+    with tarfile.open(fileobj=data, mode="w", pax_headers={"comment": "abc"}) as archive:
+        member = tarfile.TarInfo("a.txt")
+        member.size = 3
+        archive.addfile(member, io.BytesIO(b"ant"))
+    read = content("a.tar", data.getvalue())
+    assert ([record.text for record in read.records], read.notices) == (["ant"], ())
+
+
+@pytest.mark.parametrize("words", [500, 5000])
+@pytest.mark.parametrize("suffix", ["gz", "xz"])
+def test_a_packed_tar_that_is_cut_short_keeps_its_whole_members(suffix, words):
+    rng = random.Random(0)
+    texts = {f"{n}.txt": " ".join(str(rng.random()) for _ in range(words)) for n in range(3)}
+    packed = PACKERS[suffix](tarred(texts))
+    read = content(f"a.tar.{suffix}", packed[: len(packed) * 5 // 6])
+    assert [record.text for record in read.records] == list(texts.values())[:2]
+    assert "1 damaged" in read.notices[0]
+    alone = PACKERS[suffix](texts["0.txt"].encode())
+    assert "damaged" in content(f"a.txt.{suffix}", alone[: len(alone) // 2]).problem

@@ -187,3 +187,63 @@ def test_an_author_is_no_title_of_source_code(lsi, write):
 def test_what_is_said_may_look_like_the_blocks_of_webvtt(top):
     cue = "1\n00:00:01.000 --> 00:00:02.000\nNOTE this\nSTYLE\nand grace\n"
     assert words(one("a.srt", top + cue)) == "NOTE this STYLE and grace"
+
+
+@pytest.mark.parametrize("opening", ["Моржи", "“Well", "&Eacute;mile", "&quot;Well", "&#x41;nt"])
+def test_a_paragraph_keeps_its_line_whatever_it_starts_with(opening):
+    source = f"<html><p>One</p>\n<p>{opening} one</p>\n\n<p>{opening} narwhal</p>"
+    assert line_of("narwhal", one("a.html", source).text) == 4
+
+
+def cell(kind, source, **output):
+    outputs = [{"data": output}] if output else []
+    return {"cell_type": kind, "outputs": outputs, "source": [source]}
+
+
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [
+        ("a.md", '<h1 align="center">\n  <img src="l.png">\n  Walrus\n</h1>\n\n## Install'),
+        ("a.md", "# ![logo](l.png) Walrus"),
+        ("a.md", "<!--\n# Old\n-->\n\n# Walrus"),
+        ("a.html", "---\ntitle: Walrus\n---\n<p>Hello</p>"),
+        ("a.html", "<html><title>Untitled Document</title><h1>Walrus</h1>"),
+        ("a.ipynb", json.dumps({"cells": [cell("markdown", t) for t in ("Note", "# Walrus")]})),
+    ],
+)
+def test_a_title_is_found_past_what_is_none(name, source):
+    assert title(one(name, source)) == "Walrus"
+
+
+STYLED = {"text/html": ["<td>tusk</td>"], "text/plain": ["<Styler at 0x7f>"]}
+
+
+@pytest.mark.parametrize(
+    ("name", "source", "expected"),
+    [
+        ("a.php", "<html>\n<?php $db->query(); ?>hi", "html php db query hi"),
+        ("a.php", "<html><p>a saved page", "a saved page"),
+        ("a.ipynb", json.dumps({"cells": [cell("code", "df", **STYLED)]}), "tusk df"),
+        ("a.md", '<main class="w">hi</main> <label>', "hi label"),
+        ("a.svg", '<svg><text>one<tspan dy="9">two</tspan></text></svg>', "one two"),
+        ("a.enex", '<n><![CDATA[<en-note style="a: b">seal</en-note>]]></n>', "seal"),
+        ("a.tex", '\\usepackage[ngerman]{babel} Pr"ufung gro"s', "Prüfung groß"),
+        ("a.tex", r"a\citealp{k}\nameref{k}\begin{itemize}[left=*] b", "a b"),
+        ("a.bib", "@book{k,\n note = {We set, n = 5}}", "k We set n 5"),
+        ("a.ics", "SUMMARY:card\\nappoint\n ment\nX:y", "SUMMARY card appointment X y"),
+        ("a.vcf", "N;QUOTED-PRINTABLE:M=C3=\n=BCller", "N QUOTED PRINTABLE Müller"),
+    ],
+)
+def test_the_words_of_less_usual_markup(name, source, expected):
+    assert words(one(name, source)) == expected
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        *("25.12.2017", "12/25/2017", "25/12/2017", "20171225", "25-Dec-2017"),
+        "Monday, December 25th 2017, 3:15:02 pm",
+    ],
+)
+def test_a_date_that_can_be_read_in_one_way_only(written):
+    assert one("a.md", f"---\ndate: {written}\n---\nHi").fields == {"date": ["2017-12-25"]}

@@ -12,7 +12,7 @@ from itertools import accumulate, pairwise
 
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.losses import Losses
-from lsi_cli.sources.readers.office.flow import GAP, Flow, paired, ruby_base
+from lsi_cli.sources.readers.office.flow import GAP, RAISED, Flow, paired, ruby_base
 from lsi_cli.sources.readers.office.ole import CompoundFile, descriptions
 from lsi_cli.sources.records import Record, UnreadableError
 
@@ -25,6 +25,7 @@ _STORIES = 8
 _PAGE_SIZE = 512
 _ONE_BYTE_EACH = 1 << 30  # in a piece's offset
 _DELETED, _HIDDEN = 0x0800, 0x083C  # sprmCFRMarkDel and sprmCFVanish
+_SUPERSCRIPT = 0x2A48, 1  # sprmCIss, and its operand
 _OPERAND_SIZES = (1, 1, 2, 4, 2, 2, None, 3)  # by the top three bits of a property's code
 _HEADING_STYLES = {*range(1, 10), 62}  # the fixed numbers of Heading 1 to 9, and of Title
 
@@ -90,29 +91,29 @@ class _Document:
 
     def stories(self, losses: Losses) -> list[str]:
         """The body and the other stories, with NUL for each character that is not shown."""
-        unseen: list[tuple[int, int]] = []
+        runs: list[tuple[int, int, str]] = []
         headings: list[int] = []
         with losses.part("table of formatting"):
-            unseen, headings = sorted(self._unseen_runs()), sorted(self._heading_ends())
-        unseen_ends, text = [end for _, end in unseen], []
+            runs, headings = sorted(self._special_runs()), sorted(self._heading_ends())
+        run_ends, whole = [end for _, end, _ in runs], []
         for start, end, width in self._pieces():
             characters = _characters(self.stream[start:end], width)
-            first = bisect_right(unseen_ends, start)
-            for low, high in unseen[first : bisect_right(unseen_ends, end) + 1]:
+            first = bisect_right(run_ends, start)
+            for low, high, shown_as in runs[first : bisect_right(run_ends, end) + 1]:
                 for place in range(
                     (max(low, start) - start) // width, (min(high, end) - start) // width
                 ):
                     if not _STRUCTURE.match(characters[place]):
-                        characters[place] = "\0"
+                        characters[place] = shown_as.format(characters[place])
             for mark in headings[bisect_right(headings, start) : bisect_right(headings, end)]:
                 if characters[place := (mark - start) // width - 1] == "\r":
                     characters[place] = _HEADING_END
-            text.append("".join(characters))
-        whole = "".join(text)
+            whole += characters
         lengths = struct.unpack_from(f"<{_STORIES}I", self.stream, _STORY_LENGTHS)
         if lengths[0] > len(whole):
             raise ValueError("the body is cut short")
-        return [whole[start:end] for start, end in pairwise(accumulate(lengths, initial=0))]
+        edges = pairwise(accumulate(lengths, initial=0))
+        return ["".join(whole[start:end]) for start, end in edges]
 
     def _structure(self, number: int) -> bytes:
         start, size = struct.unpack_from("<II", self.stream, _LOCATIONS + 8 * number)
@@ -146,15 +147,20 @@ class _Document:
                 if offset := 2 * page[4 * len(edges) + entry_size * run]:
                     yield start, end, page[offset:]
 
-    def _unseen_runs(self) -> Iterator[tuple[int, int]]:
+    def _special_runs(self) -> Iterator[tuple[int, int, str]]:
+        """Those that are unseen or raised, each with a template for its characters."""
         for start, end, data in self._runs(_CHARACTER_PAGES, entry_size=1):
-            position = 1
+            position, shown_as = 1, ""
             while position + 2 <= data[0]:
                 code, operand = struct.unpack_from("<HB", data, position)
                 if code in (_DELETED, _HIDDEN) and operand & 1:
-                    yield start, end
+                    shown_as = "\0"
                     break
+                if (code, operand) == _SUPERSCRIPT:
+                    shown_as = RAISED + "{}" + RAISED
                 position += 2 + (_OPERAND_SIZES[code >> 13] or 1 + operand)
+            if shown_as:
+                yield start, end, shown_as
 
     def _heading_ends(self) -> Iterator[int]:
         data, headings = self._structure(_STYLES), set()

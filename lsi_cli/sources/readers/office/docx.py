@@ -90,7 +90,7 @@ class _WordReader(PartReader):
             if _is_on(set_here["vanish"]) if "vanish" in set_here else by_style:
                 self.walk(element.iterfind("{*}fldChar"))
                 return
-        self.walk(element)
+        super()._run(element)
 
     def _text(self, element: Element) -> None:
         if not any(self._in_code):

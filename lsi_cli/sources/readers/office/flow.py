@@ -6,7 +6,10 @@ from contextlib import contextmanager
 
 GAP = "\ufffc"
 """Stands for a picture or a note's mark. It parts two words, and is otherwise nothing."""
+RAISED = "\ufffb"
+"""Stands on each side of a superscript. It parts a note's number from a word, but not m2 or 1st."""
 
+_NUMBER_AT_WORD = re.compile(rf"(?<=[^\W\d_]{{3}}){RAISED}(?=\d)|(?<=\d){RAISED}(?=[^\W\d_]{{3}})")
 _GAP_IN_WORD = re.compile(rf"(?<=\w){GAP}+(?=\w)")
 _SPACES = re.compile(r"[\x00-\x20]+")
 # Programs describe a picture by its file when nobody has described it.
@@ -41,6 +44,8 @@ class Flow:
 
     def end_paragraph(self, is_heading: bool = False) -> None:
         line = "".join(self._runs)
+        if RAISED in line:
+            line = _NUMBER_AT_WORD.sub(" ", line.replace(2 * RAISED, "")).replace(RAISED, "")
         if GAP in line:
             line = _GAP_IN_WORD.sub(" ", line).replace(GAP, "")
         line = _SPACES.sub(" ", line).strip()

@@ -3,13 +3,14 @@
 Character data is text only inside a paragraph or a heading, and not inside what is anchored there.
 """
 
+import re
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element, fromstring
 
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.losses import Losses
 from lsi_cli.sources.readers.office.containers import ZIP
-from lsi_cli.sources.readers.office.flow import GAP, Flow
+from lsi_cli.sources.readers.office.flow import GAP, RAISED, Flow
 from lsi_cli.sources.readers.office.package import Package, attribute, resolved, tag
 from lsi_cli.sources.readers.properties import Properties, first_date
 from lsi_cli.sources.records import UnreadableError
@@ -76,12 +77,15 @@ class TextReader:
     def __init__(self, document: OpenDocument, *styled: Element) -> None:
         self.document, self.flow = document, Flow()
         self.unseen_runs = _UNSEEN_RUNS
-        self._hidden, self._titles = set(), {"Title"}
+        self._hidden, self._raised, self._titles = set(), set(), {"Title"}
         for root in styled:
             for group in (*root.iterfind("{*}styles"), *root.iterfind("{*}automatic-styles")):
                 for style in group:
-                    if attribute(style.find("{*}text-properties"), "display") == "none":
+                    format = style.find("{*}text-properties")
+                    if attribute(format, "display") == "none":
                         self._hidden.add(attribute(style, "name"))
+                    if re.match("super|[1-9]", attribute(format, "text-position")):
+                        self._raised.add(attribute(style, "name"))
                     if attribute(style, "parent-style-name") == "Title":
                         self._titles.add(attribute(style, "name"))
 
@@ -129,7 +133,10 @@ class TextReader:
                 with self.flow.aside():
                     self.blocks([element])
             elif name not in self.unseen_runs and not self._is_hidden(element):
+                edge = RAISED if attribute(element, "style-name") in self._raised else ""
+                self.flow.add(edge)
                 self._runs(element)
+                self.flow.add(edge)
             self.flow.add(element.tail)
 
     def _is_hidden(self, run: Element) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 from xml.etree.ElementTree import Element
 
-from lsi_cli.sources.readers.office.flow import GAP, Flow
+from lsi_cli.sources.readers.office.flow import GAP, RAISED, Flow
 from lsi_cli.sources.readers.office.package import Package, attribute, relation_id, tag, targets
 from lsi_cli.sources.readers.properties import Properties, first_date
 
@@ -35,6 +35,14 @@ def core_properties(package: Package) -> Properties:
                 date = first_date(said.get("modified"), said.get("created"))
                 return Properties(said.get("title", ""), said.get("creator", ""), date)
     return Properties()
+
+
+def _is_raised(format: Element | None) -> bool:
+    """Word names the position, and a drawing gives it as a percentage."""
+    if format is None:
+        return False
+    is_named = attribute(format.find("{*}vertAlign"), "val") == "superscript"
+    return is_named or format.get("baseline", "0")[:1] not in "0-"
 
 
 class PartReader:
@@ -64,6 +72,12 @@ class PartReader:
     def _text(self, element: Element) -> None:
         self.flow.add(element.text)
         self.walk(element)  # in a diagram, it holds paragraphs
+
+    def _run(self, element: Element) -> None:
+        edge = RAISED if _is_raised(element.find("{*}rPr")) else ""
+        self.flow.add(edge)
+        self.walk(element)
+        self.flow.add(edge)
 
     def _paragraph(self, element: Element) -> None:
         self.walk(element)
@@ -109,6 +123,7 @@ class PartReader:
 
     handlers: ClassVar[dict[str, Callable[[Any, Element], None]]] = {
         "t": _text,
+        "r": _run,
         "p": _paragraph,
         "text": _comment,
         "txbxContent": _box,

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers.office.flow import GAP, Flow, paired, ruby_base
+from lsi_cli.sources.readers.office.flow import GAP, RAISED, Flow, paired, ruby_base
 from lsi_cli.sources.readers.office.ole import codec_of
 from lsi_cli.sources.readers.office.rtf_words import (
     ASIDES,
@@ -47,6 +47,7 @@ class _Group:
     fallback: int = 1  # how many characters follow a Unicode one, for readers that lack it
     hidden: bool = False
     deleted: bool = False
+    raised: bool = False
     is_heading: bool = False
     ending: ExitStack | None = None  # what to do when it closes; this alone is not inherited
 
@@ -128,7 +129,7 @@ class _Reader:
         if group.destination in VALUES:
             self._value.append(text)
         elif group.destination == "body" and not group.hidden and not group.deleted:
-            self.flow.add(text)
+            self.flow.add(RAISED + text + RAISED if group.raised else text)
 
     def _obey(self, word: str, number: int | None) -> None:
         is_optional, self._is_optional = self._is_optional, word == "*"
@@ -185,7 +186,9 @@ class _Reader:
             case "f":
                 group.font = value
             case "plain":
-                group.font, group.hidden, group.deleted = None, False, False
+                group.font, group.hidden, group.deleted, group.raised = None, False, False, False
+            case "super" | "sub" | "nosupersub":
+                group.raised = word == "super" and number != 0
             case "v":
                 group.hidden = number != 0
             case "deleted":

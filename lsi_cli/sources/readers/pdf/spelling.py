@@ -23,9 +23,13 @@ _NO_TEXT = re.compile("[\0-\x09\x0b-\x1f\ud800-\udfff]")
 
 _LETTERS = r"[^\W\d_]"
 _WORD = re.compile(rf"{_LETTERS}+(?:-{_LETTERS}+)*")
+_LINE_END = r"\n(?: *\d{1,4} *\n(?=\f))?\f?"  # at a page's end, past its number
 _BROKEN = re.compile(
-    rf"(?<![\w-])({_WORD.pattern})[-\u2010\u00ad] *(\n\f?) *({_WORD.pattern})([^\s-]*)"
+    rf"(?<![\w-])({_WORD.pattern})[-\u2010\u00ad] *({_LINE_END}) *({_WORD.pattern})([^\s-]*)"
 )
+# Chinese and Japanese wrap anywhere, without a hyphen. A short line is a heading or a cell.
+_UNSPACED = "[\u3005\u3040-\u30ff\u3400-\u9fff]"
+_WRAPPED = re.compile(rf"\n(?<=.{{9}}{_UNSPACED}\n)(?={_UNSPACED})")
 # English words that start many compounds, and are seldom a syllable of a longer word.
 _COMPOUND_STARTS = {
     *("well", "self", "half", "cross", "full", "high", "long", "short", "large"),
@@ -53,6 +57,7 @@ def rejoined(text: str) -> str:
 
     The rest of the document tells which is which. A word stays on the page where it starts.
     """
+    text = _WRAPPED.sub("", text)
     if not _BROKEN.search(text):
         return text
     words = set(_WORD.findall(_BROKEN.sub(" ", text).lower()))
