@@ -155,7 +155,7 @@ class Index:
         progress: Progress = silent,
         **settings: Unpack[UpdateKeywords],
     ) -> Changes:
-        """Rescan the sources, or add the given ones. A Document replaces one with its id.
+        """Rescan the sources, or add the given ones. A Document replaces a Document with its id.
 
         `method` is "auto", "fold-in", "svd" or "rebuild". With `dry_run` nothing is written.
         """
@@ -177,7 +177,7 @@ class Index:
     ) -> Changes:
         """Take documents out, by id or by path, until `update` is given them again.
 
-        The keywords are those of `update`.
+        `method`, `dry_run` and `progress` are as for `update`.
         """
         from lsi_cli.indexing.requests import removal
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, bisect_all, distinct, owners_of, slices
+from lsi_cli.arrays import Ints, bisect_all, distinct, slices
 from lsi_cli.config import IndexSettings
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.matrix.controls import Controls
 from lsi_cli.matrix.counts import Postings
 from lsi_cli.matrix.vocabulary import STOPPED, Vocabulary, terms_by_language
 from lsi_cli.sources.blocks import Block, Job
-from lsi_cli.sources.facets import CAPITALS, LANGUAGE
+from lsi_cli.sources.facets import CAPITALS, IN_TITLE, LANGUAGE
 from lsi_cli.spill import BoundsWriter, SpillStore
 from lsi_cli.store.document_store import DocumentStore
 from lsi_cli.store.metadata import Metadata
@@ -107,7 +107,8 @@ class Drafter:
         del spellings, stems
         parts = [tokens.part(first, end) for first, end in cuts]
         vocabulary = controls.add_pairs(vocabulary, spill.in_turn(parts), metadata.settings.phrases)
-        facets = _capital_stop_words(capitals, vocabulary, column_bounds)
+        facets = _stop_word_facets(CAPITALS, capitals, vocabulary, column_bounds)
+        facets |= _stop_word_facets(IN_TITLE, titles, vocabulary, column_bounds)
         for language in distinct(languages[languages > 0]).tolist():
             facets[LANGUAGE + NAMES[language - 1]] = np.flatnonzero(languages == language)
 
@@ -175,15 +176,15 @@ def _renumbered(
     return replace(tokens, words=spill.join(parts))
 
 
-def _capital_stop_words(
-    capitals: Tokens, vocabulary: Vocabulary, column_bounds: Ints
+def _stop_word_facets(
+    kind: str, tokens: Tokens, vocabulary: Vocabulary, column_bounds: Ints
 ) -> dict[str, Ints]:
     """The matrix has no row for IT or WHO, so they are facets of the documents that have them."""
-    stopped = vocabulary.word_terms[capitals.words] == STOPPED
-    words, columns = capitals.words[stopped], owners_of(capitals.bounds)[stopped]
+    stopped = np.flatnonzero(vocabulary.word_terms[tokens.words] == STOPPED)
+    words, columns = tokens.words[stopped], bisect_all(tokens.bounds, stopped, "right") - 1
     documents, facets = bisect_all(column_bounds, columns, "right") - 1, defaultdict(list)
     for word in distinct(words).tolist():
-        facets[CAPITALS + vocabulary.spellings[word]].append(documents[words == word])
+        facets[kind + vocabulary.spellings[word]].append(documents[words == word])
     return {facet: distinct(np.concatenate(own)) for facet, own in facets.items()}
 
 

@@ -14,7 +14,9 @@ LONGER_WORDS_WEIGHT = 0.3  # beside the word that is most likely meant, which sh
 RARE_SHARE = 0.1  # a word so much rarer than a longer one is more likely the start of that one
 ENOUGH_HITS = 10  # a screenful
 
-_LAST_WORD = re.compile(r"(?:^|(?<=\s))(?!(?:AND|OR|NOT)$)\w[\w.'-]*(?<=\w)\Z")
+_LAST_WORD = re.compile(
+    r"(?:^|(?<=[\s,+])|(?<=name:)|(?<=title:))(?!(?:AND|OR|NOT)$)\w[\w.'-]*(?<=\w)\Z"
+)
 _OPERATOR = re.compile(r"\b(AND|OR|NOT)\b")
 
 
@@ -32,7 +34,8 @@ def search_as_typed(index: ServedIndex, text: str, settings: dict[str, Any]) -> 
     if not settings.get("syntax", True) or not _parses(text):  # `*` and `^` would be words
         completed = text[: last.start()] + likeliest if whole.unknown else text
         return index.search(completed, **settings)
-    if _OPERATOR.search(text):  # further words would stand outside the operator
+    # Further words would stand outside the operator.
+    if _OPERATOR.search(text) or text[: last.start()].endswith(("+", ":")):
         return index.search(f"{text}*", **settings)
     if whole.unknown or is_rare:
         # Names, titles and nearness count for words, but not for prefixes.

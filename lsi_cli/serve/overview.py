@@ -8,7 +8,7 @@ import numpy as np
 from lsi_cli.arrays import Floats, Ints
 from lsi_cli.search.candidates.settings_filter import field_names
 from lsi_cli.search.scoring.latent import combine
-from lsi_cli.sources.catalog import folders_of
+from lsi_cli.sources.catalog import folders_of, shown_path
 from lsi_cli.sources.facets import TYPE
 from lsi_cli.store.reader import IndexReader
 
@@ -26,7 +26,17 @@ def facets(reader: IndexReader) -> dict[str, Any]:
     counts = reader.facets.postings(names).frequencies().tolist()
     types = +Counter({name[len(TYPE) :]: n for name, n in zip(names, counts, strict=True)})
     files = reader.documents.homes(np.arange(len(reader.documents))).files
-    folders = Counter(folder for _, name in files for folder in folders_of(name) if folder)
+    sources = reader.metadata.sources
+    # Several sources are the top folders, by a path that the filter knows them by.
+    roots = {
+        n: shown_path(s.path).strip("/") if len(sources) > 1 else "" for n, s in sources.items()
+    }
+    folders = Counter(
+        path
+        for source, name in files
+        for folder in folders_of(name)
+        if (path := f"{roots[source]}/{folder}".strip("/"))
+    )
     return {
         "documents": len(reader.documents),
         "types": dict(types.most_common(MOST_TYPES)),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
+from lsi_cli.config import OFF
 from lsi_cli.errors import SettingError, advice
 from lsi_cli.serve.served import MAX_HITS, MAX_QUERY_LENGTH
 
@@ -30,9 +31,9 @@ def flag(value: str) -> bool:
     return _FLAGS[value]
 
 
-def number(value: str) -> float:
+def number(value: str) -> float | str:
     try:
-        return float(value)
+        return OFF if value == OFF else float(value)
     except ValueError:
         raise ValueError("a number") from None
 

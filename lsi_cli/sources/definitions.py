@@ -19,19 +19,28 @@ _CONFIGURATION = (
 _NAME = r"([A-Za-z_$][\w$]*)"
 _MODIFIERS = (
     "export|default|pub(?:\\(\\w+\\))?|public|private|protected|internal|static|final|abstract|"
-    "async|unsafe|extern|inline|override|open|data|sealed|local|declare|typedef"
+    "async|unsafe|extern|inline|override|open|data|sealed|local|declare|typedef|suspend|@\\w+"
 )
 _KEYWORDS = (
     "def|class|function\\*?|func(?: \\([^)\\n]*\\))?|fn|fun|sub|proc|trait|interface|type|module|"
-    "object|record|defn|defun|defp|defmodule|config|# ?define|macro_rules!"
+    "object|record|protocol|defn|defun|defp|defmodule|config|# ?define|macro_rules!|"
+    "(?i:create (?:or replace )?(?:table|view|function|procedure)(?: if not exists)?)"
 )
-_PATTERNS = (
-    rf"[ \t]*(?:(?:{_MODIFIERS}) +)*(?:{_KEYWORDS})[ \t]+(?:self\.)?{_NAME}",
-    rf"[ \t]*(?:(?:{_MODIFIERS}) +)*(?:struct|enum|union) +{_NAME}\s*[{{<:(]",
+_START, _TYPES = rf"[ \t]*(?:(?:{_MODIFIERS}) +)*", r"(?:[\w:<>\[\],@]+[ *&]+){0,6}"
+_PARAMETERS = r"\((?:[^;{}()]|\([^;{}()]{0,100}\)){0,400}+\)"
+_ANYWHERE = (
+    rf"{_START}(?:{_KEYWORDS})[ \t]+(?:\w+\.(?=\w))?{_NAME}",
     rf"(?:(?:{_MODIFIERS}) +)*(?:(?:const|let|var|val) +)?{_NAME} *(?::[^=\n]+)?[:?]?=(?!=)",
+)
+_WITH_BRACES = (
+    rf"{_START}(?:struct|enum|union) +{_NAME}\s*[{{<:(]",
+    rf"\}} *{_NAME};",  # the end of a typedef
+    rf"[ \t]*(?:(?:public|private|protected) )?static {_TYPES}{_NAME} *=(?!=)",
+    # A function that is given a name as a value.
+    rf"[ \t]*(?:\w+\.)*{_NAME} *(?:=|<-) *(?:async )?(?:function\b|{_PARAMETERS} *=>)",
     # C, Java, the shell and methods of JavaScript: a heading that a brace follows.
-    rf"[ \t]*(?:[\w:<>\[\],]+[ *&]+){{0,6}}(?:\w+::)?{_NAME} ?"
-    rf"\([^;{{}}()]{{0,400}}\)[\w ,]{{0,60}}\s*\{{",
+    rf"[ \t]*{_TYPES}(?:\w+::)?{_NAME} ?{_PARAMETERS}"
+    rf"(?::[^;{{}}=\n]{{1,100}}|[\w ,]{{0,60}})\s*\{{",
 )
 _NOT_NAMES = {"if", "for", "while", "switch", "catch", "function", "return", "foreach", ""}
 
@@ -43,6 +52,6 @@ def may_define(path: str) -> bool:
 
 def defined_names(path: str, text: str) -> set[str]:
     has_braces = suffix_of(path.rpartition("/")[2]) not in (".py", ".pyi", ".rb")
-    patterns = _PATTERNS if has_braces else _PATTERNS[::2]
+    patterns = _ANYWHERE + _WITH_BRACES * has_braces
     found = re.findall("\n(?:" + "|".join(patterns) + ")", "\n" + text)
     return {"".join(groups) for groups in found} - _NOT_NAMES

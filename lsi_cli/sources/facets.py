@@ -13,16 +13,19 @@ from lsi_cli.text.words import closed_up, name_key, split_words
 
 NAME_WORD, NAME_STEM, FOLDER_WORD, FOLDER_STEM = "N", "n", "F", "f"
 WHOLE_NAME, TYPE, FIELD, LANGUAGE, DEFINITION, CAPITALS = "=", "T", "V", "L", "D", "C"
+IN_TITLE = "t"  # like CAPITALS, it is for stop words, which the matrix lacks
 FIELD_END = "\x1f"  # between a field's name and its value
 
 # How nearly a WHOLE_NAME is the document's name.
-WITHOUT_NUMBERS, WITHOUT_EXTENSION, IN_FULL = 1, 2, 3
+WITHOUT_NUMBERS, WITHOUT_EXTENSION, IN_FULL, WITH_FOLDERS = 1, 2, 3, 4
 
 Facet = tuple[str, int]
 """With a number: for a word of the name how many the name has, for a whole name its nearness."""
 
 _TYPES = {"markdown": "md", "email": "eml", "notebook": "ipynb", "json-array": "json"}
 _BY_EXTENSION = ("", "text", "xml", "json", "image", "subtitles", "latex", "bibtex", "lines")
+_PERSON = r'"?(.*?)"?\s*<([^<>]+@[^<>]+)>|(\S+@\S+) \((.*)\)'
+_LISTS = ("tags", "keywords", "categories")  # people write these with commas alone, too
 _MAIL = ("email", "emlx", "mbox", "msg")
 
 
@@ -52,7 +55,8 @@ def name_facets(path: str) -> Iterator[Facet]:
     wholes = [(re.sub(r"\d", "", bare), WITHOUT_NUMBERS)]
     for start in ("", folder.rpartition("/")[2], folder):
         wholes += [(start + bare, WITHOUT_EXTENSION), (start + name, IN_FULL)]
-    wholes.append((path.rpartition("/")[2], IN_FULL))
+    wholes += [(path.rpartition("/")[2], IN_FULL)]
+    wholes += [(path, WITH_FOLDERS), (folder + name, WITH_FOLDERS)] if folder else []
     yield from (
         (WHOLE_NAME + key, nearness) for text, nearness in wholes if (key := name_key(text))
     )
@@ -72,8 +76,9 @@ def field_facets(fields: dict[str, list[str]]) -> Iterator[Facet]:
         start = FIELD + folded(name) + FIELD_END
         for value in values:
             yield start + folded(value), 1
-            if person := re.fullmatch(r'"?(.*?)"?\s*<([^<>]+@[^<>]+)>', value):
-                yield from ((start + folded(part), 1) for part in person.groups() if part)
+            person = re.fullmatch(_PERSON, value) if "@" in value else None
+            parts = value.split(",") if name.lower() in _LISTS else []
+            yield from ((start + folded(p), 1) for p in (person.groups() if person else parts) if p)
             if name.lower() in ("alias", "aliases") and (key := name_key(value)):
                 yield WHOLE_NAME + key, WITHOUT_EXTENSION
 

@@ -119,6 +119,17 @@ def test_a_whole_identifier_comes_before_its_parts(among, written, typed):
         ("a.go", "func (s *Store) reap(x int) {\n}\n"),
         ("a.rs", "pub fn reap(x: u8) {}\n"),
         ("A.java", "class A {\n  public void reap(int x) throws Oops {\n  }\n}\n"),
+        ("A.java", "class A {\n  @Override public void reap(@NotNull Job job) {\n  }\n}\n"),
+        ("A.java", "class A {\n  private static final int REAP = 4;\n}\n"),
+        ("a.ts", "class A {\n  async reap(id: string): Promise<User> {\n  }\n}\n"),
+        ("a.js", "class A {\n  reap = (event) => {};\n}\n"),
+        ("a.js", "module.exports.reap = function (x) {};\n"),
+        ("a.c", "typedef struct {\n  int x;\n} reap;\n"),
+        ("a.c", "void reap(int (*each)(int))\n{\n}\n"),
+        ("a.kt", "fun String.reap(): String = this\n"),
+        ("a.lua", "function M.reap(x)\nend\n"),
+        ("a.r", "reap <- function(x) x\n"),
+        ("a.sql", "CREATE TABLE IF NOT EXISTS reap (x int);\n"),
     ],
 )
 def test_a_definition_comes_before_a_use(among, name, definition):
@@ -140,6 +151,14 @@ def test_a_definition_comes_before_a_use(among, name, definition):
         ("03055501234", "030 5550 1234"),
         ("415.555.0199", "415-555-0199"),
         ("GB29 6016 1331 9268", "gb29601613319268"),
+        ("GB29 NWBK 6016 1331 9268 19", "GB29NWBK60161331926819"),
+        ("NL91ABNA0417164300", "NL91 ABNA 0417 1643 00"),
+        ("978-0-306-40615-7", "9780306406157"),
+        ("3,400kWh", "3400"),
+        ("5.50", "5.5"),
+        ("EUR743.20", "743.20"),
+        ("BA2490", "BA 2490"),
+        ("LH 4417", "LH4417"),
         ("v10.2", "10.2"),
         ("10.2", "v10.2"),
         ("250ml", "250 ml"),
@@ -168,6 +187,12 @@ def test_numbers_in_their_usual_spellings(among, written, typed):
         (GERMAN + "Die Fahrradschlüssel sind da.", "*schlussel"),
         (GERMAN + "Der Schlüssel zum Fahrrad ist da.", "Fahrradschlüssel"),
         ("Brief\nDe zorgverzekeringen zijn niet voor ons, maar voor een ander.", "verzekering"),
+        (GERMAN + "Die Stromrechnungen sind da.", "Rechnung"),
+        ("Termin\nHausratversicherung kündigen", "Versicherung"),
+        ("Code\nCreate an S3Bucket and an H264Decoder.", "bucket decoder"),
+        ("메모\n나는 밥하고 국을 먹었다", "밥"),
+        ("메모\n나는 산을 보았다", "산까지는"),
+        ("نامه\nمن نمی\u200cدانم", "نمی دانم"),
         ("Notes\nA photosynthesis lesson.", "*synthesis"),
         ("메모\n나는 밥을 먹고 차에서 잤다", "밥"),
         ("메모\n나는 밥을 먹고 차에서 잤다", "차를"),
@@ -271,3 +296,64 @@ def test_operators_take_what_plain_words_match(lsi, write, query, expected):
     assert [hit["id"] for hit in hits.json["hits"] if not hit["related"]] == expected
     assert "Exclusions" not in hits.err
     assert lsi("query", "tax AND return", "--model", "bm25").status == 1
+
+
+@pytest.mark.parametrize(
+    ("slip", "meant"), [("reciept", "receipt"), ("lawyres", "lawyers"), ("emial", "email")]
+)
+def test_a_slip_finds_another_form_of_its_word(among, slip, meant):
+    results = among({"a.txt": "Note\nThe receipts went to the lawyer by e-mail."}).search(slip)
+    assert (results[0].id, results.corrections) == ("a.txt", {slip: meant})
+
+
+def test_a_head_is_not_found_by_a_stem_that_only_looks_alike(among):
+    assert not among({"a.txt": GERMAN + "Die Taschenrechner sind da."}).search("Rechnung")
+
+
+@pytest.mark.parametrize("model", ["hybrid", "bm25", "boolean"])
+def test_a_stop_word_can_be_asked_of_a_title(among, model):
+    index = among({"a.txt": "IT policy\nLaptops.", "b.txt": "Holiday policy\nAsk IT about it."})
+    assert ids(index.search("title:IT", model=model)) == ["a.txt"]
+    assert ids(index.search("policy -title:IT", model=model)) == ["b.txt"]
+
+
+@pytest.mark.parametrize("path", ["guide/README.md", "old/guide/README.md"])
+def test_a_path_puts_its_own_file_first(among, path):
+    files = {"guide/README.md": "Start\nHere.", "old/guide/README.md": "Guide\nREADME guide."}
+    assert among(files).search(path)[0].id == path
+
+
+@pytest.mark.parametrize(
+    ("query", "wanted"),
+    [
+        ("2024 IT budget", "IT budget 2024.md"),
+        ("invoice may", "May invoice 2024.md"),
+        ("miet*", "Mietvertrag.txt"),
+        ("*vertrag", "Mietvertrag.txt"),
+        ("glob*", "Globex/offer.txt"),
+    ],
+)
+def test_names_are_matched_by_stop_words_starts_and_ends(among, query, wanted):
+    names = ["HR budget 2024.md", "IT budget 2024.md", "June invoice 2024.md"]
+    names += ["May invoice 2024.md", "Mietvertrag.txt", "Globex/offer.txt"]
+    assert among(dict.fromkeys(names, "Scan\nSigned copy.")).search(query)[0].id == wanted
+
+
+def test_of_two_with_one_name_the_stub_comes_second(among):
+    real = "Travel\n" + "Send the form, two photographs and the fee to the office. " * 60
+    index = among({"RenewPassport.txt": "Moved elsewhere.", "travel/renew-passport.txt": real})
+    assert ids(index.search("renew passport")) == ["travel/renew-passport.txt", "RenewPassport.txt"]
+    assert index.search("RenewPassport.txt")[0].id == "RenewPassport.txt"
+
+
+def test_a_word_in_capitals_is_found_in_its_own_passage(among):
+    filler = "The garden needs water in summer.\n" * 200
+    hit = among({"a.txt": f"{filler}Call IT today.\n{filler}"}, passages=True).search("IT")[0]
+    assert (hit.id, hit.line) == ("a.txt", 201)
+
+
+@pytest.mark.parametrize("condition", ["from=cy@example.org", "from=cy young", "tags=urgent"])
+def test_a_part_of_a_fields_value(condition):
+    fields = {"from": "cy@example.org (Cy Young)", "tags": "house, urgent"}
+    index = Index.build([Document("a", "ant", fields=fields), Document("b", "bee")])
+    assert ids(index.search("", where=condition)) == ["a"]

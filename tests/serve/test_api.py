@@ -15,7 +15,7 @@ import pytest
 import uvicorn
 
 from lsi_cli import Index
-from lsi_cli.serve import app
+from lsi_cli.serve import app, overview
 from lsi_cli.serve.access import Access
 from lsi_cli.serve.routes import Route
 from lsi_cli.serve.served import ServedIndex
@@ -40,6 +40,7 @@ def test_the_last_word_may_be_unfinished(server):
     assert server.ids("quo") == []
     assert server.ids("quo", prefix=1)[0] == "log.txt"
     assert server.ids("quo ", prefix=1) == []
+    assert server.ids("+quo", prefix=1)[0] == server.ids("name:lo", prefix=1)[0] == "log.txt"
     assert server.get("search", q="qoukka", prefix=1)["corrections"] == {"qoukka": "quokka"}
     assert server.get("search", q="bread -sour", prefix=1)["query"] == "bread -sour"
 
@@ -192,3 +193,16 @@ def test_blas_has_one_thread_while_it_serves(sample, monkeypatch):
 def test_a_prefix_is_completed_where_the_syntax_is_not_read(server, q, syntax):
     answer = server.get("search", q=q, prefix="true", syntax=int(syntax))
     assert (answer["query"], answer["hits"][0]["id"]) == (f"{q}ka", "log.txt")
+
+
+def test_several_sources_are_the_top_folders(write):
+    index = Index.build(
+        [write({"sky/a": "ant", "b": "bee"}, "Work"), write({"sky/c": "cow"}, "Notes")]
+    )
+    folders = overview.facets(index._reader)["folders"]
+    assert folders == {"Notes": 1, "Notes/sky": 1, "Work": 2, "Work/sky": 1}
+    assert {name: len(index.search("", paths=f"/{name}/")) for name in folders} == folders
+
+
+def test_a_threshold_can_be_turned_off(server):
+    assert server.ids("bread", threshold="none") == server.ids("bread")

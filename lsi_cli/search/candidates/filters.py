@@ -5,13 +5,13 @@ from functools import reduce
 import numpy as np
 
 from lsi_cli.arrays import Ints, Mask
+from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.understand.interpreter import Interpreter, Word
-from lsi_cli.search.understand.names import facets_of_words
+from lsi_cli.search.understand.names import facets_of_word
 from lsi_cli.search.understand.phrases import phrase_columns
 from lsi_cli.search.understand.syntax import Node
 from lsi_cli.search.understand.variants import VariantFinder
-from lsi_cli.sources.facets import FOLDER_WORD, NAME_WORD
-from lsi_cli.text.characters import unaccented
+from lsi_cli.sources.facets import IN_TITLE
 from lsi_cli.text.words import is_compound
 
 _PLAIN = "word", "prefix", "suffix"
@@ -64,6 +64,9 @@ class Filter:
         typed = self.interpreter.words(node)
         found = [word for word in typed if not word.is_stop_word]
         parts = _all_of([self._holding(word.terms) for word in found if not word.derived])
+        if self.field == "title" and not reader.is_old_format:
+            stopped = (word.text for word in typed if word.is_stop_word and not word.derived)
+            parts = _all_of([parts, *map(self._titled_with_stop_word, stopped)])
         wholes = [self._holding(word.terms) for word in found if word.derived]
         if self.by_clues and node.kind == "word":
             wholes += self._otherwise(node.text, typed)
@@ -84,16 +87,20 @@ class Filter:
         postings = matrix.title_postings if self.field == "title" else matrix.postings
         return self._mask(postings(np.array(terms, np.int64)).columns)
 
+    def _titled_with_stop_word(self, word: str) -> Mask:
+        """In another language it may be a term."""
+        alike = self.reader.lexicon.spelt_alike(word)
+        documents = self.reader.facets.having_any([IN_TITLE + text for text in alike.texts])
+        columns, _ = self.reader.documents.columns_of(documents)
+        return self._mask(columns) | self._holding(alike.terms[alike.terms != STOPPED].tolist())
+
     def _named(self, kind: str, words: list[str]) -> Mask | None:
         """The columns that have the words in their file's name, or in its folders."""
-        facets = self.reader.facets
 
         def having(word: str) -> Mask:
-            wanted, bare = facets_of_words([word], self.reader), unaccented(word)
-            for start in (NAME_WORD, FOLDER_WORD) if kind in ("prefix", "suffix") else ():
-                alike = facets.starting_with(start + bare * (kind == "prefix"))
-                wanted += [facet for facet in alike if kind == "prefix" or facet.endswith(bare)]
-            return self._mask(self.reader.documents.columns_of(facets.having_any(wanted))[0])
+            pattern = {"prefix": f"{word}*", "suffix": f"*{word}"}.get(kind, word)
+            documents = self.reader.facets.having_any(facets_of_word(pattern, self.reader))
+            return self._mask(self.reader.documents.columns_of(documents)[0])
 
         parts = _all_of([having(word) for word in words if not is_compound(word)])
         return _any_of([parts, *map(having, filter(is_compound, words))])

@@ -8,12 +8,12 @@ from lsi_cli.search.context import Search
 from lsi_cli.search.scoring.probabilistic import K1, B, saturation
 from lsi_cli.search.scoring.rescored import Candidates
 from lsi_cli.search.understand.names import NameMatches
+from lsi_cli.search.understand.precedence import stub_length
 
 NEIGHBOURS = 10
 SELF_LIKENESS = 0.01  # a candidate that is like none of the others goes by its own score
 OPENING = 15  # words; a term that first comes after so many counts half
 SLIGHT = 1 / 3  # of the mean length: less than that is hardly a document
-STUB_WORDS, STUB_SHARE = 12, 1 / 8  # a stub has fewer words than this, and less of the mean length
 LEAST_CREDIT = 0.3  # so that a stub with all the words still leads the texts that lack some
 MARGIN = 0.1  # by which the last of those that take precedence leads the best of the rest
 
@@ -95,9 +95,7 @@ def substance(candidates: Candidates) -> Floats:
 
 def credit(search: Search, columns: Ints) -> Floats:
     """The share of the second stage that each gets. A stub that repeats the query would win it."""
-    matrix = search.reader.matrix
-    least = min(STUB_WORDS, STUB_SHARE * matrix.total_length / matrix.width) or 1
-    shares: Floats = np.square(matrix.lengths[columns] / least)
+    shares: Floats = np.square(search.reader.matrix.lengths[columns] / stub_length(search.reader))
     return shares.clip(LEAST_CREDIT, 1)
 
 

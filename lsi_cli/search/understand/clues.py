@@ -12,7 +12,7 @@ from lsi_cli.search.understand.names import NameMatches, name_matches
 from lsi_cli.search.understand.precedence import Precedence, precedences
 from lsi_cli.search.understand.slips import Nearest, nearest_to
 from lsi_cli.search.understand.syntax import Node
-from lsi_cli.search.understand.variants import Variant, VariantFinder
+from lsi_cli.search.understand.variants import Variant, VariantFinder, in_capitals
 from lsi_cli.text.words import in_snake_case, split_words
 
 MOST_CORRECTED = 10  # words of one query
@@ -75,7 +75,8 @@ def _clues(interpreter: Interpreter, corrections: dict[str, str]) -> tuple[Clues
     is_whole = len(plain) == len(leaves)  # no prefix or suffix is left out of `text`
     if is_whole and words and all(word.is_stop_word for word in words) and not variants:
         variants = finder.of_stop_words(words)
-    names = name_matches(interpreter.reader, words)
+    patterns = [word for node in leaves if node not in plain for word in interpreter.words(node)]
+    names = name_matches(interpreter.reader, words + patterns, in_capitals(text, words))
     # Where the query is one number in groups, any spelling of it comes before the groups apart.
     simple = [word.text for word in words if not word.derived]
     spelt = [

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, distinct, owners_of
+from lsi_cli.arrays import Floats, Ints, distinct, find_sorted, owners_of
 from lsi_cli.search.understand.interpreter import Word
 from lsi_cli.sources.facets import FOLDER_STEM, FOLDER_WORD, NAME_STEM, NAME_WORD
 from lsi_cli.store.reader import IndexReader
@@ -13,6 +13,8 @@ from lsi_cli.text.words import closed_up
 
 FOLDER_SHARE = 0.7
 """A word in a folder's name says less of a file than one in its own."""
+STOP_WORD_SHARE = 0.2
+"""Of the other words' mean weight: it only breaks ties, as between May's invoice and June's."""
 MOST_WORDS = 12
 """A name has few words, and can cover next to nothing of a longer query."""
 
@@ -24,39 +26,52 @@ class NameMatches(NamedTuple):
     of_name: Floats  # per column: the share of its name's words that the query has
 
 
-def name_matches(reader: IndexReader, words: list[Word]) -> NameMatches:
-    simple = {word.text: word for word in words if not word.derived}.values()
-    telling = [word for word in simple if not word.is_stop_word] or list(simple)
+def name_matches(reader: IndexReader, words: list[Word], capitals: set[str]) -> NameMatches:
+    """`capitals` are the stop words that count as words, since they were typed so."""
+    simple = list({word.text: word for word in words if not word.derived}.values())
+    is_telling = np.array([not w.is_stop_word or w.text in capitals for w in simple], bool)
+    is_telling |= not is_telling.any()
     nothing = NameMatches(set(), np.empty(0, np.int64), np.empty(0), np.empty(0))
-    if reader.is_old_format or not telling or len(telling) > MOST_WORDS:
+    if reader.is_old_format or not 0 < is_telling.sum() <= MOST_WORDS:
         return nothing
-    postings = reader.facets.postings(facets_of_words([word.text for word in telling], reader))
-    if not len(postings.columns):
+    wanted = [(n, facet) for n, w in enumerate(simple) for facet in facets_of_word(w.text, reader)]
+    postings = reader.facets.postings([facet for _, facet in wanted])
+    owners = owners_of(postings.bounds)
+    rows = np.array([row for row, _ in wanted], int)[owners]
+    if not len(documents := distinct(postings.columns[is_telling[rows]])):
         return nothing
-    documents, (rows, kinds) = distinct(postings.columns), np.divmod(owners_of(postings.bounds), 4)
-    places, in_name = np.searchsorted(documents, postings.columns), kinds < 2
-    held = np.zeros((len(telling), len(documents)))
-    held[rows[~in_name], places[~in_name]] = FOLDER_SHARE
+    places = find_sorted(documents, postings.columns)
+    is_of_name = np.array([facet[0] in (NAME_WORD, NAME_STEM) for _, facet in wanted])[owners]
+    in_name, in_folder = is_of_name & (places >= 0), ~is_of_name & (places >= 0)
+    held = np.zeros((len(simple), len(documents)))
+    held[rows[in_folder], places[in_folder]] = FOLDER_SHARE
     held[rows[in_name], places[in_name]] = 1
     sizes = np.ones(len(documents))
     sizes[places[in_name]] = postings.counts[in_name]
 
-    frequencies = np.count_nonzero(held, axis=1) + [_frequency(reader, word) for word in telling]
+    frequencies = np.count_nonzero(held, axis=1) + [_frequency(reader, word) for word in simple]
     rarity = np.log1p(reader.matrix.width / np.maximum(frequencies, 1))
+    rarity[~is_telling] = (
+        STOP_WORD_SHARE * rarity[is_telling].mean() * held[~is_telling].any(axis=1)
+    )
     of_query, of_name = rarity @ held / rarity.sum(), np.minimum((held == 1).sum(axis=0) / sizes, 1)
     columns, bounds = reader.documents.columns_of(documents)
-    found = {word.text for word, own in zip(telling, held, strict=True) if own.any()}
+    found = {word.text for word, own in zip(simple, held, strict=True) if own.any()}
     return NameMatches(
         found, columns, *(np.repeat(own, np.diff(bounds)) for own in (of_query, of_name))
     )
 
 
-def facets_of_words(words: list[str], reader: IndexReader) -> list[str]:
-    """Four for each: in a name as it is spelt and by its stem, and the same in a folder's."""
-    facets = []
-    for word, stem in zip(words, reader.analyzer.terms(words), strict=True):
-        spelt = unaccented(closed_up(word))
-        facets += [NAME_WORD + spelt, NAME_STEM + stem, FOLDER_WORD + spelt, FOLDER_STEM + stem]
+def facets_of_word(word: str, reader: IndexReader) -> list[str]:
+    """In a name or a folder's: as it is spelt, by its stem, or with a * as a start or an end."""
+    bare = word.strip("*")
+    spelt, (stem,) = unaccented(closed_up(bare)), reader.analyzer.terms([bare])
+    facets = [NAME_WORD + spelt, NAME_STEM + stem, FOLDER_WORD + spelt, FOLDER_STEM + stem]
+    for kind in (NAME_WORD, FOLDER_WORD) if bare != word else ():
+        if word.endswith("*"):
+            facets += reader.facets.starting_with(kind + spelt)
+        else:
+            facets += [own for own in reader.facets.starting_with(kind) if own.endswith(spelt)]
     return facets
 
 

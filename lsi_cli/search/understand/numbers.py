@@ -10,10 +10,13 @@ from lsi_cli.store.reader.lexicon import Spellings
 GROUPED_FROM = 6  # digits: a telephone or account number, which is written in any groups
 GROUP_SIZES = range(6, 0, -1)
 MOST_GROUPINGS_TRIED = 300
+STUCK_BEFORE = ("v", "eur", "usd", "gbp", "chf")
+MOST_UNITS = 20
 LONGEST_FIGURE = 40  # characters
 
 _FIGURE = (
-    r"(?<![^\W_])(?P<figure>[a-z]{0,4}\d(?:[.,'’\-/]?\d|(?:\)? | ?\()(?=\d\d)|(?<=[ (])\d)*)"
+    r"(?<![^\W_])(?P<figure>(?:[a-z]{2}\d\d ?[a-z]{4} ?|[a-z]{0,4})\d"  # an IBAN names its bank
+    r"(?:[.,'’\-/]?\d|(?:\)? | ?\()(?=\d\d)|(?<=[ (])\d)*)"
     r"(?:(?P<stuck>[^\W\d_]{1,5})(?![^\W_])| (?P<unit>[^\W\d_]{1,5})(?![^\W_])|(?![^\W_]))"
 )
 _AMOUNT = r"(\d{1,3}(?:(?P<mark>[.,'’ ])\d{3})(?:(?P=mark)\d{3})*|\d+)(?:(?!(?P=mark))[.,](\d+))?"
@@ -33,6 +36,8 @@ def spellings_of(figure: str) -> set[str]:
     """With either decimal mark, and with or without thousands marks, final zeros or a v."""
     if re.fullmatch(r"v\d[\d.]*", figure):
         return {figure, figure[1:]}
+    if code := re.fullmatch(r"([a-z]{2,4})(\d{2,})", figure):  # a flight, or a standard
+        return {figure, " ".join(code.groups())}
     if not (amount := re.fullmatch(_AMOUNT, figure)):
         return {figure}
     digits, fraction = re.sub(r"\D", "", amount[1]), amount[3]
@@ -40,7 +45,8 @@ def spellings_of(figure: str) -> set[str]:
     marks = [("", "."), ("", ","), (",", "."), (".", ","), (" ", ",")]
     wholes = {(grouped.replace(",", thousands), decimal) for thousands, decimal in marks}
     fractions, bare = {fraction or ""}, (fraction or "").rstrip("0")
-    if len(digits) > 1 and len(fraction or "") <= 2:  # 3.10 and 3.1 are versions, and no amounts
+    # 3.10 and 3.1 are versions, and no amounts. Few versions get as far as 3.30.
+    if (len(digits) > 1 or bare >= "3") and len(fraction or "") <= 2:
         fractions |= {bare, bare.ljust(2, "0")}
     return {figure} | {
         whole + (decimal + own if own else "") for whole, decimal in wholes for own in fractions
@@ -55,13 +61,24 @@ def words_holding(figure: str, reader: IndexReader) -> list[Spellings]:
     rest = r"[^\W\d_]{1,5}" + r"|\.\d\d?\.\d\d?|(0[1-9]|1[0-2])[0-3]\d" * bool(year)
     longer = lexicon.of_about([figure], len(figure) + 1, len(figure) + 6)
     found = [longer.where([bool(re.fullmatch(rest, w[len(figure) :])) for w in longer.texts])]
-    found.append(lexicon.spelt_alike(f"v{figure}"))
+    found += [lexicon.spelt_alike(start + figure) for start in STUCK_BEFORE]
     if year:
         dated = lexicon.ending_with(f".{figure}")
         found.append(
             dated.where([bool(re.fullmatch(r"(\d\d?\.){1,2}\d+", w)) for w in dated.texts])
         )
     return found
+
+
+def with_units(spellings: set[str], reader: IndexReader) -> set[str]:
+    """A comma parts words, so in 3,400kWh the unit is stuck to the last group alone."""
+    parted = (spelt.rpartition(",") for spelt in spellings if "," in spelt)
+    return {
+        f"{start},{word}"
+        for start, _, last in parted
+        for longer in words_holding(last, reader)[:1]
+        for word in longer.texts[:MOST_UNITS]
+    }
 
 
 def groupings(figure: str, reader: IndexReader) -> set[str]:
@@ -79,7 +96,8 @@ def groupings(figure: str, reader: IndexReader) -> set[str]:
         if done == len(closed):
             found.add(" ".join(groups))
             continue
-        sizes = {len(closed) - done, *(size for size in GROUP_SIZES if size > 1 or not done)}
+        least = 2 if groups and len(groups[-1]) == 1 else 1  # or any text with digits would do
+        sizes = {len(closed) - done, *(size for size in GROUP_SIZES if size >= least)}
         for size in sorted(size for size in sizes if done + size <= len(closed)):
             terms = reader.lexicon.spelt_alike(closed[done : done + size]).terms
             holding = distinct(reader.matrix.postings(terms).columns) if len(terms) else terms

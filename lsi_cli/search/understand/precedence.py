@@ -10,6 +10,7 @@ import numpy as np
 from lsi_cli.arrays import Ints, distinct, encode, shared
 from lsi_cli.search.understand.interpreter import Word
 from lsi_cli.sources import facets
+from lsi_cli.sources.names import unpacked_name
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.columns import title_key
 from lsi_cli.text.words import name_key
@@ -18,6 +19,7 @@ MOST_CHUNKS = 3
 """In a longer query an identifier is one word among others."""
 MOST_READ = 30
 """The texts of so many holders of an identifier are searched for its very spelling."""
+STUB_WORDS, STUB_SHARE = 12, 1 / 8  # a stub has fewer words than this, and less of the mean length
 _DEFINING = {"def", "class", "function", "func", "fn", "struct", "type", "interface", "define"}
 
 
@@ -38,8 +40,27 @@ def precedences(reader: IndexReader, text: str, words: list[Word]) -> list[Prece
     found += _definitions(reader, text) if has_facets else ()
     if wholes and len(chunks) == 1 and 1 < len(found[0].winners) <= MOST_READ:
         found.append(Precedence("spelling", _as_typed(reader, chunks[0], found[0].winners)))
-    found += _titles_and_names(reader, text, key) if has_facets else ()
+    if has_facets:
+        named = list(_titles_and_names(reader, text, key))
+        columns = distinct(np.concatenate([precedence.winners for precedence in named]))
+        found += [*named, _among_namesakes(reader, text, columns)] if len(columns) > 1 else named
     return [precedence for precedence in found if len(precedence.winners)]
+
+
+def _among_namesakes(reader: IndexReader, text: str, columns: Ints) -> Precedence:
+    """For a file's very name, those with its punctuation. For words, those that are no stubs."""
+    if "." in text and len(columns) <= MOST_READ:
+        ids = reader.documents.ids(reader.documents.owners(columns))
+        wins = np.array([f"/{unpacked_name(id)}".endswith(f"/{text.strip()}") for id in ids])
+    else:
+        wins = (reader.matrix.lengths[columns] >= stub_length(reader)) | (" " not in text.strip())
+    return Precedence("whole name", columns[wins & ~wins.all()], columns[~wins])
+
+
+def stub_length(reader: IndexReader) -> float:
+    return (
+        min(STUB_WORDS, STUB_SHARE * reader.matrix.total_length / (reader.matrix.width or 1)) or 1
+    )
 
 
 def _as_typed(reader: IndexReader, identifier: str, columns: Ints) -> Ints:
@@ -68,7 +89,7 @@ def _titles_and_names(reader: IndexReader, text: str, key: str) -> Iterator[Prec
     yield by_name(facets.WITHOUT_NUMBERS)
     titled = reader.facets.titled(title_key(text))
     yield Precedence("whole title", reader.documents.columns_of(titled)[0])
-    yield from map(by_name, (facets.WITHOUT_EXTENSION, facets.IN_FULL))
+    yield from map(by_name, (facets.WITHOUT_EXTENSION, facets.IN_FULL, facets.WITH_FOLDERS))
 
 
 def _columns(reader: IndexReader, facet: str) -> Ints:

@@ -13,7 +13,7 @@ from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.sources.facets import FOLDER_WORD, NAME_WORD
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.characters import unaccented
-from lsi_cli.text.words import unspaced_run
+from lsi_cli.text.words import closed_up, is_compound, unspaced_run
 
 SUGGESTIONS = 3
 SHORTEST = 3  # letters; in a shorter word any slip gives another word
@@ -47,14 +47,25 @@ class Nearest(NamedTuple):
 
 def nearest_to(word: str, reader: IndexReader) -> Nearest:
     """First come those where letters only changed places, then the commonest."""
-    from rapidfuzz.distance import OSA
-    from rapidfuzz.process import extract
-
     if len(word) < SHORTEST:
         return Nearest(word, [], 0)
     bare, most = unaccented(word), 1 if len(word) < TWO_SLIPS_FROM else 2
     texts, uses = _neighbourhood(bare, most, reader)
-    spelt = [text if text.isascii() else unaccented(text) for text in texts]
+    nearest = _nearest_among(word, texts, uses, most)
+    if nearest.words and nearest.slips <= 1:
+        return nearest
+    # The index may have the word only in its other number, or with a hyphen.
+    forms = [closed_up(t) if is_compound(t) else t[:-1] if t[-1] == "s" else t + "s" for t in texts]
+    other, stems = _nearest_among(word, forms, uses, 1), reader.analyzer.terms
+    alike = [own for own in other.words if stems([own]) == stems([texts[forms.index(own)]])]
+    return other._replace(words=alike) if alike else nearest
+
+
+def _nearest_among(word: str, texts: list[str], uses: list[int], most: int) -> Nearest:
+    from rapidfuzz.distance import OSA
+    from rapidfuzz.process import extract
+
+    bare, spelt = unaccented(word), [text if text.isascii() else unaccented(text) for text in texts]
     near = extract(bare, spelt, scorer=OSA.distance, score_cutoff=most, limit=None)
     fewest, counts = min((int(slips) for _, slips, _ in near), default=0), Counter[str]()
     for _, slips, place in near:

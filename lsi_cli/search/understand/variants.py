@@ -7,16 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, distinct, find_sorted
+from lsi_cli.arrays import Floats, Ints, distinct, find_sorted, owners_of
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.understand import numbers, word_parts
 from lsi_cli.search.understand.interpreter import Interpreter, Word
 from lsi_cli.search.understand.phrases import phrase_columns
 from lsi_cli.sources.facets import CAPITALS
+from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.reader.lexicon import Spellings
+from lsi_cli.text.words import unspaced_run
 
 # As shares of the weight of a word that is spelt as typed.
 NUMBER_WEIGHT, PART_WEIGHT = 0.9, 0.6
+MOST_READ = 100  # documents in passages, to find those with a word in capitals
 MOST_WORDS = 30
 """A longer query is a text to match as a whole, in which one word's spelling hardly counts."""
 
@@ -46,11 +49,12 @@ class VariantFinder:
         return [variant for variant in found if len(variant.columns)]
 
     def of_unknown(self, word: Word) -> list[Variant]:
-        """The parts of a compound that the index lacks."""
+        """The parts of a compound that the index lacks, or else those that it is the end of."""
         for language in self._reader.languages.keys() & word_parts.COMPOUNDING:
             if parts := word_parts.parts_of_compound(word.text, language, self._interpreter):
                 return [self._of_terms(word, np.array(terms), PART_WEIGHT) for terms in parts]
-        return []
+        terms = word_parts.longer_words(word.text, self._reader)
+        return [self._of_terms(word, terms, PART_WEIGHT)] if len(terms) else []
 
     def of_stop_words(self, words: list[Word]) -> list[Variant]:
         """As they stand, or failing that each alone."""
@@ -72,7 +76,8 @@ class VariantFinder:
                 yield self._of_spellings(figure + unit, others, [])
                 continue
             holders = [own for spelt in spellings for own in numbers.words_holding(spelt, reader)]
-            yield self._of_spellings(figure, spellings | numbers.groupings(figure, reader), holders)
+            others = numbers.groupings(figure, reader) | numbers.with_units(spellings, reader)
+            yield self._of_spellings(figure, spellings | others, holders)
             if unit and not self._interpreter.word(split(unit)[0]).is_stop_word:
                 yield self._of_spellings(f"{figure} {unit}", {s + unit for s in spellings}, [])
 
@@ -102,12 +107,10 @@ class VariantFinder:
                     yield self._of_terms(word, terms, PART_WEIGHT)
 
     def _joined(self, words: list[Word]) -> Iterator[Variant]:
-        """Neighbours that a text writes as one word: data base, or capture_output."""
+        """Neighbours that a text writes as one word: data base, capture_output, or BA 2490."""
         telling = [word.text for word in words if not word.derived and not word.is_stop_word]
         typed = {term for word in words for term in word.terms}
-        pairs = [
-            pair for pair in pairwise(telling) if all(w.isascii() and w.isalpha() for w in pair)
-        ]
+        pairs = [pair for pair in pairwise(telling) if _may_join(*pair)]
         stems = self._reader.analyzer.terms(list(map("".join, pairs)))
         for pair, term in zip(pairs, self._reader.lexicon.find_terms(stems).tolist(), strict=True):
             if term >= 0 and term not in typed:
@@ -117,16 +120,16 @@ class VariantFinder:
     def _korean(self, text: str) -> Iterator[Variant]:
         for typed, noun in word_parts.korean_nouns(text).items():
             terms = word_parts.with_particles(noun, self._reader)
-            yield self._of_terms(self._interpreter.word(typed[:2]), terms, PART_WEIGHT)
+            variant = self._of_terms(self._interpreter.word(typed[:2]), terms, PART_WEIGHT)
+            yield variant._replace(words=self._reader.analyzer.split(typed))
 
     def _capitals(self, text: str, words: list[Word]) -> Iterator[Variant]:
-        """IT and WHO, unless the whole of a longer query is in capitals."""
-        stopped = {word.text for word in words if word.is_stop_word}
-        if not stopped or self._reader.is_old_format or (text.isupper() and len(words) > 2):
-            return
-        for word in stopped & {own.lower() for own in re.findall(r"\b[A-Z]{2,}\b", text)}:
-            documents = self._reader.facets.having_any([CAPITALS + word])
-            columns, _ = self._reader.documents.columns_of(documents)
+        reader = self._reader
+        for word in () if reader.is_old_format else in_capitals(text, words):
+            documents = reader.facets.having_any([CAPITALS + word])
+            columns, _ = reader.documents.columns_of(documents)
+            if len(documents) < len(columns) and len(documents) <= MOST_READ:
+                columns = _passages_with(reader, documents, word.upper())
             yield self._of_columns([word], [], columns, 1.0, [word])
 
     def _of_terms(self, word: Word, terms: Ints, weight: float) -> Variant:
@@ -149,3 +152,31 @@ class VariantFinder:
         return Variant(
             words, columns, counts.astype(np.float32), frequency, not own_terms, weight, shown
         )
+
+
+def in_capitals(text: str, words: list[Word]) -> set[str]:
+    """Stop words such as IT and WHO, unless the whole of a longer query is in capitals."""
+    stopped = {word.text for word in words if word.is_stop_word}
+    if not stopped or (text.isupper() and len(words) > 2):
+        return set()
+    return stopped & {own.lower() for own in re.findall(r"\b[A-Z]{2,}\b", text)}
+
+
+def _passages_with(reader: IndexReader, documents: Ints, word: str) -> Ints:
+    """Facets know only documents, so the texts tell which of their passages have it."""
+    texts, (columns, bounds) = (
+        reader.documents.table(documents).texts,
+        reader.documents.columns_of(documents),
+    )
+    alone = re.compile(rb"(?<![A-Za-z])%s(?![A-Za-z])" % word.encode())
+    passages = zip(
+        owners_of(bounds).tolist(), map(reader.documents.passage, columns.tolist()), strict=True
+    )
+    return columns[[bool(alone.search(texts.view(row)[part])) for row, part in passages]]
+
+
+def _may_join(first: str, second: str) -> bool:
+    """Two numbers are no word, and nor are two pairs of characters."""
+    joined = first + second
+    is_spaced = joined.isascii() or not unspaced_run().search(joined)
+    return joined.isalnum() and not first.isdigit() and is_spaced

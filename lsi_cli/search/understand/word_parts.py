@@ -11,10 +11,12 @@ from lsi_cli.store.reader import IndexReader
 COMPOUNDING = ("german", "dutch")
 SHORTEST_PART = 3  # letters
 SURE_HEAD = 5  # letters; after less, the rest of the compound must be a word too
+ANY_FIRST_PART = "wasser"
 LINKS = ("", "s", "n", "en", "e", "es", "er")  # between the parts of a compound
 _PARTICLES = (
     "은 는 이 가 을 를 의 에 에서 에게 에는 에도 에서는 도 로 으로 와 과 만 께 한테 부터 까지 "
-    "처럼 보다 마다 이다 입니다 이나 나 랑 이랑 들 들이 들은 들을"
+    "처럼 보다 마다 이다 입니다 이나 나 랑 이랑 들 들이 들은 들을 "
+    "하고 밖에 예요 이에요 조차 마저 라고 이라고"
 )
 PARTICLES = _PARTICLES.split()
 
@@ -26,13 +28,16 @@ def compounds_headed_by(word: str, language: str, reader: IndexReader) -> Ints:
     if len(stem) < SHORTEST_PART or not stem.isalpha():
         return np.empty(0, np.int64)
     # A stemmer may take more off a long word than off its head alone.
-    words = lexicon.ending_in("" if language == reader.analyzer.language else language, word, stem)
+    stems = {stem, analyzer.terms([ANY_FIRST_PART + word])[0].removeprefix(ANY_FIRST_PART)}
+    words = lexicon.ending_in("" if language == reader.analyzer.language else language, word, stems)
     if not words.texts:
         return words.terms
     texts = lexicon.term_texts(words.terms)
 
     def is_compound(spelling: str, term: str) -> bool:
-        first = spelling.removesuffix(word) if spelling.endswith(word) else term.removesuffix(stem)
+        first, _, ending = spelling.rpartition(word)
+        if not first or ending not in LINKS:  # which are the usual endings too
+            first = term.removesuffix(stem) if term.endswith(stem) else ""
         if len(first) < SHORTEST_PART or not first.isalpha():
             return False
         if len(word) >= SURE_HEAD:
@@ -41,6 +46,15 @@ def compounds_headed_by(word: str, language: str, reader: IndexReader) -> Ints:
         return len(first) > SURE_HEAD or bool((lexicon.find_terms(stems) >= 0).any())
 
     return words.where(list(map(is_compound, words.texts, texts))).terms
+
+
+def longer_words(word: str, reader: IndexReader) -> Ints:
+    """The terms that end in it, in any language: a note may be too short to be known as German."""
+    if len(word) <= SURE_HEAD or not word.isalpha():
+        return np.empty(0, np.int64)
+    words = reader.lexicon.ending_with(word)
+    firsts = (text.removesuffix(word) for text in words.texts)
+    return words.where([len(first) > SHORTEST_PART and first.isalpha() for first in firsts]).terms
 
 
 def parts_of_compound(word: str, language: str, interpreter: Interpreter) -> list[list[int]]:
@@ -57,7 +71,7 @@ def parts_of_compound(word: str, language: str, interpreter: Interpreter) -> lis
 def korean_nouns(text: str) -> dict[str, str]:
     """By the word as typed, the nouns of one syllable. Longer ones are found by their pairs."""
     runs = re.findall("[\uac00-\ud7a3]+", text) if not text.isascii() else []
-    return {run: run[0] for run in runs if len(run) == 1 or run[1:] in PARTICLES}
+    return {run: run[0] for run in runs if re.fullmatch(f".({'|'.join(PARTICLES)}){{0,2}}", run)}
 
 
 def with_particles(noun: str, reader: IndexReader) -> Ints:

@@ -83,15 +83,16 @@ class Lexicon:
 
         return self._spellings(rows(segment.vocabulary) for segment in self._segments)
 
-    def ending_in(self, language: str, end: str, term_end: str) -> Spellings:
-        """The words of one language that end so, or whose terms' own texts end in `term_end`."""
+    def ending_in(self, language: str, end: str, term_ends: set[str]) -> Spellings:
+        """The words of one language that end so, or whose terms' own texts end in `term_ends`."""
 
         def rows(vocabulary: Vocabulary) -> Ints:
             own = vocabulary.words_in(language)
             own = own[vocabulary.word_terms[own] != STOPPED]
-            by_term = vocabulary.terms.ending_with(term_end, vocabulary.word_terms[own])
+            terms = vocabulary.word_terms[own]
+            by_term = [vocabulary.terms.ending_with(term_end, terms) for term_end in term_ends]
             by_spelling = vocabulary.spellings.ending_with(end, own)
-            return distinct(np.append(own[by_term], own[by_spelling]))
+            return distinct(own[np.concatenate([*by_term, by_spelling])])
 
         return self._spellings(rows(segment.vocabulary) for segment in self._segments)
 
