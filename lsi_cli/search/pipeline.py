@@ -19,6 +19,7 @@ from lsi_cli.search.scoring.models import MODELS
 from lsi_cli.search.scoring.ranking import leading, score
 from lsi_cli.search.understand.clues import read_clues
 from lsi_cli.search.understand.interpreter import Interpreter
+from lsi_cli.search.understand.precedence import is_a_name
 from lsi_cli.search.understand.syntax import Node, QuerySyntaxError, parse, plain
 from lsi_cli.store.reader import IndexReader
 
@@ -70,6 +71,9 @@ class Pipeline:
 
     def _tree(self, text: str, strict: bool) -> Node:
         if not self.settings.syntax or not text.strip():
+            return plain(text)
+        may_be_name = MODELS[self.settings.model].takes_clues and not self.reader.is_old_format
+        if may_be_name and " NOT " in text and is_a_name(self.reader, text):  # DO NOT DELETE.txt
             return plain(text)
         try:
             return parse(text)

@@ -26,20 +26,25 @@ _KEYWORDS = (
     "object|record|protocol|defn|defun|defp|defmodule|config|# ?define|macro_rules!|"
     "(?i:create (?:or replace )?(?:table|view|function|procedure)(?: if not exists)?)"
 )
-_START, _TYPES = rf"[ \t]*(?:(?:{_MODIFIERS}) +)*", r"(?:[\w:<>\[\],@]+[ *&]+){0,6}"
+_START = rf"[ \t]*(?:(?:{_MODIFIERS}) +)*"
+_NO_STATEMENT = r"(?!(?:if|else|for|while|switch|match|return|new|await|go|defer|case)\b)"
+_TYPES = rf"(?:{_NO_STATEMENT}[\w:<>\[\],@?]+[ *&]+){{0,6}}"
 _PARAMETERS = r"\((?:[^;{}()]|\([^;{}()]{0,100}\)){0,400}+\)"
 _ANYWHERE = (
-    rf"{_START}(?:{_KEYWORDS})[ \t]+(?:\w+\.(?=\w))?{_NAME}",
-    rf"(?:(?:{_MODIFIERS}) +)*(?:(?:const|let|var|val) +)?{_NAME} *(?::[^=\n]+)?[:?]?=(?!=)",
+    # A name that a comma or a brace follows is one in a list of imports.
+    rf"{_START}(?:(?:enum|case) )?(?:{_KEYWORDS})[ \t]+(?:<[^<>\n]*> )?[\"`]?(?:\w+\.(?=\w))?"
+    rf"{_NAME}\b(?!,| ?\}})",
+    rf"(?:(?:{_MODIFIERS}) +)*(?:(?:const|let|var|val) +)?{_NAME} *(?::[^=\n]+)?[:?]?="
+    r"(?!=| *require\()",
 )
 _WITH_BRACES = (
     rf"{_START}(?:struct|enum|union) +{_NAME}\s*[{{<:(]",
     rf"\}} *{_NAME};",  # the end of a typedef
     rf"[ \t]*(?:(?:public|private|protected) )?static {_TYPES}{_NAME} *=(?!=)",
     # A function that is given a name as a value.
-    rf"[ \t]*(?:\w+\.)*{_NAME} *(?:=|<-) *(?:async )?(?:function\b|{_PARAMETERS} *=>)",
+    rf"[ \t]*(?:\w+\.)*{_NAME} *(?:=|<-|:) *(?:async )?(?:function\b|{_PARAMETERS} *=>)",
     # C, Java, the shell and methods of JavaScript: a heading that a brace follows.
-    rf"[ \t]*{_TYPES}(?:\w+::)?{_NAME} ?{_PARAMETERS}"
+    rf"[ \t]*{_TYPES}(?:\w+::)*{_NAME}(?:<\w+>)? ?{_PARAMETERS}"
     rf"(?::[^;{{}}=\n]{{1,100}}|[\w ,]{{0,60}})\s*\{{",
 )
 _NOT_NAMES = {"if", "for", "while", "switch", "catch", "function", "return", "foreach", ""}

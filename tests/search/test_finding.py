@@ -133,7 +133,8 @@ def test_a_whole_identifier_comes_before_its_parts(among, written, typed):
     ],
 )
 def test_a_definition_comes_before_a_use(among, name, definition):
-    uses = "reap(1);\nif (reap(2)) {\n  return reap(3);\n}\n"
+    uses = "const reap = require('a');\nimport {\n  type reap,\n}\nif reap(0) {\n}\n"
+    uses += "reap(1);\nif (reap(2)) {\n  return reap(3);\n}\n"
     index = among({name: "other(0);\n" * 60 + definition, f"use-{name}": uses})
     assert ids(index.search("reap"))[:2] == [name, f"use-{name}"]
 
@@ -158,6 +159,13 @@ def test_a_definition_comes_before_a_use(among, name, definition):
         ("5.50", "5.5"),
         ("EUR743.20", "743.20"),
         ("BA2490", "BA 2490"),
+        ("+14155552671", "415-555-2671"),
+        ("QQ 12 34 56 C", "QQ123456C"),
+        ("SW1A 1AA", "SW1A1AA"),
+        ("Windows 11", "windows11"),
+        ("85m²", "85"),
+        ("FY2019", "2019"),
+        ("python3.11", "3.11"),
         ("LH 4417", "LH4417"),
         ("v10.2", "10.2"),
         ("10.2", "v10.2"),
@@ -188,7 +196,7 @@ def test_numbers_in_their_usual_spellings(among, written, typed):
         (GERMAN + "Der Schlüssel zum Fahrrad ist da.", "Fahrradschlüssel"),
         ("Brief\nDe zorgverzekeringen zijn niet voor ons, maar voor een ander.", "verzekering"),
         (GERMAN + "Die Stromrechnungen sind da.", "Rechnung"),
-        ("Termin\nHausratversicherung kündigen", "Versicherung"),
+        (GERMAN + "Der Zahnarzt ist da.", "Arzt"),
         ("Code\nCreate an S3Bucket and an H264Decoder.", "bucket decoder"),
         ("메모\n나는 밥하고 국을 먹었다", "밥"),
         ("메모\n나는 산을 보았다", "산까지는"),
@@ -314,6 +322,7 @@ def test_a_head_is_not_found_by_a_stem_that_only_looks_alike(among):
 def test_a_stop_word_can_be_asked_of_a_title(among, model):
     index = among({"a.txt": "IT policy\nLaptops.", "b.txt": "Holiday policy\nAsk IT about it."})
     assert ids(index.search("title:IT", model=model)) == ["a.txt"]
+    assert ids(index.search("title:it*", model=model)) == ["a.txt"]
     assert ids(index.search("policy -title:IT", model=model)) == ["b.txt"]
 
 
@@ -330,12 +339,14 @@ def test_a_path_puts_its_own_file_first(among, path):
         ("invoice may", "May invoice 2024.md"),
         ("miet*", "Mietvertrag.txt"),
         ("*vertrag", "Mietvertrag.txt"),
+        ("Vertrag", "Mietvertrag.txt"),
+        ("DO NOT DELETE.txt", "DO NOT DELETE.txt"),
         ("glob*", "Globex/offer.txt"),
     ],
 )
 def test_names_are_matched_by_stop_words_starts_and_ends(among, query, wanted):
     names = ["HR budget 2024.md", "IT budget 2024.md", "June invoice 2024.md"]
-    names += ["May invoice 2024.md", "Mietvertrag.txt", "Globex/offer.txt"]
+    names += ["May invoice 2024.md", "Mietvertrag.txt", "Globex/offer.txt", "DO NOT DELETE.txt"]
     assert among(dict.fromkeys(names, "Scan\nSigned copy.")).search(query)[0].id == wanted
 
 
@@ -357,3 +368,28 @@ def test_a_part_of_a_fields_value(condition):
     fields = {"from": "cy@example.org (Cy Young)", "tags": "house, urgent"}
     index = Index.build([Document("a", "ant", fields=fields), Document("b", "bee")])
     assert ids(index.search("", where=condition)) == ["a"]
+
+
+def test_an_unknown_word_is_sought_as_an_end_and_stays_unknown(among):
+    index = among({"a.txt": "Termin\nHausratversicherung, incremental"})
+    results = index.search("Versicherung")
+    assert (ids(results), results.unknown_terms) == (["a.txt"], ["versicherung"])
+    assert not index.search("mental")
+
+
+@pytest.mark.parametrize(
+    ("query", "wanted", "rival"),
+    [
+        ("windows 10", ("a.txt", "Upgrade\nWindows 10 needs a key."), ("b.txt", "windows10.iso")),
+        ("Harbour Plan", ("Harbour Plan.md", "Dredge."), ("harbour-plan-2011.md", "Quay " * 40)),
+        ("New York", ("Trips/New York/a.md", "Bagels."), ("b.txt", "New cars\nNew tyres.")),
+    ],
+)
+def test_a_weaker_match_does_not_lead(among, query, wanted, rival):
+    first, *others = ids(among(dict([wanted, rival])).search(query))
+    assert first == wanted[0]
+    assert rival[0] in others
+
+
+def test_a_letter_that_is_no_word_may_follow_a_number(among):
+    assert ids(among({"a.txt": "Years\n2020 to 2021"}).search("2020 ـ 2021")) == ["a.txt"]

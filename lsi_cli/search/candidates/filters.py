@@ -68,6 +68,8 @@ class Filter:
             stopped = (word.text for word in typed if word.is_stop_word and not word.derived)
             parts = _all_of([parts, *map(self._titled_with_stop_word, stopped)])
         wholes = [self._holding(word.terms) for word in found if word.derived]
+        if self.field == "title" and node.kind == "prefix" and words and not reader.is_old_format:
+            wholes.append(self._having(reader.facets.starting_with(IN_TITLE + words[-1])))
         if self.by_clues and node.kind == "word":
             wholes += self._otherwise(node.text, typed)
         return _any_of([parts, *wholes])  # "e-mail" is also met by "email"
@@ -90,17 +92,19 @@ class Filter:
     def _titled_with_stop_word(self, word: str) -> Mask:
         """In another language it may be a term."""
         alike = self.reader.lexicon.spelt_alike(word)
-        documents = self.reader.facets.having_any([IN_TITLE + text for text in alike.texts])
-        columns, _ = self.reader.documents.columns_of(documents)
-        return self._mask(columns) | self._holding(alike.terms[alike.terms != STOPPED].tolist())
+        stopped = self._having([IN_TITLE + text for text in alike.texts])
+        return stopped | self._holding(alike.terms[alike.terms != STOPPED].tolist())
+
+    def _having(self, facets: list[str]) -> Mask:
+        columns, _ = self.reader.documents.columns_of(self.reader.facets.having_any(facets))
+        return self._mask(columns)
 
     def _named(self, kind: str, words: list[str]) -> Mask | None:
         """The columns that have the words in their file's name, or in its folders."""
 
         def having(word: str) -> Mask:
             pattern = {"prefix": f"{word}*", "suffix": f"*{word}"}.get(kind, word)
-            documents = self.reader.facets.having_any(facets_of_word(pattern, self.reader))
-            return self._mask(self.reader.documents.columns_of(documents)[0])
+            return self._having(facets_of_word(pattern, self.reader))
 
         parts = _all_of([having(word) for word in words if not is_compound(word)])
         return _any_of([parts, *map(having, filter(is_compound, words))])

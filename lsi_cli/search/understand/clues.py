@@ -9,7 +9,7 @@ import numpy as np
 from lsi_cli.arrays import Ints, distinct
 from lsi_cli.search.understand.interpreter import Interpreter, Word, ranking_leaves
 from lsi_cli.search.understand.names import NameMatches, name_matches
-from lsi_cli.search.understand.precedence import Precedence, precedences
+from lsi_cli.search.understand.precedence import Precedence, by_path, precedences
 from lsi_cli.search.understand.slips import Nearest, nearest_to
 from lsi_cli.search.understand.syntax import Node
 from lsi_cli.search.understand.variants import Variant, VariantFinder, in_capitals
@@ -79,10 +79,10 @@ def _clues(interpreter: Interpreter, corrections: dict[str, str]) -> tuple[Clues
     names = name_matches(interpreter.reader, words + patterns, in_capitals(text, words))
     # Where the query is one number in groups, any spelling of it comes before the groups apart.
     simple = [word.text for word in words if not word.derived]
-    spelt = [
-        v.columns for v in variants if v.words == simple and simple[1:] and re.search(r"\d", text)
-    ]
+    is_grouped = len(simple) > 1 and not simple[0].isalpha() and re.search(r"\d", text)
+    spelt = [variant.columns for variant in variants if is_grouped and variant.words == simple]
     first = [Precedence("whole number", distinct(np.concatenate(spelt)))] if spelt else []
+    first += by_path(interpreter.reader, words, names)
     first = first + precedences(interpreter.reader, text, words) if is_whole else []
     telling = {word.text: word for word in words if not word.is_stop_word}
     return Clues(corrections, list(telling.values()), variants, names, first, {}), words

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, distinct, find_sorted, owners_of
+from lsi_cli.arrays import Floats, Ints, Mask, distinct, find_sorted, owners_of
 from lsi_cli.search.understand.interpreter import Word
+from lsi_cli.search.understand.word_parts import may_be_head
 from lsi_cli.sources.facets import FOLDER_STEM, FOLDER_WORD, NAME_STEM, NAME_WORD
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.characters import unaccented
@@ -24,6 +25,7 @@ class NameMatches(NamedTuple):
     columns: Ints
     of_query: Floats  # per column: the share of the query's weight that its path has
     of_name: Floats  # per column: the share of its name's words that the query has
+    has_all: Mask  # per column: whether its path has every word that counts
 
 
 def name_matches(reader: IndexReader, words: list[Word], capitals: set[str]) -> NameMatches:
@@ -31,10 +33,11 @@ def name_matches(reader: IndexReader, words: list[Word], capitals: set[str]) -> 
     simple = list({word.text: word for word in words if not word.derived}.values())
     is_telling = np.array([not w.is_stop_word or w.text in capitals for w in simple], bool)
     is_telling |= not is_telling.any()
-    nothing = NameMatches(set(), np.empty(0, np.int64), np.empty(0), np.empty(0))
+    nothing = NameMatches(set(), np.empty(0, np.int64), np.empty(0), np.empty(0), np.empty(0, bool))
     if reader.is_old_format or not 0 < is_telling.sum() <= MOST_WORDS:
         return nothing
-    wanted = [(n, facet) for n, w in enumerate(simple) for facet in facets_of_word(w.text, reader)]
+    typed = (f"*{word.text}" if may_be_head(word) else word.text for word in simple)
+    wanted = [(n, facet) for n, text in enumerate(typed) for facet in facets_of_word(text, reader)]
     postings = reader.facets.postings([facet for _, facet in wanted])
     owners = owners_of(postings.bounds)
     rows = np.array([row for row, _ in wanted], int)[owners]
@@ -57,9 +60,8 @@ def name_matches(reader: IndexReader, words: list[Word], capitals: set[str]) -> 
     of_query, of_name = rarity @ held / rarity.sum(), np.minimum((held == 1).sum(axis=0) / sizes, 1)
     columns, bounds = reader.documents.columns_of(documents)
     found = {word.text for word, own in zip(simple, held, strict=True) if own.any()}
-    return NameMatches(
-        found, columns, *(np.repeat(own, np.diff(bounds)) for own in (of_query, of_name))
-    )
+    by_document = of_query, of_name, held[is_telling].all(axis=0)
+    return NameMatches(found, columns, *(np.repeat(own, np.diff(bounds)) for own in by_document))
 
 
 def facets_of_word(word: str, reader: IndexReader) -> list[str]:

@@ -11,6 +11,7 @@ GROUPED_FROM = 6  # digits: a telephone or account number, which is written in a
 GROUP_SIZES = range(6, 0, -1)
 MOST_GROUPINGS_TRIED = 300
 STUCK_BEFORE = ("v", "eur", "usd", "gbp", "chf")
+SHORTEST_NATIONAL = 9  # digits of a telephone number, before which a country's code may stand
 MOST_UNITS = 20
 LONGEST_FIGURE = 40  # characters
 
@@ -58,14 +59,17 @@ def words_holding(figure: str, reader: IndexReader) -> list[Spellings]:
     if not re.fullmatch(r"\d[\d.]*", figure):
         return []
     lexicon, year = reader.lexicon, re.fullmatch(r"(19|20)\d\d", figure)
-    rest = r"[^\W\d_]{1,5}" + r"|\.\d\d?\.\d\d?|(0[1-9]|1[0-2])[0-3]\d" * bool(year)
+    rest = r"[^\W\d_]{1,5}[23]?" + r"|\.\d\d?\.\d\d?|(0[1-9]|1[0-2])[0-3]\d" * bool(year)
     longer = lexicon.of_about([figure], len(figure) + 1, len(figure) + 6)
     found = [longer.where([bool(re.fullmatch(rest, w[len(figure) :])) for w in longer.texts])]
     found += [lexicon.spelt_alike(start + figure) for start in STUCK_BEFORE]
-    if year:
-        dated = lexicon.ending_with(f".{figure}")
+    if year or "." in figure:  # as in 16.04.2019, FY2019 and python3.11
+        longer, start = (
+            lexicon.ending_with(figure),
+            r"\d{0,2}[a-z]+" + r"|(\d\d?\.){1,2}" * bool(year),
+        )
         found.append(
-            dated.where([bool(re.fullmatch(r"(\d\d?\.){1,2}\d+", w)) for w in dated.texts])
+            longer.where([bool(re.fullmatch(start, w[: -len(figure)])) for w in longer.texts])
         )
     return found
 
@@ -88,6 +92,17 @@ def groupings(figure: str, reader: IndexReader) -> set[str]:
         return set()
     dotted = reader.lexicon.of_about([closed[:2]], len(closed) + 2, len(closed) + 6).texts
     found = {closed, *(word for word in dotted if word.replace(".", "") == closed)}
+    if len(national := closed.lstrip("0")) >= SHORTEST_NATIONAL:
+        longer = reader.lexicon.ending_with(national).texts
+        found |= {word for word in longer if re.fullmatch(rf"(00)?\d{{1,3}}{national}", word)}
+    return found | groups_of(closed, reader)
+
+
+def groups_of(closed: str, reader: IndexReader) -> set[str]:
+    """The ways to cut a number or a code into words that some document has all of."""
+    found, letters = set[str](), len(re.split(r"\d", closed)[0])
+    if len(closed) > LONGEST_FIGURE:
+        return found
     pending: list[tuple[list[str], int, Ints | None]] = [([], 0, None)]
     for _ in range(MOST_GROUPINGS_TRIED):
         if not pending:
@@ -98,6 +113,7 @@ def groupings(figure: str, reader: IndexReader) -> set[str]:
             continue
         least = 2 if groups and len(groups[-1]) == 1 else 1  # or any text with digits would do
         sizes = {len(closed) - done, *(size for size in GROUP_SIZES if size >= least)}
+        sizes |= {letters} if letters and not done else set()
         for size in sorted(size for size in sizes if done + size <= len(closed)):
             terms = reader.lexicon.spelt_alike(closed[done : done + size]).terms
             holding = distinct(reader.matrix.postings(terms).columns) if len(terms) else terms

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, distinct, encode, shared
+from lsi_cli.arrays import Ints, distinct, encode, find_sorted, shared
 from lsi_cli.search.understand.interpreter import Word
+from lsi_cli.search.understand.names import NameMatches
 from lsi_cli.sources import facets
 from lsi_cli.sources.names import unpacked_name
 from lsi_cli.store.reader import IndexReader
@@ -42,9 +43,20 @@ def precedences(reader: IndexReader, text: str, words: list[Word]) -> list[Prece
         found.append(Precedence("spelling", _as_typed(reader, chunks[0], found[0].winners)))
     if has_facets:
         named = list(_titles_and_names(reader, text, key))
-        columns = distinct(np.concatenate([precedence.winners for precedence in named]))
+        loosely, titled, *closely = (precedence.winners for precedence in named)
+        columns = next(filter(len, [distinct(np.concatenate(closely)), titled]), loosely)
         found += [*named, _among_namesakes(reader, text, columns)] if len(columns) > 1 else named
     return [precedence for precedence in found if len(precedence.winners)]
+
+
+def by_path(reader: IndexReader, words: list[Word], names: NameMatches) -> list[Precedence]:
+    """A few paths that have all of several words come before the texts that lack some."""
+    telling = [word for word in words if not word.derived and not word.is_stop_word]
+    if len(telling) < 2 or not 0 < len(winners := names.columns[names.has_all]) <= MOST_READ:
+        return []
+    holding = [distinct(reader.matrix.postings(np.array(w.terms, int)).columns) for w in telling]
+    some = distinct(np.concatenate(holding))
+    return [Precedence("path", winners, some[find_sorted(reduce(shared, holding), some) < 0])]
 
 
 def _among_namesakes(reader: IndexReader, text: str, columns: Ints) -> Precedence:
@@ -55,6 +67,11 @@ def _among_namesakes(reader: IndexReader, text: str, columns: Ints) -> Precedenc
     else:
         wins = (reader.matrix.lengths[columns] >= stub_length(reader)) | (" " not in text.strip())
     return Precedence("whole name", columns[wins & ~wins.all()], columns[~wins])
+
+
+def is_a_name(reader: IndexReader, text: str) -> bool:
+    named = reader.facets.postings([facets.WHOLE_NAME + name_key(text)])
+    return bool((named.counts >= facets.WITHOUT_EXTENSION).any())
 
 
 def stub_length(reader: IndexReader) -> float:

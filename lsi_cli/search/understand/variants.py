@@ -49,12 +49,18 @@ class VariantFinder:
         return [variant for variant in found if len(variant.columns)]
 
     def of_unknown(self, word: Word) -> list[Variant]:
-        """The parts of a compound that the index lacks, or else those that it is the end of."""
+        """A code in groups, the parts of a compound, or the words that it is the end of."""
+        if re.search(r"\d", word.text) and not word.text.isdigit() and word.text.isalnum():
+            return [self._of_spellings(word.text, numbers.groups_of(word.text, self._reader), [])]
         for language in self._reader.languages.keys() & word_parts.COMPOUNDING:
             if parts := word_parts.parts_of_compound(word.text, language, self._interpreter):
                 return [self._of_terms(word, np.array(terms), PART_WEIGHT) for terms in parts]
-        terms = word_parts.longer_words(word.text, self._reader)
-        return [self._of_terms(word, terms, PART_WEIGHT)] if len(terms) else []
+        if not word_parts.may_be_head(word):
+            return []
+        variant = self._of_terms(
+            word, word_parts.longer_words(word.text, self._reader), PART_WEIGHT
+        )
+        return [variant._replace(words=[])]  # this is a guess, so the word stays an unknown one
 
     def of_stop_words(self, words: list[Word]) -> list[Variant]:
         """As they stand, or failing that each alone."""
@@ -78,7 +84,7 @@ class VariantFinder:
             holders = [own for spelt in spellings for own in numbers.words_holding(spelt, reader)]
             others = numbers.groupings(figure, reader) | numbers.with_units(spellings, reader)
             yield self._of_spellings(figure, spellings | others, holders)
-            if unit and not self._interpreter.word(split(unit)[0]).is_stop_word:
+            if any(not self._interpreter.word(own).is_stop_word for own in split(unit)[:1]):
                 yield self._of_spellings(f"{figure} {unit}", {s + unit for s in spellings}, [])
 
     def _of_spellings(self, typed: str, spellings: set[str], holders: list[Spellings]) -> Variant:

@@ -5,12 +5,13 @@ import re
 import numpy as np
 
 from lsi_cli.arrays import Ints
-from lsi_cli.search.understand.interpreter import Interpreter
+from lsi_cli.search.understand.interpreter import Interpreter, Word
 from lsi_cli.store.reader import IndexReader
 
 COMPOUNDING = ("german", "dutch")
 SHORTEST_PART = 3  # letters
-SURE_HEAD = 5  # letters; after less, the rest of the compound must be a word too
+SURE_HEAD = 4  # letters; after less, the rest of the compound must be long, or a word too
+LONG_PART, SURE_IN_ANY_LANGUAGE = 6, 7  # letters
 ANY_FIRST_PART = "wasser"
 LINKS = ("", "s", "n", "en", "e", "es", "er")  # between the parts of a compound
 _PARTICLES = (
@@ -43,15 +44,19 @@ def compounds_headed_by(word: str, language: str, reader: IndexReader) -> Ints:
         if len(word) >= SURE_HEAD:
             return True
         stems = analyzer.terms([first.removesuffix(link) for link in LINKS])
-        return len(first) > SURE_HEAD or bool((lexicon.find_terms(stems) >= 0).any())
+        return len(first) >= LONG_PART or bool((lexicon.find_terms(stems) >= 0).any())
 
     return words.where(list(map(is_compound, words.texts, texts))).terms
 
 
+def may_be_head(word: Word) -> bool:
+    """Of a compound in any language: a name or a note may be too short to be known as German."""
+    is_unknown = not word.terms and not word.is_stop_word
+    return is_unknown and len(word.text) >= SURE_IN_ANY_LANGUAGE and word.text.isalpha()
+
+
 def longer_words(word: str, reader: IndexReader) -> Ints:
-    """The terms that end in it, in any language: a note may be too short to be known as German."""
-    if len(word) <= SURE_HEAD or not word.isalpha():
-        return np.empty(0, np.int64)
+    """The terms that end in it."""
     words = reader.lexicon.ending_with(word)
     firsts = (text.removesuffix(word) for text in words.texts)
     return words.where([len(first) > SHORTEST_PART and first.isalpha() for first in firsts]).terms
@@ -63,7 +68,7 @@ def parts_of_compound(word: str, language: str, interpreter: Interpreter) -> lis
         if head := interpreter.senses(word[cut:]).get(language):
             firsts = (interpreter.senses(word[:cut].removesuffix(link)) for link in LINKS)
             first = next(filter(None, (senses.get(language) for senses in firsts)), None)
-            if first or len(word) - cut > SURE_HEAD:
+            if first or len(word) - cut >= LONG_PART:
                 return [sorted(terms) for terms in (first, head) if terms]
     return []
 

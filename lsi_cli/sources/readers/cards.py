@@ -20,7 +20,11 @@ def _unquoted(line: re.Match[str]) -> str:
 
     label = re.search(r"(?i)CHARSET=([\w-]+)", line[1])
     encoding = (label and known_encoding(label[1])) or "utf-8"
-    value = a2b_qp(line[2].encode(encoding, "replace")).decode(encoding, "replace")
+    data = a2b_qp(line[2].encode(encoding, "replace"))
+    try:
+        value = data.decode(encoding)
+    except UnicodeError:  # Outlook names no charset for its own
+        value = data.decode("cp1252", "replace")
     return _in_place(line[1] + " ".join(value.split()), line[0])
 
 

@@ -46,6 +46,7 @@ _DATES = (
 )
 _UNSEEN_VALUES = ("hidden", "password", "checkbox", "radio", "color", "range", "file", "image")
 _LANDMARK = r"[^<>]{0,24}"
+_DROPPED_LINE_END = r"(?i)(<(?:pre|textarea)\b[^<>]*+>)\n"  # by the parser
 _SELF_CLOSED = r"<([A-Za-z][\w:-]*+)(?:\s[^<>]{0,500})?/>"
 _CDATA = r"(?s)<!\[CDATA\[((?:[^<]|<(?!!\[CDATA\[|/script|/style))*?)\]\]>"
 # Web programs export a bare table or a few paragraphs under the name of an office file.
@@ -125,7 +126,8 @@ def _title_and_text(tree: "LexborHTMLParser", source: str) -> tuple[str, str]:
     title = next(filterfalse(is_stock_title, (" ".join(title.split()) for title in titles)), "")
 
     # The parser keeps no positions, so each text is looked up in the source, going forwards.
-    source, parts, position, owed, misses = re.sub(r"&#?\w+;", _spelt_out, source), [], 0, 0, 0
+    source = re.sub(_DROPPED_LINE_END, r"\n\1", re.sub(r"&#?\w+;", _spelt_out, source))
+    parts, position, owed, misses = [], 0, 0, 0
     for text, landmark in _pieces(tree.root, unseen):
         if landmark[1:].strip():
             reach = _LOOK_AHEAD >> min(misses // _MISSES_TO_HALVE, _MOST_HALVINGS)

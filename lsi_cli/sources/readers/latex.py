@@ -36,8 +36,9 @@ _ENVIRONMENT_ARGUMENTS = {
     "thebibliography": 1,
 }
 _IN_WORDS = r"text(?:bf|it|sc|sl|sf|tt|rm|up|md|normal|color)|emph|underline|mbox|bf|it|em|sc|tt|rm"
-_GERMAN = r"(?m)^[^%\n]*\\(?:usepackage|documentclass)[^%\n]*\bn?(?:german|austrian)\b"
-_SHORTHANDS = dict(zip("aouAOUs-", [*"äöüÄÖÜß", ""], strict=True))  # babel's, after a quote
+_SHORTHAND = r'(?<=[A-Za-z])"[aou](?=[a-z"])|(?<=[aeiou])"s'  # of German, inside a word
+_SHORTHANDS = {'"a': "ä", '"o': "ö", '"u': "ü", '"s': "ß"}
+_WITH_SETTINGS = ("{itemize}", "{enumerate}", "{description}", "{tikzpicture}")
 _HEADINGS = ("part", "chapter", "section", "subsection", "frametitle")
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
@@ -74,8 +75,6 @@ def is_latex(file: SourceFile) -> bool:
 def read_latex(file: SourceFile) -> Iterator[Record]:
     option = re.search(r"(?m)^[^%\n]*\\usepackage\[(\w+)\]\{inputenc\}", file.opening)
     source = file.text(known_encoding(option[1].replace("applemac", "mac")) if option else None)
-    if re.search(_GERMAN, file.opening):
-        source = re.sub(r'(?<!\\)"([aouAOUs-])', lambda short: _SHORTHANDS[short[1]], source)
     yield _Converter(without_base64(source)).record()
 
 
@@ -101,11 +100,11 @@ class _Converter:
         tokens = re.compile(_TOKEN, re.S)
         while token := tokens.search(self.source, self.position):
             if words := self.source[self.position : token.start()]:
-                self.parts.append(words.replace("---", "—").replace("--", "–"))
+                self.parts.append(_typeset(words))
                 self.command = ""
             self.position = token.end()
             self.parts.append(self._shown(token))
-        text = "".join([*self.parts, self.source[self.position :]])
+        text = "".join([*self.parts, _typeset(self.source[self.position :])])
         first, last = self.headings.get("title") or min(self.headings.values(), default=(0, 0))
         title = "".join(self.parts[first:last])
         start = sum(map(len, self.parts[:first])) + len(title) - len(title.lstrip())
@@ -133,7 +132,8 @@ class _Converter:
         if name == "begin":
             environment = self._skip(_GROUP)
             unseen = self._skip_arguments(_ENVIRONMENT_ARGUMENTS.get(environment[1:-1], 0))
-            return blanked(environment + unseen + self._skip(r"\[(?:[htbpH!]+|\w+=[^\[\]]*+)\]"))
+            settings = self._skip(_OPTION if environment in _WITH_SETTINGS else r"\[[htbpH!]+\]")
+            return blanked(environment + unseen + settings)
         if name in ("newcommand", "renewcommand", "providecommand", "def"):  # the body may be words
             return blanked(self._skip(rf"(?:{_GROUP}|\\[A-Za-z@]+)(?:{_OPTION}|#\d)*+"))
         count = 1 if re.fullmatch(_TAKES_A_KEY, name) else _UNSEEN_ARGUMENTS.get(name, 0)
@@ -172,6 +172,12 @@ class _Converter:
         match = re.compile(pattern).match(self.source, self.position)
         self.position = match.end() if match else self.position
         return match[0] if match else ""
+
+
+def _typeset(words: str) -> str:
+    if '"' in words:
+        words = re.sub(_SHORTHAND, lambda short: _SHORTHANDS[short[0]], words)
+    return words.replace("---", "—").replace("--", "–")
 
 
 @cache

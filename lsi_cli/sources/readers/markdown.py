@@ -16,7 +16,8 @@ _HASHED = (  # less the pictures at its ends
     r"(?m)^ {0,3}#{1,6}[ \t]+(?:<[^<>\n]*> +)*(\S.{0,119}?)"
     r"(?: +<[^<>\n]*>)*(?: +#+| +\{#.*\})?[ \t]*$"
 )
-_HTML_HEADING, _COMMENT = r"(?is)<h1\b.{0,1000}?</h1>", r"(?s)<!--.*?(?:-->|\Z)"
+_HTML_HEADING = r"(?is)(?<!`)<h1\b[^`]{0,1000}?</h1>"
+_COMMENT = r"(?ms)^ {0,3}<!--.*?(?:-->|\Z)"
 _FENCE = r"[ \t>]*(?:[-*+] +|\d+\. +)?(`{3,}(?!.*`)|~{3,})"
 _HOLDS_INDENTS = r"[-*+] |\d+[.)] |[<\[]|!!!|\?\?\?"  # what is indented under these is not code
 

@@ -48,6 +48,7 @@ def read_notebook(file: SourceFile) -> Iterator[Record]:
                 record = markdown_record(text)
                 text = record.text
                 is_heading = text[: record.title_start].rstrip(" ").endswith("#")
+                is_heading |= text[record.title_end :].lstrip().startswith(("===", "---"))
                 if record.title_end and is_heading not in titles:
                     start = len(str(lined))
                     titles[is_heading] = start + record.title_start, start + record.title_end

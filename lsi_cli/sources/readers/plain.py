@@ -27,7 +27,8 @@ _HEADINGS = {
     ".adoc": (_ASCIIDOC_TITLE,),
     ".asciidoc": (_ASCIIDOC_TITLE,),
 }
-_DATA = (".csv", ".tsv", ".tab", ".ics", ".vcf", ".log")  # whose first line is no title
+_CARDS = (".ics", ".vcf", ".vcs")
+_DATA = (".csv", ".tsv", ".tab", ".log")  # whose first line is no title
 _RST_MARKUP = r"\.\. [\w:-]+::(?!\S)", r":(?<![\w:`]:)[a-z][\w:+-]{0,30}:(?=`[^`\s])"
 
 # Lines that come before a title: for editors and tools, or about the file.
@@ -38,25 +39,22 @@ _NOT_PROSE = (
     r"|(?:#\S+ *)+$|\w+://\S+$|!?\[\[[^]]*\]\]$|(?:[-*+] )?\[.\] "  # tags, links and tasks
     r"|[|{]|.*[{;]$"  # tables and code
 )
-# What programs write when nobody gave a title: a stock phrase, or the name of a file.
-_NO_TITLE = (
-    r"(?i)(untitled|unknown)( (document|presentation|spreadsheet|title))?[ -]?\d*|no title"
-    r"|\(.*\)|\W*"
+# What programs write when nobody gave a title.
+_STOCK_TITLE = (
+    r"(?i)(untitled|unknown)( (document|presentation|spreadsheet|title))?[ -]?\d*|no title|\W*"
     r"|(document|presentation|slide|book|sheet) ?\d*|(word|powerpoint) (document|presentation)"
     r"|(präsentation|présentation|presentación de) powerpoint|powerpoint-präsentation"
-    r"|microsoft (word|powerpoint|excel) - .*|about:blank|[a-z]:\\.*"
-    r"|.*\.(do[ct]x?|od[tsp]|rtf|txt|pdf|e?ps|dvi|tex|xlsx?|pptx?|html?|indd|qx[dp]|cdr|fm|tmp"
-    r"|tiff?|jpe?g|png)"
 )
 
 
 def read_text(file: SourceFile) -> Iterator[Record]:
-    text = without_base64(file.text())
+    is_card = file.suffix in _CARDS
+    text = without_base64(unfolded(file.text()) if is_card else file.text())
     if is_code(file.path.name) or text.startswith("#!"):
         yield Record("", text, *code_title(text[:TITLE_REACH], file.suffix))
         return
-    if file.suffix in _DATA:
-        yield Record("", unfolded(text) if file.suffix in (".ics", ".vcf") else text)
+    if is_card or file.suffix in _DATA:
+        yield Record("", text)
         return
     matter, body = split_front_matter(text)
     if file.suffix == ".rst":
@@ -98,7 +96,7 @@ def with_own_title(title: str, text: str) -> Record:
 
 
 def is_stock_title(title: str) -> bool:
-    return bool(re.fullmatch(_NO_TITLE, title))
+    return bool(re.fullmatch(_STOCK_TITLE, title))
 
 
 def _first_line(top: str) -> tuple[int, int]:

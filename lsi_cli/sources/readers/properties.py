@@ -9,6 +9,13 @@ from lsi_cli.sources.records import Record, titled
 
 PAGE_BREAK = "\n\f"  # it ends the line too, so that no title runs over two pages
 
+# What programs write in place of a title: a remark, or the name of a file.
+_NO_TITLE = re.compile(
+    r"\(.*\)|microsoft (word|powerpoint|excel) - .*|about:blank|[a-z]:\\.*"
+    r"|.*\.(do[ct]x?|od[tsp]|rtf|txt|pdf|e?ps|dvi|tex|xlsx?|pptx?|html?|indd|qx[dp]|cdr|fm|tmp"
+    r"|tiff?|jpe?g|png)",
+    re.I,
+)
 _NO_AUTHOR = {"", "unknown", "unknown author", "anonymous", "(anonymous)"}
 _EARLIEST_YEAR = 1981  # a clock that was never set gives 1601, 1900, 1904, 1970 or 1980
 
@@ -27,7 +34,7 @@ class Properties(NamedTuple):
     def record(self, text: str, heading: str = "", first_line: bool = True) -> Record:
         """Titled by its own title, or else by `heading`, or else perhaps by its first line."""
         own, heading = " ".join(self.title.split()), " ".join(heading.split())
-        title = "" if is_stock_title(own) else own
+        title = "" if is_stock_title(own) or _NO_TITLE.fullmatch(own) else own
         title = title or (heading if len(heading) <= TITLE_LENGTH else "")
         if not title or not text.strip():
             record = with_title(text) if first_line else Record("", text)

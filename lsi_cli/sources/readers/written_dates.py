@@ -4,9 +4,11 @@ import re
 from contextlib import suppress
 from datetime import date, datetime
 
-_SPELLED = (
-    *("%B %d %Y", "%b %d %Y", "%d %B %Y", "%d %b %Y", "%d-%b-%Y"),
-    *("%a %d %b %Y", "%A %B %d %Y", "%A %d %B %Y"),
+_SPELLED = ("%b %d %Y", "%d %b %Y", "%d-%b-%Y", "%d-%b-%y")
+# A weekday, the end of a month's name or of an ordinal, punctuation, and the time.
+_NEEDLESS = (
+    r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b"
+    r"|(?<=\b[a-z]{3})(r?uary|ch|il|e|y|ust|t|t?ember|ober)\b|[,.]| (at )?\d\d?:\d\d.*"
 )
 _DAY_FIRST = r"^(\d\d?)\. ?(\d\d?)\. ?(\d{4})"  # with dots, it always is
 _LATE_DAY = r"(1[3-9]|[23]\d)"  # which can be no month
@@ -42,10 +44,10 @@ def _iso_date(text: str) -> str | None:
     if ":" in text and not re.search(r"(?i)\d ?[ap]m\b", text):  # mail knows no afternoon
         with suppress(ValueError, OverflowError, IndexError):
             return parsedate_to_datetime(text).isoformat()
-    words = re.sub(r"(?<=\d)(st|nd|rd|th)\b|[,.]| (at )?\d\d?:\d\d.*", "", text)
+    words = re.sub(_NEEDLESS, "", text).strip()
     for form in _SPELLED:
         with suppress(ValueError):
             return datetime.strptime(words, form).date().isoformat()
     with suppress(ValueError):
-        return f"{datetime.strptime(words, '%B %Y'):%Y-%m}"
+        return f"{datetime.strptime(words, '%b %Y'):%Y-%m}"
     return None

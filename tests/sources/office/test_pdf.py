@@ -1,4 +1,6 @@
+import os
 import shutil
+import subprocess
 
 import pypdfium2
 import pytest
@@ -172,5 +174,18 @@ def test_a_word_is_joined_past_the_number_of_its_page():
 
 
 def test_japanese_is_joined_where_it_wraps_but_not_after_a_heading():
-    wrapped = "研究報告\n日本語の文章は途中で改行されます。東\n京大学の研究"
-    assert rejoined(wrapped) == "研究報告\n日本語の文章は途中で改行されます。東京大学の研究"
+    heading, body = "年度安全検査に関する通知", "日本語の文章は途中で改行されます。東\n京大学の研究"
+    assert rejoined(f"{heading}\n{body}") == heading + "\n" + body.replace("\n", "")
+
+
+def test_hindi_that_chromium_prints(tmp_path):
+    fonts = shutil.which("fc-list") and subprocess.check_output(["fc-list", ":lang=hi"])
+    if not (browser := shutil.which("chromium")) or not fonts:
+        pytest.skip("Chromium, or a font for Hindi, is not installed")
+    text, page, printed = "भारत की राजधानी दिल्ली है", tmp_path / "a.html", tmp_path / "a.pdf"
+    page.write_text(f"<meta charset=utf-8><p>{text}", "utf-8")
+    options = ["--headless", "--disable-background-networking", "--no-pdf-header-footer"]
+    options += [f"--user-data-dir={tmp_path}", f"--print-to-pdf={printed}"]
+    options += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    subprocess.run([browser, *options, page.as_uri()], capture_output=True, timeout=60)
+    assert read(printed.read_bytes()).text.split() == text.split()

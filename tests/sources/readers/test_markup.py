@@ -205,6 +205,8 @@ def cell(kind, source, **output):
     [
         ("a.md", '<h1 align="center">\n  <img src="l.png">\n  Walrus\n</h1>\n\n## Install'),
         ("a.md", "# ![logo](l.png) Walrus"),
+        ("a.md", "Use `<!--` or `<h1>`.\n\n# Walrus\n\nEnd with `</h1>`."),
+        ("a.ipynb", json.dumps({"cells": [cell("markdown", t) for t in ("Walrus\n===", "## B")]})),
         ("a.md", "<!--\n# Old\n-->\n\n# Walrus"),
         ("a.html", "---\ntitle: Walrus\n---\n<p>Hello</p>"),
         ("a.html", "<html><title>Untitled Document</title><h1>Walrus</h1>"),
@@ -227,8 +229,10 @@ STYLED = {"text/html": ["<td>tusk</td>"], "text/plain": ["<Styler at 0x7f>"]}
         ("a.md", '<main class="w">hi</main> <label>', "hi label"),
         ("a.svg", '<svg><text>one<tspan dy="9">two</tspan></text></svg>', "one two"),
         ("a.enex", '<n><![CDATA[<en-note style="a: b">seal</en-note>]]></n>', "seal"),
-        ("a.tex", '\\usepackage[ngerman]{babel} Pr"ufung gro"s', "Prüfung groß"),
+        ("a.tex", 'Gr"o"se "strange" \\verb|f"ant"|', "Größe strange f ant"),
         ("a.tex", r"a\citealp{k}\nameref{k}\begin{itemize}[left=*] b", "a b"),
+        ("a.tex", r"\begin{theorem}[name=Thales]", "name Thales"),
+        ("a.vcf", "ADR;QUOTED-PRINTABLE:Z=FCrich", "ADR QUOTED PRINTABLE Zürich"),
         ("a.bib", "@book{k,\n note = {We set, n = 5}}", "k We set n 5"),
         ("a.ics", "SUMMARY:card\\nappoint\n ment\nX:y", "SUMMARY card appointment X y"),
         ("a.vcf", "N;QUOTED-PRINTABLE:M=C3=\n=BCller", "N QUOTED PRINTABLE Müller"),
@@ -242,8 +246,20 @@ def test_the_words_of_less_usual_markup(name, source, expected):
     "written",
     [
         *("25.12.2017", "12/25/2017", "25/12/2017", "20171225", "25-Dec-2017"),
+        *("Mon Dec 25 2017", "25-Dec-17", "Mon, Dec 25, 2017 at 3:15 PM"),
         "Monday, December 25th 2017, 3:15:02 pm",
     ],
 )
 def test_a_date_that_can_be_read_in_one_way_only(written):
     assert one("a.md", f"---\ndate: {written}\n---\nHi").fields == {"date": ["2017-12-25"]}
+
+
+def test_lines_are_right_after_a_listing():
+    source = "<html><pre>\ncode\n</pre>\n<p>walrus</p>\n<pre>\ncode\n</pre>\n<p>\ncode\n</p>"
+    assert line_of("walrus", one("a.html", source).text) == 4
+
+
+def test_a_pages_title_may_end_as_a_files_name_does():
+    assert (
+        title(one("a.html", "<html><title>On robots.txt</title><h1>Blog</h1>")) == "On robots.txt"
+    )

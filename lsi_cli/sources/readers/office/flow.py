@@ -9,7 +9,9 @@ GAP = "\ufffc"
 RAISED = "\ufffb"
 """Stands on each side of a superscript. It parts a note's number from a word, but not m2 or 1st."""
 
-_NUMBER_AT_WORD = re.compile(rf"(?<=[^\W\d_]{{3}}){RAISED}(?=\d)|(?<=\d){RAISED}(?=[^\W\d_]{{3}})")
+_NUMBER_AT_WORD = re.compile(
+    rf"(?:(?<=[^\W\d_]{{3}})|(?<=\d{{4}})){RAISED}(?=\d)|(?<=\d){RAISED}(?=[^\W\d_]{{3}})"
+)
 _GAP_IN_WORD = re.compile(rf"(?<=\w){GAP}+(?=\w)")
 _SPACES = re.compile(r"[\x00-\x20]+")
 # Programs describe a picture by its file when nobody has described it.

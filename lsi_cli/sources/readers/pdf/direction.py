@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import pypdfium2 as pdfium
 
+from lsi_cli.sources.readers.pdf.clusters import INDIC, without_false_spaces
 from lsi_cli.sources.readers.pdf.typography import is_level, with_marks_apart
 
 _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
@@ -41,7 +42,8 @@ class _Glyph(NamedTuple):
 def page_text(characters: pdfium.PdfTextPage) -> str:
     text: str = characters.get_text_range()
     if not _RIGHT_TO_LEFT.search(text):
-        return with_marks_apart(characters, text)
+        is_indic = INDIC.search(text)
+        return without_false_spaces(characters) if is_indic else with_marks_apart(characters, text)
     return "\r\n".join(_lines(characters, _is_leftward(text, default=True)))
 
 

@@ -27,9 +27,9 @@ _LINE_END = r"\n(?: *\d{1,4} *\n(?=\f))?\f?"  # at a page's end, past its number
 _BROKEN = re.compile(
     rf"(?<![\w-])({_WORD.pattern})[-\u2010\u00ad] *({_LINE_END}) *({_WORD.pattern})([^\s-]*)"
 )
-# Chinese and Japanese wrap anywhere, without a hyphen. A short line is a heading or a cell.
 _UNSPACED = "[\u3005\u3040-\u30ff\u3400-\u9fff]"
-_WRAPPED = re.compile(rf"\n(?<=.{{9}}{_UNSPACED}\n)(?={_UNSPACED})")
+_WRAPPED = re.compile(rf"(?m)^(.{{9,}}{_UNSPACED})\n(?={_UNSPACED})")
+_FULL_LINE, _NEARBY = 0.9, 400  # of the widest line within so many characters
 # English words that start many compounds, and are seldom a syllable of a longer word.
 _COMPOUND_STARTS = {
     *("well", "self", "half", "cross", "full", "high", "long", "short", "large"),
@@ -57,7 +57,7 @@ def rejoined(text: str) -> str:
 
     The rest of the document tells which is which. A word stays on the page where it starts.
     """
-    text = _WRAPPED.sub("", text)
+    text = _WRAPPED.sub(_unwrapped, text) if not text.isascii() else text
     if not _BROKEN.search(text):
         return text
     words = set(_WORD.findall(_BROKEN.sub(" ", text).lower()))
@@ -72,6 +72,16 @@ def rejoined(text: str) -> str:
         return f"{first}{hyphen}{second}{punctuation}{line_end}"
 
     return _BROKEN.sub(join, text)
+
+
+def _unwrapped(line: re.Match[str]) -> str:
+    """Chinese and Japanese wrap anywhere, without a hyphen. A heading does not fill its line."""
+
+    def width(text: str) -> int:
+        return 2 * len(text) - len(text.encode("ascii", "ignore"))
+
+    nearby = line.string[max(0, line.start() - _NEARBY) : line.end() + _NEARBY].split("\n")
+    return line[1] if width(line[1]) >= _FULL_LINE * max(map(width, nearby)) else line[0]
 
 
 def _is_compound(first: str, second: str, words: set[str]) -> bool:
