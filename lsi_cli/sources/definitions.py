@@ -16,7 +16,7 @@ _CONFIGURATION = (
     ".dtsi",
     ".dot",
 )
-_NAME = r"([A-Za-z_$][\w$]*)"
+_NAME = r"([A-Za-z_$][\w$]*+)"
 _MODIFIERS = (
     "export|default|pub(?:\\(\\w+\\))?|public|private|protected|internal|static|final|abstract|"
     "async|unsafe|extern|inline|override|open|data|sealed|local|declare|typedef|suspend|@\\w+"
@@ -26,9 +26,9 @@ _KEYWORDS = (
     "object|record|protocol|defn|defun|defp|defmodule|config|# ?define|macro_rules!|"
     "(?i:create (?:or replace )?(?:table|view|function|procedure)(?: if not exists)?)"
 )
-_START = rf"[ \t]*(?:(?:{_MODIFIERS}) +)*"
+_START = rf"[ \t]*+(?:(?:{_MODIFIERS}) +)*"
 _NO_STATEMENT = r"(?!(?:if|else|for|while|switch|match|return|new|await|go|defer|case)\b)"
-_TYPES = rf"(?:{_NO_STATEMENT}[\w:<>\[\],@?]+[ *&]+){{0,6}}"
+_TYPES = rf"(?:{_NO_STATEMENT}[\w:<>\[\],@?]++[ *&]++){{0,6}}"
 _PARAMETERS = r"\((?:[^;{}()]|\([^;{}()]{0,100}\)){0,400}+\)"
 _ANYWHERE = (
     # A name that a comma or a brace follows is one in a list of imports.
@@ -40,11 +40,11 @@ _ANYWHERE = (
 _WITH_BRACES = (
     rf"{_START}(?:struct|enum|union) +{_NAME}\s*[{{<:(]",
     rf"\}} *{_NAME};",  # the end of a typedef
-    rf"[ \t]*(?:(?:public|private|protected) )?static {_TYPES}{_NAME} *=(?!=)",
+    rf"[ \t]*+(?:(?:public|private|protected) )?static {_TYPES}{_NAME} *=(?!=)",
     # A function that is given a name as a value.
-    rf"[ \t]*(?:\w+\.)*{_NAME} *(?:=|<-|:) *(?:async )?(?:function\b|{_PARAMETERS} *=>)",
+    rf"[ \t]*+(?:\w++\.)*+{_NAME} *(?:=|<-|:) *(?:async )?(?:function\b|{_PARAMETERS} *=>)",
     # C, Java, the shell and methods of JavaScript: a heading that a brace follows.
-    rf"[ \t]*{_TYPES}(?:\w+::)*{_NAME}(?:<\w+>)? ?{_PARAMETERS}"
+    rf"[ \t]*+{_TYPES}(?:\w+::)*{_NAME}(?:<\w+>)? ?{_PARAMETERS}"
     rf"(?::[^;{{}}=\n]{{1,100}}|[\w ,]{{0,60}})\s*\{{",
 )
 _NOT_NAMES = {"if", "for", "while", "switch", "catch", "function", "return", "foreach", ""}

@@ -393,3 +393,10 @@ def test_a_weaker_match_does_not_lead(among, query, wanted, rival):
 
 def test_a_letter_that_is_no_word_may_follow_a_number(among):
     assert ids(among({"a.txt": "Years\n2020 to 2021"}).search("2020 ـ 2021")) == ["a.txt"]
+
+
+def test_a_slip_that_is_the_end_of_a_name_is_still_corrected(among):
+    results = among({"Documents/a.txt": "Ant", "b.txt": "Note\nThe documents came."}).search(
+        "ocuments"
+    )
+    assert results.corrections == {"ocuments": "documents"}

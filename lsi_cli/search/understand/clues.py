@@ -75,7 +75,8 @@ def _clues(interpreter: Interpreter, corrections: dict[str, str]) -> tuple[Clues
     is_whole = len(plain) == len(leaves)  # no prefix or suffix is left out of `text`
     if is_whole and words and all(word.is_stop_word for word in words) and not variants:
         variants = finder.of_stop_words(words)
-    patterns = [word for node in leaves if node not in plain for word in interpreter.words(node)]
+    starred = (node for node in leaves if node.kind in ("prefix", "suffix"))
+    patterns = [word for node in starred for word in interpreter.words(node)]
     names = name_matches(interpreter.reader, words + patterns, in_capitals(text, words))
     # Where the query is one number in groups, any spelling of it comes before the groups apart.
     simple = [word.text for word in words if not word.derived]

@@ -36,7 +36,8 @@ def name_matches(reader: IndexReader, words: list[Word], capitals: set[str]) -> 
     nothing = NameMatches(set(), np.empty(0, np.int64), np.empty(0), np.empty(0), np.empty(0, bool))
     if reader.is_old_format or not 0 < is_telling.sum() <= MOST_WORDS:
         return nothing
-    typed = (f"*{word.text}" if may_be_head(word) else word.text for word in simple)
+    heads = {word.text for word in simple if may_be_head(word) and not _is_named(word, reader)}
+    typed = (f"*{word.text}" if word.text in heads else word.text for word in simple)
     wanted = [(n, facet) for n, text in enumerate(typed) for facet in facets_of_word(text, reader)]
     postings = reader.facets.postings([facet for _, facet in wanted])
     owners = owners_of(postings.bounds)
@@ -60,6 +61,7 @@ def name_matches(reader: IndexReader, words: list[Word], capitals: set[str]) -> 
     of_query, of_name = rarity @ held / rarity.sum(), np.minimum((held == 1).sum(axis=0) / sizes, 1)
     columns, bounds = reader.documents.columns_of(documents)
     found = {word.text for word, own in zip(simple, held, strict=True) if own.any()}
+    found -= heads  # which are guesses, and may yet be corrected
     by_document = of_query, of_name, held[is_telling].all(axis=0)
     return NameMatches(found, columns, *(np.repeat(own, np.diff(bounds)) for own in by_document))
 
@@ -75,6 +77,10 @@ def facets_of_word(word: str, reader: IndexReader) -> list[str]:
         else:
             facets += [own for own in reader.facets.starting_with(kind) if own.endswith(spelt)]
     return facets
+
+
+def _is_named(word: Word, reader: IndexReader) -> bool:
+    return bool(len(reader.facets.having_any(facets_of_word(word.text, reader))))
 
 
 def _frequency(reader: IndexReader, word: Word) -> int:

@@ -170,10 +170,8 @@ def in_capitals(text: str, words: list[Word]) -> set[str]:
 
 def _passages_with(reader: IndexReader, documents: Ints, word: str) -> Ints:
     """Facets know only documents, so the texts tell which of their passages have it."""
-    texts, (columns, bounds) = (
-        reader.documents.table(documents).texts,
-        reader.documents.columns_of(documents),
-    )
+    texts = reader.documents.table(documents).texts
+    columns, bounds = reader.documents.columns_of(documents)
     alone = re.compile(rb"(?<![A-Za-z])%s(?![A-Za-z])" % word.encode())
     passages = zip(
         owners_of(bounds).tolist(), map(reader.documents.passage, columns.tolist()), strict=True

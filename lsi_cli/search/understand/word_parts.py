@@ -12,7 +12,7 @@ COMPOUNDING = ("german", "dutch")
 SHORTEST_PART = 3  # letters
 SURE_HEAD = 4  # letters; after less, the rest of the compound must be long, or a word too
 LONG_PART, SURE_IN_ANY_LANGUAGE = 6, 7  # letters
-ANY_FIRST_PART = "wasser"
+ANY_FIRST_PART = "wasser"  # to learn what a stemmer makes of a word at the end of another
 LINKS = ("", "s", "n", "en", "e", "es", "er")  # between the parts of a compound
 _PARTICLES = (
     "은 는 이 가 을 를 의 에 에서 에게 에는 에도 에서는 도 로 으로 와 과 만 께 한테 부터 까지 "
