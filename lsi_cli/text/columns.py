@@ -11,8 +11,6 @@ from lsi_cli.text.passages import passages
 from lsi_cli.text.tokens import Tokens
 from lsi_cli.text.words import name_key
 
-_UNSPOKEN = bytes(b for b in range(128) if not chr(b).isalnum() and chr(b) not in "+#")
-
 
 class Tokenized(NamedTuple):
     spellings: Strings
@@ -54,8 +52,6 @@ class Tokenizer(NamedTuple):
 
 def title_key(title: str) -> int:
     """Equal for titles that differ only in case, accents and punctuation; 0 for none."""
-    if title.isascii():  # the same, several times as fast
-        return zlib.crc32(title.encode().lower().translate(None, _UNSPOKEN))
     return zlib.crc32(encode(name_key(title)))
 
 

@@ -18,6 +18,7 @@ _HUMP = re.compile(
     "(?:(?<=[A-Za-z][0-9])|(?<=[A-Za-z][0-9]{2})|(?<=[A-Za-z][0-9]{3})|(?<=[A-Z]{2})))"
 )
 _UNSPOKEN = str.maketrans("", "", " .'_-")
+_UNSPOKEN_ASCII = bytes(b for b in range(128) if not chr(b).isalnum() and chr(b) not in "+#")
 _LINK = re.compile("-|_+")
 _SILENT_LINK = re.compile("(?<![0-9])-|-(?![0-9])|_")  # 2024-01-31 keeps its hyphens
 _CONTRACTION = re.compile(
@@ -61,6 +62,8 @@ def in_snake_case(text: str) -> str:
 
 def name_key(text: str) -> str:
     """What is left of a name or a title without its case, accents, spaces and punctuation."""
+    if text.isascii():  # the same, several times as fast
+        return text.encode().lower().translate(None, _UNSPOKEN_ASCII).decode()
     return unaccented(normalize(text)).translate(_UNSPOKEN)
 
 

@@ -59,7 +59,8 @@ def encode_facets(
             found.append((facets.DEFINITION + facets.identifier_key(own), 1) for own in defined)
         for facet, number in chain.from_iterable(found):
             for key in spelt_and_stemmed(facet) if facet[0] in _STEMS else [facet]:
-                listed[key][row] = max(number, listed[key].get(row, 0))
+                if number > listed[key].get(row, 0):
+                    listed[key][row] = number
         dates[row] = own_date(details.fields)
 
     # The records of a large collection mostly have a type and no more, and go by whole arrays.

@@ -71,9 +71,11 @@ class Vectors:
         if not len(self.steps):
             whole: Floats = queries @ self.codes[:, : queries.shape[-1]].T
             return whole
-        products = _scanned(self.codes, queries)
-        if len(self.cells.rows):
-            products = products.take(self.cells.rows, axis=-1)
+        rows = self.cells.rows
+        if len(rows) and queries.ndim == 1:
+            products = _scanned(self.codes, queries, rows[:0])[rows]
+        else:  # for a batch, the codes are quicker to put in order than the products
+            products = _scanned(self.codes, queries, rows)
         products *= self.steps
         return products
 
@@ -91,13 +93,15 @@ class Vectors:
         return found, np.concatenate(products) * self.steps[found]
 
 
-def _scanned(codes: NDArray[np.int8], queries: Floats) -> Floats:
+def _scanned(codes: NDArray[np.int8], queries: Floats, order: Ints) -> Floats:
+    """In the `order` of rows, unless that is empty."""
     rank = queries.shape[-1]
     products = np.empty((*queries.shape[:-1], len(codes)), np.float32)
 
     def fill(start: int) -> None:
         rows = slice(start, start + SCAN_ROWS)
-        np.matmul(queries, codes[rows, :rank].astype(np.float32).T, out=products[..., rows])
+        block = codes.take(order[rows], axis=0) if len(order) else codes[rows]
+        np.matmul(queries, block[:, :rank].astype(np.float32).T, out=products[..., rows])
 
     list(in_parallel(fill, range(0, len(codes), SCAN_ROWS)))
     return products
