@@ -100,7 +100,7 @@ def test_it_scores_few_columns_and_explains_them(built, both, monkeypatch):
     assert both("okapi")[0][0].id == "new"
 
     monkeypatch.setattr(shortlist, "LARGE_INDEX", 1000)
-    monkeypatch.setattr(vectors, "_scanned", lambda codes, queries: few(codes) @ queries)
+    monkeypatch.setattr(vectors, "_scanned", lambda codes, queries, _: few(codes) @ queries)
     assert list(built[0].rank_many(QUERIES[:1])[0]) == [hit.id for hit in quick]
     assert next(built[0].search_many(QUERIES[:1], explain=True)).hits == quick.hits
 
