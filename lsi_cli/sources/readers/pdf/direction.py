@@ -11,6 +11,7 @@ import unicodedata
 from collections.abc import Iterator
 from functools import cache
 from itertools import groupby
+from statistics import median
 from typing import NamedTuple
 
 import pypdfium2 as pdfium
@@ -83,9 +84,10 @@ def _glyphs(characters: pdfium.PdfTextPage, text: str, start: int) -> list[_Glyp
         distances = [abs(glyph.left + glyph.right - mark.left - mark.right) for glyph in letters]
         base = distances.index(min(distances))
         letters[base] = letters[base]._replace(text=letters[base].text + mark.text)
-    glyphs = letters[:1]
+    # Older releases of PDFium give the height of the font's tallest glyph, which may be twice this.
+    glyphs, em = letters[:1], 2 * median([glyph.right - glyph.left for glyph in letters] or [0])
     for glyph in letters[1:]:
-        if glyph.left - glyphs[-1].right > _SPACE_WIDTH * glyph.height:
+        if glyph.left - glyphs[-1].right > _SPACE_WIDTH * min(glyph.height, em or glyph.height):
             glyphs.append(glyph._replace(text=" "))
         glyphs.append(glyph)
     return glyphs
