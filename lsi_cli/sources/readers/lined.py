@@ -23,3 +23,8 @@ class LinedText:
 def blanked(markup: str) -> str:
     """What stands in for markup: a gap between words, with as many line ends."""
     return "\n" * markup.count("\n") or " "
+
+
+def in_place_of(source: str, line: str) -> str:
+    """One line that stands for several, and then as many line ends as they had."""
+    return line + "\n" * source.count("\n")

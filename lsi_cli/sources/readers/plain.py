@@ -49,7 +49,7 @@ _STOCK_TITLE = (
 
 def read_text(file: SourceFile) -> Iterator[Record]:
     is_card = file.suffix in _CARDS
-    text = without_base64(unfolded(file.text()) if is_card else file.text())
+    text = without_base64(unfolded(file) if is_card else file.text())
     if is_code(file.path.name) or text.startswith("#!"):
         yield Record("", text, *code_title(text[:TITLE_REACH], file.suffix))
         return

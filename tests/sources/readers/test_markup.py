@@ -263,3 +263,8 @@ def test_a_pages_title_may_end_as_a_files_name_does():
     assert (
         title(one("a.html", "<html><title>On robots.txt</title><h1>Blog</h1>")) == "On robots.txt"
     )
+
+
+def test_a_guess_about_a_cards_value_is_told():
+    assert content("a.vcf", "ADR;QUOTED-PRINTABLE:Z=FCrich").guessed_encoding == "cp1252"
+    assert not content("a.vcf", "ADR;QUOTED-PRINTABLE:Z=C3=BCrich").guessed_encoding
