@@ -69,10 +69,7 @@ class BlockMatrix:
         return cls(LocalBlocks([block], jobs), block.shape[0], [block.shape[1]], block.nnz)
 
     def whole(self) -> Sparse:
-        from scipy import sparse
-
-        blocks = list(self.blocks.each(_itself, self._same(None)))
-        return sparse.hstack(blocks, format="csc") if blocks[1:] else blocks[0]
+        return joined(list(self.blocks.each(_itself, self._same(None))))
 
     def energies(self, of_documents: bool) -> Floats:
         """The squared length of each row, or of each column."""
@@ -102,6 +99,12 @@ class BlockMatrix:
 
     def _same(self, operand: Any) -> list[Any]:
         return [operand] * (len(self.bounds) - 1)
+
+
+def joined(blocks: list[Sparse]) -> Sparse:
+    from scipy import sparse
+
+    return sparse.hstack(blocks, format="csc") if blocks[1:] else blocks[0]
 
 
 def _itself(block: Sparse, _: None, total: Floats | None, threads: int) -> Sparse:

@@ -9,7 +9,7 @@ import numpy as np
 from lsi_cli.arrays import Floats, Ints, Sparse
 from lsi_cli.config import IndexSettings
 from lsi_cli.errors import SettingError, option_name
-from lsi_cli.factor.products import BlockMatrix, Blocks, LocalBlocks
+from lsi_cli.factor.products import BlockMatrix, Blocks, LocalBlocks, joined
 from lsi_cli.factor.space import (
     DEFAULT_RANK,
     Factoring,
@@ -66,8 +66,8 @@ def factor(draft: Draft, settings: IndexSettings, resources: Resources) -> Space
             len(terms), rank, (nonzeros, draft.width) if in_one_piece else None
         )
         blocks, scales[:], norms[:] = weigh(draft, scheme, term_weights, terms, spill)
-        if len(terms) > draft.width and blocks[1:] and nonzeros <= resources.slice_tokens():
-            blocks = [_joined(blocks)]  # each block would add to an array as long as the vocabulary
+        if len(terms) > draft.width and nonzeros <= resources.slice_tokens():
+            blocks = [joined(blocks)]  # each block would add to an array as long as the vocabulary
         held: Blocks = LocalBlocks(blocks, resources.jobs, spill.release)
         if cluster := resources.cluster:
             held = cluster.blocks(list(map(cluster.share, blocks)))
@@ -76,12 +76,6 @@ def factor(draft: Draft, settings: IndexSettings, resources: Resources) -> Space
     how = Factoring(settings.factorizer, settings.solver, rank, resources.progress, spill)
     terms, factors = how.apply(frequencies, draft.width, rows_of)
     return Space.of(factors, terms, term_weights[terms], scales, norms)
-
-
-def _joined(blocks: list[Sparse]) -> Sparse:
-    from scipy import sparse
-
-    return sparse.hstack(blocks, format="csc")
 
 
 def smallest_space(draft: Draft, settings: IndexSettings, resources: Resources) -> Space:

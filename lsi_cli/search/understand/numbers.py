@@ -64,13 +64,10 @@ def words_holding(figure: str, reader: IndexReader) -> list[Spellings]:
     found = [longer.where([bool(re.fullmatch(rest, w[len(figure) :])) for w in longer.texts])]
     found += [lexicon.spelt_alike(start + figure) for start in STUCK_BEFORE]
     if year or "." in figure:  # as in 16.04.2019, FY2019 and python3.11
-        longer, start = (
-            lexicon.ending_with(figure),
-            r"\d{0,2}[a-z]+" + r"|(\d\d?\.){1,2}" * bool(year),
-        )
-        found.append(
-            longer.where([bool(re.fullmatch(start, w[: -len(figure)])) for w in longer.texts])
-        )
+        start = r"\d{0,2}[a-z]+" + r"|(\d\d?\.){1,2}" * bool(year)
+        longer = lexicon.ending_with(figure)
+        starts = (word.removesuffix(figure) for word in longer.texts)
+        found.append(longer.where([bool(re.fullmatch(start, own)) for own in starts]))
     return found
 
 

@@ -20,6 +20,8 @@ MOST_CHUNKS = 3
 """In a longer query an identifier is one word among others."""
 MOST_READ = 30
 """The texts of so many holders of an identifier are searched for its very spelling."""
+MOST_PATHS = 30
+"""More files than this with the same words in their paths are a subject, and no one place."""
 STUB_WORDS, STUB_SHARE = 12, 1 / 8  # a stub has fewer words than this, and less of the mean length
 _DEFINING = {"def", "class", "function", "func", "fn", "struct", "type", "interface", "define"}
 
@@ -52,7 +54,7 @@ def precedences(reader: IndexReader, text: str, words: list[Word]) -> list[Prece
 def by_path(reader: IndexReader, words: list[Word], names: NameMatches) -> list[Precedence]:
     """A few paths that have all of several words come before the texts that lack some."""
     telling = [word for word in words if not word.derived and not word.is_stop_word]
-    if len(telling) < 2 or not 0 < len(winners := names.columns[names.has_all]) <= MOST_READ:
+    if len(telling) < 2 or not 0 < len(winners := names.columns[names.has_all]) <= MOST_PATHS:
         return []
     holding = [distinct(reader.matrix.postings(np.array(w.terms, int)).columns) for w in telling]
     some = distinct(np.concatenate(holding))
@@ -61,12 +63,13 @@ def by_path(reader: IndexReader, words: list[Word], names: NameMatches) -> list[
 
 def _among_namesakes(reader: IndexReader, text: str, columns: Ints) -> Precedence:
     """For a file's very name, those with its punctuation. For words, those that are no stubs."""
-    if "." in text and len(columns) <= MOST_READ:
+    if "." in text and len(columns) <= MOST_PATHS:
         ids = reader.documents.ids(reader.documents.owners(columns))
         wins = np.array([f"/{unpacked_name(id)}".endswith(f"/{text.strip()}") for id in ids])
     else:
         wins = (reader.matrix.lengths[columns] >= stub_length(reader)) | (" " not in text.strip())
-    return Precedence("whole name", columns[wins & ~wins.all()], columns[~wins])
+    winners = columns[:0] if wins.all() else columns[wins]
+    return Precedence("whole name", winners, columns[~wins])
 
 
 def is_a_name(reader: IndexReader, text: str) -> bool:

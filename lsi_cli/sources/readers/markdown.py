@@ -8,7 +8,7 @@ from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
 from lsi_cli.sources.readers.front_matter import split_front_matter
 from lsi_cli.sources.readers.html import BLOCK_TAGS, INLINE_TAGS
-from lsi_cli.sources.readers.lined import blanked
+from lsi_cli.sources.readers.lined import blanked, in_place_of
 from lsi_cli.sources.readers.plain import TITLE_REACH, UNDERLINED, with_title
 from lsi_cli.sources.records import Record
 
@@ -93,12 +93,10 @@ def _inlined(markdown: str, labels: set[str]) -> str:
 
 def _visible(markdown: str) -> str:
     if "<h1" in markdown:
-        markdown = re.sub(_HTML_HEADING, _on_its_first_line, markdown)
+        markdown = re.sub(
+            _HTML_HEADING, lambda h1: in_place_of(h1[0], " ".join(h1[0].split())), markdown
+        )
     return re.sub(_INLINE, _shown, markdown, flags=re.M)
-
-
-def _on_its_first_line(match: re.Match[str]) -> str:
-    return " ".join(match[0].split()) + "\n" * match[0].count("\n")
 
 
 def _shown(match: re.Match[str]) -> str:

@@ -31,7 +31,7 @@ def read_notebook(file: SourceFile) -> Iterator[Record]:
     source = file.text()
     if not re.search(r'"(cells|worksheets)"\s*:', source):
         raise UnreadableError(file.path, "damaged notebook")
-    lined, titles = LinedText(), dict[bool, tuple[int, int]]()  # by whether it is a heading
+    lined, title, has_heading = LinedText(), (0, 0), False
     for cell in _cells(source):
         kind = next((value.text for value in cell if value.path == ("cell_type",)), "")
         page = ""  # the HTML of the output at hand
@@ -49,14 +49,15 @@ def read_notebook(file: SourceFile) -> Iterator[Record]:
                 text = record.text
                 is_heading = text[: record.title_start].rstrip(" ").endswith("#")
                 is_heading |= text[record.title_end :].lstrip().startswith(("===", "---"))
-                if record.title_end and is_heading not in titles:
+                if record.title_end and not has_heading and (is_heading or not title[1]):
                     start = len(str(lined))
-                    titles[is_heading] = start + record.title_start, start + record.title_end
+                    title = start + record.title_start, start + record.title_end
+                    has_heading = is_heading
             if path not in _SOURCES and re.fullmatch(_STAND_IN, text):
                 text = html_text(page)[1] if page else ""
             lined.add(text, values[0].line, values[-1].line)
             page = ""
-    yield Record("", str(lined), *(titles.get(True) or titles.get(False, (0, 0))))
+    yield Record("", str(lined), *title)
 
 
 def _cells(source: str) -> Iterator[list[Value]]:

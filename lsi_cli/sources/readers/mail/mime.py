@@ -17,8 +17,14 @@ _BODIES = ("text/plain", "text/html", "text/enriched")
 _ENCRYPTED = ("multipart/encrypted", "application/pkcs7-mime", "application/x-pkcs7-mime")
 _FOR_PROGRAMS = r".*/(x-)?(pgp-signature|pgp-keys|pkcs7-signature|applefile|css|.*javascript)"
 # For a part without an extension, where its content might not show its format.
-_SUFFIXES = {_FORWARDED: ".eml", "text/html": ".html", "text/markdown": ".md"}
-_SUFFIXES |= {"text/calendar": ".ics", "text/vcard": ".vcf", "text/x-vcard": ".vcf"}
+_SUFFIXES = {
+    _FORWARDED: ".eml",
+    "text/html": ".html",
+    "text/markdown": ".md",
+    "text/calendar": ".ics",
+    "text/vcard": ".vcf",
+    "text/x-vcard": ".vcf",
+}
 _UUENCODED = r"(?m)^begin [0-7]{3,4} (.+)\n((?:[ -`]+\n)+?)end$"
 
 

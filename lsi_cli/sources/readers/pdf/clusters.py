@@ -5,18 +5,17 @@ after it. The real spaces are there too, as blank glyphs.
 """
 
 import re
-import sys
 
 import pypdfium2 as pdfium
+
+from lsi_cli.sources.readers.pdf.typography import by_index
 
 INDIC = re.compile("[\u0900-\u0dff]")
 _SLACK = 1  # point
 
 
 def without_false_spaces(characters: pdfium.PdfTextPage) -> str:
-    count, box = characters.count_chars(), characters.get_charbox
-    codes = (pdfium.raw.FPDFText_GetUnicode(characters, index) for index in range(count))
-    text = "".join(chr(min(code, sys.maxunicode)) for code in codes)
+    box = characters.get_charbox
     drawn = characters.page.get_objects([pdfium.raw.FPDF_PAGEOBJ_TEXT])
     blanks = [(x, y) for x, y, right, _ in (own.get_bounds() for own in drawn) if right == x]
 
@@ -28,4 +27,4 @@ def without_false_spaces(characters: pdfium.PdfTextPage) -> str:
         end = box(index + 1)[0] + _SLACK
         return " " * any(right - _SLACK < at < end and abs(on - y) < _SLACK for at, on in blanks)
 
-    return re.sub(f"(?<={INDIC.pattern}) (?={INDIC.pattern})", kept, text)
+    return re.sub(f"(?<={INDIC.pattern}) (?={INDIC.pattern})", kept, by_index(characters))

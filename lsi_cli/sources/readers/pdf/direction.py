@@ -6,7 +6,6 @@ lines are put together again from the places of their glyphs.
 """
 
 import re
-import sys
 import unicodedata
 from collections.abc import Iterator
 from functools import cache
@@ -17,7 +16,7 @@ from typing import NamedTuple
 import pypdfium2 as pdfium
 
 from lsi_cli.sources.readers.pdf.clusters import INDIC, without_false_spaces
-from lsi_cli.sources.readers.pdf.typography import is_level, with_marks_apart
+from lsi_cli.sources.readers.pdf.typography import by_index, is_level, with_marks_apart
 
 _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
 _CLASSES = {"R": "R", "AL": "R", "L": "L", "EN": "1", "AN": "1", "CS": ".", "ES": ".", "ET": "%"}
@@ -56,10 +55,7 @@ def _is_leftward(text: str, default: bool) -> bool:
 
 
 def _lines(characters: pdfium.PdfTextPage, page_leftward: bool) -> Iterator[str]:
-    count = characters.count_chars()
-    codes = (pdfium.raw.FPDFText_GetUnicode(characters, index) for index in range(count))
-    text = "".join(chr(min(code, sys.maxunicode)) for code in codes)
-    for line in re.finditer(r"[^\r\n]+", text):
+    for line in re.finditer(r"[^\r\n]+", by_index(characters)):
         # After a hyphen, PDFium goes on with the next line as if it were the same one.
         for part in re.finditer("[^\x02\ufffe]+.?", line[0]):
             seen = part[0]

@@ -2,6 +2,7 @@
 
 import ctypes
 import re
+import sys
 from itertools import dropwhile, islice, takewhile
 from statistics import median
 
@@ -14,6 +15,13 @@ _RAISED = 0.15  # of the height of the type; superscripts are raised by about a 
 _HEADING_SIZE = 1.15  # times that of the body, at least: 14 points on 12
 _LINES_MEASURED = 60
 _LEVEL = 0.01  # radians
+
+
+def by_index(characters: pdfium.PdfTextPage) -> str:
+    """The page's text, with each character at the index that PDFium knows its box by."""
+    count = characters.count_chars()
+    codes = (pdfium.raw.FPDFText_GetUnicode(characters, index) for index in range(count))
+    return "".join(chr(min(code, sys.maxunicode)) for code in codes)
 
 
 def is_level(characters: pdfium.PdfTextPage, index: int) -> bool:
