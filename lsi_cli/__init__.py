@@ -13,6 +13,7 @@ from lsi_cli.errors import (
 )
 
 if TYPE_CHECKING:
+    from lsi_cli.documents.records import Document
     from lsi_cli.evaluation.report import write_report
     from lsi_cli.evaluation.runs import Run
     from lsi_cli.explore.clusters import Cluster
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from lsi_cli.indexing.changes import Changes
     from lsi_cli.indexing.info import Info
     from lsi_cli.search.present.results import Hit, Results
-    from lsi_cli.sources.records import Document
 
 __version__ = "0.2.0"
 
@@ -54,7 +54,7 @@ __all__ = [
 _MODULES = {
     "Changes": "indexing.changes",
     "Cluster": "explore.clusters",
-    "Document": "sources.records",
+    "Document": "documents.records",
     "Hit": "search.present.results",
     "Index": "index",
     "Info": "indexing.info",

@@ -8,9 +8,9 @@ from typing import Any
 
 from lsi_cli.cli.labels import notes_of, place_of, reasons_of, within_file
 from lsi_cli.cli.terminal import columns, full_width, linked, printable, styled, width_of
+from lsi_cli.documents.names import is_code
 from lsi_cli.search.present.excerpts import Match
 from lsi_cli.search.present.results import Hit
-from lsi_cli.sources.names import is_code
 
 NAMED_COPIES = 12  # about three lines; more would push the next hit out of sight
 DAY = len("2024-03-31")  # of a date, which may go on with the time

@@ -7,12 +7,12 @@ import click
 
 from lsi_cli.cli import options
 from lsi_cli.cli.terminal import printable, show_json, show_table, size_of
+from lsi_cli.documents.files import shown_path
 from lsi_cli.errors import counted
 from lsi_cli.evaluation.queries import read_queries
 from lsi_cli.explore.spectrum import RankLoss
 from lsi_cli.index import Index
 from lsi_cli.indexing.info import Info
-from lsi_cli.sources.catalog import shown_path
 
 
 @click.command()

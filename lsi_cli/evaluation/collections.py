@@ -9,9 +9,9 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from lsi_cli.documents.records import UnreadableError
 from lsi_cli.errors import InputError, LsiError, first_few, option_name
 from lsi_cli.progress import listener
-from lsi_cli.sources.records import UnreadableError
 
 # Each is matched against the words of a name: MED.REL, cranqrel, qrels.text, queries.jsonl.
 _JUDGMENTS = r"rels?|\w*qrels?|judge?ments?|relevance"

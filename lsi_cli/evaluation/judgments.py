@@ -6,11 +6,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from lsi_cli.config import StrPath
+from lsi_cli.documents.records import MalformedError
 from lsi_cli.errors import InputError, choose, option_name
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.fields import plain_name
-from lsi_cli.sources.records import MalformedError
 
 Judgments = dict[str, dict[str, int]]  # query, document, grade; above 0 is relevant
 

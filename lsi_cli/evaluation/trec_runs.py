@@ -7,12 +7,12 @@ from urllib.parse import quote
 import numpy as np
 
 from lsi_cli.config import StrPath
+from lsi_cli.documents.records import MalformedError
 from lsi_cli.errors import InputError, counted
 from lsi_cli.evaluation.topics import Joined, match_ids
 from lsi_cli.progress import notice
 from lsi_cli.search.batch import NOTHING, Rankings
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.records import MalformedError
 
 
 def column(id: str) -> str:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lsi_cli.documents.files import GONE, shown_path
 from lsi_cli.errors import reworded
 from lsi_cli.factor.dense import gram, row_blocks
 from lsi_cli.factor.space import relative_error
 from lsi_cli.indexing.survey import is_present, survey
-from lsi_cli.sources.catalog import GONE, shown_path
 from lsi_cli.store.reader import IndexReader
 
 

@@ -9,14 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Ints
-from lsi_cli.errors import counted, names_flags, option_name, reworded
-from lsi_cli.indexing.ids import Ids
-from lsi_cli.indexing.naming import Naming
-from lsi_cli.indexing.resources import Resources
-from lsi_cli.indexing.survey import File, Survey
-from lsi_cli.progress import notice
-from lsi_cli.sources.blocks import Block, Job
-from lsi_cli.sources.catalog import (
+from lsi_cli.documents.files import (
     GONE,
     NO_FILE,
     UNSETTLED,
@@ -26,10 +19,17 @@ from lsi_cli.sources.catalog import (
     settled,
     shown_path,
 )
+from lsi_cli.documents.records import Record
+from lsi_cli.errors import counted, names_flags, option_name, reworded
+from lsi_cli.indexing.ids import Ids
+from lsi_cli.indexing.naming import Naming
+from lsi_cli.indexing.resources import Resources
+from lsi_cli.indexing.survey import File, Survey
+from lsi_cli.progress import notice
+from lsi_cli.sources.blocks import Block, Job
 from lsi_cli.sources.extract import EMPTY, Content, Request, skipped
 from lsi_cli.sources.formats import reader_version
 from lsi_cli.sources.jobs import Planner, weight
-from lsi_cli.sources.records import Record
 from lsi_cli.store.document_store import DocumentStore, DocumentWriter
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.reader.documents import Homes

@@ -12,7 +12,7 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from lsi_cli.arrays import Mask, encode
-from lsi_cli.sources.catalog import FileRow
+from lsi_cli.documents.files import FileRow
 
 # A fingerprint starts with a control character, which tells it from an id and says how it was made.
 _OF_THE_OPENING, _OF_THE_WHOLE = "\0", "\1"  # release 1 made the first kind

@@ -1,6 +1,7 @@
 """Settings that live in files or name table entries: read and check them before any work."""
 
 from lsi_cli.config import IndexSettings, bytes_in
+from lsi_cli.documents.records import MalformedError
 from lsi_cli.errors import SettingError, choose, option_name
 from lsi_cli.factor.space import FACTORIZERS
 from lsi_cli.factor.svd import SOLVERS
@@ -8,7 +9,6 @@ from lsi_cli.matrix.controls import WordLists
 from lsi_cli.matrix.weighting import Weighting
 from lsi_cli.sources.decoding import check_encoding
 from lsi_cli.sources.formats import FORMATS
-from lsi_cli.sources.records import MalformedError
 from lsi_cli.sources.word_lists import read_word_list
 from lsi_cli.text.analyzer import Analyzer, check_stemmer
 from lsi_cli.text.languages import LANGUAGES

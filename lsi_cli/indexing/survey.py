@@ -7,8 +7,8 @@ from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
+from lsi_cli.documents.files import FileKey, FileRow, Source, settled, shown_path, within
 from lsi_cli.errors import InputError
-from lsi_cli.sources.catalog import FileKey, FileRow, Source, settled, shown_path, within
 from lsi_cli.sources.formats import reader_version
 from lsi_cli.sources.listed import entries_of
 from lsi_cli.sources.walk import Entry

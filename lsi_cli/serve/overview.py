@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
+from lsi_cli.documents.facets import TYPE
+from lsi_cli.documents.files import folders_of, shown_path
 from lsi_cli.search.candidates.settings_filter import field_names
 from lsi_cli.search.scoring.latent import combine
-from lsi_cli.sources.catalog import folders_of, shown_path
-from lsi_cli.sources.facets import TYPE
 from lsi_cli.store.reader import IndexReader
 
 MOST_TYPES, MOST_FOLDERS = 40, 300  # the largest: a longer menu helps nobody

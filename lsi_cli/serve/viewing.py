@@ -3,14 +3,14 @@
 import re
 from typing import Any
 
+from lsi_cli.documents.files import shown_path
+from lsi_cli.documents.names import is_code, title_from_name
+from lsi_cli.documents.records import Layout
 from lsi_cli.search.context import weighted
 from lsi_cli.search.present.locating import Locator, cut_near
 from lsi_cli.search.present.marking import CLOSE, OPEN
 from lsi_cli.search.present.snippets import snippet_of
 from lsi_cli.serve.served import ServedIndex
-from lsi_cli.sources.catalog import shown_path
-from lsi_cli.sources.names import is_code, title_from_name
-from lsi_cli.sources.records import Layout
 
 SEARCHED_BYTES = 1 << 24  # of a text, for its best match: about a second's scanning
 LONG_LINE_BYTES = 200  # a part may start in the middle of a longer line

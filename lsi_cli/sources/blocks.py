@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Ints, Mask
+from lsi_cli.documents.records import Position
+from lsi_cli.documents.table import DocumentTable
 from lsi_cli.errors import InputError
-from lsi_cli.sources.document_table import DocumentTable
 from lsi_cli.sources.extract import Content, FragileError, Request, extract
 from lsi_cli.sources.files import MEGABYTE
-from lsi_cli.sources.records import Position
 from lsi_cli.text.columns import Tokenized, Tokenizer
 from lsi_cli.workers import Lost, Task, map_in_processes
 

@@ -7,20 +7,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.errors import InputError, naming
-from lsi_cli.progress import listener, notice
-from lsi_cli.sources.catalog import digest
-from lsi_cli.sources.decoding import SAMPLE_BYTES
-from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.formats import FORMATS, format_of
-from lsi_cli.sources.readers.fields import Fields
-from lsi_cli.sources.records import (
+from lsi_cli.documents.files import digest
+from lsi_cli.documents.records import (
     Layout,
     MalformedError,
     Record,
     UnreadableError,
     first_repeat,
 )
+from lsi_cli.errors import InputError, naming
+from lsi_cli.progress import listener, notice
+from lsi_cli.sources.decoding import SAMPLE_BYTES
+from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.formats import FORMATS, format_of
+from lsi_cli.sources.readers.fields import Fields
 
 EMPTY = "empty"
 _VISIBLE = re.compile(r"\S")

@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import IO, Any
 
 from lsi_cli.config import IndexSettings, StrPath
+from lsi_cli.documents.names import suffix_of
+from lsi_cli.documents.records import UnreadableError
 from lsi_cli.progress import notice
 from lsi_cli.sources import decoding
 from lsi_cli.sources.compression import CompressionError, CutShortError, decompressed
 from lsi_cli.sources.decoding import SAMPLE_BYTES, Encoding
-from lsi_cli.sources.names import suffix_of
 from lsi_cli.sources.nesting import Unpacked
-from lsi_cli.sources.records import UnreadableError
 from lsi_cli.sources.signatures import unread_format
 
 MEGABYTE = 1 << 20

@@ -1,5 +1,6 @@
 """The table of formats, and how a file's format is recognised."""
 
+from lsi_cli.documents.records import Layout
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers import (
     archives,
@@ -19,7 +20,6 @@ from lsi_cli.sources.readers.documents import DOCUMENT_FORMATS
 from lsi_cli.sources.readers.format import Format
 from lsi_cli.sources.readers.mail import mbox, message
 from lsi_cli.sources.readers.office.containers import SPREADSHEETS, office_format
-from lsi_cli.sources.records import Layout
 
 LINES, RECORD, FLOW = Layout.LINES, Layout.RECORD, Layout.FLOW
 _MARKDOWN = ".md .markdown .mdown .mkd .mdx .qmd .rmd"

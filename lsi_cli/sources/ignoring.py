@@ -5,8 +5,8 @@ from collections.abc import Container
 from pathlib import Path
 from typing import NamedTuple
 
+from lsi_cli.documents.gitignore import Rules, parse_patterns
 from lsi_cli.sources.decoding import marked_encoding
-from lsi_cli.sources.gitignore import Rules, parse_patterns
 from lsi_cli.sources.repository import Repository
 
 IGNORE_NAMES = (".git", ".gitignore", ".lsiignore")

@@ -8,16 +8,16 @@ from numbers import Real
 from pathlib import Path
 
 from lsi_cli.config import IndexSettings, StrPath
+from lsi_cli.documents.dates import period
+from lsi_cli.documents.files import Source, absolute
+from lsi_cli.documents.records import Document, Position, Record, titled
 from lsi_cli.errors import InputError
 from lsi_cli.progress import notice
-from lsi_cli.sources.catalog import Source
-from lsi_cli.sources.dates import period
 from lsi_cli.sources.extract import read_records
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.formats import format_of
 from lsi_cli.sources.listed import listed_source
 from lsi_cli.sources.path_list import PathList, is_path_list
-from lsi_cli.sources.records import Document, Position, Record, titled
 from lsi_cli.sources.walk import corpus_of_collection
 
 STANDARD_INPUT = "stdin"
@@ -97,9 +97,3 @@ def _resolve(name: StrPath) -> Path:
         notice(f"{path} holds a test collection: reading only its documents, {corpus.name}.")
         return absolute(corpus)
     return absolute(path)
-
-
-def absolute(name: StrPath) -> Path:
-    """The path that a source is known by. A link to a file keeps the name that the user knows."""
-    path = Path(os.path.expanduser(name))
-    return path.resolve() if path.is_dir() else path.parent.resolve() / path.name

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import IO, Any
 
+from lsi_cli.documents.files import NO_FILE, digest, digest_of
+from lsi_cli.documents.names import PACKED_SUFFIXES
+from lsi_cli.documents.records import Layout, Record, UnreadableError
 from lsi_cli.sources.blocks import Job
-from lsi_cli.sources.catalog import NO_FILE, digest, digest_of
 from lsi_cli.sources.compression import MAGIC_BYTES, compression_of
 from lsi_cli.sources.extract import Content, Request, Span, finished
 from lsi_cli.sources.files import MEGABYTE, SourceFile
 from lsi_cli.sources.formats import FORMATS, format_of
-from lsi_cli.sources.names import PACKED_SUFFIXES
 from lsi_cli.sources.readers.fields import SAMPLE_ROWS, Fields, detect_fields
 from lsi_cli.sources.readers.jsonl import json_rows
-from lsi_cli.sources.records import Layout, Record, UnreadableError
 
 LARGE_FILE = 3 * MEGABYTE
 """A named collection of this size is shared among jobs."""

@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 
 from lsi_cli.config import IndexSettings, StrPath
-from lsi_cli.sources.catalog import Source, folders_of, within
-from lsi_cli.sources.globs import Globs
+from lsi_cli.documents.files import Source, folders_of, within
+from lsi_cli.documents.globs import Globs
 from lsi_cli.sources.walk import INDEX_MARKERS, Entry, entry_at, walk
 
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.sources.globs import Globs
+from lsi_cli.documents.globs import Globs
+from lsi_cli.documents.records import UnreadableError
 from lsi_cli.sources.ignoring import IGNORE_NAMES, Ignores, present
-from lsi_cli.sources.records import UnreadableError
 
 INDEX_MARKERS = {"lsi-manifest.json", "lsi.lock"}
 _LANDMARKS = (*INDEX_MARKERS, *IGNORE_NAMES, "cur", "new")  # names that bear on a whole folder

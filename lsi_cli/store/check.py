@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from lsi_cli.arrays import Ints, Strings, slices
+from lsi_cli.documents.files import NO_FILE
 from lsi_cli.factor.dense import row_blocks, row_norms
 from lsi_cli.matrix.counts import ColumnSizes, Postings
-from lsi_cli.sources.catalog import NO_FILE
 from lsi_cli.store.format import schema
 from lsi_cli.store.format.array_file import Arrays
 from lsi_cli.store.format.manifest import damaged

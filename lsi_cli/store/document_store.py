@@ -3,7 +3,7 @@
 import numpy as np
 
 from lsi_cli.arrays import Ints, Strings, bundle
-from lsi_cli.sources.document_table import DocumentTable
+from lsi_cli.documents.table import DocumentTable
 from lsi_cli.spill import SpillStore, StringsWriter
 from lsi_cli.store.format.texts import Texts, TextsWriter
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.sources.catalog import FileKey, Source
+from lsi_cli.documents.files import FileKey, Source
 from lsi_cli.store.format.schema import SETTINGS_KEYS
 from lsi_cli.text.analyzer import Analyzer, scanner_for
 

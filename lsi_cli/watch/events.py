@@ -9,9 +9,9 @@ from threading import Event
 import psutil
 import watchfiles
 
+from lsi_cli.documents.files import shown_path
 from lsi_cli.indexing.survey import is_present
 from lsi_cli.progress import notice
-from lsi_cli.sources.catalog import shown_path
 from lsi_cli.sources.ignoring import IGNORE_NAMES
 
 TICK_MS = 500  # how often the sources themselves are looked at, to see them go and return

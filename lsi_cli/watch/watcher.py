@@ -7,13 +7,13 @@ from contextvars import copy_context
 from pathlib import Path
 from threading import Event, Thread
 
+from lsi_cli.documents.files import Source, shown_path
 from lsi_cli.errors import LsiError
 from lsi_cli.index import Index
 from lsi_cli.indexing.changes import Changes
 from lsi_cli.indexing.requests import follow, scope_of
 from lsi_cli.indexing.survey import is_present, survey
 from lsi_cli.progress import Progress, notice
-from lsi_cli.sources.catalog import Source, shown_path
 from lsi_cli.watch.events import BURST, changed_paths
 
 FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 1.0, 30.0  # doubling, so a full disk is not hammered

@@ -5,13 +5,13 @@ from functools import reduce
 import numpy as np
 
 from lsi_cli.arrays import Ints, Mask
+from lsi_cli.documents.facets import IN_TITLE
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.understand.interpreter import Interpreter, Word
 from lsi_cli.search.understand.names import facets_of_word
 from lsi_cli.search.understand.phrases import phrase_columns
 from lsi_cli.search.understand.syntax import Node
 from lsi_cli.search.understand.variants import VariantFinder
-from lsi_cli.sources.facets import IN_TITLE
 from lsi_cli.text.words import is_compound
 
 _PLAIN = "word", "prefix", "suffix"

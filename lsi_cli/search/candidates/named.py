@@ -1,6 +1,7 @@
 """The documents that a user names, by id or by the path of an indexed file."""
 
 from lsi_cli.arrays import Ints
+from lsi_cli.documents.files import absolute
 from lsi_cli.errors import InputError, nearest
 from lsi_cli.store.reader import IndexReader
 
@@ -14,8 +15,6 @@ def find_documents(reader: IndexReader, names: tuple[str, ...]) -> Ints:
 
 
 def _at_path(reader: IndexReader, name: str) -> int:
-    from lsi_cli.sources.inputs import absolute
-
     path = absolute(name)
     files = [key for key in reader.files.at(path) if reader.metadata.path_of(key) == path]
     if len(documents := reader.documents.of_files(files)) != 1:

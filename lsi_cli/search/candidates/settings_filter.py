@@ -9,11 +9,11 @@ import numpy as np
 
 from lsi_cli.arrays import Ints, Mask
 from lsi_cli.config import QuerySettings
+from lsi_cli.documents.dates import NO_DATE, period, seconds
+from lsi_cli.documents.facets import FIELD, FIELD_END, TYPE, folded
+from lsi_cli.documents.files import NO_FILE, shown_path
 from lsi_cli.errors import SettingError, advice, option_name
 from lsi_cli.progress import notice
-from lsi_cli.sources.catalog import NO_FILE, shown_path
-from lsi_cli.sources.dates import NO_DATE, period, seconds
-from lsi_cli.sources.facets import FIELD, FIELD_END, TYPE, folded
 from lsi_cli.store.reader import IndexReader
 
 AGE_DAYS = {"h": 1 / 24, "d": 1, "w": 7, "m": 30.44, "y": 365.25}
@@ -43,7 +43,7 @@ def allowed_columns(reader: IndexReader, settings: QuerySettings) -> Mask | None
 
 def _under_paths(reader: IndexReader, patterns: tuple[str, ...]) -> Mask:
     """The documents whose file matches a glob, by its name in its source or by its path."""
-    from lsi_cli.sources.globs import Globs
+    from lsi_cli.documents.globs import Globs
 
     globs, homes = Globs(patterns), reader.documents.homes(np.arange(len(reader.documents)))
     roots = {n: {shown_path(s.path), str(s.path)} for n, s in reader.metadata.sources.items()}

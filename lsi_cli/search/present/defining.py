@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from lsi_cli.sources.definitions import defined_names, may_define
+from lsi_cli.documents.definitions import defined_names, may_define
 
 HEADING_BYTES = 600  # the longest heading of a definition, with its parameters
 MOST_USES = 200  # are tried, since a name such as `self` has thousands and each takes a search

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from lsi_cli.arrays import Floats, Ints
+from lsi_cli.documents.names import is_code
+from lsi_cli.documents.records import Layout
+from lsi_cli.documents.table import DocumentTable
 from lsi_cli.search.context import Search, weighted
 from lsi_cli.search.present.locating import Locator, cut_near
 from lsi_cli.search.present.snippets import (
@@ -17,9 +20,6 @@ from lsi_cli.search.present.snippets import (
     snippet_of,
     title_of,
 )
-from lsi_cli.sources.document_table import DocumentTable
-from lsi_cli.sources.names import is_code
-from lsi_cli.sources.records import Layout
 from lsi_cli.store.reader.documents import Homes
 
 

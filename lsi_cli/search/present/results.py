@@ -8,6 +8,9 @@ from typing import overload
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask
+from lsi_cli.documents.files import FileKey, shown_path
+from lsi_cli.documents.names import title_from_name
+from lsi_cli.documents.records import Layout
 from lsi_cli.progress import notice
 from lsi_cli.search.context import Search
 from lsi_cli.search.present.excerpts import Match, excerpts
@@ -18,9 +21,6 @@ from lsi_cli.search.scoring.models import MODELS
 from lsi_cli.search.scoring.ranking import score, top, worth_showing
 from lsi_cli.search.scoring.shortlist import shortlisted
 from lsi_cli.search.understand.slips import nearest_to
-from lsi_cli.sources.catalog import FileKey, shown_path
-from lsi_cli.sources.names import title_from_name
-from lsi_cli.sources.records import Layout
 from lsi_cli.text.analyzer import ANALYZER_VERSION
 
 SUGGESTED = 10  # unknown words

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask, distinct, find_sorted, owners_of
+from lsi_cli.documents.facets import FOLDER_STEM, FOLDER_WORD, NAME_STEM, NAME_WORD
 from lsi_cli.search.understand.interpreter import Word
 from lsi_cli.search.understand.word_parts import may_be_head
-from lsi_cli.sources.facets import FOLDER_STEM, FOLDER_WORD, NAME_STEM, NAME_WORD
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.words import closed_up

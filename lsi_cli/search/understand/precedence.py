@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Ints, distinct, encode, find_sorted, shared
+from lsi_cli.documents import facets
+from lsi_cli.documents.names import unpacked_name
 from lsi_cli.search.understand.interpreter import Word
 from lsi_cli.search.understand.names import NameMatches
-from lsi_cli.sources import facets
-from lsi_cli.sources.names import unpacked_name
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.columns import title_key
 from lsi_cli.text.words import name_key

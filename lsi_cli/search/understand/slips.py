@@ -9,8 +9,8 @@ from itertools import compress, product
 from typing import NamedTuple
 
 from lsi_cli.arrays import encode
+from lsi_cli.documents.facets import FOLDER_WORD, NAME_WORD
 from lsi_cli.matrix.vocabulary import STOPPED
-from lsi_cli.sources.facets import FOLDER_WORD, NAME_WORD
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.words import closed_up, is_compound, unspaced_run

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, distinct, find_sorted, owners_of
+from lsi_cli.documents.facets import CAPITALS
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.understand import numbers, word_parts
 from lsi_cli.search.understand.interpreter import Interpreter, Word
 from lsi_cli.search.understand.phrases import phrase_columns
-from lsi_cli.sources.facets import CAPITALS
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.reader.lexicon import Spellings
 from lsi_cli.text.words import unspaced_run

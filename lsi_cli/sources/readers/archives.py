@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from lsi_cli.documents.names import suffix_of
+from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.names import suffix_of
 from lsi_cli.sources.nesting import MAX_DEPTH, MAX_MEMBERS
 from lsi_cli.sources.readers.inner import admit, distinct, inner_records, too_many_members
 from lsi_cli.sources.readers.office.containers import ZIP
-from lsi_cli.sources.records import Record, UnreadableError
 
 if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo

@@ -7,10 +7,10 @@ from collections import Counter, deque
 from collections.abc import Iterator
 from itertools import chain, islice
 
+from lsi_cli.documents.records import MalformedError
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.fields import TEXT_NAMES, USUAL_NAMES, plain_name
-from lsi_cli.sources.records import MalformedError
 
 Cells = tuple[int, list[str]]  # with the line that the row starts on
 SAMPLE_LINES = 200

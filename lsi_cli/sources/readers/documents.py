@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from importlib import import_module
 
+from lsi_cli.documents.records import Layout, Record
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.format import Format
 from lsi_cli.sources.readers.images import is_image, read_image
 from lsi_cli.sources.readers.office.containers import SUFFIXES
-from lsi_cli.sources.records import Layout, Record
 
 LINES, PAGES, RECORD = Layout.LINES, Layout.PAGES, Layout.RECORD
 Reader = Callable[[SourceFile], Iterator[Record]]

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import NamedTuple
 
+from lsi_cli.documents.records import MalformedError, Position, Record, titled
 from lsi_cli.errors import InputError, advice, option_name
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.field_values import UNCLEAR_DATE, date_order, field_values
-from lsi_cli.sources.records import MalformedError, Position, Record, titled
 
 Row = Mapping[str, object]
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from lsi_cli.documents.records import Layout, Record
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.records import Layout, Record
 
 
 class Format(NamedTuple):

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from lsi_cli.documents.records import Record
 from lsi_cli.sources.readers.lined import LinedText
-from lsi_cli.sources.records import Record
 
 LONGEST = 1 << 16  # characters; between two rules that are further apart lies the text itself
 DATE_KEYS = ("date", "created", "published", "pubdate", "publishdate")  # the likeliest first

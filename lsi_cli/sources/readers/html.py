@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from itertools import filterfalse
 from typing import TYPE_CHECKING, NamedTuple
 
+from lsi_cli.documents.records import Record
 from lsi_cli.sources.decoding import known_encoding
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
 from lsi_cli.sources.readers.front_matter import split_front_matter
 from lsi_cli.sources.readers.plain import is_stock_title, with_own_title
-from lsi_cli.sources.records import Record
 
 if TYPE_CHECKING:
     from selectolax.lexbor import LexborHTMLParser, LexborNode

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.records import Record, UnreadableError
 from lsi_cli.sources.signatures import unread_format
 
 _READ_BY_TESSERACT = {

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import count
 
+from lsi_cli.documents.records import InsideFile, PartOfFile, Position, Record, UnreadableError
 from lsi_cli.errors import InputError
 from lsi_cli.sources.compression import compression_of
 from lsi_cli.sources.files import MEGABYTE, SourceFile
 from lsi_cli.sources.nesting import MAX_DEPTH, MAX_MEMBERS
-from lsi_cli.sources.records import InsideFile, PartOfFile, Position, Record, UnreadableError
 
 
 class OverLimitError(UnreadableError):

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
 from lsi_cli.sources.readers.lined import LinedText
 from lsi_cli.sources.readers.plain import TITLE_LENGTH
-from lsi_cli.sources.records import Record
 
 DEEPEST = 50  # levels that a path tells apart
 

@@ -4,11 +4,11 @@ import json
 import re
 from collections.abc import Iterator
 
+from lsi_cli.documents.records import MalformedError, Record
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
 from lsi_cli.sources.readers.fields import Row, rows_to_records
 from lsi_cli.sources.readers.json_text import json_values
-from lsi_cli.sources.records import MalformedError, Record
 
 _TEXT_KEY = r'"(_id|text|contents?|body)"\s*:'
 _SPACE = r"[\s\x1a]*"

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
+from lsi_cli.documents.records import Record
 from lsi_cli.sources.decoding import known_encoding
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
 from lsi_cli.sources.readers.lined import blanked
-from lsi_cli.sources.records import Record
 
 # Commands by how many of their first arguments are names, lengths or code rather than words.
 _ONE = (

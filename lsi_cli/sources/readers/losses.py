@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from lsi_cli.documents.records import UnreadableError
 from lsi_cli.errors import InputError, counted
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.records import UnreadableError
 
 
 class Losses:

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from itertools import groupby
 
+from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
 from lsi_cli.sources.readers.front_matter import split_front_matter
 from lsi_cli.sources.readers.html import BLOCK_TAGS, INLINE_TAGS
 from lsi_cli.sources.readers.lined import blanked, in_place_of
 from lsi_cli.sources.readers.plain import TITLE_REACH, UNDERLINED, with_title
-from lsi_cli.sources.records import Record
 
 _HASHED = (  # less the pictures at its ends
     r"(?m)^ {0,3}#{1,6}[ \t]+(?:<[^<>\n]*> +)*(\S.{0,119}?)"

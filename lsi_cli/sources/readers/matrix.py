@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from lsi_cli.documents.records import MalformedError, Record
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.delimited import Cells, table_rows
 from lsi_cli.sources.readers.office.containers import is_spreadsheet
-from lsi_cli.sources.records import MalformedError, Record
 from lsi_cli.text.labels import tally
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")

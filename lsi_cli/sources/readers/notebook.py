@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from itertools import groupby
 
+from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
 from lsi_cli.sources.readers.html import html_text
 from lsi_cli.sources.readers.json_text import Value, json_values
 from lsi_cli.sources.readers.lined import LinedText
 from lsi_cli.sources.readers.markdown import markdown_record
-from lsi_cli.sources.records import Record, UnreadableError
 
 # What is text in a cell, by nbformat 4 and 3. A rich output has a plain form, or a stand-in.
 _SOURCES = (("source",), ("input",))

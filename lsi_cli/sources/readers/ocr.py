@@ -8,9 +8,9 @@ from functools import cache
 from itertools import groupby
 from statistics import fmean
 
+from lsi_cli.documents.records import UnreadableError
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.records import UnreadableError
 
 SECONDS_PER_PAGE = 120  # a dense page takes about five
 _LEAST_CONFIDENCE = 40  # per cent, for a line: what is "read" in a photograph's texture has less

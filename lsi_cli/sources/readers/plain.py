@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 
+from lsi_cli.documents.names import is_code
+from lsi_cli.documents.records import Position, Record, titled
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.names import is_code
 from lsi_cli.sources.readers.cards import unfolded
 from lsi_cli.sources.readers.code import code_title
 from lsi_cli.sources.readers.encoded import without_base64
 from lsi_cli.sources.readers.front_matter import split_front_matter
-from lsi_cli.sources.records import Position, Record, titled
 
 TITLE_REACH = 3000  # characters from the top
 TITLE_LENGTH = 120

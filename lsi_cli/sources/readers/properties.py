@@ -4,8 +4,8 @@ import re
 from datetime import datetime
 from typing import NamedTuple
 
+from lsi_cli.documents.records import Record, titled
 from lsi_cli.sources.readers.plain import TITLE_LENGTH, TITLE_REACH, is_stock_title, with_title
-from lsi_cli.sources.records import Record, titled
 
 PAGE_BREAK = "\n\f"  # it ends the line too, so that no title runs over two pages
 

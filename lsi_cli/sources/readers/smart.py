@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from lsi_cli.documents.records import MalformedError, Record, titled
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.records import MalformedError, Record, titled
 
 _START = re.compile(r"\s*\.I[ \t]+\S+[ \t]*\n\s*\.[A-Z](\s|$)|\s*\.I[ \t]+\d+[ \t]*(\n|$)")
 _MARKER = re.compile(r"\.([A-Z])\s*$|\.([ITAWKBNX])[ \t]+(.*)")

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.lined import blanked
-from lsi_cli.sources.records import Record
 
 _TIME = r"\d+:\d\d?(?::\d\d?)?(?:[.,]\d+)?"
 _TIMING = rf"[ \t]*{_TIME}(?: *--> *|,){_TIME}.*"

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
 
+from lsi_cli.documents.records import MalformedError, Record
 from lsi_cli.errors import option_name
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.delimited import Cells, table_rows
 from lsi_cli.sources.readers.fields import USUAL_NAMES, Row, plain_name, rows_to_records
-from lsi_cli.sources.records import MalformedError, Record
 
 SAMPLE_ROWS = 50
 HEADER_REACH = 10  # rows, of which those above the header are a title and notes

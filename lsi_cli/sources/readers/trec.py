@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from lsi_cli.documents.records import MalformedError, Record, titled
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.records import MalformedError, Record, titled
 
 _FLAGS = re.I | re.S
 _PROLOGUE = r"\s*(?:<[^<>]*>\s*){0,8}?"

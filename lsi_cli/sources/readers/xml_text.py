@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 
+from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
 from lsi_cli.sources.readers.html import INLINE_TAGS, declared_encoding, html_text
 from lsi_cli.sources.readers.lined import LinedText
 from lsi_cli.sources.readers.plain import TITLE_LENGTH
-from lsi_cli.sources.records import Record
 
 TITLE_DEPTH = 5  # a title further in is that of a part; TEI's own is at 5
 

@@ -8,13 +8,13 @@ from itertools import chain
 import numpy as np
 
 from lsi_cli.arrays import Ints, Strings, bounds_of, slices
+from lsi_cli.documents import facets
+from lsi_cli.documents.dates import NO_DATE, own_date
+from lsi_cli.documents.definitions import defined_names, may_define
+from lsi_cli.documents.files import NO_FILE
+from lsi_cli.documents.records import Layout
+from lsi_cli.documents.table import Details
 from lsi_cli.matrix.counts import Postings
-from lsi_cli.sources import facets
-from lsi_cli.sources.catalog import NO_FILE
-from lsi_cli.sources.dates import NO_DATE, own_date
-from lsi_cli.sources.definitions import defined_names, may_define
-from lsi_cli.sources.document_table import Details
-from lsi_cli.sources.records import Layout
 from lsi_cli.spill import IN_MEMORY
 from lsi_cli.store.document_store import DocumentStore
 from lsi_cli.store.format.array_file import Arrays, strings_as

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lsi_cli.arrays import Ints, Strings, bisect_all
-from lsi_cli.sources.catalog import FileKey, FileRow
+from lsi_cli.documents.files import FileKey, FileRow
 from lsi_cli.store.format.array_file import Arrays, strings_as, strings_in
 
 FileRows = dict[FileKey, FileRow | None]

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lsi_cli.arrays import Ints, Strings, encode, lengths_of
+from lsi_cli.documents.records import Layout
 from lsi_cli.matrix.counts import ColumnSizes, Postings
-from lsi_cli.sources.records import Layout
 from lsi_cli.store.document_store import DocumentStore
 from lsi_cli.store.format.array_file import ArrayFile, Arrays, strings_as, strings_in
 from lsi_cli.store.format.manifest import Manifest

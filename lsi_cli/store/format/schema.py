@@ -77,8 +77,8 @@ SEGMENT: Schema = {
     "documents.lines": Array(SMALL_INT, "documents"),
     "documents.layouts": Array("u1", "documents"),  # 0 record, 1 lines, 2 pages, 3 neither
     "documents.title_keys": Array("u4", "documents"),  # as text/columns.py makes them
-    "documents.dates": Array(INT, "documents or 0"),  # their own, as sources/dates.py has them
-    # Facets, sorted, as sources/facets.py makes them. The columns of their postings are documents.
+    "documents.dates": Array(INT, "documents or 0"),  # their own, as documents/dates.py has them
+    # Facets, sorted, as documents/facets.py makes them. The columns of their postings are documents.
     **_strings("facets.keys", "facet keys"),
     **_postings("facets", "facet keys"),
     # Passages. Without them, these have no rows and each document is one column.

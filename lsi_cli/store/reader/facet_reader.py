@@ -1,4 +1,4 @@
-"""The live documents that have a facet, a title or a date. See sources/facets.py."""
+"""The live documents that have a facet, a title or a date. See documents/facets.py."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from lsi_cli.arrays import Ints, Strings, distinct
+from lsi_cli.documents.dates import NO_DATE, local_time, seconds
+from lsi_cli.documents.facets import LANGUAGE
 from lsi_cli.matrix.counts import Postings, side_by_side
-from lsi_cli.sources.dates import NO_DATE, local_time, seconds
-from lsi_cli.sources.facets import LANGUAGE
 from lsi_cli.store.format.stack import Stack
 from lsi_cli.store.reader.documents import DocumentReader
 from lsi_cli.store.reader.listing import FileReader

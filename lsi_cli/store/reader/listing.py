@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from lsi_cli.arrays import Ints
-from lsi_cli.sources.catalog import FileKey, FileRow, Source
+from lsi_cli.documents.files import FileKey, FileRow, Source
 from lsi_cli.store.format.file_table import FileRows, FileTable
 from lsi_cli.store.format.stack import Stack
 

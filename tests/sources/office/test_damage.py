@@ -10,7 +10,7 @@ import zipfile
 import pytest
 
 from lsi_cli import InputError
-from lsi_cli.sources.records import UnreadableError
+from lsi_cli.documents.records import UnreadableError
 from tests.sources.office.build import docx, odf, part, read, records, xlsx
 from tests.sources.samples import archive
 

@@ -5,9 +5,9 @@ import struct
 import pytest
 
 from lsi_cli import Index
+from lsi_cli.documents.records import UnreadableError
 from lsi_cli.sources.readers.office.containers import OLE
 from lsi_cli.sources.readers.office.ole import descriptions
-from lsi_cli.sources.records import UnreadableError
 from tests.sources.office.build import docx, links, odf, package, pages, part, read, run, title
 from tests.sources.samples import archive
 

@@ -6,7 +6,7 @@ from collections import Counter
 import pypdf
 import pytest
 
-from lsi_cli.sources.records import UnreadableError
+from lsi_cli.documents.records import UnreadableError
 from tests.sources.office import rich
 from tests.sources.office.build import pages, read, records, title
 

@@ -6,9 +6,9 @@ import pypdfium2
 import pytest
 
 from lsi_cli import Index
+from lsi_cli.documents.records import UnreadableError
 from lsi_cli.sources.readers import ocr
 from lsi_cli.sources.readers.pdf.spelling import rejoined
-from lsi_cli.sources.records import UnreadableError
 from tests.sources.office.build import lines, pages, pdf, read, title
 
 needs_tesseract = pytest.mark.skipif(

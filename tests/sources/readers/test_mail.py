@@ -6,9 +6,9 @@ import pytest
 from compressed_rtf import compress
 
 from lsi_cli import Index
+from lsi_cli.documents.records import Layout, Position
 from lsi_cli.sources.extract import read_records
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.records import Layout, Position
 from tests.sources import samples
 from tests.sources.readers.containers import compound_file, mail, properties, zipped
 from tests.sources.readers.reading import content, documents, one, title, words

@@ -5,7 +5,7 @@ import textwrap
 import pytest
 
 from lsi_cli import Index
-from lsi_cli.sources.names import title_from_name
+from lsi_cli.documents.names import title_from_name
 from tests.sources.readers.reading import line_of, one, title, words
 
 NOISE = base64.b64encode(random.Random(7).randbytes(1000)).decode()

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from lsi_cli.documents.records import Record, titled
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
 from lsi_cli.sources.readers.inner import OverLimitError, admit, distinct, inner_records
-from lsi_cli.sources.records import Record, titled
 
 
 class Attachment(NamedTuple):

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from lsi_cli.documents.records import PartOfFile, Record
 from lsi_cli.errors import InputError
 from lsi_cli.sources.decoding import marked_encoding, wide_encoding
 from lsi_cli.sources.files import MEGABYTE, SourceFile
 from lsi_cli.sources.nesting import Unpacked
 from lsi_cli.sources.readers.mail.message import count_headers
-from lsi_cli.sources.records import PartOfFile, Record
 
 HEADER_REACH = 1 << 16  # characters of a message in which its headers are looked for
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.office.containers import OLE
-from lsi_cli.sources.records import Record
 
 LEAST_HEADERS = 4  # different ones of mail's own; a note or an HTTP log may start with fewer
 LEAST_IN_MAILDIR = 2

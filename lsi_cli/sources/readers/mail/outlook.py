@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from enum import IntEnum
 from typing import Any
 
+from lsi_cli.documents.records import InsideFile, Layout, Record, UnreadableError
 from lsi_cli.sources.decoding import known_encoding
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.nesting import MAX_DEPTH
@@ -15,7 +16,6 @@ from lsi_cli.sources.readers.html import declared_encoding, html_text
 from lsi_cli.sources.readers.inner import admit, distinct, inner_records
 from lsi_cli.sources.readers.mail.letter import Attachment, Letter
 from lsi_cli.sources.readers.office.containers import open_storage
-from lsi_cli.sources.records import InsideFile, Layout, Record, UnreadableError
 
 _STREAM = "__substg1.0_"
 _MESSAGE_HEADER, _EMBEDDED_HEADER, _CHILD_HEADER = 32, 24, 8  # bytes before the fixed properties

@@ -10,11 +10,11 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
 
+from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.losses import Losses
 from lsi_cli.sources.readers.office.flow import GAP, RAISED, Flow, paired, ruby_base
 from lsi_cli.sources.readers.office.ole import CompoundFile, descriptions
-from lsi_cli.sources.records import Record, UnreadableError
 
 # The file information block: flags, offsets in it, and its entries that locate structures.
 _FAST_SAVED, _ENCRYPTED, _SECOND_TABLE = 0x0004, 0x0100, 0x0200

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.inner import admit, inner_records
 from lsi_cli.sources.readers.office.flow import GAP, Flow
 from lsi_cli.sources.readers.office.ooxml import PartReader, core_properties, main_part
 from lsi_cli.sources.readers.office.package import Package, attribute, relation_id, targets
-from lsi_cli.sources.records import Record
 
 _SIDE_PARTS = ("footnotes", "endnotes", "comments", "header", "footer")
 _USUAL_SIDE_PART = re.compile(rf"word/({'|'.join(_SIDE_PARTS)})\d*\.xml")

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
+from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.html import declared_encoding, html_text
 from lsi_cli.sources.readers.office.package import Package, attribute, resolved
 from lsi_cli.sources.readers.properties import Properties
-from lsi_cli.sources.records import Record, UnreadableError
 
 _ENCRYPTION = "META-INF/encryption.xml"
 _FILE_AS_ALT = re.compile(r'\salt="[^"\s<>]*\.(?:png|jpe?g|gif|svg)"', re.I)

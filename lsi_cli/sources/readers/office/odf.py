@@ -7,13 +7,13 @@ import re
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element, fromstring
 
+from lsi_cli.documents.records import UnreadableError
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.losses import Losses
 from lsi_cli.sources.readers.office.containers import ZIP
 from lsi_cli.sources.readers.office.flow import GAP, RAISED, Flow
 from lsi_cli.sources.readers.office.package import Package, attribute, resolved, tag
 from lsi_cli.sources.readers.properties import Properties, first_date
-from lsi_cli.sources.records import UnreadableError
 
 _SPACES = {"s", "tab", "line-break"}
 _ANCHORED = (":drawing:1.0}", ":office:1.0}", ":dr3d:1.0}")  # namespaces

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.office.odf import OpenDocument, TextReader
 from lsi_cli.sources.readers.office.package import attribute, tag
 from lsi_cli.sources.readers.properties import PAGE_BREAK
-from lsi_cli.sources.records import Record
 
 
 def read_odp(file: SourceFile) -> Iterator[Record]:

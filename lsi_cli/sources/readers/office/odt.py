@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.office.odf import OpenDocument, TextReader
-from lsi_cli.sources.records import Record
 
 
 def read_odt(file: SourceFile) -> Iterator[Record]:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
+from lsi_cli.documents.records import UnreadableError
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.losses import Losses
 from lsi_cli.sources.readers.office.containers import OLE
-from lsi_cli.sources.records import UnreadableError
 
 _ENCRYPTED_PACKAGE = "EncryptedPackage".encode("utf-16-le")  # the name of an OLE stream
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # all three specifications allow no other

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.office.flow import Flow
 from lsi_cli.sources.readers.office.ooxml import PartReader, core_properties, main_part
 from lsi_cli.sources.readers.office.package import Package, attribute, relation_id, targets
 from lsi_cli.sources.readers.properties import PAGE_BREAK
-from lsi_cli.sources.records import Record
 
 _TITLES = ("title", "ctrTitle")
 

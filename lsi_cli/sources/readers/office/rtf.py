@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from copy import copy
 from dataclasses import dataclass
 
+from lsi_cli.documents.records import Record
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.office.flow import GAP, RAISED, Flow, paired, ruby_base
@@ -26,7 +27,6 @@ from lsi_cli.sources.readers.office.rtf_words import (
     WRAPPERS,
 )
 from lsi_cli.sources.readers.properties import Properties, first_date
-from lsi_cli.sources.records import Record
 
 _TOKEN = re.compile(
     rb"\\(?P<word>[a-zA-Z]{1,32})(?P<number>-?\d{1,10})? ?|\\'(?P<hex>[0-9a-fA-F]{2})"

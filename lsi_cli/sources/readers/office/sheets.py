@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.properties import PAGE_BREAK, Properties
-from lsi_cli.sources.records import Record
 
 _STOCK_NAME = re.compile(r"(Sheet|Tabelle|Feuille?|Hoja|Planilha|Plan|Foglio|Blad|Лист) ?\d+", re.I)
 # Excel's codes in a header: a font, a colour, a size, a style; then a section or a field.

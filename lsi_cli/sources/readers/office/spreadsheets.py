@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.errors import InputError
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
@@ -13,7 +14,6 @@ from lsi_cli.sources.readers.office.ods import open_ods
 from lsi_cli.sources.readers.office.sheets import Sheet, Workbook
 from lsi_cli.sources.readers.office.xlsx import open_xlsx
 from lsi_cli.sources.readers.tables import HEADER_REACH, table_records
-from lsi_cli.sources.records import Record, UnreadableError
 
 
 def read_sheets(file: SourceFile) -> Iterator[Record]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import xlrd
 
+from lsi_cli.documents.records import UnreadableError
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.losses import Losses
 from lsi_cli.sources.readers.office.containers import OLE
@@ -14,7 +15,6 @@ from lsi_cli.sources.readers.office.flow import Flow
 from lsi_cli.sources.readers.office.number_formats import BUILT_IN, number_cell
 from lsi_cli.sources.readers.office.ole import CompoundFile, descriptions
 from lsi_cli.sources.readers.office.sheets import Cell, Sheet, Workbook
-from lsi_cli.sources.records import UnreadableError
 
 # Types of record.
 _BOF, _EOF, _BOUND_SHEET, _CONTINUE = 0x809, 0x0A, 0x85, 0x3C

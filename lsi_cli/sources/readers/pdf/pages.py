@@ -6,6 +6,7 @@ from contextlib import closing
 
 import pypdfium2 as pdfium
 
+from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.errors import counted, option_name
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
@@ -16,7 +17,6 @@ from lsi_cli.sources.readers.pdf.direction import page_text
 from lsi_cli.sources.readers.pdf.spelling import mended, rejoined
 from lsi_cli.sources.readers.pdf.typography import heading
 from lsi_cli.sources.readers.properties import PAGE_BREAK, Properties, first_date
-from lsi_cli.sources.records import Record, UnreadableError
 
 _DATE = re.compile(r"(?:D:)?(\d{4})(\d\d)?(\d\d)?(\d{6}|\d{4})?(Z|[+-]\d\d(?:'?\d\d)?)?")
 _STAMP_LENGTH = 100  # characters: a scanner adds no more than its name and a page number

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from lsi_cli.config import IndexSettings
+from lsi_cli.config import IndexSettings, StrPath
 
 NO_FILE = -1
 GONE = -1
@@ -118,3 +118,9 @@ def shown_path(path: Path) -> str:
     if relative.startswith(os.pardir + os.sep) and len(relative) > len(str(path)):
         return str(path)
     return os.path.join(os.curdir, relative) if relative.startswith("-") else relative
+
+
+def absolute(name: StrPath) -> Path:
+    """The path that a source is known by. A link to a file keeps the name that the user knows."""
+    path = Path(os.path.expanduser(name))
+    return path.resolve() if path.is_dir() else path.parent.resolve() / path.name

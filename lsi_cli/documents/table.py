@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from lsi_cli.arrays import Ints, Strings, bundle, encode
-from lsi_cli.sources.records import Record
+from lsi_cli.documents.records import Record
 
 
 class Details(NamedTuple):

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from lsi_cli.sources.names import is_code, suffix_of, unpacked_name
+from lsi_cli.documents.names import is_code, suffix_of, unpacked_name
 from lsi_cli.text.characters import normalize, unaccented
 from lsi_cli.text.words import closed_up, name_key, split_words
 

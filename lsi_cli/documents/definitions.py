@@ -2,7 +2,7 @@
 
 import re
 
-from lsi_cli.sources.names import is_code, suffix_of
+from lsi_cli.documents.names import is_code, suffix_of
 
 _CONFIGURATION = (
     ".yaml",

@@ -2,9 +2,9 @@
 
 import os
 
+from lsi_cli.documents.gitignore import Pattern, Rules, parse_pattern
+from lsi_cli.documents.names import unpacked_name
 from lsi_cli.errors import SettingError
-from lsi_cli.sources.gitignore import Pattern, Rules, parse_pattern
-from lsi_cli.sources.names import unpacked_name
 
 
 class Globs:
