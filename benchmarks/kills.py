@@ -86,7 +86,7 @@ def main(kills: int, scratch: Path) -> None:
             "left the version under way" if version > reported.value else "left the last one"
         ] += 1
         outcomes["came in the midst of writing files"] += len(os.listdir(folder)) > named
-        outcomes["came before a migration had ended"] += index._reader.is_old_format
+        outcomes["came before a migration had ended"] += index._reader.needs_migration
         reported.value = version
     reader.kill()
     print(f"{kills:,} kills, each of which left a sound index:")

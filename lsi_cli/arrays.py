@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import count, pairwise, repeat
 from typing import Any, Literal, Self, TypeVar, dataclass_transform
 
@@ -31,6 +31,8 @@ BISECTION_ROWS = 60
 """One bisection of mapped strings takes as long as decoding this many of them."""
 FEW_STRINGS = 1 << 13
 """So many are decoded in a third of a millisecond, and are kept so for the next search."""
+BISECTION_CACHE = 1 << 13
+"""Strings kept decoded. Every bisection of a table starts with the same few."""
 
 
 @dataclass_transform(frozen_default=True)
@@ -216,7 +218,7 @@ class Strings:
         if order is None and len(self) <= FEW_STRINGS:
             return np.array([self._rows.get(string, -1) for string in strings], np.int64)
         is_many = len(strings) * BISECTION_ROWS > len(self)
-        string_at = self.tolist().__getitem__ if is_many else self.reader()
+        string_at = self.tolist().__getitem__ if is_many else self._for_bisection
         rows, found = range(len(self)) if order is None else order.data, []
         for string in strings:
             place = bisect_left(rows, string, key=string_at)
@@ -228,11 +230,31 @@ class Strings:
     def _rows(self) -> dict[str, int]:
         return dict(zip(self.tolist(), count()))
 
-    def starting_with(self, start: str) -> Ints:
+    def starting_with(self, start: str) -> range:
         """The rows, if these are sorted."""
-        rows, string_at = range(len(self)), self.reader()
+        rows, string_at = range(len(self)), self._for_bisection
         first = bisect_left(rows, start, key=string_at)
-        return np.arange(first, bisect_left(rows, start + LAST_CHARACTER, first, key=string_at))
+        if first == len(rows) or not string_at(first).startswith(start):
+            return range(0)
+        return range(first, bisect_left(rows, start + LAST_CHARACTER, first, key=string_at))
+
+    @cached_property
+    def _for_bisection(self) -> Callable[[int], str]:
+        return lru_cache(BISECTION_CACHE)(self.reader())
+
+    def part(self, rows: range) -> "Strings":
+        """Neighbouring rows, without a copy of their bytes."""
+        bounds = self.bounds[rows.start : rows.stop + 1]
+        return Strings(self.data[bounds[0] : bounds[-1]], bounds - bounds[0])
+
+    def containing(self, piece: str) -> Ints:
+        """The rows; ascending. Each byte of the piece narrows down where it may start."""
+        if not (wanted := encode(piece)):
+            return np.arange(len(self))
+        starts = (self.data[: max(len(self.data) - len(wanted), 0)] == wanted[0]).nonzero()[0]
+        for step, byte in enumerate(wanted[1:], 1):
+            starts = starts[self.data[starts + step] == byte]
+        return distinct(bisect_all(self.bounds, starts, "right") - 1)
 
     def ending_with(self, end: str, among: Ints | None = None) -> Ints:
         """The rows; or with `among`, the places in those rows. Each byte narrows them down."""

@@ -53,6 +53,7 @@ class Record(NamedTuple):
     # A file inside another has a format and a layout of its own. Else those of the file hold.
     format: str = ""
     layout: Layout | None = None
+    links: list[str] | None = None  # the targets of its links, which its text does not show
 
     def id_in(self, file_name: str) -> str:
         """Its own id, or its file's name, or both for a part such as the message "#2"."""

@@ -16,15 +16,16 @@ class Details(NamedTuple):
 
     format: str = ""  # of a file inside another
     fields: dict[str, list[str]] | None = None
+    links: list[str] | None = None
 
     def encode(self) -> str:
-        known = {"format": self.format, "fields": self.fields}
-        return json.dumps({k: v for k, v in known.items() if v}, ensure_ascii=False)
+        known = {key: value for key, value in self._asdict().items() if value}
+        return json.dumps(known, ensure_ascii=False)
 
     @classmethod
     def decode(cls, text: str) -> Self:
-        known: dict[str, Any] = json.loads(text or "{}")
-        return cls(known.get("format", ""), known.get("fields"))
+        known: dict[str, Any] = json.loads(text) if text else {}
+        return cls(known.get("format", ""), known.get("fields"), known.get("links"))
 
 
 @bundle
@@ -43,14 +44,14 @@ class DocumentTable:
     def of(cls, records: list[Record], layouts: Iterable[int] = repeat(0)) -> Self:
         """`layouts` are those of the records' files."""
         columns = zip(*records, strict=True) if records else repeat((), len(Record._fields))
-        ids, strings, title_starts, title_ends, lines, fields, formats, own_layouts = columns
+        ids, strings, title_starts, title_ends, lines, fields, formats, own_layouts, links = columns
         texts, titles = Strings.of(strings), np.array([title_starts, title_ends], np.int64).T.copy()
         lengths = np.fromiter(map(len, strings), np.int64, len(strings))
         for row in np.flatnonzero(texts.sizes() != lengths).tolist():  # beyond ASCII
             titles[row] = [len(encode(strings[row][:edge])) for edge in titles[row]]
         details = [
-            Details(format, own).encode() if format or own else ""
-            for format, own in zip(formats, fields, strict=True)
+            Details(*known).encode() if any(known) else ""
+            for known in zip(formats, fields, links, strict=True)
         ]
         layouts = [
             layout if own is None else own

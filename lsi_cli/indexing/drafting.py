@@ -8,7 +8,6 @@ import numpy as np
 
 from lsi_cli.arrays import Ints, bisect_all, distinct, slices
 from lsi_cli.config import IndexSettings
-from lsi_cli.documents.facets import CAPITALS, IN_TITLE, LANGUAGE
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.matrix.controls import Controls
 from lsi_cli.matrix.counts import Postings
@@ -16,8 +15,9 @@ from lsi_cli.matrix.vocabulary import STOPPED, Vocabulary, terms_by_language
 from lsi_cli.sources.blocks import Block, Job
 from lsi_cli.spill import BoundsWriter, SpillStore
 from lsi_cli.store.document_store import DocumentStore
+from lsi_cli.store.fields import CAPITAL_STOP_WORD, LANGUAGE, TITLE_STOP_WORD, Field
 from lsi_cli.store.metadata import Metadata
-from lsi_cli.store.writer import Draft, FileRows
+from lsi_cli.store.writer import CountedKeys, Draft, FileRows
 from lsi_cli.text.analyzer import ENGLISH_ONLY
 from lsi_cli.text.columns import Tokenized
 from lsi_cli.text.document_languages import (
@@ -44,7 +44,10 @@ class Drafter:
         self._tokens, self._titles = _TokensWriter(spill), _TokensWriter(spill)
         self._capitals, self._column_bounds = _TokensWriter(spill), BoundsWriter(spill)
         self._title_keys = spill.writer(np.empty(0, np.uint32))
-        self._spans = spill.writer(np.empty((0, 2), np.int64))
+        no_pairs = np.empty((0, 2), np.int64)
+        self._spans = spill.writer(no_pairs)
+        self._checkpoints, self._quotes = spill.writer(no_pairs), spill.writer(no_pairs)
+        self._token_count = 0
 
     def add(self, block: Tokenized) -> None:
         self._merger.add(block.spellings, block.word_counts())
@@ -55,6 +58,9 @@ class Drafter:
         self._title_keys.append(block.title_keys)
         self._column_bounds.append(block.column_bounds)
         self._spans.append(block.spans)
+        self._checkpoints.append(block.checkpoints + np.array([self._token_count, 0]))
+        self._quotes.append(block.quotes + self._token_count)
+        self._token_count += len(block.tokens.words)
 
     def read(self, jobs: Iterator[Job]) -> Iterator[Block]:
         """The blocks, each of which is added on its way."""
@@ -107,10 +113,10 @@ class Drafter:
         del spellings, stems
         parts = [tokens.part(first, end) for first, end in cuts]
         vocabulary = controls.add_pairs(vocabulary, spill.in_turn(parts), metadata.settings.phrases)
-        facets = _stop_word_facets(CAPITALS, capitals, vocabulary, column_bounds)
-        facets |= _stop_word_facets(IN_TITLE, titles, vocabulary, column_bounds)
+        keys = _stop_word_keys(CAPITAL_STOP_WORD, capitals, vocabulary, column_bounds)
+        keys |= _stop_word_keys(TITLE_STOP_WORD, titles, vocabulary, column_bounds)
         for language in distinct(languages[languages > 0]).tolist():
-            facets[LANGUAGE + NAMES[language - 1]] = np.flatnonzero(languages == language)
+            keys[LANGUAGE, NAMES[language - 1]] = np.flatnonzero(languages == language)
 
         def counted(whole: Tokens) -> Iterator[Postings]:
             for first, end in spill.in_turn(cuts):
@@ -125,9 +131,11 @@ class Drafter:
             homes=homes,
             documents=documents,
             title_keys=self._title_keys.finish(),
-            facets=facets,
+            counted_keys=keys,
             column_bounds=column_bounds,
             spans=self._spans.finish(),
+            checkpoints=self._checkpoints.finish(),
+            quotes=self._quotes.finish(),
             vocabulary=vocabulary,
             word_counts=word_counts,
             tokens=parts,
@@ -176,16 +184,16 @@ def _renumbered(
     return replace(tokens, words=spill.join(parts))
 
 
-def _stop_word_facets(
-    kind: str, tokens: Tokens, vocabulary: Vocabulary, column_bounds: Ints
-) -> dict[str, Ints]:
-    """The matrix has no row for IT or WHO, so they are facets of the documents that have them."""
+def _stop_word_keys(
+    field: Field, tokens: Tokens, vocabulary: Vocabulary, column_bounds: Ints
+) -> CountedKeys:
+    """The stop words among these tokens, each with the documents that have it."""
     stopped = np.flatnonzero(vocabulary.word_terms[tokens.words] == STOPPED)
     words, columns = tokens.words[stopped], bisect_all(tokens.bounds, stopped, "right") - 1
-    documents, facets = bisect_all(column_bounds, columns, "right") - 1, defaultdict(list)
+    documents, found = bisect_all(column_bounds, columns, "right") - 1, defaultdict(list)
     for word in distinct(words).tolist():
-        facets[kind + vocabulary.spellings[word]].append(documents[words == word])
-    return {facet: distinct(np.concatenate(own)) for facet, own in facets.items()}
+        found[vocabulary.spellings[word]].append(documents[words == word])
+    return {(field, word): distinct(np.concatenate(lists)) for word, lists in found.items()}
 
 
 class _TokensWriter:

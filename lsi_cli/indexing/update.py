@@ -124,7 +124,7 @@ class Update:
             choice.method != "none"
             or len(difference.leaving) + len(difference.arriving)
             or self._metadata != old.metadata
-            or old.is_old_format
+            or old.needs_migration
             or any(row != old.files.get(key) for key, row in files.items())
         )
 
@@ -136,7 +136,7 @@ class Update:
             choice.refactors
             or new_phrases
             or self._situation.new_terms_because
-            or old.is_old_format
+            or old.needs_migration
         ):
             return 0
         rows = len(difference.arriving) + len(difference.leaving) + len(self._reading.files)

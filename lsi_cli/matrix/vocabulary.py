@@ -4,13 +4,22 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import compress
 from typing import Self
 
 import numpy as np
 
-from lsi_cli.arrays import FEW_STRINGS, LAST_CHARACTER, Ints, Mask, Strings, bundle, positions_in
+from lsi_cli.arrays import (
+    BISECTION_CACHE,
+    FEW_STRINGS,
+    LAST_CHARACTER,
+    Ints,
+    Mask,
+    Strings,
+    bundle,
+    positions_in,
+)
 from lsi_cli.text.analyzer import Analyzer
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.tokens import Tokens
@@ -105,7 +114,7 @@ class Vocabulary:
         if len(self.spellings) <= FEW_STRINGS:
             return list(map(unaccented, self.spellings.tolist())).__getitem__
         spelling_at = self.spellings.reader()
-        return lambda row: unaccented(spelling_at(row))
+        return lru_cache(BISECTION_CACHE)(lambda row: unaccented(spelling_at(row)))
 
 
 def terms_by_language(analyzer: Analyzer, words: list[str], languages: list[str]) -> list[str]:

@@ -72,7 +72,7 @@ class Pipeline:
     def _tree(self, text: str, strict: bool) -> Node:
         if not self.settings.syntax or not text.strip():
             return plain(text)
-        may_be_name = MODELS[self.settings.model].takes_clues and not self.reader.is_old_format
+        may_be_name = MODELS[self.settings.model].takes_clues
         if may_be_name and " NOT " in text and is_a_name(self.reader, text):  # DO NOT DELETE.txt
             return plain(text)
         try:

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
-from lsi_cli.documents.facets import TYPE
 from lsi_cli.documents.files import folders_of, shown_path
-from lsi_cli.search.candidates.settings_filter import field_names
 from lsi_cli.search.scoring.latent import combine
+from lsi_cli.store.fields import TYPE
 from lsi_cli.store.reader import IndexReader
 
 MOST_TYPES, MOST_FOLDERS = 40, 300  # the largest: a longer menu helps nobody
@@ -22,9 +21,7 @@ TINY = 1e-9  # in place of a length of zero
 
 def facets(reader: IndexReader) -> dict[str, Any]:
     """Types with their numbers of documents, folders with those of files, and the fields."""
-    names = reader.facets.starting_with(TYPE)
-    counts = reader.facets.postings(names).frequencies().tolist()
-    types = +Counter({name[len(TYPE) :]: n for name, n in zip(names, counts, strict=True)})
+    types = Counter(reader.fields.frequencies(TYPE, reader.fields.keys(TYPE)))
     files = reader.documents.homes(np.arange(len(reader.documents))).files
     sources = reader.metadata.sources
     # Several sources are the top folders, by a path that the filter knows them by.
@@ -41,7 +38,7 @@ def facets(reader: IndexReader) -> dict[str, Any]:
         "documents": len(reader.documents),
         "types": dict(types.most_common(MOST_TYPES)),
         "folders": dict(sorted(folders.most_common(MOST_FOLDERS))),
-        "fields": field_names(reader),
+        "fields": reader.fields.property_names(),
     }
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Ints, Mask
+from lsi_cli.documents.quotes import quoted_spans
 from lsi_cli.documents.records import Position
 from lsi_cli.documents.table import DocumentTable
 from lsi_cli.errors import InputError
@@ -57,7 +58,9 @@ def read_block(job: Job, isolated: bool) -> Block:
     contents = [(file, content._replace(records=[])) for file, content in contents]
     del records
     scanned = job.stored or documents
-    tokenized = job.tokenizer(scanned.texts, scanned.titles) if job.tokenizer else None
+    tokenized = None
+    if job.tokenizer:
+        tokenized = job.tokenizer(scanned.texts, scanned.titles, quoted_spans(scanned))
     return Block(contents, documents, files, numbered, tokenized)
 
 

@@ -32,7 +32,7 @@ def check(reader: IndexReader) -> None:
 
 def _findings(reader: IndexReader) -> Findings:
     stack, space = reader._stack, reader.space
-    if not reader.is_old_format:
+    if stack.manifest["format"] > 1:  # whose arrays are made as they are read
         yield "arrays", all(_fit(segment.arrays, schema.SEGMENT) for segment in stack.segments)
         yield "arrays", _fit(stack.space, schema.SPACE)
         yield "arrays", not stack.controls or _fit(stack.controls, schema.CONTROLS)
@@ -80,9 +80,10 @@ def _of_segment(segment: Segment, rank: int) -> Findings:
     yield "words", spellings == sorted_spellings(spellings)
     languages = vocabulary.languages_of(np.arange(len(spellings)))
     yield "words", len(set(zip(spellings, languages, strict=True))) == len(spellings)
-    facets = segment.facet_keys.tolist()
-    yield "facets", facets == sorted(set(facets))
-    yield "facets", _between(segment.facets.take(np.arange(len(facets))).columns, 0, len(documents))
+    field_keys = segment.field_keys.tolist()
+    yield "fields", field_keys == sorted(set(field_keys))
+    holders = segment.field_postings.take(np.arange(len(field_keys))).columns
+    yield "fields", _between(holders, 0, len(documents))
     yield "terms", terms == sorted(set(terms)) and _between(vocabulary.word_terms, -1, len(terms))
     by_term = vocabulary.word_terms.argsort(kind="stable")
     yield "terms", np.array_equal(arrays["words.by_term"], by_term)
@@ -90,6 +91,10 @@ def _of_segment(segment: Segment, rank: int) -> Findings:
     tokens = segment.tokens(np.arange(segment.column_count))
     counts = np.bincount(tokens.words, minlength=len(spellings))
     yield "tokens", np.array_equal(counts, arrays["words.counts"])
+    checkpoints, quotes = segment.optional("checkpoints.tokens"), segment.optional("quotes.edges")
+    yield "checkpoints", _ascending(checkpoints) and _between(checkpoints, 0, len(tokens.words))
+    yield "quotes", len(quotes) % 2 == 0 and bool((np.diff(quotes) >= 0).all())
+    yield "quotes", _between(quotes, 0, len(tokens.words) + 1)
     expected = Postings.count(tokens, vocabulary)
     postings, titles = (
         own.take(np.arange(len(terms))) for own in (segment.postings, segment.titles)
@@ -131,10 +136,11 @@ def _of_deletions(reader: IndexReader) -> Findings:
 
 def _fit(arrays: Arrays, wanted: schema.Schema) -> bool:
     """Whether these are the arrays that a schema names, in its types and shapes."""
-    if arrays.keys() != wanted.keys():
+    if any(name not in arrays and name not in schema.OPTIONAL for name in wanted):
         return False
     known: dict[str, int] = {"1": 1, "2": 2}
-    for name, (types, shape) in wanted.items():
+    for name in filter(arrays.__contains__, wanted):
+        types, shape = wanted[name]
         array, axes = arrays[name], shape.split(", ")
         if array.dtype.str[1:] not in types.split() or array.ndim != len(axes):
             return False

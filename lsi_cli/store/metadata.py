@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from lsi_cli.config import IndexSettings
 from lsi_cli.documents.files import FileKey, Source
+from lsi_cli.store.fields import FIELDS
 from lsi_cli.store.format.schema import SETTINGS_KEYS
 from lsi_cli.text.analyzer import Analyzer, scanner_for
 
@@ -41,6 +42,7 @@ def encode_metadata(metadata: Metadata, folder: Path) -> dict[str, Any]:
         "updated": metadata.updated,
         "scales_are_current": metadata.scales_are_current,
         "base_segments": metadata.base_segments,
+        "fields": [field.name for field in FIELDS],  # a write merges all segments if any lacks one
         "home": str(folder.resolve()),
         "sources": [
             {

@@ -15,6 +15,7 @@ from lsi_cli.spill import IN_MEMORY
 from lsi_cli.store.format import schema
 from lsi_cli.store.format.array_file import Arrays
 from lsi_cli.store.format.commit import Transaction, transaction
+from lsi_cli.store.format.field_index import CountedKeys
 from lsi_cli.store.format.file_table import FileRows
 from lsi_cli.store.format.scratch import Scratch
 from lsi_cli.store.format.segment import NO_DELETIONS, Deletions
@@ -25,7 +26,16 @@ from lsi_cli.store.metadata import Metadata, encode_metadata
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.analyzer import Analyzer
 
-__all__ = ["Draft", "FileRows", "IndexWriter", "SegmentSize", "Top", "segment_sizes", "writing"]
+__all__ = [
+    "CountedKeys",
+    "Draft",
+    "FileRows",
+    "IndexWriter",
+    "SegmentSize",
+    "Top",
+    "segment_sizes",
+    "writing",
+]
 
 STEP = 1 << 22
 """How many tokens or entries to work on at a time, unless a budget allows fewer."""

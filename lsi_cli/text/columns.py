@@ -5,11 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Strings, bounds_of, decode, encode
+from lsi_cli.arrays import (
+    Ints,
+    Strings,
+    bounds_of,
+    decode,
+    distinct,
+    encode,
+    lengths_of,
+    owners_of,
+    ranges,
+    run_starts,
+)
 from lsi_cli.text.analyzer import Scanner
 from lsi_cli.text.passages import passages
-from lsi_cli.text.tokens import Tokens
+from lsi_cli.text.tokens import Scanned, Tokens
 from lsi_cli.text.words import name_key
+
+CHECKPOINT_TOKENS = 64
+"""A byte offset is kept for every so many tokens, so that a snippet need not scan its text."""
 
 
 class Tokenized(NamedTuple):
@@ -20,6 +34,8 @@ class Tokenized(NamedTuple):
     title_keys: Ints  # per document
     column_bounds: Ints  # document j's columns are column_bounds[j]:column_bounds[j + 1]
     spans: Ints  # columns x 2: a passage's range of bytes in its document; no rows without passages
+    checkpoints: Ints  # n x 2: a place among the tokens, and its byte in its column's text
+    quotes: Ints  # n x 2: the ranges of places among the tokens that are quoted mail
 
     def word_counts(self) -> Ints:
         return np.bincount(self.tokens.words, minlength=len(self.spellings))
@@ -29,8 +45,9 @@ class Tokenizer(NamedTuple):
     scan: Scanner
     in_passages: bool
 
-    def __call__(self, texts: Strings, titles: Ints) -> Tokenized:
-        """`titles` is documents x 2: the range of bytes that is each one's title."""
+    def __call__(self, texts: Strings, titles: Ints, quotes: Ints) -> Tokenized:
+        """`titles` has a range of bytes for each text, and `quotes` has some in `texts.data`."""
+        column_starts = texts.bounds[:-1]  # in `texts.data`
         bounds: Ints = np.arange(len(texts) + 1)
         spans: Ints = np.empty((0, 2), np.int64)
         keys = _title_keys(texts, titles)
@@ -38,6 +55,7 @@ class Tokenizer(NamedTuple):
             texts, bounds, spans = _cut_up(texts, titles[:, 1])
             titles, of_documents = np.zeros_like(spans), titles
             titles[bounds[:-1]] = of_documents
+            column_starts = column_starts[owners_of(bounds)] + spans[:, 0]
         scanned = self.scan(texts)
         return Tokenized(
             spellings=scanned.spellings,
@@ -47,6 +65,8 @@ class Tokenizer(NamedTuple):
             title_keys=keys,
             column_bounds=bounds,
             spans=spans,
+            checkpoints=_checkpoints(scanned),
+            quotes=_tokens_within(scanned, column_starts, quotes),
         )
 
 
@@ -59,6 +79,30 @@ def _title_keys(texts: Strings, titles: Ints) -> Ints:
     data, (starts, ends) = texts.data.tobytes(), (titles.T + texts.bounds[:-1]).tolist()
     spelt = map(decode, map(data.__getitem__, map(slice, starts, ends)))
     return np.fromiter(map(title_key, spelt), np.uint32, len(texts))
+
+
+def _checkpoints(scanned: Scanned) -> Ints:
+    """Each is the first token of its chunk of text, so that scanning can start there."""
+    bounds = scanned.tokens.bounds
+    counts = (lengths_of(bounds) - 1).clip(0) // CHECKPOINT_TOKENS
+    starts = bounds[:-1].repeat(counts)
+    places = starts + CHECKPOINT_TOKENS * ranges(np.ones_like(counts), counts)
+    chunk_starts = run_starts(scanned.offsets).nonzero()[0]
+    places = chunk_starts[chunk_starts.searchsorted(places, "right") - 1]
+    kept = distinct(places[places > starts])
+    return np.column_stack([kept, scanned.offsets[kept]])
+
+
+def _tokens_within(scanned: Scanned, column_starts: Ints, spans: Ints) -> Ints:
+    """From ranges of bytes to ranges of tokens. No range of tokens spans two columns."""
+    if not len(spans):
+        return spans
+    owners = owners_of(scanned.tokens.bounds)
+    edges_before = spans.ravel().searchsorted(column_starts[owners] + scanned.offsets, "right")
+    starts = (run_starts(edges_before) | run_starts(owners)).nonzero()[0]
+    runs = np.column_stack([starts, np.append(starts, len(owners))[1:]])
+    inside: Ints = runs[edges_before[starts] % 2 == 1]
+    return inside
 
 
 def _cut_up(texts: Strings, title_ends: Ints) -> tuple[Strings, Ints, Ints]:

@@ -14,6 +14,7 @@ import pytest
 
 from lsi_cli import Document, Index
 from lsi_cli.config import IndexSettings
+from lsi_cli.store.fields import FIELDS, Field
 from lsi_cli.store.format import schema
 
 FORMATS = Path(__file__).parent / "formats"
@@ -162,10 +163,38 @@ def test_release_1_asks_to_be_upgraded(release_1):
 
 
 def test_the_schema_is_that_of_its_format():
-    """A released format's file never changes: another schema needs a new number and a migration."""
+    """A released format's file never changes. Only optional arrays and fields may be added."""
     present = {name: value for name, value in vars(schema).items() if name.isupper()}
+    del present["DOCUMENT_ARRAYS"]
+    present["FIELDS"] = {field.name: [field.code, field.form] for field in FIELDS}
+    present = json.loads(json.dumps(present))
     kept = json.loads((FORMATS / f"{schema.FORMAT_VERSION}.json").read_text())
-    assert json.loads(json.dumps(present)) == kept
+    for name in present["OPTIONAL"].keys() - kept["OPTIONAL"].keys():
+        del present["OPTIONAL"][name], present["SEGMENT"][name]
+    present["FIELDS"] = {name: present["FIELDS"][name] for name in kept["FIELDS"]}
+    assert present == kept
+    assert len({field.code for field in FIELDS}) == len(FIELDS)
+
+
+def test_format_2_is_read_as_format_3_without_some_optional_arrays():
+    kept = json.loads((FORMATS / "2.json").read_text())["SEGMENT"]
+    assert kept == {name: list(schema.SEGMENT[name]) for name in kept}
+    assert schema.SEGMENT.keys() - kept.keys() <= schema.OPTIONAL.keys()
+
+
+def test_a_field_that_an_index_lacks_is_empty_until_the_next_write(write):
+    Index.build(write({"a.txt": "ant", "b.md": "bee"}))
+    initial = Field("initial", "~", lambda document: [(document.path[:1], 1)])
+    FIELDS.append(initial)
+    try:
+        index = Index.open()
+        index.check()
+        assert index._reader.fields.keys(initial) == []
+        assert not index.update()
+        assert index._reader.fields.having(initial, ["b"]).tolist() == [1]
+        assert not index._reader.needs_migration
+    finally:
+        FIELDS.remove(initial)
 
 
 def test_the_manifest_has_the_keys_that_the_schema_names(write):

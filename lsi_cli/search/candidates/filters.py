@@ -5,13 +5,13 @@ from functools import reduce
 import numpy as np
 
 from lsi_cli.arrays import Ints, Mask
-from lsi_cli.documents.facets import IN_TITLE
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.understand.interpreter import Interpreter, Word
 from lsi_cli.search.understand.names import facets_of_word
 from lsi_cli.search.understand.phrases import phrase_columns
 from lsi_cli.search.understand.syntax import Node
 from lsi_cli.search.understand.variants import VariantFinder
+from lsi_cli.store.fields import TITLE_STOP_WORD, Field
 from lsi_cli.text.words import is_compound
 
 _PLAIN = "word", "prefix", "suffix"
@@ -64,12 +64,16 @@ class Filter:
         typed = self.interpreter.words(node)
         found = [word for word in typed if not word.is_stop_word]
         parts = _all_of([self._holding(word.terms) for word in found if not word.derived])
-        if self.field == "title" and not reader.is_old_format:
+        if self.field == "title":
             stopped = (word.text for word in typed if word.is_stop_word and not word.derived)
             parts = _all_of([parts, *map(self._titled_with_stop_word, stopped)])
         wholes = [self._holding(word.terms) for word in found if word.derived]
-        if self.field == "title" and node.kind == "prefix" and words and not reader.is_old_format:
-            wholes.append(self._having(reader.facets.starting_with(IN_TITLE + words[-1])))
+        if self.field == "title" and node.kind == "prefix" and words:
+            wholes.append(
+                self._having(
+                    [(TITLE_STOP_WORD, k) for k in reader.fields.keys(TITLE_STOP_WORD, words[-1])]
+                )
+            )
         if self.by_clues and node.kind == "word":
             wholes += self._otherwise(node.text, typed)
         return _any_of([parts, *wholes])  # "e-mail" is also met by "email"
@@ -79,7 +83,7 @@ class Filter:
         simple = [word.text for word in words if not word.derived]
         variants = VariantFinder(self.interpreter).of_text(text, words)
         masks = [self._mask(variant.columns) for variant in variants if variant.words == simple]
-        if self.reader.is_old_format or all(word.is_stop_word for word in words):
+        if all(word.is_stop_word for word in words):
             return masks
         named = self._named("word", self.reader.analyzer.split(text))
         return masks if named is None else [*masks, named]
@@ -92,11 +96,11 @@ class Filter:
     def _titled_with_stop_word(self, word: str) -> Mask:
         """In another language it may be a term."""
         alike = self.reader.lexicon.spelt_alike(word)
-        stopped = self._having([IN_TITLE + text for text in alike.texts])
+        stopped = self._having([(TITLE_STOP_WORD, text) for text in alike.texts])
         return stopped | self._holding(alike.terms[alike.terms != STOPPED].tolist())
 
-    def _having(self, facets: list[str]) -> Mask:
-        columns, _ = self.reader.documents.columns_of(self.reader.facets.having_any(facets))
+    def _having(self, facets: list[tuple[Field, str]]) -> Mask:
+        columns, _ = self.reader.documents.columns_of(self.reader.fields.postings(facets).columns)
         return self._mask(columns)
 
     def _named(self, kind: str, words: list[str]) -> Mask | None:

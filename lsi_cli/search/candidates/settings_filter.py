@@ -10,10 +10,11 @@ import numpy as np
 from lsi_cli.arrays import Ints, Mask
 from lsi_cli.config import QuerySettings
 from lsi_cli.documents.dates import NO_DATE, period, seconds
-from lsi_cli.documents.facets import FIELD, FIELD_END, TYPE, folded
 from lsi_cli.documents.files import NO_FILE, shown_path
+from lsi_cli.documents.keys import SEPARATOR, folded
 from lsi_cli.errors import SettingError, advice, option_name
 from lsi_cli.progress import notice
+from lsi_cli.store.fields import PROPERTY, TYPE
 from lsi_cli.store.reader import IndexReader
 
 AGE_DAYS = {"h": 1 / 24, "d": 1, "w": 7, "m": 30.44, "y": 365.25}
@@ -21,19 +22,15 @@ _OTHER_NAMES = {"htm": "html", "tiff": "tif", "jpeg": "jpg", "yml": "yaml", "tex
 
 
 def allowed_columns(reader: IndexReader, settings: QuerySettings) -> Mask | None:
-    if reader.is_old_format and (
-        settings.where or settings.type or settings.since or settings.until
-    ):
-        notice(
-            "this index knows only files' times and extensions, until `lsi update` reads them anew."
-        )
+    if reader.limitation and (settings.where or settings.type or settings.since or settings.until):
+        notice(reader.limitation)
     masks = [_with_field(reader, condition) for condition in settings.where]
     masks += [_under_paths(reader, settings.paths)] if settings.paths else []
     masks += [_of_types(reader, settings.type)] if settings.type else []
     if settings.since:
-        masks.append(reader.facets.dates >= _period(settings.since)[0])
+        masks.append(reader.fields.dates >= _period(settings.since)[0])
     if settings.until:
-        dates = reader.facets.dates
+        dates = reader.fields.dates
         masks.append((dates < _period(settings.until)[1]) & (dates != NO_DATE))
     if not masks:
         return None
@@ -63,9 +60,9 @@ def _under_paths(reader: IndexReader, patterns: tuple[str, ...]) -> Mask:
 def _of_types(reader: IndexReader, lists: tuple[str, ...]) -> Mask:
     types = [name.strip().lower().lstrip("*.") for names in lists for name in names.split(",")]
     types += [b for pair in _OTHER_NAMES.items() for a, b in (pair, pair[::-1]) if a in types]
-    documents = reader.facets.having_any([TYPE + name for name in types])
+    documents = reader.fields.having(TYPE, types)
     if not len(documents):
-        known = ", ".join(facet[1:] for facet in _live(reader, reader.facets.starting_with(TYPE)))
+        known = ", ".join(reader.fields.frequencies(TYPE, reader.fields.keys(TYPE)))
         notice(f"no document has the type {' or '.join(lists)}. The index has: {known or 'none'}.")
     return _mask(reader, documents)
 
@@ -75,11 +72,11 @@ def _with_field(reader: IndexReader, condition: str) -> Mask:
     name, equals, value = map(folded, condition.partition("="))
     if not equals or not name:
         raise SettingError(f"write a condition as KEY=VALUE, not '{condition}'.")
-    start = FIELD + name + FIELD_END
-    if not any(len(rows) for _, rows in reader.facets.tables(start)):
+    start = name + SEPARATOR
+    if not reader.fields.has_property(name):
         if name == "type":
             return _of_types(reader, (value,))
-        known = field_names(reader)
+        known = reader.fields.property_names()
         if not known:
             raise SettingError(f"unknown field '{name}': no document here has fields.")
         near = hint if (hint := advice(name, known)).startswith("Did") else ""
@@ -88,16 +85,11 @@ def _with_field(reader: IndexReader, condition: str) -> Mask:
         )
     facets = [start + value]
     if name == "date":  # a day stands for all its times
-        facets = reader.facets.starting_with(start + value)
+        facets = reader.fields.keys(PROPERTY, start + value)
     elif re.search(r"[*?]", value):
-        pattern, every = value.replace("[", "[[]"), reader.facets.starting_with(start)
+        pattern, every = value.replace("[", "[[]"), reader.fields.keys(PROPERTY, start)
         facets += [facet for facet in every if fnmatchcase(facet[len(start) :], pattern)]
-    return _mask(reader, reader.facets.having_any(facets))
-
-
-def field_names(reader: IndexReader) -> list[str]:
-    facets = _live(reader, reader.facets.starting_with(FIELD))
-    return sorted({facet[1:].partition(FIELD_END)[0] for facet in facets})
+    return _mask(reader, reader.fields.having(PROPERTY, facets))
 
 
 def _period(text: str) -> tuple[int, int]:
@@ -111,11 +103,6 @@ def _period(text: str) -> tuple[int, int]:
             "or an age: 12h, 30d, 2w, 6m, 1y."
         )
     return found
-
-
-def _live(reader: IndexReader, facets: list[str]) -> list[str]:
-    frequencies = reader.facets.postings(facets).frequencies()
-    return [facet for facet, frequency in zip(facets, frequencies, strict=True) if frequency]
 
 
 def _mask(reader: IndexReader, documents: Ints) -> Mask:

@@ -90,7 +90,7 @@ def _sorted(search: Search, scores: Floats, columns: Ints, order: str, limit: in
     reader = search.reader
     documents = reader.documents.owners(columns)
     if order == "date":
-        keys = -reader.facets.dates[documents]
+        keys = -reader.fields.dates[documents]
     else:
         names = Strings.of(id.casefold() for id in reader.documents.ids(documents))
         keys = np.argsort(names.sorted_order())

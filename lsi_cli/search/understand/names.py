@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask, distinct, find_sorted, owners_of
-from lsi_cli.documents.facets import FOLDER_STEM, FOLDER_WORD, NAME_STEM, NAME_WORD
 from lsi_cli.search.understand.interpreter import Word
 from lsi_cli.search.understand.word_parts import may_be_head
+from lsi_cli.store.fields import FOLDER_STEM, FOLDER_WORD, NAME_STEM, NAME_WORD, Field
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.words import closed_up
@@ -34,12 +34,12 @@ def name_matches(reader: IndexReader, words: list[Word], capitals: set[str]) -> 
     is_telling = np.array([not w.is_stop_word or w.text in capitals for w in simple], bool)
     is_telling |= not is_telling.any()
     nothing = NameMatches(set(), np.empty(0, np.int64), np.empty(0), np.empty(0), np.empty(0, bool))
-    if reader.is_old_format or not 0 < is_telling.sum() <= MOST_WORDS:
+    if not 0 < is_telling.sum() <= MOST_WORDS:
         return nothing
     heads = {word.text for word in simple if may_be_head(word) and not _is_named(word, reader)}
     typed = (f"*{word.text}" if word.text in heads else word.text for word in simple)
     wanted = [(n, facet) for n, text in enumerate(typed) for facet in facets_of_word(text, reader)]
-    postings = reader.facets.postings([facet for _, facet in wanted])
+    postings = reader.fields.postings([facet for _, facet in wanted])
     owners = owners_of(postings.bounds)
     rows = np.array([row for row, _ in wanted], int)[owners]
     if not len(documents := distinct(postings.columns[is_telling[rows]])):
@@ -66,21 +66,21 @@ def name_matches(reader: IndexReader, words: list[Word], capitals: set[str]) -> 
     return NameMatches(found, columns, *(np.repeat(own, np.diff(bounds)) for own in by_document))
 
 
-def facets_of_word(word: str, reader: IndexReader) -> list[str]:
+def facets_of_word(word: str, reader: IndexReader) -> list[tuple[Field, str]]:
     """In a name or a folder's: as it is spelt, by its stem, or with a * as a start or an end."""
     bare = word.strip("*")
     spelt, (stem,) = unaccented(closed_up(bare)), reader.analyzer.terms([bare])
-    facets = [NAME_WORD + spelt, NAME_STEM + stem, FOLDER_WORD + spelt, FOLDER_STEM + stem]
+    facets = [(NAME_WORD, spelt), (NAME_STEM, stem), (FOLDER_WORD, spelt), (FOLDER_STEM, stem)]
     for kind in (NAME_WORD, FOLDER_WORD) if bare != word else ():
         if word.endswith("*"):
-            facets += reader.facets.starting_with(kind + spelt)
+            facets += [(kind, key) for key in reader.fields.keys(kind, spelt)]
         else:
-            facets += [own for own in reader.facets.starting_with(kind) if own.endswith(spelt)]
+            facets += [(kind, k) for k in reader.fields.keys(kind, "", spelt) if k.endswith(spelt)]
     return facets
 
 
 def _is_named(word: Word, reader: IndexReader) -> bool:
-    return bool(len(reader.facets.having_any(facets_of_word(word.text, reader))))
+    return bool(len(reader.fields.postings(facets_of_word(word.text, reader)).columns))
 
 
 def _frequency(reader: IndexReader, word: Word) -> int:

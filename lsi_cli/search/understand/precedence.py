@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Ints, distinct, encode, find_sorted, shared
-from lsi_cli.documents import facets
+from lsi_cli.documents.keys import NameMatch, identifier_key
 from lsi_cli.documents.names import unpacked_name
 from lsi_cli.search.understand.interpreter import Word
 from lsi_cli.search.understand.names import NameMatches
+from lsi_cli.store.fields import DEFINITION, TYPE, WHOLE_NAME, Field
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.columns import title_key
 from lsi_cli.text.words import name_key
@@ -39,7 +40,7 @@ def precedences(reader: IndexReader, text: str, words: list[Word]) -> list[Prece
     wholes = [w for w in words if w.derived and w.terms and any(link in w.text for link in links)]
     holding = [distinct(reader.matrix.postings(np.array(word.terms)).columns) for word in wholes]
     found = [Precedence("identifier", reduce(shared, holding))] if wholes else []
-    has_facets = key and not reader.is_old_format
+    has_facets = bool(key)
     found += _definitions(reader, text) if has_facets else ()
     if wholes and len(chunks) == 1 and 1 < len(found[0].winners) <= MOST_READ:
         found.append(Precedence("spelling", _as_typed(reader, chunks[0], found[0].winners)))
@@ -73,8 +74,8 @@ def _among_namesakes(reader: IndexReader, text: str, columns: Ints) -> Precedenc
 
 
 def is_a_name(reader: IndexReader, text: str) -> bool:
-    named = reader.facets.postings([facets.WHOLE_NAME + name_key(text)])
-    return bool((named.counts >= facets.WITHOUT_EXTENSION).any())
+    named = reader.fields.postings([(WHOLE_NAME, name_key(text))])
+    return bool((named.counts >= NameMatch.WITHOUT_EXTENSION).any())
 
 
 def stub_length(reader: IndexReader) -> float:
@@ -94,23 +95,25 @@ def _definitions(reader: IndexReader, text: str) -> Iterator[Precedence]:
     chunks = [chunk for chunk in text.split() if chunk not in _DEFINING] or text.split()
     if len(chunks) == 1:
         name = chunks[0].strip("()").rpartition(".")[2].rpartition(":")[2]
-        defining = _columns(reader, facets.DEFINITION + facets.identifier_key(name))
+        defining = _columns(reader, DEFINITION, identifier_key(name))
         if len(defining):
-            yield Precedence("definition", defining, _columns(reader, f"{facets.TYPE}code"))
+            yield Precedence("definition", defining, _columns(reader, TYPE, "code"))
 
 
 def _titles_and_names(reader: IndexReader, text: str, key: str) -> Iterator[Precedence]:
-    named = reader.facets.postings([facets.WHOLE_NAME + key])
+    named = reader.fields.postings([(WHOLE_NAME, key)])
 
     def by_name(nearness: int) -> Precedence:
         documents = named.columns[named.counts == nearness]
         return Precedence("whole name", reader.documents.columns_of(documents)[0])
 
-    yield by_name(facets.WITHOUT_NUMBERS)
-    titled = reader.facets.titled(title_key(text))
+    yield by_name(NameMatch.WITHOUT_NUMBERS)
+    titled = reader.fields.titled(title_key(text))
     yield Precedence("whole title", reader.documents.columns_of(titled)[0])
-    yield from map(by_name, (facets.WITHOUT_EXTENSION, facets.IN_FULL, facets.WITH_FOLDERS))
+    yield from map(
+        by_name, (NameMatch.WITHOUT_EXTENSION, NameMatch.IN_FULL, NameMatch.WITH_FOLDERS)
+    )
 
 
-def _columns(reader: IndexReader, facet: str) -> Ints:
-    return reader.documents.columns_of(reader.facets.having_any([facet]))[0]
+def _columns(reader: IndexReader, field: Field, key: str) -> Ints:
+    return reader.documents.columns_of(reader.fields.having(field, [key]))[0]

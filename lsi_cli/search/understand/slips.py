@@ -5,12 +5,12 @@ found by trying each letter there.
 """
 
 from collections import Counter
-from itertools import compress, product
+from itertools import product
 from typing import NamedTuple
 
 from lsi_cli.arrays import encode
-from lsi_cli.documents.facets import FOLDER_WORD, NAME_WORD
 from lsi_cli.matrix.vocabulary import STOPPED
+from lsi_cli.store.fields import FOLDER_WORD, NAME_WORD
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.words import closed_up, is_compound, unspaced_run
@@ -85,16 +85,12 @@ def _neighbourhood(word: str, slips: int, reader: IndexReader) -> tuple[list[str
     words = reader.lexicon.of_about(sorted(starts), shortest, longest)
     if len(reader.controls.keep_words):  # a word that they leave out would find nothing
         words = words.where(words.terms != STOPPED)
-    kinds = () if reader.is_old_format else (NAME_WORD, FOLDER_WORD)
-    facets = [
-        facet
-        for kind, start in product(kinds, {word[0], word[1] + word[0]})
-        for facet in reader.facets.starting_with(kind + start)
-        if abs(len(facet) - 1 - len(word)) <= slips
-    ]
-    frequencies = reader.facets.postings(facets).frequencies().tolist() if facets else []
-    names = [facet[1:] for facet in compress(facets, frequencies)]
-    return words.texts + names, [*words.counts.tolist(), *filter(None, frequencies)]
+    texts, counts = words.texts, words.counts.tolist()
+    for field, start in product((NAME_WORD, FOLDER_WORD), {word[0], word[1] + word[0]}):
+        keys = [k for k in reader.fields.keys(field, start) if abs(len(k) - len(word)) <= slips]
+        names = reader.fields.frequencies(field, keys)
+        texts, counts = [*texts, *names], [*counts, *names.values()]
+    return texts, counts
 
 
 def _alphabet(word: str) -> set[str]:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, distinct, find_sorted, owners_of
-from lsi_cli.documents.facets import CAPITALS
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.understand import numbers, word_parts
 from lsi_cli.search.understand.interpreter import Interpreter, Word
 from lsi_cli.search.understand.phrases import phrase_columns
+from lsi_cli.store.fields import CAPITAL_STOP_WORD
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.reader.lexicon import Spellings
 from lsi_cli.text.words import unspaced_run
@@ -131,8 +131,8 @@ class VariantFinder:
 
     def _capitals(self, text: str, words: list[Word]) -> Iterator[Variant]:
         reader = self._reader
-        for word in () if reader.is_old_format else in_capitals(text, words):
-            documents = reader.facets.having_any([CAPITALS + word])
+        for word in in_capitals(text, words):
+            documents = reader.fields.having(CAPITAL_STOP_WORD, [word])
             columns, _ = reader.documents.columns_of(documents)
             if len(documents) < len(columns) and len(documents) <= MOST_READ:
                 columns = _passages_with(reader, documents, word.upper())

@@ -5,6 +5,7 @@ It has one .npy file for each array, nothing packed, and a text for each passage
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 from lsi_cli.arrays import Ints, Strings, encode, lengths_of
 from lsi_cli.documents.records import Layout
 from lsi_cli.matrix.counts import ColumnSizes, Postings
+from lsi_cli.spill import IN_MEMORY
 from lsi_cli.store.document_store import DocumentStore
 from lsi_cli.store.format.array_file import ArrayFile, Arrays, strings_as, strings_in
 from lsi_cli.store.format.manifest import Manifest
@@ -88,7 +90,13 @@ def open_format_1(folder: Path, manifest: Manifest) -> Stack:
         "scales_are_current": not header["folded"],
         "sources": [source | {"number": n} for n, source in enumerate(header["sources"])],
     }
-    return Stack(manifest, header, [_Segment(old)], space, controls, list(files.values()))
+    stop_words = frozenset(header["stop_words"])
+    segment = _Segment(old, Analyzer(header["language"], header["settings"]["stemmer"], stop_words))
+    stack = Stack(manifest, header, [segment], space, controls, list(files.values()))
+    stack.limitation = (
+        "this index knows only files' times and extensions, until `lsi update` reads them anew."
+    )
+    return stack
 
 
 class _NpyFile(ArrayFile):
@@ -101,10 +109,10 @@ class _NpyFile(ArrayFile):
 
 
 class _Arrays(Arrays):
-    """The arrays of a format 2 segment, each made from the old ones when it is first asked for."""
+    """The arrays of today's segments, each made from the old ones when it is first asked for."""
 
-    def __init__(self, old: Arrays, facets: Callable[[], Arrays]) -> None:
-        self._facets, self._made = facets, {new: old[name] for new, name in _RENAMED.items()}
+    def __init__(self, old: Arrays, fields: Callable[[], Arrays]) -> None:
+        self._fields, self._made = fields, {new: old[name] for new, name in _RENAMED.items()}
         parts, scales, numbers = (
             old[name] for name in ("catalog.parts", "space.document_scales", "files.numbers")
         )
@@ -144,8 +152,8 @@ class _Arrays(Arrays):
         self._made |= no_cells(old["space.document_vectors"].shape[1])
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        if name not in self._made and name.startswith(("facets.", "documents.dates")):
-            self._made |= self._facets()
+        if name not in self._made and name.startswith("facets."):
+            self._made |= self._fields()
         if name not in self._made:
             # Whatever is not listed has no rows: exceptions, steps, deletions, terms' numbers.
             kind = np.float32 if name.endswith(_FLOAT_ARRAYS) else np.int32
@@ -160,8 +168,8 @@ class _Arrays(Arrays):
 
 
 class _Segment(Segment):
-    def __init__(self, old: Arrays) -> None:
-        arrays = _Arrays(old, self._find_facets)
+    def __init__(self, old: Arrays, analyzer: Analyzer) -> None:
+        arrays = _Arrays(old, lambda: self._find_fields(analyzer))
         super().__init__(arrays)
         self._ids, self._heads = strings_in(old, "catalog.ids"), arrays.heads
         self._texts = _JoinedPassages(strings_in(old, "catalog.texts"), arrays["passages.bounds"])
@@ -178,13 +186,14 @@ class _Segment(Segment):
             layouts=self.arrays["documents.layouts"],
         )
 
-    def _find_facets(self) -> Arrays:
-        """For filters. Names are not stemmed."""
-        from lsi_cli.store.format.facet_index import encode_facets
+    def _find_fields(self, analyzer: Analyzer) -> Arrays:
+        """Those that come from the ids. Reading every text would hold up each query too long."""
+        from lsi_cli.store.format.field_index import encode_fields
 
-        homes = self.files.of_documents(np.arange(self.document_count))
-        formats, analyzer = [""] * len(self.files), Analyzer("english", "none", frozenset())
-        return encode_facets(self.documents, homes, formats, {}, analyzer)
+        file_rows = self.files.of_documents(np.arange(self.document_count))
+        without_texts = replace(self.documents, texts=self.documents.details)
+        formats = [""] * len(self.files)
+        return encode_fields(without_texts, file_rows, formats, {}, analyzer, IN_MEMORY)
 
     def passage(self, column: int) -> slice:
         first = int(self.first_columns(self.owners(np.array([column])))[0])

@@ -1,5 +1,7 @@
 """Every name, type and shape that is stored. To change one takes a new format and a migration.
 
+Only OPTIONAL may grow within a format: an array of it that a segment lacks reads as empty.
+
 An index is a manifest, a stack of segments from the oldest up, a space, and perhaps controls.
 Documents, columns, words and terms are numbered through the whole stack, deleted ones included.
 Only the top of the stack is ever merged, so the numbers that refer downwards stay true.
@@ -7,7 +9,9 @@ Only the top of the stack is ever merged, so the numbers that refer downwards st
 
 from typing import NamedTuple
 
-FORMAT_VERSION = 2
+from lsi_cli.store.fields import DOCUMENT_ARRAYS
+
+FORMAT_VERSION = 3
 
 
 class Array(NamedTuple):
@@ -54,6 +58,17 @@ def _postings(name: str, rows: str = "terms") -> Schema:
     }
 
 
+OPTIONAL: Schema = {
+    **{array.name: Array(INT, "documents or 0") for array in DOCUMENT_ARRAYS},
+    # How many line ends, and how many form feeds, each block of the texts has.
+    "documents.texts.breaks": Array(SMALL_INT, "documents.texts.blocks, 2"),
+    # Some places among all the tokens, ascending, and each one's byte in its column's text.
+    "checkpoints.tokens": Array(INT, "checkpoints"),
+    "checkpoints.offsets": Array(INT, "checkpoints"),
+    # Places among all the tokens, ascending: where quoted mail starts, and where it ends, in turn.
+    "quotes.edges": Array(INT, "edges of quotes"),
+}
+
 SEGMENT: Schema = {
     # Files, by source and then name. A row overrides those with its key in older segments.
     "files.sources": Array(INT, "files"),
@@ -72,13 +87,12 @@ SEGMENT: Schema = {
     **_strings("documents.ids", "documents"),
     "documents.id_order": Array("i4", "documents"),
     **_texts("documents.texts", "documents"),
-    **_texts("documents.details", "documents"),  # JSON with "format" and "fields", or empty
+    **_texts("documents.details", "documents"),  # JSON with the keys of Details, or empty
     "documents.titles": Array(SMALL_INT, "documents, 2"),  # a range of bytes in the text
     "documents.lines": Array(SMALL_INT, "documents"),
     "documents.layouts": Array("u1", "documents"),  # 0 record, 1 lines, 2 pages, 3 neither
     "documents.title_keys": Array("u4", "documents"),  # as text/columns.py makes them
-    "documents.dates": Array(INT, "documents or 0"),  # their own, as documents/dates.py has them
-    # Facets, sorted, as documents/facets.py makes them. The columns of their postings are documents.
+    # The keys of all fields, sorted; see store/fields.py. Their postings' columns are documents.
     **_strings("facets.keys", "facet keys"),
     **_postings("facets", "facet keys"),
     # Passages. Without them, these have no rows and each document is one column.
@@ -126,6 +140,7 @@ SEGMENT: Schema = {
     "deleted.columns": Array(INT, "deleted columns"),
     "deleted.words": Array(INT, "deleted words"),
     "deleted.word_counts": Array(INT, "deleted words"),  # the tokens that each word lost
+    **OPTIONAL,
 }
 
 SPACE: Schema = {
@@ -158,6 +173,7 @@ HEADER_KEYS = (
     "updated",
     "scales_are_current",
     "base_segments",  # the lowest ones, which were written with the space
+    "fields",  # the names of those that every segment has
     "home",
     "sources",
 )

@@ -48,6 +48,7 @@ class Deletions(NamedTuple):
         return cls(np.sort(documents), np.sort(columns), words[order][firsts], totals)
 
 
+_ABSENT = np.empty(0, np.int64)
 NO_DELETIONS = Deletions(*np.empty((4, 0), np.int64))
 
 
@@ -57,6 +58,10 @@ class Segment:
         self.document_count = len(arrays["documents.lines"])
         self.column_count = len(arrays["columns.lengths"])
         self.word_count = len(arrays["words.terms"])
+
+    def optional(self, name: str) -> Ints:
+        """An array of the schema's OPTIONAL, which is empty if this segment lacks it."""
+        return self.arrays.get(name, _ABSENT)
 
     @cached_property
     def files(self) -> FileTable:
@@ -95,11 +100,11 @@ class Segment:
         return StoredPostings.named(self.arrays, "titles", self.column_count)
 
     @cached_property
-    def facet_keys(self) -> Strings:
+    def field_keys(self) -> Strings:
         return strings_in(self.arrays, "facets.keys")
 
     @cached_property
-    def facets(self) -> StoredPostings:
+    def field_postings(self) -> StoredPostings:
         return StoredPostings.named(self.arrays, "facets", self.document_count)
 
     @cached_property

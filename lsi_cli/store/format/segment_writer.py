@@ -10,7 +10,7 @@ from lsi_cli.matrix.vocabulary import Vocabulary
 from lsi_cli.spill import BoundsWriter, SpillStore
 from lsi_cli.store.document_store import DocumentStore
 from lsi_cli.store.format.array_file import Arrays, strings_as
-from lsi_cli.store.format.facet_index import encode_facets
+from lsi_cli.store.format.field_index import CountedKeys, encode_fields
 from lsi_cli.store.format.file_table import FileRows, encode_files
 from lsi_cli.store.format.packed import PackedWriter
 from lsi_cli.store.format.postings import encode_postings
@@ -27,9 +27,11 @@ class Draft(NamedTuple):
     homes: Ints  # per document: its place among `files`, or NO_FILE; ascending
     documents: DocumentStore
     title_keys: Ints
-    facets: dict[str, Ints]  # those that come from its words, each with its documents
+    counted_keys: CountedKeys
     column_bounds: Ints
     spans: Ints  # of the passages
+    checkpoints: Ints  # these two are as a Tokenizer gives them
+    quotes: Ints
     vocabulary: Vocabulary
     word_counts: Ints
     tokens: list[Tokens]
@@ -61,7 +63,7 @@ def encode_segment(
         **encode_files(draft.files, draft.homes),
         **_documents(draft.documents),
         "documents.title_keys": draft.title_keys,
-        **encode_facets(draft.documents, draft.homes, formats, draft.facets, analyzer),
+        **encode_fields(draft.documents, draft.homes, formats, draft.counted_keys, analyzer, spill),
         "passages.bounds": draft.column_bounds[: None if in_passages else 0],
         "passages.spans": draft.spans,
         **strings_as("words.spellings", vocabulary.spellings),
@@ -76,6 +78,9 @@ def encode_segment(
         "pairs.keys": vocabulary.pair_keys,
         "pairs.terms": vocabulary.pair_terms,
         **_tokens(draft.tokens, draft.word_counts, spill),
+        "checkpoints.tokens": draft.checkpoints[:, 0],
+        "checkpoints.offsets": draft.checkpoints[:, 1],
+        "quotes.edges": draft.quotes.reshape(-1),
         **encode_postings("postings", in_runs_of_rows(draft.postings, step, spill), spill),
         **encode_postings("titles", in_runs_of_rows(draft.titles, step, spill), spill),
         "columns.lengths": np.concatenate([own.lengths for own in sizes]),
@@ -95,6 +100,7 @@ def _documents(documents: DocumentStore) -> Arrays:
         **strings_as("documents.ids", documents.ids),
         "documents.id_order": documents.ids.sorted_order(),
         **documents.texts.as_arrays("documents.texts"),
+        "documents.texts.breaks": documents.texts.breaks,
         **documents.details.as_arrays("documents.details"),
         "documents.titles": documents.titles,
         "documents.lines": documents.lines,

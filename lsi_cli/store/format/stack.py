@@ -85,6 +85,9 @@ class Numbering:
 
 
 class Stack:
+    limitation = ""
+    """What filters do not know of an index in an old format, as a sentence for its user."""
+
     def __init__(
         self,
         manifest: Manifest,

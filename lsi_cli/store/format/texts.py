@@ -28,6 +28,9 @@ else:
 
 LEVEL = 3  # zstd's default: the next levels take twice the time to save a twentieth
 BLOCKS_PER_THREAD = 64
+BREAKS = b"\n\f"  # of lines, and of pages
+
+_NO_BREAKS = np.empty((0, len(BREAKS)), np.int64)
 
 
 class Texts(Protocol):
@@ -41,10 +44,12 @@ class CompressedTexts:
     frames: Bytes
     frame_bounds: Ints
     bounds: Ints  # of the strings, when unpacked
+    breaks: Ints  # blocks x 2: how many of each of BREAKS a block has; no rows if that is not kept
 
     @classmethod
     def named(cls, arrays: Arrays, name: str) -> Self:
-        return cls(*(arrays[f"{name}.{part}"] for part in ("frames", "frame_bounds", "bounds")))
+        parts = (arrays[f"{name}.{part}"] for part in ("frames", "frame_bounds", "bounds"))
+        return cls(next(parts), next(parts), next(parts), arrays.get(f"{name}.breaks", _NO_BREAKS))
 
     def as_arrays(self, name: str) -> Arrays:
         return {
@@ -65,11 +70,11 @@ class CompressedTexts:
             return Strings(np.zeros(len(rows), np.uint8), np.arange(len(rows) + 1))
         firsts, offsets = np.divmod(starts, TEXT_BLOCK_BYTES)
         blocks = distinct(ranges(firsts, (ends - 1) // TEXT_BLOCK_BYTES + 1 - firsts))
-        data = np.frombuffer(b"".join(map(self._unpacked, blocks.tolist())), np.uint8)
+        data = np.frombuffer(b"".join(map(self.unpacked, blocks.tolist())), np.uint8)
         places = np.searchsorted(blocks, firsts) * TEXT_BLOCK_BYTES + offsets
         return Strings(gather_runs(data, places, ends - starts), bounds_of(ends - starts))
 
-    def _unpacked(self, block: int) -> bytes:
+    def unpacked(self, block: int) -> bytes:
         try:
             start, end = self.frame_bounds[block : block + 2].tolist()
             return zstd.ZstdDecompressor().decompress(self.frames.data[start:end])
@@ -83,6 +88,7 @@ class CompressedTexts:
 class TextsWriter:
     def __init__(self, spill: SpillStore) -> None:
         self._frames, self._rest = spill.writer(np.empty(0, np.uint8)), b""
+        self._breaks = spill.writer(_NO_BREAKS)
         self._frame_bounds, self._bounds = BoundsWriter(spill), BoundsWriter(spill)
 
     def append(self, strings: Strings) -> None:
@@ -95,7 +101,10 @@ class TextsWriter:
     def finish(self) -> CompressedTexts:
         self._write(memoryview(self._rest))
         return CompressedTexts(
-            self._frames.finish(), self._frame_bounds.finish(), self._bounds.finish()
+            self._frames.finish(),
+            self._frame_bounds.finish(),
+            self._bounds.finish(),
+            self._breaks.finish(),
         )
 
     def _write(self, data: memoryview) -> None:
@@ -110,8 +119,16 @@ class TextsWriter:
             shares = (data[start : start + share] for start in range(0, len(data), share))
             with ThreadPoolExecutor(available_cores()) as threads:
                 frames = [frame for some in threads.map(_compress, shares) for frame in some]
+        self._breaks.append(count_breaks(np.frombuffer(data, np.uint8)))
         self._frames.append(np.frombuffer(b"".join(frames), np.uint8))
         self._frame_bounds.append(bounds_of(np.array(list(map(len, frames)), np.int64)))
+
+
+def count_breaks(data: Bytes) -> Ints:
+    """Of shape (blocks, BREAKS), for bytes that start where a block does."""
+    blocks = -(-len(data) // TEXT_BLOCK_BYTES)
+    found = ((data == byte).nonzero()[0] // TEXT_BLOCK_BYTES for byte in BREAKS)
+    return np.column_stack([np.bincount(places, minlength=blocks) for places in found])
 
 
 def _compress(data: memoryview) -> list[bytes]:

@@ -11,13 +11,14 @@ from pathlib import Path
 from lsi_cli.factor.space import Space
 from lsi_cli.matrix.controls import Controls, WordLists
 from lsi_cli.matrix.weighting import Weighting
+from lsi_cli.store.fields import FIELDS
 from lsi_cli.store.format.manifest import read_manifest
-from lsi_cli.store.format.schema import FORMAT_VERSION
+from lsi_cli.store.format.schema import FORMAT_VERSION, OPTIONAL
 from lsi_cli.store.format.stack import open_stack
 from lsi_cli.store.format.stored_controls import decode_controls, decode_word_lists
 from lsi_cli.store.metadata import decode_metadata
 from lsi_cli.store.reader.documents import DocumentReader
-from lsi_cli.store.reader.facet_reader import FacetReader
+from lsi_cli.store.reader.fields import FieldReader
 from lsi_cli.store.reader.lexicon import Lexicon
 from lsi_cli.store.reader.listing import FileReader
 from lsi_cli.store.reader.matrix import MatrixReader
@@ -31,21 +32,27 @@ class IndexReader:
     def __init__(self, folder: Path) -> None:
         stack = self._stack = open_stack(folder)
         self.folder, self.metadata = folder, decode_metadata(stack.header, folder)
+        self.limitation = stack.limitation
         self._home = folder.absolute()  # the current folder may change
         self.settings, self.analyzer = self.metadata.settings, self.metadata.analyzer
         self.files = FileReader(stack, self.metadata.sources)
         self.documents = DocumentReader(stack, self.files)
         self.lexicon, self.matrix = Lexicon(stack), MatrixReader(stack)
-        self.facets = FacetReader(stack, self.documents, self.files)
+        self.fields = FieldReader(stack, self.documents, self.files)
         weighting = Weighting.parse(self.settings.weighting)
         current = stack if self.metadata.scales_are_current else None
         self.weights = WeightReader(self.matrix, weighting, current)
         self.space = SpaceReader.stored(stack, self.matrix, self.weights)
 
     @property
-    def is_old_format(self) -> bool:
-        """Such an index is read where it lies, and the next write migrates it."""
-        return bool(self._stack.manifest["format"] < FORMAT_VERSION)
+    def needs_migration(self) -> bool:
+        """Whether it lacks any of what is stored today. The next write then merges all segments."""
+        stack = self._stack
+        return (
+            stack.manifest["format"] < FORMAT_VERSION
+            or any(field.name not in stack.header["fields"] for field in FIELDS)
+            or any(name not in segment.arrays for segment in stack.segments for name in OPTIONAL)
+        )
 
     def is_current(self) -> bool:
         """Whether this is still the version on disk, which every commit replaces in one step."""
@@ -62,7 +69,7 @@ class IndexReader:
     @cached_property
     def languages(self) -> dict[str, int]:
         """How many documents each has, the most first."""
-        others = {name: len(own) for name, own in self.facets.other_languages.items()}
+        others = self.fields.other_languages
         counts = {self.analyzer.language: len(self.documents) - sum(others.values())} | others
         return dict(sorted(counts.items(), key=lambda pair: -pair[1]))
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from lsi_cli.arrays import Ints, bounds_of, distinct, ranges
 from lsi_cli.documents.dates import NO_DATE, local_time, own_date
-from lsi_cli.documents.facets import type_of
 from lsi_cli.documents.files import NO_FILE, FileKey
+from lsi_cli.documents.keys import type_of
 from lsi_cli.documents.records import Layout
 from lsi_cli.documents.table import Details, DocumentTable
 from lsi_cli.store.format.stack import Stack

@@ -98,7 +98,8 @@ class Lexicon:
 
     def terms_starting_with(self, start: str) -> Ints:
         """By their own texts. Some may be in no live document."""
-        found = [s.term_numbers(s.vocabulary.terms.starting_with(start)) for s in self._segments]
+        spans = ((s, s.vocabulary.terms.starting_with(start)) for s in self._segments)
+        found = [segment.term_numbers(np.arange(span.start, span.stop)) for segment, span in spans]
         return distinct(np.concatenate(found))
 
     def words_of(self, terms: Ints) -> Spellings:

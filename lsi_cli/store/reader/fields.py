@@ -1,0 +1,95 @@
+"""The live documents that have a key of a field, a title or a date. See store/fields.py."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from lsi_cli.arrays import Ints, distinct
+from lsi_cli.documents.dates import NO_DATE, local_time, seconds
+from lsi_cli.documents.keys import SEPARATOR
+from lsi_cli.matrix.counts import Postings, side_by_side
+from lsi_cli.store.fields import LANGUAGE, OWN_DATE, PROPERTY, DocumentArray, Field
+from lsi_cli.store.format.stack import Stack
+from lsi_cli.store.reader.documents import DocumentReader
+from lsi_cli.store.reader.listing import FileReader
+
+
+class FieldReader:
+    """Keys are given, and come back, in the form in which their field stores them."""
+
+    def __init__(self, stack: Stack, documents: DocumentReader, files: FileReader) -> None:
+        self._segments, self._numbering = stack.segments, stack.documents
+        self._documents, self._files = documents, files
+
+    def postings(self, keys: Iterable[tuple[Field, str]]) -> Postings:
+        """A row for each key. Its columns are documents, and its counts the keys' numbers."""
+        coded = [field.code + key for field, key in keys]
+        blocks = [s.field_postings.take(s.field_keys.find_all(coded)) for s in self._segments]
+        postings = side_by_side(blocks) if blocks[1:] else blocks[0]
+        if not len(self._numbering.deleted):
+            return postings
+        live = self._numbering.live(postings.columns)
+        return replace(postings, columns=live, width=len(self._numbering)).where(live >= 0)
+
+    def having(self, field: Field, keys: Iterable[str]) -> Ints:
+        """The documents that have any of these keys; ascending."""
+        return distinct(self.postings((field, key) for key in keys).columns)
+
+    def keys(self, field: Field, start: str = "", containing: str = "") -> list[str]:
+        """Those that start so and contain this, sorted. Some may be only deleted documents'."""
+        found = set[str]()
+        for segment in self._segments:
+            table = segment.field_keys.part(segment.field_keys.starting_with(field.code + start))
+            if len(table):
+                found.update(table.pick(table.containing(containing)))
+        return sorted(key[1:] for key in found if containing in key[1 + len(start) :])
+
+    def frequencies(self, field: Field, keys: list[str]) -> dict[str, int]:
+        """For those of these keys that live documents have, how many do."""
+        counts = self.postings((field, key) for key in keys).frequencies().tolist()
+        return {key: count for key, count in zip(keys, counts, strict=True) if count}
+
+    def has_property(self, name: str) -> bool:
+        """Whether a document has it, or had it and is not merged away yet."""
+        start = PROPERTY.code + name + SEPARATOR
+        return any(len(segment.field_keys.starting_with(start)) for segment in self._segments)
+
+    def property_names(self) -> list[str]:
+        keys = self.frequencies(PROPERTY, self.keys(PROPERTY))
+        return sorted({key.partition(SEPARATOR)[0] for key in keys})
+
+    @cached_property
+    def other_languages(self) -> dict[str, int]:
+        """How many documents each language but the index's main one has."""
+        if not any(segment.vocabulary.languages for segment in self._segments):
+            return {}
+        return self.frequencies(LANGUAGE, self.keys(LANGUAGE))
+
+    def titled(self, title_key: int) -> Ints:
+        stored = [
+            np.flatnonzero(segment.arrays["documents.title_keys"] == title_key) + start
+            for segment, start in zip(self._segments, self._numbering.starts, strict=False)
+        ]
+        live = self._numbering.live(np.concatenate(stored))
+        return live[live >= 0]
+
+    def values(self, array: DocumentArray) -> Ints:
+        """One for each document."""
+        by_segment = [
+            stored
+            if len(stored := segment.optional(array.name))
+            else np.full(segment.document_count, array.default)
+            for segment in self._segments
+        ]
+        return self._numbering.join(by_segment).astype(np.int64)
+
+    @cached_property
+    def dates(self) -> Ints:
+        """Each document's own date, or else its file's, or NO_DATE."""
+        dates = self.values(OWN_DATE)
+        homes, files = self._documents.homes(np.arange(len(dates))), self._files.all()
+        times = (local_time(files[key].modified) for key in homes.files)
+        of_files = np.array([*(seconds(time) if time else NO_DATE for time in times), NO_DATE])
+        return np.where(dates == NO_DATE, of_files[homes.places], dates)

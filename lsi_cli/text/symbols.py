@@ -1,0 +1,33 @@
+"""What people search for, but splitting text into words loses: emoji, and acronyms with stops.
+
+The patterns are for UTF-8. Each starts with a literal byte, which `re` finds many times faster.
+"""
+
+import re
+from collections.abc import Iterator
+
+from lsi_cli.arrays import decode
+
+_PICTURES = (
+    rb"\xf0\x9f(?:\x87[\xa6-\xbf]\xf0\x9f\x87.|(?!\x8f[\xbb-\xbf])..)",  # a flag; no skin tone
+    rb"\xe2[\x8c-\x8f\x98-\x9e\xac\xad].",  # older symbols, such as watches, weather and ticks
+)
+# From its first stop on, which one letter comes before, or two as in Ph.D.
+_ACRONYM_TAIL = (
+    rb"\.(?:(?<=(?<![\w.-])[A-Za-z]\.)|(?<=(?<![\w.-])[A-Z][a-z]\.)(?=[A-Z]))"
+    rb"(?:[A-Za-z]\.){0,6}(?:[A-Z][a-z]?|[a-z])(?![\w-]|\.\w)"
+)
+
+
+def emoji_in(data: bytes) -> Iterator[tuple[int, str]]:
+    """Each one's byte offset, and the emoji."""
+    for pattern in _PICTURES:
+        yield from ((match.start(), decode(match[0])) for match in re.finditer(pattern, data))
+
+
+def dotted_acronyms_in(data: bytes) -> Iterator[tuple[int, str]]:
+    """Each one's byte offset, and the acronym in lower case without its last stop: "u.s.a"."""
+    for match in re.finditer(_ACRONYM_TAIL, data):
+        stop = match.start()
+        start = stop - 2 if stop > 1 and data[stop - 2 : stop].isalpha() else stop - 1
+        yield start, data[start : match.end()].decode().lower()
