@@ -1,4 +1,9 @@
-"""The parts of a mail that only repeat an earlier one."""
+"""The parts of a mail that only repeat an earlier one.
+
+Programs either mark each quoted line with ">", or set a heading above all that they quote. The text
+of an HTML body has the lines of its source, often just one, with spaces where a browser would break
+a line. In doubt, words are left to the sender.
+"""
 
 import re
 from collections.abc import Iterator
@@ -8,37 +13,114 @@ import numpy as np
 from lsi_cli.arrays import Ints, encode
 from lsi_cli.documents.table import Details, DocumentTable
 
-_MARKED_LINES = rb"(?m)(?:^[ \t]*>.*\n?)+"
-# Programs that put no mark before each line set a heading above all that they quote.
-_HEADING = (
-    rb"(?m)^[ \t]*(?:-{4,} ?(?:Original Message|Urspr.{1,2}ngliche Nachricht|Message d.{1,3}origine"
-    rb"|Mensaje original) ?-{4,}"
-    rb"|(?:From|Von|De|Van|Da) ?: .*\n\s*(?:Sent|Date|Gesendet|Envoy..|Enviado(?: el)?|Verzonden"
-    rb"|Inviato) ?: "
-    rb"|(?:On|Am|Le|El|Op|Il) .{0,100}\d.{0,200}\n?.{0,100}"
-    rb"(?:wrote|schrieb|a ..crit|escribi..|schreef|ha scritto).{0,100}:[ \t]*$(?!\s*>))"
+INLINE_REPLY = "inline-reply"
+"""The field of a mail whose HTML goes on after a quotation, which its text does not show."""
+
+_PEOPLE = ("from", "to", "cc", "bcc")
+_REPLY_PREFIX = r"(?:\[[^\]]*\] ?)?\w{1,8} ?[:：]"  # Re:, Fwd:, AW: and so on, after a list's name
+
+# The patterns match UTF-8 bytes. Each repeat is bounded or never goes back, so time is linear.
+_MARKED_LINES = rb"(?m)(?:^>.*+\n?)++"
+# An mbox's escape, Python's prompt, or a comparison such as ">= 5".
+_NOT_QUOTED = rb"(?:>(?:From |>> |[=:\d]).*+\n?)++"
+
+_START = r"(?<![^\n ])(?:^|(?<=  )|(?<=^ ))"  # of a line, as written or as a browser shows it
+_COLON = r"(?:\s|\xc2\xa0)?:"  # French sets a space before it
+_TIME = r"\d[:.h]\d\d"
+_RULE = (
+    r"-{4,8} ?(?i:Original Message|Ursprüngliche Nachricht|Original-Nachricht|Mensaje original"
+    r"|Message d(?:'|’)origine|Messaggio originale|Mensagem original|Oorspronkelijk bericht"
+    r"|Исходное сообщение) ?-{4}"
 )
+_FROM = rf"(?:From|Von|De|Van|Da|Från|Fra|Od|От){_COLON}"
+_SENT = (
+    r"(?:Sent|Date|Gesendet|Datum|Envoyé|Enviad[oa](?: el| em)?|Fecha|Verzonden|Inviato|Data"
+    rf"|Skickat|Sendt|Wysłano|Отправлено){_COLON}"
+)
+_SUBJECT = rf"(?:Subject|Betreff|Objet|Ass?unto|Onderwerp|Oggetto|Ämne|Emne|Temat|Тема){_COLON}"
+_OTHER_HEADERS = rf"(?:(?!{_FROM}).){{0,2000}}?"  # enough for a few dozen recipients
+# A journey also has "From:" and "Date:", so a time and a subject are needed too.
+_HEADERS = rf"\*?{_FROM}(?={_OTHER_HEADERS}{_SENT}.{{0,60}}?{_TIME})(?={_OTHER_HEADERS}{_SUBJECT})"
+_ON = r"(?:On|Am|Le|El|Op|Il|Em|Den|W dniu) "
+_WROTE = r"(?:wrote|a(?:\s+|\xc2\xa0)écrit|escribió|ha\s+scritto|escreveu|geschreven|napisał)"
+_WROTE_NAME = r"(?:schrieb|schreef|skrev)\s[^:]{1,150}+"
+_SAME_SENTENCE = rf"(?:(?!\n\n|{_START}{_ON}).){{0,250}}?"
+# "On 3 May the surveyor wrote:" is a person's. A program gives the year, and a time or an address.
+_ATTRIBUTION = (
+    rf"{_ON}(?=[^\n]{{0,40}}?(?:\d{{4}}|\d[./-]\d\d?[./-]\d\d))"
+    rf"(?P<attribution>(?>{_SAME_SENTENCE}(?:{_WROTE}|{_WROTE_NAME}))){_COLON}(?= ?\n|  )"
+)
+_HEADING = rf"(?ms){_START}(?:{_RULE}(?:-*+\s*+{_HEADERS})?|{_HEADERS}|{_ATTRIBUTION})".encode()
+_TIME_OR_ADDRESS = rb"\d[:h]\d\d|\w@\w"
+_OTHER_MARK = rb"\s*+(?:[|:]|\w{0,10}>)"  # at the start of each quoted line, such as "Al>"
+_SIGNATURE = rb"(?s).*\s(--(?: |\xc2\xa0)\s)"  # the last one; Gmail puts the sender's below a quote
+_LAST_FILE_NAME = rb"\n[^\n]+\.\w{1,5}\Z"
+_LONGEST_FILE_NAME = 256  # bytes, with its line end
+
+
+def people_lines(fields: dict[str, list[str]]) -> list[str]:
+    """The lines that end a message's text, and by which a document is known to be a message."""
+    return [", ".join(values) for name, values in fields.items() if name in _PEOPLE]
+
+
+def is_reply(fields: dict[str, list[str]]) -> bool:
+    """Whether a message answers or forwards another."""
+    subjects = fields.get("subject", [])
+    return "in-reply-to" in fields or any(re.match(_REPLY_PREFIX, line) for line in subjects)
 
 
 def quoted_spans(table: DocumentTable) -> Ints:
     """Ranges of bytes in `table.texts.data`, of shape (spans, 2). Ascending, with no overlap."""
     spans: list[tuple[int, int]] = []
     for row in table.details.containing('"from": [').tolist():
-        senders = (Details.decode(table.details[row]).fields or {}).get("from")
-        if senders:
-            offset = int(table.texts.bounds[row])
-            text, title_end = table.texts.view(row).tobytes(), int(table.titles[row, 1])
-            quotes = _quotes_in(text, title_end, encode(senders[0]))
+        fields = Details.decode(table.details[row]).fields or {}
+        text = table.texts.view(row).tobytes()
+        people = encode("\n" + "\n".join(people_lines(fields)))
+        if text.endswith(people):  # else it is a note or a row that has a field "from"
+            title_end = int(table.titles[row, 1])
+            body_start = title_end + 1 if title_end else 0  # a space follows the subject
+            body = text[body_start : -len(people)]
+            offset = int(table.texts.bounds[row]) + body_start
+            quotes = _quotes_in(body, is_reply(fields) and INLINE_REPLY not in fields)
             spans += [(offset + start, offset + end) for start, end in quotes]
     return np.array(spans, np.int64).reshape(-1, 2)
 
 
-def _quotes_in(text: bytes, title_end: int, sender: bytes) -> Iterator[tuple[int, int]]:
-    """The body starts on its subject's line, and the names of its people follow it."""
-    people = text.rfind(b"\n" + sender, title_end)
-    body = text[title_end : people if people >= 0 else None]
-    heading = re.search(_HEADING, body)
-    for lines in re.finditer(_MARKED_LINES, body[: heading.start()] if heading else body):
-        yield title_end + lines.start(), title_end + lines.end()
-    if heading:
-        yield title_end + heading.start(), title_end + len(body)
+def _quotes_in(body: bytes, with_headings: bool) -> Iterator[tuple[int, int]]:
+    """Runs of marked lines, and then all that is under a heading which no marked line follows."""
+    position = 0
+    marked = [
+        lines.span()
+        for lines in re.finditer(_MARKED_LINES, body)
+        if not re.fullmatch(_NOT_QUOTED, lines[0])
+    ]
+    for start, end in [*marked, (len(body), len(body))]:
+        headings = _headings(body[position:start]) if with_headings else []
+        # The last heading before marked lines is theirs, and the sender may answer between them.
+        if unmarked := headings[:-1] if end > start else headings:
+            heading = position + unmarked[0]
+            yield heading, heading + _quote_length(body[heading:])
+            return
+        if end > start:
+            yield start, end
+        position = end
+
+
+def _headings(text: bytes) -> list[int]:
+    """Where each starts."""
+    return [
+        heading.start()
+        for heading in re.finditer(_HEADING, text)
+        if not heading["attribution"] or re.search(_TIME_OR_ADDRESS, heading["attribution"])
+        if not re.compile(_OTHER_MARK).match(text, heading.end())
+    ]
+
+
+def _quote_length(rest: bytes) -> int:
+    """All the rest of a body, less a signature and the names of attachments, which end it."""
+    signature = re.match(_SIGNATURE, rest)
+    end = signature.start(1) if signature else len(rest)
+    file_name = re.compile(_LAST_FILE_NAME)
+    while name := file_name.search(rest, max(end - _LONGEST_FILE_NAME, 0), end):
+        end = name.start()
+    return end
