@@ -25,22 +25,22 @@ LINES, RECORD, FLOW = Layout.LINES, Layout.RECORD, Layout.FLOW
 _MARKDOWN = ".md .markdown .mdown .mkd .mdx .qmd .rmd"
 _XML = ".xml .rss .atom .opml .svg .dita .dbk .docbook .tei .fb2 .xlf .xliff .enex .gpx .kml"
 FORMATS = {
-    "text": Format(plain.read_text, LINES, version=2),
-    "markdown": Format(markdown.read_markdown, LINES, _MARKDOWN, version=2),
+    "text": Format(plain.read_text, LINES, version=3),
+    "markdown": Format(markdown.read_markdown, LINES, _MARKDOWN, version=3),
     "html": Format(
-        html.read_html, LINES, ".html .htm .xhtml", html.is_html, fragile=True, version=2
+        html.read_html, LINES, ".html .htm .xhtml", html.is_html, fragile=True, version=3
     ),
     "tar": Format(archives.read_tar, FLOW, ".tar .tgz .tbz2 .txz", archives.is_tar, fragile=True),
-    "msg": Format(message.read_msg, LINES, "", message.is_msg, fragile=True),
+    "msg": Format(message.read_msg, LINES, "", message.is_msg, fragile=True, version=2),
     **DOCUMENT_FORMATS,
     "email": Format(
-        message.read_message, LINES, ".eml .mht .mhtml", message.is_message, fragile=True, version=2
+        message.read_message, LINES, ".eml .mht .mhtml", message.is_message, fragile=True, version=3
     ),
-    "emlx": Format(message.read_emlx, LINES, ".emlx", fragile=True),
-    "mbox": Format(mbox.read_mbox, RECORD, ".mbox", mbox.is_mbox, fragile=True, version=2),
+    "emlx": Format(message.read_emlx, LINES, ".emlx", fragile=True, version=2),
+    "mbox": Format(mbox.read_mbox, RECORD, ".mbox", mbox.is_mbox, fragile=True, version=3),
     "smart": Format(smart.read_smart, RECORD, "", smart.is_smart),
     "trec": Format(trec.read_trec, RECORD, "", trec.is_trec),
-    "notebook": Format(notebook.read_notebook, LINES, ".ipynb", notebook.is_notebook),
+    "notebook": Format(notebook.read_notebook, LINES, ".ipynb", notebook.is_notebook, version=2),
     "jsonl": Format(
         jsonl.read_jsonl, RECORD, ".jsonl .ndjson", jsonl.is_jsonl, only_named=True, version=2
     ),

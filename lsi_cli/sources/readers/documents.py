@@ -40,18 +40,18 @@ def _is_rtf(file: SourceFile) -> bool:
 
 # DOC, XLS and RTF have no suffixes here: programs export plain text and HTML under those names.
 DOCUMENT_FORMATS = {
-    "pdf": Format(_lazy("pdf.pages:read_pdf"), PAGES, ".pdf", _is_pdf, fragile=True, version=2),
-    "docx": _office("docx", "docx:read_docx", LINES, version=2),
-    "doc": _office("doc", "doc:read_doc", LINES),
-    "odt": _office("odt", "odt:read_odt", LINES, version=2),
-    "rtf": Format(_lazy("office.rtf:read_rtf"), LINES, "", _is_rtf, fragile=True),
-    "epub": _office("epub", "epub:read_epub", LINES, version=2),
-    "pptx": _office("pptx", "pptx:read_pptx", PAGES),
-    "odp": _office("odp", "odp:read_odp", PAGES),
+    "pdf": Format(_lazy("pdf.pages:read_pdf"), PAGES, ".pdf", _is_pdf, fragile=True, version=3),
+    "docx": _office("docx", "docx:read_docx", LINES, version=3),
+    "doc": _office("doc", "doc:read_doc", LINES, version=2),
+    "odt": _office("odt", "odt:read_odt", LINES, version=3),
+    "rtf": Format(_lazy("office.rtf:read_rtf"), LINES, "", _is_rtf, fragile=True, version=2),
+    "epub": _office("epub", "epub:read_epub", LINES, version=3),
+    "pptx": _office("pptx", "pptx:read_pptx", PAGES, version=2),
+    "odp": _office("odp", "odp:read_odp", PAGES, version=2),
     "rows": _office("rows", "spreadsheets:read_rows", RECORD),  # a spreadsheet named as a source
-    "xlsx": _office("xlsx", "spreadsheets:read_sheets", PAGES),
+    "xlsx": _office("xlsx", "spreadsheets:read_sheets", PAGES, version=2),
     "xls": _office("xls", "spreadsheets:read_sheets", PAGES),
-    "ods": _office("ods", "spreadsheets:read_sheets", PAGES),
+    "ods": _office("ods", "spreadsheets:read_sheets", PAGES, version=2),
     "image": Format(read_image, PAGES, recognise=is_image),
     "csv": Format(_lazy("tables:read_table"), RECORD, ".csv", only_named=True, version=2),
     "tsv": Format(_lazy("tables:read_table"), RECORD, ".tsv .tab", only_named=True, version=2),

@@ -46,7 +46,8 @@ class FrontMatter(NamedTuple):
         top = str(lined)
         if not title and body.title_end:
             title = len(top) + body.title_start, len(top) + body.title_end
-        return Record("", top + body.text, *(title or (0, 0)), fields=_with_date(fields))
+        text = top + body.text
+        return Record("", text, *(title or (0, 0)), fields=_with_date(fields), links=body.links)
 
 
 def split_front_matter(text: str) -> tuple[FrontMatter, str]:

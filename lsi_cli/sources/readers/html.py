@@ -10,6 +10,7 @@ from lsi_cli.sources.decoding import known_encoding
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
 from lsi_cli.sources.readers.front_matter import split_front_matter
+from lsi_cli.sources.readers.links import with_links
 from lsi_cli.sources.readers.plain import is_stock_title, with_own_title
 
 if TYPE_CHECKING:
@@ -44,6 +45,8 @@ _DATES = (
     'meta[property="article:published_time"], meta[itemprop=datePublished], meta[name=date i], '
     'meta[name="dc.date" i], meta[name="dcterms.created" i], meta[name=created i]'
 )
+_QUOTED_MAIL = "blockquote, .yahoo_quoted"
+_SIGNATURE = ".gmail_signature_prefix ~ .gmail_signature, .moz-signature"  # these follow "-- "
 _UNSEEN_VALUES = ("hidden", "password", "checkbox", "radio", "color", "range", "file", "image")
 _LANDMARK = r"[^<>]{0,24}"
 _DROPPED_LINE_END = r"(?i)(<(?:pre|textarea)\b[^<>]*+>)\n"  # by the parser
@@ -53,6 +56,13 @@ _CDATA = r"(?s)<!\[CDATA\[((?:[^<]|<(?!!\[CDATA\[|/script|/style))*?)\]\]>"
 _FRAGMENT, _EXPORTED = r"\s*(?i:<(?:table|div|p|h[1-6]|style|meta)[\s>])", ("", ".xls", ".doc")
 _LOOK_AHEAD = 1 << 20  # characters of source in which a text is looked for
 _MISSES_TO_HALVE, _MOST_HALVINGS = 50, 10  # so that a page of misses takes linear time
+
+
+class Page(NamedTuple):
+    title: str
+    text: str  # what is visible
+    links: list[str]  # the targets of the links in that text
+    has_text_after_quote: bool = False  # as a mail has that answers below or inside a quotation
 
 
 class _Piece(NamedTuple):
@@ -77,7 +87,8 @@ def read_html(file: SourceFile) -> Iterator[Record]:
     tree = _parse(source)
     date = tree.css_first(_DATES)
     fields = date_field(date.attributes.get("content") or "") if date else {}
-    record = matter.before(with_own_title(*_title_and_text(tree, source)))
+    page = _page(tree, source)
+    record = with_links(matter.before(with_own_title(page.title, page.text)), page.links)
     yield record._replace(fields=fields | (record.fields or {}) or None)
 
 
@@ -96,9 +107,26 @@ def declared_encoding(opening: str) -> str | None:
     return None
 
 
-def html_text(source: str) -> tuple[str, str]:
-    """The title, and the visible text."""
-    return _title_and_text(_parse(source), source)
+def html_page(source: str) -> Page:
+    return _page(_parse(source), source)
+
+
+def html_mail(source: str) -> Page:
+    """The body of a message. Its text does not show where a quotation ends, so that is told."""
+    tree = _parse(source)
+    return _page(tree, source)._replace(has_text_after_quote=_has_text_after_quote(tree))
+
+
+def _has_text_after_quote(tree: "LexborHTMLParser") -> bool:
+    if not (node := tree.css_first(_QUOTED_MAIL)):
+        return False
+    skipped = f"{_QUOTED_MAIL}, {_SIGNATURE}, {_UNSEEN}, {_HIDDEN}"
+    unseen = {found.mem_id for found in tree.css(skipped)}
+    while node:
+        if any(re.search(r"\w", piece.text) for piece in _pieces(node.next, unseen)):
+            return True
+        node = node.parent
+    return False
 
 
 def _parse(source: str) -> "LexborHTMLParser":
@@ -118,7 +146,7 @@ def _parse(source: str) -> "LexborHTMLParser":
     )
 
 
-def _title_and_text(tree: "LexborHTMLParser", source: str) -> tuple[str, str]:
+def _page(tree: "LexborHTMLParser", source: str) -> Page:
     unseen = {node.mem_id for node in tree.css(f"{_UNSEEN}, {_HIDDEN}")}
     selectors = "title:not(svg title)", "h1", "h2, h3, h4, h5, h6"
     headings = filter(None, map(tree.css_first, selectors))
@@ -128,7 +156,8 @@ def _title_and_text(tree: "LexborHTMLParser", source: str) -> tuple[str, str]:
     # The parser keeps no positions, so each text is looked up in the source, going forwards.
     source = re.sub(_DROPPED_LINE_END, r"\n\1", re.sub(r"&#?\w+;", _spelt_out, source))
     parts, position, owed, misses = [], 0, 0, 0
-    for text, landmark in _pieces(tree.root, unseen):
+    links: list[str] = []
+    for text, landmark in _pieces(tree.root, unseen, links):
         if landmark[1:].strip():
             reach = _LOOK_AHEAD >> min(misses // _MISSES_TO_HALVE, _MOST_HALVINGS)
             found = source.find(landmark, position, position + reach)
@@ -141,7 +170,7 @@ def _title_and_text(tree: "LexborHTMLParser", source: str) -> tuple[str, str]:
             owed = min(owed, 0) - text.count("\n")
         elif text:
             parts.append(" ")
-    return title, without_base64("".join(parts))
+    return Page(title, without_base64("".join(parts)), links)
 
 
 def _spelt_out(entity: re.Match[str]) -> str:
@@ -151,8 +180,13 @@ def _spelt_out(entity: re.Match[str]) -> str:
     return entity[0] if (character := unescape(entity[0])) in "<>\n" else character
 
 
-def _pieces(first: "LexborNode | None", unseen: set[int]) -> Iterator[_Piece]:
-    """The texts of a node and its later siblings, with a gap at both edges of each block."""
+def _pieces(
+    first: "LexborNode | None", unseen: set[int], links: list[str] | None = None
+) -> Iterator[_Piece]:
+    """The texts of a node and its later siblings, with a gap at both edges of each block.
+
+    The targets of the links on the way are added to `links`.
+    """
     pending: list[LexborNode | _Piece | None] = [first]
     readings: list[_Piece] = []  # ruby: they wait for the block's end, so that words stay whole
     opening = re.compile(_LANDMARK).match
@@ -171,6 +205,8 @@ def _pieces(first: "LexborNode | None", unseen: set[int]) -> Iterator[_Piece]:
                 yield _Piece("" if tag in ("rp", "span") else " ", f"</{tag}")
             elif tag in INLINE_TAGS:
                 pending.append(node.child)
+                if tag == "a" and links is not None:
+                    links.append(node.attributes.get("href") or "")
             elif tag == "rt":
                 readings.append(_Piece(f"{node.text()} "))
             elif tag in ("img", "area", "input"):

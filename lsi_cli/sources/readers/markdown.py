@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import groupby
 
 from lsi_cli.documents.records import Record
@@ -10,7 +11,9 @@ from lsi_cli.sources.readers.encoded import without_base64
 from lsi_cli.sources.readers.front_matter import split_front_matter
 from lsi_cli.sources.readers.html import BLOCK_TAGS, INLINE_TAGS
 from lsi_cli.sources.readers.lined import blanked, in_place_of
+from lsi_cli.sources.readers.links import with_links
 from lsi_cli.sources.readers.plain import TITLE_REACH, UNDERLINED, with_title
+from lsi_cli.sources.readers.tags import tags_in, with_tags
 
 _HASHED = (  # less the pictures at its ends
     r"(?m)^ {0,3}#{1,6}[ \t]+(?:<[^<>\n]*> +)*(\S.{0,119}?)"
@@ -38,23 +41,54 @@ _INLINE = "|".join(
         r"(?P<mark>\*\*|~~|(?<!\w)__|\*)(?P<stressed>[^\s*](?:[^\n*]{0,300}?[^\s*])??)(?P=mark)",
     ]
 )
+# Comments, code in HTML, wiki links and displayed formulas.
+_NOT_PROSE = (
+    r"<!--(?s:.*?)(?:-->|\Z)|<(?P<verbatim>pre|code)\b(?:[^<]|<(?!/?(?P=verbatim)\b))*+</"
+    r"|\[\[[^\[\]\n]*+\]\]|\$\$[^$]*+\$\$"
+)
+_MAY_BE_TAG = r"#(?![\s#])(?<![^\s*~_]#)"  # most notes have none, and are spared a second pass
+_HREF = r"""(?i)\shref\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"'>]+))"""
 
 
 def read_markdown(file: SourceFile) -> Iterator[Record]:
     matter, body = split_front_matter(without_base64(file.text()))
-    yield matter.before(markdown_record(body))
+    yield with_tags(matter.before(markdown_record(body)), _inline_tags(body))
 
 
 def markdown_record(source: str) -> Record:
     text, top = [], ""
+    links: list[str] = []
     labels = {label.lower() for label in re.findall(_DEFINED, source)} if "]:" in source else set()
-    for is_code, group in groupby(_lines(source), lambda line: line[0]):
-        block = "\n".join(line for _, line in group)
-        text.append(block if is_code else _visible(_inlined(block, labels)))
+    for is_code, block in _blocks(source):
+        text.append(block if is_code else _visible(_inlined(block, labels), links))
         if len(top) < TITLE_REACH:  # a comment in code is no heading
             top += (re.sub(".", " ", block[:TITLE_REACH]) if is_code else text[-1]) + "\n"
     top = re.sub(_COMMENT, lambda comment: re.sub(".", " ", comment[0]), top[:TITLE_REACH])
-    return with_title("\n".join(text), _HASHED, UNDERLINED, top=top)
+    return with_links(with_title("\n".join(text), _HASHED, UNDERLINED, top=top), links)
+
+
+def _inline_tags(source: str) -> list[str]:
+    """From the source, since the text no longer shows that `\\#a` and `[#a](b)` are no tags."""
+    if not re.search(_MAY_BE_TAG, source):
+        return []
+    blocks = (block for is_code, block in _blocks(source) if not is_code and "#" in block)
+    return [tag for block in blocks for tag in tags_in(_prose(block))]
+
+
+def _prose(markdown: str) -> str:
+    """With a stop in place of code, links and other markup, so that no tag starts right after."""
+    return re.sub(
+        f"{_NOT_PROSE}|{_INLINE}",
+        lambda match: f" {_prose(match['stressed'])} " if match["stressed"] else ".",
+        markdown,
+        flags=re.M,
+    )
+
+
+def _blocks(source: str) -> Iterator[tuple[bool, str]]:
+    """Each run of lines, and whether it is code."""
+    for is_code, group in groupby(_lines(source), lambda line: line[0]):
+        yield is_code, "\n".join(line for _, line in group)
 
 
 def _lines(source: str) -> Iterator[tuple[bool, str]]:
@@ -91,34 +125,53 @@ def _inlined(markdown: str, labels: set[str]) -> str:
     )
 
 
-def _visible(markdown: str) -> str:
+def _visible(markdown: str, links: list[str]) -> str:
+    """The text without its markup. The targets of its links are added to `links`."""
     if "<h1" in markdown:
         markdown = re.sub(
             _HTML_HEADING, lambda h1: in_place_of(h1[0], " ".join(h1[0].split())), markdown
         )
-    return re.sub(_INLINE, _shown, markdown, flags=re.M)
+    return re.sub(_INLINE, partial(_shown, links), markdown, flags=re.M)
 
 
-def _shown(match: re.Match[str]) -> str:
+def _shown(links: list[str], match: re.Match[str]) -> str:
     from html import unescape
 
     kind = match.lastgroup
     if kind == "target":
         label = match["label"]
         # Alt text counts, but marked, since that of a badge or a logo makes no title.
-        text = f"<{label}>" if match["image"] else _visible(label)
+        text = f"<{label}>" if match["image"] else _visible(label, links)
+        links.append(_destination(match["target"][1:-1]))
         return text + "\n" * match["target"].count("\n")
     if kind == "tag":
-        return _tag(match["name"].lower(), match[0])
+        name = match["name"].lower()
+        if name == "a" and (href := re.search(_HREF, match[0])):
+            links.append(unescape("".join(href.groups(""))))
+        return _tag(name, match[0])
     if kind == "entity":
         return unescape(match[0]).replace("\n", " ")
     if kind == "stressed":
         is_name = match["mark"] == "__" and match["stressed"].isidentifier()  # such as __init__
         is_product = match["mark"] == "*" and match.string[max(0, match.start() - 1)].isalnum()
-        return match[0] if is_name or is_product else _visible(match["stressed"])
+        return match[0] if is_name or is_product else _visible(match["stressed"], links)
+    if kind == "definition":
+        links.append(_destination(match[0].partition("]:")[2]))
     if kind in ("definition", "unseen"):
         return blanked(match[0])
     return match["escaped"] or match[0]
+
+
+def _destination(target: str) -> str:
+    """Of `url "title"` or `<url>`, without Markdown's escapes."""
+    target = target.strip()
+    if target.startswith("<"):
+        target = target[1:].partition(">")[0]
+    elif target:
+        target = target.split(maxsplit=1)[0]
+    if "\\" in target:
+        target = re.sub(r"\\([!-/:-@\[-`{-~])", r"\1", target)
+    return target.replace("&amp;", "&")  # `unescape` would spoil ?a=1&copy=2
 
 
 def _tag(name: str, tag: str) -> str:

@@ -7,9 +7,10 @@ from itertools import groupby
 from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
-from lsi_cli.sources.readers.html import html_text
+from lsi_cli.sources.readers.html import html_page
 from lsi_cli.sources.readers.json_text import Value, json_values
 from lsi_cli.sources.readers.lined import LinedText
+from lsi_cli.sources.readers.links import with_links
 from lsi_cli.sources.readers.markdown import markdown_record
 
 # What is text in a cell, by nbformat 4 and 3. A rich output has a plain form, or a stand-in.
@@ -32,6 +33,7 @@ def read_notebook(file: SourceFile) -> Iterator[Record]:
     if not re.search(r'"(cells|worksheets)"\s*:', source):
         raise UnreadableError(file.path, "damaged notebook")
     lined, title, has_heading = LinedText(), (0, 0), False
+    links: list[str] = []
     for cell in _cells(source):
         kind = next((value.text for value in cell if value.path == ("cell_type",)), "")
         page = ""  # the HTML of the output at hand
@@ -47,6 +49,7 @@ def read_notebook(file: SourceFile) -> Iterator[Record]:
             if path == _MARKDOWN or kind in ("markdown", "heading"):
                 record = markdown_record(text)
                 text = record.text
+                links += record.links or []
                 is_heading = text[: record.title_start].rstrip(" ").endswith("#")
                 is_heading |= text[record.title_end :].lstrip().startswith(("===", "---"))
                 if record.title_end and not has_heading and (is_heading or not title[1]):
@@ -54,10 +57,10 @@ def read_notebook(file: SourceFile) -> Iterator[Record]:
                     title = start + record.title_start, start + record.title_end
                     has_heading = is_heading
             if path not in _SOURCES and re.fullmatch(_STAND_IN, text):
-                text = html_text(page)[1] if page else ""
+                text = html_page(page).text if page else ""
             lined.add(text, values[0].line, values[-1].line)
             page = ""
-    yield Record("", str(lined), *title)
+    yield with_links(Record("", str(lined), *title), links)
 
 
 def _cells(source: str) -> Iterator[list[Value]]:

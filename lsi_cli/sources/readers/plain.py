@@ -10,6 +10,7 @@ from lsi_cli.sources.readers.cards import unfolded
 from lsi_cli.sources.readers.code import code_title
 from lsi_cli.sources.readers.encoded import without_base64
 from lsi_cli.sources.readers.front_matter import split_front_matter
+from lsi_cli.sources.readers.tags import tags_in_plain_text, with_tags
 
 TITLE_REACH = 3000  # characters from the top
 TITLE_LENGTH = 120
@@ -27,6 +28,7 @@ _HEADINGS = {
     ".adoc": (_ASCIIDOC_TITLE,),
     ".asciidoc": (_ASCIIDOC_TITLE,),
 }
+_NOTES = (".txt", ".text")  # which may have #tags
 _CARDS = (".ics", ".vcf", ".vcs")
 _DATA = (".csv", ".tsv", ".tab", ".log")  # whose first line is no title
 _RST_MARKUP = r"\.\. [\w:-]+::(?!\S)", r":(?<![\w:`]:)[a-z][\w:+-]{0,30}:(?=`[^`\s])"
@@ -59,7 +61,8 @@ def read_text(file: SourceFile) -> Iterator[Record]:
     matter, body = split_front_matter(text)
     if file.suffix == ".rst":
         body = re.sub(_RST_MARKUP[1], "", re.sub(_RST_MARKUP[0], "..", body))
-    yield matter.before(with_title(body, *_HEADINGS.get(file.suffix, ())))
+    record = matter.before(with_title(body, *_HEADINGS.get(file.suffix, ())))
+    yield with_tags(record, list(tags_in_plain_text(body))) if file.suffix in _NOTES else record
 
 
 def read_lines(file: SourceFile) -> Iterator[Record]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
-from lsi_cli.sources.readers.html import INLINE_TAGS, declared_encoding, html_text
+from lsi_cli.sources.readers.html import INLINE_TAGS, declared_encoding, html_page
 from lsi_cli.sources.readers.lined import LinedText
 from lsi_cli.sources.readers.plain import TITLE_LENGTH
 
@@ -127,4 +127,4 @@ def _local(name: str) -> str:
 def _visible(text: str) -> str:
     """Feeds and exports hold whole pages of HTML as the text of an element."""
     is_html = ("<" in text or "&" in text) and re.search(_HTML, text)
-    return html_text(text)[1] if is_html else without_base64(text)
+    return html_page(text).text if is_html else without_base64(text)

@@ -10,6 +10,7 @@ from lsi_cli.sources.files import SourceFile
 
 _WORD = r"=\?([^?\s*]+)[^?\s]*\?([bBqQ])\?([^?]*)\?="  # RFC 2047
 _ADDRESS = rf'(?:{_WORD}|"(?:[^"\\]|\\.)*+"|\([^()]*+\)|<[^<>,]*+>|[^,])++'
+_LONGEST_ID = 998  # characters: RFC 5322 allows no longer line, and no fold inside an id
 
 
 def header_text(file: SourceFile, raw: str, charset: str | None) -> str:
@@ -24,6 +25,13 @@ def addresses(file: SourceFile, raw: str, charset: str | None) -> list[str]:
     """Each as it is written, with its name, whether or not it is valid."""
     texts = (header_text(file, match[0], charset) for match in re.finditer(_ADDRESS, raw))
     return [address for text in texts if (address := re.sub(r'\\?"', "", text).strip())]
+
+
+def message_ids(header: str) -> list[str]:
+    """The ids in a Message-ID or In-Reply-To, without angle brackets and remarks."""
+    ids = re.findall(r"<([^<>]*)>", header) or re.findall(r"^\s*([^\s<>]+)\s*$", header)
+    unfolded = ("".join(id.split()) for id in ids)
+    return [id for id in dict.fromkeys(unfolded) if 0 < len(id) <= _LONGEST_ID]
 
 
 def _decoded(file: SourceFile, words: str) -> str:

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from lsi_cli.documents.quotes import INLINE_REPLY, is_reply, people_lines
 from lsi_cli.documents.records import Record, titled
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.encoded import without_base64
+from lsi_cli.sources.readers.html import html_mail
 from lsi_cli.sources.readers.inner import OverLimitError, admit, distinct, inner_records
+from lsi_cli.sources.readers.links import with_links
 
 
 class Attachment(NamedTuple):
@@ -21,19 +24,30 @@ class Attachment(NamedTuple):
 @dataclass
 class Letter:
     subject: str = ""
-    fields: dict[str, list[str]] = field(default_factory=dict)  # from, to, cc, bcc and date
+    fields: dict[str, list[str]] = field(default_factory=dict)  # people, date and ids
     texts: list[str] = field(default_factory=list)
     attachments: list[Attachment] = field(default_factory=list)
+    links: list[str] = field(default_factory=list)
+    inline_replies: set[str] = field(default_factory=set)  # texts of HTML that go on after a quote
+
+    def html_text(self, source: str) -> str:
+        """The text of an HTML body. Its links are kept even if the plain body is the one read."""
+        page = html_mail(source)
+        self.links += page.links
+        if page.has_text_after_quote:
+            self.inline_replies.add(page.text)
+        return page.text
 
     def records(self, file: SourceFile) -> Iterator[Record]:
         """The message, and then each attachment. The subject is the title."""
         subject = " ".join(self.subject.split())
         fields = {name: values for name, values in self.fields.items() if values}
         names = [attachment.name for attachment in self.attachments if attachment.is_named]
-        people = [", ".join(values) for name, values in fields.items() if name != "date"]
-        body = "\n".join([*map(without_base64, self.texts), *names, *people])
+        body = "\n".join([*map(without_base64, self.texts), *names, *people_lines(fields)])
         fields |= {"subject": [subject]} if subject else {}
-        yield titled("", subject, body)._replace(fields=fields)
+        if is_reply(fields) and self.inline_replies.intersection(self.texts):
+            fields[INLINE_REPLY] = ["true"]
+        yield with_links(titled("", subject, body)._replace(fields=fields), self.links)
         yield from distinct(self._attached(file))
 
     def _attached(self, file: SourceFile) -> Iterator[Record]:

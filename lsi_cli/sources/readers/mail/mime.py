@@ -7,8 +7,8 @@ from email.policy import Compat32
 
 from lsi_cli.sources.decoding import known_encoding
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers.html import declared_encoding, html_text
-from lsi_cli.sources.readers.mail.headers import addresses, from_base64, header_text
+from lsi_cli.sources.readers.html import declared_encoding
+from lsi_cli.sources.readers.mail.headers import addresses, from_base64, header_text, message_ids
 from lsi_cli.sources.readers.mail.letter import Attachment, Letter
 from lsi_cli.sources.readers.written_dates import date_field
 
@@ -77,7 +77,9 @@ def parse_letter(file: SourceFile, data: bytes) -> Letter:
         letter.fields[name] = addresses(file, ",".join(message.get_all(name, [])), charset)
     received = message.get("received", "").rpartition(";")[2]
     letter.fields |= date_field(message.get("date", "")) or date_field(received)
-    letter.texts = _texts(file, message, letter.attachments, charset)
+    for name in ("message-id", "in-reply-to"):
+        letter.fields[name] = message_ids(header_text(file, message.get(name, ""), charset))
+    letter.texts = _texts(file, message, letter, charset)
     return letter
 
 
@@ -92,16 +94,14 @@ def _mended(data: bytes) -> bytes:
     return headers + data[end:] if count else data
 
 
-def _texts(
-    file: SourceFile, part: _Part, attachments: list[Attachment], header_charset: str | None
-) -> list[str]:
-    """What is shown of a part. What is attached to it goes into `attachments`."""
+def _texts(file: SourceFile, part: _Part, letter: Letter, header_charset: str | None) -> list[str]:
+    """What is shown of a part. Its attachments and links go into `letter`."""
     kind = part.get_content_type()
     if kind in _ENCRYPTED:
         file.unpacked.left_out["encrypted"] += 1
         return []
     if part.is_multipart():
-        shown = [_texts(file, child, attachments, header_charset) for child in part.parts()]
+        shown = [_texts(file, child, letter, header_charset) for child in part.parts()]
         if kind == "multipart/alternative":  # either may be blank, or just point to the other
             return max(reversed(shown), key=_word_count, default=[])
         return [text for texts in shown for text in texts]
@@ -114,18 +114,18 @@ def _texts(
     if name or not is_body:
         name = header_text(file, name, header_charset).replace("/", "-")
         attachment = Attachment(_with_suffix(name, kind), part.content(), charset, bool(name))
-        attachments.append(attachment._replace(is_picture=kind.startswith("image/")))
+        letter.attachments.append(attachment._replace(is_picture=kind.startswith("image/")))
         return []
     data = part.content()
     if kind == "text/html":
         charset = charset or declared_encoding(data.decode("latin-1"))
-        return [html_text(file.decode_part(data, charset))[1]]
+        return [letter.html_text(file.decode_part(data, charset))]
     text = file.decode_part(data, charset)
     if kind == "text/enriched":
         text = re.sub(r"(?i)<param>[^<]*</param>|</?[\w-]+>", "", text)
     if part.parameter("delsp").lower() == "yes":  # RFC 3676: such a break may be inside a word
         text = re.sub(r"(?<!^--) \n>*", "", text, flags=re.M)
-    return [re.sub(_UUENCODED, lambda block: _uudecode(block, attachments), text)]
+    return [re.sub(_UUENCODED, lambda block: _uudecode(block, letter.attachments), text)]
 
 
 def _word_count(texts: list[str]) -> int:

@@ -12,8 +12,9 @@ from lsi_cli.documents.records import InsideFile, Layout, Record, UnreadableErro
 from lsi_cli.sources.decoding import known_encoding
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.nesting import MAX_DEPTH
-from lsi_cli.sources.readers.html import declared_encoding, html_text
+from lsi_cli.sources.readers.html import declared_encoding
 from lsi_cli.sources.readers.inner import admit, distinct, inner_records
+from lsi_cli.sources.readers.mail.headers import message_ids
 from lsi_cli.sources.readers.mail.letter import Attachment, Letter
 from lsi_cli.sources.readers.office.containers import open_storage
 
@@ -45,6 +46,8 @@ class _Tag(IntEnum):
     BODY = 0x1000
     RTF = 0x1009
     HTML = 0x1013
+    MESSAGE_ID = 0x1035
+    IN_REPLY_TO = 0x1042
     DISPLAY_NAME = 0x3001
     ADDRESS = 0x3003
     ATTACHED = 0x3701
@@ -134,7 +137,8 @@ class _Storage:
 
 
 def _records(message: _Storage, depth: int) -> Iterator[Record]:
-    letter = Letter(message.text(_Tag.SUBJECT), _fields(message), [_body(message)])
+    letter = Letter(message.text(_Tag.SUBJECT), _fields(message))
+    letter.texts = [_body(message, letter)]
     forwarded = []
     for attachment in message.children("__attach_version1.0_"):
         name = attachment.text(_Tag.FILE_NAME, _Tag.SHORT_FILE_NAME, _Tag.DISPLAY_NAME)
@@ -168,20 +172,20 @@ def _fields(message: _Storage) -> dict[str, list[str]]:
         with suppress(ValueError, OverflowError, OSError):
             seconds = ticks // _TICKS_PER_SECOND - _SECONDS_BEFORE_1970
             fields["date"] = [datetime.fromtimestamp(seconds, UTC).isoformat()]
+    fields["message-id"] = message_ids(message.text(_Tag.MESSAGE_ID))
+    fields["in-reply-to"] = message_ids(message.text(_Tag.IN_REPLY_TO))
     return fields
 
 
-def _body(message: _Storage) -> str:
-    """Outlook keeps up to three forms of it, and may leave out any two."""
+def _body(message: _Storage, letter: Letter) -> str:
+    """Outlook keeps up to three forms of it, and may leave out any two. Links go into `letter`."""
     file = message.file
+    html = _html(message)
+    shown = letter.html_text(html) if html else ""
     if (text := message.text(_Tag.BODY)).strip():
         return text
-    if data := message.binary(_Tag.HTML):
-        charset = message.code_page(_Tag.INTERNET_CODE_PAGE)
-        charset = charset or declared_encoding(data.decode("latin-1"))
-        return html_text(file.decode_part(data, charset))[1]
-    if text := message.text(_Tag.HTML):
-        return html_text(text)[1]
+    if html:
+        return shown
     if not (data := message.binary(_Tag.RTF)):
         return ""
     from compressed_rtf import decompress
@@ -191,4 +195,13 @@ def _body(message: _Storage) -> str:
     except Exception:  # the only kind that the library raises
         file.unpacked.left_out["damaged"] += 1
         return ""
-    return "\n".join(record.text for record in inner_records(file, "body.rtf", rtf))
+    records = inner_records(file, "body.rtf", rtf)
+    letter.links += [link for record in records for link in record.links or ()]
+    return "\n".join(record.text for record in records)
+
+
+def _html(message: _Storage) -> str:
+    if not (data := message.binary(_Tag.HTML)):
+        return message.text(_Tag.HTML)
+    charset = message.code_page(_Tag.INTERNET_CODE_PAGE)
+    return message.file.decode_part(data, charset or declared_encoding(data.decode("latin-1")))

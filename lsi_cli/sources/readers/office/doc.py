@@ -12,6 +12,7 @@ from itertools import accumulate, pairwise
 
 from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers.links import field_target, with_links
 from lsi_cli.sources.readers.losses import Losses
 from lsi_cli.sources.readers.office.flow import GAP, RAISED, Flow, paired, ruby_base
 from lsi_cli.sources.readers.office.ole import CompoundFile, descriptions
@@ -61,7 +62,7 @@ def read_doc(file: SourceFile) -> Iterator[Record]:
         _add_story(stream[start:end].decode(storage.codec, "replace"), flow)
     text = flow.text()
     losses.report(bool(text.strip()))
-    yield storage.properties().record(text, flow.heading)
+    yield with_links(storage.properties().record(text, flow.heading), flow.links)
 
 
 def _add_story(story: str, flow: Flow) -> None:
@@ -73,7 +74,9 @@ def _add_story(story: str, flow: Flow) -> None:
             is_code.append(True)
         elif piece in (_FIELD_RESULT, _FIELD_END):
             if is_code and is_code.pop():
-                flow.add(ruby_base("".join(codes.pop())))
+                code = "".join(codes.pop())
+                flow.add(ruby_base(code))
+                flow.links.append(field_target(code.translate(_MARKS).replace(GAP, "")))
             is_code += [False] * (piece == _FIELD_RESULT)
         elif codes:
             codes[-1].append(piece)

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers.inner import admit, inner_records
+from lsi_cli.sources.readers.links import field_target, with_links
 from lsi_cli.sources.readers.office.flow import GAP, Flow
 from lsi_cli.sources.readers.office.ooxml import PartReader, core_properties, main_part
 from lsi_cli.sources.readers.office.package import Package, attribute, relation_id, targets
@@ -35,13 +36,14 @@ def read_docx(file: SourceFile) -> Iterator[Record]:
             side = _WordReader(package, name, Flow())
             side.styles = body.styles
             side.read()
+            flow.links += side.flow.links
             if (text := side.flow.text()) not in seen:  # each section repeats its header
                 seen.add(text)
                 with flow.aside():
                     flow.add_lines(text)
     record = core_properties(package).record(flow.text(), flow.heading)
     package.losses.report(bool(record.text.strip()))
-    yield record
+    yield with_links(record, [*package.hyperlinks.values(), *flow.links])
 
 
 def _styles(package: Package, parts: list[str]) -> _Styles:
@@ -74,6 +76,7 @@ class _WordReader(PartReader):
         super().__init__(package, name, flow)
         self.styles = _Styles(set(), set())
         self._in_code: list[bool] = []  # for each open field: whether its result is still to come
+        self._code: list[str] = []  # the pieces of a field's code since its last mark
 
     def _paragraph(self, element: Element) -> None:
         around, self._in_code = self._in_code, []  # a field left open costs one paragraph at most
@@ -97,6 +100,8 @@ class _WordReader(PartReader):
             self.flow.add(element.text)
 
     def _field_mark(self, element: Element) -> None:
+        self.flow.links.append(field_target("".join(self._code)))
+        self._code.clear()
         kind = attribute(element, "fldCharType")
         if kind == "begin":
             self._in_code.append(True)
@@ -104,6 +109,21 @@ class _WordReader(PartReader):
                 self._choice(choices)
         elif self._in_code:
             self._in_code[-1:] = [False] if kind == "separate" else []
+
+    def _field_code(self, element: Element) -> None:
+        self._code.append(element.text or "")
+
+    def _simple_field(self, element: Element) -> None:
+        self.flow.links.append(field_target(attribute(element, "instr")))
+        self.walk(element)
+
+    def _hyperlink(self, element: Element) -> None:
+        """Word keeps the fragment of a URL here, apart from the rest."""
+        key = self.name, relation_id(element)
+        target = self.package.hyperlinks.get(key, "")
+        if target and "#" not in target and (fragment := attribute(element, "anchor")):
+            self.flow.links.append(f"{target}#{fragment}")
+        self.walk(element)
 
     def _choice(self, choices: Element) -> None:
         """A drop-down list of a form shows one of its entries."""
@@ -120,11 +140,15 @@ class _WordReader(PartReader):
             admit(file, 1, len(data))
             for record in inner_records(file, name, data):
                 self.flow.add_lines(record.text)
+                self.flow.links += record.links or []
 
     handlers = PartReader.handlers | {
         "p": _paragraph,
         "r": _run,
         "t": _text,
         "fldChar": _field_mark,
+        "instrText": _field_code,
+        "fldSimple": _simple_field,
+        "hyperlink": _hyperlink,
         "altChunk": _embedded_body,
     }

@@ -7,12 +7,14 @@ from xml.etree.ElementTree import Element
 
 from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers.html import declared_encoding, html_text
+from lsi_cli.sources.readers.html import Page, declared_encoding, html_page
+from lsi_cli.sources.readers.links import with_links
 from lsi_cli.sources.readers.office.package import Package, attribute, resolved
 from lsi_cli.sources.readers.properties import Properties
 
 _ENCRYPTION = "META-INF/encryption.xml"
 _FILE_AS_ALT = re.compile(r'\salt="[^"\s<>]*\.(?:png|jpe?g|gif|svg)"', re.I)
+_SCHEME = re.compile(r"\s*[A-Za-z][\w+.-]*:")  # a link without one stays inside the book
 _DATE = re.compile(r"(?!0)\d{4}(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01]))?)?")  # 0101 is "unknown"
 
 
@@ -23,19 +25,19 @@ def read_epub(file: SourceFile) -> Iterator[Record]:
     index = package.xml(index_name)
     items = {item.get("id"): item for item in index.iterfind(".//{*}item")}
     locked = _locked_parts(package)
-    headings, chapters = [], []
+    chapters: list[Page] = []
     for id in dict.fromkeys(entry.get("idref") for entry in index.iterfind(".//{*}itemref")):
         with package.losses.part("chapter"):
             name = resolved(index_name, items[id].attrib["href"])
             if unquote(name) in locked:
                 raise UnreadableError(file.path, "locked EPUB")
             if "ml" in items[id].get("media-type", "xml"):  # a comic's spine may list pictures
-                heading, text = _chapter(package, name)
-                headings.append(heading)
-                chapters.append(text)
-    text = "\n".join(chapters)
+                chapters.append(_chapter(package, name))
+    text = "\n".join(chapter.text for chapter in chapters)
     package.losses.report(bool(text.strip()))
-    yield _properties(index).record(text, next(filter(None, headings), ""))
+    heading = next((chapter.title for chapter in chapters if chapter.title), "")
+    links = (link for chapter in chapters for link in chapter.links if _SCHEME.match(link))
+    yield with_links(_properties(index).record(text, heading), links)
 
 
 def _locked_parts(package: Package) -> set[str]:
@@ -47,14 +49,13 @@ def _locked_parts(package: Package) -> set[str]:
     return set()
 
 
-def _chapter(package: Package, name: str) -> tuple[str, str]:
-    """Its title and its text."""
+def _chapter(package: Package, name: str) -> Page:
     chapter = SourceFile(package.file.path, package.file.settings, package.read(name))
     try:
         source = chapter.text(declared_encoding(chapter.opening) or "utf-8")
     except UnreadableError as error:
         raise ValueError(error.reason) from None
-    return html_text(_FILE_AS_ALT.sub("", source))
+    return html_page(_FILE_AS_ALT.sub("", source))
 
 
 def _properties(index: Element) -> Properties:

@@ -34,6 +34,7 @@ def paired(text: str) -> str:
 class Flow:
     def __init__(self) -> None:
         self.heading = ""  # the first one in the body
+        self.links: list[str] = []  # targets, which are no part of the text
         self._runs: list[str] = []
         self._lines: list[str] = []
         self._asides: list[str] = []

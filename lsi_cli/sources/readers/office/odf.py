@@ -28,6 +28,7 @@ class OpenDocument:
 
     def __init__(self, file: SourceFile, format: str) -> None:
         self.package: Package | None = None
+        self.links: list[str] = []  # the targets of those that its readers have met
         if file.head.startswith(ZIP):
             self.package = Package(file, format)
             self.losses = self.package.losses
@@ -110,6 +111,9 @@ class TextReader:
             elif name in ("annotation", "notes"):
                 with self.flow.aside():
                     self.blocks(element)
+            elif name == "a":  # around a picture or a shape
+                self.document.links.append(attribute(element, "href"))
+                self.blocks(element)
             elif name == "object":
                 self._object(element)
             elif name in _FORM_CONTROLS and ":form:" in element.tag:
@@ -133,6 +137,8 @@ class TextReader:
                 with self.flow.aside():
                     self.blocks([element])
             elif name not in self.unseen_runs and not self._is_hidden(element):
+                if name == "a":
+                    self.document.links.append(attribute(element, "href"))
                 edge = RAISED if attribute(element, "style-name") in self._raised else ""
                 self.flow.add(edge)
                 self._runs(element)

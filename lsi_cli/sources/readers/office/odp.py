@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element
 
 from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers.links import with_links
 from lsi_cli.sources.readers.office.odf import OpenDocument, TextReader
 from lsi_cli.sources.readers.office.package import attribute, tag
 from lsi_cli.sources.readers.properties import PAGE_BREAK
@@ -32,7 +33,7 @@ def read_odp(file: SourceFile) -> Iterator[Record]:
     heading = reader.text_of(shape for shape in first if attribute(shape, "class") == "title")
     record = document.properties().record(PAGE_BREAK.join(pages), heading)
     document.losses.report(bool(record.text.strip()))
-    yield record
+    yield with_links(record, document.links)
 
 
 def _is_background(shape: Element) -> bool:

@@ -30,6 +30,7 @@ def open_ods(file: SourceFile) -> Workbook:
     for margin in document.margins() if book.sheets else ():
         book.sheets[0].add_margin(reader.text_of(margin))
     book.properties = document.properties()
+    book.links = document.links
     document.losses.report(book.has_cells)
     return book
 

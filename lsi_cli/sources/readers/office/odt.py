@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers.links import with_links
 from lsi_cli.sources.readers.office.odf import OpenDocument, TextReader
 
 
@@ -19,4 +20,4 @@ def read_odt(file: SourceFile) -> Iterator[Record]:
             reader.flow.add_lines(text)
     record = document.properties().record(reader.flow.text(), reader.flow.heading)
     document.losses.report(bool(record.text.strip()))
-    yield record
+    yield with_links(record, document.links)

@@ -30,6 +30,8 @@ class Package:
         if data.startswith(OLE) and _ENCRYPTED_PACKAGE in data:
             raise UnreadableError(file.path, f"locked {format}")
         self.file, self.losses = file, Losses(file, format)
+        # The targets of the hyperlinks in the parts whose relations were read, by part and id.
+        self.hyperlinks: dict[tuple[str, str], str] = {}
         self._room = file.limit
         self._zip = zipfile.ZipFile(io.BytesIO(data))
         self._members = {_key(member.filename): member for member in self._zip.infolist()}
@@ -64,10 +66,12 @@ class Package:
         relations = {}
         with self.losses.part("part"):
             for link in self.xml(name) if name in self else ():
+                kind = link.get("Type", "").rpartition("/")[2]
                 if link.get("TargetMode") != "External":
-                    kind = link.get("Type", "").rpartition("/")[2]
                     target = resolved(source, link.get("Target", ""))
                     relations[link.get("Id", "")] = Relation(kind, target)
+                elif kind == "hyperlink":
+                    self.hyperlinks[source, link.get("Id", "")] = link.get("Target", "")
         return relations
 
 

@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element
 
 from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers.links import with_links
 from lsi_cli.sources.readers.office.flow import Flow
 from lsi_cli.sources.readers.office.ooxml import PartReader, core_properties, main_part
 from lsi_cli.sources.readers.office.package import Package, attribute, relation_id, targets
@@ -26,7 +27,7 @@ def read_pptx(file: SourceFile) -> Iterator[Record]:
     text = PAGE_BREAK.join(slide.text() for slide in slides)
     record = core_properties(package).record(text, slides[0].heading if slides else "")
     package.losses.report(bool(text.strip()))
-    yield record
+    yield with_links(record, package.hyperlinks.values())
 
 
 def _read_slide(package: Package, name: str, flow: Flow, backgrounds: set[str]) -> None:

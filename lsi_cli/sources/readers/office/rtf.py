@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from lsi_cli.documents.records import Record
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers.links import field_target, with_links
 from lsi_cli.sources.readers.office.flow import GAP, RAISED, Flow, paired, ruby_base
 from lsi_cli.sources.readers.office.ole import codec_of
 from lsi_cli.sources.readers.office.rtf_words import (
@@ -60,7 +61,8 @@ def read_rtf(file: SourceFile) -> Iterator[Record]:
     said = reader.values
     date = first_date(said.get("revtim"), said.get("creatim"))
     properties = Properties(paired(said.get("title", "")), paired(said.get("author", "")), date)
-    yield properties.record(paired(reader.flow.text()), paired(reader.flow.heading))
+    record = properties.record(paired(reader.flow.text()), paired(reader.flow.heading))
+    yield with_links(record, map(paired, reader.flow.links))
 
 
 class _Reader:
@@ -172,6 +174,7 @@ class _Reader:
         del self._value[start:]
         if word == "fldinst":
             self._write(ruby_base(value))
+            self.flow.links.append(field_target(value))
         elif word == "sv" and self.values.get("sn", "").strip() in (
             "wzDescription",
             "gtextUNICODE",

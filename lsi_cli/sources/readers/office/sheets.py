@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from lsi_cli.documents.records import Record
 from lsi_cli.sources.files import SourceFile
+from lsi_cli.sources.readers.links import with_links
 from lsi_cli.sources.readers.properties import PAGE_BREAK, Properties
 
 _STOCK_NAME = re.compile(r"(Sheet|Tabelle|Feuille?|Hoja|Planilha|Plan|Foglio|Blad|Лист) ?\d+", re.I)
@@ -49,6 +50,7 @@ class Workbook:
     def __init__(self, file: SourceFile) -> None:
         self.file, self.properties = file, Properties()
         self.sheets: list[Sheet] = []
+        self.links: list[str] = []
         self._room = file.limit
 
     def add_sheet(self, name: str) -> Sheet:
@@ -72,4 +74,5 @@ class Workbook:
         top = [cell for _, row in rows[:1] for cell in row.values()]
         is_heading = len(top) == 1 and not top[0].exact and any(len(row) > 1 for _, row in rows)
         text = PAGE_BREAK.join(sheet.text() for sheet in self.sheets)
-        return self.properties.record(text, top[0].shown if is_heading else "", first_line=False)
+        record = self.properties.record(text, top[0].shown if is_heading else "", first_line=False)
+        return with_links(record, self.links)

@@ -31,6 +31,7 @@ def open_xlsx(file: SourceFile) -> Workbook:
         with package.losses.part("sheet"):
             reader.read_sheet(relations[relation_id(entry)].target)
     book.properties = core_properties(package)
+    book.links = list(package.hyperlinks.values())
     package.losses.report(book.has_cells)
     return book
 

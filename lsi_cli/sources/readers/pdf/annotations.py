@@ -1,4 +1,4 @@
-"""What lies on top of a PDF's page: filled fields, sticky notes and typed remarks."""
+"""What lies on top of a PDF's page: filled fields, sticky notes, typed remarks and links."""
 
 import ctypes
 import html
@@ -33,6 +33,19 @@ def annotation_texts(document: pdfium.PdfDocument, page: pdfium.PdfPage) -> Iter
                 raw.FPDFPage_CloseAnnot(annotation)
             if text:
                 yield text
+
+
+def link_targets(document: pdfium.PdfDocument, page: pdfium.PdfPage) -> Iterator[str]:
+    """The URIs that the page's links open."""
+    position = ctypes.c_int(0)
+    link = raw.FPDF_LINK()
+    while raw.FPDFLink_Enumerate(page, position, ctypes.byref(link)):
+        action = raw.FPDFLink_GetAction(link)
+        if action and raw.FPDFAction_GetType(action) == raw.PDFACTION_URI:
+            size = raw.FPDFAction_GetURIPath(document, action, None, 0)
+            buffer = ctypes.create_string_buffer(size)
+            raw.FPDFAction_GetURIPath(document, action, buffer, size)
+            yield buffer.value.decode("utf-8", "replace")
 
 
 def _text(form: Any, annotation: Any) -> str:

@@ -11,8 +11,9 @@ from lsi_cli.errors import counted, option_name
 from lsi_cli.progress import notice
 from lsi_cli.sources.files import SourceFile
 from lsi_cli.sources.readers import ocr
+from lsi_cli.sources.readers.links import with_links
 from lsi_cli.sources.readers.losses import Losses
-from lsi_cli.sources.readers.pdf.annotations import annotation_texts, wide_string
+from lsi_cli.sources.readers.pdf.annotations import annotation_texts, link_targets, wide_string
 from lsi_cli.sources.readers.pdf.direction import page_text
 from lsi_cli.sources.readers.pdf.spelling import mended, rejoined
 from lsi_cli.sources.readers.pdf.typography import heading
@@ -28,6 +29,7 @@ _MOST_PIXELS = 36_000_000  # an A2 sheet at that resolution; a larger page is re
 
 def read_pdf(file: SourceFile) -> Iterator[Record]:
     losses, pages, size, scans, title = Losses(file, "PDF"), [], 0, 0, ""
+    links: list[str] = []
     with closing(_open(file)) as document:
         with losses.part("form"):
             document.init_forms()
@@ -43,6 +45,7 @@ def read_pdf(file: SourceFile) -> Iterator[Record]:
                     else:
                         scans += 1
                 pages[-1] = "\n".join([text, *annotation_texts(document, page)])
+                links += link_targets(document, page)
             size += len(pages[-1])
             if size > file.limit:
                 raise file.too_large()
@@ -56,7 +59,8 @@ def read_pdf(file: SourceFile) -> Iterator[Record]:
         remedy = f"{option_name('ocr', True)} reads a scan"
         notice(f"{file.path}: {counted(scans, 'page')} may be scanned ({remedy}).")
     # A heading is taken in PDFium's own spelling, which may not be that of the finished page.
-    yield properties.record(text, title if title in " ".join(pages[0].split()) else "")
+    record = properties.record(text, title if title in " ".join(pages[0].split()) else "")
+    yield with_links(record, links)
 
 
 def _open(file: SourceFile) -> pdfium.PdfDocument:
