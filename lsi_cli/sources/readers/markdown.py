@@ -29,7 +29,7 @@ _DEFINED = r"(?m)^ {0,3}\[(?!\^)([^\]\n]+)\]:"
 _REFERENCE = r"`[^`\n]*+`|\]\[([^\[\]\n]++)\]"
 _TARGET = r"""\(\s*(?:<[^<>\n]*>|(?:[^\s()]|\([^\s()]*\))*+)(?:\s+["'][^\n]{0,300}?["'])?\s*\)"""
 _LABEL = r"(?:[^\[\]]|\[[^\[\]]*+\])*+"
-_INLINE = "|".join(
+_INLINE_KINDS = "|".join(
     [
         r"(?P<code>(?<!`)(?P<ticks>`++)(?:[^\n]|\n(?!\n)){1,1000}?(?<!`)(?P=ticks)(?!`))",
         r"\\(?P<escaped>[!-/:-@\[-`{-~])",
@@ -41,6 +41,8 @@ _INLINE = "|".join(
         r"(?P<mark>\*\*|~~|(?<!\w)__|\*)(?P<stressed>[^\s*](?:[^\n*]{0,300}?[^\s*])??)(?P=mark)",
     ]
 )
+# One test of the first character is quicker than trying each kind at each place.
+_INLINE = rf"(?=[`\\!\[<&*~_]|^ )(?:{_INLINE_KINDS})"
 # Comments, code in HTML, wiki links and displayed formulas.
 _NOT_PROSE = (
     r"<!--(?s:.*?)(?:-->|\Z)|<(?P<verbatim>pre|code)\b(?:[^<]|<(?!/?(?P=verbatim)\b))*+</"
@@ -78,7 +80,7 @@ def _inline_tags(source: str) -> list[str]:
 def _prose(markdown: str) -> str:
     """With a stop in place of code, links and other markup, so that no tag starts right after."""
     return re.sub(
-        f"{_NOT_PROSE}|{_INLINE}",
+        rf"(?=[<\[$])(?:{_NOT_PROSE})|{_INLINE}",
         lambda match: f" {_prose(match['stressed'])} " if match["stressed"] else ".",
         markdown,
         flags=re.M,
