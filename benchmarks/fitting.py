@@ -11,8 +11,8 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from lsi_cli import Index
-from lsi_cli.search.scoring import hybrid
-from lsi_cli.search.scoring.selection import best_first
+from lsi_cli.search.rerank import hybrid
+from lsi_cli.search.retrieve.selection import best_first
 
 NAMES = list(hybrid.WEIGHTS)
 FROM_THE_SPACE = ["latent", "topic", "neighbours"]
@@ -55,7 +55,7 @@ class Sample(NamedTuple):
 def sample(collection: Collection) -> Sample:
     with tempfile.TemporaryDirectory() as folder:
         index = Index.build(collection.corpus, Path(folder, "index"))
-        topics, pipeline = collection.topics(index), index._pipeline({}, prose=True)
+        topics, pipeline = collection.topics(index), index._searcher({}, prose=True)
         shape = len(topics), hybrid.CANDIDATES
         signals = np.zeros((*shape, len(NAMES)), np.float32)
         fixed, gains = np.full(shape, -99, np.float32), np.zeros(shape)

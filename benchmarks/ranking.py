@@ -11,7 +11,7 @@ from judged import FILES, Collection, collections, print_table
 
 from lsi_cli import Index
 from lsi_cli.evaluation.trec_runs import run_lines
-from lsi_cli.search.scoring.models import MODELS
+from lsi_cli.search.models import MODELS
 
 SAMPLE = 300
 

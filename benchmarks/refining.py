@@ -6,8 +6,8 @@ from contextlib import ExitStack
 from judged import collections, print_table
 
 from lsi_cli import Index
-from lsi_cli.search.scoring.expansion import EXPANSIONS
-from lsi_cli.search.scoring.feedback import FEEDBACKS
+from lsi_cli.search.rewrite.expansion import EXPANSIONS
+from lsi_cli.search.rewrite.feedback import FEEDBACKS
 
 MODELS = "vector", "hybrid"
 

@@ -15,8 +15,8 @@ from store import StoreBench, size_of
 from timing import Command, compare, run
 
 from lsi_cli import Index
-from lsi_cli.search.scoring import shortlist
-from lsi_cli.search.scoring.selection import best_first
+from lsi_cli.search.retrieve import shortlist
+from lsi_cli.search.retrieve.selection import best_first
 
 PARTS = "million", "cluster", "most"
 MILLION, BUDGET = 8, "4GB"  # copies; for the most
@@ -30,7 +30,7 @@ class ScaleBench(StoreBench):
         large, path = self.altered_copies(MILLION), self.folder / "million"
         run(self.indexing(large, path))
         index, queries = Index.open(path), self.queries[:ASKED]
-        pipeline, latent = index._pipeline({}), []
+        pipeline, latent = index._searcher({}), []
         for search in map(pipeline.prepare, queries):
             nearest = best_first(search.cosines, search.cosines > 0, 10)
             latent += list(np.isin(nearest, shortlist.latent_candidates(search, 10)))

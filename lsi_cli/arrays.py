@@ -17,6 +17,7 @@ Sparse = Any  # a scipy.sparse array; scipy ships no types
 
 T = TypeVar("T")
 
+NO_INTS: Ints = np.empty(0, np.int64)
 NEW = -1
 """In an array of old row numbers: a row that had none."""
 LAST_CHARACTER = "\U0010ffff"
@@ -45,7 +46,7 @@ def bundle(kind: type[T]) -> type[T]:
     return dataclass(eq=False, repr=False)(kind)
 
 
-def bounds_of(lengths: Ints) -> Ints:
+def bounds_of(lengths: Ints | Mask) -> Ints:
     """Where each row starts when rows of these lengths are laid end to end, then the total."""
     bounds = np.zeros(len(lengths) + 1, np.int64)
     lengths.cumsum(out=bounds[1:])

@@ -44,8 +44,8 @@ if TYPE_CHECKING:
         SimilarKeywords,
         UpdateKeywords,
     )
-    from lsi_cli.search.pipeline import Pipeline
     from lsi_cli.search.present.results import Results
+    from lsi_cli.search.searcher import Searcher
     from lsi_cli.sources.inputs import Inputs
 
 
@@ -188,34 +188,27 @@ class Index:
         self, query: str, n: int | None = None, **settings: Unpack[SearchKeywords]
     ) -> Results:
         """The `n` best documents for `query`."""
-        from lsi_cli.search.present.results import find
-
-        return find(self._pipeline({**settings, "n": n}).prepare(query), query)
+        searcher = self._searcher({**settings, "n": n})
+        return next(searcher.search([searcher.prepare(query)]))
 
     def search_many(
         self, queries: Iterable[str], n: int | None = None, **settings: Unpack[SearchKeywords]
     ) -> Iterator[Results]:
         """As `search` for each query, but faster, and in plain words unless `syntax` is true."""
-        from lsi_cli.search.batch import Batch
-        from lsi_cli.search.present.results import find
-
-        pipeline, texts = self._pipeline({**settings, "n": n}, prose=True), several(queries)
-        batch = Batch(list(map(pipeline.interpret, texts)))
-        return map(find, batch.under(pipeline.settings, pipeline.settings.n), texts)
+        searcher = self._searcher({**settings, "n": n}, prose=True)
+        return searcher.search(list(map(searcher.prepare, several(queries))))
 
     def rank_many(
         self, queries: Iterable[str], n: int | None = None, **settings: Unpack[SearchKeywords]
     ) -> list[dict[str, float]]:
         """Faster still: for each query only scores by id, best first, with no noise left out."""
-        from lsi_cli.search.batch import Batch
-
-        pipeline = self._pipeline({**settings, "n": n}, prose=True)
-        batch = Batch(list(map(pipeline.interpret, several(queries))))
-        return batch.scores_by_id(pipeline.settings)
+        searcher = self._searcher({**settings, "n": n}, prose=True)
+        rankings = searcher.rank(list(map(searcher.prepare, several(queries))), searcher.settings.n)
+        return rankings.by_id(searcher.reader)
 
     def text(self, id: str) -> str:
         """A document's text as it was indexed."""
-        from lsi_cli.search.candidates.named import find_documents
+        from lsi_cli.search.match.ids import find_documents
 
         reader = self._reader
         return reader.documents.table(find_documents(reader, (id,))).texts[0]
@@ -234,7 +227,7 @@ class Index:
         """
         from lsi_cli.explore.related import similar
 
-        return similar(self._pipeline({**settings, "n": n, "model": model}), os.fspath(document))
+        return similar(self._searcher({**settings, "n": n, "model": model}), os.fspath(document))
 
     def terms(
         self,
@@ -375,8 +368,8 @@ class Index:
         stored = override(self._preferred, reader.metadata.query_defaults)
         return override(stored, _sections(config)["query"])
 
-    def _pipeline(self, given: dict[str, Any], prose: bool = False) -> Pipeline:
-        from lsi_cli.search.pipeline import Pipeline
+    def _searcher(self, given: dict[str, Any], prose: bool = False) -> Searcher:
+        from lsi_cli.search.searcher import Searcher
         from lsi_cli.search.validation import check_names, fitted, reject_unused
 
         reader = self._reader
@@ -385,7 +378,7 @@ class Index:
             settings = override(settings, _plain({"syntax": given.get("syntax")}))
         check_names(settings)
         reject_unused(given, [settings])
-        return Pipeline(reader, fitted(settings, reader.space))
+        return Searcher(reader, fitted(settings, reader.space))
 
 
 def _plain(settings: dict[str, Any]) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from lsi_cli.index import Index
 from lsi_cli.search.present.results import Hit, Results
 
 NO_HITS = 1
-_FILTER_ONLY = re.compile(r"^\s*$|\b(name|title):")
+_FILTER_ONLY = re.compile(r"^\s*$|\w:\S")
 _EXCLUSIONS = re.compile(r'((?<!\w)-|\bNOT\s+)("[^"]*"|\([^)]*\)|\S+)|\b(AND|OR)\b')
 
 
@@ -61,6 +61,7 @@ def _tell_of_changes(index: Index) -> None:
 
 
 def _notes_on(results: Results, threshold: float | str | None) -> Iterator[str]:
+    yield from results.notes
     if corrections := results.corrections:
         listing = ", ".join(f"{meant} for {typed}" for typed, meant in corrections.items())
         yield f"searched {listing}, which the index lacks. --no-correct turns that off."

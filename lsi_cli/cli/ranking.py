@@ -5,13 +5,13 @@ from typing import Any
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.search.scoring.expansion import EXPANSIONS
-from lsi_cli.search.scoring.feedback import FEEDBACKS
-from lsi_cli.search.scoring.latent import COSINES
-from lsi_cli.search.scoring.measures import MEASURES
-from lsi_cli.search.scoring.models import MODELS
-from lsi_cli.search.scoring.probabilistic import IDFS
-from lsi_cli.search.scoring.ranking import ORDERS
+from lsi_cli.search.models import MODELS
+from lsi_cli.search.ranking import ORDERS
+from lsi_cli.search.retrieve.latent import COSINES
+from lsi_cli.search.retrieve.measures import MEASURES
+from lsi_cli.search.retrieve.probabilistic import IDFS
+from lsi_cli.search.rewrite.expansion import EXPANSIONS
+from lsi_cli.search.rewrite.feedback import FEEDBACKS
 
 MODELS_HELP = options.listing("Models", {name: model.summary for name, model in MODELS.items()})
 

@@ -18,8 +18,8 @@ from lsi_cli.cli.terminal import show_error, show_json, show_notice, show_table
 from lsi_cli.cli.viewing import view
 from lsi_cli.errors import LsiError, choose, counted
 from lsi_cli.index import Index
+from lsi_cli.search.models import MODELS
 from lsi_cli.search.present.results import Hit, Results
-from lsi_cli.search.scoring.models import MODELS
 
 T = TypeVar("T")
 

@@ -60,10 +60,10 @@ class FileRow(NamedTuple):
     def has_time(self, modified: int) -> bool:
         return self.modified == modified != UNSETTLED
 
-    def holds(self, path: Path) -> bool:
+    def holds(self, path: StrPath) -> bool:
         """Whether `path` still has this content, judged by size and time first."""
         try:
-            status = path.stat()
+            status = os.stat(path)
             if status.st_size != self.size or self.has_time(status.st_mtime_ns):
                 return status.st_size == self.size
             with open(path, "rb") as stream:
@@ -109,10 +109,12 @@ def settled(modified: int) -> int:
     return -modified if abs(time.time_ns() - modified) < _CLOCK_TICK else modified
 
 
-def shown_path(path: Path) -> str:
+def shown_path(path: StrPath) -> str:
     """A path that opens from the current folder: relative, unless that is the longer way."""
     try:
-        relative = os.path.relpath(path)
+        here, whole = os.path.join(os.getcwd(), ""), os.fspath(path)
+        is_below = whole.startswith(here) and whole != here  # as is usual, and quick to tell
+        relative = whole[len(here) :] if is_below else os.path.relpath(path)
     except (ValueError, OSError):  # another drive, or a current folder that is gone
         return str(path)
     if relative.startswith(os.pardir + os.sep) and len(relative) > len(str(path)):

@@ -27,9 +27,10 @@ from lsi_cli.evaluation.topics import Joined, Topic, join
 from lsi_cli.evaluation.trec_runs import column, read_run
 from lsi_cli.evaluation.variants import Variant, by_matrix
 from lsi_cli.progress import Progress
-from lsi_cli.search.batch import NOTHING, Batch, Rankings
-from lsi_cli.search.pipeline import Pipeline
-from lsi_cli.search.scoring.models import MODELS
+from lsi_cli.search.models import MODELS
+from lsi_cli.search.ranking import NOTHING, Rankings
+from lsi_cli.search.retrieve.query import Query
+from lsi_cli.search.searcher import Searcher
 from lsi_cli.store.reader import IndexReader
 
 
@@ -55,7 +56,7 @@ def joined_topics(
         if not topics:
             return 0
         settings = QuerySettings(model="bm25", syntax=False)
-        found = _batch(reader, settings, topics).rank(settings, 100).documents
+        found = Searcher(reader, settings).rank(_queries(reader, settings, topics), 100).documents
         return float(average_precision(Judged.of(found, Grades([t.grades for t in topics]))).mean())
 
     return join(queries, judgments, reader.documents.ids(), how, fit)
@@ -88,26 +89,34 @@ def evaluate(
 
     systems: dict[int, list[System]] = {}
     topics, simulation = joined.topics, None
-    for own, group in by_matrix(reader, variants, progress):
-        batches: dict[tuple[bool, bool], Batch] = {}
+    for factored, group in by_matrix(reader, variants, progress):
+        # Models that read text alike share their queries, and so all that is looked up for those.
+        prepared: dict[tuple[bool, bool], list[Query]] = {}
         for number, variant in group.items():
             progress("Evaluating", len(systems), len(variants))
             settings = variant.settings
-            reading = settings.model == "boolean", MODELS[settings.model].takes_clues
-            if reading not in batches:
-                batches[reading] = _batch(own, settings, joined.topics)
-            batch, whole = batches[reading], replace(settings, threshold=None)
+            reading = MODELS[settings.model].is_a_set, MODELS[settings.model].is_default
+            if reading not in prepared:
+                prepared[reading] = _queries(factored, settings, joined.topics)
+            queries, whole = (
+                prepared[reading],
+                Searcher(factored, replace(settings, threshold=None)),
+            )
             described = variant.described(with_marks=bool(settings.pseudo_feedback))
             if simulated:
-                simulation = simulation or Simulation(batch, whole, joined.topics, simulated, ties)
+                simulation = simulation or Simulation(
+                    whole, queries, joined.topics, simulated, ties
+                )
                 topics = simulation.residual_topics
-                before, after = simulation.rank(batch, whole, ties)
+                before, after = simulation.rank(whole, queries, ties)
                 rows = [(described, before), (variant.described(with_marks=True), after)]
             else:
-                rows = [(described, _ranked(batch, whole, topics, DEPTH, ties))]
+                rows = [(described, _ranked(whole, queries, topics, DEPTH, ties))]
             above = None
             if threshold is not None:
-                above = _ranked(batch, settings, topics, len(ties), ties).documents
+                above = _ranked(
+                    Searcher(factored, settings), queries, topics, len(ties), ties
+                ).documents
             asked = (variants[number].settings.rank,)
             systems[number] = [
                 System(settings.model, settings.rank, *row, joined.names, above, asked)
@@ -128,11 +137,11 @@ def _distinct(systems: list[System]) -> list[System]:
 
 
 def _ranked(
-    batch: Batch, settings: QuerySettings, topics: list[Topic], depth: int, ties: Ints
+    searcher: Searcher, queries: list[Query], topics: list[Topic], depth: int, ties: Ints
 ) -> Rankings:
     if all(topic.ignored == NOTHING for topic in topics):
-        return batch.rank(settings, depth, ties)
-    documents, scores = _without_ignored(batch.rank(settings, depth + 1, ties), topics)
+        return searcher.rank(queries, depth, ties)
+    documents, scores = _without_ignored(searcher.rank(queries, depth + 1, ties), topics)
     return Rankings(documents[:, :depth], scores[:, :depth])
 
 
@@ -144,18 +153,18 @@ def _without_ignored(rankings: Rankings, topics: list[Topic]) -> Rankings:
     return Rankings(documents, np.take_along_axis(rankings.scores, order, axis=1))
 
 
-def _batch(reader: IndexReader, settings: QuerySettings, topics: list[Topic]) -> Batch:
+def _queries(reader: IndexReader, settings: QuerySettings, topics: list[Topic]) -> list[Query]:
     if settings.model == "boolean" and any(isinstance(t.text, BooleanQuery) for t in topics):
         settings = replace(settings, syntax=True)
-    pipeline, searches = Pipeline(reader, settings), []
+    searcher, queries = Searcher(reader, settings), []
     for topic in topics:
         try:
-            searches.append(
-                pipeline.interpret(as_typed(topic.text) if settings.syntax else topic.text)
+            queries.append(
+                searcher.prepare(as_typed(topic.text) if settings.syntax else topic.text)
             )
         except InputError as error:
             raise InputError(f"query {topic.id}: {error}") from None
-    return Batch(searches)
+    return queries
 
 
 def _foreign(path: StrPath, joined: Joined, threshold: float | None) -> System:

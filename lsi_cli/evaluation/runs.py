@@ -8,7 +8,7 @@ from lsi_cli.errors import LsiError
 from lsi_cli.evaluation.significance import LEVEL
 from lsi_cli.evaluation.topics import Topic
 from lsi_cli.evaluation.trec_runs import run_lines
-from lsi_cli.search.batch import NOTHING, Rankings
+from lsi_cli.search.ranking import NOTHING, Rankings
 
 
 class Details(NamedTuple):

@@ -3,29 +3,27 @@
 import numpy as np
 
 from lsi_cli.arrays import Ints
-from lsi_cli.config import QuerySettings
 from lsi_cli.errors import InputError
 from lsi_cli.evaluation.metrics import DEPTH
 from lsi_cli.evaluation.topics import Topic
-from lsi_cli.search.batch import NOTHING, Batch, Rankings
-from lsi_cli.search.context import Search
-from lsi_cli.search.scoring.feedback import with_feedback
-from lsi_cli.search.scoring.models import MODELS
-from lsi_cli.search.scoring.ranking import ranked, score, top
+from lsi_cli.search.models import MODELS
+from lsi_cli.search.ranking import NOTHING, Rankings
+from lsi_cli.search.retrieve.query import Query
+from lsi_cli.search.searcher import Searcher
 
 
 class Simulation:
     """The user sees the first run's hits. All runs then share one residual collection."""
 
     def __init__(
-        self, batch: Batch, settings: QuerySettings, topics: list[Topic], depth: int, ties: Ints
+        self, searcher: Searcher, queries: list[Query], topics: list[Topic], depth: int, ties: Ints
     ) -> None:
         self._marks: dict[int, tuple[Ints, Ints]] = {}
         self.residual_topics: list[Topic] = []
-        for number, (topic, search) in enumerate(zip(topics, batch.under(settings), strict=True)):
-            among = ranked(search) & (_owners(search) != topic.ignored)
-            rows = top(search, search.total(score(search)), among, depth, ties).columns
-            seen = search.reader.documents.owners(rows).tolist()
+        owners = _owners(searcher)
+        for number, (topic, scored) in enumerate(zip(topics, searcher.score(queries), strict=True)):
+            rows = scored.top(scored.ranked() & (owners != topic.ignored), depth, ties).columns
+            seen = owners[rows].tolist()
             rest = {
                 document: grade for document, grade in topic.grades.items() if document not in seen
             }
@@ -36,30 +34,30 @@ class Simulation:
         if not self._marks:
             raise InputError(f"the first {depth} hits hold every relevant document. Show fewer.")
 
-    def rank(self, batch: Batch, settings: QuerySettings, ties: Ints) -> tuple[Rankings, Rankings]:
+    def rank(
+        self, searcher: Searcher, queries: list[Query], ties: Ints
+    ) -> tuple[Rankings, Rankings]:
         """The unseen documents, before feedback and after it."""
         shape = len(self._marks), min(DEPTH, len(ties))
         both = [
             Rankings(np.full(shape, NOTHING, np.int32), np.zeros(shape, np.float32)) for _ in "ab"
         ]
-        searches = Batch([batch.searches[number] for number in self._marks]).under(settings)
-        for row, (search, marks) in enumerate(zip(searches, self._marks.values(), strict=True)):
-            heads = _owners(search)
-            seen = np.append(heads[np.concatenate(marks)], self.residual_topics[row].ignored)
-            unseen = ~np.isin(heads, seen)
-            for rankings, own in zip(both, (search, _marked(search, *marks)), strict=True):
-                documents, scores = top(
-                    own, own.total(score(own)), ranked(own) & unseen, DEPTH, ties
-                )
-                rankings.documents[row, : len(scores)] = heads[documents]
+        owners, takes_marks = (
+            _owners(searcher),
+            "relevant" in MODELS[searcher.settings.model].options,
+        )
+        first_runs = searcher.score(queries[number] for number in self._marks)
+        for row, (before, marks) in enumerate(zip(first_runs, self._marks.values(), strict=True)):
+            seen = np.append(owners[np.concatenate(marks)], self.residual_topics[row].ignored)
+            unseen = ~np.isin(owners, seen)
+            after = searcher.rescored(before, *marks) if takes_marks else before
+            for rankings, scored in zip(both, (before, after), strict=True):
+                columns, scores = scored.top(scored.ranked() & unseen, DEPTH, ties)
+                rankings.documents[row, : len(scores)] = owners[columns]
                 rankings.scores[row, : len(scores)] = scores
         return both[0], both[1]
 
 
-def _owners(search: Search) -> Ints:
-    return search.reader.documents.owners(np.arange(search.width))
-
-
-def _marked(search: Search, relevant: Ints, irrelevant: Ints) -> Search:
-    takes_marks = "relevant" in MODELS[search.settings.model].options
-    return with_feedback(search, relevant, irrelevant) if takes_marks else search
+def _owners(searcher: Searcher) -> Ints:
+    """The document of each column."""
+    return searcher.reader.documents.owners(np.arange(searcher.reader.matrix.width))

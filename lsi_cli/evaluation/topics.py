@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lsi_cli.errors import InputError, choose, counted, first_few, option_name
 from lsi_cli.evaluation.judgments import Judgments
 from lsi_cli.progress import notice
-from lsi_cli.search.batch import NOTHING
+from lsi_cli.search.ranking import NOTHING
 
 JOINS = {"auto": "", "id": "by the ids in the query file", "position": "by position, from 1"}
 _SAMPLE = 40

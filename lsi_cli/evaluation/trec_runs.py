@@ -11,7 +11,7 @@ from lsi_cli.documents.records import MalformedError
 from lsi_cli.errors import InputError, counted
 from lsi_cli.evaluation.topics import Joined, match_ids
 from lsi_cli.progress import notice
-from lsi_cli.search.batch import NOTHING, Rankings
+from lsi_cli.search.ranking import NOTHING, Rankings
 from lsi_cli.sources.files import SourceFile
 
 

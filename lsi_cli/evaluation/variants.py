@@ -11,7 +11,7 @@ from lsi_cli.factor.products import BlockMatrix
 from lsi_cli.factor.space import FACTORIZERS, Factoring, Space
 from lsi_cli.matrix.weighting import Weighting
 from lsi_cli.progress import Progress
-from lsi_cli.search.scoring.models import MODELS
+from lsi_cli.search.models import MODELS
 from lsi_cli.search.validation import fitted, normalized, reject_unused
 from lsi_cli.store.reader import IndexReader
 
@@ -51,7 +51,7 @@ def combinations(
         choose(FACTORIZERS, factorizer, "factorizer")
         asked.append(override(base, single | chosen))
         settings = normalized(asked[-1])
-        reduces = MODELS[settings.model].latent or settings.expand == "latent"
+        reduces = MODELS[settings.model].is_latent or settings.expand == "latent"
         weighs = reduces or settings.model == "vector" or settings.expand
         variants.append(
             Variant(settings, weighting if weighs else None, factorizer if reduces else None)

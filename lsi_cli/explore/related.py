@@ -11,18 +11,19 @@ from lsi_cli.errors import InputError, SettingError, choose, option_name, reword
 from lsi_cli.explore.class_labels import CANDIDATES_PER_WORD, most_telling
 from lsi_cli.explore.words import known_words, readable
 from lsi_cli.factor.dense import row_blocks, unit
-from lsi_cli.search.candidates.named import find_documents
-from lsi_cli.search.context import Search, weighted
-from lsi_cli.search.pipeline import Pipeline, refined
-from lsi_cli.search.present.results import Results, find
-from lsi_cli.search.scoring.latent import Vector, combine
-from lsi_cli.search.scoring.selection import best_first
-from lsi_cli.search.scoring.thesaurus import (
+from lsi_cli.search.match.ids import find_documents
+from lsi_cli.search.match.reading import Selection
+from lsi_cli.search.present.results import Results
+from lsi_cli.search.query.analysis import Analysis, analyse_words
+from lsi_cli.search.query.bag import TermBag
+from lsi_cli.search.retrieve.latent import Vector, combine
+from lsi_cli.search.retrieve.query import weighted
+from lsi_cli.search.retrieve.selection import best_first
+from lsi_cli.search.rewrite.thesaurus import (
     latent_similarities,
     thesaurus_similarities,
 )
-from lsi_cli.search.understand.interpreter import Interpreter, Query
-from lsi_cli.search.understand.syntax import plain
+from lsi_cli.search.searcher import Searcher
 from lsi_cli.sources.blocks import Job, read_here
 from lsi_cli.sources.extract import Request
 from lsi_cli.store.reader import IndexReader
@@ -45,9 +46,9 @@ class Topic:
     opposite_documents: dict[str, float]
 
 
-def similar(pipeline: Pipeline, name: str) -> Results:
+def similar(searcher: Searcher, name: str) -> Results:
     """`name` is an id, or a file, indexed or not."""
-    reader, settings = pipeline.reader, pipeline.settings
+    reader, settings = searcher.reader, searcher.settings
     if settings.model not in SIMILAR_MODELS:
         raise SettingError(
             f"likeness is judged by {option_name('model')} {' or '.join(SIMILAR_MODELS)}."
@@ -63,10 +64,9 @@ def similar(pipeline: Pipeline, name: str) -> Results:
         column = _column_of_file(reader, Path(name))
 
     # Nearly every document shares some word with another, so only the heaviest are marked.
-    heaviest = Query.of(np.sort(column.terms[np.argsort(-column.weights)[:MARKED_TERMS]]))
-    query, candidates = Query.of(column.terms), pipeline.filtered(allowed)
-    search = Search(reader, query, settings, candidates, moved=column, shown=heaviest)
-    return find(replace(refined(search), shown=heaviest), name)
+    heaviest = TermBag.of(np.sort(column.terms[np.argsort(-column.weights)[:MARKED_TERMS]]))
+    query = searcher.query_of(name, Analysis.of_bag(TermBag.of(column.terms)), Selection(allowed))
+    return next(searcher.search([replace(query, moved=column, shown=heaviest)]))
 
 
 def _column_of_file(reader: IndexReader, path: Path) -> Vector:
@@ -76,7 +76,7 @@ def _column_of_file(reader: IndexReader, path: Path) -> Vector:
     ((_, content),) = block.contents
     if content.problem:
         raise InputError(f"cannot read {path}: " + reworded(content.problem).replace("\n", ", "))
-    query = Interpreter(reader, plain("\n".join(block.documents.texts.tolist()))).query()
+    query = analyse_words(reader, "\n".join(block.documents.texts.tolist())).bag
     if not len(query.terms):
         raise InputError(f"{path} has no word in common with the index.")
     scheme, weights = reader.weights.weighting.documents, reader.weights.for_documents(query.terms)
@@ -89,7 +89,7 @@ def related_words(
     reader: IndexReader, text: str, n: int, method: str, rank: int | None
 ) -> dict[str, float]:
     choose(TERM_METHODS, method, "method")
-    query = known_words(reader, text)
+    query = known_words(reader, text).bag
     if method == "latent":
         terms, rows = latent_similarities(reader, query.terms, rank)
         similarities = rows.mean(axis=0)

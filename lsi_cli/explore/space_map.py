@@ -14,8 +14,7 @@ from lsi_cli.explore.words import readable
 from lsi_cli.factor.dense import row_blocks, unit
 from lsi_cli.factor.space import errors_by_rank
 from lsi_cli.progress import notice
-from lsi_cli.search.pipeline import Pipeline
-from lsi_cli.search.scoring.ranking import top
+from lsi_cli.search.searcher import Searcher
 from lsi_cli.store.reader import IndexReader
 
 SMALL_MATRIX = 60  # terms and documents together; so many labels can still be told apart
@@ -41,10 +40,10 @@ def plot_space(
     if not reader.space.rank:
         raise InputError("the index has no terms, so there is nothing to draw.")
     rank = usable_rank(reader, rank)
-    pipeline = Pipeline(reader, QuerySettings("lsi", rank=rank, cosine=cosine, syntax=False))
+    searcher = Searcher(reader, QuerySettings("lsi", rank=rank, cosine=cosine, syntax=False))
     if len(texts) > MOST_QUERIES:
         notice(f"the map has room for only the first {MOST_QUERIES} queries.")
-    queries = [query for text in texts[:MOST_QUERIES] if (query := _drawn(pipeline, text))]
+    queries = [query for text in texts[:MOST_QUERIES] if (query := _drawn(searcher, text))]
 
     count = 2 + len(queries)
     columns = 3 if count % 3 == 0 or count > 4 else 2
@@ -59,14 +58,14 @@ def plot_space(
     save_figure(figure, path)
 
 
-def _drawn(pipeline: Pipeline, text: str) -> DrawnQuery | None:
-    search = pipeline.interpret(text)
-    if not len(search.query.terms):
+def _drawn(searcher: Searcher, text: str) -> DrawnQuery | None:
+    query = searcher.prepare(text)
+    if not len(query.bag.terms):
         notice(f"'{text}' has no word that is in the index, so it is not on the map.")
         return None
-    everything = np.ones(search.width, bool)
-    ranking = top(search, search.cosines * search.cosine_scale, everything, MOST_BARS)
-    return DrawnQuery(text, search.projection.vectors, *ranking)
+    (scored,) = searcher.score([query])
+    ranking = scored.top(np.ones(query.width, bool), MOST_BARS)
+    return DrawnQuery(text, query.projection.at(searcher.settings.rank).vectors, *ranking)
 
 
 def _ids(reader: IndexReader, columns: Ints) -> list[str]:

@@ -7,9 +7,7 @@ import numpy as np
 from lsi_cli.config import QuerySettings
 from lsi_cli.errors import InputError
 from lsi_cli.factor.space import errors_by_rank
-from lsi_cli.search.batch import Batch
-from lsi_cli.search.pipeline import Pipeline
-from lsi_cli.search.scoring.ranking import score
+from lsi_cli.search.searcher import Searcher
 from lsi_cli.store.reader import IndexReader
 
 STEPS = (1, 2, 5, 10, 20, 50, 100, 150, 200, 300, 500, 1000)
@@ -50,16 +48,16 @@ def spectrum(reader: IndexReader, queries: list[str]) -> list[RankLoss]:
 
 
 def _shifts(reader: IndexReader, queries: list[str], ranks: list[int]) -> list[tuple[float, float]]:
-    pipeline = Pipeline(reader, QuerySettings(model="vector", syntax=False))
-    searches = [search for search in map(pipeline.interpret, queries) if len(search.query.terms)]
-    if not searches:
+    by_words = Searcher(reader, QuerySettings(model="vector", syntax=False))
+    known = [query for query in map(by_words.prepare, queries) if len(query.bag.terms)]
+    if not known:
         raise InputError("none of the queries has a word that is in the index.")
     shifts = []
     for rank in ranks:
         histogram = np.zeros(2 * BINS + 1)  # in place of queries by documents of them
-        reduced = Batch(searches).under(QuerySettings(model="lsi", rank=rank, cosine="full"))
-        for words, latent in zip(searches, reduced, strict=True):
-            gaps = np.abs(words.total(score(words)) - latent.total(score(latent)))
+        reduced = Searcher(reader, QuerySettings(model="lsi", rank=rank, cosine="full"))
+        for words, latent in zip(by_words.score(known), reduced.score(known), strict=True):
+            gaps = np.abs(words.scores.total - latent.scores.total)
             np.add.at(histogram, np.rint(gaps * BINS).astype(int), 1)
         running = histogram.cumsum()
         largest, ninetieth = np.searchsorted(running, [running[-1], 0.9 * running[-1]]) / BINS

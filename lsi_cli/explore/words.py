@@ -5,9 +5,8 @@ import numpy as np
 from lsi_cli.arrays import Ints, Mask, Strings
 from lsi_cli.errors import InputError
 from lsi_cli.matrix.vocabulary import STOPPED
-from lsi_cli.search.understand.interpreter import Interpreter, Query
-from lsi_cli.search.understand.slips import nearest_to
-from lsi_cli.search.understand.syntax import plain
+from lsi_cli.search.query.analysis import Analysis, analyse_words
+from lsi_cli.search.query.typos import nearest_to
 from lsi_cli.store.reader import IndexReader
 
 SHORTEST_WORD = 3  # letters; shorter ones are mostly symbols, such as "id" or "fd"
@@ -15,16 +14,16 @@ SHORTEST_WIDE_WORD = 2  # Chinese and its kin, whose single characters are often
 _WIDE_LEAD = 0xE3  # in UTF-8, the first byte of U+3000 and above is this or more
 
 
-def known_words(reader: IndexReader, text: str) -> Query:
+def known_words(reader: IndexReader, text: str) -> Analysis:
     """Plain words as a query. It is an error unless the index has them."""
-    query = Interpreter(reader, plain(text)).query()
+    query = analyse_words(reader, text)
     if query.unknown:
         word = query.unknown[0]
         near = nearest_to(word, reader).suggestions(reader)
         raise InputError(
             f"'{word}' is not in the index." + (f" Nearest: {', '.join(near)}." if near else "")
         )
-    if not len(query.terms):
+    if not len(query.bag.terms):
         raise InputError(f"'{text}' has no word that is indexed; stop words are not.")
     return query
 
@@ -36,8 +35,9 @@ def term_named(reader: IndexReader, word: str) -> int:
     if len(spelt.terms):
         return int(spelt.terms[spelt.counts.argmax()])  # languages may stem it differently
     query = known_words(reader, word)
-    wholes = np.setdiff1d(query.terms, query.sequence)  # a compound or a pair, beside its parts
-    if len(terms := wholes if len(wholes) else query.terms) > 1:
+    parts = [term.stems[0] for term in query.terms if term.stems and not term.is_whole]
+    wholes = np.setdiff1d(query.bag.terms, parts)  # a compound or a pair, beside its parts
+    if len(terms := wholes if len(wholes) else query.bag.terms) > 1:
         raise InputError(f"'{word}' is not one term. Put commas between words.")
     return int(terms[0])
 

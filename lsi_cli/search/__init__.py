@@ -1,1 +1,1 @@
-"""A query passes four stages, once each: understand/, candidates/, scoring/ and present/."""
+"""A query passes query/, match/, rewrite/, retrieve/, rerank/ and present/. See searcher.py."""

@@ -7,13 +7,13 @@ from typing import Any
 from lsi_cli.config import OFF, QuerySettings
 from lsi_cli.errors import SettingError, choose, option_name
 from lsi_cli.progress import notice
-from lsi_cli.search.scoring.expansion import EXPANSIONS
-from lsi_cli.search.scoring.feedback import FEEDBACKS
-from lsi_cli.search.scoring.latent import COSINES
-from lsi_cli.search.scoring.measures import MEASURES
-from lsi_cli.search.scoring.models import MODELS
-from lsi_cli.search.scoring.probabilistic import IDFS
-from lsi_cli.search.scoring.ranking import ORDERS
+from lsi_cli.search.models import MODELS
+from lsi_cli.search.ranking import ORDERS
+from lsi_cli.search.retrieve.latent import COSINES
+from lsi_cli.search.retrieve.measures import MEASURES
+from lsi_cli.search.retrieve.probabilistic import IDFS
+from lsi_cli.search.rewrite.expansion import EXPANSIONS
+from lsi_cli.search.rewrite.feedback import FEEDBACKS
 from lsi_cli.store.reader.reduced import SpaceReader
 
 _FOR_SOME = {option for model in MODELS.values() for option in model.options}
@@ -74,7 +74,7 @@ def fitted(settings: QuerySettings, space: SpaceReader) -> QuerySettings:
     settings = normalized(settings)
     if settings.sigma_exponent != 1 and not space.is_svd:
         raise SettingError(f"{option_name('sigma_exponent')} needs an SVD, and this is a QR index.")
-    if not MODELS[settings.model].latent:
+    if not MODELS[settings.model].is_latent:
         return settings
     if settings.rank and settings.rank > space.rank:
         notice(f"using rank {space.rank}, not {settings.rank}: there are no more dimensions.")

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from lsi_cli.search.present.results import Results
-from lsi_cli.search.understand.lookup import terms_with_prefix
-from lsi_cli.search.understand.syntax import QuerySyntaxError, parse
+from lsi_cli.search.query.lookup import terms_like
+from lsi_cli.search.query.syntax import QuerySyntaxError, parse
 from lsi_cli.serve.served import ServedIndex
 
 LONGER_WORDS_WEIGHT = 0.3  # beside the word that is most likely meant, which should come first
@@ -24,11 +24,11 @@ def search_as_typed(index: ServedIndex, text: str, settings: dict[str, Any]) -> 
     """The results' `query` is what was searched for."""
     last, reader = _LAST_WORD.search(text), index.reader
     words = reader.analyzer.split(last[0]) if last and text.count('"') % 2 == 0 else []
-    longer = np.array(terms_with_prefix(words[-1], reader) if words else [], np.int64)
-    if not last or not len(longer):  # which leaves a slip to be corrected
+    longer = np.array(terms_like(f"{words[-1]}*", reader) if words else [], np.int64)
+    if not last or not len(longer):  # which leaves a typo to be corrected
         return index.search(text, **settings)
-    whole = index.understood(last[0], model="bm25").query
-    frequencies, is_whole = reader.matrix.frequencies(longer), np.isin(longer, whole.terms)
+    whole = index.understood(last[0], model="bm25").analysis
+    frequencies, is_whole = reader.matrix.frequencies(longer), np.isin(longer, whole.bag.terms)
     is_rare = is_whole.any() and frequencies[is_whole].max() < RARE_SHARE * frequencies.max()
     (likeliest,) = reader.lexicon.labels(longer[[frequencies.argmax()]])
     if not settings.get("syntax", True) or not _parses(text):  # `*` and `^` would be words

@@ -7,7 +7,7 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
 from lsi_cli.documents.files import folders_of, shown_path
-from lsi_cli.search.scoring.latent import combine
+from lsi_cli.search.retrieve.latent import combine
 from lsi_cli.store.fields import TYPE
 from lsi_cli.store.reader import IndexReader
 

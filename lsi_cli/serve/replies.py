@@ -19,6 +19,7 @@ def listing(results: Results) -> str:
     notes = [f"Searched {meant} for {typed}." for typed, meant in results.corrections.items()]
     if unknown := [word for word in results.unknown_terms if word not in results.corrections]:
         notes.append(f"In no document: {', '.join(unknown)}.")
+    notes += [f"Note: {note}" for note in results.notes]
     if not results:
         notes.append("No hits. Try other or fewer words, or fewer filters.")
     return "\n".join([*notes, *(line for hit in results for line in _hit(hit))])

@@ -51,7 +51,7 @@ def facets(index: ServedIndex) -> Any:
 
 
 def around(index: ServedIndex, id: list[str], q: str = "") -> Any:
-    documents, searched = index.documents(id), index.understood(q).query.terms
+    documents, searched = index.documents(id), index.understood(q).bag.terms
     return {
         "places": overview.places(index.reader, documents),
         "words": overview.related_words(index.reader, documents, searched),

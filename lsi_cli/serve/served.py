@@ -6,7 +6,7 @@ from typing import Any, Self
 from lsi_cli.arrays import Ints
 from lsi_cli.errors import InputError
 from lsi_cli.index import Index
-from lsi_cli.search.context import Search
+from lsi_cli.search.retrieve.query import Query
 from lsi_cli.store.reader import IndexReader
 
 MAX_QUERY_LENGTH = 2000  # characters: a pasted paragraph fits, and the work stays small
@@ -35,6 +35,6 @@ class ServedIndex(Index):
                 raise UnknownIdError(f"no document has the id '{id}'. Take ids from a search.")
         return documents
 
-    def understood(self, query: str, **settings: Any) -> Search:
-        """The query's terms, with its slips corrected."""
-        return self._pipeline(settings).interpret(query)
+    def understood(self, query: str, **settings: Any) -> Query:
+        """The query's terms, with its typos corrected."""
+        return self._searcher(settings).prepare(query)

@@ -1,52 +1,57 @@
 """One document: its facts, and its text or a part of it, with a query's words marked."""
 
-import re
+from itertools import accumulate, pairwise
 from typing import Any
 
+import numpy as np
+
+from lsi_cli.arrays import looked_up
+from lsi_cli.config import QuerySettings
 from lsi_cli.documents.files import shown_path
-from lsi_cli.documents.names import is_code, title_from_name
+from lsi_cli.documents.names import title_from_name
 from lsi_cli.documents.records import Layout
-from lsi_cli.search.context import weighted
-from lsi_cli.search.present.locating import Locator, cut_near
-from lsi_cli.search.present.marking import CLOSE, OPEN
-from lsi_cli.search.present.snippets import snippet_of
+from lsi_cli.search.present.excerpts import Excerpter
+from lsi_cli.search.present.highlighting import cut_near
+from lsi_cli.search.present.results import highlighter_of
+from lsi_cli.search.retrieve.word_scores import word_scores
 from lsi_cli.serve.served import ServedIndex
 
-SEARCHED_BYTES = 1 << 24  # of a text, for its best match: about a second's scanning
 LONG_LINE_BYTES = 200  # a part may start in the middle of a longer line
 
 
 class Viewed:
     def __init__(self, index: ServedIndex, id: str, query: str = "") -> None:
-        self._reader, self._documents, self.id = index.reader, index.documents([id]), id
-        self._table = self._reader.documents.table(self._documents)
-        self.data = self._table.texts.view(0).tobytes()
-        self.has_pages = bool(self._table.layouts[0] == Layout.PAGES)
-        self._title = tuple(self._table.titles[0].tolist())
-        search = index.understood(query)
-        variants = search.clues.variants if search.clues else []
-        self._locator = Locator(self._reader, weighted(self._reader, search.query), variants)
+        self._reader, self.id = index.reader, id
+        self._number = int(index.documents([id])[0])
+        self._document = self._reader.documents.one(self._number)
+        self.data = self._document.text[:]
+        self.has_pages = self._document.layout == Layout.PAGES
+        self._query = index.understood(query)
+        self._highlighter = highlighter_of(self._query)
 
     def facts(self) -> dict[str, Any]:
-        documents = self._reader.documents
-        file = documents.homes(self._documents).of(0)
-        title = " ".join(_decoded(self.data[slice(*self._title)]).split())
+        file = self._document.file
+        title = " ".join(_decoded(self.data[slice(*self._document.title)]).split())
         return {
             "id": self.id,
-            "path": shown_path(self._reader.metadata.path_of(file)) if file else None,
+            "path": shown_path(self._reader.metadata.location_of(file.key)) if file else None,
             "title": title or title_from_name(self.id),
-            **documents.facts(self._documents, self._table)[0]._asdict(),
+            **self._document.facts()._asdict(),
         }
 
     def best_match(self) -> int | None:
         """The byte at which the query matches best."""
-        if not len(self._locator.weights):
+        if not self._query.can_rank:
             return None
-        region = slice(0, cut_near(self.data, SEARCHED_BYTES))
-        (matches,) = self._locator.matches([self.data], [region])
-        if not len(matches.offsets):
-            return None
-        return snippet_of(matches, self._title, self._locator.weights, is_code(self.id))[1]
+        columns, _ = self._reader.documents.columns_of(np.array([self._number]))
+        if len(columns) > 1:  # its best passage
+            words = word_scores(self._query, QuerySettings())
+            columns = columns[[looked_up(words.columns, words.per_column, columns).argmax()]]
+        excerpter = Excerpter(self._reader, self._highlighter, self._query.text)
+        ((start, matches, anchor),) = excerpter.pieces([self._document], columns)
+        if anchor is None:  # only the title has it, if anything does
+            return start + matches.found[0].start if matches.found else None
+        return start + anchor
 
     def part(self, start: int | None, length: int | None) -> dict[str, Any]:
         """About `length` bytes: from `start`, or else around the best match."""
@@ -68,13 +73,11 @@ class Viewed:
 
     def _marks(self, start: int, end: int) -> list[tuple[int, int]]:
         """As ranges of the part's characters."""
-        if not len(self._locator.weights):
+        if not self._query.can_rank:
             return []
-        # Marking drops a text's own OPEN and CLOSE, which would shift all later ranges.
-        text = re.sub(f"[{OPEN}{CLOSE}]", " ", _decoded(self.data[start:end])).encode()
-        (matches,) = self._locator.matches([text], [slice(0, len(text))])
-        edges = re.finditer(f"[{OPEN}{CLOSE}]", matches.marked(0, len(text)))
-        places = [edge.start() - earlier for earlier, edge in enumerate(edges)]
+        spans = self._highlighter.find(self.data, start, end).spans(start, end)
+        edges = pairwise([start, *(edge for span in spans for edge in span)])
+        places = list(accumulate(len(_decoded(self.data[first:last])) for first, last in edges))
         return list(zip(places[::2], places[1::2], strict=True))
 
     def _line_start(self, near: int) -> int:

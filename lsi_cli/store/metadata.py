@@ -26,7 +26,13 @@ class Metadata(NamedTuple):
     base_segments: int = 1  # how many were written with the space; a cluster writes several
 
     def path_of(self, file: FileKey) -> Path:
-        return self.sources[file[0]].path / file[1]
+        return Path(self.location_of(file))
+
+    def location_of(self, file: FileKey) -> str:
+        """Its path as a string, which is several times quicker to make."""
+        source, name = file
+        root = str(self.sources[source].path)
+        return os.path.join(root, name.replace("/", os.sep)) if name else root
 
 
 def encode_metadata(metadata: Metadata, folder: Path) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from lsi_cli.text.labels import scan_tallies
 from lsi_cli.text.languages import UNSPACED, stop_words
 from lsi_cli.text.scan import scan, scan_as_release_1
 from lsi_cli.text.tokens import Scanned
-from lsi_cli.text.words import closed_up, split_words
+from lsi_cli.text.words import closed_up, is_compound, split_words
 
 ANALYZER_VERSION = 2
 """Raise it when a text gives other words or passages than before. An update then redoes them."""
@@ -95,7 +95,15 @@ class Analyzer:
 
     def split(self, text: str) -> list[str]:
         """The words that `scan` finds."""
-        return split_words(text, as_release_1=self.scan is scan_as_release_1)
+        return split_words(text, self.splits_as_release_1)
+
+    @property
+    def splits_as_release_1(self) -> bool:
+        return self.scan is scan_as_release_1
+
+    def simple_words(self, text: str) -> list[str]:
+        """The same without the wholes of compounds: "e-mail" is e, mail."""
+        return [word for word in self.split(text) if not is_compound(word)]
 
     def in_language(self, language: str) -> "Analyzer":
         if language == self.language:

@@ -6,7 +6,7 @@ The patterns are for UTF-8. Each starts with a literal byte, which `re` finds ma
 import re
 from collections.abc import Iterator
 
-from lsi_cli.arrays import decode
+from lsi_cli.arrays import decode, encode
 
 _PICTURES = (
     rb"\xf0\x9f(?:\x87[\xa6-\xbf]\xf0\x9f\x87.|(?!\x8f[\xbb-\xbf])..)",  # a flag; no skin tone
@@ -23,6 +23,10 @@ def emoji_in(data: bytes) -> Iterator[tuple[int, str]]:
     """Each one's byte offset, and the emoji."""
     for pattern in _PICTURES:
         yield from ((match.start(), decode(match[0])) for match in re.finditer(pattern, data))
+
+
+def is_emoji(word: str) -> bool:
+    return not word.isascii() and any(re.fullmatch(p, encode(word)) for p in _PICTURES)
 
 
 def dotted_acronyms_in(data: bytes) -> Iterator[tuple[int, str]]:

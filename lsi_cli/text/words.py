@@ -67,6 +67,12 @@ def name_key(text: str) -> str:
     return unaccented(normalize(text)).translate(_UNSPOKEN)
 
 
+def shared_start(one: str, other: str) -> int:
+    """How many characters they start with alike."""
+    differences = (n for n, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    return next(differences, min(len(one), len(other)))
+
+
 def is_compound(word: str) -> bool:
     return "-" in word or "_" in word
 

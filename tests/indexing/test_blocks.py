@@ -74,7 +74,8 @@ def assert_alike(index, expected):
     ours, theirs = index._reader, expected._reader
     everything = np.arange(len(expected))
     assert ours.documents.ids() == theirs.documents.ids()
-    assert ours.documents.facts(everything) == theirs.documents.facts(everything)
+    for document in range(len(expected)):
+        assert ours.documents.one(document).facts() == theirs.documents.one(document).facts()
     assert ours.documents.table(everything).texts.tolist() == (
         theirs.documents.table(everything).texts.tolist()
     )

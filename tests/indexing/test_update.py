@@ -12,7 +12,7 @@ import pytest
 from lsi_cli import Document, Index, InputError, SettingError
 from lsi_cli.factor import space
 from lsi_cli.indexing import methods
-from lsi_cli.search.scoring.models import MODELS
+from lsi_cli.search.models import MODELS
 from lsi_cli.sources import extract, walk
 
 WORDS = [f"w{n}" for n in range(40)]

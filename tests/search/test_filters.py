@@ -7,7 +7,7 @@ from datetime import date, datetime
 import pytest
 
 from lsi_cli import Document, Index, InputError
-from lsi_cli.search.scoring.models import MODELS
+from lsi_cli.search.models import MODELS
 from tests.sources import samples
 
 MAIL = (

@@ -307,7 +307,7 @@ def test_operators_take_what_plain_words_match(lsi, write, query, expected):
 
 
 @pytest.mark.parametrize(
-    ("slip", "meant"), [("reciept", "receipt"), ("lawyres", "lawyers"), ("emial", "email")]
+    ("slip", "meant"), [("reciept", "receipts"), ("lawyres", "lawyer"), ("emial", "e-mail")]
 )
 def test_a_slip_finds_another_form_of_its_word(among, slip, meant):
     results = among({"a.txt": "Note\nThe receipts went to the lawyer by e-mail."}).search(slip)

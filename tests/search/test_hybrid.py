@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from lsi_cli import Document, Index
-from lsi_cli.search.scoring import hybrid
+from lsi_cli.search.rerank import hybrid
 
 WORDS = [
     "amber",

@@ -4,10 +4,10 @@ import pytest
 from numpy.linalg import norm
 
 from lsi_cli import Document, Index
-from lsi_cli.search.scoring.measures import MEASURES
-from lsi_cli.search.scoring.models import MODELS
-from lsi_cli.search.scoring.probabilistic import relevance_weight, saturation
-from lsi_cli.search.scoring.selection import best_first, best_in_rows
+from lsi_cli.search.models import MODELS
+from lsi_cli.search.retrieve.measures import MEASURES
+from lsi_cli.search.retrieve.probabilistic import relevance_weight, saturation
+from lsi_cli.search.retrieve.selection import best_first
 from tests.textbook import BM25, JELINEK_MERCER
 
 QUERY, Q = "wa wa wc wh", np.array([2, 0, 1, 0, 0, 0, 1, 0, 0, 0, 0, 0.0])
@@ -176,9 +176,8 @@ def test_selection_agrees_with_a_full_sort(limit):
     rng = np.random.default_rng(limit)
     scores, ties = rng.integers(-20, 20, (4, 500)).astype(np.float32), rng.permutation(500)
     among = rng.random(500) < 0.7
-    for row, found in zip(scores, best_in_rows(scores, limit, ties)[0], strict=True):
+    for row in scores:
         expected = sorted(range(500), key=lambda n, row=row: (-row[n], ties[n]))
-        assert found.tolist() == expected[:limit]
         assert (
             best_first(row, among, limit, ties.__getitem__).tolist()
             == [n for n in expected if among[n]][:limit]

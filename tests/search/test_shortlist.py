@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lsi_cli import Document, Index
-from lsi_cli.search.scoring import shortlist
+from lsi_cli.search.retrieve import shortlist
 from lsi_cli.store.format import vectors
 
 SUBJECTS, DOCUMENTS = 40, 6000
@@ -70,10 +70,12 @@ def test_cells_change_no_vector_and_no_exact_score(built):
 def test_a_few_cells_hold_the_nearest_columns(built):
     found = []
     for query in QUERIES:
-        search = built[0]._pipeline({}).prepare(query)
-        nearest = np.argsort(-search.cosines)[:10]
-        found += list(np.isin(nearest, shortlist.latent_candidates(search, 20)))
-        probed, _ = search.reader.space.nearby(search.projection.vectors, shortlist.PROBED_SHARE)
+        searcher = built[0]._searcher({})
+        (scored,) = searcher.score([searcher.prepare(query)])
+        nearest = np.argsort(-scored.retrieval.cosines)[:10]
+        found += list(np.isin(nearest, shortlist.by_cosine(scored.retrieval, 80)))
+        vector = scored.query.projection.vectors
+        probed, _ = searcher.reader.space.nearby(vector, shortlist.PROBED_SHARE)
         assert len(probed) < DOCUMENTS / 5
     assert np.mean(found) >= 0.95
 

@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lsi_cli import Index, InputError
-from lsi_cli.search.scoring.models import MODELS
-from lsi_cli.search.understand.syntax import MAX_DEPTH, QuerySyntaxError, parse
+from lsi_cli.search.models import MODELS
+from lsi_cli.search.query.syntax import MAX_DEPTH, QuerySyntaxError, parse
 
 RANKED = [model for model in MODELS if model != "boolean"]
 TEXTS = {

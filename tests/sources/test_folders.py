@@ -4,7 +4,7 @@ import subprocess
 import pytest
 
 from lsi_cli import Index
-from lsi_cli.search.pipeline import MAX_QUERY_LENGTH
+from lsi_cli.search.searcher import MAX_QUERY_LENGTH
 
 
 def ids(index):

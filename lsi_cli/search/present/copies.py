@@ -1,12 +1,11 @@
 """Documents with the very same text, as one hit."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask, distinct, find_sorted, owners_of, run_starts
 from lsi_cli.matrix.vocabulary import STOPPED
-from lsi_cli.search.context import Search
+from lsi_cli.search.ranking import Scored
+from lsi_cli.search.retrieve.query import Query
 from lsi_cli.store.reader import IndexReader
 
 FEW_SUSPECTS = 32
@@ -17,35 +16,34 @@ BATCH_BYTES = 1 << 24
 """Of text compared at a time, so that many copies of a large file do not fill the memory."""
 
 
-def one_of_each(
-    search: Search, scores: Floats, among: Mask, best: Callable[[Mask, int], Ints]
-) -> dict[int, list[str]]:
+def one_of_each(scored: Scored, among: Mask) -> dict[int, list[str]]:
     """The first n columns with distinct texts, each with the ids of its copies, best first.
 
-    `best` gives so many of some columns, in the order of the hits. A copy need only pass the
-    filters: it is named even if the query matched nothing but the other's file name.
+    A copy need only pass the filters: it is named even if the query matched nothing but the other's
+    file name.
     """
-    documents, wanted = search.reader.documents, search.settings.n
+    reader, scope, scores = scored.query.reader, scored.retrieval.scope, scored.scores.total
+    documents, wanted = reader.documents, scored.retrieval.settings.n
     among, hits = among.copy(), dict[int, list[str]]()
-    while len(hits) < wanted and len(columns := best(among, wanted - len(hits))):
+    while len(hits) < wanted and len(columns := scored.top(among, wanted - len(hits)).columns):
         owners = documents.owners(columns)
-        groups = _same_texts(search.reader, owners, _suspects(search, columns))
+        groups = _same_texts(reader, owners, _suspects(scored.query, columns))
         for column, owner in zip(columns.tolist(), owners.tolist(), strict=True):
-            if not among[search.places_of(np.array([column]))]:  # a copy of a better hit
+            if not among[scope.places_of(np.array([column]))]:  # a copy of a better hit
                 continue
             group = np.array(groups.get(owner, [owner]))
-            own, bounds = documents.columns_of(group)
-            places = search.places_of(own)
+            passages, bounds = documents.columns_of(group)
+            places = scope.places_of(passages)
             among[places[places >= 0]] = False
-            own_scores = np.where(places >= 0, scores[places], -np.inf)
-            best_scores = np.maximum.reduceat(own_scores, bounds[:-1])
-            hits[column] = _others(search.reader, group, best_scores, owner)
+            passage_scores = np.where(places >= 0, scores[places], -np.inf)
+            best_scores = np.maximum.reduceat(passage_scores, bounds[:-1])
+            hits[column] = _others(reader, group, best_scores, owner)
     return hits
 
 
-def _suspects(search: Search, shown: Ints) -> Ints:
+def _suspects(query: Query, shown: Ints) -> Ints:
     """The documents that are as long as one of these columns' own, and have a rare term of it."""
-    documents, matrix = search.reader.documents, search.reader.matrix
+    documents, matrix = query.reader.documents, query.reader.matrix
     _, terms, bounds = matrix.tokens(shown, SUMMED_TOKENS)
     rarity = np.where(terms == STOPPED, matrix.width + 1, matrix.stored_frequencies(terms))
     order = np.lexsort((rarity, owners := owners_of(bounds)))
@@ -54,9 +52,8 @@ def _suspects(search: Search, shown: Ints) -> Ints:
         columns = distinct(matrix.postings(distinct(rarest)).columns)
     else:
         columns = np.arange(matrix.width)
-    owners = documents.owners(
-        columns if search.allowed is None else columns[search.allowed[columns]]
-    )
+    allowed = query.selection.allowed
+    owners = documents.owners(columns if allowed is None else columns[allowed[columns]])
     owners = owners[run_starts(owners)]
     sizes = distinct(documents.sizes(documents.owners(shown)))
     return owners[find_sorted(sizes, documents.sizes(owners)) >= 0]

@@ -4,6 +4,7 @@ import re
 from itertools import islice
 
 from lsi_cli.documents.definitions import defined_names, may_define
+from lsi_cli.store.reader.documents import Text
 
 HEADING_BYTES = 600  # the longest heading of a definition, with its parameters
 MOST_USES = 200  # are tried, since a name such as `self` has thousands and each takes a search
@@ -13,11 +14,11 @@ _ONE_NAME = re.compile(
 )
 
 
-def definition_in(path: str, text: bytes, query: str) -> int | None:
+def definition_in(path: str, stored: Text, query: str) -> int | None:
     """The byte at which the name stands, if the query is one name and nothing else."""
     if not (found := may_define(path) and _ONE_NAME.fullmatch(query)):
         return None
-    name = found[1].encode()
+    name, text = found[1].encode(), stored[:]
     in_any_case = "_?".join(found[1].lower().replace("_", "")).encode() or name
     for pattern, searched in (name, text), (in_any_case, text.lower()):
         for use in islice(re.finditer(pattern + rb"\b", searched), MOST_USES):

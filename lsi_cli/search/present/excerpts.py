@@ -1,26 +1,38 @@
-"""What each hit shows of its text: the title, the snippet and its place, and further places."""
+"""What each hit shows of its text: the title, the snippet and its place, and further places.
 
-from collections.abc import Iterator
+A long text's best place is found in its stored tokens. Only the bytes around it are then unpacked
+and scanned, from the nearest token whose byte offset is kept.
+"""
+
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
-from lsi_cli.arrays import Floats, Ints
+import numpy as np
+
+from lsi_cli.arrays import Ints, bounds_of, decode, places_among
 from lsi_cli.documents.names import is_code
 from lsi_cli.documents.records import Layout
-from lsi_cli.documents.table import DocumentTable
-from lsi_cli.search.context import Search, weighted
-from lsi_cli.search.present.locating import Locator, cut_near
+from lsi_cli.search.present.highlighting import Highlighter, cut_near
+from lsi_cli.search.present.marking import Matches
 from lsi_cli.search.present.snippets import (
     REACH_BYTES,
+    USUAL_BYTES,
     Excerpt,
-    Matches,
     Span,
-    code_at,
     heading_span,
+    match_strengths,
     snippet_of,
     title_of,
 )
-from lsi_cli.store.reader.documents import Homes
+from lsi_cli.store.reader import IndexReader
+from lsi_cli.store.reader.documents import StoredDocument
+
+SCANNED_BYTES = 2048
+"""A text up to this size is scanned whole, which is quicker than reading its tokens."""
+LEAD_TOKENS = 16  # before the best match, which may be shown with it and must then be marked
+APART = 1 << 40  # bytes between the texts, so that the matches of all are weighed at once
 
 
 @dataclass(frozen=True)
@@ -33,80 +45,160 @@ class Match:
     snippet_marks: list[tuple[int, int]]  # the matching words, as character ranges
 
 
-class _Text(NamedTuple):
-    """A hit's text, and what is known of it before it is scanned."""
+class Piece(NamedTuple):
+    """The part of a document's text that its snippet is made from."""
 
-    whole: bytes
-    title: Span
-    part: slice  # that the snippet comes from
-    is_code: bool
-    definition: int | None = None  # the byte at which it defines the name that was searched for
+    start: int  # its first byte in the whole text
+    matches: Matches
+    anchor: int | None = None  # the best match's byte in the piece, once that is known
 
 
-def excerpts(
-    search: Search, typed: str, table: DocumentTable, columns: Ints, homes: Homes
-) -> Iterator[tuple[Excerpt, Match, list[Match]]]:
-    """For each hit its title, its best place, and as many places as the settings ask for."""
-    reader, limit = search.reader, search.settings.matches
-    variants = search.clues.variants if search.clues else []
-    locator = Locator(reader, weighted(reader, search.shown or search.query), variants)
-    passages = map(reader.documents.passage, columns.tolist())
-    texts = [_text(table, row, passage, typed) for row, passage in enumerate(passages)]
-    headings = [_heading(text.whole, text.title) for text in texts]
-    bodies = [text.whole[text.part] for text in texts]
-    regions = [slice(0, len(heading)) for heading in headings]
-    regions += map(locator.region, bodies, columns.tolist())
-    found = locator.matches(headings + bodies, regions)
-    for row, text in enumerate(texts):
-        snippet, anchor = _best_place(text, found[len(texts) + row], locator.weights)
-        places = [(snippet, anchor)]
+class Shown(NamedTuple):
+    title: Excerpt
+    best: Match
+    others: list[Match]
+
+
+class Excerpter:
+    def __init__(self, reader: IndexReader, highlighter: Highlighter, typed: str) -> None:
+        self._reader, self._highlighter, self._typed = reader, highlighter, typed
+
+    def shown(self, documents: list[StoredDocument], columns: Ints, places: int) -> list[Shown]:
+        """For each hit its title, its best place, and up to so many `places`."""
+        pieces = self.pieces(documents, columns)
+        return [self._shown(*hit, places) for hit in zip(documents, pieces, strict=True)]
+
+    def pieces(self, documents: list[StoredDocument], columns: Ints) -> list[Piece]:
+        """For each column, which is of the document beside it, the piece with its best match."""
+        found: dict[int, Piece] = {}
+        long: dict[int, Span] = {}
+        for hit, (document, column) in enumerate(zip(documents, columns.tolist(), strict=True)):
+            start, end, _ = self._reader.documents.passage(column).indices(len(document.text))
+            if piece := self._definition(document):
+                found[hit] = piece
+            elif end - start <= SCANNED_BYTES or self._must_scan(column):
+                found[hit] = self._piece(document, (start, end), (start, end))
+            else:
+                long[hit] = start, end
+        if long:
+            best = self._best_tokens(
+                [documents[hit] for hit in long], columns[list(long)], list(long.values())
+            )
+            for (hit, passage), places in zip(long.items(), best, strict=True):
+                found[hit] = self._around(documents[hit], int(columns[hit]), passage, *places)
+        return self._anchored(documents, [found[hit] for hit in range(len(documents))])
+
+    def _must_scan(self, column: int) -> bool:
+        needs_text = self._highlighter.needs_text
+        return self._reader.analyzer.reads_labels or (len(needs_text) > 0 and column in needs_text)
+
+    def _piece(self, document: StoredDocument, scanned: Span, passage: Span) -> Piece:
+        """With some text on either side of what is scanned, but no more than its passage has."""
+        floor = 0 if is_code(document.id) else passage[0]  # a line of code is shown from its start
+        start = max(floor, scanned[0] - REACH_BYTES)
+        text = document.text[start : min(passage[1], scanned[1] + REACH_BYTES)]
+        end = cut_near(text, scanned[1] - start)
+        return Piece(start, self._highlighter.find(text, scanned[0] - start, end))
+
+    def _definition(self, document: StoredDocument) -> Piece | None:
+        if not is_code(document.id):
+            return None
+        from lsi_cli.search.present.defining import definition_in
+
+        if (at := definition_in(document.id, document.text, self._typed)) is None:
+            return None
+        piece = self._piece(document, (at, at + USUAL_BYTES), (0, len(document.text)))
+        return piece._replace(anchor=at - piece.start)
+
+    def _best_tokens(
+        self, documents: list[StoredDocument], columns: Ints, passages: list[Span]
+    ) -> list[tuple[list[int], int | None]]:
+        """For each column the places of its matching tokens, and of the best after its title."""
+        groups = self._highlighter.groups_by_number
+        words, _, bounds = self._reader.matrix.tokens(columns)
+        places = places_among(words, np.array(list(groups), np.int64))
+        owners = bounds.searchsorted(places, "right") - 1
+        positions = places - bounds[owners]
+        sizes = np.array([end - start for start, end in passages])
+        offsets = (
+            positions * sizes[owners] // (bounds[owners + 1] - bounds[owners]) + APART * owners
+        )
+        kinds = np.array([groups[word] for word in words[places].tolist()], np.int64)
+        strengths = match_strengths(offsets, kinds, self._highlighter.weights)
+        found = []
+        edges = pairwise(places.searchsorted(bounds).tolist())
+        for document, (start, _), (first, end) in zip(documents, passages, edges, strict=True):
+            title_end = document.title[1] if start == 0 and first < end else 0
+            head = self._reader.analyzer.split(decode(document.text[: min(title_end, REACH_BYTES)]))
+            tokens = positions[first:end].tolist()
+            body = first + bisect_left(tokens, len(head))
+            best = tokens[body - first + int(strengths[body:end].argmax())] if body < end else None
+            found.append((tokens, best))
+        return found
+
+    def _around(
+        self,
+        document: StoredDocument,
+        column: int,
+        passage: Span,
+        tokens: list[int],
+        best: int | None,
+    ) -> Piece:
+        start, end = passage
+        if best is None:  # the opening is shown, or a match before the title
+            opening = (document.title[1] if start == 0 else start) + USUAL_BYTES
+            return self._piece(document, (start, opening), passage)
+        places, offsets = self._reader.matrix.checkpoints(column)
+        before = bisect_right(places, max(best - LEAD_TOKENS, 0)) - 1
+        after = bisect_right(places, best)
+        last = start + offsets[after] + USUAL_BYTES if after < len(places) else end
+        piece = self._piece(document, (start + offsets[before], last), passage)
+        # The scan finds the same matches as the tokens have, so the best is known by its number.
+        number = bisect_left(tokens, best) - bisect_left(tokens, places[before])
+        found = piece.matches.found
+        return piece._replace(anchor=found[min(number, len(found) - 1)].start) if found else piece
+
+    def _anchored(self, documents: list[StoredDocument], pieces: list[Piece]) -> list[Piece]:
+        """Each that lacks one gets its strongest match after the title, or else before it."""
+        eligible = []
+        for document, piece in zip(documents, pieces, strict=True):
+            title_start, title_end = (edge - piece.start for edge in document.title)
+            found = piece.matches.found if piece.anchor is None else []
+            after = [match for match in found if match.start >= title_end]
+            eligible.append(after or [match for match in found if match.start < title_start])
+        rows = [(m.start + APART * n, m.group) for n, some in enumerate(eligible) for m in some]
+        if not rows:
+            return pieces
+        offsets, groups = np.array(rows).T
+        strengths = match_strengths(offsets, groups, self._highlighter.weights)
+        edges = pairwise(bounds_of(np.array(list(map(len, eligible)))).tolist())
+        return [
+            piece._replace(anchor=some[int(strengths[first:end].argmax())].start) if some else piece
+            for piece, some, (first, end) in zip(pieces, eligible, edges, strict=True)
+        ]
+
+    def _shown(self, document: StoredDocument, piece: Piece, limit: int) -> Shown:
+        as_code, (title_start, title_end) = is_code(document.id), document.title
+        title = max(title_start - piece.start, 0), max(title_end - piece.start, 0)
+        snippet, offset = snippet_of(piece.matches, piece.anchor, title, as_code)
+        places = [(snippet, piece.start + offset)]
         if limit:
             from lsi_cli.search.present.places import best_places
 
-            (whole,) = locator.matches([text.whole], [slice(0, len(text.whole))])
-            places += best_places(whole, anchor, text.title, locator.weights, limit, text.is_code)
-        layout = int(table.layouts[row]) if homes.of(row) else Layout.FLOW
-        best, *matches = (
-            Match(*_line_and_page(text.whole, offset, layout, int(table.lines[row])), *snippet)
-            for snippet, offset in places
-        )
-        yield title_of(found[row], is_own=text.title[1] > 0), best, matches
+            whole, weights = self._highlighter.find(document.text[:]), self._highlighter.weights
+            places += best_places(whole, places[0][1], document.title, weights, limit, as_code)
+        best, *others = (Match(*_line_and_page(document, at), *text) for text, at in places)
+
+        start, end = heading_span(document.title)
+        heading = document.text[start : end if title_end else end + REACH_BYTES]
+        matches = self._highlighter.find(heading[: cut_near(heading, end - start)])
+        return Shown(title_of(matches, is_own=title_end > 0), best, others)
 
 
-def _text(table: DocumentTable, row: int, passage: slice, typed: str) -> _Text:
-    whole, title = table.texts.view(row).tobytes(), tuple(table.titles[row].tolist())
-    if not is_code(table.ids[row]):
-        return _Text(whole, title, passage, is_code=False)
-    from lsi_cli.search.present.defining import definition_in
-
-    if (definition := definition_in(table.ids[row], whole, typed)) is not None:
-        passage = slice(definition, definition + REACH_BYTES)
-    # From the start of its line, so that the indentation is kept.
-    start = whole.rfind(b"\n", 0, passage.start) + 1
-    part = slice(start, passage.stop) if passage.start - start < REACH_BYTES else passage
-    return _Text(whole, title, part, is_code=True, definition=definition)
-
-
-def _best_place(text: _Text, body: Matches, weights: Floats) -> tuple[Excerpt, int]:
-    """The snippet, and its byte in the whole text. `body` is the text's part."""
-    start = text.part.start
-    if text.definition is not None:
-        return code_at(body, text.definition - start, len(body.text))[0], text.definition
-    snippet, offset = snippet_of(body, (0, 0) if start else text.title, weights, text.is_code)
-    return snippet, start + offset
-
-
-def _heading(text: bytes, title: Span) -> bytes:
-    start, end = heading_span(title)
-    return text[start : end if title[1] else cut_near(text, end)]
-
-
-def _line_and_page(
-    text: bytes, offset: int, layout: int, first: int
-) -> tuple[int | None, int | None]:
-    """Of a byte of a text that starts on the line or page `first` of its file."""
+def _line_and_page(document: StoredDocument, offset: int) -> tuple[int | None, int | None]:
+    layout, first = document.layout if document.file else Layout.FLOW, document.first_line
     if layout == Layout.LINES:
-        return first + text.count(b"\n", 0, offset), None
+        return first + document.text.count(b"\n", 0, offset), None
     if layout == Layout.PAGES:
-        return None, first + text.count(b"\f", 0, offset)
+        return None, first + document.text.count(b"\f", 0, offset)
     return first if layout == Layout.RECORD else None, None

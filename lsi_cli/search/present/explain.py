@@ -3,23 +3,31 @@
 import numpy as np
 
 from lsi_cli.arrays import owners_of
-from lsi_cli.search.context import Scores, Search
+from lsi_cli.search.ranking import Scored
+from lsi_cli.search.rerank.rules import RULES
+from lsi_cli.search.rerank.signals import SIGNALS
 
 LATENT_WORDS = 5
 
 
-def explain(search: Search, scores: Scores, column: int) -> dict[str, dict[str, float]]:
+def meanings() -> dict[str, str]:
+    """For each part that a score of the default model may have, a sentence."""
+    return {signal.name: signal.meaning for signal in SIGNALS} | {r.name: r.meaning for r in RULES}
+
+
+def explain(scored: Scored, column: int) -> dict[str, dict[str, float]]:
     """`words` and `parts` add up to the score. `latent_words` share out the latent part."""
+    query, scores = scored.query, scored.scores
     words: dict[str, float] = {}
     if scores.words is not None:
-        own = np.flatnonzero(search.postings.columns == column)
-        terms = search.query.terms[owners_of(search.postings.bounds)[own]]
-        words = dict(
-            zip(search.reader.lexicon.labels(terms), scores.words[own].tolist(), strict=True)
+        entries = np.flatnonzero(query.postings.columns == column)
+        labels = query.reader.lexicon.labels(
+            query.bag.terms[owners_of(query.postings.bounds)[entries]]
         )
-    (place,) = search.places_of(np.array([column]))
-    signals = {name: float(own[place]) for name, own in scores.signals.items() if own[place]}
-    through = _latent_words(search, column, signals["latent"]) if "latent" in signals else {}
+        words = dict(zip(labels, scores.words[entries].tolist(), strict=True))
+    (place,) = scored.retrieval.scope.places_of(np.array([column]))
+    signals = {name: float(part[place]) for name, part in scores.parts.items() if part[place]}
+    through = _latent_words(scored, column, signals["latent"]) if "latent" in signals else {}
     return {
         "words": dict(sorted(words.items(), key=lambda pair: -pair[1])),
         "parts": signals,
@@ -27,9 +35,10 @@ def explain(search: Search, scores: Scores, column: int) -> dict[str, dict[str, 
     }
 
 
-def _latent_words(search: Search, column: int, latent: float) -> dict[str, float]:
+def _latent_words(scored: Scored, column: int, latent: float) -> dict[str, float]:
     """The column's words that pull it most towards the query, since s = sum of a_t W_t."""
-    reader, projection = search.reader, search.projection
+    reader, projection = scored.query.reader, scored.retrieval.projection
+    assert projection
     terms, _, weights = reader.weights.of_columns(np.array([column]))
     direction = projection.vectors * (1 if projection.stretch is None else projection.stretch**2)
     pulls = weights * (reader.space.term_vectors(terms, len(direction)) @ direction)

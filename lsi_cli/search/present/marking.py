@@ -1,55 +1,81 @@
-"""Mark words in a piece of stored text, as it was written."""
+"""The matches in a text, and that text with marks around them."""
 
 import re
+from bisect import bisect_left
+from collections.abc import Collection, Iterator
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
-from lsi_cli.text.scan import CHUNK_TABLE
-from lsi_cli.text.words import close_gaps, in_snake_case, is_compound, split_words, unspaced_run
+from lsi_cli.text.words import in_snake_case, is_compound, split_words, unspaced_run
 
 OPEN, CLOSE = "\ufdd0", "\ufdd1"  # noncharacters, which carry the marks through any trimming
 
-_PIECE = re.compile(r"[^\W_]+")
+
+class Match(NamedTuple):
+    start: int  # in bytes
+    end: int
+    group: int  # what of the query it is; see Highlighter
 
 
-def mark_words(data: bytes, chunk_starts: list[int], words: set[str]) -> str:
-    """`data` as text, with OPEN and CLOSE around those of `words` that are in these chunks."""
-    if not chunk_starts:
-        return _decoded(data)
-    spaced = close_gaps(data).translate(CHUNK_TABLE) + b" "
-    parts, position = [], 0
-    for start in chunk_starts:
-        end = spaced.index(b" ", start)
-        parts += [_decoded(data[position:start]), _marked(_decoded(data[start:end]), words)]
-        position = end
-    return "".join([*parts, _decoded(data[position:])])
+class Matches(NamedTuple):
+    text: bytes
+    found: list[Match]  # ascending
+
+    def spans(self, start: int, end: int) -> list[tuple[int, int]]:
+        """Of the matches that start in a range, cut at its end. Those that touch are one."""
+        spans: list[tuple[int, int]] = []
+        inside = slice(bisect_left(self.found, (start,)), bisect_left(self.found, (end,)))
+        for first, last, _ in self.found[inside]:
+            if spans and first <= spans[-1][1]:
+                first, last = spans[-1][0], max(last, spans.pop()[1])
+            spans.append((first, min(last, end)))
+        return spans
+
+    def marked(self, start: int, end: int) -> str:
+        """A range as text, with OPEN and CLOSE around its matches."""
+        parts = []
+        for first, last in self.spans(start, end):
+            parts += [decoded(self.text[start:first]), OPEN, decoded(self.text[first:last]), CLOSE]
+            start = last
+        return "".join([*parts, decoded(self.text[start:end])])
 
 
-def _decoded(data: bytes) -> str:
-    # A piece may start or end in the middle of a character.
-    return data.decode("utf-8", "ignore").replace(OPEN, "").replace(CLOSE, "")
+def decoded(data: bytes) -> str:
+    """A piece may start or end in the middle of a character."""
+    text = data.decode("utf-8", "ignore")
+    return text if text.isascii() else text.replace(OPEN, "").replace(CLOSE, "")
 
 
-def _marked(chunk: str, words: set[str]) -> str:
-    """A chunk can hold several words and their punctuation: mark as little as will do."""
-    if chunk.isascii() and chunk.isalpha() and chunk[1:].islower():  # as most are: just one word
-        return OPEN + chunk + CLOSE
-    inside = [False] * len(chunk)
-    if not chunk.isascii():
-        for word in filter(unspaced_run().match, words):
-            for match in re.finditer(f"(?={re.escape(word)})", chunk):
-                inside[match.start() : match.start() + len(word)] = [True] * len(word)
-    for piece in _PIECE.finditer(chunk):
-        own = split_words(piece[0])
-        if own and own[-1] in words and (len(own) == 1 or is_compound(own[-1])):
-            inside[piece.start() : piece.end()] = [True] * len(piece[0])
-        elif len(humps := in_snake_case(piece[0]).split("_")) == len(own) - 1:  # parts of camelCase
+def spans_in_chunk(chunk: bytes, words: Collection[str]) -> list[tuple[str, int, int]]:
+    """Each use of these words, which it has, with its range of bytes: as little as will do."""
+    bare = chunk.rstrip(b".")
+    if bare.isalpha() and not bare[1:].strip(b"abcdefghijklmnopqrstuvwxyz"):  # as most are
+        return [(word, 0, len(bare)) for word in words]
+    text = chunk.decode("utf-8", "surrogateescape")
+    spans = list(_pieces(text, words))
+    # A word that no piece is, such as a compound's whole, counts where the first piece stands.
+    start = len(text) - len(text.lstrip(".'_-"))
+    whole = spans[0][1:] if spans else (start, len(text.rstrip(".'_-")))
+    spans += [(word, *whole) for word in set(words) - {word for word, _, _ in spans}]
+    if chunk.isascii():
+        return spans
+    sizes = (len(character.encode("utf-8", "surrogateescape")) for character in text)
+    offsets = list(accumulate(sizes, initial=0))
+    return [(word, offsets[first], offsets[last]) for word, first, last in spans]
+
+
+def _pieces(text: str, words: Collection[str]) -> Iterator[tuple[str, int, int]]:
+    """A chunk can hold several words and their punctuation. These ranges are of characters."""
+    for word in filter(unspaced_run().match, words) if not text.isascii() else ():
+        for match in re.finditer(f"(?={re.escape(word)})", text):
+            yield word, match.start(), match.start() + len(word)
+    for piece in re.finditer(r"[^\W_]+", text):
+        split = split_words(piece[0])
+        if split and split[-1] in words and (len(split) == 1 or is_compound(split[-1])):
+            yield split[-1], *piece.span()
+        humps = in_snake_case(piece[0]).split("_")
+        if len(humps) == len(split) - 1:  # the parts of camelCase
             ends = accumulate(map(len, humps), initial=piece.start())
-            for (start, end), word in zip(pairwise(ends), own, strict=False):
-                inside[start:end] = [word in words] * (end - start)
-    if not any(inside):
-        bare = chunk.strip(".'_-")
-        return chunk.replace(bare, OPEN + bare + CLOSE, 1)
-    edges = zip([False, *inside], [*inside, False], [*chunk, ""], strict=True)
-    return "".join(
-        ("" if was == now else OPEN if now else CLOSE) + character for was, now, character in edges
-    )
+            for (start, end), word in zip(pairwise(ends), split, strict=False):
+                if word in words:
+                    yield word, start, end

@@ -6,10 +6,10 @@ from bisect import bisect
 import numpy as np
 
 from lsi_cli.arrays import Floats, encode
+from lsi_cli.search.present.marking import Matches
 from lsi_cli.search.present.snippets import (
     REACH_BYTES,
     Excerpt,
-    Matches,
     Span,
     code_at,
     match_strengths,
@@ -24,9 +24,10 @@ def best_places(
 
     The match at the byte `first` is among them. One in the title comes last, as that is shown.
     """
-    text, offsets = matches.text, matches.offsets
+    text = matches.text
+    offsets, _, groups = np.array(matches.found, np.int64).reshape(-1, 3).T
     in_title = (title[0] <= offsets) & (offsets < title[1])
-    strengths = match_strengths(offsets, matches.terms, weights)
+    strengths = match_strengths(offsets, groups, weights)
     places: list[tuple[Excerpt, int]] = []
     edges: list[int] = []  # the start and the end of each snippet so far, ascending
     for anchor in offsets[np.lexsort((-strengths, in_title, offsets != first))].tolist():

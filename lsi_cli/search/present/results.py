@@ -1,26 +1,22 @@
 """What a search returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import cache
-from typing import overload
+from dataclasses import dataclass, field
+from typing import NamedTuple, overload
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Mask
-from lsi_cli.documents.files import FileKey, shown_path
+from lsi_cli.arrays import Floats, Ints
+from lsi_cli.documents.files import shown_path
 from lsi_cli.documents.names import title_from_name
 from lsi_cli.documents.records import Layout
 from lsi_cli.progress import notice
-from lsi_cli.search.context import Search
-from lsi_cli.search.present.excerpts import Match, excerpts
-from lsi_cli.search.present.explain import explain
+from lsi_cli.search.present.excerpts import Excerpter, Match
+from lsi_cli.search.present.highlighting import Highlighter
 from lsi_cli.search.present.snippets import Excerpt
-from lsi_cli.search.scoring.latent import denoised
-from lsi_cli.search.scoring.models import MODELS
-from lsi_cli.search.scoring.ranking import score, top, worth_showing
-from lsi_cli.search.scoring.shortlist import shortlisted
-from lsi_cli.search.understand.slips import nearest_to
+from lsi_cli.search.ranking import Scored
+from lsi_cli.search.retrieve.latent import denoised
+from lsi_cli.search.retrieve.query import Query, weighted
 from lsi_cli.text.analyzer import ANALYZER_VERSION
 
 SUGGESTED = 10  # unknown words
@@ -63,6 +59,7 @@ class Results(Sequence[Hit]):
     suggestions: dict[str, list[str]]  # near spellings of the unknown terms
     added_words: dict[str, float]  # by expansion, with their weights
     corrections: dict[str, str]  # by typed word, what was searched for in its place
+    notes: list[str] = field(default_factory=list)  # on how the query was read, as sentences
 
     def __len__(self) -> int:
         return len(self.hits)
@@ -75,97 +72,106 @@ class Results(Sequence[Hit]):
         return self.hits[position]
 
 
-def find(search: Search, text: str) -> Results:
-    query, reader, lexicon = search.query, search.reader, search.reader.lexicon
-    terms = (search.shown or query).terms
-    if query.unknown and reader.metadata.analyzer_version != ANALYZER_VERSION:
+class Page(NamedTuple):
+    columns: Ints  # of the hits, in order
+    copies: dict[int, list[str]]  # by column: the ids of the other documents that it stands for
+
+
+def page_of(scored: Scored) -> Page:
+    settings, among = scored.retrieval.settings, scored.worth_showing()
+    if not settings.group_copies:
+        return Page(scored.top(among, settings.n).columns, {})
+    from lsi_cli.search.present.copies import one_of_each  # which only a terminal asks for
+
+    copies = one_of_each(scored, among)
+    return Page(np.array(list(copies), np.int64), copies)
+
+
+def results_of(scored: Scored, page: Page) -> Results:
+    query, analysis = scored.query, scored.query.analysis
+    lexicon, unknown = query.reader.lexicon, analysis.unknown
+    if unknown and query.reader.metadata.analyzer_version != ANALYZER_VERSION:
         notice("an older lsi split this index's text into words. `lsi update` does it anew.")
-    added = lexicon.labels(np.array([term for term, _ in search.added], np.int64))
-    sought = search.clues.nearest if search.clues else {}
-    nearest = [sought.get(word) or nearest_to(word, reader) for word in query.unknown[:SUGGESTED]]
+    terms = (query.shown or query.bag).terms
+    added = lexicon.labels(np.array([term for term, _ in query.added])) if query.added else []
     return Results(
-        query=text,
-        model=search.settings.model,
+        query=query.text,
+        model=scored.retrieval.settings.model,
         terms=lexicon.labels(terms[lexicon.alphabetical(terms)]),
-        unknown_terms=query.unknown,
-        stop_words=query.stopped,
-        hits=_hits(search, text),
-        suggestions={own.typed: near for own in nearest if (near := own.suggestions(reader))},
-        corrections=search.clues.corrections if search.clues else {},
-        added_words={word: round(w, 6) for word, (_, w) in zip(added, search.added, strict=True)},
+        unknown_terms=unknown,
+        stop_words=analysis.stop_words,
+        hits=_hits(scored, page) if len(page.columns) else [],
+        suggestions=_suggestions(query, unknown[:SUGGESTED]) if unknown else {},
+        corrections=analysis.corrections,
+        added_words={word: round(w, 6) for word, (_, w) in zip(added, query.added, strict=True)},
+        notes=list(query.selection.notes),
     )
 
 
-def _hits(search: Search, text: str) -> list[Hit]:
-    whole, wanted = search, search.settings.n
-    for search in (shortlisted(whole, wanted), whole):
-        scores = search.total(pieces := score(search))
-        columns, copies = _page(search, scores)
-        # Copies may use up a shortlist.
-        if len(columns) == wanted or search is whole or not any(copies.values()):
-            break
-    if not len(columns):
-        return []
-    places = search.places_of(columns)
-    reader = search.reader
-    latent = MODELS[search.settings.model].latent  # else only the hits' cosines are worth finding
-    cosines = search.cosines[places] if latent else denoised(search.projection.cosines(columns))
-    cosines = cosines * search.cosine_scale
+def highlighter_of(query: Query) -> Highlighter:
+    is_as_typed = query.shown is None and query.moved is None
+    vector = query.vector if is_as_typed else weighted(query.reader, query.shown or query.bag)
+    return Highlighter(query.reader, vector, query.analysis.derivations)
 
-    @cache
-    def path_and_staleness(file: FileKey) -> tuple[str, bool]:
-        path = reader.metadata.path_of(file)
-        return shown_path(path), not reader.files[file].holds(path)
 
-    typed = replace(search, query=search.typed, typed=None, memo={}) if search.typed else search
-    documents = reader.documents.owners(columns)
-    table, homes = reader.documents.table(documents), reader.documents.homes(documents)
-    hits, facts = [], reader.documents.facts(documents, table)
-    shown = excerpts(search, text, table, columns, homes)
-    for position, (title, best, matches) in enumerate(shown):
-        column, place, file = int(columns[position]), int(places[position]), homes.of(position)
-        is_record = int(table.layouts[position]) == Layout.RECORD
-        path, is_stale = path_and_staleness(file) if file else (None, False)
-        if file and not is_record and not table.titles[position, 1]:
-            title = Excerpt(title_from_name(table.ids[position]), [])
+def _suggestions(query: Query, words: list[str]) -> dict[str, list[str]]:
+    from lsi_cli.search.query.typos import nearest_to  # which few queries need
+
+    near = (query.analysis.near_words.get(word) or nearest_to(word, query.reader) for word in words)
+    return {some.typed: found for some in near if (found := some.suggestions(query.reader))}
+
+
+def _hits(scored: Scored, page: Page) -> list[Hit]:
+    query, settings, columns = scored.query, scored.retrieval.settings, page.columns
+    reader, places = query.reader, scored.retrieval.scope.places_of(columns)
+    documents = list(map(reader.documents.one, reader.documents.owners(columns).tolist()))
+    excerpter = Excerpter(reader, highlighter_of(query), query.text)
+    excerpts = excerpter.shown(documents, columns, settings.matches or 0)
+    scores, cosines = scored.scores.total[places].tolist(), _cosines(scored, columns).tolist()
+    are_matches = scored.matches_as_typed()[places].tolist()
+    files = {document.file.key: document.file for document in documents if document.file}
+    locations = {key: reader.metadata.location_of(key) for key in files}
+    are_stale = {key: not file.holds(locations[key]) for key, file in files.items()}
+    if settings.explain:
+        from lsi_cli.search.present.explain import explain
+
+    hits = []
+    for number, (document, column) in enumerate(zip(documents, columns.tolist(), strict=True)):
+        (title, best, matches), file = excerpts[number], document.file
+        is_record = document.layout == Layout.RECORD
+        if file and not is_record and not document.title[1]:
+            title = Excerpt(title_from_name(document.id), [])
         hits.append(
             Hit(
-                rank=position + 1,
-                id=table.ids[position],
-                path=path,
+                rank=number + 1,
+                id=document.id,
+                path=shown_path(locations[file.key]) if file else None,
                 line=best.line,
                 page=best.page,
                 title=title.text,
-                score=_rounded(scores[place]),
-                cosine=_rounded(cosines[position]),
+                score=_rounded(scores[number]),
+                cosine=_rounded(cosines[number]),
                 snippet=best.snippet,
                 title_marks=title.marks,
                 snippet_marks=best.snippet_marks,
-                related=not typed.matches[place],
+                related=not are_matches[number],
                 record=is_record,
-                stale=is_stale,
-                **facts[position]._asdict(),
-                explanation=explain(search, pieces, column) if search.settings.explain else None,
-                copies=copies.get(column, []),
+                stale=are_stale[file.key] if file else False,
+                **document.facts()._asdict(),
+                explanation=explain(scored, column) if settings.explain else None,
+                copies=page.copies.get(column, []),
                 matches=matches,
             )
         )
     return hits
 
 
-def _page(search: Search, scores: Floats) -> tuple[Ints, dict[int, list[str]]]:
-    """The columns to show, and by column the ids of the copies that it stands for."""
-
-    def best(among: Mask, limit: int) -> Ints:
-        return top(search, scores, among, limit).columns
-
-    among = worth_showing(search, scores)
-    if not search.settings.group_copies:
-        return best(among, search.settings.n), {}
-    from lsi_cli.search.present.copies import one_of_each
-
-    copies = one_of_each(search, scores, among, best)
-    return np.array(list(copies), np.int64), copies
+def _cosines(scored: Scored, columns: Ints) -> Floats:
+    """A model that ranks by words has none yet, and only the hits' are worth finding."""
+    query, settings, scope, projection, cosines, *_ = scored.retrieval
+    if projection and cosines is not None:
+        return projection.as_kind(cosines[scope.places_of(columns)], settings.cosine)
+    return query.projection.as_kind(denoised(query.projection.cosines(columns)), settings.cosine)
 
 
 def _rounded(value: float) -> float:

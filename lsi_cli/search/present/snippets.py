@@ -1,13 +1,12 @@
 """The stretch of a document that best shows why it was found."""
 
 import re
-from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
-from lsi_cli.search.present.marking import CLOSE, OPEN, mark_words
+from lsi_cli.search.present.marking import CLOSE, OPEN, Matches
 
 LENGTH = 144  # characters: two lines of an 80-column terminal
 LEAD = 40  # of which this many may precede the first match, or more near the end
@@ -25,28 +24,13 @@ _EDGES = np.array([[0], [WINDOW_BYTES], [SECTION_BYTES]])
 _BONUSES = 0.2 * np.log1p(np.arange(5))  # by the matches in a section; a fifth adds no more
 _RULES = re.compile(r"([-=_*~#^+.|])(?: ?\1){3,}")
 _MARKED = re.compile(f"{OPEN}(.*?){CLOSE}")
-_FRONT_MATTER = re.compile(rb"(---|\+\+\+)\n.*?\n\1\n", re.S)
+_FRONT_MATTER = rb"(?s)(---|\+\+\+)\n.*?\n\1\n"
 _SENTENCE_END = re.compile(r"[.!?] |[。！？]")
 
 
 class Excerpt(NamedTuple):
     text: str
     marks: list[Span]  # the matching words, as character ranges
-
-
-class Matches(NamedTuple):
-    """Where a text has words of the query."""
-
-    text: bytes
-    offsets: Ints  # per match: the byte at which its chunk starts; ascending
-    words: list[str]
-    terms: Ints  # per match: its term's place in the query
-
-    def marked(self, start: int, end: int) -> str:
-        offsets = self.offsets.data
-        near = slice(bisect_left(offsets, start), bisect_left(offsets, end))
-        chunks = sorted({offset - start for offset in offsets[near]})
-        return mark_words(self.text[start:end], chunks, set(self.words[near]))
 
 
 def heading_span(title: Span) -> Span:
@@ -60,29 +44,22 @@ def title_of(heading: Matches, is_own: bool) -> Excerpt:
 
 
 def snippet_of(
-    matches: Matches, title: Span, weights: Floats, as_code: bool
+    matches: Matches, anchor: int | None, title: Span, as_code: bool
 ) -> tuple[Excerpt, int]:
-    """The snippet, and its match's byte offset."""
-    text, offsets, (title_start, title_end) = matches.text, matches.offsets, title
-    in_body = offsets >= title_end
-    if not in_body.any():
-        in_body = offsets < title_start
-    if not in_body.any() and as_code:
-        start = title_start or len(text) - len(text.lstrip())
-        return code_at(matches, start, len(text))[0], start
-    if not in_body.any():
-        front_matter = _FRONT_MATTER.match(text[:REACH_BYTES])
-        start = max(title_end, front_matter.end() if front_matter else 0)
-        opening = _tidy(matches.marked(start, start + REACH_BYTES)).lstrip(" =-#*")
-        heading = _tidy(matches.marked(*heading_span(title))).strip()
-        return _excerpt(opening or heading, LENGTH), title_start
-
-    strengths = match_strengths(offsets[in_body], matches.terms[in_body], weights)
-    anchor = int(offsets[in_body][strengths.argmax()])
+    """The snippet around a byte, or with none the text's opening; and the byte to point to."""
+    text, (title_start, title_end) = matches.text, title
     if as_code:
-        return code_at(matches, anchor, len(text))[0], anchor
-    floor = title_end if anchor >= title_end else 0
-    return prose_at(matches, anchor, (floor, len(text)))[0], anchor
+        start = (title_start or len(text) - len(text.lstrip())) if anchor is None else anchor
+        return code_at(matches, start, len(text))[0], start
+    if anchor is not None:
+        floor = title_end if anchor >= title_end else 0
+        return prose_at(matches, anchor, (floor, len(text)))[0], anchor
+    front_matter = re.match(_FRONT_MATTER, text[:REACH_BYTES]) if text[:1] in b"-+" else None
+    start = max(title_end, front_matter.end() if front_matter else 0)
+    opening = _running_text(matches, start, len(text)).lstrip(" =-#*")
+    return _excerpt(
+        opening or _tidy(matches.marked(*heading_span(title))).strip(), LENGTH
+    ), title_start
 
 
 def prose_at(matches: Matches, anchor: int, within: Span) -> tuple[Excerpt, int]:
@@ -92,17 +69,10 @@ def prose_at(matches: Matches, anchor: int, within: Span) -> tuple[Excerpt, int]
     if (gap := matches.text.rfind(b"\n\n", start, anchor)) >= 0:  # stay in the paragraph
         start = floor = gap
     before = _tidy(matches.marked(start, anchor))
-    for reach in (USUAL_BYTES, REACH_BYTES):
-        end = min(ceiling, anchor + reach)
-        after = _tidy(matches.marked(anchor, end))
-        if end == ceiling or len(after.partition(OPEN)[2].replace(CLOSE, "")) > 2 * LENGTH:
-            break
-    head, mark, rest = after.partition(OPEN)
-    if mark:
-        before, after = before + head, mark + rest
+    after = _running_text(matches, anchor, ceiling)
     lead = _lead(before, start == floor, max(LEAD, LENGTH - len(after) - 1))
     bare = lead.replace(OPEN, "").replace(CLOSE, "")
-    return _excerpt(lead + after, LENGTH), max(0, len(bare) - len(head) * bool(mark))
+    return _excerpt(lead + after, LENGTH), len(bare)
 
 
 def code_at(matches: Matches, anchor: int, ceiling: int) -> tuple[Excerpt, Span]:
@@ -129,11 +99,18 @@ def match_strengths(offsets: Ints, terms: Ints, weights: Floats) -> Floats:
     """
     totals, edges = np.zeros(len(offsets)), offsets + _EDGES
     for term in set(terms.tolist()):
-        own = offsets[terms == term]
-        first, window_end, section_end = own.searchsorted(edges)
+        first, window_end, section_end = offsets[terms == term].searchsorted(edges)
         bonus = _BONUSES.take(section_end - first, mode="clip")
         totals += weights[term] * ((window_end > first) + bonus)
     return totals
+
+
+def _running_text(matches: Matches, start: int, ceiling: int) -> str:
+    """Enough to fill a snippet, however much of the text is rules and spaces."""
+    text = _tidy(matches.marked(start, min(ceiling, start + USUAL_BYTES)))
+    if len(text) - 2 * text.count(OPEN) <= LENGTH + LEAD and ceiling > start + USUAL_BYTES:
+        return _tidy(matches.marked(start, min(ceiling, start + REACH_BYTES)))
+    return text
 
 
 def _tidy(text: str) -> str:

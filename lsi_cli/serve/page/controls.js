@@ -41,11 +41,12 @@ export function showStatus(message, isError = false) {
   byId("status").classList.toggle("error", isError);
 }
 
-export function summaryOf({ corrections, unknown_terms }, count, mayBeMore) {
+export function summaryOf({ corrections, unknown_terms, notes }, count, mayBeMore) {
   const unknown = unknown_terms.filter((word) => !Object.hasOwn(corrections, word));
   return [
     count ? `${mayBeMore ? "The first " : ""}${counted(count, "hit")}.` : "No hits.",
     ...Object.entries(corrections).map(([typed, meant]) => `Searched “${meant}” for “${typed}”.`),
     unknown.length ? `In no document: ${unknown.join(", ")}.` : "",
+    ...notes.map((note) => `Note: ${note}`),
   ].join(" ");
 }

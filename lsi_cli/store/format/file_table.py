@@ -1,6 +1,8 @@
 """The files that a segment speaks of, and which of its documents came from each."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,12 +30,13 @@ class FileTable:
         self._arrays = arrays
         self.sources, self.names = arrays["files.sources"], strings_in(arrays, "files.names")
         self.document_bounds = arrays["files.document_bounds"]
+        self._name_at = self.names.reader()
 
     def __len__(self) -> int:
         return len(self.sources)
 
     def key(self, row: int) -> FileKey:
-        return int(self.sources[row]), self.names[row]
+        return self.sources.item(row), self._name_at(row)
 
     def keys(self, rows: Ints) -> list[FileKey]:
         return list(zip(self.sources[rows].tolist(), self.names.pick(rows), strict=True))
@@ -49,11 +52,15 @@ class FileTable:
     def row(self, row: int) -> FileRow | None:
         if self._arrays["files.forgotten"][row]:
             return None
-        fields: dict[str, Any] = {
-            field: int(self._arrays[name][row]) for field, name in _NUMBERS.items()
-        }
-        fields |= {field: strings_in(self._arrays, name)[row] for field, name in _TEXTS.items()}
-        return FileRow(*self.key(row), **fields)
+        return FileRow(*self.key(row), *(value_at(row) for value_at in self._readers))
+
+    @cached_property
+    def _readers(self) -> list[Callable[[int], Any]]:
+        """For each field of a FileRow after its key, a function from a row to its value."""
+        numbers = {field: self._arrays[name].item for field, name in _NUMBERS.items()}
+        texts = {field: strings_in(self._arrays, name).reader() for field, name in _TEXTS.items()}
+        readers: dict[str, Callable[[int], Any]] = {**numbers, **texts}
+        return [readers[field] for field in FileRow._fields[2:]]
 
     def under(self, source: int, name: str) -> Ints:
         """The file of this name, or those in this folder. "" is the whole source."""
@@ -65,6 +72,9 @@ class FileTable:
     def of_documents(self, documents: Ints) -> Ints:
         """Each one's row here, or NO_FILE."""
         return bisect_all(self.document_bounds, documents, "right") - 1
+
+    def of_document(self, document: int) -> int:
+        return bisect_right(self.document_bounds.data, document) - 1
 
     def with_problems(self) -> Ints:
         return np.flatnonzero(strings_in(self._arrays, "files.problems").sizes())

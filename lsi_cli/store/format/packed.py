@@ -3,9 +3,9 @@
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
-from lsi_cli.arrays import Ints, bisect_all, bounds_of, bundle, gather_runs
+from lsi_cli.arrays import Ints, bisect_all, bounds_of, bundle, gather_runs, ranges
 from lsi_cli.spill import SpillStore
 from lsi_cli.store.format.array_file import Arrays
 
@@ -20,15 +20,16 @@ class Packed:
     def named(cls, arrays: Arrays, name: str) -> Self:
         return cls(arrays[f"{name}.codes"], arrays[f"{name}.places"], arrays[f"{name}.values"])
 
-    def runs(self, starts: Ints, lengths: Ints) -> NDArray[Any]:
+    def runs(self, starts: Ints, lengths: Ints, dtype: DTypeLike | None = None) -> NDArray[Any]:
         """The values of these runs, end to end."""
-        codes = gather_runs(self.codes, starts, lengths)
-        values = codes.astype(self.values.dtype)
-        if len(self.places) and len(marked := np.flatnonzero(codes == np.iinfo(codes.dtype).max)):
-            bounds = bounds_of(lengths)
-            runs = np.searchsorted(bounds, marked, "right") - 1
-            places = starts[runs] + (marked - bounds[runs])
-            values[marked] = self.values[bisect_all(self.places, places)]
+        values = gather_runs(self.codes, starts, lengths).astype(dtype or self.values.dtype)
+        if len(self.places):
+            firsts = bisect_all(self.places, starts)
+            counts = bisect_all(self.places, starts + lengths) - firsts
+            if counts.any():
+                exceptions = ranges(firsts, counts)
+                shifts = (bounds_of(lengths)[:-1] - starts).repeat(counts)
+                values[self.places[exceptions] + shifts] = self.values[exceptions]
         return values
 
 

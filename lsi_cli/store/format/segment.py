@@ -140,6 +140,18 @@ class Segment:
     def token_counts(self, columns: Ints) -> Ints:
         return lengths_of(self.arrays["tokens.bounds"], columns)
 
+    def token_ranks(self, columns: Ints) -> Ints:
+        """Their tokens, end to end, each as a place in the words by count."""
+        starts, lengths = self.arrays["tokens.bounds"][columns], self.token_counts(columns)
+        return Packed.named(self.arrays, "tokens.words").runs(starts, lengths, np.intp)
+
+    def among_tokens(self, name: str, column: int) -> tuple[slice, int]:
+        """The rows of an ascending array of places among the tokens that lie in a column, and the
+        place of its first token."""
+        first, end = self.arrays["tokens.bounds"][column : column + 2].tolist()
+        places = self.optional(name).data
+        return slice(bisect_left(places, first), bisect_left(places, end)), first
+
     def tokens(self, columns: Ints, most: int | None = None) -> Tokens:
         starts, lengths = self.arrays["tokens.bounds"][columns], self.token_counts(columns)
         lengths = lengths if most is None else np.minimum(lengths, most)

@@ -1,5 +1,6 @@
 """One committed version of an index, opened at a cost that does not grow with its size."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
@@ -54,6 +55,12 @@ class Numbering:
         for number in np.bincount(owners).nonzero()[0].tolist():
             own = (owners == number).nonzero()[0]
             yield number, own, stored[own] - self.starts[number]
+
+    def locate(self, live: int) -> tuple[int, int]:
+        """As `split`, for one: its segment's place in the stack, and its row there."""
+        stored = live + bisect_right(self._live_before_deleted.data, live)
+        number = bisect_right(self.starts.data, stored) - 1
+        return number, stored - self.starts.item(number)
 
     def gather(self, live: Ints, fetch: Callable[[int, Ints], NDArray[Any]]) -> NDArray[Any]:
         """`fetch` takes a segment's place and rows in it, and gives a row for each."""

@@ -85,6 +85,56 @@ class CompressedTexts:
             ) from None
 
 
+class Text(Protocol):
+    """One text's bytes, as `bytes` gives them."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, part: slice, /) -> bytes: ...
+    def count(self, byte: bytes, start: int, end: int, /) -> int: ...
+
+
+class LazyText:
+    """A Text that unpacks only the blocks that are asked for, and each once."""
+
+    def __init__(self, texts: CompressedTexts, row: int) -> None:
+        self._start = int(texts.bounds[row])
+        self._size = int(texts.bounds[row + 1]) - 1 - self._start
+        self._breaks = texts.breaks
+        self._unpack, self._blocks = texts.unpacked, dict[int, bytes]()
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __getitem__(self, part: slice) -> bytes:
+        start, end, _ = part.indices(self._size)
+        if start >= end:
+            return b""
+        first, offset = divmod(self._start + start, TEXT_BLOCK_BYTES)
+        blocks = range(first, (self._start + end - 1) // TEXT_BLOCK_BYTES + 1)
+        return b"".join(map(self._block, blocks))[offset : offset + end - start]
+
+    def count(self, byte: bytes, start: int, end: int) -> int:
+        """`byte` is one of BREAKS. The blocks that lie wholly within the range stay packed."""
+        first = -(-(self._start + start) // TEXT_BLOCK_BYTES)
+        last = (self._start + end) // TEXT_BLOCK_BYTES
+        if first >= last or not len(self._breaks):
+            return self[start:end].count(byte)
+        head, tail = (block * TEXT_BLOCK_BYTES - self._start for block in (first, last))
+        between = int(self._breaks[first:last, BREAKS.index(byte)].sum())
+        return self[start:head].count(byte) + between + self[tail:end].count(byte)
+
+    def _block(self, number: int) -> bytes:
+        if number not in self._blocks:
+            self._blocks[number] = self._unpack(number)
+        return self._blocks[number]
+
+
+def text_at(texts: Texts, row: int) -> Text:
+    if isinstance(texts, CompressedTexts):
+        return LazyText(texts, row)
+    return texts.take(np.array([row])).view(0).tobytes()
+
+
 class TextsWriter:
     def __init__(self, spill: SpillStore) -> None:
         self._frames, self._rest = spill.writer(np.empty(0, np.uint8)), b""

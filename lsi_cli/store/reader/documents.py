@@ -1,17 +1,21 @@
 """The live documents: their ids, texts and files, and which columns of the matrix each one is."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, bounds_of, distinct, ranges
+from lsi_cli.arrays import Ints, Mask, bounds_of, decode, distinct, ranges
 from lsi_cli.documents.dates import NO_DATE, local_time, own_date
-from lsi_cli.documents.files import NO_FILE, FileKey
+from lsi_cli.documents.files import NO_FILE, FileKey, FileRow
 from lsi_cli.documents.keys import type_of
 from lsi_cli.documents.records import Layout
 from lsi_cli.documents.table import Details, DocumentTable
 from lsi_cli.store.format.stack import Stack
+from lsi_cli.store.format.texts import Text, text_at
 from lsi_cli.store.reader.listing import FileReader
+
+__all__ = ["DocumentReader", "Facts", "Homes", "StoredDocument", "Text"]
 
 FEW_FILES = 50
 """So many files are looked up by bisection; more, by reading the whole list."""
@@ -31,6 +35,26 @@ class Facts(NamedTuple):
     type: str
     date: str | None  # ISO 8601: its own as it was written, or else its file's in local time
     fields: dict[str, list[str]]
+
+
+class StoredDocument(NamedTuple):
+    """One document, for showing it."""
+
+    id: str
+    text: Text
+    title: tuple[int, int]  # a range of bytes in the text; (0, 0) if it has none
+    first_line: int  # or page, in its file
+    layout: int
+    file: FileRow | None
+    details: Text
+
+    def facts(self) -> Facts:
+        details, file = Details.decode(decode(self.details[:])), self.file
+        name = self.id if file and self.layout != Layout.RECORD else ""
+        modified, fields = file and local_time(file.modified), details.fields or {}
+        date = fields["date"][0] if own_date(fields) != NO_DATE else None
+        kind = type_of(name, details.format or (file.format if file else "text"))
+        return Facts(kind, date or (modified.isoformat() if modified else None), fields)
 
 
 class DocumentReader:
@@ -77,19 +101,29 @@ class DocumentReader:
         order = np.concatenate([np.arange(len(documents))[own] for _, own, _ in pieces])
         return DocumentTable.join(tables).take(np.argsort(order))
 
-    def facts(self, documents: Ints, table: DocumentTable | None = None) -> list[Facts]:
-        """Pass their table, if it is at hand."""
-        table, homes, facts = table or self.table(documents), self.homes(documents), []
-        files = {key: self._files[key] for key in homes.files}
-        ids, layouts = table.ids.tolist(), table.layouts.tolist()
-        for row, details in enumerate(map(Details.decode, table.details.tolist())):
-            file = files[key] if (key := homes.of(row)) else None
-            name = ids[row] if file and layouts[row] != Layout.RECORD else ""
-            modified, fields = file and local_time(file.modified), details.fields or {}
-            date = fields["date"][0] if own_date(fields) != NO_DATE else None
-            kind = type_of(name, details.format or (file.format if file else "text"))
-            facts.append(Facts(kind, date or (modified.isoformat() if modified else None), fields))
-        return facts
+    def one(self, document: int) -> StoredDocument:
+        """Its text is unpacked only as far as it is read."""
+        number, row = self._documents.locate(document)
+        segment = self._segments[number]
+        stored, file_row = segment.documents, segment.files.of_document(row)
+        return StoredDocument(
+            id=stored.ids[row],
+            text=text_at(stored.texts, row),
+            title=tuple(stored.titles[row].tolist()),
+            first_line=stored.lines.item(row),
+            layout=stored.layouts.item(row),
+            file=None if file_row == NO_FILE else self._files.newest(number, file_row),
+            details=text_at(stored.details, row),
+        )
+
+    def texts(self, documents: Ints) -> Iterator[Text]:
+        for number, row in map(self._documents.locate, documents.tolist()):
+            yield text_at(self._segments[number].documents.texts, row)
+
+    def titles(self, documents: Ints) -> Iterator[str]:
+        return (
+            decode(found.text[slice(*found.title)]) for found in map(self.one, documents.tolist())
+        )
 
     def lines(self, documents: Ints) -> Ints:
         return self._documents.gather(
@@ -149,6 +183,10 @@ class DocumentReader:
         )
         return self._documents.live(stored)
 
+    def by_column(self, per_document: Mask) -> Mask:
+        """A mask of the documents as one of the columns."""
+        return per_document[self.owners(np.arange(len(self._columns)))]
+
     def columns_of(self, documents: Ints) -> tuple[Ints, Ints]:
         """Their columns, document after document, and each one's bounds among those."""
         if not self.in_passages:
@@ -166,5 +204,5 @@ class DocumentReader:
 
     def passage(self, column: int) -> slice:
         """The bytes of its document's text that a column stands for."""
-        ((number, _, rows),) = self._columns.split(np.array([column]))
-        return self._segments[number].passage(int(rows[0]))
+        number, row = self._columns.locate(column)
+        return self._segments[number].passage(row)

@@ -70,7 +70,15 @@ class Lexicon:
         """The words that end just so."""
         return self._spellings(s.vocabulary.spellings.ending_with(end) for s in self._segments)
 
-    def of_about(self, starts: list[str], shortest: int, longest: int) -> Spellings:
+    def containing(self, piece: str) -> Spellings:
+        return self._spellings(s.vocabulary.spellings.containing(piece) for s in self._segments)
+
+    def commonest(self, count: int) -> Strings:
+        """About so many of the words that the oldest segment uses most, deleted ones included."""
+        segment = self._segments[0]
+        return segment.vocabulary.spellings.take(segment.arrays["words.by_count"][:count])
+
+    def by_prefix_and_length(self, starts: list[str], shortest: int, longest: int) -> Spellings:
         """The words that start in one of these ways, but for accents, and have so many bytes."""
 
         def rows(vocabulary: Vocabulary) -> Ints:
@@ -110,7 +118,7 @@ class Lexicon:
         return self._spellings(np.arange(segment.word_count) for segment in self._segments)
 
     def spelling_table(self, words: Ints) -> Strings:
-        """Of words by number, as tokens give them. They must be ascending."""
+        """Of words by number, as tokens give them. Those of an older segment must come first."""
         pieces = self._stack.words.split(words)
         return Strings.join(
             [self._segments[n].vocabulary.spellings.take(rows) for n, _, rows in pieces]

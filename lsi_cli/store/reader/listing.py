@@ -21,6 +21,14 @@ class FileReader:
                 return segment.files.row(row)
         return None
 
+    def newest(self, segment: int, row: int) -> FileRow | None:
+        """What is known now of the file at a row of one segment's table."""
+        table = self._segments[segment].files
+        for newer in self._segments[:segment:-1]:
+            if (found := newer.files.find(table.key(row))) is not None:
+                return newer.files.row(found)
+        return table.row(row)
+
     def __getitem__(self, key: FileKey) -> FileRow:
         if not (row := self.get(key)):
             raise KeyError(key)

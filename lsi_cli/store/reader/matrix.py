@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, bounds_of, gather_runs
+from lsi_cli.arrays import NO_INTS, Floats, Ints, Mask, bisect_all, bounds_of, gather_runs, ranges
 from lsi_cli.matrix.counts import ColumnSizes, Entries, Postings, count_entries, side_by_side
+from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.store.format.postings import StoredPostings
 from lsi_cli.store.format.segment import Segment
 from lsi_cli.store.format.stack import Stack
@@ -20,6 +21,31 @@ class TokenStream(NamedTuple):
     words: Ints  # per token: its word's number in the lexicon
     terms: Ints  # per token: its term, or STOPPED
     bounds: Ints  # the j-th column's tokens are bounds[j]:bounds[j + 1]
+
+
+class RankedTokens(NamedTuple):
+    """The tokens of some columns, and a table of their distinct words."""
+
+    bounds: Ints  # the j-th column's tokens are bounds[j]:bounds[j + 1]
+    ranks: Ints  # per token: a number for its word, which is small for a common one
+    distinct_ranks: Ints  # per distinct word; ascending
+    words: Ints  # per distinct word: its number in the lexicon
+    terms: Ints  # per distinct word: its term, or STOPPED
+
+    def content_places(self, is_wanted: Mask) -> tuple[Ints, Ints, Ints]:
+        """The tokens of some distinct words, unless those are stop words.
+
+        Gives their places; the same without counting stop words; and the bounds so counted.
+        """
+        kinds = np.zeros(self.distinct_ranks[-1] + 1 if len(self.ranks) else 0, np.uint8)
+        kinds[self.distinct_ranks] = (self.terms != STOPPED) * (np.uint8(1) + is_wanted)
+        by_token = kinds.take(self.ranks)
+        content, places = (by_token > 0).nonzero()[0], (by_token > 1).nonzero()[0]
+        return places, content.searchsorted(places), content.searchsorted(self.bounds)
+
+    def distinct_places(self, places: Ints) -> Ints:
+        """For some tokens, their words' places among the distinct ones."""
+        return self.distinct_ranks.searchsorted(self.ranks[places])
 
 
 class MatrixReader:
@@ -80,10 +106,6 @@ class MatrixReader:
     def total_length(self) -> float:
         return float(self.lengths.sum(dtype=float))
 
-    @cached_property
-    def title_lengths(self) -> Floats:
-        return self._per_column("columns.title_lengths")
-
     def token_counts(self, columns: Ints) -> Ints:
         return self._columns.gather(columns, lambda n, rows: self._segments[n].token_counts(rows))
 
@@ -103,6 +125,48 @@ class MatrixReader:
         runs = bounds[back], np.diff(bounds)[back]
         joined = (gather_runs(np.concatenate(pieces), *runs) for pieces in (words, terms))
         return TokenStream(next(joined), next(joined), bounds_of(runs[1]))
+
+    def ranked_tokens(self, columns: Ints) -> RankedTokens:
+        """As `tokens`, for ascending columns; quicker where only a few words are of interest."""
+        ranks, distinct_ranks, words, terms = [], [], [], []
+        for number, _, rows in self._columns.split(columns):
+            segment, first_word = self._segments[number], int(self._stack.words.starts[number])
+            found = segment.token_ranks(rows)
+            is_used = np.zeros(segment.word_count, bool)
+            is_used[found] = True
+            used = is_used.nonzero()[0]
+            word_rows = segment.arrays["words.by_count"].take(used)
+            ranks.append(found + first_word if first_word else found)
+            distinct_ranks.append(used + first_word)
+            words.append(word_rows + first_word)
+            terms.append(segment.term_numbers(segment.vocabulary.word_terms.take(word_rows)))
+        joined = (
+            np.concatenate(p) if p[1:] else p[0] for p in (ranks, distinct_ranks, words, terms)
+        )
+        return RankedTokens(bounds_of(self.token_counts(columns)), *joined)
+
+    def quote_edges(self, columns: Ints) -> Ints:
+        """Where quoted mail starts and ends, in turn, among the tokens of ascending columns."""
+        found, bounds = [NO_INTS], None
+        for number, places, rows in self._columns.split(columns):
+            segment = self._segments[number]
+            if len(quotes := segment.optional("quotes.edges").reshape(-1, 2)):
+                bounds = bounds_of(self.token_counts(columns)) if bounds is None else bounds
+                starts, ends = (segment.arrays["tokens.bounds"][rows + step] for step in (0, 1))
+                edges = quotes.reshape(-1)
+                firsts = bisect_all(edges, starts, "right") // 2
+                counts = bisect_all(edges, ends, "right") // 2 - firsts
+                shifts = (bounds[:-1][places] - starts).repeat(counts)
+                found.append((quotes[ranges(firsts, counts)] + shifts[:, None]).reshape(-1))
+        return np.concatenate(found)
+
+    def checkpoints(self, column: int) -> tuple[list[int], list[int]]:
+        """Some of a column's tokens, from its first on: their places, and their byte offsets."""
+        number, row = self._columns.locate(column)
+        segment = self._segments[number]
+        rows, first = segment.among_tokens("checkpoints.tokens", row)
+        places = segment.optional("checkpoints.tokens")[rows] - first
+        return [0, *places.tolist()], [0, *segment.optional("checkpoints.offsets")[rows].tolist()]
 
     def entries(self, columns: Ints) -> Entries:
         """The nonzeros of these columns, which are given by their places in `columns`."""

@@ -1,1 +1,0 @@
-"""Stage 2: the columns that may be hits at all."""

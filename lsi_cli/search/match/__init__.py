@@ -1,0 +1,1 @@
+"""Which documents a query may find: its operators, and the filters."""

@@ -1,0 +1,191 @@
+"""The documents that a filter lets through, whether it is an option or typed in the query."""
+
+import os
+import re
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from fnmatch import fnmatchcase
+from functools import reduce
+
+import numpy as np
+
+from lsi_cli.arrays import Ints, Mask
+from lsi_cli.config import QuerySettings
+from lsi_cli.documents.dates import NO_DATE, period, seconds
+from lsi_cli.documents.files import NO_FILE, absolute, shown_path
+from lsi_cli.documents.keys import SEPARATOR, folded
+from lsi_cli.errors import SettingError, advice
+from lsi_cli.progress import notice
+from lsi_cli.search.query.derive.fields import tagged
+from lsi_cli.search.query.phrases import holds_phrase
+from lsi_cli.search.query.syntax import Node
+from lsi_cli.store.fields import PROPERTY, TYPE
+from lsi_cli.store.reader import IndexReader
+from lsi_cli.text.characters import unaccented
+from lsi_cli.text.words import shared_start
+
+AGE_DAYS = {"h": 1 / 24, "d": 1, "w": 7, "m": 30.44, "y": 365.25}
+_OTHER_NAMES = {"htm": "html", "tiff": "tif", "jpeg": "jpg", "yml": "yaml", "tex": "latex"}
+
+
+def under_paths(reader: IndexReader, *patterns: str) -> Mask:
+    """Each is a glob for a file's name in its source or for its path, or a place such as `.`."""
+    from lsi_cli.documents.globs import Globs  # which few queries need
+
+    globs, homes = Globs(patterns), reader.documents.homes(np.arange(len(reader.documents)))
+    sources = reader.metadata.sources
+    roots = {n: {shown_path(source.path), str(source.path)} for n, source in sources.items()}
+    places = (absolute(p) for p in patterns if os.path.isabs(p) or re.match(r"\.\.?(/|$)|~/", p))
+    there = {file for place in places for file in reader.files.at(place)}
+    by_file = [
+        (source, name) in there
+        or globs.match(name)
+        or any(globs.match(f"{root}/{name}".rstrip("/")) for root in roots[source])
+        for source, name in homes.files
+    ]
+    mask: Mask = np.array([*by_file, False])[homes.places]
+    without_file = np.flatnonzero(homes.places == NO_FILE)
+    mask[without_file] = list(map(globs.match, reader.documents.ids(without_file)))
+    return mask
+
+
+def of_types(reader: IndexReader, *lists: str) -> Mask:
+    """Each list has commas between its types."""
+    types = [name.strip().lower().lstrip("*.") for names in lists for name in names.split(",")]
+    types += [b for pair in _OTHER_NAMES.items() for a, b in (pair, pair[::-1]) if a in types]
+    return _mask(reader, reader.fields.having(TYPE, types))
+
+
+def since(reader: IndexReader, date: str) -> Mask:
+    return reader.fields.dates >= _period(date)[0]
+
+
+def until(reader: IndexReader, date: str) -> Mask:
+    dates = reader.fields.dates
+    mask: Mask = (dates < _period(date)[1]) & (dates != NO_DATE)
+    return mask
+
+
+def with_tag(reader: IndexReader, tag: str) -> Mask:
+    return _mask(reader, tagged(reader, tag))
+
+
+FILTERS: dict[str, Callable[[IndexReader, str], Mask]] = {
+    "type": of_types,
+    "ext": of_types,
+    "path": under_paths,
+    "tag": with_tag,
+    "since": since,
+    "until": until,
+}
+"""What `name:value` in a query can be, besides a property. Each gives a mask of the documents."""
+
+
+def is_filter(reader: IndexReader, name: str) -> bool:
+    return name in FILTERS or reader.fields.has_property(folded(name))
+
+
+def by_typed_filter(reader: IndexReader, name: str, value: Node) -> Mask:
+    """A filter of the table, or a property of that name: a note may say `type: recipe`."""
+    mask = with_property_words(reader, name, value)
+    if name in FILTERS:
+        mask |= FILTERS[name](reader, value.text)
+        _tell_of_limits(reader)
+    return mask
+
+
+def by_settings(reader: IndexReader, settings: QuerySettings) -> Mask | None:
+    """The columns that the options let through. None if there is no such option."""
+    masks = [_where(reader, condition) for condition in settings.where]
+    masks += [of_types(reader, *settings.type)] if settings.type else []
+    if settings.type and not masks[-1].any():
+        notice(why_nothing(reader, "type", " or ".join(settings.type)))
+    masks += [since(reader, settings.since)] if settings.since else []
+    masks += [until(reader, settings.until)] if settings.until else []
+    if masks:
+        _tell_of_limits(reader)
+    masks += [under_paths(reader, *settings.paths)] if settings.paths else []
+    if settings.paths and not masks[-1].any():
+        notice(why_nothing(reader, "path", ", ".join(settings.paths)))
+    return reader.documents.by_column(reduce(np.logical_and, masks)) if masks else None
+
+
+def why_nothing(reader: IndexReader, name: str, value: str) -> str:
+    """A note on a filter that lets no document through."""
+    if FILTERS.get(name) is of_types:
+        known = ", ".join(reader.fields.frequencies(TYPE, reader.fields.keys(TYPE)))
+        return f"no document has the type {value}. The index has: {known or 'none'}."
+    if name == "path":
+        return f"no indexed file matches the path {value}."
+    return f"no document matches {name}:{value}."
+
+
+def with_property_words(reader: IndexReader, name: str, value: Node) -> Mask:
+    """A word by its stem, several in their order, or a whole value as `--where` takes it."""
+    analyzer, start = reader.analyzer, folded(name) + SEPARATOR
+    keys = _whole_values(reader, folded(name), folded(value.text))
+    words = list(map(unaccented, analyzer.simple_words(value.text.lower())))
+    (stem,) = analyzer.terms(words) if value.kind == "word" and len(words) == 1 else [""]
+    piece = stem[: shared_start(stem, words[0])] if stem else max(words, key=len, default="")
+
+    def has_them(text: str) -> bool:
+        found = analyzer.simple_words(text)
+        if value.kind == "wildcard" and len(words) == 1:
+            pattern = "*" * value.text.startswith("*") + words[0] + "*" * value.text.endswith("*")
+            return any(fnmatchcase(word, pattern) for word in found)
+        return holds_phrase(found, words, value.slop) or bool(
+            stem and stem in analyzer.terms(found)
+        )
+
+    candidates = reader.fields.keys(PROPERTY, start, containing=piece) if words else []
+    keys += [key for key in candidates if has_them(key.removeprefix(start))]
+    return _mask(reader, reader.fields.having(PROPERTY, keys))
+
+
+def _where(reader: IndexReader, condition: str) -> Mask:
+    name, equals, value = map(folded, condition.partition("="))
+    if not equals or not name:
+        raise SettingError(f"write a condition as KEY=VALUE, not '{condition}'.")
+    if reader.fields.has_property(name):
+        return _mask(reader, reader.fields.having(PROPERTY, _whole_values(reader, name, value)))
+    if name == "type":
+        return of_types(reader, value)
+    if not (known := reader.fields.property_names()):
+        raise SettingError(f"unknown field '{name}': no document here has fields.")
+    near = hint if (hint := advice(name, known)).startswith("Did") else ""
+    raise SettingError(f"unknown field '{name}'. The fields are {', '.join(known)}. {near}".strip())
+
+
+def _whole_values(reader: IndexReader, name: str, value: str) -> list[str]:
+    """The keys of a property's values that are this one. * and ? are wildcards."""
+    start = name + SEPARATOR
+    if name == "date":  # a day stands for all its times
+        return reader.fields.keys(PROPERTY, start + value)
+    if not re.search(r"[*?]", value):
+        return [start + value]
+    pattern, keys = value.replace("[", "[[]"), reader.fields.keys(PROPERTY, start)
+    return [start + value, *(key for key in keys if fnmatchcase(key[len(start) :], pattern))]
+
+
+def _period(text: str) -> tuple[int, int]:
+    """The first second of a date or an age, and the one after it."""
+    if age := re.fullmatch(r"(\d{1,3}|\d{1,5}(?=[hdw])) ?([hdwmy])", text.strip().lower()):
+        moment = seconds(datetime.now() - timedelta(days=int(age[1]) * AGE_DAYS[age[2]]))
+        return moment, moment + 1
+    if not (found := period(text)):
+        raise SettingError(
+            f"'{text}' is not a date. Write 2024, 2024-03 or 2024-03-31, "
+            "or an age: 12h, 30d, 2w, 6m, 1y."
+        )
+    return found
+
+
+def _tell_of_limits(reader: IndexReader) -> None:
+    if reader.limitation:
+        notice(reader.limitation)
+
+
+def _mask(reader: IndexReader, documents: Ints) -> Mask:
+    mask = np.zeros(len(reader.documents), bool)
+    mask[documents] = True
+    return mask

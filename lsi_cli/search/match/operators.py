@@ -1,0 +1,155 @@
+"""The columns that a query's expression lets through."""
+
+import re
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import NO_INTS, Ints, Mask, distinct, encode
+from lsi_cli.matrix.vocabulary import STOPPED
+from lsi_cli.search.match.filters import by_typed_filter, why_nothing, with_property_words
+from lsi_cli.search.query.paths import paths_with_phrase
+from lsi_cli.search.query.phrases import holds_phrase, phrase_uses
+from lsi_cli.search.query.syntax import TEXT_FIELDS, Node
+from lsi_cli.search.query.term import Derivation, QueryTerm
+from lsi_cli.store.fields import TITLE_STOP_WORD
+from lsi_cli.store.reader import IndexReader
+
+
+class Condition(NamedTuple):
+    """On the columns. In its place None stands for no condition, which is what a stop word sets."""
+
+    mask: Mask
+    is_a_match: bool  # meeting it is a reason to be a hit, as with a phrase but not an exclusion
+
+
+class Evaluator:
+    def __init__(self, reader: IndexReader, requires_every_word: bool) -> None:
+        """Unless every word is required, as under `boolean`, plain words only help the ranking."""
+        self.reader = reader
+        self._requires_every_word = requires_every_word
+        self.notes: list[str] = []  # on filters that let nothing through
+
+    def condition(self, tree: Node) -> Condition | None:
+        return self._evaluate(tree, "") if self._requires_every_word else self._insisted(tree)
+
+    def _insisted(self, node: Node) -> Condition | None:
+        """What `node` insists on, when it stands among plain words."""
+        if node.kind == "sequence":
+            return _all_of([self._insisted(child) for child in node.children])
+        return None if node.kind in ("word", "wildcard") else self._evaluate(node, "")
+
+    def _evaluate(self, node: Node, field: str) -> Condition | None:
+        is_strict = self._requires_every_word or bool(field)
+        if not node.children:
+            return self._leaf(node, field, is_strict)
+        if node.kind == "sequence" and not is_strict:
+            insisted = self._insisted(node)
+            if insisted and insisted.is_a_match:
+                return insisted
+            plain = (c for c in node.children if c.kind in ("word", "wildcard", "sequence"))
+            return _all_of([insisted, _any_of([self._evaluate(child, "") for child in plain])])
+        field = node.text if node.kind == "field" else field
+        children = [self._evaluate(child, field) for child in node.children]
+        if node.kind == "not":
+            return children[0] and Condition(~children[0].mask, is_a_match=False)
+        return _any_of(children) if node.kind == "or" else _all_of(children)
+
+    def _leaf(self, leaf: Node, field: str, requires_every_chunk: bool) -> Condition | None:
+        reader = self.reader
+        if field and field not in TEXT_FIELDS:
+            if not (documents := by_typed_filter(reader, field, leaf)).any():
+                self.notes.append(why_nothing(reader, field, leaf.text))
+            return Condition(reader.documents.by_column(documents), is_a_match=False)
+        words = reader.analyzer.split(leaf.text)
+        if leaf.kind == "phrase" and words and not reader.analyzer.reads_labels:
+            found: Condition | None = self._of(self._phrase(leaf, words, field))
+        else:
+            chunks = dict.fromkeys(term.chunk for term in leaf.terms if term.chunk >= 0)
+            each = [self._chunk([t for t in leaf.terms if t.chunk == n], field) for n in chunks]
+            found = (
+                _all_of(each) if requires_every_chunk or leaf.kind == "phrase" else _any_of(each)
+            )
+        if field and reader.fields.has_property(field):  # a table's column may be called "name"
+            by_property = reader.documents.by_column(with_property_words(reader, field, leaf))
+            return _any_of([found, Condition(by_property, is_a_match=True)])
+        return found
+
+    def _chunk(self, terms: list[QueryTerm], field: str) -> Condition | None:
+        """All its parts, or its whole: "e-mail" is also met by "email"."""
+        parts = _all_of([self._term(term, field) for term in terms if not term.is_whole])
+        return _any_of([parts, *(self._term(term, field) for term in terms if term.is_whole)])
+
+    def _term(self, term: QueryTerm, field: str) -> Condition | None:
+        documents = self.reader.documents
+        if field == "name":
+            named = [term.path.documents, *(derivation.named for derivation in term.derivations)]
+            return self._of(documents.columns_of(np.concatenate(named))[0])
+        if field == "title":
+            return self._of(documents.columns_of(self._titled(term))[0])
+        return self._of(term.columns(self.reader)) if term.is_significant else None
+
+    def _phrase(self, leaf: Node, words: list[str], field: str) -> Ints:
+        reader = self.reader
+        if field == "name":
+            simple = reader.analyzer.simple_words(leaf.text)
+            return reader.documents.columns_of(paths_with_phrase(reader, simple, leaf.slop))[0]
+        columns = phrase_uses(reader, words, leaf.slop)
+        if not field:
+            return columns
+        holders = distinct(reader.documents.owners(columns))
+        if stems := [stem for term in leaf.terms for stem in term.stems]:  # to read fewer titles
+            holders = np.intersect1d(holders, self._with_in_title(np.array(stems)))
+        titles = map(reader.analyzer.split, reader.documents.titles(holders))
+        is_in_title = np.array([holds_phrase(title, words, leaf.slop) for title in titles], bool)
+        return reader.documents.columns_of(holders[is_in_title])[0]
+
+    def _titled(self, term: QueryTerm) -> Ints:
+        """The documents whose title has it."""
+        reader, stems = self.reader, np.array(term.stems, np.int64)
+        stop_words = []
+        if term.is_stop_word:  # in another language it may be a term
+            alike = reader.lexicon.spelt_alike(term.word)
+            stop_words, stems = alike.texts, alike.terms[alike.terms != STOPPED]
+        elif term.word.endswith("*") and not term.word.startswith("*"):
+            stop_words = reader.fields.keys(TITLE_STOP_WORD, term.word.rstrip("*"))
+        found = [self._with_in_title(stems), reader.fields.having(TITLE_STOP_WORD, stop_words)]
+        return np.concatenate([*found, *map(self._titled_otherwise, term.derivations)])
+
+    def _titled_otherwise(self, derivation: Derivation) -> Ints:
+        reader = self.reader
+        holders = NO_INTS
+        if derivation.phrases or derivation.pattern:
+            holders = distinct(reader.documents.owners(derivation.columns))
+
+        def has_it(title: str) -> bool:
+            words = reader.analyzer.split(title)
+            has_pattern = derivation.pattern and re.search(derivation.pattern, encode(title))
+            return bool(has_pattern) or any(holds_phrase(words, p) for p in derivation.phrases)
+
+        by_text = holders[np.array(list(map(has_it, reader.documents.titles(holders))), bool)]
+        return np.concatenate([by_text, self._with_in_title(derivation.terms)])
+
+    def _with_in_title(self, terms: Ints) -> Ints:
+        return self.reader.documents.owners(self.reader.matrix.title_postings(terms).columns)
+
+    def _of(self, columns: Ints) -> Condition:
+        mask = np.zeros(self.reader.matrix.width, bool)
+        mask[columns] = True
+        return Condition(mask, is_a_match=True)
+
+
+def _all_of(conditions: list[Condition | None]) -> Condition | None:
+    return _combined(np.logical_and, conditions)
+
+
+def _any_of(conditions: list[Condition | None]) -> Condition | None:
+    return _combined(np.logical_or, conditions)
+
+
+def _combined(operation: np.ufunc, conditions: list[Condition | None]) -> Condition | None:
+    if not (given := [condition for condition in conditions if condition is not None]):
+        return None
+    masks, are_matches = zip(*given, strict=True)
+    return Condition(reduce(operation, masks), any(are_matches))

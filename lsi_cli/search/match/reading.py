@@ -1,0 +1,156 @@
+"""Read typed text as an expression, as pasted text, or as both, and find what it lets through."""
+
+import re
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import NO_INTS, Ints, Mask, distinct, encode
+from lsi_cli.documents.keys import NameMatch
+from lsi_cli.errors import SettingError, counted
+from lsi_cli.search.match.filters import is_filter
+from lsi_cli.search.query.analysis import Analysis, analyse
+from lsi_cli.search.query.phrases import columns_matching, phrase_uses
+from lsi_cli.search.query.stems import StemFinder
+from lsi_cli.search.query.syntax import Node, QuerySyntaxError, parse, plain
+from lsi_cli.store.fields import WHOLE_NAME
+from lsi_cli.store.reader import IndexReader
+from lsi_cli.text.words import name_key
+
+if TYPE_CHECKING:
+    from lsi_cli.search.match.operators import Evaluator
+
+LEAST_PASTED = 4
+"""With so many words outside its quotes, a text is more likely pasted than composed."""
+MOST_READ = 1000
+"""Texts that are searched for the very characters of a query. Any that has all its words in their
+order is a candidate, so there are seldom more than a few."""
+
+
+class Selection(NamedTuple):
+    allowed: Mask | None = None  # the columns that may be hits; None for all
+    is_a_match: bool = False  # being allowed is reason enough to be a hit, as with a phrase
+    as_typed: Ints = NO_INTS  # the columns that have the text as it was typed, operators and all
+    notes: tuple[str, ...] = ()  # for the user, on how the text was read
+
+    def within(self, mask: Mask | None) -> "Selection":
+        if mask is None:
+            return self
+        return self._replace(allowed=mask if self.allowed is None else self.allowed & mask)
+
+
+class Reading(NamedTuple):
+    """How one model reads queries."""
+
+    stems: StemFinder
+    has_syntax: bool
+    requires_every_word: bool  # as `boolean` does; a syntax error is then an error
+    is_lenient: bool  # as the default model is, which takes other spellings and pasted text
+    corrects: bool
+
+    def read(self, text: str) -> tuple[Analysis, Selection]:
+        if not self.has_syntax or not text.strip():
+            return self._as_words(text)
+        try:
+            tree = parse(text, partial(is_filter, self.stems.reader))
+        except QuerySyntaxError as error:
+            if self.requires_every_word:
+                raise
+            is_meant = re.search(r"\b(AND|OR|NOT)\b|\w\^\d", text)  # a stray quote is only prose
+            return self._as_words(
+                text, *[f"searched as plain words, since {error}"] * bool(is_meant)
+            )
+        return self._as_pasted_too(text, tree) if self.is_lenient else self._as_expression(tree)
+
+    def _as_words(self, text: str, *notes: str) -> tuple[Analysis, Selection]:
+        analysis, selection = self._as_expression(plain(text))
+        return analysis, selection._replace(notes=notes)
+
+    def _as_expression(self, tree: Node) -> tuple[Analysis, Selection]:
+        analysis = analyse(self.stems, tree, self.is_lenient, self.corrects)
+        kinds = {node.kind for node in tree.walk()}
+        if kinds <= {"sequence", "word", "wildcard"} and not self.requires_every_word:
+            return analysis, Selection()
+        from lsi_cli.search.match.operators import Evaluator  # which plain words do not need
+
+        evaluator = Evaluator(self.stems.reader, self.requires_every_word)
+        if not (condition := evaluator.condition(analysis.tree)):
+            return analysis, Selection()
+        # With no word to rank by, filters list their documents. A lone exclusion lists nothing.
+        is_list = not analysis.terms and bool(kinds & {"field", "and", "or"})
+        is_a_match = condition.is_a_match or is_list or self.requires_every_word
+        notes = evaluator.notes
+        if "not" in kinds and not notes:
+            notes = _note_on_exclusions(evaluator, analysis, condition.mask, is_a_match)
+        return analysis, Selection(condition.mask, is_a_match, notes=tuple(notes))
+
+    def _as_pasted_too(self, text: str, tree: Node) -> tuple[Analysis, Selection]:
+        """`rsync -avz` and `404 NOT FOUND` parse as exclusions, and so may any pasted text."""
+        reader = self.stems.reader
+        try:
+            analysis, selection = self._as_expression(tree)
+        except SettingError:  # a filter's value is wrong, unless it is no filter
+            if not len(_holding_as_typed(reader, text, np.ones(reader.matrix.width, bool))):
+                raise
+            return self._as_words(text)
+        if (allowed := selection.allowed) is None:
+            return analysis, selection
+
+        nodes = list(analysis.tree.walk())
+        may_rule_out = any(node.kind in ("not", "field") for node in nodes)  # its own text
+        if may_rule_out and len(columns := _holding_as_typed(reader, text, ~allowed)):
+            allowed = allowed.copy()
+            allowed[columns] = True
+            holders = counted(len(distinct(reader.documents.owners(columns))), "document")
+            note = f"the text just as it was typed is in {holders}, listed first."
+            selection = Selection(allowed, selection.is_a_match, columns, (note,))
+            return self._as_words(text)[0], selection
+        unquoted = sum(len(node.text.split()) for node in nodes if node.kind == "word")
+        if unquoted >= LEAST_PASTED and not allowed.any():
+            for node in (node for node in nodes if node.kind == "phrase"):
+                words = reader.analyzer.split(node.text)
+                if words and not len(phrase_uses(reader, words, node.slop)):
+                    note = f'searched as plain words, since no document has "{node.text}".'
+                    return self._as_words(text, note)
+        return analysis, selection
+
+
+def _note_on_exclusions(
+    evaluator: "Evaluator", analysis: Analysis, allowed: Mask, is_a_match: bool
+) -> list[str]:
+    """If they rule out every document that would match without them."""
+    reader, matches = evaluator.reader, np.zeros(len(allowed), bool)
+    for term in (term for term in analysis.terms if term.is_significant):
+        matches[term.columns(reader)] = True
+    if (allowed if is_a_match else allowed & matches).any():
+        return []
+    if rest := evaluator.condition(_without_exclusions(analysis.tree)):
+        matches = rest.mask if rest.is_a_match else rest.mask & matches
+    if not (count := len(distinct(reader.documents.owners(matches.nonzero()[0])))):
+        return []
+    excluded = (leaf for node in analysis.tree.walk() if node.kind == "not" for leaf in node.walk())
+    words = ", ".join(dict.fromkeys(leaf.text for leaf in excluded if not leaf.children))
+    return [f"{counted(count, 'document')} would match, but for the exclusion of {words}."]
+
+
+def _without_exclusions(node: Node) -> Node:
+    kept = (_without_exclusions(child) for child in node.children if child.kind != "not")
+    return node._replace(children=tuple(kept) or (Node("word"),)) if node.children else node
+
+
+def _holding_as_typed(reader: IndexReader, text: str, among: Mask) -> Ints:
+    """The columns whose text has these very characters, or whose file has them as its name."""
+    named = reader.fields.postings([(WHOLE_NAME, name_key(text))])
+    documents = named.columns[named.counts >= NameMatch.WITHOUT_EXTENSION]
+    documents = documents[
+        np.array([text.strip() in id for id in reader.documents.ids(documents)], bool)
+    ]
+    by_name, _ = reader.documents.columns_of(documents)
+    by_text = NO_INTS
+    if words := reader.analyzer.split(text):
+        candidates = distinct(phrase_uses(reader, words))
+        spelt = rb"\s+".join(re.escape(encode(chunk)) for chunk in text.split())
+        pattern = rb"(?<![\w-])%s(?!\w)" % spelt
+        by_text = columns_matching(reader, candidates[among[candidates]][:MOST_READ], pattern)
+    return distinct(np.concatenate([by_name[among[by_name]], by_text]))

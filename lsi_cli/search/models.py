@@ -1,0 +1,61 @@
+"""The table of ranking models. Each gives a score for every document; higher is better."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.config import QuerySettings
+from lsi_cli.search.rerank.hybrid import hybrid
+from lsi_cli.search.retrieve import measures, probabilistic
+from lsi_cli.search.retrieve.query import Retrieval, Scores
+
+
+class Model(NamedTuple):
+    score: Callable[[Retrieval], Scores]
+    summary: str
+    options: tuple[str, ...]  # the settings that it reads, beyond those that every model does
+    is_default: bool = False  # it takes names, other spellings and rules; a classic model does not
+    is_a_set: bool = False  # it requires every word, and does not rank
+
+    @property
+    def is_latent(self) -> bool:
+        """Whether it ranks in the reduced space."""
+        return "rank" in self.options
+
+    def scores_all(self, settings: QuerySettings) -> bool:
+        """Whether it tells documents apart even when they share no term with the query."""
+        return self.is_latent or (
+            "measure" in self.options and settings.measure in measures.EVERYWHERE
+        )
+
+
+def _lsi(retrieval: Retrieval) -> Scores:
+    assert retrieval.cosines is not None and retrieval.projection
+    cosines = retrieval.projection.as_kind(retrieval.cosines, retrieval.settings.cosine)
+    return Scores(cosines.astype(np.float32, copy=False), None, {"latent": cosines})
+
+
+def _boolean(retrieval: Retrieval) -> Scores:
+    return Scores.of(retrieval.query, None, {"match": np.ones(retrieval.query.width, np.float32)})
+
+
+_RANKED = "threshold", "expand", "expand_terms", "expand_documents", "expand_weight"
+_MARKS = *_RANKED, "relevant", "irrelevant", "pseudo_feedback"
+_MOVED = *_MARKS, "feedback", "alpha", "beta", "gamma", "weigh_by_score"
+_BM25 = "k1", "b", "k2"
+
+MODELS = {
+    "hybrid": Model(hybrid, "BM25 and LSI together", (*_MOVED, "rank", *_BM25), is_default=True),
+    "lsi": Model(_lsi, "the cosine in the reduced space", (*_MOVED, "rank", "sigma_exponent")),
+    "vector": Model(
+        measures.vector, "a measure on the unreduced matrix", (*_MOVED, "measure", "p")
+    ),
+    "bm25": Model(probabilistic.bm25, "Okapi BM25", (*_MARKS, *_BM25, "idf")),
+    "bim": Model(probabilistic.bim, "the binary independence model", _MARKS),
+    "lm-jm": Model(
+        probabilistic.jelinek_mercer, "query likelihood, Jelinek-Mercer", (*_RANKED, "lambda_")
+    ),
+    "lm-dirichlet": Model(probabilistic.dirichlet, "query likelihood, Dirichlet", (*_RANKED, "mu")),
+    "boolean": Model(_boolean, "the set that satisfies the expression", (), is_a_set=True),
+}

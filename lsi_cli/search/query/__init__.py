@@ -1,0 +1,1 @@
+"""From typed text to QueryTerms: each word, resolved once, with all its other spellings."""

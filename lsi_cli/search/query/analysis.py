@@ -1,0 +1,180 @@
+"""Query analysis: a parsed query, with every word resolved and its typos corrected."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import groupby
+from typing import TYPE_CHECKING, NamedTuple
+
+from lsi_cli.arrays import Ints
+from lsi_cli.search.query.bag import TermBag, bag_of
+from lsi_cli.search.query.resolve import Resolver
+from lsi_cli.search.query.stems import StemFinder
+from lsi_cli.search.query.syntax import MAX_BOOST, TEXT_FIELDS, Node, plain
+from lsi_cli.search.query.term import Derivation, QueryTerm
+from lsi_cli.store.reader import IndexReader
+from lsi_cli.text.words import in_snake_case, split_words, unspaced_run
+
+if TYPE_CHECKING:
+    from lsi_cli.search.query.typos import NearWords
+
+MOST_CORRECTED = 10  # words of one query
+
+
+class Analysis(NamedTuple):
+    tree: Node  # its leaves have their terms
+    terms: list[QueryTerm]  # those that rank, as they were typed: not excluded, and no filter's
+    bag: TermBag  # their stems
+    corrections: dict[str, str]  # by typed word, what is searched for in its place
+    near_words: "dict[str, NearWords]"  # for the words that a correction was sought for
+
+    @classmethod
+    def of_bag(cls, bag: TermBag) -> "Analysis":
+        """For a query that nobody typed."""
+        return cls(plain(""), [], bag, {}, {})
+
+    @property
+    def derivations(self) -> list[Derivation]:
+        """Each once, though it may stand for several terms."""
+        return list({id(d): d for term in self.terms for d in term.derivations}.values())
+
+    @property
+    def text(self) -> str:
+        """The words that rank, without their operators. Empty if any is a wildcard."""
+        leaves = [leaf for leaf, _ in ranking_leaves(self.tree)]
+        has_wildcard = any(leaf.kind == "wildcard" for leaf in leaves)
+        return "" if has_wildcard else " ".join(leaf.text for leaf in leaves).strip()
+
+    @property
+    def stop_words(self) -> list[str]:
+        return list(dict.fromkeys(t.word for t in self.terms if t.is_stop_word and not t.is_whole))
+
+    @property
+    def unknown(self) -> list[str]:
+        """The typed words that no document has, those that were corrected first."""
+        return list(dict.fromkeys([*self.corrections, *_unknown(self.terms)]))
+
+
+def analyse(
+    stems: StemFinder, tree: Node, derives: bool = False, corrects: bool = False
+) -> Analysis:
+    """Without `derives`, a word has only its stems, as the classic models need."""
+    tree = _with_runs(tree)
+    resolver, resolved = _resolved(stems, tree, derives)
+    near_words, corrections = _corrections(resolver, resolved) if derives and corrects else ({}, {})
+    if corrections:
+        resolver, resolved = _resolved(stems, _corrected(tree, corrections), derives)
+    resolved = _map_leaves(resolved, lambda leaf, _: resolver.with_guesses(leaf))
+    boosted = [(term, boost) for leaf, boost in ranking_leaves(resolved) for term in leaf.terms]
+    terms = [term for term, _ in boosted]
+    return Analysis(resolved, terms, bag_of(boosted, stems.reader), corrections, near_words)
+
+
+def analyse_words(reader: IndexReader, text: str) -> Analysis:
+    """Plain words, by their stems alone."""
+    return analyse(StemFinder(reader), plain(text))
+
+
+def ranking_leaves(node: Node, boost: float = 1.0) -> Iterator[tuple[Node, float]]:
+    """The leaves that are neither negated nor a filter, each with its boost."""
+    boost = min(max(boost * node.boost, 1 / MAX_BOOST), MAX_BOOST)
+    if not node.children:
+        yield node, boost
+    elif node.kind != "not" and (node.kind != "field" or node.text == "title"):
+        for child in node.children:
+            yield from ranking_leaves(child, boost)
+
+
+def _with_runs(node: Node) -> Node:
+    """With plain neighbours as one leaf, so that they can form a pair, a number or a date."""
+    if not node.children or (node.kind == "field" and node.text not in TEXT_FIELDS):
+        return node
+    children: list[Node] = []
+    for is_run, group in groupby(
+        node.children, lambda child: (node.kind, child.kind, child.boost) == ("sequence", "word", 1)
+    ):
+        if is_run:
+            children.append(Node("word", " ".join(child.text for child in group)))
+        else:
+            children += map(_with_runs, group)
+    return node._replace(children=tuple(children))
+
+
+def _map_leaves(node: Node, change: Callable[[Node, str], Node], field: str = "") -> Node:
+    """`change` takes a leaf and its field. The values of filters are left as they are."""
+    if not node.children:
+        return change(node, field)
+    if node.kind == "field" and (field := node.text) not in TEXT_FIELDS:
+        return node
+    return node._replace(children=tuple(_map_leaves(c, change, field) for c in node.children))
+
+
+def _resolved(stems: StemFinder, tree: Node, derives: bool) -> tuple[Resolver, Node]:
+    leaves = [leaf for leaf, _ in ranking_leaves(tree)]
+    texts = [leaf.text for leaf in leaves if leaf.kind != "wildcard"]
+    language = stems.language_of(texts)
+    words = (word for text in texts for word in stems.reader.analyzer.split(text))
+    only_stop_words = derives and 0 < len(texts) == len(leaves)
+    only_stop_words = only_stop_words and all(stems.word(w, language).is_stop_word for w in words)
+    resolver = Resolver(stems, language, derives, only_stop_words)
+    return resolver, _map_leaves(tree, lambda leaf, f: leaf._replace(terms=resolver.terms(leaf, f)))
+
+
+def _unknown(terms: list[QueryTerm]) -> list[str]:
+    wholes = (term.word.replace("_", "-") for term in terms if term.is_whole and term.stems)
+    in_wholes = {part for whole in wholes for part in whole.split("-")}
+    words = [
+        term.word
+        for term in terms
+        if not (term.is_found or term.is_whole or term.is_stop_word or term.word in in_wholes)
+    ]
+    if any(term.stems for term in terms):  # a pair of characters may span two typed words
+        return [word for word in words if word.isascii() or not unspaced_run().match(word)]
+    return words
+
+
+def _corrections(resolver: Resolver, tree: Node) -> "tuple[dict[str, NearWords], dict[str, str]]":
+    terms = [term for leaf, _ in ranking_leaves(tree) for term in leaf.terms]
+    free = {term.word for leaf in _free_leaves(tree) for term in leaf.terms}
+    if not (words := [word for word in dict.fromkeys(_unknown(terms)) if word in free]):
+        return {}, {}
+    from lsi_cli.search.query import typos  # which few queries need
+
+    def columns_of(word: str) -> Ints:
+        return resolver.terms(Node("word", word))[-1].columns(reader)
+
+    reader = resolver.stems.reader
+    found = {t.word: t for t in terms if t.is_found and not t.is_stop_word and not t.is_whole}
+    context = [term.columns(reader) for term in found.values()]
+    near_words = {word: typos.nearest_to(word, reader) for word in words[:MOST_CORRECTED]}
+    meant = {
+        w: typos.correction(near, context, columns_of, reader) for w, near in near_words.items()
+    }
+    return near_words, {word: other for word, other in meant.items() if other}
+
+
+def _is_literal(node: Node) -> bool:
+    """Whether its words were insisted on. To correct those would answer another question."""
+    return node.kind in ("phrase", "wildcard", "required", "not", "field")
+
+
+def _free_leaves(node: Node) -> Iterator[Node]:
+    if not _is_literal(node):
+        yield from (leaf for child in node.children for leaf in _free_leaves(child))
+        yield node
+
+
+def _corrected(node: Node, corrections: dict[str, str]) -> Node:
+    def letters(match: re.Match[str]) -> str:
+        words = split_words(match[0])
+        return corrections.get(words[0], match[0]) if len(words) == 1 else match[0]
+
+    def chunk(match: re.Match[str]) -> str:
+        if (whole := letters(match)) != match[0]:
+            return whole
+        mended = re.sub(r"[^\W_]+", letters, apart := in_snake_case(match[0]))
+        return match[0] if mended == apart else mended
+
+    if _is_literal(node):
+        return node
+    children = tuple(_corrected(child, corrections) for child in node.children)
+    return node._replace(text=re.sub(r"\S+", chunk, node.text), children=children)

@@ -1,0 +1,91 @@
+"""A typed date, in the other spellings that documents give it."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+
+from lsi_cli.search.query.derive.run import Alternative, Run
+from lsi_cli.text.characters import unaccented
+
+MONTHS = {
+    "english": "january february march april may june july august september october november "
+    "december",
+    "german": "januar februar marz april mai juni juli august september oktober november dezember",
+    "french": "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre "
+    "decembre",
+    "spanish": "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre "
+    "diciembre",
+    "portuguese": "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro "
+    "dezembro",
+    "italian": "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre "
+    "novembre dicembre",
+    "dutch": "januari februari maart april mei juni juli augustus september oktober november "
+    "december",
+}
+FEWEST_DIGITS = 4  # as in 1/2/23
+CENTURY_TURN = 69  # a year in two digits is in the 1900s from here on, as POSIX has it
+
+_YEAR, _NUMBER = r"(?P<year>(?:1[6-9]|20)\d\d)", r"\d\d?"
+_DAY, _NAME = rf"(?P<day>{_NUMBER})(?:st|nd|rd|th|er|\.)?", r"(?P<month>[^\W\d_]{3,9})\.?"
+_ANY_YEAR = r"(?P<year>(?:1[6-9]|20)?\d\d)"
+_FORMS = (
+    rf"{_YEAR}(?P<mark>[-/.])(?P<month>{_NUMBER})(?P=mark)(?P<day>{_NUMBER})",
+    rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
+    rf"(?P<day>{_NUMBER})(?P<mark>[-/.])(?P<month>{_NUMBER})(?P=mark){_YEAR}",
+    rf"(?P<day>\d\d)(?P<mark>[/.])(?P<month>\d\d)(?P=mark){_ANY_YEAR}",
+    rf"(?P<month>{_NUMBER})(?P<mark>[-/])(?P<day>{_NUMBER})(?P=mark){_YEAR}",
+    rf"(?P<month>{_NUMBER})/(?P<day>{_NUMBER})/{_ANY_YEAR}",
+    rf"{_DAY}(?: of | de |[ -])?{_NAME}(?:,? | de |-)?{_YEAR}",
+    rf"{_NAME} {_DAY},? {_YEAR}",
+)
+
+
+def dates(run: Run) -> Iterator[Alternative]:
+    """03/04/2023 is taken for both the days that it may be, in a query and in a text."""
+    if sum(map(str.isdigit, text := run.text.lower())) < FEWEST_DIGITS:
+        return
+    readings: dict[str, set[date]] = {}
+    for form in _FORMS:
+        for match in re.finditer(rf"(?<![\w./-]){form}(?![\w/-]|\.\d)", text):
+            with suppress(ValueError):
+                day = date(_year(match["year"]), _month(match["month"]), int(match["day"]))
+                readings.setdefault(match[0], set()).add(day)
+    for typed, days in readings.items():
+        spellings = {spelling for day in days for spelling in _spellings(day, run)}
+        yield Alternative(run.words_of(typed), {typed, *spellings})
+
+
+def _year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) == 4 else year + (1900 if year >= CENTURY_TURN else 2000)
+
+
+def _month(text: str) -> int:
+    """From its number, its name or the start of that. 0 if it is none."""
+    if text.isdigit():
+        return int(text)
+    names = (pair for names in MONTHS.values() for pair in enumerate(names.split(), 1))
+    return next((number for number, name in names if name.startswith(unaccented(text))), 0)
+
+
+def _spellings(day: date, run: Run) -> Iterator[str]:
+    """Hyphens and slashes part words as spaces do, and full stops between digits do not."""
+    year, short_year = day.year, f"{day.year % 100:02}"
+    yield f"{year}{day.month:02}{day.day:02}"
+    for m, d in {(f"{day.month:02}", f"{day.day:02}"), (str(day.month), str(day.day))}:
+        yield from (f"{year} {m} {d}", f"{d} {m} {year}", f"{m} {d} {year}")
+        yield from (f"{year}.{m}.{d}", f"{d}.{m}.{year}")
+    m, d = f"{day.month:02}", f"{day.day:02}"
+    yield from (f"{d}.{m}.{short_year}", f"{d} {m} {short_year}", f"{m} {d} {short_year}")
+    with_hours = run.reader.lexicon.spelt_alike(f"{d}t", as_prefix=True).texts  # 2023-08-17T09:30
+    yield from (f"{year} {m} {word}" for word in with_hours if word[3:].isdigit())
+
+    ending = "th" if day.day // 10 == 1 else {1: "st", 2: "nd", 3: "rd"}.get(day.day % 10, "th")
+    numbers = {d, str(day.day), f"{day.day}{ending}"}
+    names = {names.split()[day.month - 1] for names in MONTHS.values()}
+    for name in names | {name[:size] for name in names for size in (3, 4)}:
+        if run.reader.lexicon.numbers_of(name).size:
+            yield from (f"{day.day} de {name} de {year}", f"{day.day}{ending} of {name} {year}")
+            yield from (f"{number} {name} {year}" for number in numbers)
+            yield from (f"{name} {number} {year}" for number in numbers)

@@ -1,0 +1,201 @@
+"""The default model's signals, whose weighted sum is a score. Each is from 0 to about 1."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Floats, Ints, ratio
+from lsi_cli.factor.dense import small_product, unit
+from lsi_cli.search.rerank.texts import Features, TextReader
+from lsi_cli.search.retrieve import shortlist
+from lsi_cli.search.retrieve.probabilistic import K1, B, saturation
+from lsi_cli.search.retrieve.query import Retrieval
+from lsi_cli.search.retrieve.word_scores import WordScores
+from lsi_cli.store.reader import IndexReader
+
+NEIGHBOURS = 10
+SELF_LIKENESS = 0.01  # a candidate that is like none of the others goes by its own score
+OPENING = 15  # words; a term that first comes after so many counts half
+SLIGHT = 1 / 3  # of the mean length: less than that is hardly a document
+SHORT_WORDS, SHORT_SHARE = 12, 1 / 8  # a very short text has fewer words, and less of the mean
+LEAST_FOR_SHORT = 0.3  # so that one with all the words still leads the texts that lack some
+QUOTED_SHARE = 0.25  # of the second stage, for a reply that has the words only where it quotes
+FEEDBACK_LATENT_BOOST = 10
+"""Feedback moves the query in the reduced space, whose cosines then count so many times as much."""
+
+
+class Candidates(NamedTuple):
+    """The best columns of the first stage, which the second rescores."""
+
+    retrieval: Retrieval
+    columns: Ints
+    vectors: Floats  # candidates x rank: their coordinates in the reduced space
+    texts: TextReader
+    features: Features
+    signals: dict[str, Floats]  # per candidate and unweighted: those of the rows above
+
+
+class FirstStage(NamedTuple):
+    """Gives a value for each place in scope. On a large index, it may add to the shortlist."""
+
+    function: Callable[[Retrieval], Floats]
+    nominate: shortlist.Nominate | None = None
+
+
+class SecondStage(NamedTuple):
+    """Gives a value for each candidate. None is negative, so they stay ahead of the rest."""
+
+    function: Callable[[Candidates], Floats]
+    is_relative: bool = False  # it counts as a share of the best candidate's
+
+
+class Signal(NamedTuple):
+    name: str  # its key in an explanation
+    stage: FirstStage | SecondStage
+    weight: float
+    meaning: str  # for a user who asks why a document was found
+    feedback_boost: float = 1  # multiplies the weight, once marks have moved the query
+
+
+def _word_scores(retrieval: Retrieval) -> WordScores:
+    assert retrieval.words
+    return retrieval.words
+
+
+def words(retrieval: Retrieval) -> Floats:
+    scores = _word_scores(retrieval)
+    return retrieval.scope.spread(scores.columns, scores.by_stems)
+
+
+def other_spellings(retrieval: Retrieval) -> Floats:
+    scores = _word_scores(retrieval)
+    return retrieval.scope.spread(scores.columns, scores.by_derivations)
+
+
+def every_word(retrieval: Retrieval) -> Floats:
+    scores = _word_scores(retrieval)
+    return retrieval.scope.spread(scores.columns, scores.coverage)
+
+
+def latent(retrieval: Retrieval) -> Floats:
+    """The full cosine. It shrinks when the query lies outside the space, so rare words can win."""
+    assert retrieval.cosines is not None and retrieval.projection
+    return retrieval.cosines * retrieval.projection.share.astype(np.float32)
+
+
+def path(retrieval: Retrieval) -> Floats:
+    return retrieval.scope.spread(retrieval.query.paths.columns, retrieval.query.paths.scores)
+
+
+def topic(candidates: Candidates) -> Floats:
+    """The full cosine in the first quarter of the dimensions, which hold the broad subjects."""
+    projection = candidates.retrieval.projection
+    assert projection
+    coarse = projection.at(max(projection.vectors.shape[-1] // 4, 2))
+    cosines = coarse.cosines(candidates.columns, candidates.vectors)
+    positive: Floats = np.maximum(cosines * coarse.share, 0)
+    return positive
+
+
+def best_part(candidates: Candidates) -> Floats:
+    return candidates.features.part_gains
+
+
+def neighbours(candidates: Candidates) -> Floats:
+    """Relevant documents resemble each other: the mean score of each one's nearest fellows."""
+    found, vectors = candidates.signals, unit(candidates.vectors)
+    scores = found["words"] + found["variants"] + found["best part"]
+    scores += np.maximum(found["latent"], 0) + found["topic"]
+    likeness = np.maximum(small_product(vectors, vectors.T), 0)
+    likeness *= likeness * likeness
+    np.fill_diagonal(likeness, 0)
+    likeness *= likeness >= np.sort(likeness)[:, -min(NEIGHBOURS, len(vectors)), None]
+    np.fill_diagonal(likeness, SELF_LIKENESS)
+    means: Floats = likeness @ scores.astype(np.float32) / likeness.sum(axis=1)
+    return means
+
+
+def parts_of_words(candidates: Candidates) -> Floats:
+    """BM25 over runs of four bytes, which match forms and compounds that the stemmer misses."""
+    return _bm25(candidates, candidates.features.gram_counts, candidates.texts.gram_weights)
+
+
+def same_form(candidates: Candidates) -> Floats:
+    """BM25 over the words just as they were typed, without stemming."""
+    return _bm25(candidates, candidates.features.form_counts, candidates.texts.form_weights)
+
+
+def best_window(candidates: Candidates) -> Floats:
+    return candidates.features.windows
+
+
+def opening(candidates: Candidates) -> Floats:
+    """A text says what it is about at its start."""
+    nearness = 1 / (1 + candidates.features.first_uses / OPENING)
+    weighted: Floats = nearness @ candidates.texts.concept_weights
+    return weighted
+
+
+def length_prior(candidates: Candidates) -> Floats:
+    """Less for a short text, whose few words every other signal makes too much of."""
+    prior: Floats = np.minimum(candidates.features.lengths / SLIGHT, 1)
+    return prior
+
+
+WORDS = 0.54
+"""The weight of BM25, which three rows are pieces of."""
+
+# benchmarks/fitting.py fits the weights. No judged collection has names, so that of "name" is set
+# by hand: a path with all the query's words about equals a good text.
+SIGNALS = [
+    Signal("words", FirstStage(words, shortlist.by_words), WORDS, "It has your words."),
+    Signal("variants", FirstStage(other_spellings), WORDS, "It has them in another spelling."),
+    Signal(
+        "latent",
+        FirstStage(latent, shortlist.by_cosine),
+        0.37,
+        "Its words go with yours in these files.",
+        FEEDBACK_LATENT_BOOST,
+    ),
+    Signal("every word", FirstStage(every_word), 0.27, "It has all your words, or nearly."),
+    # A user's marks say better than names do which documents are wanted.
+    Signal("name", FirstStage(path, shortlist.by_path), 4.5, "Its name or folder has them.", 0),
+    Signal("topic", SecondStage(topic), 0.44, "It is on the same subject.", FEEDBACK_LATENT_BOOST),
+    Signal("best part", SecondStage(best_part), WORDS, "It is long, and one part fits well."),
+    Signal("neighbours", SecondStage(neighbours), 0.64, "It is like other good hits."),
+    Signal("parts of words", SecondStage(parts_of_words, True), 0.54, "It has similar words."),
+    Signal("same form", SecondStage(same_form, True), 0.23, "It has them just as you typed them."),
+    Signal("best window", SecondStage(best_window, True), 0.3, "It has them close together."),
+    Signal("opening", SecondStage(opening, True), 0.42, "It has them near its start."),
+    Signal("substance", SecondStage(length_prior), 0.25, "It is more than a few lines long."),
+]
+
+
+def short_text_penalty(candidates: Candidates) -> Floats:
+    """A very short text that repeats the query would win every signal of the second stage."""
+    reader = candidates.retrieval.query.reader
+    shares: Floats = np.square(reader.matrix.lengths[candidates.columns] / short_length(reader))
+    return shares.clip(LEAST_FOR_SHORT, 1)
+
+
+def quotation_penalty(candidates: Candidates) -> Floats:
+    return 1 - (1 - QUOTED_SHARE) * candidates.features.quoted
+
+
+PENALTIES = [short_text_penalty, quotation_penalty]
+"""Each gives the share of the second stage that a candidate keeps."""
+
+
+def short_length(reader: IndexReader) -> float:
+    """The number of words under which a text is very short, in this index."""
+    mean = reader.matrix.total_length / (reader.matrix.width or 1)
+    return min(SHORT_WORDS, SHORT_SHARE * mean) or 1
+
+
+def as_shares(values: Floats) -> Floats:
+    return ratio(values, float(values.max()))
+
+
+def _bm25(candidates: Candidates, counts: Floats, weights: Floats) -> Floats:
+    return saturation(counts, candidates.features.lengths[:, None], K1, B) @ weights

@@ -1,0 +1,87 @@
+"""On a large index, the few columns that the default model need score at all.
+
+Each function here that takes a `limit` nominates about so many, for a signal of the first stage.
+"""
+
+from collections.abc import Callable, Iterable
+from math import isqrt, sqrt
+
+import numpy as np
+
+from lsi_cli.arrays import Floats, Ints, distinct, run_starts
+from lsi_cli.config import QuerySettings
+from lsi_cli.factor.dense import unit
+from lsi_cli.search.retrieve.query import Query, Retrieval, Scope
+from lsi_cli.search.retrieve.selection import best_first
+
+LARGE_INDEX = 1 << 15
+"""Up to so many columns, scoring them all takes about a millisecond."""
+PROBED_SHARE = 1 / 12
+"""The nearest IVF lists that hold this share of the columns hold 96% of a query's first ten."""
+FULLY_PROBED = 1 << 20
+"""Beyond so many columns the share shrinks, so that the work grows only with their root."""
+BY_WORDS_PER_ROOT = 3
+"""Keep the top 3√N by words, and a quarter as many by cosine. The more columns there are, the more
+of them lie close behind the first."""
+COVERAGE_SHARE = 0.5  # of the weight of words, as in the table of signals
+
+Nominate = Callable[[Retrieval, int], Ints]
+
+
+def is_worthwhile(query: Query, settings: QuerySettings, hits: int) -> bool:
+    is_large = query.width >= max(LARGE_INDEX, _size(query, hits) / PROBED_SHARE)
+    # The IVF lists say little of the angles in fewer dimensions.
+    return (
+        is_large and settings.sort == "score" and settings.rank in (None, query.reader.space.rank)
+    )
+
+
+def shortlist(retrieval: Retrieval, nominators: Iterable[Nominate], hits: int) -> Scope:
+    """Enough to find so many hits among."""
+    query, allowed = retrieval.query, retrieval.query.selection.allowed
+    if allowed is not None and allowed.sum() <= PROBED_SHARE * query.width:
+        columns: Ints = np.flatnonzero(allowed)
+    else:
+        chosen = [nominate(retrieval, _size(query, hits)) for nominate in nominators]
+        columns = distinct(np.concatenate(chosen + [m.winners for m in query.exact_matches]))
+    return Scope(len(columns), columns)
+
+
+def by_words(retrieval: Retrieval, limit: int) -> Ints:
+    """Where one document has many of the best passages, it leaves room for others."""
+    query, words = retrieval.query, retrieval.words
+    assert words
+    scores = words.per_column + COVERAGE_SHARE * words.coverage
+    best = _best(query, words.columns, scores, limit)
+    if not query.reader.documents.in_passages or not len(best):
+        return best
+    if query.selection.allowed is not None:
+        scores = scores * query.selection.allowed[words.columns]
+    owners = query.reader.documents.owners(words.columns)
+    order = np.lexsort((-scores, owners))
+    firsts = order[run_starts(owners[order])]
+    return np.concatenate([best, _best(query, words.columns[firsts], scores[firsts], limit // 4)])
+
+
+def by_path(retrieval: Retrieval, limit: int) -> Ints:
+    paths = retrieval.query.paths
+    return _best(retrieval.query, paths.columns, paths.scores, limit)
+
+
+def by_cosine(retrieval: Retrieval, limit: int) -> Ints:
+    """Nearly the columns with the greatest cosines, from the nearest IVF lists alone."""
+    query = retrieval.query
+    share = PROBED_SHARE * min(1, sqrt(FULLY_PROBED / query.width))
+    columns, cosines = query.reader.space.nearby(unit(query.projection.vectors), share)
+    return _best(query, columns, cosines, limit // 4)
+
+
+def _size(query: Query, hits: int) -> int:
+    return max(BY_WORDS_PER_ROOT * isqrt(query.width), 4 * hits)
+
+
+def _best(query: Query, columns: Ints, scores: Floats, limit: int) -> Ints:
+    """Of those that the filters let through."""
+    allowed = query.selection.allowed
+    passes = np.ones(len(columns), bool) if allowed is None else allowed[columns]
+    return columns[best_first(scores, passes, limit)]

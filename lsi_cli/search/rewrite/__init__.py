@@ -1,0 +1,1 @@
+"""Feedback and expansion. Each takes a query, and gives another."""

@@ -1,0 +1,173 @@
+"""The only place that runs the stages of a search, for one query or for a batch."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from lsi_cli.arrays import NO_INTS, Floats, Ints
+from lsi_cli.config import QuerySettings
+from lsi_cli.errors import InputError, SettingError
+from lsi_cli.search.match import filters
+from lsi_cli.search.match.reading import Reading, Selection
+from lsi_cli.search.models import MODELS
+from lsi_cli.search.present.results import Page, Results, page_of, results_of
+from lsi_cli.search.query.analysis import Analysis
+from lsi_cli.search.query.stems import StemFinder
+from lsi_cli.search.ranking import NOTHING, Rankings, Scored
+from lsi_cli.search.rerank.hybrid import nominators
+from lsi_cli.search.rerank.rules import exact_matches
+from lsi_cli.search.retrieve import shortlist
+from lsi_cli.search.retrieve.latent import Projection, denoised
+from lsi_cli.search.retrieve.query import Query, Retrieval, Scope, Scores
+from lsi_cli.search.retrieve.word_scores import word_scores
+from lsi_cli.store.reader import IndexReader
+
+MAX_QUERY_LENGTH = 100_000
+GROUP_CELLS = 1 << 24
+"""Queries times columns. One matrix product gives the cosines of a group of a batch's queries."""
+
+
+class Searcher:
+    """Searches one version of an index under one set of settings."""
+
+    def __init__(self, reader: IndexReader, settings: QuerySettings) -> None:
+        self.reader, self.settings = reader, settings
+        self._model = MODELS[settings.model]
+        self._filtered = filters.by_settings(reader, settings)
+        self._reading = Reading(
+            stems=StemFinder(reader),
+            has_syntax=settings.syntax,
+            requires_every_word=self._model.is_a_set,
+            is_lenient=self._model.is_default and not reader.analyzer.reads_labels,
+            corrects=settings.correct,
+        )
+
+    def prepare(self, text: str) -> Query:
+        """Analyse and match. A Searcher whose model reads text alike may rank the Query too."""
+        if not isinstance(text, str):
+            raise InputError(f"a query must be one string, not a {type(text).__name__}.")
+        if len(text) > MAX_QUERY_LENGTH:
+            raise InputError(
+                f"the query has {len(text):,} characters; the limit is {MAX_QUERY_LENGTH:,}."
+            )
+        analysis, selection = self._reading.read(text)
+        if not text.strip() and (self._filtered is not None or self.settings.sort != "score"):
+            selection = Selection(is_a_match=True)  # a list, and no search
+        query = self.query_of(text, analysis, selection)
+        if self._reading.is_lenient and (matches := exact_matches(query)):
+            return replace(query, exact_matches=matches)
+        return query
+
+    def query_of(self, text: str, analysis: Analysis, selection: Selection) -> Query:
+        """Within the filters of the settings."""
+        return Query(self.reader, text, analysis, analysis.bag, selection.within(self._filtered))
+
+    def search(self, queries: Iterable[Query]) -> Iterator[Results]:
+        """Hits with their snippets."""
+        for scored in self.score(queries, self.settings.n):
+            page = page_of(scored)
+            if self._is_used_up(scored, page):
+                page = page_of(scored := self._scored(scored.query, hits=0))
+            yield results_of(scored, page)
+
+    def rank(self, queries: list[Query], depth: int, ties: Ints | None = None) -> Rankings:
+        """Only documents and scores, with no noise left out. `ties` has a key for each document."""
+        documents = self.reader.documents
+        shape = len(queries), min(depth, len(documents))
+        rankings = Rankings(np.full(shape, NOTHING, np.int32), np.zeros(shape, np.float32))
+        for row, scored in enumerate(self.score(queries, depth)):
+            among = scored.ranked() if self.settings.threshold is None else scored.worth_showing()
+            columns, scores = scored.top(among, depth, ties)
+            rankings.documents[row, : len(scores)] = documents.owners(columns)
+            rankings.scores[row, : len(scores)] = scores
+        return rankings
+
+    def score(self, queries: Iterable[Query], hits: int = 0) -> Iterator[Scored]:
+        """Rewrite, retrieve and rerank. With `hits`, a large index scores only a shortlist."""
+        queries, size = list(queries), max(1, GROUP_CELLS // max(self.reader.matrix.width, 1))
+        for start in range(0, len(queries), size):
+            group = list(map(self._rewritten, queries[start : start + size]))
+            if len(queries) > size:  # copies, whose postings are dropped after use
+                group = list(map(replace, group))
+            cosines: list[Floats | None] = [None] * len(group)
+            if self._model.is_latent and group[1:] and not self._has_shortlist(group[0], hits):
+                vectors = np.stack([query.projection.vectors for query in group])
+                cosines = list(denoised(self._at_rank(Projection(self.reader, vectors)).cosines()))
+            while group:
+                yield self._scored(group.pop(0), hits, cosines.pop(0))
+
+    def rescored(self, scored: Scored, relevant: Ints, irrelevant: Ints) -> Scored:
+        """All columns once more, after marks on these."""
+        return self._scored(self._with_feedback(scored.query, relevant, irrelevant), hits=0)
+
+    def _with_feedback(self, query: Query, relevant: Ints, irrelevant: Ints) -> Query:
+        from lsi_cli.search.rewrite import feedback  # which few queries need
+
+        if "feedback" not in self._model.options:
+            return feedback.reweighted(query, relevant, irrelevant)
+        return feedback.moved(self._scored(query, hits=0), relevant, irrelevant)
+
+    def _rewritten(self, query: Query) -> Query:
+        settings = self.settings
+        if settings.expand:
+            from lsi_cli.search.rewrite.expansion import expanded  # which few queries need
+
+            query = expanded(query, settings, self._first_hits(query, settings.expand_documents))
+        if not (settings.relevant or settings.irrelevant or settings.pseudo_feedback):
+            return query
+        relevant, irrelevant = (
+            self._marked(query, ids) for ids in (settings.relevant, settings.irrelevant)
+        )
+        if len(both := np.intersect1d(relevant, irrelevant)):
+            (id,) = self.reader.documents.ids(self.reader.documents.owners(both[:1]))
+            raise SettingError(f"'{id}' is marked both relevant and irrelevant.")
+        if settings.pseudo_feedback:
+            first = self._first_hits(query, settings.pseudo_feedback)
+            relevant = np.union1d(relevant, np.setdiff1d(first, irrelevant))
+        return self._with_feedback(query, relevant, irrelevant)
+
+    def _scored(self, query: Query, hits: int, cosines: Floats | None = None) -> Scored:
+        retrieval = Retrieval(query, self.settings, Scope(query.width))
+        if self._model.is_latent:
+            retrieval = retrieval._replace(projection=self._at_rank(query.projection))
+        if self._model.is_default and query.can_rank:
+            retrieval = retrieval._replace(words=word_scores(query, self.settings))
+            if self._has_shortlist(query, hits):
+                retrieval = retrieval._replace(
+                    scope=shortlist.shortlist(retrieval, nominators(), hits)
+                )
+        if retrieval.projection:
+            if cosines is None:
+                cosines = denoised(retrieval.projection.cosines(retrieval.scope.columns))
+            retrieval = retrieval._replace(cosines=cosines)
+        if query.can_rank or self._model.is_a_set:
+            return Scored(retrieval, self._model.score(retrieval))
+        return Scored(retrieval, Scores.of(query, None, {}))
+
+    def _has_shortlist(self, query: Query, hits: int) -> bool:
+        is_wanted = self._model.is_default and hits > 0
+        return is_wanted and shortlist.is_worthwhile(query, self.settings, hits)
+
+    def _at_rank(self, projection: Projection) -> Projection:
+        return projection.at(self.settings.rank, self.settings.sigma_exponent)
+
+    def _is_used_up(self, scored: Scored, page: Page) -> bool:
+        """Whether copies have taken so much of a shortlist that the page is not full."""
+        is_short = len(page.columns) < self.settings.n and any(page.copies.values())
+        return is_short and scored.retrieval.scope.columns is not None
+
+    def _first_hits(self, query: Query, count: int) -> Ints:
+        """Their columns, as a user would see them."""
+        scored = self._scored(query, count)
+        return scored.top(scored.worth_showing(), count).columns
+
+    def _marked(self, query: Query, ids: tuple[str, ...]) -> Ints:
+        """Of a document in passages, the mark goes to the passage that the user was shown."""
+        if not ids:
+            return NO_INTS
+        from lsi_cli.search.match.ids import find_documents
+
+        total = self._scored(query, hits=0).scores.total
+        columns, bounds = self.reader.documents.columns_of(find_documents(self.reader, ids))
+        return np.unique([some[total[some].argmax()] for some in np.split(columns, bounds[1:-1])])
