@@ -12,9 +12,13 @@ from scipy.special import expit
 
 from lsi_cli import Index
 from lsi_cli.search.rerank import hybrid
+from lsi_cli.search.rerank.signals import SIGNALS
 from lsi_cli.search.retrieve.selection import best_first
 
-NAMES = list(hybrid.WEIGHTS)
+PIECES_OF_WORDS = ["variants", "best part"]
+NOT_FITTED = ["name", *PIECES_OF_WORDS]
+WEIGHTS = {signal.name: signal.weight for signal in SIGNALS if signal.name not in NOT_FITTED}
+NAMES = list(WEIGHTS)
 FROM_THE_SPACE = ["latent", "topic", "neighbours"]
 TOTAL = 4  # of the weights, which keeps scores on one scale
 FOLDS = 4
@@ -55,21 +59,19 @@ class Sample(NamedTuple):
 def sample(collection: Collection) -> Sample:
     with tempfile.TemporaryDirectory() as folder:
         index = Index.build(collection.corpus, Path(folder, "index"))
-        topics, pipeline = collection.topics(index), index._searcher({}, prose=True)
-        shape = len(topics), hybrid.CANDIDATES
+        topics, searcher = collection.topics(index), index._searcher({}, prose=True)
+        shape = len(topics), hybrid.READ
         signals = np.zeros((*shape, len(NAMES)), np.float32)
         fixed, gains = np.full(shape, -99, np.float32), np.zeros(shape)
         for row, topic in enumerate(topics):
-            if not (search := pipeline.prepare(topic.text)).can_rank:
+            if not (query := searcher.prepare(topic.text)).can_rank:
                 continue
-            scores = hybrid.hybrid(search)
-            total, pieces = search.total(scores), dict(scores.signals)
-            pieces["words"] = search.postings.per_column(scores.words)
-            pieces["words"] += pieces.get("variants", 0) + pieces["best part"]
-            first = best_first(total, total > 0, hybrid.CANDIDATES)
-            own = np.column_stack([pieces[name][first] for name in NAMES])
-            signals[row, : len(first)] = own / list(hybrid.WEIGHTS.values())
-            fixed[row, : len(first)] = total[first] - own.sum(axis=1)
+            total, words, parts = next(searcher.score([query])).scores
+            parts["words"] = query.postings.per_column(words) + sum(map(parts.get, PIECES_OF_WORDS))
+            first = best_first(total, total > 0, hybrid.READ)
+            weighted = np.column_stack([parts[name][first] for name in NAMES])
+            signals[row, : len(first)] = weighted / list(WEIGHTS.values())
+            fixed[row, : len(first)] = total[first] - weighted.sum(axis=1)
             best = np.sort([0] * 10 + list(topic.grades.values()))[:-11:-1] @ DISCOUNTS
             gains[row, : len(first)] = [max(topic.grades.get(n, 0), 0) / (best or 1) for n in first]
         return Sample(signals, fixed, gains / peer(collection, index, Path(folder)))

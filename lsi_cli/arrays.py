@@ -78,7 +78,7 @@ def gather_runs(values: NDArray[Any], starts: Ints, lengths: Ints) -> NDArray[An
         runs = map(slice, starts.tolist(), (starts + lengths).tolist())
         return np.concatenate(list(map(values.__getitem__, runs)))
     if lengths.sum() <= SHORT_RUN * len(lengths):
-        return values[ranges(starts, lengths)]
+        return values.take(ranges(starts, lengths), axis=0)
     ends = starts + lengths
     firsts = np.append(True, starts[1:] != ends[:-1])  # neighbouring runs are copied as one
     runs = map(slice, starts[firsts].tolist(), ends[np.roll(firsts, -1)].tolist())
@@ -211,8 +211,9 @@ class Strings:
 
     def find(self, string: str) -> int | None:
         """Its row, if these are sorted and hold it."""
-        row = int(self.find_all([string])[0])
-        return None if row < 0 else row
+        string_at = self._for_bisection
+        row = bisect_left(range(len(self)), string, key=string_at)
+        return row if row < len(self) and string_at(row) == string else None
 
     def find_all(self, strings: list[str], order: Ints | None = None) -> Ints:
         """The row of each, or -1. These are sorted, or `order` lists their rows as sorted."""
@@ -278,8 +279,9 @@ class Strings:
         return np.array(sorted(range(len(strings)), key=strings.__getitem__), np.int32)
 
     def take(self, rows: Ints) -> "Strings":
-        starts = self.bounds[rows]
-        lengths = self.bounds[rows + 1] - starts
+        rows = rows.astype(np.intp, copy=False)  # which `take` would do twice
+        starts = self.bounds.take(rows)
+        lengths = self.bounds[1:].take(rows) - starts
         return Strings(gather_runs(self.data, starts, lengths), bounds_of(lengths))
 
     @classmethod

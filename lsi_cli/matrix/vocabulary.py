@@ -45,6 +45,10 @@ class Vocabulary:
             return [""] * len(rows)
         return list(map(["", *self.languages].__getitem__, self.word_languages[rows].tolist()))
 
+    def language_of(self, row: int) -> str:
+        place = self.word_languages.item(row) if self.languages else 0
+        return self.languages[place - 1] if place else ""
+
     def words_in(self, language: str) -> Ints:
         """Their rows. "" is the main language."""
         if not self.languages or (language and language not in self.languages):

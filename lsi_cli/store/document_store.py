@@ -5,7 +5,7 @@ import numpy as np
 from lsi_cli.arrays import Ints, Strings, bundle
 from lsi_cli.documents.table import DocumentTable
 from lsi_cli.spill import SpillStore, StringsWriter
-from lsi_cli.store.format.texts import Texts, TextsWriter
+from lsi_cli.store.format.texts import DETAILS_BLOCK, Texts, TextsWriter
 
 
 @bundle
@@ -37,7 +37,7 @@ class DocumentWriter:
     def __init__(self, spill: SpillStore) -> None:
         empty = DocumentTable.of([])
         self._ids = StringsWriter(spill)
-        self._texts, self._details = TextsWriter(spill), TextsWriter(spill)
+        self._texts, self._details = TextsWriter(spill), TextsWriter(spill, DETAILS_BLOCK)
         self._titles, self._lines = spill.writer(empty.titles), spill.writer(empty.lines)
         self._layouts = spill.writer(empty.layouts)
 

@@ -22,7 +22,7 @@ from lsi_cli.text.passages import passages
 from lsi_cli.text.tokens import Scanned, Tokens
 from lsi_cli.text.words import name_key
 
-CHECKPOINT_TOKENS = 64
+CHECKPOINT_TOKENS = 128
 """A byte offset is kept for every so many tokens, so that a snippet need not scan its text."""
 
 

@@ -57,9 +57,6 @@ def stated(index, texts, titles, typed):
     first = 0.54 * words + 0.37 * latent + 0.27 * every_word
     chosen = np.argsort(-first)[:20]
 
-    def among_candidates(scores):
-        return scores / scores[chosen].max()
-
     grams = Counter()
     for word, weight in zip(typed, idf, strict=True):
         grams.update({gram: weight * runs_of_four(word).count(gram) for gram in runs_of_four(word)})
@@ -72,22 +69,26 @@ def stated(index, texts, titles, typed):
     openings = [[1 / (1 + text.index(t) / 15) if t in text else 0 for t in terms] for text in stems]
     vectors = index._reader.space.column_vectors(np.arange(total))
     vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
-    neighbours, own = np.zeros(total), words + latent.clip(0) + topic
+    neighbours, alone = np.zeros(total), words + latent.clip(0) + topic
     for j in chosen:
         likeness = {i: max(vectors[i] @ vectors[j], 0) ** 3 for i in chosen if i != j}
         nearest = dict(Counter(likeness).most_common(10)) | {j: 0.01}
-        neighbours[j] = np.average(own[list(nearest)], weights=list(nearest.values()))
-    second = (
-        0.44 * topic
-        + 0.64 * neighbours
-        + 0.54 * among_candidates(bm25(np.array(held), np.array(list(grams.values()))))
-        + 0.23 * among_candidates(bm25(np.array([[t.count(w) for w in typed] for t in texts]), idf))
-        + 0.3 * among_candidates(np.array(windows))
-        + 0.42 * among_candidates(np.array(openings) @ idf)
+        neighbours[j] = np.average(alone[list(nearest)], weights=list(nearest.values()))
+    penalty = np.clip((lengths / min(12, lengths.mean() / 8)) ** 2, 0.3, 1)
+    second = first + penalty * (0.44 * topic + 0.64 * neighbours) * np.isin(np.arange(total), chosen)
+    read = np.argsort(-second)[:12]
+
+    def as_shares(scores):
+        return scores / scores[read].max()
+
+    third = (
+        0.54 * as_shares(bm25(np.array(held), np.array(list(grams.values()))))
+        + 0.23 * as_shares(bm25(np.array([[t.count(w) for w in typed] for t in texts]), idf))
+        + 0.3 * as_shares(np.array(windows))
+        + 0.42 * as_shares(np.array(openings) @ idf)
         + 0.25 * np.minimum(3 * relative, 1)
     )
-    credit = np.clip((lengths / min(12, lengths.mean() / 8)) ** 2, 0.3, 1)
-    return first + credit * second * np.isin(np.arange(total), chosen)
+    return second + penalty * third * np.isin(np.arange(total), read)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -102,6 +103,7 @@ def test_the_default_is_its_formula(seed, monkeypatch):
     )
     typed = ["garnets", "amber", rng.choice(["cobalt", "feldspar", "dolomite"])]
     monkeypatch.setattr(hybrid, "CANDIDATES", 20)
+    monkeypatch.setattr(hybrid, "READ", 12)
     hits = index.search(" ".join(typed), 99, threshold=-9, explain=True)
     scores = [score for _, score in sorted((int(hit.id), hit.score) for hit in hits)]
     assert scores == pytest.approx(stated(index, texts, titles, typed), abs=1e-4)

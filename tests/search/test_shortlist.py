@@ -112,6 +112,17 @@ def few(codes):
     return codes.astype(np.float32)
 
 
+def test_a_file_that_only_its_path_matches_is_on_the_shortlist(write, monkeypatch):
+    rng = random.Random(0)
+    texts = [Document(str(n), words(rng, 8)) for n in range(1500)]
+    index = Index.build([*texts, write({"Okapi herds/day.txt": "rain"})], rank=8)
+    monkeypatch.setattr(shortlist, "LARGE_INDEX", 1000)
+    searcher = index._searcher({})
+    (scored,) = searcher.score([searcher.prepare("okapi")], hits=10)
+    assert scored.retrieval.scope.size < 1000
+    assert index.search("okapi")[0].id == "Okapi herds/day.txt"
+
+
 def test_copies_do_not_crowd_out_other_hits(both):
     quick, exhaustive = both("walrus tusk", group_copies=True)
     assert len(quick) == 10

@@ -32,7 +32,8 @@ def under_paths(reader: IndexReader, *patterns: str) -> Mask:
     """Each is a glob for a file's name in its source or for its path, or a place such as `.`."""
     from lsi_cli.documents.globs import Globs  # which few queries need
 
-    globs, homes = Globs(patterns), reader.documents.homes(np.arange(len(reader.documents)))
+    globs = Globs(tuple(pattern for pattern in patterns if pattern.strip("./")))
+    homes = reader.documents.homes(np.arange(len(reader.documents)))
     sources = reader.metadata.sources
     roots = {n: {shown_path(source.path), str(source.path)} for n, source in sources.items()}
     places = (absolute(p) for p in patterns if os.path.isabs(p) or re.match(r"\.\.?(/|$)|~/", p))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, bounds_of, decode, places_among
+from lsi_cli.arrays import Ints, bounds_of, places_among
 from lsi_cli.documents.names import is_code
 from lsi_cli.documents.records import Layout
 from lsi_cli.search.present.highlighting import Highlighter, cut_near
@@ -129,9 +129,9 @@ class Excerpter:
         edges = pairwise(places.searchsorted(bounds).tolist())
         for document, (start, _), (first, end) in zip(documents, passages, edges, strict=True):
             title_end = document.title[1] if start == 0 and first < end else 0
-            head = self._reader.analyzer.split(decode(document.text[: min(title_end, REACH_BYTES)]))
+            in_head = self._highlighter.find(document.text[: min(title_end, REACH_BYTES)]).found
             tokens = positions[first:end].tolist()
-            body = first + bisect_left(tokens, len(head))
+            body = first + len(in_head)
             best = tokens[body - first + int(strengths[body:end].argmax())] if body < end else None
             found.append((tokens, best))
         return found

@@ -2,10 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
-from itertools import accumulate, compress, count, islice
-from operator import not_
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +19,8 @@ from lsi_cli.text.scan import CHUNK_TABLE
 from lsi_cli.text.words import MAX_WORD_LENGTH, close_gaps, is_compound, split_words
 
 SLICE_BYTES = 1 << 20
-CACHED_CHUNKS = 1 << 14  # the commonest make up nine tenths of running text
+NEEDLE_BYTES = 4  # of a word: enough to be rare, and few enough for most of its forms to share
+CACHED_CHUNKS, LONGEST_CACHED = 1 << 12, 200  # bytes; a text without spaces is one chunk
 
 
 class _Phrase(NamedTuple):
@@ -33,6 +33,7 @@ class Highlighter:
 
     def __init__(self, reader: IndexReader, query: Vector, derivations: list[Derivation]) -> None:
         self._analyzer, lexicon = reader.analyzer, reader.lexicon
+        self._as_release_1 = reader.analyzer.splits_as_release_1
         self._groups: dict[str, int] = {}  # by spelling
         self._phrases = defaultdict[str, list[_Phrase]](list)  # by the spelling of the first word
         self._patterns: list[tuple[re.Pattern[bytes], int]] = []
@@ -56,8 +57,7 @@ class Highlighter:
                 self._patterns.append((re.compile(derivation.pattern), group))
             if derivation.pattern or len(alone) < len(derivation.phrases):
                 self.needs_text = np.concatenate([self.needs_text, derivation.columns])
-        self._wanted = frozenset(self._groups.keys() | self._phrases.keys())
-        self._split = _chunk_splitter(self._analyzer.splits_as_release_1)
+        self._needles = set(filter(None, map(_needle, [*self._groups, *self._phrases])))
 
     def find(self, text: bytes, start: int = 0, end: int | None = None) -> Matches:
         """The matches within a range, which should start and end between words."""
@@ -79,30 +79,48 @@ class Highlighter:
 
     def _words(self, text: bytes, start: int, end: int) -> Iterator[Match]:
         """ASCII spaces and punctuation cut a text into chunks, as they do when it is indexed."""
-        chunks = close_gaps(text[start:end]).translate(CHUNK_TABLE).split(b" ")
-        words = list(map(self._split, chunks))
-        places = list(compress(count(), map(not_, map(self._wanted.isdisjoint, words))))
-        sizes = list(accumulate(map(len, chunks), initial=start)) if places else []
+        spaced = close_gaps(text[start:end]).translate(CHUNK_TABLE) + b" "
 
-        def located(place: int, groups: dict[str, int]) -> Iterator[Match]:
-            offset = sizes[place] + place
-            for word, first, last in spans_in_chunk(
-                text[offset : offset + len(chunks[place])], groups
-            ):
-                yield Match(offset + first, offset + last, groups[word])
+        def located(first: int, groups: dict[str, int]) -> Iterator[Match]:
+            offset, chunk = start + first, text[start + first : start + spaced.index(b" ", first)]
+            for word, word_start, word_end in spans_in_chunk(chunk, groups):
+                yield Match(offset + word_start, offset + word_end, groups[word])
 
-        for place in places:
-            if groups := {
-                word: self._groups[word] for word in words[place] if word in self._groups
-            }:
-                yield from located(place, groups)
-            for first, word in enumerate(words[place] if self._phrases else ()):
+        for first in self._chunks_to_try(spaced):
+            words = self._split(spaced[first : spaced.index(b" ", first)])
+            if groups := {word: self._groups[word] for word in words if word in self._groups}:
+                yield from located(first, groups)
+            for place, word in enumerate(words if self._phrases else ()):
                 for phrase in self._phrases.get(word, ()):
-                    following = list(islice(_words_from(words, place, first), len(phrase.words)))
+                    following = list(islice(self._from(spaced, first, place), len(phrase.words)))
                     if tuple(unaccented(word) for _, word in following) == phrase.words:
-                        for other in dict.fromkeys(other for other, _ in following):
-                            inside = {word: phrase.group for at, word in following if at == other}
-                            yield from located(other, inside)
+                        for chunk in dict.fromkeys(chunk for chunk, _ in following):
+                            inside = {word: phrase.group for at, word in following if at == chunk}
+                            yield from located(chunk, inside)
+
+    def _chunks_to_try(self, spaced: bytes) -> set[int]:
+        """The starts of those with a needle, or with bytes that may spell a word otherwise."""
+        lowered, found = spaced.lower(), set()
+        for needle in self._needles:
+            end = 0
+            while (place := lowered.find(needle, end)) >= 0:
+                found.add(lowered.rfind(b" ", 0, place) + 1)
+                end = lowered.index(b" ", place)
+        if not spaced.isascii() or b"\x7f" in spaced:
+            others = re.finditer(rb"[\x7f-\xff][^ ]*", spaced)
+            found.update(spaced.rfind(b" ", 0, match.start()) + 1 for match in others)
+        return found
+
+    def _split(self, chunk: bytes) -> tuple[str, ...]:
+        split = _cached_words if len(chunk) <= LONGEST_CACHED else _words_of
+        return split(chunk, self._as_release_1)
+
+    def _from(self, spaced: bytes, start: int, skipped: int) -> Iterator[tuple[int, str]]:
+        """The simple words from a chunk on, less its first few, each with its chunk's start."""
+        for chunk in re.compile(rb"[^ ]+").finditer(spaced, start):
+            words = self._split(chunk[0])[skipped:]
+            yield from ((chunk.start(), word) for word in words if not is_compound(word))
+            skipped = 0
 
     def _labels(self, text: bytes) -> Iterator[Match]:
         """A column of a term-by-document table has a line for each of its labels."""
@@ -124,20 +142,16 @@ def cut_near(text: bytes, near: int) -> int:
     return near
 
 
-def _words_from(words: list[tuple[str, ...]], place: int, first: int) -> Iterator[tuple[int, str]]:
-    """The simple words from one of a chunk's on, each with the place of its chunk."""
-    for at in range(place, len(words)):
-        yield from ((at, word) for word in words[at][first:] if not is_compound(word))
-        first = 0
+def _needle(word: str) -> bytes:
+    """Some bytes that any ASCII chunk with this word has, in lower case. None has the others."""
+    if not word.isascii():
+        return b""
+    longest = word if word.isalnum() else max(re.split(r"[^a-z0-9]", word), key=len)
+    return longest[:NEEDLE_BYTES].encode()
 
 
-@lru_cache
-def _chunk_splitter(as_release_1: bool) -> "Callable[[bytes], tuple[str, ...]]":
-    @lru_cache(CACHED_CHUNKS)
-    def split(chunk: bytes) -> tuple[str, ...]:
-        bare = chunk.rstrip(b".")
-        if bare.isalnum() and bare[1:] == bare[1:].lower():  # as most are: one plain word
-            return (bare[:MAX_WORD_LENGTH].lower().decode(),)
-        return tuple(split_words(chunk.decode("utf-8", "ignore"), as_release_1))
+def _words_of(chunk: bytes, as_release_1: bool) -> tuple[str, ...]:
+    return tuple(split_words(chunk.decode("utf-8", "ignore"), as_release_1))
 
-    return split
+
+_cached_words = lru_cache(CACHED_CHUNKS)(_words_of)

@@ -49,7 +49,7 @@ def decoded(data: bytes) -> str:
 def spans_in_chunk(chunk: bytes, words: Collection[str]) -> list[tuple[str, int, int]]:
     """Each use of these words, which it has, with its range of bytes: as little as will do."""
     bare = chunk.rstrip(b".")
-    if bare.isalpha() and not bare[1:].strip(b"abcdefghijklmnopqrstuvwxyz"):  # as most are
+    if bare.isalpha() and (bare[1:].islower() or bare.isupper()):  # as most are: one plain word
         return [(word, 0, len(bare)) for word in words]
     text = chunk.decode("utf-8", "surrogateescape")
     spans = list(_pieces(text, words))

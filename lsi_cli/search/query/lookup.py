@@ -32,14 +32,17 @@ def terms_by_language(word: str, reader: IndexReader) -> dict[str, set[int]]:
     """
     alike, main = reader.lexicon.spelt_alike(word), reader.analyzer.language
     analyzers = list(map(reader.analyzer.in_language, reader.languages))
-    found, spelt_just_so = {language: set[int]() for language in reader.languages}, set()
+    found = {language: set[int]() for language in reader.languages}
+    spelt_just_so = set()
     for text, term, label in zip(alike.texts, alike.terms.tolist(), alike.languages, strict=True):
         found.setdefault(label or main, set()).update({term} - {STOPPED})
         spelt_just_so |= {label or main} if text == word else set()
-    stopping = {own.language for own in analyzers if word in own.stop_words}
+    stopping = {analyzer.language for analyzer in analyzers if word in analyzer.stop_words}
 
     # Where it is spelt just so, its stem is among the terms, and no stemmer need be loaded.
-    lacking = [own for own in analyzers if own.language not in spelt_just_so | stopping]
+    lacking = [
+        a for a in analyzers if a.language not in spelt_just_so and a.language not in stopping
+    ]
     is_outdated = lacking and reader.metadata.stemmer_version != stemmer_version(lacking[0].stemmer)
     for analyzer, terms in zip(lacking, _of_stems([word], lacking, reader), strict=True):
         found[analyzer.language] |= (
@@ -63,19 +66,16 @@ def _of_stems(words: list[str], analyzers: list[Analyzer], reader: IndexReader) 
 
     German rules make "corn" of "corner", which is no reason to find the English word.
     """
-    stems = [set(map(reader.controls.head, set(own.terms(words)))) for own in analyzers]
-    if len(reader.languages) == 1:
-        return [_live(list(own), reader) for own in stems]
-    texts = list(set().union(*stems))
-    terms, main = reader.lexicon.find_terms(texts), reader.analyzer.language
-    known, term_of = (
-        reader.lexicon.words_of(terms[terms >= 0]),
-        dict(zip(texts, terms.tolist(), strict=True)),
-    )
-    used = set(zip(known.terms.tolist(), (label or main for label in known.languages), strict=True))
+    stems = [set(analyzer.terms(words)) for analyzer in analyzers]
+    if len(reader.controls.synonyms):
+        stems = [set(map(reader.controls.head, some)) for some in stems]
+    if len(reader.languages) == 1 or not stems:
+        return [_live(list(some), reader) for some in stems]
+    uses = {stem: reader.lexicon.term_in_languages(stem) for stem in set().union(*stems)}
+    labels = ("" if a.language == reader.analyzer.language else a.language for a in analyzers)
     return [
-        {term_of[stem] for stem in own if (term_of[stem], analyzer.language) in used}
-        for analyzer, own in zip(analyzers, stems, strict=True)
+        {uses[stem][label] for stem in some if label in uses[stem]}
+        for label, some in zip(labels, stems, strict=True)
     ]
 
 
@@ -87,7 +87,7 @@ def _through_relatives(word: str, analyzer: Analyzer, reader: IndexReader) -> se
     rows = zip(
         relatives.terms.tolist(), analyzer.terms(relatives.texts), relatives.languages, strict=True
     )
-    terms = {term for term, own, used in rows if (own, used) == (stem, label)} - {STOPPED}
+    terms = {term for term, other, used in rows if (other, used) == (stem, label)} - {STOPPED}
     if terms and terms != _live([reader.controls.head(stem)], reader):
         notice(
             f"the stemmer that made this index stemmed words such as '{word}' otherwise, so hits "
@@ -121,7 +121,7 @@ def compounds_spelling(word: str, reader: IndexReader, as_prefix: bool = False) 
         terms = np.concatenate([terms, lexicon.terms_starting_with(bare)])
     words = lexicon.words_of(terms[terms >= 0])
     closed = (unaccented(closed_up(text)) if is_compound(text) else "" for text in words.texts)
-    return words.where([own.startswith(bare) if as_prefix else own == bare for own in closed])
+    return words.where([text.startswith(bare) if as_prefix else text == bare for text in closed])
 
 
 def terms_like(wildcard: str, reader: IndexReader) -> list[int]:

@@ -96,7 +96,8 @@ def _is_likely(typed: str, meant: str, edits: int, reader: IndexReader) -> bool:
     if not (_is_slip(typed, meant) or _is_slip(typed, meant.removesuffix("s"))):
         return False
     sample = b"\0" + reader.lexicon.commonest(SAMPLED_WORDS).data.tobytes()
-    return _wordliness(typed, sample) <= _wordliness(meant, sample)
+    others = sample.replace(b"\0%s\0" % encode(meant), b"\0")  # it is no witness for itself
+    return _wordliness(typed, others) <= _wordliness(meant, others)
 
 
 def _is_slip(typed: str, meant: str) -> bool:

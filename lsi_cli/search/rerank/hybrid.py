@@ -1,44 +1,51 @@
-"""The default model: a weighted sum of signals in two stages, and then the exact-match rules.
+"""The default model: a weighted sum of signals in three stages, and then the exact-match rules.
 
-The first stage scores the columns in scope, and chooses the candidates that the second rescores.
+The first stage scores the columns in scope. The second rescores the best of them by their vectors,
+and the third reads the tokens of the best of those.
 """
 
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
 from lsi_cli.search.rerank.signals import (
-    PENALTIES,
     SIGNALS,
     Candidates,
     FirstStage,
     SecondStage,
+    ThirdStage,
     as_shares,
+    quotation_penalty,
+    short_text_penalty,
 )
-from lsi_cli.search.rerank.texts import TextReader
+from lsi_cli.search.rerank.texts import read_texts
 from lsi_cli.search.retrieve.query import Retrieval, Scores
 from lsi_cli.search.retrieve.selection import best_first
 from lsi_cli.search.retrieve.shortlist import Nominate
 
 CANDIDATES = 100
+READ = 40
+"""Reading tokens is the costliest step. With more candidates read, the first ten hardly change."""
 MARGIN = 0.1  # by which the last of a rule's winners leads the best of their rivals
 
 
 def hybrid(retrieval: Retrieval) -> Scores:
-    is_moved = retrieval.query.moved is not None
-    weights = {
-        s.name: np.float32(s.weight * (s.feedback_boost if is_moved else 1)) for s in SIGNALS
-    }
-    first = {
-        s.name: s.stage.function(retrieval) for s in SIGNALS if isinstance(s.stage, FirstStage)
-    }
+    is_moved, size = retrieval.query.moved is not None, retrieval.scope.size
+    weights = {s.name: np.float32(s.weight * (s.feedback_boost if is_moved else 1)) for s in SIGNALS}
+    first = {s.name: s.stage.function(retrieval) for s in SIGNALS if isinstance(s.stage, FirstStage)}
     parts = {name: weights[name] * values for name, values in first.items()}
-    total = sum(parts.values(), np.zeros(retrieval.scope.size, np.float32))
+    total = sum(parts.values(), np.zeros(size, np.float32))
+
+    def add(places: Ints, signals: dict[str, Floats]) -> None:
+        kept = short_text_penalty(retrieval.query.reader, retrieval.scope.columns_at(places))
+        for name, values in signals.items():
+            parts[name] = np.zeros(size, np.float32)
+            parts[name][places] = weighted = weights[name] * kept * values
+            total[places] += weighted
 
     if len(places := np.sort(best_first(total, retrieval.allowed(total > 0), CANDIDATES))):
-        for name, values in _second_stage(retrieval, places, first).items():
-            parts[name] = np.zeros(retrieval.scope.size, np.float32)
-            parts[name][places] = weighted = weights[name] * values
-            total[places] += weighted
+        add(places, _second_stage(retrieval, places, first))
+        places = np.sort(places[(-total[places]).argsort(kind="stable")[:READ]])
+        add(places, _third_stage(retrieval, places))
     for name, boosts in _exact_match_boosts(retrieval, total):
         parts[name], total = parts.get(name, 0) + boosts, total + boosts
     assert retrieval.words
@@ -51,26 +58,27 @@ def nominators() -> list[Nominate]:
     return [s.nominate for s in stages if isinstance(s, FirstStage) and s.nominate]
 
 
-def _second_stage(
-    retrieval: Retrieval, places: Ints, first: dict[str, Floats]
-) -> dict[str, Floats]:
-    """Its signals for the candidates at these places: penalised, but not yet weighted."""
-    assert retrieval.words and retrieval.projection
-    columns, texts = (
-        retrieval.scope.columns_at(places),
-        TextReader(retrieval.query, retrieval.words),
-    )
-    rank = retrieval.projection.vectors.shape[-1]
+def _second_stage(retrieval: Retrieval, places: Ints, first: dict[str, Floats]) -> dict[str, Floats]:
+    assert retrieval.projection
+    columns, rank = retrieval.scope.columns_at(places), retrieval.projection.vectors.shape[-1]
     vectors = retrieval.query.reader.space.column_vectors(columns, rank)
     signals = {name: values[places] for name, values in first.items()}
-    candidates = Candidates(retrieval, columns, vectors, texts, texts.features(columns), signals)
     for signal in SIGNALS:
         if isinstance(signal.stage, SecondStage):
-            values = signal.stage.function(candidates)
-            values = as_shares(values) if signal.stage.is_relative else values
-            candidates = candidates._replace(signals=candidates.signals | {signal.name: values})
-    kept = np.prod([penalty(candidates) for penalty in PENALTIES], axis=0)
-    return {name: kept * values for name, values in candidates.signals.items() if name not in first}
+            candidates = Candidates(retrieval, columns, vectors, signals)
+            signals = signals | {signal.name: signal.stage.function(candidates)}
+    return {name: values for name, values in signals.items() if name not in first}
+
+
+def _third_stage(retrieval: Retrieval, places: Ints) -> dict[str, Floats]:
+    assert retrieval.words
+    texts = read_texts(retrieval.query, retrieval.words, retrieval.scope.columns_at(places))
+    kept, signals = quotation_penalty(texts), {}
+    for signal in SIGNALS:
+        if isinstance(signal.stage, ThirdStage):
+            values = signal.stage.function(texts)
+            signals[signal.name] = kept * (as_shares(values) if signal.stage.is_relative else values)
+    return signals
 
 
 def _exact_match_boosts(retrieval: Retrieval, total: Floats) -> list[tuple[str, Floats]]:

@@ -75,8 +75,7 @@ def whole_number(subject: Subject) -> Outcome:
     words = [term.word for term in subject.terms if not term.is_whole]
     derivations = subject.query.analysis.derivations if len(words) > 1 else []
     spelt = [d.columns for d in derivations if d.is_atomic and d.words == words]
-    is_quantity = spelt and words[0].isalpha() and len(subject.chunks) > 1 and len(words) == 2
-    return (distinct(np.concatenate(spelt)), None) if spelt and not is_quantity else NOBODY
+    return (distinct(np.concatenate(spelt)), None) if spelt else NOBODY
 
 
 def whole_path(subject: Subject) -> Outcome:
@@ -112,9 +111,8 @@ def definition(subject: Subject) -> Outcome:
 def exact_spelling(subject: Subject) -> Outcome:
     """read_file has the term of readFile too, and Node.js those of "node" and "js" apart."""
     text, reader = subject.text.rstrip(".,;:?!"), subject.reader
-    if len(subject.chunks) > MOST_CHUNKS or (text.replace(" ", "").isalnum() and text.islower()):
-        return NOBODY
-    if not (subject.identifiers or re.search(r"[^\w\s'’,-]|(?<!\S)-\w|\w [A-Z]\b", text)):
+    has_marks = re.search(r"[^\w\s'’,-]|(?<!\S)-\w", text)  # which the words alone do not show
+    if len(subject.chunks) > MOST_CHUNKS or not (subject.identifiers or has_marks):
         return NOBODY
     terms = subject.identifiers or [t for t in subject.terms if t.is_significant and not t.is_whole]
     columns = reduce(shared, (term.columns(reader) for term in terms)) if terms else NO_INTS
@@ -126,9 +124,10 @@ def exact_spelling(subject: Subject) -> Outcome:
     return columns_matching(reader, columns, rb"(?<!\w)%s(?!\w)" % spelt), None
 
 
-def tag(subject: Subject) -> Outcome:
-    tags = (d.columns for d in subject.query.analysis.derivations if d.kind == "tag")
-    return next(tags, NO_INTS) if len(subject.chunks) == 1 else NO_INTS, None
+def derived(subject: Subject, kind: str) -> Outcome:
+    """The columns with a kind of derivation, where it is much of the query."""
+    found = [d.columns for d in subject.query.analysis.derivations if d.kind == kind]
+    return (reduce(shared, found), None) if found and len(subject.chunks) <= MOST_CHUNKS else NOBODY
 
 
 def whole_name(subject: Subject, match: NameMatch) -> Outcome:
@@ -164,6 +163,7 @@ class Rule(NamedTuple):
     meaning: str  # for a user who asks why a document was found
 
 
+_SPELT = "It has your text to the letter."
 _NAMED = "Its file has this name."
 
 # The weakest first: each rule's winners come before those of all the rules above it.
@@ -172,8 +172,9 @@ RULES = [
     Rule("path", whole_path, "Its path has all your words."),
     Rule("identifier", identifier, "It has the whole identifier."),
     Rule("definition", definition, "It defines this name."),
-    Rule("tag", tag, "It has this tag."),
-    Rule("spelling", exact_spelling, "It has your text to the letter."),
+    Rule("tag", partial(derived, kind="tag"), "It has this tag."),
+    Rule("spelling", partial(derived, kind="letter"), _SPELT),
+    Rule("spelling", exact_spelling, _SPELT),
     Rule("whole name", partial(whole_name, match=NameMatch.WITHOUT_NUMBERS), _NAMED),
     Rule("whole title", whole_title, "It has this title."),
     Rule("whole name", partial(whole_name, match=NameMatch.WITHOUT_EXTENSION), _NAMED),

@@ -7,7 +7,7 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, ratio
 from lsi_cli.factor.dense import small_product, unit
-from lsi_cli.search.rerank.texts import Features, TextReader
+from lsi_cli.search.rerank.texts import Texts
 from lsi_cli.search.retrieve import shortlist
 from lsi_cli.search.retrieve.probabilistic import K1, B, saturation
 from lsi_cli.search.retrieve.query import Retrieval
@@ -20,7 +20,7 @@ OPENING = 15  # words; a term that first comes after so many counts half
 SLIGHT = 1 / 3  # of the mean length: less than that is hardly a document
 SHORT_WORDS, SHORT_SHARE = 12, 1 / 8  # a very short text has fewer words, and less of the mean
 LEAST_FOR_SHORT = 0.3  # so that one with all the words still leads the texts that lack some
-QUOTED_SHARE = 0.25  # of the second stage, for a reply that has the words only where it quotes
+QUOTED_SHARE = 0.1  # of the third stage, for a reply that has the words only where it quotes
 FEEDBACK_LATENT_BOOST = 10
 """Feedback moves the query in the reduced space, whose cosines then count so many times as much."""
 
@@ -31,8 +31,6 @@ class Candidates(NamedTuple):
     retrieval: Retrieval
     columns: Ints
     vectors: Floats  # candidates x rank: their coordinates in the reduced space
-    texts: TextReader
-    features: Features
     signals: dict[str, Floats]  # per candidate and unweighted: those of the rows above
 
 
@@ -47,12 +45,18 @@ class SecondStage(NamedTuple):
     """Gives a value for each candidate. None is negative, so they stay ahead of the rest."""
 
     function: Callable[[Candidates], Floats]
-    is_relative: bool = False  # it counts as a share of the best candidate's
+
+
+class ThirdStage(NamedTuple):
+    """Likewise for the best candidates of the second stage, whose tokens have been read."""
+
+    function: Callable[[Texts], Floats]
+    is_relative: bool = False  # it counts as a share of the best one's
 
 
 class Signal(NamedTuple):
     name: str  # its key in an explanation
-    stage: FirstStage | SecondStage
+    stage: FirstStage | SecondStage | ThirdStage
     weight: float
     meaning: str  # for a user who asks why a document was found
     feedback_boost: float = 1  # multiplies the weight, once marks have moved the query
@@ -98,14 +102,10 @@ def topic(candidates: Candidates) -> Floats:
     return positive
 
 
-def best_part(candidates: Candidates) -> Floats:
-    return candidates.features.part_gains
-
-
 def neighbours(candidates: Candidates) -> Floats:
     """Relevant documents resemble each other: the mean score of each one's nearest fellows."""
     found, vectors = candidates.signals, unit(candidates.vectors)
-    scores = found["words"] + found["variants"] + found["best part"]
+    scores = found["words"] + found["variants"]
     scores += np.maximum(found["latent"], 0) + found["topic"]
     likeness = np.maximum(small_product(vectors, vectors.T), 0)
     likeness *= likeness * likeness
@@ -116,30 +116,33 @@ def neighbours(candidates: Candidates) -> Floats:
     return means
 
 
-def parts_of_words(candidates: Candidates) -> Floats:
+def best_part(texts: Texts) -> Floats:
+    return texts.features.part_gains
+
+
+def parts_of_words(texts: Texts) -> Floats:
     """BM25 over runs of four bytes, which match forms and compounds that the stemmer misses."""
-    return _bm25(candidates, candidates.features.gram_counts, candidates.texts.gram_weights)
+    return _bm25(texts, texts.features.gram_counts, texts.gram_weights)
 
 
-def same_form(candidates: Candidates) -> Floats:
+def same_form(texts: Texts) -> Floats:
     """BM25 over the words just as they were typed, without stemming."""
-    return _bm25(candidates, candidates.features.form_counts, candidates.texts.form_weights)
+    return _bm25(texts, texts.features.form_counts, texts.form_weights)
 
 
-def best_window(candidates: Candidates) -> Floats:
-    return candidates.features.windows
+def best_window(texts: Texts) -> Floats:
+    return texts.features.windows
 
 
-def opening(candidates: Candidates) -> Floats:
+def opening(texts: Texts) -> Floats:
     """A text says what it is about at its start."""
-    nearness = 1 / (1 + candidates.features.first_uses / OPENING)
-    weighted: Floats = nearness @ candidates.texts.concept_weights
-    return weighted
+    nearness: Floats = (1 / (1 + texts.features.first_uses / OPENING)) @ texts.concept_weights
+    return nearness
 
 
-def length_prior(candidates: Candidates) -> Floats:
+def length_prior(texts: Texts) -> Floats:
     """Less for a short text, whose few words every other signal makes too much of."""
-    prior: Floats = np.minimum(candidates.features.lengths / SLIGHT, 1)
+    prior: Floats = np.minimum(texts.features.lengths / SLIGHT, 1)
     return prior
 
 
@@ -162,29 +165,25 @@ SIGNALS = [
     # A user's marks say better than names do which documents are wanted.
     Signal("name", FirstStage(path, shortlist.by_path), 4.5, "Its name or folder has them.", 0),
     Signal("topic", SecondStage(topic), 0.44, "It is on the same subject.", FEEDBACK_LATENT_BOOST),
-    Signal("best part", SecondStage(best_part), WORDS, "It is long, and one part fits well."),
     Signal("neighbours", SecondStage(neighbours), 0.64, "It is like other good hits."),
-    Signal("parts of words", SecondStage(parts_of_words, True), 0.54, "It has similar words."),
-    Signal("same form", SecondStage(same_form, True), 0.23, "It has them just as you typed them."),
-    Signal("best window", SecondStage(best_window, True), 0.3, "It has them close together."),
-    Signal("opening", SecondStage(opening, True), 0.42, "It has them near its start."),
-    Signal("substance", SecondStage(length_prior), 0.25, "It is more than a few lines long."),
+    Signal("best part", ThirdStage(best_part), WORDS, "It is long, and one part fits well."),
+    Signal("parts of words", ThirdStage(parts_of_words, True), 0.54, "It has similar words."),
+    Signal("same form", ThirdStage(same_form, True), 0.23, "It has them just as you typed them."),
+    Signal("best window", ThirdStage(best_window, True), 0.3, "It has them close together."),
+    Signal("opening", ThirdStage(opening, True), 0.42, "It has them near its start."),
+    Signal("substance", ThirdStage(length_prior), 0.25, "It is more than a few lines long."),
 ]
 
 
-def short_text_penalty(candidates: Candidates) -> Floats:
-    """A very short text that repeats the query would win every signal of the second stage."""
-    reader = candidates.retrieval.query.reader
-    shares: Floats = np.square(reader.matrix.lengths[candidates.columns] / short_length(reader))
+def short_text_penalty(reader: IndexReader, columns: Ints) -> Floats:
+    """The share of the later stages that each keeps. A few words that repeat the query would win."""
+    shares: Floats = np.square(reader.matrix.lengths[columns] / short_length(reader))
     return shares.clip(LEAST_FOR_SHORT, 1)
 
 
-def quotation_penalty(candidates: Candidates) -> Floats:
-    return 1 - (1 - QUOTED_SHARE) * candidates.features.quoted
-
-
-PENALTIES = [short_text_penalty, quotation_penalty]
-"""Each gives the share of the second stage that a candidate keeps."""
+def quotation_penalty(texts: Texts) -> Floats:
+    """The share of the third stage that each keeps."""
+    return 1 - (1 - QUOTED_SHARE) * texts.features.quoted
 
 
 def short_length(reader: IndexReader) -> float:
@@ -197,5 +196,5 @@ def as_shares(values: Floats) -> Floats:
     return ratio(values, float(values.max()))
 
 
-def _bm25(candidates: Candidates, counts: Floats, weights: Floats) -> Floats:
-    return saturation(counts, candidates.features.lengths[:, None], K1, B) @ weights
+def _bm25(texts: Texts, counts: Floats, weights: Floats) -> Floats:
+    return saturation(counts, texts.features.lengths[:, None], K1, B) @ weights

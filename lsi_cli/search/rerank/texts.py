@@ -1,4 +1,4 @@
-"""What the second stage reads in the tokens of its candidates."""
+"""What the third stage reads in the tokens of its candidates."""
 
 from typing import NamedTuple
 
@@ -43,6 +43,22 @@ class Features(NamedTuple):
     quoted: Floats  # the share of its concepts' weight that it has only in quoted mail
 
 
+class Texts(NamedTuple):
+    features: Features
+    concept_weights: Floats  # these three go with the second axes of the features
+    form_weights: Floats
+    gram_weights: Floats
+
+
+def read_texts(query: Query, words: WordScores, columns: Ints) -> Texts:
+    reader = _Reader(query, words)
+    sizes = query.reader.matrix.token_counts(columns)
+    features, *more = (reader.read(columns[a:b]) for a, b in slices(bounds_of(sizes), SLICE_TOKENS))
+    if more:
+        features = Features(*map(np.concatenate, zip(features, *more, strict=True)))
+    return Texts(features, reader.concept_weights, reader.form_weights, reader.gram_weights)
+
+
 class Uses(NamedTuple):
     """Some tokens of the candidates, candidate by candidate and in order."""
 
@@ -54,7 +70,7 @@ class Uses(NamedTuple):
         return Uses(self.owners[kept], self.positions[kept], self.kinds[kept])
 
 
-class TextReader:
+class _Reader:
     """Reads all of each candidate, however long, so that a book is found by its last page too."""
 
     def __init__(self, query: Query, words: WordScores) -> None:
@@ -73,14 +89,7 @@ class TextReader:
         weights = np.bincount(places, self.form_weights[owners], len(self._grams))
         self.gram_weights: Floats = weights.astype(float)
 
-    def features(self, columns: Ints) -> Features:
-        sizes = self._query.reader.matrix.token_counts(columns)
-        pieces = [self._read(columns[a:b]) for a, b in slices(bounds_of(sizes), SLICE_TOKENS)]
-        return (
-            Features(*map(np.concatenate, zip(*pieces, strict=True))) if pieces[1:] else pieces[0]
-        )
-
-    def _read(self, columns: Ints) -> Features:
+    def read(self, columns: Ints) -> Features:
         reader, count = self._query.reader, len(columns)
         tokens = reader.matrix.ranked_tokens(columns)
         # Per distinct word of the candidates, what it is to the query. Nearly all are nothing.

@@ -14,13 +14,16 @@ FOLDER_SHARE = 0.7
 """A word in a folder's name says less of a file than one in its own."""
 STOP_WORD_SHARE = 0.2
 """Of the other words' mean weight: it only breaks ties, as between May's invoice and June's."""
+INCOMPLETE_POWER = 4
+"""Completeness is the share of the query that a path has at all, to this power. A name with only
+some of the words is mostly an accident, and the text should decide."""
 MOST_WORDS = 12
 """A name has few words, and can cover next to nothing of a longer query."""
 
 
 class PathScores(NamedTuple):
     columns: Ints  # ascending
-    scores: Floats  # per column: query_coverage ** 2 * (1 + name_coverage) / 2
+    scores: Floats  # per column: completeness * query_coverage ** 2 * (1 + name_coverage) / 2
     has_all: Mask  # per column: whether its path has every significant word
 
 
@@ -52,7 +55,8 @@ def path_scores(
         idf[~counts] = STOP_WORD_SHARE * idf[counts].mean() * held[~counts].any(axis=1)
     query_coverage = idf @ held / idf.sum()
     name_coverage = np.minimum((held == 1).sum(axis=0) / name_sizes, 1)
-    scores = (query_coverage**2 * (1 + name_coverage) / 2).astype(np.float32)
+    completeness = (idf[counts] @ (held[counts] > 0) / idf[counts].sum()) ** INCOMPLETE_POWER
+    scores = (completeness * query_coverage**2 * (1 + name_coverage) / 2).astype(np.float32)
     columns, bounds = reader.documents.columns_of(documents)
     repeats = lengths_of(bounds)
     return PathScores(columns, scores.repeat(repeats), held[counts].all(axis=0).repeat(repeats))

@@ -73,7 +73,8 @@ def word_scores(query: Query, settings: QuerySettings) -> WordScores:
         places = bisect_all(holders.columns, columns)
         by_derivations[places] += gain * saturation(counts, relative_lengths(query, columns), K1, B)
         held[places] += weight
-        concepts += [Concept(derivation.terms.tolist(), weight, gain)] * bool(len(derivation.terms))
+        if len(derivation.terms) and len(derivation.words) == 1:  # else its words count as well
+            concepts.append(Concept(derivation.terms.tolist(), weight, gain))
         if not stems:
             words = tuple(derivation.words)
             stemless[words] = max(weight, stemless.get(words, 0))

@@ -1,6 +1,7 @@
 """One segment, deleted documents included, by its own numbers. A part is opened when it is used."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -173,17 +174,29 @@ class Segment:
 
     def words_of(self, term_rows: Ints) -> Ints:
         """The rows of these terms' words, ascending. A row of -1 has none."""
-        word_terms, by_term = self.vocabulary.word_terms, self.arrays["words.by_term"]
+        word_terms = self.vocabulary.word_terms
         if len(term_rows) * BISECTION_WORDS > len(word_terms):
             wanted = np.zeros(len(self.vocabulary.terms) + 1, bool)
             wanted[term_rows] = True
             wanted[-1] = False  # the place of STOPPED too
             return wanted[word_terms].nonzero()[0]
-        order, term_of, words = by_term.data, word_terms.data.__getitem__, list[int]()
-        for term in set(term_rows.tolist()) - {-1}:
-            first = bisect_left(order, term, key=term_of)
-            words += order[first : bisect_right(order, term, first, key=term_of)]
+        words = [
+            word for term in set(term_rows.tolist()) - {-1} for word in self.words_of_one(term)
+        ]
         return np.array(sorted(words), np.int64)
+
+    def words_of_one(self, term_row: int) -> list[int]:
+        order, term_of = self._words_by_term
+        first = bisect_left(order, term_row, key=term_of)
+        return list(order[first : bisect_right(order, term_row, first, key=term_of)])
+
+    @cached_property
+    def _words_by_term(self) -> tuple[memoryview, Callable[[int], int]]:
+        return self.arrays["words.by_term"].data, self.vocabulary.word_terms.data.__getitem__
+
+    def term_number(self, row: int) -> int:
+        numbers = self.arrays["terms.numbers"]
+        return int(numbers[row]) if len(numbers) else row
 
     def term_rows(self, terms: Ints) -> Ints:
         """The other way, with -1 for a term that is not here."""

@@ -1,6 +1,7 @@
 """Strings compressed in small blocks, so that showing one unpacks little else."""
 
 import sys
+from functools import cached_property, partial
 from typing import Protocol, Self
 
 import numpy as np
@@ -19,7 +20,6 @@ from lsi_cli.errors import DamagedIndexError
 from lsi_cli.spill import BoundsWriter, SpillStore
 from lsi_cli.store.format.array_file import Arrays
 from lsi_cli.store.format.mapping import Bytes
-from lsi_cli.store.format.schema import TEXT_BLOCK_BYTES
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -27,7 +27,9 @@ else:
     from backports import zstd
 
 LEVEL = 3  # zstd's default: the next levels take twice the time to save a twentieth
-BLOCKS_PER_THREAD = 64
+TEXT_BLOCK, DETAILS_BLOCK = 1 << 14, 1 << 12
+"""Bytes; powers of two. Each hit unpacks a block of both. Halving one costs 6% of its size."""
+BYTES_PER_THREAD = 1 << 21
 BREAKS = b"\n\f"  # of lines, and of pages
 
 _NO_BREAKS = np.empty((0, len(BREAKS)), np.int64)
@@ -58,6 +60,12 @@ class CompressedTexts:
             f"{name}.bounds": self.bounds,
         }
 
+    @cached_property
+    def block_size(self) -> int:
+        """The one power of two that cuts their bytes into as many blocks as there are."""
+        blocks = max(len(self.frame_bounds) - 1, 1)
+        return 1 << ((max(int(self.bounds[-1]), 1) - 1) // blocks).bit_length()
+
     def sizes(self, rows: Ints | None = None) -> Ints:
         return lengths_of(self.bounds, rows) - 1
 
@@ -68,10 +76,10 @@ class CompressedTexts:
         starts, ends = self.bounds[rows].astype(np.int64), self.bounds[rows + 1].astype(np.int64)
         if (ends - starts == 1).all():  # as most documents' details are, they are empty
             return Strings(np.zeros(len(rows), np.uint8), np.arange(len(rows) + 1))
-        firsts, offsets = np.divmod(starts, TEXT_BLOCK_BYTES)
-        blocks = distinct(ranges(firsts, (ends - 1) // TEXT_BLOCK_BYTES + 1 - firsts))
+        firsts, offsets = np.divmod(starts, self.block_size)
+        blocks = distinct(ranges(firsts, (ends - 1) // self.block_size + 1 - firsts))
         data = np.frombuffer(b"".join(map(self.unpacked, blocks.tolist())), np.uint8)
-        places = np.searchsorted(blocks, firsts) * TEXT_BLOCK_BYTES + offsets
+        places = np.searchsorted(blocks, firsts) * self.block_size + offsets
         return Strings(gather_runs(data, places, ends - starts), bounds_of(ends - starts))
 
     def unpacked(self, block: int) -> bytes:
@@ -97,10 +105,10 @@ class LazyText:
     """A Text that unpacks only the blocks that are asked for, and each once."""
 
     def __init__(self, texts: CompressedTexts, row: int) -> None:
-        self._start = int(texts.bounds[row])
-        self._size = int(texts.bounds[row + 1]) - 1 - self._start
-        self._breaks = texts.breaks
-        self._unpack, self._blocks = texts.unpacked, dict[int, bytes]()
+        self._start: int = texts.bounds.item(row)
+        self._size: int = texts.bounds.item(row + 1) - 1 - self._start
+        self._texts, self._block_size = texts, texts.block_size
+        self._blocks: dict[int, bytes] = {}
 
     def __len__(self) -> int:
         return self._size
@@ -109,23 +117,23 @@ class LazyText:
         start, end, _ = part.indices(self._size)
         if start >= end:
             return b""
-        first, offset = divmod(self._start + start, TEXT_BLOCK_BYTES)
-        blocks = range(first, (self._start + end - 1) // TEXT_BLOCK_BYTES + 1)
+        first, offset = divmod(self._start + start, self._block_size)
+        blocks = range(first, (self._start + end - 1) // self._block_size + 1)
         return b"".join(map(self._block, blocks))[offset : offset + end - start]
 
     def count(self, byte: bytes, start: int, end: int) -> int:
         """`byte` is one of BREAKS. The blocks that lie wholly within the range stay packed."""
-        first = -(-(self._start + start) // TEXT_BLOCK_BYTES)
-        last = (self._start + end) // TEXT_BLOCK_BYTES
-        if first >= last or not len(self._breaks):
+        first = -(-(self._start + start) // self._block_size)
+        last = (self._start + end) // self._block_size
+        if first >= last or not len(breaks := self._texts.breaks):
             return self[start:end].count(byte)
-        head, tail = (block * TEXT_BLOCK_BYTES - self._start for block in (first, last))
-        between = int(self._breaks[first:last, BREAKS.index(byte)].sum())
+        head, tail = (block * self._block_size - self._start for block in (first, last))
+        between = int(breaks[first:last, BREAKS.index(byte)].sum())
         return self[start:head].count(byte) + between + self[tail:end].count(byte)
 
     def _block(self, number: int) -> bytes:
         if number not in self._blocks:
-            self._blocks[number] = self._unpack(number)
+            self._blocks[number] = self._texts.unpacked(number)
         return self._blocks[number]
 
 
@@ -136,7 +144,8 @@ def text_at(texts: Texts, row: int) -> Text:
 
 
 class TextsWriter:
-    def __init__(self, spill: SpillStore) -> None:
+    def __init__(self, spill: SpillStore, block_size: int = TEXT_BLOCK) -> None:
+        self._block_size = block_size
         self._frames, self._rest = spill.writer(np.empty(0, np.uint8)), b""
         self._breaks = spill.writer(_NO_BREAKS)
         self._frame_bounds, self._bounds = BoundsWriter(spill), BoundsWriter(spill)
@@ -144,7 +153,7 @@ class TextsWriter:
     def append(self, strings: Strings) -> None:
         self._bounds.append(strings.bounds)
         data = memoryview(self._rest + strings.data.tobytes())
-        whole = len(data) - len(data) % TEXT_BLOCK_BYTES
+        whole = len(data) - len(data) % self._block_size
         self._write(data[:whole])
         self._rest = bytes(data[whole:])
 
@@ -158,9 +167,9 @@ class TextsWriter:
         )
 
     def _write(self, data: memoryview) -> None:
-        share = BLOCKS_PER_THREAD * TEXT_BLOCK_BYTES
+        share, compress = BYTES_PER_THREAD, partial(_compress, block_size=self._block_size)
         if len(data) <= share:
-            frames = _compress(data)
+            frames = compress(data)
         else:  # zstd lets go of the GIL
             from concurrent.futures import ThreadPoolExecutor
 
@@ -168,25 +177,25 @@ class TextsWriter:
 
             shares = (data[start : start + share] for start in range(0, len(data), share))
             with ThreadPoolExecutor(available_cores()) as threads:
-                frames = [frame for some in threads.map(_compress, shares) for frame in some]
-        self._breaks.append(count_breaks(np.frombuffer(data, np.uint8)))
+                frames = [frame for some in threads.map(compress, shares) for frame in some]
+        self._breaks.append(_breaks(np.frombuffer(data, np.uint8), self._block_size))
         self._frames.append(np.frombuffer(b"".join(frames), np.uint8))
         self._frame_bounds.append(bounds_of(np.array(list(map(len, frames)), np.int64)))
 
 
-def count_breaks(data: Bytes) -> Ints:
+def _breaks(data: Bytes, block_size: int) -> Ints:
     """Of shape (blocks, BREAKS), for bytes that start where a block does."""
-    blocks = -(-len(data) // TEXT_BLOCK_BYTES)
-    found = ((data == byte).nonzero()[0] // TEXT_BLOCK_BYTES for byte in BREAKS)
+    blocks = -(-len(data) // block_size)
+    found = ((data == byte).nonzero()[0] // block_size for byte in BREAKS)
     return np.column_stack([np.bincount(places, minlength=blocks) for places in found])
 
 
-def _compress(data: memoryview) -> list[bytes]:
+def _compress(data: memoryview, block_size: int) -> list[bytes]:
     parameter = zstd.CompressionParameter
     packer = zstd.ZstdCompressor(
         options={parameter.compression_level: LEVEL, parameter.checksum_flag: 1}
     )
     return [
-        packer.compress(data[start : start + TEXT_BLOCK_BYTES], packer.FLUSH_FRAME)
-        for start in range(0, len(data), TEXT_BLOCK_BYTES)
+        packer.compress(data[start : start + block_size], packer.FLUSH_FRAME)
+        for start in range(0, len(data), block_size)
     ]

@@ -142,6 +142,22 @@ class Lexicon:
             found[missing] = segment.term_numbers(rows)
         return found
 
+    def term_in_languages(self, text: str) -> dict[str, int]:
+        """A term's number, by each language that has a live word of it. "" is the main one."""
+        found: dict[str, int] = {}
+        for number, segment in enumerate(self._segments):
+            if (row := segment.vocabulary.terms.find(text)) is None:
+                continue
+            words = segment.words_of_one(row)
+            if len(self._stack.deletions.words):
+                live = self._live(number, np.array(words, np.int64))
+                found |= zip(live.languages, live.terms.tolist(), strict=True)
+            else:
+                found |= dict.fromkeys(
+                    map(segment.vocabulary.language_of, words), segment.term_number(row)
+                )
+        return found
+
     def term_texts(self, terms: Ints) -> list[str]:
         texts = np.empty(len(terms), object)
         for segment in self._segments:

@@ -9,7 +9,6 @@ import numpy as np
 
 from lsi_cli.arrays import NO_INTS, Ints, distinct, shared
 from lsi_cli.search.query.derive.run import Alternative, Run
-from lsi_cli.search.query.paths import path_matches
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.words import unspaced_run
 
@@ -92,9 +91,7 @@ def as_ends(run: Run) -> Iterator[Alternative]:
             longer = reader.lexicon.ending_with(word)
             starts = (text.removesuffix(word) for text in longer.texts)
             longer = longer.where([len(s) > SHORTEST_PART and s.isalpha() for s in starts])
-            (named,) = path_matches(reader, [f"*{word}"])
-            columns, _ = reader.documents.columns_of(distinct(named.documents))
-            yield Alternative([word], terms=longer.terms, columns=columns)
+            yield Alternative([word], terms=longer.terms, path_words=[f"*{word}"])
 
 
 def korean_nouns(run: Run) -> Iterator[Alternative]:

@@ -82,6 +82,6 @@ def other_spellings(run: Run) -> Iterator[Alternative]:
         ]
         stems = {s for form in forms for s in run.stems.by_language(form).get("english", ())}
         twin = _OTHER_WORD.get(word.removesuffix("s"))
-        if (stems := stems - set(term.stems)) or twin:
-            spellings = [twin, f"{twin}s"] if twin else []
-            yield Alternative([word], spellings, np.array(sorted(stems), np.int64))
+        if forms or twin:
+            others = np.array(sorted(stems - set(term.stems)), np.int64)
+            yield Alternative([word], [twin, f"{twin}s"] if twin else [], others, path_words=forms)

@@ -15,7 +15,7 @@ from lsi_cli.text.symbols import is_emoji
 
 MOST_READ = 300  # texts, to tell which of them have a pattern; more are all taken to
 LONGEST_ACRONYM = 8  # letters
-MOST_BESIDE_LETTER = 6  # chunks; in a longer query, A and I are a sentence's article and pronoun
+MOST_BESIDE_LETTER = 6  # chunks; in a longer query, an A is more likely an article
 
 
 def stop_words_in_capitals(run: Run) -> Iterator[Alternative]:
@@ -60,13 +60,13 @@ def acronyms(run: Run) -> Iterator[Alternative]:
 
 
 def word_and_letter(run: Run) -> Iterator[Alternative]:
-    """Vitamin A, plan B, Type I: the letter must follow the word, as a capital."""
+    """Vitamin A, plan B, Type I: a text must have the letter after the word, as a capital."""
     for word, letter in pairwise(run.terms) if len(run.chunks) <= MOST_BESIDE_LETTER else ():
         if len(letter.word) > 1 or not "a" <= letter.word <= "z" or word.is_stop_word:
             continue
         typed = run.chunks[letter.chunk].strip(".,;:?!")
         is_last = letter.chunk == len(run.chunks) - 1
-        if typed == letter.word.upper() or (typed == letter.word and is_last):
+        if (typed == letter.word.upper() != "I") or (typed.lower() == letter.word and is_last):
             columns = distinct(spelling_uses(run.reader, [word.word, letter.word]))
             spelt = re.escape(encode(run.chunks[word.chunk]))
             pattern = rb"(?i:%s)[\s-]+%s(?![A-Za-z0-9])" % (spelt, letter.word.upper().encode())

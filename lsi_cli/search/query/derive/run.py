@@ -43,5 +43,6 @@ class Alternative(NamedTuple):
     words: list[str]
     spellings: Collection[str] = ()  # texts, whose very words a document must have in order
     terms: Ints = NO_INTS  # rows of the matrix
+    path_words: Collection[str] = ()  # words or wildcards, which a path may have by their stems
     columns: Ints = NO_INTS  # that are known to have it, as from a field
     pattern: bytes = b""  # what to mark in the texts of those columns

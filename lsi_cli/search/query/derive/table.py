@@ -10,7 +10,7 @@ from lsi_cli.arrays import NO_INTS, distinct, lengths_of, run_starts
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.query.derive import compounds, dates, english, fields, letters, numbers
 from lsi_cli.search.query.derive.run import Alternative, Run
-from lsi_cli.search.query.paths import paths_with_phrase
+from lsi_cli.search.query.paths import path_matches, paths_with_phrase
 from lsi_cli.search.query.phrases import spelling_uses
 from lsi_cli.search.query.term import Derivation
 
@@ -75,7 +75,9 @@ def _found(run: Run, kind: Kind, alternative: Alternative) -> Derivation:
     if len(words) == 1:  # what has it as typed is matched by its stem, if it has one
         spellings -= {(term.word,) for term in run.terms if term.stems and term.word in words}
     by_phrase = {phrase: spelling_uses(reader, phrase) for phrase in sorted(spellings)}
-    in_paths = (paths_with_phrase(reader, list(phrase)) for phrase in spellings)
+    in_paths = [paths_with_phrase(reader, list(phrase)) for phrase in spellings]
+    if alternative.path_words:
+        in_paths += [found.documents for found in path_matches(reader, [*alternative.path_words])]
     named = distinct(np.concatenate([NO_INTS, *in_paths]))
     terms = distinct(alternative.terms[alternative.terms != STOPPED])
     uses = [alternative.columns, reader.documents.columns_of(named)[0], *by_phrase.values()]

@@ -1,0 +1,347 @@
+"""What people type into a search box: pasted text, filters, and words in their other spellings."""
+
+import pytest
+
+from lsi_cli import Document, Index, SettingError
+from tests.search.test_finding import FILLER
+from tests.sources.samples import pdf
+
+
+@pytest.fixture
+def among(write):
+    return lambda files, **options: Index.build(write(FILLER | files), **options)
+
+
+def notes(*texts):
+    return {f"{name}.md": f"# Memo\n{text}\n" for name, text in zip("abcdef", texts, strict=False)}
+
+
+def matches(index, query, **options):
+    """The hits that are more than related, by their first letters."""
+    return "".join(sorted(h.id[0] for h in index.search(query, 99, **options) if not h.related))
+
+
+def marked(hit):
+    return [hit.snippet[start:end] for start, end in hit.snippet_marks]
+
+
+def mail(subject, body, headers=""):
+    people = "From: Di Poole <di@example.org>\nTo: ed@example.org\n"
+    return f"{people}Subject: {subject}\n{headers}\n{body}\n"
+
+
+@pytest.mark.parametrize(
+    ("typed", "written", "rival", "marks"),
+    [
+        ("EC1A1BB", "EC1A 1BB", "EC1A is large, and so is 1BB", ["EC1A", "1BB"]),
+        ("UK", "the U.K. border", "u and k", ["U.K"]),
+        ("U.K.", "the UK border", "u and then k", ["UK"]),
+        ("U.S.", "the US border", "tell us", ["US"]),
+        ("US", "the U.S. border", "tell us", ["U.S"]),
+        ("MSc", "an M.Sc. degree", "a degree", ["M.Sc"]),
+        ("vuejs", "Vue.js", "vue is a view, js a script", ["Vue", "js"]),
+        ("handrail", "a hand rail", "a hand on the rail", ["hand", "rail"]),
+        ("🐝", "a 🐝 flew", "a 🐞 flew", ["🐝"]),
+        ("🇵🇹", "off to 🇵🇹", "off to 🇹🇷🇵🇱", ["🇵🇹"]),
+        ("👍🏽", "fine 👍", "fine 👎🏽", ["👍"]),
+        ("gas", "two gases", "a gasket", ["gases"]),
+        ("children", "one child", "a chill", ["child"]),
+        ("knife", "the knives", "a knight", ["knives"]),
+        ("shelf", "the shelves", "they are shelving", ["shelves"]),
+        ("analyses", "an analysis", "an analyst", ["analysis"]),
+        ("colourful", "colorful", "collar", ["colorful"]),
+        ("realization", "we realised", "we relied", ["realised"]),
+        ("tyres", "one tire", "she is tired, entirely", ["tire"]),
+        ("center", "the centre", "the century", ["centre"]),
+        (
+            "bo.li@example.org",
+            "bo.li@example.org",
+            "li.bo@example.org",
+            ["bo", "li", "example", "org"],
+        ),
+        ("https://www.example.org/a/kiln/", "example.org/a/kiln", "example.org/kiln/a", None),
+    ],
+)
+def test_a_word_in_another_spelling(among, typed, written, rival, marks):
+    index = among(notes(f"Seen: {written} today.", f"Seen: {rival} today."))
+    results = index.search(typed)
+    assert (results[0].id, results.unknown_terms, results.corrections) == ("a.md", [], {})
+    assert marks is None or marked(results[0]) == marks
+    assert matches(index, typed) == matches(index, f"+{typed}") == "a"
+    assert matches(index, f"seen NOT {typed}") == "b"
+
+
+SPELLINGS = [
+    "2021-11-05",
+    "5.11.2021",
+    "05/11/2021",
+    "11/5/2021",
+    "5 November 2021",
+    "5th of November 2021",
+    "Nov. 5, 2021",
+    "05-Nov-2021",
+    "20211105",
+    "05.11.21",
+    "5 de noviembre de 2021",
+]
+
+
+def test_a_date_in_each_spelling_finds_all_the_others():
+    texts = [*SPELLINGS, "2021-11-05T08:15:00Z"]
+    documents = [Document(f"yes{n}", f"Due {text} sharp.") for n, text in enumerate(texts)]
+    others = ["2021-11-15 in room 05", "5 November 2020, not 2021", "6.11.2021"]
+    index = Index.build(documents + [Document(f"no{n}", text) for n, text in enumerate(others)])
+    for typed in SPELLINGS:
+        hits = index.search(typed, len(texts))
+        assert {hit.id for hit in hits} == {document.id for document in documents}, typed
+        assert all(hit.snippet_marks for hit in hits), typed
+
+
+def test_a_date_is_found_in_a_name(among):
+    index = among({"days/2021-11-05.md": "Rain.", "days/2021-05-12.md": "Sun at 11."})
+    assert [hit.id for hit in index.search("5 Nov 2021")][:1] == ["days/2021-11-05.md"]
+    assert [hit.id for hit in index.search("name:05.11.2021")] == ["days/2021-11-05.md"]
+
+
+@pytest.mark.parametrize("query", ["plan B", "plan b", "hepatitis A jab", "Type I"])
+def test_a_letter_that_belongs_to_a_name(among, query):
+    wanted = "We spoke of plan B, Type I and hepatitis A at some length, and then of other things."
+    rival = "Plan a trip, plan C. Hepatitis, a jab. The type. I type b."
+    assert among(notes(wanted, rival)).search(query)[0].id == "a.md"
+
+
+@pytest.mark.parametrize(
+    ("typed", "rival"),
+    [
+        ("open_door", "openDoor openDoor"),
+        ("Next.js", "next js, next js"),
+        ("a/b kiln", "kiln a b kiln"),
+    ],
+)
+def test_the_exact_spelling_comes_first(among, typed, rival):
+    index = among(notes("Other matters come first here. " * 40 + typed, rival))
+    assert [hit.id for hit in index.search(typed)][:2] == ["a.md", "b.md"]
+
+
+@pytest.mark.parametrize(
+    "pasted", ["tar -xzf backup", "grep -r", "column must be NOT NULL", "-Wall", "see type:note"]
+)
+def test_pasted_text_is_found_as_it_stands(among, pasted):
+    index = among(notes(f"Run {pasted} twice.", "A backup of tar, a grep, a column: see."))
+    results = index.search(pasted)
+    assert (results[0].id, results[0].related) == ("a.md", False)
+    assert "as it was typed" in results.notes[0]
+
+
+def test_pasted_text_does_not_undo_an_exclusion_elsewhere(among):
+    index = among(notes("Type kiln -glaze to search.", "The kiln glaze ran.", "The kiln is cold."))
+    assert matches(index, "kiln -glaze") == "ac"
+    assert matches(index, "kiln NOT glaze") == "c"
+
+
+def test_a_long_text_whose_quoted_part_is_nowhere_is_searched_as_words(among, lsi):
+    among(notes("Permission denied when opening the lock: check the owner."))
+    outcome = lsi("query", 'cannot open "/run/x.lock": Permission denied', "--json")
+    assert (outcome.ids[0], 'no document has "/run/x.lock"' in outcome.err) == ("a.md", True)
+    assert lsi("query", '"lock owner" denied', "--json").ids == []
+
+
+def test_an_exclusion_that_leaves_nothing_says_so(among, lsi):
+    among(notes("The kiln glaze ran.", "Glaze, kiln."))
+    assert (
+        "2 documents would match, but for the exclusion of glaze" in lsi("query", "kiln -glaze").err
+    )
+    for query in ("kiln -ferry", "unheard -glaze"):
+        assert "exclusion" not in lsi("query", query).err
+
+
+PAPERS = {
+    "art/a.md": "---\ntags: [craft/clay, to do]\ndate: 2019-03-01\nkind: Long recipes\n---\nkiln",
+    "b.pdf": pdf("kiln manual"),
+    "c.eml": mail("Old invoices", "kiln", "Date: Tue, 5 Mar 2024 10:00:00 +0000\n"),
+    "d.md": "---\ntype: letter\n---\nThe kiln, says di. #urgent",
+    "e.txt": "Note\nAt 10:30, colour:kiln and http://kiln.example",
+}
+
+
+@pytest.mark.parametrize("model", ["hybrid", "bm25", "boolean"])
+def test_filters_in_the_query(among, model):
+    index = among(PAPERS)
+    for filters, expected in {
+        "type:pdf": "b",
+        "Type:PDF,eml": "bc",
+        "ext:.md": "ad",
+        "type:letter": "d",
+        "(type:pdf OR type:mail)": "bc",
+        "-type:md -type:txt": "bc",
+        "path:art": "a",
+        "path:*.eml": "c",
+        "tag:craft": "a",
+        'tag:"to do"': "a",
+        "tag:#urgent": "d",
+        "tag:clay": "",
+        "until:2019": "a",
+        "since:2024-03 until:2024-03-05": "c",
+        "from:di": "c",
+        "from:example.org": "c",
+        'from:"di poole"': "c",
+        'from:"poole di example net"': "",
+        "subject:invoice": "c",
+        "subject:inv*": "c",
+        "kind:recipe": "a",
+        "kind:(long AND NOT short)": "a",
+    }.items():
+        assert matches(index, f"kiln {filters}", model=model) == expected, filters
+    assert matches(index, "ferry type:pdf", model=model) == ""
+    assert matches(index, "type:pdf", model=model) == "b"
+    assert matches(index, "-type:txt", model=model) == "abcd"
+    assert "e" in matches(index, "colour:kiln", model=model)
+
+
+def test_a_filter_that_cannot_hold_is_named(among):
+    index = among(PAPERS)
+    assert "The index has" in index.search("kiln type:docx").notes[0]
+    assert index.search("kiln from:zed").notes == ["no document matches from:zed."]
+    with pytest.raises(SettingError, match="'soon' is not a date"):
+        index.search("kiln since:soon")
+
+
+def test_a_path_is_taken_from_the_current_folder(among, monkeypatch):
+    index = among({"x/y/a.txt": "kiln", "x/b.txt": "kiln", "c.txt": "kiln"})
+    monkeypatch.chdir("docs/x/y")
+    for path, expected in {".": ["x/y/a.txt"], "..": ["x/b.txt", "x/y/a.txt"]}.items():
+        assert [hit.id for hit in index.search("kiln", paths=path, sort="name")] == expected
+    assert [hit.id for hit in index.search("kiln path:.")] == ["x/y/a.txt"]
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [
+        ('"cold kiln"~0', "ab"),
+        ('"cold kiln"~2', "abc"),
+        ('"cold kiln"~3', "abcd"),
+        ('"kiln kiln"~1', "e"),
+        ('"e-mail kiln"~0', "f"),
+        ('"stone cold"~9', "d"),
+    ],
+)
+def test_words_near_each_other(among, query, expected):
+    texts = ["cold kiln", "kiln cold", "cold half-built kiln", "kiln of the stone cold"]
+    index = among(notes(*texts, "kiln by kiln, stone", "kiln email"))
+    assert matches(index, query) == matches(index, query, model="bm25") == expected
+
+
+def test_a_wildcard_at_both_ends(among):
+    index = among(notes("unbreakable") | {"breakfast.txt": "Eggs", "c.txt": "brake"})
+    assert (matches(index, "*reak*"), matches(index, "*reak*", model="bm25")) == ("ab", "a")
+
+
+@pytest.mark.parametrize("phrase", ["omega alpha", "omega alpha~3"])
+def test_a_phrase_does_not_span_two_documents(index_of, phrase):
+    index = index_of(
+        ["alpha and then a long way on to omega", "alpha and then a long way on to omega"]
+    )
+    assert not index.search('"{}"{}{}'.format(*phrase.partition("~")))
+
+
+def test_operators_in_a_field(among):
+    files = {
+        "a.md": "# Grey owl\nSeen.",
+        "b.md": "# Owl in grey\nA grey owl.",
+        "c tax return.txt": "Sums",
+        "d return of tax.txt": "Sums",
+        "e colour.txt": "Color wheel\nSums",
+    }
+    index = among(files)
+    assert matches(index, 'title:"grey owl"') == "a"
+    assert matches(index, 'title:"grey owl"~1') == matches(index, "title:gray") == "ab"
+    assert matches(index, 'name:"tax return"') == "c"
+    assert matches(index, "name:color") == matches(index, "title:colour") == "e"
+
+
+def test_a_stop_word_beside_an_operator_selects_nothing(among):
+    index = among(notes("A gas kiln.", "A wood kiln."))
+    assert matches(index, "kiln which is NOT wood") == "a"
+
+
+def test_an_author_a_link_and_a_message_s_id(write):
+    files = {
+        "a.md": "# Memo\nSee [this](https://example.org/glazes/tenmoku?x=1) and [that](cones.pdf).",
+        "b.eml": mail("Hello", "Text", "Message-ID: <k7.q9@mail.example.org>\n"),
+    }
+    paper = Document("c", "On wear", fields={"author": "Zoë Thackeray"})
+    index = Index.build([write(FILLER | files), paper])
+    for query, expected in {
+        "http://example.org/glazes/tenmoku": "a",
+        "tenmoku": "a",
+        "+cones.pdf": "a",
+        "<k7.q9@mail.example.org>": "b",
+        "zoe thackeray": "c",
+    }.items():
+        assert matches(index, query) == expected, query
+    assert not index.search("tenmoku thackeray", model="bm25")
+
+
+@pytest.mark.parametrize("passages", [False, True])
+@pytest.mark.parametrize(
+    "reply",
+    [
+        "> The gutter above the porch is cracked\n\nNoted.",
+        "Noted.\n\n-----Original Message-----\nThe gutter above the porch is cracked",
+    ],
+)
+def test_quoted_mail_counts_for_less(among, reply, passages):
+    original = "Hello, I came by on Monday and walked round twice. " * 3
+    original += "The gutter above the porch is cracked, and I will send a price next week."
+    files = {"a.eml": mail("Roof", original), "b.eml": mail("Re: Roof", reply)}
+    index = among(files, passages=passages)
+    assert [hit.id for hit in index.search("gutter porch cracked")][:2] == ["a.eml", "b.eml"]
+    assert index.search("gutter porch cracked", model="bm25")[0].id == "b.eml"
+
+
+def test_correction_is_bold_alone_and_timid_in_company(among):
+    index = among(notes("Lower the deopt badge in spring.", "A vegetable receipt, in winter.", "Deposit the pot, depending on the report."))
+    assert index.search("vejtable").corrections == {"vejtable": "vegetable"}
+    assert index.search("mower").corrections == {"mower": "lower"}
+    for query in ("mower spring", "depot spring", "badger spring", "reciept spring"):
+        assert index.search(query).corrections == {}, query
+    assert index.search("reciept winter").corrections == {"reciept": "receipt"}
+    assert index.search("sprnig badge").corrections == {"sprnig": "spring"}
+
+
+def test_only_a_word_that_some_document_has_is_offered(among):
+    index = among(notes("Two lanterns.", "One walrus."))
+    assert index.search("latnern").corrections == {"latnern": "lanterns"}
+    index.remove("b.md", method="fold-in")
+    results = index.search("walrsu")
+    assert (results.corrections, results.suggestions) == ({}, {})
+
+
+def test_by_date_those_with_all_the_words_come_first():
+    texts = {"2001": "tap washer", "2002": "washer of a tap", "2003": "tap", "2004": "sink"}
+    index = Index.build(
+        [Document(year, text, fields={"date": year}) for year, text in texts.items()]
+    )
+
+    def years(query, **options):
+        return [hit.id for hit in index.search(query, sort="date", **options)]
+
+    assert years("tap washer") == ["2002", "2001", "2003"]
+    assert years("tap washer", model="bm25") == years("tap OR washer") == ["2003", "2002", "2001"]
+
+
+def test_a_file_marked_irrelevant_loses_the_boost_of_its_name(among):
+    index = among({"glaze.txt": "Notes\nGlaze.", "b.txt": "Pots\nA glaze of ash, and a glaze."})
+    assert index.search("glaze")[0].id == "glaze.txt"
+    hits = index.search("glaze", relevant="b.txt", irrelevant="glaze.txt", explain=True)
+    assert hits[0].id == "b.txt"
+    assert not {"name", "whole name"} & {part for h in hits for part in h.explanation["parts"]}
+
+
+def test_a_title_is_found_after_a_deletion(among):
+    files = {"a.txt": "Kiln log\nGone.", "b.txt": "Diary\nKiln log, kiln log."}
+    index = among(files | {"c.txt": "Kiln log\n" + "Other matters. " * 99})
+    index.remove("a.txt", method="fold-in")
+    hits = index.search("kiln log", explain=True)
+    assert [hit.id for hit in hits if "whole title" in hit.explanation["parts"]] == ["c.txt"]
+    assert hits[0].id == "c.txt"
