@@ -1,0 +1,35 @@
+"""The user's cache of what is derived from encoders. All of it can be made again."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+
+def cache_folder() -> Path:
+    if named := os.environ.get("XDG_CACHE_HOME"):
+        home = named
+    elif sys.platform == "win32":
+        home = os.environ.get("LOCALAPPDATA") or "~/AppData/Local"
+    else:
+        home = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
+    return Path(os.path.expanduser(home), "lsi", "encoders")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives a new path to write to, which then takes the place of `path` in one step.
+
+    A cache that cannot be written only costs time, so an OSError ends the block silently.
+    """
+    draft = path.with_name(f"{os.urandom(6).hex()}.tmp{path.suffix}")
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with suppress(OSError):
+            yield draft
+            draft.replace(path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,18 @@
+"""Import the packages of the `[neural]` extra, with their telemetry off."""
+
+import os
+from importlib import import_module
+from typing import Any
+
+from lsi_cli.encoder.record import MissingEncoderError
+from lsi_cli.errors import missing_extra
+
+
+def import_extra(package: str) -> Any:
+    # Each package reads its variable once, as it is imported.
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+    os.environ["HF_HUB_DISABLE_TELEMETRY"] = "1"
+    try:
+        return import_module(package)
+    except ImportError:
+        raise MissingEncoderError(str(missing_extra("neural", "the encoder"))) from None

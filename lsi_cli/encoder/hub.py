@@ -1,0 +1,119 @@
+"""Download an encoder's ONNX and JSON files from the Hugging Face hub, once."""
+
+import logging
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from lsi_cli.encoder.conventions import CONFIG_FILES
+from lsi_cli.encoder.extra import import_extra
+from lsi_cli.encoder.files import (
+    TOKENIZER,
+    choose_graph,
+    graph_in,
+    hub_cache,
+    sha256_of,
+    snapshots_folder,
+    weight_files,
+)
+from lsi_cli.errors import LsiError, SettingError, option_name
+from lsi_cli.progress import notice
+
+HUB_NAME = re.compile(r"\w[\w.-]*/\w[\w.-]*")
+SHA256 = re.compile(r"[0-9a-f]{64}")
+
+
+def snapshot_of(name: str, revision: str = "") -> Path:
+    """The folder with a model's files, which is named after their revision. Any will do by default.
+
+    The network is used only if no sound copy is here.
+    """
+    for folder in sorted(snapshots_folder(name).glob(revision or "*")):
+        graph = graph_in(folder)
+        if graph and all(_is_sound(folder / file) for file in (graph, TOKENIZER)):
+            return folder
+    host = urlsplit(import_extra("huggingface_hub.constants").ENDPOINT).hostname or ""
+    try:
+        with _quiet():
+            return _download(name, revision, host)
+    except LsiError:
+        raise
+    except (
+        Exception
+    ) as error:  # each version of the client has its own, and so has its HTTP library
+        raise _explained(error, name, host) from error
+
+
+def _download(name: str, revision: str, host: str) -> Path:
+    hub = import_extra("huggingface_hub")
+    listing = hub.HfApi().model_info(name, revision=revision or None)
+    present = [file.rfilename for file in listing.siblings or ()]
+    graph = choose_graph(present)
+    if not graph or TOKENIZER not in present:
+        raise SettingError(
+            f"{name} has no {TOKENIZER if graph else 'ONNX file of a usual name'}. Export it to "
+            f"ONNX, and name that folder with {option_name('encoder')}."
+        )
+    # The graph comes last, so that a folder which has it is complete.
+    wanted = [f for f in (*CONFIG_FILES, TOKENIZER, *weight_files(graph), graph) if f in present]
+    described = [
+        hub.get_hf_file_metadata(hub.hf_hub_url(name, file, revision=listing.sha))
+        for file in wanted
+    ]
+    megabytes = sum(metadata.size or 0 for metadata in described) / 1e6
+    notice(f"downloading the encoder {name} ({megabytes:,.0f} MB) from {host}, once.")
+    folder = snapshots_folder(name) / str(listing.sha)
+    for file, metadata in zip(wanted, described, strict=True):
+        if not _is_sound(folder / file, metadata.etag):
+            _discard(folder / file)
+            hub.hf_hub_download(name, file, revision=listing.sha, cache_dir=hub_cache())
+        if not _is_sound(folder / file, metadata.etag):
+            _discard(folder / file)
+            raise OSError(f"{file} arrived damaged")
+    return folder
+
+
+def _is_sound(path: Path, etag: str | None = None) -> bool:
+    """The hub tags a file with its hash, and its cache names the file's content after that tag."""
+    if not path.is_file():
+        return False
+    tag = etag or path.resolve().name
+    if SHA256.fullmatch(tag):
+        return sha256_of(path) == tag
+    return path.suffix != ".json" or path.read_bytes().rstrip().endswith((b"}", b"]"))
+
+
+def _discard(path: Path) -> None:
+    path.resolve().unlink(missing_ok=True)
+    path.unlink(missing_ok=True)
+
+
+def _explained(error: Exception, name: str, host: str) -> LsiError:
+    if getattr(getattr(error, "response", None), "status_code", None) in (401, 403, 404):
+        return SettingError(f"'{name}' is no folder here, and no public model on {host}.")
+    cause = (str(error).strip() or type(error).__name__).splitlines()[0].split(". ")[0].rstrip(".")
+    return LsiError(
+        f"cannot download the encoder {name} from {host}: {cause}. "
+        f"Try again, or name a folder that holds it with {option_name('encoder')}."
+    )
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """The client's bars and warnings would be printed even where there is no terminal."""
+    client = import_extra("huggingface_hub.utils")
+    logger = logging.getLogger("huggingface_hub")
+    level = logger.level
+    had_bars = not client.are_progress_bars_disabled()
+    with warnings.catch_warnings(action="ignore"):
+        logger.setLevel(logging.CRITICAL)
+        client.disable_progress_bars()
+        try:
+            yield
+        finally:
+            logger.setLevel(level)
+            if had_bars:
+                client.enable_progress_bars()

@@ -1,0 +1,109 @@
+"""Downloads, from a hub of our own on the loopback address."""
+
+import hashlib
+import json
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from lsi_cli import LsiError
+from lsi_cli.encoder import MissingEncoderError, query_encoder
+from lsi_cli.encoder.extra import import_extra
+from lsi_cli.encoder.files import recorded_files
+from lsi_cli.encoder.inspection import inspect_encoder
+
+NAME, COMMIT, GRAPH = "someone/tiny", "c" * 40, "onnx/model.onnx"
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        hub, path = self.server, self.path.partition("?")[0]
+        name = path.removeprefix(f"/{NAME}/resolve/{COMMIT}/")
+        if path.startswith(f"/api/models/{NAME}"):
+            siblings = [{"rfilename": file} for file in hub.files]
+            body = json.dumps({"id": NAME, "sha": COMMIT, "siblings": siblings}).encode()
+        elif name in hub.files:
+            body = hub.files[name]
+        else:
+            return self.send_error(404)
+        self.send_response(200)
+        self.send_header("Content-Length", str(len(body)))
+        self.send_header("ETag", f'"{hashlib.sha256(body).hexdigest()}"')
+        self.send_header("X-Repo-Commit", COMMIT)
+        self.end_headers()
+        if self.command == "GET":
+            hub.served.append(name)
+            self.wfile.write(hub.spoil(body) if name == GRAPH else body)
+        return None
+
+    do_HEAD = do_GET  # noqa: N815
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def hub(tiny, tmp_path, monkeypatch):
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    server.files = {name: (tiny / name).read_bytes() for name in (GRAPH, "tokenizer.json")}
+    server.files |= {"config.json": b"{}", "modeling.py": b"1/0", "pytorch_model.bin": b"pickle"}
+    server.served, server.spoil = [], bytes
+    address = f"http://127.0.0.1:{server.server_port}"
+    constants = import_extra("huggingface_hub.constants")
+    monkeypatch.setattr(constants, "ENDPOINT", address)
+    template = address + "/{repo_id}/resolve/{revision}/{filename}"
+    monkeypatch.setattr(constants, "HUGGINGFACE_CO_URL_TEMPLATE", template)
+    monkeypatch.setattr(constants, "HF_HUB_OFFLINE", False)
+    monkeypatch.setenv("HF_HUB_CACHE", str(tmp_path / "hub"))
+    monkeypatch.setattr(time, "sleep", lambda seconds: None)  # between the client's retries
+    threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+    yield server
+    server.shutdown()
+    server.server_close()
+
+
+def test_only_onnx_and_json_are_downloaded_and_only_once(hub, caplog, capsys):
+    record = inspect_encoder(NAME)
+    assert (record.name, record.revision) == (NAME, COMMIT)
+    assert [name for name in hub.served if name in hub.files] == [
+        "config.json",
+        "tokenizer.json",
+        GRAPH,
+    ]
+    hub.served.clear()
+    assert inspect_encoder(NAME) == record
+    query_encoder(record).encode_query("car")
+    assert hub.served == []
+    notices = [entry.message for entry in caplog.records if entry.name == "lsi_cli"]
+    assert notices == [f"downloading the encoder {NAME} (0 MB) from 127.0.0.1, once."]
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize("spoil", [lambda body: body[:999], lambda body: body[::-1]])
+def test_a_cut_or_damaged_download_is_an_error_and_can_be_repeated(hub, spoil):
+    hub.spoil = spoil
+    with pytest.raises(
+        LsiError, match=f"cannot download the encoder {NAME} .* Try again"
+    ) as caught:
+        inspect_encoder(NAME)
+    assert "\n" not in str(caught.value)
+    hub.spoil = bytes
+    assert inspect_encoder(NAME).dimensions
+
+
+def test_a_copy_that_was_damaged_later_is_downloaded_again(hub):
+    record = inspect_encoder(NAME)
+    recorded_files(record).graph.write_bytes(b"junk")
+    with pytest.raises(MissingEncoderError, match="`lsi update --neural` downloads it again"):
+        query_encoder(record)
+    assert inspect_encoder(NAME, record.revision) == record
+
+
+def test_an_unknown_model_or_one_without_onnx_is_refused(hub):
+    with pytest.raises(LsiError, match="no folder here, and no public model"):
+        inspect_encoder("someone/else")
+    del hub.files[GRAPH]
+    with pytest.raises(LsiError, match="has no ONNX file"):
+        inspect_encoder(NAME)
