@@ -14,6 +14,8 @@ Values = Mapping[str, Any]
 
 OFF = "none"
 """Turns off a setting that an earlier layer turned on. None only says that it is not given."""
+ALL = "all"
+"""In place of a number of windows to encode."""
 
 
 def _within(default: Any, least: float, most: float = math.inf) -> Any:
@@ -48,6 +50,9 @@ class IndexSettings:
     thesaurus: str = ""
     vocabulary: str = ""
     phrases: bool = False
+    neural: bool | None = None
+    encoder: str = ""
+    encode: int | str | None = _within(None, 0)  # a number, or ALL
     jobs: int | None = _within(None, 1, 1024)
     memory: str = ""
     scheduler: str = ""
@@ -169,6 +174,12 @@ def _checked(setting: Field[Any], value: Any) -> Any:
         value = value.item()
     if setting.name in ("since", "until") and (type(value) is int or hasattr(value, "isoformat")):
         value = str(value)  # a year, or a date of Python's or of TOML's
+    if setting.name == "encode" and type(value) is not int:
+        if value != ALL:
+            raise SettingError(
+                f"{option_name('encode')} must be a number or '{ALL}', not {value!r}."
+            )
+        return value
     if kind is float and type(value) is int:
         value = float(value)
     if type(value) is not kind or (kind is float and not math.isfinite(value)):

@@ -48,6 +48,12 @@ class UpdateKeywords(LimitKeywords, total=False):
     """Skip a file that is, or unpacks to, more megabytes than this."""
     ocr: bool | None
     """Read scans and pictures with Tesseract."""
+    neural: bool | None
+    """Also search by a pretrained encoder, which is downloaded once. It stays on until False."""
+    encoder: StrPath | None
+    """Another encoder: a model's name on the Hugging Face hub, or a folder. Implies `neural`."""
+    encode: int | Literal["all"] | None
+    """The most windows to encode now; the rest are estimated. By default 2,000, of new text."""
 
 
 class BuildKeywords(UpdateKeywords, total=False):

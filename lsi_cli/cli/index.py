@@ -1,5 +1,6 @@
 """`lsi index`."""
 
+import re
 import time
 from collections import Counter
 from dataclasses import asdict
@@ -49,6 +50,27 @@ reading = options.together(
     ),
     click.option("--max-file-mb", type=int, metavar="N", help="Skip larger files.  [default: 256]"),
     click.option("--ocr", is_flag=True, default=None, help="Read scans and images with Tesseract."),
+)
+
+
+encoder = options.together(
+    click.option(
+        "--neural/--no-neural",
+        default=None,
+        help="Also search by a pretrained encoder, a download of 24 MB. Stays with the index.",
+    ),
+    click.option(
+        "--encoder",
+        type=options.PATH,
+        metavar="NAME|FOLDER",
+        help="Another ONNX sentence encoder. Implies --neural.",
+    ),
+    click.option(
+        "--encode",
+        callback=lambda _, __, text: int(text) if re.fullmatch(r"-?[0-9]+", text or "") else text,
+        metavar="N|all",
+        help="Encode so many windows, and estimate the rest.  [default: 2000, of new text]",
+    ),
 )
 
 
@@ -115,6 +137,7 @@ def _weights_help() -> str:
     "--passages", is_flag=True, default=None, help="Index long texts in overlapping passages."
 )
 @reading
+@encoder
 @limits
 @options.config
 @options.common
@@ -142,6 +165,14 @@ def command(sources: tuple[str, ...], path: str | None, as_json: bool, **setting
         f"{counted(info.terms, 'term')}, {info.language.title()}, "
         f"{info.factorizer.upper()} of rank {info.rank}."
     )
+    if info.encoder:
+        windows, estimated = info.encoder.windows, info.encoder.estimated
+        print(
+            f"Encoded {info.encoder.encoded:,} of {counted(windows, 'window')} "
+            f"with {printable(info.encoder.name)}."
+            + " The rest are estimated until `lsi update --encode all`."
+            * bool(estimated)
+        )
     print(f"Saved to {printable(shown_path(index.path))} ({size_of(info.size_bytes)}).")
 
 

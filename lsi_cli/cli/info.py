@@ -12,7 +12,7 @@ from lsi_cli.errors import counted
 from lsi_cli.evaluation.queries import read_queries
 from lsi_cli.explore.spectrum import RankLoss
 from lsi_cli.index import Index
-from lsi_cli.indexing.info import Info
+from lsi_cli.indexing.info import EncoderInfo, Info
 
 
 @click.command()
@@ -80,6 +80,8 @@ def command(
         ["Weighting", info.weighting],
         ["Factorizer", f"{info.factorizer.upper()} of rank {info.rank}"],
         ["Relative error", error],
+        *([["Encoder", info.encoder.name]] if info.encoder else []),
+        *([["Windows", _windows(info.encoder)]] if info.encoder else []),
         [
             "Drift",
             f"{info.folded_share:.1%} folded in, orthogonality loss {info.orthogonality_loss:.4f}",
@@ -119,6 +121,12 @@ def _languages(info: Info) -> str:
     ]
     listing = ", ".join(others[:5]) + ", …" * (len(others) > 5)
     return info.language.title() + (f"; documents in others: {listing}" if others else "")
+
+
+def _windows(encoder: EncoderInfo) -> str:
+    counts = f"{encoder.windows:,}: {encoder.encoded:,} encoded, {encoder.estimated:,} estimated"
+    waiting = encoder.windows - encoder.encoded - encoder.estimated
+    return counts + (f", {waiting:,} waiting for `lsi update`" if waiting else "")
 
 
 def _changes(info: Info) -> str:

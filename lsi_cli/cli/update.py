@@ -6,7 +6,7 @@ import click
 
 from lsi_cli.cli import options
 from lsi_cli.cli.bars import progress_bars
-from lsi_cli.cli.index import limits, reading, with_listed
+from lsi_cli.cli.index import encoder, limits, reading, with_listed
 from lsi_cli.cli.terminal import printable, show_json
 from lsi_cli.errors import counted
 from lsi_cli.index import Index
@@ -24,6 +24,7 @@ changing = options.together(
 @click.argument("sources", metavar="[SOURCE...]", nargs=-1, type=options.PATH)
 @changing
 @reading
+@encoder
 @limits
 @options.common
 def command(sources: tuple[str, ...], path: str | None, as_json: bool, **settings: Any) -> None:
@@ -44,7 +45,7 @@ def show_changes(changes: Changes, documents: int, dry_run: bool, as_json: bool)
     counts = {kind: len(ids[kind]) for kind in ids}
     if as_json:
         how = {"method": changes.method, "reason": changes.reason, "merged": changes.merged}
-        show_json(counts | how | {"ids": ids})
+        show_json(counts | how | {"encoded": changes.encoded, "ids": ids})
         return
     ids["renamed"] = [f"{old} -> {new}" for old, new in changes.renamed.items()]
     if dry_run or len(changes) <= 10:
@@ -60,3 +61,5 @@ def show_changes(changes: Changes, documents: int, dry_run: bool, as_json: bool)
         print(f"Method: {changes.method} ({changes.reason}).")
     if changes.merged and changes.method not in ("svd", "rebuild"):  # which always merge them all
         print(f"{'Would merge' if dry_run else 'Merged'} {counted(changes.merged, 'segment')}.")
+    if changes.encoded:
+        print(f"Encoded {counted(changes.encoded, 'window')}.")

@@ -2,6 +2,7 @@
 
 import os
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from lsi_cli.encoder.record import MissingEncoderError
@@ -15,4 +16,14 @@ def import_extra(package: str) -> Any:
     try:
         return import_module(package)
     except ImportError:
-        raise MissingEncoderError(str(missing_extra("neural", "the encoder"))) from None
+        raise _missing() from None
+
+
+def check_extra() -> None:
+    """Raise unless the packages that run a model are installed. Imports none of them."""
+    if not all(map(find_spec, ("onnxruntime", "tokenizers"))):
+        raise _missing()
+
+
+def _missing() -> MissingEncoderError:
+    return MissingEncoderError(str(missing_extra("neural", "the encoder")))

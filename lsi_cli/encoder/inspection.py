@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from lsi_cli.encoder.conventions import read_conventions
-from lsi_cli.encoder.extra import import_extra
+from lsi_cli.encoder.extra import check_extra
 from lsi_cli.encoder.files import TOKENIZER, ModelFiles, graph_in
 from lsi_cli.encoder.hub import HUB_NAME, snapshot_of
 from lsi_cli.encoder.languages import known_languages
@@ -37,8 +37,7 @@ CENTRE_DECIMALS = 3
 
 def inspect_encoder(name: str, revision: str = "") -> EncoderRecord:
     """`name` is a folder, or else a model on the hub, which is downloaded unless it is here."""
-    for package in ("onnxruntime", "tokenizers"):  # before a download that would be of no use
-        import_extra(package)
+    check_extra()  # before a download that would be of no use
     folder = Path(os.path.abspath(os.path.expanduser(name)))
     if folder.is_dir() and not revision:
         name = str(folder)

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Strings, encode
+from lsi_cli.encoder.extra import check_extra
 from lsi_cli.encoder.files import ModelFiles, recorded_files
 from lsi_cli.encoder.graph import Graph
 from lsi_cli.encoder.record import EncoderRecord, MissingEncoderError
@@ -92,6 +93,12 @@ def query_encoder(record: EncoderRecord) -> Encoder:
 def batch_encoder(record: EncoderRecord) -> Encoder:
     """As `query_encoder`, but slower to load and faster on many texts."""
     return _loaded(record, recorded_files(record), True)
+
+
+def check_installed(record: EncoderRecord) -> None:
+    """Raise MissingEncoderError unless the model and the extra are here. Loads neither."""
+    check_extra()
+    recorded_files(record)
 
 
 _loaded = lru_cache(maxsize=2)(Encoder)

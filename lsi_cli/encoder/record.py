@@ -39,5 +39,7 @@ class EncoderRecord(NamedTuple):
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
-        sequences: dict[str, Any] = {field: tuple(stored[field]) for field in ("languages", "centre")}
+        sequences: dict[str, Any] = {
+            field: tuple(stored[field]) for field in ("languages", "centre")
+        }
         return cls(**stored | sequences)

@@ -5,6 +5,7 @@ no model, and the same text always gives the same windows. A change to anything 
 encode their windows again when they next merge.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -56,15 +57,18 @@ def cut_windows(texts: Strings) -> Windows:
     return Windows(owners, spans - texts.bounds[owners, None])
 
 
-def window_parts(spans: Ints, titles: Ints) -> tuple[Ints, Ints]:
-    """The two ranges of bytes that are encoded for each window: its document's title, and itself.
+def window_texts(read: Callable[[Ints], list[bytes]], spans: Ints, titles: Ints) -> list[bytes]:
+    """What is encoded for each window: its document's title, unless it holds that, and itself.
 
-    All are (windows, 2). The title's range is empty for a window that holds the title already.
+    `spans` and `titles` are (windows, 2). `read` gives the bytes of one range for each window.
     """
     bodies = np.column_stack([spans[:, 0], np.minimum(spans[:, 1], spans[:, 0] + LONGEST_WINDOW)])
     holds_title = (bodies[:, 0] < titles[:, 1]) & (titles[:, 0] < bodies[:, 1])
-    sizes = np.minimum(titles[:, 1] - titles[:, 0], TITLE_BYTES) * ~holds_title
-    return np.column_stack([titles[:, 0], titles[:, 0] + sizes]), bodies
+    title_starts = titles[:, 0].astype(np.int64)
+    sizes = np.minimum(titles[:, 1] - title_starts, TITLE_BYTES) * ~holds_title
+    headings = read(np.column_stack([title_starts, title_starts + sizes]))
+    pairs = zip(headings, read(bodies), strict=True)
+    return [title + b"\n" + body if title else body for title, body in pairs]
 
 
 def _pieces(texts: Strings) -> tuple[Ints, Ints]:

@@ -28,6 +28,7 @@ class Changes:
     method: str = "none"  # fold-in, svd, rebuild, or none when the space needed nothing
     reason: str = ""  # why that method
     merged: int = 0  # how many of the index's segments were written anew as one
+    encoded: int = 0  # how many windows the encoder was run on
 
     def __len__(self) -> int:
         return len(self.added) + len(self.changed) + len(self.removed) + len(self.renamed)

@@ -7,7 +7,7 @@ import logging
 import os
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -90,6 +90,16 @@ class Cluster:
         while pending:
             yield pending.popleft()
 
+    def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+        """The results in order. The function is sent once, and few items wait at a time."""
+        shared, pending = self.share(function), deque[Any]()
+        for item in items:
+            pending.append(self.submit(_call, shared, _Opaque(item)))
+            if len(pending) > 2 * self.size:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """Gives a future. Pass anything large, or made of lists, through `share` first."""
         return self.client.submit(function, *arguments, pure=False)
@@ -138,6 +148,10 @@ class _Opaque:
 
     def open(self) -> Any:
         return self.value
+
+
+def _call(function: Callable[[Any], Any], item: _Opaque) -> Any:
+    return function(item.open())
 
 
 def _import_scipy() -> None:

@@ -13,6 +13,14 @@ from lsi_cli.store.reader import IndexReader
 
 
 @dataclass(frozen=True)
+class EncoderInfo:
+    name: str  # on the hub, or its folder
+    windows: int
+    encoded: int  # the windows whose vectors are the encoder's
+    estimated: int  # the rest, unless a run was interrupted or the model was absent
+
+
+@dataclass(frozen=True)
 class Info:
     documents: int
     terms: int
@@ -36,6 +44,7 @@ class Info:
     missing_sources: list[str]
     segments: int
     languages: dict[str, int]  # how many documents each has, the most first
+    encoder: EncoderInfo | None
 
 
 def describe(reader: IndexReader, rescan: bool) -> Info:
@@ -68,7 +77,16 @@ def describe(reader: IndexReader, rescan: bool) -> Info:
         missing_sources=missing,
         segments=reader.segment_count,
         languages=reader.languages,
+        encoder=_encoder(reader),
     )
+
+
+def _encoder(reader: IndexReader) -> EncoderInfo | None:
+    if not reader.windows:
+        return None
+    windows, encoded, without_vector = reader.windows.counts()
+    estimated = windows - encoded - without_vector
+    return EncoderInfo(reader.windows.encoder.name, windows, encoded, estimated)
 
 
 def _relative_error(reader: IndexReader) -> float:

@@ -118,10 +118,14 @@ class Resources:
             raise self._short_of(f"{terms:,} terms at rank {rank}", budget, other)
 
     def _short_of(self, what: str, needed: int, other: str) -> SettingError:
-        return SettingError(
-            f"{self.budget // MB:,} MB of memory cannot hold {what}. "
-            f"That takes at least {option_name('memory', f'{needed // MB + 1}MB')}{other}."
-        )
+        return too_little_memory(self.budget, what, needed, other)
+
+
+def too_little_memory(budget: int, what: str, needed: int, other: str = "") -> SettingError:
+    return SettingError(
+        f"{budget // MB:,} MB of memory cannot hold {what}. "
+        f"That takes at least {option_name('memory', f'{needed // MB + 1}MB')}{other}."
+    )
 
 
 def _grown(usual: int, total: int) -> int:
@@ -132,10 +136,7 @@ def _svd_update_bytes(terms: int, folded: int, rank: int) -> int:
     return SVD_COPIES * 4 * rank * (terms + folded) + BYTES_PER_TERM * terms
 
 
-@contextmanager
-def resources_for(
-    settings: IndexSettings, writer: IndexWriter | None, progress: Progress
-) -> Iterator[Resources]:
+def memory_budget(settings: IndexSettings) -> int:
     if settings.memory:
         budget = bytes_in(settings.memory)
     else:
@@ -145,6 +146,14 @@ def resources_for(
             f"{option_name('memory')} must be at least {LEAST_BUDGET // MB}MB, "
             "which Python itself nearly fills."
         )
+    return budget
+
+
+@contextmanager
+def resources_for(
+    settings: IndexSettings, writer: IndexWriter | None, progress: Progress
+) -> Iterator[Resources]:
+    budget = memory_budget(settings)
     with ExitStack() as stack:
         jobs, cluster = settings.jobs or available_cores(), None
         if settings.scheduler:
@@ -155,6 +164,7 @@ def resources_for(
             budget, jobs, writer.spill if writer else IN_MEMORY, progress, cluster
         )
         if writer:
+            writer.progress = progress
             writer.spill.room, writer.step = (
                 min(int(resources.spare * KEPT_SHARE), MOST_KEPT),
                 resources.slice_tokens(),

@@ -9,6 +9,7 @@ from lsi_cli.arrays import Ints, Strings, slices
 from lsi_cli.documents.files import NO_FILE
 from lsi_cli.factor.dense import row_blocks, row_norms
 from lsi_cli.matrix.counts import ColumnSizes, Postings
+from lsi_cli.store.check_windows import window_findings
 from lsi_cli.store.format import schema
 from lsi_cli.store.format.array_file import Arrays
 from lsi_cli.store.format.manifest import damaged
@@ -39,6 +40,11 @@ def _findings(reader: IndexReader) -> Findings:
     for segment in stack.segments:
         yield from _of_segment(segment, space.rank)
     yield from _of_deletions(reader)
+    if reader.windows:
+        yield "windows", len(stack.windows) == len(stack.segments)
+        for segment, stored in zip(stack.segments, stack.windows, strict=True):
+            yield "arrays", all(_fit(file, schema.WINDOWS) for file in stored)
+            yield from window_findings(segment, stored, reader.windows.centre)
 
     everything = np.arange(len(reader.documents))
     yield "ids", np.array_equal(reader.documents.find(reader.documents.ids()), everything)

@@ -4,19 +4,22 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from lsi_cli.arrays import Ints, bounds_of, slices
+from lsi_cli.errors import DamagedIndexError, MissingIndexError
 from lsi_cli.factor.space import Basis, Coordinates, Space
 from lsi_cli.matrix.controls import Controls, WordLists
+from lsi_cli.progress import Progress, silent
 from lsi_cli.spill import IN_MEMORY
 from lsi_cli.store.format import schema
 from lsi_cli.store.format.array_file import Arrays
 from lsi_cli.store.format.commit import Transaction, transaction
 from lsi_cli.store.format.field_index import CountedKeys
 from lsi_cli.store.format.file_table import FileRows
+from lsi_cli.store.format.manifest import Manifest, encoder_in, read_manifest
 from lsi_cli.store.format.scratch import Scratch
 from lsi_cli.store.format.segment import NO_DELETIONS, Deletions
 from lsi_cli.store.format.segment_writer import Draft, encode_segment
@@ -26,6 +29,9 @@ from lsi_cli.store.metadata import Metadata, encode_metadata
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.analyzer import Analyzer
 
+if TYPE_CHECKING:
+    from lsi_cli.encoder.record import EncoderRecord
+
 __all__ = [
     "CountedKeys",
     "Draft",
@@ -33,6 +39,7 @@ __all__ = [
     "IndexWriter",
     "SegmentSize",
     "Top",
+    "present_encoder",
     "segment_sizes",
     "writing",
 ]
@@ -155,6 +162,10 @@ def as_stored(basis: Basis, frequencies: Ints, columns: int, metadata: Metadata)
 class IndexWriter:
     def __init__(self, transaction: Transaction) -> None:
         self._transaction, self.spill, self.step = transaction, Scratch(transaction), STEP
+        self.progress: Progress = silent
+        self._replaced = _present_manifest(transaction.folder)
+        self.encoder = encoder_in(self._replaced)
+        """The encoder of the version to be committed. At first, that of the present one."""
 
     def replace_all(
         self, metadata: Metadata, draft: Draft, space: Space, controls: Controls, lists: WordLists
@@ -215,6 +226,14 @@ class IndexWriter:
             metadata, {"segments": segments, "space": old["space"], "controls": old["controls"]}
         )
 
+    def commit_encoder(self) -> None:
+        """Commit the same documents with `encoder`, unless the index has that one already."""
+        if self.encoder != encoder_in(self._replaced):
+            left_out = "encoder", "crc32"
+            self._commit_with_windows(
+                {k: v for k, v in self._replaced.items() if k not in left_out}
+            )
+
     def _segment(
         self,
         metadata: Metadata,
@@ -232,7 +251,29 @@ class IndexWriter:
 
     def _commit(self, metadata: Metadata, files: dict[str, object]) -> None:
         header = encode_metadata(metadata, self._transaction.folder)
-        self._transaction.commit({"format": schema.FORMAT_VERSION, "header": header, **files})
+        self._commit_with_windows({"format": schema.FORMAT_VERSION, "header": header, **files})
+
+    def _commit_with_windows(self, manifest: Manifest) -> None:
+        if self.encoder:
+            from lsi_cli.store.window_writer import windows_section  # not for a plain index
+
+            manifest["encoder"] = windows_section(
+                self._transaction, manifest, self._replaced, self.encoder, self.progress
+            )
+        self._transaction.commit(manifest)
+        self._replaced, self.encoder = manifest, encoder_in(manifest)
+
+
+def present_encoder(folder: Path) -> "EncoderRecord | None":
+    """That of the index in this folder, if there is an index and it has one."""
+    return encoder_in(_present_manifest(folder))
+
+
+def _present_manifest(folder: Path) -> Manifest:
+    try:
+        return read_manifest(folder)
+    except (MissingIndexError, DamagedIndexError):  # a build is the remedy for both
+        return {}
 
 
 @contextmanager

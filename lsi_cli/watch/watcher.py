@@ -13,11 +13,15 @@ from lsi_cli.index import Index
 from lsi_cli.indexing.changes import Changes
 from lsi_cli.indexing.requests import follow, scope_of
 from lsi_cli.indexing.survey import is_present, survey
+from lsi_cli.indexing.writes import change_index
 from lsi_cli.progress import Progress, notice
+from lsi_cli.store.reader import IndexReader
+from lsi_cli.watch.encoding import WatchedEncoder
 from lsi_cli.watch.events import BURST, changed_paths
 
 FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 1.0, 30.0  # doubling, so a full disk is not hammered
 STOP_SECONDS = 5.0  # to wait for a write under way; one that is cut off leaves the old version
+IDLE_SECONDS = 2.0  # after a change, since another often follows
 
 Report = Callable[[Changes, int], None]
 """Called with the changes and the number of documents: on catching up, and after each change."""
@@ -30,17 +34,36 @@ class _StoppedError(Exception):
 class WatchedIndex(Index):
     """An index that can be told which paths to look at again."""
 
+    @property
+    def reader(self) -> IndexReader:
+        return self._reader
+
     def sources(self) -> dict[int, Source]:
         """As they are now: another lsi may have added one."""
         with suppress(LsiError):  # the next update will say what is wrong
             self.refresh()
         return self._reader.metadata.sources
 
-    def follow(self, paths: set[Path], progress: Progress) -> Changes:
+    def follow(
+        self,
+        paths: set[Path],
+        progress: Progress,
+        before_writing: Callable[[], None] = lambda: None,
+    ) -> Changes:
         self.refresh()
         if not self._differs(paths):
             return Changes([], [], [], {})
-        return self._change(lambda old, own: follow(old, paths, own), "auto", False, {}, progress)
+        before_writing()
+        changes = change_index(
+            self.path,
+            lambda old, resources: follow(old, paths, resources),
+            "auto",
+            False,
+            None,
+            progress,
+        )
+        self.refresh()
+        return changes
 
     def _differs(self, paths: set[Path]) -> bool:
         """Found without the writer's lock, as most events are of files that are not indexed."""
@@ -62,14 +85,19 @@ class Watcher:
         self._pending: set[Path] = set()
         self._away: set[Path] = set()
         self._failure, self._retry_seconds, self._retry_at = "", FIRST_RETRY_SECONDS, 0.0
+        self._encoder = WatchedEncoder()
+        self._idle_at = 0.0
         if not self._index.sources():
             raise LsiError("this index has no files or folders to watch: a program gave its texts.")
 
     def run(self) -> None:
         """Until it is interrupted."""
-        with suppress(_StoppedError):
-            while not self._stop.is_set():
-                self._follow(self._index.sources())
+        try:
+            with suppress(_StoppedError):
+                while not self._stop.is_set():
+                    self._follow(self._index.sources())
+        finally:
+            self._encoder.pause()
 
     @contextmanager
     def in_background(self) -> Iterator[None]:
@@ -94,10 +122,12 @@ class Watcher:
                 if self._pending and time.monotonic() >= self._retry_at:
                     self._tell_of_absence(roots)
                     self._update()
+                if not self._pending and time.monotonic() >= self._idle_at:
+                    self._encoder.resume(self._index.reader)
 
     def _update(self) -> None:
         try:
-            changes = self._index.follow(self._pending, self._heed_stop)
+            changes = self._index.follow(self._pending, self._heed_stop, self._encoder.pause)
         except (LsiError, OSError, MemoryError) as error:
             if (failure := str(error) or "out of memory.") != self._failure:
                 notice(f"{failure} The index stays as it was, and lsi will try again.")
@@ -108,6 +138,9 @@ class Watcher:
             self._report(changes, len(self._index))
         self._pending, self._has_caught_up = set(), True
         self._failure, self._retry_seconds = "", FIRST_RETRY_SECONDS
+        if changes:
+            self._encoder.encode_new(self._index.reader, self._heed_stop)
+            self._idle_at = time.monotonic() + IDLE_SECONDS
 
     def _tell_of_absence(self, roots: list[Path]) -> None:
         away = {root for root in roots if not is_present(root)}

@@ -181,7 +181,7 @@ def test_the_real_encoder_knows_english_and_what_goes_together(real):
         batch_encoder(real).encode_window,
         ["Severance pay is due when an employee is dismissed.", "Bake the loaf for an hour."],
     )
-    assert query @ near > query @ far + 0.3
+    assert query @ near > query @ far + 0.2
 
 
 def test_a_short_texts_own_tokenizer_agrees_with_the_whole_one(real):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from lsi_cli.arrays import Strings
 from lsi_cli.encoder import windows
 from lsi_cli.encoder.model import batch_encoder
-from lsi_cli.encoder.windows import cut_windows, window_parts
+from lsi_cli.encoder.windows import cut_windows, window_texts
 from tests.encoder.tiny import prose
 
 RNG = np.random.default_rng(0)
@@ -89,11 +89,11 @@ def test_a_huge_text_is_cut_in_slices(monkeypatch):
 
 
 def test_the_title_goes_before_each_window_that_lacks_it():
-    spans, titles = (
-        np.array([[0, 500], [500, 900], [500, 900]]),
-        np.array([[4, 20]] * 2 + [[0, 400]]),
-    )
-    assert window_parts(spans, titles)[0].tolist() == [[4, 4], [4, 20], [0, windows.TITLE_BYTES]]
+    def read(ranges):
+        return [b"# Title one two"[start:end] for start, end in ranges]
+
+    spans, titles = np.array([[0, 11], [12, 15]]), np.array([[2, 7], [2, 7]])
+    assert window_texts(read, spans, titles) == [b"# Title one", b"Title\ntwo"]
 
 
 def test_windows_have_about_120_of_the_real_encoders_tokens(real, root):

@@ -4,10 +4,13 @@ import json
 import re
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lsi_cli.errors import DamagedIndexError, LsiError, MissingIndexError, NewerIndexError
 from lsi_cli.store.format.schema import FORMAT_VERSION
+
+if TYPE_CHECKING:
+    from lsi_cli.encoder.record import EncoderRecord
 
 MANIFEST = "lsi-manifest.json"
 LOCK = "lsi.lock"
@@ -54,7 +57,23 @@ def data_files(manifest: Manifest) -> list[dict[str, Any]]:
     """Each has a name, a size and a checksum."""
     if manifest["format"] == 1:
         return list(manifest["files"].values())
-    return list(filter(None, [*manifest["segments"], manifest["space"], manifest["controls"]]))
+    files = [*manifest["segments"], manifest["space"], manifest["controls"]]
+    return [*filter(None, files), *window_entries(manifest)]
+
+
+def window_entries(manifest: Manifest) -> list[dict[str, Any]]:
+    """The files of windows, in the order of their columns."""
+    return [
+        entry for entries in manifest.get("encoder", {}).get("windows", ()) for entry in entries
+    ]
+
+
+def encoder_in(manifest: Manifest) -> "EncoderRecord | None":
+    if "encoder" not in manifest:
+        return None
+    from lsi_cli.encoder.record import EncoderRecord  # which a plain index does not need
+
+    return EncoderRecord.from_json(manifest["encoder"]["record"])
 
 
 def damaged(folder: Path, fault: str) -> DamagedIndexError:

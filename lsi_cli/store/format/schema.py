@@ -2,7 +2,8 @@
 
 Only OPTIONAL may grow within a format: an array of it that a segment lacks reads as empty.
 
-An index is a manifest, a stack of segments from the oldest up, a space, and perhaps controls.
+An index is a manifest, a stack of segments from the oldest up, a space, perhaps controls,
+and with an encoder some files of windows for each segment.
 Documents, columns, words and terms are numbered through the whole stack, deleted ones included.
 Only the top of the stack is ever merged, so the numbers that refer downwards stay true.
 """
@@ -160,7 +161,40 @@ CONTROLS: Schema = {
     **_strings("listed.keep_words", "listed entries"),
 }
 
+# An encoder's windows for a run of one segment's columns, deleted ones included.
+WINDOWS: Schema = {
+    "bounds": Array(INT, "columns+1"),  # of each column's windows
+    "spans": Array(SMALL_INT, "windows, 2"),  # a range of bytes in the document's text
+    "keys": Array("i8", "windows"),  # BLAKE2b of what is encoded: the title and the window's text
+    "states": Array("u1", "windows"),  # 0 no vector yet, 1 estimated, 2 encoded
+    # The vectors, as encoder/codes.py has them: list by list if there are lists, else in order.
+    "levels": Array("u1", "windows, code bytes"),
+    "steps": Array("f4", "windows"),
+    "trained_on": Array(INT, "1"),  # how many encoded windows the estimates were learnt from
+    # The IVF lists of a large file.
+    "centroids": Array("f4", "lists, even dimensions"),
+    "list_bounds": Array(INT, "lists+1"),  # among the rows of the vectors
+    "row_windows": Array("i4", "windows or 0"),
+    "window_rows": Array("i4", "windows or 0"),
+}
+
 MANIFEST_KEYS = ("format", "header", "segments", "space", "controls", "crc32")
+# Only an index with an encoder has the key "encoder", with these. "windows" has a list of files for
+# each segment, and "record" is an EncoderRecord.
+ENCODER_KEYS = ("record", "windows")
+RECORD_KEYS = (
+    "name",
+    "revision",
+    "graph",
+    "checksum",
+    "pooling",
+    "query_prefix",
+    "document_prefix",
+    "pools_prefix",
+    "max_tokens",
+    "languages",
+    "centre",
+)
 FILE_KEYS = ("name", "size", "crc32", "arrays")  # an array is [type, shape, offset]
 HEADER_KEYS = (
     "settings",

@@ -1,7 +1,7 @@
 """One committed version of an index, opened at a cost that does not grow with its size."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -103,8 +103,13 @@ class Stack:
         space: Arrays,
         controls: Arrays | None,
         files: list[ArrayFile],
+        windows: Sequence[list[ArrayFile]] = (),
     ) -> None:
-        """`files` starts with those of the segments, in their order."""
+        """`files` starts with those of the segments, in their order.
+
+        With an encoder, `windows` has the files of each segment's windows.
+        """
+        self.windows = windows
         self.manifest, self.header, self.files = manifest, header, files
         self.segments, self.space, self.controls = segments, space, controls
         gone = self.deletions = Deletions.join([segment.deletions for segment in segments])
@@ -135,4 +140,7 @@ def _opened(folder: Path, manifest: Manifest) -> Stack:
     segments, space = list(map(Segment, files)), ArrayFile(folder, manifest["space"])
     controls = ArrayFile(folder, manifest["controls"]) if manifest["controls"] else None
     files += [space, controls] if controls else [space]
-    return Stack(manifest, manifest["header"], segments, space, controls, files)
+    by_segment = manifest.get("encoder", {}).get("windows", ())
+    windows = [[ArrayFile(folder, entry) for entry in entries] for entries in by_segment]
+    files += [file for of_segment in windows for file in of_segment]
+    return Stack(manifest, manifest["header"], segments, space, controls, files, windows)

@@ -7,6 +7,7 @@ through updates, so a term that only deleted documents had is a gap.
 from copy import copy
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from lsi_cli.factor.space import Space
 from lsi_cli.matrix.controls import Controls, WordLists
@@ -24,6 +25,9 @@ from lsi_cli.store.reader.listing import FileReader
 from lsi_cli.store.reader.matrix import MatrixReader
 from lsi_cli.store.reader.reduced import SpaceReader
 from lsi_cli.store.reader.weights import WeightReader
+
+if TYPE_CHECKING:
+    from lsi_cli.store.reader.windows import WindowReader
 
 
 class IndexReader:
@@ -72,6 +76,15 @@ class IndexReader:
         others = self.fields.other_languages
         counts = {self.analyzer.language: len(self.documents) - sum(others.values())} | others
         return dict(sorted(counts.items(), key=lambda pair: -pair[1]))
+
+    @cached_property
+    def windows(self) -> "WindowReader | None":
+        """The encoder's vectors, or None for an index without an encoder."""
+        if not self._stack.windows:
+            return None
+        from lsi_cli.store.reader.windows import WindowReader  # which a plain index does not need
+
+        return WindowReader(self._stack)
 
     @cached_property
     def controls(self) -> Controls:

@@ -1,0 +1,78 @@
+"""An encoder's vectors in four bits a dimension.
+
+That takes the room of half the principal axes in eight bits, loses less, and needs no axes: the
+codes depend on no corpus, so they can be copied from one version of an index to the next.
+
+    vector = centre + step * (level - 7.5), with a level from 0 to 15 for each dimension
+
+Byte j has the level of dimension j in its low bits, and that of dimension j + width in its high.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lsi_cli.arrays import Floats, ratio
+from lsi_cli.factor.dense import row_norms
+
+LEVELS = 16
+MIDDLE = (LEVELS - 1) / 2
+STEP_DEVIATIONS = 0.335  # the best spacing of 16 even levels for normally distributed values
+SCAN_ROWS = 512  # as float32 they fit the processor's cache
+
+Bytes = NDArray[np.uint8]
+
+
+class Codes(NamedTuple):
+    levels: Bytes  # (vectors, width), where the width is half the dimensions, rounded up
+    steps: Floats  # (vectors,)
+
+
+def code_width(dimensions: int) -> int:
+    return -(-dimensions // 2)
+
+
+def quantize(vectors: Floats, centre: Floats) -> Codes:
+    """Each keeps its distance from the centre."""
+    residuals = _even(vectors - centre)
+    lengths = row_norms(residuals)
+    spacing = STEP_DEVIATIONS * lengths / residuals.shape[1] ** 0.5
+    levels = np.rint(ratio(residuals, spacing[:, None]) + MIDDLE).clip(0, LEVELS - 1)
+    low, high = np.hsplit(levels.astype(np.uint8), 2)
+    return Codes(low | high << 4, (lengths / row_norms(levels - MIDDLE)).astype(np.float32))
+
+
+def directions(levels: Bytes) -> Floats:
+    """(vectors, 2 * width): from the centre towards each vector, in steps."""
+    centred: Floats = np.hstack([levels & 15, levels >> 4]) - np.float32(MIDDLE)
+    return centred
+
+
+def restore(codes: Codes, centre: Floats) -> Floats:
+    """(vectors, dimensions)."""
+    vectors: Floats = directions(codes.levels)[:, : len(centre)] * codes.steps[:, None] + centre
+    return vectors
+
+
+def products(codes: Codes, centre: Floats, query: Floats) -> Floats:
+    """`restore(codes, centre) @ query`, without making the vectors."""
+    # A byte is low + 16 * high, so only the low levels need to be unpacked.
+    for_low, for_high = np.split(_even(query), 2)
+    for_bytes = for_high / LEVELS
+    for_low = for_low - for_bytes
+    sums = np.empty(len(codes.levels), np.float32)
+    for start in range(0, len(sums), SCAN_ROWS):
+        block = codes.levels[start : start + SCAN_ROWS]
+        sums[start : start + SCAN_ROWS] = (
+            block.astype(np.float32) @ for_bytes + (block & 15).astype(np.float32) @ for_low
+        )
+    found: Floats = (sums - MIDDLE * query.sum()) * codes.steps + centre @ query
+    return found
+
+
+def _even(vectors: Floats) -> Floats:
+    """With a zero at the end of each, if they have an odd number of dimensions."""
+    if vectors.shape[-1] % 2:
+        return np.concatenate([vectors, np.zeros_like(vectors[..., :1])], axis=-1)
+    return vectors

@@ -1,0 +1,72 @@
+"""Where the model runs: on this process's threads, or on a cluster's workers."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from lsi_cli.config import IndexSettings
+from lsi_cli.encoder.estimator import MOST_TRAINING_WINDOWS
+from lsi_cli.encoder.files import recorded_files
+from lsi_cli.encoder.hub import snapshot_of
+from lsi_cli.encoder.model import batch_encoder
+from lsi_cli.encoder.record import EncoderRecord
+from lsi_cli.encoder.token_table import MOST_TOKENS
+from lsi_cli.errors import LsiError
+from lsi_cli.indexing.resources import (
+    MB,
+    PROGRAM_BYTES,
+    memory_budget,
+    resources_for,
+    too_little_memory,
+)
+from lsi_cli.machine import available_cores
+from lsi_cli.progress import silent
+from lsi_cli.threads import in_parallel, own_threads
+
+Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
+"""As `map`, with the results in order."""
+
+# Measured sizes.
+RUNTIME_BYTES = 60 * MB  # onnxruntime and tokenizers
+GRAPH_COPIES, TOKENIZER_COPIES = 2, 60  # of their files' bytes, once loaded
+TABLE_COPIES = 2.5  # of tokens by dimensions in float32, while the estimator is fitted
+THREAD_BYTES = 30 * MB
+
+
+def threads_within(settings: IndexSettings, record: EncoderRecord) -> int:
+    """How many may encode at once. Refuses a memory budget that cannot hold one."""
+    files = recorded_files(record)
+    fixed = PROGRAM_BYTES + RUNTIME_BYTES + TOKENIZER_COPIES * files.tokenizer.stat().st_size
+    fixed += GRAPH_COPIES * sum(path.stat().st_size for path in (files.graph, *files.weights))
+    fixed += int(4 * (TABLE_COPIES * MOST_TOKENS * record.dimensions + MOST_TRAINING_WINDOWS**2))
+    budget = memory_budget(settings)
+    if budget < fixed + THREAD_BYTES:
+        raise too_little_memory(budget, f"the encoder {record.name}", fixed + THREAD_BYTES)
+    return min(settings.jobs or available_cores(), (budget - fixed) // THREAD_BYTES)
+
+
+@contextmanager
+def encoding_workers(settings: IndexSettings, record: EncoderRecord) -> Iterator[Map]:
+    batch_encoder(record)  # once, before the threads would each load it
+    with (
+        resources_for(settings, None, silent) as resources,
+        own_threads(threads_within(settings, record)),
+    ):
+        if not resources.cluster:
+            yield in_parallel
+            return
+        for worker, failure in resources.cluster.client.run(_prepare, record).items():
+            if failure:
+                raise LsiError(f"on the worker {worker}, {failure}")
+        yield resources.cluster.map
+
+
+def _prepare(record: EncoderRecord) -> str:
+    """Load the model on a worker, which downloads it if need be. Gives what went wrong, or ""."""
+    try:
+        if record.revision:
+            snapshot_of(record.name, record.revision)
+        batch_encoder(record)
+    except LsiError as error:
+        return str(error)
+    return ""
