@@ -65,7 +65,7 @@ def names(settings):
     ("method", "expected"),
     {
         "build": names(IndexSettings),
-        "update": {*READING, "jobs", "memory", "scheduler"},
+        "update": {*READING, "jobs", "memory", "scheduler", "neural", "encoder", "encode"},
         "prefer": names(QuerySettings),
         "search": names(QuerySettings) - {"n"} | {"config"},
         "search_many": names(QuerySettings) - {"n"} | {"config"},

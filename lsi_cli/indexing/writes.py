@@ -21,6 +21,9 @@ from lsi_cli.store.writer import IndexWriter, present_encoder, writing
 if TYPE_CHECKING:
     from lsi_cli.encoder.record import EncoderRecord
 
+RUN_SETTINGS = "jobs", "memory", "scheduler", "neural", "encoder", "encode"
+"""The settings of an update that do not say how its sources are read."""
+
 Read = Callable[[IndexReader, Resources], Reading]
 """Gives what an update is to add and remove."""
 
@@ -52,7 +55,7 @@ def change_index(
     keywords: dict[str, Any] | None,
     progress: Progress,
 ) -> Changes:
-    """`keywords` are the limits and the encoder's settings. With None, the encoder does not run."""
+    """`keywords` are among RUN_SETTINGS. With None, the encoder does not run."""
     from lsi_cli.indexing.update import Update  # which a build does not need
 
     old = IndexReader(folder)

@@ -204,7 +204,8 @@ def test_the_manifest_has_the_keys_that_the_schema_names(write):
     assert (tuple(manifest), tuple(header)) == (schema.MANIFEST_KEYS, schema.HEADER_KEYS)
     assert tuple(manifest["space"]) == schema.FILE_KEYS
     assert tuple(header["sources"][0]) == schema.SOURCE_KEYS
-    assert vars(IndexSettings()).keys() - header["settings"].keys() == {"jobs", "scheduler"}
+    not_stored = {"jobs", "scheduler", "neural", "encoder", "encode"}
+    assert vars(IndexSettings()).keys() - header["settings"].keys() == not_stored
 
 
 def test_an_update_reads_again_what_release_1_misread_or_skipped(release_1, lsi, write):

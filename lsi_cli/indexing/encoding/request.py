@@ -14,8 +14,6 @@ from lsi_cli.store.reader import IndexReader
 if TYPE_CHECKING:
     from lsi_cli.encoder.record import EncoderRecord
 
-ENCODER_SETTINGS = "neural", "encoder", "encode"
-
 
 class EncoderRequest(NamedTuple):
     neural: bool | None  # None leaves an index as it is
