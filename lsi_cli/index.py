@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import nullcontext
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
@@ -82,20 +82,19 @@ class Index:
         The [query] table of `config` becomes the index's own defaults for searching.
         `progress` is called with a stage's name, the work done, and the total or 0.
         """
-        from lsi_cli.indexing.build import build
-        from lsi_cli.indexing.resources import resources_for
+        from lsi_cli.indexing.encoding.request import EncoderRequest
         from lsi_cli.indexing.settings import check_settings
+        from lsi_cli.indexing.writes import build_index
         from lsi_cli.search.validation import check_names
-        from lsi_cli.store.writer import writing
 
         sections = _sections(config)
         chosen = override(override(IndexSettings(), sections["index"]), settings)
         check_settings(chosen)
         check_names(override(QuerySettings(), sections["query"]))
+        request = EncoderRequest.of(chosen, {**settings})
         folder = place_for_index(path)
-        with writing(folder) as writer, resources_for(chosen, writer, progress) as resources:
-            build(sources, chosen, sections["query"], resources, writer)
-            return cls(folder)
+        build_index(sources, folder, chosen, request, sections["query"], progress)
+        return cls(folder)
 
     @property
     def path(self) -> Path:
@@ -160,12 +159,15 @@ class Index:
         `method` is "auto", "fold-in", "svd" or "rebuild". With `dry_run` nothing is written.
         """
         from lsi_cli.indexing.requests import rescan
+        from lsi_cli.indexing.writes import RUN_SETTINGS
 
         given: dict[str, Any] = {**settings}
-        limits = {key: given.pop(key, None) for key in ("jobs", "memory", "scheduler")}
-        return self._change(
-            lambda old, own: rescan(old, sources, given, own), method, dry_run, limits, progress
-        )
+        keywords = {key: given.pop(key, None) for key in RUN_SETTINGS}
+
+        def read(old: IndexReader, resources: Resources) -> Reading:
+            return rescan(old, sources, given, resources)
+
+        return self._change(read, method, dry_run, keywords, progress)
 
     def remove(
         self,
@@ -182,7 +184,7 @@ class Index:
         from lsi_cli.indexing.requests import removal
 
         names = list(map(str, several(ids)))
-        return self._change(lambda old, _: removal(old, names), method, dry_run, {}, progress)
+        return self._change(lambda old, _: removal(old, names), method, dry_run, None, progress)
 
     def search(
         self, query: str, n: int | None = None, **settings: Unpack[SearchKeywords]
@@ -340,29 +342,18 @@ class Index:
         read: Callable[[IndexReader, Resources], Reading],
         method: str,
         dry_run: bool,
-        limits: dict[str, Any],
+        keywords: dict[str, Any] | None,
         progress: Progress,
     ) -> Changes:
-        from lsi_cli.indexing.methods import check_method
-        from lsi_cli.indexing.resources import resources_for
-        from lsi_cli.indexing.settings import check_settings
-        from lsi_cli.indexing.update import Update
-        from lsi_cli.store.writer import writing
+        from lsi_cli.indexing.writes import change_index
 
         self._check_open()
-        with nullcontext() if dry_run else writing(self._folder) as writer:
-            old = IndexReader(self._folder)  # another writer may have been first
-            check_method(method, old.space.is_svd)
-            check_settings(settings := override(old.settings, limits))
-            with resources_for(settings, writer, progress) as resources:
-                update = Update(old, read(old, resources), method, resources)
-                if not writer:
-                    return update.preview()
-                changes = update.commit(writer)
-            with self._switching:
-                if self._opened:  # another thread may have closed it meanwhile
-                    self._opened = IndexReader(self._folder)
-        return changes
+        try:
+            return change_index(self._folder, read, method, dry_run, keywords, progress)
+        finally:  # an interrupted encoder has committed too
+            if not dry_run:
+                with suppress(LsiError):  # another thread may have closed it meanwhile
+                    self.refresh()
 
     def _defaults(self, reader: IndexReader, config: StrPath | None) -> QuerySettings:
         stored = override(self._preferred, reader.metadata.query_defaults)

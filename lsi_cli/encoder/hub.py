@@ -15,10 +15,12 @@ from lsi_cli.encoder.files import (
     choose_graph,
     graph_in,
     hub_cache,
+    recorded_files,
     sha256_of,
     snapshots_folder,
     weight_files,
 )
+from lsi_cli.encoder.record import EncoderRecord, MissingEncoderError
 from lsi_cli.errors import LsiError, SettingError, option_name
 from lsi_cli.progress import notice
 
@@ -35,6 +37,21 @@ def snapshot_of(name: str, revision: str = "") -> Path:
         graph = graph_in(folder)
         if graph and all(_is_sound(folder / file) for file in (graph, TOKENIZER)):
             return folder
+    return _fetch(name, revision)
+
+
+def fetch_again(record: EncoderRecord) -> None:
+    """Download an index's encoder, if it is from the hub and is gone or not as it was."""
+    try:
+        recorded_files(record)
+    except MissingEncoderError:
+        if not record.revision:
+            raise
+        _discard(snapshots_folder(record.name) / record.revision / TOKENIZER)  # it has no SHA-256
+        _fetch(record.name, record.revision)
+
+
+def _fetch(name: str, revision: str) -> Path:
     host = urlsplit(import_extra("huggingface_hub.constants").ENDPOINT).hostname or ""
     try:
         with _quiet():

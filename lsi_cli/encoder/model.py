@@ -101,7 +101,7 @@ def check_installed(record: EncoderRecord) -> None:
     recorded_files(record)
 
 
-_loaded = lru_cache(maxsize=2)(Encoder)
+_loaded = lru_cache(maxsize=4)(Encoder)
 
 
 @contextmanager

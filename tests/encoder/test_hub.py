@@ -2,13 +2,15 @@
 
 import hashlib
 import json
+import shutil
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import pytest
 
-from lsi_cli import LsiError
+from lsi_cli import Document, LsiError
 from lsi_cli.encoder import MissingEncoderError, query_encoder
 from lsi_cli.encoder.extra import import_extra
 from lsi_cli.encoder.files import recorded_files
@@ -93,12 +95,29 @@ def test_a_cut_or_damaged_download_is_an_error_and_can_be_repeated(hub, spoil):
     assert inspect_encoder(NAME).dimensions
 
 
-def test_a_copy_that_was_damaged_later_is_downloaded_again(hub):
-    record = inspect_encoder(NAME)
-    recorded_files(record).graph.write_bytes(b"junk")
+@pytest.mark.parametrize("lost", ["graph", "tokenizer", "all"])
+def test_a_copy_that_was_lost_or_damaged_is_downloaded_again_on_request(hub, index_of, lost):
+    index = index_of(["the soup", "the car"], encoder=NAME)
+    record = index._reader.windows.encoder
+    if lost == "all":
+        shutil.rmtree("hub")
+    else:
+        getattr(recorded_files(record), lost).write_bytes(b"{}")
+    hub.served.clear()
     with pytest.raises(MissingEncoderError, match="`lsi update --neural` downloads it again"):
         query_encoder(record)
-    assert inspect_encoder(NAME, record.revision) == record
+    assert (index.update(Document("new", "the violin")).encoded, hub.served) == (0, [])
+    assert index.update(neural=True).encoded == 1
+
+
+def test_a_failed_download_leaves_the_index_as_it_was(hub, lsi, write):
+    lsi("index", write({"a.txt": "the soup"}))
+    before = Path(".lsi/lsi-manifest.json").read_bytes()
+    write({"b.txt": "the car"})
+    hub.spoil = lambda body: body[:999]
+    for command in ["index", "docs"], ["update"]:
+        lsi(*command, "--encoder", NAME).failed("cannot download the encoder")
+    assert Path(".lsi/lsi-manifest.json").read_bytes() == before
 
 
 def test_an_unknown_model_or_one_without_onnx_is_refused(hub):

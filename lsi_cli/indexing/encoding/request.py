@@ -49,15 +49,15 @@ class EncoderRequest(NamedTuple):
 
     def load(self, settings: IndexSettings, present: "EncoderRecord | None") -> "EncoderRecord":
         """The encoder that is asked for, once it is known to run. It may be downloaded now."""
-        from lsi_cli.encoder.hub import snapshot_of
+        from lsi_cli.encoder.hub import fetch_again
         from lsi_cli.encoder.inspection import inspect_encoder
         from lsi_cli.encoder.model import batch_encoder
         from lsi_cli.encoder.record import DEFAULT_ENCODER
         from lsi_cli.indexing.encoding.workers import threads_within
 
         if present and not self.encoder:
-            if self.neural and present.revision:
-                snapshot_of(present.name, present.revision)
+            if self.neural:
+                fetch_again(present)
             record = present
             batch_encoder(record)
         else:
@@ -79,6 +79,9 @@ class EncoderRequest(NamedTuple):
             _tell_of_unknown_languages(reader, reader.windows.encoder)
         try:
             return encode_index(reader.folder, settings, self.budget, progress)
+        except KeyboardInterrupt:
+            notice("the words are indexed, and what was encoded is kept. `lsi update` goes on.")
+            raise
         except (MissingEncoderError, SettingError) as error:
             if self.needs_model:
                 raise

@@ -7,7 +7,7 @@ from typing import Any
 from lsi_cli.config import IndexSettings
 from lsi_cli.encoder.estimator import MOST_TRAINING_WINDOWS
 from lsi_cli.encoder.files import recorded_files
-from lsi_cli.encoder.hub import snapshot_of
+from lsi_cli.encoder.hub import fetch_again
 from lsi_cli.encoder.model import batch_encoder
 from lsi_cli.encoder.record import EncoderRecord
 from lsi_cli.encoder.token_table import MOST_TOKENS
@@ -64,8 +64,7 @@ def encoding_workers(settings: IndexSettings, record: EncoderRecord) -> Iterator
 def _prepare(record: EncoderRecord) -> str:
     """Load the model on a worker, which downloads it if need be. Gives what went wrong, or ""."""
     try:
-        if record.revision:
-            snapshot_of(record.name, record.revision)
+        fetch_again(record)
         batch_encoder(record)
     except LsiError as error:
         return str(error)
