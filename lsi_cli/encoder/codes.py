@@ -35,23 +35,24 @@ def code_width(dimensions: int) -> int:
 
 def quantize(vectors: Floats, centre: Floats) -> Codes:
     """Each keeps its distance from the centre."""
-    residuals = _even(vectors - centre)
-    lengths = row_norms(residuals)
-    spacing = STEP_DEVIATIONS * lengths / residuals.shape[1] ** 0.5
-    levels = np.rint(ratio(residuals, spacing[:, None]) + MIDDLE).clip(0, LEVELS - 1)
+    differences = _even(vectors - centre)
+    lengths = row_norms(differences)
+    spacing = STEP_DEVIATIONS * lengths / differences.shape[1] ** 0.5
+    levels = np.rint(ratio(differences, spacing[:, None]) + MIDDLE).clip(0, LEVELS - 1)
     low, high = np.hsplit(levels.astype(np.uint8), 2)
     return Codes(low | high << 4, (lengths / row_norms(levels - MIDDLE)).astype(np.float32))
 
 
-def directions(levels: Bytes) -> Floats:
-    """(vectors, 2 * width): from the centre towards each vector, in steps."""
-    centred: Floats = np.hstack([levels & 15, levels >> 4]) - np.float32(MIDDLE)
-    return centred
+def residuals(codes: Codes) -> Floats:
+    """(vectors, 2 * width): each vector less the centre."""
+    vectors: Floats = np.hstack([codes.levels & 15, codes.levels >> 4]) - np.float32(MIDDLE)
+    vectors *= codes.steps[:, None]
+    return vectors
 
 
 def restore(codes: Codes, centre: Floats) -> Floats:
     """(vectors, dimensions)."""
-    vectors: Floats = directions(codes.levels)[:, : len(centre)] * codes.steps[:, None] + centre
+    vectors: Floats = residuals(codes)[:, : len(centre)] + centre
     return vectors
 
 

@@ -172,7 +172,7 @@ WINDOWS: Schema = {
     "steps": Array("f4", "windows"),
     "trained_on": Array(INT, "1"),  # how many encoded windows the estimates were learnt from
     # The IVF lists of a large file.
-    "centroids": Array("f4", "lists, even dimensions"),
+    "centroids": Array("f4", "lists, even dimensions"),  # less the encoder's centre
     "list_bounds": Array(INT, "lists+1"),  # among the rows of the vectors
     "row_windows": Array("i4", "windows or 0"),
     "window_rows": Array("i4", "windows or 0"),

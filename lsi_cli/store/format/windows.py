@@ -9,8 +9,7 @@ from typing import Self
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, bisect_all, bounds_of, bundle, owners_of
-from lsi_cli.encoder.codes import Bytes, Codes, code_width, directions
-from lsi_cli.factor.dense import row_blocks
+from lsi_cli.encoder.codes import Bytes, Codes, code_width
 from lsi_cli.store.format.array_file import Arrays
 
 NO_VECTOR, ESTIMATED, ENCODED = range(3)
@@ -90,20 +89,16 @@ class WindowFile:
         new_states = self.states.copy()
         new_states[windows] = states
         changed = replace(self, states=new_states, levels=levels, steps=steps)
+        if np.count_nonzero(new_states) < LEAST_IN_LISTS and not self.has_lists:
+            return changed
+        from lsi_cli.encoder.lists import nearest_lists, sort_into_lists  # which import scipy
+
         if self.has_lists and len(windows) <= MOST_REASSIGNED * len(self):
             lists = owners_of(self.list_bounds)[self.window_rows]
-            for block in row_blocks(len(windows)):
-                nearness = directions(codes.levels[block]) @ self.centroids.T
-                lists[windows[block]] = nearness.argmax(axis=1)
+            lists[windows] = nearest_lists(codes, self.centroids)
             return changed._in_lists(lists, self.centroids)
-        if np.count_nonzero(new_states) < LEAST_IN_LISTS:
-            return changed
-        from lsi_cli.factor.cells import cells_of  # which a query does not need
-
-        centred = np.empty((len(self), self.dimensions), np.int8)
-        for block in row_blocks(len(self)):
-            centred[block] = 2 * directions(levels[block]) * (steps[block, None] > 0)
-        return changed._in_lists(*cells_of(centred, -(-len(self) // LIST_WINDOWS)))  # type: ignore[arg-type]
+        count = -(-len(self) // LIST_WINDOWS)
+        return changed._in_lists(*sort_into_lists(Codes(levels, steps), count))
 
     def _in_lists(self, lists: Ints, centroids: Floats) -> "WindowFile":
         """From codes in the windows' order, and each window's list."""
