@@ -19,7 +19,7 @@ def cache_folder() -> Path:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Gives a new path to write to, which then takes the place of `path` in one step.
+    """Gives a new path to make a file or a folder at, which then takes the place of `path`.
 
     A cache that cannot be written only costs time, so an OSError ends the block silently.
     """
@@ -29,7 +29,16 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         with suppress(OSError):
             yield draft
+            if draft.is_dir():  # which cannot be renamed over another
+                _remove(path)
             draft.replace(path)
     finally:
-        with suppress(OSError):
-            draft.unlink()
+        _remove(draft)
+
+
+def _remove(path: Path) -> None:
+    import shutil  # only now, to save a query's time
+
+    shutil.rmtree(path, ignore_errors=True)
+    with suppress(OSError):
+        path.unlink()

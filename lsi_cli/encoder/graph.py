@@ -20,6 +20,8 @@ INPUTS: dict[str, Callable[[Ints], Ints]] = {
     "token_type_ids": np.zeros_like,
     "position_ids": lambda ids: np.indices(ids.shape)[1],
 }
+WEIGHTS_APART = "session.optimized_model_external_initializers_file_name"
+"""Weights in a file of their own are mapped into memory, and not parsed and copied."""
 FATAL_ONLY = 4  # a level of onnxruntime's log; its errors reach us as exceptions
 
 
@@ -50,14 +52,15 @@ class Graph:
 
     def _load(self, files: ModelFiles, checksum: str) -> Any:
         """Optimising takes ten times as long as loading, so the cache keeps the result."""
-        if files.weights:  # the saved graph would look for them beside itself
+        if files.weights:  # a model so large is not worth a second copy
             return self._open(str(files.graph))
         version = f"{self._runtime.__version__}-{platform.machine()}"
-        saved = cache_folder() / checksum / f"optimised-{version}.onnx"
+        saved = cache_folder() / checksum / f"optimised-{version}"
         with suppress(Exception):  # absent or damaged; onnxruntime's errors share no narrower class
-            return self._open(str(saved), is_optimised=True)
-        with replacing(saved) as draft, suppress(Exception):
-            return self._open(str(files.graph), save_as=str(draft))
+            return self._open(str(saved / "graph.onnx"), is_optimised=True)
+        with suppress(Exception), replacing(saved) as draft:
+            draft.mkdir()
+            return self._open(str(files.graph), save_as=str(draft / "graph.onnx"))
         return self._open(str(files.graph))
 
     def _open(self, path: str, is_optimised: bool = False, save_as: str = "") -> Any:
@@ -69,7 +72,9 @@ class Graph:
         options.graph_optimization_level = (
             levels.ORT_DISABLE_ALL if is_optimised else levels.ORT_ENABLE_EXTENDED
         )
-        options.optimized_model_filepath = save_as
+        if save_as:
+            options.optimized_model_filepath = save_as
+            options.add_session_config_entry(WEIGHTS_APART, "weights")
         if not self._for_batches:
             options.add_session_config_entry("session.disable_prepacking", "1")
         providers = ["CPUExecutionProvider"]

@@ -147,11 +147,12 @@ def test_the_cache_may_be_damaged_or_unwritable(tiny, monkeypatch):
 
     expected = freshly_loaded()
     cached = [path for path in cache_folder().rglob("*") if path.is_file()]
-    assert {path.suffix for path in cached} == {".onnx", ".checksum"}
+    assert {path.suffix or path.name for path in cached} == {".onnx", "weights", ".checksum"}
     for path in cached:
+        path.unlink()  # a loaded model may have it mapped
         path.write_bytes(b"\xff junk")
-    assert freshly_loaded() == pytest.approx(expected)
-    assert all(path.stat().st_size > 50 for path in cached)
+        assert freshly_loaded() == pytest.approx(expected)
+        assert path.stat().st_size > 50
     Path("file").touch()
     monkeypatch.setenv("XDG_CACHE_HOME", "file")
     assert freshly_loaded() == pytest.approx(expected)
