@@ -52,15 +52,14 @@ def fetch_again(record: EncoderRecord) -> None:
 
 
 def _fetch(name: str, revision: str) -> Path:
-    host = urlsplit(import_extra("huggingface_hub.constants").ENDPOINT).hostname or ""
+    endpoint = import_extra("huggingface_hub.constants").ENDPOINT
+    host = urlsplit(endpoint).hostname or endpoint
     try:
         with _quiet():
             return _download(name, revision, host)
     except LsiError:
         raise
-    except (
-        Exception
-    ) as error:  # each version of the client has its own, and so has its HTTP library
+    except Exception as error:  # the classes differ between versions of the client
         raise _explained(error, name, host) from error
 
 
@@ -76,10 +75,8 @@ def _download(name: str, revision: str, host: str) -> Path:
         )
     # The graph comes last, so that a folder which has it is complete.
     wanted = [f for f in (*CONFIG_FILES, TOKENIZER, *weight_files(graph), graph) if f in present]
-    described = [
-        hub.get_hf_file_metadata(hub.hf_hub_url(name, file, revision=listing.sha))
-        for file in wanted
-    ]
+    addresses = (hub.hf_hub_url(name, file, revision=listing.sha) for file in wanted)
+    described = list(map(hub.get_hf_file_metadata, addresses))
     megabytes = sum(metadata.size or 0 for metadata in described) / 1e6
     notice(f"downloading the encoder {name} ({megabytes:,.0f} MB) from {host}, once.")
     folder = snapshots_folder(name) / str(listing.sha)
@@ -111,7 +108,11 @@ def _discard(path: Path) -> None:
 def _explained(error: Exception, name: str, host: str) -> LsiError:
     if getattr(getattr(error, "response", None), "status_code", None) in (401, 403, 404):
         return SettingError(f"'{name}' is no folder here, and no public model on {host}.")
-    cause = (str(error).strip() or type(error).__name__).splitlines()[0].split(". ")[0].rstrip(".")
+    first: BaseException = error  # the client's own messages wrap it in several more
+    while earlier := first.__cause__ or first.__context__:
+        first = earlier
+    message = getattr(first, "strerror", None) or str(first).strip() or type(first).__name__
+    cause = message.splitlines()[0].split(". ")[0].rstrip(".")
     return LsiError(
         f"cannot download the encoder {name} from {host}: {cause}. "
         f"Try again, or name a folder that holds it with {option_name('encoder')}."

@@ -30,10 +30,11 @@ def sort_into_lists(codes: Codes, count: int) -> tuple[Ints, Floats]:
     total = len(codes.steps)
     sample = np.random.default_rng(SEED).permutation(total)[: count * SAMPLED_PER_LIST]
     whitened = _whitening(take(sample[:SAMPLED_FOR_AXES]))
-    points = [whitened(take(sample[block])) for block in row_blocks(len(sample))]
+    points = [whitened(take(sample[block])).astype(np.float16) for block in row_blocks(len(sample))]
     centres = whitened(take(sample[:count]))
 
     def sums_of_points(block: Floats) -> Floats:
+        block = block.astype(np.float32)
         return _sums(block, (block @ centres.T).argmax(axis=1), count)
 
     for _ in range(ROUNDS):

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import shutil
+import socket
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -46,9 +47,17 @@ class Handler(BaseHTTPRequestHandler):
         pass
 
 
+@pytest.fixture(scope="module")
+def server():
+    """One for all tests, since an older client keeps the first address that it is given."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        yield server
+        server.shutdown()
+
+
 @pytest.fixture
-def hub(tiny, tmp_path, monkeypatch):
-    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+def hub(server, tiny, tmp_path, monkeypatch):
     server.files = {name: (tiny / name).read_bytes() for name in (GRAPH, "tokenizer.json")}
     server.files |= {"config.json": b"{}", "modeling.py": b"1/0", "pytorch_model.bin": b"pickle"}
     server.served, server.spoil = [], bytes
@@ -60,10 +69,7 @@ def hub(tiny, tmp_path, monkeypatch):
     monkeypatch.setattr(constants, "HF_HUB_OFFLINE", False)
     monkeypatch.setenv("HF_HUB_CACHE", str(tmp_path / "hub"))
     monkeypatch.setattr(time, "sleep", lambda seconds: None)  # between the client's retries
-    threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-    yield server
-    server.shutdown()
-    server.server_close()
+    return server
 
 
 def test_only_onnx_and_json_are_downloaded_and_only_once(hub, caplog, capsys):
@@ -126,3 +132,12 @@ def test_an_unknown_model_or_one_without_onnx_is_refused(hub):
     del hub.files[GRAPH]
     with pytest.raises(LsiError, match="has no ONNX file"):
         inspect_encoder(NAME)
+
+
+def test_a_hub_that_cannot_be_reached_is_named(hub, monkeypatch):
+    with socket.socket() as unused:  # ours, and not listening
+        unused.bind(("127.0.0.1", 0))
+        address = f"http://127.0.0.1:{unused.getsockname()[1]}"
+        monkeypatch.setattr(import_extra("huggingface_hub.constants"), "ENDPOINT", address)
+        with pytest.raises(LsiError, match=r"from 127.0.0.1: [\w ]*refused"):
+            inspect_encoder(NAME)

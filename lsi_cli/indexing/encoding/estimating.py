@@ -44,6 +44,7 @@ def estimate(
     record, total, done = reader.encoder, sum(map(len, wanted.values())), 0
     training = first_windows(reader, (ENCODED,), MOST_TRAINING_WINDOWS)
     estimating = partial(_estimated_codes, record, _fit(reader, training, run, progress))
+    reader.release()
     blocks = {number: _blocks(windows) for number, windows in wanted.items()}
     texts = (reader.texts(number, block) for number in blocks for block in blocks[number])
     results = run(estimating, texts)
@@ -55,6 +56,7 @@ def estimate(
             done += len(block)
         codes = Codes(*map(np.concatenate, zip(*pieces, strict=True)))
         del pieces
+        reader.release()
         commit_vectors(folder, record, reader.files[number], windows, codes, len(training.windows))
         reader.release()
 

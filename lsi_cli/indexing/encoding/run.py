@@ -52,9 +52,10 @@ def encode_index(
     if total == windows - encoded and total <= before_estimates + MOST_TRAINING_WINDOWS:
         before_estimates = total
     record = reader.encoder
+    file_bytes = max(file.levels.nbytes for file in reader.files)
     del reader
 
-    with encoding_workers(settings, record) as run:
+    with encoding_workers(settings, record, file_bytes) as run:
         encoding = _Encoding(folder, record, run, total, progress)
         encoding.advance_to(min(total, before_estimates))
         if (reader := encoding.reader()) and (wanted := windows_to_estimate(reader, may_refit)):

@@ -30,15 +30,21 @@ Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 RUNTIME_BYTES = 60 * MB  # onnxruntime and tokenizers
 GRAPH_COPIES, TOKENIZER_COPIES = 2, 60  # of their files' bytes, once loaded
 TABLE_COPIES = 2.5  # of tokens by dimensions in float32, while the estimator is fitted
+FILE_COPIES = 5  # of a file's vectors, while they are sorted into lists and written anew
 THREAD_BYTES = 30 * MB
 
 
-def threads_within(settings: IndexSettings, record: EncoderRecord) -> int:
-    """How many may encode at once. Refuses a memory budget that cannot hold one."""
+def threads_within(settings: IndexSettings, record: EncoderRecord, file_bytes: int = 0) -> int:
+    """How many may encode at once. Refuses a memory budget that cannot hold one.
+
+    `file_bytes` is the size of the vectors in the index's largest file of windows, if it is known.
+    """
     files = recorded_files(record)
     fixed = PROGRAM_BYTES + RUNTIME_BYTES + TOKENIZER_COPIES * files.tokenizer.stat().st_size
     fixed += GRAPH_COPIES * sum(path.stat().st_size for path in (files.graph, *files.weights))
-    fixed += int(4 * (TABLE_COPIES * MOST_TOKENS * record.dimensions + MOST_TRAINING_WINDOWS**2))
+    fixed += int(TABLE_COPIES * 4 * MOST_TOKENS * record.dimensions)
+    kernel_bytes = 4 * MOST_TRAINING_WINDOWS**2
+    fixed += max(kernel_bytes, FILE_COPIES * file_bytes)  # the two are not needed together
     budget = memory_budget(settings)
     if budget < fixed + THREAD_BYTES:
         raise too_little_memory(budget, f"the encoder {record.name}", fixed + THREAD_BYTES)
@@ -46,11 +52,13 @@ def threads_within(settings: IndexSettings, record: EncoderRecord) -> int:
 
 
 @contextmanager
-def encoding_workers(settings: IndexSettings, record: EncoderRecord) -> Iterator[Map]:
+def encoding_workers(
+    settings: IndexSettings, record: EncoderRecord, file_bytes: int
+) -> Iterator[Map]:
     batch_encoder(record)  # once, before the threads would each load it
     with (
         resources_for(settings, None, silent) as resources,
-        own_threads(threads_within(settings, record)),
+        own_threads(threads_within(settings, record, file_bytes)),
     ):
         if not resources.cluster:
             yield in_parallel

@@ -8,6 +8,7 @@ from lsi_cli.arrays import Floats, Ints, Mask, bounds_of, distinct, gather_runs,
 from lsi_cli.encoder.codes import Codes, products, restore
 from lsi_cli.encoder.record import EncoderRecord
 from lsi_cli.factor.dense import row_blocks, unit
+from lsi_cli.store.format.mapping import release_heap
 from lsi_cli.store.format.stack import Numbering, Stack
 from lsi_cli.store.format.windows import ENCODED, ESTIMATED, NO_VECTOR, WindowFile
 
@@ -147,9 +148,10 @@ class WindowReader:
         return [text.decode(errors="ignore") for text in texts]  # a title may end within a letter
 
     def release(self) -> None:
-        """Let go of the pages that have been read."""
+        """Give back the pages that have been read, and the memory that has been freed."""
         for file in self._stack.files:
             file.release()
+        release_heap()
 
     def _scan(self, vector: Floats, wanted: float) -> list[tuple[Ints, Floats]]:
         """For each file, the rows of its codes that were scanned, and their cosines.
