@@ -10,8 +10,8 @@ from lsi_cli.evaluation.bench import joined_topics
 from lsi_cli.evaluation.judgments import read_judgments
 from lsi_cli.evaluation.queries import read_queries
 from lsi_cli.evaluation.topics import Topic
-from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.formats import FORMATS, format_of
+from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.table import FORMATS, format_of
 
 IN_BEIR_LAYOUT = {
     "SciFact": "scifact",

@@ -25,6 +25,7 @@ from lsi_cli.store.reader import IndexReader
 
 # Every command waits for the imports above. The rest are made by the methods that need them.
 if TYPE_CHECKING:
+    from lsi_cli.crawl.inputs import Inputs
     from lsi_cli.evaluation.runs import Run
     from lsi_cli.explore.clusters import Cluster, Start
     from lsi_cli.explore.matrices import Matrix
@@ -46,7 +47,6 @@ if TYPE_CHECKING:
     )
     from lsi_cli.search.present.results import Results
     from lsi_cli.search.searcher import Searcher
-    from lsi_cli.sources.inputs import Inputs
 
 
 class Index:
@@ -380,6 +380,6 @@ def _plain(settings: dict[str, Any]) -> dict[str, Any]:
 def _sections(config: StrPath | None) -> dict[str, dict[str, Any]]:
     if config is None:
         return {"index": {}, "query": {}}
-    from lsi_cli.sources.config_file import read_config
+    from lsi_cli.formats.plain.config_file import read_config
 
     return read_config(config)

@@ -11,16 +11,16 @@ import click
 from lsi_cli.cli import options
 from lsi_cli.cli.bars import progress_bars
 from lsi_cli.cli.terminal import printable, show_json, size_of
+from lsi_cli.crawl.path_list import PathList, read_path_list
 from lsi_cli.documents.files import shown_path
 from lsi_cli.errors import counted
 from lsi_cli.factor.space import FACTORIZERS
 from lsi_cli.factor.svd import SOLVERS
+from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.table import FORMATS
 from lsi_cli.index import Index
 from lsi_cli.matrix.weighting import GLOBAL_WEIGHTS, LOCAL_WEIGHTS, SCALES, SMART_LETTERS
 from lsi_cli.progress import notice
-from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.formats import FORMATS
-from lsi_cli.sources.path_list import PathList, read_path_list
 from lsi_cli.text.analyzer import STEMMERS
 
 reading = options.together(

@@ -14,9 +14,9 @@ from pathlib import Path
 from lsi_cli.cli.terminal import show_notice
 from lsi_cli.documents.names import PACKED_SUFFIXES
 from lsi_cli.errors import InputError, SettingError
+from lsi_cli.formats.file.decoding import is_binary
+from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.search.present.results import Hit
-from lsi_cli.sources.decoding import is_binary
-from lsi_cli.sources.files import SourceFile
 
 VIEWER_SECONDS = 1.0
 """A viewer that cannot start fails within this time. One that runs on is left to itself."""

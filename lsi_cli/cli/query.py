@@ -102,7 +102,7 @@ def _answer_batch(
     from lsi_cli.evaluation.queries import read_queries
     from lsi_cli.evaluation.smart_boolean import BooleanQuery, as_typed
     from lsi_cli.evaluation.trec_runs import run_lines
-    from lsi_cli.sources.files import SourceFile
+    from lsi_cli.formats.file.source_file import SourceFile
 
     file = SourceFile.named_or_piped(path)
     queries, found = read_queries(file, format, lines_by_default=True), False

@@ -11,9 +11,9 @@ from lsi_cli.cli.hits import open_for_reading, show_results
 from lsi_cli.cli.ranking import filters
 from lsi_cli.errors import InputError
 from lsi_cli.explore.related import SIMILAR_MODELS
+from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.index import Index
 from lsi_cli.search.present.results import Results
-from lsi_cli.sources.files import SourceFile
 
 
 @click.command()

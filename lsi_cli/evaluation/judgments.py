@@ -8,9 +8,9 @@ from typing import NamedTuple
 from lsi_cli.config import StrPath
 from lsi_cli.documents.records import MalformedError
 from lsi_cli.errors import InputError, choose, option_name
+from lsi_cli.formats.collections.fields import plain_name
+from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.progress import notice
-from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers.fields import plain_name
 
 Judgments = dict[str, dict[str, int]]  # query, document, grade; above 0 is relevant
 

@@ -8,9 +8,9 @@ from lsi_cli.config import StrPath
 from lsi_cli.documents.records import MalformedError
 from lsi_cli.errors import InputError, choose, counted, first_few, option_name
 from lsi_cli.evaluation import query_tables, smart_boolean
+from lsi_cli.formats.collections import jsonl, smart, trec
+from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.progress import notice
-from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers import jsonl, smart, trec
 
 Queries = Iterator[tuple[int, str, str]]  # line, id, text
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 
 from lsi_cli.documents.records import MalformedError
+from lsi_cli.formats.collections.delimited import Cells, table_rows
+from lsi_cli.formats.collections.fields import plain_name
+from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.progress import notice
-from lsi_cli.sources.files import SourceFile
-from lsi_cli.sources.readers.delimited import Cells, table_rows
-from lsi_cli.sources.readers.fields import plain_name
 
 _ID_HEADING = re.compile(r"(q|query|topic|question)?(id|no|num|number)")
 # The likeliest first: a TREC topic's title is its query, and its description only a gloss.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 from lsi_cli.documents.records import MalformedError
-from lsi_cli.sources.files import SourceFile
+from lsi_cli.formats.file.source_file import SourceFile
 
 _START = re.compile(r"^\s*#q(\w+)\s*=", re.M | re.I)
 _TOKEN = re.compile(r"#(?P<operator>\w+)\s*\(|'(?P<term>[^'\n]*)'|[^\s,]")

@@ -10,9 +10,9 @@ from lsi_cli.config import StrPath
 from lsi_cli.documents.records import MalformedError
 from lsi_cli.errors import InputError, counted
 from lsi_cli.evaluation.topics import Joined, match_ids
+from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.progress import notice
 from lsi_cli.search.ranking import NOTHING, Rankings
-from lsi_cli.sources.files import SourceFile
 
 
 def column(id: str) -> str:

@@ -11,6 +11,8 @@ from lsi_cli.errors import InputError, SettingError, choose, option_name, reword
 from lsi_cli.explore.class_labels import CANDIDATES_PER_WORD, most_telling
 from lsi_cli.explore.words import known_words, readable
 from lsi_cli.factor.dense import row_blocks, unit
+from lsi_cli.formats.blocks import Job, read_here
+from lsi_cli.formats.extract import Request
 from lsi_cli.search.match.ids import find_documents
 from lsi_cli.search.match.reading import Selection
 from lsi_cli.search.present.results import Results
@@ -24,8 +26,6 @@ from lsi_cli.search.rewrite.thesaurus import (
     thesaurus_similarities,
 )
 from lsi_cli.search.searcher import Searcher
-from lsi_cli.sources.blocks import Job, read_here
-from lsi_cli.sources.extract import Request
 from lsi_cli.store.reader import IndexReader
 
 SIMILAR_MODELS = ("lsi", "vector")

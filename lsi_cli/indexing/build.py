@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from lsi_cli.config import IndexSettings
+from lsi_cli.crawl.inputs import Inputs, sort_inputs
 from lsi_cli.documents.files import NO_FILE, FileRow, Source, shown_path
 from lsi_cli.documents.records import Record
 from lsi_cli.errors import InputError, counted, option_name, reworded
@@ -17,7 +18,6 @@ from lsi_cli.indexing.settings import chosen_stop_words, chosen_word_lists
 from lsi_cli.indexing.survey import check_present, survey
 from lsi_cli.matrix.controls import Controls
 from lsi_cli.progress import notice
-from lsi_cli.sources.inputs import Inputs, sort_inputs
 from lsi_cli.store.metadata import Metadata
 from lsi_cli.store.writer import IndexWriter
 from lsi_cli.text.analyzer import ANALYZER_VERSION, Analyzer, scanner_for, stemmer_version

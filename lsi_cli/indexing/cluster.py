@@ -17,7 +17,7 @@ from lsi_cli.arrays import Floats
 from lsi_cli.documents.files import Source
 from lsi_cli.errors import InputError, LsiError, missing_extra, option_name
 from lsi_cli.factor.products import BlockFunction, Blocks
-from lsi_cli.sources.blocks import Block, Job, read_here
+from lsi_cli.formats.blocks import Block, Job, read_here
 
 CONNECT_SECONDS = 5
 FAN_IN = 2

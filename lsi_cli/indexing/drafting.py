@@ -8,11 +8,11 @@ import numpy as np
 
 from lsi_cli.arrays import Ints, bisect_all, distinct, slices
 from lsi_cli.config import IndexSettings
+from lsi_cli.formats.blocks import Block, Job
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.matrix.controls import Controls
 from lsi_cli.matrix.counts import Postings
 from lsi_cli.matrix.vocabulary import STOPPED, Vocabulary, terms_by_language
-from lsi_cli.sources.blocks import Block, Job
 from lsi_cli.spill import BoundsWriter, SpillStore
 from lsi_cli.store.document_store import DocumentStore
 from lsi_cli.store.fields import CAPITAL_STOP_WORD, LANGUAGE, TITLE_STOP_WORD, Field

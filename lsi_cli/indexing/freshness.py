@@ -4,10 +4,10 @@ import os
 import time
 from pathlib import Path
 
+from lsi_cli.crawl.listed import entries_of
+from lsi_cli.crawl.walk import Entry
 from lsi_cli.documents.files import GONE, FileRow
 from lsi_cli.errors import InputError
-from lsi_cli.sources.listed import entries_of
-from lsi_cli.sources.walk import Entry
 from lsi_cli.store.reader import IndexReader
 
 LISTED_AT_ONCE = 30_000

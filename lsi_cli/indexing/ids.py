@@ -6,11 +6,11 @@ from itertools import chain, count
 import numpy as np
 
 from lsi_cli.arrays import Ints, find_sorted
+from lsi_cli.crawl.inputs import STANDARD_INPUT
 from lsi_cli.documents.files import NO_FILE, Source, as_text, shown_path
 from lsi_cli.documents.records import first_repeat
 from lsi_cli.errors import InputError
 from lsi_cli.progress import notice
-from lsi_cli.sources.inputs import STANDARD_INPUT
 from lsi_cli.store.reader import IndexReader
 
 

@@ -8,10 +8,10 @@ from lsi_cli.arrays import Ints, Mask, Strings
 from lsi_cli.documents.files import NO_FILE, Source, as_text, shown_path
 from lsi_cli.documents.records import Layout, first_repeat
 from lsi_cli.errors import InputError
+from lsi_cli.formats.extract import Content, repeated_id
 from lsi_cli.indexing.ids import Ids
 from lsi_cli.indexing.removals import still_wanted
 from lsi_cli.indexing.survey import File
-from lsi_cli.sources.extract import Content, repeated_id
 from lsi_cli.store.document_store import DocumentStore
 from lsi_cli.store.reader import IndexReader
 

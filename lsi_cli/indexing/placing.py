@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
+from lsi_cli.crawl.listed import entries_of, listed_source, with_names
 from lsi_cli.documents.files import Source, folders_of, within
 from lsi_cli.indexing.survey import Scope
-from lsi_cli.sources.listed import entries_of, listed_source, with_names
 from lsi_cli.store.reader import IndexReader
 
 

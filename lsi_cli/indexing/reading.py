@@ -21,15 +21,15 @@ from lsi_cli.documents.files import (
 )
 from lsi_cli.documents.records import Record
 from lsi_cli.errors import counted, names_flags, option_name, reworded
+from lsi_cli.formats.blocks import Block, Job
+from lsi_cli.formats.extract import EMPTY, Content, Request, skipped
+from lsi_cli.formats.jobs import Planner, weight
+from lsi_cli.formats.table import reader_version
 from lsi_cli.indexing.ids import Ids
 from lsi_cli.indexing.naming import Naming
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.survey import File, Survey
 from lsi_cli.progress import notice
-from lsi_cli.sources.blocks import Block, Job
-from lsi_cli.sources.extract import EMPTY, Content, Request, skipped
-from lsi_cli.sources.formats import reader_version
-from lsi_cli.sources.jobs import Planner, weight
 from lsi_cli.store.document_store import DocumentStore, DocumentWriter
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.reader.documents import Homes

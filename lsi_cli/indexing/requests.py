@@ -9,6 +9,7 @@ import numpy as np
 
 from lsi_cli.arrays import Ints, distinct
 from lsi_cli.config import ONE_SOURCE_ONLY, READING, IndexSettings, override
+from lsi_cli.crawl.inputs import Inputs, sort_inputs
 from lsi_cli.documents.files import GONE, FileKey, FileRow, Source, absolute, within
 from lsi_cli.errors import InputError, SettingError, nearest, option_name
 from lsi_cli.indexing.placing import placed
@@ -18,7 +19,6 @@ from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.settings import check_settings
 from lsi_cli.indexing.survey import Scope, check_present, is_present, survey
 from lsi_cli.progress import notice
-from lsi_cli.sources.inputs import Inputs, sort_inputs
 from lsi_cli.spill import IN_MEMORY
 from lsi_cli.store.document_store import DocumentWriter
 from lsi_cli.store.reader import IndexReader

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 from lsi_cli.config import IndexSettings, bytes_in
 from lsi_cli.errors import SettingError, option_name
 from lsi_cli.factor.products import PANEL_WIDTH
+from lsi_cli.formats.blocks import Block, Job, read_here, read_in_workers
 from lsi_cli.machine import available_cores, available_memory
 from lsi_cli.progress import Progress
-from lsi_cli.sources.blocks import Block, Job, read_here, read_in_workers
 from lsi_cli.spill import IN_MEMORY, SpillStore
 from lsi_cli.store.writer import IndexWriter
 

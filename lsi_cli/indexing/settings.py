@@ -5,11 +5,11 @@ from lsi_cli.documents.records import MalformedError
 from lsi_cli.errors import SettingError, choose, option_name
 from lsi_cli.factor.space import FACTORIZERS
 from lsi_cli.factor.svd import SOLVERS
+from lsi_cli.formats.file.decoding import check_encoding
+from lsi_cli.formats.plain.word_lists import read_word_list
+from lsi_cli.formats.table import FORMATS
 from lsi_cli.matrix.controls import WordLists
 from lsi_cli.matrix.weighting import Weighting
-from lsi_cli.sources.decoding import check_encoding
-from lsi_cli.sources.formats import FORMATS
-from lsi_cli.sources.word_lists import read_word_list
 from lsi_cli.text.analyzer import Analyzer, check_stemmer
 from lsi_cli.text.languages import LANGUAGES
 from lsi_cli.text.words import split_words

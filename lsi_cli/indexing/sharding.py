@@ -20,6 +20,7 @@ from lsi_cli.documents.files import NO_FILE
 from lsi_cli.factor.products import BlockMatrix
 from lsi_cli.factor.space import Basis, Coordinates, terms_to_factor, wanted_rank
 from lsi_cli.factor.svd import left_factors
+from lsi_cli.formats.blocks import Block, Job
 from lsi_cli.indexing.cluster import Cluster
 from lsi_cli.indexing.drafting import Drafter
 from lsi_cli.indexing.factoring import statistics_of, weigh
@@ -28,7 +29,6 @@ from lsi_cli.indexing.resources import Resources
 from lsi_cli.matrix.controls import Controls, WordLists
 from lsi_cli.matrix.weighting import Scheme, TermStatistics, Weighting
 from lsi_cli.progress import silent
-from lsi_cli.sources.blocks import Block, Job
 from lsi_cli.spill import IN_MEMORY
 from lsi_cli.store.document_store import DocumentWriter
 from lsi_cli.store.metadata import Metadata

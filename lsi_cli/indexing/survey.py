@@ -7,11 +7,11 @@ from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
+from lsi_cli.crawl.listed import entries_of
+from lsi_cli.crawl.walk import Entry
 from lsi_cli.documents.files import FileKey, FileRow, Source, settled, shown_path, within
 from lsi_cli.errors import InputError
-from lsi_cli.sources.formats import reader_version
-from lsi_cli.sources.listed import entries_of
-from lsi_cli.sources.walk import Entry
+from lsi_cli.formats.table import reader_version
 
 Scope = dict[int, list[str]]
 """By source, the names of the files and folders to look at. "" is the whole source."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lsi_cli.config import IndexSettings, override
+from lsi_cli.crawl.inputs import Inputs
 from lsi_cli.indexing.changes import Changes
 from lsi_cli.indexing.encoding.request import EncoderRequest
 from lsi_cli.indexing.methods import check_method
@@ -14,7 +15,6 @@ from lsi_cli.indexing.reading import Reading
 from lsi_cli.indexing.resources import Resources, resources_for
 from lsi_cli.indexing.settings import check_settings
 from lsi_cli.progress import Progress, notice
-from lsi_cli.sources.inputs import Inputs
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.writer import IndexWriter, present_encoder, writing
 

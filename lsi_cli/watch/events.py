@@ -9,10 +9,10 @@ from threading import Event
 import psutil
 import watchfiles
 
+from lsi_cli.crawl.ignoring import IGNORE_NAMES
 from lsi_cli.documents.files import shown_path
 from lsi_cli.indexing.survey import is_present
 from lsi_cli.progress import notice
-from lsi_cli.sources.ignoring import IGNORE_NAMES
 
 TICK_MS = 500  # how often the sources themselves are looked at, to see them go and return
 QUIET_MS = 100  # a save is several events, and counts as over after such a pause

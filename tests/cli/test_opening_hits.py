@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from lsi_cli import Index
-from tests.sources.samples import archive, pdf
+from tests.formats.samples import archive, pdf
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the stand-ins are shell scripts")
 TEXT = "Title\n\nThe kiln is hot.\n"

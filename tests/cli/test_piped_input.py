@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from lsi_cli import Index
-from tests.sources.samples import pdf
+from tests.formats.samples import pdf
 
 FILES = {
     "a.txt": "kiln one",

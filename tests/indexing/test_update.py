@@ -10,10 +10,11 @@ import numpy as np
 import pytest
 
 from lsi_cli import Document, Index, InputError, SettingError
+from lsi_cli.crawl import walk
 from lsi_cli.factor import space
+from lsi_cli.formats import extract
 from lsi_cli.indexing import methods
 from lsi_cli.search.models import MODELS
-from lsi_cli.sources import extract, walk
 
 WORDS = [f"w{n}" for n in range(40)]
 METHODS = ["auto", "fold-in", "svd", "rebuild"]

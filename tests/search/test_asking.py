@@ -3,8 +3,8 @@
 import pytest
 
 from lsi_cli import Document, Index, SettingError
+from tests.formats.samples import pdf
 from tests.search.test_finding import FILLER
-from tests.sources.samples import pdf
 
 
 @pytest.fixture
@@ -300,7 +300,13 @@ def test_quoted_mail_counts_for_less(among, reply, passages):
 
 
 def test_correction_is_bold_alone_and_timid_in_company(among):
-    index = among(notes("Lower the deopt badge in spring.", "A vegetable receipt, in winter.", "Deposit the pot, depending on the report."))
+    index = among(
+        notes(
+            "Lower the deopt badge in spring.",
+            "A vegetable receipt, in winter.",
+            "Deposit the pot, depending on the report.",
+        )
+    )
     assert index.search("vejtable").corrections == {"vejtable": "vegetable"}
     assert index.search("mower").corrections == {"mower": "lower"}
     for query in ("mower spring", "depot spring", "badger spring", "reciept spring"):

@@ -8,7 +8,7 @@ import pytest
 
 from lsi_cli import Document, Index, InputError
 from lsi_cli.search.models import MODELS
-from tests.sources import samples
+from tests.formats import samples
 
 MAIL = (
     "From: Ada Quill <ada@example.org>\nTo: bo@example.org\nSubject: Kiln hire\nDate: {}\n\nkiln\n"

@@ -75,7 +75,9 @@ def stated(index, texts, titles, typed):
         nearest = dict(Counter(likeness).most_common(10)) | {j: 0.01}
         neighbours[j] = np.average(alone[list(nearest)], weights=list(nearest.values()))
     penalty = np.clip((lengths / min(12, lengths.mean() / 8)) ** 2, 0.3, 1)
-    second = first + penalty * (0.44 * topic + 0.64 * neighbours) * np.isin(np.arange(total), chosen)
+    second = first + penalty * (0.35 * topic + 0.64 * neighbours) * np.isin(
+        np.arange(total), chosen
+    )
     read = np.argsort(-second)[:12]
 
     def as_shares(scores):
@@ -83,7 +85,7 @@ def stated(index, texts, titles, typed):
 
     third = (
         0.54 * as_shares(bm25(np.array(held), np.array(list(grams.values()))))
-        + 0.23 * as_shares(bm25(np.array([[t.count(w) for w in typed] for t in texts]), idf))
+        + 0.3 * as_shares(bm25(np.array([[t.count(w) for w in typed] for t in texts]), idf))
         + 0.3 * as_shares(np.array(windows))
         + 0.42 * as_shares(np.array(openings) @ idf)
         + 0.25 * np.minimum(3 * relative, 1)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lsi_cli import Index, SettingError
-from tests.sources.samples import pdf
+from tests.formats.samples import pdf
 
 FILLER = "Nothing of note happens on this line of the log.\n"
 

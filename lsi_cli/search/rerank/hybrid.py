@@ -30,8 +30,12 @@ MARGIN = 0.1  # by which the last of a rule's winners leads the best of their ri
 
 def hybrid(retrieval: Retrieval) -> Scores:
     is_moved, size = retrieval.query.moved is not None, retrieval.scope.size
-    weights = {s.name: np.float32(s.weight * (s.feedback_boost if is_moved else 1)) for s in SIGNALS}
-    first = {s.name: s.stage.function(retrieval) for s in SIGNALS if isinstance(s.stage, FirstStage)}
+    weights = {
+        s.name: np.float32(s.weight * (s.feedback_boost if is_moved else 1)) for s in SIGNALS
+    }
+    first = {
+        s.name: s.stage.function(retrieval) for s in SIGNALS if isinstance(s.stage, FirstStage)
+    }
     parts = {name: weights[name] * values for name, values in first.items()}
     total = sum(parts.values(), np.zeros(size, np.float32))
 
@@ -58,7 +62,9 @@ def nominators() -> list[Nominate]:
     return [s.nominate for s in stages if isinstance(s, FirstStage) and s.nominate]
 
 
-def _second_stage(retrieval: Retrieval, places: Ints, first: dict[str, Floats]) -> dict[str, Floats]:
+def _second_stage(
+    retrieval: Retrieval, places: Ints, first: dict[str, Floats]
+) -> dict[str, Floats]:
     assert retrieval.projection
     columns, rank = retrieval.scope.columns_at(places), retrieval.projection.vectors.shape[-1]
     vectors = retrieval.query.reader.space.column_vectors(columns, rank)
@@ -73,11 +79,14 @@ def _second_stage(retrieval: Retrieval, places: Ints, first: dict[str, Floats]) 
 def _third_stage(retrieval: Retrieval, places: Ints) -> dict[str, Floats]:
     assert retrieval.words
     texts = read_texts(retrieval.query, retrieval.words, retrieval.scope.columns_at(places))
-    kept, signals = quotation_penalty(texts), {}
+    kept = quotation_penalty(texts)
+    signals: dict[str, Floats] = {}
     for signal in SIGNALS:
         if isinstance(signal.stage, ThirdStage):
             values = signal.stage.function(texts)
-            signals[signal.name] = kept * (as_shares(values) if signal.stage.is_relative else values)
+            signals[signal.name] = kept * (
+                as_shares(values) if signal.stage.is_relative else values
+            )
     return signals
 
 

@@ -164,11 +164,11 @@ SIGNALS = [
     Signal("every word", FirstStage(every_word), 0.27, "It has all your words, or nearly."),
     # A user's marks say better than names do which documents are wanted.
     Signal("name", FirstStage(path, shortlist.by_path), 4.5, "Its name or folder has them.", 0),
-    Signal("topic", SecondStage(topic), 0.44, "It is on the same subject.", FEEDBACK_LATENT_BOOST),
+    Signal("topic", SecondStage(topic), 0.35, "It is on the same subject.", FEEDBACK_LATENT_BOOST),
     Signal("neighbours", SecondStage(neighbours), 0.64, "It is like other good hits."),
     Signal("best part", ThirdStage(best_part), WORDS, "It is long, and one part fits well."),
     Signal("parts of words", ThirdStage(parts_of_words, True), 0.54, "It has similar words."),
-    Signal("same form", ThirdStage(same_form, True), 0.23, "It has them just as you typed them."),
+    Signal("same form", ThirdStage(same_form, True), 0.3, "It has them just as you typed them."),
     Signal("best window", ThirdStage(best_window, True), 0.3, "It has them close together."),
     Signal("opening", ThirdStage(opening, True), 0.42, "It has them near its start."),
     Signal("substance", ThirdStage(length_prior), 0.25, "It is more than a few lines long."),
@@ -176,7 +176,7 @@ SIGNALS = [
 
 
 def short_text_penalty(reader: IndexReader, columns: Ints) -> Floats:
-    """The share of the later stages that each keeps. A few words that repeat the query would win."""
+    """The share of the later stages that each keeps, or a mere echo of the query would win."""
     shares: Floats = np.square(reader.matrix.lengths[columns] / short_length(reader))
     return shares.clip(LEAST_FOR_SHORT, 1)
 

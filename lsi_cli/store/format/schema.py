@@ -24,7 +24,6 @@ Schema = dict[str, Array]
 
 INT = "i4 i8"
 SMALL_INT = "i1 i2 i4 i8"
-TEXT_BLOCK_BYTES = 1 << 15
 
 
 def _strings(name: str, count: str) -> Schema:
@@ -33,7 +32,7 @@ def _strings(name: str, count: str) -> Schema:
 
 
 def _texts(name: str, count: str) -> Schema:
-    """Strings whose data is cut every TEXT_BLOCK_BYTES, and each block made one zstd frame."""
+    """Strings whose data is cut into blocks of one size, a power of two, each a zstd frame."""
     return {
         f"{name}.frames": Array("u1", name),
         f"{name}.frame_bounds": Array(INT, f"{name}.blocks+1"),

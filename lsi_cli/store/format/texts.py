@@ -73,9 +73,13 @@ class CompressedTexts:
         return int(self.bounds[-1]) - (len(self.bounds) - 1)
 
     def take(self, rows: Ints) -> Strings:
-        starts, ends = self.bounds[rows].astype(np.int64), self.bounds[rows + 1].astype(np.int64)
+        return self.between(self.bounds[rows], self.bounds[rows + 1])
+
+    def between(self, starts: Ints, ends: Ints) -> Strings:
+        """Ranges of the unpacked bytes. As in all Strings, each ends with a spare byte."""
+        starts, ends = starts.astype(np.int64), ends.astype(np.int64)
         if (ends - starts == 1).all():  # as most documents' details are, they are empty
-            return Strings(np.zeros(len(rows), np.uint8), np.arange(len(rows) + 1))
+            return Strings(np.zeros(len(starts), np.uint8), np.arange(len(starts) + 1))
         firsts, offsets = np.divmod(starts, self.block_size)
         blocks = distinct(ranges(firsts, (ends - 1) // self.block_size + 1 - firsts))
         data = np.frombuffer(b"".join(map(self.unpacked, blocks.tolist())), np.uint8)

@@ -1,7 +1,6 @@
 """Cut a segment's stored texts into windows, and read the text of a window back."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from hashlib import blake2b
 from itertools import pairwise
 
@@ -68,9 +67,8 @@ def stored_window_texts(segment: Segment, columns: Ints, spans: Ints) -> list[by
     assert isinstance(texts, CompressedTexts)
 
     def read(ranges: Ints) -> list[bytes]:
-        # Each range is taken as a string, whose bounds include one byte after it.
-        edges = (ranges + texts.bounds[documents, None] + np.array([0, 1])).ravel()
-        strings = replace(texts, bounds=edges).take(np.arange(0, len(edges), 2))
+        starts, ends = (ranges + texts.bounds[documents, None]).T
+        strings = texts.between(starts, ends + 1)
         data, bounds = strings.data.tobytes(), strings.bounds.tolist()
         return [data[start : end - 1] for start, end in pairwise(bounds)]
 

@@ -1,0 +1,1 @@
+"""What is on the disk: the sources that a user names, walking them, and ignore rules."""

@@ -1,0 +1,99 @@
+"""What the user named, as sources that can be rescanned and records that cannot."""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from numbers import Real
+from pathlib import Path
+
+from lsi_cli.config import IndexSettings, StrPath
+from lsi_cli.crawl.listed import listed_source
+from lsi_cli.crawl.path_list import PathList, is_path_list
+from lsi_cli.crawl.walk import corpus_of_collection
+from lsi_cli.documents.dates import period
+from lsi_cli.documents.files import Source, absolute
+from lsi_cli.documents.records import Document, Position, Record, titled
+from lsi_cli.errors import InputError
+from lsi_cli.formats.extract import read_records
+from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.table import format_of
+from lsi_cli.progress import notice
+
+STANDARD_INPUT = "stdin"
+
+Inputs = StrPath | Document | Iterable[StrPath | Document | PathList]
+
+
+def sort_inputs(inputs: Inputs, settings: IndexSettings) -> tuple[list[Source], Iterator[Record]]:
+    """The records are streamed, and the list of sources is complete only once they are used up."""
+    sources: list[Source] = []
+
+    def records() -> Iterator[Record]:
+        seen = set()
+        for item in [inputs] if isinstance(inputs, str | os.PathLike | Document) else inputs:
+            if isinstance(item, Document):
+                yield _record(item, settings)
+            elif isinstance(item, PathList):
+                sources.extend([listed_source(item.paths, settings)] if item.paths else [])
+            elif isinstance(item, str) and item == "-":
+                yield from _standard_input(settings)
+            elif not isinstance(item, str | os.PathLike):
+                raise InputError(
+                    f"a source must be a path or a Document, not {type(item).__name__}."
+                )
+            elif (path := _resolve(item)) not in seen:
+                seen.add(path)
+                sources.append(Source(path, settings))
+
+    return sources, records()
+
+
+def _record(document: Document, settings: IndexSettings) -> Record:
+    id, text, title = document.id, document.text, document.title
+    if not (id and isinstance(id, str) and isinstance(text, str) and isinstance(title, str)):
+        raise InputError(f"Document {id!r} needs an id, and strings as its text and title.")
+    if settings.format == "matrix":
+        raise InputError("an index of term-by-document tables takes no other documents.")
+    return titled(id, title, text)._replace(fields=_fields(document) if document.fields else None)
+
+
+def _fields(document: Document) -> dict[str, list[str]]:
+    fields, owner = {}, f"Document {document.id!r}"
+    if not isinstance(document.fields, Mapping):
+        raise InputError(f"{owner} needs a dict as its fields.")
+    for name, given in document.fields.items():
+        values = given if isinstance(given, list | tuple) else [] if given is None else [given]
+        if not isinstance(name, str) or not all(isinstance(v, str | Real | date) for v in values):
+            raise InputError(f"{owner}: the field {name!r} must hold strings, numbers or dates.")
+        if texts := [v.isoformat() if isinstance(v, date) else str(v) for v in values]:
+            fields[name.lower()] = texts
+    if "date" in fields and not period(fields["date"][0]):
+        raise InputError(f"{owner}: write its date as 2024-01-31, not '{fields['date'][0]}'.")
+    return fields
+
+
+def _standard_input(settings: IndexSettings) -> list[Record]:
+    file = SourceFile(Path(STANDARD_INPUT), settings, tells_guess=True)
+    file.content = file.read_within_limit(sys.stdin.buffer)
+    if not file.content.strip():
+        raise InputError("nothing to index: standard input is empty.")
+    if settings.format == "auto" and is_path_list(file.content):
+        notice("standard input looks like a list of paths. To index those, use --files-from -.")
+    records = read_records(file, format_of(file, named=True))
+    return [
+        record.named_after(STANDARD_INPUT)
+        if record.id
+        else record._replace(id=Position(STANDARD_INPUT))
+        for record in records
+    ]
+
+
+def _resolve(name: StrPath) -> Path:
+    path = Path(os.path.expanduser(name))
+    if not os.fspath(name) or not os.path.lexists(path):
+        raise InputError(f"there is no file or folder '{name}'.")
+    if path.is_dir() and os.access(path, os.R_OK) and (corpus := corpus_of_collection(path)):
+        notice(f"{path} holds a test collection: reading only its documents, {corpus.name}.")
+        return absolute(corpus)
+    return absolute(path)

@@ -1,0 +1,108 @@
+"""Read a member of an archive or an attachment, in memory, as any other file is read."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import count
+
+from lsi_cli.documents.records import InsideFile, PartOfFile, Position, Record, UnreadableError
+from lsi_cli.errors import InputError
+from lsi_cli.formats.file.compression import compression_of
+from lsi_cli.formats.file.nesting import MAX_DEPTH, MAX_MEMBERS
+from lsi_cli.formats.file.source_file import MEGABYTE, SourceFile
+
+
+class OverLimitError(UnreadableError):
+    """The files inside are too many or too large. It stops every archive that they are in."""
+
+
+def admit(file: SourceFile, members: int, size: int) -> None:
+    """Count inner files against the limits, before they are unpacked."""
+    if file.unpacked.members + members > MAX_MEMBERS:
+        raise too_many_members(file)
+    if size and file.unpacked.size + size > file.limit:
+        raise OverLimitError(file.path, file.too_large().reason, passing=True)
+    file.unpacked.members += members
+    file.unpacked.size += size
+
+
+def too_many_members(file: SourceFile) -> OverLimitError:
+    return OverLimitError(file.path, f"more than {MAX_MEMBERS:,} files inside (unpack it first)")
+
+
+def inner_records(
+    outer: SourceFile, name: str, data: bytes, charset: str | None = None, counts: bool = True
+) -> list[Record]:
+    """The documents of one inner file. A failure costs only that file, and `counts` for a note."""
+    name = "/".join(part for part in re.split(r"[/\\]", name) if part not in ("", ".", ".."))
+    name = name.encode(errors="backslashreplace").decode() or "unnamed"
+    inner = SourceFile(
+        outer.path / name,
+        replace(outer.settings, format="auto"),
+        data,
+        declared=charset,
+        depth=outer.depth + 1,
+        unpacked=outer.unpacked,
+    )
+    try:
+        records = _read(inner)
+    except OverLimitError:
+        raise
+    except InputError as error:
+        if counts:
+            outer.unpacked.left_out[getattr(error, "reason", "malformed")] += 1
+        return []
+    outer.adopt_guess(inner)
+    return [record._replace(id=_way_in(name, record.id)) for record in records]
+
+
+def distinct(records: Iterable[Record]) -> Iterator[Record]:
+    """Inner files may share a name, so the second gets `~2` after it."""
+    taken: set[str] = set()
+    numbers: dict[str, Iterator[int]] = {}
+    for record in records:
+        id = record.id
+        while id in taken:
+            id = type(id)(f"{record.id}~{next(numbers.setdefault(record.id, count(2)))}")
+        taken.add(id)
+        yield record._replace(id=id)
+
+
+def _read(file: SourceFile) -> list[Record]:
+    # The table of formats holds the containers, and they in turn may hold any format.
+    from lsi_cli.formats.extract import read_records
+    from lsi_cli.formats.table import FORMATS, format_of
+
+    if file.depth > MAX_DEPTH:
+        raise UnreadableError(file.path, f"more than {MAX_DEPTH} files deep")
+    content = file.content or b""
+    if compression_of(content):
+        file.content = content = _unpacked(file)
+    if compression_of(content):
+        raise UnreadableError(file.path, "compressed twice")
+    if not content:
+        return []
+    name = format_of(file, named=False)
+    records = [record for record in read_records(file, name) if record.text.strip()]
+    # An office document unpacks to more text than it has bytes.
+    own_text = sum(len(record.text) for record in records if not record.format)
+    admit(file, 0, max(0, own_text - len(content)))
+    return [
+        record if record.format else record._replace(format=name, layout=FORMATS[name].layout)
+        for record in records
+    ]
+
+
+def _unpacked(file: SourceFile) -> bytes:
+    """What is read counts even if the file is then refused, or many bombs would each take time."""
+    data = bytearray()
+    with file.open() as stream:
+        while block := stream.read(MEGABYTE // 16):
+            admit(file, 0, len(block))
+            data += block
+    return bytes(data)
+
+
+def _way_in(name: str, id: str) -> str:
+    rest = id if not id or isinstance(id, PartOfFile | InsideFile) else f"#{id}"
+    return (PartOfFile if isinstance(id, Position) else InsideFile)(f"/{name}{rest}")

@@ -1,0 +1,174 @@
+"""Zip and tar archives: each file inside is a document. Nothing is written to disk."""
+
+import io
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from lsi_cli.documents.names import suffix_of
+from lsi_cli.documents.records import Record, UnreadableError
+from lsi_cli.formats.archives.inner import admit, distinct, inner_records, too_many_members
+from lsi_cli.formats.file.nesting import MAX_DEPTH, MAX_MEMBERS
+from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.office.containers import ZIP
+
+if TYPE_CHECKING:
+    from zipfile import ZipFile, ZipInfo
+
+# Zips whose members are the parts of one thing, and no documents of their own.
+_PACKAGES = {
+    suffix: name
+    for name, suffixes in {
+        "Java archive": ".jar .war .ear .aar",
+        "mobile app": ".apk .aab .ipa",
+        "Python package": ".whl .egg",
+        "Apple iWork document": ".pages .numbers .key",
+        "XPS document": ".xps .oxps",
+        "Visio drawing": ".vsdx",
+        "OpenDocument drawing": ".odg",
+        "NumPy arrays": ".npz",
+        "PyTorch model": ".pt .pth",
+    }.items()
+    for suffix in suffixes.split()
+}
+_LOCKED, _UTF8_NAME = 0x1, 0x800  # flags of a zip's member
+_LISTED = b"PK\x01\x02"  # starts each entry in a zip's list of members
+_TAR_BLOCK, _TAR_TYPE = 512, 156
+_TAR_MAGIC = slice(257, 263)
+_SIP = 64  # bytes; zipfile unpacks all that it reads of bzip2 or LZMA, up to a million times over
+
+
+def is_zip(file: SourceFile) -> bool:
+    return file.head.startswith((ZIP, b"PK\x05\x06"))
+
+
+def is_tar(file: SourceFile) -> bool:
+    return file.head[_TAR_MAGIC] in (b"ustar\0", b"ustar ") and b"\0" in file.head[:_TAR_BLOCK]
+
+
+def read_zip(file: SourceFile) -> Iterator[Record]:
+    if file.suffix in _PACKAGES and file.settings.format == "auto":
+        raise UnreadableError(file.path, _PACKAGES[file.suffix])
+    return _documents(file, _zip_members(file))
+
+
+def read_tar(file: SourceFile) -> Iterator[Record]:
+    return _documents(file, _tar_members(file))
+
+
+def _documents(file: SourceFile, members: Iterable[tuple[str, bytes]]) -> Iterator[Record]:
+    return distinct(record for name, data in members for record in inner_records(file, name, data))
+
+
+def _zip_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
+    from zipfile import ZipFile
+
+    data = file.data()
+    if data.count(_LISTED) > MAX_MEMBERS:  # merely listing millions would take gigabytes
+        raise too_many_members(file)
+    if not file.unpacked.has_counted_ahead:
+        file.unpacked.has_counted_ahead = True
+        _count_ahead(file, data)
+    with ZipFile(io.BytesIO(data)) as archive:
+        if {"[Content_Types].xml", "_rels/.rels"} <= set(archive.namelist()):
+            raise UnreadableError(file.path, "Office package of an unknown kind")
+        members = [m for m in archive.infolist() if _is_wanted(file, m.filename)]
+        admit(file, len(members), sum(member.file_size for member in members))
+        for member in members:
+            if member.flag_bits & _LOCKED:
+                file.unpacked.left_out["locked"] += 1
+                continue
+            try:
+                content = _unzipped(archive, member)
+            except NotImplementedError:
+                file.unpacked.left_out["packed by an unknown method"] += 1
+            except Exception:  # each method of compression has errors of its own
+                file.unpacked.left_out["damaged"] += 1
+            else:
+                yield _zip_name(member), content
+
+
+def _count_ahead(file: SourceFile, data: bytes) -> None:
+    """Refuse zips of zips by their lists alone, which takes a tenth as long as reading them."""
+    from zipfile import ZipFile
+
+    pending, members, room = [(data, file.depth + 1)], 0, file.limit
+    while pending and members <= MAX_MEMBERS:
+        data, depth = pending.pop()
+        if data.count(_LISTED) > MAX_MEMBERS:
+            raise too_many_members(file)
+        # Whatever else is wrong is found, and told, when they are read.
+        with suppress(Exception), ZipFile(io.BytesIO(data)) as archive:
+            wanted = [m for m in archive.infolist() if _is_wanted(file, m.filename)]
+            members += len(wanted)
+            for member in wanted if depth < MAX_DEPTH else ():
+                if suffix_of(member.filename.rpartition("/")[2]) in ("", ".zip"):
+                    if (room := room - member.file_size) < 0:
+                        return
+                    if (inner := _unzipped(archive, member)).startswith(ZIP):
+                        pending.append((inner, depth + 1))
+    if members > MAX_MEMBERS:
+        raise too_many_members(file)
+
+
+def _unzipped(archive: "ZipFile", member: "ZipInfo") -> bytes:
+    """No more than the size that the member declares, whatever its data would unpack to."""
+    from zipfile import ZIP_DEFLATED, ZIP_STORED
+
+    with archive.open(member) as stream:
+        if member.compress_type in (ZIP_STORED, ZIP_DEFLATED):
+            return stream.read(member.file_size + 1)
+        stream.MIN_READ_SIZE = _SIP  # type: ignore[attr-defined]
+        data = io.BytesIO()
+        while block := stream.read1(_SIP):  # type: ignore[attr-defined]
+            data.write(block)
+        return data.getvalue()
+
+
+def _zip_name(member: "ZipInfo") -> str:
+    """macOS and Info-ZIP write UTF-8 without the flag that says so."""
+    with suppress(UnicodeError):
+        if not member.flag_bits & _UTF8_NAME:
+            return member.filename.encode("cp437").decode()
+    return member.filename
+
+
+def _tar_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
+    import tarfile
+
+    data = file.data(even_if_cut=True)
+    # Without `ignore_zeros`, a damaged header would pass for the end of the archive.
+    with tarfile.open(fileobj=io.BytesIO(data), mode="r:", ignore_zeros=True) as archive:
+        members, end = [], 0
+        with suppress(tarfile.ReadError):  # it is cut short, which is counted below
+            for number, member in enumerate(archive, 1):
+                if number > MAX_MEMBERS:
+                    raise too_many_members(file)
+                is_for_all = data[end + _TAR_TYPE] == ord("g")  # as `git archive` writes first
+                if data.count(0, end, member.offset) < member.offset - end and not is_for_all:
+                    file.unpacked.left_out["damaged"] += 1
+                end = archive.offset
+                if member.isfile() and _is_wanted(file, member.name):
+                    members.append(member)
+        if data.count(0, end) < len(data) - end or (file.is_cut and end <= len(data)):
+            if not end:
+                raise UnreadableError(file.path, "damaged TAR")
+            file.unpacked.left_out["damaged"] += 1
+        admit(file, len(members), sum(member.size for member in members))
+        for member in members:
+            try:
+                stream = archive.extractfile(member)
+                yield member.name, stream.read() if stream else b""
+            except tarfile.ReadError:
+                file.unpacked.left_out["damaged"] += 1
+
+
+def _is_wanted(file: SourceFile, name: str) -> bool:
+    """What is hidden in a folder is hidden here too, but a Maildir's dotted folders are not."""
+    parts = name.replace("\\", "/").split("/")
+    if not parts[-1] or ".git" in parts or "__MACOSX" in parts:
+        return False
+    return file.settings.hidden or not any(
+        part.startswith(".") and part not in (".", "..") and following not in ("cur", "new")
+        for part, following in zip(parts, [*parts[1:], ""], strict=True)
+    )

@@ -1,0 +1,116 @@
+"""A term-by-document table: a row for each term, and a column for each document."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from lsi_cli.documents.records import MalformedError, Record
+from lsi_cli.formats.collections.delimited import Cells, table_rows
+from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.office.containers import is_spreadsheet
+from lsi_cli.progress import notice
+from lsi_cli.text.labels import tally
+
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_TOTAL = re.compile(r"(grand )?totals?:?|sum", re.I)
+_DELIMITERS = "\t;,|"
+_NUMBERS_AFTER_LABEL = re.compile(r"[^\t;,|]*[\t;,|](?=\D*\d)[\s;,|\d.eE+\"-]*")
+_CORNER = re.compile(r"\W*(terms?|words?)?\W*[\t;,|]", re.I)
+
+
+def read_matrix(file: SourceFile) -> Iterator[Record]:
+    rows = _rows(file)
+    while rows and sum(map(bool, rows[0][1])) < 2 and rows[0][1][0] and len(rows) > 1:
+        if len(rows[1][1]) < 2 or (rows[1][1][0] and _is_number(rows[1][1][1])):
+            break
+        del rows[0]  # a title above the header
+    if not rows:
+        return
+    (header_line, header), *body = rows
+    while not header[-1]:
+        header.pop()
+    widest = max((_width(cells) for _, cells in body), default=0)
+    ids = header if widest == len(header) + 1 and header[0] else header[1:]  # R has no corner
+    if not ids or not all(ids):
+        raise MalformedError(file.path, header_line, "each column needs a document's id.")
+
+    marks = {mark for _, cells in body for cell in cells[1:] for mark in ".," if mark in cell}
+    columns: list[dict[str, float]] = [{} for _ in ids]
+    lines: dict[str, int] = {}
+    for line, (label, *cells) in body:
+        term = " ".join(label.split())
+        if not term or lines.setdefault(term, line) != line:
+            problem = (
+                f"'{term}' is also on line {lines[term]}." if term else "this row has no term."
+            )
+            raise MalformedError(file.path, line, problem)
+        if any(cells[len(ids) :]) or len(cells) < len(ids):
+            raise MalformedError(file.path, line, f"expected a term and {len(ids)} numbers.")
+        for column, cell in zip(columns, cells, strict=False):
+            if len(marks) > 1 and _GROUPED.fullmatch(cell):
+                problem = (
+                    f"'{cell}' may have a decimal mark or a thousands mark. Use one mark only."
+                )
+                raise MalformedError(file.path, line, problem)
+            if cell and not _is_number(cell):
+                raise MalformedError(file.path, line, f"'{cell}' is not a number from 0 to 1e15.")
+            if cell and (value := float(cell.replace(",", "."))) > 1e-15:
+                column[term] = value
+    total = next((term for term in lines if _TOTAL.fullmatch(term)), "")
+    if total and all(
+        math.isclose(2 * c.get(total, 0), sum(c.values()), rel_tol=1e-3) for c in columns
+    ):
+        raise MalformedError(file.path, lines[total], "this row sums the others. Take it out.")
+    for id, column in zip(ids, columns, strict=True):
+        title = " ".join(id.split())
+        yield Record(id, tally(title, column), 0, len(title), header_line)
+
+
+def _rows(file: SourceFile) -> list[Cells]:
+    if not is_spreadsheet(file):
+        return list(table_rows(_without_comments(file)))
+    from lsi_cli.formats.office.spreadsheets import matrix_rows
+
+    return matrix_rows(file)
+
+
+def _without_comments(file: SourceFile) -> SourceFile:
+    """With blank lines in their place. A header, or a term such as #tag, may start with `#` too."""
+    lines = [line for _, line in file.lines()]
+    marked = {n for n, line in enumerate(lines) if line.lstrip().startswith("#")}
+    comments = {n for n in marked if not _is_row(lines[n]) or lines[n].lstrip()[1].isspace()}
+    first = next((n for n, line in enumerate(lines) if n not in comments and line.strip()), 0)
+    if first - 1 in comments and _is_header_of(lines[first - 1], lines[first]):
+        comments.remove(first - 1)
+    if not comments:
+        return file
+    if rows := [n + 1 for n in sorted(comments) if n > first and _is_row(lines[n])]:
+        notice(
+            f"{file.path}, line {rows[0]}: a row that starts with '# ' is left out as a comment."
+        )
+    text = "".join("\n" if n in comments else line for n, line in enumerate(lines))
+    return SourceFile(file.path, replace(file.settings, encoding="utf-8"), text.encode())
+
+
+def _is_row(line: str) -> bool:
+    return bool(_NUMBERS_AFTER_LABEL.fullmatch(line))
+
+
+def _is_header_of(comment: str, following: str) -> bool:
+    """As numpy writes one: `# term,d1,d2`, with the first row of numbers right below."""
+    delimiter = next((mark for mark in _DELIMITERS if mark in following), ",")
+    is_as_wide = comment.count(delimiter) == following.count(delimiter)
+    return is_as_wide and _is_row(following) and not _CORNER.match(following)
+
+
+def _width(cells: list[str]) -> int:
+    return max(column for column, cell in enumerate(cells, 1) if cell)
+
+
+def _is_number(cell: str) -> bool:
+    try:
+        value = float(cell.replace(",", "."))
+    except ValueError:
+        return False
+    return math.isfinite(value) and 0 <= value <= 1e15

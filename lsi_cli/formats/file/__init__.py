@@ -1,0 +1,1 @@
+"""One input file, whatever its format: its bytes, compression, encoding and limits."""

@@ -1,0 +1,140 @@
+"""A mailbox in one file, of any size and dialect. It is read a message at a time."""
+
+import io
+import re
+from collections import OrderedDict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from lsi_cli.documents.records import PartOfFile, Record
+from lsi_cli.errors import InputError
+from lsi_cli.formats.file.decoding import marked_encoding, wide_encoding
+from lsi_cli.formats.file.nesting import Unpacked
+from lsi_cli.formats.file.source_file import MEGABYTE, SourceFile
+from lsi_cli.formats.mail.message import count_headers
+
+HEADER_REACH = 1 << 16  # characters of a message in which its headers are looked for
+
+_MMDF = "\x01\x01\x01\x01"  # stands before and after each message in that dialect
+_STARTS = ("From ", _MMDF)
+_SEPARATOR = r"(From (?<![^\r\n]From )[^\r\n]*+\r?\n?)"  # a fixed start is searched for quickly
+_MMDF_SEPARATOR = rf"((?:From (?<![^\r\n]From )|{_MMDF}(?=[\r\n]))[^\r\n]*+\r?\n?)"
+_LENGTH = r"(?im)^content-length: *(\d{1,12})\s*$"
+_AFTER_BODY = range(3)  # characters: nothing, or a blank line of LF or CRLF
+
+
+class _Stretch(NamedTuple):
+    """From a line that may start a message to the next one."""
+
+    line: int
+    first: str
+    rest: str  # each byte as a character; only its start, if it is past the size limit
+    start: int = 0  # of `rest` in the file
+    end: int = 0
+
+    @property
+    def declared_end(self) -> int:
+        """Where the message ends by its Content-Length, or 0."""
+        blank = re.search(r"\n\r?\n", self.rest[:HEADER_REACH])
+        length = re.search(_LENGTH, self.rest[: blank.start()]) if blank else None
+        return self.start + blank.end() + int(length[1]) if blank and length else 0
+
+    @property
+    def starts_message(self) -> bool:
+        """Some dialects leave "From " in a body as it is, so the headers have to decide."""
+        is_plain = not self.first[5:].strip() or re.search(r"\d:\d\d", self.first)
+        return count_headers(self.rest[:HEADER_REACH]) >= (1 if is_plain else 3)
+
+
+def is_mbox(file: SourceFile) -> bool:
+    if not file.opening.lstrip("\n").startswith(_STARTS):
+        return False
+    text = file.opening if file.is_marked else file.head.decode("latin-1")
+    match = re.match(rf"\s*(?:{_MMDF}\s+(?=From ))?(.*?)(?:\r\n?|\n)", text)
+    return bool(match and _Stretch(1, match[1], text[match.end() :]).starts_message)
+
+
+def read_mbox(file: SourceFile) -> Iterator[Record]:
+    from lsi_cli.formats.mail.mime import parse_letter
+
+    file.refuse_known_binary()
+    for number, (line, data) in enumerate(_messages(file), 1):
+        # Each message has the limits to itself, so that a large mailbox loses none.
+        own = file if file.depth else replace(file, unpacked=Unpacked(0, 0, file.unpacked.left_out))
+        try:
+            if data is None:
+                raise file.too_large()
+            records = list(parse_letter(own, data).records(own))
+        except (InputError, ValueError, LookupError, RecursionError) as error:
+            file.unpacked.left_out[getattr(error, "reason", "damaged message")] += 1
+            continue
+        file.adopt_guess(own)
+        for record in records:
+            id = PartOfFile(f"#{number}{record.id}")
+            yield record._replace(id=id) if record.id else record._replace(id=id, line=line)
+
+
+def _messages(file: SourceFile) -> Iterator[tuple[int, bytes | None]]:
+    """The first line and the bytes of each. None for one that is too large."""
+    line, parts, size = 1, list[str](), 0
+    encoding = "utf-8" if file.is_marked else "latin-1"
+
+    def finished() -> Iterator[tuple[int, bytes | None]]:
+        if size > file.limit:
+            yield line, None
+        elif (text := re.sub(r">(?<=[\r\n]>)(?=>*From )", "", "".join(parts))).strip():
+            yield line, text.encode(encoding)
+
+    for stretch, starts_message in _with_starts(_stretches(file), file.limit):
+        if starts_message:
+            yield from finished()
+            line, parts, size = stretch.line, [], 0
+        kept = "" if starts_message or stretch.first.startswith(_MMDF) else stretch.first
+        size += len(kept) + stretch.end - stretch.start
+        if size <= file.limit:
+            parts += [kept, stretch.rest]
+    yield from finished()
+
+
+def _with_starts(stretches: Iterator[_Stretch], limit: int) -> Iterator[tuple[_Stretch, bool]]:
+    """Each, and whether it starts a message.
+
+    Some dialects count a body's bytes and leave a mailbox quoted in it as it is. Editors and
+    converters make that count wrong, so it holds only if it leads to the end of a stretch.
+    """
+    ahead: dict[int, _Stretch] = OrderedDict()  # by their ends
+    read_to = counted_to = 0
+    while stretch := ahead.pop(next(iter(ahead))) if ahead else next(stretches, None):
+        starts_message = stretch.end > counted_to and stretch.starts_message
+        end = stretch.declared_end if starts_message else 0
+        if stretch.end < end <= stretch.start + limit:
+            while read_to < end and (later := next(stretches, None)):
+                ahead[later.end], read_to = later, later.end
+            counted_to = next((end + gap for gap in _AFTER_BODY if end + gap in ahead), 0)
+        yield stretch, starts_message
+
+
+def _stretches(file: SourceFile) -> Iterator[_Stretch]:
+    separator = _MMDF_SEPARATOR if _MMDF in file.opening else _SEPARATOR
+    first_line, line, first, rest, start, end = 1, 1, "", list[str](), 0, 0
+    for block in _blocks(file):
+        for position, piece in enumerate(re.split(separator, block)):
+            if position % 2:
+                yield _Stretch(first_line, first, "".join(rest), start, end)
+                first_line, first, rest, start = line, piece, [], end + len(piece)
+            elif end + len(piece) - start <= file.limit:
+                rest.append(piece)
+            else:
+                del rest[1:]
+            line, end = line + (piece.count("\n") or piece.count("\r")), end + len(piece)
+    yield _Stretch(first_line, first, "".join(rest), start, end)
+
+
+def _blocks(file: SourceFile) -> Iterator[str]:
+    """Runs of whole lines. Bytes stay as they are, since each part has its own charset."""
+    encoding = marked_encoding(file.head) or wide_encoding(file.head) or "latin-1"
+    with file.open() as stream:
+        text = io.TextIOWrapper(stream, encoding, "replace", newline="")
+        while block := text.read(MEGABYTE) + text.readline(MEGABYTE):
+            yield block.removeprefix("\ufeff")

@@ -1,0 +1,135 @@
+"""YAML or TOML at the top of a note. Its values are text and fields; its keys only name fields."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from lsi_cli.documents.records import Record
+from lsi_cli.formats.content.lined import LinedText
+
+LONGEST = 1 << 16  # characters; between two rules that are further apart lies the text itself
+DATE_KEYS = ("date", "created", "published", "pubdate", "publishdate")  # the likeliest first
+
+_RULE = "---"  # stays above and below the values, so that a snippet can start after them
+_BLOCK = r"\n*(---|\+\+\+)[ \t]*\n((?:.*\n)*?)(?:\1|\.\.\.)[ \t]*(?=\n|\Z)"
+_KEY = r"[\"']?(\w[\w .-]{0,40}?)[\"']?[ \t]*(?::(?!\S)|=)"
+
+
+class Value(NamedTuple):
+    key: str
+    text: str
+    first_line: int
+    last_line: int
+
+
+class FrontMatter(NamedTuple):
+    values: list[Value]
+    lines: int = 0  # how many line ends it has
+
+    def before(self, body: Record) -> Record:
+        """The whole note. A title given here outranks that of the body."""
+        if not self.lines:
+            return body
+        lined, title = LinedText(), None
+        lined.add(_RULE, 0)
+        fields: dict[str, list[str]] = {}
+        for key, text, first_line, last_line in self.values:
+            words = " ".join(text.split())
+            if key.lower() == "title" and not title:
+                lined.add(words, first_line)
+                title = len(str(lined)) - len(words), len(str(lined))
+            else:
+                lined.add(text, first_line, last_line)
+            lined.add(" ", first_line)
+            fields.setdefault(key, []).append(words.removeprefix("[[").removesuffix("]]"))
+        lined.add(_RULE, self.lines)
+        top = str(lined)
+        if not title and body.title_end:
+            title = len(top) + body.title_start, len(top) + body.title_end
+        text = top + body.text
+        return Record("", text, *(title or (0, 0)), fields=_with_date(fields), links=body.links)
+
+
+def split_front_matter(text: str) -> tuple[FrontMatter, str]:
+    block = re.match(_BLOCK, text[:LONGEST]) if text.startswith(("---", "+++", "\n")) else None
+    if not block or not re.match(rf"(?:[ \t]*(?:#.*)?\n)*+(?:{_KEY}|\[\w|\Z)", block[2]):
+        return FrontMatter([]), text
+    source = "\n" * (block.start(1) + 1) + block[2]  # so that its lines count as the file's do
+    try:
+        values = list(_yaml(source) if block[1] == "---" else _toml(source))
+    except (ValueError, RecursionError):  # people write `title: Rome: a history`, and templates
+        values = list(_line_by_line(source))
+    values = [value for value in values if value.text.strip()]
+    return FrontMatter(values, source.count("\n")), text[block.end() :]
+
+
+def _with_date(fields: dict[str, list[str]]) -> dict[str, list[str]]:
+    from lsi_cli.formats.content.written_dates import date_field
+
+    written = {key.lower(): values[0] for key, values in fields.items()}
+    dates = (date_field(written[key]) for key in DATE_KEYS if key in written)
+    others = {key: values for key, values in fields.items() if key.lower() != "date"}
+    return others | next(filter(None, dates), {})
+
+
+def _yaml(source: str) -> Iterator[Value]:
+    import yaml
+
+    seen = set()
+
+    def values(node: Any, key: str) -> Iterator[Value]:
+        if id(node) in seen:  # aliases of aliases would multiply without end
+            return
+        seen.add(id(node))
+        if isinstance(node, yaml.MappingNode):
+            for name, child in node.value:
+                if not isinstance(name, yaml.ScalarNode):
+                    raise ValueError("a key that is not a name")
+                yield from values(child, f"{key}.{name.value}" if key else name.value)
+        elif not key:
+            raise ValueError("no keys")
+        elif isinstance(node, yaml.SequenceNode):
+            for child in node.value:
+                yield from values(child, key)
+        elif node.style or node.value not in ("null", "~"):
+            is_block = node.style in ("|", ">")  # which starts below its mark, and ends a line late
+            first, last = node.start_mark.line + is_block, node.end_mark.line - is_block
+            yield Value(key, node.value, min(first, last), last)
+
+    try:
+        if root := yaml.compose(source, yaml.BaseLoader):
+            yield from values(root, "")
+    except yaml.YAMLError as error:
+        raise ValueError(error) from None
+
+
+def _toml(source: str) -> Iterator[Value]:
+    import tomllib
+
+    lines = {value.key: value.first_line for value in reversed(list(_line_by_line(source)))}
+
+    def values(value: object, key: str) -> Iterator[Value]:
+        if isinstance(value, dict):
+            for name, child in value.items():
+                yield from values(child, f"{key}.{name}" if key else name)
+        elif isinstance(value, list):
+            for child in value:
+                yield from values(child, key)
+        else:
+            line = lines.get(key.rpartition(".")[2], 1)
+            yield Value(
+                key, str(value).lower() if isinstance(value, bool) else str(value), line, line
+            )
+
+    return values(tomllib.loads(source), "")
+
+
+def _line_by_line(source: str) -> Iterator[Value]:
+    key = ""
+    for number, line in enumerate(source.split("\n")):
+        if match := re.match(rf"\s*{_KEY}", line):
+            key, line = match[1], line[match.end() :]
+        line = line.strip().removeprefix("- ")
+        is_list = line.startswith("[") and not line.startswith("[[")
+        for item in (line.strip("[]").split(",") if is_list else [line]) if key else ():
+            yield Value(key, item.strip(" \"'"), number, number)

@@ -1,0 +1,41 @@
+"""ODP: each slide is a page, with its speaker's notes and its comments."""
+
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+from lsi_cli.documents.records import Record
+from lsi_cli.formats.content.links import with_links
+from lsi_cli.formats.content.properties import PAGE_BREAK
+from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.office.odf import OpenDocument, TextReader
+from lsi_cli.formats.office.package import attribute, tag
+
+
+def read_odp(file: SourceFile) -> Iterator[Record]:
+    document = OpenDocument(file, "ODP")
+    content = document.content()
+    reader = TextReader(document, document.styles, content)
+    body = content.findall("{*}body/{*}presentation/*")
+    slides = [element for element in body if tag(element) == "page"]
+    declared = {attribute(e, "name"): e.text or "" for e in body if tag(e).endswith("-decl")}
+    masters = {attribute(master, "name"): master for master in document.master_pages()}
+    pages = []
+    for slide in slides:
+        # What a master shows behind its slides is read with the first of them.
+        master = masters.pop(attribute(slide, "master-page-name"), ())
+        shapes = [*slide, *filter(_is_background, master)]
+        margins = (
+            attribute(slide, f"use-{kind}-name") for kind in ("header", "footer", "date-time")
+        )
+        lines = [reader.text_of(shapes), *(declared.get(name, "") for name in margins)]
+        pages.append("\n".join(filter(None, lines)))
+    first = slides[0] if slides else ()
+    heading = reader.text_of(shape for shape in first if attribute(shape, "class") == "title")
+    record = document.properties().record(PAGE_BREAK.join(pages), heading)
+    document.losses.report(bool(record.text.strip()))
+    yield with_links(record, document.links)
+
+
+def _is_background(shape: Element) -> bool:
+    """A master's other shapes only hold places, with prompts that no slide shows."""
+    return tag(shape) != "notes" and not attribute(shape, "class")

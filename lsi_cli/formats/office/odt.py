@@ -1,0 +1,23 @@
+"""ODT: the body, then its notes, comments, frames, headers and footers."""
+
+from collections.abc import Iterator
+
+from lsi_cli.documents.records import Record
+from lsi_cli.formats.content.links import with_links
+from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.office.odf import OpenDocument, TextReader
+
+
+def read_odt(file: SourceFile) -> Iterator[Record]:
+    document = OpenDocument(file, "ODT")
+    content = document.content()
+    reader = TextReader(document, document.styles, content)
+    reader.blocks(content)
+    # Automatic styles have their own names in each part, so the margins need their own reader.
+    margins = TextReader(document, document.styles)
+    with reader.flow.aside():
+        for text in dict.fromkeys(margins.text_of(margin) for margin in document.margins()):
+            reader.flow.add_lines(text)
+    record = document.properties().record(reader.flow.text(), reader.flow.heading)
+    document.losses.report(bool(record.text.strip()))
+    yield with_links(record, document.links)

@@ -1,0 +1,88 @@
+"""An OLE compound file, the container of Word's and Excel's formats before 2007."""
+
+import io
+import re
+import struct
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+
+from lsi_cli.formats.content.properties import Properties, first_date
+from lsi_cli.formats.office.containers import open_storage
+
+_SUMMARY = "\x05SummaryInformation"
+_CODE_PAGE, _TITLE, _AUTHOR, _CREATED, _SAVED = 1, 2, 4, 12, 13  # its properties ([MS-OLEPS])
+_WIDE_TEXT = b"\x1f"  # the type VT_LPWSTR
+_EPOCH = datetime(1601, 1, 1, tzinfo=UTC)
+_CODECS = {1200: "utf-16-le", 10000: "mac_roman", 65001: "utf-8"}
+# A shape's record, and the head of its table of properties ([MS-ODRAW] 2.2.40 and 2.2.9).
+_SHAPE = re.compile(rb"\x0a\xf0\x08\0\0\0.{8}(..)\x0b\xf0(.{4})", re.S)
+_IS_COMPLEX, _PROPERTY_ID = 0x8000, 0x3FFF
+_WORD_ART, _ALT_TEXT = 0x00C0, 0x0381
+
+
+def codec_of(code_page: int) -> str:
+    """Python's name for a code page of Windows. One that it lacks is taken for Western."""
+    name = _CODECS.get(code_page, f"cp{code_page}")
+    try:
+        b" ".decode(name, "replace")
+    except LookupError:
+        return "cp1252"
+    return name
+
+
+class CompoundFile:
+    def __init__(self, data: bytes) -> None:
+        self._size, self._storage = len(data), open_storage(io.BytesIO(data))
+        self._summary: dict[int, memoryview] = {}
+        with suppress(Exception):  # the text does not depend on it
+            self._summary = _property_set(self.read(_SUMMARY))
+        self.codec = codec_of(self._number(_CODE_PAGE, size=2))
+
+    def __contains__(self, name: str) -> bool:
+        return bool(self._storage.exists(name))
+
+    def read(self, name: str) -> bytes:
+        if max(self._storage.get_size(name), self._storage.root.size) > self._size:
+            raise ValueError(f"{name} is larger than its file")
+        return bytes(self._storage.openstream(name).read())
+
+    def properties(self) -> Properties:
+        date = first_date(self._time(_SAVED), self._time(_CREATED))
+        return Properties(self._text(_TITLE), self._text(_AUTHOR), date)
+
+    def _number(self, id: int, size: int) -> int:
+        """A value starts with four bytes for its type."""
+        return int.from_bytes(self._summary.get(id, b"")[4 : 4 + size], "little")
+
+    def _text(self, id: int) -> str:
+        value, length = self._summary.get(id, b""), self._number(id, size=4)
+        codec, size = ("utf-16-le", 2 * length) if value[:1] == _WIDE_TEXT else (self.codec, length)
+        return str(value[8 : 8 + size], codec, "replace").partition("\0")[0]
+
+    def _time(self, id: int) -> datetime | None:
+        try:
+            return _EPOCH + timedelta(microseconds=self._number(id, size=8) // 10)
+        except OverflowError:
+            return None
+
+
+def _property_set(stream: bytes) -> dict[int, memoryview]:
+    """The bytes from each value on. olefile's own reader can loop for hours on a damaged one."""
+    section = memoryview(stream)[struct.unpack_from("<44xI", stream)[0] :]
+    (count,) = struct.unpack_from("<4xI", section)
+    return {id: section[at:] for id, at in struct.iter_unpack("<II", section[8 : 8 + 8 * count])}
+
+
+def descriptions(stream: bytes) -> Iterator[str]:
+    """The alt text and the WordArt of the drawings in a stream."""
+    for shape in _SHAPE.finditer(stream):
+        count, size = (int.from_bytes(field, "little") for field in shape.groups())
+        table = memoryview(stream)[shape.end() : shape.end() + size]
+        start = end = 6 * (count >> 4)  # the long values follow the entries, in the same order
+        for id, length in struct.iter_unpack("<HI", table[:end] if end <= len(table) else b""):
+            if id & _IS_COMPLEX:
+                start, end = end, end + length
+                if id & _PROPERTY_ID in (_WORD_ART, _ALT_TEXT):
+                    text, ended, _ = str(table[start:end], "utf-16-le", "replace").partition("\0")
+                    yield text if ended else ""

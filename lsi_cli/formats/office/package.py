@@ -1,0 +1,110 @@
+"""A zip file of XML parts, which OOXML, OpenDocument and EPUB all are."""
+
+import io
+import posixpath
+import zipfile
+from collections.abc import Iterator
+from typing import NamedTuple
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element, fromstring, iterparse
+
+from lsi_cli.documents.records import UnreadableError
+from lsi_cli.formats.content.losses import Losses
+from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.office.containers import OLE
+
+_ENCRYPTED_PACKAGE = "EncryptedPackage".encode("utf-16-le")  # the name of an OLE stream
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # all three specifications allow no other
+
+
+class Relation(NamedTuple):
+    kind: str  # the last word of its type, such as "slide"
+    target: str  # the name of a part
+
+
+class Package:
+    """Its parts may unpack to no more than the file size limit, together."""
+
+    def __init__(self, file: SourceFile, format: str) -> None:
+        data = file.data()
+        if data.startswith(OLE) and _ENCRYPTED_PACKAGE in data:
+            raise UnreadableError(file.path, f"locked {format}")
+        self.file, self.losses = file, Losses(file, format)
+        # The targets of the hyperlinks in the parts whose relations were read, by part and id.
+        self.hyperlinks: dict[tuple[str, str], str] = {}
+        self._room = file.limit
+        self._zip = zipfile.ZipFile(io.BytesIO(data))
+        self._members = {_key(member.filename): member for member in self._zip.infolist()}
+
+    def __contains__(self, name: str) -> bool:
+        return _key(name) in self._members
+
+    def names(self) -> list[str]:
+        return list(self._members)
+
+    def read(self, name: str) -> bytes:
+        member = self._members[_key(name)]
+        if member.compress_type not in _METHODS:
+            raise zipfile.BadZipFile(name)
+        self._room -= member.file_size
+        if self._room < 0:
+            raise self.file.too_large()
+        with self._zip.open(member) as stream:
+            return stream.read(member.file_size)  # never more than was declared
+
+    def xml(self, name: str) -> Element:
+        return fromstring(self.read(name).lstrip(b" \t\r\n"))
+
+    def elements(self, name: str) -> Iterator[Element]:
+        """Each element as it ends, for a part so large that the caller clears what it has used."""
+        return (element for _, element in iterparse(io.BytesIO(self.read(name))))
+
+    def relations(self, source: str = "") -> dict[str, Relation]:
+        """What an OOXML part, or the package itself, refers to, by id."""
+        folder, base = posixpath.split(source)
+        name = posixpath.join(folder, "_rels", f"{base}.rels")
+        relations = {}
+        with self.losses.part("part"):
+            for link in self.xml(name) if name in self else ():
+                kind = link.get("Type", "").rpartition("/")[2]
+                if link.get("TargetMode") != "External":
+                    target = resolved(source, link.get("Target", ""))
+                    relations[link.get("Id", "")] = Relation(kind, target)
+                elif kind == "hyperlink":
+                    self.hyperlinks[source, link.get("Id", "")] = link.get("Target", "")
+        return relations
+
+
+def targets(relations: dict[str, Relation], *kinds: str) -> list[str]:
+    """The parts of these kinds, kind by kind."""
+    found = (link.target for kind in kinds for link in relations.values() if link.kind == kind)
+    return list(dict.fromkeys(found))
+
+
+def resolved(source: str, link: str) -> str:
+    """The part that a link in the part `source` leads to."""
+    path = posixpath.join(posixpath.dirname(source), link.partition("#")[0].replace("\\", "/"))
+    return posixpath.normpath(path).lstrip("/")
+
+
+def _key(name: str) -> str:
+    """Writers disagree on case, on escapes and on the direction of slashes."""
+    return unquote(name).replace("\\", "/").lstrip("/").lower()
+
+
+def tag(element: Element) -> str:
+    """Its name without the namespace, which differs between the editions of a format."""
+    return element.tag.rpartition("}")[2]
+
+
+def attribute(element: Element | None, name: str, default: str = "") -> str:
+    """The value of an attribute in any namespace."""
+    for key, value in element.items() if element is not None else ():
+        if key.rpartition("}")[2] == name:
+            return value
+    return default
+
+
+def relation_id(element: Element) -> str:
+    """Its r:id, as opposed to the plain id that it may have too."""
+    return next((value for key, value in element.items() if key.endswith("}id")), "")

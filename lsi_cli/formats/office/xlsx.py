@@ -1,0 +1,128 @@
+"""XLSX: cells as their number formats show them, with comments, drawings, headers and footers."""
+
+import re
+from functools import cache
+from xml.etree.ElementTree import Element
+
+from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.office.flow import Flow, paired
+from lsi_cli.formats.office.number_formats import BUILT_IN, number_cell, serial_of
+from lsi_cli.formats.office.ooxml import PartReader, core_properties, main_part
+from lsi_cli.formats.office.package import Package, relation_id, tag, targets
+from lsi_cli.formats.office.sheets import Cell, Workbook
+
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")  # for characters that XML cannot hold
+_THREAD_COPY = "tc="  # starts the author of a note that repeats a thread for older programs
+
+
+def open_xlsx(file: SourceFile) -> Workbook:
+    package, book = Package(file, "XLSX"), Workbook(file)
+    main = main_part(package, "xl/workbook.xml")
+    root, relations = package.xml(main), package.relations(main)
+    from_1904 = any(e.get("date1904") in ("1", "true") for e in root.iterfind("{*}workbookPr"))
+    reader = _SheetReader(package, book, from_1904)
+    for part in targets(relations, "sharedStrings"):
+        reader.read_strings(part)
+    for part in targets(relations, "styles"):
+        with package.losses.part("part"):
+            reader.read_formats(part)
+    for entry in root.iterfind("{*}sheets/{*}sheet"):
+        book.add_sheet(_unescaped(entry.get("name", "")))
+        with package.losses.part("sheet"):
+            reader.read_sheet(relations[relation_id(entry)].target)
+    book.properties = core_properties(package)
+    book.links = list(package.hyperlinks.values())
+    package.losses.report(book.has_cells)
+    return book
+
+
+class _SheetReader:
+    def __init__(self, package: Package, book: Workbook, from_1904: bool) -> None:
+        self.package, self.book, self.from_1904 = package, book, from_1904
+        self.strings: list[Cell] = []
+        self.formats: dict[str | None, str] = {}  # by a cell's style
+
+    def read_strings(self, part: str) -> None:
+        for element in self.package.elements(part):
+            if element.tag.endswith("}si"):
+                self.strings.append(_string(element))
+                element.clear()
+
+    def read_formats(self, part: str) -> None:
+        styles = self.package.xml(part)
+        codes = {str(id): code for id, code in BUILT_IN.items()}
+        for own in styles.iterfind("{*}numFmts/{*}numFmt"):
+            codes[own.attrib["numFmtId"]] = own.attrib["formatCode"]
+        for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+            self.formats[str(number)] = codes.get(style.get("numFmtId", ""), "")
+
+    def read_sheet(self, part: str) -> None:
+        sheet, number = self.book.sheets[-1], 0
+        for element in self.package.elements(part):
+            if element.tag.endswith("}row"):
+                number = int(element.get("r", number + 1))
+                self.book.add_row(number, self._row(element))
+                element.clear()
+            elif element.tag.endswith("}headerFooter"):
+                for margin in element:
+                    sheet.add_coded_margin(_unescaped(margin.text or ""))
+        relations = self.package.relations(part)
+        for name in targets(relations, "comments", "threadedComment", "drawing"):
+            with self.package.losses.part("part"):
+                reader = PartReader(self.package, name, Flow())
+                reader.walk(_without_copies(self.package.xml(name)))
+                sheet.notes += filter(None, _unescaped(reader.flow.text()).splitlines())
+
+    def _row(self, row: Element) -> dict[int, Cell]:
+        cells, column = {}, -1
+        for cell in row:
+            place = cell.get("r")
+            column = _column(place.rstrip("0123456789")) if place else column + 1
+            for child in cell:
+                if (name := tag(child)) == "is":
+                    cells[column] = _string(child)
+                elif name == "v" and child.text:
+                    cells[column] = self._value(cell, child.text)
+        return cells
+
+    def _value(self, cell: Element, value: str) -> Cell:
+        kind = cell.get("t", "n")
+        if kind == "s":
+            return self.strings[int(value)]
+        if kind == "b":
+            return Cell("FALSE", "0") if value in ("0", "false") else Cell("TRUE", "1")
+        code = self.formats.get(cell.get("s", "0"), "")
+        try:
+            if kind == "n":
+                return number_cell(float(value), code, self.from_1904)
+            if kind == "d":
+                return number_cell(serial_of(value), code or BUILT_IN[14], from_1904=False)
+        except ValueError:
+            pass  # some programs write text without saying so
+        return Cell(_unescaped(value))
+
+
+def _string(item: Element) -> Cell:
+    """Its runs, without the pronunciation guide that Japanese Excel keeps beside them."""
+    runs = (run for child in item if tag(child) != "rPh" for run in child.iter() if tag(run) == "t")
+    return Cell(_unescaped("".join(run.text or "" for run in runs)))
+
+
+def _unescaped(text: str) -> str:
+    if "_x" not in text:
+        return text
+    return paired(_ESCAPE.sub(lambda code: chr(int(code[1], 16)), text))
+
+
+@cache
+def _column(letters: str) -> int:
+    """A is 0, and AA is 26."""
+    return sum((int(letter, 36) - 9) * 26**place for place, letter in enumerate(letters[::-1])) - 1
+
+
+def _without_copies(part: Element) -> list[Element]:
+    if tag(part) != "comments":
+        return [part]
+    authors = enumerate(part.iterfind("{*}authors/{*}author"))
+    copies = {str(n) for n, author in authors if (author.text or "").startswith(_THREAD_COPY)}
+    return [note for note in part.iterfind(".//{*}comment") if note.get("authorId") not in copies]

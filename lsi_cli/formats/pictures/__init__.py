@@ -1,0 +1,1 @@
+"""Pictures, and the text that OCR finds in them."""

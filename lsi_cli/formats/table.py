@@ -1,0 +1,78 @@
+"""The table of formats, and how a file's format is recognised."""
+
+from lsi_cli.documents.records import Layout
+from lsi_cli.formats.archives import zip_tar
+from lsi_cli.formats.collections import jsonl, smart, trec
+from lsi_cli.formats.documents import DOCUMENT_FORMATS
+from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.format import Format
+from lsi_cli.formats.mail import mbox, message
+from lsi_cli.formats.markup import html, latex, markdown, notebook, xml_text
+from lsi_cli.formats.office.containers import SPREADSHEETS, office_format
+from lsi_cli.formats.plain import json_text, plain_text, subtitles
+
+LINES, RECORD, FLOW = Layout.LINES, Layout.RECORD, Layout.FLOW
+_MARKDOWN = ".md .markdown .mdown .mkd .mdx .qmd .rmd"
+_XML = ".xml .rss .atom .opml .svg .dita .dbk .docbook .tei .fb2 .xlf .xliff .enex .gpx .kml"
+FORMATS = {
+    "text": Format(plain_text.read_text, LINES, version=3),
+    "markdown": Format(markdown.read_markdown, LINES, _MARKDOWN, version=3),
+    "html": Format(
+        html.read_html, LINES, ".html .htm .xhtml", html.is_html, fragile=True, version=3
+    ),
+    "tar": Format(zip_tar.read_tar, FLOW, ".tar .tgz .tbz2 .txz", zip_tar.is_tar, fragile=True),
+    "msg": Format(message.read_msg, LINES, "", message.is_msg, fragile=True, version=2),
+    **DOCUMENT_FORMATS,
+    "email": Format(
+        message.read_message, LINES, ".eml .mht .mhtml", message.is_message, fragile=True, version=3
+    ),
+    "emlx": Format(message.read_emlx, LINES, ".emlx", fragile=True, version=2),
+    "mbox": Format(mbox.read_mbox, RECORD, ".mbox", mbox.is_mbox, fragile=True, version=3),
+    "smart": Format(smart.read_smart, RECORD, "", smart.is_smart),
+    "trec": Format(trec.read_trec, RECORD, "", trec.is_trec),
+    "notebook": Format(notebook.read_notebook, LINES, ".ipynb", notebook.is_notebook, version=2),
+    "jsonl": Format(
+        jsonl.read_jsonl, RECORD, ".jsonl .ndjson", jsonl.is_jsonl, only_named=True, version=2
+    ),
+    "json-array": Format(jsonl.read_json_array, RECORD, "", jsonl.is_json_array, only_named=True),
+    "latex": Format(latex.read_latex, LINES, ".tex .ltx", latex.is_latex, fragile=True),
+    "bibtex": Format(latex.read_bibtex, LINES, ".bib", fragile=True),
+    "subtitles": Format(
+        subtitles.read_subtitles, LINES, ".srt .vtt .sbv .ass .ssa", subtitles.is_subtitles
+    ),
+    "json": Format(json_text.read_json, LINES, ".json .jsonc .geojson .canvas", json_text.is_json),
+    "xml": Format(xml_text.read_xml, LINES, _XML, xml_text.is_xml, fragile=True),
+    "zip": Format(zip_tar.read_zip, FLOW, ".zip", zip_tar.is_zip, fragile=True),
+    "lines": Format(plain_text.read_lines, RECORD),
+}
+_BY_SUFFIX = {
+    suffix: name for name, format in FORMATS.items() for suffix in format.suffixes.split()
+}
+_GENERAL = ("json", "xml", "zip")  # other formats are built on these, so a known suffix goes first
+_CONTAINERS = ("zip", "tar", "email", "emlx", "mbox", "msg")  # any format may be inside
+
+RECOGNITION_VERSION = 2
+"""Raise it when a file is decoded otherwise, or taken for another format, than before."""
+
+
+def reader_version(name: str) -> str:
+    """`lsi update` reads a file again when this is not what it was. A skipped file has no name."""
+    if name in FORMATS and name not in _CONTAINERS:
+        return f"{RECOGNITION_VERSION}.{FORMATS[name].version}"
+    return f"{RECOGNITION_VERSION}.{sum(format.version for format in FORMATS.values())}"
+
+
+def format_of(file: SourceFile, named: bool) -> str:
+    """The format that was asked for, or that the content shows, or else the file's name."""
+    if file.settings.format != "auto":
+        return file.settings.format
+    if office := office_format(file):
+        return "rows" if named and office in SPREADSHEETS else office
+    by_suffix = _BY_SUFFIX.get(file.suffix)
+    for name, format in FORMATS.items():
+        is_eligible = (named or not format.only_named) and not (by_suffix and name in _GENERAL)
+        if is_eligible and format.recognise(file):
+            return name
+    if by_suffix and (named or not FORMATS[by_suffix].only_named):
+        return by_suffix
+    return "json" if by_suffix == "jsonl" else "text"

@@ -1,1 +1,0 @@
-"""Folders, files and collections to documents, with one reader for each format."""
