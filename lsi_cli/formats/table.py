@@ -1,19 +1,46 @@
 """The table of formats, and how a file's format is recognised."""
 
-from lsi_cli.documents.records import Layout
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from lsi_cli.documents.records import Layout, Record
+from lsi_cli.formats import deferred
 from lsi_cli.formats.archives import zip_tar
 from lsi_cli.formats.collections import jsonl, smart, trec
-from lsi_cli.formats.documents import DOCUMENT_FORMATS
 from lsi_cli.formats.file.source_file import SourceFile
-from lsi_cli.formats.format import Format
 from lsi_cli.formats.mail import mbox, message
 from lsi_cli.formats.markup import html, latex, markdown, notebook, xml_text
-from lsi_cli.formats.office.containers import SPREADSHEETS, office_format
+from lsi_cli.formats.office.containers import SPREADSHEETS, SUFFIXES, is_rtf, office_format
+from lsi_cli.formats.pictures import images
 from lsi_cli.formats.plain import json_text, plain_text, subtitles
 
-LINES, RECORD, FLOW = Layout.LINES, Layout.RECORD, Layout.FLOW
+Reader = Callable[[SourceFile], Iterator[Record]]
+
+
+class Format(NamedTuple):
+    read: Reader
+    layout: Layout
+    suffixes: str = ""
+    recognise: Callable[[SourceFile], bool] | None = None  # by its content
+    only_named: bool = False  # met inside a folder, such a file is one text document
+    fragile: bool = False  # a bad file may crash or hang its parser, so a worker reads it
+    version: int = 1  # raise it when a file gives other records than before
+
+
+def _office(name: str, read: Reader, layout: Layout, version: int = 1) -> dict[str, Format]:
+    """These are recognised together, by `office_format`, so that a package is opened once."""
+    return {name: Format(read, layout, SUFFIXES.get(name, ""), fragile=True, version=version)}
+
+
+def _is_pdf(file: SourceFile) -> bool:
+    return file.head.startswith(b"%PDF-")
+
+
+LINES, PAGES, RECORD, FLOW = Layout.LINES, Layout.PAGES, Layout.RECORD, Layout.FLOW
 _MARKDOWN = ".md .markdown .mdown .mkd .mdx .qmd .rmd"
 _XML = ".xml .rss .atom .opml .svg .dita .dbk .docbook .tei .fb2 .xlf .xliff .enex .gpx .kml"
+# The first that recognises a file gets it. DOC, XLS and RTF have no suffixes here, since programs
+# export plain text and HTML under those names.
 FORMATS = {
     "text": Format(plain_text.read_text, LINES, version=3),
     "markdown": Format(markdown.read_markdown, LINES, _MARKDOWN, version=3),
@@ -22,7 +49,22 @@ FORMATS = {
     ),
     "tar": Format(zip_tar.read_tar, FLOW, ".tar .tgz .tbz2 .txz", zip_tar.is_tar, fragile=True),
     "msg": Format(message.read_msg, LINES, "", message.is_msg, fragile=True, version=2),
-    **DOCUMENT_FORMATS,
+    "pdf": Format(deferred.read_pdf, PAGES, ".pdf", _is_pdf, fragile=True, version=3),
+    **_office("docx", deferred.read_docx, LINES, version=3),
+    **_office("doc", deferred.read_doc, LINES, version=2),
+    **_office("odt", deferred.read_odt, LINES, version=3),
+    "rtf": Format(deferred.read_rtf, LINES, "", is_rtf, fragile=True, version=2),
+    **_office("epub", deferred.read_epub, LINES, version=3),
+    **_office("pptx", deferred.read_pptx, PAGES, version=2),
+    **_office("odp", deferred.read_odp, PAGES, version=2),
+    **_office("rows", deferred.read_rows, RECORD),  # a spreadsheet named as a source
+    **_office("xlsx", deferred.read_sheets, PAGES, version=2),
+    **_office("xls", deferred.read_sheets, PAGES),
+    **_office("ods", deferred.read_sheets, PAGES, version=2),
+    "image": Format(images.read_image, PAGES, recognise=images.is_image),
+    "csv": Format(deferred.read_table, RECORD, ".csv", only_named=True, version=2),
+    "tsv": Format(deferred.read_table, RECORD, ".tsv .tab", only_named=True, version=2),
+    "matrix": Format(deferred.read_matrix, RECORD, version=2),
     "email": Format(
         message.read_message, LINES, ".eml .mht .mhtml", message.is_message, fragile=True, version=3
     ),
@@ -71,7 +113,7 @@ def format_of(file: SourceFile, named: bool) -> str:
     by_suffix = _BY_SUFFIX.get(file.suffix)
     for name, format in FORMATS.items():
         is_eligible = (named or not format.only_named) and not (by_suffix and name in _GENERAL)
-        if is_eligible and format.recognise(file):
+        if is_eligible and format.recognise and format.recognise(file):
             return name
     if by_suffix and (named or not FORMATS[by_suffix].only_named):
         return by_suffix

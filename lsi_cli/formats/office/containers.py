@@ -56,6 +56,10 @@ def is_spreadsheet(file: SourceFile) -> bool:
     return office_format(file) in SPREADSHEETS
 
 
+def is_rtf(file: SourceFile) -> bool:
+    return file.head.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{\\rtf")
+
+
 def _by_suffix(file: SourceFile) -> str:
     return next((name for name, known in SUFFIXES.items() if file.suffix in known.split()), "")
 
