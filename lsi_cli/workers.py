@@ -35,7 +35,7 @@ def map_in_processes(
     function: Callable[..., T], tasks: Iterable[Task], jobs: int
 ) -> Generator[T | Lost, None, None]:
     """The results, in order. An exception in `function` is raised here."""
-    workers = [_Worker() for _ in range(jobs)]
+    workers = [Worker() for _ in range(jobs)]
     idle = deque(workers)
 
     def call(task: Task) -> T | Lost:
@@ -64,12 +64,13 @@ def map_in_processes(
             worker.close()
 
 
-class _Worker:
+class Worker:
     """One process, started when it is first needed and again after it has died."""
 
     process: "subprocess.Popen[bytes] | None" = None
 
     def call(self, function: Callable[..., Any], task: Task) -> Any:
+        """The function's result, or Lost. An exception in it is raised here."""
         process = self.process = self.process or _start()
         assert process.stdin and process.stdout
         timer = threading.Timer(task.seconds or threading.TIMEOUT_MAX, process.kill)

@@ -36,6 +36,9 @@ def inner_records(
     """The documents of one inner file. A failure costs only that file, and `counts` for a note."""
     name = "/".join(part for part in re.split(r"[/\\]", name) if part not in ("", ".", ".."))
     name = name.encode(errors="backslashreplace").decode() or "unnamed"
+    if outer.members is not None:
+        outer.members.append((name, data))
+        return []
     inner = SourceFile(
         outer.path / name,
         replace(outer.settings, format="auto"),

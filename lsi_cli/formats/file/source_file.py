@@ -36,6 +36,8 @@ class SourceFile:
     unpacked: Unpacked = field(default_factory=Unpacked)
     tells_guess: bool = False  # at once; the guesses about a corpus are told together
     is_cut: bool = False  # known once its compressed data has been seen to end early
+    # Given a list, a reader puts the files inside this one there, by name, and does not read them.
+    members: list[tuple[str, bytes]] | None = None
 
     @classmethod
     def named(cls, path: StrPath) -> "SourceFile":

@@ -29,11 +29,13 @@ class Letter:
     attachments: list[Attachment] = field(default_factory=list)
     links: list[str] = field(default_factory=list)
     inline_replies: set[str] = field(default_factory=set)  # texts of HTML that go on after a quote
+    html_sources: dict[str, str] = field(default_factory=dict)  # by their texts
 
     def html_text(self, source: str) -> str:
         """The text of an HTML body. Its links are kept even if the plain body is the one read."""
         page = html_mail(source)
         self.links += page.links
+        self.html_sources[page.text] = source
         if page.has_text_after_quote:
             self.inline_replies.add(page.text)
         return page.text

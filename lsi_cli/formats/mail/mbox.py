@@ -59,7 +59,7 @@ def read_mbox(file: SourceFile) -> Iterator[Record]:
     from lsi_cli.formats.mail.mime import parse_letter
 
     file.refuse_known_binary()
-    for number, (line, data) in enumerate(_messages(file), 1):
+    for number, (line, data) in enumerate(messages_in(file), 1):
         # Each message has the limits to itself, so that a large mailbox loses none.
         own = file if file.depth else replace(file, unpacked=Unpacked(0, 0, file.unpacked.left_out))
         try:
@@ -75,7 +75,7 @@ def read_mbox(file: SourceFile) -> Iterator[Record]:
             yield record._replace(id=id) if record.id else record._replace(id=id, line=line)
 
 
-def _messages(file: SourceFile) -> Iterator[tuple[int, bytes | None]]:
+def messages_in(file: SourceFile) -> Iterator[tuple[int, bytes | None]]:
     """The first line and the bytes of each. None for one that is too large."""
     line, parts, size = 1, list[str](), 0
     encoding = "utf-8" if file.is_marked else "latin-1"
