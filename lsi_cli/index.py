@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from lsi_cli.explore.spectrum import RankLoss
     from lsi_cli.indexing.changes import Changes
     from lsi_cli.indexing.info import Info
-    from lsi_cli.indexing.reading import Reading
+    from lsi_cli.indexing.read.intake import Reading
     from lsi_cli.indexing.resources import Resources
     from lsi_cli.keywords import (
         BuildKeywords,

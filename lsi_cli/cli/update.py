@@ -11,7 +11,7 @@ from lsi_cli.cli.terminal import printable, show_json
 from lsi_cli.errors import counted
 from lsi_cli.index import Index
 from lsi_cli.indexing.changes import Changes
-from lsi_cli.indexing.methods import METHODS
+from lsi_cli.indexing.write.methods import METHODS
 
 METHODS_HELP = options.listing("Methods", METHODS)
 changing = options.together(

@@ -11,7 +11,7 @@ import numpy as np
 from lsi_cli.arrays import NEW, Ints, Strings, bounds_of, slices
 from lsi_cli.documents.files import NO_FILE
 from lsi_cli.documents.table import DocumentTable
-from lsi_cli.indexing.reading import Reading
+from lsi_cli.indexing.read.intake import Reading
 from lsi_cli.store.reader import IndexReader
 
 SLICE_BYTES = 1 << 24

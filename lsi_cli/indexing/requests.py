@@ -13,7 +13,7 @@ from lsi_cli.crawl.inputs import Inputs, sort_inputs
 from lsi_cli.documents.files import GONE, FileKey, FileRow, Source, absolute, within
 from lsi_cli.errors import InputError, SettingError, nearest, option_name
 from lsi_cli.indexing.placing import placed
-from lsi_cli.indexing.reading import Intake, Reading
+from lsi_cli.indexing.read.intake import Intake, Reading
 from lsi_cli.indexing.removals import noted
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.settings import check_settings

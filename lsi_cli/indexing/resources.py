@@ -18,7 +18,7 @@ from lsi_cli.spill import IN_MEMORY, SpillStore
 from lsi_cli.store.writer import IndexWriter
 
 if TYPE_CHECKING:
-    from lsi_cli.indexing.cluster import Cluster
+    from lsi_cli.indexing.cluster.client import Cluster
 
 MB = 10**6
 # Measured sizes, from which the budget is shared out.
@@ -157,7 +157,7 @@ def resources_for(
     with ExitStack() as stack:
         jobs, cluster = settings.jobs or available_cores(), None
         if settings.scheduler:
-            from lsi_cli.indexing.cluster import connect
+            from lsi_cli.indexing.cluster.client import connect
 
             cluster = stack.enter_context(connect(settings.scheduler, jobs))
         resources = Resources(

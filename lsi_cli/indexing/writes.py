@@ -10,10 +10,10 @@ from lsi_cli.config import IndexSettings, override
 from lsi_cli.crawl.inputs import Inputs
 from lsi_cli.indexing.changes import Changes
 from lsi_cli.indexing.encoding.request import EncoderRequest
-from lsi_cli.indexing.methods import check_method
-from lsi_cli.indexing.reading import Reading
+from lsi_cli.indexing.read.intake import Reading
 from lsi_cli.indexing.resources import Resources, resources_for
 from lsi_cli.indexing.settings import check_settings
+from lsi_cli.indexing.write.methods import check_method
 from lsi_cli.progress import Progress, notice
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.writer import IndexWriter, present_encoder, writing
@@ -36,7 +36,7 @@ def build_index(
     query_defaults: dict[str, Any],
     progress: Progress,
 ) -> None:
-    from lsi_cli.indexing.build import build  # an update that only folds in needs no scipy
+    from lsi_cli.indexing.write.build import build  # an update that only folds in needs no scipy
 
     request.check(settings, has_encoder=False)
     record = request.load(settings, present_encoder(folder)) if request.neural else None
@@ -56,7 +56,7 @@ def change_index(
     progress: Progress,
 ) -> Changes:
     """`keywords` are among RUN_SETTINGS. With None, the encoder does not run."""
-    from lsi_cli.indexing.update import Update  # which a build does not need
+    from lsi_cli.indexing.write.update import Update  # which a build does not need
 
     old = IndexReader(folder)
     check_method(method, old.space.is_svd)

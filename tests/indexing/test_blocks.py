@@ -15,7 +15,9 @@ import pytest
 from lsi_cli import Document, Index, InputError, SettingError
 from lsi_cli.factor import svd
 from lsi_cli.formats import jobs
-from lsi_cli.indexing import cluster, resources, sharding
+from lsi_cli.indexing import resources
+from lsi_cli.indexing.cluster import client as cluster
+from lsi_cli.indexing.cluster import sharding
 from lsi_cli.store import writer
 from lsi_cli.store.format import commit, scratch, vectors
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from lsi_cli import Document, Index
-from lsi_cli.indexing import merging
+from lsi_cli.indexing.write import merging
 from lsi_cli.search.retrieve.measures import MEASURES
 from lsi_cli.store.format import vectors
 from lsi_cli.store.writer import SegmentSize

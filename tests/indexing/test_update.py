@@ -13,7 +13,7 @@ from lsi_cli import Document, Index, InputError, SettingError
 from lsi_cli.crawl import walk
 from lsi_cli.factor import space
 from lsi_cli.formats import extract
-from lsi_cli.indexing import methods
+from lsi_cli.indexing.write import methods
 from lsi_cli.search.models import MODELS
 
 WORDS = [f"w{n}" for n in range(40)]

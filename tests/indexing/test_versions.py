@@ -10,7 +10,7 @@ import Stemmer
 from lsi_cli import Index, machine
 from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.formats import table as formats
-from lsi_cli.indexing import build
+from lsi_cli.indexing.write import build
 from lsi_cli.text import analyzer
 
 TEXTS = {"a": "the university opens", "b": "a universe of stars", "c": "running engines"}

@@ -10,13 +10,18 @@ from lsi_cli.errors import option_name
 from lsi_cli.factor.dense import row_blocks
 from lsi_cli.factor.space import MOST_FACTORED, Coordinates, Space, wanted_rank
 from lsi_cli.indexing.changes import Changes, compare
-from lsi_cli.indexing.drafting import main_language
-from lsi_cli.indexing.folding import column_origins, fold_in, orthogonality_loss, renumbered_basis
-from lsi_cli.indexing.merging import merge, merge_floor, segments_to_keep
-from lsi_cli.indexing.methods import Choice, Situation, choose_method, is_outgrown
-from lsi_cli.indexing.reading import Reading
+from lsi_cli.indexing.read.intake import Reading
 from lsi_cli.indexing.resources import Resources
-from lsi_cli.indexing.versions import current_analyzer, current_controls, why_outdated
+from lsi_cli.indexing.write.drafting import main_language
+from lsi_cli.indexing.write.folding import (
+    column_origins,
+    fold_in,
+    orthogonality_loss,
+    renumbered_basis,
+)
+from lsi_cli.indexing.write.merging import merge, merge_floor, segments_to_keep
+from lsi_cli.indexing.write.methods import Choice, Situation, choose_method, is_outgrown
+from lsi_cli.indexing.write.versions import current_analyzer, current_controls, why_outdated
 from lsi_cli.progress import notice
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.writer import ROW_BYTES, Draft, IndexWriter, Top, segment_sizes
@@ -184,7 +189,7 @@ class Update:
     ) -> None:
         old, metadata, resources = self._old, self._metadata, self._resources
         if choice.refactors:
-            from lsi_cli.indexing.factoring import absorb, factor
+            from lsi_cli.indexing.write.factoring import absorb, factor
 
             metadata = metadata._replace(folded=0, scales_are_current=True)
         if not folded or choice.method == "rebuild":

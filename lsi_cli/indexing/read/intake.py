@@ -25,8 +25,8 @@ from lsi_cli.formats.blocks import Block, Job
 from lsi_cli.formats.extract import EMPTY, Content, Request, skipped
 from lsi_cli.formats.jobs import Planner, weight
 from lsi_cli.formats.table import reader_version
-from lsi_cli.indexing.ids import Ids
-from lsi_cli.indexing.naming import Naming
+from lsi_cli.indexing.read.ids import Ids
+from lsi_cli.indexing.read.naming import Naming
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.survey import File, Survey
 from lsi_cli.progress import notice

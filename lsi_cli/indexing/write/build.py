@@ -10,12 +10,12 @@ from lsi_cli.crawl.inputs import Inputs, sort_inputs
 from lsi_cli.documents.files import NO_FILE, FileRow, Source, shown_path
 from lsi_cli.documents.records import Record
 from lsi_cli.errors import InputError, counted, option_name, reworded
-from lsi_cli.indexing.drafting import Drafter, main_language
-from lsi_cli.indexing.factoring import factor, smallest_space
-from lsi_cli.indexing.reading import Intake, Reading
+from lsi_cli.indexing.read.intake import Intake, Reading
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.settings import chosen_stop_words, chosen_word_lists
 from lsi_cli.indexing.survey import check_present, survey
+from lsi_cli.indexing.write.drafting import Drafter, main_language
+from lsi_cli.indexing.write.factoring import factor, smallest_space
 from lsi_cli.matrix.controls import Controls
 from lsi_cli.progress import notice
 from lsi_cli.store.metadata import Metadata
@@ -26,7 +26,7 @@ from lsi_cli.text.languages import code_page, stop_words
 from lsi_cli.threads import own_threads
 
 if TYPE_CHECKING:
-    from lsi_cli.indexing.sharding import Shards
+    from lsi_cli.indexing.cluster.sharding import Shards
 
 
 def build(
@@ -105,7 +105,7 @@ def _read(
     drafter: Drafter | Shards = Drafter(resources)
     # Phrases, and the rank for an error, are chosen from all the documents at once.
     if resources.cluster and not settings.phrases and settings.max_error is None:
-        from lsi_cli.indexing import sharding
+        from lsi_cli.indexing.cluster import sharding
 
         drafter = sharding.Shards(resources.cluster, resources)
     tokenizer = Tokenizer(scanner_for(settings.format), settings.passages)

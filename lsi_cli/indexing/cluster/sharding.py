@@ -21,11 +21,11 @@ from lsi_cli.factor.products import BlockMatrix
 from lsi_cli.factor.space import Basis, Coordinates, terms_to_factor, wanted_rank
 from lsi_cli.factor.svd import left_factors
 from lsi_cli.formats.blocks import Block, Job
-from lsi_cli.indexing.cluster import Cluster
-from lsi_cli.indexing.drafting import Drafter
-from lsi_cli.indexing.factoring import statistics_of, weigh
-from lsi_cli.indexing.reading import Reading
+from lsi_cli.indexing.cluster.client import Cluster
+from lsi_cli.indexing.read.intake import Reading
 from lsi_cli.indexing.resources import Resources
+from lsi_cli.indexing.write.drafting import Drafter
+from lsi_cli.indexing.write.factoring import statistics_of, weigh
 from lsi_cli.matrix.controls import Controls, WordLists
 from lsi_cli.matrix.weighting import Scheme, TermStatistics, Weighting
 from lsi_cli.progress import silent

@@ -9,7 +9,7 @@ from lsi_cli.documents.files import NO_FILE, Source, as_text, shown_path
 from lsi_cli.documents.records import Layout, first_repeat
 from lsi_cli.errors import InputError
 from lsi_cli.formats.extract import Content, repeated_id
-from lsi_cli.indexing.ids import Ids
+from lsi_cli.indexing.read.ids import Ids
 from lsi_cli.indexing.removals import still_wanted
 from lsi_cli.indexing.survey import File
 from lsi_cli.store.document_store import DocumentStore

@@ -11,9 +11,9 @@ from lsi_cli.documents.files import NO_FILE
 from lsi_cli.documents.table import DocumentTable
 from lsi_cli.formats.blocks import Job
 from lsi_cli.indexing.changes import Difference
-from lsi_cli.indexing.drafting import Drafter
-from lsi_cli.indexing.reading import Reading
+from lsi_cli.indexing.read.intake import Reading
 from lsi_cli.indexing.resources import Resources
+from lsi_cli.indexing.write.drafting import Drafter
 from lsi_cli.store.document_store import DocumentStore, DocumentWriter
 from lsi_cli.store.reader.documents import Homes
 from lsi_cli.store.writer import ROW_BYTES, FileRows, SegmentSize, Top
