@@ -75,6 +75,7 @@ class QuerySettings:
     where: tuple[str, ...] = ()
     sort: str = "score"
     correct: bool = True
+    neural: bool | None = None  # by default, wherever the index has an encoder
     explain: bool = False
     matches: int | None = _within(None, 1, 1000)
     group_copies: bool = False

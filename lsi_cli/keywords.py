@@ -104,6 +104,8 @@ class _QueryKeywords(TypedDict, total=False):
     """The order of the hits: "score", "date" or "name"."""
     correct: bool | None
     """Search for the near spelling of an unknown word (hybrid). On by default."""
+    neural: bool | None
+    """False leaves out the index's pretrained encoder (hybrid)."""
     explain: bool | None
     """Give each hit an `explanation` of its score."""
     matches: int | Off | None

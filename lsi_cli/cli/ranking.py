@@ -57,6 +57,11 @@ def ranking_options(lists: bool) -> options.Decorator:
             default=None,
             help="Search for the near spelling of an unknown word (hybrid).  [default: on]",
         ),
+        click.option(
+            "--neural/--no-neural",
+            default=None,
+            help="Use the pretrained encoder (hybrid).  [default: if the index has one]",
+        ),
         options.named("--expand", EXPANSIONS, "Add related words", **names),
         click.option(
             "--expand-terms",

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.config import QuerySettings
-from lsi_cli.search.rerank.hybrid import hybrid
-from lsi_cli.search.retrieve import measures, probabilistic
+from lsi_cli.search.rerank.hybrid import hybrid, nominators
+from lsi_cli.search.retrieve import measures, probabilistic, shortlist
 from lsi_cli.search.retrieve.query import Retrieval, Scores
 
 
@@ -17,11 +17,16 @@ class Model(NamedTuple):
     options: tuple[str, ...]  # the settings that it reads, beyond those that every model does
     is_default: bool = False  # it takes names, other spellings and rules; a classic model does not
     is_a_set: bool = False  # it requires every word, and does not rank
+    nominators: tuple[shortlist.Nominate, ...] = ()  # with these, a large index has a shortlist
+    needs_encoder: bool = False
 
     @property
     def is_latent(self) -> bool:
         """Whether it ranks in the reduced space."""
         return "rank" in self.options
+
+    def takes_encoder(self, settings: QuerySettings) -> bool:
+        return self.needs_encoder or ("neural" in self.options and settings.neural is not False)
 
     def scores_all(self, settings: QuerySettings) -> bool:
         """Whether it tells documents apart even when they share no term with the query."""
@@ -36,18 +41,40 @@ def _lsi(retrieval: Retrieval) -> Scores:
     return Scores(cosines.astype(np.float32, copy=False), None, {"latent": cosines})
 
 
+def _neural(retrieval: Retrieval) -> Scores:
+    windows = retrieval.windows
+    cosines = windows.cosines if windows else np.zeros(retrieval.scope.size, np.float32)
+    return Scores(cosines, None, {"neural": cosines})
+
+
 def _boolean(retrieval: Retrieval) -> Scores:
     return Scores.of(retrieval.query, None, {"match": np.ones(retrieval.query.width, np.float32)})
 
 
-_RANKED = "threshold", "expand", "expand_terms", "expand_documents", "expand_weight"
-_MARKS = *_RANKED, "relevant", "irrelevant", "pseudo_feedback"
-_MOVED = *_MARKS, "feedback", "alpha", "beta", "gamma", "weigh_by_score"
+_EXPANDED = "expand", "expand_terms", "expand_documents", "expand_weight"
+_MARKED = "relevant", "irrelevant", "pseudo_feedback"
+_FEEDBACK = *_MARKED, "feedback", "alpha", "beta", "gamma", "weigh_by_score"
+_RANKED = "threshold", *_EXPANDED
+_MARKS = *_RANKED, *_MARKED
+_MOVED = *_RANKED, *_FEEDBACK
 _BM25 = "k1", "b", "k2"
 
 MODELS = {
-    "hybrid": Model(hybrid, "BM25 and LSI together", (*_MOVED, "rank", *_BM25), is_default=True),
+    "hybrid": Model(
+        hybrid,
+        "BM25 and LSI together, and the encoder if there is one",
+        (*_MOVED, "rank", "neural", *_BM25),
+        is_default=True,
+        nominators=nominators(),
+    ),
     "lsi": Model(_lsi, "the cosine in the reduced space", (*_MOVED, "rank", "sigma_exponent")),
+    "neural": Model(
+        _neural,
+        "the best window's cosine by the encoder, in an index with --neural",
+        ("threshold", *_FEEDBACK),
+        nominators=(shortlist.by_windows,),
+        needs_encoder=True,
+    ),
     "vector": Model(
         measures.vector, "a measure on the unreduced matrix", (*_MOVED, "measure", "p")
     ),

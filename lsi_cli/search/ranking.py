@@ -14,6 +14,8 @@ from lsi_cli.store.reader import IndexReader
 
 RELATED_COSINE = 0.3
 """A document that shares no word with the query is listed from this projected cosine up."""
+RELATED_SIMILARITY = 0.3
+"""Or from this similarity of its best window up, by the encoder."""
 RELATED_SHARE, USUAL_BEST = 0.25, 3
 """Under `hybrid` it must also have this share of the best match's score, or of a usual one."""
 ORDERS = {"score": "the best first", "date": "the newest first", "name": "by id"}
@@ -71,6 +73,8 @@ class Scored:
         """Those that the model has anything to say about."""
         cosines = self.retrieval.cosines
         others = self._scores_all if cosines is None else cosines != 0
+        if windows := self.retrieval.windows:
+            others = others | windows.has_window
         return self.retrieval.allowed(self.matches | others)
 
     def worth_showing(self) -> Mask:
@@ -80,9 +84,13 @@ class Scored:
             is_high = total >= threshold - 1e-6  # 0.5 may be 0.4999999
             return retrieval.allowed((self.matches | self._scores_all) & is_high)
         matches = retrieval.allowed(self.matches)
-        if retrieval.cosines is None or retrieval.settings.sort != "score":
+        if retrieval.settings.sort != "score":
             return matches
-        related = retrieval.cosines >= RELATED_COSINE
+        related = np.zeros_like(matches)
+        if retrieval.cosines is not None:
+            related |= retrieval.cosines >= RELATED_COSINE
+        if retrieval.windows:
+            related |= retrieval.windows.similarities >= RELATED_SIMILARITY
         if self.model.is_default and matches.any():
             # A rule raises a score by whatever it takes, so the best match is one without that.
             ordinary = matches.copy()
@@ -129,10 +137,12 @@ class Scored:
         return matches | scope.mask(query.other_matches) if self.model.is_default else matches
 
     @property
-    def _scores_all(self) -> bool:
-        """Whether it tells documents apart even when they share no term with the query."""
-        settings = self.retrieval.settings
-        return bool(len(self.query.vector.terms)) and self.model.scores_all(settings)
+    def _scores_all(self) -> Mask | bool:
+        """Whether, or where, it tells documents apart that share no term with the query."""
+        settings, windows = self.retrieval.settings, self.retrieval.windows
+        if len(self.query.vector.terms) and self.model.scores_all(settings):
+            return True
+        return windows.has_window if windows else False
 
     def _sorted(self, columns: Ints, order: str, limit: int) -> Ranking:
         """By date or by name. All columns are in scope."""

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lsi_cli.arrays import NO_INTS, Floats, Ints
 from lsi_cli.config import QuerySettings
-from lsi_cli.errors import InputError, SettingError
+from lsi_cli.errors import InputError, LsiError, SettingError
+from lsi_cli.progress import notice
 from lsi_cli.search.match import filters
 from lsi_cli.search.match.reading import Reading, Selection
 from lsi_cli.search.models import MODELS
@@ -15,13 +17,15 @@ from lsi_cli.search.present.results import Page, Results, page_of, results_of
 from lsi_cli.search.query.analysis import Analysis
 from lsi_cli.search.query.stems import StemFinder
 from lsi_cli.search.ranking import NOTHING, Rankings, Scored
-from lsi_cli.search.rerank.hybrid import nominators
 from lsi_cli.search.rerank.rules import exact_matches
-from lsi_cli.search.retrieve import shortlist
+from lsi_cli.search.retrieve import neural, shortlist
 from lsi_cli.search.retrieve.latent import Projection, denoised
 from lsi_cli.search.retrieve.query import Query, Retrieval, Scope, Scores
 from lsi_cli.search.retrieve.word_scores import word_scores
 from lsi_cli.store.reader import IndexReader
+
+if TYPE_CHECKING:
+    from lsi_cli.encoder import Encoder
 
 MAX_QUERY_LENGTH = 100_000
 GROUP_CELLS = 1 << 24
@@ -35,12 +39,16 @@ class Searcher:
         self.reader, self.settings = reader, settings
         self._model = MODELS[settings.model]
         self._filtered = filters.by_settings(reader, settings)
+        self.encoder: Encoder | None = None
+        self._notes: tuple[str, ...] = ()
+        if self._model.takes_encoder(settings):
+            self._load_encoder()
         self._reading = Reading(
             stems=StemFinder(reader),
             has_syntax=settings.syntax,
             requires_every_word=self._model.is_a_set,
             is_lenient=self._model.is_default and not reader.analyzer.reads_labels,
-            corrects=settings.correct,
+            may_be_typo=self._may_be_typo if settings.correct else None,
         )
 
     def prepare(self, text: str) -> Query:
@@ -61,7 +69,8 @@ class Searcher:
 
     def query_of(self, text: str, analysis: Analysis, selection: Selection) -> Query:
         """Within the filters of the settings."""
-        return Query(self.reader, text, analysis, analysis.bag, selection.within(self._filtered))
+        selection = selection.within(self._filtered)._replace(notes=selection.notes + self._notes)
+        return Query(self.reader, text, analysis, analysis.bag, selection)
 
     def search(self, queries: Iterable[Query]) -> Iterator[Results]:
         """Hits with their snippets."""
@@ -73,6 +82,8 @@ class Searcher:
 
     def rank(self, queries: list[Query], depth: int, ties: Ints | None = None) -> Rankings:
         """Only documents and scores, with no noise left out. `ties` has a key for each document."""
+        for note in self._notes:  # rankings have no room for them
+            notice(note)
         documents = self.reader.documents
         shape = len(queries), min(depth, len(documents))
         rankings = Rankings(np.full(shape, NOTHING, np.int32), np.zeros(shape, np.float32))
@@ -101,6 +112,23 @@ class Searcher:
         """All columns once more, after marks on these."""
         return self._scored(self._with_feedback(scored.query, relevant, irrelevant), hits=0)
 
+    def _load_encoder(self) -> None:
+        """The default model answers without one that is gone, and says so."""
+        try:
+            if self.reader.windows:
+                from lsi_cli.encoder import query_encoder  # which a plain index does not need
+
+                self.encoder = query_encoder(self.reader.windows.encoder)
+            elif self._model.needs_encoder or self.settings.neural:
+                raise SettingError("this index has no encoder. `lsi update --neural` adds one.")
+        except LsiError as error:
+            if self._model.needs_encoder:
+                raise
+            self._notes = (f"searched without the encoder: {error}",)
+
+    def _may_be_typo(self, word: str) -> bool:
+        return not (self.encoder and neural.is_in_vocabulary(word, self.encoder))
+
     def _with_feedback(self, query: Query, relevant: Ints, irrelevant: Ints) -> Query:
         from lsi_cli.search.rewrite import feedback  # which few queries need
 
@@ -110,6 +138,9 @@ class Searcher:
 
     def _rewritten(self, query: Query) -> Query:
         settings = self.settings
+        if self.encoder and query.embedding is None:
+            embedding = neural.embedding_of(query.analysis, self.encoder, self._reading.stems)
+            query = replace(query, embedding=embedding)
         if settings.expand:
             from lsi_cli.search.rewrite.expansion import expanded  # which few queries need
 
@@ -133,10 +164,13 @@ class Searcher:
             retrieval = retrieval._replace(projection=self._at_rank(query.projection))
         if self._model.is_default and query.can_rank:
             retrieval = retrieval._replace(words=word_scores(query, self.settings))
-            if self._has_shortlist(query, hits):
-                retrieval = retrieval._replace(
-                    scope=shortlist.shortlist(retrieval, nominators(), hits)
-                )
+        if query.can_rank and self._has_shortlist(query, hits):
+            scope = shortlist.shortlist(retrieval, self._model.nominators, hits)
+            retrieval = retrieval._replace(scope=scope)
+        if query.embedding is not None:
+            columns = retrieval.scope.columns_at(np.arange(retrieval.scope.size))
+            windows = neural.WindowScores.of(self.reader, query.embedding, columns)
+            retrieval = retrieval._replace(windows=windows)
         if retrieval.projection:
             if cosines is None:
                 cosines = denoised(retrieval.projection.cosines(retrieval.scope.columns))
@@ -146,7 +180,7 @@ class Searcher:
         return Scored(retrieval, Scores.of(query, None, {}))
 
     def _has_shortlist(self, query: Query, hits: int) -> bool:
-        is_wanted = self._model.is_default and hits > 0
+        is_wanted = bool(self._model.nominators) and hits > 0
         return is_wanted and shortlist.is_worthwhile(query, self.settings, hits)
 
     def _at_rank(self, projection: Projection) -> Projection:

@@ -96,7 +96,7 @@ def test_the_exponent_on_sigma(dense, exponent):
 
 @pytest.mark.parametrize(
     "options",
-    [{"model": model} for model in MODELS]
+    [{"model": model} for model in MODELS if model != "neural"]
     + [{"model": "vector", "measure": measure} for measure in MEASURES]
     + [{"expand": "latent", "pseudo_feedback": 3}],
     ids=str,

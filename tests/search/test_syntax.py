@@ -6,7 +6,8 @@ from lsi_cli import Index, InputError
 from lsi_cli.search.models import MODELS
 from lsi_cli.search.query.syntax import MAX_DEPTH, QuerySyntaxError, parse
 
-RANKED = [model for model in MODELS if model != "boolean"]
+PLAIN = [name for name, model in MODELS.items() if not model.needs_encoder]
+RANKED = [model for model in PLAIN if model != "boolean"]
 TEXTS = {
     "a": "the red fox jumps over the boundary-layer wall",
     "b": "a fox is red",
@@ -176,7 +177,7 @@ PIECES = [
 @settings(max_examples=400)
 @given(
     st.text() | st.lists(st.sampled_from(PIECES), max_size=14).map("".join),
-    st.sampled_from(list(MODELS)),
+    st.sampled_from(PLAIN),
 )
 def test_any_text_is_searched_or_refused_with_its_position(zoo, text, model):
     try:

@@ -10,7 +10,7 @@ from lsi_cli.arrays import NO_INTS, Ints, Mask, distinct, encode
 from lsi_cli.documents.keys import NameMatch
 from lsi_cli.errors import SettingError, counted
 from lsi_cli.search.match.filters import is_filter
-from lsi_cli.search.query.analysis import Analysis, analyse
+from lsi_cli.search.query.analysis import Analysis, MayBeTypo, analyse
 from lsi_cli.search.query.phrases import columns_matching, phrase_uses
 from lsi_cli.search.query.stems import StemFinder
 from lsi_cli.search.query.syntax import Node, QuerySyntaxError, parse, plain
@@ -47,7 +47,7 @@ class Reading(NamedTuple):
     has_syntax: bool
     requires_every_word: bool  # as `boolean` does; a syntax error is then an error
     is_lenient: bool  # as the default model is, which takes other spellings and pasted text
-    corrects: bool
+    may_be_typo: MayBeTypo | None  # None turns correction off
 
     def read(self, text: str) -> tuple[Analysis, Selection]:
         if not self.has_syntax or not text.strip():
@@ -68,7 +68,7 @@ class Reading(NamedTuple):
         return analysis, selection._replace(notes=notes)
 
     def _as_expression(self, tree: Node) -> tuple[Analysis, Selection]:
-        analysis = analyse(self.stems, tree, self.is_lenient, self.corrects)
+        analysis = analyse(self.stems, tree, self.is_lenient, self.may_be_typo)
         kinds = {node.kind for node in tree.walk()}
         if kinds <= {"sequence", "word", "wildcard"} and not self.requires_every_word:
             return analysis, Selection()

@@ -53,6 +53,13 @@ class Piece(NamedTuple):
     anchor: int | None = None  # the best match's byte in the piece, once that is known
 
 
+class Window(NamedTuple):
+    """The part of a document that an encoder finds nearest to the query."""
+
+    span: Span
+    is_preferred: bool  # it is shown even if the text has matches elsewhere
+
+
 class Shown(NamedTuple):
     title: Excerpt
     best: Match
@@ -63,9 +70,21 @@ class Excerpter:
     def __init__(self, reader: IndexReader, highlighter: Highlighter, typed: str) -> None:
         self._reader, self._highlighter, self._typed = reader, highlighter, typed
 
-    def shown(self, documents: list[StoredDocument], columns: Ints, places: int) -> list[Shown]:
-        """For each hit its title, its best place, and up to so many `places`."""
+    def shown(
+        self,
+        documents: list[StoredDocument],
+        columns: Ints,
+        places: int,
+        windows: dict[int, Window],
+    ) -> list[Shown]:
+        """For each hit its title, its best place, and up to so many `places`.
+
+        `windows` are by the hit's position. One is shown where the words give no place.
+        """
         pieces = self.pieces(documents, columns)
+        for hit, window in windows.items():
+            if window.is_preferred or pieces[hit].anchor is None:
+                pieces[hit] = self._window(documents[hit], window.span) or pieces[hit]
         return [self._shown(*hit, places) for hit in zip(documents, pieces, strict=True)]
 
     def pieces(self, documents: list[StoredDocument], columns: Ints) -> list[Piece]:
@@ -99,6 +118,17 @@ class Excerpter:
         text = document.text[start : min(passage[1], scanned[1] + REACH_BYTES)]
         end = cut_near(text, scanned[1] - start)
         return Piece(start, self._highlighter.find(text, scanned[0] - start, end))
+
+    def _window(self, document: StoredDocument, span: Span) -> Piece | None:
+        """At its strongest match, or else from its start. None if it holds only the title."""
+        title_start, title_end = document.title
+        start = title_end if span[0] < title_end and title_start < span[1] else span[0]
+        start = span[1] - len(document.text[start : span[1]].lstrip(b" \t\r\n\f=-#*"))
+        if start >= span[1]:
+            return None
+        piece = self._piece(document, (start, span[1]), (start, len(document.text)))
+        (piece,) = self._anchored([document], [piece])
+        return piece._replace(anchor=start - piece.start) if piece.anchor is None else piece
 
     def _definition(self, document: StoredDocument) -> Piece | None:
         if not is_code(document.id):

@@ -11,15 +11,18 @@ from lsi_cli.documents.files import shown_path
 from lsi_cli.documents.names import title_from_name
 from lsi_cli.documents.records import Layout
 from lsi_cli.progress import notice
-from lsi_cli.search.present.excerpts import Excerpter, Match
+from lsi_cli.search.present.excerpts import Excerpter, Match, Window
 from lsi_cli.search.present.highlighting import Highlighter
 from lsi_cli.search.present.snippets import Excerpt
 from lsi_cli.search.ranking import Scored
+from lsi_cli.search.rerank.signals import every_word
 from lsi_cli.search.retrieve.latent import denoised
 from lsi_cli.search.retrieve.query import Query, weighted
 from lsi_cli.text.analyzer import ANALYZER_VERSION
 
 SUGGESTED = 10  # unknown words
+FEW_WORDS = 0.5**3
+"""A hit with less coverage has under half of the query's weight, and was found by its meaning."""
 
 
 @dataclass(frozen=True)
@@ -126,7 +129,7 @@ def _hits(scored: Scored, page: Page) -> list[Hit]:
     reader, places = query.reader, scored.retrieval.scope.places_of(columns)
     documents = list(map(reader.documents.one, reader.documents.owners(columns).tolist()))
     excerpter = Excerpter(reader, highlighter_of(query), query.text)
-    excerpts = excerpter.shown(documents, columns, settings.matches or 0)
+    excerpts = excerpter.shown(documents, columns, settings.matches or 0, _windows(scored, places))
     scores, cosines = scored.scores.total[places].tolist(), _cosines(scored, columns).tolist()
     are_matches = scored.matches_as_typed()[places].tolist()
     files = {document.file.key: document.file for document in documents if document.file}
@@ -164,6 +167,19 @@ def _hits(scored: Scored, page: Page) -> list[Hit]:
             )
         )
     return hits
+
+
+def _windows(scored: Scored, places: Ints) -> dict[int, Window]:
+    """By the hit's position, where it has one."""
+    retrieval = scored.retrieval
+    if not (windows := retrieval.windows):
+        return {}
+    coverage = every_word(retrieval)[places] if retrieval.words else np.zeros(len(places))
+    return {
+        hit: Window(tuple(windows.spans[place].tolist()), bool(coverage[hit] < FEW_WORDS))
+        for hit, place in enumerate(places.tolist())
+        if windows.has_window[place]
+    }
 
 
 def _cosines(scored: Scored, columns: Ints) -> Floats:

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from lsi_cli.search.query.typos import NearWords
 
 MOST_CORRECTED = 10  # words of one query
+MayBeTypo = Callable[[str], bool]
+"""Asked of a word that no document has."""
 
 
 class Analysis(NamedTuple):
@@ -55,12 +57,17 @@ class Analysis(NamedTuple):
 
 
 def analyse(
-    stems: StemFinder, tree: Node, derives: bool = False, corrects: bool = False
+    stems: StemFinder, tree: Node, derives: bool = False, may_be_typo: MayBeTypo | None = None
 ) -> Analysis:
-    """Without `derives`, a word has only its stems, as the classic models need."""
+    """Without `derives`, a word has only its stems, as the classic models need.
+
+    Without `may_be_typo`, no word is corrected.
+    """
     tree = _with_runs(tree)
     resolver, resolved = _resolved(stems, tree, derives)
-    near_words, corrections = _corrections(resolver, resolved) if derives and corrects else ({}, {})
+    near_words, corrections = (
+        _corrections(resolver, resolved, may_be_typo) if derives and may_be_typo else ({}, {})
+    )
     if corrections:
         resolver, resolved = _resolved(stems, _corrected(tree, corrections), derives)
     resolved = _map_leaves(resolved, lambda leaf, _: resolver.with_guesses(leaf))
@@ -132,10 +139,13 @@ def _unknown(terms: list[QueryTerm]) -> list[str]:
     return words
 
 
-def _corrections(resolver: Resolver, tree: Node) -> "tuple[dict[str, NearWords], dict[str, str]]":
+def _corrections(
+    resolver: Resolver, tree: Node, may_be_typo: MayBeTypo
+) -> "tuple[dict[str, NearWords], dict[str, str]]":
     terms = [term for leaf, _ in ranking_leaves(tree) for term in leaf.terms]
     free = {term.word for leaf in _free_leaves(tree) for term in leaf.terms}
-    if not (words := [word for word in dict.fromkeys(_unknown(terms)) if word in free]):
+    words = [word for word in dict.fromkeys(_unknown(terms)) if word in free and may_be_typo(word)]
+    if not words:
         return {}, {}
     from lsi_cli.search.query import typos  # which few queries need
 

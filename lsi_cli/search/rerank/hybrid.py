@@ -6,7 +6,7 @@ and the third reads the tokens of the best of those.
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints
+from lsi_cli.arrays import Floats, Ints, Mask
 from lsi_cli.search.rerank.signals import (
     SIGNALS,
     Candidates,
@@ -29,23 +29,29 @@ MARGIN = 0.1  # by which the last of a rule's winners leads the best of their ri
 
 
 def hybrid(retrieval: Retrieval) -> Scores:
-    is_moved, size = retrieval.query.moved is not None, retrieval.scope.size
+    is_moved = retrieval.query.moved is not None
     weights = {
         s.name: np.float32(s.weight * (s.feedback_boost if is_moved else 1)) for s in SIGNALS
     }
-    first = {
-        s.name: s.stage.function(retrieval) for s in SIGNALS if isinstance(s.stage, FirstStage)
-    }
+    first, abstentions = _first_stage(retrieval)
     parts = {name: weights[name] * values for name, values in first.items()}
-    total = sum(parts.values(), np.zeros(size, np.float32))
+    total = sum(parts.values(), np.zeros(retrieval.scope.size, np.float32))
 
     def add(places: Ints, signals: dict[str, Floats]) -> None:
         kept = short_text_penalty(retrieval.query.reader, retrieval.scope.columns_at(places))
         for name, values in signals.items():
-            parts[name] = np.zeros(size, np.float32)
+            parts[name] = np.zeros_like(total)
             parts[name][places] = weighted = weights[name] * kept * values
             total[places] += weighted
+        keep_ranks()
 
+    def keep_ranks() -> None:
+        for name, abstains in abstentions.items():
+            others = total - parts[name]
+            parts[name][abstains] = _rank_keeping(retrieval, others, total, abstains)
+            total[abstains] = (others + parts[name])[abstains]
+
+    keep_ranks()
     if len(places := np.sort(best_first(total, retrieval.allowed(total > 0), CANDIDATES))):
         add(places, _second_stage(retrieval, places, first))
         places = np.sort(places[(-total[places]).argsort(kind="stable")[:READ]])
@@ -57,9 +63,34 @@ def hybrid(retrieval: Retrieval) -> Scores:
     return Scores(total, retrieval.words.per_entry * weights["words"], parts)
 
 
-def nominators() -> list[Nominate]:
+def nominators() -> tuple[Nominate, ...]:
     stages = (signal.stage for signal in SIGNALS)
-    return [s.nominate for s in stages if isinstance(s, FirstStage) and s.nominate]
+    return tuple(s.nominate for s in stages if isinstance(s, FirstStage) and s.nominate)
+
+
+def _first_stage(retrieval: Retrieval) -> tuple[dict[str, Floats], dict[str, Mask]]:
+    """The signals' values, and for those that cannot judge every place, where they abstain."""
+    values, abstentions = {}, {}
+    for name, stage, *_ in SIGNALS:
+        if isinstance(stage, FirstStage) and (found := stage.function(retrieval)) is not None:
+            values[name] = found
+            if stage.abstains and (abstains := stage.abstains(retrieval)).any():
+                abstentions[name] = abstains
+    return values, abstentions
+
+
+def _rank_keeping(retrieval: Retrieval, before: Floats, after: Floats, abstains: Mask) -> Floats:
+    """What to add where a signal abstains, so that those places keep their ranks.
+
+    The signal took the other places from `before` to `after`. A place that lay between their
+    third and their fourth best is put between their new third and fourth.
+    """
+    judged = retrieval.allowed(~abstains)
+    if not judged.any():
+        return np.zeros(np.count_nonzero(abstains), np.float32)
+    old, new = np.sort(before[judged]), np.sort(after[judged])
+    gains: Floats = np.interp(before[abstains], old, new - old) * (before[abstains] > 0)
+    return gains
 
 
 def _second_stage(

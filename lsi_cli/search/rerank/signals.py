@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, ratio
+from lsi_cli.arrays import Floats, Ints, Mask, ratio
 from lsi_cli.factor.dense import small_product, unit
 from lsi_cli.search.rerank.texts import Texts
 from lsi_cli.search.retrieve import shortlist
@@ -35,10 +35,11 @@ class Candidates(NamedTuple):
 
 
 class FirstStage(NamedTuple):
-    """Gives a value for each place in scope. On a large index, it may add to the shortlist."""
+    """Gives a value for each place in scope, or None if it has no say in this search."""
 
-    function: Callable[[Retrieval], Floats]
-    nominate: shortlist.Nominate | None = None
+    function: Callable[[Retrieval], Floats | None]
+    nominate: shortlist.Nominate | None = None  # adds to a large index's shortlist
+    abstains: Callable[[Retrieval], Mask] | None = None  # the places that it cannot judge
 
 
 class SecondStage(NamedTuple):
@@ -90,6 +91,16 @@ def latent(retrieval: Retrieval) -> Floats:
 
 def path(retrieval: Retrieval) -> Floats:
     return retrieval.scope.spread(retrieval.query.paths.columns, retrieval.query.paths.scores)
+
+
+def neural(retrieval: Retrieval) -> Floats | None:
+    return retrieval.windows.similarities if retrieval.windows else None
+
+
+def lacks_window(retrieval: Retrieval) -> Mask:
+    """As a document in a language that the encoder does not know."""
+    assert retrieval.windows
+    return ~retrieval.windows.has_window
 
 
 def topic(candidates: Candidates) -> Floats:
@@ -164,6 +175,12 @@ SIGNALS = [
     Signal("every word", FirstStage(every_word), 0.27, "It has all your words, or nearly."),
     # A user's marks say better than names do which documents are wanted.
     Signal("name", FirstStage(path, shortlist.by_path), 4.5, "Its name or folder has them.", 0),
+    Signal(
+        "neural",
+        FirstStage(neural, shortlist.by_windows, lacks_window),
+        5,
+        "A part of it means much the same.",
+    ),
     Signal("topic", SecondStage(topic), 0.35, "It is on the same subject.", FEEDBACK_LATENT_BOOST),
     Signal("neighbours", SecondStage(neighbours), 0.64, "It is like other good hits."),
     Signal("best part", ThirdStage(best_part), WORDS, "It is long, and one part fits well."),

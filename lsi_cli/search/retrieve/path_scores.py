@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import NO_INTS, Floats, Ints, Mask, distinct, find_sorted, lengths_of
+from lsi_cli.arrays import NO_INTS, Floats, Ints, Mask, distinct, find_sorted, owners_of
 from lsi_cli.matrix.counts import Postings
 from lsi_cli.search.query.bag import TermBag
 from lsi_cli.search.query.term import QueryTerm
@@ -16,7 +16,8 @@ STOP_WORD_SHARE = 0.2
 """Of the other words' mean weight: it only breaks ties, as between May's invoice and June's."""
 INCOMPLETE_POWER = 4
 """Completeness is the share of the query that a path has at all, to this power. A name with only
-some of the words is mostly an accident, and the text should decide."""
+some of the words is mostly an accident, and the text should decide. The text can make up for the
+others as far as the query has the whole name: brakes.txt is no accident for `brake pads`."""
 MOST_WORDS = 12
 """A name has few words, and can cover next to nothing of a longer query."""
 
@@ -55,8 +56,24 @@ def path_scores(
         idf[~counts] = STOP_WORD_SHARE * idf[counts].mean() * held[~counts].any(axis=1)
     query_coverage = idf @ held / idf.sum()
     name_coverage = np.minimum((held == 1).sum(axis=0) / name_sizes, 1)
-    completeness = (idf[counts] @ (held[counts] > 0) / idf[counts].sum()) ** INCOMPLETE_POWER
-    scores = (completeness * query_coverage**2 * (1 + name_coverage) / 2).astype(np.float32)
+    scores = query_coverage**2 * (1 + name_coverage) / 2
+
     columns, bounds = reader.documents.columns_of(documents)
-    repeats = lengths_of(bounds)
-    return PathScores(columns, scores.repeat(repeats), held[counts].all(axis=0).repeat(repeats))
+    owners = owners_of(bounds)
+    in_path = (held > 0)[:, owners]
+    in_text = _in_text(terms, bag, postings, columns)
+    has = np.where(in_path, 1, in_text * name_coverage[owners])
+    completeness = (idf[counts] @ has[counts] / idf[counts].sum()) ** INCOMPLETE_POWER
+    scores = (completeness * scores[owners]).astype(np.float32)
+    return PathScores(columns, scores, in_path[counts].all(axis=0))
+
+
+def _in_text(terms: list[QueryTerm], bag: TermBag, postings: Postings, columns: Ints) -> Mask:
+    """(terms, columns): whether the column's text has a stem of the term."""
+    rows = {stem: row for row, stem in enumerate(bag.terms.tolist())}
+    found = np.zeros((len(terms), len(columns)), bool)
+    for number, term in enumerate(terms):
+        for row in (rows[stem] for stem in term.stems if stem in rows):
+            holders = postings.columns[postings.bounds[row] : postings.bounds[row + 1]]
+            found[number] |= find_sorted(holders, columns) >= 0
+    return found

@@ -18,6 +18,7 @@ from lsi_cli.search.retrieve.path_scores import PathScores, path_scores
 from lsi_cli.store.reader import IndexReader
 
 if TYPE_CHECKING:
+    from lsi_cli.search.retrieve.neural import WindowScores
     from lsi_cli.search.retrieve.word_scores import WordScores
 
 
@@ -40,6 +41,7 @@ class Query:
     selection: Selection
     exact_matches: tuple[ExactMatch, ...] = ()  # the weakest first
     # What rewriting adds:
+    embedding: Floats | None = None  # its unit vector in the space of the index's encoder
     added: tuple[tuple[int, float], ...] = ()  # terms and their boosts, the heaviest first
     relevant: Ints = field(default_factory=NO_INTS.copy)  # columns
     moved: Vector | None = None  # in place of the bag's own vector
@@ -86,7 +88,7 @@ class Query:
     @property
     def can_rank(self) -> bool:
         """Whether it has anything to tell the columns apart by."""
-        return bool(len(self.vector.terms) or len(self.other_matches))
+        return bool(len(self.vector.terms) or len(self.other_matches) or self.embedding is not None)
 
 
 def weighted(reader: IndexReader, bag: TermBag, postings: Postings | None = None) -> Vector:
@@ -134,6 +136,7 @@ class Retrieval(NamedTuple):
     projection: Projection | None = None  # these two for a model that ranks in the reduced space
     cosines: Floats | None = None  # per place: the projected cosine
     words: "WordScores | None" = None  # for the default model
+    windows: "WindowScores | None" = None  # for a query with an embedding
 
     def allowed(self, mask: Mask) -> Mask:
         """Less the places that the operators and filters rule out."""

@@ -8,7 +8,7 @@ from math import isqrt, sqrt
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, distinct, run_starts
+from lsi_cli.arrays import NO_INTS, Floats, Ints, distinct, run_starts
 from lsi_cli.config import QuerySettings
 from lsi_cli.factor.dense import unit
 from lsi_cli.search.retrieve.query import Query, Retrieval, Scope
@@ -23,17 +23,21 @@ FULLY_PROBED = 1 << 20
 BY_WORDS_PER_ROOT = 3
 """Keep the top 3√N by words, and a quarter as many by cosine. The more columns there are, the more
 of them lie close behind the first."""
+MANY_WINDOWS = 1 << 15
+"""Scoring more of an encoder's windows than this takes longer than encoding the query."""
 COVERAGE_SHARE = 0.5  # of the weight of words, as in the table of signals
 
 Nominate = Callable[[Retrieval, int], Ints]
 
 
 def is_worthwhile(query: Query, settings: QuerySettings, hits: int) -> bool:
-    is_large = query.width >= max(LARGE_INDEX, _size(query, hits) / PROBED_SHARE)
+    size, windows = _size(query, hits), query.reader.windows
+    is_large = query.width >= max(LARGE_INDEX, size / PROBED_SHARE)
+    if query.embedding is not None and windows:
+        is_large |= windows.stored_count > MANY_WINDOWS and query.width > 4 * size
     # The IVF lists say little of the angles in fewer dimensions.
-    return (
-        is_large and settings.sort == "score" and settings.rank in (None, query.reader.space.rank)
-    )
+    has_full_rank = settings.rank in (None, query.reader.space.rank)
+    return is_large and has_full_rank and settings.sort == "score"
 
 
 def shortlist(retrieval: Retrieval, nominators: Iterable[Nominate], hits: int) -> Scope:
@@ -74,6 +78,14 @@ def by_cosine(retrieval: Retrieval, limit: int) -> Ints:
     share = PROBED_SHARE * min(1, sqrt(FULLY_PROBED / query.width))
     columns, cosines = query.reader.space.nearby(unit(query.projection.vectors), share)
     return _best(query, columns, cosines, limit // 4)
+
+
+def by_windows(retrieval: Retrieval, limit: int) -> Ints:
+    """Nearly the columns with the nearest windows, likewise."""
+    query = retrieval.query
+    if query.embedding is None or not query.reader.windows:
+        return NO_INTS
+    return query.reader.windows.nearest(query.embedding, limit // 2, query.selection.allowed)[0]
 
 
 def _size(query: Query, hits: int) -> int:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, ratio
+from lsi_cli.factor.dense import unit
 from lsi_cli.search.query.bag import TermBag
 from lsi_cli.search.ranking import Scored
 from lsi_cli.search.retrieve.latent import Vector, combine
@@ -57,7 +58,12 @@ def moved(scored: Scored, relevant: Ints, irrelevant: Ints) -> Query:
     kept = query.vector._replace(weights=settings.alpha * query.vector.weights)
     marked = np.concatenate([relevant, irrelevant])
     vector = combine(query.reader, marked, np.concatenate(shares), kept)
-    if scored.model.is_latent:  # marks say better than rules do which documents are wanted
+    if query.embedding is not None and query.reader.windows:
+        pull = np.concatenate(shares) @ query.reader.windows.column_vectors(marked)
+        embedding = unit(settings.alpha * query.embedding + pull).astype(np.float32)
+        query = replace(query, embedding=embedding)
+    if scored.model.is_latent or scored.model.needs_encoder:
+        # Marks say better than rules do which documents are wanted.
         return replace(query, relevant=relevant, moved=vector, exact_matches=())
 
     # In term space a negative weight is dropped, as is usual.

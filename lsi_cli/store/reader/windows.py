@@ -49,6 +49,7 @@ class WindowReader:
             for segment, files in zip(stack.segments, stack.windows, strict=True)
             for _ in files
         ]
+        self.stored_count = sum(map(len, self.files))  # with those of deleted documents
         self._columns = Numbering([file.column_count for file in self.files], stack.columns.deleted)
 
     def best(self, vector: Floats, columns: Ints) -> BestWindows:
@@ -91,7 +92,7 @@ class WindowReader:
         wanted = max(LEAST_SCANNED, SCANNED_ROOTS * listed**0.5, WINDOWS_PER_COLUMN * limit)
         if allowed is not None:
             share = np.count_nonzero(allowed) / max(len(allowed), 1)
-            if share * sum(map(len, self.files)) <= wanted:  # so few that all can be scored
+            if share * self.stored_count <= wanted:  # so few that all can be scored
                 columns: Ints = np.flatnonzero(allowed)
                 cosines, _, _, has_window = self.best(vector, columns)
                 return _best_columns(columns[has_window], cosines[has_window], limit)
