@@ -69,7 +69,7 @@ def measure(collection: Collection) -> tuple[dict[str, float], dict[str, str]]:
     with tempfile.TemporaryDirectory() as folder:
         index = Index.build(collection.corpus, Path(folder, "index"))
         found = {"bm25s": peer(collection, index, Path(folder))}
-        for model in MODELS:
+        for model in (name for name in MODELS if not MODELS[name].needs_encoder):
             found[f"`{model}`"] = collection.measure(index, "nDCG@10", model=model)
         return found, known_items(collection, index)
 

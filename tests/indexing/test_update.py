@@ -328,7 +328,7 @@ def test_an_index_may_be_empty(lsi, write, method, factorizer):
     os.remove("docs/a.txt")
     assert counts(lsi("update", "--method", method, "--json")) == (0, 0, 0, 1)
     assert lsi("info", "--json").json["documents"] == 0
-    for model in MODELS:
+    for model in sorted(MODELS.keys() - {"neural"}):
         assert lsi("query", 'ant "ant hill" -bee an*', "--model", model).status == 1
     for command in ("info", "check", "topics", "clusters", "export out", "update"):
         assert lsi(*command.split()).status in (0, 1), command

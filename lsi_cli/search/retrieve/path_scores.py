@@ -62,7 +62,7 @@ def path_scores(
     owners = owners_of(bounds)
     in_path = (held > 0)[:, owners]
     in_text = _in_text(terms, bag, postings, columns)
-    has = np.where(in_path, 1, in_text * name_coverage[owners])
+    has = np.where(in_path, 1, in_text * name_coverage[owners] ** 2)
     completeness = (idf[counts] @ has[counts] / idf[counts].sum()) ** INCOMPLETE_POWER
     scores = (completeness * scores[owners]).astype(np.float32)
     return PathScores(columns, scores, in_path[counts].all(axis=0))
