@@ -15,24 +15,10 @@ def paired_p_value(ours: Floats, theirs: Floats) -> float:
     if len(differences) < 2 or np.abs(differences).max() < 1e-12:
         return 1.0
     error = differences.std(ddof=1) / math.sqrt(len(differences))
-    freedom = len(differences) - 1
-    return _t_tails(math.atan2(abs(differences.mean()), error * math.sqrt(freedom)), freedom)
+    statistic = abs(differences.mean()) / error if error else math.inf
+    from scipy.special import stdtr  # a tenth of the time that scipy.stats takes to import
 
-
-def _t_tails(angle: float, freedom: int) -> float:
-    """P(|T| > t), where t = sqrt(freedom) tan(angle).
-
-    For whole degrees of freedom this is a finite series in cos(angle). Importing scipy for it
-    would take longer than a whole comparison does.
-    """
-    odd = freedom % 2
-    steps = np.arange(1 + odd, freedom - 2, 2)
-    series = 1 + np.cumprod(steps / (steps + 1) * math.cos(angle) ** 2).sum()
-    if odd:
-        inside = 2 / math.pi * (angle + (freedom > 1) * math.sin(angle) * math.cos(angle) * series)
-    else:
-        inside = math.sin(angle) * series
-    return max(0.0, 1 - float(inside))
+    return float(2 * stdtr(len(differences) - 1, -statistic))
 
 
 def holm(p_values: list[float]) -> list[float]:

@@ -61,8 +61,32 @@ def test_short_tables_and_text_among_ascii(text, encodings):
         assert read(text.encode(encoding)) == text, encoding
 
 
-def test_one_bad_byte_leaves_a_file_utf8():
-    assert read("crème ".encode() + b"\xff" + " brûlée".encode()) == "crème \ufffd brûlée"
+@pytest.mark.parametrize(
+    ("text", "stray", "page"),
+    [
+        ("crème brûlée at the ", "café", "cp1252"),
+        ("naïve façade: ", "it’s", "cp1252"),
+        ("Он сказал это ", "ей", "cp1251"),
+        ("Książka leży, świeca płonie, ", "gaśnie", "cp1250"),
+    ],
+)
+@pytest.mark.parametrize("end", ["", " and so on\n"])
+def test_a_windows_byte_in_utf8_is_a_letter_of_the_same_alphabet(text, stray, page, end):
+    assert read(text.encode() + stray.encode(page) + end.encode()) == text + stray + end
+
+
+def test_a_windows_byte_after_a_mark():
+    assert read(b"\xef\xbb\xbfcaf\xe9 noir") == "café noir"
+
+
+def test_a_bad_byte_in_chinese_is_no_latin_letter():
+    assert read("北京大学".encode() + b"\xe5" + "图书馆".encode()) == "北京大学\ufffd图书馆"
+
+
+@pytest.mark.parametrize("word", ["it’s", "già", "Müller", "£5", "a – b", "São Paulo", "è"])
+def test_one_western_word_in_english(word):
+    text = f"We talked about {word} for an hour.\nThen we left.\n"
+    assert read(text.encode("cp1252")) == text
 
 
 def test_the_only_accent_may_be_the_last_byte():
@@ -107,7 +131,7 @@ def test_the_option_decides_but_for_a_file_with_a_mark(write):
 def test_text_that_is_half_utf8_by_chance_is_a_guess():
     text = "id,text\n1,系统的\n2,学校名\n"
     file = SourceFile(Path("file"), content=text.encode("gbk"))
-    assert (file.text(), file.encoding) == (text, ("gb18030", True))
+    assert (file.text(), file.encoding[:2]) == (text, ("gb18030", True))
 
 
 def test_utf8_that_is_cut_inside_a_character_stays_utf8():

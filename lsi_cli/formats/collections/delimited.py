@@ -121,7 +121,7 @@ def _agreeing(widths: list[int]) -> int:
 
 def _is_one_column(rows: list[list[str]]) -> bool:
     """Whether a first row of one cell is the header of a column of prose, and not a title."""
-    if len(rows[0]) > 1:
+    if not rows or len(rows[0]) > 1:
         return False
     if plain_name(rows[0][0]) in TEXT_NAMES:
         return True

@@ -81,4 +81,5 @@ def _open(stream: IO[bytes], compression: str) -> io.BufferedIOBase:
     else:
         from backports import zstd
 
-    return zstd.ZstdFile(stream)
+    window = zstd.DecompressionParameter.window_log_max  # by default, `zstd --long=28` is refused
+    return zstd.ZstdFile(stream, options={window: window.bounds()[1]})

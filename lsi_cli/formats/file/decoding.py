@@ -2,9 +2,11 @@
 
 import codecs
 import re
+from functools import cache
 from typing import NamedTuple
 
 from lsi_cli.errors import SettingError
+from lsi_cli.text.languages import code_page
 
 SAMPLE_BYTES = 1 << 16
 
@@ -32,12 +34,17 @@ _TO_JAPANESE = b"\x1b$B"  # ISO-2022-JP has only ASCII's bytes, and shifts with 
 _BYTES_PER_NUL = 8  # at least, where NULs are strays; wide ASCII has one in two
 _GOOD, _BAD = r"[^\0-\x7f\udc80-\udcff]", r"[\udc80-\udcff]"  # beyond ASCII, under surrogateescape
 _BESIDE_BAD_BYTE = f"{_GOOD}(?={_BAD})|(?<={_BAD}){_GOOD}"
-_CONTROLS = re.compile("[\0-\x06\x0e-\x19\x1c-\x1f\ufffd]")
+_CONTROLS = bytes([*range(0x07), *range(0x0E, 0x1A), *range(0x1C, 0x20)])  # that text never has
+_WIDE_SAMPLE = 4096  # bytes by which wide text is told from binary data
+_SOUND_START = 400  # bytes, in which wide text has no error at all
+_WINDOWS_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257")
+_LETTERS_WEIGHED = 2000
 
 
 class Encoding(NamedTuple):
     name: str
     guessed: bool = False
+    errors: str = "replace"  # the handler for bytes that are not valid in it
 
 
 def check_encoding(name: str) -> None:
@@ -77,19 +84,26 @@ def wide_encoding(head: bytes) -> str | None:
     """UTF-16 or UTF-32 without a mark, known by the NULs that go with its ASCII characters."""
     if b"\0" not in head:
         return None
-    readings = {
-        name: codecs.getincrementaldecoder(name)("replace").decode(head)
-        for name in ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
-    }
-    plain = {
-        name: len(text.encode("latin-1", "ignore"))
-        for name, text in readings.items()
-        if "\0" not in text and not is_binary(text) and "\ufffd" not in text[:200]
-    }
+    plain: dict[str, int] = {}  # the number of Latin characters in each reading that is text
+    readings: dict[str, str] = {}
+    for name in ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"):
+        # Binary data shows itself at once, and would be slow to decode, an error at a time.
+        if _wide_text(head[:_WIDE_SAMPLE], name) and (text := _wide_text(head, name)):
+            readings[name] = text
+            plain[name] = len(text.encode("latin-1", "ignore"))
     best, nuls = max(plain, key=plain.__getitem__, default=None), head.count(b"\0")
     if not best or _has_stray_nuls(head, readings[best]):
         return None
     return best if "32" in best or 2 * plain[best] >= nuls else None
+
+
+def _wide_text(data: bytes, encoding: str) -> str:
+    """Empty unless the data reads as text."""
+    decoder = codecs.getincrementaldecoder(encoding)
+    if "\ufffd" in decoder("replace").decode(data[:_SOUND_START]):
+        return ""
+    text = decoder("replace").decode(data)
+    return "" if "\0" in text or is_binary(text) else text
 
 
 def _has_stray_nuls(head: bytes, as_wide: str) -> bool:
@@ -101,7 +115,15 @@ def _has_stray_nuls(head: bytes, as_wide: str) -> bool:
 
 
 def is_binary(sample: str) -> bool:
-    return len(_CONTROLS.findall(sample)) > max(1, len(sample) / 100)
+    narrow = sample.encode("ascii", "ignore")
+    controls = len(narrow) - len(narrow.translate(None, _CONTROLS)) + sample.count("\ufffd")
+    return controls > max(1, len(sample) / 100)
+
+
+def evident_encoding(name: str, language: str) -> Encoding:
+    """One that a mark or a setting gives."""
+    is_utf8 = codecs.lookup(name).name == "utf-8"
+    return Encoding(name, errors=_stray_bytes_in(code_page(language)) if is_utf8 else "replace")
 
 
 def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encoding:
@@ -118,9 +140,32 @@ def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encod
         beyond_ascii -= len(re.findall(_BESIDE_BAD_BYTE, text))
     # A few bad bytes do not make it something else, and nor does a declaration that is outdated.
     if beyond_ascii >= len(text) - valid and (beyond_ascii > 3 or declared in (None, "utf-8")):
-        return Encoding("utf-8")
+        page = _page_of(text, code_page(language)) if valid < len(text) else code_page(language)
+        return Encoding("utf-8", errors=_stray_bytes_in(page) if page else "replace")
     if declared and declared != "utf-8":
         return Encoding(declared)
-    from lsi_cli.formats.file.code_pages import likeliest_encoding
+    from lsi_cli.formats.file.guessing import likeliest_encoding  # chardet is slow to import
 
-    return Encoding(likeliest_encoding(sample[:SAMPLE_BYTES], language), True)
+    return Encoding(likeliest_encoding(sample[:SAMPLE_BYTES], code_page(language)), True)
+
+
+def _page_of(text: str, expected: str) -> str | None:
+    """The Windows code page that has the most of a text's letters, if any has half of them."""
+    letters = "".join(re.findall(r"[^\W\d\0-\x7f]", text[:SAMPLE_BYTES])[:_LETTERS_WEIGHED])
+    counts = {page: len(letters.encode(page, "ignore")) for page in (expected, *_WINDOWS_PAGES)}
+    best = max(counts, key=counts.__getitem__)
+    return best if 2 * counts[best] >= len(letters) else None
+
+
+@cache
+def _stray_bytes_in(page: str) -> str:
+    """The name of an error handler for UTF-8, which reads a bad byte by this code page."""
+
+    def handle(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeDecodeError)
+        stray = error.object[error.start : error.end]
+        is_cut_short = len(stray) > 1 and error.end == len(error.object)
+        return "\ufffd" if is_cut_short else stray.decode(page, "replace"), error.end
+
+    codecs.register_error(name := f"lsi-{page}", handle)
+    return name

@@ -140,7 +140,8 @@ class SourceFile:
 
     def _decode(self, data: bytes, declared: str | None) -> str:
         blocks = (data[start : start + SAMPLE_BYTES] for start in range(0, len(data), SAMPLE_BYTES))
-        text = data.decode(self._decide_encoding(blocks, declared), "replace").lstrip("\ufeff")
+        encoding = self._decide_encoding(blocks, declared)
+        text = data.decode(encoding.name, encoding.errors).lstrip("\ufeff")
         return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
     def lines(self) -> Iterator[tuple[int, str]]:
@@ -149,7 +150,7 @@ class SourceFile:
         with self.open() as stream:
             encoding = self._decide_encoding(iter(lambda: stream.read(SAMPLE_BYTES), b""))
             stream.seek(0)
-            text = io.TextIOWrapper(stream, encoding, "replace")
+            text = io.TextIOWrapper(stream, encoding.name, encoding.errors)
             limit = self.limit
             for number, line in enumerate(
                 iter(lambda: text.readline(limit + 1), ""), self.first_line
@@ -177,9 +178,9 @@ class SourceFile:
         if decoding.is_binary(self.opening.replace("\ufffd", "")):
             raise UnreadableError(self.path, "binary")
 
-    def _decide_encoding(self, blocks: Iterator[bytes], declared: str | None = None) -> str:
+    def _decide_encoding(self, blocks: Iterator[bytes], declared: str | None = None) -> Encoding:
         if name := self._evident_encoding:
-            self.encoding = Encoding(name)
+            self.encoding = decoding.evident_encoding(name, self.settings.language)
         else:
             sample = b"".join(islice((block for block in blocks if not block.isascii()), 16))
             self.encoding = decoding.narrow_encoding(
@@ -191,7 +192,7 @@ class SourceFile:
                 f"{self.path} is not UTF-8, so it was read by a guess, as {self.encoding.name}. "
                 "Save it as UTF-8 if that is wrong."
             )
-        return self.encoding.name
+        return self.encoding
 
     @contextmanager
     def _errors(self) -> Iterator[None]:

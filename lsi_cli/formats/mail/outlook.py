@@ -15,6 +15,7 @@ from lsi_cli.formats.file.nesting import MAX_DEPTH
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.mail.headers import message_ids
 from lsi_cli.formats.mail.letter import Attachment, Letter
+from lsi_cli.formats.mail.outlook_items import CONTACT_TAGS, named_tags
 from lsi_cli.formats.markup.html import declared_encoding
 from lsi_cli.formats.office.containers import open_storage
 
@@ -22,6 +23,8 @@ _STREAM = "__substg1.0_"
 _MESSAGE_HEADER, _EMBEDDED_HEADER, _CHILD_HEADER = 32, 24, 8  # bytes before the fixed properties
 _TICKS_PER_SECOND, _SECONDS_BEFORE_1970 = 10**7, 11_644_473_600  # Windows counts from 1601
 _RECIPIENT_KINDS = {2: "cc", 3: "bcc"}
+_KIND_BITS = 0xF  # the high bits mark those to whom a message is sent again
+_NAME_GUIDS, _NAME_ENTRIES = 2, 3  # the streams that give named properties their ids
 _CODE_PAGES = {
     20127: "ascii",
     20866: "koi8-r",
@@ -36,6 +39,7 @@ _CODE_PAGES = {
 
 
 class _Tag(IntEnum):
+    MESSAGE_CLASS = 0x001A
     SUBJECT = 0x0037
     SUBMIT_TIME = 0x0039
     RECIPIENT_KIND = 0x0C15
@@ -67,7 +71,9 @@ def read_outlook(file: SourceFile) -> Iterator[Record]:
     if not has_properties or compound.root.size > len(data):
         raise UnreadableError(file.path, "damaged MSG")
     message = _Storage(file, compound, compound.root, [], _MESSAGE_HEADER)
-    records = list(_records(message, file.depth))
+    names = next(message.children("__nameid_version1.0"), None)
+    named = named_tags(names.binary(_NAME_GUIDS), names.binary(_NAME_ENTRIES)) if names else []
+    records = list(_records(message, named, file.depth))
     if not any(record.text.strip() for record in records):  # not even a sender: streams are lost
         raise UnreadableError(file.path, "damaged MSG")
     return distinct(records)
@@ -102,10 +108,10 @@ class _Storage:
         label = _CODE_PAGES.get(page, f"cp{page}")
         return known_encoding(label) if page else None
 
-    def binary(self, tag: _Tag) -> bytes:
+    def binary(self, tag: int) -> bytes:
         return self._stream(f"{_STREAM}{tag:04X}0102")
 
-    def text(self, *tags: _Tag) -> str:
+    def text(self, *tags: int) -> str:
         """The first of these that is there, in Unicode or in the message's code page."""
         for tag in tags:
             wide, narrow = (self._stream(f"{_STREAM}{tag:04X}{kind}") for kind in ("001F", "001E"))
@@ -136,9 +142,10 @@ class _Storage:
             return b""
 
 
-def _records(message: _Storage, depth: int) -> Iterator[Record]:
+def _records(message: _Storage, named: list[int], depth: int) -> Iterator[Record]:
+    """`named` has the ids of the named properties that are text."""
     letter = Letter(message.text(_Tag.SUBJECT), _fields(message))
-    letter.texts = [_body(message, letter)]
+    letter.texts = [_body(message, letter), *_details(message, named)]
     forwarded = []
     for attachment in message.children("__attach_version1.0_"):
         name = attachment.text(_Tag.FILE_NAME, _Tag.SHORT_FILE_NAME, _Tag.DISPLAY_NAME)
@@ -153,17 +160,29 @@ def _records(message: _Storage, depth: int) -> Iterator[Record]:
         if depth >= MAX_DEPTH:
             message.file.unpacked.left_out[f"more than {MAX_DEPTH} files deep"] += 1
             continue
-        for record in _records(inner, depth + 1):
+        for record in _records(inner, named, depth + 1):
             record = record if record.format else record._replace(format="msg", layout=Layout.LINES)
             kind = type(record.id) if record.id else InsideFile
             yield record._replace(id=kind(name + record.id))
+
+
+def _details(message: _Storage, named: list[int]) -> list[str]:
+    """The lines of a contact's card, or a meeting's place. Outlook stores many of them twice."""
+    is_contact = message.text(_Tag.MESSAGE_CLASS).lower().startswith("ipm.contact")
+    lines = [message.text(_Tag.SUBJECT)]
+    for tag in (*(CONTACT_TAGS if is_contact else ()), *named):
+        line = " ".join(message.text(tag).split())
+        is_exchange_path = line.lower().startswith("/o=")
+        if not is_exchange_path and not any(f" {line} " in f" {known} " for known in lines):
+            lines.append(line)
+    return list(filter(None, lines[1:]))
 
 
 def _fields(message: _Storage) -> dict[str, list[str]]:
     sender = message.person(_Tag.SENDER_NAME, _Tag.SENDER_SMTP_ADDRESS, _Tag.SENDER_ADDRESS)
     fields = {"from": sender}
     for recipient in message.children("__recip_version1.0_"):
-        kind = _RECIPIENT_KINDS.get(recipient.integer(_Tag.RECIPIENT_KIND), "to")
+        kind = _RECIPIENT_KINDS.get(recipient.integer(_Tag.RECIPIENT_KIND) & _KIND_BITS, "to")
         person = recipient.person(_Tag.DISPLAY_NAME, _Tag.SMTP_ADDRESS, _Tag.ADDRESS)
         fields.setdefault(kind, []).extend(person)
     if not fields.get("to") and (names := message.text(_Tag.DISPLAY_TO)):

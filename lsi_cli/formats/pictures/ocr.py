@@ -1,6 +1,7 @@
 """The text in a picture, as the program Tesseract reads it."""
 
 import os
+import re
 import shutil
 import subprocess
 from collections import defaultdict
@@ -16,6 +17,9 @@ SECONDS_PER_PAGE = 120  # a dense page takes about five
 _LEAST_CONFIDENCE = 40  # per cent, for a line: what is "read" in a photograph's texture has less
 _MOST_LANGUAGES = 4  # that are all tried when none is named, since each costs as much again
 _WORD_LEVEL = "5"  # in Tesseract's table, whose other rows are pages, blocks, paragraphs and lines
+# Tesseract cuts Chinese, Japanese and Thai into pieces of a character or two, which it calls words.
+_UNSPACED = "[\u0e00-\u0eff\u3000-\u30ff\u3400-\u9fff\uff00-\uff65]"
+_FALSE_SPACE = f"(?<={_UNSPACED}) (?={_UNSPACED})"
 # Tesseract names its models by ISO 639-2, which for most languages is their first three letters.
 _MODELS = {
     "french": "fra",
@@ -64,7 +68,7 @@ def _pages(table: str) -> list[str]:
     for (page, *_), group in groupby(words, lambda row: row[1:5]):
         line = list(group)
         if fmean(float(row[-2]) for row in line) >= _LEAST_CONFIDENCE:
-            lines[int(page)].append(" ".join(row[-1] for row in line))
+            lines[int(page)].append(re.sub(_FALSE_SPACE, "", " ".join(row[-1] for row in line)))
     return ["\n".join(lines[page]) for page in range(1, max(lines, default=0) + 1)]
 
 

@@ -92,8 +92,8 @@ DOCUMENT = flat(
     "text",
     f"""<text:p>Draft for the trustees</text:p>
 <text:h text:style-name="Heading_20_1" text:outline-level="1">Harbour survey</text:h>
-<text:p>The {_IN_PIECES} stands{_note("footnote", "granite footing")}.
- Tide<text:tab/>tables<text:line-break/>are
+<text:p>The {_IN_PIECES} stands{_note("footnote", "granite footing")}.<text:line-break/>
+ Tide<text:tab/>tables are
  posted<text:s text:c="3"/>daily{_note("endnote", "almanac source")}, says the
  <text:a xlink:href="https://example.org/unseen">harbour office</text:a>.</text:p>
 <text:p>{_picture("puffin portrait", 'text:anchor-type="paragraph"')}Mooring fees
@@ -110,7 +110,10 @@ DOCUMENT = flat(
 <text:p>Tides<text:span text:style-name="raised">12</text:span> rise by
 4 m<text:span text:style-name="raised">3</text:span>.</text:p>
 <text:p>Closing words.</text:p>""",
-    styles='<style:style style:name="Heading_20_1" style:display-name="Heading 1"'
+    # A tab stop that is near may leave no gap in a PDF, depending on the font's widths.
+    styles='<style:default-style style:family="paragraph">'
+    '<style:paragraph-properties style:tab-stop-distance="5cm"/></style:default-style>'
+    '<style:style style:name="Heading_20_1" style:display-name="Heading 1"'
     ' style:family="paragraph" style:default-outline-level="1">'
     '<style:text-properties fo:font-size="20pt"/></style:style>'
     '<text:notes-configuration text:note-class="endnote" style:num-format="1"/>',

@@ -165,6 +165,12 @@ def test_a_page_that_takes_too_long_costs_only_itself(scan, monkeypatch):
     assert notes == ["file: left out 1 damaged page."]
 
 
+def test_ocr_puts_no_spaces_between_chinese_characters():
+    pieces = ["北京", "大", "学", "，", "使", "用", "Linux", "2", "系统", "서울", "대학"]
+    rows = (f"5\t1\t1\t1\t1\t{n}\t0\t0\t9\t9\t95\t{piece}" for n, piece in enumerate(pieces))
+    assert ocr._pages("\n".join(["header", *rows])) == ["北京大学，使用 Linux 2 系统 서울 대학"]
+
+
 def test_a_word_is_joined_past_the_number_of_its_page():
     record = read(pdf(lines("A new inter-", "1"), lines("national treaty.")))
     assert [page.split() for page in pages(record)] == [

@@ -37,6 +37,11 @@ def test_compressed_files(suffix):
     assert content("torn", pack(b"some text")[:-6]).problem.startswith("damaged")
 
 
+def test_zstd_with_a_long_window():
+    packer = zstd.ZstdCompressor(options={zstd.CompressionParameter.window_log: 30})
+    assert one("a.zst", packer.compress(b"far apart") + packer.flush()).text == "far apart"
+
+
 @pytest.mark.parametrize("trailer", [b"\0" * 9, b"\r\n", b"signature"])
 def test_bytes_after_gzip_data_are_ignored(trailer):
     assert one("a.gz", gzip.compress(b"text") + trailer).text == "text"

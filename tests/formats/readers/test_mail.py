@@ -1,5 +1,6 @@
 import base64
 import gzip
+import struct
 from pathlib import Path
 
 import pytest
@@ -211,6 +212,28 @@ def test_outlook_with_a_code_page_attachments_and_a_message_inside():
         "date": ["2021-03-02T08:30:00+00:00"],
         "subject": ["Привет"],
     }
+
+
+def test_a_recipient_to_whom_it_was_sent_again_keeps_its_kind():
+    kinds = {"a": 0x1000_0001, "b": 0x8000_0002, "c": 0x9000_0003}
+    recipients = {
+        f"__recip_version1.0_#{n:08}": properties({0x3001001F: name, 0x0C150003: kind})
+        for n, (name, kind) in enumerate(kinds.items())
+    }
+    fields = one("a.msg", compound_file(properties({0x0037001F: "S"}, 32) | recipients)).fields
+    assert (fields["to"], fields["cc"], fields["bcc"]) == (["a"], ["b"], ["c"])
+
+
+def test_a_contact_gives_its_card():
+    card = {0x001A001F: "IPM.Contact", 0x0037001F: "Front Desk", 0x3001001F: "Front Desk"}
+    card |= {0x3A16001F: "Slipway Ltd", 0x3A1C001F: "555 0100", 0x8001001F: "desk@example.org"}
+    card |= {0x8000001F: "bookkeeping"}
+    names = {
+        0x00020102: bytes.fromhex("0420060000000000c000000000000046"),
+        0x00030102: struct.pack("<IHHIHH", 0x8082, 6, 0, 0x8083, 6, 1),
+    }
+    data = compound_file(properties(card, 32) | {"__nameid_version1.0": properties(names)})
+    assert words(one("a.msg", data)) == "Front Desk Slipway Ltd 555 0100 desk example org"
 
 
 def test_a_message_that_outlook_saved(root):
