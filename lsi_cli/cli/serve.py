@@ -21,9 +21,16 @@ from lsi_cli.errors import counted, missing_extra
 @click.option(
     "--host", default="127.0.0.1", metavar="ADDRESS", help="Where to listen.  [default: 127.0.0.1]"
 )
+@click.option(
+    "--originals/--no-originals",
+    default=True,
+    help="Give the indexed files themselves, and views of them.  [default: on]",
+)
 @watch_flag
 @options.common
-def command(port: int | None, host: str, watch: bool, path: str | None, as_json: bool) -> None:
+def command(
+    port: int | None, host: str, originals: bool, watch: bool, path: str | None, as_json: bool
+) -> None:
     """Serve a search page and a JSON API, until Ctrl-C or SIGTERM.
 
     Open the address that is printed. It holds a random token, or else $LSI_TOKEN, which programs
@@ -36,6 +43,7 @@ def command(port: int | None, host: str, watch: bool, path: str | None, as_json:
     from lsi_cli.serve.served import ServedIndex
 
     index = ServedIndex.open(path)
+    index.gives_originals = originals
     with until_stopped(), Listener(host, port, os.environ.get("LSI_TOKEN")) as listener:
         if not listener.is_loopback:
             show_notice(

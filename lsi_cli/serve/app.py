@@ -1,9 +1,9 @@
 """The web application: check who asks, then give a file of the page or an answer of the API."""
 
-import asyncio
 import json
 import logging
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,19 +14,33 @@ from starlette.types import Receive, Scope, Send
 from lsi_cli.errors import InputError, LsiError, SettingError
 from lsi_cli.progress import listener
 from lsi_cli.serve.access import Access
+from lsi_cli.serve.deadline import run_within
+from lsi_cli.serve.originals.files import ChangedFileError, NoOriginalError
+from lsi_cli.serve.originals.isolation import UnshowableError
 from lsi_cli.serve.parameters import read_parameters
 from lsi_cli.serve.routes import ROUTES, Route
 from lsi_cli.serve.served import ServedIndex, UnknownIdError
 
 MAX_SECONDS = 10.0  # for one request, its wait for a thread included
 THREADS = 4  # enough that a slow request holds up no other; more only contend for the interpreter
+FILE_THREADS = 2  # for the routes that open files, which must not hold up searches
+
+STATUSES: dict[type[LsiError], int] = {  # the first that fits
+    UnknownIdError: 404,
+    NoOriginalError: 404,
+    ChangedFileError: 409,
+    UnshowableError: 422,
+    InputError: 400,
+    SettingError: 400,
+    LsiError: 503,  # the index is gone or damaged, and may be built anew
+}
 
 PAGE = Path(__file__).with_name("page")
 MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 MEDIA_TYPES[".svg"] = "image/svg+xml"
 HEADERS = {
     "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; "
         "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
         "require-trusted-types-for 'script'"
     ),
@@ -35,6 +49,7 @@ HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
+    "X-DNS-Prefetch-Control": "off",  # for the links in a document
 }
 
 
@@ -42,6 +57,7 @@ class App:
     def __init__(self, index: ServedIndex, access: Access) -> None:
         self._index, self._access = index, access
         self._threads = ThreadPoolExecutor(THREADS, initializer=_ignore_notices)
+        self._file_threads = ThreadPoolExecutor(FILE_THREADS, initializer=_ignore_notices)
         # Read once, so that no path of a request ever reaches the file system.
         self._files = {
             f"/{file.name}".replace("/index.html", "/"): (file.read_bytes(), media_type)
@@ -70,22 +86,24 @@ class App:
             return _error(401, message, {"WWW-Authenticate": "Bearer"})
         if path not in ROUTES:
             return _error(404, f"no such route. The routes are {', '.join(ROUTES)}.")
-        work = self._threads.submit(self._answer, ROUTES[path], request.scope["query_string"])
+        route = ROUTES[path]
+        if route.opens_files and not self._index.gives_originals:
+            return _error(403, "this server gives no files: it was started with --no-originals.")
+        threads = self._file_threads if route.opens_files else self._threads
+        work = partial(self._answer, route, request.scope["query_string"])
         try:
-            return await asyncio.wait_for(asyncio.wrap_future(work), MAX_SECONDS)
+            return await run_within(MAX_SECONDS, threads, work)
         except TimeoutError:
             return _error(503, f"no answer within {MAX_SECONDS:g} seconds. Ask for less.")
 
     def _answer(self, route: Route, query: bytes) -> Response:
         try:
             given = read_parameters(query, route.parameters)
-            return _json(route.answer(self._index.newest(), **given))
-        except UnknownIdError as error:
-            return _error(404, str(error))
-        except (InputError, SettingError) as error:
-            return _error(400, str(error))
-        except LsiError as error:  # the index is gone or damaged, and may be built anew
-            return _error(503, str(error))
+            answer = route.answer(self._index.newest(), **given)
+            return answer if isinstance(answer, Response) else _json(answer)
+        except LsiError as error:
+            status = next(status for kind, status in STATUSES.items() if isinstance(error, kind))
+            return _error(status, str(error))
         except Exception as error:
             logging.getLogger("lsi_cli").exception("a request failed")
             return _error(500, f"unexpected {type(error).__name__}. Try `lsi check`.")

@@ -1,14 +1,17 @@
 """Search for a query that is still being typed, whose last word may be only a start."""
 
 import re
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from lsi_cli.search.match.filters import is_filter
 from lsi_cli.search.present.results import Results
 from lsi_cli.search.query.lookup import terms_like
-from lsi_cli.search.query.syntax import QuerySyntaxError, parse
+from lsi_cli.search.query.syntax import TEXT_FIELDS, QuerySyntaxError, parse
 from lsi_cli.serve.served import ServedIndex
+from lsi_cli.store.reader import IndexReader
 
 LONGER_WORDS_WEIGHT = 0.3  # beside the word that is most likely meant, which should come first
 RARE_SHARE = 0.1  # a word so much rarer than a longer one is more likely the start of that one
@@ -17,12 +20,14 @@ ENOUGH_HITS = 10  # a screenful
 _LAST_WORD = re.compile(
     r"(?:^|(?<=[\s,+])|(?<=name:)|(?<=title:))(?!(?:AND|OR|NOT)$)\w[\w.'-]*(?<=\w)\Z"
 )
+_LAST_FIELD = re.compile(r"(?<![^\s(+-])([^\W\d][\w.-]{0,60}):(?:\([^()]*|\S*)\Z")
 _OPERATOR = re.compile(r"\b(AND|OR|NOT)\b")
 
 
 def search_as_typed(index: ServedIndex, text: str, settings: dict[str, Any]) -> Results:
     """The results' `query` is what was searched for."""
-    last, reader = _LAST_WORD.search(text), index.reader
+    reader = index.reader
+    last = None if _ends_in_filter(text, reader) else _LAST_WORD.search(text)
     words = reader.analyzer.split(last[0]) if last and text.count('"') % 2 == 0 else []
     longer = np.array(terms_like(f"{words[-1]}*", reader) if words else [], np.int64)
     if not last or not len(longer):  # which leaves a typo to be corrected
@@ -31,7 +36,7 @@ def search_as_typed(index: ServedIndex, text: str, settings: dict[str, Any]) -> 
     frequencies, is_whole = reader.matrix.frequencies(longer), np.isin(longer, whole.bag.terms)
     is_rare = is_whole.any() and frequencies[is_whole].max() < RARE_SHARE * frequencies.max()
     (likeliest,) = reader.lexicon.labels(longer[[frequencies.argmax()]])
-    if not settings.get("syntax", True) or not _parses(text):  # `*` and `^` would be words
+    if not settings.get("syntax", True) or not _parses(text, reader):  # `*` and `^` would be words
         completed = text[: last.start()] + likeliest if whole.unknown else text
         return index.search(completed, **settings)
     # Further words would stand outside the operator.
@@ -48,9 +53,15 @@ def search_as_typed(index: ServedIndex, text: str, settings: dict[str, Any]) -> 
     return index.search(f"{text} {last[0]}*^{LONGER_WORDS_WEIGHT}", **settings)
 
 
-def _parses(text: str) -> bool:
+def _ends_in_filter(text: str, reader: IndexReader) -> bool:
+    """A value such as that of `type:pdf,doc` is no word of the text to complete."""
+    field = _LAST_FIELD.search(text)
+    return bool(field and is_filter(reader, field[1].lower()) and field[1] not in TEXT_FIELDS)
+
+
+def _parses(text: str, reader: IndexReader) -> bool:
     try:
-        parse(text)
+        parse(text, partial(is_filter, reader))
     except QuerySyntaxError:
         return False
     return True

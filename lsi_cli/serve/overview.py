@@ -1,45 +1,16 @@
-"""What there is to choose from: types and folders, and around some hits a map and words."""
-
-from collections import Counter
-from typing import Any
+"""What lies around some hits in the reduced space: a map of them, and related words."""
 
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
-from lsi_cli.documents.files import folders_of, shown_path
 from lsi_cli.search.retrieve.latent import combine
-from lsi_cli.store.fields import TYPE
 from lsi_cli.store.reader import IndexReader
 
-MOST_TYPES, MOST_FOLDERS = 40, 300  # the largest: a longer menu helps nobody
 TELLING_HITS = 8  # the first hits, whose words are offered
 CANDIDATE_WORDS = 80  # the heaviest of those, which are then judged in the reduced space
 RELATED_WORDS = 10
 SHORTEST_WORD = 3  # letters; shorter ones in the Latin script are mostly symbols
 TINY = 1e-9  # in place of a length of zero
-
-
-def facets(reader: IndexReader) -> dict[str, Any]:
-    """Types with their numbers of documents, folders with those of files, and the fields."""
-    types = Counter(reader.fields.frequencies(TYPE, reader.fields.keys(TYPE)))
-    files = reader.documents.homes(np.arange(len(reader.documents))).files
-    sources = reader.metadata.sources
-    # Several sources are the top folders, by a path that the filter knows them by.
-    roots = {
-        n: shown_path(s.path).strip("/") if len(sources) > 1 else "" for n, s in sources.items()
-    }
-    folders = Counter(
-        path
-        for source, name in files
-        for folder in folders_of(name)
-        if (path := f"{roots[source]}/{folder}".strip("/"))
-    )
-    return {
-        "documents": len(reader.documents),
-        "types": dict(types.most_common(MOST_TYPES)),
-        "folders": dict(sorted(folders.most_common(MOST_FOLDERS))),
-        "fields": reader.fields.property_names(),
-    }
 
 
 def places(reader: IndexReader, documents: Ints) -> list[list[float]]:

@@ -40,7 +40,7 @@ def _hit(hit: Hit) -> Iterator[str]:
 
 
 def lines_around(viewed: Viewed) -> str:
-    if (best := viewed.best_match()) is None:
+    if (best := viewed.best_match) is None:
         return f"No word of `around` is here; this is the start.\n{lines(viewed, 1, None, 1)}"
     before = viewed.data[:best].decode("utf-8", "replace")
     lead = "\n".join(before[-LEAD_CHARACTERS:].split("\n")[-LINES_BEFORE - 1 :])

@@ -3,11 +3,18 @@
 from copy import copy
 from typing import Any, Self
 
-from lsi_cli.arrays import Ints
+import numpy as np
+
+from lsi_cli.arrays import Ints, Mask
 from lsi_cli.errors import InputError
 from lsi_cli.index import Index
+from lsi_cli.search.models import MODELS
+from lsi_cli.search.present.highlighting import Highlighter
+from lsi_cli.search.present.results import highlighter_of
+from lsi_cli.search.present.total import matching_columns
 from lsi_cli.search.retrieve.query import Query
 from lsi_cli.store.reader import IndexReader
+from lsi_cli.store.reader.documents import StoredDocument
 
 MAX_QUERY_LENGTH = 2000  # characters: a pasted paragraph fits, and the work stays small
 MAX_HITS = 200  # each costs a snippet
@@ -18,6 +25,8 @@ class UnknownIdError(InputError):
 
 
 class ServedIndex(Index):
+    gives_originals = True  # whether a request may have a document's file
+
     def newest(self) -> Self:
         """The newest version, which stays the same for all the steps of one request."""
         self.refresh()
@@ -35,6 +44,22 @@ class ServedIndex(Index):
                 raise UnknownIdError(f"no document has the id '{id}'. Take ids from a search.")
         return documents
 
+    def document(self, id: str) -> StoredDocument:
+        return self.reader.documents.one(int(self.documents([id])[0]))
+
     def understood(self, query: str, **settings: Any) -> Query:
         """The query's terms, with its typos corrected."""
         return self._searcher(settings).prepare(query)
+
+    def highlighter(self, query: str) -> Highlighter | None:
+        """None if the query has nothing to mark."""
+        understood = self.understood(query)
+        return highlighter_of(understood) if understood.can_rank else None
+
+    def matching(self, query: str, **settings: Any) -> Mask:
+        """For each document, whether it counts in the `total` of this search."""
+        searcher = self._searcher(settings)
+        columns = matching_columns(searcher.prepare(query), MODELS[searcher.settings.model])
+        mask = np.zeros(len(self), bool)
+        mask[self.reader.documents.owners(np.flatnonzero(columns))] = True
+        return mask

@@ -15,7 +15,7 @@ from lsi_cli import __version__
 from lsi_cli.errors import InputError, LsiError, counted, naming
 from lsi_cli.progress import listener
 from lsi_cli.serve import replies
-from lsi_cli.serve.overview import facets
+from lsi_cli.serve.facets import facets
 from lsi_cli.serve.served import MAX_QUERY_LENGTH, ServedIndex
 from lsi_cli.serve.viewing import Viewed
 

@@ -4,7 +4,10 @@ import shutil
 import pytest
 
 from lsi_cli import Index
-from tests.serve.running import serving
+from tests.serve import cabinet
+from tests.serve.running import PATIENCE, serving
+
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
 @pytest.fixture(scope="session")
@@ -33,3 +36,50 @@ def library(root, tmp_path_factory):
 def server(library):
     with serving("-i", library / ".lsi", cwd=library) as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def files(tmp_path_factory):
+    """A folder with a document for each view, and their index. Only read it."""
+    folder = tmp_path_factory.mktemp("cabinet")
+    for name, content in cabinet.FILES.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    Index.build(folder, folder / ".lsi")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def file_server(files):
+    with serving(cwd=files) as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not on the PATH")
+    from playwright.sync_api import expect, sync_playwright
+
+    expect.set_options(timeout=1000 * PATIENCE)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+
+
+@pytest.fixture
+def visit(browser):
+    """No test may cause an error in a script, a breach of the policy, or a request elsewhere."""
+    faults = []
+    with browser.new_context(permissions=["clipboard-read", "clipboard-write"]) as context:
+
+        def open_page(server):
+            page, origin = context.new_page(), server.url.partition("?")[0]
+            ours = origin, f"blob:{origin}"
+            page.on("pageerror", lambda error: faults.append(error))
+            page.on("console", lambda note: "Policy" in note.text and faults.append(note.text))
+            page.on("request", lambda sent: sent.url.startswith(ours) or faults.append(sent.url))
+            page.goto(server.url)
+            return page
+
+        yield open_page
+    assert faults == []

@@ -7,19 +7,21 @@ import shutil
 import socket
 import subprocess
 import sys
-import threading
-from unittest.mock import Mock
+import time
+from unittest.mock import AsyncMock, Mock
 from urllib.parse import urlsplit
 
 import pytest
 import uvicorn
 
 from lsi_cli import Index
-from lsi_cli.serve import app, overview
+from lsi_cli.serve import app
 from lsi_cli.serve.access import Access
+from lsi_cli.serve.facets import facets
+from lsi_cli.serve.originals.isolation import in_worker
 from lsi_cli.serve.routes import Route
 from lsi_cli.serve.served import ServedIndex
-from tests.serve.running import eventually, serving
+from tests.serve.running import PATIENCE, eventually, serving
 
 
 def test_it_answers_as_the_commands_do(server, library, lsi, monkeypatch):
@@ -132,22 +134,35 @@ def test_it_follows_the_index_and_with_watch_the_files(write):
         assert server.get("info")["documents"] == 2
 
 
-def test_a_request_has_a_time_limit(sample, monkeypatch):
-    released, sent = threading.Event(), []
-    monkeypatch.setattr(app, "MAX_SECONDS", 0.01)
-    monkeypatch.setitem(app.ROUTES, "/api/slow", Route(lambda index: released.wait(), {}))
-    headers = [(b"host", b"127.0.0.1"), (b"authorization", b"Bearer t")]
-    scope = {"type": "http", "method": "GET", "path": "/api/slow", "query_string": b""}
+def spin(*_):
+    while True:
+        pass
 
-    async def send(message):
-        sent.append(message)
 
+def test_a_request_that_is_past_its_time_frees_its_thread(sample, monkeypatch):
+    routes = {
+        "/api/spin": Route(spin, {}),
+        "/api/hang": Route(lambda _: in_worker(time.sleep, 600), {}, opens_files=True),
+        "/api/work": Route(lambda _: in_worker(abs, -7), {}, opens_files=True),
+        "/api/crash": Route(lambda _: in_worker(os.abort), {}, opens_files=True),
+        "/api/grow": Route(lambda _: in_worker(bytes, 3 << 30), {}, opens_files=True),
+    }
+    monkeypatch.setattr(app, "ROUTES", app.ROUTES | routes)
+    monkeypatch.setattr(app, "THREADS", 1)
+    monkeypatch.setattr(app, "FILE_THREADS", 1)
     application = app.App(ServedIndex(sample.path), Access("t", frozenset(), True))
-    try:
-        asyncio.run(application(scope | {"headers": headers}, None, send))
-    finally:
-        released.set()
-    assert sent[0]["status"] == 503
+
+    def status(path, seconds=PATIENCE):
+        monkeypatch.setattr(app, "MAX_SECONDS", seconds)
+        headers = [(b"host", b"127.0.0.1"), (b"authorization", b"Bearer t")]
+        scope = {"type": "http", "method": "GET", "query_string": b"", "headers": headers}
+        send = AsyncMock()
+        asyncio.run(application(scope | {"path": f"/api/{path}"}, None, send))
+        return send.call_args_list[0].args[0]["status"]
+
+    assert (status("spin", 0.05), status("info")) == (503, 200)
+    assert (status("hang", 0.05), status("crash"), status("work")) == (503, 422, 200)
+    assert sys.platform != "linux" or status("grow") == 422
 
 
 def test_what_stops_it_from_starting(lsi, sample, index_of, monkeypatch):
@@ -199,10 +214,44 @@ def test_several_sources_are_the_top_folders(write):
     index = Index.build(
         [write({"sky/a": "ant", "b": "bee"}, "Work"), write({"sky/c": "cow"}, "Notes")]
     )
-    folders = overview.facets(index._reader)["folders"]
+    folders = facets(index._reader)["folders"]
     assert folders == {"Notes": 1, "Notes/sky": 1, "Work": 2, "Work/sky": 1}
     assert {name: len(index.search("", paths=f"/{name}/")) for name in folders} == folders
 
 
 def test_a_threshold_can_be_turned_off(server):
     assert server.ids("bread", threshold="none") == server.ids("bread")
+
+
+@pytest.mark.parametrize(
+    "q", ["bread type:tx", "bread type:md,tx", "bread path:cooking/bre", "bread (author:edi"]
+)
+def test_a_filters_value_is_not_completed(server, q):
+    assert server.get("search", q=q, prefix=1)["query"] == q
+
+
+def test_a_word_after_a_filter_is_completed(server):
+    assert server.ids("type:txt since:2005 quok", prefix=1) == ["log.txt"]
+
+
+def test_counts_are_what_each_filter_would_give(file_server):
+    types = file_server.get("facets")["types"]
+    assert (types["md"], types["mail"]) == (2, 5)
+    assert not {"markdown", "eml", "mbox", "text", "7c53336b37003a92"} & set(types)
+    counts = file_server.get("counts", q="gazebo narwhal -type:md", path="/box/")
+    assert counts["filters"] == [{"name": "type", "value": "md", "excluded": True}]
+    assert (counts["total"], counts["types"]) == (4, {"pdf": 3, "txt": 1})
+    for type, count in counts["types"].items():
+        assert len(file_server.ids("gazebo narwhal", path="/box/", type=type, sort="name")) == count
+    assert file_server.get("counts", q="gazebo pebble", path="/box/")["folders"]["many"] == 45
+
+
+def test_an_offset_goes_on_where_a_page_ended(file_server):
+    every = file_server.ids("pebble", n=45)
+    assert file_server.ids("pebble", n=20, offset=20) == every[20:40]
+
+
+def test_a_hits_place_decides_the_best_match(server):
+    part = server.get("document", id="log.txt", q="quokka", line=77, length=40)
+    assert part["text"][part["best_character"] :].startswith("entry 77\n")
+    assert part["text"].startswith(f"entry {part['first_line']}\n")

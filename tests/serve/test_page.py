@@ -1,37 +1,14 @@
 """The page, in a real Chromium."""
 
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
-
-from tests.serve.running import PATIENCE
-
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-
-expect.set_options(timeout=1000 * PATIENCE)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+from playwright.sync_api import expect
 
 
 @pytest.fixture
-def page(browser, server):
-    """No test may cause an error in a script, a breach of the policy, or a request elsewhere."""
-    with browser.new_context() as context:
-        page, faults, own = context.new_page(), [], server.url.partition("?")[0]
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda note: "Policy" in note.text and faults.append(note.text))
-        page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
-        page.goto(server.url)
-        yield page
-    assert faults == []
+def page(visit, server):
+    return visit(server)
 
 
 def hit(page, id):
@@ -52,11 +29,11 @@ def test_typing_finds_a_prefix_and_shows_the_match(page):
 def test_filters(page):
     page.fill("#q", "bread")
     expect(hit(page, "old.md")).to_be_visible()
-    page.select_option("#folder", "cooking")
+    page.click('#folder [value="cooking"]')
     expect(hit(page, "old.md")).to_have_count(0)
     expect(hit(page, "cooking/bread.txt")).to_be_visible()
     page.go_back()
-    page.select_option("#type", "md")
+    page.click('#type [value="md"]')
     expect(page.locator(".hit .place")).to_have_text([re.compile("old.md")])
     page.fill("#since", "2010")
     page.keyboard.press("Enter")
@@ -72,7 +49,8 @@ def test_feedback_reasons_and_likeness_by_keyboard(page, server):
     page.keyboard.press("Enter")
     expect(hit(page, first)).to_be_focused()
     page.keyboard.press("w")
-    expect(hit(page, first).locator(".reasons")).to_contain_text("“oil”")
+    expect(hit(page, first).locator(".reasons")).to_contain_text("It has “oil”.")
+    expect(hit(page, first).locator(".reasons")).to_contain_text("It has them near its start.")
     page.keyboard.press("ArrowDown")
     expect(page.locator("#facts")).to_contain_text(second)
     page.keyboard.press("+")
@@ -126,3 +104,15 @@ def test_without_the_token_it_says_where_to_get_one(page):
     page.evaluate("localStorage.clear()")
     page.reload()
     expect(page.locator("#status")).to_contain_text("holds the token")
+
+
+def test_it_says_how_it_read_the_query(page):
+    page.fill("#q", "qoukka type:txt -path:cooking ")
+    expect(page.locator("#status")).to_contain_text("1 match")
+    expect(page.locator("#reading .tag")).to_have_text(["type is txt", "path is not cooking"])
+    expect(page.locator("#reading")).to_contain_text("Searched “quokka” for “qoukka”.")
+    page.get_by_text("Search as typed").click()
+    expect(page.locator("#status")).to_have_text("No hits.")
+    page.fill("#q", "bread path:nowhere ")
+    expect(page.locator("#reading")).to_contain_text("Note: no indexed file matches the path")
+    expect(page.locator("#model option")).to_have_count(3)  # there is no encoder

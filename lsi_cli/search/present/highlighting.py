@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -58,6 +59,10 @@ class Highlighter:
             if derivation.pattern or len(alone) < len(derivation.phrases):
                 self.needs_text = np.concatenate([self.needs_text, derivation.columns])
         self._needles = set(filter(None, map(_needle, [*self._groups, *self._phrases])))
+
+    def __getstate__(self) -> dict[str, object]:
+        """For a worker that renders a page. The analyzer's cached stemmer cannot be pickled."""
+        return vars(self) | {"_analyzer": replace(self._analyzer)}
 
     def find(self, text: bytes, start: int = 0, end: int | None = None) -> Matches:
         """The matches within a range, which should start and end between words."""

@@ -1,5 +1,7 @@
 // Requests to the server, with the token from the address that it printed.
 
+const SAVING_MS = 60_000; // for the browser to take over a download
+
 const token = takeToken();
 
 /** The token leaves the address, so that a search can be bookmarked or shown without it. */
@@ -24,7 +26,8 @@ export function encoded(parameters) {
   return new URLSearchParams(pairs).toString();
 }
 
-async function get(route, parameters, signal) {
+/** The response, or an Error with the server's message. */
+export async function fetched(route, parameters, signal) {
   const headers = { Authorization: `Bearer ${token}` };
   const response = await fetch(`/api/${route}?${encoded(parameters)}`, { headers, signal }).catch(() => {
     throw new Error("The server does not answer. Is “lsi serve” still running?");
@@ -32,14 +35,30 @@ async function get(route, parameters, signal) {
   if (response.status === 401) {
     throw new Error("Open the address that “lsi serve” printed: it holds the token.");
   }
-  const answer = await response.json();
-  if (!response.ok) throw new Error(answer.error[0].toUpperCase() + answer.error.slice(1));
-  return answer;
+  if (response.ok) return response;
+  const { error } = await response.json();
+  throw new Error(error[0].toUpperCase() + error.slice(1));
+}
+
+export const get = async (...request) => (await fetched(...request)).json();
+
+/** Save an original. A plain link would have to carry the token in its address. */
+export async function download(parameters) {
+  const response = await fetched("original", parameters);
+  const name = response.headers.get("Content-Disposition").split("filename*=UTF-8''").at(-1);
+  const href = URL.createObjectURL(await response.blob());
+  Object.assign(document.createElement("a"), { href, download: decodeURIComponent(name) }).click();
+  setTimeout(() => URL.revokeObjectURL(href), SAVING_MS);
 }
 
 /** Requests of which only the latest counts. One that was overtaken gives null. */
 export class Channel {
   #controller = new AbortController();
+
+  /** It is aborted when the latest request is overtaken. */
+  get signal() {
+    return this.#controller.signal;
+  }
 
   cancel() {
     this.#controller.abort();

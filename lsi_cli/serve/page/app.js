@@ -1,22 +1,26 @@
 // Joins the parts: every action changes the state, and the page is drawn from that.
 
 import { Channel } from "./api.js";
-import { showChoices, showControls, showStatus, summaryOf } from "./controls.js";
+import { showChoices, showControls, showStatus, showSummary } from "./controls.js";
 import { button, byId } from "./dom.js";
-import { selectedItem, selectItem, showHits } from "./hits.js";
+import { showFacets } from "./facets.js";
+import { addHits, selectedItem, selectItem, showHits } from "./hits.js";
 import { listenToKeys } from "./keys.js";
 import { selectDot, showMap } from "./map.js";
-import { hidePreview, setReading, showPreview, stepMatch } from "./preview.js";
-import { FILTERS, hitsWanted, MOST_HITS, PAGE_HITS, readState, requestOf, writeState } from "./state.js";
+import { hidePreview, setReading, showPreview } from "./preview.js";
+import { learnMeanings } from "./reasons.js";
+import { filtersOf, MOST_HITS, PAGE_HITS, readState, requestOf, SETTINGS, writeState } from "./state.js";
 
 const TYPING_PAUSE_MS = 70; // under the gap between most keystrokes, but it spares a fast burst
 const MARKED_WORDS = 10; // of a document that others are like
 const FEWEST_MAPPED = 3; // two dots say nothing
-const FRESH = { like: "", doc: "", n: "", good: [], bad: [] }; // these belong to one query
+const FRESH = { like: "", doc: "", literal: "", good: [], bad: [] }; // these belong to one query
 
 const [searches, surroundings, choices] = [new Channel(), new Channel(), new Channel()];
 let state = readState();
 let searched = ""; // the words to mark in a document
+let listed = []; // the hits so far
+let nextOffset = 0; // of the hits that scrolling would load; 0 if there are none, or they are coming
 let typing;
 
 const fail = (error) => showStatus(error.message, true);
@@ -25,6 +29,13 @@ const actions = {
   open(id) {
     select(id);
     selectedItem()?.scrollIntoView({ block: "nearest" });
+    setReading(true);
+  },
+  /** Show a document that is no hit of its own: an attachment, a copy, or a thread's message. */
+  visit(id) {
+    state.doc = id;
+    writeState(state, true);
+    showPreview(id, { q: searched }, actions.visit).catch(fail);
     setReading(true);
   },
   like: (id) => change({ ...FRESH, q: "", like: id }),
@@ -48,44 +59,77 @@ function change(changes, isStep = true) {
 async function search() {
   showControls(state, change);
   surroundings.cancel();
+  nextOffset = 0;
   const request = requestOf(state);
   try {
-    const results = request ? await searches.get(...request) : searches.cancel();
-    if (results === null) return;
-    await show(results);
-    if (!request) showStatus("");
+    const results = request && (await searches.get(...request));
+    if (request && !results) return;
+    searched = state.like ? results.terms.slice(0, MARKED_WORDS).join(" ") : (results?.query ?? "");
+    const reading = state.like ? {} : { q: searched, correct: state.literal && "false", model: state.model };
+    const counts = await searches.get("counts", { ...filtersOf(state), ...reading });
+    if (!counts) return;
+    show(results?.hits ?? []);
+    showFacets(counts, state, change);
+    if (results) showSummary(results, listed, state.like ? null : counts, change);
+    else showStatus("");
   } catch (error) {
-    await show(undefined);
+    show([]);
     fail(error);
   }
 }
 
-async function show(results) {
-  const hits = (results?.hits ?? []).filter((hit) => !state.bad.includes(hit.id));
-  hits.forEach((hit, position) => (hit.rank = position + 1));
-  const mayBeMore = results?.hits.length === hitsWanted(state);
+function show(found) {
   const hadFocus = byId("results").contains(document.activeElement);
-  showHits(hits, state, actions);
+  listed = [];
+  showHits(take(found, 0), state, actions);
   byId("help").hidden = Boolean(requestOf(state));
-  byId("more").hidden = !mayBeMore || hitsWanted(state) >= MOST_HITS;
-  if (results) showStatus(summaryOf(results, hits.length, mayBeMore));
-  if (!hits.length) {
+  if (!listed.length) {
     byId("related").hidden = byId("atlas").hidden = true;
     setReading(false);
     return hidePreview();
   }
-  searched = state.like ? results.terms.slice(0, MARKED_WORDS).join(" ") : results.query;
-  const chosen = hits.find((hit) => hit.id === state.doc);
-  display((chosen ?? hits[0]).id);
+  const chosen = listed.find((hit) => standsFor(hit, state.doc));
+  display((chosen ?? listed[0]).id, state.doc && chosen ? state.doc : undefined);
   if (!chosen) byId("results").scrollTop = 0;
   if (hadFocus) selectedItem().focus();
   else if (chosen) selectedItem().scrollIntoView({ block: "nearest" });
-  showSurroundings(hits).catch(fail);
+  showSurroundings(listed).catch(fail);
 }
 
+const standsFor = ({ id, copies, thread = [] }, doc) => [id, ...copies, ...thread].includes(doc) || doc?.startsWith(`${id}/`);
+
+/** Add to `listed` those of the hits from `offset` on that are new and not marked bad. */
+function take(found, offset) {
+  const known = new Set([...state.bad, ...listed.map((hit) => hit.id)]);
+  const hits = found.filter((hit) => !known.has(hit.id));
+  for (const hit of hits) hit.rank = listed.push(hit);
+  const mayBeMore = found.length === PAGE_HITS;
+  nextOffset = mayBeMore && offset + PAGE_HITS < MOST_HITS ? offset + PAGE_HITS : 0;
+  byId("end").textContent = nextOffset ? "Loading…" : mayBeMore ? "Narrow the search to see others." : "";
+  listEnd.disconnect();
+  listEnd.observe(byId("end")); // which reports anew, should the list not fill the screen yet
+  return hits;
+}
+
+async function loadMore() {
+  const offset = nextOffset;
+  if (!offset) return;
+  nextOffset = 0;
+  const [route, parameters] = requestOf(state);
+  const asBefore = route === "search" && searched ? { q: searched, prefix: false } : {};
+  const results = await searches.get(route, { ...parameters, ...asBefore, offset });
+  if (results) addHits(take(results.hits, offset), state, actions);
+}
+
+const listEnd = new IntersectionObserver((entries) => entries.at(-1).isIntersecting && loadMore().catch(fail), {
+  root: byId("results"),
+  rootMargin: "50% 0px",
+});
+
 async function showSurroundings(hits) {
+  const mapped = hits.filter((hit) => !hit.unread);
   const q = state.like ? "" : searched;
-  const around = await surroundings.get("around", { id: hits.map((hit) => hit.id), q });
+  const around = mapped.length ? await surroundings.get("around", { id: mapped.map((hit) => hit.id), q }) : { words: [] };
   if (!around) return;
   const add = (word) => () => {
     change({ ...FRESH, q: `${state.q.trim()} ${word} `.trimStart() });
@@ -93,8 +137,8 @@ async function showSurroundings(hits) {
   };
   byId("words").replaceChildren(...around.words.map((word) => button(word, add(word))));
   byId("related").hidden = !around.words.length;
-  byId("atlas").hidden = hits.length < FEWEST_MAPPED;
-  showMap(hits, around.places, actions.open);
+  byId("atlas").hidden = mapped.length < FEWEST_MAPPED;
+  showMap(mapped, around.places ?? [], actions.open);
   selectDot(selectedItem()?.dataset.id);
 }
 
@@ -104,15 +148,19 @@ function select(id) {
   display(id);
 }
 
-function display(id) {
+function display(id, shownId = id) {
   selectItem(id);
   selectDot(id);
-  showPreview(id, searched).catch(fail);
+  const hit = listed.find((hit) => hit.id === shownId);
+  const place = hit && !hit.record ? { line: hit.line, page: hit.page } : {};
+  showPreview(shownId, { q: searched, ...place }, actions.visit).catch(fail);
 }
 
 async function loadChoices() {
   const facets = await choices.get("facets");
-  if (facets) showChoices(facets, state);
+  if (!facets) return;
+  showChoices(facets, state);
+  learnMeanings(facets.meanings);
 }
 
 byId("q").oninput = ({ target }) => {
@@ -126,19 +174,13 @@ byId("q").onkeydown = async ({ key, target, isComposing }) => {
   await change({ ...(target.value !== state.q && FRESH), q: target.value, exact: "1" }, false);
   selectedItem()?.focus();
 };
-for (const name of FILTERS) {
-  byId(name).onchange = ({ target }) => change({ [name]: target.value.trim(), doc: "", n: "" });
+for (const name of SETTINGS) {
+  byId(name).onchange = ({ target }) => change({ [name]: target.value.trim(), doc: "" });
 }
-byId("more").onclick = () => {
-  const doc = byId("hits").lastChild?.dataset.id;
-  change({ n: Math.min(hitsWanted(state) + PAGE_HITS, MOST_HITS), doc }, false);
-};
 byId("refine").onclick = ({ target }) => {
   target.ariaExpanded = String(document.body.classList.toggle("refining"));
 };
 byId("back").onclick = () => (setReading(false), selectedItem()?.focus());
-byId("previous").onclick = () => stepMatch(-1);
-byId("next").onclick = () => stepMatch(1);
 window.onpopstate = () => {
   state = readState();
   setReading(false);
@@ -148,4 +190,4 @@ window.onfocus = () => loadChoices().catch(fail); // the index may have changed 
 window.onerror = (message) => showStatus(message, true);
 
 listenToKeys(select);
-search().then(loadChoices).catch(fail);
+Promise.all([search(), loadChoices()]).catch(fail);

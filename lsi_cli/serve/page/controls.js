@@ -1,27 +1,25 @@
-// The search box, the filters, and the chips that show and undo what is in force.
+// The search box, the settings, and what the page says of a search: its count, notes and filters.
 
-import { button, byId, counted } from "./dom.js";
-import { FILTERS } from "./state.js";
+import { button, byId, counted, element } from "./dom.js";
+import { FILTERS, SETTINGS } from "./state.js";
 
-export function showChoices({ documents, types, folders }, state) {
+const MODEL_NAMES = { hybrid: "Words and meaning", neural: "Meaning, by the encoder", lsi: "Meaning, by LSI", bm25: "Words alone" };
+
+export function showChoices({ documents, models }, state) {
   byId("q").placeholder = `Search ${counted(documents, "document")}`;
-  for (const [name, counts] of [["type", types], ["folder", folders]]) {
-    const options = Object.entries(counts).map(
-      ([value, count]) => new Option(`${value} (${count.toLocaleString("en")})`, value),
-    );
-    byId(name).replaceChildren(byId(name).options[0], ...options);
-    setValue(byId(name), state[name]);
-  }
+  const offered = Object.entries(MODEL_NAMES).filter(([model]) => model in models);
+  byId("model").replaceChildren(...offered.map(([model, name]) => new Option(name, model === "hybrid" ? "" : model)));
+  setValue(byId("model"), state.model);
 }
 
 export function showControls(state, change) {
-  for (const name of ["q", ...FILTERS]) setValue(byId(name), state[name]);
+  for (const name of ["q", ...SETTINGS]) setValue(byId(name), state[name]);
   const chip = (label, undo) =>
     button(label, () => (change(undo), byId("q").focus()), { className: "undo", title: "Remove" });
   const marks = (name) =>
     state[name].map((id) => chip(`${name}: ${id}`, { [name]: state[name].filter((other) => other !== id) }));
   byId("active").replaceChildren(
-    ...["like", ...FILTERS].filter((name) => state[name]).map((name) => chip(`${name}: ${state[name]}`, { [name]: "" })),
+    ...["like", "model", ...FILTERS].filter((name) => state[name]).map((name) => chip(`${name}: ${state[name]}`, { [name]: "" })),
     ...marks("good"),
     ...marks("bad"),
   );
@@ -29,7 +27,7 @@ export function showControls(state, change) {
 }
 
 function setValue(control, value) {
-  // An address may name a folder that is too small for the menu.
+  // An address may name a choice that the menu lacks.
   if (control.options && ![...control.options].some((option) => option.value === value)) {
     control.add(new Option(value, value));
   }
@@ -39,14 +37,27 @@ function setValue(control, value) {
 export function showStatus(message, isError = false) {
   byId("status").textContent = message;
   byId("status").classList.toggle("error", isError);
+  byId("reading").replaceChildren();
 }
 
-export function summaryOf({ corrections, unknown_terms, notes }, count, mayBeMore) {
+/** `counts` is absent for documents that are like another, since nearly all share a word with it. */
+export function showSummary({ corrections, unknown_terms, notes }, hits, counts, change) {
+  const total = counts?.total;
+  const related = total && hits.some((hit) => hit.related) ? ", and related documents" : "";
+  const matches = total ? `${total.toLocaleString("en")} ${total === 1 ? "match" : "matches"}${related}.` : "";
+  showStatus(!hits.length ? "No hits." : matches || (counts ? "Nothing has these words. These are related." : "The most alike first."));
+
   const unknown = unknown_terms.filter((word) => !Object.hasOwn(corrections, word));
-  return [
-    count ? `${mayBeMore ? "The first " : ""}${counted(count, "hit")}.` : "No hits.",
-    ...Object.entries(corrections).map(([typed, meant]) => `Searched “${meant}” for “${typed}”.`),
-    unknown.length ? `In no document: ${unknown.join(", ")}.` : "",
-    ...notes.map((note) => `Note: ${note}`),
-  ].join(" ");
+  const corrected = Object.entries(corrections).map(([typed, meant]) => `“${meant}” for “${typed}”`);
+  const filters = (counts?.filters ?? []).map(({ name, value, excluded }) =>
+    element("span", { className: "tag" }, `${name} ${excluded ? "is not" : "is"} ${value}`.replace(/^(since|until) is /, "$1 ")),
+  );
+  const line = (...parts) => element("p", {}, ...parts);
+  const lines = [
+    filters.length && line("Filters in the query:", ...filters),
+    corrected.length && line(`Searched ${corrected.join(", ")}. `, button("Search as typed", () => change({ literal: "1" }))),
+    unknown.length && line(`In no document: ${unknown.join(", ")}.`),
+    ...notes.map((note) => line(`Note: ${note}`)),
+  ];
+  byId("reading").replaceChildren(...lines.filter(Boolean));
 }

@@ -12,19 +12,29 @@ export function button(label, onclick, properties = {}) {
   return element("button", { onclick, ...properties }, label);
 }
 
-/** The text with its ranges in <mark>. The server counts characters, where strings count UTF-16. */
-export function marked(text, ranges) {
+/**
+ * The text with its ranges in <mark>, as a fragment for each piece between separators.
+ * The server counts characters, where strings count UTF-16.
+ */
+export function markedPieces(text, ranges, separator) {
   const characters = Array.from(text);
-  const piece = (start, end) => characters.slice(start, end).join("");
-  const fragment = new DocumentFragment();
+  const pieces = [new DocumentFragment()];
+  const add = (start, end, wrap) =>
+    characters.slice(start, end).join("").split(separator).forEach((part, n) => {
+      if (n) pieces.push(new DocumentFragment());
+      if (part || (start === end && wrap !== String)) pieces.at(-1).append(wrap(part));
+    });
   let position = 0;
   for (const [start, end] of ranges) {
-    fragment.append(piece(position, start), element("mark", {}, piece(start, end)));
+    add(position, start, String);
+    add(start, end, (part) => element("mark", {}, part));
     position = end;
   }
-  fragment.append(piece(position));
-  return fragment;
+  add(position, undefined, String);
+  return pieces;
 }
+
+export const size = (bytes) => (bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`);
 
 export const counted = (number, noun) =>
   `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;

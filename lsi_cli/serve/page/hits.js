@@ -1,16 +1,20 @@
-// The list of hits, each with its buttons and the reasons for its score.
+// The list of hits, each with its buttons.
 
-import { button, byId, counted, day, element, marked } from "./dom.js";
+import { get } from "./api.js";
+import { button, byId, counted, day, element, markedPieces } from "./dom.js";
+import { reasonsOf } from "./reasons.js";
 
-const MOST_REASONS = 7; // the largest shares; the rest is small change
-const PART_NAMES = { latent: "meaning" };
+const NAMED_OTHERS = 50; // of a thread or of copies; each message costs a request
+const PAGE_NAMES = { pptx: "slide", ppt: "slide", odp: "slide", xlsx: "sheet", xls: "sheet", xlsb: "sheet", ods: "sheet" };
 
 export function showHits(hits, state, actions) {
-  const explained = new Set(items().filter(isExplained).map((item) => item.dataset.id));
-  byId("hits").replaceChildren(...hits.map((hit) => hitItem(hit, state, actions)));
-  items().filter((item) => explained.has(item.dataset.id)).forEach(toggleReasons);
+  const explained = new Set(items().filter((item) => item.querySelector(".reasons")).map((item) => item.dataset.id));
+  byId("hits").replaceChildren();
+  addHits(hits, state, actions);
+  for (const item of items()) if (explained.has(item.dataset.id)) item.querySelector(".why")?.click();
 }
 
+export const addHits = (hits, state, actions) => byId("hits").append(...hits.map((hit) => hitItem(hit, state, actions)));
 export const items = () => [...byId("hits").children];
 export const selectedItem = () => items().find((item) => item.ariaCurrent === "true");
 
@@ -24,68 +28,68 @@ export function selectItem(id) {
 }
 
 function hitItem(hit, state, actions) {
-  const place = hit.page ? `, page ${hit.page}` : hit.line && !hit.record ? `:${hit.line}` : "";
+  const hasLines = hit.line && !hit.record && !hit.fields.from;
+  const place = hit.page ? `, ${PAGE_NAMES[hit.type] ?? "page"} ${hit.page}` : hasLines ? `:${hit.line}` : "";
   const tags = [
     hit.related && tag("related", "It shares no word with the query"),
     hit.stale && tag("changed", "The file has changed or gone since it was indexed"),
-    hit.copies.length && tag(`+${hit.copies.length} identical`, hit.copies.join("\n")),
+    hit.fields.ocr && tag("scanned", "Its text was read from a scan, and may have errors"),
   ];
-  const facts = [hit.type, day(hit.date), hit.fields.from?.[0]].filter(Boolean).join(" · ");
+  const facts = [hit.type, day(hit.date)].filter(Boolean).join(" · ");
   const ranks = Boolean(hit.explanation); // a mere list has no scores to explain or to move
   const ariaPressed = String(state.good.includes(hit.id));
+  const thread = hit.thread ?? [];
   const item = element(
     "li",
-    { className: "hit" },
+    { className: "hit", tabIndex: -1 },
     element("span", { className: "rank" }, String(hit.rank)),
-    element("h3", { dir: "auto" }, marked(hit.title, hit.title_marks)),
-    element("p", { className: "place", title: hit.path ?? "" }, hit.id + place),
-    element("p", { className: "snippet", dir: "auto" }, marked(hit.snippet, hit.snippet_marks)),
+    element("h3", { dir: "auto" }, ...markedPieces(hit.title, hit.title_marks)),
+    element("p", { className: "place", title: hit.path ?? "" }, [hit.fields.from?.[0], hit.id + place].filter(Boolean).join(" · ")),
+    element("p", { className: "snippet", dir: "auto" }, ...markedPieces(hit.snippet, hit.snippet_marks)),
+    hit.unread && element("p", { className: "unread" }, `No text: ${hit.unread}.`),
+    thread.length && others(`${counted(thread.length, "more message")} in this thread`, thread, senderOf, actions),
+    hit.copies.length && others(`${hit.copies.length} more with the same text`, hit.copies, (id) => id, actions),
     element(
       "div",
       { className: "foot" },
       element("span", { className: "facts" }, facts, ...tags),
       ranks && action("Good", "good", "More hits like this one (+)", () => actions.good(hit.id), { ariaPressed }),
       ranks && action("Bad", "bad", "Fewer hits like this one (-)", () => actions.bad(hit.id)),
-      action("Similar", "like", "More like this (s)", () => actions.like(hit.id)),
-      ranks && action("Why", "why", "Why it was found (w)", () => toggleReasons(item), { ariaExpanded: "false" }),
+      !hit.unread && action("Similar", "like", "More like this (s)", () => actions.like(hit.id)),
+      ranks && action("Why", "why", "Why it was found (w)", () => toggleReasons(item, hit), { ariaExpanded: "false" }),
     ),
-    ranks && reasons(hit),
   );
   item.dataset.id = hit.id;
-  item.onclick = (event) => event.target.closest("button") || actions.open(hit.id);
+  item.onclick = (event) => event.target.closest("button, details") || actions.open(hit.id);
   return item;
 }
 
 const tag = (label, title) => element("span", { className: "tag", title }, label);
 
 const action = (label, className, title, onclick, properties) =>
-  button(label, onclick, { className, title, ...properties });
+  button(label, onclick, { className, title, tabIndex: -1, ...properties });
 
-const isExplained = (item) => item.querySelector(".reasons")?.hidden === false;
-
-function toggleReasons(item) {
-  const panel = item.querySelector(".reasons");
-  if (!panel) return;
-  panel.hidden = !panel.hidden;
-  item.querySelector(".why").ariaExpanded = String(!panel.hidden);
+/** The other documents that a hit stands for. They are named when the list is first unfolded. */
+function others(summary, ids, nameOf, actions) {
+  const details = element("details", { className: "others" }, element("summary", {}, summary));
+  details.ontoggle = () => {
+    details.ontoggle = null;
+    for (const id of ids.slice(0, NAMED_OTHERS)) {
+      const link = details.appendChild(button(id, () => actions.visit(id), { title: id }));
+      Promise.resolve(nameOf(id)).then((name) => (link.textContent = name), () => {});
+    }
+  };
+  return details;
 }
 
-function reasons({ explanation: { words, parts, latent_words }, score, cosine }) {
-  const shares = [
-    ...Object.entries(words).map(([word, share]) => [`“${word}”`, share]),
-    ...Object.entries(parts).map(([part, share]) => [PART_NAMES[part] ?? part.replaceAll("_", " "), share]),
-  ].sort((a, b) => Math.abs(b[1]) - Math.abs(a[1]));
-  const max = Math.max(...shares.map(([, share]) => share), Number.EPSILON);
-  const rows = shares.slice(0, MOST_REASONS).flatMap(([name, value]) => [
-    element("span", {}, name),
-    element("progress", { max, value: Math.max(value, 0), ariaHidden: "true" }),
-    element("span", {}, value.toFixed(2)),
-  ]);
-  const rest = shares.length - MOST_REASONS;
-  const through = Object.keys(latent_words).join(", ");
-  const summary = [
-    `Score ${score.toFixed(2)}${rest > 0 ? `, with ${counted(rest, "smaller share")}` : ""}.`,
-    `Cosine ${cosine.toFixed(2)}${through ? `, through ${through}` : ""}.`,
-  ];
-  return element("div", { className: "reasons", hidden: true }, ...rows, element("p", {}, summary.join(" ")));
+async function senderOf(id) {
+  const { fields, date } = await get("document", { id, length: 1 });
+  return [day(date), fields.from?.[0] ?? id].filter(Boolean).join(" · ");
+}
+
+function toggleReasons(item, hit) {
+  const panel = item.querySelector(".reasons");
+  if (panel) panel.remove();
+  else item.append(reasonsOf(hit));
+  item.querySelector(".why").ariaExpanded = String(!panel);
 }

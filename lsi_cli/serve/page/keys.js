@@ -11,6 +11,7 @@ export function listenToKeys(select) {
     (item ?? (step < 0 ? byId("q") : selectedItem()))?.focus();
   };
   const press = (name) => () => selectedItem()?.querySelector(`.${name}`)?.click();
+  const use = (name) => () => byId("preview").hidden || byId(name).hidden || byId(name).click();
   const toSearch = () => (setReading(false), byId("q").focus(), byId("q").select());
   const anywhere = {
     "/": toSearch,
@@ -22,6 +23,9 @@ export function listenToKeys(select) {
     "-": press("bad"),
     s: press("like"),
     w: press("why"),
+    t: use("plain"),
+    d: use("download"),
+    c: use("copy"),
   };
   const inList = { ArrowDown: anywhere.j, ArrowUp: anywhere.k, Escape: toSearch };
 

@@ -3,10 +3,11 @@
 import { encoded } from "./api.js";
 
 export const FILTERS = ["type", "folder", "since", "until", "sort"];
+export const SETTINGS = ["since", "until", "sort", "model"]; // each has a box or a menu
 export const PAGE_HITS = 20;
-export const MOST_HITS = 200; // the server's limit
+export const MOST_HITS = 1000; // the server's limit
 
-const TEXTS = ["q", "exact", "like", "doc", "n", ...FILTERS];
+const TEXTS = ["q", "exact", "literal", "like", "doc", "model", ...FILTERS];
 const LISTS = ["good", "bad"];
 
 export function readState() {
@@ -23,15 +24,16 @@ export function writeState(state, isStep) {
   history[isStep ? "pushState" : "replaceState"](null, "", query ? `/?${query}` : "/");
 }
 
-export const hitsWanted = (state) => Number(state.n) || PAGE_HITS;
+export function filtersOf({ type, folder, since, until }) {
+  return { type, since, until, path: folder && `/${folder.replace(/[\\*?[]/g, "\\$&")}/` }; // as a glob
+}
 
 /** The route and the parameters that answer it, or null if nothing is asked. */
 export function requestOf(state) {
-  const { type, since, until, sort, folder, q, like } = state;
-  const path = folder && `/${folder.replace(/[\\*?[]/g, "\\$&")}/`; // as a glob
-  const shared = { type, since, until, sort, path, n: hitsWanted(state), group_copies: true };
-  const marks = { relevant: state.good, irrelevant: state.bad };
-  if (like) return ["similar", { id: like, explain: true, ...shared, ...marks }];
-  if (q.trim()) return ["search", { q, prefix: !state.exact, explain: true, ...shared, ...marks }];
+  const { q, like, sort, model } = state;
+  const shared = { ...filtersOf(state), sort, n: PAGE_HITS, group_copies: true };
+  const ranked = { ...shared, explain: true, relevant: state.good, irrelevant: state.bad };
+  if (like) return ["similar", { id: like, ...ranked }];
+  if (q.trim()) return ["search", { q, prefix: !state.exact, correct: state.literal && "false", model, ...ranked }];
   return FILTERS.some((name) => state[name]) ? ["search", shared] : null;
 }

@@ -1,0 +1,118 @@
+"""From a document to its file, and only if that is still the file that was indexed."""
+
+import os
+import stat
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from lsi_cli.config import IndexSettings
+from lsi_cli.documents.files import as_text, digest
+from lsi_cli.documents.records import Layout
+from lsi_cli.errors import InputError
+from lsi_cli.store.reader import IndexReader
+from lsi_cli.store.reader.documents import StoredDocument
+
+REMEMBERED_DIGESTS = 1000  # so that turning a page does not read the whole file again
+
+_CHANGED = "the file has changed or gone since it was indexed. Run `lsi update`."
+_digests: dict["Identity", int] = {}
+
+
+class NoOriginalError(InputError):
+    """A document has no file of its own."""
+
+
+class ChangedFileError(InputError):
+    """A document's file is not the one that was indexed."""
+
+
+class Identity(NamedTuple):
+    """What no write to a file, and no other file in its place, leaves the same."""
+
+    device: int
+    inode: int
+    size: int
+    modified: int
+    changed: int
+
+    @classmethod
+    def of(cls, status: os.stat_result) -> "Identity":
+        return cls(
+            status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+        )
+
+
+class Original(NamedTuple):
+    """A file that was found to be the indexed one, and a document's place in it."""
+
+    path: Path
+    identity: Identity
+    settings: IndexSettings
+    inner: str  # what the document's id adds to the file's: "", "/a/b.pdf" or "#3/b.pdf"
+
+    def open(self) -> IO[bytes]:
+        """The file that was checked, whatever has happened to its path since."""
+        return _opened(self.path, self.identity)
+
+
+def inner_path(reader: IndexReader, document: StoredDocument) -> str | None:
+    """What its id adds to its file's. None for a record, or a document without a file."""
+    if not (file := document.file):
+        return None
+    file_id = file.prefix + as_text(file.name or reader.metadata.path_of(file.key).name)
+    is_message = document.facts().type == "mbox"
+    if not document.id.startswith(file_id) or (document.layout == Layout.RECORD and not is_message):
+        return None
+    return document.id[len(file_id) :]
+
+
+def original_of(reader: IndexReader, document: StoredDocument) -> Original:
+    file, inner = document.file, inner_path(reader, document)
+    if not file or inner is None:
+        raise NoOriginalError(
+            f"'{document.id}' has no file of its own. /api/document has its text."
+        )
+    source, path = reader.metadata.sources[file.source], reader.metadata.path_of(file.key)
+    try:
+        identity = Identity.of(path.stat())
+        if _has_new_link(reader, path, source.path):
+            raise ChangedFileError("the path has become a link since it was indexed.")
+    except OSError:
+        raise ChangedFileError(_CHANGED) from None
+    if identity.size != file.size or _digest(path, identity) != file.digest:
+        raise ChangedFileError(_CHANGED)
+    return Original(path, identity, source.settings, inner)
+
+
+def _has_new_link(reader: IndexReader, path: Path, source: Path) -> bool:
+    """Indexing follows a link to a file, and none to a folder below the source."""
+    folders = (folder for folder in path.parents if source in folder.parents)
+    is_new = path.is_symlink() and path.lstat().st_ctime_ns > reader.folder.stat().st_mtime_ns
+    return is_new or any(folder.is_symlink() for folder in folders)
+
+
+def _digest(path: Path, identity: Identity) -> int:
+    if (known := _digests.get(identity)) is None:
+        with _opened(path, identity) as stream:
+            known = digest(stream)
+        if len(_digests) >= REMEMBERED_DIGESTS:
+            _digests.clear()
+        _digests[identity] = known
+    return known
+
+
+def _opened(path: Path, identity: Identity) -> IO[bytes]:
+    def without_waiting(name: str, flags: int) -> int:  # as opening a pipe would
+        return os.open(name, flags | getattr(os, "O_NONBLOCK", 0))
+
+    try:
+        stream = open(path, "rb", opener=without_waiting)  # noqa: SIM115
+    except OSError as error:
+        raise ChangedFileError(
+            f"the file cannot be opened: {str(error.strerror).lower()}."
+        ) from None
+    status = os.fstat(stream.fileno())
+    if Identity.of(status) != identity or not stat.S_ISREG(status.st_mode):
+        stream.close()
+        raise ChangedFileError(_CHANGED)
+    return stream

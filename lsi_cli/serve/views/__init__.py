@@ -1,0 +1,1 @@
+"""A document as a reader knows it: pictures of pages, or a tree of headings, tables and text."""
