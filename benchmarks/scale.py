@@ -30,10 +30,11 @@ class ScaleBench(StoreBench):
         large, path = self.altered_copies(MILLION), self.folder / "million"
         run(self.indexing(large, path))
         index, queries = Index.open(path), self.queries[:ASKED]
-        pipeline, latent = index._searcher({}), []
-        for search in map(pipeline.prepare, queries):
-            nearest = best_first(search.cosines, search.cosines > 0, 10)
-            latent += list(np.isin(nearest, shortlist.latent_candidates(search, 10)))
+        searcher, latent = index._searcher({}), []
+        for scored in searcher.score(map(searcher.prepare, queries)):
+            cosines = scored.retrieval.cosines
+            nominated = shortlist.by_cosine(scored.retrieval, shortlist.size_of(scored.query, 10))
+            latent += list(np.isin(best_first(cosines, cosines > 0, 10), nominated))
         quick = index.rank_many(queries)
         usual, shortlist.LARGE_INDEX = shortlist.LARGE_INDEX, len(index) + 1
         pairs = zip(quick, index.rank_many(queries), strict=True)

@@ -31,7 +31,7 @@ Nominate = Callable[[Retrieval, int], Ints]
 
 
 def is_worthwhile(query: Query, settings: QuerySettings, hits: int) -> bool:
-    size, windows = _size(query, hits), query.reader.windows
+    size, windows = size_of(query, hits), query.reader.windows
     is_large = query.width >= max(LARGE_INDEX, size / PROBED_SHARE)
     if query.embedding is not None and windows:
         is_large |= windows.stored_count > MANY_WINDOWS and query.width > 4 * size
@@ -46,7 +46,7 @@ def shortlist(retrieval: Retrieval, nominators: Iterable[Nominate], hits: int) -
     if allowed is not None and allowed.sum() <= PROBED_SHARE * query.width:
         columns: Ints = np.flatnonzero(allowed)
     else:
-        chosen = [nominate(retrieval, _size(query, hits)) for nominate in nominators]
+        chosen = [nominate(retrieval, size_of(query, hits)) for nominate in nominators]
         columns = distinct(np.concatenate(chosen + [m.winners for m in query.exact_matches]))
     return Scope(len(columns), columns)
 
@@ -88,7 +88,8 @@ def by_windows(retrieval: Retrieval, limit: int) -> Ints:
     return query.reader.windows.nearest(query.embedding, limit // 2, query.selection.allowed)[0]
 
 
-def _size(query: Query, hits: int) -> int:
+def size_of(query: Query, hits: int) -> int:
+    """The `limit` that each nominator is given."""
     return max(BY_WORDS_PER_ROOT * isqrt(query.width), 4 * hits)
 
 
