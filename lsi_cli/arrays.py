@@ -152,7 +152,8 @@ def positions_in(table: list[str], keys: list[str]) -> Ints:
 def ratio(numerator: Floats, denominator: Floats | float) -> Floats:
     """numerator / denominator, and 0 where the denominator is 0."""
     result: Floats = np.zeros(numerator.shape, numerator.dtype)
-    np.divide(numerator, denominator, out=result, where=np.not_equal(denominator, 0))
+    is_defined = np.not_equal(denominator, 0)
+    np.divide(numerator, denominator, out=result, where=bool(is_defined.all()) or is_defined)
     return result
 
 

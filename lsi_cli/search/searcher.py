@@ -168,7 +168,7 @@ class Searcher:
             scope = shortlist.shortlist(retrieval, self._model.nominators, hits)
             retrieval = retrieval._replace(scope=scope)
         if query.embedding is not None:
-            columns = retrieval.scope.columns_at(np.arange(retrieval.scope.size))
+            columns = retrieval.scope.all_columns
             windows = neural.WindowScores.of(self.reader, query.embedding, columns)
             retrieval = retrieval._replace(windows=windows)
         if retrieval.projection:

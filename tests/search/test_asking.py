@@ -344,6 +344,24 @@ def test_a_file_marked_irrelevant_loses_the_boost_of_its_name(among):
     assert not {"name", "whole name"} & {part for h in hits for part in h.explanation["parts"]}
 
 
+def test_a_tag_comes_before_the_bare_word(among):
+    tagged = "---\ntags: [urgent]\n---\n# Roof\nCall the roofer about the slates and the gutter.\n"
+    index = among(notes("Urgent, urgent: this is urgent mail.") | {"z.md": tagged})
+    assert [hit.id for hit in index.search("#urgent")][:2] == ["z.md", "a.md"]
+
+
+def test_a_files_full_name_comes_before_a_note_with_that_title(among):
+    about = "# budget.csv\nThe file budget.csv has the budget, as csv.\n"
+    index = among({"about.md": about, "old/budget.csv": "rent,900\nfood,300\n"})
+    assert [hit.id for hit in index.search("budget.csv")][:2] == ["old/budget.csv", "about.md"]
+
+
+def test_text_as_it_was_pasted_comes_before_what_the_expression_finds(among):
+    named = {"rsync backup.md": "# Rsync backup\nOn rsync, for a backup: rsync is good.\n"}
+    index = among(notes("Much else. " * 30 + "Then rsync -avz backup.", "The flags avz") | named)
+    assert [hit.id for hit in index.search("rsync -avz backup")][:2] == ["a.md", *named]
+
+
 def test_a_title_is_found_after_a_deletion(among):
     files = {"a.txt": "Kiln log\nGone.", "b.txt": "Diary\nKiln log, kiln log."}
     index = among(files | {"c.txt": "Kiln log\n" + "Other matters. " * 99})

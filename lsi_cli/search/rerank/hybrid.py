@@ -8,6 +8,7 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask
 from lsi_cli.search.rerank.signals import (
+    CANDIDATES,
     SIGNALS,
     Candidates,
     FirstStage,
@@ -22,7 +23,6 @@ from lsi_cli.search.retrieve.query import Retrieval, Scores
 from lsi_cli.search.retrieve.selection import best_first
 from lsi_cli.search.retrieve.shortlist import Nominate
 
-CANDIDATES = 100
 READ = 40
 """Reading tokens is the costliest step. With more candidates read, the first ten hardly change."""
 MARGIN = 0.1  # by which the last of a rule's winners leads the best of their rivals

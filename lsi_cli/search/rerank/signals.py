@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Mask, ratio
+from lsi_cli.arrays import NO_INTS, Floats, Ints, Mask, ratio
 from lsi_cli.factor.dense import small_product, unit
 from lsi_cli.search.rerank.texts import Texts
 from lsi_cli.search.retrieve import shortlist
@@ -14,6 +14,7 @@ from lsi_cli.search.retrieve.query import Retrieval
 from lsi_cli.search.retrieve.word_scores import WordScores
 from lsi_cli.store.reader import IndexReader
 
+CANDIDATES = 100  # the best of the first stage, which the second rescores
 NEIGHBOURS = 10
 SELF_LIKENESS = 0.01  # a candidate that is like none of the others goes by its own score
 OPENING = 15  # words; a term that first comes after so many counts half
@@ -21,6 +22,8 @@ SLIGHT = 1 / 3  # of the mean length: less than that is hardly a document
 SHORT_WORDS, SHORT_SHARE = 12, 1 / 8  # a very short text has fewer words, and less of the mean
 LEAST_FOR_SHORT = 0.3  # so that one with all the words still leads the texts that lack some
 QUOTED_SHARE = 0.1  # of the third stage, for a reply that has the words only where it quotes
+BEST_OF_MANY = 0.02  # the more windows a text has, the nearer the best one is by chance
+HALF_TRUSTED = 3  # words; a text of so few lies near any query that has one of them
 FEEDBACK_LATENT_BOOST = 10
 """Feedback moves the query in the reduced space, whose cosines then count so many times as much."""
 
@@ -89,12 +92,32 @@ def latent(retrieval: Retrieval) -> Floats:
     return retrieval.cosines * retrieval.projection.share.astype(np.float32)
 
 
+def nominate_by_cosine(retrieval: Retrieval, limit: int) -> Ints:
+    """None, if enough columns have more by their words than any could have by its cosine."""
+    assert retrieval.projection
+    query, scores = retrieval.query, _word_scores(retrieval)
+    is_ahead = WORDS * scores.per_column > LATENT * retrieval.projection.share
+    if query.selection.allowed is not None:
+        is_ahead &= query.selection.allowed[scores.columns]
+    in_passages = query.reader.documents.in_passages  # those columns may all be of one document
+    if np.count_nonzero(is_ahead) >= CANDIDATES and query.moved is None and not in_passages:
+        return NO_INTS
+    return shortlist.by_cosine(retrieval, limit)
+
+
 def path(retrieval: Retrieval) -> Floats:
     return retrieval.scope.spread(retrieval.query.paths.columns, retrieval.query.paths.scores)
 
 
 def neural(retrieval: Retrieval) -> Floats | None:
-    return retrieval.windows.similarities if retrieval.windows else None
+    """(similarity - BEST_OF_MANY * ln windows) * words / (words + HALF_TRUSTED)."""
+    if not (windows := retrieval.windows):
+        return None
+    by_chance = BEST_OF_MANY * np.log(np.maximum(windows.counts, 1), dtype=np.float32)
+    lengths = retrieval.query.reader.matrix.lengths[retrieval.scope.all_columns]
+    trust = (lengths / (lengths + HALF_TRUSTED)).astype(np.float32)
+    values: Floats = np.maximum(windows.similarities - by_chance, 0) * trust
+    return values
 
 
 def lacks_window(retrieval: Retrieval) -> Mask:
@@ -159,6 +182,7 @@ def length_prior(texts: Texts) -> Floats:
 
 WORDS = 0.54
 """The weight of BM25, which three rows are pieces of."""
+LATENT = 0.37
 
 # benchmarks/fitting.py fits the weights. No judged collection has names, so that of "name" is set
 # by hand: a path with all the query's words about equals a good text.
@@ -167,8 +191,8 @@ SIGNALS = [
     Signal("variants", FirstStage(other_spellings), WORDS, "It has them in another spelling."),
     Signal(
         "latent",
-        FirstStage(latent, shortlist.by_cosine),
-        0.37,
+        FirstStage(latent, nominate_by_cosine),
+        LATENT,
         "Its words go with yours in these files.",
         FEEDBACK_LATENT_BOOST,
     ),
@@ -178,7 +202,7 @@ SIGNALS = [
     Signal(
         "neural",
         FirstStage(neural, shortlist.by_windows, lacks_window),
-        5,
+        4.5,
         "A part of it means much the same.",
     ),
     Signal("topic", SecondStage(topic), 0.35, "It is on the same subject.", FEEDBACK_LATENT_BOOST),

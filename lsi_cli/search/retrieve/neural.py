@@ -22,8 +22,8 @@ class WindowScores(NamedTuple):
     cosines: Floats
     similarities: Floats  # the cosines on a scale where unrelated texts have 0, and equal ones 1
     spans: Ints  # (places, 2): a range of bytes in the document's text
-    is_encoded: Mask  # and no estimate
-    has_window: Mask  # without one, the rest are 0
+    has_window: Mask  # without one, the three above are 0
+    counts: Ints  # of its windows
 
     @classmethod
     def of(cls, reader: IndexReader, embedding: Floats, columns: Ints) -> "WindowScores":
@@ -31,7 +31,7 @@ class WindowScores(NamedTuple):
         best = reader.windows.best(embedding, columns)
         unrelated = reader.windows.centre @ reader.windows.centre
         similarities = np.maximum(best.cosines - unrelated, 0) / (1 - unrelated)
-        return cls(best.cosines, similarities, best.spans, best.is_encoded, best.has_window)
+        return cls(best.cosines, similarities, best.spans, best.has_window, best.counts)
 
 
 def embedding_of(analysis: Analysis, encoder: "Encoder", stems: StemFinder) -> Floats | None:

@@ -104,6 +104,10 @@ class Scope(NamedTuple):
     size: int
     columns: Ints | None = None  # ascending; None for all
 
+    @property
+    def all_columns(self) -> Ints:
+        return self.columns_at(np.arange(self.size))
+
     def columns_at(self, places: Ints) -> Ints:
         return places if self.columns is None else self.columns[places]
 

@@ -28,6 +28,7 @@ class BestWindows(NamedTuple):
     spans: Ints  # (columns, 2): a range of bytes in the document's text
     is_encoded: Mask  # whether the vector is the encoder's, and no estimate
     has_window: Mask
+    counts: Ints  # of its windows
 
 
 class WindowCounts(NamedTuple):
@@ -58,9 +59,10 @@ class WindowReader:
         count = len(columns)
         cosines, spans = np.zeros(count, np.float32), np.zeros((count, 2), np.int64)
         states = np.full(count, NO_VECTOR, np.uint8)
+        counts = np.zeros(count, np.int64)
         for number, positions, rows in self._columns.split(columns):
             file = self.files[number]
-            sizes = lengths_of(file.bounds, rows)
+            counts[positions] = sizes = lengths_of(file.bounds, rows)
             windows = ranges(file.bounds[rows], sizes)
             scores = np.empty(len(windows), np.float32)
             for block in row_blocks(len(windows)):
@@ -72,12 +74,14 @@ class WindowReader:
             cosines[found] = scores[winners]
             spans[found] = file.spans[windows[winners]]
             states[found] = file.states[windows[winners]]
-        return BestWindows(cosines.clip(-1, 1), spans, states == ENCODED, states != NO_VECTOR)
+        return BestWindows(
+            cosines.clip(-1, 1), spans, states == ENCODED, states != NO_VECTOR, counts
+        )
 
     def all_cosines(self, vector: Floats) -> tuple[Floats, Mask, Mask]:
         """The cosines, `is_encoded` and `has_window` of `best`, for every column."""
-        cosines, _, is_encoded, has_window = self.best(vector, np.arange(len(self._columns)))
-        return cosines, is_encoded, has_window
+        best = self.best(vector, np.arange(len(self._columns)))
+        return best.cosines, best.is_encoded, best.has_window
 
     def nearest(
         self, vector: Floats, limit: int, allowed: Mask | None = None
@@ -94,7 +98,7 @@ class WindowReader:
             share = np.count_nonzero(allowed) / max(len(allowed), 1)
             if share * self.stored_count <= wanted:  # so few that all can be scored
                 columns: Ints = np.flatnonzero(allowed)
-                cosines, _, _, has_window = self.best(vector, columns)
+                cosines, _, _, has_window, _ = self.best(vector, columns)
                 return _best_columns(columns[has_window], cosines[has_window], limit)
             wanted /= share**0.5  # as if the allowed ones were the whole index
         scanned = self._scan(vector, wanted)
