@@ -220,16 +220,20 @@ class Index:
         document: StrPath,
         n: int | None = None,
         *,
-        model: str = "lsi",
+        model: str | None = None,
         **settings: Unpack[SimilarKeywords],
     ) -> Results:
         """The documents most like the one with this id, or like this file.
 
-        `model` is "lsi", which goes by meaning, or "vector", which goes by words.
+        `model` is "lsi" or "neural", which go by meaning, or "vector", which goes by words. The
+        default is "neural" if the index's encoder knows the document, and otherwise "lsi".
         """
-        from lsi_cli.explore.related import similar
+        from lsi_cli.explore.similar import similar
 
-        return similar(self._searcher({**settings, "n": n, "model": model}), os.fspath(document))
+        def searcher(name: str) -> Searcher:
+            return self._searcher({**settings, "n": n, "model": name})
+
+        return similar(self._reader, os.fspath(document), model, searcher)
 
     def terms(
         self,

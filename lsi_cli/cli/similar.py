@@ -10,7 +10,7 @@ from lsi_cli.cli import options
 from lsi_cli.cli.hits import open_for_reading, show_results
 from lsi_cli.cli.ranking import filters
 from lsi_cli.errors import InputError
-from lsi_cli.explore.related import SIMILAR_MODELS
+from lsi_cli.explore.similar import SIMILAR_MODELS
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.index import Index
 from lsi_cli.search.present.results import Results
@@ -19,7 +19,11 @@ from lsi_cli.search.present.results import Results
 @click.command()
 @click.argument("document", metavar="ID|FILE", type=options.PATH)
 @click.option("-n", type=int, metavar="N", help="How many hits.  [default: 10]")
-@options.named("--model", SIMILAR_MODELS, "By meaning or by words", default="lsi")
+@options.named(
+    "--model",
+    SIMILAR_MODELS,
+    "By default neural if the index has it, or else lsi",
+)
 @click.option("-k", "--rank", type=int, metavar="N", help="The dimensions to use.")
 @options.threshold()
 @filters

@@ -1,36 +1,23 @@
-"""Documents like a given one, words like given ones, and what each dimension is about."""
+"""Words like given ones, and what each dimension is about."""
 
-import os
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass
 
 import numpy as np
 
 from lsi_cli.arrays import Floats, Mask
-from lsi_cli.errors import InputError, SettingError, choose, option_name, reworded
+from lsi_cli.errors import choose
 from lsi_cli.explore.class_labels import CANDIDATES_PER_WORD, most_telling
 from lsi_cli.explore.words import known_words, readable
 from lsi_cli.factor.dense import row_blocks, unit
-from lsi_cli.formats.blocks import Job, read_here
-from lsi_cli.formats.extract import Request
-from lsi_cli.search.match.ids import find_documents
-from lsi_cli.search.match.reading import Selection
-from lsi_cli.search.present.results import Results
-from lsi_cli.search.query.analysis import Analysis, analyse_words
-from lsi_cli.search.query.bag import TermBag
-from lsi_cli.search.retrieve.latent import Vector, combine
 from lsi_cli.search.retrieve.query import weighted
 from lsi_cli.search.retrieve.selection import best_first
 from lsi_cli.search.rewrite.thesaurus import (
     latent_similarities,
     thesaurus_similarities,
 )
-from lsi_cli.search.searcher import Searcher
 from lsi_cli.store.reader import IndexReader
 
-SIMILAR_MODELS = ("lsi", "neural", "vector")
 TERM_METHODS = {"latent": "cosines in the reduced space", "thesaurus": "the similarity thesaurus"}
-MARKED_TERMS = 10
 LEAST_SHARE = 0.05  # of a dimension's largest coordinate; what has less is not at either end
 
 
@@ -44,62 +31,6 @@ class Topic:
     documents: dict[str, float]
     opposite_words: dict[str, float]
     opposite_documents: dict[str, float]
-
-
-def similar(searcher: Searcher, name: str) -> Results:
-    """`name` is an id, or a file, indexed or not."""
-    reader, settings = searcher.reader, searcher.settings
-    if settings.model not in SIMILAR_MODELS:
-        raise SettingError(
-            f"likeness is judged by {option_name('model')} {', '.join(SIMILAR_MODELS)}."
-        )
-    allowed = np.ones(reader.matrix.width, bool)
-    embedding: Floats | None = None
-    try:
-        rows, _ = reader.documents.columns_of(find_documents(reader, (name,)))
-        allowed[rows] = False
-        column = combine(reader, rows, np.ones(len(rows)))
-        if searcher.encoder and reader.windows:
-            embedding = unit(reader.windows.column_vectors(rows).sum(axis=0))
-    except InputError:
-        if not os.path.isfile(name):
-            raise
-        text = _text_of_file(reader, Path(name))
-        column = _column_of_text(reader, text)
-        if searcher.encoder and text.strip():
-            embedding = searcher.encoder.encode_text(text)
-        elif not len(column.terms):
-            raise InputError(f"{name} has no word in common with the index.") from None
-    if embedding is not None and not embedding.any():
-        raise InputError(
-            f"the encoder has no vector for {name}: it is no prose in a language that it knows. "
-            f"Use {option_name('model', 'lsi')}."
-        )
-
-    # Nearly every document shares some word with another, so only the heaviest are marked.
-    heaviest = TermBag.of(np.sort(column.terms[np.argsort(-column.weights)[:MARKED_TERMS]]))
-    query = searcher.query_of(name, Analysis.of_bag(TermBag.of(column.terms)), Selection(allowed))
-    return next(
-        searcher.search([replace(query, moved=column, shown=heaviest, embedding=embedding)])
-    )
-
-
-def _text_of_file(reader: IndexReader, path: Path) -> str:
-    settings = replace(reader.settings, format="auto", language=reader.analyzer.language)
-    request = Request(path, path.stat().st_size, settings, named=False)
-    block = read_here(Job([request], [], tokenizer=None))
-    ((_, content),) = block.contents
-    if content.problem:
-        raise InputError(f"cannot read {path}: " + reworded(content.problem).replace("\n", ", "))
-    return "\n".join(block.documents.texts.tolist())
-
-
-def _column_of_text(reader: IndexReader, text: str) -> Vector:
-    query = analyse_words(reader, text).bag
-    scheme, weights = reader.weights.weighting.documents, reader.weights.for_documents(query.terms)
-    return Vector(
-        query.terms, scheme.weigh(query.counts, np.zeros_like(query.terms), weights, 1).values
-    )
 
 
 def related_words(

@@ -8,14 +8,13 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask, Strings, bundle, run_starts
 from lsi_cli.search.models import MODELS, Model
+from lsi_cli.search.retrieve.neural import related_similarity
 from lsi_cli.search.retrieve.query import Query, Retrieval, Scores
 from lsi_cli.search.retrieve.selection import best_first
 from lsi_cli.store.reader import IndexReader
 
 RELATED_COSINE = 0.3
 """A document that shares no word with the query is listed from this projected cosine up."""
-RELATED_SIMILARITY = 0.3
-"""Or from this similarity of its best window up, by the encoder."""
 RELATED_SHARE, USUAL_BEST = 0.25, 3
 """Under `hybrid` it must also have this share of the best match's score, or of a usual one."""
 ORDERS = {"score": "the best first", "date": "the newest first", "name": "by id"}
@@ -90,7 +89,7 @@ class Scored:
         if retrieval.cosines is not None:
             related |= retrieval.cosines >= RELATED_COSINE
         if retrieval.windows:
-            related |= retrieval.windows.similarities >= RELATED_SIMILARITY
+            related |= retrieval.windows.similarities >= related_similarity(self.query.reader)
         if self.model.is_default and matches.any():
             # A rule raises a score by whatever it takes, so the best match is one without that.
             ordinary = matches.copy()

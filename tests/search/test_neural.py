@@ -127,10 +127,14 @@ def test_a_document_in_an_unknown_language_keeps_its_rank(notes, tiny, tmp_path)
         found = [hit.id for hit in index.search(query, 30, neural=False) if not hit.related]
         foreign = [id for id in found if id.startswith("ru")]
         assert foreign and list(map(neural.index, foreign)) == list(map(plain.index, foreign))
+    assert index.similar("ru0.txt").model == "lsi"
+    with pytest.raises(LsiError, match="no vector for ru0"):
+        index.similar("ru0.txt", model="neural")
 
 
 def test_similar_goes_by_the_encoder(index, tmp_path):
-    found = index.similar("n10.txt", model="neural")
+    found = index.similar("n10.txt")
+    assert found.model == "neural" and index.similar("n10.txt", rank=2).model == "lsi"
     assert topics_of(found[:3]) == {CAR} and "n10.txt" not in [hit.id for hit in found]
     (tmp_path / "letter.txt").write_text("automobile")
     assert topics_of(index.similar(tmp_path / "letter.txt", model="neural")) == {CAR}
@@ -179,6 +183,7 @@ def test_without_its_model_an_index_answers_by_words_and_says_so(index, tiny, mo
     assert "without the encoder" in note and "lsi update --encoder" in note
     index.rank_many(["brake"])
     assert note in caplog.text
+    assert index.similar("n10.txt").model == "lsi"
     with pytest.raises(LsiError, match="lsi update --encoder"):
         index.search("brake", model="neural")
 
@@ -207,7 +212,12 @@ def test_the_real_encoder_finds_a_letter_in_other_words(tmp_path):
     }
     documents = [Document(*pair) for pair in texts.items()]
     index = Index.build(documents, tmp_path / "index", neural=True)
-    for query, id in {"laid off from my job": "letter", "automobile repair": "car"}.items():
+    for query, id in {
+        "laid off from my job": "letter",
+        "fired": "letter",
+        "automobile": "car",
+        "lasagna": "soup",
+    }.items():
         assert [(hit.id, hit.related) for hit in index.search(query)] == [(id, True)]
         assert not index.search(query, neural=False)
     for nonsense in "xqzvb flurble", "asdfghjkl", "qwertyuiop zxcv", "quantum chromodynamics":

@@ -29,38 +29,71 @@ MARGIN = 0.1  # by which the last of a rule's winners leads the best of their ri
 
 
 def hybrid(retrieval: Retrieval) -> Scores:
-    is_moved = retrieval.query.moved is not None
-    weights = {
-        s.name: np.float32(s.weight * (s.feedback_boost if is_moved else 1)) for s in SIGNALS
-    }
     first, abstentions = _first_stage(retrieval)
-    parts = {name: weights[name] * values for name, values in first.items()}
-    total = sum(parts.values(), np.zeros(retrieval.scope.size, np.float32))
-
-    def add(places: Ints, signals: dict[str, Floats]) -> None:
-        kept = short_text_penalty(retrieval.query.reader, retrieval.scope.columns_at(places))
-        for name, values in signals.items():
-            parts[name] = np.zeros_like(total)
-            parts[name][places] = weighted = weights[name] * kept * values
-            total[places] += weighted
-        keep_ranks()
-
-    def keep_ranks() -> None:
-        for name, abstains in abstentions.items():
-            others = total - parts[name]
-            parts[name][abstains] = _rank_keeping(retrieval, others, total, abstains)
-            total[abstains] = (others + parts[name])[abstains]
-
-    keep_ranks()
-    if len(places := np.sort(best_first(total, retrieval.allowed(total > 0), CANDIDATES))):
-        add(places, _second_stage(retrieval, places, first))
-        places = np.sort(places[(-total[places]).argsort(kind="stable")[:READ]])
-        add(places, _third_stage(retrieval, places))
+    score = _Sum(retrieval, first, abstentions)
+    eligible = retrieval.allowed(score.total > 0)
+    if len(places := np.sort(best_first(score.early_total(), eligible, CANDIDATES))):
+        score.add(places, _second_stage(retrieval, places, first))
+        places = np.sort(places[(-score.early_total()[places]).argsort(kind="stable")[:READ]])
+        score.add(places, _third_stage(retrieval, places))
+    total, parts = score.total, score.parts
     for name, boosts in _exact_match_boosts(retrieval, total):
-        parts[name], total = parts.get(name, 0) + boosts, total + boosts
+        parts[name] = parts.get(name, 0) + boosts
+        total = total + boosts
     assert retrieval.words
     del parts["words"]  # which is explained term by term
-    return Scores(total, retrieval.words.per_entry * weights["words"], parts)
+    return Scores(total, retrieval.words.per_entry * score.weights["words"], parts)
+
+
+class _Sum:
+    """The weighted signals so far, and their total. Each has a value for every place in scope."""
+
+    def __init__(
+        self, retrieval: Retrieval, first: dict[str, Floats], abstentions: dict[str, Mask]
+    ) -> None:
+        self._retrieval, self._abstentions = retrieval, abstentions
+        is_moved = retrieval.query.moved is not None
+        self.weights = {
+            signal.name: np.float32(signal.weight * (signal.feedback_boost if is_moved else 1))
+            for signal in SIGNALS
+        }
+        self.parts: dict[str, Floats] = {name: self.weights[name] * first[name] for name in first}
+        self.total: Floats = sum(self.parts.values(), np.zeros(retrieval.scope.size, np.float32))
+        self._keep_ranks()
+
+    def add(self, places: Ints, signals: dict[str, Floats]) -> None:
+        """A later stage's signals, which have a value for each of these places."""
+        columns = self._retrieval.scope.columns_at(places)
+        kept = short_text_penalty(self._retrieval.query.reader, columns)
+        for name, values in signals.items():
+            self.parts[name] = np.zeros_like(self.total)
+            self.parts[name][places] = weighted = self.weights[name] * kept * values
+            self.total[places] += weighted
+        self._keep_ranks()
+
+    def early_total(self) -> Floats:
+        """The total by which candidates are chosen."""
+        total = self.total
+        for name, stage, *_ in SIGNALS:
+            if isinstance(stage, FirstStage) and stage.early_share < 1 and name in self.parts:
+                total = total - (1 - stage.early_share) * self.parts[name]
+        return total
+
+    def _keep_ranks(self) -> None:
+        """Where a signal abstains, give it the value with which that place keeps its rank.
+
+        One that lay between the third and the fourth of the others without the signal is put
+        between their third and fourth with it.
+        """
+        for name, abstains in self._abstentions.items():
+            judged = self._retrieval.allowed(~abstains)
+            if not judged.any():
+                continue
+            without = self.total - self.parts[name]
+            before, after = np.sort(without[judged]), np.sort(self.total[judged])
+            gains = np.interp(without[abstains], before, after - before) * (without[abstains] > 0)
+            self.parts[name][abstains] = gains
+            self.total[abstains] = without[abstains] + gains
 
 
 def nominators() -> tuple[Nominate, ...]:
@@ -77,20 +110,6 @@ def _first_stage(retrieval: Retrieval) -> tuple[dict[str, Floats], dict[str, Mas
             if stage.abstains and (abstains := stage.abstains(retrieval)).any():
                 abstentions[name] = abstains
     return values, abstentions
-
-
-def _rank_keeping(retrieval: Retrieval, before: Floats, after: Floats, abstains: Mask) -> Floats:
-    """What to add where a signal abstains, so that those places keep their ranks.
-
-    The signal took the other places from `before` to `after`. A place that lay between their
-    third and their fourth best is put between their new third and fourth.
-    """
-    judged = retrieval.allowed(~abstains)
-    if not judged.any():
-        return np.zeros(np.count_nonzero(abstains), np.float32)
-    old, new = np.sort(before[judged]), np.sort(after[judged])
-    gains: Floats = np.interp(before[abstains], old, new - old) * (before[abstains] > 0)
-    return gains
 
 
 def _second_stage(

@@ -43,6 +43,9 @@ class FirstStage(NamedTuple):
     function: Callable[[Retrieval], Floats | None]
     nominate: shortlist.Nominate | None = None  # adds to a large index's shortlist
     abstains: Callable[[Retrieval], Mask] | None = None  # the places that it cannot judge
+    # Of its weight, when candidates are chosen. One that is whole from the start would otherwise
+    # crowd out the columns that the later stages would raise.
+    early_share: float = 1
 
 
 class SecondStage(NamedTuple):
@@ -201,7 +204,7 @@ SIGNALS = [
     Signal("name", FirstStage(path, shortlist.by_path), 4.5, "Its name or folder has them.", 0),
     Signal(
         "neural",
-        FirstStage(neural, shortlist.by_windows, lacks_window),
+        FirstStage(neural, shortlist.by_windows, lacks_window, early_share=0.4),
         4.5,
         "A part of it means much the same.",
     ),

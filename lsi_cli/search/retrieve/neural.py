@@ -1,5 +1,6 @@
 """Queries in a pretrained encoder's space, and how near each column's best window lies."""
 
+from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,8 +13,12 @@ from lsi_cli.store.reader import IndexReader
 if TYPE_CHECKING:  # a plain index imports nothing of the encoder
     from lsi_cli.encoder import Encoder
 
-LETTERS_PER_TOKEN = 3
-"""A tokenizer cuts a real word into longer pieces than this, and nonsense into shorter ones."""
+NONSENSE = "qzkvx wjplo xbrtu kfmzq vlorp gnuzx trwib zeeblo snarvik oomglat pluxen drimbo"
+LEAST_LETTERS_PER_TOKEN = 2
+MOST_TRIED = 10  # words of a query, none of which any document has
+CHANCE_DEVIATION = 0.07  # of the similarities of unrelated texts
+LEAST_RELATED, MOST_RELATED = 0.13, 0.3
+"""Bounds on the similarity from which a document is listed though it has no word of the query."""
 
 
 class WindowScores(NamedTuple):
@@ -34,12 +39,20 @@ class WindowScores(NamedTuple):
         return cls(best.cosines, similarities, best.spans, best.has_window, best.counts)
 
 
+def related_similarity(reader: IndexReader) -> float:
+    """What the nearest of N unrelated windows has by chance: about √(2 ln N) deviations."""
+    assert reader.windows
+    by_chance = CHANCE_DEVIATION * np.sqrt(2 * np.log1p(reader.windows.stored_count))
+    return float(np.clip(by_chance, LEAST_RELATED, MOST_RELATED))
+
+
 def embedding_of(analysis: Analysis, encoder: "Encoder", stems: StemFinder) -> Floats | None:
     """The vector of the words that rank. None for nonsense, which an encoder places somewhere too,
     and for a query in a language that the encoder does not know."""
     texts = [leaf.text for leaf, _ in ranking_leaves(analysis.tree) if leaf.kind != "wildcard"]
     words = [term for term in analysis.terms if term.is_significant and "*" not in term.word]
-    if not any(term.is_found or _looks_real(term.word, encoder) for term in words):
+    is_known = any(term.is_found for term in words)
+    if not (is_known or any(_looks_real(term.word, encoder) for term in words[:MOST_TRIED])):
         return None
     if stems.language_of(texts) not in (None, *encoder.record.languages):
         return None
@@ -52,5 +65,22 @@ def is_in_vocabulary(word: str, encoder: "Encoder") -> bool:
 
 
 def _looks_real(word: str, encoder: "Encoder") -> bool:
-    tokens = len(encoder.tokenizer.ids(word))
-    return word.isalpha() and (tokens == 1 or len(word) > LETTERS_PER_TOKEN * tokens)
+    """A tokenizer cuts nonsense into short pieces, and an encoder puts it near other nonsense.
+
+    Its likeness to nonsense, from 0 for any text to 1 for the usual nonsense, must be less than
+    (letters per token - 1) / 3. That passes most rare words, and few made-up ones.
+    """
+    letters_per_token = len(word) / max(len(encoder.tokenizer.ids(word)), 1)
+    if not word.isalpha() or letters_per_token < LEAST_LETTERS_PER_TOKEN:
+        return False
+    if is_in_vocabulary(word, encoder):
+        return True
+    nonsense, centre = _mean_nonsense(encoder), np.array(encoder.record.centre)
+    likeness = (encoder.encode_query(word) - centre) @ nonsense / ((nonsense - centre) @ nonsense)
+    return bool(likeness < (letters_per_token - 1) / 3)
+
+
+@cache
+def _mean_nonsense(encoder: "Encoder") -> Floats:
+    mean: Floats = np.mean(list(map(encoder.encode_query, NONSENSE.split())), axis=0)
+    return mean
