@@ -212,12 +212,8 @@ def test_the_real_encoder_finds_a_letter_in_other_words(tmp_path):
     }
     documents = [Document(*pair) for pair in texts.items()]
     index = Index.build(documents, tmp_path / "index", neural=True)
-    for query, id in {
-        "laid off from my job": "letter",
-        "fired": "letter",
-        "automobile": "car",
-        "lasagna": "soup",
-    }.items():
+    wanted = {"got fired": "letter", "automobile": "car", "cooking dinner": "soup", "flu": "clinic"}
+    for query, id in wanted.items():
         assert [(hit.id, hit.related) for hit in index.search(query)] == [(id, True)]
         assert not index.search(query, neural=False)
     for nonsense in "xqzvb flurble", "asdfghjkl", "qwertyuiop zxcv", "quantum chromodynamics":
