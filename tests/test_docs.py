@@ -16,9 +16,12 @@ import pytest
 import lsi_cli
 from lsi_cli.config import SECTIONS, IndexSettings, QuerySettings
 from tests.cli.test_commands import ESCAPE, on_terminal
+from tests.encoder.fixtures import private_cache, real  # noqa: F401
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = (ROOT / "docs/tutorial.md").read_text("utf-8")
+NEURAL_STEP = "## Four models, side by side"
 
 
 @pytest.fixture
@@ -38,8 +41,8 @@ def transcript(page):
             yield shlex.split(command), output
 
 
-def test_the_tutorial_runs_as_written_and_leaves_nothing_behind(tmp_path):
-    page = (ROOT / "docs/tutorial.md").read_text("utf-8")
+def run_tutorial(page, tmp_path):
+    """Run its blocks in one shell, and hold each command to the lines that are shown after it."""
     script, expected = ["set -eo pipefail"], []
     for kind, block in re.findall(r"```(\w+)\n(.*?)```", page, re.S):
         if kind == "sh":
@@ -54,11 +57,21 @@ def test_the_tutorial_runs_as_written_and_leaves_nothing_behind(tmp_path):
     command, variables = ["bash", "-c", "\n".join(script)], os.environ | places | {"PATH": path}
     printed = subprocess.check_output(command, cwd="start", env=variables, text=True)
     *outputs, _ = printed.split("\0")
-    assert len(expected) > 10
     for shown, output in zip(expected, outputs, strict=True):
         assert shown in output
     assert os.listdir("start") == []
+    return len(expected)
+
+
+def test_the_tutorial_runs_as_written_and_leaves_nothing_behind(tmp_path):
+    assert run_tutorial(TUTORIAL[: TUTORIAL.index(NEURAL_STEP)], tmp_path) > 10
     assert {path.name for path in Path("temporary").glob("*/*.png")} == {"map.png", "ranks.png"}
+
+
+@pytest.mark.usefixtures("real")
+def test_the_tutorials_step_with_the_encoder(tmp_path):
+    start = '```sh\ncd "$(mktemp -d)"\nsrc=/path/to/lsi\n```\n'
+    assert run_tutorial(start + TUTORIAL[TUTORIAL.index(NEURAL_STEP) :], tmp_path) == 3
 
 
 def test_the_example_of_evaluation(lsi, collections):
@@ -131,7 +144,7 @@ def test_every_config_key_is_listed_with_its_default(table):
 
 def test_the_readme_leads_to_every_page():
     readme = (ROOT / "README.md").read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
 
 
 def test_shell_completion(program):
