@@ -5,7 +5,8 @@ PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 _DOCUMENTS = (
     ".txt .text .md .markdown .mdown .mkd .mdx .qmd .rmd .rst .org .adoc .asciidoc .wiki .canvas "
     ".html .htm .xhtml .mht .mhtml .tex .ltx .ipynb .srt .vtt .ass .ssa .sbv .eml .emlx .msg "
-    ".pdf .epub .rtf .doc .docx .docm .odt .fodt .xls .xlsx .xlsm .ods .fods .pptx .odp .fodp"
+    ".pdf .epub .rtf .doc .docx .docm .odt .fodt .xls .xlsx .xlsm .xlsb .ods .fods "
+    ".ppt .pps .pptx .ppsx .pptm .odp .fodp"
 )
 _CODE = (
     ".asm .awk .bash .bat .c .cc .cfg .cjs .clj .cmake .conf .cpp .cs .css .cxx .dart .dot .dts "

@@ -22,7 +22,7 @@ def read_docx(file: SourceFile) -> Iterator[Record]:
 
 
 def read_doc(file: SourceFile) -> Iterator[Record]:
-    from lsi_cli.formats.office import doc
+    from lsi_cli.formats.office.binary import doc
 
     return doc.read_doc(file)
 
@@ -79,3 +79,9 @@ def read_matrix(file: SourceFile) -> Iterator[Record]:
     from lsi_cli.formats.collections import matrix
 
     return matrix.read_matrix(file)
+
+
+def read_ppt(file: SourceFile) -> Iterator[Record]:
+    from lsi_cli.formats.office.binary import ppt
+
+    return ppt.read_ppt(file)

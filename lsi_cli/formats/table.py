@@ -56,10 +56,12 @@ FORMATS = {
     "rtf": Format(deferred.read_rtf, LINES, "", is_rtf, fragile=True, version=2),
     **_office("epub", deferred.read_epub, LINES, version=3),
     **_office("pptx", deferred.read_pptx, PAGES, version=2),
+    **_office("ppt", deferred.read_ppt, PAGES),
     **_office("odp", deferred.read_odp, PAGES, version=2),
     **_office("rows", deferred.read_rows, RECORD),  # a spreadsheet named as a source
     **_office("xlsx", deferred.read_sheets, PAGES, version=2),
-    **_office("xls", deferred.read_sheets, PAGES),
+    **_office("xlsb", deferred.read_sheets, PAGES),
+    **_office("xls", deferred.read_sheets, PAGES, version=2),
     **_office("ods", deferred.read_sheets, PAGES, version=2),
     "image": Format(images.read_image, PAGES, recognise=images.is_image),
     "csv": Format(deferred.read_table, RECORD, ".csv", only_named=True, version=2),
@@ -91,9 +93,11 @@ _BY_SUFFIX = {
     suffix: name for name, format in FORMATS.items() for suffix in format.suffixes.split()
 }
 _GENERAL = ("json", "xml", "zip")  # other formats are built on these, so a known suffix goes first
-_CONTAINERS = ("zip", "tar", "email", "emlx", "mbox", "msg")  # any format may be inside
+# Any format may be inside these.
+_CONTAINERS = {"zip", "tar", "email", "emlx", "mbox", "msg", "pdf", "rtf", "doc", "ppt", "rows"}
+_CONTAINERS |= {*SPREADSHEETS, *SUFFIXES} - {"epub"}
 
-RECOGNITION_VERSION = 2
+RECOGNITION_VERSION = 3
 """Raise it when a file is decoded otherwise, or taken for another format, than before."""
 
 

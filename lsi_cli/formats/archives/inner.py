@@ -1,15 +1,25 @@
 """Read a member of an archive or an attachment, in memory, as any other file is read."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import count
+from typing import NamedTuple
 
 from lsi_cli.documents.records import InsideFile, PartOfFile, Position, Record, UnreadableError
 from lsi_cli.errors import InputError
 from lsi_cli.formats.file.compression import compression_of
 from lsi_cli.formats.file.nesting import MAX_DEPTH, MAX_MEMBERS
 from lsi_cli.formats.file.source_file import MEGABYTE, SourceFile
+
+
+class InnerFile(NamedTuple):
+    name: str
+    data: bytes
+
+
+Loader = Callable[[], InnerFile | None]
+"""Unpacks one inner file, and may fail. It gives None for something that is no file."""
 
 
 class OverLimitError(UnreadableError):
@@ -59,6 +69,35 @@ def inner_records(
     return [record._replace(id=_way_in(name, record.id)) for record in records]
 
 
+def with_inner_files(
+    record: Record, file: SourceFile, loaders: Iterable[Loader]
+) -> Iterator[Record]:
+    """A document, and then those embedded in it. One that is only their wrapper is left out."""
+    inner = list(embedded_records(file, loaders))
+    return iter([record, *inner] if record.text.strip() or not inner else inner)
+
+
+def embedded_records(file: SourceFile, loaders: Iterable[Loader]) -> Iterator[Record]:
+    """The files in a document. One that is damaged, or past a limit, costs only itself."""
+
+    def records(load: Loader) -> list[Record]:
+        try:
+            admit(file, 1, 0)
+            if not (found := load()):
+                return []
+            admit(file, 0, len(found.data))
+            return inner_records(file, found.name, found.data)
+        except MemoryError:
+            raise
+        except Exception as error:  # each container has errors of its own
+            file.unpacked.left_out[
+                error.reason if isinstance(error, UnreadableError) else "damaged"
+            ] += 1
+            return []
+
+    return distinct(record for load in loaders for record in records(load))
+
+
 def distinct(records: Iterable[Record]) -> Iterator[Record]:
     """Inner files may share a name, so the second gets `~2` after it."""
     taken: set[str] = set()
@@ -88,8 +127,8 @@ def _read(file: SourceFile) -> list[Record]:
     name = format_of(file, named=False)
     records = [record for record in read_records(file, name) if record.text.strip()]
     # An office document unpacks to more text than it has bytes.
-    own_text = sum(len(record.text) for record in records if not record.format)
-    admit(file, 0, max(0, own_text - len(content)))
+    text_size = sum(len(record.text) for record in records if not record.format)
+    admit(file, 0, max(0, text_size - len(content)))
     return [
         record if record.format else record._replace(format=name, layout=FORMATS[name].layout)
         for record in records

@@ -8,10 +8,9 @@ import chardet
 # knows 75 more, such as EBCDIC, which win on short texts more often than anybody meets them.
 _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "cp1258")
 _OLDER_LATIN = ("iso8859-2", "iso8859-3", "mac-roman", "cp850", "cp852")
-_OTHER_ALPHABETS = (
-    *("cp1251", "koi8-r", "koi8-u", "cp866", "iso8859-5"),
-    *("cp1253", "iso8859-7", "cp1255", "cp1256", "cp874"),
-)
+_OLDER_ALPHABETS = ("koi8-r", "koi8-u", "cp866", "iso8859-5", "iso8859-7")
+_OTHER_ALPHABETS = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", *_OLDER_ALPHABETS)
+_NOT_OF_WINDOWS = (*_OLDER_LATIN, *_OLDER_ALPHABETS, "euc_jis_2004")
 _EAST_ASIAN = ("gb18030", "big5hkscs", "cp932", "euc_jis_2004", "cp949")
 _PAGES = (*_LATIN, *_OLDER_LATIN, *_OTHER_ALPHABETS, *_EAST_ASIAN)
 
@@ -28,7 +27,7 @@ _BEYOND_ASCII = rb"[\x80-\xff]+"
 _IN_LATIN_WORD = rb"(?<=[A-Za-z])[\x80-\xff]+|[\x80-\xff]++(?=[A-Za-z])"
 
 
-def likeliest_encoding(sample: bytes, expected: str) -> str:
+def likeliest_encoding(sample: bytes, expected: str, windows_only: bool = False) -> str:
     """`expected` is the page of the corpus's language."""
     evidence = b"\n".join(line for line in dict.fromkeys(sample.splitlines()) if not line.isascii())
     start = re.search(_BEYOND_ASCII, evidence)
@@ -36,7 +35,9 @@ def likeliest_encoding(sample: bytes, expected: str) -> str:
         return expected
     evidence = evidence[max(start.start() - EVIDENCE_BYTES // 2, 0) :][:EVIDENCE_BYTES]
     telling = bytes(set(evidence.translate(None, _ASCII)))
-    pages = _possible_pages(evidence)
+    pages = [
+        page for page in _possible_pages(evidence) if not (windows_only and page in _NOT_OF_WINDOWS)
+    ]
     if expected in pages and set(telling.decode(expected, "replace")) <= _PUNCTUATION:
         return expected
     scores = _scores(evidence, pages)

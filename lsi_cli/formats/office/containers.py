@@ -1,6 +1,7 @@
 """Which office format a zip file or an OLE compound file holds, whatever its name."""
 
 import io
+import re
 import struct
 from contextlib import suppress
 from typing import IO, Any
@@ -12,22 +13,39 @@ SUFFIXES = {
     "docx": ".docx .docm .dotx .dotm",
     "pptx": ".pptx .pptm .ppsx .ppsm .potx .potm",
     "xlsx": ".xlsx .xlsm .xltx .xltm",
+    "xlsb": ".xlsb",
     "odt": ".odt .ott .fodt",
     "odp": ".odp .otp .fodp",
     "ods": ".ods .ots .fods",
     "epub": ".epub",
 }
-SPREADSHEETS = ("xlsx", "xls", "ods")
+SPREADSHEETS = ("xlsx", "xlsb", "xls", "ods")
+ENCRYPTED_PACKAGE = "EncryptedPackage"  # a stream of a compound file
 _MEDIA_TYPES = {
     b"application/vnd.oasis.opendocument.text": "odt",
     b"application/vnd.oasis.opendocument.presentation": "odp",
     b"application/vnd.oasis.opendocument.spreadsheet": "ods",
     b"application/epub+zip": "epub",
 }
-_MAIN_PARTS = {"word/document": "docx", "ppt/presentation": "pptx", "xl/workbook": "xlsx"}
-_STREAMS = {"WordDocument": "doc", "Workbook": "xls", "Book": "xls"}
-_OLE_SUFFIXES = {".doc": "doc", ".dot": "doc", ".xls": "xls", ".xlt": "xls"}
+_MAIN_PARTS = {
+    "word/document.xml": "docx",
+    "ppt/presentation.xml": "pptx",
+    "xl/workbook.xml": "xlsx",
+    "xl/workbook.bin": "xlsb",
+}
+_STREAMS = {"WordDocument": "doc", "Workbook": "xls", "Book": "xls", "PowerPoint Document": "ppt"}
+_OLE_SUFFIXES = {
+    **dict.fromkeys([".doc", ".dot"], "doc"),
+    **dict.fromkeys([".xls", ".xlt"], "xls"),
+    **dict.fromkeys([".ppt", ".pps", ".pot"], "ppt"),
+}
+_ENCRYPTED_AS = {"doc": "docx", "ppt": "pptx"}  # a package under the extension of the older format
+_FLAT_ROOT = (
+    r"\s*(?:<[?!][^<>]*>\s*)*+<(?:\w+:)?(wordDocument|package)\s"
+    r"[^<>]*schemas\.microsoft\.com/office/"
+)
 _BARE_WORKSHEETS = (b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")  # Excel 2 to 4
+_BARE_WORKBOOK = rb"\x09\x08[\x06\x08\x10]\0\0[\0\5\6][\5\x10]\0"  # as reporting tools write them
 _PACKAGE_NAMES = (b"mimetype", b"[Content_Types].xml", b"_rels/", b"word/", b"ppt/", b"xl/")
 _LONGEST_MEDIA_TYPE = 100
 _OLE_HEADER = "<30xH12xI16xI4xI"  # the sector shift, and the lengths of three tables ([MS-CFB] 2.2)
@@ -43,13 +61,26 @@ def office_format(file: SourceFile) -> str:
             return _in_zip(stream) or _by_suffix(file)
     if head.startswith(OLE):
         with file.open() as stream:
-            return _in_ole(stream) or _OLE_SUFFIXES.get(file.suffix) or _by_suffix(file)
-    if head.startswith(_BARE_WORKSHEETS):
+            return _in_ole(stream, _OLE_SUFFIXES.get(file.suffix) or _by_suffix(file))
+    if head.startswith(b"\x09") and (
+        head.startswith(_BARE_WORKSHEETS) or re.match(_BARE_WORKBOOK, head)
+    ):
         return "xls"
     if head.startswith(b"<?xml") and b"<office:document " in head:  # flat OpenDocument
-        found = (name for kind, name in _MEDIA_TYPES.items() if b'mimetype="' + kind in head)
-        return next(found, "")
-    return ""
+        declared = re.search(rb'mimetype="([^"]*?)(?:-template)?"', head)  # others may be embedded
+        return _MEDIA_TYPES.get(declared[1], "") if declared else ""
+    return flat_format(file)
+
+
+def flat_format(file: SourceFile) -> str:
+    """The format whose parts a single XML file of Word or PowerPoint holds, or nothing."""
+    if b"<" not in file.head[:8] or not (root := re.match(_FLAT_ROOT, file.opening)):
+        return ""
+    return "pptx" if root[1] == "package" and "ppt/presentation" in file.opening else "docx"
+
+
+def zip_format(data: bytes) -> str:
+    return _in_zip(io.BytesIO(data))
 
 
 def is_spreadsheet(file: SourceFile) -> bool:
@@ -75,15 +106,18 @@ def _in_zip(stream: IO[bytes]) -> str:
             return _MEDIA_TYPES.get(declared.removesuffix(b"-template"), "")
         if "[Content_Types].xml" in names:
             for name in (name.replace("\\", "/").lower() for name in names):
-                if name.endswith(".xml") and (found := _MAIN_PARTS.get(name[:-4].rstrip("12"))):
+                if found := _MAIN_PARTS.get(name[:-4].rstrip("12") + name[-4:]):
                     return found
     return ""
 
 
-def _in_ole(stream: IO[bytes]) -> str:
+def _in_ole(stream: IO[bytes], by_suffix: str) -> str:
     with suppress(Exception), open_storage(stream) as storage:
-        return next((name for part, name in _STREAMS.items() if storage.exists(part)), "")
-    return ""
+        if storage.exists(ENCRYPTED_PACKAGE):  # only a workbook may open without a password
+            is_package = by_suffix in ("docx", "pptx", "xlsb")
+            return by_suffix if is_package else _ENCRYPTED_AS.get(by_suffix, "xlsx")
+        return next((name for part, name in _STREAMS.items() if storage.exists(part)), by_suffix)
+    return by_suffix
 
 
 def open_storage(stream: IO[bytes]) -> Any:

@@ -1,4 +1,4 @@
-"""DOCX: the body, then its notes, comments, headers and footers."""
+"""DOCX and Word's flat XML: the body, then its notes, comments, headers and footers."""
 
 import re
 from collections.abc import Iterator
@@ -6,22 +6,24 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from lsi_cli.documents.records import Record
-from lsi_cli.formats.archives.inner import admit, inner_records
+from lsi_cli.formats.archives.inner import admit, inner_records, with_inner_files
 from lsi_cli.formats.content.links import field_target, with_links
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.office.flow import GAP, Flow
 from lsi_cli.formats.office.ooxml import PartReader, core_properties, main_part
-from lsi_cli.formats.office.package import Package, attribute, relation_id, targets
+from lsi_cli.formats.office.package import Package, targets
+from lsi_cli.formats.office.xml_names import attribute, relation_id
 
 _SIDE_PARTS = ("footnotes", "endnotes", "comments", "header", "footer")
 _USUAL_SIDE_PART = re.compile(rf"word/({'|'.join(_SIDE_PARTS)})\d*\.xml")
 _HEADING_STYLE = re.compile(r"title|heading ?[1-9]", re.I)  # built-in names are never translated
+_MOST_ANCESTORS = 50  # of a style; more are a ring
 _BODY_LEVEL = "9"  # the outline level of what is no heading
 
 
 class _Styles(NamedTuple):
     headings: set[str]
-    hidden: set[str]
+    hidden: set[str]  # has "" if paragraphs that name no style are hidden
 
 
 def read_docx(file: SourceFile) -> Iterator[Record]:
@@ -43,20 +45,34 @@ def read_docx(file: SourceFile) -> Iterator[Record]:
                     flow.add_lines(text)
     record = core_properties(package).record(flow.text(), flow.heading)
     package.losses.report(bool(record.text.strip()))
-    yield with_links(record, [*package.hyperlinks.values(), *flow.links])
+    record = with_links(record, [*package.hyperlinks.values(), *flow.links])
+    return with_inner_files(record, file, package.objects())
 
 
 def _styles(package: Package, parts: list[str]) -> _Styles:
     styles = _Styles(set(), set())
     for part in parts:
         with package.losses.part("part"):
-            for style in package.xml(part).iterfind("{*}style"):
-                id = attribute(style, "styleId")
+            defined = {attribute(s, "styleId"): s for s in package.xml(part).iterfind("{*}style")}
+            for id, style in defined.items():
                 if _HEADING_STYLE.fullmatch(_value(style, "{*}name")) or _is_outlined(style):
                     styles.headings.add(id)
-                if _is_on(style.find("{*}rPr/{*}vanish")):
-                    styles.hidden.add(id)
+                if _hides(style, defined):
+                    is_default = attribute(style, "default") in ("1", "true", "on")
+                    is_of_paragraphs = attribute(style, "type") == "paragraph"
+                    styles.hidden.update([id, ""] if is_default and is_of_paragraphs else [id])
     return styles
+
+
+def _hides(style: Element, defined: dict[str, Element]) -> bool:
+    """As the nearest of the style and its ancestors that says so."""
+    for _ in range(_MOST_ANCESTORS):
+        if (switch := style.find("{*}rPr/{*}vanish")) is not None:
+            return _is_on(switch)
+        if (parent := defined.get(_value(style, "{*}basedOn"))) is None:
+            break
+        style = parent
+    return False
 
 
 def _value(element: Element, path: str, default: str = "") -> str:
@@ -75,24 +91,33 @@ class _WordReader(PartReader):
     def __init__(self, package: Package, name: str, flow: Flow) -> None:
         super().__init__(package, name, flow)
         self.styles = _Styles(set(), set())
+        self._is_hidden = False  # by the style of the paragraph that is being read
+        self._margins: set[str] = set()
         self._in_code: list[bool] = []  # for each open field: whether its result is still to come
         self._code: list[str] = []  # the pieces of a field's code since its last mark
 
     def _paragraph(self, element: Element) -> None:
         around, self._in_code = self._in_code, []  # a field left open costs one paragraph at most
-        self.walk(element)
-        self._in_code = around
         style = _value(element, "{*}pPr/{*}pStyle")
+        was_hidden, self._is_hidden = self._is_hidden, style in self.styles.hidden
+        self.walk(element)
+        self.walk(element.iterfind("{*}pPr/{*}sectPr"))
+        self._in_code = around
+        self._is_hidden = was_hidden
         is_heading = style in self.styles.headings or bool(_HEADING_STYLE.fullmatch(style))
         self.flow.end_paragraph(not self.flow.heading and (is_heading or _is_outlined(element)))
 
     def _run(self, element: Element) -> None:
+        is_hidden = self._is_hidden
         if len(element) and element[0].tag.endswith("}rPr"):
             set_here = {child.tag.rpartition("}")[2]: child for child in element[0]}
-            by_style = attribute(set_here.get("rStyle"), "val") in self.styles.hidden
-            if _is_on(set_here["vanish"]) if "vanish" in set_here else by_style:
-                self.walk(element.iterfind("{*}fldChar"))
-                return
+            if "vanish" in set_here:
+                is_hidden = _is_on(set_here["vanish"])
+            elif "rStyle" in set_here:  # two styles that hide undo each other
+                is_hidden ^= attribute(set_here["rStyle"], "val") in self.styles.hidden
+        if is_hidden:
+            self.walk(element.iterfind("{*}fldChar"))
+            return
         super()._run(element)
 
     def _text(self, element: Element) -> None:
@@ -142,6 +167,30 @@ class _WordReader(PartReader):
                 self.flow.add_lines(record.text)
                 self.flow.links += record.links or []
 
+    def _note(self, element: Element) -> None:
+        """Word 2003 has it where its mark is."""
+        self.flow.add(GAP)
+        self._box(element)
+
+    def _margin(self, element: Element) -> None:
+        """A header or footer of Word 2003, which each section repeats."""
+        if (text := "".join(element.itertext())) not in self._margins:
+            self._margins.add(text)
+            self._box(element)
+
+    def _annotation(self, element: Element) -> None:
+        """A comment, a bookmark or a tracked change of Word 2003."""
+        kind = attribute(element, "type")
+        if kind == "Word.Comment":
+            self._box(element)
+        elif kind == "Word.Insertion":
+            self.walk(element)
+
+    def _old_hyperlink(self, element: Element) -> None:
+        target, fragment = attribute(element, "dest"), attribute(element, "bookmark")
+        self.flow.links.append(f"{target}#{fragment}" if fragment else target)
+        self.walk(element)
+
     handlers = PartReader.handlers | {
         "p": _paragraph,
         "r": _run,
@@ -151,4 +200,8 @@ class _WordReader(PartReader):
         "fldSimple": _simple_field,
         "hyperlink": _hyperlink,
         "altChunk": _embedded_body,
+        **dict.fromkeys(["footnote", "endnote"], _note),
+        **dict.fromkeys(["hdr", "ftr"], _margin),
+        "annotation": _annotation,
+        "hlink": _old_hyperlink,
     }

@@ -10,7 +10,8 @@ from lsi_cli.formats.content.links import with_links
 from lsi_cli.formats.content.properties import Properties
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.markup.html import Page, declared_encoding, html_page
-from lsi_cli.formats.office.package import Package, attribute, resolved
+from lsi_cli.formats.office.package import Package, resolved
+from lsi_cli.formats.office.xml_names import attribute
 
 _ENCRYPTION = "META-INF/encryption.xml"
 _FILE_AS_ALT = re.compile(r'\salt="[^"\s<>]*\.(?:png|jpe?g|gif|svg)"', re.I)

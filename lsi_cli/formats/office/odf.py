@@ -8,12 +8,14 @@ from collections.abc import Iterable
 from xml.etree.ElementTree import Element, fromstring
 
 from lsi_cli.documents.records import UnreadableError
+from lsi_cli.formats.archives.inner import Loader
 from lsi_cli.formats.content.losses import Losses
 from lsi_cli.formats.content.properties import Properties, first_date
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.office.containers import ZIP
 from lsi_cli.formats.office.flow import GAP, RAISED, Flow
-from lsi_cli.formats.office.package import Package, attribute, resolved, tag
+from lsi_cli.formats.office.package import Package, resolved
+from lsi_cli.formats.office.xml_names import attribute, tag
 
 _SPACES = {"s", "tab", "line-break"}
 _ANCHORED = (":drawing:1.0}", ":office:1.0}", ":dr3d:1.0}")  # namespaces
@@ -41,6 +43,10 @@ class OpenDocument:
 
     def content(self) -> Element:
         return self.package.xml("content.xml") if self.package else self._flat
+
+    def objects(self) -> list[Loader]:
+        """Those of other programs that its readers have met. Its own kind are read in place."""
+        return self.package.objects() if self.package else []
 
     def master_pages(self) -> list[Element]:
         return self.styles.findall("{*}master-styles/{*}master-page")
@@ -72,23 +78,37 @@ class OpenDocument:
         return Element("")
 
 
+def _inherited(style: str, values: dict[str, str], parents: dict[str, str]) -> str:
+    """The value of the nearest of a style and its ancestors that has one."""
+    seen = set()
+    while style in values and not values[style] and style not in seen:
+        seen.add(style)
+        style = parents[style]
+    return values.get(style, "") if style else ""
+
+
 class TextReader:
     """Adds the text of elements to a flow."""
 
     def __init__(self, document: OpenDocument, *styled: Element) -> None:
         self.document, self.flow = document, Flow()
         self.unseen_runs = _UNSEEN_RUNS
-        self._hidden, self._raised, self._titles = set(), set(), {"Title"}
+        self._raised, self._titles = set(), {"Title"}
+        displays: dict[str, str] = {}
+        parents: dict[str, str] = {}
         for root in styled:
             for group in (*root.iterfind("{*}styles"), *root.iterfind("{*}automatic-styles")):
                 for style in group:
                     format = style.find("{*}text-properties")
-                    if attribute(format, "display") == "none":
-                        self._hidden.add(attribute(style, "name"))
+                    displays[attribute(style, "name")] = attribute(format, "display")
+                    parents[attribute(style, "name")] = attribute(style, "parent-style-name")
                     if re.match("super|[1-9]", attribute(format, "text-position")):
                         self._raised.add(attribute(style, "name"))
                     if attribute(style, "parent-style-name") == "Title":
                         self._titles.add(attribute(style, "name"))
+        self._hidden = {
+            name for name in displays if name and _inherited(name, displays, parents) == "none"
+        }
 
     def text_of(self, elements: Iterable[Element]) -> str:
         around, self.flow = self.flow, Flow()
@@ -116,6 +136,8 @@ class TextReader:
                 self.blocks(element)
             elif name == "object":
                 self._object(element)
+            elif name == "object-ole" and self.document.package:
+                self.document.package.add_object(resolved("", attribute(element, "href")))
             elif name in _FORM_CONTROLS and ":form:" in element.tag:
                 if name != "option" or attribute(element, "current-selected") == "true":
                     self.flow.describe(attribute(element, "current-value"))

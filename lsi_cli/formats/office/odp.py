@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from lsi_cli.documents.records import Record
+from lsi_cli.formats.archives.inner import with_inner_files
 from lsi_cli.formats.content.links import with_links
 from lsi_cli.formats.content.properties import PAGE_BREAK
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.office.odf import OpenDocument, TextReader
-from lsi_cli.formats.office.package import attribute, tag
+from lsi_cli.formats.office.xml_names import attribute, tag
 
 
 def read_odp(file: SourceFile) -> Iterator[Record]:
@@ -33,7 +34,7 @@ def read_odp(file: SourceFile) -> Iterator[Record]:
     heading = reader.text_of(shape for shape in first if attribute(shape, "class") == "title")
     record = document.properties().record(PAGE_BREAK.join(pages), heading)
     document.losses.report(bool(record.text.strip()))
-    yield with_links(record, document.links)
+    return with_inner_files(with_links(record, document.links), file, document.objects())
 
 
 def _is_background(shape: Element) -> bool:

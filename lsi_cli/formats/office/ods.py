@@ -5,8 +5,8 @@ from xml.etree.ElementTree import Element
 
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.office.odf import OpenDocument, TextReader
-from lsi_cli.formats.office.package import attribute, tag
 from lsi_cli.formats.office.sheets import Cell, Workbook
+from lsi_cli.formats.office.xml_names import attribute, tag
 
 _MOST_COLUMNS = 16_384  # in LibreOffice and in Excel
 _ROW_GROUPS = ("table-header-rows", "table-rows", "table-row-group")
@@ -31,6 +31,7 @@ def open_ods(file: SourceFile) -> Workbook:
         book.sheets[0].add_margin(reader.text_of(margin))
     book.properties = document.properties()
     book.links = document.links
+    book.objects = document.objects()
     document.losses.report(book.has_cells)
     return book
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lsi_cli.documents.records import Record
+from lsi_cli.formats.archives.inner import with_inner_files
 from lsi_cli.formats.content.links import with_links
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.office.odf import OpenDocument, TextReader
@@ -20,4 +21,4 @@ def read_odt(file: SourceFile) -> Iterator[Record]:
             reader.flow.add_lines(text)
     record = document.properties().record(reader.flow.text(), reader.flow.heading)
     document.losses.report(bool(record.text.strip()))
-    yield with_links(record, document.links)
+    return with_inner_files(with_links(record, document.links), file, document.objects())

@@ -10,7 +10,8 @@ from xml.etree.ElementTree import Element
 
 from lsi_cli.formats.content.properties import Properties, first_date
 from lsi_cli.formats.office.flow import GAP, RAISED, Flow
-from lsi_cli.formats.office.package import Package, attribute, relation_id, tag, targets
+from lsi_cli.formats.office.package import Package, targets
+from lsi_cli.formats.office.xml_names import attribute, relation_id, tag
 
 _MARKS = {
     **dict.fromkeys(["br", "cr", "tab", "ptab"], " "),
@@ -43,6 +44,13 @@ def _is_raised(format: Element | None) -> bool:
         return False
     is_named = attribute(format.find("{*}vertAlign"), "val") == "superscript"
     return is_named or format.get("baseline", "0")[:1] not in "0-"
+
+
+def shown_lines(package: Package, name: str, elements: Iterable[Element]) -> list[str]:
+    """The lines of these elements of a part, for a format that has no paragraphs of its own."""
+    reader = PartReader(package, name, Flow())
+    reader.walk(elements)
+    return list(filter(None, reader.flow.text().splitlines()))
 
 
 class PartReader:

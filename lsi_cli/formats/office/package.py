@@ -1,19 +1,23 @@
-"""A zip file of XML parts, which OOXML, OpenDocument and EPUB all are."""
+"""A zip file of XML parts, which OOXML, OpenDocument and EPUB all are, or its flat form."""
 
 import io
 import posixpath
 import zipfile
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 from urllib.parse import unquote
-from xml.etree.ElementTree import Element, fromstring, iterparse
+from xml.etree.ElementTree import Element, fromstring, iterparse, tostring
 
-from lsi_cli.documents.records import UnreadableError
+from lsi_cli.formats.archives.inner import InnerFile, Loader
 from lsi_cli.formats.content.losses import Losses
 from lsi_cli.formats.file.source_file import SourceFile
-from lsi_cli.formats.office.containers import OLE
+from lsi_cli.formats.office.containers import ENCRYPTED_PACKAGE, OLE, flat_format
+from lsi_cli.formats.office.embedded import object_file
+from lsi_cli.formats.office.flat import flat_parts
+from lsi_cli.formats.office.passwords import unlocked
 
-_ENCRYPTED_PACKAGE = "EncryptedPackage".encode("utf-16-le")  # the name of an OLE stream
+_OBJECTS = ("oleObject", "package")  # kinds of relation
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # all three specifications allow no other
 
 
@@ -27,14 +31,21 @@ class Package:
 
     def __init__(self, file: SourceFile, format: str) -> None:
         data = file.data()
-        if data.startswith(OLE) and _ENCRYPTED_PACKAGE in data:
-            raise UnreadableError(file.path, f"locked {format}")
+        if data.startswith(OLE) and ENCRYPTED_PACKAGE.encode("utf-16-le") in data:
+            data = unlocked(file, format)
         self.file, self.losses = file, Losses(file, format)
         # The targets of the hyperlinks in the parts whose relations were read, by part and id.
         self.hyperlinks: dict[tuple[str, str], str] = {}
+        self._objects: dict[str, None] = {}  # the parts that are embedded in those, in order
         self._room = file.limit
-        self._zip = zipfile.ZipFile(io.BytesIO(data))
-        self._members = {_key(member.filename): member for member in self._zip.infolist()}
+        self._members: dict[str, zipfile.ZipInfo | Element | bytes]
+        if flat_format(file):
+            self._members = {
+                _key(name): part for name, part in flat_parts(data, file.limit).items()
+            }
+        else:
+            self._zip = zipfile.ZipFile(io.BytesIO(data))
+            self._members = {_key(member.filename): member for member in self._zip.infolist()}
 
     def __contains__(self, name: str) -> bool:
         return _key(name) in self._members
@@ -44,6 +55,8 @@ class Package:
 
     def read(self, name: str) -> bytes:
         member = self._members[_key(name)]
+        if not isinstance(member, zipfile.ZipInfo):
+            return member if isinstance(member, bytes) else tostring(member)
         if member.compress_type not in _METHODS:
             raise zipfile.BadZipFile(name)
         self._room -= member.file_size
@@ -53,6 +66,8 @@ class Package:
             return stream.read(member.file_size)  # never more than was declared
 
     def xml(self, name: str) -> Element:
+        if isinstance(parsed := self._members[_key(name)], Element):
+            return parsed
         return fromstring(self.read(name).lstrip(b" \t\r\n"))
 
     def elements(self, name: str) -> Iterator[Element]:
@@ -70,9 +85,23 @@ class Package:
                 if link.get("TargetMode") != "External":
                     target = resolved(source, link.get("Target", ""))
                     relations[link.get("Id", "")] = Relation(kind, target)
+                    if kind in _OBJECTS and "chart" not in folder:  # a chart has its data's labels
+                        self.add_object(target)
                 elif kind == "hyperlink":
                     self.hyperlinks[source, link.get("Id", "")] = link.get("Target", "")
         return relations
+
+    def add_object(self, name: str) -> None:
+        if name in self:
+            self._objects[name] = None
+
+    def objects(self) -> list[Loader]:
+        """What is embedded in the parts whose relations were read."""
+
+        def load(name: str) -> InnerFile | None:
+            return object_file(posixpath.basename(name), self.read(name))
+
+        return [partial(load, name) for name in self._objects]
 
 
 def targets(relations: dict[str, Relation], *kinds: str) -> list[str]:
@@ -90,21 +119,3 @@ def resolved(source: str, link: str) -> str:
 def _key(name: str) -> str:
     """Writers disagree on case, on escapes and on the direction of slashes."""
     return unquote(name).replace("\\", "/").lstrip("/").lower()
-
-
-def tag(element: Element) -> str:
-    """Its name without the namespace, which differs between the editions of a format."""
-    return element.tag.rpartition("}")[2]
-
-
-def attribute(element: Element | None, name: str, default: str = "") -> str:
-    """The value of an attribute in any namespace."""
-    for key, value in element.items() if element is not None else ():
-        if key.rpartition("}")[2] == name:
-            return value
-    return default
-
-
-def relation_id(element: Element) -> str:
-    """Its r:id, as opposed to the plain id that it may have too."""
-    return next((value for key, value in element.items() if key.endswith("}id")), "")

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from lsi_cli.documents.records import Record
+from lsi_cli.formats.archives.inner import with_inner_files
 from lsi_cli.formats.content.links import with_links
 from lsi_cli.formats.content.properties import PAGE_BREAK
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.office.flow import Flow
 from lsi_cli.formats.office.ooxml import PartReader, core_properties, main_part
-from lsi_cli.formats.office.package import Package, attribute, relation_id, targets
+from lsi_cli.formats.office.package import Package, targets
+from lsi_cli.formats.office.xml_names import attribute, relation_id
 
 _TITLES = ("title", "ctrTitle")
 
@@ -27,7 +29,8 @@ def read_pptx(file: SourceFile) -> Iterator[Record]:
     text = PAGE_BREAK.join(slide.text() for slide in slides)
     record = core_properties(package).record(text, slides[0].heading if slides else "")
     package.losses.report(bool(text.strip()))
-    yield with_links(record, package.hyperlinks.values())
+    record = with_links(record, package.hyperlinks.values())
+    return with_inner_files(record, file, package.objects())
 
 
 def _read_slide(package: Package, name: str, flow: Flow, backgrounds: set[str]) -> None:

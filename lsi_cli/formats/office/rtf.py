@@ -4,17 +4,21 @@ striprtf is not used because it drops footnotes, comments, headers and text boxe
 """
 
 import re
+from binascii import unhexlify
 from collections.abc import Iterator
 from contextlib import ExitStack
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
 
 from lsi_cli.documents.records import Record
+from lsi_cli.formats.archives.inner import InnerFile, with_inner_files
 from lsi_cli.formats.content.links import field_target, with_links
 from lsi_cli.formats.content.properties import Properties, first_date
 from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.office.binary.ole import codec_of
+from lsi_cli.formats.office.embedded import ole1_object_file
 from lsi_cli.formats.office.flow import GAP, RAISED, Flow, paired, ruby_base
-from lsi_cli.formats.office.ole import codec_of
 from lsi_cli.formats.office.rtf_words import (
     ASIDES,
     CHARACTERS,
@@ -34,6 +38,7 @@ _TOKEN = re.compile(
     rb"|\\(?P<escaped>[\\{}])|\\(?P<symbol>.)|(?P<brace>[{}])|(?P<text>[^\\{}\r\n]+)",
     re.S,
 )
+_DIGITS = re.compile(rb"[\s0-9A-Fa-f]+")
 _HEADING_STYLE = re.compile(r"\0(\d+) \s*(?:title|heading [1-9])[;,]", re.I)
 _BODY_LEVEL = 9  # the outline level of what is no heading
 _DEEPEST = 10_000  # groups; documents reach a few dozen
@@ -62,13 +67,20 @@ def read_rtf(file: SourceFile) -> Iterator[Record]:
     date = first_date(said.get("revtim"), said.get("creatim"))
     properties = Properties(paired(said.get("title", "")), paired(said.get("author", "")), date)
     record = properties.record(paired(reader.flow.text()), paired(reader.flow.heading))
-    yield with_links(record, map(paired, reader.flow.links))
+    loaders = (partial(_object, number, digits) for number, digits in enumerate(reader.objects, 1))
+    return with_inner_files(with_links(record, map(paired, reader.flow.links)), file, loaders)
+
+
+def _object(number: int, digits: bytes) -> InnerFile | None:
+    digits = b"".join(digits.split())
+    return ole1_object_file(f"object{number}", unhexlify(digits[: len(digits) & ~1]))
 
 
 class _Reader:
     def __init__(self) -> None:
         self.flow, self.group = Flow(), _Group()
         self.values: dict[str, str] = {}  # the latest of each kind
+        self.objects: list[bytes] = []  # embedded ones, in hexadecimal
         self._around: list[_Group] = []
         self._value: list[str] = []
         self._bytes = bytearray()  # a character may be spread over several tokens
@@ -89,6 +101,10 @@ class _Reader:
             self._decode()
             if token["word"] == b"bin":
                 position += max(int(token["number"] or 0), 0)
+            elif token["word"] == b"objdata" and (digits := _DIGITS.match(data, position)):
+                is_seen = self.group.destination == "body" and not self.group.deleted
+                self.objects += [digits[0]] if is_seen else []
+                position, self.group.destination = digits.end(), "unseen"
             elif token[0] == b"{":
                 self._open()
             elif token[0] == b"}":
@@ -122,7 +138,9 @@ class _Reader:
 
     def _decode(self) -> None:
         if self._bytes and self.group.destination in ("body", *VALUES):
-            font = self._default_font if self.group.font is None else self.group.font
+            font = self.group.font
+            if font is None and self.group.destination not in ("title", "author"):
+                font = self._default_font  # properties are in the document's code page
             self._write(self._bytes.decode(self._fonts.get(font, self._codec), "replace"))
         self._bytes.clear()
 

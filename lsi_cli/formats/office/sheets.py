@@ -1,10 +1,11 @@
-"""What the three spreadsheet formats have in common: sheets of cells, and their text."""
+"""What the spreadsheet formats have in common: sheets of cells, and their text."""
 
 import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from lsi_cli.documents.records import Record
+from lsi_cli.formats.archives.inner import Loader
 from lsi_cli.formats.content.links import with_links
 from lsi_cli.formats.content.properties import PAGE_BREAK, Properties
 from lsi_cli.formats.file.source_file import SourceFile
@@ -51,6 +52,7 @@ class Workbook:
         self.file, self.properties = file, Properties()
         self.sheets: list[Sheet] = []
         self.links: list[str] = []
+        self.objects: list[Loader] = []  # that are embedded in its sheets
         self._room = file.limit
 
     def add_sheet(self, name: str) -> Sheet:

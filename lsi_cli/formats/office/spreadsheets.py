@@ -5,10 +5,12 @@ from pathlib import Path
 
 from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.errors import InputError
+from lsi_cli.formats.archives.inner import embedded_records, with_inner_files
 from lsi_cli.formats.collections.delimited import Cells
 from lsi_cli.formats.collections.fields import MissingFieldError, plain_name
 from lsi_cli.formats.collections.tables import HEADER_REACH, table_records
 from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.office.binary.xls import open_xls
 from lsi_cli.formats.office.containers import office_format
 from lsi_cli.formats.office.ods import open_ods
 from lsi_cli.formats.office.sheets import Sheet, Workbook
@@ -18,7 +20,8 @@ from lsi_cli.progress import notice
 
 def read_sheets(file: SourceFile) -> Iterator[Record]:
     """One document, with a page for each sheet."""
-    yield open_workbook(file).record()
+    book = open_workbook(file)
+    return with_inner_files(book.record(), file, book.objects)
 
 
 def read_rows(file: SourceFile) -> Iterator[Record]:
@@ -42,9 +45,10 @@ def read_rows(file: SourceFile) -> Iterator[Record]:
     for sheet, records in tables:
         for record in records:
             id = type(record.id)(f"{sheet.name}!{record.id}") if clash else record.id
-            own = {"sheet": [sheet.name]} if len(sheets) > 1 else {}
-            fields = book.properties.fields | own | (record.fields or {})
+            of_sheet = {"sheet": [sheet.name]} if len(sheets) > 1 else {}
+            fields = book.properties.fields | of_sheet | (record.fields or {})
             yield record._replace(id=id, fields=fields or None, format=format)
+    yield from embedded_records(file, book.objects)
 
 
 def _records(file: SourceFile, sheet: Sheet, several: bool) -> Iterator[Record]:
@@ -89,10 +93,8 @@ def open_workbook(file: SourceFile) -> Workbook:
     format = office_format(file)
     try:
         if format == "xls":
-            from lsi_cli.formats.office.xls import open_xls  # xlrd is slow to import
-
             return open_xls(file)
-        return open_ods(file) if format == "ods" else open_xlsx(file)
+        return open_ods(file) if format == "ods" else open_xlsx(file, format or "xlsx")
     except (InputError, MemoryError):
         raise
     except Exception:  # named here, since a table or a matrix does not know what it was stored in

@@ -5,19 +5,31 @@ from functools import cache
 from xml.etree.ElementTree import Element
 
 from lsi_cli.formats.file.source_file import SourceFile
-from lsi_cli.formats.office.flow import Flow, paired
+from lsi_cli.formats.office.cell_values import THREAD_COPY, boolean_cell
+from lsi_cli.formats.office.flow import paired
 from lsi_cli.formats.office.number_formats import BUILT_IN, number_cell, serial_of
-from lsi_cli.formats.office.ooxml import PartReader, core_properties, main_part
-from lsi_cli.formats.office.package import Package, relation_id, tag, targets
+from lsi_cli.formats.office.ooxml import core_properties, main_part, shown_lines
+from lsi_cli.formats.office.package import Package, targets
 from lsi_cli.formats.office.sheets import Cell, Workbook
+from lsi_cli.formats.office.xlsb import read_xlsb
+from lsi_cli.formats.office.xml_names import relation_id, tag
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")  # for characters that XML cannot hold
-_THREAD_COPY = "tc="  # starts the author of a note that repeats a thread for older programs
 
 
-def open_xlsx(file: SourceFile) -> Workbook:
-    package, book = Package(file, "XLSX"), Workbook(file)
-    main = main_part(package, "xl/workbook.xml")
+def open_xlsx(file: SourceFile, format: str) -> Workbook:
+    """XLSX or XLSB. Which it is shows only inside, if the file is encrypted."""
+    package, book = Package(file, format.upper()), Workbook(file)
+    main = main_part(package, "xl/workbook.bin" if format == "xlsb" else "xl/workbook.xml")
+    (read_xlsb if main.endswith(".bin") else _read_xlsx)(package, main, book)
+    book.properties = core_properties(package)
+    book.links = list(package.hyperlinks.values())
+    book.objects = package.objects()
+    package.losses.report(book.has_cells)
+    return book
+
+
+def _read_xlsx(package: Package, main: str, book: Workbook) -> None:
     root, relations = package.xml(main), package.relations(main)
     from_1904 = any(e.get("date1904") in ("1", "true") for e in root.iterfind("{*}workbookPr"))
     reader = _SheetReader(package, book, from_1904)
@@ -30,10 +42,6 @@ def open_xlsx(file: SourceFile) -> Workbook:
         book.add_sheet(_unescaped(entry.get("name", "")))
         with package.losses.part("sheet"):
             reader.read_sheet(relations[relation_id(entry)].target)
-    book.properties = core_properties(package)
-    book.links = list(package.hyperlinks.values())
-    package.losses.report(book.has_cells)
-    return book
 
 
 class _SheetReader:
@@ -51,8 +59,8 @@ class _SheetReader:
     def read_formats(self, part: str) -> None:
         styles = self.package.xml(part)
         codes = {str(id): code for id, code in BUILT_IN.items()}
-        for own in styles.iterfind("{*}numFmts/{*}numFmt"):
-            codes[own.attrib["numFmtId"]] = own.attrib["formatCode"]
+        for custom in styles.iterfind("{*}numFmts/{*}numFmt"):
+            codes[custom.attrib["numFmtId"]] = custom.attrib["formatCode"]
         for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
             self.formats[str(number)] = codes.get(style.get("numFmtId", ""), "")
 
@@ -69,9 +77,8 @@ class _SheetReader:
         relations = self.package.relations(part)
         for name in targets(relations, "comments", "threadedComment", "drawing"):
             with self.package.losses.part("part"):
-                reader = PartReader(self.package, name, Flow())
-                reader.walk(_without_copies(self.package.xml(name)))
-                sheet.notes += filter(None, _unescaped(reader.flow.text()).splitlines())
+                elements = _without_copies(self.package.xml(name))
+                sheet.notes += map(_unescaped, shown_lines(self.package, name, elements))
 
     def _row(self, row: Element) -> dict[int, Cell]:
         cells, column = {}, -1
@@ -90,7 +97,7 @@ class _SheetReader:
         if kind == "s":
             return self.strings[int(value)]
         if kind == "b":
-            return Cell("FALSE", "0") if value in ("0", "false") else Cell("TRUE", "1")
+            return boolean_cell(value not in ("0", "false"))
         code = self.formats.get(cell.get("s", "0"), "")
         try:
             if kind == "n":
@@ -124,5 +131,5 @@ def _without_copies(part: Element) -> list[Element]:
     if tag(part) != "comments":
         return [part]
     authors = enumerate(part.iterfind("{*}authors/{*}author"))
-    copies = {str(n) for n, author in authors if (author.text or "").startswith(_THREAD_COPY)}
+    copies = {str(n) for n, author in authors if (author.text or "").startswith(THREAD_COPY)}
     return [note for note in part.iterfind(".//{*}comment") if note.get("authorId") not in copies]

@@ -8,11 +8,13 @@ import pypdfium2 as pdfium
 
 from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.errors import counted, option_name
+from lsi_cli.formats.archives.inner import embedded_records
 from lsi_cli.formats.content.links import with_links
 from lsi_cli.formats.content.losses import Losses
 from lsi_cli.formats.content.properties import PAGE_BREAK, Properties, first_date
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.pdf.annotations import annotation_texts, link_targets, wide_string
+from lsi_cli.formats.pdf.attachments import attached_files, has_attached_file
 from lsi_cli.formats.pdf.direction import page_text
 from lsi_cli.formats.pdf.spelling import mended, rejoined
 from lsi_cli.formats.pdf.typography import heading
@@ -30,6 +32,7 @@ _MOST_PIXELS = 36_000_000  # an A2 sheet at that resolution; a larger page is re
 def read_pdf(file: SourceFile) -> Iterator[Record]:
     losses, pages, size, scans, title = Losses(file, "PDF"), [], 0, 0, ""
     links: list[str] = []
+    pages_with_files: list[int] = []
     with closing(_open(file)) as document:
         with losses.part("form"):
             document.init_forms()
@@ -46,13 +49,15 @@ def read_pdf(file: SourceFile) -> Iterator[Record]:
                         scans += 1
                 pages[-1] = "\n".join([text, *annotation_texts(document, page)])
                 links += link_targets(document, page)
+                pages_with_files += [number] if has_attached_file(page) else []
             size += len(pages[-1])
             if size > file.limit:
                 raise file.too_large()
         properties = _properties(document)
+        attached = list(embedded_records(file, attached_files(document, pages_with_files, file)))
     text = rejoined(PAGE_BREAK.join(pages))
-    losses.report(bool(text.strip() or scans))
-    if not text.strip():
+    losses.report(bool(text.strip() or scans or attached))
+    if not text.strip() and not attached:
         advice = "" if file.settings.ocr else " (--ocr reads a scan)"
         raise UnreadableError(file.path, f"PDF without text{advice}")
     if scans:
@@ -60,7 +65,9 @@ def read_pdf(file: SourceFile) -> Iterator[Record]:
         notice(f"{file.path}: {counted(scans, 'page')} may be scanned ({remedy}).")
     # A heading is taken in PDFium's own spelling, which may not be that of the finished page.
     record = properties.record(text, title if title in " ".join(pages[0].split()) else "")
-    yield with_links(record, links)
+    if text.strip():
+        yield with_links(record, links)
+    yield from attached
 
 
 def _open(file: SourceFile) -> pdfium.PdfDocument:

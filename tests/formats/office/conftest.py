@@ -16,6 +16,7 @@ FILTERS = {
         "docm": "MS Word 2007 XML VBA",
         "dotx": "MS Word 2007 XML Template",
         "doc": "MS Word 97",
+        "2003.xml": "MS Word 2003 XML",
         "odt": "writer8",
         "ott": "writer8_template",
         "flat.fodt": "OpenDocument Text Flat XML",
@@ -36,10 +37,13 @@ FILTERS = {
     "deck.fodp": {
         "pptx": "Impress MS PowerPoint 2007 XML",
         "ppsx": "Impress MS PowerPoint 2007 XML AutoPlay",
+        "ppt": "MS PowerPoint 97",
         "odp": "impress8",
         "flat.fodp": "OpenDocument Presentation Flat XML",
         "pdf": "impress_pdf_Export",
     },
+    "wrapper.fodt": {"docx": "MS Word 2007 XML", "doc": "MS Word 97"},
+    "wrapping.fodp": {"pptx": "Impress MS PowerPoint 2007 XML", "ppt": "MS PowerPoint 97"},
     "leftward.fodt": {"pdf": "writer_pdf_Export"},
     "revised.fodt": {
         "docx": "MS Word 2007 XML",
@@ -54,6 +58,8 @@ SOURCES = {
     "deck.fodp": rich.DECK,
     "leftward.fodt": rich.LEFTWARD,
     "revised.fodt": rich.REVISED,
+    "wrapper.fodt": rich.WRAPPER,
+    "wrapping.fodp": rich.WRAPPING_DECK,
 }
 _HELPERS = """
 Function Setting(name, value)
@@ -73,6 +79,7 @@ LOCKED = {
     "document.fodt": ("doc", "odt"),
     "sheet.fods": ("xls", "ods"),
 }
+PROTECTED = {"sheet.fods": ("xls",)}  # with the password that Excel tries by itself
 
 
 @pytest.fixture(scope="session")
@@ -85,6 +92,9 @@ def saved(tmp_path_factory):
     for source, filters in FILTERS.items():
         (folder / source).write_text(SOURCES[source], "utf-8")
         targets = [(source.partition(".")[0], suffix, "") for suffix in filters]
+        targets += [
+            ("protected", suffix, "VelvetSweatshop") for suffix in PROTECTED.get(source, ())
+        ]
         targets += [("locked", suffix, "key") for suffix in LOCKED.get(source, ())]
         for stem, suffix, password in targets:
             name, _, options = filters[suffix].partition(":")

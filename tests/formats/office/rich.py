@@ -231,8 +231,28 @@ REVISED = flat(
 </text:tracked-changes>
 <text:p>The <text:change text:change-id="gone"/><text:change-start text:change-id="new"/>added
  <text:change-end text:change-id="new"/><text:span text:style-name="hidden">secret
- </text:span>break\u00adwater</text:p>""",
-    automatic='<style:style style:name="hidden" style:family="text">'
+ </text:span>break\u00adwater</text:p>
+<text:p text:style-name="Answer">solution</text:p>
+<text:p text:style-name="Hint">a <text:span text:style-name="bold">spoiler</text:span></text:p>""",
+    styles='<style:style style:name="Answer" style:family="paragraph">'
+    '<style:text-properties text:display="none"/></style:style>'
+    '<style:style style:name="Hint" style:family="paragraph" style:parent-style-name="Answer"/>',
+    automatic=_BOLD + '<style:style style:name="hidden" style:family="text">'
     '<style:text-properties text:display="none"/></style:style>',
     title="Repairs à faire",
+)
+
+
+def _embedded(kind, body):
+    inner = flat(kind, body).partition("?>")[2]
+    inner = " " * 5000 + inner  # LibreOffice takes any media type near the top for the file's own
+    return _frame(f"<draw:object>{inner}</draw:object>", 'text:anchor-type="as-char"')
+
+
+_COSTS = _embedded("spreadsheet", _table("Costs", _row(_cell("pergola"), _cell("timber"))))
+WRAPPER = flat("text", f"<text:p>{_COSTS}</text:p>")
+WRAPPING_DECK = flat(
+    "presentation",
+    f'<draw:page draw:master-page-name="Default">{_box("See the costs")}{_COSTS}</draw:page>',
+    masters='<style:master-page style:name="Default" style:page-layout-name="page"/>',
 )

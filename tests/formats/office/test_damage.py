@@ -11,6 +11,7 @@ import pytest
 
 from lsi_cli import InputError
 from lsi_cli.documents.records import UnreadableError
+from tests.formats.office import old
 from tests.formats.office.build import docx, odf, part, read, records, xlsx
 from tests.formats.samples import archive
 
@@ -53,10 +54,21 @@ def damaged_inside(data, rng):
         *(f"document.{suffix}" for suffix in ("docx", "doc", "odt", "fodt", "rtf", "epub", "pdf")),
         *(f"sheet.{suffix}" for suffix in ("xlsx", "xls", "ods")),
         *("deck.pptx", "deck.odp", "leftward.pdf", "sheet-Moorings.csv"),
+        *("deck.ppt", "document.2003.xml", "wrapper.doc", "wrapper.docx", "wrapping.ppt"),
+        "protected.xls",
     ],
 )
 def test_damage_gives_documents_or_a_reason(saved, name):
-    good, rng, outcomes = (saved / name).read_bytes(), random.Random(name), set()
+    survives_damage((saved / name).read_bytes(), name)
+
+
+@pytest.mark.parametrize("name", old.SAMPLES)
+def test_damage_to_what_libreoffice_does_not_save(name):
+    survives_damage(old.SAMPLES[name], name)
+
+
+def survives_damage(good, name):
+    rng, outcomes = random.Random(name), set()
     ways = [{}, {"named": True}, {"format": "matrix"}] if name.startswith("sheet") else [{}]
     for _ in range(ROUNDS):
         inside = good.startswith(b"PK") and rng.random() < 0.8

@@ -6,8 +6,8 @@ import pytest
 
 from lsi_cli import Index
 from lsi_cli.documents.records import UnreadableError
+from lsi_cli.formats.office.binary.ole import descriptions
 from lsi_cli.formats.office.containers import OLE
-from lsi_cli.formats.office.ole import descriptions
 from tests.formats.office.build import docx, links, odf, package, pages, part, read, run, title
 from tests.formats.samples import archive
 

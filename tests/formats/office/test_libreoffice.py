@@ -1,10 +1,12 @@
 """What LibreOffice saves gives the words of its own text export: none missing, and none added."""
 
+import io
 import re
 from collections import Counter
 
 import pypdf
 import pytest
+from msoffcrypto.format.ooxml import OOXMLFile
 
 from lsi_cli.documents.records import UnreadableError
 from tests.formats.office import rich
@@ -29,6 +31,7 @@ def words(*texts):
         *((suffix, ALL) for suffix in ("odt", "ott", "flat.fodt")),
         # LibreOffice saves less in these, and in the last two it prints the pronunciation guide.
         ("doc", (NOTES, BOX, HEADER, FOOTER, COMMENT)),
+        ("2003.xml", (NOTES, BOX, HEADER, FOOTER, COMMENT)),
         ("html", (NOTES, BOX, HEADER, FOOTER)),
         ("epub", (NOTES, BOX, "せんちょう")),
         ("pdf", (NOTES, BOX, HEADER, FOOTER, "せんちょう")),
@@ -40,11 +43,13 @@ def test_a_document(saved, suffix, beside_body):
     text = record.text
     if suffix == "html":  # the title stands in front of the text as well
         text = text[record.title_end :]
+    if suffix == "2003.xml":  # this export drops tabs, and text under a pronunciation guide
+        exported = exported.replace("Tide\t", "Tide").replace("船長", "")
     if suffix == "pdf":  # only what the installed fonts have is printed
         text, exported = (re.sub(r"[\u3040-\U0002ffff]", "", t) for t in (text, exported))
         beside_body = beside_body[:-1]
     assert words(text) == words(exported, *beside_body)
-    if suffix not in ("html", "epub"):  # a raised number leaves a word, but not a unit
+    if suffix not in ("html", "epub", "2003.xml"):  # a raised number leaves a word, but not a unit
         assert "Tides 12 rise by 4 m3" in text
     if suffix != "epub":  # where it marks no heading
         assert title(record) == "Harbour survey"
@@ -78,12 +83,14 @@ def test_a_named_sheet_gives_the_records_of_its_csv(saved, suffix):
     assert rows(f"sheet.{suffix}")[0][2:] == (["2024-03-04"], ["1,234.57 euro"])
 
 
-@pytest.mark.parametrize("suffix", ["pptx", "ppsx", "odp", "flat.fodp", "pdf"])
+@pytest.mark.parametrize("suffix", ["pptx", "ppsx", "ppt", "odp", "flat.fodp", "pdf"])
 def test_a_deck(saved, suffix):
     """Impress exports its text only as PDF, which another library reads here."""
     record = read((saved / f"deck.{suffix}").read_bytes())
     exported = [page.extract_text() for page in pypdf.PdfReader(saved / "deck.pdf").pages]
     unprinted = ["", "", ""] if suffix == "pdf" else [ALT_TEXT, "", f"{COMMENT} mention gulls"]
+    if suffix == "ppt":  # LibreOffice saves no alt text in it
+        unprinted[0] = ""
     assert list(map(words, pages(record))) == list(map(words, exported, unprinted))
     assert title(record) == "Harbour survey"
 
@@ -105,3 +112,26 @@ def test_right_to_left_lines_are_in_the_order_of_reading(saved):
 def test_a_password_is_given_as_the_reason(saved, suffix):
     with pytest.raises(UnreadableError, match=f"locked {suffix.upper()}"):
         read((saved / f"locked.{suffix}").read_bytes(), f"locked.{suffix}")
+
+
+def encrypted(path, password):
+    with path.open("rb") as stream:
+        OOXMLFile(stream).encrypt(password, output := io.BytesIO())
+    return output.getvalue()
+
+
+def test_a_workbook_with_the_default_password_is_read(saved):
+    xlsx = encrypted(saved / "sheet.xlsx", "VelvetSweatshop")
+    for suffix, data in {"xls": (saved / "protected.xls").read_bytes(), "xlsx": xlsx}.items():
+        assert b"tarred" not in data
+        assert read(data) == read((saved / f"sheet.{suffix}").read_bytes())
+    with pytest.raises(UnreadableError, match="locked XLSX"):
+        read(encrypted(saved / "sheet.xlsx", "key"), "a.xlsx")
+
+
+@pytest.mark.parametrize("name", ["wrapper.doc", "wrapper.docx", "wrapping.ppt", "wrapping.pptx"])
+def test_an_embedded_workbook_is_a_document_of_its_own(saved, name):
+    *outer, inner = records((saved / name).read_bytes())
+    assert [record.text for record in outer] == (["See the costs"] if "wrapping" in name else [])
+    assert inner.text.split() == ["Costs", "pergola", "timber"]
+    assert inner.id.startswith("/") and inner.id.endswith(f".{inner.format}")

@@ -117,10 +117,10 @@ def test_zips_of_zips_are_refused_before_any_file_in_them_is_read(monkeypatch):
 
 
 def test_a_container_is_read_again_when_any_reader_changes(monkeypatch):
-    before = {name: formats.reader_version(name) for name in ("zip", "mbox", "text", "pdf")}
-    monkeypatch.setitem(formats.FORMATS, "pdf", formats.FORMATS["pdf"]._replace(version=99))
+    before = {name: formats.reader_version(name) for name in ("zip", "doc", "text", "html")}
+    monkeypatch.setitem(formats.FORMATS, "html", formats.FORMATS["html"]._replace(version=99))
     changed = [name for name in before if formats.reader_version(name) != before[name]]
-    assert changed == ["zip", "mbox", "pdf"]
+    assert changed == ["zip", "doc", "html"]
 
 
 UNDER_CAPS = """

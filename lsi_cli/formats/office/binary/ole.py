@@ -1,4 +1,4 @@
-"""An OLE compound file, the container of Word's and Excel's formats before 2007."""
+"""An OLE compound file, the container of Office's formats before 2007."""
 
 import io
 import re
@@ -6,15 +6,29 @@ import struct
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from typing import Any
+from uuid import UUID
 
 from lsi_cli.formats.content.properties import Properties, first_date
+from lsi_cli.formats.office.binary.ole_writer import Storage, compound_bytes
 from lsi_cli.formats.office.containers import open_storage
 
 _SUMMARY = "\x05SummaryInformation"
 _CODE_PAGE, _TITLE, _AUTHOR, _CREATED, _SAVED = 1, 2, 4, 12, 13  # its properties ([MS-OLEPS])
+_STORAGE, _STREAM = 1, 2  # types of entry
 _WIDE_TEXT = b"\x1f"  # the type VT_LPWSTR
 _EPOCH = datetime(1601, 1, 1, tzinfo=UTC)
-_CODECS = {1200: "utf-16-le", 10000: "mac_roman", 65001: "utf-8"}
+_CODECS = {
+    1200: "utf-16-le",
+    65001: "utf-8",
+    10000: "mac_roman",
+    10006: "mac_greek",
+    10007: "mac_cyrillic",
+    10029: "mac_latin2",
+    32768: "mac_roman",
+    32769: "cp1252",
+    367: "cp1252",  # as old workbooks have them
+}
 # A shape's record, and the head of its table of properties ([MS-ODRAW] 2.2.40 and 2.2.9).
 _SHAPE = re.compile(rb"\x0a\xf0\x08\0\0\0.{8}(..)\x0b\xf0(.{4})", re.S)
 _IS_COMPLEX, _PROPERTY_ID = 0x8000, 0x3FFF
@@ -47,9 +61,42 @@ class CompoundFile:
             raise ValueError(f"{name} is larger than its file")
         return bytes(self._storage.openstream(name).read())
 
+    def streams(self) -> list[str]:
+        """The names of those at the top."""
+        return [entry.name for entry in self._storage.root.kids if entry.entry_type == _STREAM]
+
+    def storages(self, parent: str = "") -> list[str]:
+        """The paths of those at the top, or in a storage that is."""
+        kids = self._entry(parent).kids if not parent or parent in self else []
+        prefix = f"{parent}/" if parent else ""
+        return [prefix + entry.name for entry in kids if entry.entry_type == _STORAGE]
+
+    def extract(self, path: str) -> bytes:
+        """A storage as a compound file of its own."""
+        room = self._size  # the streams of a damaged file may overlap
+
+        def copy(entry: Any, path: str) -> Storage | bytes:
+            nonlocal room
+            if entry.entry_type != _STREAM:
+                children = {kid.name: copy(kid, f"{path}/{kid.name}") for kid in entry.kids}
+                return Storage(children, UUID(entry.clsid).bytes_le if entry.clsid else b"")
+            if (room := room - entry.size) < 0:
+                raise ValueError("the streams are larger than their file")
+            return self.read(path)
+
+        storage = copy(self._entry(path), path)
+        assert isinstance(storage, Storage)
+        return compound_bytes(storage)
+
     def properties(self) -> Properties:
         date = first_date(self._time(_SAVED), self._time(_CREATED))
         return Properties(self._text(_TITLE), self._text(_AUTHOR), date)
+
+    def _entry(self, path: str) -> Any:
+        entry = self._storage.root
+        for name in filter(None, path.split("/")):
+            entry = entry.kids_dict[name.lower()]
+        return entry
 
     def _number(self, id: int, size: int) -> int:
         """A value starts with four bytes for its type."""

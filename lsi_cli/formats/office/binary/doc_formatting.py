@@ -1,0 +1,152 @@
+"""What of a DOC's formatting bears on its text: hidden, deleted and raised runs, and headings.
+
+Before Word 97 the font does too, since it decides the code page.
+"""
+
+import struct
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lsi_cli.formats.office.binary.doc_layout import (
+    CHARACTER_PAGES,
+    FONTS,
+    PARAGRAPH_PAGES,
+    STYLES,
+    DocLayout,
+)
+from lsi_cli.formats.office.binary.ole import codec_of
+from lsi_cli.formats.office.rtf_words import CHARSETS
+
+Properties = dict[str, int]
+
+# The codes of the properties of characters ("sprm"), and the sizes of their operands.
+_NAMES = {0x0800: "deleted", 0x083C: "hidden", 0x2A48: "position", 0x4A30: "style"}
+_OPERAND_SIZES = (1, 1, 2, 4, 2, 2, None, 3)  # by the top three bits; None if it says so itself
+_OLD_NAMES = {65: "deleted", 92: "hidden", 104: "position", 80: "style", 93: "font"}
+_OLD_OPERAND_SIZES = {
+    **dict.fromkeys([0, 83], 0),
+    **dict.fromkeys([65, 66, 67, 71, 75, *range(85, 93), 94, 98, 100, 102, 104, 117, 118, 119], 1),
+    **dict.fromkeys(
+        [69, 72, 80, 93, 96, 97, 99, 101, 107, 109, 110, 111, 112, *range(121, 125)], 2
+    ),
+    **dict.fromkeys([73, 95], 3),
+    70: 4,
+}
+SUPERSCRIPT = 1  # a position
+_AS_STYLE, _AGAINST_STYLE = 0x80, 0x81  # operands of a switch, besides off and on
+_HEADING_STYLES = {*range(1, 10), 62}  # the fixed numbers of Heading 1 to 9, and of Title
+_PARAGRAPH_STYLE, _CHARACTER_STYLE = 1, 2
+
+
+class Style(NamedTuple):
+    is_heading: bool = False
+    is_hidden: bool = False
+    font: int = 0
+
+
+class Span(NamedTuple):
+    """In bytes of the stream."""
+
+    start: int
+    end: int
+    properties: Properties
+
+
+class Formatting:
+    def __init__(self, layout: DocLayout) -> None:
+        self._layout = layout
+        self.styles: dict[int, Style] = {}
+        self.paragraphs: list[Span] = []  # each has a "style"
+        self.runs: list[Span] = []  # those that have any of the properties above
+        self.codecs: dict[int, str] = {}  # of the fonts that are not Western
+
+    def read(self) -> None:
+        layout = self._layout
+        if layout.is_old:
+            self.codecs = dict(_font_codecs(layout.structure(FONTS)))
+        runs = (
+            Span(start, end, self._properties(data[1 : 1 + data[0]]))
+            for start, end, data in layout.runs(CHARACTER_PAGES)
+            if data
+        )
+        self.runs = sorted((run for run in runs if run.properties), key=lambda run: run.start)
+        self._read_styles(layout.structure(STYLES))
+        paragraphs = (
+            Span(start, end, {"style": self._paragraph_style(data)})
+            for start, end, data in layout.runs(PARAGRAPH_PAGES)
+        )
+        self.paragraphs = sorted(paragraphs, key=lambda paragraph: paragraph.start)
+
+    def style(self, properties: Properties) -> Style:
+        return self.styles.get(properties.get("style", -1), Style())
+
+    def is_unseen(self, run: Properties, paragraph: Style) -> bool:
+        by_styles = paragraph.is_hidden != self.style(run).is_hidden  # one undoes the other
+        return bool(run.get("deleted", 0) & 1) or _switched(run, "hidden", by_styles)
+
+    def _paragraph_style(self, data: bytes) -> int:
+        start = 1 if self._layout.is_old or data[:1] != b"\0" else 2  # after its length
+        return int.from_bytes(data[start : start + 2], "little")
+
+    def _properties(self, data: bytes) -> Properties:
+        is_old, properties, position = self._layout.is_old, {}, 0
+        names, code_size = (_OLD_NAMES, 1) if is_old else (_NAMES, 2)
+        while position + code_size < len(data):
+            code = int.from_bytes(data[position : position + code_size], "little")
+            position += code_size
+            size = _OLD_OPERAND_SIZES.get(code) if is_old else _OPERAND_SIZES[code >> 13]
+            size = 1 + data[position] if size is None else size
+            if code in names:
+                properties[names[code]] = int.from_bytes(data[position : position + size], "little")
+            position += size
+        return properties
+
+    def _read_styles(self, data: bytes) -> None:
+        header_size, count, fixed_size = struct.unpack_from("<3H", data)
+        position, defined = 2 + header_size, {}
+        for number in range(count):
+            size = int.from_bytes(data[position : position + 2], "little")
+            if size >= fixed_size > 4 and position + 2 + size <= len(data):
+                defined[number] = data[position + 2 : position + 2 + size]
+            position += 2 + size + size % 2
+
+        def resolved(number: int) -> Style:
+            if number in defined:
+                definition = defined.pop(number)  # so that a ring of styles ends
+                identity, kind = struct.unpack_from("<HH", definition)
+                base = resolved(kind >> 4)
+                properties = self._style_properties(definition, fixed_size, kind & 0xF)
+                self.styles[number] = Style(
+                    identity & 0xFFF in _HEADING_STYLES,
+                    _switched(properties, "hidden", base.is_hidden),
+                    properties.get("font", base.font),
+                )
+            return self.styles.get(number, Style())
+
+        for number in list(defined):
+            resolved(number)
+
+    def _style_properties(self, definition: bytes, position: int, kind: int) -> Properties:
+        """They follow its name and, in a paragraph's style, the properties of the paragraph."""
+        width = 1 if self._layout.is_old else 2
+        position += width * (2 + int.from_bytes(definition[position : position + width], "little"))
+        group = b""
+        for _ in range({_PARAGRAPH_STYLE: 2, _CHARACTER_STYLE: 1}.get(kind, 0)):
+            start = position + position % 2 + 2
+            position = start + int.from_bytes(definition[start - 2 : start], "little")
+            group = definition[start:position]
+        return self._properties(group)
+
+
+def _switched(properties: Properties, name: str, by_style: bool) -> bool:
+    operand = properties.get(name, _AS_STYLE)
+    return {_AS_STYLE: by_style, _AGAINST_STYLE: not by_style}.get(operand, bool(operand))
+
+
+def _font_codecs(table: bytes) -> Iterator[tuple[int, str]]:
+    position, number = 2, 0
+    while position + 5 <= len(table):
+        if (charset := table[position + 4]) and charset in CHARSETS:
+            yield number, codec_of(CHARSETS[charset])
+        position += table[position] + 1
+        number += 1

@@ -1,0 +1,233 @@
+"""XLS: cells, comments, text boxes, charts, headers and footers ([MS-XLS]).
+
+Only the records that hold text are looked at. xlrd checks the others too, and refuses workbooks
+that Excel opens.
+"""
+
+import re
+import struct
+from collections import defaultdict
+from collections.abc import Iterator
+
+from lsi_cli.documents.records import UnreadableError
+from lsi_cli.formats.content.losses import Losses
+from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.office.binary.biff import (
+    BOF_KINDS,
+    EOF,
+    BiffRecord,
+    Strings,
+    biff_version,
+    records,
+)
+from lsi_cli.formats.office.binary.ole import CompoundFile, codec_of, descriptions
+from lsi_cli.formats.office.cell_values import boolean_cell, error_cell, rk_number
+from lsi_cli.formats.office.containers import OLE
+from lsi_cli.formats.office.embedded import stored_objects
+from lsi_cli.formats.office.flow import Flow
+from lsi_cli.formats.office.number_formats import BUILT_IN, number_cell
+from lsi_cli.formats.office.passwords import unlocked
+from lsi_cli.formats.office.sheets import Cell, Workbook
+
+# Types of record. Where there are several, each version of Excel has its own.
+_DATE_MODE, _PASSWORD, _CODE_PAGE, _SHEET, _BUNDLED_SHEET = 0x22, 0x2F, 0x42, 0x85, 0x8F
+_SHARED_STRINGS, _FORMATS = 0xFC, (0x1E, 0x41E)
+_STYLES = {0x243: slice(1, 2), 0x443: slice(1, 2), 0xE0: slice(2, 4)}  # where each has its format
+_MARGINS, _OLD_COMMENT, _DRAWING, _TEXT_OBJECT = (0x14, 0x15), 0x1C, 0xEC, 0x1B6
+_HYPERLINK, _CHART_TEXT, _FORMULA_TEXT, _MANY_RK = 0x1B8, 0x100D, (0x07, 0x207), 0xBD
+_CELLS = {
+    0x002: "integer",
+    0x27E: "rk",
+    0x0FD: "shared",
+    **dict.fromkeys([0x003, 0x203], "number"),
+    **dict.fromkeys([0x004, 0x204, 0xD6], "text"),
+    **dict.fromkeys([0x005, 0x205], "boolean or error"),
+    **dict.fromkeys([0x006, 0x206, 0x406], "formula"),
+}
+_HOLDS_SHEETS, _CHART, _GRAPH = (0x0005, 0x0100), 0x0020, 0x8000  # kinds of substream
+_UNICODE = 1200  # a code page that says nothing of strings with one byte a character
+_MODULE = 0x0006  # of Visual Basic, which Excel 5 lists among the sheets
+_URL = re.compile(re.escape(bytes.fromhex("e0c9ea79f9bace118c8200aa004ba90b")) + b"....(.*)", re.S)
+
+
+class _EncryptedError(Exception):
+    pass
+
+
+def open_xls(file: SourceFile) -> Workbook:
+    try:
+        return _open(file, file.data())
+    except _EncryptedError:
+        data = unlocked(file, "XLS")
+    try:
+        return _open(file, data)
+    except _EncryptedError:
+        raise UnreadableError(file.path, "locked XLS") from None
+
+
+def _open(file: SourceFile, stream: bytes) -> Workbook:
+    book, losses = Workbook(file), Losses(file, "XLS")
+    if stream.startswith(OLE):
+        storage = CompoundFile(stream)
+        stream = storage.read("Workbook" if "Workbook" in storage else "Book")
+        book.properties = storage.properties()
+        objects = [name for name in storage.storages() if name.startswith("MBD")]
+        book.objects = list(stored_objects(storage, objects))
+    reader = _Reader(stream, book)
+    for name, start in reader.sheets():
+        book.add_sheet(name)
+        with losses.part("sheet"):
+            reader.read_sheet(start)
+    losses.report(book.has_cells)
+    return book
+
+
+class _Reader:
+    def __init__(self, stream: bytes, book: Workbook) -> None:
+        self.stream, self.book = stream, book
+        self.version = biff_version(stream)
+        self.codec = "cp1252"
+        self.from_1904 = False
+        self.strings: list[Cell] = []
+        self.codes: dict[int, str] = {}  # of the number formats
+        self.styles: list[int] = []  # the number format of each
+        self._end = 0  # of the substream that was read last
+
+    def sheets(self) -> Iterator[tuple[str, int]]:
+        """The name of each, and where it starts. Before Excel 5, a file is mostly one sheet."""
+        if self._substream_kind(0) not in _HOLDS_SHEETS:
+            yield "", 0
+            return
+        listed: list[tuple[str, int]] = []
+        for record in records(self.stream, 0):
+            self._end = record.end
+            if record.kind == EOF:
+                break
+            if record.kind == _SHEET and self.version >= 5:
+                start = int.from_bytes(record.data[:4], "little")
+                listed.append((self._strings(record, 6).read(1), start))
+            elif record.kind == _BUNDLED_SHEET:
+                listed.append((self._strings(record, 4).read(1), record.end))
+            else:
+                self._read_setting(record)
+        for name, start in dict.fromkeys(listed):
+            # Some programs give wrong positions, and Excel then takes the sheets as they come.
+            start = self._end if self._substream_kind(start) in (None, *_HOLDS_SHEETS) else start
+            if self._substream_kind(start) != _MODULE:
+                yield name, start
+
+    def read_sheet(self, start: int) -> None:
+        if self._substream_kind(start) is None:
+            raise ValueError("no sheet starts here")
+        if self.version < 5:  # each sheet has formats of its own
+            self.codes, self.styles = {}, []
+        rows: dict[int, dict[int, Cell]] = defaultdict(dict)
+        drawings = Flow()
+        try:
+            self._read_substream(start, rows, drawings)
+        finally:  # what came before any damage is kept
+            for number in sorted(rows):
+                self.book.add_row(number + 1, dict(sorted(rows[number].items())))
+            self.book.sheets[-1].notes.append(drawings.text())
+
+    def _read_substream(self, start: int, rows: dict[int, dict[int, Cell]], drawings: Flow) -> None:
+        in_chart: list[bool] = []  # for the sheet, and for each substream that is open inside it
+        row = column = 0
+        for record in records(self.stream, start):
+            kind, data, _, self._end = record
+            if kind in _CELLS:
+                row, column = struct.unpack_from("<HH", data)
+                cell = self._cell(record)
+                if not in_chart[-1]:
+                    rows[row][column] = cell
+                elif not cell.exact:  # a chart keeps a copy of its categories
+                    drawings.describe(cell.shown)
+            elif kind == _MANY_RK:
+                row, first = struct.unpack_from("<HH", data)
+                for column, (style, rk) in enumerate(struct.iter_unpack("<H4s", data[4:-2]), first):
+                    rows[row][column] = self._number_cell(rk_number(rk), style)
+            elif kind in _FORMULA_TEXT:
+                rows[row][column] = Cell(self._strings(record, 0).read(1 if kind < 0x100 else 2))
+            elif kind in BOF_KINDS:
+                in_chart.append(int.from_bytes(data[2:4], "little") in (_CHART, _GRAPH))
+            elif kind == EOF:
+                in_chart.pop()
+                if not in_chart:
+                    return
+            else:
+                self._read_note(record, drawings)
+                self._read_setting(record)
+        raise ValueError("the sheet is cut short")
+
+    def _read_setting(self, record: BiffRecord) -> None:
+        kind, data = record.kind, record.data
+        if kind in _STYLES:
+            self.styles.append(int.from_bytes(data[_STYLES[kind]], "little"))
+        elif kind in _FORMATS:  # before Excel 5 they have no ids, but count from 0
+            id = int.from_bytes(data[:2], "little") if self.version >= 5 else len(self.codes)
+            code = self._strings(record, 2 if kind > 0x100 or self.version >= 5 else 0)
+            self.codes[id] = code.read(2 if self.version == 8 else 1)
+        elif kind == _SHARED_STRINGS:
+            strings = self._strings(record, 8)
+            while not strings.at_end:
+                self.strings.append(Cell(strings.read()))
+        elif kind == _CODE_PAGE and (page := int.from_bytes(data, "little")) != _UNICODE:
+            self.codec = codec_of(page)
+        elif kind == _DATE_MODE:
+            self.from_1904 = data[:1] == b"\1"
+        elif kind == _PASSWORD:
+            raise _EncryptedError
+
+    def _read_note(self, record: BiffRecord, drawings: Flow) -> None:
+        kind, data, sheet = record.kind, record.data, self.book.sheets[-1]
+        if kind in _MARGINS and data:
+            sheet.add_coded_margin(self._strings(record, 0).read(2 if self.version == 8 else 1))
+        elif kind == _DRAWING:
+            for description in descriptions(b"".join([data, *record.continued])):
+                drawings.describe(description)
+        elif kind == _TEXT_OBJECT:  # its characters start with the next record
+            length = int.from_bytes(data[10:12], "little")
+            sheet.notes.append(self._strings(record, len(data)).characters(length))
+        elif kind == _OLD_COMMENT and self.version < 8:
+            sheet.notes.append(self._strings(record, 4).read())
+        elif kind == _CHART_TEXT:
+            drawings.describe(self._strings(record, 2).read(1))
+        elif kind == _HYPERLINK and (url := _URL.search(data)):
+            self.book.links.append(url[1].decode("utf-16-le", "replace").partition("\0")[0])
+
+    def _cell(self, record: BiffRecord) -> Cell:
+        data, holds = record.data, _CELLS[record.kind]
+        is_of_excel_2 = record.kind < 0x006 or (record.kind == 0x006 and self.version == 2)
+        start = 7 if is_of_excel_2 else 6
+        value = data[start : start + 8]
+        if holds == "shared":
+            number = int.from_bytes(value[:4], "little")
+            return self.strings[number] if number < len(self.strings) else Cell("")
+        if holds == "text":
+            return Cell(self._strings(record, start).read(1 if is_of_excel_2 else 2))
+        if holds == "boolean or error":
+            return error_cell(value[0]) if value[1] else boolean_cell(bool(value[0]))
+        if holds == "formula" and value[6:] == b"\xff\xff":  # no number; a text comes in a record
+            return {1: boolean_cell(bool(value[2])), 2: error_cell(value[2])}.get(
+                value[0], Cell("")
+            )
+        if holds == "rk":
+            amount = rk_number(value[:4])
+        else:
+            (amount,) = struct.unpack_from("<H" if holds == "integer" else "<d", value)
+        if is_of_excel_2:  # whose cells name their formats themselves
+            return number_cell(amount, self.codes.get(data[5] & 0x3F, ""), self.from_1904)
+        return self._number_cell(amount, int.from_bytes(data[4:6], "little"))
+
+    def _number_cell(self, amount: float, style: int) -> Cell:
+        id = self.styles[style] if style < len(self.styles) else 0
+        code = (self.version >= 5 and BUILT_IN.get(id)) or self.codes.get(id, "")
+        return number_cell(amount, code, self.from_1904)
+
+    def _strings(self, record: BiffRecord, position: int) -> Strings:
+        return Strings(record, position, None if self.version == 8 else self.codec)
+
+    def _substream_kind(self, position: int) -> int | None:
+        header = self.stream[position : position + 8]
+        is_start = len(header) == 8 and int.from_bytes(header[:2], "little") in BOF_KINDS
+        return int.from_bytes(header[6:], "little") if is_start else None

@@ -1,0 +1,30 @@
+"""Files that Office encrypts with a password of its own, and so opens without asking."""
+
+import io
+
+from lsi_cli.documents.records import UnreadableError
+from lsi_cli.formats.file.source_file import SourceFile
+
+# Excel uses its own when a workbook's structure is protected, and PowerPoint when a presentation
+# needs a password only to be changed ([MS-OFFCRYPTO] 2.4.2).
+_EXCEL, _POWERPOINT = "VelvetSweatshop", "/01Hannes Ruescher/01"
+_PASSWORDS = {"XLS": _EXCEL, "XLSX": _EXCEL, "XLSB": _EXCEL, "PPT": _POWERPOINT}
+
+
+def unlocked(file: SourceFile, format: str) -> bytes:
+    """The encrypted file as it would be without its password."""
+    locked = UnreadableError(file.path, f"locked {format}")
+    if format not in _PASSWORDS:
+        raise locked
+    import msoffcrypto  # slow to import, and seldom needed
+
+    data, plain = file.data(), io.BytesIO()
+    try:
+        encrypted = msoffcrypto.OfficeFile(io.BytesIO(data))
+        encrypted.load_key(password=_PASSWORDS[format])
+        encrypted.decrypt(plain)
+    except MemoryError:
+        raise
+    except Exception:  # a wrong password has errors of several kinds, as has an unknown cipher
+        raise locked from None
+    return plain.getvalue()
