@@ -51,7 +51,7 @@ def test_a_document(saved, suffix, beside_body):
     assert words(text) == words(exported, *beside_body)
     if suffix not in ("html", "epub", "2003.xml"):  # a raised number leaves a word, but not a unit
         assert "Tides 12 rise by 4 m3" in text
-    if suffix != "epub":  # where it marks no heading
+    if suffix not in ("epub", "2003.xml"):  # where it marks no heading
         assert title(record) == "Harbour survey"
     if suffix != "html":
         assert record.fields["author"] == ["Émile Office"]
