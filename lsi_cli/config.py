@@ -79,6 +79,7 @@ class QuerySettings:
     explain: bool = False
     matches: int | None = _within(None, 1, 1000)
     group_copies: bool = False
+    group_threads: bool = False
     sigma_exponent: float = _within(1.0, -4, 4)
     measure: str = "cosine"
     p: float = _within(3.0, 1, 20)

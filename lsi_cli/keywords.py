@@ -112,6 +112,8 @@ class _QueryKeywords(TypedDict, total=False):
     """Give each hit up to so many `matches`."""
     group_copies: bool | None
     """Make identical texts one hit, which names its `copies`."""
+    group_threads: bool | None
+    """Make a mail thread one hit, which names the other matching messages as its `thread`."""
     sigma_exponent: float | None
     """The power of the singular values (lsi)."""
     p: float | None

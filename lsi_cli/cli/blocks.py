@@ -12,7 +12,7 @@ from lsi_cli.documents.names import is_code
 from lsi_cli.search.present.excerpts import Match
 from lsi_cli.search.present.results import Hit
 
-NAMED_COPIES = 12  # about three lines; more would push the next hit out of sight
+NAMED_OTHERS = 12  # about three lines; more would push the next hit out of sight
 DAY = len("2024-03-31")  # of a date, which may go on with the time
 TAB = 4  # columns in code: half the usual, as a snippet has little room
 
@@ -43,7 +43,9 @@ def _block(hit: Hit, margin: int) -> Iterator[str]:
     if hit.matches or hit.snippet != hit.title or is_cut:
         lines += _snippets(hit, width)
     if hit.copies:
-        lines += _remark(_copies(hit.copies), width, dim=True)
+        lines += _remark(_others("same text", hit.copies, "copies"), width, dim=True)
+    if hit.thread:
+        lines += _remark(_others("same thread", hit.thread, "threads"), width, dim=True)
     for reason in reasons_of(hit):
         lines += _remark(reason, width, fg="green")
     yield from (indent + line for line in lines)
@@ -53,8 +55,8 @@ def _whereabouts(hit: Hit, width: int) -> Iterator[str]:
     """The place, id and notes. The place is never shortened, so that it can be copied."""
     details: list[tuple[str, dict[str, Any], str | None]] = []  # text, style and link
     if hit.path:
-        details.append((place_of(hit.path, hit), {"fg": "cyan"}, hit.path))
-    if hit.record or not hit.path:
+        details.append((place_of(hit, hit), {"fg": "cyan"}, hit.path))
+    if (hit.record and not hit.member) or not hit.path:
         details.append((f"id {printable(hit.id)}", {"dim": True}, None))
     details += [(f"({note})", {"fg": "magenta"}, None) for note in notes_of(hit)]
     line, used = "", 0
@@ -109,10 +111,10 @@ def _code_lines(place: Match) -> Iterator[Letters]:
         start += len(line) + 1
 
 
-def _copies(ids: list[str]) -> str:
-    more = len(ids) - NAMED_COPIES
-    rest = f" and {more:,} more, which --no-group-copies lists" if more > 0 else ""
-    return f"same text: {', '.join(ids[:NAMED_COPIES])}{rest}"
+def _others(label: str, ids: list[str], grouped: str) -> str:
+    more = len(ids) - NAMED_OTHERS
+    rest = f" and {more:,} more, which --no-group-{grouped} lists" if more > 0 else ""
+    return f"{label}: {', '.join(ids[:NAMED_OTHERS])}{rest}"
 
 
 def _remark(text: str, width: int, **style: Any) -> Iterator[str]:

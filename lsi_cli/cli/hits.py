@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from lsi_cli.cli.labels import notes_of, place_of, reasons_of
-from lsi_cli.cli.terminal import linked, printable, show_json, show_notice
+from lsi_cli.cli.terminal import linked, printable, show_json, show_notice, styled
 from lsi_cli.index import Index
 from lsi_cli.search.present.results import Hit, Results
 
@@ -17,10 +17,10 @@ _EXCLUSIONS = re.compile(r'((?<!\w)-|\bNOT\s+)("[^"]*"|\([^)]*\)|\S+)|\b(AND|OR)
 
 
 def open_for_reading(path: str | None, is_plain: bool) -> Index:
-    """Copies are grouped unasked only in blocks on a terminal: `is_plain` output never varies."""
+    """Hits are grouped unasked only in blocks on a terminal: `is_plain` output never varies."""
     index = Index.open(path)
     if sys.stdout.isatty() and not is_plain:
-        index.prefer(group_copies=True)
+        index.prefer(group_copies=True, group_threads=True)
     return index
 
 
@@ -38,6 +38,7 @@ def show_results(
         _show_names(results.hits)
     else:
         _show_hits(results.hits)
+        _show_legend(results.hits)
     sys.stdout.flush()
     for note in _notes_on(results, threshold):
         show_notice(note)
@@ -100,6 +101,21 @@ def _show_hits(hits: list[Hit]) -> None:
         show_blocks(hits)
 
 
+def _show_legend(hits: list[Hit]) -> None:
+    """What the parts of the scores mean. In a pipe it goes with the notes, since it is no hit."""
+    parts = {name for hit in hits if hit.explanation for name in hit.explanation["parts"]}
+    if not parts:
+        return
+    from lsi_cli.search.present.explain import meanings  # which few queries need
+
+    sys.stdout.flush()
+    legend = {name: meaning for name, meaning in meanings().items() if name in parts}
+    stream, width = sys.stdout if sys.stdout.isatty() else sys.stderr, max(map(len, parts))
+    lines = [f"{name:>{width}}: {meaning}" for name, meaning in legend.items()]
+    if lines:
+        print(styled("\n".join(["", *lines]), stream, dim=True), file=stream)
+
+
 def _show_names(hits: list[Hit]) -> None:
     """Each once, though several files inside it may be hits."""
     for hit in {hit.id if hit.record else hit.path or hit.id: hit for hit in hits}.values():
@@ -114,14 +130,16 @@ def _show_names(hits: list[Hit]) -> None:
 
 def _line(hit: Hit) -> str:
     cells = [str(hit.rank), f"{hit.score:.4f}", f"{hit.cosine:.4f}", printable(hit.id)]
-    cells += [place_of(hit.path, hit), ",".join(notes_of(hit)) or "-"]
+    cells += [place_of(hit, hit), ",".join(notes_of(hit)) or "-"]
     cells += [_starred(hit.title, hit.title_marks), _starred(hit.snippet, hit.snippet_marks)]
     cells += reasons_of(hit)
     cells += [
-        f"match {place_of(hit.path, match)}: {_starred(match.snippet, match.snippet_marks)}"
+        f"match {place_of(hit, match)}: {_starred(match.snippet, match.snippet_marks)}"
         for match in hit.matches
     ]
-    return "\t".join(cells + [f"copy {printable(id)}" for id in hit.copies])
+    cells += [f"copy {printable(id)}" for id in hit.copies]
+    cells += [f"thread {printable(id)}" for id in hit.thread]
+    return "\t".join(cells)
 
 
 def _starred(text: str, marks: list[tuple[int, int]]) -> str:

@@ -1,12 +1,14 @@
 """What is said of a hit in the same words on a terminal and in a pipe."""
 
 from lsi_cli.cli.terminal import printable
+from lsi_cli.documents.keys import OCR
 from lsi_cli.search.present.excerpts import Match
 from lsi_cli.search.present.results import Hit
 
 
-def place_of(path: str | None, place: Hit | Match) -> str:
-    return printable(path or "-") + within_file(place)
+def place_of(hit: Hit, place: Hit | Match) -> str:
+    """The file, the member of it, and the line or page."""
+    return printable((hit.path or "-") + (hit.member or "")) + within_file(place)
 
 
 def within_file(place: Hit | Match) -> str:
@@ -14,7 +16,7 @@ def within_file(place: Hit | Match) -> str:
 
 
 def notes_of(hit: Hit) -> list[str]:
-    return ["related"] * hit.related + ["stale"] * hit.stale
+    return ["related"] * hit.related + ["stale"] * hit.stale + ["scanned"] * (OCR in hit.fields)
 
 
 def reasons_of(hit: Hit) -> list[str]:

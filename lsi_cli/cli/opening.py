@@ -52,7 +52,10 @@ def open_hit(hit: Hit) -> None:
     if not path.is_file():
         raise InputError(f"{hit.path} is gone. Run `lsi update`.")
     editor = _editor()
-    if editor and hit.line and _is_editable(path, editor[0]):
+    if hit.member:  # whose line or page is none of this file's
+        _view(path)
+        show_notice(f"the match is in {hit.member.lstrip('/')}, inside this file.")
+    elif editor and hit.line and _is_editable(path, editor[0]):
         _edit(editor, path, hit.line)
     elif hit.page and (viewer := _pdf_viewer(path, hit.page)):
         _launch(viewer)
@@ -76,7 +79,7 @@ def _editor() -> list[str]:
 
 
 def _is_editable(path: Path, editor: str) -> bool:
-    """A line may also be one of an archive's member, or of a message in Outlook's format."""
+    """A line may also be one of an office document, or of a message in Outlook's format."""
     if path.suffix.lower() in PACKED_SUFFIXES and _names(editor).isdisjoint(_UNPACKING):
         return False
     return not is_binary(SourceFile(path).opening)

@@ -92,4 +92,9 @@ showing = together(
         default=None,
         help="List identical texts as one hit.  [default: on a terminal]",
     ),
+    click.option(
+        "--group-threads/--no-group-threads",
+        default=None,
+        help="List a mail thread as one hit.  [default: on a terminal]",
+    ),
 )

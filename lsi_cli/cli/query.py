@@ -15,6 +15,7 @@ from lsi_cli.config import FILTERS
 from lsi_cli.index import Index
 from lsi_cli.threads import own_threads
 
+_NOT_IN_A_RUN = "explain", "matches", "group_copies", "group_threads"
 _EXCLUDED = re.compile(r"-(?!l?[nk]\d+$|l[nki]$|i[./~])([^\W\d_]{2}|[\"(]|[^-].*\s).*", re.S)
 
 
@@ -116,7 +117,7 @@ def _answer_batch(
         ):
             print(json.dumps({"id": id} | as_json(results), allow_nan=False))
             found |= bool(results)
-    elif extras := [key for key in ("explain", "matches", "group_copies") if settings[key]]:
+    elif extras := [key for key in _NOT_IN_A_RUN if settings[key]]:
         flag = "--" + extras[0].replace("_", "-")
         raise click.UsageError(f"A TREC run has no room for {flag}: add --json.")
     else:

@@ -17,6 +17,8 @@ SEPARATOR = "\x1f"
 """Between the two halves of a key, such as a property's name and its value."""
 LIST_PROPERTIES = ("tags", "keywords", "categories")  # people write these with commas alone, too
 AUTHOR_PROPERTIES = ("author", "authors", "creator")
+OCR = "ocr"
+"""The field of a document some of whose text was read from a scan or a picture."""
 MAIL_FORMATS = ("email", "emlx", "mbox", "msg")
 
 Keys = Iterable[tuple[str, int]]

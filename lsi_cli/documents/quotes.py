@@ -55,6 +55,7 @@ _TIME_OR_ADDRESS = rb"\d[:h]\d\d|\w@\w"
 _OTHER_MARK = rb"\s*+(?:[|:]|\w{0,10}>)"  # at the start of each quoted line, such as "Al>"
 _SIGNATURE = rb"(?s).*\s(--(?: |\xc2\xa0)\s)"  # the last one; Gmail puts the sender's below a quote
 _LAST_FILE_NAME = rb"\n[^\n]+\.\w{1,5}\Z"
+_LONGEST_HEADING = 400  # bytes: "On ..., a name and an address wrote:"
 _LONGEST_FILE_NAME = 256  # bytes, with its line end
 
 
@@ -75,15 +76,39 @@ def quoted_spans(table: DocumentTable) -> Ints:
     for row in table.details.containing('"from": [').tolist():
         fields = Details.decode(table.details[row]).fields or {}
         text = table.texts.view(row).tobytes()
-        people = encode("\n" + "\n".join(people_lines(fields)))
-        if text.endswith(people):  # else it is a note or a row that has a field "from"
-            title_end = int(table.titles[row, 1])
-            body_start = title_end + 1 if title_end else 0  # a space follows the subject
-            body = text[body_start : -len(people)]
-            offset = int(table.texts.bounds[row]) + body_start
-            quotes = _quotes_in(body, is_reply(fields) and INLINE_REPLY not in fields)
+        if body := _body_of(text, int(table.titles[row, 1]), fields):
+            offset = int(table.texts.bounds[row]) + body.start
+            quotes = _quotes_in(text[body], _quotes_under_headings(fields))
             spans += [(offset + start, offset + end) for start, end in quotes]
     return np.array(spans, np.int64).reshape(-1, 2)
+
+
+def message_asides(
+    text: bytes, title_end: int, fields: dict[str, list[str]]
+) -> list[tuple[int, int]]:
+    """What the sender did not write: each quote with its heading, and the lines of people."""
+    if not (body := _body_of(text, title_end, fields)):
+        return []
+    spans, position = [], body.start
+    for start, end in _quotes_in(text[body], _quotes_under_headings(fields)):
+        start += body.start
+        lead = max(position, start - _LONGEST_HEADING)
+        headings = _headings(text[lead:start]) if text[lead:start].rstrip().endswith(b":") else []
+        position = body.start + end
+        spans.append((lead + headings[-1] if headings else start, position))
+    return [*spans, (body.stop, len(text))]
+
+
+def _body_of(text: bytes, title_end: int, fields: dict[str, list[str]]) -> slice | None:
+    """None for a note or a row that only has a field "from"."""
+    people = encode("\n" + "\n".join(people_lines(fields)))
+    if not text.endswith(people):
+        return None
+    return slice(title_end + 1 if title_end else 0, len(text) - len(people))  # after a space
+
+
+def _quotes_under_headings(fields: dict[str, list[str]]) -> bool:
+    return is_reply(fields) and INLINE_REPLY not in fields
 
 
 def _quotes_in(body: bytes, with_headings: bool) -> Iterator[tuple[int, int]]:

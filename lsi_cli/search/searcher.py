@@ -13,7 +13,8 @@ from lsi_cli.progress import notice
 from lsi_cli.search.match import filters
 from lsi_cli.search.match.reading import Reading, Selection
 from lsi_cli.search.models import MODELS
-from lsi_cli.search.present.results import Page, Results, page_of, results_of
+from lsi_cli.search.present.page import Page, page_of
+from lsi_cli.search.present.results import Results, results_of
 from lsi_cli.search.query.analysis import Analysis
 from lsi_cli.search.query.stems import StemFinder
 from lsi_cli.search.ranking import NOTHING, Rankings, Scored
@@ -187,8 +188,8 @@ class Searcher:
         return projection.at(self.settings.rank, self.settings.sigma_exponent)
 
     def _is_used_up(self, scored: Scored, page: Page) -> bool:
-        """Whether copies have taken so much of a shortlist that the page is not full."""
-        is_short = len(page.columns) < self.settings.n and any(page.copies.values())
+        """Whether groups of hits have taken so much of a shortlist that the page is not full."""
+        is_short = len(page.columns) < self.settings.n and page.has_groups
         return is_short and scored.retrieval.scope.columns is not None
 
     def _first_hits(self, query: Query, count: int) -> Ints:

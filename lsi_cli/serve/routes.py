@@ -138,7 +138,7 @@ _LISTING = _FILTERS | {
     "threshold": Parameter(number),
     "sort": Parameter(text),
     **dict.fromkeys(["relevant", "irrelevant"], Parameter(str, MAX_HITS)),
-    **dict.fromkeys(["explain", "group_copies"], Parameter(flag)),
+    **dict.fromkeys(["explain", "group_copies", "group_threads"], Parameter(flag)),
     "matches": Parameter(whole(1, MAX_MATCHES)),
 }
 _COUNT = Parameter(whole(1, MAX_COUNT))

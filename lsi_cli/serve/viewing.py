@@ -13,7 +13,7 @@ from lsi_cli.documents.files import shown_path
 from lsi_cli.documents.names import title_from_name
 from lsi_cli.documents.quotes import people_lines
 from lsi_cli.documents.records import Layout
-from lsi_cli.search.present.excerpts import Excerpter
+from lsi_cli.search.present.excerpts import Excerpter, Found
 from lsi_cli.search.present.highlighting import cut_near
 from lsi_cli.search.present.results import highlighter_of
 from lsi_cli.search.retrieve.word_scores import word_scores
@@ -77,8 +77,9 @@ class Viewed:
         if len(columns) > 1:  # its best passage
             words = word_scores(self.query, QuerySettings())
             columns = columns[[looked_up(words.columns, words.per_column, columns).argmax()]]
+        found = Found.of(self.document, int(columns[0]), self.document.facts().fields)
         excerpter = Excerpter(self._reader, self.highlighter, self.query.text)
-        ((start, matches, anchor),) = excerpter.pieces([self.document], columns)
+        ((start, matches, anchor),) = excerpter.pieces([found])
         if anchor is None:  # only the title has it, if anything does
             return start + matches.found[0].start if matches.found else None
         return start + anchor

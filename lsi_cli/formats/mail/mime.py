@@ -79,6 +79,9 @@ def parse_letter(file: SourceFile, data: bytes) -> Letter:
     letter.fields |= date_field(message.get("date", "")) or date_field(received)
     for name in ("message-id", "in-reply-to"):
         letter.fields[name] = message_ids(header_text(file, message.get(name, ""), charset))
+    # The thread's first message joins it even where the one that this answers is not at hand.
+    references = header_text(file, message.get("references", ""), charset)
+    letter.fields["references"] = message_ids(references)[:1]
     letter.texts = _texts(file, message, letter, charset)
     return letter
 

@@ -1,10 +1,9 @@
-"""Documents with the very same text, as one hit."""
+"""Documents with the very same text, which may be listed as one hit."""
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, Ints, Mask, distinct, find_sorted, owners_of, run_starts
+from lsi_cli.arrays import Ints, distinct, find_sorted, owners_of, run_starts
 from lsi_cli.matrix.vocabulary import STOPPED
-from lsi_cli.search.ranking import Scored
 from lsi_cli.search.retrieve.query import Query
 from lsi_cli.store.reader import IndexReader
 
@@ -16,33 +15,15 @@ BATCH_BYTES = 1 << 24
 """Of text compared at a time, so that many copies of a large file do not fill the memory."""
 
 
-def one_of_each(scored: Scored, among: Mask) -> dict[int, list[str]]:
-    """The first n columns with distinct texts, each with the ids of its copies, best first.
-
-    A copy need only pass the filters: it is named even if the query matched nothing but the other's
-    file name.
-    """
-    reader, scope, scores = scored.query.reader, scored.retrieval.scope, scored.scores.total
-    documents, wanted = reader.documents, scored.retrieval.settings.n
-    among, hits = among.copy(), dict[int, list[str]]()
-    while len(hits) < wanted and len(columns := scored.top(among, wanted - len(hits)).columns):
-        owners = documents.owners(columns)
-        groups = _same_texts(reader, owners, _suspects(scored.query, columns))
-        for column, owner in zip(columns.tolist(), owners.tolist(), strict=True):
-            if not among[scope.places_of(np.array([column]))]:  # a copy of a better hit
-                continue
-            group = np.array(groups.get(owner, [owner]))
-            passages, bounds = documents.columns_of(group)
-            places = scope.places_of(passages)
-            among[places[places >= 0]] = False
-            passage_scores = np.where(places >= 0, scores[places], -np.inf)
-            best_scores = np.maximum.reduceat(passage_scores, bounds[:-1])
-            hits[column] = _others(reader, group, best_scores, owner)
-    return hits
+def copies_of(query: Query, columns: Ints) -> dict[int, list[int]]:
+    """By document, all that have its text, for those of these columns that may have a copy."""
+    return _same_texts(
+        query.reader, query.reader.documents.owners(columns), _suspects(query, columns)
+    )
 
 
 def _suspects(query: Query, shown: Ints) -> Ints:
-    """The documents that are as long as one of these columns' own, and have a rare term of it."""
+    """The documents that are as long as a shown column's document, and have a rare term of it."""
     documents, matrix = query.reader.documents, query.reader.matrix
     _, terms, bounds = matrix.tokens(shown, SUMMED_TOKENS)
     rarity = np.where(terms == STOPPED, matrix.width + 1, matrix.stored_frequencies(terms))
@@ -57,13 +38,6 @@ def _suspects(query: Query, shown: Ints) -> Ints:
     owners = owners[run_starts(owners)]
     sizes = distinct(documents.sizes(documents.owners(shown)))
     return owners[find_sorted(sizes, documents.sizes(owners)) >= 0]
-
-
-def _others(reader: IndexReader, group: Ints, scores: Floats, shown: int) -> list[str]:
-    if len(group) == 1:
-        return []
-    group = group[np.lexsort((reader.documents.fresh_order(group), -scores))]
-    return reader.documents.ids(group[group != shown])
 
 
 def _same_texts(reader: IndexReader, shown: Ints, suspects: Ints) -> dict[int, list[int]]:

@@ -11,12 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, bounds_of, places_among
+from lsi_cli.arrays import bounds_of, places_among
 from lsi_cli.documents.names import is_code
 from lsi_cli.documents.records import Layout
+from lsi_cli.search.present.asides import aside_excerpt, asides_of, without_asides
 from lsi_cli.search.present.highlighting import Highlighter, cut_near
 from lsi_cli.search.present.marking import Matches
 from lsi_cli.search.present.snippets import (
+    APART,
     REACH_BYTES,
     USUAL_BYTES,
     Excerpt,
@@ -32,7 +34,6 @@ from lsi_cli.store.reader.documents import StoredDocument
 SCANNED_BYTES = 2048
 """A text up to this size is scanned whole, which is quicker than reading its tokens."""
 LEAD_TOKENS = 16  # before the best match, which may be shown with it and must then be marked
-APART = 1 << 40  # bytes between the texts, so that the matches of all are weighed at once
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,40 @@ class Match:
     snippet_marks: list[tuple[int, int]]  # the matching words, as character ranges
 
 
+class Found(NamedTuple):
+    """A hit's document, and the column of it that was found."""
+
+    document: StoredDocument
+    column: int
+    fields: dict[str, list[str]]
+    asides: list[Span]
+
+    @classmethod
+    def of(cls, document: StoredDocument, column: int, fields: dict[str, list[str]]) -> "Found":
+        return cls(document, column, fields, asides_of(document, fields))
+
+    @property
+    def body_start(self) -> int:
+        """The byte after its title and its front matter."""
+        front_matter_end = self.asides[0][1] if self.asides and not self.asides[0][0] else 0
+        return max(self.document.title[1], front_matter_end)
+
+    @property
+    def is_mail(self) -> bool:
+        return bool(self.asides and self.asides[-1][0])
+
+
 class Piece(NamedTuple):
     """The part of a document's text that its snippet is made from."""
 
     start: int  # its first byte in the whole text
     matches: Matches
     anchor: int | None = None  # the best match's byte in the piece, once that is known
+
+    def without(self, asides: list[Span]) -> "Piece":
+        if not asides:
+            return self
+        return self._replace(matches=without_asides(self.matches, self.start, asides))
 
 
 class Window(NamedTuple):
@@ -70,42 +99,35 @@ class Excerpter:
     def __init__(self, reader: IndexReader, highlighter: Highlighter, typed: str) -> None:
         self._reader, self._highlighter, self._typed = reader, highlighter, typed
 
-    def shown(
-        self,
-        documents: list[StoredDocument],
-        columns: Ints,
-        places: int,
-        windows: dict[int, Window],
-    ) -> list[Shown]:
+    def shown(self, hits: list[Found], places: int, windows: dict[int, Window]) -> list[Shown]:
         """For each hit its title, its best place, and up to so many `places`.
 
         `windows` are by the hit's position. One is shown where the words give no place.
         """
-        pieces = self.pieces(documents, columns)
-        for hit, window in windows.items():
-            if window.is_preferred or pieces[hit].anchor is None:
-                pieces[hit] = self._window(documents[hit], window.span) or pieces[hit]
-        return [self._shown(*hit, places) for hit in zip(documents, pieces, strict=True)]
+        pieces = self.pieces(hits)
+        for number, window in windows.items():
+            if window.is_preferred or pieces[number].anchor is None:
+                pieces[number] = self._window(hits[number], window.span) or pieces[number]
+        return [self._shown(hit, piece, places) for hit, piece in zip(hits, pieces, strict=True)]
 
-    def pieces(self, documents: list[StoredDocument], columns: Ints) -> list[Piece]:
-        """For each column, which is of the document beside it, the piece with its best match."""
-        found: dict[int, Piece] = {}
+    def pieces(self, hits: list[Found]) -> list[Piece]:
+        """For each hit the piece with its best match."""
+        pieces: dict[int, Piece] = {}
         long: dict[int, Span] = {}
-        for hit, (document, column) in enumerate(zip(documents, columns.tolist(), strict=True)):
-            start, end, _ = self._reader.documents.passage(column).indices(len(document.text))
+        for number, hit in enumerate(hits):
+            document = hit.document
+            start, end, _ = self._reader.documents.passage(hit.column).indices(len(document.text))
             if piece := self._definition(document):
-                found[hit] = piece
-            elif end - start <= SCANNED_BYTES or self._must_scan(column):
-                found[hit] = self._piece(document, (start, end), (start, end))
+                pieces[number] = piece
+            elif end - start <= SCANNED_BYTES or hit.is_mail or self._must_scan(hit.column):
+                pieces[number] = self._piece(document, (start, end), (start, end))
             else:
-                long[hit] = start, end
+                long[number] = start, end
         if long:
-            best = self._best_tokens(
-                [documents[hit] for hit in long], columns[list(long)], list(long.values())
-            )
-            for (hit, passage), places in zip(long.items(), best, strict=True):
-                found[hit] = self._around(documents[hit], int(columns[hit]), passage, *places)
-        return self._anchored(documents, [found[hit] for hit in range(len(documents))])
+            best = self._best_tokens([hits[number] for number in long], list(long.values()))
+            for (number, passage), places in zip(long.items(), best, strict=True):
+                pieces[number] = self._around(hits[number], passage, *places)
+        return self._anchored(hits, [pieces[n].without(hit.asides) for n, hit in enumerate(hits)])
 
     def _must_scan(self, column: int) -> bool:
         needs_text = self._highlighter.needs_text
@@ -119,16 +141,16 @@ class Excerpter:
         end = cut_near(text, scanned[1] - start)
         return Piece(start, self._highlighter.find(text, scanned[0] - start, end))
 
-    def _window(self, document: StoredDocument, span: Span) -> Piece | None:
-        """At its strongest match, or else from its start. None if it holds only the title."""
-        title_start, title_end = document.title
+    def _window(self, hit: Found, span: Span) -> Piece | None:
+        """At its strongest match, or else from its start. None if only the title is there."""
+        title_start, title_end = hit.document.title
         start = title_end if span[0] < title_end and title_start < span[1] else span[0]
-        start = span[1] - len(document.text[start : span[1]].lstrip(b" \t\r\n\f=-#*"))
-        if start >= span[1]:
+        piece = self._piece(hit.document, (start, span[1]), (start, len(hit.document.text)))
+        (piece,) = self._anchored([hit], [piece.without(hit.asides)])
+        end = max(span[1] - piece.start, 0)
+        if not (prose := piece.matches.text[start - piece.start : end].lstrip(b" \t\r\n\f=-#*")):
             return None
-        piece = self._piece(document, (start, span[1]), (start, len(document.text)))
-        (piece,) = self._anchored([document], [piece])
-        return piece._replace(anchor=start - piece.start) if piece.anchor is None else piece
+        return piece._replace(anchor=end - len(prose)) if piece.anchor is None else piece
 
     def _definition(self, document: StoredDocument) -> Piece | None:
         if not is_code(document.id):
@@ -141,11 +163,11 @@ class Excerpter:
         return piece._replace(anchor=at - piece.start)
 
     def _best_tokens(
-        self, documents: list[StoredDocument], columns: Ints, passages: list[Span]
+        self, hits: list[Found], passages: list[Span]
     ) -> list[tuple[list[int], int | None]]:
-        """For each column the places of its matching tokens, and of the best after its title."""
+        """For each column the places of its matching tokens, and of the best in its body."""
         groups = self._highlighter.groups_by_number
-        words, _, bounds = self._reader.matrix.tokens(columns)
+        words, _, bounds = self._reader.matrix.tokens(np.array([hit.column for hit in hits]))
         places = places_among(words, np.array(list(groups), np.int64))
         owners = bounds.searchsorted(places, "right") - 1
         positions = places - bounds[owners]
@@ -154,31 +176,25 @@ class Excerpter:
             positions * sizes[owners] // (bounds[owners + 1] - bounds[owners]) + APART * owners
         )
         kinds = np.array([groups[word] for word in words[places].tolist()], np.int64)
-        strengths = match_strengths(offsets, kinds, self._highlighter.weights)
+        strengths = match_strengths(offsets, kinds, self._highlighter.groups)
         found = []
         edges = pairwise(places.searchsorted(bounds).tolist())
-        for document, (start, _), (first, end) in zip(documents, passages, edges, strict=True):
-            title_end = document.title[1] if start == 0 and first < end else 0
-            in_head = self._highlighter.find(document.text[: min(title_end, REACH_BYTES)]).found
+        for hit, (start, _), (first, end) in zip(hits, passages, edges, strict=True):
+            head = min(hit.body_start, REACH_BYTES) if start == 0 and first < end else 0
+            in_head = self._highlighter.find(hit.document.text[:head]).found
             tokens = positions[first:end].tolist()
             body = first + len(in_head)
             best = tokens[body - first + int(strengths[body:end].argmax())] if body < end else None
             found.append((tokens, best))
         return found
 
-    def _around(
-        self,
-        document: StoredDocument,
-        column: int,
-        passage: Span,
-        tokens: list[int],
-        best: int | None,
-    ) -> Piece:
+    def _around(self, hit: Found, passage: Span, tokens: list[int], best: int | None) -> Piece:
+        document = hit.document
         start, end = passage
         if best is None:  # the opening is shown, or a match before the title
-            opening = (document.title[1] if start == 0 else start) + USUAL_BYTES
+            opening = (hit.body_start if start == 0 else start) + USUAL_BYTES
             return self._piece(document, (start, opening), passage)
-        places, offsets = self._reader.matrix.checkpoints(column)
+        places, offsets = self._reader.matrix.checkpoints(hit.column)
         before = bisect_right(places, max(best - LEAD_TOKENS, 0)) - 1
         after = bisect_right(places, best)
         last = start + offsets[after] + USUAL_BYTES if after < len(places) else end
@@ -188,11 +204,11 @@ class Excerpter:
         found = piece.matches.found
         return piece._replace(anchor=found[min(number, len(found) - 1)].start) if found else piece
 
-    def _anchored(self, documents: list[StoredDocument], pieces: list[Piece]) -> list[Piece]:
+    def _anchored(self, hits: list[Found], pieces: list[Piece]) -> list[Piece]:
         """Each that lacks one gets its strongest match after the title, or else before it."""
         eligible = []
-        for document, piece in zip(documents, pieces, strict=True):
-            title_start, title_end = (edge - piece.start for edge in document.title)
+        for hit, piece in zip(hits, pieces, strict=True):
+            title_start, title_end = (edge - piece.start for edge in hit.document.title)
             found = piece.matches.found if piece.anchor is None else []
             after = [match for match in found if match.start >= title_end]
             eligible.append(after or [match for match in found if match.start < title_start])
@@ -200,29 +216,38 @@ class Excerpter:
         if not rows:
             return pieces
         offsets, groups = np.array(rows).T
-        strengths = match_strengths(offsets, groups, self._highlighter.weights)
+        strengths = match_strengths(offsets, groups, self._highlighter.groups)
         edges = pairwise(bounds_of(np.array(list(map(len, eligible)))).tolist())
         return [
             piece._replace(anchor=some[int(strengths[first:end].argmax())].start) if some else piece
             for piece, some, (first, end) in zip(pieces, eligible, edges, strict=True)
         ]
 
-    def _shown(self, document: StoredDocument, piece: Piece, limit: int) -> Shown:
-        as_code, (title_start, title_end) = is_code(document.id), document.title
+    def _shown(self, hit: Found, piece: Piece, limit: int) -> Shown:
+        document, highlighter = hit.document, self._highlighter
+        title_start, title_end = document.title
+        start, end = heading_span(document.title)
+        heading = document.text[start : end if title_end else end + REACH_BYTES]
+        in_title = highlighter.find(heading[: cut_near(heading, end - start)])
+
+        as_code = is_code(document.id)
         title = max(title_start - piece.start, 0), max(title_end - piece.start, 0)
         snippet, offset = snippet_of(piece.matches, piece.anchor, title, as_code)
         places = [(snippet, piece.start + offset)]
+        if piece.anchor is None and hit.asides:
+            shown = in_title.found if title_end else []
+            aside = aside_excerpt(document, hit.fields, hit.asides, highlighter, shown)
+            places = [aside] if aside else places
         if limit:
-            from lsi_cli.search.present.places import best_places
+            from lsi_cli.search.present.places import best_places  # which few queries need
 
-            whole, weights = self._highlighter.find(document.text[:]), self._highlighter.weights
-            places += best_places(whole, places[0][1], document.title, weights, limit, as_code)
+            whole = without_asides(highlighter.find(document.text[:]), 0, hit.asides)
+            found = best_places(
+                whole, places[0][1], document.title, highlighter.groups, limit, as_code
+            )
+            places += found or places[: bool(places[0][0].marks)]
         best, *others = (Match(*_line_and_page(document, at), *text) for text, at in places)
-
-        start, end = heading_span(document.title)
-        heading = document.text[start : end if title_end else end + REACH_BYTES]
-        matches = self._highlighter.find(heading[: cut_near(heading, end - start)])
-        return Shown(title_of(matches, is_own=title_end > 0), best, others)
+        return Shown(title_of(in_title, is_title=title_end > 0), best, others)
 
 
 def _line_and_page(document: StoredDocument, offset: int) -> tuple[int | None, int | None]:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import NO_INTS, Ints, Strings, encode
-from lsi_cli.search.present.marking import Match, Matches, spans_in_chunk
-from lsi_cli.search.query.term import Derivation
+from lsi_cli.search.present.marking import Groups, Match, Matches, spans_in_chunk
+from lsi_cli.search.query.analysis import Analysis
 from lsi_cli.search.retrieve.latent import Vector
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.characters import unaccented
@@ -30,9 +30,10 @@ class _Phrase(NamedTuple):
 
 
 class Highlighter:
-    """A group is a term of the query, or a derivation. `weights` has one for each."""
+    """A group is a term of the query, or a derivation."""
 
-    def __init__(self, reader: IndexReader, query: Vector, derivations: list[Derivation]) -> None:
+    def __init__(self, reader: IndexReader, query: Vector, analysis: Analysis) -> None:
+        derivations = analysis.derivations
         self._analyzer, lexicon = reader.analyzer, reader.lexicon
         self._as_release_1 = reader.analyzer.splits_as_release_1
         self._groups: dict[str, int] = {}  # by spelling
@@ -44,7 +45,10 @@ class Highlighter:
         words = lexicon.words_of(query.terms)
         self._add(words.texts, words.numbers, query.terms.searchsorted(words.terms).tolist())
         heaviest = max(query.weights.tolist(), default=1)
-        self.weights = np.append(query.weights, [d.weight * heaviest for d in derivations])
+        self.groups = Groups(
+            np.append(query.weights, [d.weight * heaviest for d in derivations]),
+            _typed_words(query.terms.tolist(), analysis),
+        )
         for group, derivation in enumerate(derivations, len(query.terms)):
             alone = [
                 lexicon.spelt_alike(phrase[0]) for phrase in derivation.phrases if not phrase[1:]
@@ -134,6 +138,16 @@ class Highlighter:
         for label, offset in zip(spellings.pick(tokens.words), offsets.tolist(), strict=True):
             if label in self._groups:
                 yield Match(offset, offset + len(encode(label)), self._groups[label])
+
+
+def _typed_words(stems: list[int], analysis: Analysis) -> Ints:
+    """Per group. A derivation goes with its word's stem, or else stands alone."""
+    words = list(range(len(stems)))
+    for derivation in analysis.derivations:
+        terms = (term for term in analysis.terms if term.word in derivation.words)
+        known = (stems.index(stem) for term in terms for stem in term.stems[:1] if stem in stems)
+        words.append(next(known, len(words)))
+    return np.array(words, np.int64)
 
 
 def cut_near(text: bytes, near: int) -> int:

@@ -6,15 +6,24 @@ from collections.abc import Collection, Iterator
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from lsi_cli.arrays import Floats, Ints
 from lsi_cli.text.words import in_snake_case, is_compound, split_words, unspaced_run
 
 OPEN, CLOSE = "\ufdd0", "\ufdd1"  # noncharacters, which carry the marks through any trimming
+ANCHOR = "\ufdd2"  # likewise, for the place that a snippet is made around
 
 
 class Match(NamedTuple):
     start: int  # in bytes
     end: int
     group: int  # what of the query it is; see Highlighter
+
+
+class Groups(NamedTuple):
+    """Each array has a place for each group."""
+
+    weights: Floats
+    words: Ints  # the group of the typed word that it is a spelling of, which may be itself
 
 
 class Matches(NamedTuple):
@@ -43,7 +52,7 @@ class Matches(NamedTuple):
 def decoded(data: bytes) -> str:
     """A piece may start or end in the middle of a character."""
     text = data.decode("utf-8", "ignore")
-    return text if text.isascii() else text.replace(OPEN, "").replace(CLOSE, "")
+    return text if text.isascii() else text.replace(OPEN, "").replace(CLOSE, "").replace(ANCHOR, "")
 
 
 def spans_in_chunk(chunk: bytes, words: Collection[str]) -> list[tuple[str, int, int]]:

@@ -5,8 +5,9 @@ from bisect import bisect
 
 import numpy as np
 
-from lsi_cli.arrays import Floats, encode
-from lsi_cli.search.present.marking import Matches
+from lsi_cli.arrays import encode
+from lsi_cli.search.present.marking import Groups, Matches
+from lsi_cli.search.present.prose import CELL_GAP
 from lsi_cli.search.present.snippets import (
     REACH_BYTES,
     Excerpt,
@@ -16,18 +17,20 @@ from lsi_cli.search.present.snippets import (
     prose_at,
 )
 
+_LETTER = rb"[0-9A-Za-z\x80-\xff]"
+
 
 def best_places(
-    matches: Matches, first: int, title: Span, weights: Floats, limit: int, as_code: bool
+    matches: Matches, first: int, title: Span, groups: Groups, limit: int, as_code: bool
 ) -> list[tuple[Excerpt, int]]:
     """Up to `limit` snippets that do not overlap, each with its byte, in the order of the text.
 
     The match at the byte `first` is among them. One in the title comes last, as that is shown.
     """
     text = matches.text
-    offsets, _, groups = np.array(matches.found, np.int64).reshape(-1, 3).T
+    offsets, _, matched = np.array(matches.found, np.int64).reshape(-1, 3).T
     in_title = (title[0] <= offsets) & (offsets < title[1])
-    strengths = match_strengths(offsets, groups, weights)
+    strengths = match_strengths(offsets, matched, groups)
     places: list[tuple[Excerpt, int]] = []
     edges: list[int] = []  # the start and the end of each snippet so far, ascending
     for anchor in offsets[np.lexsort((-strengths, in_title, offsets != first))].tolist():
@@ -57,12 +60,12 @@ def _narrowed(free: Span, text: bytes, anchor: int, title: Span) -> Span:
 
 
 def _span(text: bytes, anchor: int, before: str, after: str) -> Span:
-    """The bytes that a snippet shows. Its spacing was tidied, so only the rest is counted off."""
+    """The bytes that a snippet shows. It has lost spaces and markup, so letters are counted off."""
 
     def reach(side: bytes, shown: str) -> int:
-        count = len(encode(shown.strip("…").replace(" ", "")))
-        covered = re.match(rb"(?:\s*+\S){0,%d}" % count, side)
-        return covered.end() if covered else 0
+        count = len(re.findall(_LETTER, encode(shown.strip("…").replace(CELL_GAP, ""))))
+        covered = re.match(rb"(?s)(?:.*?%s){0,%d}+[!-/:-@]*" % (_LETTER, count), side)
+        return covered.end() if covered and shown else 0
 
     backwards = text[max(0, anchor - REACH_BYTES) : anchor][::-1]
     forwards = text[anchor : anchor + REACH_BYTES]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, overload
+from typing import overload
 
 import numpy as np
 
@@ -11,9 +11,11 @@ from lsi_cli.documents.files import shown_path
 from lsi_cli.documents.names import title_from_name
 from lsi_cli.documents.records import Layout
 from lsi_cli.progress import notice
-from lsi_cli.search.present.excerpts import Excerpter, Match, Window
+from lsi_cli.search.present.excerpts import Excerpter, Found, Match, Window
 from lsi_cli.search.present.highlighting import Highlighter
+from lsi_cli.search.present.page import Page
 from lsi_cli.search.present.snippets import Excerpt
+from lsi_cli.search.present.total import total_of
 from lsi_cli.search.ranking import Scored
 from lsi_cli.search.rerank.signals import every_word
 from lsi_cli.search.retrieve.latent import denoised
@@ -47,6 +49,8 @@ class Hit:
     explanation: dict[str, dict[str, float]] | None = None  # words, parts and latent_words
     copies: list[str] = field(default_factory=list)  # with `group_copies`: ids with the same text
     matches: list[Match] = field(default_factory=list)  # with `matches`: in the order of the text
+    thread: list[str] = field(default_factory=list)  # with `group_threads`: its other matches' ids
+    member: str | None = None  # inside an archive or a message: what goes after `path`, as /a/b.pdf
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,7 @@ class Results(Sequence[Hit]):
     added_words: dict[str, float]  # by expansion, with their weights
     corrections: dict[str, str]  # by typed word, what was searched for in its place
     notes: list[str] = field(default_factory=list)  # on how the query was read, as sentences
+    total: int = 0  # how many documents match, whatever `n` is; related ones do not count
 
     def __len__(self) -> int:
         return len(self.hits)
@@ -73,21 +78,6 @@ class Results(Sequence[Hit]):
     def __getitem__(self, position: slice) -> list[Hit]: ...
     def __getitem__(self, position: int | slice) -> Hit | list[Hit]:
         return self.hits[position]
-
-
-class Page(NamedTuple):
-    columns: Ints  # of the hits, in order
-    copies: dict[int, list[str]]  # by column: the ids of the other documents that it stands for
-
-
-def page_of(scored: Scored) -> Page:
-    settings, among = scored.retrieval.settings, scored.worth_showing()
-    if not settings.group_copies:
-        return Page(scored.top(among, settings.n).columns, {})
-    from lsi_cli.search.present.copies import one_of_each  # which only a terminal asks for
-
-    copies = one_of_each(scored, among)
-    return Page(np.array(list(copies), np.int64), copies)
 
 
 def results_of(scored: Scored, page: Page) -> Results:
@@ -108,13 +98,14 @@ def results_of(scored: Scored, page: Page) -> Results:
         corrections=analysis.corrections,
         added_words={word: round(w, 6) for word, (_, w) in zip(added, query.added, strict=True)},
         notes=list(query.selection.notes),
+        total=total_of(query, scored.model),
     )
 
 
 def highlighter_of(query: Query) -> Highlighter:
     is_as_typed = query.shown is None and query.moved is None
     vector = query.vector if is_as_typed else weighted(query.reader, query.shown or query.bag)
-    return Highlighter(query.reader, vector, query.analysis.derivations)
+    return Highlighter(query.reader, vector, query.analysis)
 
 
 def _suggestions(query: Query, words: list[str]) -> dict[str, list[str]]:
@@ -127,9 +118,11 @@ def _suggestions(query: Query, words: list[str]) -> dict[str, list[str]]:
 def _hits(scored: Scored, page: Page) -> list[Hit]:
     query, settings, columns = scored.query, scored.retrieval.settings, page.columns
     reader, places = query.reader, scored.retrieval.scope.places_of(columns)
-    documents = list(map(reader.documents.one, reader.documents.owners(columns).tolist()))
+    documents = [listed.document for listed in page.listed]
     excerpter = Excerpter(reader, highlighter_of(query), query.text)
-    excerpts = excerpter.shown(documents, columns, settings.matches or 0, _windows(scored, places))
+    facts = [document.facts() for document in documents]
+    found = list(map(Found.of, documents, columns.tolist(), (known.fields for known in facts)))
+    excerpts = excerpter.shown(found, settings.matches or 0, _windows(scored, places))
     scores, cosines = scored.scores.total[places].tolist(), _cosines(scored, columns).tolist()
     are_matches = scored.matches_as_typed()[places].tolist()
     files = {document.file.key: document.file for document in documents if document.file}
@@ -139,7 +132,7 @@ def _hits(scored: Scored, page: Page) -> list[Hit]:
         from lsi_cli.search.present.explain import explain
 
     hits = []
-    for number, (document, column) in enumerate(zip(documents, columns.tolist(), strict=True)):
+    for number, (column, document, member, copies, thread) in enumerate(page.listed):
         (title, best, matches), file = excerpts[number], document.file
         is_record = document.layout == Layout.RECORD
         if file and not is_record and not document.title[1]:
@@ -160,10 +153,12 @@ def _hits(scored: Scored, page: Page) -> list[Hit]:
                 related=not are_matches[number],
                 record=is_record,
                 stale=are_stale[file.key] if file else False,
-                **document.facts()._asdict(),
+                **facts[number]._asdict(),
                 explanation=explain(scored, column) if settings.explain else None,
-                copies=page.copies.get(column, []),
+                copies=list(copies),
                 matches=matches,
+                thread=list(thread),
+                member=member,
             )
         )
     return hits

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
-from lsi_cli.search.present.marking import CLOSE, OPEN, Matches
+from lsi_cli.search.present.marking import ANCHOR, CLOSE, OPEN, Groups, Matches
+from lsi_cli.search.present.prose import as_prose, on_one_line
 
 LENGTH = 144  # characters: two lines of an 80-column terminal
 LEAD = 40  # of which this many may precede the first match, or more near the end
@@ -15,6 +16,7 @@ CODE_LINES = 3  # enough for a signature and what follows, and ten hits stay a s
 WINDOW_BYTES = 110
 SECTION_BYTES = 2000
 REACH_BYTES = 4096  # a chunk of text without spaces can be long
+APART = 1 << 40  # bytes between several texts, so that the matches of all are weighed at once
 
 USUAL_BYTES = 3 * LENGTH  # of running text are plenty for a snippet
 
@@ -22,9 +24,7 @@ Span = tuple[int, int]
 
 _EDGES = np.array([[0], [WINDOW_BYTES], [SECTION_BYTES]])
 _BONUSES = 0.2 * np.log1p(np.arange(5))  # by the matches in a section; a fifth adds no more
-_RULES = re.compile(r"([-=_*~#^+.|])(?: ?\1){3,}")
 _MARKED = re.compile(f"{OPEN}(.*?){CLOSE}")
-_FRONT_MATTER = rb"(?s)(---|\+\+\+)\n.*?\n\1\n"
 _SENTENCE_END = re.compile(r"[.!?] |[。！？]")
 
 
@@ -38,9 +38,9 @@ def heading_span(title: Span) -> Span:
     return title[0], title[1] or 4 * TITLE_LENGTH
 
 
-def title_of(heading: Matches, is_own: bool) -> Excerpt:
-    marked = _tidy(heading.marked(0, len(heading.text))).strip()
-    return _excerpt(marked, TITLE_LENGTH if is_own else TITLE_LENGTH // 2)
+def title_of(heading: Matches, is_title: bool) -> Excerpt:
+    marked = on_one_line(heading.marked(0, len(heading.text))).strip()
+    return _excerpt(marked, TITLE_LENGTH if is_title else TITLE_LENGTH // 2)
 
 
 def snippet_of(
@@ -54,12 +54,10 @@ def snippet_of(
     if anchor is not None:
         floor = title_end if anchor >= title_end else 0
         return prose_at(matches, anchor, (floor, len(text)))[0], anchor
-    front_matter = re.match(_FRONT_MATTER, text[:REACH_BYTES]) if text[:1] in b"-+" else None
-    start = max(title_end, front_matter.end() if front_matter else 0)
-    opening = _running_text(matches, start, len(text)).lstrip(" =-#*")
-    return _excerpt(
-        opening or _tidy(matches.marked(*heading_span(title))).strip(), LENGTH
-    ), title_start
+    start = len(text) - len(text[title_end:].lstrip())
+    opening = _around(matches, start, start, len(text))[1].lstrip(" =-#*")
+    shown = opening or on_one_line(matches.marked(*heading_span(title))).strip()
+    return _excerpt(shown, LENGTH), title_start
 
 
 def prose_at(matches: Matches, anchor: int, within: Span) -> tuple[Excerpt, int]:
@@ -68,8 +66,7 @@ def prose_at(matches: Matches, anchor: int, within: Span) -> tuple[Excerpt, int]
     start = max(floor, anchor - 4 * LENGTH)
     if (gap := matches.text.rfind(b"\n\n", start, anchor)) >= 0:  # stay in the paragraph
         start = floor = gap
-    before = _tidy(matches.marked(start, anchor))
-    after = _running_text(matches, anchor, ceiling)
+    before, after = _around(matches, start, anchor, ceiling)
     lead = _lead(before, start == floor, max(LEAD, LENGTH - len(after) - 1))
     bare = lead.replace(OPEN, "").replace(CLOSE, "")
     return _excerpt(lead + after, LENGTH), len(bare)
@@ -92,30 +89,33 @@ def code_at(matches: Matches, anchor: int, ceiling: int) -> tuple[Excerpt, Span]
     return Excerpt(shown.rstrip(), marks), (start, start + size)
 
 
-def match_strengths(offsets: Ints, terms: Ints, weights: Floats) -> Floats:
-    """For each match, the weight of the distinct terms in its window.
+def match_strengths(offsets: Ints, matched: Ints, groups: Groups) -> Floats:
+    """For each match, the weight of the distinct groups in its window.
 
-    One that several matches follow gets a little more: a section, not the table of contents.
+    `offsets` ascend, and `matched` has each one's group. A word that its text has n times weighs
+    1 / (1 + ln n) as much, since it says less of where to look. A match that several others follow
+    gets a little more: a section, not the table of contents.
     """
     totals, edges = np.zeros(len(offsets)), offsets + _EDGES
-    for term in set(terms.tolist()):
-        first, window_end, section_end = offsets[terms == term].searchsorted(edges)
+    texts = offsets // APART
+    for group in set(matched.tolist()):
+        uses = np.bincount(texts, groups.words[matched] == groups.words[group])
+        weights = groups.weights[group] / (1 + np.log(np.maximum(uses, 1)))
+        first, window_end, section_end = offsets[matched == group].searchsorted(edges)
         bonus = _BONUSES.take(section_end - first, mode="clip")
-        totals += weights[term] * ((window_end > first) + bonus)
+        totals += weights[texts] * ((window_end > first) + bonus)
     return totals
 
 
-def _running_text(matches: Matches, start: int, ceiling: int) -> str:
-    """Enough to fill a snippet, however much of the text is rules and spaces."""
-    text = _tidy(matches.marked(start, min(ceiling, start + USUAL_BYTES)))
-    if len(text) - 2 * text.count(OPEN) <= LENGTH + LEAD and ceiling > start + USUAL_BYTES:
-        return _tidy(matches.marked(start, min(ceiling, start + REACH_BYTES)))
-    return text
-
-
-def _tidy(text: str) -> str:
-    """With one space for each rule, and for each run of spaces."""
-    return " ".join(f"|{_RULES.sub(' ', text)}|".split())[1:-1]
+def _around(matches: Matches, start: int, anchor: int, ceiling: int) -> tuple[str, str]:
+    """The prose before a byte, and enough after it to fill a snippet, however much is markup."""
+    lead = matches.marked(start, anchor) + ANCHOR
+    for end in (anchor + USUAL_BYTES, anchor + REACH_BYTES):
+        prose = as_prose(lead + matches.marked(anchor, min(ceiling, end)))
+        before, _, after = prose.partition(ANCHOR)
+        if len(after) - 2 * after.count(OPEN) > LENGTH + LEAD or ceiling <= end:
+            break
+    return before, after
 
 
 def _lead(before: str, whole: bool, room: int) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lsi_cli.arrays import Mask
+from lsi_cli.arrays import Mask, run_starts
 from lsi_cli.search.models import Model
 from lsi_cli.search.retrieve.query import Query
 
@@ -14,3 +14,11 @@ def matching_columns(query: Query, model: Model) -> Mask:
     if model.is_default:
         matches[query.other_matches] = True
     return matches if query.selection.allowed is None else matches & query.selection.allowed
+
+
+def total_of(query: Query, model: Model) -> int:
+    """How many documents match."""
+    matches, documents = matching_columns(query, model), query.reader.documents
+    if documents.in_passages:
+        return int(np.count_nonzero(run_starts(documents.owners(np.flatnonzero(matches)))))
+    return int(np.count_nonzero(matches))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.documents.files import as_text, digest
+from lsi_cli.documents.files import digest
 from lsi_cli.documents.records import Layout
 from lsi_cli.errors import InputError
 from lsi_cli.store.reader import IndexReader
@@ -57,13 +57,9 @@ class Original(NamedTuple):
 
 def inner_path(reader: IndexReader, document: StoredDocument) -> str | None:
     """What its id adds to its file's. None for a record, or a document without a file."""
-    if not (file := document.file):
+    if document.layout == Layout.RECORD and document.facts().type != "mbox":
         return None
-    file_id = file.prefix + as_text(file.name or reader.metadata.path_of(file.key).name)
-    is_message = document.facts().type == "mbox"
-    if not document.id.startswith(file_id) or (document.layout == Layout.RECORD and not is_message):
-        return None
-    return document.id[len(file_id) :]
+    return document.inner_path(reader.metadata)
 
 
 def original_of(reader: IndexReader, document: StoredDocument) -> Original:

@@ -96,7 +96,7 @@ function show(found) {
   showSurroundings(listed).catch(fail);
 }
 
-const standsFor = ({ id, copies, thread = [] }, doc) => [id, ...copies, ...thread].includes(doc) || doc?.startsWith(`${id}/`);
+const standsFor = ({ id, copies, thread }, doc) => [id, ...copies, ...thread].includes(doc) || doc?.startsWith(`${id}/`);
 
 /** Add to `listed` those of the hits from `offset` on that are new and not marked bad. */
 function take(found, offset) {

@@ -38,7 +38,7 @@ function hitItem(hit, state, actions) {
   const facts = [hit.type, day(hit.date)].filter(Boolean).join(" · ");
   const ranks = Boolean(hit.explanation); // a mere list has no scores to explain or to move
   const ariaPressed = String(state.good.includes(hit.id));
-  const thread = hit.thread ?? [];
+  const { thread, copies } = hit;
   const item = element(
     "li",
     { className: "hit", tabIndex: -1 },
@@ -48,7 +48,7 @@ function hitItem(hit, state, actions) {
     element("p", { className: "snippet", dir: "auto" }, ...markedPieces(hit.snippet, hit.snippet_marks)),
     hit.unread && element("p", { className: "unread" }, `No text: ${hit.unread}.`),
     thread.length && others(`${counted(thread.length, "more message")} in this thread`, thread, senderOf, actions),
-    hit.copies.length && others(`${hit.copies.length} more with the same text`, hit.copies, (id) => id, actions),
+    copies.length && others(`${copies.length} more with the same text`, copies, (id) => id, actions),
     element(
       "div",
       { className: "foot" },

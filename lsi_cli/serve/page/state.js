@@ -31,7 +31,7 @@ export function filtersOf({ type, folder, since, until }) {
 /** The route and the parameters that answer it, or null if nothing is asked. */
 export function requestOf(state) {
   const { q, like, sort, model } = state;
-  const shared = { ...filtersOf(state), sort, n: PAGE_HITS, group_copies: true };
+  const shared = { ...filtersOf(state), sort, n: PAGE_HITS, group_copies: true, group_threads: true };
   const ranked = { ...shared, explain: true, relevant: state.good, irrelevant: state.bad };
   if (like) return ["similar", { id: like, ...ranked }];
   if (q.trim()) return ["search", { q, prefix: !state.exact, correct: state.literal && "false", model, ...ranked }];

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 
-from lsi_cli.documents.prose import WIKI_LINK, wiki_label
 from lsi_cli.formats.markup.front_matter import split_front_matter
+from lsi_cli.search.present.prose import WIKI_LINK, wiki_label
 from lsi_cli.serve.views.tree import Element, Node, element, link, picture
 
 # A link's target that a site's generator would fill in. Its spaces would undo the link.

@@ -7,12 +7,13 @@ import numpy as np
 
 from lsi_cli.arrays import Ints, Mask, bounds_of, decode, distinct, ranges
 from lsi_cli.documents.dates import NO_DATE, local_time, own_date
-from lsi_cli.documents.files import NO_FILE, FileKey, FileRow
+from lsi_cli.documents.files import NO_FILE, FileKey, FileRow, as_text
 from lsi_cli.documents.keys import type_of
 from lsi_cli.documents.records import Layout
 from lsi_cli.documents.table import Details, DocumentTable
 from lsi_cli.store.format.stack import Stack
 from lsi_cli.store.format.texts import Text, text_at
+from lsi_cli.store.metadata import Metadata
 from lsi_cli.store.reader.listing import FileReader
 
 __all__ = ["DocumentReader", "Facts", "Homes", "StoredDocument", "Text"]
@@ -47,6 +48,17 @@ class StoredDocument(NamedTuple):
     layout: int
     file: FileRow | None
     details: Text
+
+    def inner_path(self, metadata: Metadata) -> str | None:
+        """What its id adds to its file's: "", "/a/b.pdf" or "#3".
+
+        None if its id is not made from the file's, as a record's may not be.
+        """
+        if not self.file:
+            return None
+        name = self.file.name or metadata.sources[self.file.source].path.name
+        file_id = self.file.prefix + as_text(name)
+        return self.id[len(file_id) :] if self.id.startswith(file_id) else None
 
     def facts(self) -> Facts:
         details, file = Details.decode(decode(self.details[:])), self.file
