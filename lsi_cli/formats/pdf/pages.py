@@ -32,6 +32,7 @@ _MOST_PIXELS = 36_000_000  # an A2 sheet at that resolution; a larger page is re
 def read_pdf(file: SourceFile) -> Iterator[Record]:
     losses, pages, size, scans, title = Losses(file, "PDF"), [], 0, 0, ""
     links: list[str] = []
+    has_scans = False  # that were read
     pages_with_files: list[int] = []
     with closing(_open(file)) as document:
         with losses.part("form"):
@@ -44,6 +45,7 @@ def read_pdf(file: SourceFile) -> Iterator[Record]:
                 title = title if number else " ".join(mended(heading(characters)).split())
                 if _is_scan(page, text):
                     if file.settings.ocr:
+                        has_scans = True
                         text = max(text, _recognised(file, page), key=len)
                     else:
                         scans += 1
@@ -66,7 +68,7 @@ def read_pdf(file: SourceFile) -> Iterator[Record]:
     # A heading is taken in PDFium's own spelling, which may not be that of the finished page.
     record = properties.record(text, title if title in " ".join(pages[0].split()) else "")
     if text.strip():
-        yield with_links(record, links)
+        yield with_links(ocr.as_scanned(record) if has_scans else record, links)
     yield from attached
 
 

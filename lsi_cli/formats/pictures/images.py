@@ -45,4 +45,4 @@ def read_image(file: SourceFile) -> Iterator[Record]:
         raise UnreadableError(file.path, f"damaged {kind}") from None
     if not any(pages):
         raise UnreadableError(file.path, "image without text")
-    yield Properties().record(rejoined(PAGE_BREAK.join(pages)))
+    yield ocr.as_scanned(Properties().record(rejoined(PAGE_BREAK.join(pages))))

@@ -9,7 +9,8 @@ from functools import cache
 from itertools import groupby
 from statistics import fmean
 
-from lsi_cli.documents.records import UnreadableError
+from lsi_cli.documents.keys import OCR
+from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.progress import notice
 
@@ -58,6 +59,11 @@ def recognise(file: SourceFile, image: bytes, dpi: int = 0, pages: int = 1) -> l
         env=os.environ | {"OMP_THREAD_LIMIT": "1"},  # the other cores have other files
     ).stdout
     return _pages(table.decode("utf-8", "replace"))
+
+
+def as_scanned(record: Record) -> Record:
+    """With the field by which its hits say that the text may have errors."""
+    return record._replace(fields=(record.fields or {}) | {OCR: ["true"]})
 
 
 def _pages(table: str) -> list[str]:

@@ -57,13 +57,15 @@ def _best(scored: Scored, among: Mask, limit: int) -> list[Listed]:
     columns, scores = scored.top(among & (scored.scores.total >= least), limit + MOST_TIED)
     hits += _listed(reader, columns[len(hits) :])
     levels = np.cumsum(np.append(0, -np.diff(scores) > ROUNDING * np.abs(scores[1:])))
-    order = np.lexsort(([bool(hit.member) for hit in hits], levels))
+    order = np.lexsort((np.array([bool(hit.member) for hit in hits]), levels))
     return [hits[position] for position in order[:limit].tolist()]
 
 
 def _listed(reader: IndexReader, columns: Ints) -> list[Listed]:
     hits = []
-    for column, owner in zip(columns.tolist(), reader.documents.owners(columns).tolist(), strict=True):
+    for column, owner in zip(
+        columns.tolist(), reader.documents.owners(columns).tolist(), strict=True
+    ):
         document = reader.documents.one(owner)
         inner = document.inner_path(reader.metadata) or ""
         hits.append(Listed(column, document, inner if "/" in inner else None))
@@ -90,7 +92,9 @@ def _grouped(scored: Scored, among: Mask) -> list[Listed]:
             taken = scope.places_of(reader.documents.columns_of(np.append(same, thread))[0])
             among[taken[taken >= 0]] = False
             copies = _ids_best_first(scored, same[same != owner])
-            others = _ids_best_first(scored, _matching(scored, thread[find_sorted(np.sort(same), thread) < 0]))
+            others = _ids_best_first(
+                scored, _matching(scored, thread[find_sorted(np.sort(same), thread) < 0])
+            )
             hits.append(hit._replace(copies=copies, thread=others))
     return hits
 
