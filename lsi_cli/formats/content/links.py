@@ -17,12 +17,15 @@ _FRAGMENT = r'\s\\l\s+"([^"]+)"'
 
 def with_links(record: Record, targets: Iterable[str]) -> Record:
     """The record with the distinct targets that lead out of it, and that its text does not show."""
+    if not (targets := list(targets)):
+        return record
     links = [
         target
         for target in dict.fromkeys(map(str.strip, targets))
         if 0 < len(target) <= LONGEST_LINK and not target.lower().startswith(_NO_TARGETS)
     ][:MOST_LINKS]
-    shown = {link for link in links if _stands_alone(link, record.text)}
+    may_be_shown = links if "://" in record.text else [link for link in links if "://" not in link]
+    shown = {link for link in may_be_shown if _stands_alone(link, record.text)}
     return record._replace(links=[link for link in links if link not in shown] or None)
 
 

@@ -27,7 +27,7 @@ def date_field(text: str) -> dict[str, list[str]]:
 
 
 def _iso_date(text: str) -> str | None:
-    for written, iso in _TO_ISO.items():
+    for written, iso in () if text[4:5] == "-" and text[:4].isdigit() else _TO_ISO.items():
         text = re.sub(written, iso, text)
     if match := re.match(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)(.*)", text):
         with suppress(ValueError):

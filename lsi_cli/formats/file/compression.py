@@ -2,11 +2,14 @@
 
 import io
 import sys
+import zlib
 from typing import IO, Any
 
 MAGIC_BYTES = 10  # enough to tell them by
 
 _MAGIC = {b"\x1f\x8b\x08": "gzip", b"\xfd7zXZ\0": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+_SMALL = 1 << 14  # bytes, packed
+_GZIP_WINDOW = 16 + zlib.MAX_WBITS  # how zlib is told of a gzip header
 _BZIP2_BLOCKS = (b"1AY&SY", b"\x17rE8P\x90")  # the first, or the last of an empty stream
 _SKIPPABLE_FRAME = b"\x50\x2a\x4d\x18"  # pzstd starts with one
 
@@ -31,7 +34,21 @@ def decompressed(stream: IO[bytes]) -> IO[bytes]:
     """What a stream unpacks to, or the stream itself if it is not compressed."""
     name = compression_of(stream.read(MAGIC_BYTES))
     stream.seek(0)
+    if name == "gzip" and isinstance(stream, io.BytesIO) and (small := _small_gzip(stream)):
+        return io.BytesIO(small)
     return io.BufferedReader(_Unpacked(stream, name)) if name else stream
+
+
+def _small_gzip(stream: io.BytesIO) -> bytes:
+    """Unpacked in one call, if it is short and sound. Setting up a stream would take longer."""
+    if len(data := stream.getvalue()) > _SMALL:
+        return b""
+    unpacker = zlib.decompressobj(_GZIP_WINDOW)
+    try:
+        unpacked = unpacker.decompress(data, 4 * _SMALL)
+    except zlib.error:
+        return b""
+    return unpacked if unpacker.eof and not unpacker.unused_data else b""
 
 
 class _Unpacked(io.RawIOBase):

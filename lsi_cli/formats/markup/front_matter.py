@@ -11,7 +11,9 @@ LONGEST = 1 << 16  # characters; between two rules that are further apart lies t
 DATE_KEYS = ("date", "created", "published", "pubdate", "publishdate")  # the likeliest first
 
 _RULE = "---"  # stays above and below the values, so that a snippet can start after them
+_STARTS = ("---", "+++", "\n")
 _BLOCK = r"\n*(---|\+\+\+)[ \t]*\n((?:.*\n)*?)(?:\1|\.\.\.)[ \t]*(?=\n|\Z)"
+_NULLS = ("null", "~")
 _KEY = r"[\"']?(\w[\w .-]{0,40}?)[\"']?[ \t]*(?::(?!\S)|=)"
 
 
@@ -51,7 +53,7 @@ class FrontMatter(NamedTuple):
 
 
 def split_front_matter(text: str) -> tuple[FrontMatter, str]:
-    block = re.match(_BLOCK, text[:LONGEST]) if text.startswith(("---", "+++", "\n")) else None
+    block = re.compile(_BLOCK).match(text, 0, LONGEST) if text.startswith(_STARTS) else None
     if not block or not re.match(rf"(?:[ \t]*(?:#.*)?\n)*+(?:{_KEY}|\[\w|\Z)", block[2]):
         return FrontMatter([]), text
     source = "\n" * (block.start(1) + 1) + block[2]  # so that its lines count as the file's do
@@ -75,31 +77,32 @@ def _with_date(fields: dict[str, list[str]]) -> dict[str, list[str]]:
 def _yaml(source: str) -> Iterator[Value]:
     import yaml
 
-    seen = set()
+    # libyaml's parser is ten times as fast. Its events need no recursion in C, which could crash.
+    events = yaml.parse(source, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
 
-    def values(node: Any, key: str) -> Iterator[Value]:
-        if id(node) in seen:  # aliases of aliases would multiply without end
-            return
-        seen.add(id(node))
-        if isinstance(node, yaml.MappingNode):
-            for name, child in node.value:
-                if not isinstance(name, yaml.ScalarNode):
+    def values(event: Any, key: str) -> Iterator[Value]:
+        """Of the node that `event` starts. An alias has none: aliases could multiply without end."""
+        if isinstance(event, yaml.MappingStartEvent):
+            while not isinstance(name := next(events), yaml.MappingEndEvent):
+                if not isinstance(name, yaml.ScalarEvent):
                     raise ValueError("a key that is not a name")
-                yield from values(child, f"{key}.{name.value}" if key else name.value)
+                yield from values(next(events), f"{key}.{name.value}" if key else name.value)
         elif not key:
             raise ValueError("no keys")
-        elif isinstance(node, yaml.SequenceNode):
-            for child in node.value:
-                yield from values(child, key)
-        elif node.style or node.value not in ("null", "~"):
-            is_block = node.style in ("|", ">")  # which starts below its mark, and ends a line late
-            first, last = node.start_mark.line + is_block, node.end_mark.line - is_block
-            yield Value(key, node.value, min(first, last), last)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            while not isinstance(item := next(events), yaml.SequenceEndEvent):
+                yield from values(item, key)
+        elif isinstance(event, yaml.ScalarEvent) and (event.style or event.value not in _NULLS):
+            is_block = event.style in ("|", ">")  # which starts below its mark, and ends a line late
+            first, last = event.start_mark.line + is_block, event.end_mark.line - is_block
+            event.value.encode()  # refuses half a character, such as "\ud800"
+            yield Value(key, event.value, min(first, last), last)
 
     try:
-        if root := yaml.compose(source, yaml.BaseLoader):
-            yield from values(root, "")
-    except yaml.YAMLError as error:
+        for event in events:
+            if isinstance(event, yaml.NodeEvent):
+                yield from values(event, "")
+    except (yaml.YAMLError, OverflowError) as error:  # the second for "C:\Uabcdef12"
         raise ValueError(error) from None
 
 

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterator
 from functools import partial
+from html import unescape
 from itertools import groupby
+from operator import itemgetter
 
 from lsi_cli.documents.records import Record
 from lsi_cli.formats.content.encoded import without_base64
@@ -22,32 +24,39 @@ _HASHED = (  # less the pictures at its ends
 _HTML_HEADING = r"(?is)(?<!`)<h1\b[^`]{0,1000}?</h1>"
 _COMMENT = r"(?ms)^ {0,3}<!--.*?(?:-->|\Z)"
 _FENCE = r"[ \t>]*(?:[-*+] +|\d+\. +)?(`{3,}(?!.*`)|~{3,})"
+_INDENTED = r"\n[^\S\n]*+\n(?: {4}|\t)"  # after a blank line, so perhaps code
 _HOLDS_INDENTS = r"[-*+] |\d+[.)] |[<\[]|!!!|\?\?\?"  # what is indented under these is not code
 
 _ALSO_WORDS = ("form", "input", "label", "main", "object", "option", "select", "textarea")
 _DEFINED = r"(?m)^ {0,3}\[(?!\^)([^\]\n]+)\]:"
 _REFERENCE = r"`[^`\n]*+`|\]\[([^\[\]\n]++)\]"
-_TARGET = r"""\(\s*(?:<[^<>\n]*>|(?:[^\s()]|\([^\s()]*\))*+)(?:\s+["'][^\n]{0,300}?["'])?\s*\)"""
-_LABEL = r"(?:[^\[\]]|\[[^\[\]]*+\])*+"
+_TARGET = r"""\(\s*(?:<[^<>\n]*>|(?:[^\s()]++|\([^\s()]*\))*+)(?:\s+["'][^\n]{0,300}?["'])?\s*\)"""
+_STRESSED = r"[^\s*](?:[^\n*]{0,300}?[^\s*])??"
+_LABEL = r"(?:[^\[\]]++|\[[^\[\]]*+\])*+"
+# Each kind starts after its first character. A pattern that opens with a set of characters lets
+# `re` skip the text between them, which is several times as fast as trying each kind everywhere.
 _INLINE_KINDS = "|".join(
     [
-        r"(?P<code>(?<!`)(?P<ticks>`++)(?:[^\n]|\n(?!\n)){1,1000}?(?<!`)(?P=ticks)(?!`))",
-        r"\\(?P<escaped>[!-/:-@\[-`{-~])",
-        rf"(?P<image>!)?\[(?P<label>{_LABEL})\](?P<target>{_TARGET})",
-        r"(?P<definition>^ {0,3}\[(?!\^)[^\]\n]+\]:[ \t]*(?:<[^<>\n]*>|\S*[/.#]\S*))",
-        r"(?P<unseen><(?P<raw>script|style|svg)\b(?:[^<]|<(?!/?(?P=raw)\b))*+</(?P=raw)>)",
-        r"(?P<tag></?(?P<name>[A-Za-z][A-Za-z0-9]*)(?:\s[^<>]*+)?/?>)",
-        r"(?P<entity>&#?\w{1,32};)",
-        r"(?P<mark>\*\*|~~|(?<!\w)__|\*)(?P<stressed>[^\s*](?:[^\n*]{0,300}?[^\s*])??)(?P=mark)",
+        r"(?<=`)(?<!``)(?P<code>(?P<ticks>`*+)(?:[^\n]|\n(?!\n)){1,1000}?(?<!`)`(?P=ticks)(?!`))",
+        r"(?<=\\)(?P<escaped>[!-/:-@\[-`{-~])",
+        rf"(?:(?<=!)(?P<image>\[)|(?<=\[))(?P<label>{_LABEL})\](?P<target>{_TARGET})",
+        r"(?:(?<=^\[)|(?<=^ \[)|(?<=^  \[)|(?<=^   \[))"
+        r"(?P<definition>(?!\^)[^\]\n]+\]:[ \t]*(?:<[^<>\n]*>|\S*[/.#]\S*))",
+        r"(?<=<)(?P<unseen>(?P<raw>script|style|svg)\b(?:[^<]|<(?!/?(?P=raw)\b))*+</(?P=raw)>)",
+        r"(?<=<)(?P<tag>/?(?P<name>[A-Za-z][A-Za-z0-9]*)(?:\s[^<>]*+)?/?>)",
+        r"(?<=&)(?P<entity>#?\w{1,32};)",
+        r"(?:(?<=\*)\*|(?<=~)~|(?<=_)(?<!\w_)_)(?<=(?P<pair>..))"
+        rf"(?P<strong>{_STRESSED})(?P=pair)",
+        rf"(?<=\*)(?P<stressed>{_STRESSED})\*",
     ]
 )
-# One test of the first character is quicker than trying each kind at each place.
-_INLINE = rf"(?=[`\\!\[<&*~_]|^ )(?:{_INLINE_KINDS})"
+_INLINE = rf"[`\\!\[<&*~_](?m:{_INLINE_KINDS})"
 # Comments, code in HTML, wiki links and displayed formulas.
 _NOT_PROSE = (
     r"<!--(?s:.*?)(?:-->|\Z)|<(?P<verbatim>pre|code)\b(?:[^<]|<(?!/?(?P=verbatim)\b))*+</"
     r"|\[\[[^\[\]\n]*+\]\]|\$\$[^$]*+\$\$"
 )
+_MARKUP_OR_NOT_PROSE = rf"(?=[<\[$])(?:{_NOT_PROSE})|{_INLINE}"
 _MAY_BE_TAG = r"#(?![\s#])(?<![^\s*~_]#)"  # most notes have none, and are spared a second pass
 _HREF = r"""(?i)\shref\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"'>]+))"""
 
@@ -79,18 +88,21 @@ def _inline_tags(source: str) -> list[str]:
 
 def _prose(markdown: str) -> str:
     """With a stop in place of code, links and other markup, so that no tag starts right after."""
-    return re.sub(
-        rf"(?=[<\[$])(?:{_NOT_PROSE})|{_INLINE}",
-        lambda match: f" {_prose(match['stressed'])} " if match["stressed"] else ".",
-        markdown,
-        flags=re.M,
-    )
+
+    def replacement(match: re.Match[str]) -> str:
+        stressed = match["strong"] or match["stressed"]
+        return f" {_prose(stressed)} " if stressed else "."
+
+    return re.sub(_MARKUP_OR_NOT_PROSE, replacement, markdown)
 
 
 def _blocks(source: str) -> Iterator[tuple[bool, str]]:
     """Each run of lines, and whether it is code."""
-    for is_code, group in groupby(_lines(source), lambda line: line[0]):
-        yield is_code, "\n".join(line for _, line in group)
+    if "```" not in source and "~~~" not in source and not re.search(_INDENTED, f"\n\n{source}"):
+        yield False, source
+        return
+    for is_code, group in groupby(_lines(source), itemgetter(0)):
+        yield is_code, "\n".join(map(itemgetter(1), group))
 
 
 def _lines(source: str) -> Iterator[tuple[bool, str]]:
@@ -133,12 +145,10 @@ def _visible(markdown: str, links: list[str]) -> str:
         markdown = re.sub(
             _HTML_HEADING, lambda h1: in_place_of(h1[0], " ".join(h1[0].split())), markdown
         )
-    return re.sub(_INLINE, partial(_shown, links), markdown, flags=re.M)
+    return re.sub(_INLINE, partial(_shown, links), markdown)
 
 
 def _shown(links: list[str], match: re.Match[str]) -> str:
-    from html import unescape
-
     kind = match.lastgroup
     if kind == "target":
         label = match["label"]
@@ -153,10 +163,12 @@ def _shown(links: list[str], match: re.Match[str]) -> str:
         return _tag(name, match[0])
     if kind == "entity":
         return unescape(match[0]).replace("\n", " ")
+    if kind == "strong":
+        is_name = match["pair"] == "__" and match[kind].isidentifier()  # such as __init__
+        return match[0] if is_name else _visible(match[kind], links)
     if kind == "stressed":
-        is_name = match["mark"] == "__" and match["stressed"].isidentifier()  # such as __init__
-        is_product = match["mark"] == "*" and match.string[max(0, match.start() - 1)].isalnum()
-        return match[0] if is_name or is_product else _visible(match["stressed"], links)
+        is_product = match.string[max(0, match.start() - 1)].isalnum()
+        return match[0] if is_product else _visible(match[kind], links)
     if kind == "definition":
         links.append(_destination(match[0].partition("]:")[2]))
     if kind in ("definition", "unseen"):
@@ -177,8 +189,6 @@ def _destination(target: str) -> str:
 
 
 def _tag(name: str, tag: str) -> str:
-    from html import unescape
-
     if name in INLINE_TAGS:
         return "\n" * tag.count("\n")
     if name not in BLOCK_TAGS and not (name in _ALSO_WORDS and ("=" in tag or tag[1] == "/")):
