@@ -5,19 +5,26 @@ from datetime import datetime
 from typing import NamedTuple
 
 from lsi_cli.documents.records import Record, titled
-from lsi_cli.formats.plain.plain_text import TITLE_LENGTH, TITLE_REACH, is_stock_title, with_title
+from lsi_cli.formats.content.stock_titles import is_section_heading, is_stamp, is_stock_title
+from lsi_cli.formats.content.titles import NO_TITLE, TITLE_LENGTH, TITLE_REACH, Span, first_line
 
 PAGE_BREAK = "\n\f"  # it ends the line too, so that no title runs over two pages
 
 # What programs write in place of a title: a remark, or the name of a file.
 _NO_TITLE = re.compile(
     r"\(.*\)|microsoft (word|powerpoint|excel) - .*|about:blank|[a-z]:\\.*"
-    r"|.*\.(do[ct]x?|od[tsp]|rtf|txt|pdf|e?ps|dvi|tex|xlsx?|pptx?|html?|indd|qx[dp]|cdr|fm|tmp"
+    r"|(/[^/ ]+){2,}|\w+://\S+"
+    r"|.*\.(do[ct]x?|od[tsp]|rtf|txt|pdf|e?ps|dvi|tex|xls[xmb]?|pp[st]x?|html?|indd|qx[dp]|cdr|fm|tmp"
     r"|tiff?|jpe?g|png)",
     re.I,
 )
 _NO_AUTHOR = {"", "unknown", "unknown author", "anonymous", "(anonymous)"}
 _EARLIEST_YEAR = 1981  # a clock that was never set gives 1601, 1900, 1904, 1970 or 1980
+_LATEST_YEAR = 2099  # and one that was misread, such years as 2286
+_COVER = 12  # lines; a first heading that comes later is that of a section, after a cover page
+_LONG_TEXT = 1000  # characters, among which most words of a true title occur
+_LEAST_SHARE = 1 / 3  # of those words
+_STEM = 5  # letters by which they are looked for, whatever their endings
 
 
 class Properties(NamedTuple):
@@ -33,19 +40,49 @@ class Properties(NamedTuple):
 
     def record(self, text: str, heading: str = "", first_line: bool = True) -> Record:
         """Titled by its own title, or else by `heading`, or else perhaps by its first line."""
-        own, heading = " ".join(self.title.split()), " ".join(heading.split())
-        title = "" if is_stock_title(own) or _NO_TITLE.fullmatch(own) else own
-        title = title or (heading if len(heading) <= TITLE_LENGTH else "")
-        if not title or not text.strip():
-            record = with_title(text) if first_line else Record("", text)
-        elif found := _line(title, text[:TITLE_REACH] if title == own else text):
+        fields, stated = self.fields, self._stated_title()
+        if not text.strip():
+            return Record("", text, fields=fields or None)
+        heading = " ".join(heading.split())
+        if len(heading) > TITLE_LENGTH or is_stamp(heading) or is_section_heading(heading):
+            heading = ""
+        if stated and heading and _is_left_over(stated, text):
+            fields["title"] = [stated]
+            stated = ""
+        found = _line(stated, text[:TITLE_REACH]) if stated else _line(heading, text)
+        opening = _opening_line(text[:TITLE_REACH]) if first_line and not stated else NO_TITLE
+        is_late = found and len(re.findall(r"\S.*", text[: found.start()])) > _COVER
+        if not (stated or heading) or (is_late and opening != NO_TITLE):
+            record = Record("", text, *opening)
+        elif found:
             record = Record("", text, *found.span(1))  # so that its words are not counted twice
         else:
-            record = titled("", title, text)
-        return record._replace(fields=self.fields or None)
+            record = titled("", stated or heading, text)
+        return record._replace(fields=fields or None)
+
+    def _stated_title(self) -> str:
+        title = " ".join(self.title.split())
+        is_author = title.casefold() == self.author.strip().casefold()
+        return "" if is_author or is_stock_title(title) or _NO_TITLE.fullmatch(title) else title
+
+
+def _is_left_over(title: str, text: str) -> bool:
+    """People start from a template or a copy, whose title stays in the properties."""
+    if len(text) < _LONG_TEXT:
+        return False
+    words, lowered = re.findall(r"[^\W\d_]{4,}", title.lower()), text.lower()
+    return sum(word[:_STEM] in lowered for word in words) < _LEAST_SHARE * len(words)
+
+
+def _opening_line(top: str) -> Span:
+    start, end = first_line(top, is_stamp)
+    return (start, end) if end > start and not is_section_heading(top[start:end]) else NO_TITLE
 
 
 def _line(title: str, text: str) -> re.Match[str] | None:
+    """Where a title is a line of the text, or several."""
+    if not title:
+        return None
     words = r"[^\S\f]+".join(map(re.escape, title.split()))
     return re.search(rf"(?<![^\n\f])[ \t]*({words})[ \t]*(?![^\n\f])", text)
 
@@ -58,6 +95,6 @@ def first_date(*candidates: str | datetime | None) -> str:
             moment = datetime.fromisoformat(text)
         except ValueError:
             continue
-        if moment.year >= _EARLIEST_YEAR:
+        if _EARLIEST_YEAR <= moment.year <= _LATEST_YEAR:
             return moment.isoformat(timespec="seconds") if ":" in text else str(moment.date())
     return ""

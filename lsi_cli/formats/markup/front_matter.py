@@ -81,7 +81,7 @@ def _yaml(source: str) -> Iterator[Value]:
     events = yaml.parse(source, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
 
     def values(event: Any, key: str) -> Iterator[Value]:
-        """Of the node that `event` starts. An alias has none: aliases could multiply without end."""
+        """Of the node that `event` starts. An alias has none, as aliases could multiply."""
         if isinstance(event, yaml.MappingStartEvent):
             while not isinstance(name := next(events), yaml.MappingEndEvent):
                 if not isinstance(name, yaml.ScalarEvent):
@@ -93,7 +93,10 @@ def _yaml(source: str) -> Iterator[Value]:
             while not isinstance(item := next(events), yaml.SequenceEndEvent):
                 yield from values(item, key)
         elif isinstance(event, yaml.ScalarEvent) and (event.style or event.value not in _NULLS):
-            is_block = event.style in ("|", ">")  # which starts below its mark, and ends a line late
+            is_block = event.style in (
+                "|",
+                ">",
+            )  # which starts below its mark, and ends a line late
             first, last = event.start_mark.line + is_block, event.end_mark.line - is_block
             event.value.encode()  # refuses half a character, such as "\ud800"
             yield Value(key, event.value, min(first, last), last)

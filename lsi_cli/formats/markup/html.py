@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 from lsi_cli.documents.records import Record
 from lsi_cli.formats.content.encoded import without_base64
 from lsi_cli.formats.content.links import with_links
+from lsi_cli.formats.content.stock_titles import is_stock_title
+from lsi_cli.formats.content.titles import with_own_title
 from lsi_cli.formats.file.decoding import known_encoding
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.markup.front_matter import split_front_matter
-from lsi_cli.formats.plain.plain_text import is_stock_title, with_own_title
 
 if TYPE_CHECKING:
     from selectolax.lexbor import LexborHTMLParser, LexborNode

@@ -12,15 +12,12 @@ from lsi_cli.formats.content.encoded import without_base64
 from lsi_cli.formats.content.lined import blanked, in_place_of
 from lsi_cli.formats.content.links import with_links
 from lsi_cli.formats.content.tags import tags_in, with_tags
+from lsi_cli.formats.content.titles import TITLE_REACH
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.markup.front_matter import split_front_matter
 from lsi_cli.formats.markup.html import BLOCK_TAGS, INLINE_TAGS
-from lsi_cli.formats.plain.plain_text import TITLE_REACH, UNDERLINED, with_title
+from lsi_cli.formats.markup.markdown_title import markdown_title
 
-_HASHED = (  # less the pictures at its ends
-    r"(?m)^ {0,3}#{1,6}[ \t]+(?:<[^<>\n]*> +)*(\S.{0,119}?)"
-    r"(?: +<[^<>\n]*>)*(?: +#+| +\{#.*\})?[ \t]*$"
-)
 _HTML_HEADING = r"(?is)(?<!`)<h1\b[^`]{0,1000}?</h1>"
 _COMMENT = r"(?ms)^ {0,3}<!--.*?(?:-->|\Z)"
 _FENCE = r"[ \t>]*(?:[-*+] +|\d+\. +)?(`{3,}(?!.*`)|~{3,})"
@@ -63,19 +60,26 @@ _HREF = r"""(?i)\shref\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"'>]+))"""
 
 def read_markdown(file: SourceFile) -> Iterator[Record]:
     matter, body = split_front_matter(without_base64(file.text()))
-    yield with_tags(matter.before(markdown_record(body)), _inline_tags(body))
+    yield with_tags(matter.before(markdown_record(body, file.path.name)), _inline_tags(body))
 
 
-def markdown_record(source: str) -> Record:
+def markdown_record(source: str, file_name: str = "") -> Record:
     text, top = [], ""
     links: list[str] = []
-    labels = {label.lower() for label in re.findall(_DEFINED, source)} if "]:" in source else set()
+    labels = {label.lower() for label in re.findall(_DEFINED, source)} if "][" in source else set()
     for is_code, block in _blocks(source):
         text.append(block if is_code else _visible(_inlined(block, labels), links))
         if len(top) < TITLE_REACH:  # a comment in code is no heading
-            top += (re.sub(".", " ", block[:TITLE_REACH]) if is_code else text[-1]) + "\n"
-    top = re.sub(_COMMENT, lambda comment: re.sub(".", " ", comment[0]), top[:TITLE_REACH])
-    return with_links(with_title("\n".join(text), _HASHED, UNDERLINED, top=top), links)
+            top += (_blank(block[:TITLE_REACH]) if is_code else text[-1]) + "\n"
+    top = top[:TITLE_REACH]
+    if "<!--" in top:
+        top = re.sub(_COMMENT, lambda comment: _blank(comment[0]), top)
+    return with_links(Record("", "\n".join(text), *markdown_title(top, file_name)), links)
+
+
+def _blank(text: str) -> str:
+    """As long, and with the same line ends."""
+    return "\n".join(" " * len(line) for line in text.split("\n"))
 
 
 def _inline_tags(source: str) -> list[str]:

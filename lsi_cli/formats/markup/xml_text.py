@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from lsi_cli.documents.records import Record
 from lsi_cli.formats.content.encoded import without_base64
 from lsi_cli.formats.content.lined import LinedText
+from lsi_cli.formats.content.titles import TITLE_LENGTH
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.markup.html import INLINE_TAGS, declared_encoding, html_page
-from lsi_cli.formats.plain.plain_text import TITLE_LENGTH
 
 TITLE_DEPTH = 5  # a title further in is that of a part; TEI's own is at 5
 

@@ -8,9 +8,9 @@ from lsi_cli.documents.records import Record
 from lsi_cli.formats.archives.inner import Loader
 from lsi_cli.formats.content.links import with_links
 from lsi_cli.formats.content.properties import PAGE_BREAK, Properties
+from lsi_cli.formats.content.stock_titles import is_stock_name
 from lsi_cli.formats.file.source_file import SourceFile
 
-_STOCK_NAME = re.compile(r"(Sheet|Tabelle|Feuille?|Hoja|Planilha|Plan|Foglio|Blad|Лист) ?\d+", re.I)
 # Excel's codes in a header: a font, a colour, a size, a style; then a section or a field.
 _HEADER_STYLE = re.compile(r'&(?:&|"[^"]*"|K[0-9A-Fa-f+-]{6}|\d+|[BIUESXYOH])')
 _HEADER_FIELD = re.compile(r"&[A-Z]")
@@ -40,7 +40,7 @@ class Sheet:
         self.add_margin(text.replace("\0", "&"))
 
     def text(self) -> str:
-        name = "" if _STOCK_NAME.fullmatch(self.name) else self.name
+        name = "" if self.name[-1:].isdigit() and is_stock_name(self.name) else self.name
         rows = ("\t".join(cell.shown for cell in row.values()) for _, row in self.rows)
         return "\n".join(filter(None, [name, *rows, *self.notes])).replace("\f", " ")
 

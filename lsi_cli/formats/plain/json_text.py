@@ -8,8 +8,8 @@ from typing import NamedTuple
 from lsi_cli.documents.records import Record
 from lsi_cli.formats.content.encoded import without_base64
 from lsi_cli.formats.content.lined import LinedText
+from lsi_cli.formats.content.titles import TITLE_LENGTH
 from lsi_cli.formats.file.source_file import SourceFile
-from lsi_cli.formats.plain.plain_text import TITLE_LENGTH
 
 DEEPEST = 50  # levels that a path tells apart
 

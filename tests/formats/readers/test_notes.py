@@ -3,6 +3,7 @@ import random
 import textwrap
 
 import pytest
+import yaml
 
 from lsi_cli import Index
 from lsi_cli.documents.names import title_from_name
@@ -82,6 +83,19 @@ def test_front_matter_gives_fields_and_a_title_but_no_keys(name, matter):
     ]
 
 
+@pytest.mark.parametrize(
+    "value", [r"C:\Uabcdef12", r"C:\Users\x", r"half \ud800", "[" * 1100], ids=range(4)
+)
+@pytest.mark.parametrize("has_libyaml", [True, False])
+def test_front_matter_that_yaml_refuses_is_read_as_written(value, has_libyaml, monkeypatch):
+    if not has_libyaml:
+        monkeypatch.delattr(yaml, "CBaseLoader", raising=False)
+    quoted = value if value[0] == "[" else f'"{value}"'
+    record = one("a.md", f"---\npath: {quoted}\nby: me\n---\nbody")
+    assert record.fields["by"] == ["me"]
+    assert record.fields["path"][0].startswith(value[:100])
+
+
 def test_a_date_that_reads_two_ways_is_no_date():
     assert one("a.md", "---\ndate: 01/02/2024\nby: me\n---\nx").fields == {"by": ["me"]}
 
@@ -98,8 +112,17 @@ def test_aliases_in_front_matter_do_not_multiply():
 @pytest.mark.parametrize(
     ("name", "source", "expected"),
     [
-        ("a.md", "---\ntags:\n  - x\n---\n\n## A [linked](u.md) *one*\n", "A linked one"),
-        ("a.md", "intro\n\n\n\n\n\n\n#### Late heading {#id}", "Late heading"),
+        ("a.md", "---\ntags:\n  - x\n---\n\n## A [linked](u.md) *one*\n", ""),
+        ("README.md", "---\ntags:\n  - x\n---\n\n## A [linked](u.md) *one*\n", "A linked one"),
+        ("Kyoto.md", "A city.\n\n## Trips\nIn May.", ""),
+        ("Kyoto.md", "A city.\n\nTrips\n-----\nIn May.", ""),
+        ("Kyoto.md", "A city.\n\n# Trips\nIn May.\n\n# Food\nTofu.", ""),
+        ("Kyoto.md", "# Old capital\nA city.\n\n# Food\nTofu.", "Old capital"),
+        ("Kyoto.md", "## See also\nNara\n\n# Old capital", "Old capital"),
+        ("2021-03-02-plum-tart.md", "## Plum Tart!\nplums", "Plum Tart!"),
+        ("a.md", "# 12\ntext", ""),
+        ("a.txt", "12.03.2021\ntext", ""),
+        ("2021-03-02.md", "intro\n\n\n\n\n\n\n#### Late heading {#id}", "Late heading"),
         ("a.md", '<h1 align="center">Centred</h1>\n\n## Second', "Centred"),
         ("a.md", "![logo](x.png)\n\nShopping list\n", "Shopping list"),
         ("a.md", "# Tool [![build](b.svg)](ci) ![chat](c.svg)", "Tool"),
