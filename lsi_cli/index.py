@@ -309,6 +309,7 @@ class Index:
         compare: StrPath | Sequence[StrPath] | None = None,
         simulate_feedback: int = 0,
         ignore_self: bool = False,
+        relevance_level: int = 1,
         queries_format: str = "auto",
         qrels_format: str = "auto",
         join: str = "auto",
@@ -322,13 +323,16 @@ class Index:
         `metrics` are names such as "nDCG@10". `compare` adds TREC runs from files.
         `simulate_feedback` marks so many of the first hits by the judgments.
         `ignore_self` leaves the document that has a query's id out of that query's hits.
+        `relevance_level` is the least grade that is relevant, as trec_eval's -l.
         `queries_format` and `qrels_format` name the files' layouts, and `join` pairs queries with
         judgments by "id" or by "position". `config` and `progress` are as for `build`.
         """
         from lsi_cli.evaluation.experiment import Experiment
 
         reader, files = self._reader, (queries, qrels, queries_format, qrels_format, join)
-        asked = Experiment(*files, metrics, compare, simulate_feedback, ignore_self)
+        asked = Experiment(
+            *files, metrics, compare, simulate_feedback, ignore_self, relevance_level
+        )
         return asked.run(reader, self._defaults(reader, config), _plain({**settings}), progress)
 
     @property

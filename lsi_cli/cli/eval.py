@@ -11,7 +11,7 @@ import click
 from lsi_cli.cli import options
 from lsi_cli.cli.bars import progress_bars
 from lsi_cli.cli.index import show_skipped
-from lsi_cli.cli.ranking import ranking_options
+from lsi_cli.cli.ranking import FILTER_FLAGS, RANKING_GROUPS, ranking_options
 from lsi_cli.cli.spreadsheet import show_csv
 from lsi_cli.cli.terminal import show_json, show_notice, show_table
 from lsi_cli.drawing import check_can_draw
@@ -29,12 +29,19 @@ from lsi_cli.progress import notice
 
 NAMES: dict[str, Any] = options.comma_list(click.STRING, "A,B")
 FILE: dict[str, Any] = {"type": options.PATH, "metavar": "FILE"}
+GROUPS = {
+    "Output": "--per-query --curve --run --report --plot --csv --json",
+    "Reading the files": "--queries-format --qrels-format --join --syntax --correct",
+    "Filters": FILTER_FLAGS,
+    **RANKING_GROUPS,
+    "Settings": "--config --debug",
+}
 LAYOUTS_HELP = options.listing(
     "Layouts of judgments", {name: layout.columns for name, layout in QRELS_FORMATS.items()}
 )
 
 
-@click.command(epilog=LAYOUTS_HELP)
+@click.command(cls=options.GroupedCommand, groups=GROUPS, epilog=LAYOUTS_HELP)
 @click.option("--queries", help="The queries.", **FILE)
 @click.option("--qrels", help="The judgments.", **FILE)
 @options.repeated(
@@ -45,10 +52,18 @@ LAYOUTS_HELP = options.listing(
     help="Index this folder's test collection aside, and evaluate that. Repeatable.",
 )
 @options.named("--metrics", METRIC_NAMES, "In place of the usual six", **NAMES)
+@click.option(
+    "-l",
+    "--relevance-level",
+    type=int,
+    default=1,
+    metavar="N",
+    help="The least grade that counts as relevant.  [default: 1]",
+)
 @options.threshold("Add precision, recall and F1 of the hits that score X or more.")
 @click.option("--per-query", is_flag=True, help="Give every query's figures.")
 @click.option("--curve", is_flag=True, help="Give precision at the 11 levels of recall.")
-@options.repeated("--compare", help="Add another system's TREC run. Repeatable.", **FILE)
+@options.repeated("--compare", help="Add a TREC or MS MARCO run. Repeatable.", **FILE)
 @click.option("--run", help="Write a TREC run, 1,000 deep.", **FILE)
 @click.option("--report", help="Write an HTML page with curves.", **FILE)
 @click.option("--plot", help="Draw the curves as PNG, SVG or PDF.", **FILE)
@@ -101,7 +116,7 @@ def command(
     if plot:
         check_can_draw(plot)
     if collections:
-        runs = [own for one in collections for own in _evaluate_aside(one, settings)]
+        runs = [run for one in collections for run in _evaluate_aside(one, settings)]
     else:
         with Index.open(path) as index, progress_bars() as progress:
             runs = index.evaluate(progress=progress, **settings)
@@ -156,8 +171,8 @@ def _write(runs: list[Run], path: Path) -> None:
     # trec_eval reads one run from a file.
     names = (".".join(filter(None, (run.collection, run.name))) for run in runs)
     paths = [path.with_stem(path.stem + "." + re.sub(r"[ /\\]", "-", name)) for name in names]
-    for run, own_path in zip(runs, paths, strict=True):
-        run.write(own_path)
+    for run, target in zip(runs, paths, strict=True):
+        run.write(target)
     show_notice(f"wrote one file for each run: {', '.join(map(str, paths))}.")
 
 
@@ -174,8 +189,8 @@ def _show_json(runs: list[Run], per_query: bool) -> None:
 
 def _show_tables(runs: list[Run], per_query: bool, curve: bool) -> None:
     comparison, first = Comparison.of(runs), runs[0]
-    for own in comparison.collections.values():
-        _show_details(own, per_query, curve)
+    for of_collection in comparison.collections.values():
+        _show_details(of_collection, per_query, curve)
     if len(comparison.collections) > 1:
         rows = comparison.table()
         show_table(rows, left=len(rows[0]), keys=2)

@@ -11,7 +11,7 @@ import click
 
 from lsi_cli import __version__
 from lsi_cli.cli.terminal import show_error, show_notice
-from lsi_cli.errors import LsiError, advice, naming
+from lsi_cli.errors import LsiError, naming
 from lsi_cli.progress import listener
 from lsi_cli.threads import without_blas_threads
 
@@ -37,6 +37,17 @@ COMMANDS = {
     "check": "Verify that the index is undamaged.",
     "export": "Write the matrices and factors as files.",
 }
+ALIASES = {"search": "query", "status": "info"}
+# What other programs call a command. These are only suggested.
+GUESSES = {
+    "index": "build init create",
+    "query": "find grep ask lookup",
+    "update": "add refresh reindex sync",
+    "remove": "rm del delete forget",
+    "info": "stats list ls",
+    "serve": "web ui server open",
+    "check": "verify doctor",
+}
 QUICK = "index", "query", "update", "remove", "similar", "shell", "watch", "serve", "mcp", "eval"
 """These need no threads of BLAS: they do little dense algebra, or bring their own."""
 
@@ -46,18 +57,40 @@ class LazyGroup(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name in COMMANDS:
-            with without_blas_threads() if cmd_name in QUICK else nullcontext():
-                command: click.Command = import_module(f"lsi_cli.cli.{cmd_name}").command
-            command.name, command.short_help = cmd_name, COMMANDS[cmd_name]
+        if (name := ALIASES.get(cmd_name, cmd_name)) in COMMANDS:
+            with without_blas_threads() if name in QUICK else nullcontext():
+                command: click.Command = import_module(f"lsi_cli.cli.{name}").command
+            command.name, command.short_help = name, COMMANDS[name]
             return command
+        if cmd_name == "help":
+            return show_help
         if ctx.resilient_parsing or cmd_name.startswith("-"):
             return None
-        raise LsiError(f"unknown command '{cmd_name}'. {advice(cmd_name, COMMANDS)}")
+        raise LsiError(f"unknown command '{cmd_name}'. {_suggestion(cmd_name)}")
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        others = {name: f" Also: {alias}." for alias, name in ALIASES.items()}
+        rows = [(name, summary + others.get(name, "")) for name, summary in COMMANDS.items()]
         with formatter.section("Commands"):
-            formatter.write_dl(list(COMMANDS.items()))
+            formatter.write_dl([*rows, ("help", "Show this, or a command's options.")])
+
+
+def _suggestion(typed: str) -> str:
+    from difflib import get_close_matches  # which only a mistake needs
+
+    meant = {guess: name for name, guesses in GUESSES.items() for guess in guesses.split()}
+    meant |= {name: name for name in (*COMMANDS, *ALIASES, "help")}
+    started = [name for name in (*COMMANDS, *ALIASES) if name.startswith(typed.lower())]
+    if near := started or get_close_matches(typed.lower(), meant, n=1, cutoff=0.7):
+        return f"Did you mean '{meant[near[0]]}'?"
+    return f"To search for it, run `lsi query {typed}`. `lsi help` lists the commands."
+
+
+@click.command("help")
+@click.argument("name", metavar="[COMMAND]", required=False)
+def show_help(name: str | None) -> int:
+    """Show the commands, or the options of one."""
+    return _dispatch([name, "--help"] if name else ["--help"])
 
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
@@ -79,7 +112,8 @@ def main() -> None:
     # Our objects are many and seldom cyclic: looking for cycles, and again at exit, is wasted time.
     gc.set_threshold(200_000)
     status = run(sys.argv[1:])
-    if sys.argv[1:2] == ["query"]:  # it leaves nothing to clean up, and tidying takes a tenth of it
+    # A query leaves nothing to clean up, and tidying takes a tenth of its time.
+    if sys.argv[1:2] in (["query"], ["search"]):
         with suppress(OSError, ValueError, AttributeError):
             sys.stdout.flush()
             sys.stderr.flush()

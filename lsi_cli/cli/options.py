@@ -22,6 +22,28 @@ class OrOff(click.ParamType):  # type: ignore[type-arg]
         return value if value == OFF else self.number.convert(value, param, ctx)
 
 
+class GroupedCommand(click.Command):
+    """Its help lists the options under headings. Those of no group come first."""
+
+    def __init__(self, *arguments: Any, groups: dict[str, str], **keywords: Any) -> None:
+        """`groups` has the flags under each heading, with spaces between."""
+        super().__init__(*arguments, **keywords)
+        self._groups = {heading: flags.split() for heading, flags in groups.items()}
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        given = (one for one in self.get_params(ctx) if isinstance(one, click.Option))
+        records = ((option.opts[-1], option.get_help_record(ctx)) for option in given)
+        rows = {flag: row for flag, row in records if row}
+        sections = {
+            heading: [rows.pop(flag) for flag in flags if flag in rows]
+            for heading, flags in self._groups.items()
+        }
+        for heading, section in ({"Options": list(rows.values())} | sections).items():
+            if section:
+                with formatter.section(heading):
+                    formatter.write_dl(section)
+
+
 def threshold(help: str = "List the hits that score X or more.") -> Decorator:
     return click.option("--threshold", type=OrOff(click.FLOAT), metavar="X|none", help=help)
 

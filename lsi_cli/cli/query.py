@@ -9,17 +9,24 @@ import click
 
 from lsi_cli.cli import options
 from lsi_cli.cli.hits import NO_HITS, as_json, open_for_reading, show_results
-from lsi_cli.cli.ranking import MODELS_HELP, ranking_options, sort
+from lsi_cli.cli.ranking import FILTER_FLAGS, MODELS_HELP, RANKING_GROUPS, ranking_options, sort
 from lsi_cli.cli.terminal import typed
 from lsi_cli.config import FILTERS
 from lsi_cli.index import Index
 from lsi_cli.threads import own_threads
 
+GROUPS = {
+    "Filters": FILTER_FLAGS,
+    "Showing hits": "--matches --explain --group-copies --group-threads",
+    "Reading queries": "--correct --syntax --batch --queries-format",
+    **RANKING_GROUPS,
+    "Settings": "--config --debug",
+}
 _NOT_IN_A_RUN = "explain", "matches", "group_copies", "group_threads"
 _EXCLUDED = re.compile(r"-(?!l?[nk]\d+$|l[nki]$|i[./~])([^\W\d_]{2}|[\"(]|[^-].*\s).*", re.S)
 
 
-class QueryCommand(click.Command):
+class QueryCommand(options.GroupedCommand):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """`-lion` is a word to exclude, and not `-l -i on`. A space in front tells click so."""
         valued = {
@@ -36,7 +43,7 @@ class QueryCommand(click.Command):
         return super().parse_args(ctx, args)
 
 
-@click.command(cls=QueryCommand, epilog=MODELS_HELP)
+@click.command(cls=QueryCommand, groups=GROUPS, epilog=MODELS_HELP)
 @click.argument("words", metavar="TEXT...", nargs=-1)
 @click.option("-n", type=int, metavar="N", help="How many hits.  [default: 10]")
 @options.threshold()
@@ -72,6 +79,7 @@ def command(
     \b
     "exact phrase"  +required  -excluded  word^2.5  prefix*  *suffix
     name:word  title:word  (a OR b) AND NOT c
+    type:pdf  path:work  since:2024  tag:urgent  from:ann
 
     A hit that shares no word with the query is marked as related. In a pipe each hit is one line,
     with tabs between rank, score, cosine, id, place, notes, title and snippet.

@@ -15,6 +15,15 @@ from lsi_cli.search.rewrite.feedback import FEEDBACKS
 
 MODELS_HELP = options.listing("Models", {name: model.summary for name, model in MODELS.items()})
 
+FILTER_FLAGS = "--type --path --since --until --where"
+RANKING_GROUPS = {
+    "Ranking": "--model --neural --rank --cosine --threshold --weighting --factorizer",
+    "Feedback and expansion": (
+        "--relevant --irrelevant --pseudo-feedback --simulate-feedback --feedback --alpha --beta "
+        "--gamma --expand --expand-terms"
+    ),
+    "The models' parameters": "--sigma-exponent --measure --p --k1 --b --k2 --idf --lambda --mu",
+}
 
 filters = options.together(
     options.repeated("--path", "paths", metavar="GLOB", help="Only such files. Repeatable."),

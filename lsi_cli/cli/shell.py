@@ -1,6 +1,7 @@
 """`lsi shell`."""
 
 import re
+import shlex
 import sys
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,8 +15,10 @@ from lsi_cli.cli import options
 from lsi_cli.cli.history import History, history_file
 from lsi_cli.cli.hits import open_for_reading, show_results
 from lsi_cli.cli.opening import open_hit
-from lsi_cli.cli.terminal import show_error, show_json, show_notice, show_table
+from lsi_cli.cli.ranking import filters
+from lsi_cli.cli.terminal import printable, show_error, show_json, show_notice, show_table
 from lsi_cli.cli.viewing import view
+from lsi_cli.config import FILTERS, several
 from lsi_cli.errors import LsiError, choose, counted
 from lsi_cli.index import Index
 from lsi_cli.search.models import MODELS
@@ -25,7 +28,7 @@ T = TypeVar("T")
 
 COMMANDS = {
     "more": "       list the next hits",
-    "view": "1      show a hit's text from its match on; :view 1 all, from the top",
+    "view": "1      show a hit's text from its match on; :view 1 all, from the top; or just 1",
     "open": "1      open a hit's file, in $EDITOR or a viewer",
     "good": "1 3    mark hits as relevant, and search again; or just +1 +3",
     "bad": "2       mark hits as not relevant, and drop them; or just -2",
@@ -33,6 +36,7 @@ COMMANDS = {
     "expand": "     list words to widen the query with; or by a method, :expand latent",
     "add": "1 3     add words from that list, and search again",
     "similar": "1   list documents like a hit",
+    "filter": "type:pdf path:work since:2024 from:ann   keep to these; :filter off ends that",
     "model": "bm25  switch model",
     "help": "       show this",
     "quit": "       or Ctrl-D",
@@ -40,6 +44,7 @@ COMMANDS = {
 _NO_HITS_YET = "there are no hits yet. Type a query first."
 _EXPANSION = "global"  # it gains the most on the judged collections
 _OFFERED = 10  # words
+_FILTER_KEYS = {"type": "type", "ext": "type", "path": "paths", "since": "since", "until": "until"}
 _MARKS = re.compile(r"([+-]\d+\s*)+")
 
 
@@ -52,15 +57,25 @@ class Session:
         self.offered: list[str] = []  # by :expand, for this query
         self.listing: Callable[..., Results] | None = None  # gives the first `n` of `hits`
 
+    @property
+    def prompt(self) -> str:
+        """It names the filters, which would otherwise be forgotten."""
+        has_filters = any(self.settings[key] for key in FILTERS)
+        return f"[{printable(_filters_in_words(self.settings))}] " * has_filters + "lsi> "
+
     def obey(self, line: str) -> None:
         if _MARKS.fullmatch(line):
             self._mark({number[1:]: number[0] == "+" for number in re.findall(r"[+-]\d+", line)})
+        elif line in (str(hit.rank) for hit in self.hits):
+            self.view([line])
         elif line in ("quit", "exit", ":q", ":exit"):
             self.quit([])
         elif line.startswith(":"):
-            name, *arguments = line[1:].replace(",", " ").split() or ["help"]
+            name, *rest = line[1:].split(maxsplit=1) or ["help"]
             choose(COMMANDS, name, "command")
-            getattr(self, name)(arguments)
+            getattr(self, name)(
+                rest if name == "filter" else "".join(rest).replace(",", " ").split()
+            )
         elif line:
             self._search(line, {}, self.settings)
             self.offered = []
@@ -92,7 +107,10 @@ class Session:
         open_hit(self._chosen(numbers))
 
     def similar(self, numbers: list[str]) -> None:
-        shared = {key: self.settings[key] for key in ("matches", "group_copies")}
+        shared = {
+            key: self.settings[key]
+            for key in ("matches", "group_copies", "group_threads", *FILTERS)
+        }
         self._list(partial(self.index.similar, self._chosen(numbers).id, **shared), self.marks)
 
     def expand(self, methods: list[str]) -> None:
@@ -125,8 +143,15 @@ class Session:
             marks = {id: good for id, good in marks.items() if not good}
         self._search(self.query, marks, self.settings | {"model": name})
 
+    def filter(self, text: list[str]) -> None:
+        if text:
+            settings = self.settings | _changed_filters(self.settings, *text)
+            self.index.search("", **settings)  # a wrong value is an error now
+            self._search(self.query, self.marks, settings)
+        show_notice(f"filters: {_filters_in_words(self.settings)}.")
+
     def help(self, _: list[str]) -> None:
-        print("Type a query, or:")
+        print("Type a query, the number of a hit, or:")
         for name, text in COMMANDS.items():
             print(f"  :{name} {text}")
 
@@ -139,7 +164,7 @@ class Session:
 
     def _search(self, query: str, marks: dict[str, bool], settings: dict[str, Any]) -> None:
         """The session changes only if the search succeeds."""
-        if query:
+        if query or any(settings[key] for key in FILTERS):
             relevant = [id for id, good in marks.items() if good]
             irrelevant = [id for id, good in marks.items() if not good]
             learns = "relevant" in MODELS[settings["model"]].options
@@ -179,6 +204,34 @@ def _first(listing: Callable[..., Results], n: int, marks: dict[str, bool]) -> R
     return replace(results, hits=[replace(hit, rank=rank) for rank, hit in enumerate(kept, 1)])
 
 
+def _changed_filters(settings: dict[str, Any], text: str) -> dict[str, Any]:
+    """Each `name:value` replaces the filter of that name, and `name:` ends it."""
+    if text in ("off", "none", "clear"):
+        return dict.fromkeys(FILTERS)
+    try:
+        words = shlex.split(text)
+    except ValueError:
+        raise LsiError("a quote is never closed.") from None
+    changed = {key: settings[key] for key in FILTERS}
+    for word in words:
+        name, colon, value = word.partition(":")
+        if not (name and colon):
+            raise LsiError(f"write a filter as NAME:VALUE, such as type:pdf, not '{word}'.")
+        if key := _FILTER_KEYS.get(name := name.lower()):
+            changed[key] = value or None
+        else:
+            field, pattern = ("tags", value) if name == "tag" else (name, f"*{value}*")
+            others = [one for one in changed["where"] or () if not one.startswith(f"{field}=")]
+            changed["where"] = others + [f"{field}={pattern}"] * bool(value) or None
+    return changed
+
+
+def _filters_in_words(settings: dict[str, Any]) -> str:
+    names = {key: name for name, key in reversed(_FILTER_KEYS.items())}
+    words = [f"{names[key]}:{value}" for key in names for value in several(settings[key])]
+    return " ".join([*sorted(words), *several(settings["where"])]) or "none"
+
+
 def _history() -> History | None:
     try:
         import readline  # which also gives input() its line editing
@@ -193,6 +246,7 @@ def _history() -> History | None:
 )
 @options.named("--model", MODELS, "To start with")
 @options.showing
+@filters
 @options.config
 @options.common
 def command(path: str | None, as_json: bool, **settings: Any) -> None:
@@ -205,7 +259,7 @@ def command(path: str | None, as_json: bool, **settings: Any) -> None:
         print(f"{counted(len(index), 'document')}. Type a query, or :help.")
     while True:
         try:
-            line = input("lsi> " if interactive else "")
+            line = input(session.prompt if interactive else "")
             if history:
                 history.add(line)
             session.obey(line.strip())

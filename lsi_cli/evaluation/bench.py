@@ -18,6 +18,7 @@ from lsi_cli.evaluation.metrics import (
     average_precision,
     metric_named,
     precision_curve,
+    usual_name,
 )
 from lsi_cli.evaluation.runs import Details, Run
 from lsi_cli.evaluation.significance import holm, paired_p_value
@@ -104,9 +105,7 @@ def evaluate(
             )
             described = variant.described(with_marks=bool(settings.pseudo_feedback))
             if simulated:
-                simulation = simulation or Simulation(
-                    whole, queries, joined.topics, simulated, ties
-                )
+                simulation = simulation or Simulation(whole, queries, joined, simulated, ties)
                 topics = simulation.residual_topics
                 before, after = simulation.rank(whole, queries, ties)
                 rows = [(described, before), (variant.described(with_marks=True), after)]
@@ -124,7 +123,7 @@ def evaluate(
             ]
 
     ordered = [system for number in sorted(systems) for system in systems[number]]
-    return _compared([*_distinct(ordered), *foreign], topics, metrics, joined.origin)
+    return _compared([*_distinct(ordered), *foreign], joined._replace(topics=topics), metrics)
 
 
 def _distinct(systems: list[System]) -> list[System]:
@@ -168,7 +167,7 @@ def _queries(reader: IndexReader, settings: QuerySettings, topics: list[Topic]) 
 
 
 def _foreign(path: StrPath, joined: Joined, threshold: float | None) -> System:
-    rankings, names = read_run(path, joined)
+    rankings, names = read_run(path, joined, needs_scores=threshold is not None)
     rankings = _without_ignored(rankings, joined.topics)
     above = None
     if threshold is not None:
@@ -176,14 +175,13 @@ def _foreign(path: StrPath, joined: Joined, threshold: float | None) -> System:
     return System(os.fspath(path), None, {}, rankings, names, above)
 
 
-def _compared(
-    systems: list[System], topics: list[Topic], metrics: list[str], origin: str
-) -> list[Run]:
-    grades = Grades([topic.grades for topic in topics])
+def _compared(systems: list[System], joined: Joined, metrics: list[str]) -> list[Run]:
+    topics = joined.topics
+    grades = Grades([topic.grades for topic in topics], joined.level)
     judged = [Judged.of(system.rankings.documents, grades) for system in systems]
     values = [_values(system, one, metrics) for system, one in zip(systems, judged, strict=True)]
     p_values = {
-        name: holm([paired_p_value(own[name], values[0][name]) for own in values[1:]])
+        name: holm([paired_p_value(other[name], values[0][name]) for other in values[1:]])
         for name in (metrics if values[1:] else ())
     }
     keys = {key for system in systems for key in system.settings}
@@ -198,10 +196,10 @@ def _compared(
         varied |= {key} if len(used) > 1 else set()
 
     runs = []
-    for number, (system, own) in enumerate(zip(systems, values, strict=True)):
+    for number, (system, by_metric) in enumerate(zip(systems, values, strict=True)):
         words = [value for key, value in system.settings.items() if key in varied]
         asked_as = [_name(system.model, words, rank) for rank in system.asked_ranks]
-        rows = np.column_stack(list(own.values())).tolist()
+        rows = np.column_stack(list(by_metric.values())).tolist()
         runs.append(
             Run(
                 _name(system.model, words, system.rank),
@@ -209,14 +207,14 @@ def _compared(
                 system.rank,
                 system.settings,
                 len(topics),
-                {name: float(own[name].mean()) for name in own},
+                {name: float(by_metric[name].mean()) for name in by_metric},
                 {name: p_values[name][number - 1] for name in p_values if number},
                 precision_curve(judged[number]).mean(axis=0).tolist(),
                 {
-                    t.id: dict(zip(own, row, strict=True))
+                    t.id: dict(zip(by_metric, row, strict=True))
                     for t, row in zip(topics, rows, strict=True)
                 },
-                Details(topics, system.rankings, system.names, origin, asked_as),
+                Details(topics, system.rankings, system.names, joined.origin, asked_as),
             )
         )
     return runs
@@ -229,4 +227,7 @@ def _name(model: str, words: list[str], rank: int | None) -> str:
 def _values(system: System, judged: Judged, metrics: list[str]) -> dict[str, Floats]:
     above = system.above_threshold
     as_set = judged if above is None else Judged.of(above, judged.grades)
-    return {name: metric_named(name)(as_set if name in SET_METRICS else judged) for name in metrics}
+    return {
+        name: metric_named(name)(as_set if usual_name(name) in SET_METRICS else judged)
+        for name in metrics
+    }

@@ -162,6 +162,8 @@ def _detect(path: StrPath, rows: list[Row]) -> str:
         graded = next(row for row in rows if _number(row.cells[2]) != 1)
         raise doubt(graded, "has a grade, but is 1 the least or the best?", "beir|cranfield")
 
+    if 2 * sum(_number(row.cells[2]) is None for row in rows) > len(rows):
+        return "trec"  # whatever column 2 has: in TREC-COVID, the round of judging
     not_smart = [row for row in rows if any(_number(cell) != 0 for cell in row.cells[2:])]
     not_trec = [row for row in rows if row.cells[1].upper() not in ("0", "Q0")]
     if bool(not_smart) != bool(not_trec):

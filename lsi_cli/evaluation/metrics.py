@@ -20,11 +20,13 @@ SET_METRICS = ("SetP", "SetR", "SetF")
 class Grades:
     """Every query's judgments, laid end to end with the best grades first."""
 
-    def __init__(self, by_query: list[dict[int, int]]) -> None:
+    def __init__(self, by_query: list[dict[int, int]], level: int = 1) -> None:
+        """From the grade `level` up a document is relevant. nDCG goes by the grades alone."""
         rows = [(q, -grade, d) for q, grades in enumerate(by_query) for d, grade in grades.items()]
         self.queries, negated, self.documents = np.array(sorted(rows), np.int64).reshape(-1, 3).T
         self.grades, self.size = -negated, len(by_query)
-        self.relevant = self.per_query(self.grades > 0)
+        self.is_relevant: Mask = self.grades >= level
+        self.relevant = self.per_query(self.is_relevant)
         self.ideal_ranks = _counted_off(self.queries)
 
     def per_query(self, values: Floats | Ints | Mask) -> Floats:
@@ -71,7 +73,7 @@ class Judged:
 
     @cached_property
     def _is_hit(self) -> Mask:
-        return (self.grades.grades > 0) & np.isfinite(self.ranks)
+        return self.grades.is_relevant & np.isfinite(self.ranks)
 
     @cached_property
     def hits_so_far(self) -> Floats:
@@ -104,7 +106,8 @@ def r_precision(judged: Judged) -> Floats:
 
 def bpref(judged: Judged) -> Floats:
     grades = judged.grades
-    rejected, relevant = grades.grades == 0, grades.relevant[grades.queries]
+    rejected = (grades.grades >= 0) & ~grades.is_relevant
+    relevant = grades.relevant[grades.queries]
     most = np.minimum(grades.per_query(rejected)[grades.queries], relevant)
     penalties = ratio(np.minimum(judged.above(rejected), relevant), most)
     return judged.share_of_relevant(grades.per_query((judged.hits_so_far > 0) * (1 - penalties)))
@@ -143,16 +146,59 @@ AT_CUTOFF: dict[str, Callable[..., Floats]] = {
     "nDCG": ndcg,
     "AP": average_precision,
     "RR": reciprocal_rank,
+    "Success": lambda judged, cutoff: np.minimum(judged.found(cutoff), 1),
+    "R_cap": lambda judged, cutoff: ratio(
+        judged.found(cutoff), judged.grades.relevant.clip(0, cutoff)
+    ),
 }
 METRIC_NAMES = [*(f"{name}@k" for name in AT_CUTOFF), *METRICS, "IPrec@0.x"]
 
+# What BEIR and trec_eval call them, in lower case. A cutoff follows after "@", "_" or ".".
+OTHER_NAMES = {
+    "AP": "map map_cut",
+    "nDCG": "ndcg_cut",
+    "RR": "mrr recip_rank",
+    "P": "precision",
+    "R": "recall",
+    "Success": "accuracy acc top_k_accuracy",
+    "Rprec": "r-prec",
+    "11pt": "11pt_avg",
+    "IPrec": "iprec_at_recall",
+    "SetP": "set_p",
+    "SetR": "set_recall",
+    "SetF": "set_f",
+}
+_BY_ANY_NAME = {
+    other: name
+    for name in (*METRICS, *AT_CUTOFF, "IPrec")
+    for other in (name.lower(), *OTHER_NAMES.get(name, "").split())
+}
+
+
+def usual_name(name: str) -> str:
+    """That of ir_measures: nDCG@10 for NDCG@10 or ndcg_cut_10. An unknown one stays as it is."""
+    parts = re.fullmatch(r"(.+?)(?:[@_.]([0-9.]+))?", name.lower())
+    # Bare, trec_eval's ndcg_cut stands for nine cutoffs, and not for none.
+    if not parts or parts[1] not in _BY_ANY_NAME or parts[0].endswith("_cut"):
+        return name
+    return _BY_ANY_NAME[parts[1]] + (f"@{parts[2]}" if parts[2] else "")
+
+
+def each_with_a_cutoff(names: list[str]) -> list[str]:
+    """trec_eval's `P.5,10`, once it is split at the comma, stands for P.5 and P.10."""
+    whole: list[str] = []
+    for name in names:
+        is_cutoff = name.isdecimal() and whole and whole[-1][-1:].isdecimal()
+        whole.append(whole[-1].rstrip("0123456789") + name if is_cutoff else name)
+    return whole
+
 
 def metric_named(name: str) -> Metric:
-    """By the names that ir_measures uses."""
+    name = usual_name(name)
     base, _, cutoff = name.partition("@")
     if name in METRICS:
         return METRICS[name]
-    if base == "IPrec" and re.fullmatch(r"0(\.[0-9]+)?|1(\.0)?", cutoff):
+    if base == "IPrec" and re.fullmatch(r"0(\.[0-9]+)?|1(\.0+)?", cutoff):
         return partial(interpolated_precision, recall=float(cutoff))
     if base not in AT_CUTOFF:
         raise SettingError(f"unknown metric '{name}'. {advice(name, METRIC_NAMES)}")

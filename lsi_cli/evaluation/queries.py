@@ -1,7 +1,8 @@
-"""Read a file of queries: SMART records or expressions, TREC topics, JSON Lines, or a table."""
+"""Read a file of queries: SMART records or expressions, topics, JSON Lines, or a table."""
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 
 from lsi_cli.config import StrPath
@@ -40,6 +41,42 @@ def _trec(file: SourceFile) -> Queries:
         yield line, id, text
 
 
+def _xml(file: SourceFile, tags: tuple[str, ...] = ("query", "title")) -> Queries:
+    """As in TREC-COVID, the Web tracks and Touché. The first of `tags` that a topic has is read."""
+    from xml.parsers import expat  # which few files need
+
+    topics: list[tuple[int, dict[str, str]]] = []  # each one's line, attributes and children
+    path: list[str] = []
+    parser = expat.ParserCreate()
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        path.append(tag.lower())
+        if path[-1] == "topic":
+            topics.append((parser.CurrentLineNumber, attributes))
+
+    def add_text(text: str) -> None:
+        if "topic" in path[:-1]:
+            child, values = path[path.index("topic") + 1], topics[-1][1]
+            values[child] = values.get(child, "") + text
+
+    parser.StartElementHandler, parser.CharacterDataHandler = start, add_text
+    parser.EndElementHandler = lambda tag: path.pop()
+    # Published files have bare ampersands, and some have no root element.
+    source = re.sub(r"&(?!(?:#\w+|amp|lt|gt|quot|apos);)", "&amp;", file.text())
+    source = re.sub(r"<\?xml[^<>\n]*>|<!DOCTYPE[^<>\n]*>", "", source)
+    try:
+        parser.Parse(f"<topics>{source}</topics>", True)
+    except expat.ExpatError as error:
+        raise MalformedError(file.path, error.lineno, f"{expat.ErrorString(error.code)}.") from None
+    for line, values in topics:
+        id = next((values[name].strip() for name in ("number", "id", "num") if name in values), "")
+        if not id or values.keys().isdisjoint(tags):
+            raise MalformedError(
+                file.path, line, f"a topic needs a number, and <{'> or <'.join(tags)}>."
+            )
+        yield line, id, " ".join(next(values[tag] for tag in tags if tag in values).split())
+
+
 def _jsonl(file: SourceFile) -> Queries:
     return ((record.line, record.id, record.text) for record in jsonl.read_jsonl(file))
 
@@ -52,6 +89,8 @@ def _lines(file: SourceFile) -> Queries:
 QUERY_FORMATS: dict[str, Callable[[SourceFile], Queries]] = {
     "smart": _smart,
     "trec": _trec,
+    "xml": _xml,
+    "xml-question": partial(_xml, tags=("question", "description")),
     "jsonl": _jsonl,
     "tsv": query_tables.read_tsv,
     "csv": query_tables.read_csv,
@@ -92,6 +131,8 @@ def _detect(file: SourceFile, lines_by_default: bool) -> str:
         return "smart"
     if trec.starts_with(file, "top"):
         return "trec"
+    if first.lstrip().startswith("<") and re.search(r"(?i)<topic[\s>]", file.opening):
+        return "xml"
     if first.lstrip().startswith("{"):
         return "jsonl"
     if smart_boolean.has_expressions(file):

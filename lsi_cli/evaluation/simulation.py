@@ -5,7 +5,7 @@ import numpy as np
 from lsi_cli.arrays import Ints
 from lsi_cli.errors import InputError
 from lsi_cli.evaluation.metrics import DEPTH
-from lsi_cli.evaluation.topics import Topic
+from lsi_cli.evaluation.topics import Joined, Topic
 from lsi_cli.search.models import MODELS
 from lsi_cli.search.ranking import NOTHING, Rankings
 from lsi_cli.search.retrieve.query import Query
@@ -16,8 +16,9 @@ class Simulation:
     """The user sees the first run's hits. All runs then share one residual collection."""
 
     def __init__(
-        self, searcher: Searcher, queries: list[Query], topics: list[Topic], depth: int, ties: Ints
+        self, searcher: Searcher, queries: list[Query], joined: Joined, depth: int, ties: Ints
     ) -> None:
+        topics, level = joined.topics, joined.level
         self._marks: dict[int, tuple[Ints, Ints]] = {}
         self.residual_topics: list[Topic] = []
         owners = _owners(searcher)
@@ -27,8 +28,8 @@ class Simulation:
             rest = {
                 document: grade for document, grade in topic.grades.items() if document not in seen
             }
-            if any(grade > 0 for grade in rest.values()):  # else nothing is left to find
-                good = np.array([topic.grades.get(document, 0) > 0 for document in seen], bool)
+            if any(grade >= level for grade in rest.values()):  # else nothing is left to find
+                good = np.array([topic.grades.get(document, 0) >= level for document in seen], bool)
                 self._marks[number] = rows[good], rows[~good]
                 self.residual_topics.append(topic._replace(grades=rest))
         if not self._marks:

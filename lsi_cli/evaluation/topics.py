@@ -29,6 +29,7 @@ class Joined(NamedTuple):
     topics: list[Topic]
     names: list[str]  # every document's id, as the judgments spell it; then those that are missing
     origin: str = ""  # the files that all this came from, for a report to name
+    level: int = 1  # the least grade that is relevant
 
 
 def join(
@@ -81,10 +82,10 @@ def ignoring_self(joined: Joined) -> Joined:
     topics = [topic._replace(ignored=numbers.get(topic.id, NOTHING)) for topic in joined.topics]
     if all(topic.ignored == NOTHING for topic in topics):
         notice(f"no document has a query's id, so {option_name('ignore_self')} leaves none out.")
-    if own := [topic.id for topic in topics if topic.grades.get(topic.ignored, 0) > 0]:
+    if lost := [t.id for t in topics if t.grades.get(t.ignored, 0) >= joined.level]:
         notice(
             f"{option_name('ignore_self')} leaves out a relevant document for "
-            f"{counted(len(own), 'query', 'queries')} ({first_few(own)}). "
+            f"{counted(len(lost), 'query', 'queries')} ({first_few(lost)}). "
             "Do the ids agree only by chance?"
         )
     return joined._replace(topics=topics)

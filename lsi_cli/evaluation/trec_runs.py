@@ -1,4 +1,7 @@
-"""TREC run files: `query Q0 document rank score tag` on each line, or a `#` comment."""
+"""TREC run files: `query Q0 document rank score tag` on each line, or a `#` comment.
+
+MS MARCO's runs, which are read too, have only `query document rank`.
+"""
 
 import re
 from collections.abc import Iterable
@@ -13,6 +16,8 @@ from lsi_cli.evaluation.topics import Joined, match_ids
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.progress import notice
 from lsi_cli.search.ranking import NOTHING, Rankings
+
+TREC_COLUMNS, MS_MARCO_COLUMNS = "query Q0 document rank score tag", "query document rank"
 
 
 def column(id: str) -> str:
@@ -31,9 +36,11 @@ def run_lines(query: str, hits: Iterable[tuple[str, float]], tag: str) -> str:
     )
 
 
-def read_run(path: StrPath, joined: Joined) -> tuple[Rankings, list[str]]:
+def read_run(
+    path: StrPath, joined: Joined, needs_scores: bool = False
+) -> tuple[Rankings, list[str]]:
     """Another system's rankings for the topics, and the names of the documents in them."""
-    by_query = _parse(path)
+    by_query = _parse(path, needs_scores)
     rows = match_ids(by_query, [column(topic.id) for topic in joined.topics])
     if not rows:
         raise InputError(f"{path} has none of the judged queries, such as '{joined.topics[0].id}'.")
@@ -58,22 +65,51 @@ def read_run(path: StrPath, joined: Joined) -> tuple[Rankings, list[str]]:
     return rankings, names + strangers
 
 
-def _parse(path: StrPath) -> dict[str, dict[str, float]]:
+def _parse(path: StrPath, needs_scores: bool) -> dict[str, dict[str, float]]:
+    """Scores by query and document. Without scores, the negated ranks stand in."""
     by_query: dict[str, dict[str, float]] = {}
+    has_scores: bool | None = None
     for number, line in SourceFile.named(path).lines():
         if not (cells := line.strip("\x1a").split()) or cells[0].startswith("#"):
             continue
-        if cells[6:] and cells[6].startswith("#"):
-            del cells[6:]
+        if has_scores is None:
+            has_scores = len(cells) != len(MS_MARCO_COLUMNS.split())
         try:
-            query, _, document, _, score, _ = cells
-            if not abs(float(score)) < 1e38:
-                raise ValueError
+            query, document, score = _scored_row(cells) if has_scores else _ranked_row(cells)
         except ValueError:
-            raise MalformedError(
-                path, number, "expected: query Q0 document rank score tag."
-            ) from None
+            expected = TREC_COLUMNS if has_scores else MS_MARCO_COLUMNS
+            other = f"; or {MS_MARCO_COLUMNS}" if has_scores and not by_query else ""
+            raise MalformedError(path, number, f"expected: {expected}{other}.") from None
         if document in by_query.setdefault(query, {}):
             raise MalformedError(path, number, f"query {query} lists document {document} twice.")
-        by_query[query][document] = float(score)
+        by_query[query][document] = score
+    if has_scores is False:
+        _check_ranks(path, by_query, needs_scores)
     return by_query
+
+
+def _scored_row(cells: list[str]) -> tuple[str, str, float]:
+    has_comment = cells[6:] and cells[6].startswith("#")
+    query, _, document, _, score, _ = cells[:6] if has_comment else cells
+    if not abs(float(score)) < 1e38:  # as float32 holds
+        raise ValueError
+    return query, document, float(score)
+
+
+def _ranked_row(cells: list[str]) -> tuple[str, str, float]:
+    query, document, rank = cells
+    if not re.fullmatch("[0-9]{1,7}", rank):
+        raise ValueError
+    return query, document, -int(rank)
+
+
+def _check_ranks(path: StrPath, by_query: dict[str, dict[str, float]], needs_scores: bool) -> None:
+    """Scores or grades in the third column would be read in the wrong order."""
+    if needs_scores:
+        raise InputError(f"{path} has ranks and no scores, so no threshold applies to it.")
+    for query, negated in by_query.items():
+        if max(negated.values()) < -1 or len(set(negated.values())) < len(negated):
+            raise InputError(
+                f"the third column of {path} is no rank: for query {query} it must start at 1, "
+                f"and not repeat. A run with scores has the columns {TREC_COLUMNS}."
+            )

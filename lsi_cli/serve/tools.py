@@ -12,7 +12,7 @@ from mcp.types import ToolAnnotations
 from pydantic import Field
 
 from lsi_cli import __version__
-from lsi_cli.errors import InputError, LsiError, counted, naming
+from lsi_cli.errors import InputError, LsiError, advice, counted, naming
 from lsi_cli.progress import listener
 from lsi_cli.serve import replies
 from lsi_cli.serve.facets import facets
@@ -44,7 +44,7 @@ class Tools:
 
     def search(
         self,
-        query: Annotated[str, _says("A few telling words.", max_length=MAX_QUERY_LENGTH)],
+        query: Annotated[str, _says("A few telling words.", max_length=MAX_QUERY_LENGTH)] = "",
         n: Hits = USUAL_HITS,
         type: Annotated[str | None, _says("Only such types, as in 'pdf,docx' or 'mail'.")] = None,
         path: Annotated[str | None, _says("Only this folder or glob: 'notes/', '*.py'.")] = None,
@@ -55,19 +55,19 @@ class Tools:
             Literal["score", "date", "name"], _says("By date is newest first.")
         ] = "score",
         matches: Annotated[int | None, _says("Places in each hit.", ge=1, le=MOST_MATCHES)] = None,
+        group_threads: Annotated[bool, _says("List a mail thread as one hit.")] = False,
     ) -> str:
         """Find documents by their words, their meaning and their file names, best first.
 
         Each hit has an id, a title and a snippet; pass the id to read for the text. Not all the
-        words need occur, and slips are corrected. Also: "exact phrase", +required, -excluded,
-        prefix*, name:word, title:word, a OR b. An empty query with a filter, or sorted by date,
-        lists documents. info names the types, folders and fields to filter by.
+        words need occur, and typos are corrected. Also: "exact phrase", +required, -excluded,
+        prefix*, name:word, title:word, a OR b, and filters: type:pdf path:work since:2024
+        tag:urgent from:ann. An empty query with a filter, or sorted by date, lists documents.
+        info names the types, folders and fields to filter by.
         """
         filters: dict[str, Any] = {"type": type, "paths": path, "since": since, "until": until}
-        filters = {name: value for name, value in filters.items() if value}
-        results = self._index.newest().search(
-            query, n, where=where, sort=sort, matches=matches, group_copies=True, **filters
-        )
+        filters |= {"where": where, "group_copies": True, "group_threads": group_threads}
+        results = self._index.newest().search(query, n, sort=sort, matches=matches, **filters)
         return replies.listing(results)
 
     def read(
@@ -87,7 +87,8 @@ class Tools:
         """
         if around and (start_line or end_line):
             raise InputError("give either around, or start_line and end_line.")
-        viewed = Viewed(self._index.newest(), id, around or "")
+        index = self._index.newest()
+        viewed = Viewed(index, _as_indexed(index, id), around or "")
         if around:
             return replies.lines_around(viewed)
         return replies.lines(viewed, start_line or 1, end_line, start_column)
@@ -95,8 +96,8 @@ class Tools:
     def similar(self, id: Id, n: Hits = USUAL_HITS) -> str:
         """List the documents nearest in subject to one that was found, even in other words."""
         index = self._index.newest()
-        index.documents([id])
-        return replies.listing(index.similar(id, n, group_copies=True))
+        results = index.similar(_as_indexed(index, id), n, group_copies=True)
+        return replies.listing(results, counts_matches=False)  # nearly all share some word
 
     def info(self) -> str:
         """Say what is indexed: the sources and languages, and what search can filter by."""
@@ -111,12 +112,40 @@ class Tools:
             "Fields": known["fields"][:NAMED_FACETS],
         }
         lines = [f"{name}: {', '.join(items)}" for name, items in lists.items() if items]
-        return "\n".join([counted(known["documents"], "document"), *lines])
+        return replies.joined([counted(known["documents"], "document"), *lines])
+
+
+class Server(MCPServer):
+    async def call_tool(self, name: str, arguments: dict[str, Any], context: Any = None) -> Any:
+        """Some assistants fill in every argument, with blanks and nulls. Others invent one."""
+        arguments = {key: _without_blanks(value) for key, value in arguments.items()}
+        arguments = {key: value for key, value in arguments.items() if value is not None}
+        for tool in await self.list_tools():
+            known = tool.input_schema.get("properties", {})
+            if tool.name == name and (unknown := [key for key in arguments if key not in known]):
+                hint = advice(unknown[0], known) if known else "It takes none."
+                raise ToolError(replies.joined([f"{name} has no argument '{unknown[0]}'. {hint}"]))
+        return await super().call_tool(name, arguments, context)
+
+
+def _without_blanks(value: Any) -> Any:
+    """None for a blank string, and for a list that has nothing else."""
+    if isinstance(value, list):
+        return [item for item in value if _without_blanks(item) is not None] or None
+    return None if value == {} or (isinstance(value, str) and not value.strip()) else value
+
+
+def _as_indexed(index: ServedIndex, id: str) -> str:
+    """An id may come back as a reply showed it, with its line ends as escapes."""
+    if index.reader.documents.find([id])[0] < 0:
+        id = replies.unescaped(id)
+    index.documents([id])
+    return id
 
 
 def serve_tools(index: ServedIndex) -> None:
     """On standard input and output, until the input ends."""
-    server = MCPServer("lsi", instructions=INSTRUCTIONS, version=__version__, log_level="WARNING")
+    server = Server("lsi", instructions=INSTRUCTIONS, version=__version__, log_level="WARNING")
     tools = Tools(index)
     for tool in (tools.search, tools.read, tools.similar, tools.info):
         describe = server.tool(
@@ -140,17 +169,12 @@ def _with_messages(tool: Callable[..., str]) -> Callable[..., str]:
             with naming(flags=False):
                 reply = tool(**arguments)
         except LsiError as error:
-            raise ToolError(_encodable(str(error))) from None
+            raise ToolError(replies.joined([str(error)])) from None
         finally:
             listener.reset(before)
-        return _encodable("\n".join([*notices, reply]))
+        return f"{replies.joined(notices)}\n{reply}" if notices else reply
 
     return call
-
-
-def _encodable(text: str) -> str:
-    """A file's name may hold bytes that are not UTF-8."""
-    return text.encode("utf-8", "backslashreplace").decode()
 
 
 def _largest(counts: dict[str, int]) -> list[str]:

@@ -210,3 +210,25 @@ def test_a_list_of_paths_names_an_archive_once(lsi, write):
         archive.writestr("two.txt", "the heron flies")
     lsi("index", "docs")
     assert sorted(lsi("query", "-l", "heron").out.split()) == ["docs/a.zip", "docs/b.txt"]
+
+
+def test_the_commands_that_people_guess(lsi, sample):
+    for alias, name, *rest in (("search", "query", "car"), ("status", "info")):
+        assert lsi(alias, *rest, "-i", sample.path) == lsi(name, *rest, "-i", sample.path)
+    assert lsi("help") == lsi("--help")
+    assert lsi("help", "query") == lsi("query", "--help")
+    for typed, meant in {
+        "qeury": "query",
+        "serach": "search",
+        "rm": "remove",
+        "sim": "similar",
+    }.items():
+        lsi(typed).failed(f"Did you mean '{meant}'?")
+    lsi("help", "upadte").failed("Did you mean 'update'?")
+    lsi("bicycle").failed("`lsi query bicycle`")
+
+
+def test_the_help_of_query_starts_with_the_everyday_options(lsi):
+    everyday = lsi("query", "--help").out.partition("Options:")[2].partition("Filters:")[0]
+    flags = re.findall(r"^  (-[\w-]+)", everyday, re.M)
+    assert flags == ["-n", "-l", "--open", "--sort", "-i", "--json", "-h"]

@@ -77,3 +77,28 @@ def test_history_and_line_editing(type_in):
     assert names(type_in("isotto\x01r\n"))[0] == "cooking/risotto"  # Ctrl-A goes to the start
     type_in("telescope\n")
     assert names(type_in("\x10\x10\n"))[0] == "cooking/risotto"  # Ctrl-P goes back
+
+
+def test_a_bare_number_is_a_listed_hit_and_else_a_query(type_in):
+    assert "no hits" in type_in("1\n")
+    type_in("risotto\n")
+    shown = type_in("1\n")
+    assert "Fry onion" in shown
+    assert "score" not in shown
+    assert "no hits" in type_in("77\n")
+
+
+def test_filters_stay_until_they_are_ended(type_in):
+    def folders(shown):
+        return {name.partition("/")[0] for name in names(shown)}
+
+    assert len(folders(type_in("water\n"))) > 1
+    shown = type_in(":filter path:garden type:txt,md\n")
+    assert folders(shown) == {"garden"}
+    assert shown.endswith("[path:garden type:txt,md] lsi> ")
+    assert "not a date" in type_in(":filter since:soon\n")
+    assert "unknown field" in type_in(":filter from:ann\n")
+    assert folders(type_in(":similar 1\n")) == folders(type_in("oil water\n")) == {"garden"}
+    assert type_in(":filter path:\n").endswith("[type:txt,md] lsi> ")
+    assert type_in(":filter off\n").endswith("filters: none.\r\nlsi> ")
+    assert "note: no indexed file matches" in type_in("water path:nowhere\n")

@@ -74,7 +74,7 @@ def test_a_rank_above_the_indexs_is_factored_anew(sample, files):
 def test_lists_that_no_model_reads_are_refused(evaluate):
     evaluate("--model", "bm25", "--weighting", "ltc").failed("--weighting")
     evaluate("--model", "bm25,lsi", "--measure", "dice").failed("--measure")
-    evaluate("--metrics", "ndcg@10").failed("nDCG")
+    evaluate("--metrics", "ndgc@10").failed("nDCG")
     evaluate("--metrics", "P@5000").failed("1000")
 
 

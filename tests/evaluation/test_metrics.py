@@ -35,15 +35,17 @@ def test_metrics_agree_with_trec_eval(seed):
     rng = np.random.default_rng(seed)
     ranking = rng.permutation(150)[: rng.integers(1, 150)]
     grades = {int(d): int(rng.integers(-1, 4)) for d in rng.permutation(150)[: rng.integers(1, 60)]}
+    level = 1 + seed % 3
     evaluator = pytrec_eval.RelevanceEvaluator(
         {"q": {str(document): grade for document, grade in grades.items()}},
         set(TREC_NAMES.values()),
+        relevance_level=level,
     )
     theirs = evaluator.evaluate({"q": {str(d): -float(n) for n, d in enumerate(ranking)}})["q"]
+    judged = Judged.of(ranking[None], Grades([grades], level))
     for ours, name in TREC_NAMES.items():
-        assert metric_named(ours)(Judged.of(ranking[None], Grades([grades])))[0] == pytest.approx(
-            theirs[name]
-        ), ours
+        assert metric_named(ours)(judged)[0] == pytest.approx(theirs[name]), ours
+        assert metric_named(name)(judged)[0] == pytest.approx(theirs[name]), name
 
 
 @pytest.mark.parametrize("model", ["hybrid", "lsi", "vector", "bm25"])

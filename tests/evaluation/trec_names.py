@@ -15,5 +15,6 @@ TREC_NAMES = {
     "SetP": "set_P",
     "SetR": "set_recall",
     "SetF": "set_F",
+    "Success@5": "success_5",
 }
 ALL = list(TREC_NAMES)
