@@ -44,11 +44,13 @@ def fetch_again(record: EncoderRecord) -> None:
     """Download an index's encoder, if it is from the hub and is gone or not as it was."""
     try:
         recorded_files(record)
+        return
     except MissingEncoderError:
         if not record.revision:
             raise
-        _discard(snapshots_folder(record.name) / record.revision / TOKENIZER)  # it has no SHA-256
-        _fetch(record.name, record.revision)
+    # Outside the handler, or the missing file would be named as the cause of a failed download.
+    _discard(snapshots_folder(record.name) / record.revision / TOKENIZER)  # it has no SHA-256
+    _fetch(record.name, record.revision)
 
 
 def _fetch(name: str, revision: str) -> Path:

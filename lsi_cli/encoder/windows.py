@@ -83,6 +83,8 @@ def _pieces(texts: Strings) -> tuple[Ints, Ints]:
 
 def _cut(data: Bytes, bounds: Ints) -> Ints:
     """The windows (n, 2) of the pieces with these bounds, as ranges of `data`."""
+    # A window stays on one page or slide, so that a hit by its meaning names the right one.
+    bounds = np.union1d(bounds, np.flatnonzero(data == ord("\f")))
     kinds = KINDS[data]
     is_blank = kinds == BLANK
     in_word = kinds >= CONTINUATION
@@ -134,7 +136,7 @@ def _best_breaks(data: Bytes, kinds: Bytes, word_starts: Ints, before: Ints, tar
         return cuts
     word_ends = np.flatnonzero((kinds[:-1] != BLANK) & (kinds[1:] == BLANK))
     last_bytes = np.append(0, data[word_ends])[word_ends.searchsorted(word_starts)]
-    line_ends = np.flatnonzero((data == ord("\n")) | (data == ord("\f")))
+    line_ends = np.flatnonzero(data == ord("\n"))
     new_lines = np.diff(line_ends.searchsorted(word_starts), prepend=0)
     full_stops = np.flatnonzero((data[:-3] == 0xE3) & (data[1:-2] == 0x80) & (data[2:-1] == 0x82))
     sentences = np.union1d(word_starts[np.isin(last_bytes, list(b".!?"))], full_stops + 3)

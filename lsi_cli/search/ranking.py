@@ -90,7 +90,7 @@ class Scored:
             related |= retrieval.cosines >= RELATED_COSINE
         if retrieval.windows:
             related |= retrieval.windows.similarities >= related_similarity(self.query.reader)
-        if self.model.is_default and matches.any():
+        if self.model.is_default and self.matches.any():  # those that were ruled out too
             # A rule raises a score by whatever it takes, so the best match is one without that.
             ordinary = matches.copy()
             for match in self.query.exact_matches:

@@ -49,7 +49,8 @@ class Searcher:
             has_syntax=settings.syntax,
             requires_every_word=self._model.is_a_set,
             is_lenient=self._model.is_default and not reader.analyzer.reads_labels,
-            may_be_typo=self._may_be_typo if settings.correct else None,
+            corrects=settings.correct,
+            encoder=self.encoder,
         )
 
     def prepare(self, text: str) -> Query:
@@ -126,9 +127,6 @@ class Searcher:
             if self._model.needs_encoder:
                 raise
             self._notes = (f"searched without the encoder: {error}",)
-
-    def _may_be_typo(self, word: str) -> bool:
-        return not (self.encoder and neural.is_in_vocabulary(word, self.encoder))
 
     def _with_feedback(self, query: Query, relevant: Ints, irrelevant: Ints) -> Query:
         from lsi_cli.search.rewrite import feedback  # which few queries need

@@ -45,15 +45,19 @@ def reject_unused(
             )
         kind = "relevant" if option == "simulate_feedback" else option
         if kind in _FOR_SOME and not any(_reads(v.model, kind) for v in variants):
+            typed = option_name(option, False if given[option] is False else None)
             able = [name for name in MODELS if _reads(name, kind)]
             raise SettingError(
-                f"{option_name(option)} does not apply to the {variants[0].model} model. "
+                f"{typed} does not apply to the {variants[0].model} model. "
                 f"Use it with {option_name('model')} {_either(able)}."
             )
         if option == "p" and not any(variant.measure == "minkowski" for variant in variants):
             raise SettingError(
                 f"{option_name('p')} applies to {option_name('measure', 'minkowski')} only."
             )
+        corrects = any(MODELS[variant.model].is_default for variant in variants)
+        if option == "correct" and given[option] and not corrects:  # release 2 took it: no error
+            notice(f"only the hybrid model corrects typos; {variants[0].model} does not.")
         needs = _NEEDS.get(option, ())
         if needs and not any(given.get(n) or getattr(variants[0], n, None) for n in needs):
             raise SettingError(

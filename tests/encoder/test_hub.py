@@ -15,6 +15,7 @@ from lsi_cli import Document, LsiError
 from lsi_cli.encoder import MissingEncoderError, query_encoder
 from lsi_cli.encoder.extra import import_extra
 from lsi_cli.encoder.files import recorded_files
+from lsi_cli.encoder.hub import fetch_again
 from lsi_cli.encoder.inspection import inspect_encoder
 
 NAME, COMMIT, GRAPH = "someone/tiny", "c" * 40, "onnx/model.onnx"
@@ -141,3 +142,11 @@ def test_a_hub_that_cannot_be_reached_is_named(hub, monkeypatch):
         monkeypatch.setattr(import_extra("huggingface_hub.constants"), "ENDPOINT", address)
         with pytest.raises(LsiError, match=r"from 127.0.0.1: [\w ]*refused"):
             inspect_encoder(NAME)
+
+
+def test_a_failure_to_download_again_names_its_own_cause(hub):
+    record = inspect_encoder(NAME)
+    shutil.rmtree("hub")
+    hub.spoil = lambda body: body[::-1]
+    with pytest.raises(LsiError, match=r"model\.onnx arrived damaged"):
+        fetch_again(record)

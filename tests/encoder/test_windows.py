@@ -40,6 +40,10 @@ def test_a_paragraphs_end_is_preferred():
     assert cut(f"{first}\n\n{LONG}")[0][0] == first
 
 
+def test_a_window_stays_on_its_page():
+    assert cut("One page.\fAnother.\f\f\nThe last.\f") == [["One page.", "Another.", "The last."]]
+
+
 def test_text_without_spaces_is_cut_at_its_full_stops():
     text = "今日は天気がとても良いので散歩に行きました。" * 40
     (found,) = cut(text)

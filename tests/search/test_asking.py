@@ -1,5 +1,7 @@
 """What people type into a search box: pasted text, filters, and words in their other spellings."""
 
+import unicodedata
+
 import pytest
 
 from lsi_cli import Document, Index, SettingError
@@ -369,3 +371,59 @@ def test_a_title_is_found_after_a_deletion(among):
     hits = index.search("kiln log", explain=True)
     assert [hit.id for hit in hits if "whole title" in hit.explanation["parts"]] == ["c.txt"]
     assert hits[0].id == "c.txt"
+
+
+def test_pasted_text_is_found_in_another_case_but_an_operator_is_not(among):
+    index = among(notes("Run unzip -qo first.", "Unzip it.", "Buy glaze not kiln."))
+    assert index.search("Unzip -qo")[0].id == "a.md"
+    assert matches(index, "glaze NOT kiln") == ""
+
+
+def test_a_power_is_no_weight_where_a_document_has_it(among):
+    index = among(notes("Much else. " * 20 + "So n^3 steps are needed.", "n, n and n.", "Kiln"))
+    assert index.search("n^3")[0].id == "a.md"
+    weighted = index.search("kiln^9 steps")
+    assert (weighted[0].id, weighted.unknown_terms) == ("c.md", [])
+
+
+def test_what_is_ruled_out_lets_no_weak_relative_in(among):
+    index = among(notes("The kiln glaze ran.", "Glaze the pot.", "A pot of tea.", "Tea ran out."))
+    assert not [hit.id for hit in index.search("kiln -ran") if hit.score < 0.75]
+
+
+def test_a_typed_filter_minds_neither_case_nor_the_sentence_around_it(among):
+    index = among(PAPERS | {"Big Trips/f.txt": "kiln"})
+    assert matches(index, "kiln path:ART") == "a"
+    assert matches(index, 'kiln path:"big trips"') == "B"
+    assert matches(index, "kiln type:pdf.") == "b"
+    assert matches(index, "until:2019, kiln") == "a"
+    assert index.search('kiln from:"zed li"').notes == ['no document matches from:"zed li".']
+
+
+def test_a_host_finds_its_links_before_its_words_apart(among):
+    rival = "The clay shop is an example of an org: clay, org, example."
+    texts = notes("See [the shop](https://clay.example.org/a).", rival, "At clay.example.org now")
+    assert [hit.id for hit in among(texts).search("clay.example.org")][:3] == [
+        "c.md",
+        "a.md",
+        "b.md",
+    ]
+
+
+def test_a_national_number_finds_its_international_form_in_groups(among):
+    index = among(notes("Call +49 30 5550 1234.", "Room 1234, code 5550."))
+    results = index.search("030 5550 1234")
+    assert (results[0].id, results.unknown_terms) == ("a.md", [])
+
+
+def test_a_typo_is_corrected_however_its_accents_are_encoded(among):
+    index = among(notes("The résumé is attached."))
+    for form in "NFC", "NFD":
+        assert matches(index, unicodedata.normalize(form, "résumeé/xyzzy")) == "a"
+
+
+def test_a_model_that_cannot_correct_says_so_when_asked_to(among, lsi):
+    among(notes("The kiln."))
+    assert "only the hybrid model" in lsi("query", "kiln", "--model", "bm25", "--correct").err
+    assert not lsi("query", "kiln", "--model", "bm25", "--no-correct").err
+    lsi("query", "kiln", "--model", "bm25", "--no-neural").failed("--no-neural does not apply")

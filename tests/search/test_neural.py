@@ -1,5 +1,6 @@
 """Searching by a pretrained encoder: a tiny one of our own making, and the real one."""
 
+import copy
 import json
 import shutil
 import socket
@@ -13,9 +14,11 @@ pytest.importorskip("onnxruntime", reason="the [neural] extra is not installed")
 
 from lsi_cli import Document, Index, LsiError
 from lsi_cli.encoder import query_encoder
+from lsi_cli.search.query.real_words import looks_real
 from lsi_cli.search.retrieve import shortlist
 from tests.encoder.fixtures import private_cache, real, tiny  # noqa: F401
 from tests.encoder.tiny import TOPICS, prose
+from tests.formats.samples import pdf
 
 # ruff: noqa: F811
 
@@ -118,6 +121,35 @@ def test_a_word_of_the_encoder_is_no_typo(notes, tiny, tmp_path):
     assert index.search("mechanik").corrections == {"mechanik": "mechanic"}
 
 
+@pytest.mark.parametrize("model", ["hybrid", "neural"])
+def test_nor_is_another_spelling_suggested_for_it(notes, tiny, tmp_path, model):
+    (notes / "n59.txt").write_text("They hired a man for the garden, and he was tired.")
+    index = Index.build(notes, tmp_path / "index", encoder=tiny)
+    assert index.search("fired", model="bm25").suggestions
+    assert not index.search("fired", model=model).suggestions
+
+
+def test_correction_is_timid_where_the_encoder_carries_the_query(index):
+    assert index.search("broke").corrections == {"broke": "brake"}
+    assert not index.search("automobile broke").corrections
+    assert index.search("automobile mechanik").corrections == {"mechanik": "mechanic"}
+
+
+def test_a_hit_by_meaning_names_its_own_page(tiny, tmp_path):
+    rng = np.random.default_rng(3)
+    pages = [without_unused(prose(rng, topic, 12)) for topic in (SOUP, MUSIC, CAR, GARDEN)]
+    (tmp_path / "slides.pdf").write_bytes(pdf(*pages))
+    index = Index.build(tmp_path / "slides.pdf", tmp_path / "index", encoder=tiny)
+    assert [hit.page for hit in index.search("automobile")] == [3]
+
+
+def test_chinese_is_no_nonsense_to_an_encoder_that_knows_it(index):
+    english = query_encoder(index._reader.windows.encoder)
+    multilingual = copy.copy(english)
+    multilingual.record = english.record._replace(languages=("english", "chinese"))
+    assert looks_real("疫苗", multilingual) and not looks_real("疫苗", english)
+
+
 def test_a_document_in_an_unknown_language_keeps_its_rank(notes, tiny, tmp_path):
     for number, words in enumerate(["brake", "brake tyre", "brake tyre garage engine"]):
         (notes / f"ru{number}.txt").write_text(RUSSIAN.format(words) * 2)
@@ -208,7 +240,7 @@ def test_the_real_encoder_finds_a_letter_in_other_words(tmp_path):
         "letter": "Your employment ends on 30 June. You will receive severance pay for ten weeks.",
         "soup": "Simmer the onions in butter, add the broth, and season the soup with thyme.",
         "car": "The mechanic replaced the front brake pads and changed the oil of the engine.",
-        "clinic": "Take two tablets a day for the fever, and see the doctor again on Monday.",
+        "clinic": "Take two tablets a day for the fever, sing no songs, and see the doctor again.",
     }
     documents = [Document(*pair) for pair in texts.items()]
     index = Index.build(documents, tmp_path / "index", neural=True)
@@ -216,5 +248,8 @@ def test_the_real_encoder_finds_a_letter_in_other_words(tmp_path):
     for query, id in wanted.items():
         assert [(hit.id, hit.related) for hit in index.search(query)] == [(id, True)]
         assert not index.search(query, neural=False)
+    assert index.search("tongs", neural=False).corrections == {"tongs": "songs"}
+    assert not index.search("tongs").corrections
+    assert index.search("onoin").corrections
     for nonsense in "xqzvb flurble", "asdfghjkl", "qwertyuiop zxcv", "quantum chromodynamics":
         assert not index.search(nonsense)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from fnmatch import fnmatchcase
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -28,11 +28,12 @@ AGE_DAYS = {"h": 1 / 24, "d": 1, "w": 7, "m": 30.44, "y": 365.25}
 _OTHER_NAMES = {"htm": "html", "tiff": "tif", "jpeg": "jpg", "yml": "yaml", "tex": "latex"}
 
 
-def under_paths(reader: IndexReader, *patterns: str) -> Mask:
+def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False) -> Mask:
     """Each is a glob for a file's name in its source or for its path, or a place such as `.`."""
-    from lsi_cli.documents.globs import Globs  # which few queries need
+    from lsi_cli.documents.globs import Globs  # here, to save the start-up time of other queries
 
-    globs = Globs(tuple(pattern for pattern in patterns if pattern.strip("./")))
+    fold = str.casefold if ignores_case else str
+    globs = Globs(tuple(fold(pattern) for pattern in patterns if pattern.strip("./")))
     homes = reader.documents.homes(np.arange(len(reader.documents)))
     sources = reader.metadata.sources
     roots = {n: {shown_path(source.path), str(source.path)} for n, source in sources.items()}
@@ -40,13 +41,13 @@ def under_paths(reader: IndexReader, *patterns: str) -> Mask:
     there = {file for place in places for file in reader.files.at(place)}
     by_file = [
         (source, name) in there
-        or globs.match(name)
-        or any(globs.match(f"{root}/{name}".rstrip("/")) for root in roots[source])
+        or globs.match(fold(name))
+        or any(globs.match(fold(f"{root}/{name}".rstrip("/"))) for root in roots[source])
         for source, name in homes.files
     ]
     mask: Mask = np.array([*by_file, False])[homes.places]
     without_file = np.flatnonzero(homes.places == NO_FILE)
-    mask[without_file] = list(map(globs.match, reader.documents.ids(without_file)))
+    mask[without_file] = [globs.match(fold(id)) for id in reader.documents.ids(without_file)]
     return mask
 
 
@@ -74,7 +75,7 @@ def with_tag(reader: IndexReader, tag: str) -> Mask:
 FILTERS: dict[str, Callable[[IndexReader, str], Mask]] = {
     "type": of_types,
     "ext": of_types,
-    "path": under_paths,
+    "path": partial(under_paths, ignores_case=True),  # as the rest of a query does
     "tag": with_tag,
     "since": since,
     "until": until,
@@ -90,8 +91,8 @@ def by_typed_filter(reader: IndexReader, name: str, value: Node) -> Mask:
     """A filter of the table, or a property of that name: a note may say `type: recipe`."""
     mask = with_property_words(reader, name, value)
     if name in FILTERS:
-        mask |= FILTERS[name](reader, value.text)
-        _tell_of_limits(reader)
+        is_in_a_sentence = value.kind == "word" and re.search(r"\w[.,;]$", value.text)
+        mask |= FILTERS[name](reader, value.text[:-1] if is_in_a_sentence else value.text)
     return mask
 
 
@@ -104,7 +105,7 @@ def by_settings(reader: IndexReader, settings: QuerySettings) -> Mask | None:
     masks += [since(reader, settings.since)] if settings.since else []
     masks += [until(reader, settings.until)] if settings.until else []
     if masks:
-        _tell_of_limits(reader)
+        tell_of_limits(reader)
     masks += [under_paths(reader, *settings.paths)] if settings.paths else []
     if settings.paths and not masks[-1].any():
         notice(why_nothing(reader, "path", ", ".join(settings.paths)))
@@ -118,7 +119,8 @@ def why_nothing(reader: IndexReader, name: str, value: str) -> str:
         return f"no document has the type {value}. The index has: {known or 'none'}."
     if name == "path":
         return f"no indexed file matches the path {value}."
-    return f"no document matches {name}:{value}."
+    typed = f'"{value}"' if " " in value else value
+    return f"no document matches {name}:{typed}."
 
 
 def with_property_words(reader: IndexReader, name: str, value: Node) -> Mask:
@@ -181,7 +183,7 @@ def _period(text: str) -> tuple[int, int]:
     return found
 
 
-def _tell_of_limits(reader: IndexReader) -> None:
+def tell_of_limits(reader: IndexReader) -> None:
     if reader.limitation:
         notice(reader.limitation)
 

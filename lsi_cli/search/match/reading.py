@@ -9,16 +9,17 @@ import numpy as np
 from lsi_cli.arrays import NO_INTS, Ints, Mask, distinct, encode
 from lsi_cli.documents.keys import NameMatch
 from lsi_cli.errors import SettingError, counted
-from lsi_cli.search.match.filters import is_filter
-from lsi_cli.search.query.analysis import Analysis, MayBeTypo, analyse
+from lsi_cli.search.match.filters import is_filter, tell_of_limits
+from lsi_cli.search.query.analysis import Analysis, analyse
 from lsi_cli.search.query.phrases import columns_matching, phrase_uses
 from lsi_cli.search.query.stems import StemFinder
-from lsi_cli.search.query.syntax import Node, QuerySyntaxError, parse, plain
+from lsi_cli.search.query.syntax import OPERATORS, TEXT_FIELDS, Node, QuerySyntaxError, parse, plain
 from lsi_cli.store.fields import WHOLE_NAME
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.words import name_key
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # plain words need neither, and start sooner without them
+    from lsi_cli.encoder import Encoder
     from lsi_cli.search.match.operators import Evaluator
 
 LEAST_PASTED = 4
@@ -47,7 +48,8 @@ class Reading(NamedTuple):
     has_syntax: bool
     requires_every_word: bool  # as `boolean` does; a syntax error is then an error
     is_lenient: bool  # as the default model is, which takes other spellings and pasted text
-    may_be_typo: MayBeTypo | None  # None turns correction off
+    corrects: bool  # typos; only a lenient model does
+    encoder: "Encoder | None"  # the index's, if this search uses it
 
     def read(self, text: str) -> tuple[Analysis, Selection]:
         if not self.has_syntax or not text.strip():
@@ -68,7 +70,8 @@ class Reading(NamedTuple):
         return analysis, selection._replace(notes=notes)
 
     def _as_expression(self, tree: Node) -> tuple[Analysis, Selection]:
-        analysis = analyse(self.stems, tree, self.is_lenient, self.may_be_typo)
+        corrects = self.corrects and self.is_lenient
+        analysis = analyse(self.stems, tree, self.is_lenient, corrects, self.encoder)
         kinds = {node.kind for node in tree.walk()}
         if kinds <= {"sequence", "word", "wildcard"} and not self.requires_every_word:
             return analysis, Selection()
@@ -77,6 +80,8 @@ class Reading(NamedTuple):
         evaluator = Evaluator(self.stems.reader, self.requires_every_word)
         if not (condition := evaluator.condition(analysis.tree)):
             return analysis, Selection()
+        if any(node.kind == "field" and node.text not in TEXT_FIELDS for node in tree.walk()):
+            tell_of_limits(self.stems.reader)
         # With no word to rank by, filters list their documents. A lone exclusion lists nothing.
         is_list = not analysis.terms and bool(kinds & {"field", "and", "or"})
         is_a_match = condition.is_a_match or is_list or self.requires_every_word
@@ -91,13 +96,16 @@ class Reading(NamedTuple):
         try:
             analysis, selection = self._as_expression(tree)
         except SettingError:  # a filter's value is wrong, unless it is no filter
-            if not len(_holding_as_typed(reader, text, np.ones(reader.matrix.width, bool))):
+            if not len(_holding_as_typed(reader, text, None)):
                 raise
             return self._as_words(text)
+        nodes = list(analysis.tree.walk())
         if (allowed := selection.allowed) is None:
+            is_weighted = any(node.boost != 1 for node in nodes)  # 2^10 may be a power
+            if is_weighted and len(columns := _holding_as_typed(reader, text, None)):
+                return self._as_words(text)[0], Selection(as_typed=columns)
             return analysis, selection
 
-        nodes = list(analysis.tree.walk())
         may_rule_out = any(node.kind in ("not", "field") for node in nodes)  # its own text
         if may_rule_out and len(columns := _holding_as_typed(reader, text, ~allowed)):
             allowed = allowed.copy()
@@ -139,8 +147,13 @@ def _without_exclusions(node: Node) -> Node:
     return node._replace(children=tuple(kept) or (Node("word"),)) if node.children else node
 
 
-def _holding_as_typed(reader: IndexReader, text: str, among: Mask) -> Ints:
-    """The columns whose text has these very characters, or whose file has them as its name."""
+def _holding_as_typed(reader: IndexReader, text: str, among: Mask | None) -> Ints:
+    """The columns, of `among` or of all, that have this very text, or whose file it names.
+
+    Case counts in operators only: "Rsync -avz" is in "rsync -avz", but "cats NOT dogs" is not in
+    "cats not dogs".
+    """
+    among = np.ones(reader.matrix.width, bool) if among is None else among
     named = reader.fields.postings([(WHOLE_NAME, name_key(text))])
     documents = named.columns[named.counts >= NameMatch.WITHOUT_EXTENSION]
     documents = documents[
@@ -150,7 +163,10 @@ def _holding_as_typed(reader: IndexReader, text: str, among: Mask) -> Ints:
     by_text = NO_INTS
     if words := reader.analyzer.split(text):
         candidates = distinct(phrase_uses(reader, words))
-        spelt = rb"\s+".join(re.escape(encode(chunk)) for chunk in text.split())
+        spelt = rb"\s+".join(
+            encode(chunk) if chunk in OPERATORS else b"(?i:%s)" % re.escape(encode(chunk))
+            for chunk in text.split()
+        )
         pattern = rb"(?<![\w-])%s(?!\w)" % spelt
         by_text = columns_matching(reader, candidates[among[candidates]][:MOST_READ], pattern)
     return distinct(np.concatenate([by_name[among[by_name]], by_text]))

@@ -1,12 +1,14 @@
 """Query analysis: a parsed query, with every word resolved and its typos corrected."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from lsi_cli.arrays import Ints
 from lsi_cli.search.query.bag import TermBag, bag_of
+from lsi_cli.search.query.real_words import is_in_vocabulary, looks_real
 from lsi_cli.search.query.resolve import Resolver
 from lsi_cli.search.query.stems import StemFinder
 from lsi_cli.search.query.syntax import MAX_BOOST, TEXT_FIELDS, Node, plain
@@ -14,12 +16,11 @@ from lsi_cli.search.query.term import Derivation, QueryTerm
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.words import in_snake_case, split_words, unspaced_run
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # few queries need these, and the others start sooner without them
+    from lsi_cli.encoder import Encoder
     from lsi_cli.search.query.typos import NearWords
 
 MOST_CORRECTED = 10  # words of one query
-MayBeTypo = Callable[[str], bool]
-"""Asked of a word that no document has."""
 
 
 class Analysis(NamedTuple):
@@ -57,17 +58,20 @@ class Analysis(NamedTuple):
 
 
 def analyse(
-    stems: StemFinder, tree: Node, derives: bool = False, may_be_typo: MayBeTypo | None = None
+    stems: StemFinder,
+    tree: Node,
+    derives: bool = False,
+    corrects: bool = False,
+    encoder: "Encoder | None" = None,
 ) -> Analysis:
-    """Without `derives`, a word has only its stems, as the classic models need.
+    """Resolve the words of a parsed query.
 
-    Without `may_be_typo`, no word is corrected.
+    Without `derives` a word has only its stems, as the classic models need. With `corrects`, typos
+    are replaced. An `encoder` tells the real words that no document has from typos.
     """
     tree = _with_runs(tree)
     resolver, resolved = _resolved(stems, tree, derives)
-    near_words, corrections = (
-        _corrections(resolver, resolved, may_be_typo) if derives and may_be_typo else ({}, {})
-    )
+    near_words, corrections = _corrections(resolver, resolved, corrects, encoder)
     if corrections:
         resolver, resolved = _resolved(stems, _corrected(tree, corrections), derives)
     resolved = _map_leaves(resolved, lambda leaf, _: resolver.with_guesses(leaf))
@@ -140,26 +144,39 @@ def _unknown(terms: list[QueryTerm]) -> list[str]:
 
 
 def _corrections(
-    resolver: Resolver, tree: Node, may_be_typo: MayBeTypo
+    resolver: Resolver, tree: Node, corrects: bool, encoder: "Encoder | None"
 ) -> "tuple[dict[str, NearWords], dict[str, str]]":
+    """The `near_words` and the `corrections` of an Analysis."""
     terms = [term for leaf, _ in ranking_leaves(tree) for term in leaf.terms]
-    free = {term.word for leaf in _free_leaves(tree) for term in leaf.terms}
-    words = [word for word in dict.fromkeys(_unknown(terms)) if word in free and may_be_typo(word)]
-    if not words:
+    unknown = list(dict.fromkeys(_unknown(terms))) if corrects or encoder else []
+    if not unknown:
         return {}, {}
-    from lsi_cli.search.query import typos  # which few queries need
+    from lsi_cli.search.query import typos  # here, to save the start-up time of other queries
+
+    # A word of the encoder's vocabulary is spelt right, so no other spelling is even suggested.
+    real = [word for word in unknown if encoder and is_in_vocabulary(word, encoder)]
+    near_words = {word: typos.NearWords(word, [], 0) for word in real}
+    if not corrects:
+        return near_words, {}
+    reader = resolver.stems.reader
 
     def columns_of(word: str) -> Ints:
         return resolver.terms(Node("word", word))[-1].columns(reader)
 
-    reader = resolver.stems.reader
+    correctable = {term.word for leaf in _free_leaves(tree) for term in leaf.terms} - set(real)
+    suspects = [word for word in unknown if word in correctable][:MOST_CORRECTED]
     found = {t.word: t for t in terms if t.is_found and not t.is_stop_word and not t.is_whole}
-    context = [term.columns(reader) for term in found.values()]
-    near_words = {word: typos.nearest_to(word, reader) for word in words[:MOST_CORRECTED]}
-    meant = {
-        w: typos.correction(near, context, columns_of, reader) for w, near in near_words.items()
-    }
-    return near_words, {word: other for word, other in meant.items() if other}
+    context = [term.columns(reader) for term in found.values()] if suspects else []
+    corrections = {}
+    for word in suspects:
+        near_words[word] = near = typos.nearest_to(word, reader)
+        # The encoder can carry a query too: by its other words, or by a rare one such as "tongs".
+        is_carried = bool(context or real)
+        if encoder and near.words and not is_carried and len(word) < typos.TWO_EDITS_FROM:
+            is_carried = looks_real(word, encoder)
+        if meant := typos.correction(near, is_carried, context, columns_of, reader):
+            corrections[word] = meant
+    return near_words, corrections
 
 
 def _is_literal(node: Node) -> bool:
@@ -181,7 +198,8 @@ def _corrected(node: Node, corrections: dict[str, str]) -> Node:
     def chunk(match: re.Match[str]) -> str:
         if (whole := letters(match)) != match[0]:
             return whole
-        mended = re.sub(r"[^\W_]+", letters, apart := in_snake_case(match[0]))
+        apart = in_snake_case(unicodedata.normalize("NFC", match[0]))  # or accents would part it
+        mended = re.sub(r"[^\W_]+", letters, apart)
         return match[0] if mended == apart else mended
 
     if _is_literal(node):

@@ -62,14 +62,14 @@ _TOKEN = rf"""(?x)
       | {_WORD}
 """
 _WILDCARD = r"\w[\w.'-]*\*|\*\w{2,}\*?"
-_OPERATORS = ("AND", "OR", "NOT")
+OPERATORS = ("AND", "OR", "NOT")
 _SPECIAL = frozenset('"“”„()+-*^:')
 
 
 def parse(text: str, is_filter: Callable[[str], bool] = lambda name: False) -> Node:
     """The tree of `text`, or QuerySyntaxError. `is_filter` says which `word:` is not prose."""
     words = text.split()
-    if words and _SPECIAL.isdisjoint(text) and not any(word in _OPERATORS for word in words):
+    if words and _SPECIAL.isdisjoint(text) and not any(word in OPERATORS for word in words):
         return plain(text)
     return _Parser(text, list(_tokens(text, is_filter))).whole()
 
@@ -85,7 +85,7 @@ def _tokens(text: str, is_filter: Callable[[str], bool]) -> Iterator[Token]:
         if match.lastgroup == "field" and name not in TEXT_FIELDS and not is_filter(name):
             match = re.compile(_WORD).match(text, match.start()) or match
         kind = str(match.lastgroup)
-        is_operator = kind in ("bracket", "sign") or match[0] in _OPERATORS
+        is_operator = kind in ("bracket", "sign") or match[0] in OPERATORS
         yield Token(match[0] if is_operator else kind, match[0], match.start())
         position = match.end()
     yield Token("end", "", len(text))

@@ -61,25 +61,31 @@ def nearest_to(word: str, reader: IndexReader) -> NearWords:
 
 
 def correction(
-    near: NearWords, context: list[Ints], columns_of: Callable[[str], Ints], reader: IndexReader
+    near: NearWords,
+    is_carried: bool,
+    context: list[Ints],
+    columns_of: Callable[[str], Ints],
+    reader: IndexReader,
 ) -> str | None:
-    """The word to search for in its place, if any.
+    """The word to search for in place of `near.typed`, or None to leave it.
 
-    `context` has the columns of each other word of the query that is found. With none, any near
-    word is better than no hits. With some, the typed word may well be a good one that this index
-    lacks, as "mower" is, and "lower" would push the true hits down.
+    `is_carried` says that the query finds something without the correction. If it does not, any
+    near word is better than no hits. If it does, the typed word may well be a good one that this
+    index lacks, as "mower" is, and "lower" would push the true hits down.
+
+    `context` has the columns of each other word of the query that some document has.
     """
     word = near.typed
     if any(map(str.isdigit, word)) or (not word.isascii() and unspaced_run().search(word)):
         return None  # a number, or a pair of characters, is never near another in meaning
     for meant in near.words[:SUGGESTIONS]:
-        if not context:
+        if not is_carried:
             if len(word) >= BOLD_FROM.get(near.edits, 0) or sorted(meant) == sorted(word):
                 return meant
-        elif _is_likely(word, meant, near.edits, reader) and (
-            meant in reader.analyzer.stop_words or _goes_with(columns_of(meant), context)
-        ):
-            return meant
+        elif _is_likely(word, meant, near.edits, reader):
+            needs_no_company = not context or meant in reader.analyzer.stop_words
+            if needs_no_company or _goes_with(columns_of(meant), context):
+                return meant
     return None
 
 

@@ -74,7 +74,8 @@ def whole_number(subject: Subject) -> Outcome:
     """Where the query is one number, date or address, any spelling of it leads its parts apart."""
     words = [term.word for term in subject.terms if not term.is_whole]
     derivations = subject.query.analysis.derivations if len(words) > 1 else []
-    spelt = [d.columns for d in derivations if d.is_atomic and d.words == words]
+    wholes = (d for d in derivations if d.is_atomic or d.kind == "link")
+    spelt = [whole.columns for whole in wholes if whole.words == words]
     return (distinct(np.concatenate(spelt)), None) if spelt else NOBODY
 
 

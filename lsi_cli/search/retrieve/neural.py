@@ -1,20 +1,18 @@
 """Queries in a pretrained encoder's space, and how near each column's best window lies."""
 
-from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask
 from lsi_cli.search.query.analysis import Analysis, ranking_leaves
+from lsi_cli.search.query.real_words import looks_real
 from lsi_cli.search.query.stems import StemFinder
 from lsi_cli.store.reader import IndexReader
 
 if TYPE_CHECKING:  # a plain index imports nothing of the encoder
     from lsi_cli.encoder import Encoder
 
-NONSENSE = "qzkvx wjplo xbrtu kfmzq vlorp gnuzx trwib zeeblo snarvik oomglat pluxen drimbo"
-LEAST_LETTERS_PER_TOKEN = 2
 MOST_TRIED = 10  # words of a query, none of which any document has
 CHANCE_DEVIATION = 0.07  # of the similarities of unrelated texts
 LEAST_RELATED, MOST_RELATED = 0.13, 0.3
@@ -50,37 +48,12 @@ def embedding_of(analysis: Analysis, encoder: "Encoder", stems: StemFinder) -> F
     """The vector of the words that rank. None for nonsense, which an encoder places somewhere too,
     and for a query in a language that the encoder does not know."""
     texts = [leaf.text for leaf, _ in ranking_leaves(analysis.tree) if leaf.kind != "wildcard"]
-    words = [term for term in analysis.terms if term.is_significant and "*" not in term.word]
+    # Wildcards and emoji mean nothing to an encoder.
+    words = [term for term in analysis.terms if term.is_significant and term.word[:1].isalnum()]
+    words = [term for term in words if not term.word.endswith("*")]
     is_known = any(term.is_found for term in words)
-    if not (is_known or any(_looks_real(term.word, encoder) for term in words[:MOST_TRIED])):
+    if not (is_known or any(looks_real(term.word, encoder) for term in words[:MOST_TRIED])):
         return None
     if stems.language_of(texts) not in (None, *encoder.record.languages):
         return None
     return encoder.encode_query(" ".join(texts))
-
-
-def is_in_vocabulary(word: str, encoder: "Encoder") -> bool:
-    """Such a word is no typo, though no document may have it."""
-    return len(encoder.tokenizer.ids(word)) == 1
-
-
-def _looks_real(word: str, encoder: "Encoder") -> bool:
-    """A tokenizer cuts nonsense into short pieces, and an encoder puts it near other nonsense.
-
-    Its likeness to nonsense, from 0 for any text to 1 for the usual nonsense, must be less than
-    (letters per token - 1) / 3. That passes most rare words, and few made-up ones.
-    """
-    letters_per_token = len(word) / max(len(encoder.tokenizer.ids(word)), 1)
-    if not word.isalpha() or letters_per_token < LEAST_LETTERS_PER_TOKEN:
-        return False
-    if is_in_vocabulary(word, encoder):
-        return True
-    nonsense, centre = _mean_nonsense(encoder), np.array(encoder.record.centre)
-    likeness = (encoder.encode_query(word) - centre) @ nonsense / ((nonsense - centre) @ nonsense)
-    return bool(likeness < (letters_per_token - 1) / 3)
-
-
-@cache
-def _mean_nonsense(encoder: "Encoder") -> Floats:
-    mean: Floats = np.mean(list(map(encoder.encode_query, NONSENSE.split())), axis=0)
-    return mean

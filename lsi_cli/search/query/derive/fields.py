@@ -48,7 +48,7 @@ def link_targets(run: Run) -> Iterator[Alternative]:
             pieces.append(chunk.strip(_PUNCTUATION))
     for piece in pieces:
         if len(documents := _linking_to(run.reader, link_key(piece))):
-            yield Alternative(run.words_of(piece), columns=_columns(run, documents))
+            yield Alternative(run.words_of(piece), [piece], columns=_columns(run, documents))
 
 
 def tags(run: Run) -> Iterator[Alternative]:

@@ -130,6 +130,8 @@ def _groupings(figure: str, reader: IndexReader) -> set[str]:
     if len(national := closed.lstrip("0")) >= SHORTEST_NATIONAL:
         longer = reader.lexicon.ending_with(national).texts
         found |= {word for word in longer if re.fullmatch(rf"(00)?\d{{1,3}}{national}", word)}
+        if national != closed:  # 020 7946 0958 is also written +44 20 7946 0958
+            found |= _groups_of(national, reader)
     return found | _groups_of(closed, reader)
 
 
