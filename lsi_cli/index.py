@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
@@ -33,8 +33,7 @@ if TYPE_CHECKING:
     from lsi_cli.explore.spectrum import RankLoss
     from lsi_cli.indexing.changes import Changes
     from lsi_cli.indexing.info import Info
-    from lsi_cli.indexing.read.intake import Reading
-    from lsi_cli.indexing.resources import Resources
+    from lsi_cli.indexing.writes import Task
     from lsi_cli.keywords import (
         BuildKeywords,
         ClusterKeywords,
@@ -158,16 +157,20 @@ class Index:
 
         `method` is "auto", "fold-in", "svd" or "rebuild". With `dry_run` nothing is written.
         """
-        from lsi_cli.indexing.requests import rescan
-        from lsi_cli.indexing.writes import RUN_SETTINGS
+        from lsi_cli.indexing.survey.requests import survey_update
+        from lsi_cli.indexing.writes import RUN_SETTINGS, Task
 
-        given: dict[str, Any] = {**settings}
+        given = {key: value for key, value in settings.items() if value is not None}
         keywords = {key: given.pop(key, None) for key in RUN_SETTINGS}
-
-        def read(old: IndexReader, resources: Resources) -> Reading:
-            return rescan(old, sources, given, resources)
-
-        return self._change(read, method, dry_run, keywords, progress)
+        task = Task(
+            lambda old, take_records: survey_update(old, sources, given, take_records),
+            method,
+            dry_run,
+            keywords,
+            is_repeatable=sources is None and not given,
+            sets_options=bool(given),
+        )
+        return self._change(task, progress)
 
     def remove(
         self,
@@ -177,14 +180,17 @@ class Index:
         dry_run: bool = False,
         progress: Progress = silent,
     ) -> Changes:
-        """Take documents out, by id or by path, until `update` is given them again.
+        """Take documents out, by id or by path, with all inside them, until `update` names them.
 
         `method`, `dry_run` and `progress` are as for `update`.
         """
-        from lsi_cli.indexing.requests import removal
+        from lsi_cli.indexing.survey.targets import survey_removal
+        from lsi_cli.indexing.writes import Task
 
         names = list(map(str, several(ids)))
-        return self._change(lambda old, _: removal(old, names), method, dry_run, None, progress)
+        return self._change(
+            Task(lambda old, _: survey_removal(old, names), method, dry_run), progress
+        )
 
     def search(
         self, query: str, n: int | None = None, **settings: Unpack[SearchKeywords]
@@ -345,21 +351,14 @@ class Index:
     def _check_open(self) -> None:
         _ = self._reader
 
-    def _change(
-        self,
-        read: Callable[[IndexReader, Resources], Reading],
-        method: str,
-        dry_run: bool,
-        keywords: dict[str, Any] | None,
-        progress: Progress,
-    ) -> Changes:
+    def _change(self, task: Task, progress: Progress) -> Changes:
         from lsi_cli.indexing.writes import change_index
 
         self._check_open()
         try:
-            return change_index(self._folder, read, method, dry_run, keywords, progress)
+            return change_index(self._folder, task, progress)
         finally:  # an interrupted encoder has committed too
-            if not dry_run:
+            if not task.dry_run:
                 with suppress(LsiError):  # another thread may have closed it meanwhile
                     self.refresh()
 

@@ -1,34 +1,52 @@
 """Run a function over items in other processes, one of which may crash or hang without harm.
 
 multiprocessing will not do: under spawn it imports the caller's script again, and it has no time
-limit for one task. A worker here is `python -m lsi_cli.workers`, fed through its standard input.
+limit for one task. A worker here is another Python, fed through its standard input. It ends when
+this process does, however that ends.
 """
 
 import gc
+import math
 import os
 import pickle
 import subprocess
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any, NamedTuple, TypeVar
+from typing import IO, Any, NamedTuple, TypeVar
 
 T = TypeVar("T")
 AHEAD = 2  # tasks per worker that may be under way, so that one slow task idles no other worker
+WATCH_SECONDS = 0.2  # between looks at a task's deadline, and at whether a worker's parent lives
+_PR_SET_PDEATHSIG, _SIGKILL = 1, 9
+
+_to_parent: IO[bytes] | None = None  # in a worker
 
 
 class Task(NamedTuple):
     arguments: tuple[Any, ...]
-    seconds: float | None = None
+    seconds: float | None = None  # until its first `begin_step`
 
 
 class Lost(NamedTuple):
     """Stands for the result of a task whose worker died."""
 
     timed_out: bool
+    step: int | None = None  # the last that it began
+
+
+def begin_step(step: int | None, seconds: float | None) -> None:
+    """In a worker, start a part of a task that has a time limit of its own, or none."""
+    _tell("step", (step, seconds))
+
+
+def allow_more_time(seconds: float) -> None:
+    """In a worker, extend the present limit."""
+    _tell("more", seconds)
 
 
 def map_in_processes(
@@ -69,25 +87,42 @@ class Worker:
 
     process: "subprocess.Popen[bytes] | None" = None
 
+    _deadline = math.inf
+
     def call(self, function: Callable[..., Any], task: Task) -> Any:
-        """The function's result, or Lost. An exception in it is raised here."""
         process = self.process = self.process or _start()
         assert process.stdin and process.stdout
-        timer = threading.Timer(task.seconds or threading.TIMEOUT_MAX, process.kill)
-        timer.start()
+        step: int | None = None
+        self._deadline = time.monotonic() + (task.seconds or math.inf)
+        is_done, timed_out = threading.Event(), threading.Event()
+
+        def watch() -> None:
+            while not is_done.wait(WATCH_SECONDS):
+                if time.monotonic() > self._deadline:
+                    timed_out.set()
+                    process.kill()
+
+        threading.Thread(target=watch, daemon=True).start()
         try:
             pickle.dump((function, task.arguments), process.stdin, pickle.HIGHEST_PROTOCOL)
             process.stdin.flush()
-            failed, result = pickle.load(process.stdout)
+            while True:
+                kind, value = pickle.load(process.stdout)
+                if kind == "step":
+                    step, seconds = value
+                    self._deadline = time.monotonic() + (seconds or math.inf)
+                elif kind == "more":
+                    self._deadline += value
+                else:
+                    break
         except (EOFError, OSError, pickle.UnpicklingError):
-            timer.finished.wait(0.1)
             self.close()
-            return Lost(timer.finished.is_set())
+            return Lost(timed_out.is_set(), step)
         finally:
-            timer.cancel()
-        if failed:
-            raise result
-        return result
+            is_done.set()
+        if kind == "error":
+            raise value
+        return value
 
     def kill(self) -> None:
         if process := self.process:
@@ -112,7 +147,7 @@ def child_environment() -> dict[str, str]:
 def _start() -> "subprocess.Popen[bytes]":
     # -P: a file in the current folder must not pass for one of our modules.
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],
+        [sys.executable, "-P", "-c", f"import {__name__} as w; w.serve({os.getpid()})"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
@@ -120,9 +155,12 @@ def _start() -> "subprocess.Popen[bytes]":
     )
 
 
-def _serve() -> None:
+def serve(parent: int) -> None:
+    """A worker's whole life."""
+    global _to_parent
+    _end_with(parent)
     # Whatever a library prints must not end up among the results.
-    results = os.fdopen(os.dup(1), "wb")
+    _to_parent = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     gc.set_threshold(1_000_000)  # reading makes many objects and few cycles
     while True:
@@ -131,12 +169,33 @@ def _serve() -> None:
         except EOFError:
             return
         try:
-            outcome = False, function(*arguments)
+            kind, value = "result", function(*arguments)
         except Exception as error:
-            outcome = True, error
-        pickle.dump(outcome, results, pickle.HIGHEST_PROTOCOL)
-        results.flush()
+            kind, value = "error", error
+        _tell(kind, value)
+        del value, arguments
 
 
-if __name__ == "__main__":
-    _serve()
+def _tell(kind: str, value: object) -> None:
+    if _to_parent:
+        pickle.dump((kind, value), _to_parent, pickle.HIGHEST_PROTOCOL)
+        _to_parent.flush()
+
+
+def _end_with(parent: int) -> None:
+    """A parser that hangs would else spin on for ever, once its parent has been killed."""
+    if sys.platform == "linux":  # this needs no Python thread, which such a parser may block
+        import ctypes
+
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, _SIGKILL)
+        if os.getppid() != parent:
+            os._exit(1)
+    else:
+        import psutil
+
+        def watch(process: Any) -> None:
+            while process.is_running():
+                time.sleep(WATCH_SECONDS)
+            os._exit(1)
+
+        threading.Thread(target=watch, args=[psutil.Process(parent)], daemon=True).start()

@@ -1,6 +1,8 @@
 """`lsi index`."""
 
 import re
+import shlex
+import sys
 import time
 from collections import Counter
 from dataclasses import asdict
@@ -13,7 +15,7 @@ from lsi_cli.cli.bars import progress_bars
 from lsi_cli.cli.terminal import printable, show_json, size_of
 from lsi_cli.crawl.path_list import PathList, read_path_list
 from lsi_cli.documents.files import shown_path
-from lsi_cli.errors import counted
+from lsi_cli.errors import LsiError, counted, first_few
 from lsi_cli.factor.space import FACTORIZERS
 from lsi_cli.factor.svd import SOLVERS
 from lsi_cli.formats.file.source_file import SourceFile
@@ -21,6 +23,7 @@ from lsi_cli.formats.table import FORMATS
 from lsi_cli.index import Index
 from lsi_cli.matrix.weighting import GLOBAL_WEIGHTS, LOCAL_WEIGHTS, SCALES, SMART_LETTERS
 from lsi_cli.progress import notice
+from lsi_cli.store.location import place_for_index
 from lsi_cli.text.analyzer import STEMMERS
 
 reading = options.together(
@@ -38,8 +41,12 @@ reading = options.together(
     click.option(
         "--no-header", "header", flag_value=False, default=None, help="A table's first row is data."
     ),
-    options.repeated("--include", metavar="GLOB", help="Read only such files. Repeatable."),
-    options.repeated("--exclude", metavar="GLOB", help="Leave such files out. Repeatable."),
+    options.repeated(
+        "--include", metavar="GLOB", help="Read only such files or paths. Repeatable."
+    ),
+    options.repeated(
+        "--exclude", metavar="GLOB", help="Leave such files or paths out. Repeatable."
+    ),
     click.option("--hidden", is_flag=True, default=None, help="Read hidden files too."),
     click.option(
         "--no-gitignore",
@@ -149,10 +156,11 @@ def command(sources: tuple[str, ...], path: str | None, as_json: bool, **setting
     Formats, encodings and the language are detected. Where an option lists names, the first is
     the default.
     """
-    started = time.perf_counter()
     inputs = with_listed(sources, settings.pop("files_from"), must_exist=True)
     if not inputs:
         raise click.UsageError("Give a SOURCE, or --files-from FILE.")
+    _warn_of_dropped_sources(inputs, path)
+    started = time.perf_counter()
     with progress_bars() as progress:
         index = Index.build(inputs, path, progress=progress, **settings)
     info = index.info(rescan=False)
@@ -174,6 +182,35 @@ def command(sources: tuple[str, ...], path: str | None, as_json: bool, **setting
             * bool(estimated)
         )
     print(f"Saved to {printable(shown_path(index.path))} ({size_of(info.size_bytes)}).")
+
+
+def _warn_of_dropped_sources(inputs: list[str | PathList], path: str | None) -> None:
+    """Many take `lsi index b` to add b. On a terminal they are asked, and a script goes on."""
+    from lsi_cli.indexing.survey.replacing import (
+        what_a_build_undoes,  # which `update` does not need
+    )
+
+    dropped, restored = what_a_build_undoes(inputs, place_for_index(path))
+    if restored:
+        notice(
+            f"a new index forgets what `lsi remove` took out of {first_few(restored)}. "
+            "`lsi update` keeps it out."
+        )
+    if not dropped:
+        return
+    named = [name for name in inputs if isinstance(name, str)]
+    adding = shlex.join(named) if 0 < len(named) == len(inputs) <= 3 else "SOURCE..."
+    notice(
+        f"this replaces the index, and drops {first_few(dropped)} from it. "
+        f"`lsi update {adding}` adds to it instead."
+    )
+    if (
+        sys.stdin
+        and sys.stdin.isatty()
+        and sys.stderr.isatty()
+        and not click.confirm("Replace it?", err=True)
+    ):
+        raise LsiError("the index stays as it was.")
 
 
 def with_listed(

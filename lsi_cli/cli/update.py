@@ -1,5 +1,6 @@
 """`lsi update`."""
 
+from collections import defaultdict
 from typing import Any
 
 import click
@@ -11,8 +12,12 @@ from lsi_cli.cli.terminal import printable, show_json
 from lsi_cli.errors import counted
 from lsi_cli.index import Index
 from lsi_cli.indexing.changes import Changes
+from lsi_cli.indexing.survey.notes import one_line
 from lsi_cli.indexing.write.methods import METHODS
 
+LISTED = 10  # more changes than this are only counted, except in a dry run
+FILE_SUMMARIES = {"no text": "without text", "removed": "without text removed"}
+"""The other outcomes of files have had their notes."""
 METHODS_HELP = options.listing("Methods", METHODS)
 changing = options.together(
     options.named("--method", METHODS, "How the space follows", default="auto"),
@@ -31,7 +36,8 @@ def command(sources: tuple[str, ...], path: str | None, as_json: bool, **setting
     """Follow added, changed, renamed and deleted files, or add the given sources.
 
     Naming a file or folder also brings back what `lsi remove` took out of it. Options for reading
-    are remembered for the sources that they are used with.
+    are remembered for the sources that they are used with. Name the new place of a source that has
+    moved, and it keeps its documents.
     """
     index = Index.open(path)
     inputs = with_listed(sources, settings.pop("files_from"), must_exist=False)
@@ -45,14 +51,27 @@ def show_changes(changes: Changes, documents: int, dry_run: bool, as_json: bool)
     counts = {kind: len(ids[kind]) for kind in ids}
     if as_json:
         how = {"method": changes.method, "reason": changes.reason, "merged": changes.merged}
-        show_json(counts | how | {"encoded": changes.encoded, "ids": ids})
+        show_json(counts | how | {"encoded": changes.encoded, "ids": ids, "files": changes.files})
         return
     ids["renamed"] = [f"{old} -> {new}" for old, new in changes.renamed.items()]
-    if dry_run or len(changes) <= 10:
+    if dry_run or len(changes) <= LISTED:
         for kind in ids:
             for id in ids[kind]:
                 print(f"{kind:<8} {printable(id)}")
-    summary = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
+    by_outcome = defaultdict(list)
+    for file, outcome in changes.files.items():
+        kind, _, reason = outcome.partition(": ")
+        by_outcome[kind].append(f"{file} ({one_line(reason)})" if reason else file)
+    for kind, files in by_outcome.items():
+        if dry_run or (kind in FILE_SUMMARIES and len(files) <= LISTED):
+            print(*(f"{kind:<8} {printable(file)}" for file in files), sep="\n")
+    parts = [f"{count:,} {kind}" for kind, count in counts.items() if count]
+    parts += [
+        f"{counted(len(files), 'file')} {FILE_SUMMARIES[kind]}"
+        for kind, files in by_outcome.items()
+        if kind in FILE_SUMMARIES
+    ]
+    summary = ", ".join(parts)
     if dry_run:
         print(f"Dry run: {summary or 'no changes'}.")
     else:

@@ -63,17 +63,26 @@ def _show(changes: "Changes", documents: int, as_json: bool) -> None:
     if as_json:
         ids = {kind: getattr(changes, kind) for kind in ("added", "changed", "renamed", "removed")}
         how = {"method": changes.method, "reason": changes.reason, "documents": documents}
-        print(json.dumps({kind: len(ids[kind]) for kind in ids} | how | {"ids": ids}), flush=True)
+        print(
+            json.dumps(
+                {kind: len(ids[kind]) for kind in ids} | how | {"ids": ids, "files": changes.files}
+            ),
+            flush=True,
+        )
     else:
         print(time.strftime("%H:%M:%S"), printable(_summary(changes, documents)), flush=True)
 
 
 def _summary(changes: "Changes", documents: int) -> str:
+    from lsi_cli.indexing.changes import without_text  # as a server without --watch needs none
+
     renamed = [f"{old} -> {new}" for old, new in changes.renamed.items()]
     kinds = {"added": changes.added, "changed": changes.changed, "removed": changes.removed}
-    parts = [
-        f"{kind} {', '.join(ids) if len(ids) <= NAMED else counted(len(ids), 'document')}"
-        for kind, ids in (kinds | {"renamed": renamed}).items()
-        if ids
-    ]
+    kinds["renamed"] = renamed
+    parts = [f"{kind} {_named(ids, 'document')}" for kind, ids in kinds.items() if ids]
+    parts += [f"no text in {_named(files, 'file')}" for files in [without_text(changes)] if files]
     return f"{'; '.join(parts) or 'up to date'}; watching {counted(documents, 'document')}."
+
+
+def _named(names: list[str], noun: str) -> str:
+    return ", ".join(names) if len(names) <= NAMED else counted(len(names), noun)

@@ -1,12 +1,14 @@
 """The ignore rules that hold in one folder: its own, and those of the folders above it."""
 
 import os
-from collections.abc import Container
+from collections.abc import Callable, Container
 from pathlib import Path
 from typing import NamedTuple
 
 from lsi_cli.crawl.repository import Repository
+from lsi_cli.documents.files import composed
 from lsi_cli.documents.gitignore import Rules, parse_patterns
+from lsi_cli.documents.side_files import is_clutter
 from lsi_cli.formats.file.decoding import marked_encoding
 
 IGNORE_NAMES = (".git", ".gitignore", ".lsiignore")
@@ -18,7 +20,7 @@ Stack = tuple[tuple[int, Rules], ...]
 class Ignores(NamedTuple):
     obeys_git: bool
     folder: bytes = b""  # with a final "/", from the outermost folder that has a say
-    own: Stack = ()  # from .lsiignore files, which outrank git's
+    lsi: Stack = ()  # from .lsiignore files, which outrank the built-in list and git's
     git: Stack = ()
     repository: Repository | None = None
     repository_start: int = 0  # the length of its path
@@ -42,27 +44,32 @@ class Ignores(NamedTuple):
         if self.obeys_git and ".git" in names:  # the rules of an outer repository end here
             repository = Repository(folder)
             excludes = Rules(parse_patterns(repository.excludes), repository.ignore_case)
-            ignores = Ignores(True, self.folder, self.own, ((start, excludes),), repository, start)
+            ignores = Ignores(True, self.folder, self.lsi, ((start, excludes),), repository, start)
         if self.obeys_git and ".gitignore" in names and not (folder / ".gitignore").is_symlink():
             ignore_case = bool(ignores.repository and ignores.repository.ignore_case)
-            rules = _read_rules(folder / ".gitignore", ignore_case)
+            rules = Rules(parse_patterns(_read(folder / ".gitignore")), ignore_case)
             ignores = ignores._replace(git=((start, rules), *ignores.git))
         if ".lsiignore" in names:
-            ignores = ignores._replace(own=((start, _read_rules(folder / ".lsiignore")), *self.own))
+            rules = Rules(parse_patterns(_composed(_read(folder / ".lsiignore"))))
+            ignores = ignores._replace(lsi=((start, rules), *self.lsi))
         return ignores
 
     def inside(self, name: str) -> "Ignores":
         """The rules that reach a subfolder."""
         path = self.folder + os.fsencode(name)
-        only_tracked = _verdict(self.own, path, True) is None and self._git_excludes(path, True)
+        only_tracked = _verdict(self.lsi, path, True, _composed) is None and self._git_excludes(
+            path, True
+        )
         return self._replace(folder=path + b"/", only_tracked=only_tracked)
 
     def excludes(self, name: str, is_folder: bool) -> bool:
-        if not self.own and not self.git:
-            return False
+        if not self.lsi and not self.git:
+            return is_clutter(name, is_folder)
         path = self.folder + os.fsencode(name)
-        if (verdict := _verdict(self.own, path, is_folder)) is not None:
+        if (verdict := _verdict(self.lsi, path, is_folder, _composed)) is not None:
             return verdict
+        if is_clutter(name, is_folder):
+            return True
         return self._git_excludes(path, is_folder) and not (
             self.repository and self.repository.tracks(path[self.repository_start :], is_folder)
         )
@@ -76,15 +83,21 @@ def present(folder: Path, names: tuple[str, ...]) -> set[str]:
     return {name for name in names if os.path.lexists(folder / name)}
 
 
-def _verdict(stack: Stack, path: bytes, is_folder: bool) -> bool | None:
+def _verdict(
+    stack: Stack, path: bytes, is_folder: bool, spelling: Callable[[bytes], bytes] = bytes
+) -> bool | None:
     for start, rules in stack:
-        if (verdict := rules.verdict(path[start:], is_folder)) is not None:
+        if (verdict := rules.verdict(spelling(path[start:]), is_folder)) is not None:
             return verdict
     return None
 
 
-def _read_rules(path: Path, ignore_case: bool = False) -> Rules:
+def _composed(text: bytes) -> bytes:
+    """Git compares bytes, but .lsiignore takes either Unicode normal form."""
+    return text if text.isascii() else os.fsencode(composed(os.fsdecode(text)))
+
+
+def _read(path: Path) -> bytes:
     data = path.read_bytes() if path.is_file() else b""
-    if encoding := marked_encoding(data):  # PowerShell's `>` writes UTF-16
-        data = data.decode(encoding, "replace").encode()
-    return Rules(parse_patterns(data), ignore_case)
+    encoding = marked_encoding(data)  # PowerShell's `>` writes UTF-16
+    return data.decode(encoding, "replace").encode() if encoding else data

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from numbers import Real
 from pathlib import Path
@@ -15,9 +15,6 @@ from lsi_cli.documents.dates import period
 from lsi_cli.documents.files import Source, absolute
 from lsi_cli.documents.records import Document, Position, Record, titled
 from lsi_cli.errors import InputError
-from lsi_cli.formats.extract import read_records
-from lsi_cli.formats.file.source_file import SourceFile
-from lsi_cli.formats.table import format_of
 from lsi_cli.progress import notice
 
 STANDARD_INPUT = "stdin"
@@ -25,12 +22,17 @@ STANDARD_INPUT = "stdin"
 Inputs = StrPath | Document | Iterable[StrPath | Document | PathList]
 
 
-def sort_inputs(inputs: Inputs, settings: IndexSettings) -> tuple[list[Source], Iterator[Record]]:
-    """The records are streamed, and the list of sources is complete only once they are used up."""
+def sort_inputs(
+    inputs: Inputs, settings: IndexSettings, is_known: Callable[[Path], bool] = lambda path: False
+) -> tuple[list[Source], Iterator[Record]]:
+    """The records are streamed, and the list of sources is complete only once they are used up.
+
+    A path that does not exist is an error, unless the index knows it.
+    """
     sources: list[Source] = []
 
     def records() -> Iterator[Record]:
-        seen = set()
+        seen: set[Path] = set()
         for item in [inputs] if isinstance(inputs, str | os.PathLike | Document) else inputs:
             if isinstance(item, Document):
                 yield _record(item, settings)
@@ -42,9 +44,11 @@ def sort_inputs(inputs: Inputs, settings: IndexSettings) -> tuple[list[Source], 
                 raise InputError(
                     f"a source must be a path or a Document, not {type(item).__name__}."
                 )
-            elif (path := _resolve(item)) not in seen:
-                seen.add(path)
-                sources.append(Source(path, settings))
+            else:
+                named = (_resolve(name, is_known) for name in expanded(item))
+                paths = [path for path in dict.fromkeys(named) if path not in seen]
+                seen.update(paths)
+                sources.extend(Source(path, settings) for path in paths)
 
     return sources, records()
 
@@ -74,6 +78,11 @@ def _fields(document: Document) -> dict[str, list[str]]:
 
 
 def _standard_input(settings: IndexSettings) -> list[Record]:
+    # An update that finds no change needs no reader.
+    from lsi_cli.formats.extract import read_records
+    from lsi_cli.formats.file.source_file import SourceFile
+    from lsi_cli.formats.table import format_of
+
     file = SourceFile(Path(STANDARD_INPUT), settings, tells_guess=True)
     file.content = file.read_within_limit(sys.stdin.buffer)
     if not file.content.strip():
@@ -89,11 +98,21 @@ def _standard_input(settings: IndexSettings) -> list[Record]:
     ]
 
 
-def _resolve(name: StrPath) -> Path:
-    path = Path(os.path.expanduser(name))
-    if not os.fspath(name) or not os.path.lexists(path):
+def expanded(name: StrPath) -> list[str]:
+    """The paths that a wildcard stands for, since Windows's shells pass `*.md` on as it is."""
+    name = os.fspath(name)
+    if ("*" not in name and "?" not in name) or os.path.lexists(name):
+        return [name]
+    from glob import glob
+
+    return sorted(glob(os.path.expanduser(name).replace("[", "[[]"))) or [name]
+
+
+def _resolve(name: str, is_known: Callable[[Path], bool]) -> Path:
+    path = absolute(name)
+    if not name or not (os.path.lexists(path) or is_known(path)):
         raise InputError(f"there is no file or folder '{name}'.")
     if path.is_dir() and os.access(path, os.R_OK) and (corpus := corpus_of_collection(path)):
-        notice(f"{path} holds a test collection: reading only its documents, {corpus.name}.")
-        return absolute(corpus)
-    return absolute(path)
+        notice(f"{Path(name)} holds a test collection: reading only its documents, {corpus.name}.")
+        return corpus
+    return path

@@ -2,13 +2,19 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from lsi_cli.config import IndexSettings, StrPath
-from lsi_cli.crawl.walk import INDEX_MARKERS, Entry, entry_at, walk
-from lsi_cli.documents.files import Source, folders_of, within
+from lsi_cli.crawl.children import is_junction
+from lsi_cli.crawl.entries import Entry, entry_at
+from lsi_cli.crawl.patterns import EVERYTHING
+from lsi_cli.crawl.walk import INDEX_MARKERS, Trail, walk
+from lsi_cli.documents.files import Kind, Source, folders_of, within
 from lsi_cli.documents.globs import Globs
+from lsi_cli.documents.records import UnreadableError
+from lsi_cli.documents.side_files import is_deleted_mail
 
 
 def listed_source(paths: Sequence[Path], settings: IndexSettings) -> Source:
@@ -27,19 +33,25 @@ def listed_source(paths: Sequence[Path], settings: IndexSettings) -> Source:
 
 def is_folder(path: StrPath) -> bool:
     """A link to one is not followed, in a list as in a folder."""
-    return os.path.isdir(path) and not os.path.islink(path)
+    return os.path.isdir(path) and not os.path.islink(path) and not is_junction(path)
 
 
 def with_names(source: Source, names: Iterable[str]) -> Source:
     return source._replace(listed="\0".join(sorted({*source.names, *names})))
 
 
-def entries_of(source: Source, tops: Sequence[str] = ("",)) -> Iterator[Entry]:
+def entries_of(
+    source: Source, tops: Sequence[str] = ("",), trail: Trail | None = None
+) -> Iterator[Entry]:
     """Any source's files at or under the names `tops`, in no order."""
-    return _listed(source, set(tops)) if source.listed else walk(source.path, source.settings, tops)
+    if EVERYTHING in source.settings.exclude:
+        return iter(())
+    if source.listed:
+        return _listed(source, set(tops), trail or Trail())
+    return walk(source.path, source.settings, tops, trail)
 
 
-def _listed(source: Source, tops: set[str]) -> Iterator[Entry]:
+def _listed(source: Source, tops: set[str], trail: Trail) -> Iterator[Entry]:
     """A listed file is read even if hidden or ignored, but never one of git's or an index's own."""
 
     @cache
@@ -49,21 +61,46 @@ def _listed(source: Source, tops: set[str]) -> Iterator[Entry]:
             return True
         return bool(folder) and is_internal(folder.rpartition("/")[0])
 
-    included, excluded = Globs(source.settings.include), Globs(source.settings.exclude)
-    above, root = {folder for top in tops for folder in folders_of(top)}, str(source.path)
-    for name in source.names:
-        if not (within(name, tops) or name in above) or is_internal(name.rpartition("/")[0]):
+    included = Globs(source.settings.include)
+    excluded = Globs(source.settings.exclude)
+    above = {folder for top in tops for folder in folders_of(top)}
+    names = [name for name in source.names if within(name, tops) or name in above]
+    folders = {folder for name in names for folder in folders_of(name)}
+    trail.folders += [f and f"{f}/" for f in folders if os.path.isdir(source.location_of(f))]
+    for name in names:
+        if is_internal(name.rpartition("/")[0]) or is_deleted_mail(name):
             continue
-        for entry in _at(os.path.join(root, name), name, source.settings):
-            if not excluded.match(entry.name) and (not included or included.match(entry.name)):
+        for entry in _at(source, name, trail):
+            if excluded.match(entry.name):
+                trail.excluded.append(entry.name)
+            elif not included or included.match(entry.name) or entry.name.endswith("/"):
                 yield entry
 
 
-def _at(path: str, name: str, settings: IndexSettings) -> Iterator[Entry]:
+def _at(source: Source, name: str, trail: Trail) -> Iterator[Entry]:
     """The file, or the files in the folder, or nothing if it is gone."""
-    entry = entry_at(path, name)
-    if entry.problem and is_folder(path):
-        inside = () if os.path.basename(path) == ".git" else walk(Path(path), settings)
-        yield from (each._replace(name=f"{name}/{each.name}") for each in inside)
-    elif not entry.problem or os.path.lexists(path):
-        yield entry
+    path = source.location_of(name)
+    entry = entry_at(path, name, source.path)
+    if entry.kind == Kind.FILE or not is_folder(path):
+        trail.links += [name] * os.path.islink(path)
+        yield from [entry] * (not entry.problem or _may_exist(path))
+    elif os.path.basename(path) != ".git":
+        inside = Trail()
+        try:  # the globs are for names in the source, and the caller applies them
+            for each in walk(
+                Path(path), replace(source.settings, include=(), exclude=()), [""], inside
+            ):
+                yield each._replace(name=f"{name}/{each.name}")
+        except UnreadableError as error:
+            yield Entry(f"{name}/", Kind.OTHER, problem=error)
+        trail.folders += [f"{name}/{folder}" for folder in inside.folders]
+        trail.links += [f"{name}/{link}" for link in inside.links]
+
+
+def _may_exist(path: str) -> bool:
+    """In a folder that cannot be entered, nothing is known to be gone."""
+    try:
+        os.lstat(path)
+    except OSError as error:
+        return not isinstance(error, FileNotFoundError | NotADirectoryError)
+    return True

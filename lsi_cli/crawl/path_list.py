@@ -39,8 +39,8 @@ def read_path_list(file: SourceFile, must_exist: bool) -> PathList:
     real = cache(os.path.realpath)  # of folders only: a link keeps its name
 
     def absolute(name: str) -> Path:
-        folder, own = (name, "") if is_folder(name) else os.path.split(name)
-        return Path(real(folder), own)
+        folder, file = (name, "") if is_folder(name) else os.path.split(name)
+        return Path(real(folder), file)
 
     return PathList(list(map(absolute, filter(os.path.lexists, names) if must_exist else names)))
 

@@ -2,36 +2,37 @@
 
 import os
 import re
-import stat
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.crawl.ignoring import IGNORE_NAMES, Ignores, present
+from lsi_cli.crawl.children import EVICTED, FOLDER, LINK, children_of
+from lsi_cli.crawl.entries import Entry, entry_at, placeholder
+from lsi_cli.crawl.ignoring import IGNORE_NAMES, Ignores
+from lsi_cli.documents.files import Kind
 from lsi_cli.documents.globs import Globs
 from lsi_cli.documents.records import UnreadableError
+from lsi_cli.documents.side_files import is_deleted_mail
 
 INDEX_MARKERS = {"lsi-manifest.json", "lsi.lock"}
-_LANDMARKS = (*INDEX_MARKERS, *IGNORE_NAMES, "cur", "new")  # names that bear on a whole folder
 _MAIL_SERVER_FILES = ("dovecot", "courier", "maildirfolder", "maildirsize", "subscriptions")
+_LANDMARKS = (*INDEX_MARKERS, *IGNORE_NAMES, "cur", "new")  # names that bear on a whole folder
 
 _CORPUS = r"(?i)corpus\.jsonl(\.gz)?|.+\.all(\.\w+)*"
 _QUERIES = r"(?i)qry|quer(y|ies)|topics"
 _COMPANION = _QUERIES + r"|qrel|\.rel|\.bln|readme|licen|common_w|cite"
 
-Scope = dict[str, list[str]] | None
+_Wanted = dict[str, list[str]] | None
 """The children of a folder to look at, each with the names to look at in it. None is all."""
 
 
-class Entry(NamedTuple):
-    """A file as its folder lists it."""
+class Trail:
+    """What a walk met besides its entries, by name. A folder's ends in "/", or is empty."""
 
-    name: str  # its path inside the source, with "/"; empty when the source is the file
-    size: int = 0
-    modified: int = 0  # nanoseconds
-    problem: UnreadableError | None = None
+    def __init__(self) -> None:
+        self.folders: list[str] = []  # that it listed
+        self.links: list[str] = []
+        self.excluded: list[str] = []  # by the globs of `exclude`
 
 
 def list_files(source: Path, settings: IndexSettings, within: Sequence[str] = ("",)) -> list[Entry]:
@@ -48,67 +49,71 @@ def corpus_of_collection(folder: Path) -> Path | None:
     return folder / others[0] if any(re.search(_QUERIES, name) for name in names) else None
 
 
-def walk(root: Path, settings: IndexSettings, within: Sequence[str] = ("",)) -> Iterator[Entry]:
+def walk(
+    root: Path, settings: IndexSettings, within: Sequence[str] = ("",), trail: Trail | None = None
+) -> Iterator[Entry]:
     """As `list_files`, but in no order, and no further than is asked for."""
     if not root.is_dir():
         yield entry_at(str(root), "")
         return
-    included, excluded = Globs(settings.include), Globs(settings.exclude)
+    trail = trail or Trail()
+    included = Globs(settings.include) or None
+    excluded = Globs(settings.exclude) or None
     try:
-        pending = [("", Ignores.above(root, settings.gitignore), _scope(within))]
+        pending = [("", Ignores.above(root, settings.gitignore), _wanted(within))]
     except OSError as error:
         raise UnreadableError.from_os(error.filename, error) from None
     while pending:
-        folder, ignores, scope = pending.pop()
+        folder, ignores, wanted = pending.pop()
         path = root / folder
         try:
-            children = _children(path, scope)
-            landmarks = children.keys() if scope is None else present(path, _LANDMARKS)
-            if not INDEX_MARKERS.isdisjoint(landmarks):
+            children = children_of(path, None if wanted is None else [*wanted, *_LANDMARKS])
+            if not INDEX_MARKERS.isdisjoint(children):
                 continue
-            ignores = ignores.with_files(path, landmarks)
+            ignores = ignores.with_files(path, children)
         except OSError as error:
             problem = UnreadableError.from_os(path, error)
             if not folder:
                 raise problem from None
-            yield Entry(folder, problem=problem)
+            if not isinstance(error, FileNotFoundError | NotADirectoryError):  # gone just now
+                yield Entry(folder, Kind.OTHER, problem=problem)
             continue
-        prefix, is_maildir = os.path.join(path, ""), "cur" in landmarks and "new" in landmarks
-        for child, is_folder in children.items():
-            if child.startswith(".") and not _is_shown(path, child, is_folder, settings.hidden):
+        trail.folders.append(folder)
+        is_maildir = "cur" in children and "new" in children
+        prefix = os.path.join(path, "")
+        for child, type in children.items():
+            if wanted is not None and child not in wanted:
                 continue
-            if is_maildir and not is_folder and child.startswith(_MAIL_SERVER_FILES):
+            is_folder = type == FOLDER
+            name = f"{folder}{child}/" if is_folder else folder + child
+            if excluded and excluded.match(name):
+                trail.excluded.append(name)
                 continue
-            name = folder + child + "/" * is_folder
-            if ignores.excludes(child, is_folder) or excluded.match(name):
+            if child[:1] == "." and not _is_shown(path, child, is_folder, settings.hidden):
                 continue
-            inner = None if scope is None else _scope(scope[child])
+            if ignores.excludes(child, is_folder):
+                continue
+            inner = None if wanted is None else _wanted(wanted[child])
             if is_folder:
                 pending.append((name, ignores.inside(child), inner))
+            elif (is_maildir and child.startswith(_MAIL_SERVER_FILES)) or (
+                "2," in child and is_deleted_mail(f"{path.name}/{child}")
+            ):
+                continue
             elif inner is None and (not included or included.match(name)):
-                yield entry_at(prefix + child, name)
+                if type == LINK:
+                    trail.links.append(name)
+                yield placeholder(name) if type == EVICTED else entry_at(prefix + child, name, root)
 
 
-def _scope(names: Sequence[str]) -> Scope:
+def _wanted(names: Sequence[str]) -> _Wanted:
     if "" in names:
         return None
-    scope: dict[str, list[str]] = {}
+    wanted: dict[str, list[str]] = {}
     for name in names:
         child, _, rest = name.partition("/")
-        scope.setdefault(child, []).append(rest)
-    return scope
-
-
-def _children(folder: Path, scope: Scope) -> dict[str, bool]:
-    """Whether each is a folder. A link to one is not."""
-    if scope is None:
-        with os.scandir(folder) as listing:
-            return {child.name: child.is_dir(follow_symlinks=False) for child in listing}
-    children = {}
-    for name in scope.keys() - {"", os.curdir, os.pardir}:
-        with suppress(FileNotFoundError):
-            children[name] = stat.S_ISDIR(os.lstat(folder / name).st_mode)
-    return children
+        wanted.setdefault(child, []).append(rest)
+    return wanted
 
 
 def _is_shown(folder: Path, dotted: str, is_folder: bool, hidden: bool) -> bool:
@@ -118,17 +123,3 @@ def _is_shown(folder: Path, dotted: str, is_folder: bool, hidden: bool) -> bool:
     return os.path.isdir(folder / dotted / "cur") and (
         os.path.isdir(folder / "cur") or os.path.isdir(folder / dotted / "new")
     )
-
-
-def entry_at(path: str, name: str) -> Entry:
-    try:
-        status = os.stat(path)
-    except OSError as error:
-        if os.path.islink(path):
-            return Entry(name, problem=UnreadableError(path, "broken link", passing=True))
-        return Entry(name, problem=UnreadableError.from_os(path, error))
-    if stat.S_ISREG(status.st_mode):
-        return Entry(name, status.st_size, status.st_mtime_ns)
-    is_link = stat.S_ISDIR(status.st_mode)
-    reason = "link to a folder (name it as a source)" if is_link else "not a regular file"
-    return Entry(name, problem=UnreadableError(path, reason))

@@ -34,9 +34,9 @@ def seconds(moment: datetime) -> int:
     return (moment - _EPOCH) // timedelta(seconds=1)
 
 
-def local_time(nanoseconds: int) -> datetime | None:
-    """Of a file. The sign only says whether its time had settled."""
+def local_time(since_1970: int) -> datetime | None:
+    """A file's time, given in seconds. 0 stands for none."""
     try:
-        return datetime.fromtimestamp(abs(nanoseconds) // 10**9) if nanoseconds else None
+        return datetime.fromtimestamp(since_1970) if since_1970 else None
     except (OverflowError, OSError, ValueError):
         return None

@@ -1,19 +1,28 @@
 """What an index remembers of its sources and their files."""
 
 import os
-import time
+import unicodedata
 from collections.abc import Container, Iterator
+from contextlib import suppress
+from enum import IntEnum
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import NamedTuple
 
 from lsi_cli.config import IndexSettings, StrPath
+from lsi_cli.documents.identity import (
+    NO_DIGEST,
+    NO_STAMP,
+    SECOND,
+    digest_at,
+    is_placeholder,
+    stamp_of,
+)
 
 NO_FILE = -1
-GONE = -1
-"""The size recorded for a file that must be read if it is met again."""
-UNSETTLED = 0
-"""The time recorded for a file that could not be read. Like a negative one, it proves nothing."""
-_CLOCK_TICK = 2_000_000_000  # nanoseconds; the coarsest among file systems in use
+REMOVED_WHOLE = "*"
+"""In place of a list of what the user took out of a file: all that it has or will have."""
+COMPARED_BYTES = 1 << 25
+"""A query does not read a larger file to see if it is stale, and goes by its time."""
 
 FileKey = tuple[int, str]
 """A file's source, by number, and its name there. A fresh build takes files in this order."""
@@ -28,6 +37,8 @@ class Source(NamedTuple):
     # Where a list chose among a folder's files: their names, with NULs between. As one string,
     # thousands of them cost a query next to nothing.
     listed: str = ""
+    # The folders in it that may be unplugged: mount points with 0, and a list's with their inodes.
+    anchors: tuple[tuple[str, int], ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -35,41 +46,69 @@ class Source(NamedTuple):
 
     def name_of(self, path: Path) -> str | None:
         """The name here of a path inside this source. "" if this is the path, or lies in it."""
-        own, other = (os.path.join(either, "") for either in (self.path, path))
-        if other.startswith(own):
-            return other[len(own) : -1].replace(os.sep, "/")
-        return "" if own.startswith(other) else None
+        root, other = (os.path.join(either, "") for either in (self.path, path))
+        if other.startswith(root):
+            return other[len(root) : -1].replace(os.sep, "/")
+        return "" if root.startswith(other) else None
+
+    def location_of(self, name: str) -> str:
+        """A file's path, with the system's separators. A string is quicker to make than a Path."""
+        root = str(self.path)
+        return os.path.join(root, name.replace("/", os.sep)) if name else root
+
+    def id_of(self, name: str) -> str:
+        """A file's id, before any prefix. Those of the documents inside it start with this."""
+        return as_text(name or self.path.name)
+
+
+class Kind(IntEnum):
+    """What stands at a name."""
+
+    FILE = 0
+    OTHER = 1  # a pipe, a link that leads to no file, or a folder that cannot be listed
+    GONE = 2  # nothing; it is remembered for what the user took out of it
 
 
 class FileRow(NamedTuple):
     source: int
     name: str  # inside the source; empty when the source is the file
-    size: int
-    modified: int
-    digest: int
-    format: str  # what it was read as; empty if it was skipped
-    reader: str  # the version of the code that read it
-    prefix: str  # goes before its ids
-    problem: str  # why it was skipped, if it was
-    removed: str  # a JSON list of what the user took out: own ids, each with its fingerprint
+    kind: int = Kind.FILE
+    size: int = 0
+    modified: int = 0  # seconds since 1970; 0 if unknown
+    stamp: int = NO_STAMP
+    digest: int = NO_DIGEST
+    records: int = 0  # its messages or rows, if reading can go on after them; else 0
+    format: str = ""  # what it was read as; empty if it has no text
+    reader: str = ""  # the version of the code that read it; empty if it must be read again
+    prefix: str = ""  # goes before its ids
+    problem: str = ""  # why it has no text
+    removed: str = ""  # what the user took out: REMOVED_WHOLE, or see indexing/plan/removals.py
 
     @property
     def key(self) -> FileKey:
         return self.source, self.name
 
-    def has_time(self, modified: int) -> bool:
-        return self.modified == modified != UNSETTLED
+    @property
+    def has_text(self) -> bool:
+        """Whether the index has documents of it, but for those that were removed one by one."""
+        return self.kind == Kind.FILE and not self.problem and self.removed != REMOVED_WHOLE
+
+    @property
+    def is_unread(self) -> bool:
+        """Whether it is found by its name, type and date alone."""
+        return self.kind == Kind.FILE and bool(self.problem) and self.removed != REMOVED_WHOLE
 
     def holds(self, path: StrPath) -> bool:
-        """Whether `path` still has this content, judged by size and time first."""
+        """Whether `path` still has this content."""
         try:
             status = os.stat(path)
-            if status.st_size != self.size or self.has_time(status.st_mtime_ns):
-                return status.st_size == self.size
-            with open(path, "rb") as stream:
-                return digest(stream) == self.digest
         except OSError:
             return False
+        if status.st_size != self.size or self.stamp == stamp_of(status) != NO_STAMP:
+            return status.st_size == self.size
+        if self.digest == NO_DIGEST or self.size > COMPARED_BYTES or is_placeholder(status):
+            return self.modified == status.st_mtime_ns // SECOND
+        return digest_at(path) == self.digest
 
 
 def within(name: str, tops: Container[str]) -> bool:
@@ -86,27 +125,14 @@ def folders_of(name: str) -> Iterator[str]:
         yield name
 
 
-def digest(stream: IO[bytes]) -> int:
-    import hashlib  # most queries need no digest
-
-    state = hashlib.sha256()
-    while block := stream.read(1 << 20):
-        state.update(block)
-    return digest_of(state)
-
-
-def digest_of(state: Any) -> int:
-    return int.from_bytes(state.digest()[:8], signed=True)
-
-
 def as_text(name: str) -> str:
     """A file name as valid text: a byte that is not UTF-8 becomes \\xNN."""
     return os.fsencode(name).decode("utf-8", "backslashreplace")
 
 
-def settled(modified: int) -> int:
-    """A file written just now could change again and keep its time, so that time proves nothing."""
-    return -modified if abs(time.time_ns() - modified) < _CLOCK_TICK else modified
+def composed(name: str) -> str:
+    """macOS writes "é" as two characters, and a keyboard as one."""
+    return name if name.isascii() else unicodedata.normalize("NFC", name)
 
 
 def shown_path(path: StrPath) -> str:
@@ -124,5 +150,22 @@ def shown_path(path: StrPath) -> str:
 
 def absolute(name: StrPath) -> Path:
     """The path that a source is known by. A link to a file keeps the name that the user knows."""
-    path = Path(os.path.expanduser(name))
-    return path.resolve() if path.is_dir() else path.parent.resolve() / path.name
+    path = _as_on_disk(Path(os.path.expanduser(name)))
+    is_folder = os.path.isdir(path) or path.name == os.pardir
+    return (
+        Path(os.path.realpath(path))
+        if is_folder
+        else Path(os.path.realpath(path.parent), path.name)
+    )
+
+
+def _as_on_disk(path: Path) -> Path:
+    """With each name in the normal form in which its folder lists it."""
+    if str(path).isascii() or path.parent == path:
+        return path
+    folder = _as_on_disk(path.parent)
+    with suppress(OSError, ValueError):
+        if path.name not in (names := os.listdir(folder)):
+            wanted = composed(path.name)
+            return folder / next((name for name in names if composed(name) == wanted), path.name)
+    return folder / path.name

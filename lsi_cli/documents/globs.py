@@ -2,12 +2,15 @@
 
 import os
 
+from lsi_cli.documents.files import composed
 from lsi_cli.documents.gitignore import Pattern, Rules, parse_pattern
 from lsi_cli.documents.names import unpacked_name
 from lsi_cli.errors import SettingError
 
 
 class Globs:
+    """Patterns and names may be in either Unicode normal form."""
+
     def __init__(self, patterns: tuple[str, ...]) -> None:
         self._rules = Rules(filter(None, map(_parse, patterns))) if patterns else None
         self._by_folder: dict[str, bool] = {}
@@ -19,7 +22,7 @@ class Globs:
         """A pattern for a folder holds for all in it, and `*.txt` for compressed text files too."""
         if not self._rules:
             return False
-        name = name.removeprefix("./").removeprefix("/")
+        name = composed(name).removeprefix("./").removeprefix("/")
         for spelling in dict.fromkeys([name, unpacked_name(name)]):
             path = os.fsencode(spelling.rstrip("/"))
             if path and (verdict := self._rules.verdict(path, name.endswith("/"))) is not None:
@@ -32,6 +35,6 @@ class Globs:
 
 def _parse(glob: str) -> Pattern | None:
     try:
-        return parse_pattern(os.fsencode(glob[1:] if glob.startswith("./") else glob))
+        return parse_pattern(os.fsencode(composed(glob[1:] if glob.startswith("./") else glob)))
     except ValueError as error:
         raise SettingError(f"cannot read the glob '{glob}': {error}.") from None

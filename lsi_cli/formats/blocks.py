@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +12,13 @@ from lsi_cli.documents.quotes import quoted_spans
 from lsi_cli.documents.records import Position
 from lsi_cli.documents.table import DocumentTable
 from lsi_cli.errors import InputError
-from lsi_cli.formats.extract import Content, FragileError, Request, extract
+from lsi_cli.formats.extract import TOO_SLOW, Content, FragileError, Request, extract
 from lsi_cli.formats.file.source_file import MEGABYTE
 from lsi_cli.text.columns import Tokenized, Tokenizer
-from lsi_cli.workers import Lost, Task, map_in_processes
+from lsi_cli.workers import Lost, Task, begin_step, map_in_processes
 
 SECONDS, SECONDS_PER_MB = 30, 10
-"""How long a worker may take over a job."""
+"""How long a worker may take over one file. Tesseract gets more for each page that it is given."""
 
 
 class Job(NamedTuple):
@@ -30,13 +31,6 @@ class Job(NamedTuple):
         has_records = any(content.records for _, content in self.ready)
         return bool(self.requests or self.stored) or has_records
 
-    @property
-    def seconds(self) -> float | None:
-        size = sum(request.size for request in self.requests)
-        if not self.requests or any(request.settings.ocr for request in self.requests):
-            return None  # a scan may have any number of pages, each with a limit of its own
-        return SECONDS + SECONDS_PER_MB * size / MEGABYTE
-
 
 class Block(NamedTuple):
     contents: list[tuple[int, Content]]  # by file, without their records
@@ -46,9 +40,16 @@ class Block(NamedTuple):
     tokenized: Tokenized | None
 
 
-def read_block(job: Job, isolated: bool) -> Block:
-    """Unless this process is `isolated`, a worker that may be lost, a fragile format is refused."""
-    contents = job.ready + [(request.file, extract(request, isolated)) for request in job.requests]
+def read_block(job: Job, time_limits: list[float] | None = None) -> Block:
+    """A worker is given a limit for each request. Any other process refuses a fragile format."""
+    contents = list(job.ready)
+    for step, request in enumerate(job.requests):
+        if time_limits:
+            begin_step(step, time_limits[step])
+        contents.append((request.file, extract(request, isolated=bool(time_limits))))
+    if time_limits:
+        begin_step(None, None)
+    contents.sort(key=itemgetter(0))
     records = [record for _, content in contents for record in content.records]
     sizes = [len(content.records) for _, content in contents]
     files = np.repeat(np.array([file for file, _ in contents], np.int32), sizes)
@@ -67,7 +68,7 @@ def read_block(job: Job, isolated: bool) -> Block:
 def read_here(job: Job) -> Block:
     """In this process if that is safe."""
     try:
-        return read_block(job, isolated=False)
+        return read_block(job)
     except FragileError:
         (block,) = read_in_workers(iter([job]), 1)
         return block
@@ -79,25 +80,35 @@ def read_in_workers(jobs: Iterator[Job], workers: int) -> Iterator[Block]:
     def tasks() -> Iterator[Task]:
         for job in jobs:
             under_way.append(job)
-            yield Task((job, True), job.seconds)
+            yield _task(job)
 
     with closing(map_in_processes(read_block, tasks(), workers)) as blocks:
         for block in blocks:
             job = under_way.pop(0)
-            yield _salvaged(job, workers) if isinstance(block, Lost) else block
+            yield _salvaged(job, block) if isinstance(block, Lost) else block
 
 
-def _salvaged(job: Job, workers: int) -> Block:
-    """Some file crashed or hung its reader: find it by reading them one at a time."""
-    alone = (Task((r, True), job._replace(requests=[r]).seconds) for r in job.requests)
-    ready = list(job.ready)
-    for request, content in zip(
-        job.requests, map_in_processes(extract, alone, workers), strict=True
-    ):
-        if isinstance(content, Lost) and request.span:  # skipping it would lose part of a file
-            raise InputError(f"a worker died while reading {request.path}. Is memory short?")
-        if isinstance(content, Lost):
-            reason = "too slow to read" if content.timed_out else "crashed its reader"
-            content = Content([], problem=reason, passing=not content.timed_out)
-        ready.append((request.file, content))
-    return read_block(job._replace(requests=[], ready=ready), isolated=False)
+def _task(job: Job) -> Task:
+    limits = [SECONDS + SECONDS_PER_MB * request.size / MEGABYTE for request in job.requests]
+    return Task((job, limits))
+
+
+def _salvaged(job: Job, lost: Lost) -> Block:
+    """Run it again without the file that hung its reader, or that crashed it twice."""
+    outcome: Block | Lost = lost
+    earlier = None
+    while isinstance(outcome, Lost):
+        if outcome.step is None and outcome == earlier:
+            raise InputError("a worker died twice on the same texts. Is memory short?")
+        if outcome.step is not None and (outcome.timed_out or outcome == earlier):
+            requests = list(job.requests)
+            culprit = requests.pop(outcome.step)
+            reason = TOO_SLOW if outcome.timed_out else "crashed its reader"
+            failure = culprit.file, Content([], problem=reason, passing=True)
+            job, earlier = job._replace(requests=requests, ready=[*job.ready, failure]), None
+        else:
+            earlier = outcome
+        (outcome,) = (
+            map_in_processes(read_block, [_task(job)], 1) if job.requests else [read_block(job)]
+        )
+    return outcome

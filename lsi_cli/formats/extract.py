@@ -1,13 +1,16 @@
 """Read files into records, or into the reason why each has none."""
 
+import errno
 import io
+import os
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from subprocess import TimeoutExpired
 from typing import NamedTuple
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.documents.files import digest
+from lsi_cli.documents.identity import NO_DIGEST, digest
 from lsi_cli.documents.records import (
     Layout,
     MalformedError,
@@ -19,10 +22,12 @@ from lsi_cli.errors import InputError, naming
 from lsi_cli.formats.collections.fields import Fields
 from lsi_cli.formats.file.decoding import SAMPLE_BYTES
 from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.mail.mbox import Message, message_records
 from lsi_cli.formats.table import FORMATS, format_of
 from lsi_cli.progress import listener, notice
 
-EMPTY = "empty"
+EMPTY, TOO_SLOW = "empty", "too slow to read"
+_DISK_ERRORS = errno.EIO, errno.EACCES, errno.ENOENT, errno.ESTALE, errno.ETIMEDOUT, errno.EMFILE
 _VISIBLE = re.compile(r"\S")
 
 
@@ -30,71 +35,97 @@ class FragileError(Exception):
     """A bad file of this format may crash or hang its parser, so a worker must read it."""
 
 
-class Span(NamedTuple):
-    """Where a request's bytes start, when they are only some lines of a JSON Lines file."""
+class Lines(NamedTuple):
+    """A part of a JSON Lines file."""
 
-    start: int
+    start: int  # its first byte
     line: int
+    record: int  # how many come before it
     fields: Fields
+
+
+class Prefix(NamedTuple):
+    """A file as it was when it was last read."""
+
+    size: int
+    digest: int
+    records: int
 
 
 class Request(NamedTuple):
     path: Path
-    size: int
+    size: int  # of the part, if there is one
     settings: IndexSettings
     named: bool  # by the user, as opposed to found in a folder
     file: int = 0  # its row among the files
     id: str = ""  # for a document that is the whole file
-    span: Span | None = None
-    known: tuple[int, int] = (0, 0)  # the size and digest that the file had when last read
+    part: Lines | list[Message] | None = None
+    known: Prefix | None = None  # if it still starts so, only the rest need be read
     names_flags: bool = False  # whether messages are for the command line
 
 
 class Content(NamedTuple):
     records: list[Record]
     layout: int = Layout.FLOW
-    digest: int = 0
-    problem: str = ""
+    digest: int = NO_DIGEST
+    problem: str = ""  # why it has no text
     passing: bool = False  # whether the problem may be gone next time
+    error: str = ""  # a message, if the problem is a fault in a file that the user named
     guessed_encoding: str = ""
     notices: tuple[str, ...] = ()
     appended: bool = False  # only what follows the known part was read
-    format: str = ""  # its name in FORMATS; empty for a file that was skipped
+    total_records: int = 0  # in the whole file, if a later reading can go on after them
+    format: str = ""  # its name in FORMATS; empty for a file without text
 
 
 def extract(request: Request, isolated: bool) -> Content:
-    """A malformed file is an error when the user named it, and is skipped inside a folder."""
+    """Whatever goes wrong with a file is its problem, and no exception."""
     notices: list[str] = []
     before = listener.set(notices.append)  # this may be a worker, whom nobody hears
     try:
         with naming(flags=request.names_flags):
-            return _extract(request, isolated)._replace(notices=tuple(notices))
-    except (OSError, InputError) as error:
-        if isinstance(error, OSError):
-            error = UnreadableError.from_os(request.path, error)
-        if isinstance(error, UnreadableError) and not request.span:
-            return skipped(error)
-        if request.named:
-            raise InputError(str(error)) from None
-        detail = error.detail if isinstance(error, MalformedError) else error
-        return Content([], problem=f"malformed\n{detail}")
+            content = _read_part(request) if request.part else _read_whole(request, isolated)
+        return content._replace(notices=tuple(notices))
+    except FragileError:
+        raise
+    except Exception as error:
+        return failure(request, error)
     finally:
         listener.reset(before)
 
 
-def _extract(request: Request, isolated: bool) -> Content:
-    file = SourceFile(request.path, request.settings)
-    if span := request.span:
-        with open(request.path, "rb") as stream:
-            stream.seek(span.start)
-            file.content, file.first_line, file.fields = (
-                stream.read(request.size),
-                span.line,
-                span.fields,
-            )
-        lines = list(finished(FORMATS["jsonl"].read(file), request))
-        return Content(lines, Layout.RECORD, format="jsonl")
+def failure(request: Request, error: Exception) -> Content:
+    """The problem that an exception stands for."""
+    if isinstance(error, OSError):
+        error = UnreadableError.from_os(request.path, error)
+    if isinstance(error, UnreadableError):
+        return Content([], problem=error.reason, passing=error.passing)
+    if isinstance(error, MemoryError):
+        return Content([], problem="too large for the memory", passing=True)
+    if not isinstance(error, InputError):
+        return Content([], problem=_reader_failed(error))
+    detail = error.detail if isinstance(error, MalformedError) else error
+    # A table that the user named is being edited, and they are told what to mend.
+    message = str(error) if request.named else ""
+    return Content([], problem=f"malformed\n{detail}", passing=request.named, error=message)
 
+
+def _read_part(request: Request) -> Content:
+    file = SourceFile(request.path, request.settings)
+    if isinstance(part := request.part, Lines):
+        with open(request.path, "rb") as stream:
+            stream.seek(part.start)
+            file.content = stream.read(request.size)
+        file.first_line, file.records_before, file.fields = part.line, part.record, part.fields
+        return Content(list(finished(FORMATS["jsonl"].read(file), request)), Layout.RECORD)
+    records = list(finished(message_records(file, part or []), request))
+    if file.unpacked.left_out:
+        notice(f"{file.path}: {file.unpacked.note()}")
+    return Content(records, Layout.RECORD, guessed_encoding=guess_about(file))
+
+
+def _read_whole(request: Request, isolated: bool) -> Content:
+    file = SourceFile(request.path, request.settings)
     if request.size < SAMPLE_BYTES:  # most files are small, and are opened just once
         file.content = request.path.read_bytes()
     if not file.head:
@@ -102,18 +133,38 @@ def _extract(request: Request, isolated: bool) -> Content:
     name = format_of(file, request.named)
     format = FORMATS[name]
     if format.layout != Layout.RECORD and request.size > file.limit:  # records are streamed
+        file.refuse_known_binary()  # a higher limit would not help with a film
         raise file.too_large()
     if format.fragile and not isolated:
         raise FragileError
     # The digest comes first: if the file changes meanwhile, it must look stale afterwards.
     with open(file.path, "rb") if file.content is None else io.BytesIO(file.content) as source:
         checksum = digest(source)
-    records = read_records(file, name)
+    try:
+        records = read_records(file, name)
+    except UnreadableError as error:
+        return failure(request, error)._replace(digest=checksum)
     if not any(_VISIBLE.search(record.text) for record in records):
         return Content([], digest=checksum, problem=EMPTY)
-    guessed = file.encoding.name if file.encoding and file.encoding.guessed else ""
-    records = list(finished(records, request))
-    return Content(records, format.layout, checksum, guessed_encoding=guessed, format=name)
+    total = {"jsonl": len(records), "mbox": file.records_before}.get(name, 0)
+    return Content(
+        records=list(finished(records, request)),
+        layout=format.layout,
+        digest=checksum,
+        guessed_encoding=guess_about(file),
+        total_records=total and total * has_not_grown(request),
+        format=name,
+    )
+
+
+def guess_about(file: SourceFile) -> str:
+    """The encoding that it was read in, if that was a guess."""
+    return file.encoding.name if file.encoding and file.encoding.guessed else ""
+
+
+def has_not_grown(request: Request) -> bool:
+    """Else more may have been read than the digest is of, and the next reading would repeat it."""
+    return os.stat(request.path).st_size == request.size
 
 
 def finished(records: Iterable[Record], request: Request) -> Iterator[Record]:
@@ -128,9 +179,13 @@ def read_records(file: SourceFile, name: str) -> list[Record]:
         raise
     except MemoryError:
         raise UnreadableError(file.path, "too large for the memory", passing=True) from None
-    except Exception:
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno in _DISK_ERRORS:
+            raise UnreadableError.from_os(file.path, error) from None
+        if isinstance(error, TimeoutExpired):
+            raise UnreadableError(file.path, TOO_SLOW, passing=True) from None
         if not FORMATS[name].fragile:
-            raise
+            raise UnreadableError(file.path, _reader_failed(error)) from None
         # These parsers answer a bad file with exceptions of a dozen kinds.
         raise UnreadableError(file.path, f"damaged {name.upper()}") from None
     if repeat := first_repeat([record.id for record in records]):
@@ -148,5 +203,5 @@ def repeated_id(path: object, id: str, first_line: int, line: int) -> MalformedE
     return MalformedError(path, line, f"the id '{id}' was already used on line {first_line}.")
 
 
-def skipped(error: UnreadableError) -> Content:
-    return Content([], problem=error.reason, passing=error.passing)
+def _reader_failed(error: Exception) -> str:
+    return f"its reader failed\n{type(error).__name__}: {error!s:.200}"

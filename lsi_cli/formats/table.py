@@ -71,7 +71,7 @@ FORMATS = {
         message.read_message, LINES, ".eml .mht .mhtml", message.is_message, fragile=True, version=3
     ),
     "emlx": Format(message.read_emlx, LINES, ".emlx", fragile=True, version=2),
-    "mbox": Format(mbox.read_mbox, RECORD, ".mbox", mbox.is_mbox, fragile=True, version=3),
+    "mbox": Format(mbox.read_mbox, RECORD, ".mbox", mbox.is_mbox, fragile=True, version=4),
     "smart": Format(smart.read_smart, RECORD, "", smart.is_smart),
     "trec": Format(trec.read_trec, RECORD, "", trec.is_trec),
     "notebook": Format(notebook.read_notebook, LINES, ".ipynb", notebook.is_notebook, version=2),

@@ -1,20 +1,10 @@
-"""Which documents were added, changed, renamed or removed."""
+"""What an update reports."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from itertools import pairwise
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
-import numpy as np
-
-from lsi_cli.arrays import NEW, Ints, Strings, bounds_of, slices
-from lsi_cli.documents.files import NO_FILE
-from lsi_cli.documents.table import DocumentTable
-from lsi_cli.indexing.read.intake import Reading
-from lsi_cli.store.reader import IndexReader
-
-SLICE_BYTES = 1 << 24
+from lsi_cli.documents.files import Kind, Source, shown_path
+from lsi_cli.errors import reworded
+from lsi_cli.indexing.plan.steps import Outcome, Plan, Step
 
 
 @dataclass(frozen=True)
@@ -29,76 +19,35 @@ class Changes:
     reason: str = ""  # why that method
     merged: int = 0  # how many of the index's segments were written anew as one
     encoded: int = 0  # how many windows the encoder was run on
+    # By path, the outcomes of files that the lists above do not tell: "no text", "kept", "absent",
+    # or for a file without text "removed". A reason may follow, after a colon.
+    files: dict[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.added) + len(self.changed) + len(self.removed) + len(self.renamed)
 
 
-class Difference(NamedTuple):
-    """A document that was read again and is just as it was neither leaves nor arrives."""
-
-    changes: Changes
-    leaving: Ints  # old documents; ascending
-    arriving: Ints  # fresh ones; ascending
-    origins: Ints  # per arriving document: the leaving one with the same text, or NEW
-
-    @property
-    def lost(self) -> Ints:
-        """The leaving documents whose text no arriving one has."""
-        return np.setdiff1d(self.leaving, self.origins[self.origins != NEW], assume_unique=True)
+def file_outcomes(plan: Plan, old_sources: dict[int, Source]) -> dict[str, str]:
+    """For Changes.files."""
+    sources = old_sources | plan.sources
+    return {
+        shown_path(sources[number].location_of(name)): (
+            f"{step.outcome}: {reworded(step.reason)}" if step.reason else str(step.outcome)
+        )
+        for (number, name), step in plan.steps.items()
+        if _is_untold(step)
+    }
 
 
-def compare(old: IndexReader, reading: Reading) -> Difference:
-    leaving, arriving, fresh = reading.leaving, reading.wanted, reading.fresh
-    old_ids, new_ids = old.documents.ids(leaving), fresh.ids.take(arriving).tolist()
-    origins, same = np.full(len(arriving), NEW), np.zeros(len(arriving), bool)
-    if not old_ids or not new_ids:
-        return Difference(Changes(new_ids, [], old_ids, {}), leaving, arriving, origins)
-
-    old_texts, old_rest = _hashes(old.documents.table, leaving, old.documents.sizes(leaving))
-    new_texts, new_rest = _hashes(fresh.take, arriving, fresh.texts.sizes()[arriving])
-    old_homes = old.documents.homes(leaving)
-    unmatched = {id: position for position, id in enumerate(old_ids)}
-    newcomers, changed = [], []
-    for position, id in enumerate(new_ids):
-        if (before := unmatched.pop(id, None)) is None:
-            newcomers.append(position)
-        elif old_texts[before] != new_texts[position]:
-            changed.append(id)
-        else:
-            origins[position] = leaving[before]
-            same_file = old_homes.of(before) == reading.homes.of(arriving[position])
-            same[position] = same_file and old_rest[before] == new_rest[position]
-
-    by_text = defaultdict(list)
-    for id, before in reversed(unmatched.items()) if newcomers else ():
-        if old_homes.places[before] != NO_FILE:
-            by_text[old_texts[before]].append(id)
-    added, renamed = [], {}
-    for position in newcomers:
-        if twins := by_text.get(new_texts[position]):
-            renamed[twins[-1]] = new_ids[position]
-            origins[position] = leaving[unmatched.pop(twins.pop())]
-        else:
-            added.append(new_ids[position])
-    leaving = np.setdiff1d(leaving, origins[same], assume_unique=True)
-    changes = Changes(added, changed, list(unmatched), renamed)
-    return Difference(changes, leaving, arriving[~same], origins[~same])
+def _is_untold(step: Step) -> bool:
+    before, after = step.before, step.after
+    if step.outcome == Outcome.NO_TEXT and after:
+        return after.kind == Kind.FILE and not (before and before.problem == after.problem)
+    if step.outcome == Outcome.REMOVED:
+        return bool(before and before.is_unread)
+    return step.outcome in (Outcome.KEPT, Outcome.ABSENT) and bool(before and before.has_text)
 
 
-def _hashes(
-    table_of: Callable[[Ints], DocumentTable], documents: Ints, sizes: Ints
-) -> tuple[list[int], list[int]]:
-    """Of each one's text, and of all else that is stored of it. They have 64 bits."""
-    texts, rest = [], []
-    for first, end in slices(bounds_of(sizes), SLICE_BYTES):
-        table = table_of(documents[first:end])
-        places = np.column_stack([table.titles, table.lines, table.layouts])
-        texts += list(map(hash, _as_bytes(table.texts)))
-        rest += list(map(hash, zip(_as_bytes(table.details), map(bytes, places), strict=True)))
-    return texts, rest
-
-
-def _as_bytes(strings: Strings) -> Iterator[bytes]:
-    data = strings.data.tobytes()
-    return (data[start:end] for start, end in pairwise(strings.bounds.tolist()))
+def without_text(changes: Changes) -> list[str]:
+    """The paths of the files that have come, or lost their text, and are found by name."""
+    return [path for path, outcome in changes.files.items() if outcome.startswith(Outcome.NO_TEXT)]

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lsi_cli.documents.files import GONE, shown_path
+from lsi_cli.documents.files import FileRow, shown_path
 from lsi_cli.errors import reworded
 from lsi_cli.factor.dense import gram, row_blocks
 from lsi_cli.factor.space import relative_error
-from lsi_cli.indexing.survey import is_present, survey
+from lsi_cli.indexing.plan.steps import AGAIN, Outcome, Step
+from lsi_cli.indexing.survey.looking import survey_all
+from lsi_cli.indexing.survey.notes import absent_places
 from lsi_cli.store.reader import IndexReader
 
 
@@ -121,14 +123,20 @@ def _orthogonality_loss(reader: IndexReader) -> float:
 
 
 def _changed_files(reader: IndexReader) -> tuple[int, list[str]]:
-    sources = reader.metadata.sources
-    present = {number: [""] for number, source in sources.items() if is_present(source.path)}
-    files, gone = survey(sources, reader.files.all(), present)
-    changed = sum(
-        # A file that was skipped is tried again, but has changed only if its size has.
-        not (file.row and file.row.problem and file.row.size == file.entry.size)
-        for file in files
-        if file.entry and not file.outdated
+    """How many are new, changed or gone; and the sources and devices that are absent."""
+    plan, listings = survey_all(reader)
+    return sum(map(_is_a_change, plan.steps.values())), list(
+        map(shown_path, absent_places(plan, listings))
     )
-    missing = [shown_path(source.path) for n, source in sources.items() if n not in present]
-    return changed + sum(row.size != GONE for row in gone), missing
+
+
+def _is_a_change(step: Step) -> bool:
+    if step.outcome == Outcome.TO_READ:
+        return step.reason != AGAIN
+    if step.outcome in (Outcome.REMOVED, Outcome.NO_TEXT):
+        return _is_found(step.before) != _is_found(step.after)
+    return step.outcome == Outcome.RENAMED
+
+
+def _is_found(row: FileRow | None) -> bool:
+    return bool(row and (row.has_text or row.is_unread))

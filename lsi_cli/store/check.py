@@ -14,6 +14,7 @@ from lsi_cli.store.format import schema
 from lsi_cli.store.format.array_file import Arrays
 from lsi_cli.store.format.manifest import damaged
 from lsi_cli.store.format.segment import Segment
+from lsi_cli.store.format.unread import live_keys
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.tokens import sorted_spellings
 
@@ -51,6 +52,10 @@ def _findings(reader: IndexReader) -> Findings:
     files, homes = reader.files.all(), reader.documents.homes(everything)
     yield "files", files.keys() >= set(homes.files)
     yield "sources", reader.metadata.sources.keys() >= {source for source, _ in files}
+    if not reader.needs_migration:
+        yield "files", all(files[key].has_text for key in homes.files)
+        unread = sorted(key for key, row in files.items() if row.is_unread)
+        yield "files without text", sorted(live_keys(stack)) == unread
     for segment in stack.segments[1:]:
         terms = segment.vocabulary.terms.tolist()
         numbers = segment.term_numbers(np.arange(len(terms)))

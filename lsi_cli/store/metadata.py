@@ -30,9 +30,7 @@ class Metadata(NamedTuple):
 
     def location_of(self, file: FileKey) -> str:
         """Its path as a string, which is several times quicker to make."""
-        source, name = file
-        root = str(self.sources[source].path)
-        return os.path.join(root, name.replace("/", os.sep)) if name else root
+        return self.sources[file[0]].location_of(file[1])
 
 
 def encode_metadata(metadata: Metadata, folder: Path) -> dict[str, Any]:
@@ -59,6 +57,7 @@ def encode_metadata(metadata: Metadata, folder: Path) -> dict[str, Any]:
                     k: v for k, v in vars(source.settings).items() if v != settings.get(k, v)
                 },
                 "listed": source.listed,
+                "anchors": [list(anchor) for anchor in source.anchors],
             }
             for number, source in metadata.sources.items()
         ],
@@ -68,12 +67,18 @@ def encode_metadata(metadata: Metadata, folder: Path) -> dict[str, Any]:
 def decode_metadata(header: dict[str, Any], folder: Path) -> Metadata:
     settings = _settings(IndexSettings(), header["settings"])
     old_home, home = Path(header["home"]), folder.resolve()
-    sources, own, differences = {}, settings, None
+    sources = {}
+    reading, differences = settings, None
     for source in header["sources"]:
         if source["settings"] != differences:  # thousands of sources may have the same
-            own, differences = _settings(settings, source["settings"]), source["settings"]
-        path = _follow(Path(source["path"]), old_home, home)
-        sources[source["number"]] = Source(path, own, source["prefix"], source.get("listed", ""))
+            reading, differences = _settings(settings, source["settings"]), source["settings"]
+        sources[source["number"]] = Source(
+            path=_follow(Path(source["path"]), old_home, home),
+            settings=reading,
+            prefix=source["prefix"],
+            listed=source.get("listed", ""),
+            anchors=tuple(map(tuple, source.get("anchors", ()))),
+        )
     analyzer = Analyzer(
         language=header["language"],
         stemmer=settings.stemmer,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, bounds_of, slices
+from lsi_cli.arrays import NO_INTS, Ints, bounds_of, slices
 from lsi_cli.errors import DamagedIndexError, MissingIndexError
 from lsi_cli.factor.space import Basis, Coordinates, Space
 from lsi_cli.matrix.controls import Controls, WordLists
@@ -24,10 +24,10 @@ from lsi_cli.store.format.scratch import Scratch
 from lsi_cli.store.format.segment import NO_DELETIONS, Deletions
 from lsi_cli.store.format.segment_writer import Draft, encode_segment
 from lsi_cli.store.format.stored_controls import encode_controls
+from lsi_cli.store.format.unread import overridden
 from lsi_cli.store.format.vectors import compacted, encode_basis, encode_vectors, is_large
 from lsi_cli.store.metadata import Metadata, encode_metadata
 from lsi_cli.store.reader import IndexReader
-from lsi_cli.text.analyzer import Analyzer
 
 if TYPE_CHECKING:
     from lsi_cli.encoder.record import EncoderRecord
@@ -136,12 +136,14 @@ class SegmentWriter(NamedTuple):
 
     transaction: Transaction
     beacon: Path  # a file of this write, by which a process knows that it shares the folder
-    analyzer: Analyzer
+    metadata: Metadata
     compact: bool
 
     def write(self, draft: Draft, term_numbers: Ints, coordinates: Coordinates) -> Written:
         arrays = {
-            **encode_segment(draft, self.analyzer, term_numbers, NO_DELETIONS, STEP, IN_MEMORY),
+            **encode_segment(
+                draft, self.metadata, term_numbers, NO_DELETIONS, NO_INTS, STEP, IN_MEMORY
+            ),
             **encode_vectors(coordinates, self.compact, IN_MEMORY),
         }
         # Another user's private file would be of no use to the index's owner.
@@ -172,16 +174,15 @@ class IndexWriter:
     ) -> None:
         """Commit an index of this one segment."""
         basis = as_stored(space.basis, draft.frequencies, draft.width, metadata)
-        own_rows = np.empty(0, np.int64)
         entry = self._segment(
-            metadata, draft, own_rows, NO_DELETIONS, space.coordinates, basis.compact
+            metadata, draft, NO_INTS, NO_DELETIONS, NO_INTS, space.coordinates, basis.compact
         )
         self.replace_all_with(metadata, [Written(entry, None)], basis, controls, lists)
 
     def for_workers(self, metadata: Metadata, compact: bool) -> SegmentWriter:
         beacon = self._transaction.new_path("beacon.tmp")
         self._transaction.create(beacon).close()
-        return SegmentWriter(self._transaction, beacon, metadata.analyzer, compact)
+        return SegmentWriter(self._transaction, beacon, metadata, compact)
 
     def replace_all_with(
         self,
@@ -220,7 +221,8 @@ class IndexWriter:
         old = top.reader._stack.manifest
         numbers, deletions = top.term_numbers(present_terms), top.deletions(leaving, self.step)
         compact = top.reader.space.basis.compact
-        segment = self._segment(metadata, draft, numbers, deletions, coordinates, compact)
+        unread = overridden(top.reader._stack, top.kept, draft.files)
+        segment = self._segment(metadata, draft, numbers, deletions, unread, coordinates, compact)
         segments = [*old["segments"][: top.kept], segment]
         self._commit(
             metadata, {"segments": segments, "space": old["space"], "controls": old["controls"]}
@@ -240,11 +242,12 @@ class IndexWriter:
         draft: Draft,
         numbers: Ints,
         gone: Deletions,
+        gone_unread: Ints,
         coordinates: Coordinates,
         compact: bool,
     ) -> dict[str, object]:
         arrays = {
-            **encode_segment(draft, metadata.analyzer, numbers, gone, self.step, self.spill),
+            **encode_segment(draft, metadata, numbers, gone, gone_unread, self.step, self.spill),
             **encode_vectors(coordinates, compact, self.spill),
         }
         return self._transaction.write("segment", arrays, schema.SEGMENT, self.spill.release)
@@ -279,5 +282,5 @@ def _present_manifest(folder: Path) -> Manifest:
 @contextmanager
 def writing(folder: Path) -> Iterator[IndexWriter]:
     """Be the only writer of the index in this folder."""
-    with transaction(folder) as own:
-        yield IndexWriter(own)
+    with transaction(folder) as started:
+        yield IndexWriter(started)

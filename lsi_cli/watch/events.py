@@ -1,86 +1,116 @@
-"""Which paths in the sources may have changed: by the system's events, or else by polling."""
+"""Which paths in the sources may have changed: by the system's events, by polls and by sweeps."""
 
 import logging
+import sys
 import time
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from threading import Event
 
-import psutil
 import watchfiles
 
+from lsi_cli.crawl.devices import is_present, mount_table, mounts_in
 from lsi_cli.crawl.ignoring import IGNORE_NAMES
-from lsi_cli.documents.files import shown_path
-from lsi_cli.indexing.survey import is_present
+from lsi_cli.documents.files import Source, shown_path
 from lsi_cli.progress import notice
+from lsi_cli.watch.places import places_in, remote_places
 
 TICK_MS = 500  # how often the sources themselves are looked at, to see them go and return
 QUIET_MS = 100  # a save is several events, and counts as over after such a pause
 LONGEST_BATCH_MS = 600  # a file that is written without a pause must not hold up the others
 BURST = 1000
 """After so many paths at once the system may have dropped events, so all is looked at again."""
-POLL_SECONDS = 1.0
-POLL_SHARE = 0.05  # of one core at most, so a large source is polled less often
-LONGEST_POLL_SECONDS = 30.0  # a poll that led to a long update says nothing of the next one
-REMOTE = ("nfs", "cifs", "smb", "9p", "afs", "ceph", "vboxsf", "virtiofs", "drvfs", "fuse.")
-"""File systems that send no event for what another machine changes."""
+POLL_SECONDS, POLL_SHARE, LONGEST_POLL_SECONDS = 1.0, 0.05, 30.0
+"""What sends no events is looked at so often, but for no more than this share of the time."""
+SWEEP_SECONDS, SWEEP_SHARE, LONGEST_SWEEP_SECONDS = 30.0, 0.01, 600.0
+"""Likewise all of the sources, for what events miss: a hard link's other name, a mapped file."""
+BY_FOLDER = sys.platform == "linux"
+"""inotify needs a watch for each folder, and we choose them. Other systems watch a whole tree."""
 
 Batches = Generator[set[Path], None, None]
+_Events = dict[Path, bool]
+"""For each path, whether it has come or gone, as opposed to only changed."""
 
 
-def changed_paths(sources: list[Path], index: Path, poll: bool, stop: Event) -> Batches:
+class _Timer:
+    """Is due now and then, and less often when the work that follows takes long."""
+
+    def __init__(self, shortest: float, share: float, longest: float) -> None:
+        self._shortest, self._share, self._longest = shortest, share, longest
+        self._next = time.monotonic() + shortest
+
+    def is_due(self, now: float) -> bool:
+        return now >= self._next
+
+    def wind(self, started: float) -> None:
+        # Work that led to a long update says nothing of the next, hence the longest wait.
+        wait = (time.monotonic() - started) / self._share
+        self._next = started + min(max(self._shortest, wait), self._longest)
+
+
+def changed_paths(sources: list[Source], index: Path, poll: bool, stop: Event) -> Batches:
     """A set of paths at each tick, empty if nothing happened. The first has all the sources."""
-    remote = {source for source in sources if _is_remote(source)}
-    for source in () if poll else remote:
-        notice(f"polling {shown_path(source)}, whose file system may send no events.")
+    told: set[Path] = set()
+    roots = {source.path for source in sources}
     while not stop.is_set():
-        polled = set(sources) if poll else remote
+        polled = roots if poll else remote_places(sources)
+        for path in () if poll else sorted(polled - told):
+            notice(f"polling {shown_path(path)}, whose file system may send no events.")
+        told |= polled
         try:
-            yield from _while_watches_hold(sources, polled, index, stop)
+            yield from _while_watches_hold(sources, polled, index.resolve(), stop)
+        except FileNotFoundError:  # a folder has just gone
+            yield set(roots)
         except OSError as error:
-            if not isinstance(error, FileNotFoundError):  # which is a folder that has just gone
-                notice(f"polling, since the system cannot watch the sources: {error}.")
-                poll = True
+            reason = str(error).partition(" about [")[0].rstrip(".")
+            notice(f"polling, since the system cannot watch the sources: {reason}.")
+            poll = True
         except RuntimeError:  # watchfiles gives up at a file name that is not UTF-8
-            yield set(sources)
+            yield set(roots)
             stop.wait(POLL_SECONDS)
 
 
 def _while_watches_hold(
-    sources: list[Path], polled: set[Path], index: Path, stop: Event
+    sources: list[Source], polled: set[Path], index: Path, stop: Event
 ) -> Batches:
-    states = {source: _state(source) for source in sources}
-    folders = {s: s.resolve() for s in sources if s.is_dir() and s not in polled}
-    pending, next_poll = set(sources), 0.0
+    """It ends when other folders need watching. Starting anew looks at everything again."""
+    roots, states = {source.path for source in sources}, _states(sources)
+    trees = [source for source in sources if source.path.is_dir() and source.path not in polled]
+    watched, unwatched = places_in(trees)
+    polled = polled | unwatched
+    polls = _Timer(POLL_SECONDS, POLL_SHARE, LONGEST_POLL_SECONDS)
+    sweeps = _Timer(SWEEP_SECONDS, SWEEP_SHARE, LONGEST_SWEEP_SECONDS)
+    is_first = True
     # The watches are in place before the first batch, so no change falls between the two.
-    for events in _events(set(folders.values()), index.resolve(), stop):
-        before, states = states, {source: _state(source) for source in sources}
-        moved = {source for source in sources if states[source] != before[source]}
-        if len(events) > BURST or not events.isdisjoint(folders.values()):
+    for events in _events(set(watched) if BY_FOLDER else {tree.path for tree in trees}, stop):
+        before, states = states, _states(sources)
+        moved = {root for root in roots if states[root] != before[root]}
+        if len(events) > BURST or any(root.is_dir() or root in watched for root in moved):
             return
-        if any(source in folders or source.is_dir() for source in moved):
+        replaced = {path for path, has_come_or_gone in events.items() if has_come_or_gone} & watched
+        if replaced:  # a watch stays with the old folder
+            watched = {f for f in watched if f not in replaced and replaced.isdisjoint(f.parents)}
+        paths = moved | {_bearing(path) for path in events if _may_matter(path, roots, index)}
+
+        started = time.monotonic()
+        is_sweep, is_poll = is_first or sweeps.is_due(started), polls.is_due(started)
+        suspects = {path for path in paths if path.is_dir() or path.is_symlink()}
+        folders, unwatched = places_in(trees, None if is_sweep else suspects)
+        polled |= unwatched
+        yield roots.copy() if is_sweep else paths | polled if is_poll else paths
+        if BY_FOLDER and not folders <= watched:
             return
-        pending |= moved | {
-            _bearing(source / path.relative_to(real))
-            for source, real in folders.items()
-            for path in events
-            if path.is_relative_to(real) and ".git" not in path.relative_to(real).parts[:-1]
-        }
-        polls, started = time.monotonic() >= next_poll, time.monotonic()
-        yield pending | polled if polls else pending
-        if polls:
-            next_poll = started + _poll_interval(time.monotonic() - started)
-        pending = set()
+        if is_sweep or is_poll:
+            polls.wind(started)
+        if is_sweep:
+            sweeps.wind(started)
+        is_first = False
 
 
-def _poll_interval(last_seconds: float) -> float:
-    return min(max(POLL_SECONDS, last_seconds / POLL_SHARE), LONGEST_POLL_SECONDS)
-
-
-def _events(folders: set[Path], index: Path, stop: Event) -> Batches:
+def _events(folders: set[Path], stop: Event) -> Iterator[_Events]:
     if not folders:
         while not stop.wait(TICK_MS / 1000):
-            yield set()
+            yield {}
         return
     logging.getLogger("watchfiles").setLevel(logging.ERROR)
     for changes in watchfiles.watch(
@@ -91,10 +121,18 @@ def _events(folders: set[Path], index: Path, stop: Event) -> Batches:
         rust_timeout=TICK_MS,
         yield_on_timeout=True,
         stop_event=stop,
-        ignore_permission_denied=True,
+        recursive=not BY_FOLDER,
+        ignore_permission_denied=False,  # True drops every error, the limit on watches too
     ):
-        paths = (Path(name) for _, name in changes)
-        yield {path for path in paths if not path.is_relative_to(index)}
+        events = {Path(name): False for _, name in changes}
+        yield events | {Path(n): True for kind, n in changes if kind != watchfiles.Change.modified}
+
+
+def _may_matter(path: Path, roots: set[Path], index: Path) -> bool:
+    """Git's own files and the index's change often, and are never indexed."""
+    holders = (root for root in (path, *path.parents) if root in roots)
+    is_outside_git = any(".git" not in path.relative_to(root).parts[:-1] for root in holders)
+    return is_outside_git and not path.is_relative_to(index)
 
 
 def _bearing(path: Path) -> Path:
@@ -102,24 +140,22 @@ def _bearing(path: Path) -> Path:
     return path.parent if path.name in IGNORE_NAMES else path
 
 
-def _state(source: Path) -> tuple[int, ...]:
-    """It differs when a folder is another one, or a file has been saved.
+def _states(sources: list[Source]) -> dict[Path, object]:
+    """One differs when a folder is another one or has other mounts, or a file has been saved.
 
     A source that is one file is followed by this alone, since a watch would not outlive an
     editor's renaming another file over it.
     """
-    try:
-        status = source.stat()
-    except OSError:
-        return ()
-    if source.is_dir():
-        return status.st_dev, status.st_ino, is_present(source)
-    return status.st_ino, status.st_size, status.st_mtime_ns
+    mount_points = mount_table()
 
+    def state(source: Source) -> object:
+        try:
+            status = source.path.stat()
+        except OSError:
+            return None
+        if not source.path.is_dir():
+            return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+        mounts = mounts_in(source, mount_points)
+        return status.st_dev, status.st_ino, is_present(source.path), mounts
 
-def _is_remote(source: Path) -> bool:
-    if not source.is_dir():
-        return False
-    real = source.resolve()
-    mounts = [m for m in psutil.disk_partitions(all=True) if real.is_relative_to(m.mountpoint)]
-    return bool(mounts) and max(mounts, key=lambda m: len(m.mountpoint)).fstype.startswith(REMOTE)
+    return {source.path: state(source) for source in sources}

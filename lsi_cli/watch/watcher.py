@@ -6,20 +6,25 @@ from contextlib import closing, contextmanager, suppress
 from contextvars import copy_context
 from pathlib import Path
 from threading import Event, Thread
+from typing import NamedTuple
 
-from lsi_cli.documents.files import Source, shown_path
+from lsi_cli.crawl.devices import is_present
+from lsi_cli.documents.files import FileKey, FileRow, Source, shown_path
+from lsi_cli.documents.identity import NO_STAMP
 from lsi_cli.errors import LsiError
 from lsi_cli.index import Index
-from lsi_cli.indexing.changes import Changes
-from lsi_cli.indexing.requests import follow, scope_of
-from lsi_cli.indexing.survey import is_present, survey
-from lsi_cli.indexing.writes import change_index
+from lsi_cli.indexing.changes import Changes, file_outcomes, without_text
+from lsi_cli.indexing.plan.steps import Outcome, Step
+from lsi_cli.indexing.survey.looking import Survey, survey_paths
+from lsi_cli.indexing.survey.notes import absent_places, one_line
+from lsi_cli.indexing.writes import Task, change_index
 from lsi_cli.progress import Progress, notice
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.watch.encoding import WatchedEncoder
 from lsi_cli.watch.events import BURST, changed_paths
 
 FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 1.0, 30.0  # doubling, so a full disk is not hammered
+FIRST_REST_SECONDS, LAST_REST_SECONDS = 30.0, 3600.0  # doubling, for a file that cannot be read
 STOP_SECONDS = 5.0  # to wait for a write under way; one that is cut off leaves the old version
 IDLE_SECONDS = 2.0  # after a change, since another often follows
 
@@ -31,8 +36,22 @@ class _StoppedError(Exception):
     """Ends an update before it commits."""
 
 
+class _Attempt(NamedTuple):
+    """At reading a file."""
+
+    row: FileRow | None  # as the file was then
+    rest: float  # seconds
+    retry_at: float
+
+
 class WatchedIndex(Index):
     """An index that can be told which paths to look at again."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__(folder)
+        self._attempts: dict[FileKey, _Attempt] = {}
+        self._told: dict[str, str] = {}  # by path, why a file keeps its old text
+        self._absent: set[str] = set()  # the paths of sources and devices
 
     @property
     def reader(self) -> IndexReader:
@@ -51,39 +70,75 @@ class WatchedIndex(Index):
         before_writing: Callable[[], None] = lambda: None,
     ) -> Changes:
         self.refresh()
-        if not self._differs(paths):
+        sources = self._reader.metadata.sources
+        found = self._survey(self._reader, paths)
+        self._tell_of_absence(found)
+        # Most events are of files that are not indexed, and then no lock is taken.
+        if found.plan.changes_nothing(sources):
+            self._tell_of_kept(file_outcomes(found.plan, sources))
             return Changes([], [], [], {})
         before_writing()
-        changes = change_index(
-            self.path,
-            lambda old, resources: follow(old, paths, resources),
-            "auto",
-            False,
-            None,
-            progress,
-        )
+        task = Task(lambda old, _: self._survey(old, paths), is_watched=True)
+        changes = change_index(self.path, task, progress)
+        self._note_attempts({key: found.plan.steps[key] for key in found.plan.to_read})
+        self._tell_of_kept(changes.files)
         self.refresh()
         return changes
 
-    def _differs(self, paths: set[Path]) -> bool:
-        """Found without the writer's lock, as most events are of files that are not indexed."""
-        reader = self._reader
-        scope, known = scope_of(reader, paths)
-        files, gone = survey(reader.metadata.sources, known, scope)
-        return bool(gone) or any(
-            not (file.entry.problem and file.row and file.row.problem)
-            if file.entry
-            else file.row != known[file.key]
-            for file in files
-        )
+    def _survey(self, reader: IndexReader, paths: set[Path]) -> Survey:
+        """Without the files that failed to be read a while ago, and are just as they were."""
+        plan, listings = survey_paths(reader, paths)
+
+        def is_resting(key: FileKey, step: Step) -> bool:
+            attempt = self._attempts.get(key)
+            is_same = attempt and step.after == attempt.row and step.outcome == Outcome.TO_READ
+            return bool(attempt and is_same and time.monotonic() < attempt.retry_at)
+
+        steps = {key: step for key, step in plan.steps.items() if not is_resting(key, step)}
+        return Survey(plan._replace(steps=steps), listings)
+
+    def _note_attempts(self, steps: dict[FileKey, Step]) -> None:
+        """Those that succeeded are never planned again as they were, and are soon forgotten."""
+        now = time.monotonic()
+        attempts = {
+            key: was for key, was in self._attempts.items() if now < was.retry_at + was.rest
+        }
+        for key, step in steps.items():
+            was = self._attempts.get(key)
+            rest = (
+                min(2 * was.rest, LAST_REST_SECONDS)
+                if was and was.row == step.after
+                else FIRST_REST_SECONDS
+            )
+            if step.after and step.after.stamp != NO_STAMP:
+                attempts[key] = _Attempt(step.after, rest, now + rest)
+        self._attempts = attempts
+
+    def _tell_of_kept(self, outcomes: dict[str, str]) -> None:
+        for path, outcome in outcomes.items():
+            kind, _, reason = outcome.partition(": ")
+            if kind == Outcome.KEPT and self._told.get(path) != reason:
+                notice(f"could not read {path} ({one_line(reason)}): its old text stays for now.")
+                self._told[path] = reason
+
+    def _tell_of_absence(self, found: Survey) -> None:
+        for path in absent_places(*found):
+            if path not in self._absent:
+                notice(f"{shown_path(path)} is missing or empty. Its documents stay.")
+        back = [path for path in self._absent if is_present(path)]
+        for path in back:
+            notice(f"{shown_path(path)} is back.")
+        self._absent = {*self._absent, *absent_places(*found)}.difference(back)
 
 
 class Watcher:
     def __init__(self, folder: Path, report: Report, poll: bool = False) -> None:
-        self._index, self._report, self._poll = WatchedIndex(folder), report, poll
-        self._stop, self._has_caught_up = Event(), False
+        self._index = WatchedIndex(folder)
+        self._report = report
+        self._poll = poll
+        self._stop = Event()
+        self._has_caught_up = False
         self._pending: set[Path] = set()
-        self._away: set[Path] = set()
         self._failure, self._retry_seconds, self._retry_at = "", FIRST_RETRY_SECONDS, 0.0
         self._encoder = WatchedEncoder()
         self._idle_at = 0.0
@@ -101,7 +156,7 @@ class Watcher:
 
     @contextmanager
     def in_background(self) -> Iterator[None]:
-        thread = Thread(target=copy_context().run, args=[self.run], daemon=True)
+        thread = Thread(target=copy_context().run, args=[self._keep_running], daemon=True)
         thread.start()
         try:
             yield
@@ -109,10 +164,22 @@ class Watcher:
             self._stop.set()
             thread.join(STOP_SECONDS)
 
+    def _keep_running(self) -> None:
+        """A server must not go on in silence with an index that nothing keeps current."""
+        seconds = FIRST_RETRY_SECONDS
+        while not self._stop.is_set():
+            try:
+                self.run()
+            except BaseException as error:  # a panic in watchfiles is no Exception
+                notice(f"watching stopped ({type(error).__name__}: {error}), and starts again.")
+                self._stop.wait(seconds)
+                seconds = min(2 * seconds, LAST_RETRY_SECONDS)
+
     def _follow(self, sources: dict[int, Source]) -> None:
         """For as long as these are the index's sources."""
         roots = [source.path for source in sources.values()]
-        with closing(changed_paths(roots, self._index.path, self._poll, self._stop)) as batches:
+        batches = changed_paths(list(sources.values()), self._index.path, self._poll, self._stop)
+        with closing(batches):
             for paths in batches:
                 if self._index.sources() != sources:
                     return
@@ -120,7 +187,6 @@ class Watcher:
                 if len(self._pending) > BURST:
                     self._pending = set(roots)
                 if self._pending and time.monotonic() >= self._retry_at:
-                    self._tell_of_absence(roots)
                     self._update()
                 if not self._pending and time.monotonic() >= self._idle_at:
                     self._encoder.resume(self._index.reader)
@@ -134,21 +200,13 @@ class Watcher:
             self._failure, self._retry_at = failure, time.monotonic() + self._retry_seconds
             self._retry_seconds = min(2 * self._retry_seconds, LAST_RETRY_SECONDS)
             return
-        if changes or not self._has_caught_up:
+        if changes or without_text(changes) or not self._has_caught_up:
             self._report(changes, len(self._index))
         self._pending, self._has_caught_up = set(), True
         self._failure, self._retry_seconds = "", FIRST_RETRY_SECONDS
         if changes:
             self._encoder.encode_new(self._index.reader, self._heed_stop)
             self._idle_at = time.monotonic() + IDLE_SECONDS
-
-    def _tell_of_absence(self, roots: list[Path]) -> None:
-        away = {root for root in roots if not is_present(root)}
-        for root in away - self._away:
-            notice(f"the source {shown_path(root)} is missing or empty. Its documents stay.")
-        for root in (self._away - away) & set(roots):
-            notice(f"the source {shown_path(root)} is back.")
-        self._away = away
 
     def _heed_stop(self, stage: str, done: int, total: int) -> None:
         if self._stop.is_set():

@@ -61,7 +61,9 @@ def assert_same(index, expected):
     index.check()
     ours, theirs = arrays_of(index), arrays_of(expected)
     assert ours.keys() == theirs.keys()
-    for key in (key for key in ours if key[1] != "files.times"):
+    for key in (
+        key for key in ours if key[1] not in ("files.dates", "files.stamps", "files.records")
+    ):
         assert ours[key].dtype == theirs[key].dtype, key
         if ours[key].dtype.kind == "f":
             assert np.allclose(ours[key], theirs[key], atol=2e-3), key
@@ -143,8 +145,8 @@ def test_faults_in_a_later_piece_name_their_line(write, in_pieces):
 def test_of_a_file_that_only_grew_only_the_new_lines_are_read(write, in_pieces, monkeypatch):
     in_pieces()
     path = write({"c.jsonl": jsonl(rows(range(500)))}) / "c.jsonl"
-    index, spans, real = Index.build(path, rank=8), [], jobs.Span
-    monkeypatch.setattr(jobs, "Span", lambda *parts: spans.append(parts[1]) or real(*parts))
+    index, spans, real = Index.build(path, rank=8), [], jobs.Lines
+    monkeypatch.setattr(jobs, "Lines", lambda *parts: spans.append(parts[1]) or real(*parts))
     write({"c.jsonl": jsonl(rows(range(510)))})
     assert (len(index.update(method="rebuild").added), spans) == (10, [501])
     assert_same(index, Index.build(path, "fresh", rank=8))

@@ -232,19 +232,23 @@ def test_added_sources_never_take_an_id(lsi, write, folder):
 
 
 @pytest.mark.parametrize("mount_point_stays", [False, True])
-def test_a_missing_source_is_an_error_and_no_deletion(lsi, write, folder, mount_point_stays):
+def test_a_missing_source_is_no_deletion_and_blocks_no_other(lsi, write, folder, mount_point_stays):
     lsi("update", write({"z.txt": "zebra"}, "disk"))
     shutil.rmtree("disk")
     if mount_point_stays:
         os.mkdir("disk")
-    lsi("update").failed("disk", "lsi remove disk")
+    lsi("update", "disk").failed("disk", "lsi remove disk")
+    write({"e.txt": "eel"})
+    outcome = lsi("update", "--json")
+    assert (counts(outcome), outcome.json["files"]) == ((1, 0, 0, 0), {"disk/z.txt": "absent"})
+    assert "lsi remove disk" in outcome.err
     assert lsi("info", "--json").json["missing_sources"] == ["disk"]
     assert lsi("query", "zebra", "--json").ids == ["z.txt"]
     assert counts(lsi("remove", "disk", "--json")) == (0, 0, 0, 1)
     assert lsi("update").status == 0
 
 
-def test_what_cannot_be_read_keeps_its_old_entry(lsi, write, folder, monkeypatch):
+def test_only_a_passing_failure_keeps_old_text(lsi, write, folder, monkeypatch):
     def scandir(path, real=os.scandir):
         if Path(path).name == "sub":
             raise PermissionError(13, "Permission denied")
@@ -254,11 +258,11 @@ def test_what_cannot_be_read_keeps_its_old_entry(lsi, write, folder, monkeypatch
     with monkeypatch.context() as patch:
         patch.setattr(walk.os, "scandir", scandir)
         outcome = lsi("update", "--json")
-    assert outcome.json["ids"]["removed"] == ["b.txt"]  # emptied on purpose
-    assert "docs/a.txt" in outcome.err
-    assert sorted(lsi("query", "ant cow", "--json").ids) == ["a.txt", "sub/c.txt"]
+    assert outcome.json["ids"]["removed"] == ["a.txt", "b.txt"]  # damaged, and emptied
+    assert "docs/sub/c.txt (permission denied)" in outcome.err
+    assert lsi("query", "ant cow", "--json").ids == ["sub/c.txt"]
     write({"a.txt": "auk"})
-    assert counts(lsi("update", "--json")) == (0, 1, 0, 0)
+    assert counts(lsi("update", "--json")) == (1, 0, 0, 0)
     assert list(lsi("info", "--json").json["skipped"]) == ["docs/b.txt"]
 
 

@@ -11,8 +11,8 @@ import pytest
 import watchfiles
 
 from lsi_cli import Index
-from lsi_cli.indexing import writes
 from lsi_cli.progress import silent
+from lsi_cli.store import writer
 from lsi_cli.store.format import durability
 from lsi_cli.watch.watcher import WatchedIndex, Watcher
 from tests.serve.running import PATIENCE, eventually, running
@@ -91,7 +91,7 @@ def test_events_that_change_nothing_take_no_lock(index, write, monkeypatch):
         os.utime(file, (1e9, 1e9))
     index.update()
     write({".hidden": "eel"})
-    monkeypatch.setattr(writes, "writing", lambda folder: pytest.fail("it took the lock"))
+    monkeypatch.setattr(writer, "writing", lambda folder: pytest.fail("it took the lock"))
     assert not WatchedIndex(index.path).follow({Path("docs").absolute()}, silent)
 
 

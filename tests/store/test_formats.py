@@ -129,7 +129,7 @@ def test_every_command_works_with_the_sources_gone(kind, lsi, write, monkeypatch
     assert os.stat("index").st_mtime_ns == stamp
 
     assert lsi("remove", first, "--json").json["removed"] == 1
-    assert lsi("update", "--method", "rebuild", "--dry-run").status == 2  # the source is missing
+    assert "is missing" in lsi("update", "--method", "rebuild").err
     assert lsi("check", "--json").json["documents"] == len(ids) - 1
 
 
@@ -176,10 +176,29 @@ def test_the_schema_is_that_of_its_format():
     assert len({field.code for field in FIELDS}) == len(FIELDS)
 
 
-def test_format_2_is_read_as_format_3_without_some_optional_arrays():
+def test_format_2_has_all_of_format_3_but_optional_arrays_and_some_of_the_files():
     kept = json.loads((FORMATS / "2.json").read_text())["SEGMENT"]
+    del kept["files.times"]
     assert kept == {name: list(schema.SEGMENT[name]) for name in kept}
-    assert schema.SEGMENT.keys() - kept.keys() <= schema.OPTIONAL.keys()
+    made = {"files.kinds", "files.dates", "files.stamps", "files.records"}
+    assert schema.SEGMENT.keys() - kept.keys() - schema.OPTIONAL.keys() == made
+
+
+@pytest.mark.parametrize("format", [1, 2])
+def test_an_index_converts_with_its_sources_gone_and_keeps_removals_out(format, lsi, monkeypatch):
+    answers = unpacked("history", format)
+    monkeypatch.setenv("LSI_INDEX", "index")
+    for name in ("docs", "rows.csv"):
+        os.rename(name, f"away-{name}")
+    outcome = lsi("update", "--method", "fold-in")
+    assert (outcome.status, outcome.err.count("is missing")) == (0, 2)
+    assert not Index.open()._reader.needs_migration
+    assert_answers(Index.open(), answers)
+    lsi("update").failed("is missing")  # nothing else is asked for now
+
+    os.rename("away-docs/cooking/pizza.txt", "away-docs/renamed.txt")
+    assert lsi("update", "away-docs", "away-rows.csv").status == 0
+    assert sorted(Index.open()._reader.documents.ids()) == sorted(answers["ids"])
 
 
 def test_a_field_that_an_index_lacks_is_empty_until_the_next_write(write):

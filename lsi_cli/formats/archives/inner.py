@@ -31,7 +31,7 @@ def admit(file: SourceFile, members: int, size: int) -> None:
     if file.unpacked.members + members > MAX_MEMBERS:
         raise too_many_members(file)
     if size and file.unpacked.size + size > file.limit:
-        raise OverLimitError(file.path, file.too_large().reason, passing=True)
+        raise OverLimitError(file.path, file.too_large().reason)
     file.unpacked.members += members
     file.unpacked.size += size
 

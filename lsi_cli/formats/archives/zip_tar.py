@@ -1,13 +1,16 @@
 """Zip and tar archives: each file inside is a document. Nothing is written to disk."""
 
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
 from lsi_cli.documents.names import suffix_of
 from lsi_cli.documents.records import Record, UnreadableError
+from lsi_cli.documents.side_files import is_deleted_mail
 from lsi_cli.formats.archives.inner import admit, distinct, inner_records, too_many_members
+from lsi_cli.formats.file.compression import decompressed
 from lsi_cli.formats.file.nesting import MAX_DEPTH, MAX_MEMBERS
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.office.containers import ZIP
@@ -34,8 +37,12 @@ _PACKAGES = {
 _LOCKED, _UTF8_NAME = 0x1, 0x800  # flags of a zip's member
 _LISTED = b"PK\x01\x02"  # starts each entry in a zip's list of members
 _TAR_BLOCK, _TAR_TYPE = 512, 156
-_TAR_MAGIC = slice(257, 263)
+_TAR_NAME, _TAR_SIZE, _TAR_MAGIC = slice(0, 100), slice(124, 136), slice(257, 263)
+_ARCHIVE_SUFFIXES = "", ".zip", ".tar", ".tgz", ".tbz2", ".txz"
 _SIP = 64  # bytes; zipfile unpacks all that it reads of bzip2 or LZMA, up to a million times over
+
+_Listed = tuple[str, int, Callable[[], bytes]]
+"""A member's name, its size, and a function that gives its bytes."""
 
 
 def is_zip(file: SourceFile) -> bool:
@@ -43,7 +50,11 @@ def is_zip(file: SourceFile) -> bool:
 
 
 def is_tar(file: SourceFile) -> bool:
-    return file.head[_TAR_MAGIC] in (b"ustar\0", b"ustar ") and b"\0" in file.head[:_TAR_BLOCK]
+    return _has_tar_header(file.head)
+
+
+def _has_tar_header(data: bytes) -> bool:
+    return data[_TAR_MAGIC] in (b"ustar\0", b"ustar ") and b"\0" in data[:_TAR_BLOCK]
 
 
 def read_zip(file: SourceFile) -> Iterator[Record]:
@@ -66,9 +77,7 @@ def _zip_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
     data = file.data()
     if data.count(_LISTED) > MAX_MEMBERS:  # merely listing millions would take gigabytes
         raise too_many_members(file)
-    if not file.unpacked.has_counted_ahead:
-        file.unpacked.has_counted_ahead = True
-        _count_ahead(file, data)
+    _count_ahead(file, data)
     with ZipFile(io.BytesIO(data)) as archive:
         if {"[Content_Types].xml", "_rels/.rels"} <= set(archive.namelist()):
             raise UnreadableError(file.path, "Office package of an unknown kind")
@@ -89,26 +98,51 @@ def _zip_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
 
 
 def _count_ahead(file: SourceFile, data: bytes) -> None:
-    """Refuse zips of zips by their lists alone, which takes a tenth as long as reading them."""
+    """Refuse archives of archives by their lists alone, which takes a tenth as long as reading."""
+    if file.unpacked.has_counted_ahead:
+        return
+    file.unpacked.has_counted_ahead = True
+    pending = [(data, file.depth + 1)]
+    members, room = 0, file.limit
+    while pending:
+        data, depth = pending.pop()
+        as_zip = data.startswith(ZIP) or not _has_tar_header(data)
+        if as_zip and data.count(_LISTED) > MAX_MEMBERS:
+            raise too_many_members(file)
+        with suppress(Exception):  # whatever else is wrong is found, and told, when they are read
+            for name, size, read in _listed_in_zip(data) if as_zip else _listed_in_tar(data):
+                if not _is_wanted(file, name):
+                    continue
+                if (members := members + 1) > MAX_MEMBERS:
+                    break
+                if depth < MAX_DEPTH and suffix_of(name.rpartition("/")[2]) in _ARCHIVE_SUFFIXES:
+                    inner = decompressed(io.BytesIO(read())).read(room + 1) if size <= room else b""
+                    if (room := room - max(size, len(inner))) < 0:
+                        return
+                    if inner.startswith(ZIP) or _has_tar_header(inner):
+                        pending.append((inner, depth + 1))
+        if members > MAX_MEMBERS:
+            raise too_many_members(file)
+
+
+def _listed_in_zip(data: bytes) -> Iterator[_Listed]:
     from zipfile import ZipFile
 
-    pending, members, room = [(data, file.depth + 1)], 0, file.limit
-    while pending and members <= MAX_MEMBERS:
-        data, depth = pending.pop()
-        if data.count(_LISTED) > MAX_MEMBERS:
-            raise too_many_members(file)
-        # Whatever else is wrong is found, and told, when they are read.
-        with suppress(Exception), ZipFile(io.BytesIO(data)) as archive:
-            wanted = [m for m in archive.infolist() if _is_wanted(file, m.filename)]
-            members += len(wanted)
-            for member in wanted if depth < MAX_DEPTH else ():
-                if suffix_of(member.filename.rpartition("/")[2]) in ("", ".zip"):
-                    if (room := room - member.file_size) < 0:
-                        return
-                    if (inner := _unzipped(archive, member)).startswith(ZIP):
-                        pending.append((inner, depth + 1))
-    if members > MAX_MEMBERS:
-        raise too_many_members(file)
+    with ZipFile(io.BytesIO(data)) as archive:
+        for member in archive.infolist():
+            yield member.filename, member.file_size, partial(_unzipped, archive, member)
+
+
+def _listed_in_tar(data: bytes) -> Iterator[_Listed]:
+    """By the plain headers alone, as tarfile takes ten times as long. A long name is cut short."""
+    start = 0
+    while _has_tar_header(header := data[start : start + _TAR_BLOCK]):
+        start += _TAR_BLOCK
+        size = int(header[_TAR_SIZE].strip(b" \0") or b"0", 8)
+        if header[_TAR_TYPE] in b"0\0":
+            name = header[_TAR_NAME].partition(b"\0")[0].decode("latin-1")
+            yield name, size, partial(bytes, memoryview(data)[start : start + size])
+        start += -(-abs(size) // _TAR_BLOCK) * _TAR_BLOCK
 
 
 def _unzipped(archive: "ZipFile", member: "ZipInfo") -> bytes:
@@ -137,6 +171,7 @@ def _tar_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
     import tarfile
 
     data = file.data(even_if_cut=True)
+    _count_ahead(file, data)
     # Without `ignore_zeros`, a damaged header would pass for the end of the archive.
     with tarfile.open(fileobj=io.BytesIO(data), mode="r:", ignore_zeros=True) as archive:
         members, end = [], 0
@@ -166,7 +201,7 @@ def _tar_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
 def _is_wanted(file: SourceFile, name: str) -> bool:
     """What is hidden in a folder is hidden here too, but a Maildir's dotted folders are not."""
     parts = name.replace("\\", "/").split("/")
-    if not parts[-1] or ".git" in parts or "__MACOSX" in parts:
+    if not parts[-1] or ".git" in parts or "__MACOSX" in parts or is_deleted_mail(name):
         return False
     return file.settings.hidden or not any(
         part.startswith(".") and part not in (".", "..") and following not in ("cur", "new")

@@ -47,7 +47,7 @@ def rows_to_records(file: SourceFile, rows: Iterator[tuple[int, Row]]) -> Iterat
     # Where the text is several columns, a short one such as "category" is worth filtering by too.
     used = {id_field, title_field, *(text_fields if len(text_fields) == 1 else ())}
     told = file.first_line > 1  # a later part of a file leaves the telling to the first
-    for number, (line, row) in enumerate(chain(sample, rows), 1):
+    for number, (line, row) in enumerate(chain(sample, rows), file.records_before + 1):
         id = row.get(id_field) if id_field else number
         if type(id) not in (str, int) or not (id := str(id).strip()):
             remedy = f"{option_name('id_field', 'none')} numbers the records instead."

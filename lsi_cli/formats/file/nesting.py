@@ -18,7 +18,7 @@ class Unpacked:
     size: int = 0
     members: int = 0
     left_out: Counter[str] = field(default_factory=Counter)  # by reason
-    has_counted_ahead: bool = False  # the members of the outermost zip, at all depths
+    has_counted_ahead: bool = False  # the members of the outermost archive, at all depths
 
     def note(self) -> str:
         reasons = ", ".join(f"{count:,} {reason}" for reason, count in self.left_out.most_common())

@@ -30,6 +30,7 @@ class SourceFile:
     content: bytes | None = None  # given when `path` cannot be read twice, as a pipe cannot
     encoding: Encoding | None = None  # known once the text has been read
     first_line: int = 1  # of `content`, when that is a part of the file
+    records_before: int = 0  # in the file before `content`; a mailbox counts on as it is read
     fields: Any = None  # of its records, when they are settled already
     declared: str | None = None  # the encoding that a message gives for its attachment
     depth: int = 0  # how many files it is inside
@@ -67,7 +68,7 @@ class SourceFile:
 
     def too_large(self) -> UnreadableError:
         reason = f"larger than {self.settings.max_file_mb} MB (--max-file-mb raises the limit)"
-        return UnreadableError(self.path, reason, passing=True)
+        return UnreadableError(self.path, reason)
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:

@@ -3,12 +3,11 @@
 import io
 import re
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from lsi_cli.documents.records import PartOfFile, Record
-from lsi_cli.errors import InputError
+from lsi_cli.documents.records import PartOfFile, Record, UnreadableError
 from lsi_cli.formats.file.decoding import marked_encoding, wide_encoding
 from lsi_cli.formats.file.nesting import Unpacked
 from lsi_cli.formats.file.source_file import MEGABYTE, SourceFile
@@ -22,6 +21,18 @@ _SEPARATOR = r"(From (?<![^\r\n]From )[^\r\n]*+\r?\n?)"  # a fixed start is sear
 _MMDF_SEPARATOR = rf"((?:From (?<![^\r\n]From )|{_MMDF}(?=[\r\n]))[^\r\n]*+\r?\n?)"
 _LENGTH = r"(?im)^content-length: *(\d{1,12})\s*$"
 _AFTER_BODY = range(3)  # characters: nothing, or a blank line of LF or CRLF
+# A message that was deleted stays in the file until that is compacted. Thunderbird marks it with a
+# bit of either status, and mutt and Alpine with a letter.
+_DELETED = (
+    rb"(?im)^(?:x-mozilla-status: *[0-9a-f]{3}[89a-f]"
+    rb"|x-mozilla-status2: *[0-9a-f]{2}[2367abef][0-9a-f]{5}|x-status: *[a-z]*(?-i:D)[a-z]*)\s*$"
+)
+
+
+class Message(NamedTuple):
+    number: int  # from 1, with those that are marked as deleted
+    line: int
+    data: bytes | None  # None if it is too large
 
 
 class _Stretch(NamedTuple):
@@ -56,28 +67,52 @@ def is_mbox(file: SourceFile) -> bool:
 
 
 def read_mbox(file: SourceFile) -> Iterator[Record]:
+    file.refuse_known_binary()
+    return message_records(file, numbered_messages(file))
+
+
+def message_records(file: SourceFile, messages: Iterable[Message]) -> Iterator[Record]:
+    """Those of some messages of a mailbox, and of their attachments."""
     from lsi_cli.formats.mail.mime import parse_letter
 
-    file.refuse_known_binary()
-    for number, (line, data) in enumerate(messages_in(file), 1):
+    for number, line, data in messages:
         # Each message has the limits to itself, so that a large mailbox loses none.
-        own = file if file.depth else replace(file, unpacked=Unpacked(0, 0, file.unpacked.left_out))
+        fresh = Unpacked(0, 0, file.unpacked.left_out)
+        message = file if file.depth else replace(file, unpacked=fresh)
         try:
             if data is None:
                 raise file.too_large()
-            records = list(parse_letter(own, data).records(own))
-        except (InputError, ValueError, LookupError, RecursionError) as error:
-            file.unpacked.left_out[getattr(error, "reason", "damaged message")] += 1
+            records = list(parse_letter(message, data).records(message))
+        except MemoryError:
+            raise
+        except Exception as error:  # which costs only this message
+            reason = error.reason if isinstance(error, UnreadableError) else "damaged message"
+            file.unpacked.left_out[reason] += 1
             continue
-        file.adopt_guess(own)
+        file.adopt_guess(message)
         for record in records:
             id = PartOfFile(f"#{number}{record.id}")
             yield record._replace(id=id) if record.id else record._replace(id=id, line=line)
 
 
-def messages_in(file: SourceFile) -> Iterator[tuple[int, bytes | None]]:
+def numbered_messages(file: SourceFile, start: int = 0) -> Iterator[Message]:
+    """Those from a byte on that are not deleted. `file` says how much comes before that byte."""
+    for line, data in messages_in(file, start):
+        file.records_before += 1
+        headers = re.split(rb"\n\r?\n", (data or b"")[:HEADER_REACH], maxsplit=1)[0]
+        if not (b"tatus" in headers and re.search(_DELETED, headers)):
+            yield Message(file.records_before, line, data)
+
+
+def starts_message(text: bytes) -> bool:
+    """Whether what was appended to a mailbox is a new message, and not the rest of the last."""
+    first, _, rest = text.decode("latin-1").lstrip("\r\n").partition("\n")
+    return first.startswith("From ") and _Stretch(1, first, rest).starts_message
+
+
+def messages_in(file: SourceFile, start: int = 0) -> Iterator[tuple[int, bytes | None]]:
     """The first line and the bytes of each. None for one that is too large."""
-    line, parts, size = 1, list[str](), 0
+    line, parts, size = file.first_line, list[str](), 0
     encoding = "utf-8" if file.is_marked else "latin-1"
 
     def finished() -> Iterator[tuple[int, bytes | None]]:
@@ -86,11 +121,11 @@ def messages_in(file: SourceFile) -> Iterator[tuple[int, bytes | None]]:
         elif (text := re.sub(r">(?<=[\r\n]>)(?=>*From )", "", "".join(parts))).strip():
             yield line, text.encode(encoding)
 
-    for stretch, starts_message in _with_starts(_stretches(file), file.limit):
-        if starts_message:
+    for stretch, is_first in _with_starts(_stretches(file, start), file.limit):
+        if is_first:
             yield from finished()
             line, parts, size = stretch.line, [], 0
-        kept = "" if starts_message or stretch.first.startswith(_MMDF) else stretch.first
+        kept = "" if is_first or stretch.first.startswith(_MMDF) else stretch.first
         size += len(kept) + stretch.end - stretch.start
         if size <= file.limit:
             parts += [kept, stretch.rest]
@@ -106,19 +141,21 @@ def _with_starts(stretches: Iterator[_Stretch], limit: int) -> Iterator[tuple[_S
     ahead: dict[int, _Stretch] = OrderedDict()  # by their ends
     read_to = counted_to = 0
     while stretch := ahead.pop(next(iter(ahead))) if ahead else next(stretches, None):
-        starts_message = stretch.end > counted_to and stretch.starts_message
-        end = stretch.declared_end if starts_message else 0
+        is_first = stretch.end > counted_to and stretch.starts_message
+        end = stretch.declared_end if is_first else 0
         if stretch.end < end <= stretch.start + limit:
             while read_to < end and (later := next(stretches, None)):
                 ahead[later.end], read_to = later, later.end
             counted_to = next((end + gap for gap in _AFTER_BODY if end + gap in ahead), 0)
-        yield stretch, starts_message
+        yield stretch, is_first
 
 
-def _stretches(file: SourceFile) -> Iterator[_Stretch]:
+def _stretches(file: SourceFile, first_byte: int) -> Iterator[_Stretch]:
     separator = _MMDF_SEPARATOR if _MMDF in file.opening else _SEPARATOR
-    first_line, line, first, rest, start, end = 1, 1, "", list[str](), 0, 0
-    for block in _blocks(file):
+    first_line = line = file.first_line
+    first, rest = "", list[str]()
+    start = end = 0
+    for block in _blocks(file, first_byte):
         for position, piece in enumerate(re.split(separator, block)):
             if position % 2:
                 yield _Stretch(first_line, first, "".join(rest), start, end)
@@ -131,10 +168,11 @@ def _stretches(file: SourceFile) -> Iterator[_Stretch]:
     yield _Stretch(first_line, first, "".join(rest), start, end)
 
 
-def _blocks(file: SourceFile) -> Iterator[str]:
+def _blocks(file: SourceFile, first_byte: int) -> Iterator[str]:
     """Runs of whole lines. Bytes stay as they are, since each part has its own charset."""
     encoding = marked_encoding(file.head) or wide_encoding(file.head) or "latin-1"
     with file.open() as stream:
+        stream.seek(first_byte)
         text = io.TextIOWrapper(stream, encoding, "replace", newline="")
         while block := text.read(MEGABYTE) + text.readline(MEGABYTE):
             yield block.removeprefix("\ufeff")

@@ -59,7 +59,11 @@ def split_front_matter(text: str) -> tuple[FrontMatter, str]:
     source = "\n" * (block.start(1) + 1) + block[2]  # so that its lines count as the file's do
     try:
         values = list(_yaml(source) if block[1] == "---" else _toml(source))
-    except (ValueError, RecursionError):  # people write `title: Rome: a history`, and templates
+    except (
+        ValueError,
+        OverflowError,
+        RecursionError,
+    ):  # people write `title: Rome: a history`, and templates
         values = list(_line_by_line(source))
     values = [value for value in values if value.text.strip()]
     return FrontMatter(values, source.count("\n")), text[block.end() :]

@@ -40,7 +40,7 @@ def read_image(file: SourceFile) -> Iterator[Record]:
     try:
         pages = ocr.recognise(file, data, pages=most_pages)
     except subprocess.TimeoutExpired:
-        raise UnreadableError(file.path, "too slow to read") from None
+        raise UnreadableError(file.path, "too slow to read", passing=True) from None
     except subprocess.CalledProcessError:
         raise UnreadableError(file.path, f"damaged {kind}") from None
     if not any(pages):

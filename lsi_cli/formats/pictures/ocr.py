@@ -13,6 +13,7 @@ from lsi_cli.documents.keys import OCR
 from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.progress import notice
+from lsi_cli.workers import allow_more_time
 
 SECONDS_PER_PAGE = 120  # a dense page takes about five
 _LEAST_CONFIDENCE = 40  # per cent, for a line: what is "read" in a photograph's texture has less
@@ -50,6 +51,7 @@ def recognise(file: SourceFile, image: bytes, dpi: int = 0, pages: int = 1) -> l
     options = ["-l", _models(file.settings.language, installed), "-c", "tessedit_create_tsv=1"]
     options += ["--psm", "1"] if "osd" in installed else []  # finds which way up the page is
     options += ["--dpi", str(dpi)] if dpi else []
+    allow_more_time(SECONDS_PER_PAGE * pages)
     table = subprocess.run(
         ["tesseract", "stdin", "stdout", *options],
         input=image,

@@ -84,7 +84,7 @@ class Shards:
         sizes = np.array(self._sizes)
         documents, tokens = bounds_of(sizes[:, 0]), bounds_of(sizes.sum(axis=1))
         size = min(SHARD_TOKENS, -(-int(tokens[-1]) // self._cluster.size))
-        files, homes, futures = sorted(reading.files.items()), reading.homes.places, []
+        files, homes, futures = list(reading.files.items()), reading.homes.places, []
         for first, end in slices(tokens, size):
             rows = np.arange(documents[first], documents[end])
             # A file without a document goes with the next shard, or else with the last.

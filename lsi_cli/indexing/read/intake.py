@@ -1,34 +1,27 @@
-"""Read the files that a survey found new or changed, and documents that have no file."""
+"""Read the files that a plan names, and documents that have no file."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints
-from lsi_cli.documents.files import (
-    GONE,
-    NO_FILE,
-    UNSETTLED,
-    FileRow,
-    Source,
-    as_text,
-    settled,
-    shown_path,
-)
+from lsi_cli.arrays import NO_INTS, Ints, Strings, bounds_of, distinct, slices
+from lsi_cli.documents.files import NO_FILE, FileKey, Source, shown_path
+from lsi_cli.documents.identity import NO_DIGEST
 from lsi_cli.documents.records import Record
-from lsi_cli.errors import counted, names_flags, option_name, reworded
+from lsi_cli.errors import InputError, counted, names_flags, option_name
 from lsi_cli.formats.blocks import Block, Job
-from lsi_cli.formats.extract import EMPTY, Content, Request, skipped
-from lsi_cli.formats.jobs import Planner, weight
+from lsi_cli.formats.extract import EMPTY, Content, Prefix, Request, failure
+from lsi_cli.formats.jobs import JobCutter, weight
 from lsi_cli.formats.table import reader_version
-from lsi_cli.indexing.read.ids import Ids
-from lsi_cli.indexing.read.naming import Naming
+from lsi_cli.indexing.plan.removals import renamed_id
+from lsi_cli.indexing.plan.steps import Outcome, Plan, Step, after_reading
+from lsi_cli.indexing.read.naming import Fresh, Naming, repeat_in
 from lsi_cli.indexing.resources import Resources
-from lsi_cli.indexing.survey import File, Survey
+from lsi_cli.indexing.survey.notes import one_line
 from lsi_cli.progress import notice
 from lsi_cli.store.document_store import DocumentStore, DocumentWriter
 from lsi_cli.store.reader import IndexReader
@@ -38,13 +31,20 @@ from lsi_cli.text.columns import Tokenizer
 
 
 class Reading(NamedTuple):
-    sources: dict[int, Source]
-    files: FileRows  # those that were read, are gone, or are remembered otherwise than before
-    fresh: DocumentStore  # the documents that were read
-    homes: Homes  # of those
-    wanted: Ints  # those of them that the user has not taken out
+    """A plan in which nothing is left to read, with the documents that it adds and takes away."""
+
+    plan: Plan
+    fresh: DocumentStore  # the documents that were read, or carried over a rename
+    homes: Homes  # of those, among the plan's files
+    wanted: Ints  # those of them that are to be indexed
     leaving: Ints  # the old documents that are gone, or were read again; ascending
-    guessed_encodings: tuple[str, ...] = ()
+    errors: dict[FileKey, str]  # for named files that are malformed, and keep their old text
+    guessed_encodings: tuple[str, ...]
+
+    @property
+    def files(self) -> FileRows:
+        """The rows to write; sorted."""
+        return {key: step.after for key, step in self.plan.steps.items() if step.is_written}
 
     def tell_guesses(self) -> None:
         if guesses := Counter(self.guessed_encodings).most_common():
@@ -56,7 +56,7 @@ class Reading(NamedTuple):
 
 
 class Intake:
-    """Takes records first, then files. A build has them tokenized on the way, by its own `read`."""
+    """Takes records first, then a plan. A build gives a `read` that tokenizes them on the way."""
 
     def __init__(
         self,
@@ -65,28 +65,75 @@ class Intake:
         read: Callable[[Iterator[Job]], Iterator[Block]] | None = None,
     ) -> None:
         self._resources = resources
-        self._template, self._read = Job([], [], tokenizer), read or resources.read
+        self._template = Job([], [], tokenizer)
+        self._read = read or resources.read
         self._documents = DocumentWriter(resources.spill)
         self._homes: list[Ints] = [np.empty(0, np.int32)]
         self._numbered = [np.empty(0, bool)]
-        self._contents: dict[int, Content] = {}  # by a file's place in the survey
+        self._contents: dict[int, Content] = {}  # by a file's place among the plan's steps
+        self._strict: Container[int] = ()  # the places at which a malformed file is an error
 
     def add_records(self, records: Iterable[Record]) -> None:
-        self._run(Planner(self._template, self._resources.job_size(0)).of_records(records), 0)
+        self._run(JobCutter(self._template, self._resources.job_size(0)).of_records(records), 0)
 
-    def add_files(self, sources: dict[int, Source], files: list[File]) -> None:
-        requests = []
-        for place, file in enumerate(files):
-            if file.entry and file.entry.problem:
-                self._contents[place] = skipped(file.entry.problem)
-            elif file.entry:
-                requests.append(_request(sources[file.key[0]], file, place))
-        if requests and self._resources.cluster:
-            self._resources.cluster.check_visible(list(sources.values()))
-        total = sum(map(weight, requests))
-        planner = Planner(self._template, self._resources.job_size(total))
+    def finish(self, plan: Plan, old: IndexReader | None, is_strict: bool = False) -> Reading:
+        """A malformed file that is a source is an error if that is new, or if `is_strict`."""
+        keys, steps = list(plan.steps), list(plan.steps.values())
+        indexed = old.metadata.sources if old and not is_strict else {}
+        self._strict = {place for place, key in enumerate(keys) if key[0] not in indexed}
+        self._read_files(plan)
+        if old:
+            self._carry_renamed(plan, old)
+        fresh = Fresh(
+            self._documents.finish(), np.concatenate(self._homes), np.concatenate(self._numbered)
+        )
+        self._contents.pop(NO_FILE, None)
+        self._resources.check_ids(len(fresh.documents), len(fresh.documents.ids.data))
+        may_clash = bool(old) or not fresh.documents.ids.are_distinct()
+
+        for place in self._contents:
+            content = self._contents[place] = self._settled(
+                plan, keys[place], place, fresh, old, may_clash
+            )
+            steps[place] = after_reading(steps[place], content, reader_version(content.format))
+        plan = plan._replace(steps=dict(zip(keys, steps, strict=True)))
+        leaving = _leaving(plan, old.with_unread_files) if old else NO_INTS
+        documents = fresh.documents
+        wanted: Ints = np.arange(len(documents))
+        has_unread = any(step.outcome == Outcome.NO_TEXT for step in steps)
+        if may_clash or (has_unread and len(plan.sources) + (NO_FILE in fresh.homes[:1]) > 1):
+            self._resources.check_ids(len(documents), len(documents.ids.data), copies=2)
+            plan, ids, wanted, leaving = Naming(fresh, old, leaving).named(plan)
+            documents = replace(documents, ids=ids)
+        contents = self._contents
+        return Reading(
+            plan=plan,
+            fresh=documents,
+            homes=Homes(keys, fresh.homes),
+            wanted=wanted,
+            leaving=leaving[leaving < len(old.documents)] if old else leaving,
+            errors={keys[place]: found.error for place, found in contents.items() if found.error},
+            guessed_encodings=tuple(filter(None, (c.guessed_encoding for c in contents.values()))),
+        )
+
+    def _read_files(self, plan: Plan) -> None:
+        requests = [
+            _request(plan.sources[key[0]], step, place)
+            for place, (key, step) in enumerate(plan.steps.items())
+            if step.outcome == Outcome.TO_READ
+        ]
+        if not requests:
+            return
+        if self._resources.cluster:
+            numbers = {number for number, _ in plan.to_read}
+            self._resources.cluster.check_visible([plan.sources[number] for number in numbers])
+        total = sum(
+            weight(r._replace(size=max(r.size - r.known.size, 0)) if r.known else r)
+            for r in requests
+        )
+        cutter = JobCutter(self._template, self._resources.job_size(total))
         # Files differ in how slow they are to read, so theirs are smaller jobs.
-        self._run(planner.of_files(requests, self._resources.job_size(total // 4)), total)
+        self._run(cutter.of_files(requests, self._resources.job_size(total // 4)), total)
 
     def _run(self, jobs: Iterator[Job], total: int) -> None:
         sizes: list[int] = []
@@ -100,91 +147,122 @@ class Intake:
         self._resources.progress("Reading", 0, total)
         for done, block in enumerate(self._read(measured()), 1):
             for place, content in block.contents:
-                self._contents[place] = content  # of a file in several blocks, the last tells all
-                for message in content.notices:
-                    notice(message)
+                self._note(place, content)
             self._documents.append(block.documents)
             self._homes.append(block.files)
             self._numbered.append(block.numbered)
             self._resources.progress("Reading", min(sum(sizes[:done]), total), total)
 
-    def finish(self, sources: dict[int, Source], found: Survey, old: IndexReader | None) -> Reading:
-        files, fresh = found.files, self._documents.finish()
-        homes = Homes([file.key for file in files], np.concatenate(self._homes))
-        contents = _without_failures(self._contents, sources, files)
-        replaced = [row.key for row in found.gone]
-        replaced += [files[n].key for n in contents if files[n].row and not contents[n].appended]
-        leaving = old.documents.of_files(replaced) if old else np.empty(0, np.int64)
-
-        ids = Ids(old, leaving)
-        self._resources.check_ids(len(fresh), len(fresh.ids.data))
-        prefixes, wanted = dict.fromkeys(contents, ""), np.arange(len(fresh))
-        if old or not fresh.ids.are_distinct():
-            self._resources.check_ids(len(fresh), len(fresh.ids.data), copies=2)
-            naming = Naming(fresh, homes.places, np.concatenate(self._numbered), old, ids)
-            naming.name_loose()
-            sources, prefixes = naming.name_files(sources, files, contents)
-            fresh, wanted = replace(fresh, ids=naming.final_ids()), np.flatnonzero(naming.wanted)
-        # A file that the user took something out of is remembered, in case it comes back.
-        rows: FileRows = {r.key: r._replace(size=GONE) if r.removed else None for r in found.gone}
-        rows |= {file.key: file.row for file in files if file.row}
-        rows |= {files[n].key: _row(files[n], contents[n], prefixes[n]) for n in contents}
-        return Reading(
-            sources=sources,
-            files=rows,
-            fresh=fresh,
-            homes=homes,
-            wanted=wanted,
-            leaving=ids.leaving,
-            guessed_encodings=tuple(filter(None, (c.guessed_encoding for c in contents.values()))),
+    def _note(self, place: int, content: Content) -> None:
+        """Of a file in several blocks, the first failure tells all, or else the last block."""
+        for message in content.notices:
+            notice(message)
+        if content.error and place in self._strict:
+            raise InputError(content.error)
+        earlier = self._contents.get(place, content)
+        guess = content.guessed_encoding or earlier.guessed_encoding
+        self._contents[place] = (
+            earlier if earlier.problem else content._replace(guessed_encoding=guess)
         )
 
+    def _carry_renamed(self, plan: Plan, old: IndexReader) -> None:
+        """Their stored documents come in again under new ids, and their files are not read."""
+        renamed = {
+            step.origin.key: (place, key, step.origin)
+            for place, (key, step) in enumerate(plan.steps.items())
+            if step.outcome == Outcome.RENAMED and step.origin
+        }
+        if not renamed:
+            return
+        documents = old.documents.of_files(list(renamed))
+        homes = old.documents.homes(documents)
+        files = [
+            (
+                place,
+                row.prefix,
+                old.metadata.sources[row.source].id_of(row.name),
+                plan.sources[key[0]].id_of(key[1]),
+            )
+            for place, key, row in map(renamed.__getitem__, homes.files)
+        ]
+        for first, end in slices(
+            bounds_of(old.documents.sizes(documents)), self._resources.job_size(0)
+        ):
+            table = old.documents.table(documents[first:end])
+            of_each = [files[place] for place in homes.places[first:end].tolist()]
+            ids = (
+                renamed_id(id.removeprefix(prefix), was, now)
+                for id, (_, prefix, was, now) in zip(table.ids.tolist(), of_each, strict=True)
+            )
+            self._documents.append(replace(table, ids=Strings.of(ids)))
+            self._homes.append(np.array([place for place, *_ in of_each], np.int32))
+            self._numbered.append(np.zeros(len(table), bool))
 
-def _request(source: Source, file: File, place: int) -> Request:
-    assert file.entry
-    name, row = file.key[1], file.row
-    is_current = row and row.reader == reader_version(row.format)
+    def _settled(
+        self,
+        plan: Plan,
+        key: FileKey,
+        place: int,
+        fresh: Fresh,
+        old: IndexReader | None,
+        may_clash: bool,
+    ) -> Content:
+        """What a file gave, once all its blocks are in."""
+        content, source, rows = self._contents[place], plan.sources[key[0]], fresh.rows_of(place)
+        if content.problem and len(rows) and not old:  # a build has counted those already
+            path = shown_path(source.location_of(key[1]))
+            if not key[1]:
+                raise InputError(f"cannot read {path}: {one_line(content.problem)}.")
+            notice(
+                f"read only a part of {path} ({one_line(content.problem)}). "
+                "`lsi update` tries again."
+            )
+            return content._replace(problem="", digest=NO_DIGEST, format="mbox")
+        if content.problem:
+            return content
+        step = plan.steps[key]
+        before = step.origin if content.appended else None
+        if may_clash and not key[1] and (error := repeat_in(source, fresh, rows, before, old)):
+            if place in self._strict:
+                raise error
+            return failure(_request(source, step, place), error)
+        has_documents = len(rows) or content.appended
+        return content if has_documents else content._replace(problem=EMPTY, format="")
+
+
+def _request(source: Source, step: Step, place: int) -> Request:
+    assert step.after
+    name, size, row = step.after.name, step.after.size, step.origin
+    known = None
+    if (
+        row
+        and row.has_text
+        and row.records
+        and row.size < size
+        and row.reader == reader_version(row.format)
+    ):
+        known = (
+            Prefix(row.size, row.digest, row.records) if row.removed == step.after.removed else None
+        )
     return Request(
         path=source.path / name if name else Path(shown_path(source.path)),
-        size=file.entry.size,
+        size=size,
         settings=source.settings,
         named=not name,
         file=place,
-        id=as_text(name or source.path.name),
-        known=(row.size, row.digest) if row and is_current else (0, 0),
+        id=source.id_of(name),
+        known=known,
         names_flags=names_flags(),
     )
 
 
-def _without_failures(
-    contents: dict[int, Content], sources: dict[int, Source], files: list[File]
-) -> dict[int, Content]:
-    """A file that was indexed and cannot be read now is left as it was."""
-    good, failures = {}, []
-    for place in sorted(contents.keys() - {NO_FILE}):
-        file, content = files[place], contents[place]
-        was_misread = file.outdated and not content.passing
-        if content.problem in ("", EMPTY) or not file.row or file.row.problem or was_misread:
-            good[place] = content
-        else:
-            reason = reworded(content.problem).replace("\n", ", ").rstrip(".")
-            failures.append(f"{shown_path(sources[file.key[0]].path / file.key[1])} ({reason})")
-    if failures:
-        more = f" and {len(failures) - 3:,} more" if len(failures) > 3 else ""
-        notice(f"could not read {', '.join(failures[:3])}{more}: the old text stays indexed.")
-    return good
-
-
-def _row(file: File, content: Content, prefix: str) -> FileRow:
-    assert file.entry
-    return FileRow(
-        *file.key,
-        size=file.entry.size,
-        modified=UNSETTLED if content.passing else settled(file.entry.modified),
-        digest=content.digest,
-        format=content.format,
-        reader=reader_version(content.format),
-        prefix=prefix,
-        problem=content.problem,
-        removed=file.row.removed if file.row else "",
-    )
+def _leaving(plan: Plan, reader: IndexReader) -> Ints:
+    """The documents, and the files without text, whose ids become free."""
+    files = [
+        key
+        for key, step in plan.steps.items()
+        if step.outcome == Outcome.NO_TEXT
+        or (step.drops_documents and not (step.after and step.after.is_unread))
+    ]
+    dropped = reader.documents.find(list(plan.dropped))
+    return distinct(np.concatenate([reader.documents.of_files(files), dropped]))

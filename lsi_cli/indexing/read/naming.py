@@ -1,91 +1,168 @@
-"""Settle the ids of freshly read documents, and leave out those that the user has removed."""
+"""Settle the ids of fresh documents, and leave out those that the user has removed."""
 
+from collections.abc import Callable
+from functools import cached_property
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, Mask, Strings
-from lsi_cli.documents.files import NO_FILE, Source, as_text, shown_path
-from lsi_cli.documents.records import Layout, first_repeat
-from lsi_cli.errors import InputError
-from lsi_cli.formats.extract import Content, repeated_id
+from lsi_cli.arrays import Ints, Mask, Strings, bounds_of, bundle, slices
+from lsi_cli.documents.files import NO_FILE, FileRow, Source, as_text, shown_path
+from lsi_cli.documents.records import Layout, MalformedError, first_repeat
+from lsi_cli.documents.table import DocumentTable
+from lsi_cli.formats.extract import repeated_id
+from lsi_cli.formats.table import FORMATS
+from lsi_cli.indexing.plan.removals import Candidate, fingerprints, sifted
+from lsi_cli.indexing.plan.steps import Outcome, Plan, Step
 from lsi_cli.indexing.read.ids import Ids
-from lsi_cli.indexing.removals import still_wanted
-from lsi_cli.indexing.survey import File
 from lsi_cli.store.document_store import DocumentStore
 from lsi_cli.store.reader import IndexReader
 
+SLICE_BYTES = 1 << 22
+
+
+@bundle
+class Fresh:
+    """Documents whose ids have no prefix yet."""
+
+    documents: DocumentStore
+    homes: Ints  # per document: its file's place among the plan's steps, or NO_FILE
+    numbered: Mask  # per document: whether its id only counts it off
+
+    def rows_of(self, place: int) -> Ints:
+        order, homes = self._by_home
+        first, end = homes.searchsorted(np.array([place, place + 1], homes.dtype))
+        return order[first:end]
+
+    @cached_property
+    def _by_home(self) -> tuple[Ints, Ints]:
+        order = self.homes.argsort(kind="stable")
+        return order, self.homes[order]
+
+
+class Named(NamedTuple):
+    plan: Plan  # with the prefixes of its sources and files
+    ids: Strings  # per fresh document
+    wanted: Ints  # the fresh documents that are to be indexed
+    leaving: Ints  # with the old documents without a file that fresh ones replace
+
+
+def repeat_in(
+    source: Source, fresh: Fresh, rows: Ints, before: FileRow | None, old: IndexReader | None
+) -> MalformedError | None:
+    """An id that a collection has twice, which its blocks could not know.
+
+    `before` is its row, if `rows` were appended to it.
+    """
+    ids, lines = fresh.documents.ids.take(rows).tolist(), fresh.documents.lines[rows]
+    if repeat := first_repeat(ids):
+        return repeated_id(shown_path(source.path), ids[repeat[0]], *lines[list(repeat)])
+    if before and old:
+        found = old.documents.find([before.prefix + id for id in ids])
+        for place in np.flatnonzero(found >= 0).tolist():
+            earlier = old.documents.one(int(found[place]))
+            if earlier.file and earlier.file.key == before.key:
+                return repeated_id(
+                    shown_path(source.path), ids[place], earlier.first_line, lines[place]
+                )
+    return None
+
 
 class Naming:
-    def __init__(
-        self, fresh: DocumentStore, homes: Ints, numbered: Mask, old: IndexReader | None, ids: Ids
-    ) -> None:
-        """`homes` is ascending, and `numbered` says whose own id only counts it off."""
-        self._fresh, self._homes, self._numbered, self._old = fresh, homes, numbered, old
-        self._ids, self._names, self._renamed = ids, fresh.ids.tolist(), False
-        self.wanted = np.ones(len(fresh), bool)
+    def __init__(self, fresh: Fresh, old: IndexReader | None, leaving: Ints) -> None:
+        """`leaving` are the old documents, and files without text, whose ids are free."""
+        self._fresh, self._old = fresh, old
+        self._ids = Ids(old.with_unread_files if old else None, leaving)
+        self._names = fresh.documents.ids.tolist()
+        self._is_renamed = False
+        self._wanted = np.zeros(len(self._names), bool)
 
-    def final_ids(self) -> Strings:
-        return Strings.of(self._names) if self._renamed else self._fresh.ids
-
-    def name_loose(self) -> None:
-        """Those without a file."""
-        rows = self._rows(NO_FILE)
-        own, piped = rows[~self._numbered[rows]], rows[self._numbered[rows]]
-        self._ids.replace(self._own_ids(own))
-        self._rename(piped, self._ids.for_piped(self._own_ids(piped)))
-
-    def name_files(
-        self, sources: dict[int, Source], files: list[File], contents: dict[int, Content]
-    ) -> tuple[dict[int, Source], dict[int, str]]:
-        """The sources with their prefixes, and by its place each file's that was read."""
-        sources, prefixes = dict(sources), {}
-        indexed = self._old.metadata.sources if self._old else {}
+    def named(self, plan: Plan) -> Named:
+        self._name_loose()
+        sources, steps = dict(plan.sources), list(plan.steps.values())
+        keys, indexed = list(plan.steps), self._old.metadata.sources if self._old else {}
         # Files that were indexed before go first, so that they keep their ids.
-        order = sorted(contents, key=lambda place: files[place].row is None)
-        for number, group in groupby(order, lambda place: files[place].key[0]):
-            by_file = {place: self._wanted_rows(place, files[place]) for place in group}
+        places = [place for place, step in enumerate(steps) if step.has_new_documents]
+        places.sort(key=lambda place: steps[place].before is None)
+        for number, group in groupby(places, lambda place: keys[place][0]):
+            rows = {}
+            for place in group:
+                steps[place], rows[place] = self._sifted(sources[number], steps[place], place)
             if number not in indexed:
-                every = self._own_ids(np.concatenate(list(by_file.values())))
+                every = self._ids_at(np.concatenate(list(rows.values())))
                 sources[number] = self._ids.prefixed(sources[number], every)
-            for place, rows in by_file.items():
-                prefixes[place] = self._claim(sources[number], files[place], contents[place], rows)
-        return sources, prefixes
+            for place in rows:
+                steps[place] = self._claim(sources[number], steps[place], rows[place])
+        for place, step in enumerate(steps):
+            if step.outcome == Outcome.NO_TEXT and step.after and step.after.is_unread:
+                steps[place] = self._claim(sources[keys[place][0]], step, None)
+        plan = plan._replace(sources=sources, steps=dict(zip(keys, steps, strict=True)))
+        ids = Strings.of(self._names) if self._is_renamed else self._fresh.documents.ids
+        return Named(plan, ids, np.flatnonzero(self._wanted), self._ids.leaving)
 
-    def _claim(self, source: Source, file: File, content: Content, rows: Ints) -> str:
-        names, name = self._own_ids(rows), file.key[1]
-        prefix = file.row.prefix if file.row else source.prefix
-        if not name and (repeat := first_repeat(names)):  # its blocks could not know
-            lines = self._fresh.lines[rows[list(repeat)]]
-            raise repeated_id(shown_path(source.path), names[repeat[0]], *lines)
-        if content.appended and (again := self._ids.taken([prefix + id for id in names])):
-            raise InputError(
-                f"{shown_path(source.path)} repeats the id '{again[0]}' on a new line."
-            )
-        holds_records = name and content.layout == Layout.RECORD
-        label = source.prefix + as_text(name) if holds_records else as_text(source.path.name)
-        if prefix := self._ids.claim(names, prefix, label):
-            self._rename(rows, [prefix + id for id in names])
-        return prefix
+    def _name_loose(self) -> None:
+        """Those without a file."""
+        rows = self._fresh.rows_of(NO_FILE)
+        is_piped = self._fresh.numbered[rows]
+        self._wanted[rows] = True
+        self._ids.replace(self._ids_at(rows[~is_piped]))
+        self._rename(rows[is_piped], self._ids.for_piped(self._ids_at(rows[is_piped])))
 
-    def _wanted_rows(self, place: int, file: File) -> Ints:
-        rows = self._rows(place)
-        if not (self._old and file.row and file.row.removed):
-            return rows
-        numbered, documents = self._numbered[rows], self._old.documents
-        texts, indexed = [], []
+    def _claim(self, source: Source, step: Step, rows: Ints | None) -> Step:
+        """Take the ids of a file's documents, or without `rows` its own, under some prefix."""
+        assert step.after
+        row = step.after
+        ids = [source.id_of(row.name)] if rows is None else self._ids_at(rows)
+        holds_records = row.name and row.format and FORMATS[row.format].layout == Layout.RECORD
+        label = source.prefix + as_text(row.name) if holds_records else as_text(source.path.name)
+        prefix = self._ids.claim(ids, row.prefix if step.before else source.prefix, label)
+        if prefix and rows is not None:
+            self._rename(rows, [prefix + id for id in ids])
+        return step._replace(after=row._replace(prefix=prefix))
+
+    def _sifted(self, source: Source, step: Step, place: int) -> tuple[Step, Ints]:
+        """The step with its removals brought up to date, and the rows that those leave."""
+        rows, row, old = self._fresh.rows_of(place), step.after, self._old
+        self._wanted[rows] = True
+        if not (old and row and row.removed and step.outcome == Outcome.READ):
+            return step, rows
+        documents, numbered = self._fresh.documents, self._fresh.numbered[rows]
+        candidates, indexed = [Candidate(id) for id in self._ids_at(rows)], []
         if numbered.any():
-            texts = self._fresh.texts.take(rows).tolist()
-            indexed = documents.table(documents.of_files([file.key])).texts.tolist()
-        self.wanted[rows] = still_wanted(file.row, self._own_ids(rows), texts, numbered, indexed)
-        return rows[self.wanted[rows]]
+            found = _candidates(documents.take, rows, documents.texts.sizes(rows), "")
+            candidates = [
+                c._replace(is_numbered=n) for c, n in zip(found, numbered.tolist(), strict=True)
+            ]
+        if numbered.any() and step.before and not step.appended:
+            stored = old.documents.of_files([row.key])
+            indexed = _candidates(
+                old.documents.table, stored, old.documents.sizes(stored), step.before.prefix
+            )
+        has_new_reader = not step.origin or step.origin.reader != row.reader
+        file_id = source.id_of(row.name)
+        self._wanted[rows], removed = sifted(
+            row.removed, file_id, candidates, indexed, has_new_reader
+        )
+        step = step if step.appended else step._replace(after=row._replace(removed=removed))
+        return step, rows[self._wanted[rows]]
 
-    def _rows(self, place: int) -> Ints:
-        return np.arange(*self._homes.searchsorted(np.array([place, place + 1], np.int32)))
-
-    def _own_ids(self, rows: Ints) -> list[str]:
+    def _ids_at(self, rows: Ints) -> list[str]:
         return list(map(self._names.__getitem__, rows.tolist()))
 
     def _rename(self, rows: Ints, ids: list[str]) -> None:
         for row, id in zip(rows.tolist(), ids, strict=True):
-            self._names[row], self._renamed = id, True
+            self._names[row] = id
+            self._is_renamed = True
+
+
+def _candidates(
+    table_of: Callable[[Ints], DocumentTable], documents: Ints, sizes: Ints, prefix: str
+) -> list[Candidate]:
+    """With their fingerprints. Few of their texts are unpacked at a time."""
+    tables = (table_of(documents[a:b]) for a, b in slices(bounds_of(sizes), SLICE_BYTES))
+    return [
+        Candidate(id.removeprefix(prefix), fingerprints(text))
+        for table in tables
+        for id, text in zip(table.ids.tolist(), table.texts.tolist(), strict=True)
+    ]

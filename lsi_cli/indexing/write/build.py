@@ -7,13 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 from lsi_cli.config import IndexSettings
 from lsi_cli.crawl.inputs import Inputs, sort_inputs
+from lsi_cli.crawl.listed import entries_of
+from lsi_cli.crawl.listing import Listing
+from lsi_cli.crawl.patterns import with_full_paths, with_paths_inside
 from lsi_cli.documents.files import NO_FILE, FileRow, Source, shown_path
 from lsi_cli.documents.records import Record
 from lsi_cli.errors import InputError, counted, option_name, reworded
 from lsi_cli.indexing.read.intake import Intake, Reading
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.settings import chosen_stop_words, chosen_word_lists
-from lsi_cli.indexing.survey import check_present, survey
+from lsi_cli.indexing.survey.looking import survey
+from lsi_cli.indexing.survey.notes import tell_of_idle_globs
 from lsi_cli.indexing.write.drafting import Drafter, main_language
 from lsi_cli.indexing.write.factoring import factor, smallest_space
 from lsi_cli.matrix.controls import Controls
@@ -39,23 +43,27 @@ def build(
     if settings.format == "matrix":
         settings = replace(settings, stemmer="none", stopwords="none")
     stopped = chosen_stop_words(settings.stopwords)
+    typed, settings = settings, with_full_paths(settings)
     sources, records = sort_inputs(inputs, settings)
-    reading, drafter = _read(sources, records, settings, resources)
+    reading, drafter = _read(sources, records, typed, resources)
     words = drafter.words()
     language, has_words = main_language(words, settings), bool(words.spellings)
     del words
 
     # Legacy files were read before the language was known, and it may call for another code page.
-    known = replace(settings, language=language)
+    def in_language(source: Source) -> Source:
+        return source._replace(settings=replace(source.settings, language=language))
+
     all_files = NO_FILE not in reading.homes.places[:1]  # the others cannot be read twice
     misread = reading.guessed_encodings and code_page(language) != code_page(settings.language)
     if misread and all_files:
-        sources = [source._replace(settings=known) for source in sources]
-        reading, drafter = _read(sources, [], settings, resources)
+        without_globs = replace(settings, include=(), exclude=())  # which have had their notes
+        reading, drafter = _read(list(map(in_language, sources)), [], without_globs, resources)
     reading.tell_guesses()
 
     stopped = stop_words(language) if stopped is None else stopped
-    scanner, is_own_list = scanner_for(settings.format), settings.stopwords != "auto"
+    scanner = scanner_for(settings.format)
+    is_own_list = settings.stopwords != "auto"
     analyzer = Analyzer(language, settings.stemmer, stopped, scanner, is_own_list)
     metadata = Metadata(
         settings=settings,
@@ -63,7 +71,7 @@ def build(
         analyzer=analyzer,
         analyzer_version=ANALYZER_VERSION,
         stemmer_version=stemmer_version(settings.stemmer),
-        sources={n: source._replace(settings=known) for n, source in reading.sources.items()},
+        sources={number: in_language(source) for number, source in reading.plan.sources.items()},
     )
     lists = chosen_word_lists(settings, analyzer)
     controls = Controls.of(lists, analyzer)
@@ -80,8 +88,9 @@ def build(
             resources.progress("Saving", 0, 0)
             drafts.write(writer, _with_rank(metadata, basis.rank), basis, controls, lists)
             return
-        files = dict(sorted(reading.files.items()))
-        draft = drafter.finish(metadata, controls, reading.fresh, files, reading.homes.places)
+        draft = drafter.finish(
+            metadata, controls, reading.fresh, reading.files, reading.homes.places
+        )
         check_terms(len(draft.vocabulary.terms))
         space = (factor if settings.max_error is None else smallest_space)(
             draft, settings, resources
@@ -111,15 +120,21 @@ def _read(
     tokenizer = Tokenizer(scanner_for(settings.format), settings.passages)
     intake = Intake(resources, tokenizer, drafter.read)
     intake.add_records(records)  # which also fills `sources`, as the two come mixed
-    for source in sources:
-        check_present(source.path, lambda: False)
-    numbered = dict(enumerate(sources))
-    found = survey(numbered, {}, {number: [""] for number in numbered})
-    intake.add_files(numbered, found.files)
-    reading = intake.finish(numbered, found, None)
+    numbered = dict(enumerate(map(with_paths_inside, sources)))
+    plan, listings = survey(None, numbered, {number: [""] for number in numbered})
+    for listing in listings.values():
+        _check_readable(listing)
+    tell_of_idle_globs(settings, listings)
+    reading = intake.finish(plan, None)
     if not len(reading.fresh):
         raise InputError(_why_nothing(sources, list(filter(None, reading.files.values()))))
     return reading, drafter
+
+
+def _check_readable(listing: Listing) -> None:
+    """An empty folder is a source like any other, but one that cannot be listed is an error."""
+    if "" in listing.absent:
+        next(entries_of(listing.source), None)
 
 
 def _only(has_words: bool, controls: Controls) -> str:

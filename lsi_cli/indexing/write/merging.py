@@ -10,9 +10,9 @@ from lsi_cli.arrays import Ints, bounds_of, slices
 from lsi_cli.documents.files import NO_FILE
 from lsi_cli.documents.table import DocumentTable
 from lsi_cli.formats.blocks import Job
-from lsi_cli.indexing.changes import Difference
 from lsi_cli.indexing.read.intake import Reading
 from lsi_cli.indexing.resources import Resources
+from lsi_cli.indexing.write.difference import Difference
 from lsi_cli.indexing.write.drafting import Drafter
 from lsi_cli.store.document_store import DocumentStore, DocumentWriter
 from lsi_cli.store.reader.documents import Homes
@@ -83,8 +83,8 @@ def merge(top: Top, reading: Reading, difference: Difference, resources: Resourc
     def jobs() -> Iterator[Job]:
         for first, end in slices(bounds, resources.job_size(int(bounds[-1]))):
             resources.progress("Tokenizing", first, len(rows))
-            own, was_there = rows[first:end], is_old[first:end]
-            both = [old.documents.table(own[was_there]), fresh.take(own[~was_there])]
+            some, was_there = rows[first:end], is_old[first:end]
+            both = [old.documents.table(some[was_there]), fresh.take(some[~was_there])]
             table = DocumentTable.join(both).take(np.argsort(np.argsort(~was_there, kind="stable")))
             writer.append(table)
             top.release()

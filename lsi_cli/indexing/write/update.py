@@ -9,9 +9,10 @@ from lsi_cli.arrays import NEW, Ints, find_sorted
 from lsi_cli.errors import option_name
 from lsi_cli.factor.dense import row_blocks
 from lsi_cli.factor.space import MOST_FACTORED, Coordinates, Space, wanted_rank
-from lsi_cli.indexing.changes import Changes, compare
+from lsi_cli.indexing.changes import Changes
 from lsi_cli.indexing.read.intake import Reading
 from lsi_cli.indexing.resources import Resources
+from lsi_cli.indexing.write.difference import compare
 from lsi_cli.indexing.write.drafting import main_language
 from lsi_cli.indexing.write.folding import (
     column_origins,
@@ -47,7 +48,7 @@ class Update:
         self._sizes, self._controls = segment_sizes(old, self._difference.leaving), old.controls
         self._situation = self._foresee(method)
         self._metadata = old.metadata._replace(
-            sources=reading.sources,
+            sources=reading.plan.sources,
             analyzer=current_analyzer(old),
             analyzer_version=ANALYZER_VERSION,
             stemmer_version=stemmer_version(old.settings.stemmer),
@@ -124,19 +125,19 @@ class Update:
         )
 
     def _is_needed(self, choice: Choice) -> bool:
-        old, difference, files = self._old, self._difference, self._reading.files
+        old, difference, steps = self._old, self._difference, self._reading.plan.steps
         return bool(
             choice.method != "none"
             or len(difference.leaving) + len(difference.arriving)
             or self._metadata != old.metadata
             or old.needs_migration
-            or any(row != old.files.get(key) for key, row in files.items())
+            or any(step.after != step.before for step in steps.values())
         )
 
     def _kept(self, choice: Choice) -> int:
         old, difference = self._old, self._difference
-        # Which pairs of words are phrases depends on all the documents.
-        new_phrases = old.settings.phrases and self._situation.affected
+        # Which pairs of words are phrases depends on all the documents, even when one is renamed.
+        new_phrases = old.settings.phrases and len(difference.leaving) + len(difference.arriving)
         if (
             choice.refactors
             or new_phrases

@@ -10,8 +10,13 @@ from lsi_cli.text.languages import stop_words
 from lsi_cli.text.words import split_words
 
 
+def has_current_versions(old: IndexReader) -> bool:
+    stored = old.metadata.analyzer_version, old.metadata.stemmer_version
+    return stored == (ANALYZER_VERSION, stemmer_version(old.settings.stemmer))
+
+
 def why_outdated(old: IndexReader) -> str:
-    """Empty if they do."""
+    """Why the index must be analysed again, or "" if it is current."""
     if old.analyzer.reads_labels:
         return ""
     if old.metadata.analyzer_version != ANALYZER_VERSION:

@@ -2,6 +2,7 @@
 
 import os
 import stat
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -27,7 +28,7 @@ from lsi_cli.store.format.manifest import (
 from lsi_cli.store.format.schema import Schema
 from lsi_cli.store.location import check_writable
 
-WAIT_SECONDS = 600
+WAIT_SECONDS, RETRY_SECONDS = 600, 0.05
 PRIVATE_FOLDER, PRIVATE_FILE = 0o700, 0o600
 
 
@@ -85,29 +86,45 @@ class Transaction:
 @contextmanager
 def transaction(folder: Path) -> Iterator[Transaction]:
     """Be the only writer. The operating system lets go of the lock if this process dies."""
-    is_new = not folder.exists()
     with _write_errors(folder), ExitStack() as cleanups:  # they run last to first, whatever happens
-        cleanups.callback(_lock(folder).release)
+        lock, is_new = _lock(folder)
+        cleanups.callback(lock.release)
         if is_new:
             cleanups.callback(_remove_if_unused, folder)
         check_writable(folder)
-        own = Transaction(folder)
-        _remove_debris(folder, own.stamp)
-        cleanups.callback(_remove_debris, folder, own.stamp)
-        yield own
+        started = Transaction(folder)
+        _remove_debris(folder, started.stamp)
+        cleanups.callback(_remove_debris, folder, started.stamp)
+        yield started
 
 
-def _lock(folder: Path) -> FileLock:
-    if not folder.exists():
-        folder.mkdir(PRIVATE_FOLDER, parents=True, exist_ok=True)
-        durability.sync_folder(folder.parent)
-    lock = FileLock(folder / LOCK)
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        notice(f"waiting for another lsi to finish writing {folder}.")
-        lock.acquire(timeout=WAIT_SECONDS)
-    return lock
+def _lock(folder: Path) -> tuple[FileLock, bool]:
+    """The lock, and whether the folder was made for it.
+
+    A first build that fails removes its folder, so a writer that waited for it makes it anew.
+    """
+    deadline, is_new, has_waited = time.monotonic() + WAIT_SECONDS, False, False
+    while True:
+        if not folder.exists():
+            folder.mkdir(PRIVATE_FOLDER, parents=True, exist_ok=True)
+            durability.sync_folder(folder.parent)
+            is_new = True
+        lock = FileLock(folder / LOCK)
+        try:
+            lock.acquire(timeout=0)
+            if (folder / LOCK).exists():
+                return lock, is_new
+            lock.release()
+        except FileNotFoundError:
+            if folder.exists() and time.monotonic() > deadline:
+                raise
+        except Timeout:
+            if time.monotonic() > deadline:
+                raise
+            if not has_waited:
+                notice(f"waiting for another lsi to finish writing {folder}.")
+            has_waited = True
+        time.sleep(RETRY_SECONDS)
 
 
 def _remove_debris(folder: Path, own_stamp: str) -> None:

@@ -14,8 +14,18 @@ from lsi_cli.store.format.array_file import Arrays, strings_as, strings_in
 FileRows = dict[FileKey, FileRow | None]
 """None says that a file is gone, which an older segment still lists."""
 
+FEW_FILES = 50
+"""So many files are looked up by bisection; more, by reading the whole list."""
+
 # By the field of a FileRow, what it is stored as.
-_NUMBERS = {"size": "files.sizes", "modified": "files.times", "digest": "files.digests"}
+_NUMBERS = {
+    "kind": "files.kinds",
+    "size": "files.sizes",
+    "modified": "files.dates",
+    "stamp": "files.stamps",
+    "digest": "files.digests",
+    "records": "files.records",
+}
 _TEXTS = {
     "format": "files.formats",
     "reader": "files.readers",
@@ -78,6 +88,9 @@ class FileTable:
 
     def with_problems(self) -> Ints:
         return np.flatnonzero(strings_in(self._arrays, "files.problems").sizes())
+
+    def with_removals(self) -> Ints:
+        return np.flatnonzero(strings_in(self._arrays, "files.removed").sizes())
 
     def take(self, rows: Ints) -> FileRows:
         if not len(rows):

@@ -22,6 +22,7 @@ from lsi_cli.store.format.array_file import ArrayFile, Arrays, strings_as, strin
 from lsi_cli.store.format.manifest import Manifest
 from lsi_cli.store.format.mapping import Bytes
 from lsi_cli.store.format.postings import gaps_of
+from lsi_cli.store.format.release2 import file_arrays
 from lsi_cli.store.format.segment import Segment
 from lsi_cli.store.format.stack import Stack
 from lsi_cli.store.format.vectors import no_cells
@@ -58,6 +59,7 @@ _RENAMED = {
     "vectors.lengths": "space.document_norms",
     "vectors.column_norms": "weights.norms",
 }
+_FILE_ARRAYS = "files.sizes", "files.problems.data", "files.problems.bounds"
 _FLOAT_ARRAYS = "counts.values", "vectors.steps"
 # How release 1 found the start of a passage, from the end of the one before.
 _STEP_BACK, _REACH = 450, 300
@@ -148,6 +150,8 @@ class _Arrays(Arrays):
         }
         for name in ("files.formats", "files.readers"):
             self._made |= strings_as(name, Strings.of([""] * len(numbers)))
+        of_files = {name: self[name] for name in (*_FILE_ARRAYS, "files.times")}
+        self._made |= file_arrays(of_files)
         self._made |= strings_as("languages", Strings.of([]))
         self._made |= no_cells(old["space.document_vectors"].shape[1])
 

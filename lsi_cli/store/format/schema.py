@@ -67,14 +67,25 @@ OPTIONAL: Schema = {
     "checkpoints.offsets": Array(INT, "checkpoints"),
     # Places among all the tokens, ascending: where quoted mail starts, and where it ends, in turn.
     "quotes.edges": Array(INT, "edges of quotes"),
+    # Files without text: their rows in the table of files, ascending, and their ids and fields.
+    "unread.files": Array(INT, "unread files"),
+    **_strings("unread.ids", "unread files"),
+    "unread.id_order": Array("i4", "unread files"),
+    **_strings("unread.facets.keys", "keys of unread files"),
+    **_postings("unread.facets", "keys of unread files"),
+    # Those of older segments whose rows this one overrides, numbered through the stack; sorted.
+    "deleted.unread": Array(INT, "deleted unread files"),
 }
 
 SEGMENT: Schema = {
     # Files, by source and then name. A row overrides those with its key in older segments.
     "files.sources": Array(INT, "files"),
     **_strings("files.names", "files"),
+    "files.kinds": Array("i1", "files"),  # 0 a file, 1 something else, 2 gone but remembered
     "files.sizes": Array(INT, "files"),
-    "files.times": Array(INT, "files"),  # nanoseconds; negative if it may have changed unseen
+    "files.dates": Array(INT, "files"),  # seconds since 1970
+    "files.stamps": Array(INT, "files"),  # a hash of mtime, ctime and inode, or 0
+    "files.records": Array(INT, "files"),  # how many it had, if reading can go on after them
     "files.digests": Array(INT, "files"),  # the first eight bytes of the SHA-256
     **_strings("files.formats", "files"),
     **_strings("files.readers", "files"),
@@ -210,8 +221,8 @@ HEADER_KEYS = (
     "home",
     "sources",
 )
-# A source has its settings where they differ. Older ones lack "listed", which is then empty.
-SOURCE_KEYS = ("number", "path", "prefix", "settings", "listed")
+# A source has its settings where they differ. Older ones lack the last two, which are then empty.
+SOURCE_KEYS = ("number", "path", "prefix", "settings", "listed", "anchors")
 SETTINGS_KEYS = (
     "rank",
     "max_error",

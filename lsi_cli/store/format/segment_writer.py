@@ -16,7 +16,8 @@ from lsi_cli.store.format.packed import PackedWriter
 from lsi_cli.store.format.postings import encode_postings
 from lsi_cli.store.format.segment import Deletions
 from lsi_cli.store.format.texts import CompressedTexts
-from lsi_cli.text.analyzer import Analyzer
+from lsi_cli.store.format.unread import encode_unread
+from lsi_cli.store.metadata import Metadata
 from lsi_cli.text.tokens import Tokens
 
 
@@ -46,14 +47,16 @@ class Draft(NamedTuple):
 
 def encode_segment(
     draft: Draft,
-    analyzer: Analyzer,
+    metadata: Metadata,
     term_numbers: Ints,
     deletions: Deletions,
+    deleted_unread: Ints,
     step: int,
     spill: SpillStore,
 ) -> Arrays:
     """All but the vectors. About `step` entries of the postings are in memory at a time."""
     vocabulary, in_passages = draft.vocabulary, bool(len(draft.spans))
+    analyzer = metadata.analyzer
     formats = [row.format if row else "" for row in draft.files.values()]
     sizes, title_sizes = (
         [ColumnSizes.of(block.columns, block.counts, block.width) for block in spill.in_turn(own)]
@@ -61,6 +64,7 @@ def encode_segment(
     )
     return {
         **encode_files(draft.files, draft.homes),
+        **encode_unread(draft.files, metadata.sources, analyzer, spill),
         **_documents(draft.documents),
         "documents.title_keys": draft.title_keys,
         **encode_fields(draft.documents, draft.homes, formats, draft.counted_keys, analyzer, spill),
@@ -88,6 +92,7 @@ def encode_segment(
         "columns.title_lengths": np.concatenate([own.lengths for own in title_sizes]),
         "deleted.documents": deletions.documents,
         "deleted.columns": deletions.columns,
+        "deleted.unread": deleted_unread,
         "deleted.words": deletions.words,
         "deleted.word_counts": deletions.word_counts,
     }

@@ -13,6 +13,7 @@ from lsi_cli.arrays import Ints, bounds_of, find_sorted
 from lsi_cli.errors import LsiError
 from lsi_cli.store.format.array_file import ArrayFile, Arrays
 from lsi_cli.store.format.manifest import Manifest, damaged, read_manifest
+from lsi_cli.store.format.release2 import as_format_3
 from lsi_cli.store.format.segment import Deletions, Segment
 
 TABLE_ROWS = 30
@@ -137,7 +138,8 @@ def _opened(folder: Path, manifest: Manifest) -> Stack:
 
         return open_format_1(folder, manifest)
     files = [ArrayFile(folder, entry) for entry in manifest["segments"]]
-    segments, space = list(map(Segment, files)), ArrayFile(folder, manifest["space"])
+    segments = [Segment(as_format_3(file)) for file in files]
+    space = ArrayFile(folder, manifest["space"])
     controls = ArrayFile(folder, manifest["controls"]) if manifest["controls"] else None
     files += [space, controls] if controls else [space]
     by_segment = manifest.get("encoder", {}).get("windows", ())

@@ -4,6 +4,7 @@ Documents, and the matrix's columns, are numbered from 0 without gaps. Terms kee
 through updates, so a term that only deleted documents had is a gap.
 """
 
+import os
 from copy import copy
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +14,7 @@ from lsi_cli.factor.space import Space
 from lsi_cli.matrix.controls import Controls, WordLists
 from lsi_cli.matrix.weighting import Weighting
 from lsi_cli.store.fields import FIELDS
-from lsi_cli.store.format.manifest import read_manifest
+from lsi_cli.store.format.manifest import OUR_DATA, data_files, read_manifest
 from lsi_cli.store.format.schema import FORMAT_VERSION, OPTIONAL
 from lsi_cli.store.format.stack import open_stack
 from lsi_cli.store.format.stored_controls import decode_controls, decode_word_lists
@@ -58,6 +59,12 @@ class IndexReader:
             or any(name not in segment.arrays for segment in stack.segments for name in OPTIONAL)
         )
 
+    @property
+    def has_debris(self) -> bool:
+        """Whether its folder holds files of a write that was killed, or that is under way."""
+        named = {file["name"] for file in data_files(self._stack.manifest)}
+        return any(OUR_DATA.fullmatch(name) for name in set(os.listdir(self._home)) - named)
+
     def is_current(self) -> bool:
         """Whether this is still the version on disk, which every commit replaces in one step."""
         return read_manifest(self._home) == self._stack.manifest
@@ -93,6 +100,28 @@ class IndexReader:
     @property
     def word_lists(self) -> WordLists:
         return decode_word_lists(self._stack.controls)
+
+    @cached_property
+    def with_unread_files(self) -> "IndexReader":
+        """With the files that have no text as empty documents, which come after all the others.
+
+        The others keep their numbers, weights and vectors. `matrix.text_width` counts them.
+        """
+        if not any(len(segment.optional("unread.files")) for segment in self._stack.segments):
+            return self
+        from lsi_cli.store.format.unread import with_unread  # which an index of texts does not need
+
+        if not (stack := with_unread(self._stack)):
+            return self
+        wider = copy(self)
+        wider.__dict__["with_unread_files"] = wider
+        wider.documents = DocumentReader(stack, self.files)
+        wider.matrix = MatrixReader(stack, text_width=self.matrix.width)
+        wider.fields = FieldReader(stack, wider.documents, self.files)
+        current = stack if self.metadata.scales_are_current else None
+        wider.weights = WeightReader(wider.matrix, self.weights.weighting, current)
+        wider.space = SpaceReader.stored(stack, wider.matrix, wider.weights)
+        return wider
 
     def with_weighting(self, weighting: Weighting) -> "IndexReader":
         """The same counts under other weights. The space is still that of the old ones."""

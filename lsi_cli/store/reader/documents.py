@@ -11,15 +11,13 @@ from lsi_cli.documents.files import NO_FILE, FileKey, FileRow, as_text
 from lsi_cli.documents.keys import type_of
 from lsi_cli.documents.records import Layout
 from lsi_cli.documents.table import Details, DocumentTable
+from lsi_cli.store.format.file_table import FEW_FILES
 from lsi_cli.store.format.stack import Stack
 from lsi_cli.store.format.texts import Text, text_at
 from lsi_cli.store.metadata import Metadata
 from lsi_cli.store.reader.listing import FileReader
 
 __all__ = ["DocumentReader", "Facts", "Homes", "StoredDocument", "Text"]
-
-FEW_FILES = 50
-"""So many files are looked up by bisection; more, by reading the whole list."""
 
 
 class Homes(NamedTuple):
@@ -124,7 +122,9 @@ class DocumentReader:
             title=tuple(stored.titles[row].tolist()),
             first_line=stored.lines.item(row),
             layout=stored.layouts.item(row),
-            file=None if file_row == NO_FILE else self._files.newest(number, file_row),
+            file=None
+            if file_row == NO_FILE
+            else self._files.newest(number, segment.files, file_row),
             details=text_at(stored.details, row),
         )
 

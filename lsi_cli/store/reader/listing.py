@@ -7,7 +7,7 @@ import numpy as np
 
 from lsi_cli.arrays import Ints
 from lsi_cli.documents.files import FileKey, FileRow, Source
-from lsi_cli.store.format.file_table import FileRows, FileTable
+from lsi_cli.store.format.file_table import FEW_FILES, FileRows, FileTable
 from lsi_cli.store.format.stack import Stack
 
 
@@ -21,9 +21,8 @@ class FileReader:
                 return segment.files.row(row)
         return None
 
-    def newest(self, segment: int, row: int) -> FileRow | None:
-        """What is known now of the file at a row of one segment's table."""
-        table = self._segments[segment].files
+    def newest(self, segment: int, table: FileTable, row: int) -> FileRow | None:
+        """What is known now of the file at a row of the table of one segment in the stack."""
         for newer in self._segments[:segment:-1]:
             if (found := newer.files.find(table.key(row))) is not None:
                 return newer.files.row(found)
@@ -52,9 +51,19 @@ class FileReader:
         }
 
     def skipped(self) -> list[FileRow]:
+        """Those that gave no text, whether or not they are files."""
         if len(self._segments) == 1:
             return list(self._rows(FileTable.with_problems).values())
         return [row for _, row in sorted(self.all().items()) if row.problem]
+
+    def with_removals(self) -> dict[FileKey, FileRow]:
+        """Those that the user took something out of."""
+        if len(self._segments) == 1:
+            return self._rows(FileTable.with_removals)
+        tables = (segment.files for segment in self._segments)
+        keys = {key for table in tables for key in table.keys(table.with_removals())}
+        rows = map(self.get, keys) if len(keys) <= FEW_FILES else self.all().values()
+        return {row.key: row for row in rows if row and row.removed}
 
     def _rows(self, choose: Callable[[FileTable], Ints]) -> dict[FileKey, FileRow]:
         rows: FileRows = {}

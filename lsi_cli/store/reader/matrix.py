@@ -49,9 +49,11 @@ class RankedTokens(NamedTuple):
 
 
 class MatrixReader:
-    def __init__(self, stack: Stack) -> None:
+    def __init__(self, stack: Stack, text_width: int | None = None) -> None:
         self._stack, self._segments, self._columns = stack, stack.segments, stack.columns
         self.width = len(stack.columns)
+        self.text_width = self.width if text_width is None else text_width
+        """The N of every formula. Any further columns stand for files without text."""
 
     @cached_property
     def term_end(self) -> int:

@@ -24,7 +24,7 @@ class WeightReader:
         return self._term_weights(terms, postings)[1, :]
 
     def statistics(self, postings: Postings) -> TermStatistics:
-        statistics = TermStatistics.of(postings)
+        statistics = TermStatistics.of(postings)._replace(columns=self._matrix.text_width)
         if any(scheme.global_weight == "max" for scheme in self.weighting):  # it is slow to find
             return statistics._replace(largest_frequency=self._matrix.largest_frequency)
         return statistics

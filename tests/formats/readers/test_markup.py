@@ -2,7 +2,6 @@ import json
 
 import pytest
 
-from lsi_cli import InputError
 from tests.formats.readers.reading import content, documents, line_of, one, title, words
 
 
@@ -164,8 +163,7 @@ def test_a_named_array_is_records():
         "b": ("y", 6),
     }
     assert list(documents("r.json", source)) == ["r.json"]
-    with pytest.raises(InputError, match="line 9: not valid JSON"):
-        content("r.json", source[:-2], named=True)
+    assert "line 9: not valid JSON" in content("r.json", source[:-2], named=True).error
 
 
 def test_a_named_object_on_one_line_is_one_document():

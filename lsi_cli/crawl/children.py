@@ -1,0 +1,56 @@
+"""The names in one folder, spelt as it lists them, each with its type."""
+
+import os
+import stat
+import sys
+from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
+
+FILE, FOLDER, LINK, EVICTED = range(4)
+"""Anything else counts as a file. A link to a folder, or a junction, is no folder."""
+
+_STUB = ".icloud"  # before macOS 14, ".a.pdf.icloud" stands for an "a.pdf" that is not downloaded
+_JUNCTION = 0xA0000003  # IO_REPARSE_TAG_MOUNT_POINT
+
+
+def children_of(folder: Path, names: Collection[str] | None = None) -> dict[str, int]:
+    """All, or at least those of `names` that are there. A large folder is then seldom listed."""
+    children = None if names is None else _looked_up(folder, names)
+    if children is None:
+        with os.scandir(folder) as listing:
+            children = {child.name: _type_of(child) for child in listing}
+    for stub in [name for name in children if name.endswith(_STUB) and name.startswith(".")]:
+        if name := stub[1 : -len(_STUB)]:
+            children.setdefault(name, EVICTED)
+            del children[stub]
+    return children
+
+
+def is_junction(path: str | os.PathLike[str]) -> bool:
+    """Windows's other kind of link to a folder, which Python does not count as a link."""
+    if sys.platform == "win32":
+        return os.lstat(path).st_reparse_tag == _JUNCTION
+    return False
+
+
+def _type_of(child: os.DirEntry[str]) -> int:
+    if child.is_dir(follow_symlinks=False):
+        return LINK if is_junction(child) else FOLDER
+    return LINK if child.is_symlink() else FILE
+
+
+def _looked_up(folder: Path, names: Collection[str]) -> dict[str, int] | None:
+    """None where a name may open a file that is spelt otherwise, as on a disk that ignores case."""
+    children = {}
+    wanted = set(names) - {"", os.curdir, os.pardir}
+    for name in wanted | {f".{name}{_STUB}" for name in wanted if len(os.fsencode(name)) < 240}:
+        with suppress(FileNotFoundError):
+            mode = os.lstat(folder / name).st_mode
+            if not name.isascii() or (
+                name != name.swapcase() and os.path.lexists(folder / name.swapcase())
+            ):
+                return None
+            is_link = stat.S_ISLNK(mode) or is_junction(folder / name)
+            children[name] = LINK if is_link else FOLDER if stat.S_ISDIR(mode) else FILE
+    return children

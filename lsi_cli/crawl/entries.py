@@ -1,0 +1,52 @@
+"""What the system says of one name in a folder, without opening it."""
+
+import os
+import stat
+from pathlib import Path
+from typing import NamedTuple
+
+from lsi_cli.crawl.devices import is_present
+from lsi_cli.documents.files import Kind
+from lsi_cli.documents.identity import NO_STAMP, SECOND, is_placeholder, stamp_of
+from lsi_cli.documents.records import UnreadableError
+
+PLACEHOLDER = "in the cloud, and not downloaded"
+
+
+class Entry(NamedTuple):
+    name: str  # its path inside the source, with "/"; empty when the source is the file
+    kind: int = Kind.FILE
+    size: int = 0
+    modified: int = 0  # seconds since 1970
+    stamp: int = NO_STAMP
+    problem: UnreadableError | None = None  # why it is not to be opened
+
+
+def entry_at(path: str, name: str, root: Path | None = None) -> Entry:
+    """A link stands for its target. `root` is the source's folder."""
+    try:
+        status = os.stat(path)
+    except OSError as error:
+        if os.path.islink(path) and not isinstance(error, PermissionError):
+            problem = UnreadableError(path, "broken link", passing=_leads_off_the_disk(path, root))
+            return Entry(name, Kind.OTHER, problem=problem)
+        return Entry(name, problem=UnreadableError.from_os(path, error))
+    if not stat.S_ISREG(status.st_mode):
+        is_link = stat.S_ISDIR(status.st_mode)
+        reason = "link to a folder (name it as a source)" if is_link else "not a regular file"
+        return Entry(name, Kind.OTHER, problem=UnreadableError(path, reason))
+    if is_placeholder(status):
+        return placeholder(name)._replace(
+            size=status.st_size, modified=status.st_mtime_ns // SECOND
+        )
+    return Entry(name, Kind.FILE, status.st_size, status.st_mtime_ns // SECOND, stamp_of(status))
+
+
+def placeholder(name: str) -> Entry:
+    return Entry(name, problem=UnreadableError(name, PLACEHOLDER, passing=True))
+
+
+def _leads_off_the_disk(link: str, root: Path | None) -> bool:
+    """Whether a missing target may only be unplugged, as opposed to deleted."""
+    target = Path(os.path.realpath(link))
+    return not (root and target.is_relative_to(root)) and not is_present(target.parent)

@@ -1,0 +1,57 @@
+"""What some sources hold now. This is all that a plan knows of the disk, but for digests."""
+
+from typing import NamedTuple
+
+from lsi_cli.crawl.devices import (
+    MOUNT_POINT,
+    absent_parts,
+    mount_table,
+    mounts_in,
+    present_anchors,
+)
+from lsi_cli.crawl.entries import Entry
+from lsi_cli.crawl.listed import entries_of
+from lsi_cli.crawl.walk import Trail
+from lsi_cli.documents.files import Source, within
+from lsi_cli.documents.records import UnreadableError
+
+Scope = dict[int, list[str]]
+"""By source, the names of the files and folders to look at. "" is the whole source."""
+
+
+class Listing(NamedTuple):
+    """Of one source."""
+
+    source: Source  # with its anchors as they are now
+    tops: set[str]  # the names that were looked at
+    entries: list[Entry]  # at or under those
+    absent: list[str]  # the folders that are unplugged; "" is the whole source
+    excluded: list[str]  # the files and folders that its globs left out
+
+
+def list_sources(sources: dict[int, Source], scope: Scope) -> dict[int, Listing]:
+    mount_points = mount_table() if scope else {}
+    return {
+        number: _listing(sources[number], set(tops), mounts_in(sources[number], mount_points))
+        for number, tops in scope.items()
+    }
+
+
+def _listing(source: Source, tops: set[str], mounts: set[str]) -> Listing:
+    absent = absent_parts(source, mounts)
+    trail = Trail()
+    try:
+        entries = [] if "" in absent else list(entries_of(source, list(tops), trail))
+    except UnreadableError:  # its own folder, or the ignore rules there
+        return Listing(source, tops, [], [""], [])
+    if "" not in tops:
+        entries = [entry for entry in entries if within(entry.name, tops)]
+    anchored = {name for name, inode in source.anchors if inode == MOUNT_POINT}
+    in_use = [
+        mount
+        for mount in mounts
+        if mount in anchored or any(entry.name.startswith(f"{mount}/") for entry in entries)
+    ]
+    if not absent or set(absent) <= {name for name, _ in source.anchors}:
+        source = source._replace(anchors=present_anchors(source, in_use, absent))
+    return Listing(source, tops, entries, absent, trail.excluded)

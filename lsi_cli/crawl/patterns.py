@@ -1,0 +1,104 @@
+"""The globs of `include` and `exclude`, where a user has typed paths for them.
+
+A glob is for names inside a source, but a shell completes paths from the current folder. So each
+is also read as a path, and a source that the path leads into gets a glob for that place.
+"""
+
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from lsi_cli.config import IndexSettings
+from lsi_cli.documents.files import Source, absolute, composed
+from lsi_cli.documents.gitignore import parse_pattern
+from lsi_cli.documents.globs import Globs
+
+GLOB_SETTINGS = ("include", "exclude")
+EVERYTHING = "/**"
+"""The glob for a path that is the source itself, or holds it."""
+
+
+def with_full_paths(settings: IndexSettings, keys: Iterable[str] = GLOB_SETTINGS) -> IndexSettings:
+    """With the globs of these keys in a form that means the same from any folder."""
+    changes = {
+        key: tuple(dict.fromkeys(form for glob in getattr(settings, key) for form in _forms(glob)))
+        for key in keys
+    }
+    return replace(settings, **changes)  # type: ignore[arg-type]
+
+
+def with_paths_inside(source: Source) -> Source:
+    """With those of its globs that are full paths into it made relative to it."""
+    changes = {
+        key: tuple(dict.fromkeys(_inside(glob, source) for glob in getattr(source.settings, key)))
+        for key in GLOB_SETTINGS
+    }
+    return source._replace(settings=replace(source.settings, **changes))  # type: ignore[arg-type]
+
+
+def globs_from_above(inner: Source, name: str) -> list[str]:
+    """The exclusions of a source, for one that has it at this name."""
+    return [
+        f"/{_escaped(name)}/{glob.removeprefix('./').lstrip('/')}"
+        if "/" in glob.rstrip("/")
+        else f"/{_escaped(name)}/**/{glob}"
+        for glob in inner.settings.exclude
+        if not glob.startswith("!")
+    ]
+
+
+def matches_any(typed: str, source: Source, names: Iterable[str]) -> bool:
+    """Whether a glob as it was typed matches one of these names in a source."""
+    forms = tuple(_inside(form, source) for form in _forms(typed))
+    return EVERYTHING in forms or any(map(Globs(forms).match, names))
+
+
+def _forms(typed: str) -> list[str]:
+    """The glob itself, unless it can only be meant as a path; and the full path that it names."""
+    negation = "!" * typed.startswith("!")
+    glob = typed.removeprefix(negation)
+    path = glob.replace(os.sep, "/")
+    if not path.strip():
+        return [typed]
+    is_there = os.path.lexists(absolute(path))
+    wildcard = None if is_there else re.search(r"[^/]*[*?[]", path)
+    start = wildcard.start() if wildcard else len(path)
+    folder, rest = path[:start], path[start:]
+    is_anchored = "/" in path.rstrip("/") or path.startswith("./")
+    if not folder or not (is_there or is_anchored):
+        return [typed]
+    place = absolute(folder)
+    if os.path.islink(folder) and not rest:  # the link itself, which is what a walk meets
+        place = absolute(os.path.dirname(folder) or os.curdir) / os.path.basename(folder)
+    full = (
+        f"{_escaped(place.as_posix()).rstrip('/')}/{rest}" if rest else _escaped(place.as_posix())
+    )
+    is_only_a_path = is_there and (path.startswith(("./", "../", "~/")) or path in (".", ".."))
+    return [negation + full] if is_only_a_path or _is_no_glob(typed) else [typed, negation + full]
+
+
+def _inside(glob: str, source: Source) -> str:
+    negation = "!" * glob.startswith("!")
+    path = composed(glob.removeprefix(negation))
+    root = composed(_escaped(source.path.as_posix())).rstrip("/") + "/"
+    if not Path(path).is_absolute():
+        return glob
+    folder = path.rstrip("/") + "/"
+    # "/tmp" is more likely a glob for the source's own "tmp" than the folder that it lies in.
+    if not negation and (root == folder or (root.startswith(folder) and folder.count("/") > 2)):
+        return EVERYTHING
+    return negation + path[len(root) - 1 :] if path.startswith(root) else glob
+
+
+def _is_no_glob(typed: str) -> bool:
+    """A file may be called `notes [draft`."""
+    try:
+        return parse_pattern(os.fsencode(typed)) is None
+    except ValueError:
+        return True
+
+
+def _escaped(path: str) -> str:
+    return re.sub(r"[][*?\\]| $", r"\\\g<0>", path)

@@ -1,0 +1,60 @@
+"""How a file is known again: by what the system says of it, and else by its content."""
+
+import os
+import time
+from typing import IO, Any
+
+NO_STAMP = NO_DIGEST = 0
+"""Neither proves anything, so a file that has it is compared, or read, once more."""
+
+SECOND = 10**9
+COARSE_TICK, FINE_TICK = 2 * SECOND, SECOND // 10
+"""How long a file system's clock may stand still: FAT's, and one that keeps parts of a second."""
+_NOT_DOWNLOADED = {
+    "st_file_attributes": 0x1000 | 0x40000 | 0x400000,  # Windows: offline, or recalled when used
+    "st_flags": 0x40000000,  # macOS: SF_DATALESS
+}
+_PLACEHOLDER_FLAGS = [pair for pair in _NOT_DOWNLOADED.items() if hasattr(os.stat_result, pair[0])]
+
+
+def stamp_of(status: os.stat_result) -> int:
+    """A hash of mtime, ctime and inode. Any write, and any file put in its place, changes it.
+
+    A file that was written within the clock's last tick could change again unseen, and gets none.
+    """
+    modified, changed, now = status.st_mtime_ns, status.st_ctime_ns, time.time_ns()
+    tick = FINE_TICK if modified % SECOND and changed % SECOND else COARSE_TICK
+    if abs(now - changed) < tick or abs(now - modified) < tick:
+        return NO_STAMP
+    return hash((modified, changed, status.st_ino)) or 1
+
+
+def is_placeholder(status: os.stat_result) -> bool:
+    """Whether its content is in the cloud, so that opening it would download it."""
+    for name, flags in _PLACEHOLDER_FLAGS:  # noqa: SIM110 (this runs for every file)
+        if getattr(status, name) & flags:
+            return True
+    return False
+
+
+def digest(stream: IO[bytes]) -> int:
+    import hashlib  # most queries need no digest
+
+    state = hashlib.sha256()
+    while block := stream.read(1 << 20):
+        state.update(block)
+    return digest_of(state)
+
+
+def digest_of(state: Any) -> int:
+    """The first eight bytes of a SHA-256."""
+    return int.from_bytes(state.digest()[:8], signed=True)
+
+
+def digest_at(path: str | os.PathLike[str]) -> int:
+    """NO_DIGEST for a file that cannot be read."""
+    try:
+        with open(path, "rb") as stream:
+            return digest(stream)
+    except OSError:
+        return NO_DIGEST

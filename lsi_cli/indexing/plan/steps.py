@@ -1,0 +1,94 @@
+"""A plan: one outcome for each file, and what the index is to remember of it."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, NamedTuple
+
+from lsi_cli.documents.files import FileKey, FileRow, Source
+from lsi_cli.documents.identity import NO_DIGEST, NO_STAMP
+
+if TYPE_CHECKING:
+    from lsi_cli.formats.extract import Content
+
+NEW, CHANGED, AGAIN = "new", "changed", "again"
+"""Why a file is to be read. The last is for a newer reader, other options, or a second try."""
+
+
+class Outcome(StrEnum):
+    UNCHANGED = "unchanged"  # its documents stay; its row may be brought up to date
+    TO_READ = "to read"  # until `after_reading` makes it one of the next three
+    READ = "read"
+    NO_TEXT = "no text"  # its old text goes, and it is found by name
+    KEPT = "kept"  # it cannot be read this time
+    RENAMED = "renamed"
+    ABSENT = "absent"  # its source or device is unplugged
+    REMOVED = "removed"  # gone, excluded, ignored or taken out by the user
+
+
+class Step(NamedTuple):
+    outcome: Outcome
+    before: FileRow | None  # as the index has it
+    after: FileRow | None  # from now on; under TO_READ, all that is known without reading
+    origin: FileRow | None = None  # the row whose documents it has, unless reading gives others
+    reason: str = ""
+    appended: bool = False  # what was read comes after the documents that it had
+
+    @property
+    def has_new_documents(self) -> bool:
+        return self.outcome in (Outcome.READ, Outcome.RENAMED)
+
+    @property
+    def drops_documents(self) -> bool:
+        """Whether all that the index has under this file's key goes."""
+        if self.has_new_documents:
+            return bool(self.before) and not self.appended
+        return bool(self.before) and not (self.after and self.after.has_text)
+
+    @property
+    def is_written(self) -> bool:
+        return self.after != self.before or self.has_new_documents
+
+
+Steps = dict[FileKey, Step]
+
+
+class Plan(NamedTuple):
+    sources: dict[int, Source]  # from now on
+    steps: Steps  # sorted; none for a file that stays just as it is
+    dropped: tuple[str, ...] = ()  # the ids of documents that go, though their files stay
+
+    @property
+    def to_read(self) -> list[FileKey]:
+        return [key for key, step in self.steps.items() if step.outcome == Outcome.TO_READ]
+
+    def changes_nothing(self, sources: dict[int, Source]) -> bool:
+        """In an index of these sources."""
+        writes = any(step.is_written for step in self.steps.values())
+        return not (writes or self.to_read or self.dropped) and sources == self.sources
+
+
+def after_reading(step: Step, content: "Content", reader: str) -> Step:
+    """The outcome of a step TO_READ. `reader` is the version of the code that read the file."""
+    assert step.after
+    if content.problem:
+        return after_failure(step, content.problem, content.passing, reader, content.digest)
+    row = step.after._replace(
+        stamp=NO_STAMP if content.digest == NO_DIGEST else step.after.stamp,
+        digest=content.digest,
+        records=content.total_records,
+        format=content.format,
+        reader=reader,
+    )
+    return step._replace(outcome=Outcome.READ, after=row, reason="", appended=content.appended)
+
+
+def after_failure(
+    step: Step, problem: str, is_passing: bool, reader: str, digest: int = NO_DIGEST
+) -> Step:
+    """Only a passing failure keeps old text. It leaves no stamp, so the file is tried again."""
+    assert step.after
+    if is_passing and step.origin and step.origin.has_text:
+        return step._replace(outcome=Outcome.KEPT, after=step.origin, reason=problem)
+    row = step.after._replace(problem=problem, reader=reader, digest=digest)
+    if is_passing:
+        row = row._replace(stamp=NO_STAMP, digest=NO_DIGEST)
+    return step._replace(outcome=Outcome.NO_TEXT, after=row, reason=problem)

@@ -1,0 +1,64 @@
+"""Gather all that a plan is made from: the listings, the index's rows, and some digests."""
+
+from collections.abc import Collection
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from lsi_cli.crawl.listing import Listing, Scope, list_sources
+from lsi_cli.documents.files import Source
+from lsi_cli.documents.identity import digest_at
+from lsi_cli.formats.table import reader_version
+from lsi_cli.indexing.plan.compare import Comparison, Known, Rows
+from lsi_cli.indexing.plan.steps import Plan
+from lsi_cli.store.reader import IndexReader
+
+FEW_PLACES = 50
+"""The rows at so many paths are looked up; for more, all rows are read."""
+
+
+class Survey(NamedTuple):
+    plan: Plan
+    listings: dict[int, Listing]
+
+
+def survey(
+    old: IndexReader | None, sources: dict[int, Source], scope: Scope, restored: Scope | None = None
+) -> Survey:
+    """Plan for these `sources` from now on. What is `restored` is wanted again, if removed."""
+    listings = list_sources(sources, scope)
+    known = Known(old.metadata.sources, _rows(old, sources, scope)) if old else Known({}, {})
+    comparison = Comparison(known, sources, listings, restored or {}, cache(reader_version))
+    digests = {
+        (number, name): digest_at(sources[number].location_of(name))
+        for number, name in comparison.in_doubt()
+    }
+    return Survey(comparison.plan(digests), listings)
+
+
+def survey_all(old: IndexReader) -> Survey:
+    sources = old.metadata.sources
+    return survey(old, sources, {number: [""] for number in sources})
+
+
+def survey_paths(old: IndexReader, paths: Collection[Path]) -> Survey:
+    """Of absolute paths that may have changed or gone."""
+    sources = old.metadata.sources
+    scope = {
+        number: names
+        for number, source in sources.items()
+        if (names := [name for path in paths if (name := source.name_of(path)) is not None])
+    }
+    return survey(old, sources, scope)
+
+
+def _rows(old: IndexReader, sources: dict[int, Source], scope: Scope) -> Rows:
+    places = [(number, name) for number, names in scope.items() for name in names]
+    if len(places) > FEW_PLACES or all("" in scope.get(number, ()) for number in sources):
+        return old.files.all()
+    rows = old.files.with_removals()
+    for number, name in places:
+        rows |= old.files.under(number, name)  # a source that has moved has them at another path
+        if len(sources) > 1:
+            rows |= old.files.at(sources[number].path / name)
+    return rows

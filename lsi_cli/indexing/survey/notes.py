@@ -1,0 +1,75 @@
+"""Tell the user what a plan leaves undone."""
+
+import os
+from collections.abc import Iterator
+
+from lsi_cli.config import IndexSettings
+from lsi_cli.crawl.listing import Listing
+from lsi_cli.crawl.patterns import EVERYTHING, matches_any
+from lsi_cli.documents.files import shown_path, within
+from lsi_cli.errors import first_few, option_name, reworded
+from lsi_cli.indexing.plan.steps import Outcome, Plan
+from lsi_cli.progress import notice
+
+
+def tell_of_idle_globs(typed: IndexSettings, listings: dict[int, Listing]) -> None:
+    """Those of `include` and `exclude` that match no file or folder of any source."""
+    for key in ("include", "exclude"):
+        idle = [
+            glob
+            for glob in getattr(typed, key)
+            if not glob.startswith("!")
+            and not any(
+                matches_any(glob, found.source, _names(found, key)) for found in listings.values()
+            )
+        ]
+        if idle and listings:
+            notice(f"{option_name(key)} {', '.join(idle)} matches nothing in the sources.")
+    covered = [
+        found.source for found in listings.values() if EVERYTHING in found.source.settings.exclude
+    ]
+    if covered and typed.exclude:
+        names = first_few([shown_path(source.path) for source in covered])
+        notice(f"{option_name('exclude')} leaves out all of {names}.")
+
+
+def absent_places(plan: Plan, listings: dict[int, Listing]) -> list[str]:
+    """The paths of the sources and devices that are unplugged, and that the index has files of."""
+    absent = [key for key, step in plan.steps.items() if step.outcome == Outcome.ABSENT]
+    return [
+        path
+        for number, found in listings.items()
+        for top in found.absent
+        if (not os.path.lexists(path := found.source.location_of(top)) and not top)
+        or any(source == number and within(name, [top]) for source, name in absent)
+    ]
+
+
+def absence(path: str, consequence: str) -> str:
+    name = shown_path(path)
+    state = "empty or unreadable" if os.path.isdir(path) else "missing"
+    return (
+        f"{name} is {state}, so {consequence}. If it has moved, name its new place to "
+        f"`lsi update`; `lsi remove {name}` drops its documents."
+    )
+
+
+def tell_of_kept(plan: Plan) -> None:
+    """The files that could not be read this time, and keep their old text."""
+    failures = [
+        f"{shown_path(plan.sources[number].location_of(name))} ({one_line(step.reason)})"
+        for (number, name), step in plan.steps.items()
+        if step.outcome == Outcome.KEPT and step.after and step.after.has_text
+    ]
+    if failures:
+        notice(f"could not read {first_few(failures)}: the old text stays until the next try.")
+
+
+def one_line(problem: str) -> str:
+    return reworded(problem).replace("\n", ", ").rstrip(".")
+
+
+def _names(listing: Listing, key: str) -> Iterator[str]:
+    yield from listing.excluded
+    if key == "include":
+        yield from (entry.name for entry in listing.entries)

@@ -1,0 +1,76 @@
+"""Where the paths given to an update belong: in a source that the index has, or in a new one."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from lsi_cli.crawl.devices import is_present
+from lsi_cli.crawl.listed import entries_of, listed_source, with_names
+from lsi_cli.crawl.listing import Scope
+from lsi_cli.crawl.patterns import globs_from_above, with_paths_inside
+from lsi_cli.documents.files import Source, folders_of, shown_path, within
+from lsi_cli.indexing.survey.moves import moved_here
+from lsi_cli.progress import notice
+from lsi_cli.store.reader import IndexReader
+
+
+def placed(old: IndexReader, named: list[Source]) -> tuple[dict[int, Source], Scope, Scope]:
+    """All the sources from now on, the names in them to look at, and those that are wanted again.
+
+    Naming a file or folder brings back what was removed from it, unless it is a source that moved.
+    """
+    sources = dict(old.metadata.sources)
+    scope: Scope = {}
+    moved = set()
+    for source in named:
+        is_known = source.listed or any(other.path == source.path for other in sources.values())
+        if not is_known and (number := moved_here(old, sources, source.path)) is not None:
+            was, now = shown_path(sources[number].path), shown_path(source.path)
+            notice(f"the source {was} has moved to {now}.")
+            sources[number], scope[number] = sources[number]._replace(path=source.path), [""]
+            moved.add(number)
+            continue
+        paths = [source.path / name for name in source.names] or [source.path]
+        # A source that is the very path goes before a folder that holds it.
+        for number, other in sorted(sources.items(), key=lambda pair: pair[1].path != source.path):
+            if taken := _taken(old, number, other, paths, from_list=bool(source.listed)):
+                scope.setdefault(number, []).extend(taken.values())
+                paths = [path for path in paths if path not in taken]
+                if other.listed:
+                    new = (name for path, name in taken.items() if name and os.path.lexists(path))
+                    sources[number] = with_names(other, new)
+        if paths := [path for path in paths if os.path.lexists(path)]:
+            number = max(sources, default=-1) + 1
+            added = listed_source(paths, source.settings) if source.listed else source
+            sources[number], scope[number] = (
+                _with_inner_exclusions(with_paths_inside(added), sources),
+                [""],
+            )
+    return sources, scope, {number: names for number, names in scope.items() if number not in moved}
+
+
+def _with_inner_exclusions(new: Source, sources: dict[int, Source]) -> Source:
+    """What a source inside it keeps out must not come in through it."""
+    inner = [(other, name) for other in sources.values() if (name := new.name_of(other.path))]
+    globs = [glob for other, name in inner for glob in globs_from_above(other, name)]
+    return new._replace(settings=replace(new.settings, exclude=(*new.settings.exclude, *globs)))
+
+
+def _taken(
+    old: IndexReader, number: int, source: Source, paths: list[Path], from_list: bool
+) -> dict[Path, str]:
+    """Those of `paths` that belong to a source, with their names there."""
+    inside = {path: name for path in paths if (name := source.name_of(path))}
+    if source.listed:  # a list adds to it; a path that is named by itself must be in it already
+        listed = set(source.names)
+        return {path: name for path, name in inside.items() if from_list or within(name, listed)}
+    held: set[str] = set()
+    if inside and source.path.is_dir() and is_present(source.path):
+        for entry in entries_of(source, list(inside.values())):
+            held.update([entry.name, *folders_of(entry.name)])
+    taken = {
+        path: name
+        for path, name in inside.items()
+        if name in held or (not is_present(path) and old.files.under(number, name))
+    }
+    return taken | ({source.path: ""} if source.path in paths else {})

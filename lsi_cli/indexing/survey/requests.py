@@ -1,0 +1,85 @@
+"""The plan for `lsi update`: which sources it is to look at, and under which options."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from lsi_cli.config import ONE_SOURCE_ONLY, READING, IndexSettings, override
+from lsi_cli.crawl.inputs import Inputs, sort_inputs
+from lsi_cli.crawl.patterns import EVERYTHING, GLOB_SETTINGS, with_full_paths, with_paths_inside
+from lsi_cli.documents.files import Source
+from lsi_cli.documents.records import Record
+from lsi_cli.errors import SettingError, option_name
+from lsi_cli.indexing.survey.looking import Survey, survey, survey_all
+from lsi_cli.indexing.survey.notes import tell_of_idle_globs
+from lsi_cli.progress import notice
+from lsi_cli.store.reader import IndexReader
+
+TakeRecords = Callable[[Iterable[Record]], None]
+"""Is given the documents that have no file. They can be read only once."""
+
+
+def survey_update(
+    old: IndexReader, inputs: Inputs | None, given: dict[str, Any], take_records: TakeRecords
+) -> Survey:
+    """Look at `inputs`, or at all the sources. `given` changes how those are read from now on."""
+    if inputs is None and not given:
+        return survey_all(old)
+    from lsi_cli.indexing.survey.placing import placed  # which a plain update does not need
+
+    def is_known(path: Path) -> bool:
+        is_source = any(source.path == path for source in old.metadata.sources.values())
+        return is_source or bool(old.files.at(path))
+
+    settings = _for_new_sources(old, given)
+    named, records = sort_inputs([] if inputs is None else inputs, settings, is_known)
+    take_records(records)
+    sources, scope, restored = placed(old, named)
+    for number in sources.keys() - old.metadata.sources.keys() if "exclude" not in given else ():
+        sources[number] = _wanted_after_all(sources[number])
+    if inputs is None:
+        scope = {number: [""] for number in sources}
+    for number, names in scope.items() if given else ():
+        if "" not in names:
+            path = sources[number].path / names[0]
+            raise SettingError(f"{path} lies in a source. Options hold for a whole source.")
+        if number in old.metadata.sources:
+            sources[number] = _with_settings(sources[number], given)
+    found = survey(old, sources, scope, restored)
+    tell_of_idle_globs(override(IndexSettings(), given), found.listings)
+    return found
+
+
+def _for_new_sources(old: IndexReader, given: dict[str, Any]) -> IndexSettings:
+    from lsi_cli.indexing.settings import check_settings  # as above
+
+    defaults = {key: getattr(IndexSettings(), key) for key in ONE_SOURCE_ONLY}
+    if old.analyzer.reads_labels:
+        del defaults["format"]
+    # The language tells which code page to assume.
+    settings = override(replace(old.settings, **defaults, language=old.analyzer.language), given)
+    if (settings.format == "matrix") != old.analyzer.reads_labels:
+        raise SettingError("term-by-document tables and texts cannot share an index.")
+    if fixed := [key for key in given if key not in READING]:
+        raise SettingError(
+            f"{option_name(fixed[0])} is fixed when an index is built. Build it anew."
+        )
+    check_settings(settings)
+    return with_full_paths(settings, given.keys() & GLOB_SETTINGS)
+
+
+def _wanted_after_all(source: Source) -> Source:
+    """A new source that the index's own globs would exclude whole was named after they were."""
+    exclude = tuple(glob for glob in source.settings.exclude if glob != EVERYTHING)
+    return source._replace(settings=replace(source.settings, exclude=exclude))
+
+
+def _with_settings(source: Source, given: dict[str, Any]) -> Source:
+    globs = given.keys() & GLOB_SETTINGS
+    settings = with_full_paths(override(source.settings, given), globs)
+    changed = with_paths_inside(source._replace(settings=settings))
+    for key in sorted(globs):
+        if lapsed := set(getattr(source.settings, key)) - set(getattr(changed.settings, key)):
+            notice(f"{option_name(key)} {', '.join(sorted(lapsed))} is replaced by the new globs.")
+    return changed
