@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.documents.files import digest
+from lsi_cli.documents.identity import digest
 from lsi_cli.documents.records import Layout
 from lsi_cli.errors import InputError
 from lsi_cli.store.reader import IndexReader
