@@ -39,6 +39,12 @@ function hitItem(hit, state, actions) {
   const ranks = Boolean(hit.explanation); // a mere list has no scores to explain or to move
   const ariaPressed = String(state.good.includes(hit.id));
   const { thread, copies } = hit;
+  const buttons = [
+    ranks && action("Good", "good", "More hits like this one (+)", () => actions.good(hit.id), { ariaPressed }),
+    ranks && action("Bad", "bad", "Fewer hits like this one (-)", () => actions.bad(hit.id)),
+    !hit.unread && action("Similar", "like", "More like this (s)", () => actions.like(hit.id)),
+    ranks && action("Why", "why", "Why it was found (w)", () => toggleReasons(item, hit), { ariaExpanded: "false" }),
+  ];
   const item = element(
     "li",
     { className: "hit", tabIndex: -1 },
@@ -53,10 +59,7 @@ function hitItem(hit, state, actions) {
       "div",
       { className: "foot" },
       element("span", { className: "facts" }, facts, ...tags),
-      ranks && action("Good", "good", "More hits like this one (+)", () => actions.good(hit.id), { ariaPressed }),
-      ranks && action("Bad", "bad", "Fewer hits like this one (-)", () => actions.bad(hit.id)),
-      !hit.unread && action("Similar", "like", "More like this (s)", () => actions.like(hit.id)),
-      ranks && action("Why", "why", "Why it was found (w)", () => toggleReasons(item, hit), { ariaExpanded: "false" }),
+      element("span", { className: "actions" }, ...buttons),
     ),
   );
   item.dataset.id = hit.id;
