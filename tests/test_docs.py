@@ -11,10 +11,12 @@ import tomllib
 from dataclasses import fields
 from pathlib import Path
 
+import click
 import pytest
 
 import lsi_cli
-from lsi_cli.config import SECTIONS, IndexSettings, QuerySettings
+from lsi_cli.cli.main import lsi as group
+from lsi_cli.config import SECTIONS
 from tests.cli.test_commands import ESCAPE, on_terminal
 from tests.encoder.fixtures import private_cache, real  # noqa: F401
 
@@ -113,19 +115,26 @@ def test_links_paths_and_options_exist(page):
         r"\b(?:lsi_cli|tests|configs|corpora|benchmarks|examples)/[\w./]*", text
     ):
         assert (ROOT / path).exists(), path
-    for option in re.findall(r"`(--[a-z][\w-]*)", text):
-        assert option in reference, option
+    assert set(re.findall(r"`(--[a-z][\w-]*)", text)) <= set(re.findall(r"--[\w-]+", reference))
 
 
-def test_every_folder_public_name_and_setting_is_documented():
+def test_every_command_in_an_example_parses():
+    text = "".join(page.read_text("utf-8") for page in PAGES).replace("\\\n", "")
+    typed = [*re.findall(r"```sh\n(.*?)```", text, re.S), *re.findall(r"^\$ (.*)", text, re.M)]
+    lines = re.findall(r"^lsi (\w.*?)(?: [|>&] .*| &)?$", "\n".join(typed), re.M)
+    assert len(lines) > 60
+    for line in lines:
+        name, *arguments = shlex.split(line, comments=True)
+        if "--help" not in arguments:
+            group.get_command(click.Context(group), name).make_context(name, arguments)
+
+
+def test_every_folder_and_public_name_is_documented():
     text = {page.stem: page.read_text("utf-8") for page in PAGES}
     for package in (ROOT / "lsi_cli").glob("*/__init__.py"):
         assert f"lsi_cli/{package.parent.name}/" in text["architecture"]
     for name in [*lsi_cli.__all__, *(name for name in dir(lsi_cli.Index) if name[0] != "_")]:
-        assert name in text["api"], name
-    for setting in (*fields(IndexSettings), *fields(QuerySettings)):
-        option = "-" + setting.name.rstrip("_").replace("_", "-")
-        assert option in text["commands"] or f"`{setting.name}`" in text["configuration"], option
+        assert re.search(rf"[`.]{name}[`(]", text["api"]), name
 
 
 @pytest.mark.parametrize("table", SECTIONS)

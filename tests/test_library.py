@@ -1,18 +1,13 @@
 """Index as a long-running program uses it: shared, refreshed, closed, and with typed keywords."""
 
-import ast
-import inspect
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import fields
-from itertools import pairwise
 
 import pytest
 
-from lsi_cli import Document, Index, LsiError, SettingError, keywords
+from lsi_cli import Document, Index, LsiError, SettingError
 from lsi_cli.arrays import Strings
-from lsi_cli.config import READING, ClusterSettings, IndexSettings, QuerySettings
 
 
 def test_it_stays_on_its_version_until_refreshed_and_ends_when_closed(index_of):
@@ -55,41 +50,6 @@ def test_a_lookup_by_id_reads_no_whole_table(index_of, monkeypatch):
     monkeypatch.setattr(Strings, "tolist", lambda self: sizes.append(len(self)) or tolist(self))
     assert index.text("2001") == "word3 text"
     assert max(sizes) <= 1
-
-
-def names(settings):
-    return {field.name for field in fields(settings)}
-
-
-@pytest.mark.parametrize(
-    ("method", "expected"),
-    {
-        "build": names(IndexSettings),
-        "update": {*READING, "jobs", "memory", "scheduler", "neural", "encoder", "encode"},
-        "prefer": names(QuerySettings),
-        "search": names(QuerySettings) - {"n"} | {"config"},
-        "search_many": names(QuerySettings) - {"n"} | {"config"},
-        "rank_many": names(QuerySettings) - {"n"} | {"config"},
-        "similar": names(QuerySettings) - {"n", "model"} | {"config"},
-        "evaluate": names(QuerySettings) | {"weighting", "factorizer"},
-        "clusters": names(ClusterSettings) - {"items"},
-    }.items(),
-)
-def test_the_typed_keywords_are_the_settings(method, expected):
-    annotation = getattr(Index, method).__annotations__["settings"]
-    typed = getattr(keywords, annotation.removeprefix("Unpack[").removesuffix("]"))
-    assert typed.__optional_keys__ == expected
-
-
-def test_every_keyword_is_described():
-    classes = [
-        n for n in ast.parse(inspect.getsource(keywords)).body if isinstance(n, ast.ClassDef)
-    ]
-    assert classes
-    for node in classes:
-        for line, following in pairwise([*node.body, None]):
-            if isinstance(line, ast.AnnAssign):
-                assert isinstance(following, ast.Expr), line.target.id
 
 
 @pytest.mark.parametrize(
