@@ -1,8 +1,10 @@
 """The routes that give people's files, and the views made from them."""
 
+import gzip
 import io
 import json
 import os
+import re
 import shutil
 import warnings
 import zipfile
@@ -14,8 +16,18 @@ import pytest
 from PIL import Image
 
 from lsi_cli import Document, Index
-from tests.formats.samples import pdf
-from tests.serve.cabinet import FILES, HTML, INVOICE, LETTER, NAME, NEWSLETTER, PHOTO
+from tests.formats.samples import archive, pdf
+from tests.serve.cabinet import (
+    FILES,
+    HTML,
+    INVOICE,
+    LETTER,
+    NAME,
+    NEWSLETTER,
+    PHOTO,
+    mailbox,
+    message,
+)
 from tests.serve.running import serving
 
 FILE_ROUTES = ("original", "page", "view")
@@ -156,3 +168,25 @@ def test_no_originals_turns_them_off(files):
     with serving("--no-originals", cwd=files) as server:
         assert {fetch(server, route, id=f"{NAME}.pdf")[0] for route in FILE_ROUTES} == {403}
         assert not server.get("document", id=f"{NAME}.pdf")["has_original"]
+
+
+def test_every_message_of_a_mailbox_is_its_own(write):
+    """In a mailbox that is larger than a file may be, in other dialects, and after an append."""
+    letters = [message(f"No {n}", f"body{n}\n" + "padding\n" * 50_000 * (n < 3)) for n in range(5)]
+    letters[1] = b"X-Mozilla-Status: 0009\n" + letters[1]  # deleted
+    short = mailbox(*letters[3:])
+    boxes = {"big": mailbox(*letters[:4]), "dos": short.replace(b"\n", b"\r\n")}
+    boxes |= {"mac": short.replace(b"\n", b"\r"), "old.gz": gzip.compress(short)}
+    index = Index.build(write(boxes | {"a.zip": archive({"box": short})}), max_file_mb=1)
+    with open("docs/big", "ab") as box:
+        box.write(mailbox(letters[4]))
+    index.update()
+    with serving() as server:
+        hits = server.get("search", type="mail", n=50)["hits"]
+        assert len(hits) == 12
+        for hit in hits:
+            status, body, _ = fetch(server, "original", id=hit["id"])
+            assert (status, re.findall(rb"body\d", body)) == (
+                200,
+                [b"body" + hit["title"][-1].encode()],
+            )

@@ -1,12 +1,14 @@
 """From a document to its file, and only if that is still the file that was indexed."""
 
 import os
+import re
 import stat
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.documents.identity import digest
+from lsi_cli.documents.files import FileRow
+from lsi_cli.documents.identity import NO_DIGEST, NO_STAMP, digest, is_placeholder, stamp_of
 from lsi_cli.documents.records import Layout
 from lsi_cli.errors import InputError
 from lsi_cli.store.reader import IndexReader
@@ -49,6 +51,7 @@ class Original(NamedTuple):
     identity: Identity
     settings: IndexSettings
     inner: str  # what the document's id adds to the file's: "", "/a/b.pdf" or "#3/b.pdf"
+    message_line: int  # where its message starts, if the file is a mailbox; else 0
 
     def open(self) -> IO[bytes]:
         """The file that was checked, whatever has happened to its path since."""
@@ -63,6 +66,7 @@ def inner_path(reader: IndexReader, document: StoredDocument) -> str | None:
 
 
 def original_of(reader: IndexReader, document: StoredDocument) -> Original:
+    """Or an error, if it has no file or that is not the indexed one."""
     file, inner = document.file, inner_path(reader, document)
     if not file or inner is None:
         raise NoOriginalError(
@@ -70,21 +74,38 @@ def original_of(reader: IndexReader, document: StoredDocument) -> Original:
         )
     source, path = reader.metadata.sources[file.source], reader.metadata.path_of(file.key)
     try:
-        identity = Identity.of(path.stat())
-        if _has_new_link(reader, path, source.path):
-            raise ChangedFileError("the path has become a link since it was indexed.")
+        identity = _checked(file, path, source.path, reader.folder.stat().st_mtime_ns)
     except OSError:
         raise ChangedFileError(_CHANGED) from None
-    if identity.size != file.size or _digest(path, identity) != file.digest:
-        raise ChangedFileError(_CHANGED)
-    return Original(path, identity, source.settings, inner)
+    return Original(path, identity, source.settings, inner, _message_line(reader, document, inner))
 
 
-def _has_new_link(reader: IndexReader, path: Path, source: Path) -> bool:
+def _checked(file: FileRow, path: Path, source: Path, last_commit: int) -> Identity:
     """Indexing follows a link to a file, and none to a folder below the source."""
+    status = path.stat()
+    identity, has_stamp = Identity.of(status), file.stamp == stamp_of(status) != NO_STAMP
     folders = (folder for folder in path.parents if source in folder.parents)
-    is_new = path.is_symlink() and path.lstat().st_ctime_ns > reader.folder.stat().st_mtime_ns
-    return is_new or any(folder.is_symlink() for folder in folders)
+    is_new_link = path.is_symlink() and path.lstat().st_ctime_ns > last_commit and not has_stamp
+    if is_new_link or any(folder.is_symlink() for folder in folders):
+        raise ChangedFileError("the path has become a link since it was indexed.")
+    if is_placeholder(status):
+        raise NoOriginalError("the file is in the cloud. Download it there first.")
+    if status.st_size != file.size:
+        is_same = False
+    elif has_stamp or file.digest != NO_DIGEST:
+        is_same = has_stamp or _digest(path, identity) == file.digest
+    else:  # it was never read whole, as a film is not, and was too new to have a stamp
+        is_same = file.stamp == NO_STAMP and status.st_ctime_ns <= last_commit
+    if not is_same:
+        raise ChangedFileError(_CHANGED)
+    return identity
+
+
+def _message_line(reader: IndexReader, document: StoredDocument, inner: str) -> int:
+    if not (number := re.match(r"#\d+", inner)):
+        return 0
+    message = reader.documents.find([document.id.removesuffix(inner) + number[0]])
+    return int(reader.documents.lines(message)[0]) if message[0] >= 0 else 0
 
 
 def _digest(path: Path, identity: Identity) -> int:

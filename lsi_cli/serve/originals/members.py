@@ -4,11 +4,12 @@ import re
 from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from lsi_cli.formats.archives.inner import distinct, inner_records
-from lsi_cli.formats.file.source_file import SourceFile
-from lsi_cli.formats.mail.mbox import messages_in
+from lsi_cli.formats.file.compression import decompressed
+from lsi_cli.formats.file.source_file import MEGABYTE, SourceFile
+from lsi_cli.formats.mail.mbox import messages_in, starts_message
 from lsi_cli.formats.table import FORMATS, format_of
 from lsi_cli.serve.originals.files import NoOriginalError, Original
 
@@ -46,19 +47,37 @@ def members_of(file: SourceFile) -> list[Member]:
 @lru_cache(1)  # the pages of one document are asked for one after another
 def _member(original: Original) -> Member:
     file, rest = SourceFile(original.path, original.settings), original.inner
-    with original.open() as stream:
-        file.content = stream.read() if rest[:1] == "#" else file.read_within_limit(stream)
     settings = replace(original.settings, format="auto")
+    with original.open() as stream:
+        if ahead := original.message_line and _from_line(stream, original.message_line, file.limit):
+            (name, data), rest = _message(replace(file, content=ahead), rest, is_first=True)
+            file = SourceFile(file.path / name, settings, data)
+        else:
+            stream.seek(0)
+            file.content = file.read_within_limit(stream)
     while rest:
         (name, data), rest = _message(file, rest) if rest[0] == "#" else _inner_file(file, rest)
         file = SourceFile(file.path / name, settings, data)
     return Member(file.path.name, file.content or b"")
 
 
-def _message(mailbox: SourceFile, path: str) -> tuple[Member, str]:
+def _from_line(stream: IO[bytes], line: int, size: int) -> bytes:
+    """So many bytes of a mailbox from a line on, or none if no message starts there.
+
+    Counting line ends is many times quicker than parsing the messages before it.
+    """
+    stream, to_skip = decompressed(stream), line - 1
+    while (block := stream.read(MEGABYTE)) and (ends := block.count(b"\n")) < to_skip:
+        to_skip -= ends
+    ahead = block.split(b"\n", to_skip)[-1] + stream.read(size)
+    return ahead if starts_message(ahead[:MEGABYTE]) else b""
+
+
+def _message(mailbox: SourceFile, path: str, is_first: bool = False) -> tuple[Member, str]:
     """The message that `path` starts with, as "#3", and the rest of the path."""
     if number := re.match(r"#([1-9]\d*)", path):
-        for _, data in islice(messages_in(mailbox), int(number[1]) - 1, int(number[1])):
+        before = 0 if is_first else int(number[1]) - 1
+        for _, data in islice(messages_in(mailbox), before, before + 1):
             name = f"{mailbox.path.stem}-{number[1]}.eml"
             return Member(name, data or b""), path[number.end() :]
     raise NoOriginalError(_NOT_STORED)

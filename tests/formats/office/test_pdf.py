@@ -134,6 +134,7 @@ def test_scans_are_read_once(lsi, write, scan, monkeypatch, tmp_path):
     lsi("update", "--ocr")
     query = ("query", '"invoice for the slipway"', "--model", "bm25", "--json")
     assert {hit["id"]: hit["page"] for hit in lsi(*query).json["hits"]} == {"a.pdf": 2, "b.pgm": 1}
+    assert lsi(*query[:-1]).out.count("\tscanned\t") == 2
 
     monkeypatch.setenv("PATH", str(tmp_path))  # from here on, a scan that is read is skipped
     write({"d.pgm": netpbm(scan)})
