@@ -211,6 +211,8 @@ def checked_sections(config: Values) -> dict[str, dict[str, Any]]:
 
 
 def _misplaced(key: str) -> str:
+    if key.startswith("convert"):
+        return "converters run commands, so they count only in ~/.config/lsi/converters.toml."
     for section, settings in SECTIONS.items():
         if key in {setting.name for setting in fields(settings)}:
             return f"the key '{key}' belongs under a line that says [{section}]."

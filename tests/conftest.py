@@ -11,6 +11,7 @@ from hypothesis import settings
 
 from lsi_cli import Document, Index
 from lsi_cli.cli.main import run
+from lsi_cli.formats.converters.rules import converters
 from tests.evaluation.trec_names import ALL
 
 ROOT = Path(__file__).parent.parent
@@ -51,6 +52,8 @@ def own_folder(tmp_path, monkeypatch):
     """Every test starts in an empty folder, out of reach of the developer's own index."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("LSI_INDEX", raising=False)
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / ".config"))
+    converters.cache_clear()
     monkeypatch.setenv("LSI_HISTORY", str(tmp_path / ".history"))
 
 

@@ -24,7 +24,10 @@ MAIL_FORMATS = ("email", "emlx", "mbox", "msg")
 Keys = Iterable[tuple[str, int]]
 
 _TYPES = {"markdown": "md", "email": "eml", "notebook": "ipynb", "json-array": "json"}
-_BY_EXTENSION = ("", "text", "xml", "json", "image", "subtitles", "latex", "bibtex", "lines")
+_BY_EXTENSION = (
+    *("", "text", "xml", "json", "image", "subtitles", "latex", "bibtex"),
+    *("lines", "converted"),
+)
 _PERSON = r'"?(.*?)"?\s*<([^<>]+@[^<>]+)>|(\S+@\S+) \((.*)\)'
 
 

@@ -13,12 +13,9 @@ from lsi_cli.documents.records import Position
 from lsi_cli.documents.table import DocumentTable
 from lsi_cli.errors import InputError
 from lsi_cli.formats.extract import TOO_SLOW, Content, FragileError, Request, extract
-from lsi_cli.formats.file.source_file import MEGABYTE
+from lsi_cli.formats.file.nesting import time_limit
 from lsi_cli.text.columns import Tokenized, Tokenizer
 from lsi_cli.workers import Lost, Task, begin_step, map_in_processes
-
-SECONDS, SECONDS_PER_MB = 30, 10
-"""How long a worker may take over one file. Tesseract gets more for each page that it is given."""
 
 
 class Job(NamedTuple):
@@ -89,7 +86,7 @@ def read_in_workers(jobs: Iterator[Job], workers: int) -> Iterator[Block]:
 
 
 def _task(job: Job) -> Task:
-    limits = [SECONDS + SECONDS_PER_MB * request.size / MEGABYTE for request in job.requests]
+    limits = [time_limit(request.size) for request in job.requests]
     return Task((job, limits))
 
 

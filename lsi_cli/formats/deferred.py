@@ -85,3 +85,9 @@ def read_ppt(file: SourceFile) -> Iterator[Record]:
     from lsi_cli.formats.office.binary import ppt
 
     return ppt.read_ppt(file)
+
+
+def read_converted(file: SourceFile) -> Iterator[Record]:
+    from lsi_cli.formats.converters import reader
+
+    return reader.read_converted(file)

@@ -7,6 +7,7 @@ from lsi_cli.documents.records import Layout, Record
 from lsi_cli.formats import deferred
 from lsi_cli.formats.archives import zip_tar
 from lsi_cli.formats.collections import jsonl, smart, trec
+from lsi_cli.formats.converters.rules import converter_for, converters_version
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.mail import mbox, message
 from lsi_cli.formats.markup import html, latex, markdown, notebook, xml_text
@@ -88,6 +89,7 @@ FORMATS = {
     "xml": Format(xml_text.read_xml, LINES, _XML, xml_text.is_xml, fragile=True),
     "zip": Format(zip_tar.read_zip, FLOW, ".zip", zip_tar.is_zip, fragile=True),
     "lines": Format(plain_text.read_lines, RECORD),
+    "converted": Format(deferred.read_converted, FLOW, fragile=True),
 }
 _BY_SUFFIX = {
     suffix: name for name, format in FORMATS.items() for suffix in format.suffixes.split()
@@ -95,7 +97,7 @@ _BY_SUFFIX = {
 _GENERAL = ("json", "xml", "zip")  # other formats are built on these, so a known suffix goes first
 # Any format may be inside these.
 _CONTAINERS = {"zip", "tar", "email", "emlx", "mbox", "msg", "pdf", "rtf", "doc", "ppt", "rows"}
-_CONTAINERS |= {*SPREADSHEETS, *SUFFIXES} - {"epub"}
+_CONTAINERS |= {"converted", *SPREADSHEETS, *SUFFIXES} - {"epub"}
 
 RECOGNITION_VERSION = 3
 """Raise it when a file is decoded otherwise, or taken for another format, than before."""
@@ -103,15 +105,22 @@ RECOGNITION_VERSION = 3
 
 def reader_version(name: str) -> str:
     """`lsi update` reads a file again when this is not what it was. A skipped file has no name."""
-    if name in FORMATS and name not in _CONTAINERS:
-        return f"{RECOGNITION_VERSION}.{FORMATS[name].version}"
-    return f"{RECOGNITION_VERSION}.{sum(format.version for format in FORMATS.values())}"
+    version = (
+        FORMATS[name].version if name in FORMATS and name not in _CONTAINERS else _all_versions()
+    )
+    return f"{RECOGNITION_VERSION}.{version}{converters_version()}"
+
+
+def _all_versions() -> int:
+    return sum(format.version for format in FORMATS.values())
 
 
 def format_of(file: SourceFile, named: bool) -> str:
-    """The format that was asked for, or that the content shows, or else the file's name."""
+    """The format that was asked for, a converter's, that of the content, or that of the name."""
     if file.settings.format != "auto":
         return file.settings.format
+    if converter_for(file):
+        return "converted"
     if office := office_format(file):
         return "rows" if named and office in SPREADSHEETS else office
     by_suffix = _BY_SUFFIX.get(file.suffix)

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from lsi_cli import Index, InputError
 from lsi_cli.config import IndexSettings
-from lsi_cli.formats import blocks, extract
+from lsi_cli.formats import extract
+from lsi_cli.formats.file import nesting
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.table import FORMATS
 from tests.formats import samples
@@ -146,8 +147,8 @@ def test_bad_files_are_counted_by_reason_and_the_rest_is_indexed(lsi, write):
 
 
 def test_a_file_that_outlasts_its_time_is_skipped(write, monkeypatch):
-    monkeypatch.setattr(blocks, "SECONDS", 3)
-    monkeypatch.setattr(blocks, "SECONDS_PER_MB", 0)
+    monkeypatch.setattr(nesting, "SECONDS", 3)
+    monkeypatch.setattr(nesting, "SECONDS_PER_MB", 0)
     index = Index.build(write({"slow.html": "<div>" * 900_000, "good.txt": "zebra"}))
     assert index.info().skipped == {"docs/slow.html": "too slow to read"}
 

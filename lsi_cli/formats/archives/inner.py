@@ -130,7 +130,10 @@ def _read(file: SourceFile) -> list[Record]:
     text_size = sum(len(record.text) for record in records if not record.format)
     admit(file, 0, max(0, text_size - len(content)))
     return [
-        record if record.format else record._replace(format=name, layout=FORMATS[name].layout)
+        record._replace(
+            format=record.format or name,
+            layout=FORMATS[name].layout if record.layout is None else record.layout,
+        )
         for record in records
     ]
 

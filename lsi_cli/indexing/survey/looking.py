@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lsi_cli.crawl.listing import Listing, Scope, list_sources
 from lsi_cli.documents.files import Source
 from lsi_cli.documents.identity import digest_at
+from lsi_cli.formats.converters.rules import reload_converters
 from lsi_cli.formats.table import reader_version
 from lsi_cli.indexing.plan.compare import Comparison, Known, Rows
 from lsi_cli.indexing.plan.steps import Plan
@@ -26,6 +27,7 @@ def survey(
     old: IndexReader | None, sources: dict[int, Source], scope: Scope, restored: Scope | None = None
 ) -> Survey:
     """Plan for these `sources` from now on. What is `restored` is wanted again, if removed."""
+    reload_converters()
     listings = list_sources(sources, scope)
     known = Known(old.metadata.sources, _rows(old, sources, scope)) if old else Known({}, {})
     comparison = Comparison(known, sources, listings, restored or {}, cache(reader_version))

@@ -1,0 +1,110 @@
+"""Run a converter's command, with no shell, under limits of time and size."""
+
+import os
+import shutil
+import subprocess
+import time
+from contextlib import suppress
+from pathlib import Path
+from threading import Thread
+
+import psutil
+
+from lsi_cli.documents.records import UnreadableError
+from lsi_cli.formats.file.nesting import MAX_MEMBERS
+from lsi_cli.formats.file.source_file import SourceFile
+
+_POLL_SECONDS = 0.05
+_LONGEST_COMPLAINT = 200  # characters
+_RUN_BY_A_SHELL = (".bat", ".cmd")  # on Windows
+
+
+def run_command(file: SourceFile, command: list[str], folder: Path, seconds: float) -> bytes:
+    """What it prints. It runs in `folder`, which may grow by no more than the size limit."""
+    room = _size_of(folder) + file.limit
+    printed: list[bytes] = []
+    with open(folder / "errors", "w+b") as errors:
+        process = _start(file, command, folder, errors.fileno())
+        reader = Thread(target=_read, args=[process, file.limit + 1, printed], daemon=True)
+        reader.start()
+        deadline = time.monotonic() + seconds
+        try:
+            while True:
+                is_done = _has_ended(process, reader)
+                if sum(map(len, printed)) > file.limit or _size_of(folder) > room:
+                    raise file.too_large()
+                if is_done:
+                    break
+                if time.monotonic() > deadline:
+                    raise subprocess.TimeoutExpired(command, seconds)
+        finally:
+            _end(process)
+        if process.returncode:
+            errors.seek(0)
+            complaint = " ".join(errors.read(_LONGEST_COMPLAINT).decode(errors="replace").split())
+            detail = complaint or f"exit status {process.returncode}"
+            raise UnreadableError(file.path, f"{Path(command[0]).name} failed\n{detail}")
+    return printed[0]
+
+
+def written_files(folder: Path) -> list[Path]:
+    """In order, and without links, which an archive could point at any file of the user's."""
+    paths = (Path(parent, name) for parent, _, names in os.walk(folder) for name in names)
+    return sorted(path for path in paths if not path.is_symlink() and path.is_file())
+
+
+def _start(file: SourceFile, command: list[str], folder: Path, errors: int) -> psutil.Popen:
+    # Only full paths count: "." on the PATH would find a program that came with the documents.
+    search_path = os.pathsep.join(filter(os.path.isabs, os.get_exec_path()))
+    program = shutil.which(command[0], path=search_path)
+    if not program or not os.path.isabs(program) or program.lower().endswith(_RUN_BY_A_SHELL):
+        reason = f"its converter, {command[0]}, is no program on the PATH"
+        raise UnreadableError(file.path, reason, passing=True)
+    environment = os.environ | {"PATH": search_path}
+    environment.pop("PYTHONPATH", None)  # a worker's, which would mislead another Python
+    try:
+        return psutil.Popen(
+            [program, *command[1:]],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            cwd=folder,
+            env=environment,
+        )
+    except OSError as error:
+        reason = f"its converter, {command[0]}, does not start\n{error.strerror}"
+        raise UnreadableError(file.path, reason, passing=True) from None
+
+
+def _read(process: psutil.Popen, most: int, printed: list[bytes]) -> None:
+    with process.stdout as stream:
+        printed.append(stream.read(most))
+
+
+def _has_ended(process: psutil.Popen, reader: Thread) -> bool:
+    """Waits a little for that."""
+    reader.join(_POLL_SECONDS)
+    with suppress(psutil.TimeoutExpired):
+        if not reader.is_alive():
+            process.wait(_POLL_SECONDS)
+            return True
+    return False
+
+
+def _end(process: psutil.Popen) -> None:
+    """With all that it has started, as a script would have."""
+    with suppress(psutil.Error):
+        for member in [*process.children(recursive=True), process]:
+            with suppress(psutil.Error):
+                member.kill()
+    process.wait()
+
+
+def _size_of(folder: Path) -> float:
+    """Without end, if it has more files than an archive may."""
+    sizes = []
+    for parent, _, names in os.walk(folder):
+        for name in names:
+            with suppress(OSError):  # it may be gone by now
+                sizes.append(os.lstat(os.path.join(parent, name)).st_size)
+    return sum(sizes) if len(sizes) <= MAX_MEMBERS else float("inf")
