@@ -79,7 +79,7 @@ def test_an_mbox_is_one_document_for_each_message(write):
     ("name", "text"),
     [
         ("a.md", "---\ndate: today\ntitle: 'The title'\n---\nzebra"),
-        ("a.md", "[![badge](x)](y)\n\n## The title ##\nzebra"),
+        ("a.md", "[![badge](x)](y)\n\n# The title ##\nzebra"),
         (
             "a.rst",
             ".. SPDX-License-Identifier: MIT\n\n:Author:\n"
