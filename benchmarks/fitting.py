@@ -13,7 +13,7 @@ from scipy.special import expit
 from lsi_cli import Index
 from lsi_cli.search.rerank import hybrid
 from lsi_cli.search.rerank.signals import SIGNALS
-from lsi_cli.search.retrieve.selection import best_first
+from lsi_cli.search.retrieve.top_scores import best_first
 
 PIECES_OF_WORDS = ["variants", "best part"]
 NOT_FITTED = ["name", *PIECES_OF_WORDS]

@@ -16,7 +16,7 @@ from timing import Command, compare, run
 
 from lsi_cli import Index
 from lsi_cli.search.retrieve import shortlist
-from lsi_cli.search.retrieve.selection import best_first
+from lsi_cli.search.retrieve.top_scores import best_first
 
 PARTS = "million", "cluster", "most"
 MILLION, BUDGET = 8, "4GB"  # copies; for the most

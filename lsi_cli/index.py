@@ -216,7 +216,7 @@ class Index:
 
     def text(self, id: str) -> str:
         """A document's text as it was indexed."""
-        from lsi_cli.search.match.ids import find_documents
+        from lsi_cli.search.match.named_documents import find_documents
 
         reader = self._reader
         return reader.documents.table(find_documents(reader, (id,))).texts[0]

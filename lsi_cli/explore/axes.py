@@ -10,7 +10,7 @@ from lsi_cli.arrays import Ints
 from lsi_cli.errors import InputError
 from lsi_cli.explore.words import term_named
 from lsi_cli.factor.qr import NEAR_TIE
-from lsi_cli.search.match.ids import find_documents
+from lsi_cli.search.match.named_documents import find_documents
 from lsi_cli.store.reader import IndexReader
 
 _RANGE = re.compile(r"([0-9]{1,12})-([0-9]{0,12})")

@@ -12,7 +12,7 @@ from lsi_cli.errors import InputError, LsiError, SettingError, choose, option_na
 from lsi_cli.explore.axes import Axis, Dimensions, Documents, OneColumn, Pivoted, Terms
 from lsi_cli.keywords import Strings
 from lsi_cli.progress import notice
-from lsi_cli.search.retrieve.selection import best_first
+from lsi_cli.search.retrieve.top_scores import best_first
 from lsi_cli.store.reader import IndexReader
 
 MOST_CELLS = 2_000_000  # about 20 MB of JSON. `lsi export` writes more, and keeps it sparse.

@@ -10,7 +10,7 @@ from lsi_cli.explore.class_labels import CANDIDATES_PER_WORD, most_telling
 from lsi_cli.explore.words import known_words, readable
 from lsi_cli.factor.dense import row_blocks, unit
 from lsi_cli.search.retrieve.query import weighted
-from lsi_cli.search.retrieve.selection import best_first
+from lsi_cli.search.retrieve.top_scores import best_first
 from lsi_cli.search.rewrite.thesaurus import (
     latent_similarities,
     thesaurus_similarities,

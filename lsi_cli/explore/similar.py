@@ -14,8 +14,8 @@ from lsi_cli.factor.dense import unit
 from lsi_cli.formats.blocks import Job, read_here
 from lsi_cli.formats.extract import Request
 from lsi_cli.progress import notice
-from lsi_cli.search.match.ids import find_documents
-from lsi_cli.search.match.reading import Selection
+from lsi_cli.search.match.interpreter import Selection
+from lsi_cli.search.match.named_documents import find_documents
 from lsi_cli.search.present.results import Results
 from lsi_cli.search.query.analysis import Analysis, analyse_words
 from lsi_cli.search.query.bag import TermBag

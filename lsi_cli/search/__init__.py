@@ -1,1 +1,4 @@
-"""A query passes query/, match/, rewrite/, retrieve/, rerank/ and present/. See searcher.py."""
+"""Searching. A query passes through query/, match/, rewrite/, retrieve/, rerank/ and present/.
+
+searcher.py runs those stages. Start reading there.
+"""

@@ -9,25 +9,30 @@ import numpy as np
 from lsi_cli.arrays import Floats, Ints, Mask, Strings, bundle, run_starts
 from lsi_cli.search.models import MODELS, Model
 from lsi_cli.search.retrieve.neural import related_similarity
-from lsi_cli.search.retrieve.query import Query, Retrieval, Scores
-from lsi_cli.search.retrieve.selection import best_first
+from lsi_cli.search.retrieve.query import Query
+from lsi_cli.search.retrieve.retrieval import Retrieval, Scores
+from lsi_cli.search.retrieve.top_scores import best_first
 from lsi_cli.store.reader import IndexReader
 
 RELATED_COSINE = 0.3
 """A document that shares no word with the query is listed from this projected cosine up."""
-RELATED_SHARE, USUAL_BEST = 0.25, 3
-"""Under `hybrid` it must also have this share of the best match's score, or of a usual one."""
+RELATED_SHARE = 0.25
+"""Under `hybrid` it must also have this share of the best match's score."""
+USUAL_BEST = 3
+"""The best match's score is taken to be at least this, which a good match has."""
 ORDERS = {"score": "the best first", "date": "the newest first", "name": "by id"}
-NOTHING = -1
+NOTHING = -1  # in place of a document, where a ranking has ended
 
 
 class Ranking(NamedTuple):
+    """The hits of one query, in order."""
+
     columns: Ints
     scores: Floats
 
 
 class Rankings(NamedTuple):
-    """A row for each query, best first, filled up with NOTHING."""
+    """Arrays of shape (queries, depth). Each row has the best first, and is padded with NOTHING."""
 
     documents: Ints
     scores: Floats
@@ -42,7 +47,7 @@ class Rankings(NamedTuple):
 
 @bundle
 class Scored:
-    """A query with its scores. Masks have a place for each column in scope."""
+    """A query with its scores. Each mask here has an entry for each place in scope."""
 
     retrieval: Retrieval
     scores: Scores
@@ -57,11 +62,11 @@ class Scored:
 
     @cached_property
     def matches(self) -> Mask:
-        """Those that have a word of the query, or that an operator selects."""
+        """The places that have a word of the query, or that an operator selects."""
         return self._matches(self.query)
 
     def matches_as_typed(self) -> Mask:
-        """The same without the words that feedback or expansion has added."""
+        """As `matches`, but without the words that feedback or expansion has added."""
         query = self.query
         is_rewritten = query.bag is not query.analysis.bag
         return (
@@ -69,7 +74,9 @@ class Scored:
         )
 
     def ranked(self) -> Mask:
-        """Those that the model has anything to say about."""
+        """The allowed places that the model gives any score, however low. Evaluation ranks all
+        these.
+        """
         cosines = self.retrieval.cosines
         others = self._scores_all if cosines is None else cosines != 0
         if windows := self.retrieval.windows:
@@ -77,8 +84,13 @@ class Scored:
         return self.retrieval.allowed(self.matches | others)
 
     def worth_showing(self) -> Mask:
-        """A threshold takes the place of the rule that keeps noise out."""
-        retrieval, total = self.retrieval, self.scores.total
+        """The allowed places that a user should see: the matches, and related ones that are near
+        enough.
+
+        With `--threshold`, the score alone decides.
+        """
+        retrieval = self.retrieval
+        total = self.scores.total
         if (threshold := retrieval.settings.threshold) is not None:
             is_high = total >= threshold - 1e-6  # 0.5 may be 0.4999999
             return retrieval.allowed((self.matches | self._scores_all) & is_high)
@@ -91,7 +103,7 @@ class Scored:
         if retrieval.windows:
             related |= retrieval.windows.similarities >= related_similarity(self.query.reader)
         if self.model.is_default and self.matches.any():  # those that were ruled out too
-            # A rule raises a score by whatever it takes, so the best match is one without that.
+            # A rule's boost can be of any size, so its winners do not count as the best match.
             ordinary = matches.copy()
             for match in self.query.exact_matches:
                 ordinary &= ~retrieval.scope.mask(match.winners)
@@ -103,11 +115,9 @@ class Scored:
 
         `ties` orders documents with equal scores. By default they come as in a fresh build.
         """
-        documents, scope, total = (
-            self.query.reader.documents,
-            self.retrieval.scope,
-            self.scores.total,
-        )
+        documents = self.query.reader.documents
+        scope = self.retrieval.scope
+        total = self.scores.total
         if documents.in_passages:
             places = np.flatnonzero(among)
             owners = documents.owners(scope.columns_at(places))
@@ -137,15 +147,19 @@ class Scored:
 
     @property
     def _scores_all(self) -> Mask | bool:
-        """Whether, or where, it tells documents apart that share no term with the query."""
-        settings, windows = self.retrieval.settings, self.retrieval.windows
+        """Whether, or at which places, the model scores documents that share no term with the
+        query.
+        """
+        settings = self.retrieval.settings
+        windows = self.retrieval.windows
         if len(self.query.vector.terms) and self.model.scores_all(settings):
             return True
         return windows.has_window if windows else False
 
     def _sorted(self, columns: Ints, order: str, limit: int) -> Ranking:
-        """By date or by name. All columns are in scope."""
-        reader, total = self.query.reader, self.scores.total
+        """The first `limit` by "date" or by "name". Such a search has no shortlist."""
+        reader = self.query.reader
+        total = self.scores.total
         documents = reader.documents.owners(columns)
         keys = [reader.documents.fresh_order(documents), -total[columns]]  # the last decides first
         if order == "name":
@@ -153,7 +167,9 @@ class Scored:
             keys.append(np.argsort(names.sorted_order()))
         else:
             keys.append(-reader.fields.dates[documents])
-        if order == "date" and self.model.is_default:  # or one common word would fill the page
+        if order == "date" and self.model.is_default:
+            # Those with every word come first, or one common word would fill the page.
+            # Imported here, to save the start-up time of a query of plain words.
             from lsi_cli.search.match.operators import Evaluator
 
             evaluator = Evaluator(reader, requires_every_word=True)

@@ -11,7 +11,8 @@ from lsi_cli.config import QuerySettings
 from lsi_cli.errors import InputError, LsiError, SettingError
 from lsi_cli.progress import notice
 from lsi_cli.search.match import filters
-from lsi_cli.search.match.reading import Reading, Selection
+from lsi_cli.search.match.interpreter import Interpreter, Selection
+from lsi_cli.search.match.named_documents import find_documents
 from lsi_cli.search.models import MODELS
 from lsi_cli.search.present.page import Page, page_of
 from lsi_cli.search.present.results import Results, results_of
@@ -21,30 +22,32 @@ from lsi_cli.search.ranking import NOTHING, Rankings, Scored
 from lsi_cli.search.rerank.rules import exact_matches
 from lsi_cli.search.retrieve import neural, shortlist
 from lsi_cli.search.retrieve.latent import Projection, denoised
-from lsi_cli.search.retrieve.query import Query, Retrieval, Scope, Scores
+from lsi_cli.search.retrieve.query import Query
+from lsi_cli.search.retrieve.retrieval import Retrieval, Scope, Scores
 from lsi_cli.search.retrieve.word_scores import word_scores
 from lsi_cli.store.reader import IndexReader
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # a query on a plain index imports nothing of the encoder
     from lsi_cli.encoder import Encoder
 
 MAX_QUERY_LENGTH = 100_000
-GROUP_CELLS = 1 << 24
-"""Queries times columns. One matrix product gives the cosines of a group of a batch's queries."""
+GROUP_COSINES = 1 << 24
+"""A batch is scored in groups, with one matrix product each. This bounds queries times columns."""
 
 
 class Searcher:
     """Searches one version of an index under one set of settings."""
 
     def __init__(self, reader: IndexReader, settings: QuerySettings) -> None:
-        self.reader, self.settings = reader, settings
+        self.reader = reader
+        self.settings = settings
         self._model = MODELS[settings.model]
         self._filtered = filters.by_settings(reader, settings)
         self.encoder: Encoder | None = None
         self._notes: tuple[str, ...] = ()
         if self._model.takes_encoder(settings):
             self._load_encoder()
-        self._reading = Reading(
+        self._interpreter = Interpreter(
             stems=StemFinder(reader),
             has_syntax=settings.syntax,
             requires_every_word=self._model.is_a_set,
@@ -54,28 +57,31 @@ class Searcher:
         )
 
     def prepare(self, text: str) -> Query:
-        """Analyse and match. A Searcher whose model reads text alike may rank the Query too."""
+        """Analyse a text and apply its operators and the filters.
+
+        Another Searcher may rank the Query too, if its model reads text in the same way.
+        """
         if not isinstance(text, str):
             raise InputError(f"a query must be one string, not a {type(text).__name__}.")
         if len(text) > MAX_QUERY_LENGTH:
             raise InputError(
                 f"the query has {len(text):,} characters; the limit is {MAX_QUERY_LENGTH:,}."
             )
-        analysis, selection = self._reading.read(text)
+        analysis, selection = self._interpreter.read(text)
         if not text.strip() and (self._filtered is not None or self.settings.sort != "score"):
-            selection = Selection(is_a_match=True)  # a list, and no search
+            selection = Selection(is_a_match=True)  # no text: list what the filters let through
         query = self.query_of(text, analysis, selection)
-        if self._reading.is_lenient and (matches := exact_matches(query)):
+        if self._interpreter.is_lenient and (matches := exact_matches(query)):
             return replace(query, exact_matches=matches)
         return query
 
     def query_of(self, text: str, analysis: Analysis, selection: Selection) -> Query:
-        """Within the filters of the settings."""
+        """Put a Query together, and narrow its selection to the filters of the settings."""
         selection = selection.within(self._filtered)._replace(notes=selection.notes + self._notes)
         return Query(self.reader, text, analysis, analysis.bag, selection)
 
     def search(self, queries: Iterable[Query]) -> Iterator[Results]:
-        """Hits with their snippets."""
+        """For each query, the hits that a user should see, with their snippets."""
         for scored in self.score(queries, self.settings.n):
             page = page_of(scored)
             if self._is_used_up(scored, page):
@@ -83,7 +89,10 @@ class Searcher:
             yield results_of(scored, page)
 
     def rank(self, queries: list[Query], depth: int, ties: Ints | None = None) -> Rankings:
-        """Only documents and scores, with no noise left out. `ties` has a key for each document."""
+        """For each query, its first `depth` documents and their scores, however weak. No snippets.
+
+        `ties` has a sort key for each document, which orders those with equal scores.
+        """
         for note in self._notes:  # rankings have no room for them
             notice(note)
         documents = self.reader.documents
@@ -97,8 +106,13 @@ class Searcher:
         return rankings
 
     def score(self, queries: Iterable[Query], hits: int = 0) -> Iterator[Scored]:
-        """Rewrite, retrieve and rerank. With `hits`, a large index scores only a shortlist."""
-        queries, size = list(queries), max(1, GROUP_CELLS // max(self.reader.matrix.width, 1))
+        """Rewrite, retrieve and rerank each query.
+
+        `hits` is how many are wanted, so that a large index can score only a shortlist. With 0,
+        every column is scored.
+        """
+        queries = list(queries)
+        size = max(1, GROUP_COSINES // max(self.reader.matrix.width, 1))
         for start in range(0, len(queries), size):
             group = list(map(self._rewritten, queries[start : start + size]))
             if len(queries) > size:  # copies, whose postings are dropped after use
@@ -111,14 +125,16 @@ class Searcher:
                 yield self._scored(group.pop(0), hits, cosines.pop(0))
 
     def rescored(self, scored: Scored, relevant: Ints, irrelevant: Ints) -> Scored:
-        """All columns once more, after marks on these."""
+        """Score all columns again, after feedback on these columns."""
         return self._scored(self._with_feedback(scored.query, relevant, irrelevant), hits=0)
 
     def _load_encoder(self) -> None:
-        """The default model answers without one that is gone, and says so."""
+        """If the encoder is gone, `neural` fails; the default model goes on without it, with a
+        note.
+        """
         try:
             if self.reader.windows:
-                from lsi_cli.encoder import query_encoder  # which a plain index does not need
+                from lsi_cli.encoder import query_encoder  # here, to save a plain index's start-up
 
                 self.encoder = query_encoder(self.reader.windows.encoder)
             elif self._model.needs_encoder or self.settings.neural:
@@ -129,25 +145,27 @@ class Searcher:
             self._notes = (f"searched without the encoder: {error}",)
 
     def _with_feedback(self, query: Query, relevant: Ints, irrelevant: Ints) -> Query:
-        from lsi_cli.search.rewrite import feedback  # which few queries need
+        from lsi_cli.search.rewrite import feedback  # here, to save other queries' start-up time
 
         if "feedback" not in self._model.options:
             return feedback.reweighted(query, relevant, irrelevant)
         return feedback.moved(self._scored(query, hits=0), relevant, irrelevant)
 
     def _rewritten(self, query: Query) -> Query:
+        """The query with its embedding, its expansion and its feedback, as the settings ask."""
         settings = self.settings
         if self.encoder and query.embedding is None:
-            embedding = neural.embedding_of(query.analysis, self.encoder, self._reading.stems)
+            embedding = neural.embedding_of(query.analysis, self.encoder, self._interpreter.stems)
             query = replace(query, embedding=embedding)
         if settings.expand:
-            from lsi_cli.search.rewrite.expansion import expanded  # which few queries need
+            # Imported here, to save other queries' start-up time.
+            from lsi_cli.search.rewrite.expansion import expanded
 
             query = expanded(query, settings, self._first_hits(query, settings.expand_documents))
         if not (settings.relevant or settings.irrelevant or settings.pseudo_feedback):
             return query
         relevant, irrelevant = (
-            self._marked(query, ids) for ids in (settings.relevant, settings.irrelevant)
+            self._marked_columns(query, ids) for ids in (settings.relevant, settings.irrelevant)
         )
         if len(both := np.intersect1d(relevant, irrelevant)):
             (id,) = self.reader.documents.ids(self.reader.documents.owners(both[:1]))
@@ -158,6 +176,7 @@ class Searcher:
         return self._with_feedback(query, relevant, irrelevant)
 
     def _scored(self, query: Query, hits: int, cosines: Floats | None = None) -> Scored:
+        """Run the model. `hits` is as in `score`; `cosines`, per column, may come from a batch."""
         retrieval = Retrieval(query, self.settings, Scope(query.width))
         if self._model.is_latent:
             retrieval = retrieval._replace(projection=self._at_rank(query.projection))
@@ -191,16 +210,14 @@ class Searcher:
         return is_short and scored.retrieval.scope.columns is not None
 
     def _first_hits(self, query: Query, count: int) -> Ints:
-        """Their columns, as a user would see them."""
+        """The columns of the first hits, as a user would see them."""
         scored = self._scored(query, count)
         return scored.top(scored.worth_showing(), count).columns
 
-    def _marked(self, query: Query, ids: tuple[str, ...]) -> Ints:
-        """Of a document in passages, the mark goes to the passage that the user was shown."""
+    def _marked_columns(self, query: Query, ids: tuple[str, ...]) -> Ints:
+        """The column of each of these documents. Of several passages, the best: the one shown."""
         if not ids:
             return NO_INTS
-        from lsi_cli.search.match.ids import find_documents
-
         total = self._scored(query, hits=0).scores.total
         columns, bounds = self.reader.documents.columns_of(find_documents(self.reader, ids))
         return np.unique([some[total[some].argmax()] for some in np.split(columns, bounds[1:-1])])

@@ -174,7 +174,7 @@ def test_a_missing_extra_gives_its_install_command(evaluate, monkeypatch):
     [{"model": "lsi"}, {"model": "lsi", "cosine": "full", "rank": 7}, {}, {"model": "bm25"}],
 )
 def test_a_batch_ranks_as_single_queries_do(sample, options, monkeypatch):
-    monkeypatch.setattr(searcher, "GROUP_CELLS", 120)
+    monkeypatch.setattr(searcher, "GROUP_COSINES", 120)
     queries = ["car repair", "unheard", "heart attack", "the", "bread"]
     many = zip(
         sample.rank_many(queries, 3, **options),

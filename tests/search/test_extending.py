@@ -5,8 +5,8 @@ import pytest
 
 from lsi_cli import Index
 from lsi_cli.search.match.filters import FILTERS
-from lsi_cli.search.query.derive.run import Alternative
-from lsi_cli.search.query.derive.table import KINDS, RESPELT, Kind
+from lsi_cli.search.query.derive.kinds import DERIVATIONS, RESPELT, DerivationKind
+from lsi_cli.search.query.derive.word_run import Alternative
 from lsi_cli.search.rerank.rules import RULES, Rule
 from lsi_cli.search.rerank.signals import SIGNALS, FirstStage, SecondStage, Signal, ThirdStage
 from lsi_cli.store.fields import FIELDS, Field
@@ -43,7 +43,7 @@ def test_a_derivation_serves_ranking_operators_and_marks(index, add):
                 yield Alternative([term.word], ["8"])
 
     assert matches(index, "eight") == []
-    add(KINDS, Kind("digits", digits, RESPELT))
+    add(DERIVATIONS, DerivationKind("digits", digits, RESPELT))
     assert matches(index, "eight") == matches(index, "+eight") == ["a.txt"]
     assert matches(index, "ferry -eight") == ["b.txt"]
     hit = index.search("eight")[0]

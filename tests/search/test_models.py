@@ -7,7 +7,7 @@ from lsi_cli import Document, Index
 from lsi_cli.search.models import MODELS
 from lsi_cli.search.retrieve.measures import MEASURES
 from lsi_cli.search.retrieve.probabilistic import relevance_weight, saturation
-from lsi_cli.search.retrieve.selection import best_first
+from lsi_cli.search.retrieve.top_scores import best_first
 from tests.textbook import BM25, JELINEK_MERCER
 
 QUERY, Q = "wa wa wc wh", np.array([2, 0, 1, 0, 0, 0, 1, 0, 0, 0, 0, 0.0])

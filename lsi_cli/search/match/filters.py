@@ -16,7 +16,7 @@ from lsi_cli.documents.files import NO_FILE, absolute, shown_path
 from lsi_cli.documents.keys import SEPARATOR, folded
 from lsi_cli.errors import SettingError, advice
 from lsi_cli.progress import notice
-from lsi_cli.search.query.derive.fields import tagged
+from lsi_cli.search.query.derive.field_values import tagged
 from lsi_cli.search.query.phrases import holds_phrase
 from lsi_cli.search.query.syntax import Node
 from lsi_cli.store.fields import PROPERTY, TYPE
@@ -25,11 +25,15 @@ from lsi_cli.text.characters import unaccented
 from lsi_cli.text.words import shared_start
 
 AGE_DAYS = {"h": 1 / 24, "d": 1, "w": 7, "m": 30.44, "y": 365.25}
-_OTHER_NAMES = {"htm": "html", "tiff": "tif", "jpeg": "jpg", "yml": "yaml", "tex": "latex"}
+_TYPE_SYNONYMS = {"htm": "html", "tiff": "tif", "jpeg": "jpg", "yml": "yaml", "tex": "latex"}
 
 
 def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False) -> Mask:
-    """Each is a glob for a file's name in its source or for its path, or a place such as `.`."""
+    """The documents whose file matches any pattern.
+
+    A pattern is a glob for the file's name within its source or for its whole path, or a place on
+    the disk such as `.` or `~/notes`. A document without a file is matched by its id.
+    """
     from lsi_cli.documents.globs import Globs  # here, to save the start-up time of other queries
 
     fold = str.casefold if ignores_case else str
@@ -38,13 +42,14 @@ def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False)
     sources = reader.metadata.sources
     roots = {n: {shown_path(source.path), str(source.path)} for n, source in sources.items()}
     places = (absolute(p) for p in patterns if os.path.isabs(p) or re.match(r"\.\.?(/|$)|~/", p))
-    there = {file for place in places for file in reader.files.at(place)}
+    files_at_places = {file for place in places for file in reader.files.at(place)}
     by_file = [
-        (source, name) in there
+        (source, name) in files_at_places
         or globs.match(fold(name))
         or any(globs.match(fold(f"{root}/{name}".rstrip("/"))) for root in roots[source])
         for source, name in homes.files
     ]
+    # The last entry is for NO_FILE, which is -1.
     mask: Mask = np.array([*by_file, False])[homes.places]
     without_file = np.flatnonzero(homes.places == NO_FILE)
     mask[without_file] = [globs.match(fold(id)) for id in reader.documents.ids(without_file)]
@@ -52,17 +57,21 @@ def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False)
 
 
 def of_types(reader: IndexReader, *lists: str) -> Mask:
-    """Each list has commas between its types."""
+    """The documents of any of these types. Each of `lists` is as typed: "pdf" or "pdf,*.docx"."""
     types = [name.strip().lower().lstrip("*.") for names in lists for name in names.split(",")]
-    types += [b for pair in _OTHER_NAMES.items() for a, b in (pair, pair[::-1]) if a in types]
+    for synonyms in _TYPE_SYNONYMS.items():
+        if any(name in types for name in synonyms):
+            types += synonyms
     return _mask(reader, reader.fields.having(TYPE, types))
 
 
 def since(reader: IndexReader, date: str) -> Mask:
+    """The documents dated from the start of a year, month or day, or from an age such as 30d."""
     return reader.fields.dates >= _period(date)[0]
 
 
 def until(reader: IndexReader, date: str) -> Mask:
+    """The documents dated up to the end of a year, month or day, or up to an age such as 30d."""
     dates = reader.fields.dates
     mask: Mask = (dates < _period(date)[1]) & (dates != NO_DATE)
     return mask
@@ -84,11 +93,15 @@ FILTERS: dict[str, Callable[[IndexReader, str], Mask]] = {
 
 
 def is_filter(reader: IndexReader, name: str) -> bool:
+    """Whether `name:value` is a filter in this index, and not prose."""
     return name in FILTERS or reader.fields.has_property(folded(name))
 
 
 def by_typed_filter(reader: IndexReader, name: str, value: Node) -> Mask:
-    """A filter of the table, or a property of that name: a note may say `type: recipe`."""
+    """The documents that `name:value` lets through.
+
+    It is a row of FILTERS, a property, or both: a note's front matter may say `type: recipe`.
+    """
     mask = with_property_words(reader, name, value)
     if name in FILTERS:
         is_in_a_sentence = value.kind == "word" and re.search(r"\w[.,;]$", value.text)
@@ -124,14 +137,20 @@ def why_nothing(reader: IndexReader, name: str, value: str) -> str:
 
 
 def with_property_words(reader: IndexReader, name: str, value: Node) -> Mask:
-    """A word by its stem, several in their order, or a whole value as `--where` takes it."""
-    analyzer, start = reader.analyzer, folded(name) + SEPARATOR
+    """The documents whose property `name` has the typed `value`.
+
+    One word is matched by its stem, and several as a phrase. A whole value counts too, as with
+    `--where`.
+    """
+    analyzer = reader.analyzer
+    start = folded(name) + SEPARATOR
     keys = _whole_values(reader, folded(name), folded(value.text))
     words = list(map(unaccented, analyzer.simple_words(value.text.lower())))
     (stem,) = analyzer.terms(words) if value.kind == "word" and len(words) == 1 else [""]
+    # Only the values that contain this piece need to be split into words.
     piece = stem[: shared_start(stem, words[0])] if stem else max(words, key=len, default="")
 
-    def has_them(text: str) -> bool:
+    def has_words(text: str) -> bool:
         found = analyzer.simple_words(text)
         if value.kind == "wildcard" and len(words) == 1:
             pattern = "*" * value.text.startswith("*") + words[0] + "*" * value.text.endswith("*")
@@ -141,11 +160,12 @@ def with_property_words(reader: IndexReader, name: str, value: Node) -> Mask:
         )
 
     candidates = reader.fields.keys(PROPERTY, start, containing=piece) if words else []
-    keys += [key for key in candidates if has_them(key.removeprefix(start))]
+    keys += [key for key in candidates if has_words(key.removeprefix(start))]
     return _mask(reader, reader.fields.having(PROPERTY, keys))
 
 
 def _where(reader: IndexReader, condition: str) -> Mask:
+    """The documents that meet one `--where KEY=VALUE`."""
     name, equals, value = map(folded, condition.partition("="))
     if not equals or not name:
         raise SettingError(f"write a condition as KEY=VALUE, not '{condition}'.")
@@ -160,18 +180,19 @@ def _where(reader: IndexReader, condition: str) -> Mask:
 
 
 def _whole_values(reader: IndexReader, name: str, value: str) -> list[str]:
-    """The keys of a property's values that are this one. * and ? are wildcards."""
+    """The keys in the PROPERTY field for `name` with this whole value. * and ? are wildcards."""
     start = name + SEPARATOR
     if name == "date":  # a day stands for all its times
         return reader.fields.keys(PROPERTY, start + value)
     if not re.search(r"[*?]", value):
         return [start + value]
-    pattern, keys = value.replace("[", "[[]"), reader.fields.keys(PROPERTY, start)
+    pattern = value.replace("[", "[[]")
+    keys = reader.fields.keys(PROPERTY, start)
     return [start + value, *(key for key in keys if fnmatchcase(key[len(start) :], pattern))]
 
 
 def _period(text: str) -> tuple[int, int]:
-    """The first second of a date or an age, and the one after it."""
+    """The first second of a date or an age, and the first second after it."""
     if age := re.fullmatch(r"(\d{1,3}|\d{1,5}(?=[hdw])) ?([hdwmy])", text.strip().lower()):
         moment = seconds(datetime.now() - timedelta(days=int(age[1]) * AGE_DAYS[age[2]]))
         return moment, moment + 1
@@ -184,6 +205,7 @@ def _period(text: str) -> tuple[int, int]:
 
 
 def tell_of_limits(reader: IndexReader) -> None:
+    """Warn that an index of format 1 has less to filter by."""
     if reader.limitation:
         notice(reader.limitation)
 

@@ -18,13 +18,15 @@ from lsi_cli.store.reader import IndexReader
 
 
 class Condition(NamedTuple):
-    """On the columns. In its place None stands for no condition, which is what a stop word sets."""
+    """The columns that a part of a query lets through. A stop word sets none, and gives None."""
 
     mask: Mask
     is_a_match: bool  # meeting it is a reason to be a hit, as with a phrase but not an exclusion
 
 
 class Evaluator:
+    """Evaluates an analysed tree. `field` is everywhere the name before a colon, or ""."""
+
     def __init__(self, reader: IndexReader, requires_every_word: bool) -> None:
         """Unless every word is required, as under `boolean`, plain words only help the ranking."""
         self.reader = reader
@@ -32,24 +34,31 @@ class Evaluator:
         self.notes: list[str] = []  # on filters that let nothing through
 
     def condition(self, tree: Node) -> Condition | None:
-        return self._evaluate(tree, "") if self._requires_every_word else self._insisted(tree)
+        """What the whole query lets through. None if it has only plain words, which rule nothing
+        out.
+        """
+        return self._evaluate(tree, "") if self._requires_every_word else self._required(tree)
 
-    def _insisted(self, node: Node) -> Condition | None:
-        """What `node` insists on, when it stands among plain words."""
+    def _required(self, node: Node) -> Condition | None:
+        """What `node` requires of a hit. A plain word or a wildcard requires nothing."""
         if node.kind == "sequence":
-            return _all_of([self._insisted(child) for child in node.children])
+            return _all_of([self._required(child) for child in node.children])
         return None if node.kind in ("word", "wildcard") else self._evaluate(node, "")
 
     def _evaluate(self, node: Node, field: str) -> Condition | None:
+        """The columns that meet `node`, where it is an operand and so its plain words count too.
+
+        In `a AND (b c)`, either b or c will do. In `a AND (+b c)`, b is needed and c only ranks.
+        """
         is_strict = self._requires_every_word or bool(field)
         if not node.children:
             return self._leaf(node, field, is_strict)
         if node.kind == "sequence" and not is_strict:
-            insisted = self._insisted(node)
-            if insisted and insisted.is_a_match:
-                return insisted
+            required = self._required(node)
+            if required and required.is_a_match:
+                return required
             plain = (c for c in node.children if c.kind in ("word", "wildcard", "sequence"))
-            return _all_of([insisted, _any_of([self._evaluate(child, "") for child in plain])])
+            return _all_of([required, _any_of([self._evaluate(child, "") for child in plain])])
         field = node.text if node.kind == "field" else field
         children = [self._evaluate(child, field) for child in node.children]
         if node.kind == "not":
@@ -57,6 +66,7 @@ class Evaluator:
         return _any_of(children) if node.kind == "or" else _all_of(children)
 
     def _leaf(self, leaf: Node, field: str, requires_every_chunk: bool) -> Condition | None:
+        """A leaf may hold several chunks. `requires_every_chunk` says if all are needed."""
         reader = self.reader
         if field and field not in TEXT_FIELDS:
             if not (documents := by_typed_filter(reader, field, leaf)).any():
@@ -64,7 +74,7 @@ class Evaluator:
             return Condition(reader.documents.by_column(documents), is_a_match=False)
         words = reader.analyzer.split(leaf.text)
         if leaf.kind == "phrase" and words and not reader.analyzer.reads_labels:
-            found: Condition | None = self._of(self._phrase(leaf, words, field))
+            found: Condition | None = self._condition_of(self._phrase(leaf, words, field))
         else:
             chunks = dict.fromkeys(term.chunk for term in leaf.terms if term.chunk >= 0)
             each = [self._chunk([t for t in leaf.terms if t.chunk == n], field) for n in chunks]
@@ -77,20 +87,21 @@ class Evaluator:
         return found
 
     def _chunk(self, terms: list[QueryTerm], field: str) -> Condition | None:
-        """All its parts, or its whole: "e-mail" is also met by "email"."""
+        """The terms of one chunk: all its parts, or its whole. "e-mail" is also met by "email"."""
         parts = _all_of([self._term(term, field) for term in terms if not term.is_whole])
         return _any_of([parts, *(self._term(term, field) for term in terms if term.is_whole)])
 
     def _term(self, term: QueryTerm, field: str) -> Condition | None:
         documents = self.reader.documents
         if field == "name":
-            named = [term.path.documents, *(derivation.named for derivation in term.derivations)]
-            return self._of(documents.columns_of(np.concatenate(named))[0])
+            named = [term.path.documents, *(d.path_documents for d in term.derivations)]
+            return self._condition_of(documents.columns_of(np.concatenate(named))[0])
         if field == "title":
-            return self._of(documents.columns_of(self._titled(term))[0])
-        return self._of(term.columns(self.reader)) if term.is_significant else None
+            return self._condition_of(documents.columns_of(self._with_term_in_title(term))[0])
+        return self._condition_of(term.columns(self.reader)) if term.is_significant else None
 
     def _phrase(self, leaf: Node, words: list[str], field: str) -> Ints:
+        """The columns that have a phrase in their text, or else in the `field` name or title."""
         reader = self.reader
         if field == "name":
             simple = reader.analyzer.simple_words(leaf.text)
@@ -100,41 +111,48 @@ class Evaluator:
             return columns
         holders = distinct(reader.documents.owners(columns))
         if stems := [stem for term in leaf.terms for stem in term.stems]:  # to read fewer titles
-            holders = np.intersect1d(holders, self._with_in_title(np.array(stems)))
+            holders = np.intersect1d(holders, self._with_stems_in_title(np.array(stems)))
         titles = map(reader.analyzer.split, reader.documents.titles(holders))
         is_in_title = np.array([holds_phrase(title, words, leaf.slop) for title in titles], bool)
         return reader.documents.columns_of(holders[is_in_title])[0]
 
-    def _titled(self, term: QueryTerm) -> Ints:
-        """The documents whose title has it."""
-        reader, stems = self.reader, np.array(term.stems, np.int64)
+    def _with_term_in_title(self, term: QueryTerm) -> Ints:
+        """The documents whose title has the term, by a stem, as a stop word or by a derivation."""
+        reader = self.reader
+        stems = np.array(term.stems, np.int64)
         stop_words = []
         if term.is_stop_word:  # in another language it may be a term
             alike = reader.lexicon.spelt_alike(term.word)
-            stop_words, stems = alike.texts, alike.terms[alike.terms != STOPPED]
+            stop_words = alike.texts
+            stems = alike.terms[alike.terms != STOPPED]
         elif term.word.endswith("*") and not term.word.startswith("*"):
             stop_words = reader.fields.keys(TITLE_STOP_WORD, term.word.rstrip("*"))
-        found = [self._with_in_title(stems), reader.fields.having(TITLE_STOP_WORD, stop_words)]
-        return np.concatenate([*found, *map(self._titled_otherwise, term.derivations)])
+        found = [
+            self._with_stems_in_title(stems),
+            reader.fields.having(TITLE_STOP_WORD, stop_words),
+        ]
+        return np.concatenate([*found, *map(self._with_derivation_in_title, term.derivations)])
 
-    def _titled_otherwise(self, derivation: Derivation) -> Ints:
+    def _with_derivation_in_title(self, derivation: Derivation) -> Ints:
         reader = self.reader
         holders = NO_INTS
         if derivation.phrases or derivation.pattern:
             holders = distinct(reader.documents.owners(derivation.columns))
 
-        def has_it(title: str) -> bool:
+        def has_derivation(title: str) -> bool:
             words = reader.analyzer.split(title)
             has_pattern = derivation.pattern and re.search(derivation.pattern, encode(title))
             return bool(has_pattern) or any(holds_phrase(words, p) for p in derivation.phrases)
 
-        by_text = holders[np.array(list(map(has_it, reader.documents.titles(holders))), bool)]
-        return np.concatenate([by_text, self._with_in_title(derivation.terms)])
+        by_text = holders[
+            np.array(list(map(has_derivation, reader.documents.titles(holders))), bool)
+        ]
+        return np.concatenate([by_text, self._with_stems_in_title(derivation.terms)])
 
-    def _with_in_title(self, terms: Ints) -> Ints:
+    def _with_stems_in_title(self, terms: Ints) -> Ints:
         return self.reader.documents.owners(self.reader.matrix.title_postings(terms).columns)
 
-    def _of(self, columns: Ints) -> Condition:
+    def _condition_of(self, columns: Ints) -> Condition:
         mask = np.zeros(self.reader.matrix.width, bool)
         mask[columns] = True
         return Condition(mask, is_a_match=True)

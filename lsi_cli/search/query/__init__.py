@@ -1,1 +1,1 @@
-"""From typed text to QueryTerms: each word, resolved once, with all its other spellings."""
+"""Query analysis: from typed text to QueryTerms, each a word with all its other spellings."""

@@ -24,20 +24,22 @@ MOST_CORRECTED = 10  # words of one query
 
 
 class Analysis(NamedTuple):
+    """What a typed query says, in the terms of one index."""
+
     tree: Node  # its leaves have their terms
-    terms: list[QueryTerm]  # those that rank, as they were typed: not excluded, and no filter's
+    terms: list[QueryTerm]  # those that rank, in order: neither excluded nor a filter's value
     bag: TermBag  # their stems
     corrections: dict[str, str]  # by typed word, what is searched for in its place
-    near_words: "dict[str, NearWords]"  # for the words that a correction was sought for
+    near_words: "dict[str, NearWords]"  # by unknown word, if they have been looked up
 
     @classmethod
     def of_bag(cls, bag: TermBag) -> "Analysis":
-        """For a query that nobody typed."""
+        """For a query that nobody typed, such as the document that `lsi similar` starts from."""
         return cls(plain(""), [], bag, {}, {})
 
     @property
     def derivations(self) -> list[Derivation]:
-        """Each once, though it may stand for several terms."""
+        """The derivations of all its terms, each once, though several terms may share it."""
         return list({id(d): d for term in self.terms for d in term.derivations}.values())
 
     @property
@@ -53,8 +55,8 @@ class Analysis(NamedTuple):
 
     @property
     def unknown(self) -> list[str]:
-        """The typed words that no document has, those that were corrected first."""
-        return list(dict.fromkeys([*self.corrections, *_unknown(self.terms)]))
+        """The typed words that no document has. Those that were corrected come first."""
+        return list(dict.fromkeys([*self.corrections, *_unknown_words(self.terms)]))
 
 
 def analyse(
@@ -69,7 +71,7 @@ def analyse(
     Without `derives` a word has only its stems, as the classic models need. With `corrects`, typos
     are replaced. An `encoder` tells the real words that no document has from typos.
     """
-    tree = _with_runs(tree)
+    tree = _with_words_joined(tree)
     resolver, resolved = _resolved(stems, tree, derives)
     near_words, corrections = _corrections(resolver, resolved, corrects, encoder)
     if corrections:
@@ -81,7 +83,7 @@ def analyse(
 
 
 def analyse_words(reader: IndexReader, text: str) -> Analysis:
-    """Plain words, by their stems alone."""
+    """Take the text for plain words, and find only their stems."""
     return analyse(StemFinder(reader), plain(text))
 
 
@@ -95,8 +97,8 @@ def ranking_leaves(node: Node, boost: float = 1.0) -> Iterator[tuple[Node, float
             yield from ranking_leaves(child, boost)
 
 
-def _with_runs(node: Node) -> Node:
-    """With plain neighbours as one leaf, so that they can form a pair, a number or a date."""
+def _with_words_joined(node: Node) -> Node:
+    """Join plain neighbouring words into one leaf, so that they can form a pair, number or date."""
     if not node.children or (node.kind == "field" and node.text not in TEXT_FIELDS):
         return node
     children: list[Node] = []
@@ -106,12 +108,12 @@ def _with_runs(node: Node) -> Node:
         if is_run:
             children.append(Node("word", " ".join(child.text for child in group)))
         else:
-            children += map(_with_runs, group)
+            children += map(_with_words_joined, group)
     return node._replace(children=tuple(children))
 
 
 def _map_leaves(node: Node, change: Callable[[Node, str], Node], field: str = "") -> Node:
-    """`change` takes a leaf and its field. The values of filters are left as they are."""
+    """Replace each leaf by `change(leaf, field)`. The values of filters are left as they are."""
     if not node.children:
         return change(node, field)
     if node.kind == "field" and (field := node.text) not in TEXT_FIELDS:
@@ -120,6 +122,7 @@ def _map_leaves(node: Node, change: Callable[[Node, str], Node], field: str = ""
 
 
 def _resolved(stems: StemFinder, tree: Node, derives: bool) -> tuple[Resolver, Node]:
+    """The tree with terms in its leaves, and the Resolver that gave them."""
     leaves = [leaf for leaf, _ in ranking_leaves(tree)]
     texts = [leaf.text for leaf in leaves if leaf.kind != "wildcard"]
     language = stems.language_of(texts)
@@ -130,7 +133,8 @@ def _resolved(stems: StemFinder, tree: Node, derives: bool) -> tuple[Resolver, N
     return resolver, _map_leaves(tree, lambda leaf, f: leaf._replace(terms=resolver.terms(leaf, f)))
 
 
-def _unknown(terms: list[QueryTerm]) -> list[str]:
+def _unknown_words(terms: list[QueryTerm]) -> list[str]:
+    """The words that no document has, alone or as a part of a typed compound."""
     wholes = (term.word.replace("_", "-") for term in terms if term.is_whole and term.stems)
     in_wholes = {part for whole in wholes for part in whole.split("-")}
     words = [
@@ -138,7 +142,7 @@ def _unknown(terms: list[QueryTerm]) -> list[str]:
         for term in terms
         if not (term.is_found or term.is_whole or term.is_stop_word or term.word in in_wholes)
     ]
-    if any(term.stems for term in terms):  # a pair of characters may span two typed words
+    if any(term.stems for term in terms):  # Chinese is cut into pairs, some of which are no words
         return [word for word in words if word.isascii() or not unspaced_run().match(word)]
     return words
 
@@ -148,7 +152,7 @@ def _corrections(
 ) -> "tuple[dict[str, NearWords], dict[str, str]]":
     """The `near_words` and the `corrections` of an Analysis."""
     terms = [term for leaf, _ in ranking_leaves(tree) for term in leaf.terms]
-    unknown = list(dict.fromkeys(_unknown(terms))) if corrects or encoder else []
+    unknown = list(dict.fromkeys(_unknown_words(terms))) if corrects or encoder else []
     if not unknown:
         return {}, {}
     from lsi_cli.search.query import typos  # here, to save the start-up time of other queries
@@ -163,7 +167,9 @@ def _corrections(
     def columns_of(word: str) -> Ints:
         return resolver.terms(Node("word", word))[-1].columns(reader)
 
-    correctable = {term.word for leaf in _free_leaves(tree) for term in leaf.terms} - set(real)
+    correctable = {term.word for leaf in _correctable_nodes(tree) for term in leaf.terms} - set(
+        real
+    )
     suspects = [word for word in unknown if word in correctable][:MOST_CORRECTED]
     found = {t.word: t for t in terms if t.is_found and not t.is_stop_word and not t.is_whole}
     context = [term.columns(reader) for term in found.values()] if suspects else []
@@ -184,25 +190,29 @@ def _is_literal(node: Node) -> bool:
     return node.kind in ("phrase", "wildcard", "required", "not", "field")
 
 
-def _free_leaves(node: Node) -> Iterator[Node]:
+def _correctable_nodes(node: Node) -> Iterator[Node]:
+    """The nodes that are not literal, and are not inside one that is."""
     if not _is_literal(node):
-        yield from (leaf for child in node.children for leaf in _free_leaves(child))
+        yield from (leaf for child in node.children for leaf in _correctable_nodes(child))
         yield node
 
 
 def _corrected(node: Node, corrections: dict[str, str]) -> Node:
-    def letters(match: re.Match[str]) -> str:
+    """The tree with the corrections made in the text of its leaves."""
+
+    def corrected_word(match: re.Match[str]) -> str:
         words = split_words(match[0])
         return corrections.get(words[0], match[0]) if len(words) == 1 else match[0]
 
-    def chunk(match: re.Match[str]) -> str:
-        if (whole := letters(match)) != match[0]:
+    def corrected_chunk(match: re.Match[str]) -> str:
+        """As one word, or else part by part: the typo may be in read_fiel or readFiel."""
+        if (whole := corrected_word(match)) != match[0]:
             return whole
         apart = in_snake_case(unicodedata.normalize("NFC", match[0]))  # or accents would part it
-        mended = re.sub(r"[^\W_]+", letters, apart)
+        mended = re.sub(r"[^\W_]+", corrected_word, apart)
         return match[0] if mended == apart else mended
 
     if _is_literal(node):
         return node
     children = tuple(_corrected(child, corrections) for child in node.children)
-    return node._replace(text=re.sub(r"\S+", chunk, node.text), children=children)
+    return node._replace(text=re.sub(r"\S+", corrected_chunk, node.text), children=children)

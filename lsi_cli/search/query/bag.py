@@ -16,35 +16,38 @@ WILDCARD_TERMS = 500
 
 class TermBag(NamedTuple):
     terms: Ints  # distinct, ascending
-    counts: Floats
-    boosts: Floats
-    minor: frozenset[int] = frozenset()  # terms that are only a rarer language's stem of a word
+    counts: Floats  # per term: how often it was typed
+    boosts: Floats  # per term: its mean weight, as in fox^2
+    minor_terms: frozenset[int] = frozenset()  # stems of a word in its rarer languages only
 
     @classmethod
     def of(cls, terms: Ints) -> "TermBag":
+        """A bag that has each of these terms once, without a boost."""
         ones = np.ones(len(terms), np.float32)
         return cls(terms, ones, ones)
 
 
 def bag_of(boosted_terms: Iterable[tuple[QueryTerm, float]], reader: IndexReader) -> TermBag:
+    """The stems of some QueryTerms, each of which comes with its boost."""
     counts = Counter[int]()
     boost_sums = defaultdict[int, float](float)
-    major = set[int]()
+    major_terms = set[int]()
     for term, boost in boosted_terms:
-        for stem, share in _shares(term, reader):
+        for stem, share in _stem_shares(term, reader):
             counts[stem] += 1
             boost_sums[stem] += boost * share
-            major.update([stem] * (share >= 1))
+            if share >= 1:
+                major_terms.add(stem)
     stems = sorted(counts)
     return TermBag(
         terms=np.array(stems, np.int64),
         counts=np.array([counts[stem] for stem in stems], np.float32),
         boosts=np.array([boost_sums[stem] / counts[stem] for stem in stems], np.float32),
-        minor=frozenset(counts.keys() - major),
+        minor_terms=frozenset(counts.keys() - major_terms),
     )
 
 
-def _shares(term: QueryTerm, reader: IndexReader) -> list[tuple[int, float]]:
+def _stem_shares(term: QueryTerm, reader: IndexReader) -> list[tuple[int, float]]:
     """The stems that a word ranks by, each with a share of its weight."""
     if not term.is_multilingual and len(term.stems) <= WILDCARD_TERMS:
         return [(stem, 1) for stem in term.stems]
@@ -54,6 +57,7 @@ def _shares(term: QueryTerm, reader: IndexReader) -> list[tuple[int, float]]:
     if not term.is_multilingual:
         commonest = stems[np.argsort(-frequencies, kind="stable")[:WILDCARD_TERMS]]
         return [(stem, 1) for stem in commonest.tolist()]
-    # A word is no rarer for the few documents that stem it in another way.
+    # If few documents are German, the German stem of a word has a high idf. The share undoes that,
+    # so that each language's stem weighs as much as the commonest.
     rarity = np.log((reader.matrix.width + 1) / frequencies)
     return list(zip(stems.tolist(), (rarity.min() / rarity).tolist(), strict=True))

@@ -15,16 +15,19 @@ from lsi_cli.text.words import closed_up
 
 
 def path_matches(reader: IndexReader, words: list[str]) -> list[PathMatches]:
-    """For each word: as it is spelt, by its stem, or as a wildcard if it has stars."""
+    """For each word, the paths that have it: as it is spelt, by its stem, or as a wildcard."""
     stems = reader.analyzer.terms([word.strip("*") for word in words])
-    by_word = [_keys(reader, word, stem) for word, stem in zip(words, stems, strict=True)]
-    keys = [key for word_keys in by_word for key in word_keys]
+    keys_by_word = [
+        _field_keys(reader, word, stem) for word, stem in zip(words, stems, strict=True)
+    ]
+    keys = [key for word_keys in keys_by_word for key in word_keys]
     postings = reader.fields.postings(keys)
     if not len(postings.columns):
         return [PathMatches()] * len(words)
     is_of_name = np.array([field in (NAME_WORD, NAME_STEM) for field, _ in keys])
+    # In the fields of names, a posting's count is the number of words in that name.
     sizes = postings.counts * postings.per_entry(is_of_name)
-    edges = postings.bounds[np.cumsum([0, *map(len, by_word)])].tolist()
+    edges = postings.bounds[np.cumsum([0, *map(len, keys_by_word)])].tolist()
     return [PathMatches(postings.columns[a:b], sizes[a:b]) for a, b in pairwise(edges)]
 
 
@@ -43,14 +46,16 @@ def paths_with_phrase(reader: IndexReader, words: list[str], slop: int | None = 
     if len(words) == 1 or not len(documents):
         return documents
 
-    def has_them(path: str) -> bool:
+    def has_phrase(path: str) -> bool:
+        # day1.md is also read as "day 1 md".
         apart = re.sub(r"(?<=[^\W\d_])(?=\d)|(?<=\d)(?=[^\W\d_])|\.", " ", path)
         return any(holds_phrase(reader.analyzer.split(text), words, slop) for text in (path, apart))
 
-    return documents[list(map(has_them, reader.documents.ids(documents)))]
+    return documents[list(map(has_phrase, reader.documents.ids(documents)))]
 
 
-def _keys(reader: IndexReader, word: str, stem: str) -> list[tuple[Field, str]]:
+def _field_keys(reader: IndexReader, word: str, stem: str) -> list[tuple[Field, str]]:
+    """The keys under which the fields of names and folders may list a word."""
     spelt = unaccented(closed_up(word.strip("*")))
     keys = [(NAME_WORD, spelt), (NAME_STEM, stem), (FOLDER_WORD, spelt), (FOLDER_STEM, stem)]
     for field in (NAME_WORD, FOLDER_WORD) if "*" in word else ():

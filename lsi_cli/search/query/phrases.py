@@ -1,4 +1,4 @@
-"""Where some very words follow one another, or stand near each other. Stop words count."""
+"""Phrase and proximity search, over the stored tokens. Words are not stemmed; stop words count."""
 
 import re
 from collections import Counter
@@ -25,62 +25,69 @@ from lsi_cli.store.reader.lexicon import Spellings
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.words import closed_up, is_compound, parts_of
 
-SLICE_TOKENS = 1 << 21
+SLICE_TOKENS = 1 << 21  # read at a time, to bound the memory
 
 Spans = tuple[Ints, Ints]
-"""Runs of tokens: where each starts, ascending, and where the next word does."""
+"""Runs of tokens: the position of each one's first token, ascending, and of the next word."""
 
 
-class _Unit(NamedTuple):
+class _PhraseWord(NamedTuple):
     """A word of the phrase, or a compound. A text may write either closed up or in parts."""
 
     word: str
-    closed: Spellings
-    compounds: Spellings  # those that are it when closed up
-    parts: list[Spellings]  # none for a simple word
+    closed: Spellings  # the indexed words that are it in one piece: "email"
+    compounds: Spellings  # those that are it with hyphens or underscores: "e-mail"
+    parts: list[Spellings]  # if it was typed as a compound, its parts as words: "e", "mail"
 
 
 def phrase_uses(reader: IndexReader, words: list[str], slop: int | None = None) -> Ints:
-    """A column for each occurrence. `words` is as the analyzer splits, with parts and wholes.
+    """The column of each occurrence of a phrase, so a column may come several times.
 
-    With a `slop`, they may come in any order, with so many other words among them.
+    `words` is as `Analyzer.split` gives them, with the parts of each compound and then its whole.
+    With a `slop` they may come in any order, with up to that many other words among them.
     """
-    units: list[_Unit] = []
+    phrase_words: list[_PhraseWord] = []
     for word in words:
-        first_part = len(units) - (len(parts_of(word)) if is_compound(word) else 0)
-        parts = [unit.closed for unit in units[first_part:]]
+        # A compound comes right after its parts, and takes their place.
+        first_part = len(phrase_words) - (len(parts_of(word)) if is_compound(word) else 0)
+        parts = [phrase_word.closed for phrase_word in phrase_words[first_part:]]
         closed = reader.lexicon.spelt_alike(closed_up(word))
-        units[first_part:] = [_Unit(word, closed, compounds_spelling(word, reader), parts)]
-    return _uses(reader, units, slop)
+        phrase_words[first_part:] = [
+            _PhraseWord(word, closed, compounds_spelling(word, reader), parts)
+        ]
+    return _occurrences(reader, phrase_words, slop)
 
 
 def spelling_uses(reader: IndexReader, words: Sequence[str]) -> Ints:
-    """Likewise for simple words, none of which may be written as a compound."""
-    units, nothing = [], Spellings.join([])
+    """As `phrase_uses`, but stricter and quicker: "email" does not find "e-mail"."""
+    phrase_words = []
+    nothing = Spellings.join([])
     for word in words:
         if not (spelt := reader.lexicon.spelt_alike(word)).texts:
             return NO_INTS
-        units.append(_Unit(word, spelt, nothing, []))
+        phrase_words.append(_PhraseWord(word, spelt, nothing, []))
     terms = distinct(spelt.terms)
-    is_one_term = len(units) == 1 and STOPPED not in terms
+    is_one_term = len(phrase_words) == 1 and STOPPED not in terms
     if is_one_term and len(reader.lexicon.words_of(terms).texts) == len(spelt.texts):
-        postings = reader.matrix.postings(terms)  # it has no other spelling, so no tokens are read
+        postings = reader.matrix.postings(terms)  # the term has no other word: skip the tokens
         return postings.columns.repeat(postings.counts.astype(int))
-    return _uses(reader, units, None)
+    return _occurrences(reader, phrase_words, None)
 
 
 def holds_phrase(text: list[str], phrase: Sequence[str], slop: int | None = None) -> bool:
-    """The same for a short text, such as a title. The wholes of compounds are passed over."""
+    """Whether the words of a short text, such as a title, have a phrase. See `phrase_uses`."""
     words, wanted = ([unaccented(w) for w in some if not is_compound(w)] for some in (text, phrase))
     if slop is None:
         return f" {' '.join(wanted)} " in f" {' '.join(words)} "
-    needed, size = Counter(wanted), len(wanted) + slop
+    needed = Counter(wanted)
+    size = len(wanted) + slop
     return any(needed <= Counter(words[start : start + size]) for start in range(len(words)))
 
 
 def columns_matching(reader: IndexReader, columns: Ints, pattern: bytes) -> Ints:
-    """Those whose text has a regular expression. Each text is unpacked, so they should be few."""
-    documents, search = reader.documents, re.compile(pattern).search
+    """Those of `columns` whose text matches a pattern. Pass few, since each text is unpacked."""
+    documents = reader.documents
+    search = re.compile(pattern).search
     texts = documents.texts(documents.owners(columns))
     passages = map(documents.passage, columns.tolist())
     found = [bool(search(text[passage])) for text, passage in zip(texts, passages, strict=True)]
@@ -88,45 +95,56 @@ def columns_matching(reader: IndexReader, columns: Ints, pattern: bytes) -> Ints
     return matching
 
 
-def _uses(reader: IndexReader, units: list[_Unit], slop: int | None) -> Ints:
-    """Only the columns that have all the words' terms are read."""
-    holding = [found for unit in units if (found := _holding(reader, unit)) is not None]
+def _occurrences(reader: IndexReader, phrase_words: list[_PhraseWord], slop: int | None) -> Ints:
+    """The postings narrow the columns down to those with every word. Then their tokens are read."""
+    holding = [
+        found
+        for phrase_word in phrase_words
+        if (found := _candidate_columns(reader, phrase_word)) is not None
+    ]
     columns = reduce(shared, holding) if holding else np.arange(reader.matrix.width)
     runs = slices(bounds_of(reader.matrix.token_counts(columns)), SLICE_TOKENS)
-    return np.concatenate([NO_INTS, *(_in(reader, columns[a:b], units, slop) for a, b in runs)])
+    return np.concatenate(
+        [NO_INTS, *(_occurrences_in(reader, columns[a:b], phrase_words, slop) for a, b in runs)]
+    )
 
 
-def _holding(reader: IndexReader, unit: _Unit) -> Ints | None:
-    """The columns that may have it. None if that is any column."""
+def _candidate_columns(reader: IndexReader, phrase_word: _PhraseWord) -> Ints | None:
+    """The columns whose terms allow for the word. None for a stop word, which has no postings."""
 
     def having(*several: Spellings) -> Ints:
         terms = distinct(np.concatenate([words.terms for words in several]))
         return distinct(reader.matrix.postings(terms).columns)
 
-    indexed_parts = [having(part) for part in unit.parts if STOPPED not in part.terms]
-    is_stopped = STOPPED in unit.closed.terms or STOPPED in unit.compounds.terms
-    if is_stopped or (unit.parts and not indexed_parts):
+    indexed_parts = [having(part) for part in phrase_word.parts if STOPPED not in part.terms]
+    is_stopped = STOPPED in phrase_word.closed.terms or STOPPED in phrase_word.compounds.terms
+    if is_stopped or (phrase_word.parts and not indexed_parts):
         return None
-    whole = having(unit.closed, unit.compounds)
+    whole = having(phrase_word.closed, phrase_word.compounds)
     if not indexed_parts:
         return whole
     return distinct(np.concatenate([whole, reduce(shared, indexed_parts)]))
 
 
-def _in(reader: IndexReader, columns: Ints, units: list[_Unit], slop: int | None) -> Ints:
+def _occurrences_in(
+    reader: IndexReader, columns: Ints, phrase_words: list[_PhraseWord], slop: int | None
+) -> Ints:
+    """The column of each occurrence, from the tokens of `columns` laid end to end."""
     stream, _, bounds = reader.matrix.tokens(columns)
 
-    def of_word(word: Spellings) -> Spans:
+    def spans_of_spellings(word: Spellings) -> Spans:
         starts = places_among(stream, word.numbers)
-        # The whole of "e-mail" follows its parts.
+        # The tokens of "e-mail" are e, mail, e-mail. Step over such a whole to the next word.
         after = reader.lexicon.are_compounds(stream[(starts + 1).clip(max=len(stream) - 1)])
         return starts, starts + 1 + (after & (starts + 1 < len(stream)))
 
-    def of_unit(unit: _Unit) -> Spans:
-        spans = [of_word(unit.closed)]
-        if unit.parts:
-            spans.append(reduce(_followed_by, map(of_word, unit.parts)))
-        for number, text in zip(unit.compounds.numbers, unit.compounds.texts, strict=True):
+    def spans_of_word(phrase_word: _PhraseWord) -> Spans:
+        spans = [spans_of_spellings(phrase_word.closed)]
+        if phrase_word.parts:
+            spans.append(reduce(_followed_by, map(spans_of_spellings, phrase_word.parts)))
+        for number, text in zip(
+            phrase_word.compounds.numbers, phrase_word.compounds.texts, strict=True
+        ):
             places = np.flatnonzero(stream == number)
             spans.append((places - len(parts_of(text)), places + 1))
         starts, ends = map(np.concatenate, zip(*spans, strict=True))
@@ -135,25 +153,36 @@ def _in(reader: IndexReader, columns: Ints, units: list[_Unit], slop: int | None
         return starts[order], ends[order]
 
     if slop is None:
-        starts, ends = reduce(_followed_by, map(of_unit, units))
+        starts, ends = reduce(_followed_by, map(spans_of_word, phrase_words))
     else:
         words_before = bounds_of(~reader.lexicon.are_compounds(stream))
-        repeats = Counter(unit.word for unit in units)
-        by_word = {unit.word: (of_unit(unit), repeats[unit.word]) for unit in units}
+        repeats = Counter(phrase_word.word for phrase_word in phrase_words)
+        by_word = {
+            phrase_word.word: (spans_of_word(phrase_word), repeats[phrase_word.word])
+            for phrase_word in phrase_words
+        }
         starts, ends = _near(list(by_word.values()), words_before, slop)
     owners = np.searchsorted(bounds, starts, "right") - 1
     return columns[owners[ends <= bounds[owners + 1]]]
 
 
 def _followed_by(first: Spans, second: Spans) -> Spans:
+    """The spans that are one of `first` and then, at once, one of `second`."""
     rows = find_sorted(second[0], first[1])
     return first[0][rows >= 0], second[1][rows[rows >= 0]]
 
 
 def _near(wanted: list[tuple[Spans, int]], words_before: Ints, slop: int) -> Spans:
-    """From each use on, the shortest run with every word so many times, if it is short enough."""
+    """The spans that hold all the wanted words, with at most `slop` other words among them.
+
+    `wanted` has each word's spans, and how many times the phrase has that word. `words_before` has
+    for each token the number of words before it. From each occurrence of any wanted word, only the
+    shortest complete span is tried.
+    """
     starts = distinct(np.concatenate([word_starts for (word_starts, _), _ in wanted]))
-    ends, sizes, is_complete = starts, np.zeros_like(starts), np.ones(len(starts), bool)
+    ends = starts
+    sizes = np.zeros_like(starts)
+    is_complete = np.ones(len(starts), bool)
     for (word_starts, word_ends), repeats in wanted:
         if not len(word_starts):
             return NO_INTS, NO_INTS

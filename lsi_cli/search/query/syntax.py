@@ -14,14 +14,16 @@ from typing import NamedTuple
 from lsi_cli.errors import InputError
 from lsi_cli.search.query.term import QueryTerm
 
-MAX_DEPTH = 50
+MAX_DEPTH = 50  # of brackets and operators; far within Python's limit on recursion
 MAX_BOOST = 1e6
 TEXT_FIELDS = ("name", "title")
 """These hold words of the document. After any other field's name comes a value to filter by."""
 
 
 class Node(NamedTuple):
-    kind: str  # leaves: word, wildcard, phrase; others: not, required, field, and, or, sequence
+    """A node of a parsed query. `+fox` is Node("required", children=(Node("word", "fox"),))."""
+
+    kind: str  # a leaf: word, wildcard, phrase; else not, required, field, and, or, sequence
     text: str = ""  # of a leaf; or a field's name
     children: tuple["Node", ...] = ()
     boost: float = 1.0
@@ -48,7 +50,8 @@ class Token(NamedTuple):
     start: int
 
 
-# These are compiled when first used, since most queries are plain words.
+# These are compiled when first used, since most queries are plain words. A sign is an operator
+# only at the start of a chunk and before a word, quote, bracket, wildcard, tag or emoji: not in -5.
 _BOOST = r"\^(?:\d+\.?\d*|\.\d+)(?![^\s)])"
 _WORD = rf"""(?P<word>(?:(?!{_BOOST})[^\s()"“”„])+|\S+)"""
 _TOKEN = rf"""(?x)
@@ -75,6 +78,7 @@ def parse(text: str, is_filter: Callable[[str], bool] = lambda name: False) -> N
 
 
 def plain(text: str) -> Node:
+    """The tree that takes all of `text` for words, whatever operators it has."""
     return Node("sequence", children=(Node("word", text),))
 
 
@@ -92,6 +96,8 @@ def _tokens(text: str, is_filter: Callable[[str], bool]) -> Iterator[Token]:
 
 
 class _Parser:
+    """Recursive descent, with a method for each rule in the module's docstring."""
+
     def __init__(self, text: str, tokens: list[Token]) -> None:
         self.text = text
         self.tokens = tokens
@@ -102,6 +108,7 @@ class _Parser:
         return self.tokens[self.position]
 
     def accept(self, kind: str) -> bool:
+        """Step over the next token if it is of this kind, and say whether it was."""
         found = self.next.kind == kind
         self.position += found
         return found

@@ -1,4 +1,4 @@
-"""The indexed words within an edit or two of one that the index lacks, and which was meant.
+"""Typo correction: the indexed words within two edits of an unknown one, and which was meant.
 
 Only the words that start as it does and are about as long are read. A typo in the first letter is
 found by trying each letter there.
@@ -20,12 +20,12 @@ from lsi_cli.text.characters import unaccented
 from lsi_cli.text.words import closed_up, is_compound, shared_start, unspaced_run
 
 SUGGESTIONS = 3
-SHORTEST = 3  # letters; in a shorter word any edit gives another word
+SHORTEST_WORD = 3  # letters; in a shorter word any edit gives another word
 TWO_EDITS_FROM = 6  # letters
-BOLD_FROM = {1: 4, 2: TWO_EDITS_FROM}
-"""By edits, the letters from which a word is corrected when nothing else would be found."""
-TIMID_FROM = {1: 8, 2: 10}
-"""The same when other words carry the query. A shorter word must look like a slip of the hand."""
+LEAST_LETTERS_ALONE = {1: 4, 2: TWO_EDITS_FROM}
+"""By the number of edits, the shortest word that is corrected when nothing else would be found."""
+LEAST_LETTERS_IN_COMPANY = {1: 8, 2: 10}
+"""The same when other words carry the query. A shorter word must also look like a typo."""
 SAMPLED_WORDS = 20_000  # the commonest, which teach what a word of this index looks like
 ALPHABET_REACH = 32  # code points on either side of a word's middle letter, beyond ASCII
 _KEYBOARD = "qwertyuiop asdfghjkl zxcvbnm"
@@ -40,24 +40,26 @@ class NearWords(NamedTuple):
     edits: int
 
     def suggestions(self, reader: IndexReader) -> list[str]:
+        """Those to show after "did you mean"."""
         return [near for near in self.words if near not in reader.analyzer.stop_words][:SUGGESTIONS]
 
 
 def nearest_to(word: str, reader: IndexReader) -> NearWords:
-    """First come those where letters only changed places, then the commonest."""
-    if len(word) < SHORTEST:
+    """The words with the fewest edits. Anagrams ("form" for "from") lead, then the commonest."""
+    if len(word) < SHORTEST_WORD:
         return NearWords(word, [], 0)
-    most = 1 if len(word) < TWO_EDITS_FROM else 2
-    texts, uses = _neighbourhood(unaccented(word), most, reader)
-    nearest = _nearest_among(word, texts, uses, most)
+    most_edits = 1 if len(word) < TWO_EDITS_FROM else 2
+    texts, uses = _candidate_words(unaccented(word), most_edits, reader)
+    nearest = _nearest_among(word, texts, uses, most_edits)
     if nearest.words and nearest.edits <= 1:
         return nearest
-    # The index may have the word only in its other number, or with a hyphen.
+    # The index may have only another form of it: "receipts" for reciept, "e-mail" for emial.
     forms = [closed_up(t) if is_compound(t) else t[:-1] if t[-1] == "s" else t + "s" for t in texts]
-    other, stems = _nearest_among(word, forms, uses, 1), reader.analyzer.terms
-    indexed = ((form, texts[forms.index(form)]) for form in other.words)
+    nearest_form = _nearest_among(word, forms, uses, 1)
+    stems = reader.analyzer.terms
+    indexed = ((form, texts[forms.index(form)]) for form in nearest_form.words)
     alike = [text for form, text in indexed if stems([form]) == stems([text])]
-    return other._replace(words=alike) if alike else nearest
+    return nearest_form._replace(words=alike) if alike else nearest
 
 
 def correction(
@@ -80,37 +82,44 @@ def correction(
         return None  # a number, or a pair of characters, is never near another in meaning
     for meant in near.words[:SUGGESTIONS]:
         if not is_carried:
-            if len(word) >= BOLD_FROM.get(near.edits, 0) or sorted(meant) == sorted(word):
+            if len(word) >= LEAST_LETTERS_ALONE.get(near.edits, 0) or sorted(meant) == sorted(word):
                 return meant
-        elif _is_likely(word, meant, near.edits, reader):
+        elif _is_likely_typo(word, meant, near.edits, reader):
             needs_no_company = not context or meant in reader.analyzer.stop_words
-            if needs_no_company or _goes_with(columns_of(meant), context):
+            if needs_no_company or _occurs_with(columns_of(meant), context):
                 return meant
     return None
 
 
-def _goes_with(columns: Ints, context: list[Ints]) -> bool:
-    """Whether any of these columns has more than half of the other words."""
+def _occurs_with(columns: Ints, context: list[Ints]) -> bool:
+    """Whether any of these columns has more than half of the query's other words."""
     held = sum((find_sorted(holders, columns) >= 0 for holders in context), np.zeros(len(columns)))
     return bool((held > len(context) / 2).any())
 
 
-def _is_likely(typed: str, meant: str, edits: int, reader: IndexReader) -> bool:
-    typed, meant = unaccented(typed), unaccented(closed_up(meant))
-    if len(typed) >= TIMID_FROM.get(edits, 0):
+def _is_likely_typo(typed: str, meant: str, edits: int, reader: IndexReader) -> bool:
+    """A long word is taken for a typo. A short one must differ as typos commonly do, and must look
+    less like a word of this index than `meant` does.
+    """
+    typed = unaccented(typed)
+    meant = unaccented(closed_up(meant))
+    if len(typed) >= LEAST_LETTERS_IN_COMPANY.get(edits, 0):
         return True
-    if not (_is_slip(typed, meant) or _is_slip(typed, meant.removesuffix("s"))):
+    if not (_is_common_typo(typed, meant) or _is_common_typo(typed, meant.removesuffix("s"))):
         return False
     sample = b"\0" + reader.lexicon.commonest(SAMPLED_WORDS).data.tobytes()
-    others = sample.replace(b"\0%s\0" % encode(meant), b"\0")  # it is no witness for itself
-    return _wordliness(typed, others) <= _wordliness(meant, others)
+    others = sample.replace(b"\0%s\0" % encode(meant), b"\0")  # or it would count in its favour
+    return _trigram_score(typed, others) <= _trigram_score(meant, others)
 
 
-def _is_slip(typed: str, meant: str) -> bool:
-    """Whether hands or ears make this mistake. Most edits that give another good word are none."""
+def _is_common_typo(typed: str, meant: str) -> bool:
+    """Whether they differ by two swapped letters, an extra or missing one, a neighbouring key or a
+    vowel. Most edits that give another good word, as mower to lower, are none of these.
+    """
     start = shared_start(typed, meant)
     end = shared_start(typed[start:][::-1], meant[start:][::-1])
-    wrong, right = typed[start : len(typed) - end], meant[start : len(meant) - end]
+    wrong = typed[start : len(typed) - end]
+    right = meant[start : len(meant) - end]
     if len(wrong) == 2 and wrong == right[::-1]:
         return True
     if len(wrong + right) == 1:  # a letter is doubled or not, or an inner one is added or left out
@@ -120,20 +129,26 @@ def _is_slip(typed: str, meant: str) -> bool:
     return is_one_letter and bool(start) and (is_beside or {wrong, right} <= _VOWELS)
 
 
-def _wordliness(word: str, sample: bytes) -> float:
-    """The mean log frequency of its runs of three bytes in some words, which NULs divide."""
+def _trigram_score(word: str, sample: bytes) -> float:
+    """How much it looks like the words of `sample`: the mean log count of its byte trigrams there.
+
+    `sample` has a NUL before and after each word.
+    """
     padded = b"\0%s\0" % encode(word)
     counts = [sample.count(padded[start : start + 3]) for start in range(len(padded) - 2)]
     return sum(log(count + 0.5) for count in counts) / len(counts)
 
 
-def _nearest_among(word: str, texts: list[str], uses: list[int], most: int) -> NearWords:
-    from rapidfuzz.distance import OSA  # which takes longer to import than a query takes
+def _nearest_among(word: str, texts: list[str], uses: list[int], most_edits: int) -> NearWords:
+    """The nearest of `texts`, by edit distance with swaps. `uses` has the count of each."""
+    from rapidfuzz.distance import OSA  # here: importing it takes longer than most queries
     from rapidfuzz.process import extract
 
-    bare, spelt = unaccented(word), [text if text.isascii() else unaccented(text) for text in texts]
-    near = extract(bare, spelt, scorer=OSA.distance, score_cutoff=most, limit=None)
-    fewest, counts = min((int(edits) for _, edits, _ in near), default=0), Counter[str]()
+    bare = unaccented(word)
+    spelt = [text if text.isascii() else unaccented(text) for text in texts]
+    near = extract(bare, spelt, scorer=OSA.distance, score_cutoff=most_edits, limit=None)
+    fewest = min((int(edits) for _, edits, _ in near), default=0)
+    counts = Counter[str]()
     for _, edits, place in near:
         if edits == fewest and texts[place] != word:
             counts[texts[place]] += uses[place]
@@ -142,24 +157,29 @@ def _nearest_among(word: str, texts: list[str], uses: list[int], most: int) -> N
     return NearWords(word, nearest, fewest)
 
 
-def _neighbourhood(word: str, edits: int, reader: IndexReader) -> tuple[list[str], list[int]]:
-    """Words of texts and of names, and the count of each."""
-    size, widest = len(encode(word)), max(len(encode(letter)) for letter in word)
-    shortest, longest = size - edits * widest, size + edits * widest + len(word) // 2  # for accents
+def _candidate_words(word: str, edits: int, reader: IndexReader) -> tuple[list[str], list[int]]:
+    """The words of texts and of paths that may be within so many edits, and the count of each."""
+    size = len(encode(word))
+    widest = max(len(encode(letter)) for letter in word)
+    shortest = size - edits * widest  # in bytes
+    longest = size + edits * widest + len(word) // 2  # an accent takes a byte more
     starts = {word[0], word[1:], word[1] + word[0] + word[2:]}
     starts |= {letter + rest for letter in _alphabet(word) - {word[0]} for rest in (word[1:], word)}
     words = reader.lexicon.by_prefix_and_length(sorted(starts), shortest, longest)
-    if len(reader.controls.keep_words):  # a word that they leave out would find nothing
+    if len(reader.controls.keep_words):  # any other word is not indexed, and would find nothing
         words = words.where(words.terms != STOPPED)
-    texts, counts = words.texts, words.counts.tolist()
+    texts = words.texts
+    counts = words.counts.tolist()
     for field, start in product((NAME_WORD, FOLDER_WORD), {word[0], word[1] + word[0]}):
         keys = [k for k in reader.fields.keys(field, start) if abs(len(k) - len(word)) <= edits]
         names = reader.fields.frequencies(field, keys)
-        texts, counts = [*texts, *names], [*counts, *names.values()]
+        texts = [*texts, *names]
+        counts = [*counts, *names.values()]
     return texts, counts
 
 
 def _alphabet(word: str) -> set[str]:
+    """The letters that may have been meant in place of the first: those of the word's script."""
     if word.isascii():
         return set("abcdefghijklmnopqrstuvwxyz")
     codes = sorted(map(ord, word))

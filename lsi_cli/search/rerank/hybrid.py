@@ -18,25 +18,29 @@ from lsi_cli.search.rerank.signals import (
     quotation_penalty,
     short_text_penalty,
 )
-from lsi_cli.search.rerank.texts import read_texts
-from lsi_cli.search.retrieve.query import Retrieval, Scores
-from lsi_cli.search.retrieve.selection import best_first
+from lsi_cli.search.rerank.token_features import read_texts
+from lsi_cli.search.retrieve.retrieval import Retrieval, Scores
 from lsi_cli.search.retrieve.shortlist import Nominate
+from lsi_cli.search.retrieve.top_scores import best_first
 
 READ = 40
-"""Reading tokens is the costliest step. With more candidates read, the first ten hardly change."""
+"""The candidates of the third stage. Reading tokens is the costliest step, and with more candidates
+the first ten hardly change.
+"""
 MARGIN = 0.1  # by which the last of a rule's winners leads the best of their rivals
 
 
 def hybrid(retrieval: Retrieval) -> Scores:
-    first, abstentions = _first_stage(retrieval)
-    score = _Sum(retrieval, first, abstentions)
+    """Score every place in scope."""
+    first_signals, abstentions = _first_stage(retrieval)
+    score = _WeightedSum(retrieval, first_signals, abstentions)
     eligible = retrieval.allowed(score.total > 0)
     if len(places := np.sort(best_first(score.early_total(), eligible, CANDIDATES))):
-        score.add(places, _second_stage(retrieval, places, first))
+        score.add(places, _second_stage(retrieval, places, first_signals))
         places = np.sort(places[(-score.early_total()[places]).argsort(kind="stable")[:READ]])
         score.add(places, _third_stage(retrieval, places))
-    total, parts = score.total, score.parts
+    total = score.total
+    parts = score.parts
     for name, boosts in _exact_match_boosts(retrieval, total):
         parts[name] = parts.get(name, 0) + boosts
         total = total + boosts
@@ -45,13 +49,14 @@ def hybrid(retrieval: Retrieval) -> Scores:
     return Scores(total, retrieval.words.per_entry * score.weights["words"], parts)
 
 
-class _Sum:
+class _WeightedSum:
     """The weighted signals so far, and their total. Each has a value for every place in scope."""
 
     def __init__(
         self, retrieval: Retrieval, first: dict[str, Floats], abstentions: dict[str, Mask]
     ) -> None:
-        self._retrieval, self._abstentions = retrieval, abstentions
+        self._retrieval = retrieval
+        self._abstentions = abstentions
         is_moved = retrieval.query.moved is not None
         self.weights = {
             signal.name: np.float32(signal.weight * (signal.feedback_boost if is_moved else 1))
@@ -62,17 +67,17 @@ class _Sum:
         self._keep_ranks()
 
     def add(self, places: Ints, signals: dict[str, Floats]) -> None:
-        """A later stage's signals, which have a value for each of these places."""
+        """Add a later stage's signals, each of which has a value for each of `places`."""
         columns = self._retrieval.scope.columns_at(places)
-        kept = short_text_penalty(self._retrieval.query.reader, columns)
+        penalty = short_text_penalty(self._retrieval.query.reader, columns)
         for name, values in signals.items():
             self.parts[name] = np.zeros_like(self.total)
-            self.parts[name][places] = weighted = self.weights[name] * kept * values
+            self.parts[name][places] = weighted = self.weights[name] * penalty * values
             self.total[places] += weighted
         self._keep_ranks()
 
     def early_total(self) -> Floats:
-        """The total by which candidates are chosen."""
+        """The total by which candidates are chosen. See `FirstStage.early_share`."""
         total = self.total
         for name, stage, *_ in SIGNALS:
             if isinstance(stage, FirstStage) and stage.early_share < 1 and name in self.parts:
@@ -82,28 +87,31 @@ class _Sum:
     def _keep_ranks(self) -> None:
         """Where a signal abstains, give it the value with which that place keeps its rank.
 
-        One that lay between the third and the fourth of the others without the signal is put
-        between their third and fourth with it.
+        Say that without the signal a place lies between the third and the fourth of the judged
+        places. It is then put between the third and the fourth of them with the signal.
         """
         for name, abstains in self._abstentions.items():
             judged = self._retrieval.allowed(~abstains)
             if not judged.any():
                 continue
             without = self.total - self.parts[name]
-            before, after = np.sort(without[judged]), np.sort(self.total[judged])
+            before = np.sort(without[judged])
+            after = np.sort(self.total[judged])
             gains = np.interp(without[abstains], before, after - before) * (without[abstains] > 0)
             self.parts[name][abstains] = gains
             self.total[abstains] = without[abstains] + gains
 
 
 def nominators() -> tuple[Nominate, ...]:
+    """The functions that make up a large index's shortlist."""
     stages = (signal.stage for signal in SIGNALS)
     return tuple(s.nominate for s in stages if isinstance(s, FirstStage) and s.nominate)
 
 
 def _first_stage(retrieval: Retrieval) -> tuple[dict[str, Floats], dict[str, Mask]]:
-    """The signals' values, and for those that cannot judge every place, where they abstain."""
-    values, abstentions = {}, {}
+    """By name, the signals' values per place; and the places where a signal abstains, if any."""
+    values = {}
+    abstentions = {}
     for name, stage, *_ in SIGNALS:
         if isinstance(stage, FirstStage) and (found := stage.function(retrieval)) is not None:
             values[name] = found
@@ -113,40 +121,45 @@ def _first_stage(retrieval: Retrieval) -> tuple[dict[str, Floats], dict[str, Mas
 
 
 def _second_stage(
-    retrieval: Retrieval, places: Ints, first: dict[str, Floats]
+    retrieval: Retrieval, places: Ints, first_signals: dict[str, Floats]
 ) -> dict[str, Floats]:
+    """By name, the unweighted values for `places`. Each signal sees those before it."""
     assert retrieval.projection
-    columns, rank = retrieval.scope.columns_at(places), retrieval.projection.vectors.shape[-1]
+    columns = retrieval.scope.columns_at(places)
+    rank = retrieval.projection.vectors.shape[-1]
     vectors = retrieval.query.reader.space.column_vectors(columns, rank)
-    signals = {name: values[places] for name, values in first.items()}
+    signals = {name: values[places] for name, values in first_signals.items()}
     for signal in SIGNALS:
         if isinstance(signal.stage, SecondStage):
             candidates = Candidates(retrieval, columns, vectors, signals)
             signals = signals | {signal.name: signal.stage.function(candidates)}
-    return {name: values for name, values in signals.items() if name not in first}
+    return {name: values for name, values in signals.items() if name not in first_signals}
 
 
 def _third_stage(retrieval: Retrieval, places: Ints) -> dict[str, Floats]:
+    """By name, the unweighted values for `places`."""
     assert retrieval.words
     texts = read_texts(retrieval.query, retrieval.words, retrieval.scope.columns_at(places))
-    kept = quotation_penalty(texts)
+    penalty = quotation_penalty(texts)
     signals: dict[str, Floats] = {}
     for signal in SIGNALS:
         if isinstance(signal.stage, ThirdStage):
             values = signal.stage.function(texts)
-            signals[signal.name] = kept * (
+            signals[signal.name] = penalty * (
                 as_shares(values) if signal.stage.is_relative else values
             )
     return signals
 
 
 def _exact_match_boosts(retrieval: Retrieval, total: Floats) -> list[tuple[str, Floats]]:
-    """What each rule must add, in turn, so that its winners come before their rivals."""
-    scope, found = retrieval.scope, []
+    """For each rule in turn, its name and what it adds per place to put its winners first."""
+    scope = retrieval.scope
+    found = []
     for name, winners, rivals in retrieval.query.exact_matches:
         wins = scope.mask(winners)
         loses = ~wins if rivals is None else scope.mask(rivals) & ~wins
-        wins, loses = retrieval.allowed(wins), retrieval.allowed(loses)
+        wins = retrieval.allowed(wins)
+        loses = retrieval.allowed(loses)
         if wins.any():
             gap = total[loses].max(initial=0) + MARGIN - total[wins].min()
             found.append((name, wins * np.float32(max(gap, 0))))

@@ -1,4 +1,4 @@
-"""The documents that a query names outright, which come before others whatever their scores."""
+"""Exact-match rules: what a query names outright comes first, whatever its score."""
 
 import re
 from collections.abc import Callable
@@ -21,44 +21,61 @@ from lsi_cli.text.words import name_key
 
 MOST_CHUNKS = 3
 """In a longer query an identifier is one word among others."""
-MOST_READ = 30
-"""The texts of so many columns are searched for a query's very spelling."""
+MOST_TEXTS_SCANNED = 30
+"""The most columns whose texts are scanned for a query's exact spelling."""
 MOST_PATHS = 30
-"""More files than this with the same words in their paths are a subject, and no one place."""
-_DEFINING = {"def", "class", "function", "func", "fn", "struct", "type", "interface", "define"}
+"""If more files than this have the query's words in their paths, it names a subject, not a file."""
+_DEFINING_KEYWORDS = {
+    "def",
+    "class",
+    "function",
+    "func",
+    "fn",
+    "struct",
+    "type",
+    "interface",
+    "define",
+}
 
 Outcome = tuple[Ints, Ints | None]
-"""The columns that win, and those that they come before; None for all others."""
+"""The columns that win, and their rivals, which they come before. None stands for all others."""
 NOBODY: Outcome = NO_INTS, None
 
 
-class Subject:
+class RuleInput:
     """A query, and what several rules look up for it."""
 
     def __init__(self, query: Query) -> None:
-        self.query, self.reader = query, query.reader
+        self.query = query
+        self.reader = query.reader
         self.text = query.analysis.text  # empty if it has a wildcard, and so names nothing
         self.chunks = self.text.split()
         self.terms = query.analysis.terms if self.text else []
 
     @cached_property
     def identifiers(self) -> list[QueryTerm]:
-        links = "_-" if len(self.chunks) == 1 else "_" if len(self.chunks) <= MOST_CHUNKS else ""
+        """The typed compounds that the index has whole, such as read_file or readFile."""
+        if len(self.chunks) > MOST_CHUNKS:
+            return []
+        links = "_-" if len(self.chunks) == 1 else "_"  # among other words, a hyphen is prose
         wholes = (term for term in self.terms if term.is_whole and term.stems)
         return [term for term in wholes if any(link in term.word for link in links)]
 
     @cached_property
     def whole_names(self) -> Postings:
+        """The documents that the whole query names. Each posting's count is a NameMatch."""
         return self.reader.fields.postings([(WHOLE_NAME, name_key(self.text))])
 
     @cached_property
-    def titled(self) -> Ints:
+    def with_whole_title(self) -> Ints:
+        """The columns of the documents whose title is the whole query."""
         documents = (
             self.reader.fields.titled(title_key(self.text)) if name_key(self.text) else NO_INTS
         )
         return self.columns_of(documents)
 
-    def named(self, *matches: NameMatch) -> Ints:
+    def with_whole_name(self, *matches: NameMatch) -> Ints:
+        """The columns of the documents that the whole query names in one of these ways."""
         if not len((names := self.whole_names).columns):
             return NO_INTS
         return self.columns_of(names.columns[(names.counts[:, None] == matches).any(axis=1)])
@@ -66,84 +83,98 @@ class Subject:
     def columns_of(self, documents: Ints) -> Ints:
         return self.reader.documents.columns_of(documents)[0]
 
-    def by_stems(self, term: QueryTerm) -> Ints:
+    def columns_by_stems(self, term: QueryTerm) -> Ints:
         return distinct(self.reader.matrix.postings(np.array(term.stems, np.int64)).columns)
 
 
-def whole_number(subject: Subject) -> Outcome:
-    """Where the query is one number, date or address, any spelling of it leads its parts apart."""
-    words = [term.word for term in subject.terms if not term.is_whole]
-    derivations = subject.query.analysis.derivations if len(words) > 1 else []
+def whole_number(typed: RuleInput) -> Outcome:
+    """If the query is one number, date or address, its spellings come before its parts apart."""
+    words = [term.word for term in typed.terms if not term.is_whole]
+    derivations = typed.query.analysis.derivations if len(words) > 1 else []
     wholes = (d for d in derivations if d.is_atomic or d.kind == "link")
     spelt = [whole.columns for whole in wholes if whole.words == words]
     return (distinct(np.concatenate(spelt)), None) if spelt else NOBODY
 
 
-def whole_path(subject: Subject) -> Outcome:
-    """A few paths that have all of several words come before the texts that lack some."""
-    terms = [term for term in subject.terms if not term.is_whole and not term.is_stop_word]
-    paths = subject.query.paths
+def whole_path(typed: RuleInput) -> Outcome:
+    """If a few paths have all of several words, they come before the texts that lack some."""
+    terms = [term for term in typed.terms if not term.is_whole and not term.is_stop_word]
+    paths = typed.query.paths
     if len(terms) < 2 or not 0 < len(winners := paths.columns[paths.has_all]) <= MOST_PATHS:
         return NOBODY
-    holders = list(map(subject.by_stems, terms))
+    holders = list(map(typed.columns_by_stems, terms))
     with_some = distinct(np.concatenate(holders))
     return winners, with_some[find_sorted(reduce(shared, holders), with_some) < 0]
 
 
-def identifier(subject: Subject) -> Outcome:
-    holders = list(map(subject.by_stems, subject.identifiers))
+def identifier(typed: RuleInput) -> Outcome:
+    """The columns with read_file or readFile come before those with only "read" and "file"."""
+    holders = list(map(typed.columns_by_stems, typed.identifiers))
     return (reduce(shared, holders), None) if holders else NOBODY
 
 
-def definition(subject: Subject) -> Outcome:
-    """It comes before other source code."""
-    chunks = [chunk for chunk in subject.chunks if chunk not in _DEFINING] or subject.chunks
+def definition(typed: RuleInput) -> Outcome:
+    """For a query such as `urlopen` or `def urlopen`, its definitions come before other code."""
+    chunks = [chunk for chunk in typed.chunks if chunk not in _DEFINING_KEYWORDS] or typed.chunks
     if len(chunks) != 1:
         return NOBODY
-    name, fields = (
-        chunks[0].strip("()").rpartition(".")[2].rpartition(":")[2],
-        subject.reader.fields,
-    )
+    name = chunks[0].strip("()").rpartition(".")[2].rpartition(":")[2]  # of a.b.name() or a::name
+    fields = typed.reader.fields
     if not len(defining := fields.having(DEFINITION, [identifier_key(name)])):
         return NOBODY
-    return subject.columns_of(defining), subject.columns_of(fields.having(TYPE, ["code"]))
+    return typed.columns_of(defining), typed.columns_of(fields.having(TYPE, ["code"]))
 
 
-def exact_spelling(subject: Subject) -> Outcome:
-    """read_file has the term of readFile too, and Node.js those of "node" and "js" apart."""
-    text, reader = subject.text.rstrip(".,;:?!"), subject.reader
+def exact_spelling(typed: RuleInput) -> Outcome:
+    """The columns with the query's very characters come first, where its terms do not show those.
+
+    read_file has the same term as readFile, and Node.js the same terms as "node js".
+    """
+    text = typed.text.rstrip(".,;:?!")
+    reader = typed.reader
     has_marks = re.search(r"[^\w\s'’,-]|(?<!\S)-\w", text)  # which the words alone do not show
-    if len(subject.chunks) > MOST_CHUNKS or not (subject.identifiers or has_marks):
+    if len(typed.chunks) > MOST_CHUNKS or not (typed.identifiers or has_marks):
         return NOBODY
-    terms = subject.identifiers or [t for t in subject.terms if t.is_significant and not t.is_whole]
+    terms = typed.identifiers or [t for t in typed.terms if t.is_significant and not t.is_whole]
     columns = reduce(shared, (term.columns(reader) for term in terms)) if terms else NO_INTS
-    if len(columns) > MOST_READ and len(words := reader.analyzer.split(text)) > 1:
+    if len(columns) > MOST_TEXTS_SCANNED and len(words := reader.analyzer.split(text)) > 1:
         columns = shared(columns, distinct(phrase_uses(reader, words)))
-    if not 0 < len(columns) <= MOST_READ:
+    if not 0 < len(columns) <= MOST_TEXTS_SCANNED:
         return NOBODY
     spelt = rb"\s+".join(re.escape(encode(chunk)) for chunk in text.split())
     return columns_matching(reader, columns, rb"(?<!\w)%s(?!\w)" % spelt), None
 
 
-def derived(subject: Subject, kind: str) -> Outcome:
-    """The columns with a kind of derivation, where it is much of the query."""
-    found = [d.columns for d in subject.query.analysis.derivations if d.kind == kind]
-    return (reduce(shared, found), None) if found and len(subject.chunks) <= MOST_CHUNKS else NOBODY
+def derived(typed: RuleInput, kind: str) -> Outcome:
+    """In a short query, the columns that have all its derivations of this kind come first."""
+    found = [d.columns for d in typed.query.analysis.derivations if d.kind == kind]
+    return (reduce(shared, found), None) if found and len(typed.chunks) <= MOST_CHUNKS else NOBODY
 
 
-def whole_name(subject: Subject, match: NameMatch) -> Outcome:
-    return subject.named(match), None
+def whole_name(typed: RuleInput, match: NameMatch) -> Outcome:
+    return typed.with_whole_name(match), None
 
 
-def whole_title(subject: Subject) -> Outcome:
-    return subject.titled, None
+def whole_title(typed: RuleInput) -> Outcome:
+    return typed.with_whole_title, None
 
 
-def among_the_same_name(subject: Subject) -> Outcome:
-    """For a file's very name, those with its punctuation. For words, those of some length."""
-    reader, text = subject.reader, subject.text
-    closely = subject.named(NameMatch.WITHOUT_EXTENSION, NameMatch.IN_FULL, NameMatch.WITH_FOLDERS)
-    columns = next(filter(len, [closely, subject.titled]), subject.named(NameMatch.WITHOUT_NUMBERS))
+def among_the_same_name(typed: RuleInput) -> Outcome:
+    """Order the files that all have the query as their name or title.
+
+    For a query with a dot, such as `a-b.md`, the file with just that punctuation leads. For several
+    words, very short documents come last.
+    """
+    reader = typed.reader
+    text = typed.text
+    closely = typed.with_whole_name(
+        NameMatch.WITHOUT_EXTENSION, NameMatch.IN_FULL, NameMatch.WITH_FOLDERS
+    )
+    # Those of the strongest rule that has any winners.
+    columns = next(
+        filter(len, [closely, typed.with_whole_title]),
+        typed.with_whole_name(NameMatch.WITHOUT_NUMBERS),
+    )
     if len(columns) < 2:
         return NOBODY
     if "." in text and len(columns) <= MOST_PATHS:
@@ -154,13 +185,14 @@ def among_the_same_name(subject: Subject) -> Outcome:
     return NOBODY if wins.all() else (columns[wins], columns[~wins])
 
 
-def as_typed(subject: Subject) -> Outcome:
-    return subject.query.selection.as_typed, None
+def as_typed(typed: RuleInput) -> Outcome:
+    """The columns that have a pasted text such as `rsync -avz`. See match/interpreter.py."""
+    return typed.query.selection.as_typed, None
 
 
 class Rule(NamedTuple):
     name: str  # its key in an explanation
-    function: Callable[[Subject], Outcome]
+    function: Callable[[RuleInput], Outcome]
     meaning: str  # for a user who asks why a document was found
 
 
@@ -187,6 +219,7 @@ RULES = [
 
 
 def exact_matches(query: Query) -> tuple[ExactMatch, ...]:
-    subject = Subject(query)
-    matches = (ExactMatch(rule.name, *rule.function(subject)) for rule in RULES)
+    """The outcome of each rule that has winners, in the order of RULES."""
+    typed = RuleInput(query)
+    matches = (ExactMatch(rule.name, *rule.function(typed)) for rule in RULES)
     return tuple(match for match in matches if len(match.winners))

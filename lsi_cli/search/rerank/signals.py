@@ -7,25 +7,25 @@ import numpy as np
 
 from lsi_cli.arrays import NO_INTS, Floats, Ints, Mask, ratio
 from lsi_cli.factor.dense import small_product, unit
-from lsi_cli.search.rerank.texts import Texts
+from lsi_cli.search.rerank.token_features import CandidateTexts
 from lsi_cli.search.retrieve import shortlist
 from lsi_cli.search.retrieve.probabilistic import K1, B, saturation
-from lsi_cli.search.retrieve.query import Retrieval
-from lsi_cli.search.retrieve.word_scores import WordScores
+from lsi_cli.search.retrieve.retrieval import Retrieval, WordScores
 from lsi_cli.store.reader import IndexReader
 
 CANDIDATES = 100  # the best of the first stage, which the second rescores
-NEIGHBOURS = 10
+NEIGHBOURS = 10  # the nearest candidates, whose scores are averaged
 SELF_LIKENESS = 0.01  # a candidate that is like none of the others goes by its own score
-OPENING = 15  # words; a term that first comes after so many counts half
-SLIGHT = 1 / 3  # of the mean length: less than that is hardly a document
-SHORT_WORDS, SHORT_SHARE = 12, 1 / 8  # a very short text has fewer words, and less of the mean
-LEAST_FOR_SHORT = 0.3  # so that one with all the words still leads the texts that lack some
+OPENING_WORDS = 15  # words; a term that first comes after this many counts half
+FULL_PRIOR_LENGTH = 1 / 3  # of the mean length; a shorter text has less of the length prior
+SHORT_WORDS = 12  # a very short text has fewer words than this,
+SHORT_SHARE = 1 / 8  # and less than this share of the mean length
+LEAST_SHORT_TEXT_SHARE = 0.3  # so that one with all the words leads texts that lack some
 QUOTED_SHARE = 0.1  # of the third stage, for a reply that has the words only where it quotes
-BEST_OF_MANY = 0.02  # the more windows a text has, the nearer the best one is by chance
-HALF_TRUSTED = 3  # words; a text of so few lies near any query that has one of them
+CHANCE_PER_LOG_WINDOW = 0.02  # the best of many windows is nearer by chance alone
+HALF_TRUSTED_WORDS = 3  # so short a text lies near any query that has one of its words
 FEEDBACK_LATENT_BOOST = 10
-"""Feedback moves the query in the reduced space, whose cosines then count so many times as much."""
+"""Feedback moves the query in the reduced space, so its cosines' weights are multiplied by this."""
 
 
 class Candidates(NamedTuple):
@@ -33,35 +33,39 @@ class Candidates(NamedTuple):
 
     retrieval: Retrieval
     columns: Ints
-    vectors: Floats  # candidates x rank: their coordinates in the reduced space
-    signals: dict[str, Floats]  # per candidate and unweighted: those of the rows above
+    vectors: Floats  # (candidates, rank): their coordinates in the reduced space
+    signals: dict[str, Floats]  # those above it in SIGNALS: per candidate, and unweighted
 
 
 class FirstStage(NamedTuple):
-    """Gives a value for each place in scope, or None if it has no say in this search."""
+    """A signal with a value for each place in scope, or None if it does not apply to a search."""
 
     function: Callable[[Retrieval], Floats | None]
     nominate: shortlist.Nominate | None = None  # adds to a large index's shortlist
     abstains: Callable[[Retrieval], Mask] | None = None  # the places that it cannot judge
-    # Of its weight, when candidates are chosen. One that is whole from the start would otherwise
+    # The share of its weight that counts when candidates are chosen. A heavy signal would else
     # crowd out the columns that the later stages would raise.
     early_share: float = 1
 
 
 class SecondStage(NamedTuple):
-    """Gives a value for each candidate. None is negative, so they stay ahead of the rest."""
+    """A signal with a value for each candidate. It is never negative, so that a candidate stays
+    ahead of the columns that were not rescored.
+    """
 
     function: Callable[[Candidates], Floats]
 
 
 class ThirdStage(NamedTuple):
-    """Likewise for the best candidates of the second stage, whose tokens have been read."""
+    """As SecondStage, for the best candidates of that stage, whose tokens have been read."""
 
-    function: Callable[[Texts], Floats]
-    is_relative: bool = False  # it counts as a share of the best one's
+    function: Callable[[CandidateTexts], Floats]
+    is_relative: bool = False  # its values are divided by the greatest of them
 
 
 class Signal(NamedTuple):
+    """A row of SIGNALS."""
+
     name: str  # its key in an explanation
     stage: FirstStage | SecondStage | ThirdStage
     weight: float
@@ -75,16 +79,19 @@ def _word_scores(retrieval: Retrieval) -> WordScores:
 
 
 def words(retrieval: Retrieval) -> Floats:
+    """BM25 by the stems of the typed words."""
     scores = _word_scores(retrieval)
     return retrieval.scope.spread(scores.columns, scores.by_stems)
 
 
 def other_spellings(retrieval: Retrieval) -> Floats:
+    """BM25 by their derivations."""
     scores = _word_scores(retrieval)
     return retrieval.scope.spread(scores.columns, scores.by_derivations)
 
 
 def every_word(retrieval: Retrieval) -> Floats:
+    """The cube of the share of the query's idf that a column has."""
     scores = _word_scores(retrieval)
     return retrieval.scope.spread(scores.columns, scores.coverage)
 
@@ -96,9 +103,13 @@ def latent(retrieval: Retrieval) -> Floats:
 
 
 def nominate_by_cosine(retrieval: Retrieval, limit: int) -> Ints:
-    """None, if enough columns have more by their words than any could have by its cosine."""
+    """`shortlist.by_cosine`, unless that cannot change the candidates.
+
+    It cannot if enough columns score more by their words alone than any could by its cosine.
+    """
     assert retrieval.projection
-    query, scores = retrieval.query, _word_scores(retrieval)
+    query = retrieval.query
+    scores = _word_scores(retrieval)
     is_ahead = WORDS * scores.per_column > LATENT * retrieval.projection.share
     if query.selection.allowed is not None:
         is_ahead &= query.selection.allowed[scores.columns]
@@ -109,22 +120,26 @@ def nominate_by_cosine(retrieval: Retrieval, limit: int) -> Ints:
 
 
 def path(retrieval: Retrieval) -> Floats:
+    """How much of the query the file's name and folders have. See `path_scores`."""
     return retrieval.scope.spread(retrieval.query.paths.columns, retrieval.query.paths.scores)
 
 
 def neural(retrieval: Retrieval) -> Floats | None:
-    """(similarity - BEST_OF_MANY * ln windows) * words / (words + HALF_TRUSTED)."""
+    """The best window's similarity, less what chance gives, and less for a very short text.
+
+    (similarity - CHANCE_PER_LOG_WINDOW * ln windows) * words / (words + HALF_TRUSTED_WORDS)
+    """
     if not (windows := retrieval.windows):
         return None
-    by_chance = BEST_OF_MANY * np.log(np.maximum(windows.counts, 1), dtype=np.float32)
+    by_chance = CHANCE_PER_LOG_WINDOW * np.log(np.maximum(windows.counts, 1), dtype=np.float32)
     lengths = retrieval.query.reader.matrix.lengths[retrieval.scope.all_columns]
-    trust = (lengths / (lengths + HALF_TRUSTED)).astype(np.float32)
+    trust = (lengths / (lengths + HALF_TRUSTED_WORDS)).astype(np.float32)
     values: Floats = np.maximum(windows.similarities - by_chance, 0) * trust
     return values
 
 
 def lacks_window(retrieval: Retrieval) -> Mask:
-    """As a document in a language that the encoder does not know."""
+    """The places that the encoder cannot judge, such as texts in a language that it lacks."""
     assert retrieval.windows
     return ~retrieval.windows.has_window
 
@@ -140,12 +155,16 @@ def topic(candidates: Candidates) -> Floats:
 
 
 def neighbours(candidates: Candidates) -> Floats:
-    """Relevant documents resemble each other: the mean score of each one's nearest fellows."""
-    found, vectors = candidates.signals, unit(candidates.vectors)
+    """The mean score of each candidate's nearest candidates, weighted by their cosines cubed.
+
+    Relevant documents resemble each other, so one among other good hits is likely good too.
+    """
+    found = candidates.signals
+    vectors = unit(candidates.vectors)
     scores = found["words"] + found["variants"]
     scores += np.maximum(found["latent"], 0) + found["topic"]
     likeness = np.maximum(small_product(vectors, vectors.T), 0)
-    likeness *= likeness * likeness
+    likeness *= likeness * likeness  # cubed
     np.fill_diagonal(likeness, 0)
     likeness *= likeness >= np.sort(likeness)[:, -min(NEIGHBOURS, len(vectors)), None]
     np.fill_diagonal(likeness, SELF_LIKENESS)
@@ -153,38 +172,40 @@ def neighbours(candidates: Candidates) -> Floats:
     return means
 
 
-def best_part(texts: Texts) -> Floats:
+def best_part(texts: CandidateTexts) -> Floats:
+    """What a long text gains when its best part is scored in place of the whole."""
     return texts.features.part_gains
 
 
-def parts_of_words(texts: Texts) -> Floats:
+def parts_of_words(texts: CandidateTexts) -> Floats:
     """BM25 over runs of four bytes, which match forms and compounds that the stemmer misses."""
     return _bm25(texts, texts.features.gram_counts, texts.gram_weights)
 
 
-def same_form(texts: Texts) -> Floats:
+def same_form(texts: CandidateTexts) -> Floats:
     """BM25 over the words just as they were typed, without stemming."""
     return _bm25(texts, texts.features.form_counts, texts.form_weights)
 
 
-def best_window(texts: Texts) -> Floats:
+def best_window(texts: CandidateTexts) -> Floats:
+    """The greatest idf that lies within 16 words of the text."""
     return texts.features.windows
 
 
-def opening(texts: Texts) -> Floats:
-    """A text says what it is about at its start."""
-    nearness: Floats = (1 / (1 + texts.features.first_uses / OPENING)) @ texts.concept_weights
+def opening(texts: CandidateTexts) -> Floats:
+    """The sum of idf / (1 + first position / OPENING_WORDS). A text names its subject early."""
+    nearness: Floats = (1 / (1 + texts.features.first_uses / OPENING_WORDS)) @ texts.concept_weights
     return nearness
 
 
-def length_prior(texts: Texts) -> Floats:
-    """Less for a short text, whose few words every other signal makes too much of."""
-    prior: Floats = np.minimum(texts.features.lengths / SLIGHT, 1)
+def length_prior(texts: CandidateTexts) -> Floats:
+    """From 0 up to 1 with the length. Every other signal makes too much of a short text's words."""
+    prior: Floats = np.minimum(texts.features.lengths / FULL_PRIOR_LENGTH, 1)
     return prior
 
 
 WORDS = 0.54
-"""The weight of BM25, which three rows are pieces of."""
+"""The weight of BM25, which the signals "words", "variants" and "best part" are pieces of."""
 LATENT = 0.37
 
 # benchmarks/fitting.py fits the weights. No judged collection has names, so that of "name" is set
@@ -220,13 +241,16 @@ SIGNALS = [
 
 
 def short_text_penalty(reader: IndexReader, columns: Ints) -> Floats:
-    """The share of the later stages that each keeps, or a mere echo of the query would win."""
+    """Per column, the factor on the later stages: (length / short_length) ** 2, from 0.3 to 1.
+
+    Without it, a note such as "TODO: brake pads" would outrank the document about brake pads.
+    """
     shares: Floats = np.square(reader.matrix.lengths[columns] / short_length(reader))
-    return shares.clip(LEAST_FOR_SHORT, 1)
+    return shares.clip(LEAST_SHORT_TEXT_SHARE, 1)
 
 
-def quotation_penalty(texts: Texts) -> Floats:
-    """The share of the third stage that each keeps."""
+def quotation_penalty(texts: CandidateTexts) -> Floats:
+    """Per candidate, the factor on the third stage: down to QUOTED_SHARE if it only quotes."""
     return 1 - (1 - QUOTED_SHARE) * texts.features.quoted
 
 
@@ -237,8 +261,9 @@ def short_length(reader: IndexReader) -> float:
 
 
 def as_shares(values: Floats) -> Floats:
+    """Each value divided by the greatest."""
     return ratio(values, float(values.max()))
 
 
-def _bm25(texts: Texts, counts: Floats, weights: Floats) -> Floats:
+def _bm25(texts: CandidateTexts, counts: Floats, weights: Floats) -> Floats:
     return saturation(counts, texts.features.lengths[:, None], K1, B) @ weights

@@ -1,4 +1,4 @@
-"""Queries and documents in the reduced space."""
+"""Queries and documents in the reduced space, whose basis W has the shape (terms, rank)."""
 
 from typing import NamedTuple, Self
 
@@ -34,15 +34,17 @@ class Projection(NamedTuple):
     """Weighted queries q in the space: one, or with a leading axis a batch of them."""
 
     reader: IndexReader
-    vectors: Floats  # W'q / |q|
+    vectors: Floats  # W'q / |q|: (rank,) or (queries, rank)
     stretch: Floats | None = None  # Sigma ** (exponent - 1), by which each axis is scaled
 
     @classmethod
     def of(cls, reader: IndexReader, query: Vector) -> Self:
+        """One query, at the full rank."""
         vector = query.weights @ reader.space.term_vectors(query.terms)
         return cls(reader, ratio(vector, float(np.linalg.norm(query.weights))))
 
     def at(self, rank: int | None, exponent: float = 1) -> "Projection":
+        """In only the first `rank` dimensions, and under `--sigma-exponent`."""
         vectors = self.vectors[..., :rank]
         values = self.reader.space.singular_values[: vectors.shape[-1]]
         stretch = None
@@ -57,20 +59,28 @@ class Projection(NamedTuple):
         return np.minimum(length, 1) * (length > NEGLIGIBLE)
 
     def as_kind(self, cosines: Floats, kind: str) -> Floats:
-        """Projected cosines as one of COSINES."""
+        """Turn projected cosines into the `kind` of COSINES."""
         return cosines * self.share if kind == "full" else cosines
 
     def cosines(self, columns: Ints | None = None, vectors: Floats | None = None) -> Floats:
-        """The projected cosine with `columns`, or with all. Pass their vectors, if at hand."""
-        space, rank, stretch = self.reader.space, self.vectors.shape[-1], self.stretch
+        """The projected cosines with `columns`, or with all: (columns,) or (queries, columns).
+
+        `vectors`, (columns, rank), saves reading their coordinates again. A column that lies
+        outside the space gets 0.
+        """
+        space = self.reader.space
+        rank = self.vectors.shape[-1]
+        stretch = self.stretch
         queries = self.vectors * (self.share > 0)
         queries = unit(queries) if stretch is None else unit(queries * stretch) * stretch
         if columns is None:
-            cosines, lengths = space.products(queries), space.lengths(rank)
+            cosines = space.products(queries)
+            lengths = space.lengths(rank)
             stretched = lengths if stretch is None else space.lengths(rank, stretch)
         else:
             vectors = space.column_vectors(columns, rank) if vectors is None else vectors[:, :rank]
-            cosines, lengths = queries @ vectors.T, row_norms(vectors)
+            cosines = queries @ vectors.T
+            lengths = row_norms(vectors)
             stretched = lengths if stretch is None else row_norms(vectors * stretch)
         inside = lengths > NEGLIGIBLE * space.column_norms(columns)
         cosines *= ratio(inside.astype(np.float32), stretched)
@@ -78,6 +88,6 @@ class Projection(NamedTuple):
 
 
 def denoised(cosines: Floats) -> Floats:
-    """With 0 for what is only rounding noise, and no 1.0000001."""
+    """In place, set rounding noise to 0 and clip to the range from -1 to 1."""
     cosines *= (cosines >= NEGLIGIBLE) | (cosines <= -NEGLIGIBLE)  # `abs` would copy a batch
     return np.clip(cosines, -1, 1, out=cosines)

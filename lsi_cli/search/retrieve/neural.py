@@ -13,40 +13,48 @@ from lsi_cli.store.reader import IndexReader
 if TYPE_CHECKING:  # a plain index imports nothing of the encoder
     from lsi_cli.encoder import Encoder
 
-MOST_TRIED = 10  # words of a query, none of which any document has
-CHANCE_DEVIATION = 0.07  # of the similarities of unrelated texts
-LEAST_RELATED, MOST_RELATED = 0.13, 0.3
-"""Bounds on the similarity from which a document is listed though it has no word of the query."""
+MOST_TRIED = 10  # unknown words of a query that are tested for being real
+CHANCE_DEVIATION = 0.07  # the standard deviation of the similarities of unrelated texts
+LEAST_RELATED = 0.13
+MOST_RELATED = 0.3
+"""Bounds on `related_similarity`."""
 
 
 class WindowScores(NamedTuple):
-    """Of each place in scope, the window that is nearest to the query."""
+    """For each place in scope, its window that is nearest to the query."""
 
     cosines: Floats
     similarities: Floats  # the cosines on a scale where unrelated texts have 0, and equal ones 1
     spans: Ints  # (places, 2): a range of bytes in the document's text
-    has_window: Mask  # without one, the three above are 0
-    counts: Ints  # of its windows
+    has_window: Mask  # where it is False, the three above are 0
+    counts: Ints  # how many windows the column has
 
     @classmethod
     def of(cls, reader: IndexReader, embedding: Floats, columns: Ints) -> "WindowScores":
         assert reader.windows
         best = reader.windows.best(embedding, columns)
+        # The cosine that this encoder gives to texts with nothing in common.
         unrelated = reader.windows.centre @ reader.windows.centre
         similarities = np.maximum(best.cosines - unrelated, 0) / (1 - unrelated)
         return cls(best.cosines, similarities, best.spans, best.has_window, best.counts)
 
 
 def related_similarity(reader: IndexReader) -> float:
-    """What the nearest of N unrelated windows has by chance: about √(2 ln N) deviations."""
+    """The similarity from which a document is listed though it has no word of the query.
+
+    The nearest of N unrelated windows reaches about √(2 ln N) standard deviations by chance.
+    """
     assert reader.windows
     by_chance = CHANCE_DEVIATION * np.sqrt(2 * np.log1p(reader.windows.stored_count))
     return float(np.clip(by_chance, LEAST_RELATED, MOST_RELATED))
 
 
 def embedding_of(analysis: Analysis, encoder: "Encoder", stems: StemFinder) -> Floats | None:
-    """The vector of the words that rank. None for nonsense, which an encoder places somewhere too,
-    and for a query in a language that the encoder does not know."""
+    """The encoder's unit vector for the words that rank.
+
+    None for nonsense, which an encoder would place near some document too, and for a query in a
+    language that the encoder does not know.
+    """
     texts = [leaf.text for leaf, _ in ranking_leaves(analysis.tree) if leaf.kind != "wildcard"]
     # Wildcards and emoji mean nothing to an encoder.
     words = [term for term in analysis.terms if term.is_significant and term.word[:1].isalnum()]

@@ -9,12 +9,16 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, ratio
 from lsi_cli.config import QuerySettings
-from lsi_cli.search.retrieve.query import Query, Retrieval, Scores
+from lsi_cli.search.retrieve.query import Query
+from lsi_cli.search.retrieve.retrieval import Retrieval, Scores
 
-K1, B = 1.2, 0.75
+# BM25's usual values.
+K1 = 1.2  # how slowly repeats of a term stop adding to a score
+B = 0.75  # how much a long document is marked down
 
 
 def lucene_idf(n: Ints, total: int) -> Floats:
+    """For terms that n of `total` documents have. Unlike Robertson's, it is never negative."""
     return np.log1p((total - n + 0.5) / (n + 0.5))
 
 
@@ -32,12 +36,17 @@ IDFS: dict[str, Callable[[Ints, int], Floats]] = {
 
 
 def saturation(f: Floats, relative_length: Floats | float, k1: float, b: float) -> Floats:
+    """BM25's factor for a count f: 1 for one use in a text of mean length, and k1 + 1 at most."""
     return ratio((k1 + 1) * f, f + k1 * (1 - b + b * relative_length))
 
 
 def term_weights(query: Query, idf: str) -> Floats:
-    """With relevance marks, the weights of Robertson and Sparck Jones take the place of `idf`."""
-    postings, marked = query.postings, len(query.relevant)
+    """Per term of the bag, its boost times its idf by the formula that `idf` names in IDFS.
+
+    With relevance marks, the weight of Robertson and Sparck Jones takes the place of the idf.
+    """
+    postings = query.postings
+    marked = len(query.relevant)
     if not marked:
         return IDFS[idf](postings.frequencies(), query.width) * query.bag.boosts
     r = postings.per_row(np.isin(postings.columns, query.relevant).astype(float))
@@ -45,7 +54,7 @@ def term_weights(query: Query, idf: str) -> Floats:
 
 
 def bm25_entries(query: Query, settings: QuerySettings, f: Floats, weights: Floats) -> Floats:
-    """`f` and the result are per entry of the query's postings, and `weights` per term."""
+    """BM25 per entry of the query's postings, from counts `f` per entry and `weights` per term."""
     k1 = K1 if settings.k1 is None else settings.k1
     b = B if settings.b is None else settings.b
     qf = query.bag.counts
@@ -55,40 +64,50 @@ def bm25_entries(query: Query, settings: QuerySettings, f: Floats, weights: Floa
 
 
 def relative_lengths(query: Query, columns: Ints) -> Floats:
+    """Each column's length as a multiple of the mean length."""
     matrix = query.reader.matrix
     return matrix.lengths[columns] / (matrix.total_length / matrix.width or 1)
 
 
 def bm25(retrieval: Retrieval) -> Scores:
-    query, settings = retrieval.query, retrieval.settings
+    query = retrieval.query
+    settings = retrieval.settings
     weights = term_weights(query, settings.idf)
     return Scores.of(query, bm25_entries(query, settings, query.postings.counts, weights), {})
 
 
 def bim(retrieval: Retrieval) -> Scores:
+    """The binary independence model: the sum of the shared terms' weights, without counts."""
     query = retrieval.query
     return Scores.of(query, query.postings.per_entry(term_weights(query, "robertson")), {})
 
 
-# A likelihood is the background's, in which no document has the word, times a gain where one has.
+# A log likelihood is split in two, so that only postings are read: the background, which is what a
+# document without any of the words would have, and a gain for each word that it does have.
 
 
 def jelinek_mercer(retrieval: Retrieval) -> Scores:
-    query, weight = retrieval.query, retrieval.settings.lambda_
-    postings, lengths = query.postings, query.reader.matrix.lengths
-    f, qf, common = _statistics(query)
-    background = (1 - weight) * common
+    """The sum of qf * log(lambda * f / length + (1 - lambda) * share of the collection)."""
+    query = retrieval.query
+    weight = retrieval.settings.lambda_
+    postings = query.postings
+    lengths = query.reader.matrix.lengths
+    f, qf, in_collection = _statistics(query)
+    background = (1 - weight) * in_collection
     gains = np.log1p(weight * ratio(f, lengths[postings.columns]) / postings.per_entry(background))
     everywhere = np.full(query.width, qf @ np.log(background))
     return Scores.of(query, gains * postings.per_entry(qf), {"background": everywhere})
 
 
 def dirichlet(retrieval: Retrieval) -> Scores:
-    query, mu = retrieval.query, retrieval.settings.mu
-    postings, lengths = query.postings, query.reader.matrix.lengths
-    f, qf, common = _statistics(query)
-    background = qf @ np.log(mu * common) - qf.sum() * np.log(lengths.astype(float) + mu)
-    gains = np.log1p(f / postings.per_entry(mu * common))
+    """The sum of qf * log((f + mu * the term's share of the collection) / (length + mu))."""
+    query = retrieval.query
+    mu = retrieval.settings.mu
+    postings = query.postings
+    lengths = query.reader.matrix.lengths
+    f, qf, in_collection = _statistics(query)
+    background = qf @ np.log(mu * in_collection) - qf.sum() * np.log(lengths.astype(float) + mu)
+    gains = np.log1p(f / postings.per_entry(mu * in_collection))
     return Scores.of(query, gains * postings.per_entry(qf), {"background": background})
 
 

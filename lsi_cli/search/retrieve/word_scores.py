@@ -1,7 +1,5 @@
 """The default model's BM25, for the columns that have a typed word in any spelling."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, bisect_all, distinct, find_sorted, ratio
@@ -18,75 +16,62 @@ from lsi_cli.search.retrieve.probabilistic import (
     term_weights,
 )
 from lsi_cli.search.retrieve.query import Query
+from lsi_cli.search.retrieve.retrieval import Concept, WordScores
 
-MOST_BURST = 4
-"""A term that documents repeat when they use it is their subject. It counts up to so much more."""
+MOST_BURSTINESS = 4
+"""A term's burstiness is its mean count in the columns that have it. A term that texts repeat tends
+to be their subject, so its weight is multiplied by that, up to this limit.
+"""
 LEAST_WEIGHT = 1e-3
-"""A word that the documents marked relevant lack is still a match."""
-
-
-class Concept(NamedTuple):
-    """Terms of the matrix that count as one: a stem of the query, or a derivation's terms."""
-
-    terms: list[int]
-    weight: float  # its idf, times how often it was typed
-    gain: float  # what a saturated count of 1 adds to a score by words
-
-
-class WordScores(NamedTuple):
-    """Scaled so that the best column has 1, by stems and derivations together."""
-
-    per_entry: Floats  # of the query's postings: BM25, in which a word of the title counts twice
-    columns: Ints  # those that have a stem or a derivation; ascending
-    by_stems: Floats  # per such column
-    by_derivations: Floats  # likewise
-    coverage: Floats  # likewise: the share of the query's idf that it has, cubed
-    concepts: list[Concept]
-
-    @property
-    def per_column(self) -> Floats:
-        return self.by_stems + self.by_derivations
+"""The floor of a term's weight under feedback, so that a word which the relevant documents lack
+still matches.
+"""
 
 
 def word_scores(query: Query, settings: QuerySettings) -> WordScores:
-    postings, weights = query.postings, term_weights(query, "lucene")
+    """BM25 by the stems, and then by each derivation as if it were one more term."""
+    postings = query.postings
+    weights = term_weights(query, "lucene")
     if len(query.relevant):
         weights = weights.clip(LEAST_WEIGHT)
-    burst = ratio(postings.per_row(postings.counts), postings.frequencies().astype(float))
-    gains = weights * np.minimum(burst, MOST_BURST)
-    per_entry = bm25_entries(query, settings, _with_titles(query), gains)
+    burstiness = ratio(postings.per_row(postings.counts), postings.frequencies().astype(float))
+    gains = weights * np.minimum(burstiness, MOST_BURSTINESS)
+    per_entry = bm25_entries(query, settings, _counts_with_titles(query), gains)
     per_term = (query.bag.terms, weights * query.bag.counts, gains * query.bag.counts)
-    concepts = [Concept([t], w, g) for t, w, g in zip(*(a.tolist() for a in per_term), strict=True)]
+    rows = zip(*(array.tolist() for array in per_term), strict=True)
+    concepts = [Concept([term], weight, gain) for term, weight, gain in rows]
 
-    derivations, holders = query.analysis.derivations, query.holders
+    derivations = query.analysis.derivations
+    holders = query.holders
     if derivations:
         columns = distinct(np.concatenate([holders.columns, *(d.columns for d in derivations)]))
         holders = Holders(columns, bisect_all(columns, holders.columns)[holders.places])
-    held = holders.sums(postings.per_entry(weights))
+    idf_held = holders.sums(postings.per_entry(weights))
     by_derivations = np.zeros(len(holders.columns), np.float32)
-    stemless: dict[tuple[str, ...], float] = {}  # the weight of words that only derivations find
+    derived_only: dict[tuple[str, ...], float] = {}  # weights of the words without stems
     for derivation in derivations:
         stems = [s for t in query.analysis.terms if t.word in derivation.words for s in t.stems]
         columns, counts, frequency = _beyond_stems(query, derivation, stems)
         weight = derivation.weight * float(lucene_idf(np.array(frequency), query.width))
-        gain = weight * min(float(derivation.counts.mean()), MOST_BURST)
+        gain = weight * min(float(derivation.counts.mean()), MOST_BURSTINESS)
         places = bisect_all(holders.columns, columns)
         by_derivations[places] += gain * saturation(counts, relative_lengths(query, columns), K1, B)
-        held[places] += weight
-        if len(derivation.terms) and len(derivation.words) == 1:  # else its words count as well
+        idf_held[places] += weight
+        # One that joins several words is no concept, since each of those words is one already.
+        if len(derivation.terms) and len(derivation.words) == 1:
             concepts.append(Concept(derivation.terms.tolist(), weight, gain))
         if not stems:
             words = tuple(derivation.words)
-            stemless[words] = max(weight, stemless.get(words, 0))
+            derived_only[words] = max(weight, derived_only.get(words, 0))
 
-    by_stems, allowed = holders.sums(per_entry).astype(np.float32), query.selection.allowed
+    by_stems = holders.sums(per_entry).astype(np.float32)
+    allowed = query.selection.allowed
     scores = by_stems + by_derivations
-    best = (
-        float((scores if allowed is None else scores[allowed[holders.columns]]).max(initial=0)) or 1
-    )
-    coverage = np.minimum(held / (weights.sum() + sum(stemless.values()) or 1), 1).astype(
-        np.float32
-    )
+    if allowed is not None:
+        scores = scores[allowed[holders.columns]]
+    best = float(scores.max(initial=0)) or 1
+    query_idf = weights.sum() + sum(derived_only.values()) or 1
+    coverage = np.minimum(idf_held / query_idf, 1).astype(np.float32)
     return WordScores(
         per_entry=per_entry / best,
         columns=holders.columns,
@@ -100,7 +85,11 @@ def word_scores(query: Query, settings: QuerySettings) -> WordScores:
 def _beyond_stems(
     query: Query, derivation: Derivation, stems: list[int]
 ) -> tuple[Ints, Floats, int]:
-    """Its columns and counts, less those with its one word as typed; and how many have either."""
+    """A derivation's columns, their counts, and the document frequency for its idf.
+
+    If it respells one word, the columns that have that word's `stems` are left out, since they are
+    scored already. They still count in the frequency: "colour" is not rare where "color" is common.
+    """
     if len(derivation.words) > 1 or not stems:
         return derivation.columns, derivation.counts, len(derivation.columns)
     as_typed = distinct(query.reader.matrix.postings(np.array(stems)).columns)
@@ -108,9 +97,10 @@ def _beyond_stems(
     return derivation.columns[is_new], derivation.counts[is_new], len(as_typed) + int(is_new.sum())
 
 
-def _with_titles(query: Query) -> Floats:
-    """The counts of the query's postings, and once more those in the titles."""
-    postings, titles = query.postings, query.reader.matrix.title_postings(query.bag.terms)
+def _counts_with_titles(query: Query) -> Floats:
+    """Per entry of the query's postings, the count in which a word of the title counts twice."""
+    postings = query.postings
+    titles = query.reader.matrix.title_postings(query.bag.terms)
     counts = postings.counts.copy()
     for row in titles.frequencies().nonzero()[0].tolist():
         entries, in_titles = (slice(*both.bounds[row : row + 2]) for both in (postings, titles))

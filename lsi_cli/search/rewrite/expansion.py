@@ -18,20 +18,21 @@ from lsi_cli.search.rewrite.thesaurus import latent_similarities, thesaurus_simi
 METRIC_REACH = 1000  # words; occurrences further apart would add next to nothing
 
 
-class Context(NamedTuple):
+class ExpansionInput(NamedTuple):
     query: Query
     hits: Ints  # the columns of its first hits
     rank: int | None
 
 
-# Gives candidate terms, and rows of similarities to them: one for each query term, or one for the
-# whole query.
-Similarities = Callable[[Context], tuple[Ints, Floats]]
+Similarities = Callable[[ExpansionInput], tuple[Ints, Floats]]
+"""Gives candidate terms, and their similarities of shape (rows, candidates). There is a row for
+each term of the query, or a single one for the whole query.
+"""
 
 
-def _local_matrix(context: Context) -> tuple[Ints, Sparse, Ints]:
-    """The terms of the hits, their rows of the matrix there, and which are the query's."""
-    from scipy import sparse
+def _local_matrix(context: ExpansionInput) -> tuple[Ints, Sparse, Ints]:
+    """The hits' terms, their weights A of shape (terms, hits), and the query's rows in A."""
+    from scipy import sparse  # here, to save the start-up time of queries without expansion
 
     terms, columns, values = context.query.reader.weights.of_columns(context.hits)
     terms, rows = np.unique(terms, return_inverse=True)
@@ -41,7 +42,8 @@ def _local_matrix(context: Context) -> tuple[Ints, Sparse, Ints]:
     return terms, matrix, np.flatnonzero(np.isin(terms, context.query.bag.terms))
 
 
-def association(context: Context, normalized: bool) -> tuple[Ints, Floats]:
+def association(context: ExpansionInput, normalized: bool) -> tuple[Ints, Floats]:
+    """c = A A' over the first hits. Normalized, it is c_ij / (c_ii + c_jj - c_ij)."""
     terms, matrix, typed = _local_matrix(context)
     shared = (matrix @ matrix[typed].toarray().T).T
     if normalized:
@@ -50,7 +52,8 @@ def association(context: Context, normalized: bool) -> tuple[Ints, Floats]:
     return terms, shared
 
 
-def scalar(context: Context) -> tuple[Ints, Floats]:
+def scalar(context: ExpansionInput) -> tuple[Ints, Floats]:
+    """The cosines between the rows of the association matrix: terms that keep the same company."""
     # With c = A A', the rows' dot products are A (A'A) A': nothing need be terms by terms.
     terms, matrix, typed = _local_matrix(context)
     through = matrix @ (matrix.T @ matrix).toarray()
@@ -58,13 +61,19 @@ def scalar(context: Context) -> tuple[Ints, Floats]:
     return terms, (matrix @ through[typed].T).T / np.outer(lengths[typed], lengths)
 
 
-def metric(context: Context, normalized: bool) -> tuple[Ints, Floats]:
-    lexicon, tokens = context.query.reader.lexicon, context.query.reader.matrix.tokens(context.hits)
+def metric(context: ExpansionInput, normalized: bool) -> tuple[Ints, Floats]:
+    """The sum of 1 / distance over all pairs of occurrences of two terms in the first hits.
+
+    Normalized, it is divided by the product of the numbers of words that the two terms have there.
+    """
+    lexicon = context.query.reader.lexicon
+    tokens = context.query.reader.matrix.tokens(context.hits)
     simple = ~lexicon.are_compounds(tokens.words)
     # Gaps between the documents keep the words of one out of reach of the next.
     places = np.arange(simple.sum()) + METRIC_REACH * owners_of(tokens.bounds)[simple]
     content = tokens.terms[simple] != STOPPED
-    words, places = tokens.words[simple][content], places[content]
+    words = tokens.words[simple][content]
+    places = places[content]
     terms, rows = np.unique(tokens.terms[simple][content], return_inverse=True)
     typed = np.flatnonzero(np.isin(terms, context.query.bag.terms))
 
@@ -83,26 +92,28 @@ def metric(context: Context, normalized: bool) -> tuple[Ints, Floats]:
     return terms, sums
 
 
-def concept(context: Context, refined: bool) -> tuple[Ints, Floats]:
-    """Qiu and Frei's similarity to the query as a whole."""
-    query = context.query.vector
+def global_thesaurus(context: ExpansionInput, refined: bool) -> tuple[Ints, Floats]:
+    """Qiu and Frei's similarity to the whole query; if `refined`, to its terms in the hits."""
+    vector = context.query.vector
     if refined:
-        present = np.isin(query.terms, context.query.reader.weights.of_columns(context.hits)[0])
-        query = Vector(query.terms[present], query.weights[present])
-    return context.query.reader.matrix.terms, thesaurus_similarities(context.query.reader, query)[
-        None
-    ]
+        present = np.isin(vector.terms, context.query.reader.weights.of_columns(context.hits)[0])
+        vector = Vector(vector.terms[present], vector.weights[present])
+    reader = context.query.reader
+    return reader.matrix.terms, thesaurus_similarities(reader, vector)[None]
 
 
-def latent(context: Context) -> tuple[Ints, Floats]:
+def latent(context: ExpansionInput) -> tuple[Ints, Floats]:
+    """The cosines between terms in the reduced space."""
     return latent_similarities(context.query.reader, context.query.bag.terms, context.rank)
 
 
 class Expansion(NamedTuple):
+    """A row of EXPANSIONS."""
+
     similarities: Similarities
-    terms: int = 2  # for each row of similarities
-    bounded: bool = True  # by 1; if not, they are taken relative to the nearest term's
-    weight: float = 0.5
+    terms: int = 2  # how many to add for each row of similarities
+    bounded: bool = True  # the similarities are at most 1; if not, each row is scaled to that
+    weight: float = 0.5  # of an added term with a similarity of 1; a typed term has 1
 
 
 EXPANSIONS = {
@@ -111,25 +122,28 @@ EXPANSIONS = {
     "metric": Expansion(partial(metric, normalized=False), bounded=False, weight=0.25),
     "metric-normalized": Expansion(partial(metric, normalized=True), bounded=False, weight=0.25),
     "scalar": Expansion(scalar, weight=0.25),
-    "global": Expansion(partial(concept, refined=False), terms=20, weight=1),
-    "global-refined": Expansion(partial(concept, refined=True), terms=20, weight=1),
+    "global": Expansion(partial(global_thesaurus, refined=False), terms=20, weight=1),
+    "global-refined": Expansion(partial(global_thesaurus, refined=True), terms=20, weight=1),
     "latent": Expansion(latent, weight=0.25),
 }
 
 
 def expanded(query: Query, settings: QuerySettings, hits: Ints) -> Query:
-    """`hits` are the columns of its first hits."""
-    method, bag, reader = EXPANSIONS[str(settings.expand)], query.bag, query.reader
+    """The query with the terms that `settings.expand` adds. `hits` are its first hits' columns."""
+    method = EXPANSIONS[str(settings.expand)]
+    bag = query.bag
+    reader = query.reader
     if not len(hits) or not len(bag.terms):
         return query
     # The neighbours of a rarer language's stem would be words of that language.
-    main = ~np.isin(bag.terms, list(bag.minor))
+    main = ~np.isin(bag.terms, list(bag.minor_terms))
     typed = replace(query, bag=TermBag(bag.terms[main], bag.counts[main], bag.boosts[main]))
-    terms, similarities = method.similarities(Context(typed, hits, settings.rank))
+    terms, similarities = method.similarities(ExpansionInput(typed, hits, settings.rank))
     # A word that is in one document only could find nothing new.
     is_useful = ~np.isin(terms, bag.terms) & (reader.matrix.frequencies(terms) > 1)
     useful = np.flatnonzero(is_useful)[reader.lexicon.alphabetical(terms[is_useful])]
-    terms, similarities = terms[useful], similarities[:, useful]
+    terms = terms[useful]
+    similarities = similarities[:, useful]
 
     added: dict[int, float] = {}
     weight = method.weight if settings.expand_weight is None else settings.expand_weight

@@ -15,8 +15,8 @@ from lsi_cli.search.ranking import Scored
 from lsi_cli.search.retrieve.latent import Vector, combine
 from lsi_cli.search.retrieve.query import Query
 
-# Each takes the documents' weights, the best-ranked first, and gives their shares.
 Shares = Callable[[Floats], Floats]
+"""From the marked documents' weights, the best-ranked first, to each one's factor in the sum."""
 
 
 def _mean(weights: Floats) -> Floats:
@@ -36,18 +36,25 @@ FEEDBACKS: dict[str, tuple[Shares, Shares]] = {
     "ide": (_sum, _sum),
     "ide-dec-hi": (_sum, _first),
 }
+"""By method, the shares of the relevant documents and those of the irrelevant ones."""
 
 
 def reweighted(query: Query, relevant: Ints, irrelevant: Ints) -> Query:
-    """For a model whose term weights know only of relevant documents. The others leave the list."""
-    documents, kept = query.reader.documents, np.ones(query.width, bool)
+    """For bm25 and bim: relevant columns change the terms' weights; irrelevant ones are hidden."""
+    documents = query.reader.documents
+    kept = np.ones(query.width, bool)
     kept[documents.columns_of(documents.owners(irrelevant))[0]] = False
     return replace(query, relevant=relevant, selection=query.selection.within(kept))
 
 
 def moved(scored: Scored, relevant: Ints, irrelevant: Ints) -> Query:
-    """`scored` has the scores of all columns before the marks."""
-    query, settings, scores = scored.query, scored.retrieval.settings, scored.scores.total
+    """The query as alpha * q + beta * relevant - gamma * irrelevant, where those two are columns.
+
+    `scored` has the scores of all columns before the marks.
+    """
+    query = scored.query
+    settings = scored.retrieval.settings
+    scores = scored.scores.total
     irrelevant = irrelevant[np.argsort(-scores[irrelevant], kind="stable")]
     weights = scores.clip(1e-6) if settings.weigh_by_score else np.ones(query.width)
     towards, away = FEEDBACKS[settings.feedback]
@@ -55,12 +62,12 @@ def moved(scored: Scored, relevant: Ints, irrelevant: Ints) -> Query:
         settings.beta * towards(weights[relevant]),
         -settings.gamma * away(weights[irrelevant]),
     ]
-    kept = query.vector._replace(weights=settings.alpha * query.vector.weights)
+    original = query.vector._replace(weights=settings.alpha * query.vector.weights)
     marked = np.concatenate([relevant, irrelevant])
-    vector = combine(query.reader, marked, np.concatenate(shares), kept)
+    vector = combine(query.reader, marked, np.concatenate(shares), original)
     if query.embedding is not None and query.reader.windows:
-        pull = np.concatenate(shares) @ query.reader.windows.column_vectors(marked)
-        embedding = unit(settings.alpha * query.embedding + pull).astype(np.float32)
+        shift = np.concatenate(shares) @ query.reader.windows.column_vectors(marked)
+        embedding = unit(settings.alpha * query.embedding + shift).astype(np.float32)
         query = replace(query, embedding=embedding)
     if scored.model.is_latent or scored.model.needs_encoder:
         # Marks say better than rules do which documents are wanted.

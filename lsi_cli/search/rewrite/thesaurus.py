@@ -9,9 +9,10 @@ from lsi_cli.store.reader import IndexReader
 
 
 def latent_similarities(reader: IndexReader, terms: Ints, rank: int | None) -> tuple[Ints, Floats]:
-    """The space's terms, and the cosines of their rows of U Sigma with those of `terms`."""
-    space, others = reader.space, reader.space.terms
-    if space.basis.compact:  # deriving the many terms of one document would find nothing new
+    """The space's terms, and the cosines of rows of U Sigma: (`terms`, the space's terms)."""
+    space = reader.space
+    others = reader.space.terms
+    if space.basis.compact:  # skip the many terms in one document: costly, and of no use
         others = others[reader.matrix.all_frequencies[others] > 1]
     values = space.axis_lengths[:rank]
     vectors = unit(space.term_vectors(terms, rank) * values)
@@ -26,16 +27,25 @@ def latent_similarities(reader: IndexReader, terms: Ints, rank: int | None) -> t
 
 
 def thesaurus_similarities(reader: IndexReader, query: Vector) -> Floats:
-    """Every live term's similarity to the query in Qiu and Frei's thesaurus, from 0 to 1."""
-    postings, rows = reader.matrix.whole, np.searchsorted(reader.matrix.terms, query.terms)
-    starts, frequencies = postings.bounds[:-1], postings.frequencies()
-    specific = np.log(len(postings) / np.maximum(postings.per_column(None), 1)).astype(np.float32)
+    """Every live term's similarity to the query in Qiu and Frei's thesaurus, from 0 to 1.
+
+    A term is a unit vector over the documents. Its weight in one is (0.5 + 0.5 f / its largest f)
+    times log(all terms / that document's terms). The query is the weighted mean of its terms'
+    vectors.
+    """
+    postings = reader.matrix.whole
+    rows = np.searchsorted(reader.matrix.terms, query.terms)
+    starts = postings.bounds[:-1]
+    frequencies = postings.frequencies()
+    inverse_term_frequency = np.log(
+        len(postings) / np.maximum(postings.per_column(None), 1)
+    ).astype(np.float32)
     largest = postings.per_entry(np.maximum.reduceat(postings.counts, starts))
-    values = (0.5 + 0.5 * postings.counts / largest) * specific[postings.columns]
+    values = (0.5 + 0.5 * postings.counts / largest) * inverse_term_frequency[postings.columns]
     lengths = np.sqrt(np.add.reduceat(np.square(values), starts))
 
     entries = ranges(starts[rows], frequencies[rows])
     shares = ratio(query.weights, lengths[rows] * query.weights.sum())
-    pulled = values[entries] * np.repeat(shares, frequencies[rows])
-    concept = np.bincount(postings.columns[entries], pulled, postings.width)
-    return ratio(np.add.reduceat(values * concept[postings.columns], starts), lengths)
+    weighted_entries = values[entries] * np.repeat(shares, frequencies[rows])
+    query_vector = np.bincount(postings.columns[entries], weighted_entries, postings.width)
+    return ratio(np.add.reduceat(values * query_vector[postings.columns], starts), lengths)

@@ -1,1 +1,1 @@
-"""The ways in which a typed word is also spelt. table.py lists them."""
+"""Derivations: the other ways in which documents may spell a typed word. kinds.py lists them."""

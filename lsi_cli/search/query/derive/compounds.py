@@ -1,4 +1,7 @@
-"""Words that a text joins or parts otherwise than the query does."""
+"""Words that a text joins or splits otherwise than the query does.
+
+The head of a compound is its last part, which says what it is: Versicherung in Hausratversicherung.
+"""
 
 import re
 from collections.abc import Iterator
@@ -8,19 +11,24 @@ from itertools import pairwise
 import numpy as np
 
 from lsi_cli.arrays import NO_INTS, Ints, distinct, shared
-from lsi_cli.search.query.derive.run import Alternative, Run
+from lsi_cli.search.query.derive.word_run import Alternative, WordRun
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.words import unspaced_run
 
-COMPOUNDING = ("german", "dutch")
+COMPOUNDING_LANGUAGES = ("german", "dutch")
 SHORTEST_PART = 3  # letters
-SURE_HEAD = 4  # letters; after less, the rest of the compound must be long, or a word too
-LONG_PART = 6  # letters; so long a part is no accident
-SURE_IN_ANY_LANGUAGE = 7  # letters; a name or a note may be too short to be known as German
+LONG_HEAD = 4
+"""Letters. With a shorter head, such as Tür, the first part must be long or be an indexed word."""
+LONG_PART = 6  # letters; a part of this length is no accident
+LONG_WORD = 7
+"""Letters. Such a word is sought at the end of others in any language, since a name or a note may
+be too short to be recognised as German.
+"""
 LONGEST_SPLIT = 30  # letters
-ANY_FIRST_PART = "wasser"  # to learn what a stemmer makes of a word at the end of another
-LINKS = ("", "s", "n", "en", "e", "es", "er")  # between the parts of a compound
-AFTER_A_DOT = ("js", "ts", "net", "io", "ai", "com", "org")  # Node.js, ASP.NET, socket.io
+ANY_FIRST_PART = "wasser"
+"""Put before a word, to learn what the stemmer makes of it at the end of a compound."""
+LINKING_LETTERS = ("", "s", "n", "en", "e", "es", "er")  # as the s of Arbeitszeit
+DOTTED_ENDINGS = ("js", "ts", "net", "io", "ai", "com", "org")  # Node.js, ASP.NET, socket.io
 _PARTICLES = (
     "은 는 이 가 을 를 의 에 에서 에게 에는 에도 에서는 도 로 으로 와 과 만 께 한테 부터 까지 "
     "처럼 보다 마다 이다 입니다 이나 나 랑 이랑 들 들이 들은 들을 "
@@ -29,7 +37,7 @@ _PARTICLES = (
 PARTICLES = _PARTICLES.split()
 
 
-def joined(run: Run) -> Iterator[Alternative]:
+def joined(run: WordRun) -> Iterator[Alternative]:
     """Neighbours that a text writes as one word: data base, capture_output, or BA 2490."""
     words = [term.word for term in run.terms if not term.is_stop_word]
     typed = {stem for term in run.terms for stem in term.stems}
@@ -44,11 +52,16 @@ def joined(run: Run) -> Iterator[Alternative]:
             yield Alternative(list(pair), terms=np.array([term]))
 
 
-def split_in_two(run: Run) -> Iterator[Alternative]:
-    """Nodejs finds Node.js. A word that no document has is cut anywhere: datasheet, data sheet."""
+def split_in_two(run: WordRun) -> Iterator[Alternative]:
+    """A word that a text writes as two: nodejs finds Node.js, and datasheet finds data sheet.
+
+    Only a word that no document has is cut at every place.
+    """
     missing = {term.word for term in run.missing}
     for word in (term.word for term in run.content_terms):
-        cuts = [len(word) - len(end) for end in AFTER_A_DOT if word.endswith(end) and word != end]
+        cuts = [
+            len(word) - len(end) for end in DOTTED_ENDINGS if word.endswith(end) and word != end
+        ]
         if word in missing and word.isalpha() and len(word) <= LONGEST_SPLIT:
             cuts += range(SHORTEST_PART, len(word) - SHORTEST_PART + 1)
         halves = ((word[:cut], word[cut:]) for cut in cuts)
@@ -56,9 +69,9 @@ def split_in_two(run: Run) -> Iterator[Alternative]:
             yield Alternative([word], spellings)
 
 
-def as_heads(run: Run) -> Iterator[Alternative]:
+def as_heads(run: WordRun) -> Iterator[Alternative]:
     """Versicherung finds Hausratversicherung."""
-    for language in (name for name in COMPOUNDING if name in run.reader.languages):
+    for language in (name for name in COMPOUNDING_LANGUAGES if name in run.reader.languages):
         for term in run.content_terms:
             known_in = run.stems.by_language(term.word)
             if known_in and language not in known_in and language != run.language:
@@ -67,9 +80,9 @@ def as_heads(run: Run) -> Iterator[Alternative]:
                 yield Alternative([term.word], terms=terms)
 
 
-def parts(run: Run) -> Iterator[Alternative]:
-    """A compound that no document has: those with both its parts, or else with its head."""
-    for language in (name for name in COMPOUNDING if name in run.reader.languages):
+def parts(run: WordRun) -> Iterator[Alternative]:
+    """For a compound that no document has: the documents with both its parts, or else its head."""
+    for language in (name for name in COMPOUNDING_LANGUAGES if name in run.reader.languages):
         for term in run.missing:
             if not (found := _parts_of(term.word, language, run)):
                 continue
@@ -83,19 +96,22 @@ def parts(run: Run) -> Iterator[Alternative]:
                 yield Alternative([term.word], terms=terms[-1])
 
 
-def as_ends(run: Run) -> Iterator[Alternative]:
-    """A long word that no document has may be the end of words, in a text or a name."""
+def as_ends(run: WordRun) -> Iterator[Alternative]:
+    """For a long word that no document has: the words that end in it, in a text or a name."""
     reader = run.reader
     for word in (term.word for term in run.missing):
-        if len(word) >= SURE_IN_ANY_LANGUAGE and word.isalpha():
+        if len(word) >= LONG_WORD and word.isalpha():
             longer = reader.lexicon.ending_with(word)
             starts = (text.removesuffix(word) for text in longer.texts)
             longer = longer.where([len(s) > SHORTEST_PART and s.isalpha() for s in starts])
             yield Alternative([word], terms=longer.terms, path_words=[f"*{word}"])
 
 
-def korean_nouns(run: Run) -> Iterator[Alternative]:
-    """Nouns of one syllable, with any particle. Longer ones are found by their pairs."""
+def korean_nouns(run: WordRun) -> Iterator[Alternative]:
+    """A noun of one syllable finds itself with any particle: 책 finds 책을.
+
+    Korean is indexed in pairs of syllables, so longer nouns need no such help.
+    """
     syllables = re.findall("[\uac00-\ud7a3]+", run.text) if not run.text.isascii() else []
     for typed in dict.fromkeys(syllables):
         if re.fullmatch(f".({'|'.join(PARTICLES)}){{0,2}}", typed):
@@ -106,13 +122,13 @@ def korean_nouns(run: Run) -> Iterator[Alternative]:
 
 
 def _may_join(first: str, second: str) -> bool:
-    """Two numbers are no word, and nor are two pairs of characters."""
+    """Not after a number, and not in Chinese or its like, which is indexed in overlapping pairs."""
     both = first + second
     is_spaced = both.isascii() or not unspaced_run().search(both)
     return both.isalnum() and not first.isdigit() and is_spaced
 
 
-def _is_word(word: str, run: Run) -> bool:
+def _is_word(word: str, run: WordRun) -> bool:
     """Whether a text has it, and it is no stop word."""
     is_stop_word = word in run.reader.analyzer.stop_words
     return not is_stop_word and bool(len(run.reader.lexicon.numbers_of(word)))
@@ -120,8 +136,9 @@ def _is_word(word: str, run: Run) -> bool:
 
 def _compounds_headed_by(word: str, language: str, reader: IndexReader) -> Ints:
     """The terms whose last part is this word."""
-    analyzer, lexicon = reader.analyzer.in_language(language), reader.lexicon
-    # A stemmer may take more off a long word than off its head alone.
+    analyzer = reader.analyzer.in_language(language)
+    lexicon = reader.lexicon
+    # A stemmer may take more off the end of a compound than off the same word alone.
     stem, long_stem = analyzer.terms([word, ANY_FIRST_PART + word])
     if len(stem) < SHORTEST_PART or not stem.isalpha():
         return NO_INTS
@@ -132,23 +149,28 @@ def _compounds_headed_by(word: str, language: str, reader: IndexReader) -> Ints:
 
     def is_compound(spelling: str, term: str) -> bool:
         first, _, ending = spelling.rpartition(word)
-        if not first or ending not in LINKS:  # which are the usual endings too
+        if not first or ending not in LINKING_LETTERS:  # these are the usual inflections too
             first = term.removesuffix(stem) if term.endswith(stem) else ""
         if len(first) < SHORTEST_PART or not first.isalpha():
             return False
-        if len(word) >= SURE_HEAD:
+        if len(word) >= LONG_HEAD:
             return True
-        first_stems = analyzer.terms([first.removesuffix(link) for link in LINKS])
+        first_stems = analyzer.terms([first.removesuffix(link) for link in LINKING_LETTERS])
         return len(first) >= LONG_PART or bool((lexicon.find_terms(first_stems) >= 0).any())
 
     return words.where(list(map(is_compound, words.texts, lexicon.term_texts(words.terms)))).terms
 
 
-def _parts_of(word: str, language: str, run: Run) -> list[set[int]]:
-    """The terms of its first part, if the index has that, and of its longest head."""
+def _parts_of(word: str, language: str, run: WordRun) -> list[set[int]]:
+    """Split a compound: [terms of its first part, terms of its head], [terms of its head], or [].
+
+    The longest head that the index has is taken.
+    """
     for cut in range(SHORTEST_PART, len(word) - SHORTEST_PART + 1):
         if head := run.stems.by_language(word[cut:]).get(language):
-            firsts = (run.stems.by_language(word[:cut].removesuffix(link)) for link in LINKS)
+            firsts = (
+                run.stems.by_language(word[:cut].removesuffix(link)) for link in LINKING_LETTERS
+            )
             first = next(filter(None, (stems.get(language) for stems in firsts)), None)
             if first or len(word) - cut >= LONG_PART:
                 return [first, head] if first else [head]

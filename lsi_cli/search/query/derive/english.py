@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lsi_cli.search.query.derive.run import Alternative, Run
+from lsi_cli.search.query.derive.word_run import Alternative, WordRun
 
 _IRREGULAR = (
     "child/children foot/feet tooth/teeth goose/geese mouse/mice louse/lice ox/oxen "
@@ -35,32 +35,34 @@ _PIECES = (
     "enrolment/enrollment instalment/installment fulfilment/fulfillment skilful/skillful "
     "counsellor/counselor artefact/artifact speciality/specialty doughnut/donut"
 )
-_IN_OUR = (
+# Each ends in -ur in British English, and in -r in American: colo(u)r.
+_BEFORE_UR_OR_R = (
     "arbo ardo armo behavio cando clamo colo demeano endeavo favo fervo flavo harbo hono humo "
     "labo neighbo odo parlo rigo rumo savio savo splendo tumo valo vapo vigo"
 )
 # These are parts of unrelated words too, such as "entire", and so count only alone.
 _WHOLE_WORDS = "grey/gray tyre/tire cheque/check kerb/curb cosy/cozy ageing/aging"
 _IZE_ENDINGS = ("e", "es", "ed", "er", "ers", "ing", "able", "ation", "ations", "ational")
-SHORTEST_BEFORE_IZE = 3  # letters; rise and prize have no twins
+SHORTEST_BEFORE_IZE = 3  # letters; rise and prize have no other spelling
 
 
 def _both_ways(pairs: str) -> list[tuple[str, str]]:
+    """From "a/b c/d": (a, b), (c, d), (b, a) and (d, c)."""
     one_way = [pair.partition("/")[::2] for pair in pairs.split()]
     return [*one_way, *(pair[::-1] for pair in one_way)]
 
 
-_OTHER_NUMBER = dict(_both_ways(_IRREGULAR))
-_OTHER_PIECE = _both_ways(" ".join([_PIECES, *(f"{w}ur/{w}r" for w in _IN_OUR.split())]))
+_SINGULAR_OR_PLURAL = dict(_both_ways(_IRREGULAR))
+_OTHER_PIECE = _both_ways(" ".join([_PIECES, *(f"{w}ur/{w}r" for w in _BEFORE_UR_OR_R.split())]))
 _OTHER_WORD = dict(_both_ways(_WHOLE_WORDS))
 _OTHER_ENDING = _both_ways(" ".join(f"{v}s{end}/{v}z{end}" for v in "iy" for end in _IZE_ENDINGS))
 
 
-def irregular_plurals(run: Run) -> Iterator[Alternative]:
-    """Bus and buses, child and children. Only that very form counts: leaves, but not leaving."""
+def irregular_plurals(run: WordRun) -> Iterator[Alternative]:
+    """Bus and buses, child and children. The other form is not stemmed: leaf finds no leaving."""
     for term in run.content_terms if "english" in run.reader.languages else ():
         word = term.word
-        forms = [_OTHER_NUMBER[word]] if word in _OTHER_NUMBER else []
+        forms = [_SINGULAR_OR_PLURAL[word]] if word in _SINGULAR_OR_PLURAL else []
         for pair in _PLURAL_ENDINGS:
             for ending, other in pair, pair[::-1]:
                 if word.endswith(ending) and word != ending:
@@ -70,7 +72,7 @@ def irregular_plurals(run: Run) -> Iterator[Alternative]:
             yield Alternative([word], others)
 
 
-def other_spellings(run: Run) -> Iterator[Alternative]:
+def other_spellings(run: WordRun) -> Iterator[Alternative]:
     """Organise and organize, colour and color."""
     for term in run.content_terms if "english" in run.reader.languages else ():
         word = term.word

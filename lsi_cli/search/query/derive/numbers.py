@@ -6,49 +6,51 @@ from collections.abc import Iterator
 import numpy as np
 
 from lsi_cli.arrays import NO_INTS, Ints, distinct, shared
-from lsi_cli.search.query.derive.run import Alternative, Run
+from lsi_cli.search.query.derive.word_run import Alternative, WordRun
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.reader.lexicon import Spellings
 
-GROUPED_FROM = 6  # digits: a telephone or account number, which is written in any groups
-GROUP_SIZES = range(6, 0, -1)
-MOST_GROUPINGS_TRIED = 300
-STUCK_BEFORE = ("v", "eur", "usd", "gbp", "chf")
+LEAST_GROUPED_DIGITS = 6  # a telephone or account number, which is written in any groups
+GROUP_SIZES = range(6, 0, -1)  # characters
+MOST_GROUPINGS_TRIED = 300  # bounds the time of the search in `_groups_of`
+NUMBER_PREFIXES = ("v", "eur", "usd", "gbp", "chf")  # as in v2.14 and EUR40
 SHORTEST_NATIONAL = 9  # digits of a telephone number, before which a country's code may stand
 SHORTEST_KNOWN_CODE = 6  # characters; a shorter one that a text has, such as mp3, is not cut up
-MOST_UNITS = 20
+MOST_UNITS = 20  # that are tried after one number
 LONGEST_FIGURE = 40  # characters
 
+# A figure is digits with marks or spaces among them, perhaps after letters. A unit may follow.
 _FIGURE = (
     r"(?<![^\W_])(?P<figure>(?:[a-z]{2}\d\d ?[a-z]{4} ?|[a-z]{0,4})\d"  # an IBAN names its bank
     r"(?:[.,'’\-/]?\d|(?:\)? | ?\()(?=\d\d)|(?<=[ (])\d)*)"
-    r"(?:(?P<stuck>[^\W\d_]{1,5})(?![^\W_])| (?P<unit>[^\W\d_]{1,5})(?![^\W_])|(?![^\W_]))"
+    r"(?:(?P<attached>[^\W\d_]{1,5})(?![^\W_])| (?P<unit>[^\W\d_]{1,5})(?![^\W_])|(?![^\W_]))"
 )
+# Group 1 is the whole part, with one kind of thousands mark throughout. Group 3 is the fraction.
 _AMOUNT = r"(\d{1,3}(?:(?P<mark>[.,'’ ])\d{3})(?:(?P=mark)\d{3})*|\d+)(?:(?!(?P=mark))[.,](\d+))?"
 
 
-def numbers(run: Run) -> Iterator[Alternative]:
+def numbers(run: WordRun) -> Iterator[Alternative]:
     """1,234.56 finds 1.234,56; 2025550143 finds 202-555-0143; 500 mg finds 500mg."""
     if not any(map(str.isdigit, run.text)):
         return
     reader = run.reader
     dates = [d.words for term in run.terms for d in term.derivations if d.kind == "date"]
-    for figure, unit, is_stuck in _figures(run.text):
-        spellings, words = _spellings_of(figure), run.words_of(figure)
-        if is_stuck:
+    for figure, unit, is_attached in _figures(run.text):
+        spellings = _spellings_of(figure)
+        words = run.words_of(figure)
+        if is_attached:
             with_unit = {spelt + gap + unit for spelt in spellings for gap in ("", " ")}
             yield Alternative(run.words_of(figure + unit), with_unit)
         elif not any(set(words) <= set(date) for date in dates):
             longer = [some.terms for spelt in spellings for some in _words_holding(spelt, reader)]
             others = _groupings(figure, reader) | _with_units(spellings, reader)
             yield Alternative(words, spellings | others, np.concatenate([NO_INTS, *longer]))
-            if any(
-                not run.stems.word(w, run.language).is_stop_word for w in run.words_of(unit)[:1]
-            ):
-                yield Alternative(words + run.words_of(unit), {s + unit for s in spellings})
+            unit_words = run.words_of(unit)
+            if unit_words and not run.stems.word(unit_words[0], run.language).is_stop_word:
+                yield Alternative(words + unit_words, {spelt + unit for spelt in spellings})
 
 
-def codes_in_groups(run: Run) -> Iterator[Alternative]:
+def codes_in_groups(run: WordRun) -> Iterator[Alternative]:
     """SW1A1AA finds SW1A 1AA."""
     missing = {term.word for term in run.missing}
     for word in (term.word for term in run.content_terms):
@@ -58,29 +60,35 @@ def codes_in_groups(run: Run) -> Iterator[Alternative]:
 
 
 def _figures(text: str) -> Iterator[tuple[str, str, bool]]:
-    """Each run of numbers, the short word after it that may be a unit, and if that is stuck on."""
+    """For each figure: its text, the short word after it that may be a unit, and whether that is
+    attached. "500mg" gives ("500", "mg", True), and "500 mg" gives ("500", "mg", False).
+    """
     for match in re.finditer(_FIGURE, " ".join(text.lower().split())):
-        figure, unit = match["figure"], match["stuck"] or match["unit"] or ""
+        figure = match["figure"]
+        unit = match["attached"] or match["unit"] or ""
         if len(figure) <= LONGEST_FIGURE:
-            yield figure, unit, bool(match["stuck"])
+            yield figure, unit, bool(match["attached"])
         if " " in figure and not re.fullmatch(_AMOUNT, figure):  # they may be several numbers
             yield from ((part, "", False) for part in re.findall(r"[^ ()]+", figure))
 
 
 def _spellings_of(figure: str) -> set[str]:
-    """With either decimal mark, and with or without thousands marks, final zeros or a v."""
+    """The figure with either decimal mark, with or without thousands marks, final zeros or a v."""
     if re.fullmatch(r"v\d[\d.]*", figure):
         return {figure, figure[1:]}
     if code := re.fullmatch(r"([a-z]{2,4})(\d{2,})", figure):  # a flight, or a standard
         return {figure, " ".join(code.groups())}
     if not (amount := re.fullmatch(_AMOUNT, figure)):
         return {figure}
-    digits, fraction = re.sub(r"\D", "", amount[1]), amount[3]
+    digits = re.sub(r"\D", "", amount[1])
+    fraction = amount[3]
     grouped = f"{int(digits):,}" if digits[0] != "0" else digits
     marks = [("", "."), ("", ","), (",", "."), (".", ","), (" ", ",")]
     wholes = {(grouped.replace(",", thousands), decimal) for thousands, decimal in marks}
-    fractions, bare = {fraction or ""}, (fraction or "").rstrip("0")
-    # 3.10 and 3.1 are versions, and no amounts. Few versions get as far as 3.30.
+    fractions = {fraction or ""}
+    bare = (fraction or "").rstrip("0")
+    # As amounts 4.5 and 4.50 are equal, but as versions 3.1 and 3.10 are not. A figure with one
+    # digit before the mark and under .30 after it is taken for a version.
     if (len(digits) > 1 or bare >= "3") and len(fraction or "") <= 2:
         fractions |= {bare, bare.ljust(2, "0")}
     return {figure} | {
@@ -91,14 +99,18 @@ def _spellings_of(figure: str) -> set[str]:
 
 
 def _words_holding(figure: str, reader: IndexReader) -> list[Spellings]:
-    """The words that are this number with more: a v, a unit, or for a year the rest of a date."""
+    """The indexed words that have this number in them: v2.14, 500mg, or 16.04.2019 for 2019.
+
+    The first in the list are those that start with it.
+    """
     if not re.fullmatch(r"\d[\d.]*", figure):
         return []
-    lexicon, year = reader.lexicon, re.fullmatch(r"(19|20)\d\d", figure)
+    lexicon = reader.lexicon
+    year = re.fullmatch(r"(19|20)\d\d", figure)
     rest = r"[^\W\d_]{1,5}[23]?" + r"|\.\d\d?\.\d\d?|(0[1-9]|1[0-2])[0-3]\d" * bool(year)
     longer = lexicon.by_prefix_and_length([figure], len(figure) + 1, len(figure) + 6)
     found = [longer.where([bool(re.fullmatch(rest, w[len(figure) :])) for w in longer.texts])]
-    found += [lexicon.spelt_alike(start + figure) for start in STUCK_BEFORE]
+    found += [lexicon.spelt_alike(start + figure) for start in NUMBER_PREFIXES]
     if year or "." in figure:  # as in 16.04.2019, FY2019 and python3.11
         start = r"\d{0,2}[a-z]+" + r"|(\d\d?\.){1,2}" * bool(year)
         longer = lexicon.ending_with(figure)
@@ -108,7 +120,7 @@ def _words_holding(figure: str, reader: IndexReader) -> list[Spellings]:
 
 
 def _with_units(spellings: set[str], reader: IndexReader) -> set[str]:
-    """A comma parts words, so in 3,400kWh the unit is stuck to the last group alone."""
+    """The spellings with a comma and a unit. 3,400kWh is indexed as the words "3" and "400kwh"."""
     parted = (spelt.rpartition(",") for spelt in spellings if "," in spelt)
     return {
         f"{start},{word}"
@@ -119,9 +131,9 @@ def _with_units(spellings: set[str], reader: IndexReader) -> set[str]:
 
 
 def _groupings(figure: str, reader: IndexReader) -> set[str]:
-    """The ways in which documents cut up a long number: whole, or in words that one has all of."""
+    """The spellings that documents give a long number: in one piece, with dots, or in groups."""
     closed = re.sub(r"[\W_]", "", figure)
-    if sum(map(str.isdigit, closed)) < GROUPED_FROM or re.fullmatch(r"\d+[.,]\d+", figure):
+    if sum(map(str.isdigit, closed)) < LEAST_GROUPED_DIGITS or re.fullmatch(r"\d+[.,]\d+", figure):
         return set()
     dotted = reader.lexicon.by_prefix_and_length(
         [closed[:2]], len(closed) + 2, len(closed) + 6
@@ -136,10 +148,15 @@ def _groupings(figure: str, reader: IndexReader) -> set[str]:
 
 
 def _groups_of(closed: str, reader: IndexReader) -> set[str]:
-    """The ways to cut a number or a code into words that some document has all of."""
-    found, letters = set[str](), len(re.split(r"\d", closed)[0])
+    """The ways to cut a number or a code into words that one document has all of.
+
+    "sw1a1aa" may give {"sw1a 1aa"}. Whether the words are neighbours there is checked later.
+    """
+    found = set[str]()
+    letters = len(re.split(r"\d", closed)[0])
     if len(closed) > LONGEST_FIGURE:
         return found
+    # Depth first: the groups so far, the characters that they cover, and the columns with them all.
     pending: list[tuple[list[str], int, Ints | None]] = [([], 0, None)]
     for _ in range(MOST_GROUPINGS_TRIED):
         if not pending:
@@ -148,7 +165,7 @@ def _groups_of(closed: str, reader: IndexReader) -> set[str]:
         if done == len(closed):
             found.add(" ".join(groups))
             continue
-        least = 2 if groups and len(groups[-1]) == 1 else 1  # or any text with digits would do
+        least = 2 if groups and len(groups[-1]) == 1 else 1  # 1 2 3 4 would be in many texts
         sizes = {len(closed) - done, *(size for size in GROUP_SIZES if size >= least)}
         sizes |= {letters} if letters and not done else set()
         for size in sorted(size for size in sizes if done + size <= len(closed)):

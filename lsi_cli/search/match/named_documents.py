@@ -7,6 +7,7 @@ from lsi_cli.store.reader import IndexReader
 
 
 def find_documents(reader: IndexReader, names: tuple[str, ...]) -> Ints:
+    """The number of each named document. An unknown name is an InputError that lists near ones."""
     found = reader.documents.find(list(names))
     for position, name in enumerate(names):
         if found[position] < 0:
@@ -15,6 +16,7 @@ def find_documents(reader: IndexReader, names: tuple[str, ...]) -> Ints:
 
 
 def _at_path(reader: IndexReader, name: str) -> int:
+    """The document of the file at a path, if that file holds exactly one."""
     path = absolute(name)
     files = [key for key in reader.files.at(path) if reader.metadata.path_of(key) == path]
     if len(documents := reader.documents.of_files(files)) != 1:

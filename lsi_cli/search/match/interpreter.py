@@ -18,34 +18,38 @@ from lsi_cli.store.fields import WHOLE_NAME
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.words import name_key
 
-if TYPE_CHECKING:  # plain words need neither, and start sooner without them
+if TYPE_CHECKING:  # a query on a plain index imports nothing of the encoder
     from lsi_cli.encoder import Encoder
     from lsi_cli.search.match.operators import Evaluator
 
-LEAST_PASTED = 4
-"""With so many words outside its quotes, a text is more likely pasted than composed."""
-MOST_READ = 1000
-"""Texts that are searched for the very characters of a query. Any that has all its words in their
-order is a candidate, so there are seldom more than a few."""
+LEAST_PASTED_WORDS = 4
+"""With this many words outside its quotes, a text is more likely pasted than composed."""
+MOST_TEXTS_SCANNED = 1000
+"""The most texts that are scanned for the exact characters of a query. Only those that have its
+words as a phrase are candidates, so there are seldom more than a few.
+"""
 
 
 class Selection(NamedTuple):
+    """What a query's operators and filters let through."""
+
     allowed: Mask | None = None  # the columns that may be hits; None for all
     is_a_match: bool = False  # being allowed is reason enough to be a hit, as with a phrase
     as_typed: Ints = NO_INTS  # the columns that have the text as it was typed, operators and all
     notes: tuple[str, ...] = ()  # for the user, on how the text was read
 
     def within(self, mask: Mask | None) -> "Selection":
+        """A copy that allows only columns of `mask`. None changes nothing."""
         if mask is None:
             return self
         return self._replace(allowed=mask if self.allowed is None else self.allowed & mask)
 
 
-class Reading(NamedTuple):
-    """How one model reads queries."""
+class Interpreter(NamedTuple):
+    """Turns typed text into an Analysis and a Selection, in the way that one model reads it."""
 
     stems: StemFinder
-    has_syntax: bool
+    has_syntax: bool  # without it, operators are plain words
     requires_every_word: bool  # as `boolean` does; a syntax error is then an error
     is_lenient: bool  # as the default model is, which takes other spellings and pasted text
     corrects: bool  # typos; only a lenient model does
@@ -59,11 +63,12 @@ class Reading(NamedTuple):
         except QuerySyntaxError as error:
             if self.requires_every_word:
                 raise
-            is_meant = re.search(r"\b(AND|OR|NOT)\b|\w\^\d", text)  # a stray quote is only prose
-            return self._as_words(
-                text, *[f"searched as plain words, since {error}"] * bool(is_meant)
-            )
-        return self._as_pasted_too(text, tree) if self.is_lenient else self._as_expression(tree)
+            if re.search(r"\b(AND|OR|NOT)\b|\w\^\d", text):
+                return self._as_words(text, f"searched as plain words, since {error}")
+            return self._as_words(text)  # a stray quote or bracket is only prose, and needs no note
+        if self.is_lenient:
+            return self._as_expression_or_pasted(text, tree)
+        return self._as_expression(tree)
 
     def _as_words(self, text: str, *notes: str) -> tuple[Analysis, Selection]:
         analysis, selection = self._as_expression(plain(text))
@@ -75,7 +80,8 @@ class Reading(NamedTuple):
         kinds = {node.kind for node in tree.walk()}
         if kinds <= {"sequence", "word", "wildcard"} and not self.requires_every_word:
             return analysis, Selection()
-        from lsi_cli.search.match.operators import Evaluator  # which plain words do not need
+        # Imported here, to save the start-up time of a query of plain words.
+        from lsi_cli.search.match.operators import Evaluator
 
         evaluator = Evaluator(self.stems.reader, self.requires_every_word)
         if not (condition := evaluator.condition(analysis.tree)):
@@ -90,12 +96,15 @@ class Reading(NamedTuple):
             notes = _note_on_exclusions(evaluator, analysis, condition.mask, is_a_match)
         return analysis, Selection(condition.mask, is_a_match, notes=tuple(notes))
 
-    def _as_pasted_too(self, text: str, tree: Node) -> tuple[Analysis, Selection]:
-        """`rsync -avz` and `404 NOT FOUND` parse as exclusions, and so may any pasted text."""
+    def _as_expression_or_pasted(self, text: str, tree: Node) -> tuple[Analysis, Selection]:
+        """As an expression, but a document that has the text as it stands is always found.
+
+        `rsync -avz` and `404 NOT FOUND` parse as exclusions, and so may any pasted text.
+        """
         reader = self.stems.reader
         try:
             analysis, selection = self._as_expression(tree)
-        except SettingError:  # a filter's value is wrong, unless it is no filter
+        except SettingError:  # as for since:ever, which may yet be a document's text
             if not len(_holding_as_typed(reader, text, None)):
                 raise
             return self._as_words(text)
@@ -106,7 +115,8 @@ class Reading(NamedTuple):
                 return self._as_words(text)[0], Selection(as_typed=columns)
             return analysis, selection
 
-        may_rule_out = any(node.kind in ("not", "field") for node in nodes)  # its own text
+        # Only an exclusion or a filter can rule out a document that has the query's very text.
+        may_rule_out = any(node.kind in ("not", "field") for node in nodes)
         if may_rule_out and len(columns := _holding_as_typed(reader, text, ~allowed)):
             allowed = allowed.copy()
             allowed[columns] = True
@@ -115,7 +125,7 @@ class Reading(NamedTuple):
             selection = Selection(allowed, selection.is_a_match, columns, (note,))
             return self._as_words(text)[0], selection
         unquoted = sum(len(node.text.split()) for node in nodes if node.kind == "word")
-        if unquoted >= LEAST_PASTED and not allowed.any():
+        if unquoted >= LEAST_PASTED_WORDS and not allowed.any():
             for node in (node for node in nodes if node.kind == "phrase"):
                 words = reader.analyzer.split(node.text)
                 if words and not len(phrase_uses(reader, words, node.slop)):
@@ -127,8 +137,9 @@ class Reading(NamedTuple):
 def _note_on_exclusions(
     evaluator: "Evaluator", analysis: Analysis, allowed: Mask, is_a_match: bool
 ) -> list[str]:
-    """If they rule out every document that would match without them."""
-    reader, matches = evaluator.reader, np.zeros(len(allowed), bool)
+    """One note if the exclusions rule out every document that would match without them, or none."""
+    reader = evaluator.reader
+    matches = np.zeros(len(allowed), bool)
     for term in (term for term in analysis.terms if term.is_significant):
         matches[term.columns(reader)] = True
     if (allowed if is_a_match else allowed & matches).any():
@@ -143,6 +154,7 @@ def _note_on_exclusions(
 
 
 def _without_exclusions(node: Node) -> Node:
+    """The tree without its NOT nodes. An empty word, which sets no condition, fills any gap."""
     kept = (_without_exclusions(child) for child in node.children if child.kind != "not")
     return node._replace(children=tuple(kept) or (Node("word"),)) if node.children else node
 
@@ -168,5 +180,7 @@ def _holding_as_typed(reader: IndexReader, text: str, among: Mask | None) -> Int
             for chunk in text.split()
         )
         pattern = rb"(?<![\w-])%s(?!\w)" % spelt
-        by_text = columns_matching(reader, candidates[among[candidates]][:MOST_READ], pattern)
+        by_text = columns_matching(
+            reader, candidates[among[candidates]][:MOST_TEXTS_SCANNED], pattern
+        )
     return distinct(np.concatenate([by_name[among[by_name]], by_text]))

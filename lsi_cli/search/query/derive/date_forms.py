@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 
-from lsi_cli.search.query.derive.run import Alternative, Run
+from lsi_cli.search.query.derive.word_run import Alternative, WordRun
 from lsi_cli.text.characters import unaccented
 
 MONTHS = {
@@ -26,9 +26,13 @@ MONTHS = {
 FEWEST_DIGITS = 4  # as in 1/2/23
 CENTURY_TURN = 69  # a year in two digits is in the 1900s from here on, as POSIX has it
 
-_YEAR, _NUMBER = r"(?P<year>(?:1[6-9]|20)\d\d)", r"\d\d?"
-_DAY, _NAME = rf"(?P<day>{_NUMBER})(?:st|nd|rd|th|er|\.)?", r"(?P<month>[^\W\d_]{3,9})\.?"
+_YEAR = r"(?P<year>(?:1[6-9]|20)\d\d)"
+_NUMBER = r"\d\d?"
+_DAY = rf"(?P<day>{_NUMBER})(?:st|nd|rd|th|er|\.)?"
+_NAME = r"(?P<month>[^\W\d_]{3,9})\.?"
 _ANY_YEAR = r"(?P<year>(?:1[6-9]|20)?\d\d)"
+# In turn: 2023-08-17, 20230817, 17.8.2023, 17.08.23, 8-17-2023, 8/17/23, 17th of August 2023, and
+# Aug 17, 2023.
 _FORMS = (
     rf"{_YEAR}(?P<mark>[-/.])(?P<month>{_NUMBER})(?P=mark)(?P<day>{_NUMBER})",
     rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
@@ -41,8 +45,8 @@ _FORMS = (
 )
 
 
-def dates(run: Run) -> Iterator[Alternative]:
-    """03/04/2023 is taken for both the days that it may be, in a query and in a text."""
+def dates(run: WordRun) -> Iterator[Alternative]:
+    """16 April 2019 finds 2019-04-16. An ambiguous 03/04/2023 stands for both its days."""
     if sum(map(str.isdigit, text := run.text.lower())) < FEWEST_DIGITS:
         return
     readings: dict[str, set[date]] = {}
@@ -57,26 +61,32 @@ def dates(run: Run) -> Iterator[Alternative]:
 
 
 def _year(digits: str) -> int:
+    """A year from its four digits, or from its last two."""
     year = int(digits)
     return year if len(digits) == 4 else year + (1900 if year >= CENTURY_TURN else 2000)
 
 
 def _month(text: str) -> int:
-    """From its number, its name or the start of that. 0 if it is none."""
+    """1 to 12, from a month's number, its name or the start of its name. 0 for another word."""
     if text.isdigit():
         return int(text)
     names = (pair for names in MONTHS.values() for pair in enumerate(names.split(), 1))
     return next((number for number, name in names if name.startswith(unaccented(text))), 0)
 
 
-def _spellings(day: date, run: Run) -> Iterator[str]:
-    """Hyphens and slashes part words as spaces do, and full stops between digits do not."""
-    year, short_year = day.year, f"{day.year % 100:02}"
+def _spellings(day: date, run: WordRun) -> Iterator[str]:
+    """A day's usual spellings, as the analyzer splits them: 2023-08-17 is "2023 08 17".
+
+    Hyphens and slashes part words as spaces do. Full stops between digits do not.
+    """
+    year = day.year
+    short_year = f"{day.year % 100:02}"
     yield f"{year}{day.month:02}{day.day:02}"
     for m, d in {(f"{day.month:02}", f"{day.day:02}"), (str(day.month), str(day.day))}:
         yield from (f"{year} {m} {d}", f"{d} {m} {year}", f"{m} {d} {year}")
         yield from (f"{year}.{m}.{d}", f"{d}.{m}.{year}")
-    m, d = f"{day.month:02}", f"{day.day:02}"
+    m = f"{day.month:02}"
+    d = f"{day.day:02}"
     yield from (f"{d}.{m}.{short_year}", f"{d} {m} {short_year}", f"{m} {d} {short_year}")
     with_hours = run.reader.lexicon.spelt_alike(f"{d}t", as_prefix=True).texts  # 2023-08-17T09:30
     yield from (f"{year} {m} {word}" for word in with_hours if word[3:].isdigit())

@@ -7,7 +7,7 @@ import numpy as np
 
 from lsi_cli.arrays import NO_INTS, Ints, distinct, encode
 from lsi_cli.documents.keys import SEPARATOR, folded, link_key
-from lsi_cli.search.query.derive.run import Alternative, Run
+from lsi_cli.search.query.derive.word_run import Alternative, WordRun
 from lsi_cli.store.fields import AUTHOR, LINK, PROPERTY
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.characters import unaccented
@@ -19,7 +19,8 @@ _PUNCTUATION = "<>()[]\"'.,;:!?"  # of the sentence around an address
 _ADDRESS = r"[^\s@]+@[^\s@]+|(?:[a-z][a-z0-9+]*://|www\.)\S+"
 
 
-def authors(run: Run) -> Iterator[Alternative]:
+def authors(run: WordRun) -> Iterator[Alternative]:
+    """A word finds the documents whose author has it in their name."""
     words = [term.word for term in run.content_terms]
     postings = run.reader.fields.postings((AUTHOR, unaccented(word)) for word in words)
     for row in postings.frequencies().nonzero()[0].tolist():
@@ -27,7 +28,7 @@ def authors(run: Run) -> Iterator[Alternative]:
         yield Alternative([words[row]], columns=_columns(run, documents))
 
 
-def addresses(run: Run) -> Iterator[Alternative]:
+def addresses(run: WordRun) -> Iterator[Alternative]:
     """An e-mail address, a message's id or a URL: in a text, as a link, or as a property."""
     for chunk in (chunk for chunk in run.chunks if "@" in chunk or "." in chunk or "/" in chunk):
         address = chunk.strip(_PUNCTUATION)
@@ -38,8 +39,8 @@ def addresses(run: Run) -> Iterator[Alternative]:
             yield Alternative(words, [key, address], columns=_columns(run, documents))
 
 
-def link_targets(run: Run) -> Iterator[Alternative]:
-    """A part of a link's target: a host, a file's name, or a word that nothing else has."""
+def link_targets(run: WordRun) -> Iterator[Alternative]:
+    """A part of a link's target: a host, a file's name, or a word that no text has."""
     pieces = [term.word for term in run.missing if len(term.word) >= SHORTEST_IN_LINK]
     for number, chunk in enumerate(run.chunks):
         terms = [term for term in run.terms if term.chunk == number]
@@ -51,7 +52,7 @@ def link_targets(run: Run) -> Iterator[Alternative]:
             yield Alternative(run.words_of(piece), [piece], columns=_columns(run, documents))
 
 
-def tags(run: Run) -> Iterator[Alternative]:
+def tags(run: WordRun) -> Iterator[Alternative]:
     """#urgent finds a note that has that tag, wherever it is written."""
     for chunk in (chunk for chunk in run.chunks if chunk.startswith("#")):
         if words := run.words_of(chunk):
@@ -82,5 +83,5 @@ def _linking_to(reader: IndexReader, piece: str) -> Ints:
     return reader.fields.having(LINK, filter(alone.search, keys))
 
 
-def _columns(run: Run, documents: Ints) -> Ints:
+def _columns(run: WordRun, documents: Ints) -> Ints:
     return run.reader.documents.columns_of(documents)[0]
