@@ -1,4 +1,8 @@
-"""Flat arrays that hold rows of unequal length, strings among them."""
+"""Flat arrays that hold rows of unequal length, strings among them.
+
+The rows' values lie end to end, and row i is values[bounds[i] : bounds[i + 1]]. For the rows [a,
+b], [] and [c], the lengths are [2, 0, 1], the bounds [0, 2, 2, 3] and the owners [0, 0, 2].
+"""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
@@ -28,19 +32,21 @@ FEW_RUNS = 16
 FEW_WANTED = 12
 """Up to this many values, comparing with each is faster than a table."""
 HASHED_BYTES = 1 << 20
+"""`are_distinct` decodes about this many bytes at a time."""
 BISECTION_ROWS = 60
 """One bisection of mapped strings takes as long as decoding this many of them."""
 FEW_STRINGS = 1 << 13
-"""So many are decoded in a third of a millisecond, and are kept so for the next search."""
+"""Up to this many are decoded at once, in a third of a millisecond, and kept in a dict."""
 BISECTION_CACHE = 1 << 13
 """Strings kept decoded. Every bisection of a table starts with the same few."""
 
 
 @dataclass_transform(frozen_default=True)
 def bundle(kind: type[T]) -> type[T]:
-    """A dataclass of arrays, which have no use for equality. The type checker keeps it frozen.
+    """Make a dataclass without `__eq__` or `__repr__`, which only the type checker keeps frozen.
 
-    Each method that `dataclass` writes is compiled at import, and every query waits for that.
+    It is for classes of arrays, which have no use for those. Each method that `dataclass` writes is
+    compiled at import, and every query would wait for that.
     """
     kind.__doc__ = kind.__doc__ or kind.__name__  # or one would be made from the signature
     return dataclass(eq=False, repr=False)(kind)
@@ -54,7 +60,7 @@ def bounds_of(lengths: Ints | Mask) -> Ints:
 
 
 def lengths_of(bounds: Ints, rows: Ints | None = None) -> Ints:
-    """The other way round: of these rows, or of all."""
+    """The lengths of these rows, or of all, from their bounds."""
     return bounds[1:] - bounds[:-1] if rows is None else bounds[rows + 1] - bounds[rows]
 
 
@@ -67,7 +73,7 @@ def ranges(starts: Ints, lengths: Ints) -> Ints:
 
 
 def slices(bounds: Ints, size: int) -> Iterator[tuple[int, int]]:
-    """Runs of rows that hold about `size` values each, as their first row and the one after."""
+    """Cut the rows into runs of about `size` values. Yields each as (first row, last row + 1)."""
     cuts = np.searchsorted(bounds, np.arange(size, bounds[-1], size))
     return pairwise(sorted({0, *cuts.tolist(), len(bounds) - 1}))
 
@@ -91,12 +97,12 @@ def owners_of(bounds: Ints) -> Ints:
 
 
 def bisect_all(ascending: Ints, keys: Ints, side: Literal["left", "right"] = "left") -> Ints:
-    """np.searchsorted, which would copy all of `ascending` if the keys had a wider type."""
+    """As np.searchsorted, but without its copy of `ascending` when the keys have a wider type."""
     return ascending.searchsorted(keys.astype(ascending.dtype, copy=False), side)
 
 
 def shared(one: Ints, other: Ints) -> Ints:
-    """The values in both. Each is sorted and distinct."""
+    """The values that are in both arrays. Each array must be ascending, without repeats."""
     fewer, more = sorted((one, other), key=len)
     return fewer[find_sorted(more, fewer) >= 0]
 
@@ -111,7 +117,10 @@ def find_sorted(ascending: Ints, keys: Ints) -> Ints:
 
 
 def places_among(values: Ints, wanted: Ints) -> Ints:
-    """Where `values` has any of `wanted`. np.isin is slow to start, and may import numpy.ma."""
+    """The indices at which `values` has any of `wanted`.
+
+    np.isin is slow to start, and may import numpy.ma.
+    """
     if len(wanted) > FEW_WANTED:
         return np.isin(values, wanted, kind="table").nonzero()[0]
     found = np.zeros(len(values), bool)
@@ -121,7 +130,7 @@ def places_among(values: Ints, wanted: Ints) -> Ints:
 
 
 def looked_up(ascending: Ints, values: NDArray[Any], keys: Ints) -> NDArray[Any]:
-    """Each key's value, or 0 if it is not in `ascending`."""
+    """For each key, `values[i]` where `ascending[i]` is that key; or 0 if it is not there."""
     if not len(ascending):
         return np.zeros(len(keys), values.dtype)
     positions = bisect_all(ascending, keys)
@@ -131,7 +140,7 @@ def looked_up(ascending: Ints, values: NDArray[Any], keys: Ints) -> NDArray[Any]
 
 
 def distinct(values: Ints) -> Ints:
-    """As np.unique, whose first call imports numpy.ma, and takes a tenth of a query's time."""
+    """As np.unique, but without its import of numpy.ma, which takes a tenth of a query's time."""
     ordered = np.sort(values)
     return ordered[run_starts(ordered)]
 
@@ -163,6 +172,7 @@ def encode(text: str) -> bytes:
 
 
 def decode(data: bytes) -> str:
+    """The inverse of `encode`."""
     return data.decode("utf-8", "surrogatepass")
 
 
@@ -180,7 +190,7 @@ class Strings:
         ends = np.flatnonzero(data == 0) + 1
         if len(ends) == len(strings):
             return cls(data, np.append(0, ends))
-        lengths = [len(encode(string)) + 1 for string in strings]  # some hold a NUL of their own
+        lengths = [len(encode(string)) + 1 for string in strings]  # some string contains a NUL
         return cls(data, bounds_of(np.array(lengths)))
 
     def __len__(self) -> int:
@@ -190,11 +200,13 @@ class Strings:
         return self.reader()(row)
 
     def reader(self) -> Callable[[int], str]:
-        """Gives a row's string. Through memoryviews, that is quick enough for bisection."""
-        data, bounds = self.data.data, self.bounds.data
+        """A function from a row to its string. It uses memoryviews, to be quick in a bisection."""
+        data = self.data.data
+        bounds = self.bounds.data
         return lambda row: str(data[bounds[row] : bounds[row + 1] - 1], "utf-8", "surrogatepass")
 
     def pick(self, rows: Ints) -> list[str]:
+        """The strings of these rows."""
         if len(rows) > FEW_RUNS:
             return self.take(rows).tolist()
         return list(map(self.reader(), rows.tolist()))
@@ -204,25 +216,26 @@ class Strings:
         return self.data[self.bounds[row] : self.bounds[row + 1] - 1].data
 
     def sizes(self, rows: Ints | None = None) -> Ints:
-        """In bytes. By default, of all."""
+        """The bytes in each of these rows, or in each of all, without the NUL."""
         return lengths_of(self.bounds, rows) - 1
 
     def total_size(self) -> int:
         return int(self.bounds[-1]) - (len(self.bounds) - 1)
 
     def find(self, string: str) -> int | None:
-        """Its row, if these are sorted and hold it."""
+        """The row of a string, or None. The strings must be sorted."""
         string_at = self._for_bisection
         row = bisect_left(range(len(self)), string, key=string_at)
         return row if row < len(self) and string_at(row) == string else None
 
     def find_all(self, strings: list[str], order: Ints | None = None) -> Ints:
-        """The row of each, or -1. These are sorted, or `order` lists their rows as sorted."""
+        """The row of each string, or -1. The rows must be sorted, or `order` must sort them."""
         if order is None and len(self) <= FEW_STRINGS:
             return np.array([self._rows.get(string, -1) for string in strings], np.int64)
         is_many = len(strings) * BISECTION_ROWS > len(self)
         string_at = self.tolist().__getitem__ if is_many else self._for_bisection
-        rows, found = range(len(self)) if order is None else order.data, []
+        rows = range(len(self)) if order is None else order.data
+        found = []
         for string in strings:
             place = bisect_left(rows, string, key=string_at)
             is_there = place < len(rows) and string_at(rows[place]) == string
@@ -234,8 +247,9 @@ class Strings:
         return dict(zip(self.tolist(), count()))
 
     def starting_with(self, start: str) -> range:
-        """The rows, if these are sorted."""
-        rows, string_at = range(len(self)), self._for_bisection
+        """The rows that start with a prefix. The strings must be sorted."""
+        rows = range(len(self))
+        string_at = self._for_bisection
         first = bisect_left(rows, start, key=string_at)
         if first == len(rows) or not string_at(first).startswith(start):
             return range(0)
@@ -251,7 +265,7 @@ class Strings:
         return Strings(self.data[bounds[0] : bounds[-1]], bounds - bounds[0])
 
     def containing(self, piece: str) -> Ints:
-        """The rows; ascending. Each byte of the piece narrows down where it may start."""
+        """The rows that contain a piece of text; ascending."""
         if not (wanted := encode(piece)):
             return np.arange(len(self))
         starts = (self.data[: max(len(self.data) - len(wanted), 0)] == wanted[0]).nonzero()[0]
@@ -260,7 +274,7 @@ class Strings:
         return distinct(bisect_all(self.bounds, starts, "right") - 1)
 
     def ending_with(self, end: str, among: Ints | None = None) -> Ints:
-        """The rows; or with `among`, the places in those rows. Each byte narrows them down."""
+        """The rows that end in a suffix. With `among`, the indices into those rows instead."""
         wanted = encode(end)
         ends = (self.bounds[1:] if among is None else self.bounds[among + 1]) - 1
         places = (self.sizes(among) >= len(wanted)).nonzero()[0]
@@ -269,18 +283,20 @@ class Strings:
         return places
 
     def are_distinct(self) -> bool:
-        """By their hashes, so True is certain. Few of them are Python's strings at a time."""
+        """Whether no string repeats. It compares hashes, so False may be a collision."""
         hashes = np.empty(len(self), np.int64)
         for first, end in slices(self.bounds, HASHED_BYTES):
             hashes[first:end] = list(map(hash, self.take(np.arange(first, end)).tolist()))
         return len(distinct(hashes)) == len(self)
 
     def sorted_order(self) -> Ints:
+        """The rows in the order of their strings, as `argsort` would give them."""
         strings = self.tolist()
         return np.array(sorted(range(len(strings)), key=strings.__getitem__), np.int32)
 
     def take(self, rows: Ints) -> "Strings":
-        rows = rows.astype(np.intp, copy=False)  # which `take` would do twice
+        """A copy of these rows, in this order."""
+        rows = rows.astype(np.intp, copy=False)  # once, and not in each `take`
         starts = self.bounds.take(rows)
         lengths = self.bounds[1:].take(rows) - starts
         return Strings(gather_runs(self.data, starts, lengths), bounds_of(lengths))
@@ -294,4 +310,4 @@ class Strings:
         strings = decode(self.data.tobytes()).split("\0")[:-1]
         if len(strings) == len(self):
             return strings
-        return [self[row] for row in range(len(self))]  # some string holds a NUL of its own
+        return [self[row] for row in range(len(self))]  # some string contains a NUL

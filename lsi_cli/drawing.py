@@ -1,4 +1,7 @@
-"""Figures, through the optional matplotlib and without a screen."""
+"""Figures, through the optional matplotlib and without a screen.
+
+matplotlib is imported inside functions, since it may be absent and is slow to start.
+"""
 
 import io
 import warnings
@@ -15,6 +18,7 @@ AXIS_LABEL_INCHES = 0.45  # the height of an axis's numbers and its name
 
 
 def check_can_draw(path: StrPath, suffixes: tuple[str, ...] = IMAGE_SUFFIXES) -> None:
+    """Raise an error for an unknown kind of file or a missing matplotlib, before any long work."""
     if Path(path).suffix.lower() not in suffixes:
         raise SettingError(f"{path} must end in {' or '.join(suffixes)}.")
     _figure_class()
@@ -23,6 +27,7 @@ def check_can_draw(path: StrPath, suffixes: tuple[str, ...] = IMAGE_SUFFIXES) ->
 def new_figure(
     rows: int, columns: int, height: float = 4.2, **options: Any
 ) -> tuple[Any, list[Any]]:
+    """A figure and its panels, row by row. `height` is a panel's, in inches."""
     figure = _figure_class()(figsize=(5.4 * columns, height * rows), layout="constrained")
     panels = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
     for axes in panels:
@@ -32,16 +37,16 @@ def new_figure(
 
 
 def whole_ticks(axis: Any) -> None:
-    """For an axis that counts, such as one of ranks."""
+    """Put ticks at whole numbers only, as on an axis of ranks."""
     axis.get_major_locator().set_params(integer=True, min_n_ticks=1)
 
 
 def legend_below(axes: Any, columns: int) -> None:
-    """There it covers no curve, however many there are."""
+    """Put the legend below the panel, where it covers no curve."""
     from matplotlib.transforms import offset_copy
 
     for line in axes.lines:  # matplotlib would leave out a label that starts with an underscore
-        if not line.get_label().startswith("_child"):  # which is its name for one without a label
+        if not line.get_label().startswith("_child"):  # its name for a line without a label
             line.set_label(f" {line.get_label()}")
     below = offset_copy(axes.transAxes, axes.figure, y=-AXIS_LABEL_INCHES)
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
@@ -55,12 +60,8 @@ def save_figure(figure: Any, path: StrPath) -> None:
 
 def as_svg(figure: Any) -> str:
     """An <svg> element, to stand inside a page."""
-    _save(
-        figure,
-        output := io.StringIO(),
-        "svg",
-        metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]),
-    )
+    output = io.StringIO()
+    _save(figure, output, "svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
     return output.getvalue()[output.getvalue().index("<svg") :]
 
 
@@ -91,6 +92,7 @@ def _as_plain_text(figure: Any) -> Iterator[None]:
 
 
 def plain_text(text: str) -> str:
+    """The text with ? for each character that cannot be printed."""
     return "".join(c if c.isprintable() else "?" for c in text)
 
 

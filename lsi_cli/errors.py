@@ -36,15 +36,15 @@ class NewerIndexError(LsiError):
 
 
 def choose(table: Mapping[str, T], name: str, kind: str) -> T:
-    """The entry of `table` that a user named."""
+    """The entry of `table` that a user named, or a SettingError about an unknown `kind`."""
     if name not in table:
         raise SettingError(f"unknown {kind} '{name}'. {advice(name, table)}")
     return table[name]
 
 
 def advice(name: str, known: Iterable[str]) -> str:
-    """What to write in place of an unknown name."""
-    from difflib import get_close_matches
+    """A sentence for an unknown name: "Did you mean 'x'?", or else a list of the known names."""
+    from difflib import get_close_matches  # here, to save every command's start-up time
 
     names = list(known)
     lower = {known.lower(): known for known in names}
@@ -53,8 +53,8 @@ def advice(name: str, known: Iterable[str]) -> str:
 
 
 def nearest(name: str, known: list[str]) -> str:
-    """A sentence with the names most like an unknown one, from a list that may be long."""
-    from difflib import get_close_matches
+    """A sentence such as " Nearest: a, b." for an unknown name, or "". `known` may be long."""
+    from difflib import get_close_matches  # here, to save every command's start-up time
 
     near = [other for other in known if name.lower() in other.lower()][:3] if name else []
     if not near:
@@ -64,6 +64,7 @@ def nearest(name: str, known: list[str]) -> str:
 
 
 def missing_extra(extra: str, purpose: str) -> LsiError:
+    """The error to raise when `purpose` needs an extra that is not installed."""
     return LsiError(
         f'{purpose} needs an extra. In lsi\'s source folder, run: pip install ".[{extra}]". '
         f"If you used pipx or uv, install again with {extra} among the names in brackets."
@@ -76,7 +77,7 @@ def counted(number: int, singular: str, plural: str = "") -> str:
 
 
 def first_few(names: list[str]) -> str:
-    """Examples for a message, from a list that may be long."""
+    """The first three names for a message, with an ellipsis if there are more."""
     return ", ".join(names[:3]) + ", …" * (len(names) > 3)
 
 
@@ -91,13 +92,13 @@ def option_name(keyword: str, value: object = None) -> str:
 
 
 def reworded(reason: str) -> str:
-    """Why a file was skipped, for this reader. An index keeps the reason with flags in it."""
+    """The stored reason why a file was skipped, with its flags named as `option_name` would."""
     reason = reason.replace("--max-file-mb", option_name("max_file_mb"))
     return reason.replace("--ocr", option_name("ocr", True))
 
 
 def names_flags() -> bool:
-    """For a worker process, which has to be told."""
+    """Whether messages name settings by their flags. A worker process has to be told this."""
     return _names_flags.get()
 
 

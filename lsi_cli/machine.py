@@ -13,6 +13,7 @@ GROUPS = Path("/sys/fs/cgroup")
 
 
 def available_cores() -> int:
+    """The cores that this process may run on, or fewer under a quota of processor time."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     quotas = [
         numbers[0] / numbers[1]  # microseconds of processor time in each period
@@ -24,6 +25,7 @@ def available_cores() -> int:
 
 
 def available_memory() -> int:
+    """In bytes: the machine's free memory, or a control group's limit if that is less."""
     limits = [
         limit
         for folder in _groups("memory")
@@ -34,16 +36,16 @@ def available_memory() -> int:
 
 
 def _free_memory() -> int:
-    with suppress(OSError):  # as psutil would, which takes a tenth of a small update to import
+    with suppress(OSError):  # on Linux, read what psutil would
         if found := re.search(r"MemAvailable: *(\d+) kB", MEMORY.read_text()):
             return int(found[1]) * 1024
-    import psutil
+    import psutil  # here: importing it takes a tenth of a small update's time
 
     return int(psutil.virtual_memory().available)
 
 
 def _groups(controller: str) -> Iterator[Path]:
-    """This process's groups of versions 1 and 2, and those above them, whose limits hold too."""
+    """The folders of this process's cgroups, version 1 or 2, and of the groups above them."""
     with suppress(OSError):
         for line in MEMBERSHIPS.read_text().splitlines():
             _, controllers, name = line.split(":", 2)

@@ -12,7 +12,7 @@ def silent(stage: str, done: int, total: int) -> None:
 
 
 def _log(message: str) -> None:
-    import logging  # the command line has its own listener, and starts faster without this
+    import logging  # here, to save the start-up time of the command line, which never logs
 
     logging.getLogger("lsi_cli").warning("%s", message)
 

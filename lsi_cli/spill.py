@@ -1,4 +1,4 @@
-"""Arrays that grow during a write. This spill store is memory; store/scratch.py adds the disk."""
+"""Arrays that grow during a write. These are in memory; store/format/scratch.py uses the disk."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
@@ -21,14 +21,18 @@ class ArrayWriter:
         self.pieces.append(piece)
 
     def finish(self) -> NDArray[Any]:
-        pieces, self.pieces = self.pieces, []
+        """All the rows as one array. The writer is empty afterwards."""
+        pieces = self.pieces
+        self.pieces = []
         filled = [piece for piece in pieces if len(piece)] or pieces[:1]
         return np.concatenate(filled) if filled[1:] else filled[0]
 
 
 class SpillStore:
+    """Where a write keeps its large arrays. This one is memory; a subclass uses the disk."""
+
     def writer(self, empty: NDArray[Any] | None = None) -> ArrayWriter:
-        """`empty` gives the type and the width, for an array that may get no rows."""
+        """A new growing array. `empty` gives its type and width, in case it gets no rows."""
         writer = self._new_writer()
         if empty is not None:
             writer.append(empty)
@@ -41,6 +45,7 @@ class SpillStore:
         """Called between blocks, when what was read from the store is no longer in use."""
 
     def in_turn(self, items: Iterable[T]) -> Iterator[T]:
+        """Yield the items, with a `release` after each."""
         for item in items:
             yield item
             self.release()
@@ -48,15 +53,18 @@ class SpillStore:
     def join(
         self, pieces: Iterable[NDArray[Any]], empty: NDArray[Any] | None = None
     ) -> NDArray[Any]:
+        """The pieces end to end, as one array in this store."""
         writer = self.writer(empty)
         for piece in self.in_turn(pieces):
             writer.append(piece)
         return writer.finish()
 
     def keep(self, array: NDArray[Any]) -> NDArray[Any]:
+        """The array, moved into this store."""
         return self.join([array])
 
     def keep_sparse(self, matrix: Sparse) -> Sparse:
+        """A CSR or CSC matrix, with its three arrays moved into this store."""
         arrays = matrix.data, matrix.indices, matrix.indptr
         return type(matrix)(tuple(map(self.keep, arrays)), shape=matrix.shape)
 
@@ -65,10 +73,11 @@ IN_MEMORY = SpillStore()
 
 
 class BoundsWriter:
-    """The bounds of rows that are laid end to end. Each piece counts on from the last."""
+    """Joins the bounds of several pieces, each of which starts at 0, into bounds for the whole."""
 
     def __init__(self, spill: SpillStore) -> None:
-        self._writer, self.total = spill.writer(np.zeros(1, np.int64)), 0
+        self._writer = spill.writer(np.zeros(1, np.int64))
+        self.total = 0
 
     def append(self, bounds: Ints) -> None:
         self._writer.append(bounds[1:].astype(np.int64) + self.total)
@@ -79,8 +88,11 @@ class BoundsWriter:
 
 
 class StringsWriter:
+    """Joins several Strings into one."""
+
     def __init__(self, spill: SpillStore) -> None:
-        self._data, self._bounds = spill.writer(np.empty(0, np.uint8)), BoundsWriter(spill)
+        self._data = spill.writer(np.empty(0, np.uint8))
+        self._bounds = BoundsWriter(spill)
 
     def append(self, strings: Strings) -> None:
         self._data.append(strings.data)

@@ -24,19 +24,20 @@ _pool: "ContextVar[tuple[Executor, int] | None]" = ContextVar("pool", default=No
 
 @contextmanager
 def without_blas_threads() -> Iterator[None]:
-    """For importing numpy. Programs that we start later see the environment as it was."""
-    is_ours = VARIABLE not in os.environ
+    """Import numpy within this, so that OpenBLAS starts no threads. The variable does not stay."""
+    was_unset = VARIABLE not in os.environ
     os.environ.setdefault(VARIABLE, "1")
     try:
         yield
     finally:
-        if is_ours:
+        if was_unset:
             del os.environ[VARIABLE]
 
 
 @contextmanager
 def own_threads(jobs: int | None = None) -> Iterator[None]:
-    """Within this, `in_parallel` uses so many cores, or all."""
+    """Within this, `in_parallel` uses `jobs` threads, or one for each core, and BLAS uses one."""
+    # Imported here, since every query imports this module and none starts threads.
     from concurrent.futures import ThreadPoolExecutor
 
     from threadpoolctl import threadpool_limits
@@ -53,7 +54,11 @@ def own_threads(jobs: int | None = None) -> Iterator[None]:
 
 
 def in_parallel(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """The results in order, and so the same for any number of threads. Few wait at a time."""
+    """As `map`, on the threads of `own_threads` if there are any.
+
+    The results come in order, so they are the same for any number of threads. Only two for each
+    thread are computed ahead, which bounds the memory.
+    """
     if not (pool := _pool.get()):
         yield from map(function, items)
         return

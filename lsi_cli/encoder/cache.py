@@ -8,6 +8,7 @@ from pathlib import Path
 
 
 def cache_folder() -> Path:
+    """The folder lsi/encoders in this platform's usual place for caches. It may not exist yet."""
     if named := os.environ.get("XDG_CACHE_HOME"):
         home = named
     elif sys.platform == "win32":
@@ -19,7 +20,7 @@ def cache_folder() -> Path:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Gives a new path to make a file or a folder at, which then takes the place of `path`.
+    """Yield a temporary path. The file or folder that is made there then replaces `path`.
 
     A cache that cannot be written only costs time, so an OSError ends the block silently.
     """
@@ -29,7 +30,7 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         with suppress(OSError):
             yield draft
-            if draft.is_dir():  # which cannot be renamed over another
+            if draft.is_dir():  # a folder cannot be renamed over another
                 _remove(path)
             draft.replace(path)
     finally:
@@ -37,7 +38,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def _remove(path: Path) -> None:
-    import shutil  # only now, to save a query's time
+    import shutil  # here, to save a query's start-up time
 
     shutil.rmtree(path, ignore_errors=True)
     with suppress(OSError):

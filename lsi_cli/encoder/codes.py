@@ -18,24 +18,30 @@ from lsi_cli.factor.dense import row_norms
 
 LEVELS = 16
 MIDDLE = (LEVELS - 1) / 2
-STEP_DEVIATIONS = 0.335  # the best spacing of 16 even levels for normally distributed values
-SCAN_ROWS = 512  # as float32 they fit the processor's cache
+STEP_DEVIATIONS = 0.335  # standard deviations: the best step for 16 levels of a normal variable
+SCAN_ROWS = 512  # vectors at a time; as float32 they fit the processor's cache
 
 Bytes = NDArray[np.uint8]
 
 
 class Codes(NamedTuple):
+    """Quantized vectors. See the module's docstring for the formula."""
+
     levels: Bytes  # (vectors, width), where the width is half the dimensions, rounded up
     steps: Floats  # (vectors,)
 
 
 def code_width(dimensions: int) -> int:
+    """The bytes of one vector's levels."""
     return -(-dimensions // 2)
 
 
 def quantize(vectors: Floats, centre: Floats) -> Codes:
-    """Each keeps its distance from the centre."""
-    differences = _even(vectors - centre)
+    """The codes of `vectors`, of shape (vectors, dimensions).
+
+    Each step is set so that the restored vector is as far from `centre` as the original.
+    """
+    differences = _padded_to_even(vectors - centre)
     lengths = row_norms(differences)
     spacing = STEP_DEVIATIONS * lengths / differences.shape[1] ** 0.5
     levels = np.rint(ratio(differences, spacing[:, None]) + MIDDLE).clip(0, LEVELS - 1)
@@ -44,14 +50,14 @@ def quantize(vectors: Floats, centre: Floats) -> Codes:
 
 
 def residuals(codes: Codes) -> Floats:
-    """(vectors, 2 * width): each vector less the centre."""
+    """Each restored vector minus the centre, of shape (vectors, 2 * width)."""
     vectors: Floats = np.hstack([codes.levels & 15, codes.levels >> 4]) - np.float32(MIDDLE)
     vectors *= codes.steps[:, None]
     return vectors
 
 
 def restore(codes: Codes, centre: Floats) -> Floats:
-    """(vectors, dimensions)."""
+    """The vectors that the codes stand for, of shape (vectors, dimensions)."""
     vectors: Floats = residuals(codes)[:, : len(centre)] + centre
     return vectors
 
@@ -59,7 +65,7 @@ def restore(codes: Codes, centre: Floats) -> Floats:
 def products(codes: Codes, centre: Floats, query: Floats) -> Floats:
     """`restore(codes, centre) @ query`, without making the vectors."""
     # A byte is low + 16 * high, so only the low levels need to be unpacked.
-    for_low, for_high = np.split(_even(query), 2)
+    for_low, for_high = np.split(_padded_to_even(query), 2)
     for_bytes = for_high / LEVELS
     for_low = for_low - for_bytes
     sums = np.empty(len(codes.levels), np.float32)
@@ -72,7 +78,7 @@ def products(codes: Codes, centre: Floats, query: Floats) -> Floats:
     return found
 
 
-def _even(vectors: Floats) -> Floats:
+def _padded_to_even(vectors: Floats) -> Floats:
     """With a zero at the end of each, if they have an odd number of dimensions."""
     if vectors.shape[-1] % 2:
         return np.concatenate([vectors, np.zeros_like(vectors[..., :1])], axis=-1)

@@ -24,8 +24,10 @@ POOLING_FLAGS = {
     "pooling_mode_max_tokens": "max",
     "pooling_mode_lasttoken": "lasttoken",
 }
-MOST_TOKENS = 256
-"""No window is nearly so long, and the time for a pasted query grows with the square of this."""
+MOST_INPUT_TOKENS = 256
+"""A longer input is cut. No window is nearly so long, and a pasted query's time grows with the
+square of its length.
+"""
 
 _SEARCHING = "Represent this sentence for searching relevant passages: "
 FAMILIES = {
@@ -37,17 +39,18 @@ FAMILIES = {
 
 
 class Conventions(NamedTuple):
-    """As the fields of an EncoderRecord. `has_later_layers`: layers follow the pooling."""
+    """All but the last are described in EncoderRecord."""
 
     pooling: str
     query_prefix: str
     document_prefix: str
     pools_prefix: bool
     max_tokens: int
-    has_later_layers: bool
+    has_later_layers: bool  # layers follow the pooling, so the graph must include that
 
 
 def read_conventions(folder: Path, name: str) -> Conventions:
+    """From the JSON files in a model's folder. What they leave out is guessed from its `name`."""
     try:
         return _conventions(name, *(_read(folder / file) for file in CONFIG_FILES))
     except (AttributeError, KeyError, TypeError, ValueError):
@@ -59,6 +62,7 @@ def read_conventions(folder: Path, name: str) -> Conventions:
 def _conventions(
     name: str, model: Any, modules: Any, pooling: Any, lengths: Any, usage: Any
 ) -> Conventions:
+    """The arguments after `name` are the contents of CONFIG_FILES, in that order."""
     names = f"{Path(name).name} {model.get('_name_or_path', '')}".lower()
     usual_pooling, query_prefix, document_prefix = next(
         (family for pattern, family in FAMILIES.items() if re.search(pattern, names)),
@@ -69,7 +73,7 @@ def _conventions(
         query_prefix = prompts.get("query", "")
         uses = (use for use in ("document", "passage", "corpus") if use in prompts)
         document_prefix = next(map(prompts.__getitem__, uses), "")
-    limits = lengths.get("max_seq_length"), model.get("max_position_embeddings"), MOST_TOKENS
+    limits = lengths.get("max_seq_length"), model.get("max_position_embeddings"), MOST_INPUT_TOKENS
     kinds = {module["type"].rpartition(".")[2] for module in modules}
     return Conventions(
         pooling=_pooling(name, pooling) or usual_pooling,
@@ -94,6 +98,7 @@ def _pooling(name: str, config: dict[str, Any]) -> str:
 
 
 def _read(path: Path) -> Any:
+    """The contents of a JSON file, or {} if there is no such file."""
     try:
         return json.loads(path.read_bytes())
     except FileNotFoundError:

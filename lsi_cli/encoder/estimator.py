@@ -20,11 +20,11 @@ from scipy import linalg, sparse
 from lsi_cli.arrays import Floats, Ints, Sparse, owners_of, ratio
 from lsi_cli.factor.dense import row_blocks, unit
 
-BIAS = 0.3
-RIDGE = 1.0
+BIAS = 0.3  # a constant in the kernel, which lets the map have an offset
+RIDGE = 1.0  # the multiple of I that is added to the kernel, against overfitting
 MOST_TRAINING_WINDOWS = 4096
 """The kernel takes the square of this in memory, and its cube in time."""
-KERNEL_ROWS = 256  # A A' is nearly dense, and takes thrice the room as a sparse matrix
+KERNEL_ROWS = 256  # of A A' at a time: it is nearly dense, so its sparse form is thrice as large
 
 
 class TokenWeights(NamedTuple):
@@ -54,7 +54,7 @@ class TokenWeights(NamedTuple):
 
 
 def token_counts(ids: Ints, bounds: Ints, width: int) -> Sparse:
-    """(windows, width), with one entry for each token that a window has."""
+    """Counts of shape (windows, width), from the windows' ids end to end and each one's bounds."""
     entries = np.ones(len(ids), np.float32), ids.astype(np.int32), bounds.astype(np.int32)
     counts = sparse.csr_array(entries, shape=(len(bounds) - 1, width))
     counts.sum_duplicates()
@@ -62,6 +62,8 @@ def token_counts(ids: Ints, bounds: Ints, width: int) -> Sparse:
 
 
 class Estimator(NamedTuple):
+    """The fitted linear map. Its letters are those of the module's docstring."""
+
     weights: TokenWeights
     table: Floats  # T: (tokens, dimensions)
     token_map: Floats  # A' X: (tokens, dimensions)
@@ -69,15 +71,23 @@ class Estimator(NamedTuple):
     offset: Floats  # BIAS sum(X): (dimensions,)
 
     @classmethod
-    def fit(cls, weights: TokenWeights, token_vectors: Floats, rows: Sparse, true: Floats) -> Self:
-        """From the encoded windows' `rows` and `true` vectors. With none, the estimate is s."""
+    def fit(
+        cls, weights: TokenWeights, token_vectors: Floats, rows: Sparse, true_vectors: Floats
+    ) -> Self:
+        """Fit to the encoded windows, by kernel ridge regression. With none, the estimate is s.
+
+        `token_vectors` is (tokens, dimensions), `rows` is A of shape (windows, tokens), and
+        `true_vectors` is D of shape (windows, dimensions).
+        """
         table = token_vectors.astype(np.float32)
         table -= table.mean(axis=0)
         for block in row_blocks(len(table)):
             table[block] = unit(table[block])
         sums = unit(rows @ table)
-        agreement = float(np.einsum("ij,ij->i", sums, true).mean()) if len(true) else 1.0
-        dual = _solve(rows, sums, true - agreement * sums)
+        agreement = (
+            float(np.einsum("ij,ij->i", sums, true_vectors).mean()) if len(true_vectors) else 1.0
+        )
+        dual = _solve(rows, sums, true_vectors - agreement * sums)
         sum_map = sums.T @ dual + agreement * np.eye(table.shape[1], dtype=np.float32)
         return cls(weights, table, rows.T @ dual, sum_map, BIAS * dual.sum(axis=0))
 
@@ -88,7 +98,7 @@ class Estimator(NamedTuple):
 
 
 def _solve(rows: Sparse, sums: Floats, residuals: Floats) -> Floats:
-    """X, of shape (windows, dimensions)."""
+    """X of shape (windows, dimensions), from A, S and D - c S."""
     if not len(residuals):
         return residuals
     kernel = sums @ sums.T

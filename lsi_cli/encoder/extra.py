@@ -10,6 +10,7 @@ from lsi_cli.errors import missing_extra
 
 
 def import_extra(package: str) -> Any:
+    """Import a module of the extra, or raise MissingEncoderError with the command to install it."""
     # Each package reads its variable once, as it is imported.
     os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     os.environ["HF_HUB_DISABLE_TELEMETRY"] = "1"

@@ -10,7 +10,7 @@ import numpy as np
 from lsi_cli.arrays import Floats, Ints
 from lsi_cli.encoder.cache import cache_folder, replacing
 from lsi_cli.encoder.extra import import_extra
-from lsi_cli.encoder.files import ModelFiles
+from lsi_cli.encoder.model_files import ModelFiles
 
 POOLED_OUTPUT = "sentence_embedding"
 TOKEN_OUTPUTS = "last_hidden_state", "token_embeddings"
@@ -20,13 +20,14 @@ INPUTS: dict[str, Callable[[Ints], Ints]] = {
     "token_type_ids": np.zeros_like,
     "position_ids": lambda ids: np.indices(ids.shape)[1],
 }
+"""For each input that a graph may have, how to make it from the ids. No text is padded."""
 WEIGHTS_APART = "session.optimized_model_external_initializers_file_name"
-"""Weights in a file of their own are mapped into memory, and not parsed and copied."""
+"""An option of onnxruntime. Weights in a separate file are mapped, and not parsed and copied."""
 FATAL_ONLY = 4  # a level of onnxruntime's log; its errors reach us as exceptions
 
 
 class Graph:
-    """Each call takes one core, and threads may share it."""
+    """A loaded ONNX model. Each call takes one core, and threads may share it."""
 
     def __init__(self, files: ModelFiles, checksum: str, for_batches: bool) -> None:
         """`for_batches` lays the weights out anew, which makes loading slower and calls faster."""
@@ -64,11 +65,12 @@ class Graph:
         return self._open(str(files.graph))
 
     def _open(self, path: str, is_optimised: bool = False, save_as: str = "") -> Any:
+        """A session of onnxruntime. With `save_as`, it also writes the optimised graph there."""
         options = self._runtime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.log_severity_level = FATAL_ONLY
         levels = self._runtime.GraphOptimizationLevel
-        # The level above this one would tie the saved graph to one kind of processor.
+        # ORT_ENABLE_ALL would tie the saved graph to one kind of processor.
         options.graph_optimization_level = (
             levels.ORT_DISABLE_ALL if is_optimised else levels.ORT_ENABLE_EXTENDED
         )

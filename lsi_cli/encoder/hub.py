@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 from lsi_cli.encoder.conventions import CONFIG_FILES
 from lsi_cli.encoder.extra import import_extra
-from lsi_cli.encoder.files import (
+from lsi_cli.encoder.model_files import (
     TOKENIZER,
     choose_graph,
     graph_in,
@@ -29,13 +29,13 @@ SHA256 = re.compile(r"[0-9a-f]{64}")
 
 
 def snapshot_of(name: str, revision: str = "") -> Path:
-    """The folder with a model's files, which is named after their revision. Any will do by default.
+    """The folder with a hub model's files, which are downloaded unless an intact copy is here.
 
-    The network is used only if no sound copy is here.
+    The folder is named after their revision. Without a `revision`, any that is here will do.
     """
     for folder in sorted(snapshots_folder(name).glob(revision or "*")):
         graph = graph_in(folder)
-        if graph and all(_is_sound(folder / file) for file in (graph, TOKENIZER)):
+        if graph and all(_is_intact(folder / file) for file in (graph, TOKENIZER)):
             return folder
     return _fetch(name, revision)
 
@@ -54,6 +54,7 @@ def fetch_again(record: EncoderRecord) -> None:
 
 
 def _fetch(name: str, revision: str) -> Path:
+    """`_download`, with the client's output silenced and its errors put plainly."""
     endpoint = import_extra("huggingface_hub.constants").ENDPOINT
     host = urlsplit(endpoint).hostname or endpoint
     try:
@@ -83,17 +84,21 @@ def _download(name: str, revision: str, host: str) -> Path:
     notice(f"downloading the encoder {name} ({megabytes:,.0f} MB) from {host}, once.")
     folder = snapshots_folder(name) / str(listing.sha)
     for file, metadata in zip(wanted, described, strict=True):
-        if not _is_sound(folder / file, metadata.etag):
+        if not _is_intact(folder / file, metadata.etag):
             _discard(folder / file)
             hub.hf_hub_download(name, file, revision=listing.sha, cache_dir=hub_cache())
-        if not _is_sound(folder / file, metadata.etag):
+        if not _is_intact(folder / file, metadata.etag):
             _discard(folder / file)
             raise OSError(f"{file} arrived damaged")
     return folder
 
 
-def _is_sound(path: Path, etag: str | None = None) -> bool:
-    """The hub tags a file with its hash, and its cache names the file's content after that tag."""
+def _is_intact(path: Path, etag: str | None = None) -> bool:
+    """Whether a file is there and undamaged.
+
+    The hub's ETag for a large file is its SHA-256, and the cache links the file to a blob of that
+    name. A small JSON file has no such hash, and is only checked for being cut short.
+    """
     if not path.is_file():
         return False
     tag = etag or path.resolve().name
@@ -103,17 +108,19 @@ def _is_sound(path: Path, etag: str | None = None) -> bool:
 
 
 def _discard(path: Path) -> None:
+    """Remove a file from the hub's cache: the link, and the blob behind it."""
     path.resolve().unlink(missing_ok=True)
     path.unlink(missing_ok=True)
 
 
 def _explained(error: Exception, name: str, host: str) -> LsiError:
+    """An error of one line, which names the root cause of a failed download."""
     if getattr(getattr(error, "response", None), "status_code", None) in (401, 403, 404):
         return SettingError(f"'{name}' is no folder here, and no public model on {host}.")
-    first: BaseException = error  # the client's own messages wrap it in several more
-    while earlier := first.__cause__ or first.__context__:
-        first = earlier
-    message = getattr(first, "strerror", None) or str(first).strip() or type(first).__name__
+    root: BaseException = error  # the client's own messages wrap it in several more
+    while earlier := root.__cause__ or root.__context__:
+        root = earlier
+    message = getattr(root, "strerror", None) or str(root).strip() or type(root).__name__
     cause = message.splitlines()[0].split(". ")[0].rstrip(".")
     return LsiError(
         f"cannot download the encoder {name} from {host}: {cause}. "

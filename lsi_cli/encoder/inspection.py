@@ -7,10 +7,10 @@ import numpy as np
 
 from lsi_cli.encoder.conventions import read_conventions
 from lsi_cli.encoder.extra import check_extra
-from lsi_cli.encoder.files import TOKENIZER, ModelFiles, graph_in
 from lsi_cli.encoder.hub import HUB_NAME, snapshot_of
-from lsi_cli.encoder.languages import known_languages
+from lsi_cli.encoder.known_languages import known_languages
 from lsi_cli.encoder.model import Encoder
+from lsi_cli.encoder.model_files import TOKENIZER, ModelFiles, graph_in
 from lsi_cli.encoder.record import EncoderRecord
 from lsi_cli.errors import SettingError
 
@@ -32,11 +32,15 @@ UNRELATED_SENTENCES = (
     "Tighten the four bolts and refit the cover.",
     "Students learn more when they are tested often.",
 )
+"""The mean of their vectors is an encoder's centre. See EncoderRecord."""
 CENTRE_DECIMALS = 3
 
 
 def inspect_encoder(name: str, revision: str = "") -> EncoderRecord:
-    """`name` is a folder, or else a model on the hub, which is downloaded unless it is here."""
+    """Load and try an encoder, and describe it. Raises SettingError if it is of no use.
+
+    `name` is a folder, or else a model on the hub, which is downloaded unless it is here.
+    """
     check_extra()  # before a download that would be of no use
     folder = Path(os.path.abspath(os.path.expanduser(name)))
     if folder.is_dir() and not revision:

@@ -8,8 +8,8 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Strings, encode
 from lsi_cli.encoder.extra import check_extra
-from lsi_cli.encoder.files import ModelFiles, recorded_files
 from lsi_cli.encoder.graph import Graph
+from lsi_cli.encoder.model_files import ModelFiles, recorded_files
 from lsi_cli.encoder.record import EncoderRecord, MissingEncoderError
 from lsi_cli.encoder.tokenizer import ModelTokenizer
 from lsi_cli.errors import LsiError
@@ -23,8 +23,8 @@ POOLINGS: dict[str, Callable[[Floats], Floats]] = {
 }
 """From (texts, tokens, dimensions) to (texts, dimensions)."""
 MOST_TEXT_WINDOWS = 32
-"""A longer text is represented by so many windows, evenly spread, which take under a second."""
-CHARACTERS_PER_TOKEN = 20  # at most, so a text can be cut short before it is tokenized
+"""A longer text is represented by this many windows, evenly spread, which take under a second."""
+CHARACTERS_PER_TOKEN = 20  # an upper bound, by which a long text is cut before it is tokenized
 
 
 class Encoder:
@@ -39,14 +39,16 @@ class Encoder:
                 self.tokenizer.prepare_for_batches()
 
     def encode_query(self, text: str) -> Floats:
+        """The vector of a query, with the model's prefix for queries."""
         return self._encode(self.record.query_prefix, text)
 
     def encode_window(self, text: str) -> Floats:
+        """The vector of a piece of a document, with the model's prefix for documents."""
         return self._encode(self.record.document_prefix, text)
 
     def encode_text(self, text: str) -> Floats:
         """A whole document: the mean direction of its windows."""
-        from lsi_cli.encoder.windows import cut_windows  # which a query does not need
+        from lsi_cli.encoder.cutting import cut_windows  # here, to save a query's start-up time
 
         data = encode(text)
         spans = cut_windows(Strings.of([text])).spans
@@ -77,7 +79,8 @@ class Encoder:
 
     def _encode(self, prefix: str, text: str) -> Floats:
         """One text to a call: an 8-bit model's vector would depend on the others in a batch."""
-        record, tokenizer = self.record, self.tokenizer
+        record = self.record
+        tokenizer = self.tokenizer
         room = record.max_tokens - len(tokenizer.opening) - len(tokenizer.closing)
         ids = tokenizer.ids(prefix + " ".join(text.split())[: room * CHARACTERS_PER_TOKEN])[:room]
         prefix_tokens = 0 if record.pools_prefix else len(tokenizer.ids(prefix.rstrip()))
@@ -106,6 +109,7 @@ _loaded = lru_cache(maxsize=4)(Encoder)
 
 @contextmanager
 def _explained_failures(record: EncoderRecord) -> Iterator[None]:
+    """Turn any error of the libraries into a MissingEncoderError of one line."""
     try:
         yield
     except (LsiError, MemoryError):

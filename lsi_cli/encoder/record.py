@@ -19,10 +19,10 @@ class EncoderRecord(NamedTuple):
     graph: str  # the ONNX file, relative to the model's folder
     checksum: str  # SHA-256, of the graph and the tokenizer
     pooling: str  # "mean", "cls", "max" or "lasttoken"
-    query_prefix: str
-    document_prefix: str
+    query_prefix: str  # put before each query, such as "query: "
+    document_prefix: str  # put before each window
     pools_prefix: bool  # whether a prefix's tokens count in pooling
-    max_tokens: int
+    max_tokens: int  # a longer input is cut
     languages: tuple[str, ...] = ()  # those that it knows
     # The mean vector of some unrelated sentences. Its squared length is about the cosine that this
     # model gives to texts with nothing in common.

@@ -13,24 +13,27 @@ from lsi_cli.encoder.model import batch_encoder
 from lsi_cli.encoder.record import EncoderRecord
 from lsi_cli.progress import Progress
 
-MOST_TOKENS = 1 << 15
+MOST_TABLE_TOKENS = 1 << 15
 """A vocabulary up to this size is encoded whole; of a larger one, only what a corpus uses most."""
 BATCH_TOKENS = 64
 
 MapIds = Callable[[Callable[[Ints], Floats], Iterable[Ints]], Iterator[Floats]]
-"""As `map`, perhaps in parallel."""
+"""A function like the built-in `map`, which may run in parallel."""
 
 
 def tokens_to_encode(counts: Ints) -> Ints:
     """The ids for a table, ascending, from each token's count in a sample of the corpus."""
-    if len(counts) <= MOST_TOKENS:
+    if len(counts) <= MOST_TABLE_TOKENS:
         return np.arange(len(counts))
-    commonest = np.argsort(-counts, kind="stable")[:MOST_TOKENS]
+    commonest = np.argsort(-counts, kind="stable")[:MOST_TABLE_TOKENS]
     return np.sort(commonest[counts[commonest] > 0])
 
 
 def token_vectors(record: EncoderRecord, ids: Ints, map_ids: MapIds, progress: Progress) -> Floats:
-    """(len(ids), dimensions), in float16. Those that the cache lacks are encoded and added."""
+    """The vectors of these tokens: (len(ids), dimensions), in float16.
+
+    Those that the cache lacks, or has damaged, are encoded and added to it.
+    """
     path = cache_folder() / record.checksum / f"tokens-{record.pooling}.npy"
     row = np.dtype([("id", "<i4"), ("vector", "<f2", record.dimensions), ("crc32", "<u4")])
     table = np.empty(0, row)
@@ -62,5 +65,5 @@ def _encode_alone(record: EncoderRecord, ids: Ints) -> Floats:
 
 
 def _checksums(table: np.ndarray) -> Ints:
-    """Of each row's vector, starting from its id."""
+    """For each row, the CRC-32 of its vector, seeded with its id."""
     return np.array(list(map(zlib.crc32, table["vector"].copy(), table["id"].tolist())), np.uint32)

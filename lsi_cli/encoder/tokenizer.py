@@ -14,11 +14,11 @@ from lsi_cli.arrays import Ints, bounds_of
 from lsi_cli.encoder.extra import import_extra
 
 SHORT_TEXT = 300
-"""Up to so many characters, a tokenizer is made for the one text. See `_pieces_in`."""
+"""Up to this many characters, a small tokenizer is made for the one text. See `_for_text`."""
 
 
 class ModelTokenizer:
-    """Threads may share it."""
+    """A model's tokenizer.json, loaded. Threads may share it."""
 
     def __init__(self, path: Path) -> None:
         self._library = import_extra("tokenizers")
@@ -41,7 +41,7 @@ class ModelTokenizer:
         return [self._whole.decode([id]) for id in range(self.vocabulary_size)]
 
     def ids(self, text: str) -> list[int]:
-        """Without the special tokens."""
+        """The ids of a text's tokens, without the special tokens."""
         text = text.encode(errors="replace").decode()  # a file name's odd bytes are no Unicode
         ids: list[int] = self._for_text(text).encode(text, add_special_tokens=False).ids
         return ids
@@ -65,7 +65,11 @@ class ModelTokenizer:
         return self._compiled(self._spec)
 
     def _for_text(self, text: str) -> Any:
-        """A query need not wait a tenth of a second for the whole vocabulary to compile."""
+        """A tokenizer that is right for this text.
+
+        Compiling the whole vocabulary takes a tenth of a second. For a short query and a WordPiece
+        model, a tokenizer with only the tokens that could occur in the text gives the same ids.
+        """
         is_short = len(text) <= SHORT_TEXT and text.isprintable()
         if "_whole" in vars(self) or not is_short or not self._is_bert:
             return self._whole

@@ -8,7 +8,7 @@ import numpy as np
 
 from lsi_cli.arrays import Ints
 from lsi_cli.errors import InputError
-from lsi_cli.explore.words import term_named
+from lsi_cli.explore.term_words import term_named
 from lsi_cli.factor.qr import NEAR_TIE
 from lsi_cli.search.match.named_documents import find_documents
 from lsi_cli.store.reader import IndexReader
@@ -17,20 +17,24 @@ _RANGE = re.compile(r"([0-9]{1,12})-([0-9]{0,12})")
 
 
 class Axis(ABC):
-    other_way = ""  # to choose, beside by position
+    """The rows or the columns of a matrix. Its items are terms, columns or dimensions."""
+
+    other_way = ""  # for a message: how items can be chosen, besides by position
 
     def __init__(self, reader: IndexReader, rank: int) -> None:
-        self.reader, self.rank = reader, rank
+        self.reader = reader
+        self.rank = rank
 
     @cached_property
     def items(self) -> Ints:
-        """The numbers of all, in the order in which they are shown."""
+        """All the items, in the order in which they are shown."""
         return np.arange(self.rank)
 
     @abstractmethod
     def labels(self, items: Ints) -> list[str]: ...
 
     def find(self, label: str) -> Ints:
+        """The items with this label: one, or the passages of a document. Else an InputError."""
         labels = self.labels(self.items)
         if label not in labels:
             known = " to ".join(dict.fromkeys([labels[0], labels[-1]]))
@@ -38,20 +42,26 @@ class Axis(ABC):
         return self.items[[labels.index(label)]]
 
     def named(self, names: list[str]) -> Ints:
-        """Each name is a label, positions such as 5-10 or 5-, or several with commas between."""
+        """The items that the user names, or all if there are no names.
+
+        A name is a label, a range of positions such as 5-10 or 5-, or several with commas between.
+        """
         return np.concatenate(list(map(self._named, names))) if names else self.items
 
     def _named(self, name: str) -> Ints:
         if not (span := _RANGE.fullmatch(name)) and "," not in name:
             return self.find(name)
         try:
-            if self.labels(found := self.find(name))[:1] == [name]:  # a label that only looks so
+            if self.labels(found := self.find(name))[:1] == [
+                name
+            ]:  # a label such as 1-2 is no range
                 return found
         except InputError:
             pass
         if not span:
             return np.concatenate([self._named(part.strip()) for part in name.split(",")])
-        first, last = int(span[1]), int(span[2] or len(self.items))
+        first = int(span[1])
+        last = int(span[2] or len(self.items))
         if not 1 <= first <= min(last, len(self.items)):
             raise InputError(f"'{name}' is no range within 1-{len(self.items)}.")
         return self.items[first - 1 : last]
@@ -63,6 +73,8 @@ class Dimensions(Axis):
 
 
 class OneColumn(Axis):
+    """The single column in which the singular values are shown."""
+
     @cached_property
     def items(self) -> Ints:
         return np.arange(1)
@@ -103,7 +115,8 @@ class Documents(Axis):
         if not documents.in_passages:
             return ids
         columns, bounds = documents.columns_of(owners)
-        parts, are_cut = items - columns[bounds[:-1]] + 1, np.diff(bounds) > 1
+        parts = items - columns[bounds[:-1]] + 1
+        are_cut = np.diff(bounds) > 1
         return [
             f"{id} ({n})" if cut else id for id, n, cut in zip(ids, parts, are_cut, strict=True)
         ]
@@ -113,14 +126,16 @@ class Documents(Axis):
 
 
 class Pivoted(Documents):
-    """In the order of A P, in which R is triangular."""
+    """The documents in the order of A P, in which the R of a QR factorization is triangular."""
 
     @cached_property
     def items(self) -> Ints:
         # A pivot has the largest entry of its row of R, so the index need not store P.
-        space, columns = self.reader.space, Documents(self.reader, self.rank).items
+        space = self.reader.space
+        columns = Documents(self.reader, self.rank).items
         peaks = np.max([np.abs(block).max(axis=0) for block in space.column_blocks(self.rank)], 0)
-        pivots, start = np.full(self.rank, -1), 0
+        pivots = np.full(self.rank, -1)
+        start = 0
         for block in space.column_blocks(self.rank):
             is_peak = np.abs(block) >= peaks * (1 - NEAR_TIE)
             pivots = np.where((pivots < 0) & is_peak.any(axis=0), start + is_peak.argmax(0), pivots)

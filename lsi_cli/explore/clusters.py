@@ -12,7 +12,7 @@ from lsi_cli.errors import LsiError, SettingError, choose, option_name
 from lsi_cli.explore.axes import Documents, Terms
 from lsi_cli.explore.class_labels import LABEL_WORDS, document_class_labels, term_class_labels
 from lsi_cli.explore.grouping import GRAPH_METHODS, UNCLASSED, Classes, around_centroids, members
-from lsi_cli.explore.words import readable
+from lsi_cli.explore.term_words import readable
 from lsi_cli.factor.dense import unit
 from lsi_cli.progress import notice
 from lsi_cli.store.reader import IndexReader
@@ -25,30 +25,34 @@ SIMILARITIES = {
     "dot": "the dot product in the weighted matrix",
 }
 
-DEFAULT_TERMS = 2000
+DEFAULT_TERMS = 2000  # that are clustered
 MOST_GRAPH_ITEMS = 30_000
 MOST_PAIRS = 2_000_000
 MOST_CLIQUE_PAIRS = 200_000
-MOST_CENTROID_CELLS = 2e7  # classes times items, or times dimensions
-BLOCK_CELLS = 1 << 23
-START_CELLS, MOST_STARTS = 200_000, 30  # few items times classes can afford several random starts
+MOST_CENTROID_ENTRIES = 2e7  # classes times items, or times dimensions
+BLOCK_ENTRIES = 1 << 23  # similarities that are computed at a time
+START_BUDGET = 200_000  # random starts times items times classes
+MOST_STARTS = 30
 
 Start = Sequence[str | Sequence[str]]
+"""The starting classes that a user gives: for each, the names of its members."""
 
 
 @dataclass(frozen=True)
 class Cluster:
+    """A class of words or of documents, with a few words that describe it."""
+
     label: str
     members: list[str]  # words, or documents' ids; the most typical first where that is known
 
 
 def clusters(reader: IndexReader, settings: ClusterSettings, start: Start) -> list[Cluster]:
-    """The largest first."""
+    """The classes of an index's terms or documents, the largest first."""
     _check(settings, start)
     if not reader.space.rank:
         return []
-    first = _starting_classes(reader, start, settings.items) if start else []
-    items = np.unique(np.concatenate([_items(reader, settings), *first]))
+    starting_classes = _starting_classes(reader, start, settings.items) if start else []
+    items = np.unique(np.concatenate([_items(reader, settings), *starting_classes]))
     if settings.method in GRAPH_METHODS and len(items) > MOST_GRAPH_ITEMS:
         raise LsiError(
             f"{len(items):,} {settings.items} are too many to compare in pairs. "
@@ -58,7 +62,7 @@ def clusters(reader: IndexReader, settings: ClusterSettings, start: Start) -> li
     vectors = _vectors(reader, items, settings)
     if settings.method == "centroid":
         latent = _vectors(reader, items, replace(settings, similarity="latent"))
-        rows: list[Ints] = [np.searchsorted(items, own) for own in first]
+        rows: list[Ints] = [np.searchsorted(items, class_items) for class_items in starting_classes]
         classes = _by_centroid(vectors, latent, settings, rows)
     else:
         classes = GRAPH_METHODS[settings.method](_related(vectors, settings))
@@ -66,7 +70,7 @@ def clusters(reader: IndexReader, settings: ClusterSettings, start: Start) -> li
     if settings.items == "terms":
         labels = dict(zip(items.tolist(), reader.lexicon.labels(items), strict=True))
         cores = classes
-        if settings.method == "centroid":  # its later members belong here only for want of better
+        if settings.method == "centroid":  # label a class by its more typical half
             cores = [terms[: max(len(terms) // 2, LABEL_WORDS)] for terms in classes]
         return [
             Cluster(label, [labels[term] for term in terms])
@@ -80,6 +84,7 @@ def clusters(reader: IndexReader, settings: ClusterSettings, start: Start) -> li
 
 
 def _check(settings: ClusterSettings, start: Start) -> None:
+    """Raise SettingError for an unknown name, or an option that the method does not read."""
     choose(ITEMS, settings.items, "kind of item")
     choose(METHODS, settings.method, "method")
     choose(SIMILARITIES, settings.similarity, "similarity")
@@ -113,17 +118,18 @@ def _items(reader: IndexReader, settings: ClusterSettings) -> Ints:
     postings = reader.matrix.whole
     mass = np.add.reduceat(reader.weights.whole.values, postings.bounds[:-1])
     shared = postings.frequencies() > 1
-    # A word in one document has only that one's relatives.
-    telling = shared & readable(reader, reader.matrix.terms)
-    if not settings.max_items and telling.sum() > 20:
-        mass *= telling
+    # A word that only one document has is merely related to the rest of that document.
+    is_informative = shared & readable(reader, reader.matrix.terms)
+    if not settings.max_items and is_informative.sum() > 20:
+        mass *= is_informative
     heaviest = np.argsort(-mass, kind="stable")[: settings.max_items or DEFAULT_TERMS]
     return reader.matrix.terms[np.sort(heaviest[mass[heaviest] > 0])]
 
 
 def _starting_classes(reader: IndexReader, start: Start, kind: str) -> list[Ints]:
+    """The terms or the columns of each class that the user gave."""
     side = (Terms if kind == "terms" else Documents)(reader, reader.space.rank)
-    classes = [np.unique(side.named(list(map(str, several(own))) or [""])) for own in start]
+    classes = [np.unique(side.named(list(map(str, several(names))) or [""])) for names in start]
     named, uses = np.unique(np.concatenate(classes), return_counts=True)
     if uses.max() > 1:
         raise SettingError(f"'{side.labels(named[uses > 1])[0]}' is in two starting classes.")
@@ -150,7 +156,7 @@ def _vectors(reader: IndexReader, items: Ints, settings: ClusterSettings) -> Spa
 
 
 def _similarities(vectors: Sparse, transposed: Sparse, rows: Ints) -> Floats:
-    """Of a bounded number of items with all, each item's own aside."""
+    """Dense, of shape (len(rows), items). An item's similarity to itself is minus infinity."""
     block = vectors[rows] @ transposed
     dense: Floats = block.toarray() if sparse.issparse(block) else block
     dense[np.arange(len(rows)), rows] = -np.inf
@@ -158,10 +164,10 @@ def _similarities(vectors: Sparse, transposed: Sparse, rows: Ints) -> Floats:
 
 
 def _related(vectors: Sparse, settings: ClusterSettings) -> Sparse:
-    """The graph of the pairs that reach the threshold, a block of rows at a time."""
+    """The graph of the pairs that reach the threshold: a symmetric sparse matrix of Booleans."""
     size = vectors.shape[0]
     transposed = vectors.T.tocsr() if sparse.issparse(vectors) else vectors.T
-    step = max(1, BLOCK_CELLS // size)
+    step = max(1, BLOCK_ENTRIES // size)
     sample = _similarities(vectors, transposed, np.arange(0, size, -(-size // step)))
     threshold = settings.threshold
     if threshold is None:
@@ -191,12 +197,16 @@ def _related(vectors: Sparse, settings: ClusterSettings) -> Sparse:
 def _by_centroid(
     vectors: Sparse, latent: Floats, settings: ClusterSettings, start: list[Ints]
 ) -> Classes:
+    """Classes by k-means, each with its most typical member first.
+
+    `vectors` are compared; `latent` has the same items in the reduced space, for the random starts.
+    """
     size, width = vectors.shape
     usual = (
         min(size // 8, 100) if settings.items == "terms" else min(round(np.sqrt(size * 0.6)), 20)
     )
     count = len(start) or min(settings.classes or max(usual, 2), size)
-    if count * max(size, width) > MOST_CENTROID_CELLS:
+    if count * max(size, width) > MOST_CENTROID_ENTRIES:
         raise LsiError(
             f"{count:,} classes are too many here. "
             f"Lower {option_name('classes')}, or {option_name('max_items')}."
@@ -204,8 +214,8 @@ def _by_centroid(
     numbers = np.full(size, UNCLASSED) if start else _best_of_random_starts(latent, count)
     for number, rows in enumerate(start):
         numbers[rows] = number
-    # Sparse items are so unlike that each would stay where chance put it. They start as the latent
-    # classes end.
+    # Unreduced vectors are so unlike each other that each would stay in its random class. So they
+    # start from the classes that were found in the reduced space.
     if start or settings.similarity != "latent":
         numbers, _ = around_centroids(vectors, numbers, settings.similarity != "dot")
     classes = members(numbers)
@@ -220,8 +230,9 @@ def _by_centroid(
 
 
 def _best_of_random_starts(vectors: Floats, count: int) -> Ints:
+    """Each item's class, from the run of k-means with the best fit."""
     rng = np.random.default_rng(0)
-    attempts = min(max(START_CELLS // (len(vectors) * count), 1), MOST_STARTS)
+    attempts = min(max(START_BUDGET // (len(vectors) * count), 1), MOST_STARTS)
     results = (
         around_centroids(vectors, _seeds(vectors, count, rng), True) for _ in range(attempts)
     )
@@ -229,9 +240,10 @@ def _best_of_random_starts(vectors: Floats, count: int) -> Ints:
 
 
 def _seeds(vectors: Floats, count: int, rng: np.random.Generator) -> Ints:
-    """Starting classes of one item each, every next one likely to be unlike those before."""
+    """Each item's starting class, as in k-means++: `count` items get one, the rest UNCLASSED."""
     size = vectors.shape[0]
-    classes, nearest = np.full(size, UNCLASSED), np.zeros(size)
+    classes = np.full(size, UNCLASSED)
+    nearest = np.zeros(size)
     for number in range(count):
         odds = (np.square(1 - nearest.clip(0, 1)) + 1e-9) * (classes == UNCLASSED)
         seed = rng.choice(size, p=odds / odds.sum())

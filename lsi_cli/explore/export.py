@@ -18,12 +18,16 @@ MATRIX_FORMATS = {"mtx": "Matrix Market", "npz": "scipy.sparse.load_npz"}
 
 
 def export(reader: IndexReader, folder: Path, format: str, overwrite: bool) -> list[Path]:
-    from scipy import io, sparse
+    """Write the files into `folder`, and give their paths. docs/exploring.md describes them."""
+    from scipy import io, sparse  # here, so that `lsi export --help` starts quickly
 
     choose(MATRIX_FORMATS, format, "format")
-    space, lexicon, documents = reader.space, reader.lexicon, reader.documents
+    space = reader.space
+    lexicon = reader.lexicon
+    documents = reader.documents
     rows = lexicon.alphabetical(reader.matrix.terms)
-    terms, owners = reader.matrix.terms[rows], documents.owners(np.arange(reader.matrix.width))
+    terms = reader.matrix.terms[rows]
+    owners = documents.owners(np.arange(reader.matrix.width))
     columns = np.argsort(documents.fresh_order(owners), kind="stable")  # as a fresh build has them
     matrices = {
         f"counts.{format}": reader.matrix.whole.counts,

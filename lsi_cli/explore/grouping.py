@@ -1,4 +1,7 @@
-"""The five ways to form classes. Items are numbered from 0, and choices go to the lowest number."""
+"""The five ways to form classes. Items are numbered from 0, and ties go to the lowest number.
+
+The four graph methods take `related`, a symmetric sparse matrix that says which pairs are related.
+"""
 
 from collections.abc import Callable
 from itertools import islice
@@ -16,7 +19,8 @@ Classes = list[list[int]]
 
 
 def cliques(related: Sparse) -> Classes:
-    import networkx
+    """The maximal classes in which every pair is related. They may overlap."""
+    import networkx  # here, to save the other methods' start-up time
 
     found = list(
         islice(networkx.find_cliques(networkx.from_scipy_sparse_array(related)), MOST_CLIQUES + 1)
@@ -30,13 +34,16 @@ def cliques(related: Sparse) -> Classes:
 
 
 def single_link(related: Sparse) -> Classes:
-    from scipy.sparse.csgraph import connected_components
+    """The classes that chains of related pairs connect."""
+    from scipy.sparse.csgraph import connected_components  # here, to save start-up time
 
     return members(connected_components(related, directed=False)[1])
 
 
 def stars(related: Sparse) -> Classes:
-    classes, classed = [], np.zeros(related.shape[0], bool)
+    """Each item that has no class yet starts one, with all its relatives. They may overlap."""
+    classes = []
+    classed = np.zeros(related.shape[0], bool)
     for item in range(len(classed)):
         if not classed[item]:
             classes.append(sorted([item, *_neighbours(related, item).tolist()]))
@@ -45,11 +52,14 @@ def stars(related: Sparse) -> Classes:
 
 
 def strings(related: Sparse) -> Classes:
+    """Chains: each goes on to the first relative of its last item that has no class yet."""
     classes: Classes = []
     classed = np.zeros(related.shape[0], bool)
     for first in range(len(classed)):
+        if classed[first]:
+            continue
+        classes.append([])
         free = np.array([first])
-        classes += [] if classed[first] else [[]]
         while len(free := free[~classed[free]]):
             classes[-1].append(item := int(free.min()))
             classed[item] = True
@@ -66,8 +76,12 @@ GRAPH_METHODS: dict[str, Callable[[Sparse], Classes]] = {
 
 
 def centroid_round(vectors: Sparse, classes: Ints, by_cosine: bool) -> tuple[Ints, float]:
-    """Move each item to its most similar centroid; a tie keeps its class. Also gives the fit."""
-    from scipy import sparse
+    """Move each item to its most similar centroid. On a tie it keeps its class.
+
+    `vectors` is (items, dimensions), and `classes` has each item's class or UNCLASSED. Gives the
+    new classes, and the fit: the sum of the items' similarities to their centroids.
+    """
+    from scipy import sparse  # here, to save the start-up time of `lsi terms` and `lsi topics`
 
     classed = np.flatnonzero(classes != UNCLASSED)
     shares = (1 / np.bincount(classes[classed])[classes[classed]]).astype(vectors.dtype)
@@ -79,7 +93,8 @@ def centroid_round(vectors: Sparse, classes: Ints, by_cosine: bool) -> tuple[Int
     if by_cosine:
         centroids = ratio(centroids, np.linalg.norm(centroids, axis=1, keepdims=True))
     similarities = vectors @ centroids.T
-    best, items = similarities.argmax(axis=1), np.arange(len(classes))
+    best = similarities.argmax(axis=1)
+    items = np.arange(len(classes))
     highest = similarities[items, best]
     stays = (classes != UNCLASSED) & (
         similarities[items, classes] >= highest - 1e-6 * np.abs(highest)
@@ -88,14 +103,17 @@ def centroid_round(vectors: Sparse, classes: Ints, by_cosine: bool) -> tuple[Int
 
 
 def around_centroids(vectors: Sparse, classes: Ints, by_cosine: bool) -> tuple[Ints, float]:
+    """K-means: repeat `centroid_round` until no item moves."""
     for _ in range(MOST_ROUNDS):
-        before, (classes, fit) = classes, centroid_round(vectors, classes, by_cosine)
+        before = classes
+        (classes, fit) = centroid_round(vectors, classes, by_cosine)
         if np.array_equal(before, classes):
             break
     return classes, fit
 
 
 def members(classes: Ints) -> Classes:
+    """From each item's class to each class's items."""
     order = np.argsort(classes, kind="stable")
     return [part.tolist() for part in np.split(order, np.flatnonzero(np.diff(classes[order])) + 1)]
 

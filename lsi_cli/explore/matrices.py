@@ -15,7 +15,7 @@ from lsi_cli.progress import notice
 from lsi_cli.search.retrieve.top_scores import best_first
 from lsi_cli.store.reader import IndexReader
 
-MOST_CELLS = 2_000_000  # about 20 MB of JSON. `lsi export` writes more, and keeps it sparse.
+MOST_ENTRIES = 2_000_000  # about 20 MB of JSON. `lsi export` writes more, and keeps it sparse.
 CORNER = 20, 6  # rows and columns that fit a terminal
 
 
@@ -64,33 +64,41 @@ def _approximation(reader: IndexReader, terms: Ints, columns: Ints, rank: int) -
     return reader.space.term_vectors(terms, rank) @ reader.space.column_vectors(columns, rank).T
 
 
-class Kind(NamedTuple):
+class MatrixKind(NamedTuple):
+    """A row of MATRICES. `values` takes the reader, the rows, the columns and the rank."""
+
     meaning: str
     rows: type[Axis]
     columns: type[Axis]
     values: Callable[[IndexReader, Ints, Ints, int], Floats]
-    factorizers: tuple[str, ...] = ()  # those that give it; none if it comes before the factoring
+    factorizers: tuple[str, ...] = ()  # those that make it; empty if it needs no factoring
 
 
 MATRICES = {
-    "counts": Kind("how often each term is in each document", Terms, Documents, _counts),
-    "weighted": Kind(
+    "counts": MatrixKind("how often each term is in each document", Terms, Documents, _counts),
+    "weighted": MatrixKind(
         "the counts after weighting: A, which is factored", Terms, Documents, _weighted
     ),
-    "U": Kind("what each dimension takes from each term", Terms, Dimensions, _basis, ("svd",)),
-    "sigma": Kind("the strength of each dimension", Dimensions, OneColumn, _sigma, ("svd", "qr")),
-    "V": Kind(
+    "U": MatrixKind(
+        "what each dimension takes from each term", Terms, Dimensions, _basis, ("svd",)
+    ),
+    "sigma": MatrixKind(
+        "the strength of each dimension", Dimensions, OneColumn, _sigma, ("svd", "qr")
+    ),
+    "V": MatrixKind(
         "what each dimension takes from each document",
         Documents,
         Dimensions,
         _right_vectors,
         ("svd",),
     ),
-    "Q": Kind("perpendicular axes through the pivot documents", Terms, Dimensions, _basis, ("qr",)),
-    "R": Kind(
+    "Q": MatrixKind(
+        "perpendicular axes through the pivot documents", Terms, Dimensions, _basis, ("qr",)
+    ),
+    "R": MatrixKind(
         "the documents on Q's axes, the pivots first", Dimensions, Pivoted, _coordinates, ("qr",)
     ),
-    "approximation": Kind(
+    "approximation": MatrixKind(
         "A as k dimensions rebuild it", Terms, Documents, _approximation, ("svd", "qr")
     ),
 }
@@ -104,7 +112,7 @@ def matrix(
     columns: Strings = None,
     largest: tuple[int, int] | None = None,
 ) -> Matrix:
-    """The arguments are described in MatrixKeywords."""
+    """A part of the matrix with this name. The arguments are described in MatrixKeywords."""
     chosen = [list(map(str, several(names))) for names in (rows, columns)]
     name = {known.lower(): known for known in MATRICES}.get(name.lower(), name)
     kind = choose(MATRICES, name, "matrix")
@@ -114,7 +122,8 @@ def matrix(
     items = [axis.named(names) for axis, names in zip(axes, chosen, strict=True)]
 
     if largest is None:
-        largest = shape if len(items[0]) * len(items[1]) <= MOST_CELLS else CORNER
+        largest = shape if len(items[0]) * len(items[1]) <= MOST_ENTRIES else CORNER
+    # Side 0 is the rows, and side 1 the columns.
     cut = [side for side in (0, 1) if not chosen[side] and shape[side] > largest[side]]
     # Beside chosen rows or columns, the plain corner of a sparse matrix would be all zeros.
     by_weight = any(chosen) and not kind.factorizers
@@ -122,9 +131,9 @@ def matrix(
         corner = items[side][: CORNER[side]]
         items[side] = _heaviest(reader, items[1 - side], side) if by_weight else corner
     size = len(items[0]), len(items[1])
-    if size[0] * size[1] > MOST_CELLS:
+    if size[0] * size[1] > MOST_ENTRIES:
         raise LsiError(
-            f"{size[0]:,} by {size[1]:,} is over {MOST_CELLS:,} numbers. "
+            f"{size[0]:,} by {size[1]:,} is over {MOST_ENTRIES:,} numbers. "
             "Choose fewer, or use `lsi export`."
         )
     if cut:
@@ -142,6 +151,7 @@ def matrix(
 
 
 def usable_rank(reader: IndexReader, rank: int | None) -> int:
+    """The rank that was asked for, or the index's if that is lower or none was asked for."""
     at_least(1, rank=rank)
     most = reader.space.rank
     if rank and rank > most:
@@ -150,18 +160,20 @@ def usable_rank(reader: IndexReader, rank: int | None) -> int:
 
 
 def _checked_rank(reader: IndexReader, name: str, rank: int | None) -> int:
-    space, needed = reader.space, MATRICES[name].factorizers
+    """The rank to show a matrix at. Raises an error if this index has no such matrix."""
+    space = reader.space
+    needed = MATRICES[name].factorizers
     if not len(reader.matrix.terms):
         raise InputError("the index has no terms, so there is nothing to show.")
     if not needed:
         if rank is not None:
             raise SettingError(f"{option_name('rank')} does not apply to {name}, which is whole.")
         return space.rank
-    if (own := reader.settings.factorizer) not in needed:
-        factors = ", ".join(n for n, kind in MATRICES.items() if kind.factorizers == (own,))
+    if (factorizer := reader.settings.factorizer) not in needed:
+        factors = ", ".join(n for n, kind in MATRICES.items() if kind.factorizers == (factorizer,))
         raise SettingError(
-            f"{name} comes from {needed[0].upper()}, and this index has {own.upper()}: {factors}. "
-            f"Index again with {option_name('factorizer', needed[0])}."
+            f"{name} comes from {needed[0].upper()}, and this index has {factorizer.upper()}: "
+            f"{factors}. Index again with {option_name('factorizer', needed[0])}."
         )
     if name == "sigma" and not space.is_svd:
         notice(f"these are the singular values of QR's approximation at rank {space.rank}.")
@@ -173,7 +185,7 @@ def _checked_rank(reader: IndexReader, name: str, rank: int | None) -> int:
 
 
 def _heaviest(reader: IndexReader, chosen: Ints, side: int) -> Ints:
-    """The terms that weigh most in the chosen documents, or the documents in the chosen terms."""
+    """For side 0, the terms that weigh most in the chosen columns. For side 1, the reverse."""
     if side:
         postings = reader.matrix.postings(chosen)
         sums = postings.per_column(reader.weights.values(chosen, postings))

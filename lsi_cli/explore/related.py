@@ -7,7 +7,7 @@ import numpy as np
 from lsi_cli.arrays import Floats, Mask
 from lsi_cli.errors import choose
 from lsi_cli.explore.class_labels import CANDIDATES_PER_WORD, most_telling
-from lsi_cli.explore.words import known_words, readable
+from lsi_cli.explore.term_words import known_words, readable
 from lsi_cli.factor.dense import row_blocks, unit
 from lsi_cli.search.retrieve.query import weighted
 from lsi_cli.search.retrieve.top_scores import best_first
@@ -18,7 +18,7 @@ from lsi_cli.search.rewrite.thesaurus import (
 from lsi_cli.store.reader import IndexReader
 
 TERM_METHODS = {"latent": "cosines in the reduced space", "thesaurus": "the similarity thesaurus"}
-LEAST_SHARE = 0.05  # of a dimension's largest coordinate; what has less is not at either end
+LEAST_SHARE = 0.05  # of a dimension's largest coordinate; a smaller one is at neither end
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Topic:
 def related_words(
     reader: IndexReader, text: str, n: int, method: str, rank: int | None
 ) -> dict[str, float]:
+    """The `n` words that are most like those of `text`, with their similarities."""
     choose(TERM_METHODS, method, "method")
     query = known_words(reader, text).bag
     if method == "latent":
@@ -47,7 +48,7 @@ def related_words(
     # A rare word's vector is its few documents', so it is like whatever those are about.
     frequencies = reader.matrix.all_frequencies[terms]
     candidates = (similarities > 1e-4) & ~np.isin(terms, query.terms)
-    least = 2 + reader.matrix.width // 5000
+    least = 2 + reader.matrix.width // 5000  # documents
     if (candidates & (frequencies >= least)).any():
         candidates &= frequencies >= least
     best = best_first(similarities, candidates, n)
@@ -56,7 +57,9 @@ def related_words(
 
 
 def topics(reader: IndexReader, n: int, words: int, documents: int) -> list[Topic]:
-    space, terms = reader.space, reader.space.terms
+    """The first `n` dimensions, with this many `words` and `documents` at each end."""
+    space = reader.space
+    terms = reader.space.terms
     if not space.rank or not len(terms):
         return []
     basis = np.concatenate([space.term_vectors(terms[some], n) for some in row_blocks(len(terms))])
@@ -64,7 +67,8 @@ def topics(reader: IndexReader, n: int, words: int, documents: int) -> list[Topi
     is_readable = readable(reader, terms)
 
     def ends(axis: int, sign: int) -> tuple[dict[str, float], dict[str, float]]:
-        loadings, places = basis[:, axis], coordinates[:, axis]
+        loadings = basis[:, axis]
+        places = coordinates[:, axis]
         columns = best_first(sign * places, _stand_out(sign * places), documents)
         ids = reader.documents.ids(reader.documents.owners(columns))
         strongest: dict[str, float] = {}
@@ -88,4 +92,5 @@ def topics(reader: IndexReader, n: int, words: int, documents: int) -> list[Topi
 
 
 def _stand_out(values: Floats) -> Mask:
+    """Which values are positive, and large enough to mark that end of a dimension."""
     return values > LEAST_SHARE * float(np.abs(values).max())

@@ -25,8 +25,8 @@ from lsi_cli.search.searcher import Searcher
 from lsi_cli.store.reader import IndexReader
 
 SIMILAR_MODELS = ("lsi", "neural", "vector")
-MARKED_TERMS = 10  # nearly every document shares some word with another, so only the heaviest
-LANGUAGE_SAMPLE = 1000  # characters
+MARKED_TERMS = 10  # the example's heaviest terms; marking all would mark most of a snippet
+LANGUAGE_SAMPLE = 1000  # characters from which a file's language is told
 
 
 class Example(NamedTuple):
@@ -41,7 +41,11 @@ class Example(NamedTuple):
 def similar(
     reader: IndexReader, name: str, model: str | None, searcher_for: Callable[[str], Searcher]
 ) -> Results:
-    """`name` is an id, or a file. With no `model`, the encoder judges wherever it can."""
+    """The documents most like `name`, which is an id or the path of any file.
+
+    With no `model`, the encoder judges wherever it can, and else LSI. `searcher_for` gives the
+    Searcher of a model.
+    """
     if model not in (None, *SIMILAR_MODELS):
         raise SettingError(
             f"likeness is judged by one of {option_name('model')} {', '.join(SIMILAR_MODELS)}."
@@ -58,6 +62,7 @@ def similar(
 
 
 def _like(example: Example, searcher: Searcher) -> Results:
+    """Search with the example as the query, and leave the example out of the hits."""
     vector = example.vector
     if not (searcher.encoder or len(vector.terms) or len(example.columns)):
         raise InputError(f"{example.name} has no word in common with the index.")
@@ -74,7 +79,9 @@ def _like(example: Example, searcher: Searcher) -> Results:
 
 
 def _embedding(example: Example, searcher: Searcher) -> Floats | None:
-    reader, encoder = searcher.reader, searcher.encoder
+    """The example's vector by the encoder. None if the search does not use one."""
+    reader = searcher.reader
+    encoder = searcher.encoder
     if not (encoder and reader.windows):
         return None
     embedding = unit(reader.windows.column_vectors(example.columns).sum(axis=0))
@@ -91,6 +98,7 @@ def _embedding(example: Example, searcher: Searcher) -> Floats | None:
 
 
 def _example(reader: IndexReader, name: str) -> Example:
+    """The indexed document with this name, or else the file, weighted as a document would be."""
     try:
         columns, _ = reader.documents.columns_of(find_documents(reader, (name,)))
         return Example(name, combine(reader, columns, np.ones(len(columns))), columns)
@@ -99,7 +107,8 @@ def _example(reader: IndexReader, name: str) -> Example:
             raise
     text = _text_of_file(reader, Path(name))
     bag = analyse_words(reader, text).bag
-    scheme, weights = reader.weights.weighting.documents, reader.weights.for_documents(bag.terms)
+    scheme = reader.weights.weighting.documents
+    weights = reader.weights.for_documents(bag.terms)
     column = scheme.weigh(bag.counts, np.zeros_like(bag.terms), weights, 1)
     return Example(name, Vector(bag.terms, column.values), text=text)
 

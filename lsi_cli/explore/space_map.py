@@ -8,9 +8,9 @@ from lsi_cli.arrays import Floats, Ints, ratio
 from lsi_cli.config import QuerySettings, StrPath
 from lsi_cli.drawing import check_can_draw, legend_below, new_figure, save_figure, whole_ticks
 from lsi_cli.errors import InputError
-from lsi_cli.explore.annotations import Label, annotate, shortened
 from lsi_cli.explore.matrices import usable_rank
-from lsi_cli.explore.words import readable
+from lsi_cli.explore.point_labels import Label, annotate, shortened
+from lsi_cli.explore.term_words import readable
 from lsi_cli.factor.dense import row_blocks, unit
 from lsi_cli.factor.space import errors_by_rank
 from lsi_cli.progress import notice
@@ -20,10 +20,13 @@ from lsi_cli.store.reader import IndexReader
 SMALL_MATRIX = 60  # terms and documents together; so many labels can still be told apart
 MOST_POINTS = 3000  # more would only darken the picture
 OUTER_LABELS = 14  # of terms, and of documents, on a map that is not small
-NEAREST_LABELS = 3  # there, of the documents nearest to a query
-MOST_BARS, MOST_QUERIES = 20, 4
+NEAREST_LABELS = 3  # of the documents nearest to each query, on such a map
+MOST_BARS = 20  # documents in a query's chart of cosines
+MOST_QUERIES = 4
 PANEL_INCHES = 5.4
-DOCUMENTS, TERMS, QUERIES = "C0", "C3", ("C2", "C4", "C5", "C1")  # colours
+DOCUMENT_COLOUR = "C0"
+TERM_COLOUR = "C3"
+QUERY_COLOURS = "C2", "C4", "C5", "C1"
 
 
 class DrawnQuery(NamedTuple):
@@ -36,6 +39,7 @@ class DrawnQuery(NamedTuple):
 def plot_space(
     reader: IndexReader, path: StrPath, texts: list[str], rank: int | None, cosine: str
 ) -> None:
+    """Save a figure with the spectrum, the map, and a chart of cosines for each of `texts`."""
     check_can_draw(path)
     if not reader.space.rank:
         raise InputError("the index has no terms, so there is nothing to draw.")
@@ -49,7 +53,7 @@ def plot_space(
     columns = 3 if count % 3 == 0 or count > 4 else 2
     figure, panels = new_figure(-(-count // columns), columns, PANEL_INCHES)
     _draw_spectrum(panels[0], reader)
-    for axes, query, colour in zip(panels[2:], queries, QUERIES, strict=False):
+    for axes, query, colour in zip(panels[2:], queries, QUERY_COLOURS, strict=False):
         _draw_cosines(axes, reader, query, colour)
         axes.set_xlabel(f"{cosine.title()} cosine at rank {rank}")
     for axes in panels[count:]:
@@ -120,9 +124,9 @@ def _draw_map(axes: Any, reader: IndexReader, queries: list[DrawnQuery], rank: i
 
     shown = np.arange(0, len(documents), -(-len(documents) // MOST_POINTS))
     dots = {"s": 14, "alpha": 1 if is_small else 0.4, "linewidths": 0}
-    axes.scatter(*documents[shown].T, color=DOCUMENTS, label="documents", **dots)
+    axes.scatter(*documents[shown].T, color=DOCUMENT_COLOUR, label="documents", **dots)
     labels = []
-    for query, colour in zip(queries, QUERIES, strict=False):
+    for query, colour in zip(queries, QUERY_COLOURS, strict=False):
         (direction,) = in_plane(query.vector[None])
         tip = ratio(direction * reach, float(np.linalg.norm(direction)))
         axes.plot([0, tip[0]], [0, tip[1]], color=colour, marker="*", markevery=[1], markersize=10)
@@ -132,14 +136,14 @@ def _draw_map(axes: Any, reader: IndexReader, queries: list[DrawnQuery], rank: i
             axes.scatter(*documents[near].T, s=22, color=colour)
             labels += _with_cosines(reader, query, documents, NEAREST_LABELS, colour)
     if is_small and len(queries) == 1 and len(queries[0].nearest) == len(documents):
-        labels += _with_cosines(reader, queries[0], documents, len(documents), DOCUMENTS)
+        labels += _with_cosines(reader, queries[0], documents, len(documents), DOCUMENT_COLOUR)
     elif is_small or not queries:
         named = shown if is_small else shown[_outermost(documents[shown])]
-        labels += map(Label, _ids(reader, named), documents[named], [DOCUMENTS] * len(named))
+        labels += map(Label, _ids(reader, named), documents[named], [DOCUMENT_COLOUR] * len(named))
     marked: Ints = np.arange(len(terms)) if is_small else _outermost(words)
-    axes.scatter(*words[marked].T, s=14, marker="x", color=TERMS, label="terms")
+    axes.scatter(*words[marked].T, s=14, marker="x", color=TERM_COLOUR, label="terms")
     texts = map(shortened, reader.lexicon.labels(terms[marked]))
-    labels += map(Label, texts, words[marked], [TERMS] * len(marked))
+    labels += map(Label, texts, words[marked], [TERM_COLOUR] * len(marked))
 
     axes.update_datalim([(0, 0)])
     axes.margins(0.2)
@@ -151,7 +155,9 @@ def _draw_map(axes: Any, reader: IndexReader, queries: list[DrawnQuery], rank: i
 
 
 def _plane(queries: list[DrawnQuery], rank: int, is_small: bool) -> list[int]:
-    """A textbook's map has the first two dimensions. Another has those that its queries lie in."""
+    """The dimensions to draw, from 0: for a small matrix the first two, else the queries'
+    strongest.
+    """
     if is_small or rank <= 3:
         return list(range(min(rank, 2)))
     # In real text the first dimension mostly says how ordinary a text is, so it is passed over.
@@ -162,13 +168,14 @@ def _plane(queries: list[DrawnQuery], rank: int, is_small: bool) -> list[int]:
 def _with_cosines(
     reader: IndexReader, query: DrawnQuery, points: Floats, most: int, colour: str
 ) -> list[Label]:
+    """Labels for a query's nearest documents. `points` has every column's place, (columns, 2)."""
     columns = query.nearest[:most]
     texts = (f"{id} {c:z.2f}" for id, c in zip(_ids(reader, columns), query.cosines, strict=False))
     return [Label(text, point, colour) for text, point in zip(texts, points[columns], strict=True)]
 
 
 def _outermost(points: Floats) -> Ints:
-    """Some that lie far out, and apart from each other: each is the farthest from those before."""
+    """The indices of points far out and far apart: each is the farthest from those before."""
     distances = np.linalg.norm(points, axis=1)
     chosen: list[int] = []
     while len(chosen) < OUTER_LABELS and distances.any():

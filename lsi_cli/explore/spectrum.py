@@ -16,22 +16,24 @@ BINS = 100_000  # per unit of cosine
 
 @dataclass(frozen=True)
 class RankLoss:
+    """What is lost by keeping only `rank` dimensions."""
+
     rank: int
     singular_value: float
-    relative_error: float
-    spectral_error: float | None
+    relative_error: float  # |A - A_k| / |A| in the Frobenius norm
+    spectral_error: float | None  # the same in the 2-norm; None for QR
     # How far the full cosines lie from the unreduced ones, over all queries and documents:
     shift_max: float | None
-    shift_90: float | None
+    shift_90: float | None  # the 90th percentile
 
 
 def spectrum(reader: IndexReader, queries: list[str]) -> list[RankLoss]:
+    """The loss at some round ranks and at the index's. Without `queries` the shifts are None."""
     space = reader.space
     if not space.rank:
         return []
-    ranks = [k for k in (range(1, 11) if space.rank <= 10 else STEPS) if k < space.rank] + [
-        space.rank
-    ]
+    steps = range(1, 11) if space.rank <= 10 else STEPS
+    ranks = [*(k for k in steps if k < space.rank), space.rank]
     values = np.append(space.singular_values, space.basis.next_singular_value or 0)
     errors = errors_by_rank(space.axis_energies, reader.weights.norms)
     shifts = _shifts(reader, queries, ranks) if queries else [(None, None)] * len(ranks)
@@ -48,13 +50,14 @@ def spectrum(reader: IndexReader, queries: list[str]) -> list[RankLoss]:
 
 
 def _shifts(reader: IndexReader, queries: list[str], ranks: list[int]) -> list[tuple[float, float]]:
+    """For each rank, `shift_max` and `shift_90`."""
     by_words = Searcher(reader, QuerySettings(model="vector", syntax=False))
     known = [query for query in map(by_words.prepare, queries) if len(query.bag.terms)]
     if not known:
         raise InputError("none of the queries has a word that is in the index.")
     shifts = []
     for rank in ranks:
-        histogram = np.zeros(2 * BINS + 1)  # in place of queries by documents of them
+        histogram = np.zeros(2 * BINS + 1)  # takes less memory than all the differences
         reduced = Searcher(reader, QuerySettings(model="lsi", rank=rank, cosine="full"))
         for words, latent in zip(by_words.score(known), reduced.score(known), strict=True):
             gaps = np.abs(words.scores.total - latent.scores.total)

@@ -19,20 +19,21 @@ def window_findings(
     segment: Segment, stored: list[ArrayFile], centre: Floats
 ) -> Iterator[tuple[str, bool]]:
     """For one segment and its files: each part's name, and whether it is sound."""
-    files = list(map(WindowFile.named, stored))
+    files = list(map(WindowFile.from_arrays, stored))
     yield "windows", sum(file.column_count for file in files) == segment.column_count
     first_column = 0
     for file in files:
         everything = np.arange(len(file))
-        yield "windows", _bounds(file.bounds, len(file))
+        yield "windows", _are_bounds(file.bounds, len(file))
         yield "window vectors", file.levels.shape[1] == code_width(len(centre))
         yield "window vectors", bool((file.states <= ENCODED).all())
         if file.has_lists:
-            yield "window lists", _bounds(file.list_bounds, len(file))
+            yield "window lists", _are_bounds(file.list_bounds, len(file))
             yield "window lists", np.array_equal(np.sort(file.row_windows), everything)
             yield "window lists", np.array_equal(file.window_rows[file.row_windows], everything)
         for block in row_blocks(len(file)):
-            some, spans = everything[block], file.spans[block].astype(np.int64)
+            some = everything[block]
+            spans = file.spans[block].astype(np.int64)
             columns = first_column + file.columns_of(some)
             starts, ends = spans.T
             sizes = segment.documents.texts.sizes(segment.owners(columns))
@@ -44,5 +45,6 @@ def window_findings(
         first_column += file.column_count
 
 
-def _bounds(bounds: Ints, total: int) -> bool:
+def _are_bounds(bounds: Ints, total: int) -> bool:
+    """Whether they ascend from 0 to `total`."""
     return bool(bounds[0] == 0 and bounds[-1] == total and (lengths_of(bounds) >= 0).all())

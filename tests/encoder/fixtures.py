@@ -4,8 +4,8 @@ import os
 
 import pytest
 
-from lsi_cli.encoder.files import hub_cache
 from lsi_cli.encoder.inspection import inspect_encoder
+from lsi_cli.encoder.model_files import hub_cache
 from lsi_cli.encoder.record import DEFAULT_ENCODER
 from lsi_cli.errors import LsiError
 from tests.encoder.tiny import make_encoder

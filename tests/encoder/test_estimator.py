@@ -20,8 +20,10 @@ def test_estimates_are_those_of_the_kernel_formula(trained, monkeypatch):
     rng = np.random.default_rng(0)
     windows = [rng.integers(0, 30, rng.integers(3, 20)) for _ in range(40)]
     counts = np.array([np.bincount(window, minlength=30) for window in windows])
-    kept, frequencies = np.arange(2, 30), np.count_nonzero(counts, axis=0)
-    vectors, true = rng.normal(size=(28, 8)), unit(rng.normal(size=(trained, 8)))
+    kept = np.arange(2, 30)
+    frequencies = np.count_nonzero(counts, axis=0)
+    vectors = rng.normal(size=(28, 8))
+    true = unit(rng.normal(size=(trained, 8)))
 
     a = unit(np.log1p(counts)[:, kept] * np.log(42 / (frequencies[kept] + 1)))
     s = unit(a @ unit(vectors - vectors.mean(axis=0)))
@@ -36,7 +38,8 @@ def test_estimates_are_those_of_the_kernel_formula(trained, monkeypatch):
 
 
 def test_each_token_is_encoded_once_for_all(tiny):
-    record, asked = inspect_encoder(str(tiny)), []
+    record = inspect_encoder(str(tiny))
+    asked = []
 
     def table(*ids):
         def noting(function, batches):
@@ -57,7 +60,7 @@ def test_each_token_is_encoded_once_for_all(tiny):
 
 
 def test_of_a_large_vocabulary_only_the_commonest_tokens_are_encoded(monkeypatch):
-    monkeypatch.setattr(token_table, "MOST_TOKENS", 3)
+    monkeypatch.setattr(token_table, "MOST_TABLE_TOKENS", 3)
     assert tokens_to_encode(np.array([0, 4, 0])).tolist() == [0, 1, 2]
     assert tokens_to_encode(np.array([1, 4, 0, 9, 2])).tolist() == [1, 3, 4]
     assert tokens_to_encode(np.array([0, 4, 0, 0, 0])).tolist() == [1]

@@ -14,16 +14,17 @@ import pytest
 from lsi_cli import Document, LsiError
 from lsi_cli.encoder import MissingEncoderError, query_encoder
 from lsi_cli.encoder.extra import import_extra
-from lsi_cli.encoder.files import recorded_files
 from lsi_cli.encoder.hub import fetch_again
 from lsi_cli.encoder.inspection import inspect_encoder
+from lsi_cli.encoder.model_files import recorded_files
 
 NAME, COMMIT, GRAPH = "someone/tiny", "c" * 40, "onnx/model.onnx"
 
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
-        hub, path = self.server, self.path.partition("?")[0]
+        hub = self.server
+        path = self.path.partition("?")[0]
         name = path.removeprefix(f"/{NAME}/resolve/{COMMIT}/")
         if path.startswith(f"/api/models/{NAME}"):
             siblings = [{"rfilename": file} for file in hub.files]
@@ -61,7 +62,8 @@ def server():
 def hub(server, tiny, tmp_path, monkeypatch):
     server.files = {name: (tiny / name).read_bytes() for name in (GRAPH, "tokenizer.json")}
     server.files |= {"config.json": b"{}", "modeling.py": b"1/0", "pytorch_model.bin": b"pickle"}
-    server.served, server.spoil = [], bytes
+    server.served = []
+    server.spoil = bytes
     address = f"http://127.0.0.1:{server.server_port}"
     constants = import_extra("huggingface_hub.constants")
     monkeypatch.setattr(constants, "ENDPOINT", address)

@@ -12,9 +12,9 @@ import pytest
 from lsi_cli import LsiError, SettingError
 from lsi_cli.encoder import Encoder, MissingEncoderError, query_encoder
 from lsi_cli.encoder.cache import cache_folder
-from lsi_cli.encoder.files import recorded_files
 from lsi_cli.encoder.inspection import inspect_encoder
 from lsi_cli.encoder.model import batch_encoder
+from lsi_cli.encoder.model_files import recorded_files
 from lsi_cli.encoder.tokenizer import ModelTokenizer
 from lsi_cli.factor.dense import unit
 from tests.encoder.tiny import make_encoder, prose, token_outputs
@@ -68,7 +68,8 @@ def test_a_text_is_cut_at_the_models_limit():
 
 
 def test_all_of_a_long_text_counts(tiny):
-    encoder, rng = query_encoder(inspect_encoder(str(tiny))), np.random.default_rng(0)
+    encoder = query_encoder(inspect_encoder(str(tiny)))
+    rng = np.random.default_rng(0)
     vector = encoder.encode_text(prose(rng, 1, 3000) + prose(rng, 2, 3000))
     assert min(vector @ encoder.encode_query(word) for word in ("car", "soup")) > 0.45
 
@@ -82,7 +83,8 @@ def test_any_text_has_a_unit_vector(tiny, text):
 
 def test_threads_share_one_loaded_encoder(tiny):
     record = inspect_encoder(str(tiny))
-    encoder, texts = query_encoder(record), ["car", "soup and a violin", "x " * 400] * 10
+    encoder = query_encoder(record)
+    texts = ["car", "soup and a violin", "x " * 400] * 10
     assert query_encoder(record) is encoder
     with ThreadPoolExecutor(4) as threads:
         together = list(threads.map(encoder.encode_query, texts))

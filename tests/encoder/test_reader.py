@@ -6,7 +6,7 @@ import pytest
 from lsi_cli import Document, Index
 from lsi_cli.arrays import Strings
 from lsi_cli.encoder import query_encoder
-from lsi_cli.encoder.windows import cut_windows
+from lsi_cli.encoder.cutting import cut_windows
 from lsi_cli.factor.dense import unit
 from lsi_cli.store.format import window_cutting
 from lsi_cli.store.format import windows as window_files
@@ -53,9 +53,11 @@ def true_windows(reader):
 
 
 def test_each_columns_best_window_and_mean(reader):
-    query, truth = query_encoder(reader.windows.encoder).encode_query("soup"), true_windows(reader)
+    query = query_encoder(reader.windows.encoder).encode_query("soup")
+    truth = true_windows(reader)
     columns = np.random.default_rng(0).integers(0, len(truth), 90)  # unsorted, and some twice
-    best, means = reader.windows.best(query, columns), reader.windows.column_vectors(columns)
+    best = reader.windows.best(query, columns)
+    means = reader.windows.column_vectors(columns)
     assert best.has_window.tolist() == best.is_encoded.tolist() == [bool(truth[c]) for c in columns]
     for column, cosine, span, mean in zip(columns, best.cosines, best.spans, means, strict=True):
         if cosines := {key: vector @ query for key, vector in truth[column].items()}:
@@ -64,14 +66,15 @@ def test_each_columns_best_window_and_mean(reader):
             assert mean @ unit(sum(truth[column].values())) > 0.98
         else:
             assert not (cosine or span.any() or mean.any())
-    assert reader.windows.all_cosines(query)[0][columns] == pytest.approx(best.cosines, abs=1e-6)
+    of_all = reader.windows.best(query, np.arange(len(truth)))
+    assert of_all.cosines[columns] == pytest.approx(best.cosines, abs=1e-6)
     assert reader.windows.best(query, columns[:0]).spans.shape == (0, 2)
 
 
 @pytest.mark.parametrize("limit", [1, 12, 999])
 def test_the_nearest_columns_are_the_best_of_all(reader, limit):
     query = query_encoder(reader.windows.encoder).encode_query("a physician for the violin")
-    cosines, _, has_window = reader.windows.all_cosines(query)
+    cosines, _, _, has_window, _ = reader.windows.best(query, np.arange(reader.matrix.width))
     odd = np.arange(len(cosines)) % 2 == 1
     for allowed, eligible in (None, has_window), (odd, has_window & odd), (odd & ~odd, odd & ~odd):
         columns, found = reader.windows.nearest(query, limit, allowed)
@@ -88,12 +91,14 @@ def test_lists_spare_most_of_the_scan_and_follow_new_vectors(tiny, monkeypatch):
     index = Index.build(documents(150), encoder=tiny, encode=40)
     index.update(encode=9)
     index.check()
-    windows, scanned, products = index._reader.windows, [], window_reader.products
+    windows = index._reader.windows
+    scanned = []
+    products = window_reader.products
     assert windows.counts().encoded == 49
     even = np.arange(len(index)) % 2 == 0
     for word, allowed in ("soup", None), ("car", None), ("violin", even):
         query = query_encoder(windows.encoder).encode_query(word)
-        cosines, is_encoded, has_window = windows.all_cosines(query)
+        cosines, _, is_encoded, has_window, _ = windows.best(query, np.arange(len(index)))
         assert 0 < is_encoded.sum() < has_window.sum()
         with monkeypatch.context() as patch:
             patch.setattr(
@@ -112,7 +117,8 @@ def test_a_window_without_a_vector_is_not_found(tiny):
     query = query_encoder(index._reader.windows.encoder).encode_query("soup")
     tiny.rename("away")
     index.update(Document("new", "soup of the kitchen"))
-    windows, new = index._reader.windows, index._reader.documents.find(["new"])
+    windows = index._reader.windows
+    new = index._reader.documents.find(["new"])
     assert not windows.best(query, new).has_window[0]
     assert not windows.column_vectors(new).any()
     assert sorted(windows.nearest(query, 9)[0].tolist()) == sorted({0, 1, 2, 3} - {new[0]})

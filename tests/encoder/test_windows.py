@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lsi_cli.arrays import Strings
-from lsi_cli.encoder import windows
+from lsi_cli.encoder import cutting
+from lsi_cli.encoder.cutting import cut_windows, window_texts
 from lsi_cli.encoder.model import batch_encoder
-from lsi_cli.encoder.windows import cut_windows, window_texts
 from tests.encoder.tiny import prose
 
 RNG = np.random.default_rng(0)
@@ -22,7 +22,8 @@ FUNCTION = '''def is_int(x):
 
 def cut(*texts):
     """Each text's windows. They must be whole characters."""
-    strings, found = Strings.of(texts), [[] for _ in texts]
+    strings = Strings.of(texts)
+    found = [[] for _ in texts]
     for row, (start, end) in zip(*cut_windows(strings), strict=True):
         found[row].append(bytes(strings.view(row)[start:end]).decode())
     return found
@@ -85,7 +86,7 @@ def test_a_texts_windows_do_not_depend_on_its_neighbours(parts):
 
 
 def test_a_huge_text_is_cut_in_slices(monkeypatch):
-    monkeypatch.setattr(windows, "SLICE_BYTES", 1001)
+    monkeypatch.setattr(cutting, "SLICE_BYTES", 1001)
     text = "très évidemment, ça déçoit. " * 400
     found = cut("short one", text)
     assert found[0] == ["short one"]
@@ -96,12 +97,14 @@ def test_the_title_goes_before_each_window_that_lacks_it():
     def read(ranges):
         return [b"# Title one two"[start:end] for start, end in ranges]
 
-    spans, titles = np.array([[0, 11], [12, 15]]), np.array([[2, 7], [2, 7]])
+    spans = np.array([[0, 11], [12, 15]])
+    titles = np.array([[2, 7], [2, 7]])
     assert window_texts(read, spans, titles) == [b"# Title one", b"Title\ntwo"]
 
 
 def test_windows_have_about_120_of_the_real_encoders_tokens(real, root):
-    texts = [path.read_text("utf-8") for path in sorted((root / "docs").glob("*.md"))]
+    paths = sorted((root / "corpora/sample").rglob("*.txt"))
+    texts = ["\n".join(path.read_text("utf-8") for path in paths)]
     inner = [window for found in cut(*texts) for window in found[:-1]]
     counts = np.diff(batch_encoder(real).tokenizer.batch_ids(inner)[1])
     assert 105 < np.median(counts) < 135

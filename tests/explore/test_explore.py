@@ -27,7 +27,8 @@ def test_the_term_classes_worked_example(write, method):
 
 
 def test_the_centroid_worked_example():
-    example, vectors = TERM_CLASSES["centroid"], np.array(TERM_CLASSES["matrix"], float)
+    example = TERM_CLASSES["centroid"]
+    vectors = np.array(TERM_CLASSES["matrix"], float)
     classes = np.full(8, grouping.UNCLASSED)
     for number, terms in enumerate(example["start"]):
         classes[np.array(terms) - 1] = number
@@ -40,8 +41,9 @@ def test_the_centroid_method_starts_from_given_classes(lsi, write):
     rows = [",".join(map(str, [term, *row])) for term, row in enumerate(TERM_CLASSES["matrix"], 1)]
     path = write({"m.csv": "\n".join(["term,a,b,c,d,e", *rows])}) / "m.csv"
     index = Index.build(path, format="matrix", weighting="raw-none-none")
-    example, command = TERM_CLASSES["centroid"], ("clusters", "--items", "terms", "--json")
-    starts = [word for own in example["start"] for word in ("--start", "{},{}".format(*own))]
+    example = TERM_CLASSES["centroid"]
+    command = ("clusters", "--items", "terms", "--json")
+    starts = [word for pair in example["start"] for word in ("--start", "{},{}".format(*pair))]
     found = lsi(*command, "--similarity", "dot", *starts).json["clusters"]
     assert sorted(sorted(map(int, one["members"])) for one in found) == sorted(
         example["after_round_2"]
@@ -87,7 +89,7 @@ def test_classes_recover_the_subjects(lsi, sample, similarity):
         "clusters"
     ]
     subjects = [[id.partition("/")[0] for id in one["members"]] for one in found]
-    assert sum(max(map(own.count, own)) for own in subjects) >= 54
+    assert sum(max(map(folders.count, folders)) for folders in subjects) >= 54
     assert any("engine" in one["label"] for one in found)
 
 
@@ -96,7 +98,7 @@ def test_classes_recover_the_subjects(lsi, sample, similarity):
 def test_every_method_works_with_no_other_flag(sample, method, items, monkeypatch):
     whole = sample.clusters(items, method=method)
     assert 1 < len(whole[0].members) < 30
-    monkeypatch.setattr(clusters, "BLOCK_CELLS", 500)
+    monkeypatch.setattr(clusters, "BLOCK_ENTRIES", 500)
     if method != "centroid":
         in_blocks = sample.clusters(items, method=method, threshold=0.7)
         monkeypatch.undo()
@@ -202,7 +204,8 @@ def test_max_error_chooses_the_smallest_rank(lsi, root, factorizer):
 def test_exported_files_reproduce_a_querys_cosines(lsi, sample, format):
     assert lsi("export", "out", "--format", format, "-i", sample.path).status == 0
     load = scipy.io.mmread if format == "mtx" else sparse.load_npz
-    weighted, basis = load(f"out/weighted.{format}"), np.load("out/term_vectors.npy")
+    weighted = load(f"out/weighted.{format}")
+    basis = np.load("out/term_vectors.npy")
     terms, ids = (Path(f"out/{name}.txt").read_text().splitlines() for name in ("terms", "ids"))
     assert (
         load(f"out/counts.{format}").tocsr()[terms.index("car"), ids.index("cars/oil-change.txt")]

@@ -15,7 +15,8 @@ from tests.textbook import ART, CATALOGUE
 @pytest.fixture
 def plot(lsi, monkeypatch):
     """Gives the panels: the spectrum, the map, and one for each query."""
-    figures, save = [], space_map.save_figure
+    figures = []
+    save = space_map.save_figure
     monkeypatch.setattr(
         space_map, "save_figure", lambda f, path: figures.append(f) or save(f, path)
     )
@@ -42,7 +43,8 @@ def test_a_query_is_drawn_with_the_published_cosines(plot, root):
     assert "D1 0.25" in [text.get_text() for text in plane.texts]
     assert not (spectrum.get_xticks() % 1).any()
     # The angles in the picture are those cosines, but for the part of the query outside the plane.
-    tip, points = plane.lines[0].get_xydata()[1], np.array(plane.collections[0].get_offsets())
+    tip = plane.lines[0].get_xydata()[1]
+    points = np.array(plane.collections[0].get_offsets())
     drawn = points @ tip / np.linalg.norm(points, axis=1)
     assert drawn / drawn.max() == pytest.approx(np.divide(published, max(published)), abs=1e-3)
 

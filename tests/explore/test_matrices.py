@@ -35,7 +35,8 @@ def test_the_ships_of_the_textbook(build, show):
     assert show("counts", rows=terms).tolist() == SHIPS["matrix"]
     assert show("sigma") == near(SHIPS["singular_values"])
     assert show("approximation", "-k", 2, rows=terms) == near(SHIPS["rank_2_matrix"])
-    left, right = show("U", "-k", 2, rows=terms), show("V", "-k", 2)
+    left = show("U", "-k", 2, rows=terms)
+    right = show("V", "-k", 2)
     assert left * show("sigma", "-k", 2) @ right.T == near(SHIPS["rank_2_matrix"])
     exact = np.linalg.svd(SHIPS["matrix"])
     assert np.abs(left) == near(np.abs(exact.U[:, :2]))
@@ -83,7 +84,7 @@ def test_a_large_matrix_shows_its_corner_and_says_how_to_choose(lsi, sample, mon
     assert part["columns"] == ["cars/oil-change.txt", "space/telescope.txt"]
     assert "oil" in show("weighted", "--columns", "cars/oil-change.txt").out.splitlines()[2]
     assert "0" not in show("counts", "--rows", "car").out.splitlines()[2].split()
-    monkeypatch.setattr(matrices, "MOST_CELLS", 1000)
+    monkeypatch.setattr(matrices, "MOST_ENTRIES", 1000)
     cut = show("approximation", "--json")
     assert (np.shape(cut.json["values"]), cut.json["shape"]) == ((20, 6), [552, 60])
     assert "only a corner" in cut.err

@@ -49,7 +49,8 @@ def test_they_agree(seed):
     index = Index.build([Document(str(n), text(rng)) for n in range(40)], language="english")
     if seed % 2:
         index.update([Document(str(n), text(rng)) for n in range(35, 50)], method="fold-in")
-    everything, found = {hit.id for hit in index.search("zebra", 99)}, 0
+    everything = {hit.id for hit in index.search("zebra", 99)}
+    found = 0
 
     for word in [*(spelling for spelling in WRITTEN if " " not in spelling), *WILDCARDS]:
         plain = index.search(word, 99, correct=False)

@@ -61,16 +61,16 @@ def test_folders_titles_and_aliases(among):
     assert index.search("Ljubjlana").corrections == {"ljubjlana": "ljubljana"}
 
 
-@pytest.mark.parametrize("slip", ["compsot", "ocmpost", "kompost", "ompost", "commpost", "Compot"])
-def test_a_slip_is_searched_as_its_near_spelling(among, lsi, slip, monkeypatch):
+@pytest.mark.parametrize("typo", ["compsot", "ocmpost", "kompost", "ompost", "commpost", "Compot"])
+def test_a_typo_is_searched_as_its_near_spelling(among, lsi, typo, monkeypatch):
     among({})
     monkeypatch.delattr(Lexicon, "all_words")  # the whole vocabulary is never read
-    outcome = lsi("query", slip, "--json")
+    outcome = lsi("query", typo, "--json")
     assert (outcome.ids[0], outcome.json["corrections"]) == (
         "misc/2.txt",
-        {slip.lower(): "compost"},
+        {typo.lower(): "compost"},
     )
-    assert f"searched compost for {slip.lower()}" in outcome.err
+    assert f"searched compost for {typo.lower()}" in outcome.err
 
 
 @pytest.mark.parametrize(
@@ -307,14 +307,14 @@ def test_operators_take_what_plain_words_match(lsi, write, query, expected):
 
 
 @pytest.mark.parametrize(
-    ("slip", "meant"), [("reciept", "receipts"), ("lawyres", "lawyer"), ("emial", "e-mail")]
+    ("typo", "meant"), [("reciept", "receipts"), ("lawyres", "lawyer"), ("emial", "e-mail")]
 )
-def test_a_slip_finds_another_form_of_its_word(among, slip, meant):
-    results = among({"a.txt": "Note\nThe receipts went to the lawyer by e-mail."}).search(slip)
-    assert (results[0].id, results.corrections) == ("a.txt", {slip: meant})
+def test_a_typo_finds_another_form_of_its_word(among, typo, meant):
+    results = among({"a.txt": "Note\nThe receipts went to the lawyer by e-mail."}).search(typo)
+    assert (results[0].id, results.corrections) == ("a.txt", {typo: meant})
 
 
-def test_a_head_is_not_found_by_a_stem_that_only_looks_alike(among):
+def test_the_end_of_a_compound_is_not_found_by_a_stem_that_only_looks_alike(among):
     assert not among({"a.txt": GERMAN + "Die Taschenrechner sind da."}).search("Rechnung")
 
 
@@ -350,7 +350,7 @@ def test_names_are_matched_by_stop_words_starts_and_ends(among, query, wanted):
     assert among(dict.fromkeys(names, "Scan\nSigned copy.")).search(query)[0].id == wanted
 
 
-def test_of_two_with_one_name_the_stub_comes_second(among):
+def test_of_two_with_one_name_the_very_short_one_comes_second(among):
     real = "Travel\n" + "Send the form, two photographs and the fee to the office. " * 60
     index = among({"RenewPassport.txt": "Moved elsewhere.", "travel/renew-passport.txt": real})
     assert ids(index.search("renew passport")) == ["travel/renew-passport.txt", "RenewPassport.txt"]
@@ -395,7 +395,7 @@ def test_a_letter_that_is_no_word_may_follow_a_number(among):
     assert ids(among({"a.txt": "Years\n2020 to 2021"}).search("2020 ـ 2021")) == ["a.txt"]
 
 
-def test_a_slip_that_is_the_end_of_a_name_is_still_corrected(among):
+def test_a_typo_that_is_the_end_of_a_name_is_still_corrected(among):
     results = among({"Documents/a.txt": "Ant", "b.txt": "Note\nThe documents came."}).search(
         "ocuments"
     )

@@ -27,19 +27,22 @@ def runs_of_four(word):
     return [f" {word} "[n : n + 4] for n in range(len(word) - 1)]
 
 
-def stated(index, texts, titles, typed):
+def scores_by_formula(index, texts, titles, typed):
     """Every document's score, by loops over plain lists."""
     stem = {
         word: word.removesuffix("s") if word[-2:] == "ts" else word
         for text in texts
         for word in text
     }
-    stems, total = [[stem[word] for word in text] for text in texts], len(texts)
+    stems = [[stem[word] for word in text] for text in texts]
+    total = len(texts)
     terms = [stem[word] for word in typed]
     f = np.array([[text.count(term) for term in terms] for text in stems], float)
     in_title = np.array([[[stem[w] for w in title].count(t) for t in terms] for title in titles])
-    n, lengths = (f > 0).sum(axis=0), np.array(list(map(len, texts)), float)
-    idf, relative = np.log(1 + (total - n + 0.5) / (n + 0.5)), lengths / lengths.mean()
+    n = (f > 0).sum(axis=0)
+    lengths = np.array(list(map(len, texts)), float)
+    idf = np.log(1 + (total - n + 0.5) / (n + 0.5))
+    relative = lengths / lengths.mean()
 
     def bm25(counts, weights):
         scores = 2.2 * counts / (counts + 1.2 * (0.25 + 0.75 * relative[:, None])) @ weights
@@ -52,7 +55,8 @@ def stated(index, texts, titles, typed):
         return np.array([score for _, score in sorted((int(hit.id), hit.score) for hit in every)])
 
     words = bm25(f + in_title, idf * np.minimum(f.sum(axis=0) / n, 4))
-    latent, topic = full_cosines(8), full_cosines(2).clip(0)
+    latent = full_cosines(8)
+    topic = full_cosines(2).clip(0)
     every_word = ((f > 0) @ idf / idf.sum()) ** 3
     first = 0.54 * words + 0.37 * latent + 0.27 * every_word
     chosen = np.argsort(-first)[:20]
@@ -69,7 +73,8 @@ def stated(index, texts, titles, typed):
     openings = [[1 / (1 + text.index(t) / 15) if t in text else 0 for t in terms] for text in stems]
     vectors = index._reader.space.column_vectors(np.arange(total))
     vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
-    neighbours, alone = np.zeros(total), words + latent.clip(0) + topic
+    neighbours = np.zeros(total)
+    alone = words + latent.clip(0) + topic
     for j in chosen:
         likeness = {i: max(vectors[i] @ vectors[j], 0) ** 3 for i in chosen if i != j}
         nearest = dict(Counter(likeness).most_common(10)) | {j: 0.01}
@@ -95,20 +100,21 @@ def stated(index, texts, titles, typed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_default_is_its_formula(seed, monkeypatch):
-    rng, pool = random.Random(seed), [*WORDS, "garnets", "cobalts", *(f"w{n}" for n in range(40))]
+    rng = random.Random(seed)
+    pool = [*WORDS, "garnets", "cobalts", *(f"w{n}" for n in range(40))]
     titles = [rng.choices(pool, k=rng.randint(0, 2)) for _ in range(45)]
     texts = [title + rng.choices(pool, k=rng.choice([3, 20, 70])) for title in titles]
-    pairs = enumerate(zip(texts, titles, strict=True))
-    index = Index.build(
-        [Document(str(n), " ".join(text[len(own) :]), " ".join(own)) for n, (text, own) in pairs],
-        rank=8,
-    )
+    documents = [
+        Document(str(number), " ".join(text[len(title) :]), " ".join(title))
+        for number, (text, title) in enumerate(zip(texts, titles, strict=True))
+    ]
+    index = Index.build(documents, rank=8)
     typed = ["garnets", "amber", rng.choice(["cobalt", "feldspar", "dolomite"])]
     monkeypatch.setattr(hybrid, "CANDIDATES", 20)
     monkeypatch.setattr(hybrid, "READ", 12)
     hits = index.search(" ".join(typed), 99, threshold=-9, explain=True)
     scores = [score for _, score in sorted((int(hit.id), hit.score) for hit in hits)]
-    assert scores == pytest.approx(stated(index, texts, titles, typed), abs=1e-4)
+    assert scores == pytest.approx(scores_by_formula(index, texts, titles, typed), abs=1e-4)
     for hit in hits:
         pieces = [*hit.explanation["words"].values(), *hit.explanation["parts"].values()]
         assert sum(pieces) == pytest.approx(hit.score, abs=1e-4)
@@ -126,23 +132,28 @@ def test_a_long_file_is_found_by_its_best_part(root, write, where):
     assert index.search("bleed air out of a radiator with a key")[0].id == "manual.txt"
 
 
-def test_a_stub_does_not_outrank_the_real_document(root, write):
-    write({"stub.txt": "TODO: brake pads\n"})
-    index = Index.build([root / "corpora/sample", "docs"])
+def test_a_very_short_note_does_not_outrank_the_real_document(root, write):
+    index = Index.build([root / "corpora/sample", write({"todo.txt": "TODO: brake pads\n"})])
     assert index.search("brake pads")[0].id == "cars/brakes.txt"
 
 
-@pytest.mark.parametrize(
-    ("query", "stub", "real"),
-    [
-        ("memory budget", "Memory budget: TBD", "scaling.md"),
-        ("mail archives", "See mail archives.", "formats.md"),
-    ],
-)
-def test_nor_does_one_among_long_documents(root, write, query, stub, real):
-    pages = {page.name: page.read_bytes() for page in (root / "docs").glob("*.md")}
-    ids = [hit.id for hit in Index.build(write(pages | {"s.txt": stub})).search(query)]
-    assert ids.index(real) < ids.index("s.txt")
+@pytest.mark.parametrize("seed", range(3))
+def test_among_long_documents_it_takes_the_penalty_on_very_short_ones(seed, monkeypatch):
+    rng = random.Random(seed)
+
+    def page(*phrases):
+        """400 random words, with the phrases anywhere among them."""
+        words = [f"w{rng.randrange(800)}" for _ in range(400)]
+        for phrase in phrases:
+            words.insert(rng.randrange(len(words)), phrase)
+        return " ".join(words)
+
+    texts = {f"other{n}": page(rng.choice(["memory", "budget", "disk"])) for n in range(15)}
+    texts |= {"real": page(*["memory budget"] * 3), "short": "Memory budget: TBD"}
+    index = Index.build([Document(id, text) for id, text in texts.items()])
+    assert [hit.id for hit in index.search("memory budget", 2)] == ["real", "short"]
+    monkeypatch.setattr(hybrid, "short_text_penalty", lambda reader, columns: 1)
+    assert [hit.id for hit in index.search("memory budget", 2)] == ["short", "real"]
 
 
 BEIR = "queries.jsonl", "qrels/test.tsv"

@@ -60,9 +60,12 @@ def test_bm25_scores_as_bm25s_does(dense, k1, b):
 
 
 def test_probabilistic_models_follow_their_formulas(dense):
-    f, sizes = dense.counts, dense.counts.sum(axis=0)
-    held, common = f > 0, f.sum(axis=1, keepdims=True) / f.sum()
-    n, r = held.sum(axis=1), held[:, [2, 5]].sum(axis=1)
+    f = dense.counts
+    sizes = dense.counts.sum(axis=0)
+    held = f > 0
+    common = f.sum(axis=1, keepdims=True) / f.sum()
+    n = held.sum(axis=1)
+    r = held[:, [2, 5]].sum(axis=1)
     plain = np.log((25 - n + 0.5) / (n + 0.5))
     marked = np.log((r + 0.5) / (2 - r + 0.5) / ((n - r + 0.5) / (25 - n - 2 + r + 0.5)))
     saturated = 2.2 * f / (f + 1.2 * (0.25 + 0.75 * sizes / sizes.mean()))
@@ -84,10 +87,8 @@ def test_probabilistic_models_follow_their_formulas(dense):
 @pytest.mark.parametrize("exponent", [0, 0.5, 1, 2])
 def test_the_exponent_on_sigma(dense, exponent):
     left, values, right = np.linalg.svd(dense.counts, full_matrices=False)
-    query, documents = (
-        Q @ left[:, :5] * values[:5] ** (exponent - 1),
-        right[:5].T * values[:5] ** exponent,
-    )
+    query = Q @ left[:, :5] * values[:5] ** (exponent - 1)
+    documents = right[:5].T * values[:5] ** exponent
     expected = documents @ query / norm(documents, axis=1) / norm(query)
     assert dense.scores(QUERY, model="lsi", sigma_exponent=exponent) == pytest.approx(
         expected, abs=1e-4
@@ -105,7 +106,8 @@ def test_explanations_add_up(sample, options):
     hits = sample.search("heart attack", explain=True, **options)
     assert hits
     for hit in hits:
-        words, parts = hit.explanation["words"], hit.explanation["parts"]
+        words = hit.explanation["words"]
+        parts = hit.explanation["parts"]
         assert sum(words.values()) + sum(parts.values()) == pytest.approx(hit.score, abs=1e-5)
 
 
@@ -174,7 +176,8 @@ def test_near_spellings(lsi, sample):
 @pytest.mark.parametrize("limit", [3, 40, 600])
 def test_selection_agrees_with_a_full_sort(limit):
     rng = np.random.default_rng(limit)
-    scores, ties = rng.integers(-20, 20, (4, 500)).astype(np.float32), rng.permutation(500)
+    scores = rng.integers(-20, 20, (4, 500)).astype(np.float32)
+    ties = rng.permutation(500)
     among = rng.random(500) < 0.7
     for row in scores:
         expected = sorted(range(500), key=lambda n, row=row: (-row[n], ties[n]))

@@ -33,7 +33,8 @@ def without_unused(text):
 
 @pytest.fixture
 def notes(tmp_path):
-    rng, folder = np.random.default_rng(0), tmp_path / "notes"
+    rng = np.random.default_rng(0)
+    folder = tmp_path / "notes"
     folder.mkdir()
     for topic in (CAR, SOUP, MUSIC, GARDEN, JOB):
         for number in range(4):
@@ -178,7 +179,8 @@ def test_marks_move_the_query_in_the_encoders_space(index, model):
         found = index.search("engine broth", 30, model=model, explain=True, threshold=0, **marks)
         return {hit.id: hit.explanation["parts"].get("neural", 0) for hit in found}
 
-    before, after = neural_part(), neural_part(relevant="n10.txt", irrelevant="n20.txt")
+    before = neural_part()
+    after = neural_part(relevant="n10.txt", irrelevant="n20.txt")
     assert after["n11.txt"] > before["n11.txt"] and after.get("n21.txt", 0) < before["n21.txt"]
 
 

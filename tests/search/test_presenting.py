@@ -51,7 +51,8 @@ def test_copies_obey_filters_and_follow_updates(write):
 @pytest.mark.parametrize("passages", [False, True])
 def test_places_far_apart_in_a_long_text(write, passages):
     lines = [FILLER] * 3000
-    lines[9], lines[2989] = "A walrus woke.\n", "The walrus slept.\n"
+    lines[9] = "A walrus woke.\n"
+    lines[2989] = "The walrus slept.\n"
     lines[1499] = "One walrus showed a tusk.\n"
     index = Index.build(write({"log.txt": "".join(lines), "b": "seal"}), passages=passages)
     hit = index.search("walrus tusk", matches=5)[0]

@@ -17,8 +17,11 @@ def cosines(query, columns):
 @pytest.mark.parametrize("method", ["rocchio", "ide", "ide-dec-hi", "by score"])
 def test_feedback_follows_its_formula(dense, model, method):
     basis = np.linalg.svd(dense.counts)[0][:, :5] if model == "lsi" else np.eye(12)
-    query, columns = Q @ basis, basis.T @ dense.counts
-    first, good, bad = cosines(query, columns), columns[:, GOOD], columns[:, BAD]
+    query = Q @ basis
+    columns = basis.T @ dense.counts
+    first = cosines(query, columns)
+    good = columns[:, GOOD]
+    bad = columns[:, BAD]
     towards, away = {
         "rocchio": (good.mean(1), bad.mean(1)),
         "ide": (good.sum(1), bad.sum(1)),
@@ -84,8 +87,8 @@ def test_expansion_by_neighbours_follows_its_formula(dense, method):
     nearest = similarity_table(dense, method, hits)[Q > 0].max(axis=0)
     expected = {
         word: value
-        for word, value, own in zip(dense.words, nearest, Q, strict=True)
-        if value > 0 and not own
+        for word, value, in_query in zip(dense.words, nearest, Q, strict=True)
+        if value > 0 and not in_query
     }
     options = {"expand": method, "expand_documents": 4, "expand_terms": 99, "expand_weight": 1}
     assert dense.index.search(QUERY, model="vector", **options).added_words == pytest.approx(
@@ -109,7 +112,8 @@ def test_normalized_metric_divides_by_the_word_forms(index_of):
 
 @pytest.mark.parametrize("method", ["global", "global-refined"])
 def test_global_expansion_follows_qiu_and_frei(dense, method):
-    f, query = dense.counts, Q.copy()
+    f = dense.counts
+    query = Q.copy()
     weights = (f > 0) * (0.5 + 0.5 * f / f.max(1, keepdims=True)) * np.log(12 / (f > 0).sum(0))
     weights /= norm(weights, axis=1, keepdims=True)
     query[0] = 50  # so that the first hit is there for this word alone

@@ -14,8 +14,8 @@ SUBJECTS, DOCUMENTS = 40, 6000
 
 def words(rng, size):
     subject = rng.randrange(SUBJECTS)
-    own = [f"s{subject}w{int(rng.paretovariate(0.7)) % 60}" for _ in range(size)]
-    return " ".join([*own, f"common{rng.randrange(3)}"])
+    of_subject = [f"s{subject}w{int(rng.paretovariate(0.7)) % 60}" for _ in range(size)]
+    return " ".join([*of_subject, f"common{rng.randrange(3)}"])
 
 
 QUERIES = [words(random.Random(seed), 2) for seed in range(30)]
@@ -23,7 +23,7 @@ QUERIES = [words(random.Random(seed), 2) for seed in range(30)]
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    """The same documents with their vectors in cells, and in their own order."""
+    """The same documents twice: with their vectors in IVF lists, and without lists."""
     rng = random.Random(0)
     documents = [
         Document(str(n), words(rng, rng.randint(3, 25)), fields={"half": n % 2, "few": n % 50})
@@ -37,11 +37,11 @@ def built(tmp_path_factory):
         patch.setattr(vectors, "LEAST_IN_CELLS", 1000)
         patch.setattr(vectors, "MOST_SORTED_TOGETHER", 3000)
         patch.setattr(vectors, "CELL_COLUMNS", 20)
-        in_cells = Index.build(documents, tmp_path_factory.mktemp("cells"), rank=48)
-    for index in (plain, in_cells):
+        in_lists = Index.build(documents, tmp_path_factory.mktemp("lists"), rank=48)
+    for index in (plain, in_lists):
         index.remove(["0", "17"], method="fold-in")
         index.update(Document("new", f"{QUERIES[0]} okapi"), method="fold-in")
-    return in_cells, plain
+    return in_lists, plain
 
 
 @pytest.fixture
@@ -57,17 +57,17 @@ def both(built, monkeypatch):
     return call
 
 
-def test_cells_change_no_vector_and_no_exact_score(built):
-    in_cells, plain = built
-    in_cells.check()
-    ours, theirs = (np.concatenate(list(own._reader.space.column_blocks())) for own in built)
+def test_ivf_lists_change_no_vector_and_no_exact_score(built):
+    in_lists, plain = built
+    in_lists.check()
+    ours, theirs = (np.concatenate(list(index._reader.space.column_blocks())) for index in built)
     assert np.array_equal(ours, theirs)
-    ranked = [own.rank_many(QUERIES[:3], 7000, model="lsi") for own in (in_cells, plain)]
+    ranked = [index.rank_many(QUERIES[:3], 7000, model="lsi") for index in (in_lists, plain)]
     for ours, theirs in zip(*ranked, strict=True):
         assert ours == pytest.approx(theirs, abs=1e-6)
 
 
-def test_a_few_cells_hold_the_nearest_columns(built):
+def test_a_few_ivf_lists_hold_the_nearest_columns(built):
     found = []
     for query in QUERIES:
         searcher = built[0]._searcher({})
@@ -87,7 +87,7 @@ def test_a_few_cells_hold_the_nearest_columns(built):
 def test_the_shortlist_gives_the_exhaustive_hits(both, options):
     shared = []
     for query in QUERIES:
-        quick, exhaustive = ({hit.id for hit in own} for own in both(query, **options))
+        quick, exhaustive = ({hit.id for hit in hits} for hits in both(query, **options))
         assert len(quick) == len(exhaustive)
         shared += [id in quick for id in exhaustive]
     assert np.mean(shared) >= 0.97
@@ -108,6 +108,7 @@ def test_it_scores_few_columns_and_explains_them(built, both, monkeypatch):
 
 
 def few(codes):
+    """Stands in for the scan of all vectors, which only a small new segment may get."""
     assert len(codes) < 10
     return codes.astype(np.float32)
 

@@ -13,20 +13,22 @@ from lsi_cli.arrays import Ints, distinct
 from lsi_cli.store.reader.windows import WindowReader
 
 
-class Selection(NamedTuple):
+class ChosenWindows(NamedTuple):
     """Some windows of an index."""
 
     files: Ints  # the number of each one's file
     windows: Ints  # its place in that file
 
     def by_file(self) -> Iterator[tuple[int, Ints]]:
+        """The number of each file, and the chosen windows in it."""
         for number in distinct(self.files).tolist():
             yield number, self.windows[self.files == number]
 
 
-def first_windows(reader: WindowReader, states: tuple[int, ...], count: float) -> Selection:
+def first_windows(reader: WindowReader, states: tuple[int, ...], count: float) -> ChosenWindows:
     """The first `count` live windows in these states, in order: by state, and then by key."""
-    files, windows = [], []
+    files = []
+    windows = []
     for state in states:
         found = [
             np.flatnonzero((file.states == state) & reader.live(number))
@@ -39,11 +41,11 @@ def first_windows(reader: WindowReader, states: tuple[int, ...], count: float) -
         files.append(np.arange(len(found)).repeat(list(map(len, found)))[order])
         windows.append(np.concatenate(found)[order])
         count -= len(order)
-    return Selection(np.concatenate(files), np.concatenate(windows))
+    return ChosenWindows(np.concatenate(files), np.concatenate(windows))
 
 
 def _least(keys: Ints, count: int) -> Ints:
-    """The places of the least keys, in order."""
+    """The indices of the `count` least keys, the least first."""
     if not count:
         return np.empty(0, np.int64)
     places = np.flatnonzero(keys <= np.partition(keys, count - 1)[count - 1])

@@ -1,6 +1,6 @@
 """What the settings `neural`, `encoder` and `encode` ask of one write.
 
-The imports inside functions keep the encoder's modules away from an index that has none.
+The encoder's modules are imported inside functions, to save a plain index's start-up time.
 """
 
 import math
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 class EncoderRequest(NamedTuple):
     neural: bool | None  # None leaves an index as it is
-    encoder: str  # empty for the index's own, or else the default
+    encoder: str  # a name or a folder; empty for the one that the index has, or the default
     budget: float | None  # of windows to encode; None for new ones only, up to the default
 
     @classmethod
@@ -36,6 +36,7 @@ class EncoderRequest(NamedTuple):
 
     @property
     def needs_model(self) -> bool:
+        """Whether the user asked for the encoder, which makes a missing one an error."""
         return bool(self.neural) or self.budget is not None
 
     def check(self, settings: IndexSettings, has_encoder: bool) -> None:
@@ -48,12 +49,15 @@ class EncoderRequest(NamedTuple):
             raise SettingError("a term-by-document table has no text for an encoder.")
 
     def load(self, settings: IndexSettings, present: "EncoderRecord | None") -> "EncoderRecord":
-        """The encoder that is asked for, once it is known to run. It may be downloaded now."""
+        """The record of the encoder that is asked for, once it is known to run within the budget.
+
+        `present` is the one that the index has, if any. The model may be downloaded now.
+        """
         from lsi_cli.encoder.hub import fetch_again
         from lsi_cli.encoder.inspection import inspect_encoder
         from lsi_cli.encoder.model import batch_encoder
         from lsi_cli.encoder.record import DEFAULT_ENCODER
-        from lsi_cli.indexing.encoding.workers import threads_within
+        from lsi_cli.indexing.encoding.parallel import threads_within
 
         if present and not self.encoder:
             if self.neural:
@@ -65,7 +69,7 @@ class EncoderRequest(NamedTuple):
             # Another revision would have other vectors.
             revision = present.revision if present and present.name == name else ""
             record = inspect_encoder(name, revision)
-        threads_within(settings, record)
+        threads_within(settings, record)  # refuses too little memory before anything is written
         return record
 
     def encode(self, reader: IndexReader, settings: IndexSettings, progress: Progress) -> int:

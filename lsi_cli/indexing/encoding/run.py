@@ -13,7 +13,7 @@ from lsi_cli.encoder.model import batch_encoder, check_installed
 from lsi_cli.encoder.record import EncoderRecord
 from lsi_cli.indexing.encoding.estimating import estimate, windows_to_estimate
 from lsi_cli.indexing.encoding.order import first_windows
-from lsi_cli.indexing.encoding.workers import Map, encoding_workers
+from lsi_cli.indexing.encoding.parallel import ParallelMap, encoding_workers
 from lsi_cli.progress import Progress
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.reader.windows import ESTIMATED, NO_VECTOR, WindowReader
@@ -45,7 +45,8 @@ def encode_index(
     total = int(min(budget, windows - encoded))
     if not total and not windows_to_estimate(reader, may_refit):
         return 0
-    # A long run pauses for the estimates as soon as it has enough to learn them from.
+    # A long run stops to make the estimates as soon as it has enough to fit them to, so that all
+    # windows have vectors early. It does not if it will soon have encoded everything anyway.
     before_estimates = max(
         MOST_TRAINING_WINDOWS - encoded, min(without_vector, MOST_TRAINING_WINDOWS)
     )
@@ -53,34 +54,43 @@ def encode_index(
         before_estimates = total
     record = reader.encoder
     file_bytes = max(file.levels.nbytes for file in reader.files)
-    del reader
+    del reader  # unmaps files that the commits will replace
 
-    with encoding_workers(settings, record, file_bytes) as run:
-        encoding = _Encoding(folder, record, run, total, progress)
+    with encoding_workers(settings, record, file_bytes) as map_tasks:
+        encoding = _Encoding(folder, record, map_tasks, total, progress)
         encoding.advance_to(min(total, before_estimates))
         if (reader := encoding.reader()) and (wanted := windows_to_estimate(reader, may_refit)):
-            estimate(folder, reader, wanted, run, progress)
+            estimate(folder, reader, wanted, map_tasks, progress)
         del reader
         encoding.advance_to(total)
     return encoding.done
 
 
 class _Encoding:
-    """Each step starts from the newest version, so that other writers' work is not repeated."""
+    """Encodes in steps. Each reads the index anew, so that other writers' work is not repeated."""
 
     def __init__(
-        self, folder: Path, record: EncoderRecord, run: Map, total: int, progress: Progress
+        self,
+        folder: Path,
+        record: EncoderRecord,
+        map_tasks: ParallelMap,
+        total: int,
+        progress: Progress,
     ) -> None:
-        self._folder, self._record, self._run = folder, record, run
-        self._total, self._progress = total, progress
+        self._folder = folder
+        self._record = record
+        self._map_tasks = map_tasks
+        self._total = total
+        self._progress = progress
         self.done = 0
 
     def reader(self) -> WindowReader | None:
-        """None if another writer has changed the encoder, or turned it off."""
+        """The windows of the newest version. None if its encoder is now another one, or is off."""
         reader = IndexReader(self._folder).windows
         return reader if reader and reader.encoder.encodes_like(self._record) else None
 
     def advance_to(self, count: int) -> None:
+        """Encode until this run has done `count` windows, or there are no more."""
         while self.done < count and (reader := self.reader()):
             chosen = first_windows(reader, (NO_VECTOR, ESTIMATED), count - self.done)
             if not len(chosen.windows):
@@ -90,15 +100,16 @@ class _Encoding:
             self._step(reader, number, windows[:size])
 
     def _step(self, reader: WindowReader, number: int, windows: Ints) -> None:
-        """Whatever ends it, Ctrl-C included, what has been encoded is committed."""
-        file, vectors = reader.files[number], list[Floats]()
+        """Encode windows of the file `number`. What is done is committed, even after Ctrl-C."""
+        file = reader.files[number]
+        vectors = list[Floats]()
         # Windows with the same text are encoded once.
         _, firsts, originals = np.unique(file.keys[windows], return_index=True, return_inverse=True)
         texts = reader.texts(number, windows[firsts])
         batches = (texts[n : n + BATCH_WINDOWS] for n in range(0, len(texts), BATCH_WINDOWS))
         try:
             self._progress("Encoding", self.done, self._total)
-            for batch in self._run(partial(_encode, self._record), batches):
+            for batch in self._map_tasks(partial(_encode, self._record), batches):
                 vectors.extend(batch)
                 self._progress("Encoding", self.done + len(vectors), self._total)
         finally:

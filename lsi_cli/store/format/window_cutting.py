@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from lsi_cli.arrays import Ints, Mask, bounds_of, slices
+from lsi_cli.encoder.cutting import SLICE_BYTES, cut_windows, window_texts
 from lsi_cli.encoder.record import EncoderRecord
-from lsi_cli.encoder.windows import SLICE_BYTES, cut_windows, window_texts
 from lsi_cli.progress import Progress
 from lsi_cli.store.fields import LANGUAGE
 from lsi_cli.store.format.segment import Segment
@@ -24,7 +24,10 @@ def cut_segment(
     progress: Progress,
     release: Callable[[], None],
 ) -> Iterator[WindowFile]:
-    """Its files of windows, at least one, as yet without vectors."""
+    """The segment's files of windows, as yet without vectors. There is at least one.
+
+    `release` is called between blocks, to give back the pages that were read.
+    """
     documents = np.flatnonzero(_are_readable(segment, main_language, record.languages))
     store = segment.documents
 
@@ -63,19 +66,22 @@ def cut_segment(
 
 def stored_window_texts(segment: Segment, columns: Ints, spans: Ints) -> list[bytes]:
     """What is encoded for these windows. Only the blocks of text that they lie in are unpacked."""
-    texts, documents = segment.documents.texts, segment.owners(columns)
+    texts = segment.documents.texts
+    documents = segment.owners(columns)
     assert isinstance(texts, CompressedTexts)
 
     def read(ranges: Ints) -> list[bytes]:
         starts, ends = (ranges + texts.bounds[documents, None]).T
         strings = texts.between(starts, ends + 1)
-        data, bounds = strings.data.tobytes(), strings.bounds.tolist()
+        data = strings.data.tobytes()
+        bounds = strings.bounds.tolist()
         return [data[start : end - 1] for start, end in pairwise(bounds)]
 
     return window_texts(read, spans, segment.documents.titles[documents])
 
 
 def window_keys(texts: list[bytes]) -> Ints:
+    """A 64-bit hash of each window's text."""
     return np.frombuffer(b"".join(blake2b(text, digest_size=8).digest() for text in texts), "<i8")
 
 
@@ -89,7 +95,7 @@ def _are_readable(segment: Segment, main_language: str, known: tuple[str, ...]) 
 
 
 def _columns(segment: Segment, documents: Ints, starts: Ints) -> Ints:
-    """For each byte in a document, its column: the last passage that starts at or before it."""
+    """The column of each byte `starts[i]` of `documents[i]`: the last passage to start by then."""
     passages = segment.arrays["passages.spans"]
     if not len(passages) or not len(documents):
         return documents

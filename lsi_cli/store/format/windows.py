@@ -16,8 +16,8 @@ NO_VECTOR, ESTIMATED, ENCODED = range(3)
 """A window's state."""
 FILE_WINDOWS = 1 << 17
 """About the most in a file: 25 MB of codes. Smaller files would have worse IVF lists."""
-LEAST_IN_LISTS = 1 << 15  # fewer are quickly scanned
-LIST_WINDOWS = 128  # on average
+LEAST_IN_LISTS = 1 << 15  # fewer windows are quickly scanned, and get no IVF lists
+LIST_WINDOWS = 128  # in an IVF list, on average
 MOST_REASSIGNED = 1 / 4
 """Up to this share of new vectors join the lists that are there. More call for new lists."""
 
@@ -26,25 +26,27 @@ MOST_REASSIGNED = 1 / 4
 class WindowFile:
     """The fields are the arrays of schema.WINDOWS."""
 
-    bounds: Ints
-    spans: Ints
-    keys: Ints
-    states: Bytes
-    levels: Bytes
-    steps: Floats
-    trained_on: Ints
-    centroids: Floats
-    list_bounds: Ints
-    row_windows: Ints
-    window_rows: Ints
+    bounds: Ints  # (columns + 1,): where each column's windows start
+    spans: Ints  # (windows, 2): a range of bytes in the document's text
+    keys: Ints  # (windows,): a hash of the text that is encoded
+    states: Bytes  # (windows,): NO_VECTOR, ESTIMATED or ENCODED
+    levels: Bytes  # (windows, width): the codes; in the order of the IVF lists, if there are any
+    steps: Floats  # (windows,): in the order of `levels`
+    trained_on: Ints  # (1,): how many encoded windows the estimates were fitted to
+    # The IVF lists, which a small file does without.
+    centroids: Floats  # (lists, 2 * width): each list's mean, minus the encoder's centre
+    list_bounds: Ints  # (lists + 1,): where each list starts among the rows of `levels`
+    row_windows: Ints  # the window of each row of `levels`
+    window_rows: Ints  # the row of each window
 
     @classmethod
-    def named(cls, arrays: Arrays) -> Self:
+    def from_arrays(cls, arrays: Arrays) -> Self:
         return cls(**arrays)
 
     @classmethod
     def without_vectors(cls, bounds: Ints, spans: Ints, keys: Ints, dimensions: int) -> Self:
-        width, none = code_width(dimensions), np.empty(0, np.int32)
+        width = code_width(dimensions)
+        none = np.empty(0, np.int32)
         return cls(
             bounds=bounds,
             spans=spans,
@@ -76,9 +78,11 @@ class WindowFile:
         return bool(len(self.centroids))
 
     def columns_of(self, windows: Ints) -> Ints:
+        """The column of each window, counted from this file's first."""
         return bisect_all(self.bounds, windows, "right") - 1
 
     def codes(self, windows: Ints) -> Codes:
+        """A copy of these windows' codes."""
         rows = self.window_rows[windows] if self.has_lists else windows
         return Codes(self.levels.take(rows, axis=0), self.steps[rows])
 
@@ -91,7 +95,8 @@ class WindowFile:
         changed = replace(self, states=new_states, levels=levels, steps=steps)
         if np.count_nonzero(new_states) < LEAST_IN_LISTS and not self.has_lists:
             return changed
-        from lsi_cli.encoder.lists import nearest_lists, sort_into_lists  # which import scipy
+        # Imported here, to save a query the start-up time of scipy.
+        from lsi_cli.encoder.ivf_lists import nearest_lists, sort_into_lists
 
         if self.has_lists and len(windows) <= MOST_REASSIGNED * len(self):
             lists = owners_of(self.list_bounds)[self.window_rows]
@@ -101,7 +106,10 @@ class WindowFile:
         return changed._in_lists(*sort_into_lists(Codes(levels, steps), count))
 
     def _in_lists(self, lists: Ints, centroids: Floats) -> "WindowFile":
-        """From codes in the windows' order, and each window's list."""
+        """A copy with its codes sorted by `lists`, which has each window's IVF list.
+
+        The codes of `self` must be in the order of the windows.
+        """
         order = lists.argsort(kind="stable").astype(np.int32)
         return replace(
             self,

@@ -16,19 +16,19 @@ __all__ = ["ENCODED", "ESTIMATED", "NO_VECTOR", "BestWindows", "WindowCounts", "
 
 LEAST_SCANNED = 1 << 15
 SCANNED_ROOTS = 120
-"""Of N windows in IVF lists, `nearest` scans this many times the root of N, or LEAST_SCANNED."""
+"""Of N windows in IVF lists, `nearest` scans max(SCANNED_ROOTS * √N, LEAST_SCANNED)."""
 WINDOWS_PER_COLUMN = 4
-"""For each column that it is to find, `nearest` first looks at so many of the best windows."""
+"""For each column that it is to find, `nearest` first looks at this many of the best windows."""
 
 
 class BestWindows(NamedTuple):
-    """For each column. Where no window has a vector, the cosine and the span are 0."""
+    """An entry for each column. Where none of its windows has a vector, cosine and span are 0."""
 
     cosines: Floats
     spans: Ints  # (columns, 2): a range of bytes in the document's text
     is_encoded: Mask  # whether the vector is the encoder's, and no estimate
     has_window: Mask
-    counts: Ints  # of its windows
+    counts: Ints  # how many windows the column has
 
 
 class WindowCounts(NamedTuple):
@@ -44,7 +44,7 @@ class WindowReader:
         self.encoder = EncoderRecord.from_json(stack.manifest["encoder"]["record"])
         self.centre: Floats = np.array(self.encoder.centre, np.float32)
         self._stack = stack
-        self.files = [WindowFile.named(file) for files in stack.windows for file in files]
+        self.files = [WindowFile.from_arrays(file) for files in stack.windows for file in files]
         self._segments = [
             segment
             for segment, files in zip(stack.segments, stack.windows, strict=True)
@@ -54,10 +54,11 @@ class WindowReader:
         self._columns = Numbering([file.column_count for file in self.files], stack.columns.deleted)
 
     def best(self, vector: Floats, columns: Ints) -> BestWindows:
-        """Each column's window with the greatest cosine."""
+        """For each of `columns`, the window that has the greatest cosine with `vector`."""
         vector = vector.astype(np.float32, copy=False)
         count = len(columns)
-        cosines, spans = np.zeros(count, np.float32), np.zeros((count, 2), np.int64)
+        cosines = np.zeros(count, np.float32)
+        spans = np.zeros((count, 2), np.int64)
         states = np.full(count, NO_VECTOR, np.uint8)
         counts = np.zeros(count, np.int64)
         for number, positions, rows in self._columns.split(columns):
@@ -70,18 +71,14 @@ class WindowReader:
             scores[file.states[windows] == NO_VECTOR] = -np.inf
             winners = _first_maxima(scores, sizes[sizes > 0])
             has_vector = scores[winners] > -np.inf
-            found, winners = np.arange(count)[positions][sizes > 0][has_vector], winners[has_vector]
+            found = np.arange(count)[positions][sizes > 0][has_vector]
+            winners = winners[has_vector]
             cosines[found] = scores[winners]
             spans[found] = file.spans[windows[winners]]
             states[found] = file.states[windows[winners]]
         return BestWindows(
             cosines.clip(-1, 1), spans, states == ENCODED, states != NO_VECTOR, counts
         )
-
-    def all_cosines(self, vector: Floats) -> tuple[Floats, Mask, Mask]:
-        """The cosines, `is_encoded` and `has_window` of `best`, for every column."""
-        best = self.best(vector, np.arange(len(self._columns)))
-        return best.cosines, best.is_encoded, best.has_window
 
     def nearest(
         self, vector: Floats, limit: int, allowed: Mask | None = None
@@ -129,13 +126,15 @@ class WindowReader:
         return unit(sums)
 
     def counts(self) -> WindowCounts:
+        """How many windows the live documents have, in all and by state."""
         states = np.concatenate([file.states[self.live(n)] for n, file in enumerate(self.files)])
         by_state = np.bincount(states, minlength=ENCODED + 1).tolist()
         return WindowCounts(len(states), by_state[ENCODED], by_state[NO_VECTOR])
 
     def live(self, number: int) -> Mask:
         """For each window of one of the `files`, whether its document is still in the index."""
-        file, deleted = self.files[number], self._columns.deleted
+        file = self.files[number]
+        deleted = self._columns.deleted
         start, end = self._columns.starts[number : number + 2]
         rows = deleted[slice(*deleted.searchsorted([start, end]))] - start
         is_live = np.ones(len(file), bool)
@@ -144,9 +143,11 @@ class WindowReader:
 
     def texts(self, number: int, windows: Ints) -> list[str]:
         """What the encoder is given for these windows of one of the `files`."""
-        from lsi_cli.store.format.window_cutting import stored_window_texts  # not for a query
+        # Imported here, to save a query's start-up time.
+        from lsi_cli.store.format.window_cutting import stored_window_texts
 
-        file, segment = self.files[number], self._segments[number]
+        file = self.files[number]
+        segment = self._segments[number]
         segment_start = self._columns.starts[self._segments.index(segment)]
         columns = file.columns_of(windows) + self._columns.starts[number] - segment_start
         texts = stored_window_texts(segment, columns, file.spans[windows].astype(np.int64))
@@ -171,11 +172,11 @@ class WindowReader:
         least = all_nearness[order[last]] if last < len(order) else -np.inf
 
         scanned = []
-        for file, of_lists in zip(self.files, nearness, strict=True):
+        for file, list_nearness in zip(self.files, nearness, strict=True):
             rows: Ints = np.arange(0 if file.has_lists else len(file))
             codes = Codes(file.levels, file.steps)
             if file.has_lists:
-                lists = np.flatnonzero(of_lists >= least)
+                lists = np.flatnonzero(list_nearness >= least)
                 runs = file.list_bounds[lists], lengths_of(file.list_bounds, lists)
                 rows = ranges(*runs)
                 codes = Codes(gather_runs(file.levels, *runs), file.steps[rows])
@@ -185,8 +186,12 @@ class WindowReader:
     def _columns_reaching(
         self, scanned: list[tuple[Ints, Floats]], least: float, allowed: Mask | None
     ) -> tuple[Ints, Floats]:
-        """The live, allowed column and the cosine of each scanned window with `least` or more."""
-        stored, cosines = [], []
+        """For each scanned window with a cosine of `least` or more: its column, and that cosine.
+
+        Columns that are deleted or not `allowed` are left out.
+        """
+        stored = []
+        cosines = []
         for file, start, (rows, scores) in zip(
             self.files, self._columns.starts, scanned, strict=False
         ):
@@ -203,14 +208,14 @@ class WindowReader:
 
 
 def _first_maxima(values: Floats, sizes: Ints) -> Ints:
-    """The place of the greatest value in each of the runs, none of which is empty."""
+    """`values` is cut into runs of these `sizes`, none 0. Gives the index of each run's maximum."""
     starts = bounds_of(sizes)[:-1]
     greatest = np.flatnonzero(values == np.maximum.reduceat(values, starts).repeat(sizes))
     return greatest[greatest.searchsorted(starts)]
 
 
 def _best_columns(columns: Ints, cosines: Floats, limit: int) -> tuple[Ints, Floats]:
-    """Each column once, with its greatest cosine: the first `limit`, by cosine and then number."""
+    """The `limit` best columns, each once with its greatest cosine. Ties go to the lower column."""
     order = np.lexsort((-cosines, columns))
     order = order[np.diff(columns[order], prepend=-1) > 0]
     order = order[(-cosines[order]).argsort(kind="stable")[:limit]]

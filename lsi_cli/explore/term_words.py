@@ -15,7 +15,7 @@ _WIDE_LEAD = 0xE3  # in UTF-8, the first byte of U+3000 and above is this or mor
 
 
 def known_words(reader: IndexReader, text: str) -> Analysis:
-    """Plain words as a query. It is an error unless the index has them."""
+    """Analyse plain words. Raises InputError unless the index has all of them."""
     query = analyse_words(reader, text)
     if query.unknown:
         word = query.unknown[0]
@@ -43,12 +43,12 @@ def term_named(reader: IndexReader, word: str) -> int:
 
 
 def readable(reader: IndexReader, terms: Ints) -> Mask:
-    """Which of them say something in a label, as a number or a letter or two does not."""
+    """Which terms are fit for a label. A number, or a word of one or two letters, is not."""
     if reader.analyzer.reads_labels or not len(terms):  # a table's terms are its author's choice
         return np.ones(len(terms), bool)
     texts = Strings.of(reader.lexicon.term_texts(terms))
     starts_letter = (texts.data & 0xC0) != 0x80
-    letters = np.add.reduceat(starts_letter, texts.bounds[:-1], dtype=np.int64) - 1  # less the end
+    letters = np.add.reduceat(starts_letter, texts.bounds[:-1], dtype=np.int64) - 1  # less the NUL
     first = texts.data[texts.bounds[:-1]]
     shortest = np.where(first >= _WIDE_LEAD, SHORTEST_WIDE_WORD, SHORTEST_WORD)
     mask: Mask = (letters >= shortest) & (first > ord("9"))

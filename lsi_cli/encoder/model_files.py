@@ -26,6 +26,7 @@ def choose_graph(names: list[str]) -> str | None:
 
 
 def graph_in(folder: Path) -> str | None:
+    """The ONNX file to use, relative to a model's folder. None if there is no clear choice."""
     found = [*folder.glob("*.onnx"), *folder.glob("onnx/*.onnx")]
     return choose_graph([path.relative_to(folder).as_posix() for path in found if path.is_file()])
 
@@ -36,7 +37,7 @@ def weight_files(graph: str) -> list[str]:
 
 
 def hub_cache() -> Path:
-    """Where huggingface_hub keeps downloads. A query has no time to import it and ask."""
+    """Where huggingface_hub keeps downloads. Importing it to ask would slow a query down."""
     variables = os.environ
     home = variables.get("HF_HOME") or f"{variables.get('XDG_CACHE_HOME', '~/.cache')}/huggingface"
     folder = variables.get("HF_HUB_CACHE") or variables.get("HUGGINGFACE_HUB_CACHE")
@@ -44,7 +45,7 @@ def hub_cache() -> Path:
 
 
 def snapshots_folder(name: str) -> Path:
-    """It holds a folder for each downloaded revision of a model on the hub."""
+    """The folder that has a subfolder for each downloaded revision of a hub's model."""
     return hub_cache() / f"models--{name.replace('/', '--')}" / "snapshots"
 
 
@@ -65,23 +66,23 @@ class ModelFiles(NamedTuple):
         return [self.graph, self.tokenizer, *self.weights]
 
     def checksum(self) -> str:
-        """Hashing takes longer than a query, so the cache remembers it until a file changes."""
+        """One SHA-256 of all the files. It is cached until one changes, since hashing is slow."""
         stamp = ascii([(str(path), *_state(path)) for path in self.paths])
-        note = cache_folder() / f"{zlib.crc32(os.fsencode(self.graph)):08x}.checksum"
+        cached = cache_folder() / f"{zlib.crc32(os.fsencode(self.graph)):08x}.checksum"
         with suppress(OSError, ValueError):
-            noted_stamp, checksum = note.read_text("ascii").splitlines()
-            if noted_stamp == stamp:
+            cached_stamp, checksum = cached.read_text("ascii").splitlines()
+            if cached_stamp == stamp:
                 return checksum
-        import hashlib  # only now, to save a query's time
+        import hashlib  # here, to save a query's start-up time
 
         checksum = hashlib.sha256("".join(map(sha256_of, self.paths)).encode()).hexdigest()
-        with replacing(note) as draft:
+        with replacing(cached) as draft:
             draft.write_text(f"{stamp}\n{checksum}", "ascii")
         return checksum
 
 
 def sha256_of(path: Path) -> str:
-    import hashlib  # only now, to save a query's time
+    import hashlib  # here, to save a query's start-up time
 
     with open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
@@ -93,7 +94,7 @@ def _state(path: Path) -> tuple[int, ...]:
 
 
 def recorded_files(record: EncoderRecord) -> ModelFiles:
-    """The files of an index's encoder, if they are still there and still the same."""
+    """The files of an index's encoder. Raises MissingEncoderError if they are gone or changed."""
     if record.revision:
         folder = snapshots_folder(record.name) / record.revision
         remedy = "`lsi update --neural` downloads it again."

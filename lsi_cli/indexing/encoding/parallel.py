@@ -6,11 +6,11 @@ from typing import Any
 
 from lsi_cli.config import IndexSettings
 from lsi_cli.encoder.estimator import MOST_TRAINING_WINDOWS
-from lsi_cli.encoder.files import recorded_files
 from lsi_cli.encoder.hub import fetch_again
 from lsi_cli.encoder.model import batch_encoder
+from lsi_cli.encoder.model_files import recorded_files
 from lsi_cli.encoder.record import EncoderRecord
-from lsi_cli.encoder.token_table import MOST_TOKENS
+from lsi_cli.encoder.token_table import MOST_TABLE_TOKENS
 from lsi_cli.errors import LsiError
 from lsi_cli.indexing.resources import (
     MB,
@@ -23,26 +23,27 @@ from lsi_cli.machine import available_cores
 from lsi_cli.progress import silent
 from lsi_cli.threads import in_parallel, own_threads
 
-Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
-"""As `map`, with the results in order."""
+ParallelMap = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
+"""A function like the built-in `map`, which runs in parallel and keeps the order."""
 
 # Measured sizes.
 RUNTIME_BYTES = 60 * MB  # onnxruntime and tokenizers
-GRAPH_COPIES, TOKENIZER_COPIES = 2, 60  # of their files' bytes, once loaded
+GRAPH_COPIES = 2  # of the ONNX file's bytes, once it is loaded
+TOKENIZER_COPIES = 60  # of the bytes of tokenizer.json
 TABLE_COPIES = 2.5  # of tokens by dimensions in float32, while the estimator is fitted
 FILE_COPIES = 5  # of a file's vectors, while they are sorted into lists and written anew
 THREAD_BYTES = 30 * MB
 
 
 def threads_within(settings: IndexSettings, record: EncoderRecord, file_bytes: int = 0) -> int:
-    """How many may encode at once. Refuses a memory budget that cannot hold one.
+    """How many threads may encode at once. Raises an error if the memory budget cannot hold one.
 
     `file_bytes` is the size of the vectors in the index's largest file of windows, if it is known.
     """
     files = recorded_files(record)
     fixed = PROGRAM_BYTES + RUNTIME_BYTES + TOKENIZER_COPIES * files.tokenizer.stat().st_size
     fixed += GRAPH_COPIES * sum(path.stat().st_size for path in (files.graph, *files.weights))
-    fixed += int(TABLE_COPIES * 4 * MOST_TOKENS * record.dimensions)
+    fixed += int(TABLE_COPIES * 4 * MOST_TABLE_TOKENS * record.dimensions)
     kernel_bytes = 4 * MOST_TRAINING_WINDOWS**2
     fixed += max(kernel_bytes, FILE_COPIES * file_bytes)  # the two are not needed together
     budget = memory_budget(settings)
@@ -54,7 +55,8 @@ def threads_within(settings: IndexSettings, record: EncoderRecord, file_bytes: i
 @contextmanager
 def encoding_workers(
     settings: IndexSettings, record: EncoderRecord, file_bytes: int
-) -> Iterator[Map]:
+) -> Iterator[ParallelMap]:
+    """Yield a map over threads or over the cluster's workers, with the model loaded there."""
     batch_encoder(record)  # once, before the threads would each load it
     with (
         resources_for(settings, None, silent) as resources,

@@ -15,14 +15,20 @@ from lsi_cli.factor.dense import row_blocks, spectrum, unit
 from lsi_cli.threads import in_parallel
 
 SEED = 0
-SAMPLED_PER_LIST, ROUNDS = 48, 8  # half the sample and three rounds find 1 to 4% fewer
-AXES = 256
-WHITENING = 0.5  # the power of its deviation by which an axis is divided; 0 or 1 finds 2% fewer
-SAMPLED_FOR_AXES = 8192
+# With half the sample and three rounds, a query finds 1 to 4% fewer of its nearest windows.
+SAMPLED_PER_LIST = 48  # vectors that k-means is trained on
+ROUNDS = 8  # of k-means
+AXES = 256  # principal axes that are kept for clustering
+WHITENING = 0.5  # each axis is divided by its deviation to this power; 0 or 1 finds 2% fewer
+SAMPLED_FOR_AXES = 8192  # vectors
 
 
 def sort_into_lists(codes: Codes, count: int) -> tuple[Ints, Floats]:
-    """Each vector's list; and each list's centroid, as a difference from the encoder's centre."""
+    """Cluster the vectors into `count` lists.
+
+    Gives each vector's list, (vectors,), and each list's mean minus the encoder's centre, (count, 2
+    * width).
+    """
 
     def take(rows: Ints | slice) -> Floats:
         return residuals(Codes(codes.levels[rows], codes.steps[rows]))
@@ -67,6 +73,7 @@ def nearest_lists(codes: Codes, centroids: Floats) -> Ints:
 
 
 def _whitening(sample: Floats) -> Callable[[Floats], Floats]:
+    """A function that centres vectors, whitens them as fits `sample`, and gives them length 1."""
     mean = sample.mean(axis=0)
     centred = sample - mean
     deviations, axes = spectrum(centred.T @ centred)

@@ -7,12 +7,17 @@ from lsi_cli.text.document_languages import scripts_of
 from lsi_cli.text.languages import LANGUAGES, SCRIPTS, markers, script_language, stop_words
 
 LEAST_SCRIPT_TOKENS = 1000
-"""English BERT has at most 488 tokens in any other script, and XLM-R at least 2,575 in each."""
+"""The tokens that a vocabulary needs in a script other than Latin. English BERT has at most 488 in
+any of them, and XLM-R at least 2,575 in each.
+"""
 LEAST_WHOLE_SHARE = 0.85
-"""Of a stop list, the words that must be one token each. English BERT has under half of others'."""
+"""For a language in Latin script, the share of its stop words that must be single tokens. English
+BERT has under half for any other language.
+"""
 
 
 def known_languages(tokenizer: ModelTokenizer) -> tuple[str, ...]:
+    """The names of those of our languages that the tokenizer has a vocabulary for."""
     tokens = [token.strip().removeprefix("##") for token in tokenizer.vocabulary()]
     counts = np.bincount(scripts_of(tokens), minlength=len(SCRIPTS) + 1)[1:]
     by_script = {name: count for (name, _, _), count in zip(SCRIPTS, counts.tolist(), strict=True)}
@@ -28,6 +33,9 @@ def known_languages(tokenizer: ModelTokenizer) -> tuple[str, ...]:
 
 
 def _whole_share(tokenizer: ModelTokenizer, words: list[str]) -> float:
-    """Each word is put after another, since some tokenizers join it with the space before it."""
+    """The share of the words that are single tokens.
+
+    Each is put after "a", since some tokenizers join a word with the space before it.
+    """
     _, bounds = tokenizer.batch_ids([f"a {word}" for word in words])
     return float(np.mean(np.diff(bounds) == 2))

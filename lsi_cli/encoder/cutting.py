@@ -46,7 +46,7 @@ class Windows(NamedTuple):
 
 
 def cut_windows(texts: Strings) -> Windows:
-    """A text's windows do not overlap. Those before an edit stay as they were."""
+    """The windows of all the texts. They do not overlap, and those before an edit stay the same."""
     starts, owners = _pieces(texts)
     found = [np.empty((0, 2), np.int64)]
     for first, end in slices(starts, SLICE_BYTES):
@@ -58,9 +58,10 @@ def cut_windows(texts: Strings) -> Windows:
 
 
 def window_texts(read: Callable[[Ints], list[bytes]], spans: Ints, titles: Ints) -> list[bytes]:
-    """What is encoded for each window: its document's title, unless it holds that, and itself.
+    """What is encoded for each window: its document's title on a line, and then its text.
 
-    `spans` and `titles` are (windows, 2). `read` gives the bytes of one range for each window.
+    `spans` and `titles` are ranges of bytes, (windows, 2). `read` gives the bytes of one such range
+    for each window. A window that overlaps the title does not get it again.
     """
     bodies = np.column_stack([spans[:, 0], np.minimum(spans[:, 1], spans[:, 0] + LONGEST_WINDOW)])
     holds_title = (bodies[:, 0] < titles[:, 1]) & (titles[:, 0] < bodies[:, 1])
@@ -72,7 +73,10 @@ def window_texts(read: Callable[[Ints], list[bytes]], spans: Ints, titles: Ints)
 
 
 def _pieces(texts: Strings) -> tuple[Ints, Ints]:
-    """The bounds in `texts.data` of pieces of bounded size, and the text that each is in."""
+    """Split texts of several megabytes, to bound the memory.
+
+    Gives the bounds of the pieces in `texts.data`, and the text that each piece is from.
+    """
     counts = np.maximum(texts.sizes() // SLICE_BYTES, 1)
     owners = np.arange(len(texts)).repeat(counts)
     starts = texts.bounds[owners] + ranges(np.zeros_like(counts), counts) * SLICE_BYTES
@@ -89,27 +93,28 @@ def _cut(data: Bytes, bounds: Ints) -> Ints:
     is_blank = kinds == BLANK
     in_word = kinds >= CONTINUATION
     eighths = EIGHTHS[kinds] + np.uint8(WORD_EIGHTHS) * _run_starts(in_word, bounds)
-    before = bounds_of(eighths)  # per byte: the eighths of tokens before it
+    eighths_before = bounds_of(eighths)  # per byte: the eighths of tokens before it
 
-    tokens = np.diff(before[bounds]) // 8
+    # Aim at a cut after every WINDOW_TOKENS, and move each to a good break nearby.
+    tokens = np.diff(eighths_before[bounds]) // 8
     counts = np.maximum(tokens - SHORTEST_TAIL, 0) // WINDOW_TOKENS  # of cuts
-    targets = before[bounds[:-1]].repeat(counts)
+    targets = eighths_before[bounds[:-1]].repeat(counts)
     targets += 8 * WINDOW_TOKENS * ranges(np.ones_like(counts), counts)
     word_starts = np.flatnonzero(_run_starts(~is_blank, bounds))
-    edges = np.union1d(bounds, _best_breaks(data, kinds, word_starts, before, targets))
+    edges = np.union1d(bounds, _best_breaks(data, kinds, word_starts, eighths_before, targets))
 
     def totals(mask: Mask) -> Ints:
         return np.add.reduceat(mask, edges[:-1], dtype=np.int32)
 
-    filled = totals(~is_blank)
+    non_blank = totals(~is_blank)
     words = np.diff(word_starts.searchsorted(edges)) + totals(_is_unspaced(data, kinds))
-    is_prose = totals(in_word & (kinds != DIGIT)) >= LEAST_LETTER_SHARE * filled
-    is_prose &= (totals(kinds >= LETTER) > 0) & (filled <= LONGEST_MEAN_WORD * words)
+    is_prose = totals(in_word & (kinds != DIGIT)) >= LEAST_LETTER_SHARE * non_blank
+    is_prose &= (totals(kinds >= LETTER) > 0) & (non_blank <= LONGEST_MEAN_WORD * words)
 
-    filled_places = np.flatnonzero(~is_blank)  # a window neither starts nor ends with a blank
-    firsts = filled_places.searchsorted(edges[:-1][is_prose])
-    lasts = filled_places.searchsorted(edges[1:][is_prose]) - 1
-    return np.column_stack([filled_places[firsts], filled_places[lasts] + 1])
+    non_blank_places = np.flatnonzero(~is_blank)  # a window neither starts nor ends with a blank
+    firsts = non_blank_places.searchsorted(edges[:-1][is_prose])
+    lasts = non_blank_places.searchsorted(edges[1:][is_prose]) - 1
+    return np.column_stack([non_blank_places[firsts], non_blank_places[lasts] + 1])
 
 
 def _run_starts(mask: Mask, bounds: Ints) -> Mask:
@@ -126,23 +131,27 @@ def _is_unspaced(data: Bytes, kinds: Bytes) -> Mask:
     return is_unspaced
 
 
-def _best_breaks(data: Bytes, kinds: Bytes, word_starts: Ints, before: Ints, targets: Ints) -> Ints:
+def _best_breaks(
+    data: Bytes, kinds: Bytes, word_starts: Ints, eighths_before: Ints, targets: Ints
+) -> Ints:
     """Near each target, the start of a paragraph, or else a sentence, line, word or character.
 
-    `targets` and `before` are in eighths of tokens.
+    `targets` and `eighths_before` are in eighths of tokens.
     """
-    cuts = before.searchsorted(targets, "right") - 1  # a byte that counts, so a character's first
+    cuts = eighths_before.searchsorted(targets, "right") - 1  # always a character's first byte
     if not len(cuts):
         return cuts
     word_ends = np.flatnonzero((kinds[:-1] != BLANK) & (kinds[1:] == BLANK))
     last_bytes = np.append(0, data[word_ends])[word_ends.searchsorted(word_starts)]
     line_ends = np.flatnonzero(data == ord("\n"))
     new_lines = np.diff(line_ends.searchsorted(word_starts), prepend=0)
+    # The ideographic full stop, U+3002.
     full_stops = np.flatnonzero((data[:-3] == 0xE3) & (data[1:-2] == 0x80) & (data[2:-1] == 0x82))
     sentences = np.union1d(word_starts[np.isin(last_bytes, list(b".!?"))], full_stops + 3)
+    # Each kind of break overrules those before it, if it has one near enough.
     for breaks in word_starts, word_starts[new_lines > 0], sentences, word_starts[new_lines > 1]:
         if len(breaks):
-            places = before[breaks]
+            places = eighths_before[breaks]
             nearest = ((places[:-1] + places[1:]) // 2).searchsorted(targets)
             is_near = np.abs(places[nearest] - targets) <= 8 * SLACK_TOKENS
             cuts[is_near] = breaks[nearest[is_near]]
