@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Container, Iterator
 from contextlib import suppress
 from enum import IntEnum
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -140,12 +141,25 @@ def shown_path(path: StrPath) -> str:
     try:
         here, whole = os.path.join(os.getcwd(), ""), os.fspath(path)
         is_below = whole.startswith(here) and whole != here  # as is usual, and quick to tell
-        relative = whole[len(here) :] if is_below else os.path.relpath(path)
+        relative = whole[len(here) :] if is_below else _relative(whole, here)
     except (ValueError, OSError):  # another drive, or a current folder that is gone
         return str(path)
     if relative.startswith(os.pardir + os.sep) and len(relative) > len(str(path)):
         return str(path)
     return os.path.join(os.curdir, relative) if relative.startswith("-") else relative
+
+
+def _relative(path: str, here: str) -> str:
+    """As `relpath`, which is slow, and so is run only once for the hits of one folder."""
+    folder, _, name = path.rpartition(os.sep)
+    if not (folder and name.strip(".")) or here.startswith(path):
+        return os.path.relpath(path)
+    return _relative_folder(folder + os.sep, here) + name
+
+
+@lru_cache(maxsize=4096)
+def _relative_folder(folder: str, here: str) -> str:
+    return os.path.join(os.path.relpath(folder, here), "").removeprefix(os.curdir + os.sep)
 
 
 def absolute(name: StrPath) -> Path:

@@ -1,7 +1,5 @@
 """The parts of a text that a snippet passes over: front matter, and a mail's quotes and people."""
 
-import re
-
 from lsi_cli.arrays import encode
 from lsi_cli.search.present.highlighting import Highlighter
 from lsi_cli.search.present.marking import Match, Matches
@@ -9,8 +7,6 @@ from lsi_cli.search.present.snippets import Excerpt, Span, prose_at
 from lsi_cli.store.reader.documents import StoredDocument
 
 FRONT_MATTER_BYTES = 4096  # a longer block is taken for text
-
-_FRONT_MATTER = re.compile(rb"(?s)(---|\+\+\+)\n.*?\n\1(?:\n|\Z)")
 
 
 def asides_of(document: StoredDocument, fields: dict[str, list[str]]) -> list[Span]:
@@ -20,10 +16,10 @@ def asides_of(document: StoredDocument, fields: dict[str, list[str]]) -> list[Sp
 
         if spans := message_asides(document.text[:], document.title[1], fields):
             return spans
-    if not fields or document.text[:1] not in b"-+":
+    if not fields or (rule := document.text[:4]) not in (b"---\n", b"+++\n"):
         return []
-    block = _FRONT_MATTER.match(document.text[:FRONT_MATTER_BYTES])
-    return [block.span()] if block else []
+    end = (document.text[:FRONT_MATTER_BYTES] + b"\n").find(b"\n" + rule, len(rule) - 1)
+    return [(0, end + 1 + len(rule))] if end > 0 else []
 
 
 def without_asides(matches: Matches, start: int, asides: list[Span]) -> Matches:

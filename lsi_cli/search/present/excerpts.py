@@ -180,10 +180,11 @@ class Excerpter:
         found = []
         edges = pairwise(places.searchsorted(bounds).tolist())
         for hit, (start, _), (first, end) in zip(hits, passages, edges, strict=True):
-            head = min(hit.body_start, REACH_BYTES) if start == 0 and first < end else 0
-            in_head = self._highlighter.find(hit.document.text[:head]).found
             tokens = positions[first:end].tolist()
-            body = first + len(in_head)
+            head = min(hit.body_start, REACH_BYTES) if start == 0 else 0
+            body = first
+            if tokens and tokens[0] < head:  # a text has no more tokens than bytes
+                body += len(self._highlighter.find(hit.document.text[:head]).found)
             best = tokens[body - first + int(strengths[body:end].argmax())] if body < end else None
             found.append((tokens, best))
         return found

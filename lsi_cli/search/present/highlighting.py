@@ -96,16 +96,24 @@ class Highlighter:
                 yield Match(offset + word_start, offset + word_end, groups[word])
 
         for first in self._chunks_to_try(spaced):
-            words = self._split(spaced[first : spaced.index(b" ", first)])
+            chunk = spaced[first : spaced.index(b" ", first)]
+            words = self._split(chunk)
+            bare = chunk.rstrip(b".")
+            if bare.isalpha() and len(words) == 1 and words[0] not in self._phrases:  # as most are
+                if (group := self._groups.get(words[0])) is None:
+                    continue
+                if text.startswith(bare, start + first):
+                    yield Match(start + first, start + first + len(bare), group)
+                    continue
             if groups := {word: self._groups[word] for word in words if word in self._groups}:
                 yield from located(first, groups)
             for place, word in enumerate(words if self._phrases else ()):
                 for phrase in self._phrases.get(word, ()):
                     following = list(islice(self._from(spaced, first, place), len(phrase.words)))
                     if tuple(unaccented(word) for _, word in following) == phrase.words:
-                        for chunk in dict.fromkeys(chunk for chunk, _ in following):
-                            inside = {word: phrase.group for at, word in following if at == chunk}
-                            yield from located(chunk, inside)
+                        for offset in dict.fromkeys(at for at, _ in following):
+                            inside = {word: phrase.group for at, word in following if at == offset}
+                            yield from located(offset, inside)
 
     def _chunks_to_try(self, spaced: bytes) -> set[int]:
         """The starts of those with a needle, or with bytes that may spell a word otherwise."""

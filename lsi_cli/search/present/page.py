@@ -63,9 +63,8 @@ def _best(scored: Scored, among: Mask, limit: int) -> list[Listed]:
 
 def _listed(reader: IndexReader, columns: Ints) -> list[Listed]:
     hits = []
-    for column, owner in zip(
-        columns.tolist(), reader.documents.owners(columns).tolist(), strict=True
-    ):
+    owners = reader.documents.owners(columns).tolist()
+    for column, owner in zip(columns.tolist(), owners, strict=True):
         document = reader.documents.one(owner)
         inner = document.inner_path(reader.metadata) or ""
         hits.append(Listed(column, document, inner if "/" in inner else None))
@@ -92,9 +91,8 @@ def _grouped(scored: Scored, among: Mask) -> list[Listed]:
             taken = scope.places_of(reader.documents.columns_of(np.append(same, thread))[0])
             among[taken[taken >= 0]] = False
             copies = _ids_best_first(scored, same[same != owner])
-            others = _ids_best_first(
-                scored, _matching(scored, thread[find_sorted(np.sort(same), thread) < 0])
-            )
+            thread = thread[find_sorted(np.sort(same), thread) < 0]
+            others = _ids_best_first(scored, _matching(scored, thread))
             hits.append(hit._replace(copies=copies, thread=others))
     return hits
 

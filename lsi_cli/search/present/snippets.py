@@ -63,7 +63,7 @@ def snippet_of(
 def prose_at(matches: Matches, anchor: int, within: Span) -> tuple[Excerpt, int]:
     """The running text around a byte, and how many of its characters come before that byte."""
     floor, ceiling = within
-    start = max(floor, anchor - 4 * LENGTH)
+    start = max(floor, anchor - USUAL_BYTES)
     if (gap := matches.text.rfind(b"\n\n", start, anchor)) >= 0:  # stay in the paragraph
         start = floor = gap
     before, after = _around(matches, start, anchor, ceiling)
@@ -97,13 +97,17 @@ def match_strengths(offsets: Ints, matched: Ints, groups: Groups) -> Floats:
     gets a little more: a section, not the table of contents.
     """
     totals, edges = np.zeros(len(offsets)), offsets + _EDGES
+    if not len(offsets):
+        return totals
     texts = offsets // APART
+    size = len(groups.words)
+    uses = np.bincount(texts * size + groups.words[matched], minlength=(texts[-1] + 1) * size)
+    rarities = 1 / (1 + np.log(np.maximum(uses, 1))).reshape(-1, size)  # texts x words
+    weights = groups.weights * rarities[:, groups.words]  # texts x groups
     for group in set(matched.tolist()):
-        uses = np.bincount(texts, groups.words[matched] == groups.words[group])
-        weights = groups.weights[group] / (1 + np.log(np.maximum(uses, 1)))
         first, window_end, section_end = offsets[matched == group].searchsorted(edges)
         bonus = _BONUSES.take(section_end - first, mode="clip")
-        totals += weights[texts] * ((window_end > first) + bonus)
+        totals += weights[texts, group] * ((window_end > first) + bonus)
     return totals
 
 
