@@ -97,6 +97,11 @@ def reworded(reason: str) -> str:
     return reason.replace("--ocr", option_name("ocr", True))
 
 
+def one_line(reason: str) -> str:
+    """The same with its details, which are kept on a line of their own."""
+    return reworded(reason).replace("\n", ", ").rstrip(".")
+
+
 def names_flags() -> bool:
     """Whether messages name settings by their flags. A worker process has to be told this."""
     return _names_flags.get()

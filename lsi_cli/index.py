@@ -215,10 +215,10 @@ class Index:
         return rankings.by_id(searcher.reader)
 
     def text(self, id: str) -> str:
-        """A document's text as it was indexed."""
+        """A document's text as it was indexed; "" for a file without text."""
         from lsi_cli.search.match.named_documents import find_documents
 
-        reader = self._reader
+        reader = self._reader.with_unread_files
         return reader.documents.table(find_documents(reader, (id,))).texts[0]
 
     def similar(
@@ -367,6 +367,7 @@ class Index:
         return override(stored, _sections(config)["query"])
 
     def _searcher(self, given: dict[str, Any], prose: bool = False) -> Searcher:
+        from lsi_cli.search.models import MODELS
         from lsi_cli.search.searcher import Searcher
         from lsi_cli.search.validation import check_names, fitted, reject_unused
 
@@ -376,6 +377,8 @@ class Index:
             settings = override(settings, _plain({"syntax": given.get("syntax")}))
         check_names(settings)
         reject_unused(given, [settings])
+        if MODELS[settings.model].is_default:  # which alone finds a file by its name
+            reader = reader.with_unread_files
         return Searcher(reader, fitted(settings, reader.space))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from lsi_cli.cli.labels import notes_of, place_of, reasons_of, within_file
+from lsi_cli.cli.labels import notes_of, place_of, reasons_of, why_unread, within_file
 from lsi_cli.cli.terminal import columns, full_width, linked, printable, styled, width_of
 from lsi_cli.documents.names import is_code
 from lsi_cli.search.present.excerpts import Match
@@ -40,7 +40,9 @@ def _block(hit: Hit, margin: int) -> Iterator[str]:
     if senders := hit.fields.get("from"):
         sent = f", {hit.date[:DAY]}" if hit.date else ""
         lines += _remark(f"from {', '.join(senders)}{sent}", width, dim=True)
-    if hit.matches or hit.snippet != hit.title or is_cut:
+    if hit.unread:
+        lines += _remark(why_unread(hit), width, dim=True)
+    elif hit.matches or hit.snippet != hit.title or is_cut:
         lines += _snippets(hit, width)
     if hit.copies:
         lines += _remark(_others("same text", hit.copies, "copies"), width, dim=True)

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from lsi_cli.cli.labels import notes_of, place_of, reasons_of
+from lsi_cli.cli.labels import notes_of, place_of, reasons_of, why_unread
 from lsi_cli.cli.terminal import linked, printable, show_json, show_notice, styled
 from lsi_cli.index import Index
 from lsi_cli.search.present.results import Hit, Results
@@ -131,7 +131,10 @@ def _show_names(hits: list[Hit]) -> None:
 def _line(hit: Hit) -> str:
     cells = [str(hit.rank), f"{hit.score:.4f}", f"{hit.cosine:.4f}", printable(hit.id)]
     cells += [place_of(hit, hit), ",".join(notes_of(hit)) or "-"]
-    cells += [_starred(hit.title, hit.title_marks), _starred(hit.snippet, hit.snippet_marks)]
+    cells += [
+        _starred(hit.title, hit.title_marks),
+        _starred(why_unread(hit) or hit.snippet, hit.snippet_marks),
+    ]
     cells += reasons_of(hit)
     cells += [
         f"match {place_of(hit, match)}: {_starred(match.snippet, match.snippet_marks)}"

@@ -16,7 +16,13 @@ def within_file(place: Hit | Match) -> str:
 
 
 def notes_of(hit: Hit) -> list[str]:
-    return ["related"] * hit.related + ["stale"] * hit.stale + ["scanned"] * (OCR in hit.fields)
+    notes = ["related"] * hit.related + ["stale"] * hit.stale
+    return notes + ["scanned"] * (OCR in hit.fields) + ["unread"] * bool(hit.unread)
+
+
+def why_unread(hit: Hit) -> str:
+    """In place of a snippet."""
+    return f"no text: {hit.unread}" if hit.unread else ""
 
 
 def reasons_of(hit: Hit) -> list[str]:

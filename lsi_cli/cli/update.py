@@ -9,10 +9,9 @@ from lsi_cli.cli import options
 from lsi_cli.cli.bars import progress_bars
 from lsi_cli.cli.index import encoder, limits, reading, with_listed
 from lsi_cli.cli.terminal import printable, show_json
-from lsi_cli.errors import counted
+from lsi_cli.errors import counted, one_line
 from lsi_cli.index import Index
 from lsi_cli.indexing.changes import Changes
-from lsi_cli.indexing.survey.notes import one_line
 from lsi_cli.indexing.write.methods import METHODS
 
 LISTED = 10  # more changes than this are only counted, except in a dry run

@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from lsi_cli.documents.names import is_code, suffix_of, unpacked_name
+from lsi_cli.documents.side_files import live_path
 from lsi_cli.text.characters import normalize, unaccented
 from lsi_cli.text.words import closed_up, name_key, split_words
 
@@ -108,6 +109,11 @@ def property_values(document: Described) -> Keys:
 def author_words(document: Described) -> Keys:
     authors = values_of(document.properties, AUTHOR_PROPERTIES)
     return ((closed_up(word), 1) for author in authors for word in split_words(author))
+
+
+def live_file(document: Described) -> Keys:
+    """The id of the file that it is a sync conflict's copy of."""
+    return [(live, 1)] if (live := live_path(document.path)) else ()
 
 
 def link_targets(document: Described) -> Keys:

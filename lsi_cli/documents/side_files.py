@@ -16,6 +16,14 @@ _FOLDERS = frozenset(
     | {".stversions", ".ipynb_checkpoints"}
 )
 _TRASHED = r"(?:^|/)cur/[^/]*[:;!]2,[A-Z]*T[A-Za-z]*$"  # ";" and "!" where ":" is not allowed
+_CONFLICT_MARKS = (
+    r"\.sync-conflict-\d{8}-\d{6}(?:-[A-Z0-9]{7})?",  # Syncthing
+    r"_conflict(?:-[^/.]+?)?-\d{8}-\d{6}",  # ownCloud and Nextcloud, at first
+    r"_[^/_]+_\w{3}-\d\d-\d{6}-\d{4}_Conflict",  # Synology Drive
+    # Dropbox, Nextcloud and Obsidian; pCloud; Seafile; Resilio and others
+    r" \((?:[^/()]* )?(?i:conflicted copy)[^/()]*(?:\(\d+\))?\)",
+    r" [(\[](?:conflicted|SFConflict [^/()]+|(?i:conflict) [^/()]*\d{4}[^/()]*)[)\]]",
+)
 
 
 def is_clutter(name: str, is_folder: bool) -> bool:
@@ -30,3 +38,11 @@ def is_clutter(name: str, is_folder: bool) -> bool:
 def is_deleted_mail(path: str) -> bool:
     """A Maildir's message with the flag T. The path has "/" between its names."""
     return "2," in path and bool(re.search(_TRASHED, path))
+
+
+def live_path(path: str) -> str | None:
+    """For the copy that a sync program made in a conflict, the path of the file that won."""
+    if "onflict" not in path:
+        return None
+    live = re.sub("|".join(_CONFLICT_MARKS), "", path)
+    return live if live != path else None

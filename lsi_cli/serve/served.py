@@ -34,7 +34,8 @@ class ServedIndex(Index):
 
     @property
     def reader(self) -> IndexReader:
-        return self._reader
+        """With the files that have no text, since a hit may be one."""
+        return self._reader.with_unread_files
 
     def documents(self, ids: list[str]) -> Ints:
         """`Index` also takes a path for an id, and `similar` reads it. A request may not."""
@@ -60,6 +61,6 @@ class ServedIndex(Index):
         """For each document, whether it counts in the `total` of this search."""
         searcher = self._searcher(settings)
         columns = matching_columns(searcher.prepare(query), MODELS[searcher.settings.model])
-        mask = np.zeros(len(self), bool)
+        mask = np.zeros(len(self.reader.documents), bool)
         mask[self.reader.documents.owners(np.flatnonzero(columns))] = True
         return mask

@@ -46,6 +46,7 @@ PROPERTY = Field("property", "V", keys.property_values)
 AUTHOR = Field("author", "A", keys.author_words, form="unaccented")
 LINK = Field("link", "H", keys.link_targets)
 DEFINITION = Field("definition", "D", keys.definitions)
+COPY_OF = Field("conflict copy of", "c", keys.live_file)
 EMOJI = Field("emoji", "E", in_text=emoji_in)
 ACRONYM = Field("acronym", ".", in_text=_acronym_keys)
 LANGUAGE = Field("language", "L")  # unless it is the index's main one

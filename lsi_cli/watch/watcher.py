@@ -11,12 +11,12 @@ from typing import NamedTuple
 from lsi_cli.crawl.devices import is_present
 from lsi_cli.documents.files import FileKey, FileRow, Source, shown_path
 from lsi_cli.documents.identity import NO_STAMP
-from lsi_cli.errors import LsiError
+from lsi_cli.errors import LsiError, one_line
 from lsi_cli.index import Index
 from lsi_cli.indexing.changes import Changes, file_outcomes, without_text
 from lsi_cli.indexing.plan.steps import Outcome, Step
 from lsi_cli.indexing.survey.looking import Survey, survey_paths
-from lsi_cli.indexing.survey.notes import absent_places, one_line
+from lsi_cli.indexing.survey.notes import absent_places
 from lsi_cli.indexing.writes import Task, change_index
 from lsi_cli.progress import Progress, notice
 from lsi_cli.store.reader import IndexReader

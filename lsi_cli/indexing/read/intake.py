@@ -12,7 +12,7 @@ from lsi_cli.arrays import NO_INTS, Ints, Strings, bounds_of, distinct, slices
 from lsi_cli.documents.files import NO_FILE, FileKey, Source, shown_path
 from lsi_cli.documents.identity import NO_DIGEST
 from lsi_cli.documents.records import Record
-from lsi_cli.errors import InputError, counted, names_flags, option_name
+from lsi_cli.errors import InputError, counted, names_flags, one_line, option_name
 from lsi_cli.formats.blocks import Block, Job
 from lsi_cli.formats.extract import EMPTY, Content, Prefix, Request, failure
 from lsi_cli.formats.jobs import JobCutter, weight
@@ -21,7 +21,6 @@ from lsi_cli.indexing.plan.removals import renamed_id
 from lsi_cli.indexing.plan.steps import Outcome, Plan, Step, after_reading
 from lsi_cli.indexing.read.naming import Fresh, Naming, repeat_in
 from lsi_cli.indexing.resources import Resources
-from lsi_cli.indexing.survey.notes import one_line
 from lsi_cli.progress import notice
 from lsi_cli.store.document_store import DocumentStore, DocumentWriter
 from lsi_cli.store.reader import IndexReader

@@ -7,7 +7,7 @@ from lsi_cli.config import IndexSettings
 from lsi_cli.crawl.listing import Listing
 from lsi_cli.crawl.patterns import EVERYTHING, matches_any
 from lsi_cli.documents.files import shown_path, within
-from lsi_cli.errors import first_few, option_name, reworded
+from lsi_cli.errors import first_few, one_line, option_name
 from lsi_cli.indexing.plan.steps import Outcome, Plan
 from lsi_cli.progress import notice
 
@@ -63,10 +63,6 @@ def tell_of_kept(plan: Plan) -> None:
     ]
     if failures:
         notice(f"could not read {first_few(failures)}: the old text stays until the next try.")
-
-
-def one_line(problem: str) -> str:
-    return reworded(problem).replace("\n", ", ").rstrip(".")
 
 
 def _names(listing: Listing, key: str) -> Iterator[str]:

@@ -19,6 +19,11 @@ def _at_path(reader: IndexReader, name: str) -> int:
     """The document of the file at a path, if that file holds exactly one."""
     path = absolute(name)
     files = [key for key in reader.files.at(path) if reader.metadata.path_of(key) == path]
+    wider = reader.with_unread_files
+    if wider is not reader and (
+        wider.documents.find([name])[0] >= 0 or any(reader.files[key].is_unread for key in files)
+    ):
+        raise InputError(f"'{name}' has no text, and is found only by its name.")
     if len(documents := reader.documents.of_files(files)) != 1:
         raise InputError(f"no document has the id '{name}'.{nearest(name, reader.documents.ids())}")
     return int(documents[0])

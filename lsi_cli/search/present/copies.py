@@ -17,9 +17,11 @@ BATCH_BYTES = 1 << 24
 
 def copies_of(query: Query, columns: Ints) -> dict[int, list[int]]:
     """By document, all that have its text, for those of these columns that may have a copy."""
-    return _same_texts(
-        query.reader, query.reader.documents.owners(columns), _suspects(query, columns)
-    )
+    columns = columns[columns < query.reader.matrix.text_width]  # no text is not the same text
+    if not len(columns):
+        return {}
+    owners = query.reader.documents.owners(columns)
+    return _same_texts(query.reader, owners, _suspects(query, columns))
 
 
 def _suspects(query: Query, shown: Ints) -> Ints:
@@ -32,7 +34,7 @@ def _suspects(query: Query, shown: Ints) -> Ints:
     if len(rarest) == len(shown) and STOPPED not in rarest:
         columns = distinct(matrix.postings(distinct(rarest)).columns)
     else:
-        columns = np.arange(matrix.width)
+        columns = np.arange(matrix.text_width)
     allowed = query.selection.allowed
     owners = documents.owners(columns if allowed is None else columns[allowed[columns]])
     owners = owners[run_starts(owners)]

@@ -51,6 +51,7 @@ class Hit:
     matches: list[Match] = field(default_factory=list)  # with `matches`: in the order of the text
     thread: list[str] = field(default_factory=list)  # with `group_threads`: its other matches' ids
     member: str | None = None  # inside an archive or a message: what goes after `path`, as /a/b.pdf
+    unread: str | None = None  # why its file has no text; its cosine is then 0, and its snippet ""
 
 
 @dataclass(frozen=True)

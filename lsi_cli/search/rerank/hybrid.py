@@ -7,6 +7,7 @@ and the third reads the tokens of the best of those.
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask
+from lsi_cli.search.rerank.conflicts import CONFLICT_COPY, conflict_penalties
 from lsi_cli.search.rerank.signals import (
     CANDIDATES,
     SIGNALS,
@@ -35,12 +36,17 @@ def hybrid(retrieval: Retrieval) -> Scores:
     first_signals, abstentions = _first_stage(retrieval)
     score = _WeightedSum(retrieval, first_signals, abstentions)
     eligible = retrieval.allowed(score.total > 0)
+    if (query := retrieval.query).text_width < query.width:  # the later stages need a text
+        eligible &= retrieval.scope.all_columns < query.reader.matrix.text_width
     if len(places := np.sort(best_first(score.early_total(), eligible, CANDIDATES))):
         score.add(places, _second_stage(retrieval, places, first_signals))
         places = np.sort(places[(-score.early_total()[places]).argsort(kind="stable")[:READ]])
         score.add(places, _third_stage(retrieval, places))
     total = score.total
     parts = score.parts
+    if (lowered := conflict_penalties(retrieval, total, first_signals)) is not None:
+        parts[CONFLICT_COPY] = lowered
+        total = total + lowered
     for name, boosts in _exact_match_boosts(retrieval, total):
         parts[name] = parts.get(name, 0) + boosts
         total = total + boosts

@@ -256,7 +256,7 @@ def quotation_penalty(texts: CandidateTexts) -> Floats:
 
 def short_length(reader: IndexReader) -> float:
     """The number of words under which a text is very short, in this index."""
-    mean = reader.matrix.total_length / (reader.matrix.width or 1)
+    mean = reader.matrix.total_length / (reader.matrix.text_width or 1)
     return min(SHORT_WORDS, SHORT_SHARE * mean) or 1
 
 

@@ -48,9 +48,9 @@ def term_weights(query: Query, idf: str) -> Floats:
     postings = query.postings
     marked = len(query.relevant)
     if not marked:
-        return IDFS[idf](postings.frequencies(), query.width) * query.bag.boosts
+        return IDFS[idf](postings.frequencies(), query.text_width) * query.bag.boosts
     r = postings.per_row(np.isin(postings.columns, query.relevant).astype(float))
-    return relevance_weight(postings.frequencies(), query.width, r, marked) * query.bag.boosts
+    return relevance_weight(postings.frequencies(), query.text_width, r, marked) * query.bag.boosts
 
 
 def bm25_entries(query: Query, settings: QuerySettings, f: Floats, weights: Floats) -> Floats:
@@ -66,7 +66,7 @@ def bm25_entries(query: Query, settings: QuerySettings, f: Floats, weights: Floa
 def relative_lengths(query: Query, columns: Ints) -> Floats:
     """Each column's length as a multiple of the mean length."""
     matrix = query.reader.matrix
-    return matrix.lengths[columns] / (matrix.total_length / matrix.width or 1)
+    return matrix.lengths[columns] / (matrix.total_length / (matrix.text_width or 1) or 1)
 
 
 def bm25(retrieval: Retrieval) -> Scores:

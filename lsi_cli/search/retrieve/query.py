@@ -49,6 +49,11 @@ class Query:
         """The number of columns in the index."""
         return self.reader.matrix.width
 
+    @property
+    def text_width(self) -> int:
+        """The N of the formulas: the columns, less those that stand for files without text."""
+        return max(self.reader.matrix.text_width, 1)
+
     @cached_property
     def postings(self) -> Postings:
         """The postings of the bag's terms, a row for each."""

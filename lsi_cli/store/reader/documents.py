@@ -7,10 +7,11 @@ import numpy as np
 
 from lsi_cli.arrays import Ints, Mask, bounds_of, decode, distinct, ranges
 from lsi_cli.documents.dates import NO_DATE, local_time, own_date
-from lsi_cli.documents.files import NO_FILE, FileKey, FileRow, as_text
+from lsi_cli.documents.files import NO_FILE, FileKey, FileRow
 from lsi_cli.documents.keys import type_of
 from lsi_cli.documents.records import Layout
 from lsi_cli.documents.table import Details, DocumentTable
+from lsi_cli.errors import one_line
 from lsi_cli.store.format.file_table import FEW_FILES
 from lsi_cli.store.format.stack import Stack
 from lsi_cli.store.format.texts import Text, text_at
@@ -34,6 +35,7 @@ class Facts(NamedTuple):
     type: str
     date: str | None  # ISO 8601: its own as it was written, or else its file's in local time
     fields: dict[str, list[str]]
+    unread: str | None  # why its file has no text
 
 
 class StoredDocument(NamedTuple):
@@ -54,8 +56,7 @@ class StoredDocument(NamedTuple):
         """
         if not self.file:
             return None
-        name = self.file.name or metadata.sources[self.file.source].path.name
-        file_id = self.file.prefix + as_text(name)
+        file_id = self.file.prefix + metadata.sources[self.file.source].id_of(self.file.name)
         return self.id[len(file_id) :] if self.id.startswith(file_id) else None
 
     def facts(self) -> Facts:
@@ -64,7 +65,8 @@ class StoredDocument(NamedTuple):
         modified, fields = file and local_time(file.modified), details.fields or {}
         date = fields["date"][0] if own_date(fields) != NO_DATE else None
         kind = type_of(name, details.format or (file.format if file else "text"))
-        return Facts(kind, date or (modified.isoformat() if modified else None), fields)
+        unread = one_line(file.problem) if file and file.problem else None
+        return Facts(kind, date or (modified.isoformat() if modified else None), fields, unread)
 
 
 class DocumentReader:

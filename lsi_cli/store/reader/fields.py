@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from lsi_cli.arrays import Ints, distinct
+from lsi_cli.arrays import NO_INTS, Ints, distinct
 from lsi_cli.documents.dates import NO_DATE, local_time, seconds
 from lsi_cli.documents.keys import SEPARATOR
 from lsi_cli.matrix.counts import Postings, side_by_side
-from lsi_cli.store.fields import LANGUAGE, OWN_DATE, PROPERTY, DocumentArray, Field
+from lsi_cli.store.fields import COPY_OF, LANGUAGE, OWN_DATE, PROPERTY, DocumentArray, Field
 from lsi_cli.store.format.stack import Stack
 from lsi_cli.store.reader.documents import DocumentReader
 from lsi_cli.store.reader.listing import FileReader
@@ -66,6 +66,15 @@ class FieldReader:
         if not any(segment.vocabulary.languages for segment in self._segments):
             return {}
         return self.frequencies(LANGUAGE, self.keys(LANGUAGE))
+
+    @cached_property
+    def conflict_copies(self) -> tuple[Ints, Ints]:
+        """The copies that sync conflicts have left, and for each the document of its live file."""
+        if not (ids := self.keys(COPY_OF)):
+            return NO_INTS, NO_INTS
+        postings = self.postings((COPY_OF, id) for id in ids)
+        live = self._documents.find(ids).repeat(postings.frequencies())
+        return postings.columns[live >= 0], live[live >= 0]
 
     def titled(self, title_key: int) -> Ints:
         stored = [

@@ -1,5 +1,6 @@
 """The windows of the live columns, and their cosines with a vector in the encoder's space."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +62,7 @@ class WindowReader:
         spans = np.zeros((count, 2), np.int64)
         states = np.full(count, NO_VECTOR, np.uint8)
         counts = np.zeros(count, np.int64)
-        for number, positions, rows in self._columns.split(columns):
+        for number, positions, rows in self._split(columns):
             file = self.files[number]
             counts[positions] = sizes = lengths_of(file.bounds, rows)
             windows = ranges(file.bounds[rows], sizes)
@@ -112,7 +113,7 @@ class WindowReader:
     def column_vectors(self, columns: Ints) -> Floats:
         """(columns, dimensions): the unit mean of each one's windows, or zero without any."""
         sums = np.zeros((len(columns), len(self.centre)), np.float32)
-        for number, positions, rows in self._columns.split(columns):
+        for number, positions, rows in self._split(columns):
             file = self.files[number]
             sizes = lengths_of(file.bounds, rows)
             windows = ranges(file.bounds[rows], sizes)
@@ -158,6 +159,14 @@ class WindowReader:
         for file in self._stack.files:
             file.release()
         release_heap()
+
+    def _split(self, columns: Ints) -> Iterator[tuple[int, Ints | slice, Ints]]:
+        """As Numbering.split, but for columns that stand for files without text."""
+        if columns.max(initial=0) < len(self._columns):
+            return self._columns.split(columns)
+        with_text = np.flatnonzero(columns < len(self._columns))
+        parts = self._columns.split(columns[with_text])
+        return ((number, with_text[positions], rows) for number, positions, rows in parts)
 
     def _scan(self, vector: Floats, wanted: float) -> list[tuple[Ints, Floats]]:
         """For each file, the rows of its codes that were scanned, and their cosines.
