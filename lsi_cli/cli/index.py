@@ -15,7 +15,7 @@ from lsi_cli.cli.bars import progress_bars
 from lsi_cli.cli.terminal import printable, show_json, size_of
 from lsi_cli.crawl.path_list import PathList, read_path_list
 from lsi_cli.documents.files import shown_path
-from lsi_cli.errors import LsiError, counted, first_few
+from lsi_cli.errors import LsiError, counted, first_few, one_line
 from lsi_cli.factor.space import FACTORIZERS
 from lsi_cli.factor.svd import SOLVERS
 from lsi_cli.formats.file.source_file import SourceFile
@@ -228,8 +228,11 @@ def show_skipped(skipped: dict[str, str]) -> None:
         return
     if len(skipped) <= 3:
         for path, reason in skipped.items():
-            notice(f"skipped {path}: " + reason.replace("\n", ", ").rstrip(".") + ".")
+            notice(f"skipped {path}: {one_line(reason)}.")
         return
     reasons = Counter(reason.partition("\n")[0] for reason in skipped.values())
     listing = ", ".join(f"{number:,} {reason}" for reason, number in reasons.most_common())
-    notice(f"skipped {len(skipped):,} files: {listing}. `lsi info --skipped` names them.")
+    notice(
+        f"skipped {len(skipped):,} files: {listing}. "
+        "They are found by name, and `lsi info --skipped` lists them."
+    )

@@ -21,6 +21,9 @@ from lsi_cli.search.present.results import Hit
 VIEWER_SECONDS = 1.0
 """A viewer that cannot start fails within this time. One that runs on is left to itself."""
 
+_SHELL_MARKS = (
+    '&|<>^%!"'  # cmd.exe obeys these in a batch file's arguments, however they are quoted
+)
 _VIM = "vi vim nvim gvim mvim view vimx"
 _EMACS = "emacs emacsclient"
 _EDITORS = {
@@ -103,8 +106,11 @@ def _edit(editor: list[str], path: Path, line: int) -> None:
     arguments = _arguments(_EDITORS, _names(editor[0]), path, line)
     if arguments is None and line > 1:
         show_notice(f"the match is on line {line}.")
+    program = shutil.which(editor[0]) or editor[0]  # Windows would not find code.cmd by itself
+    if program.lower().endswith((".bat", ".cmd")) and set(str(path)) & set(_SHELL_MARKS):
+        raise InputError(f"{program} is a batch file, which might run a part of the name {path}.")
     try:
-        process = subprocess.Popen([*editor, *(arguments or [str(path)])])
+        process = subprocess.Popen([program, *editor[1:], *(arguments or [str(path)])])
     except OSError as error:
         raise SettingError(
             f"cannot start the editor {editor[0]}: {error.strerror}. Set $VISUAL or $EDITOR."

@@ -237,7 +237,7 @@ def _history() -> History | None:
         import readline  # which also gives input() its line editing
     except ImportError:
         return None
-    return History(history_file(), readline.add_history)
+    return History(history_file(), vars(readline)["add_history"])  # the stubs lack it on Windows
 
 
 @click.command()

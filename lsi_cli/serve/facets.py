@@ -32,7 +32,7 @@ def facets(reader: IndexReader) -> dict[str, Any]:
     """Of the whole index."""
     every = np.ones(len(reader.documents), bool)
     return {
-        "documents": len(reader.documents),
+        "documents": reader.text_count,
         "types": type_counts(reader, every),
         "folders": folder_counts(reader, every),
         "fields": reader.fields.property_names(),

@@ -53,6 +53,7 @@ def _hit(hit: Hit) -> Iterator[str]:
     facts = [hit.type, (hit.date or "").partition("T")[0], f"score {hit.score:.2f}"]
     facts += ["related: shares no word with the query"] * hit.related
     facts += ["the file has changed since it was indexed"] * hit.stale
+    facts += [f"no text: {hit.unread}"] * bool(hit.unread)
     facts += [SCANNED] * (OCR in hit.fields)
     facts += [counted(len(hit.copies), "identical copy", "identical copies")] * bool(hit.copies)
     yield f"{hit.rank}. id: {hit.id}"

@@ -17,7 +17,7 @@ from lsi_cli.factor import svd
 from lsi_cli.formats import jobs
 from lsi_cli.indexing import resources
 from lsi_cli.indexing.cluster import client as cluster
-from lsi_cli.indexing.cluster import sharding
+from lsi_cli.indexing.cluster import local, sharding
 from lsi_cli.store import writer
 from lsi_cli.store.format import commit, scratch, vectors
 
@@ -336,3 +336,15 @@ def test_three_ways_to_build_scifact_agree(collections, collection_index, two_wo
     for own, run in zip(values[1:], runs[1:], strict=True):
         assert own == pytest.approx(values[0], rel=1e-3)
         assert run.metrics["nDCG@10"] == pytest.approx(runs[0].metrics["nDCG@10"], abs=0.005)
+
+
+def test_a_local_cluster_lets_no_one_in_without_its_certificate():
+    distributed = pytest.importorskip("distributed")
+    with local.local_cluster(1) as (address, security):
+        with distributed.Client(address, security=security, set_as_default=False) as client:
+            assert client.submit(abs, -1).result() == 1
+        for scheme, other in (("tcp", None), ("tls", distributed.Security.temporary())):
+            with pytest.raises(OSError):
+                distributed.Client(
+                    scheme + address[3:], security=other, timeout=0.5, set_as_default=False
+                )

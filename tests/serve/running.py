@@ -1,6 +1,7 @@
 """Real processes of lsi, and patience with them."""
 
 import json
+import shutil
 import subprocess
 import sys
 import time
@@ -8,6 +9,8 @@ from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from typing import NamedTuple
 from urllib.parse import urlencode, urlsplit
+
+import pytest
 
 PATIENCE = 60  # seconds; only a failing test waits so long
 
@@ -56,3 +59,13 @@ class Server(NamedTuple):
 def serving(*arguments, **options):
     with running("serve", "--port", 0, "--json", *arguments, **options) as process:
         yield Server(**json.loads(process.stdout.readline()))
+
+
+def in_namespace(script, *arguments):
+    """A command that runs a shell script with mounts and limits of its own, or else a skip."""
+    unshare = ["unshare", "--user", "--map-root-user", "--mount"]
+    if not shutil.which("unshare") or subprocess.call(
+        [*unshare, "true"], stderr=subprocess.DEVNULL
+    ):
+        pytest.skip("needs Linux's user namespaces")
+    return [*unshare, "sh", "-c", script, "sh", *map(str, arguments)]

@@ -1,21 +1,24 @@
-"""`lsi watch` with real files, and but for two injected faults as a real process."""
+"""`lsi watch` with real files and real limits, and mostly as a real process."""
 
 import errno
 import json
 import os
 import shutil
 import signal
+import subprocess
 from pathlib import Path
 
 import pytest
 import watchfiles
 
 from lsi_cli import Index
+from lsi_cli.documents import identity
 from lsi_cli.progress import silent
 from lsi_cli.store import writer
 from lsi_cli.store.format import durability
+from lsi_cli.watch import events
 from lsi_cli.watch.watcher import WatchedIndex, Watcher
-from tests.serve.running import PATIENCE, eventually, running
+from tests.serve.running import PATIENCE, eventually, in_namespace, running
 
 
 @pytest.fixture
@@ -109,3 +112,64 @@ def test_a_full_disk_is_outlasted_and_polling_replaces_events(index, write, monk
             disk.undo()
             finds(index, "eel", "a.txt")
     assert "polling, since" in caplog.text
+
+
+@pytest.mark.parametrize("watches", [3, 1000])
+def test_no_folder_is_missed_for_limits_links_or_an_unreadable_one(write, program, watches):
+    """The watcher has a real limit on watches, and no power to override permissions."""
+    names = [f"f{n}/x.txt" for n in range(8)]
+    index = Index.build(write(dict.fromkeys([*names, "locked/y.txt"], "ant")))
+    for n in range(8):
+        os.symlink(f"f{n}", f"docs/latest{n}")
+    os.chmod("docs/locked", 0)
+    limit = f"echo {watches} >/proc/sys/user/max_inotify_watches"
+    script = f'{limit} && exec setpriv --bounding-set=-all --inh-caps=-all "$@" watch'
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(in_namespace(script, *program), **pipes) as process:
+        try:
+            assert "watching" in process.stdout.readline()
+            write(dict.fromkeys(names, "bee"))
+            finds(index, "bee", *names)
+            finds(index, "ant", "locked/y.txt")
+        finally:
+            process.terminate()
+            os.chmod("docs/locked", 0o700)
+        notes = process.stderr.read()
+    assert ("polling, since" in notes, notes.count("permission denied")) == (watches == 3, 1)
+
+
+def test_a_sweep_catches_what_sends_no_event(index, monkeypatch):
+    os.link("docs/a.txt", "other name")
+    monkeypatch.setattr(events, "SWEEP_SECONDS", 0.5)
+    reports = []
+    with Watcher(index.path, lambda *news: reports.append(news)).in_background():
+        eventually(lambda: reports)
+        Path("other name").write_text("eel")
+        finds(index, "eel", "a.txt")
+
+
+def test_a_watcher_that_dies_beside_a_server_says_so_and_starts_again(index, write, caplog):
+    def report(changes, documents):
+        if "starts again" not in caplog.text:
+            raise BrokenPipeError
+
+    with Watcher(index.path, report).in_background():
+        eventually(lambda: "watching stopped (BrokenPipeError" in caplog.text)
+        write({"a.txt": "eel"})
+        finds(index, "eel", "a.txt")
+
+
+def test_a_malformed_table_is_noted_once_and_rests_until_it_changes(
+    index, write, monkeypatch, caplog
+):
+    table = write({"t.csv": "id,text\n1,plums\n"}, ".").absolute() / "t.csv"
+    index.update(table)
+    table.write_text("id,text\n1,figs\n1,dates\n")
+    write({"a.txt": "eel"})
+    monkeypatch.setattr(identity, "FINE_TICK", 0)
+    watched, everywhere = WatchedIndex(index.path), {Path.cwd()}
+    assert watched.follow(everywhere, silent).changed == ["a.txt"]
+    assert not watched.follow(everywhere, silent, lambda: pytest.fail("it was read again"))
+    assert caplog.text.count("t.csv (malformed, line 3") == 1
+    table.write_text("id,text\n1,figs\n")
+    assert watched.follow(everywhere, silent).changed == ["1"]

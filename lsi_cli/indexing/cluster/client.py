@@ -3,7 +3,6 @@
 Every block is the result of a task, so the scheduler can make again what a lost worker held.
 """
 
-import logging
 import os
 import warnings
 from collections import deque
@@ -18,6 +17,7 @@ from lsi_cli.documents.files import Source
 from lsi_cli.errors import InputError, LsiError, missing_extra, option_name
 from lsi_cli.factor.products import BlockFunction, Blocks
 from lsi_cli.formats.blocks import Block, Job, read_here
+from lsi_cli.indexing.cluster.local import local_cluster
 
 CONNECT_SECONDS = 5
 FAN_IN = 2
@@ -31,10 +31,13 @@ def connect(address: str, jobs: int) -> Iterator["Cluster"]:
         raise missing_extra("dask", option_name("scheduler")) from None
 
     with ExitStack() as stack:
+        security = None  # which leaves it to Dask's own configuration
         if address == "local":
-            address = stack.enter_context(_local_cluster(jobs))
+            address, security = stack.enter_context(local_cluster(jobs))
         try:
-            client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            client = distributed.Client(
+                address, timeout=CONNECT_SECONDS, set_as_default=False, security=security
+            )
         except (OSError, ValueError) as error:
             raise LsiError(f"cannot reach a Dask scheduler at {address}. Is it running?") from error
         try:
@@ -171,44 +174,3 @@ def _version_probe() -> Any:
             return "no lsi-cli"
 
     return version
-
-
-@contextmanager
-def _local_cluster(jobs: int) -> Iterator[str]:
-    """On the loopback address. Its processes are commands, so no script needs a __main__ guard."""
-    import subprocess
-    import sys
-
-    from distributed import LocalCluster
-
-    from lsi_cli.workers import child_environment
-
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
-    with LocalCluster(
-        n_workers=0, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options
-    ) as cluster:
-        command = [
-            sys.executable,
-            "-P",
-            "-m",
-            "distributed.cli.dask_worker",
-            cluster.scheduler_address,
-        ]
-        command += ["--host", "127.0.0.1", "--nthreads", "1", "--no-dashboard", "--no-nanny"]
-        command += [
-            "--dashboard-address",
-            "127.0.0.1:0",
-            "--memory-limit",
-            "0",
-            "--death-timeout",
-            "10",
-        ]
-        quiet = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
-        workers = [subprocess.Popen(command, env=child_environment(), **quiet) for _ in range(jobs)]  # type: ignore[call-overload]
-        try:
-            cluster.wait_for_workers(jobs, timeout=60)
-            yield cluster.scheduler_address
-        finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()

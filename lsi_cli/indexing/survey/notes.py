@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lsi_cli.config import IndexSettings
 from lsi_cli.crawl.listing import Listing
 from lsi_cli.crawl.patterns import EVERYTHING, matches_any
-from lsi_cli.documents.files import shown_path, within
+from lsi_cli.documents.files import REMOVED_WHOLE, shown_path, within
 from lsi_cli.errors import first_few, one_line, option_name
 from lsi_cli.indexing.plan.steps import Outcome, Plan
 from lsi_cli.progress import notice
@@ -35,13 +35,21 @@ def tell_of_idle_globs(typed: IndexSettings, listings: dict[int, Listing]) -> No
 
 def absent_places(plan: Plan, listings: dict[int, Listing]) -> list[str]:
     """The paths of the sources and devices that are unplugged, and that the index has files of."""
-    absent = [key for key, step in plan.steps.items() if step.outcome == Outcome.ABSENT]
+    held = [
+        key
+        for key, step in plan.steps.items()
+        if step.outcome == Outcome.ABSENT and step.after and step.after.removed != REMOVED_WHOLE
+    ]
+
+    def matters(number: int, top: str) -> bool:
+        is_missing = not top and not os.path.lexists(listings[number].source.path)
+        return is_missing or any(source == number and within(name, [top]) for source, name in held)
+
     return [
-        path
-        for number, found in listings.items()
-        for top in found.absent
-        if (not os.path.lexists(path := found.source.location_of(top)) and not top)
-        or any(source == number and within(name, [top]) for source, name in absent)
+        listing.source.location_of(top)
+        for number, listing in listings.items()
+        for top in listing.absent
+        if matters(number, top)
     ]
 
 

@@ -32,7 +32,7 @@ def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False)
     """The documents whose file matches any pattern.
 
     A pattern is a glob for the file's name within its source or for its whole path, or a place on
-    the disk such as `.` or `~/notes`. A document without a file is matched by its id.
+    the disk such as `sub/` or `~/notes`. A document without a file is matched by its id.
     """
     from lsi_cli.documents.globs import Globs  # here, to save the start-up time of other queries
 
@@ -41,7 +41,7 @@ def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False)
     homes = reader.documents.homes(np.arange(len(reader.documents)))
     sources = reader.metadata.sources
     roots = {n: {shown_path(source.path), str(source.path)} for n, source in sources.items()}
-    places = (absolute(p) for p in patterns if os.path.isabs(p) or re.match(r"\.\.?(/|$)|~/", p))
+    places = (absolute(pattern) for pattern in patterns if pattern and "\0" not in pattern)
     files_at_places = {file for place in places for file in reader.files.at(place)}
     by_file = [
         (source, name) in files_at_places

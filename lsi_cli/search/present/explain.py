@@ -4,15 +4,17 @@ import numpy as np
 
 from lsi_cli.arrays import owners_of
 from lsi_cli.search.ranking import Scored
-from lsi_cli.search.rerank.rules import RULES
-from lsi_cli.search.rerank.signals import SIGNALS
+from lsi_cli.search.rerank import conflicts
+from lsi_cli.search.rerank.rules import RULES, Rule
+from lsi_cli.search.rerank.signals import SIGNALS, Signal
 
 LATENT_WORDS = 5
 
 
 def meanings() -> dict[str, str]:
     """For each part that a score of the default model may have, a sentence."""
-    return {signal.name: signal.meaning for signal in SIGNALS} | {r.name: r.meaning for r in RULES}
+    rows: list[Signal | Rule] = [*SIGNALS, *RULES]
+    return {row.name: row.meaning for row in rows} | {conflicts.CONFLICT_COPY: conflicts.MEANING}
 
 
 def explain(scored: Scored, column: int) -> dict[str, dict[str, float]]:

@@ -59,5 +59,5 @@ def _stem_shares(term: QueryTerm, reader: IndexReader) -> list[tuple[int, float]
         return [(stem, 1) for stem in commonest.tolist()]
     # If few documents are German, the German stem of a word has a high idf. The share undoes that,
     # so that each language's stem weighs as much as the commonest.
-    rarity = np.log((reader.matrix.width + 1) / frequencies)
+    rarity = np.log((reader.matrix.text_width + 1) / frequencies)
     return list(zip(stems.tolist(), (rarity.min() / rarity).tolist(), strict=True))

@@ -164,7 +164,7 @@ class _FeatureReader:
     def _part_size(self) -> int:
         """The words in a part of a long text: the mean length of a column."""
         matrix = self._query.reader.matrix
-        return max(round(matrix.total_length / matrix.width), 3 * PROXIMITY_WORDS)
+        return max(round(matrix.total_length / matrix.text_width), 3 * PROXIMITY_WORDS)
 
     def _part_gains(self, columns: Ints, uses: Uses, starts: Ints) -> Floats:
         """How much the part from `starts` outscores each whole column by BM25, or 0."""
@@ -200,7 +200,7 @@ def _rarest_words(query: Query) -> tuple[list[str], Floats]:
         [max((frequency_of_stem.get(s, 0) for s in t.stems), default=0) for t in terms], int
     )
     rarest = frequencies.argsort(kind="stable")[:MOST_TYPED_WORDS]
-    return [terms[place].word for place in rarest], lucene_idf(frequencies[rarest], query.width)
+    return [terms[place].word for place in rarest], lucene_idf(frequencies[rarest], query.text_width)
 
 
 def _grams_of(words: list[str]) -> tuple[Ints, Ints]:

@@ -61,7 +61,7 @@ def path_scores(
     frequency_of_stem = dict(zip(bag.terms.tolist(), postings.frequencies().tolist(), strict=True))
     in_texts = [sum(frequency_of_stem.get(stem, 0) for stem in term.stems) for term in terms]
     frequencies = (path_shares > 0).sum(axis=1) + in_texts
-    idf = np.log1p(reader.matrix.width / np.maximum(frequencies, 1))
+    idf = np.log1p(max(reader.matrix.text_width, 1) / np.maximum(frequencies, 1))
     is_significant = np.array([term.is_significant for term in terms])
     if not is_significant.all():
         idf[~is_significant] = (

@@ -52,7 +52,7 @@ def word_scores(query: Query, settings: QuerySettings) -> WordScores:
     for derivation in derivations:
         stems = [s for t in query.analysis.terms if t.word in derivation.words for s in t.stems]
         columns, counts, frequency = _beyond_stems(query, derivation, stems)
-        weight = derivation.weight * float(lucene_idf(np.array(frequency), query.width))
+        weight = derivation.weight * float(lucene_idf(np.array(frequency), query.text_width))
         gain = weight * min(float(derivation.counts.mean()), MOST_BURSTINESS)
         places = bisect_all(holders.columns, columns)
         by_derivations[places] += gain * saturation(counts, relative_lengths(query, columns), K1, B)

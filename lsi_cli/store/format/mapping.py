@@ -6,6 +6,7 @@ Before Python 3.13, `mmap` keeps a descriptor for each mapping, and macOS allows
 import ctypes
 import mmap
 import os
+import sys
 import weakref
 from functools import cache
 from pathlib import Path
@@ -22,7 +23,7 @@ def map_file(path: Path) -> Bytes:
         size = os.fstat(file.fileno()).st_size
         if not size:
             return np.empty(0, np.uint8)
-        if os.name == "nt":
+        if sys.platform == "win32":
             return np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), np.uint8)
         address = _libc().mmap(None, size, mmap.PROT_READ, mmap.MAP_SHARED, file.fileno(), 0)
     if address == ctypes.c_void_p(-1).value:

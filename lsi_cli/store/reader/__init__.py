@@ -42,6 +42,7 @@ class IndexReader:
         self.settings, self.analyzer = self.metadata.settings, self.metadata.analyzer
         self.files = FileReader(stack, self.metadata.sources)
         self.documents = DocumentReader(stack, self.files)
+        self.text_count = len(self.documents)  # which `with_unread_files` leaves as it is
         self.lexicon, self.matrix = Lexicon(stack), MatrixReader(stack)
         self.fields = FieldReader(stack, self.documents, self.files)
         weighting = Weighting.parse(self.settings.weighting)
@@ -81,7 +82,7 @@ class IndexReader:
     def languages(self) -> dict[str, int]:
         """How many documents each has, the most first."""
         others = self.fields.other_languages
-        counts = {self.analyzer.language: len(self.documents) - sum(others.values())} | others
+        counts = {self.analyzer.language: self.text_count - sum(others.values())} | others
         return dict(sorted(counts.items(), key=lambda pair: -pair[1]))
 
     @cached_property

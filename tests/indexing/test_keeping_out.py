@@ -1,0 +1,229 @@
+"""What was meant to be out of an index is out."""
+
+import io
+import os
+import unicodedata
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from lsi_cli import Index
+from tests.indexing.disk_model import Part, message
+
+NOTES = {"one.txt": "garden roses", "two.txt": "engine oil"}
+NFD = unicodedata.normalize("NFD", "privé")
+
+
+def having(word):
+    return sorted(hit.id for hit in Index.open().search(word, 99, model="bm25"))
+
+
+def zipped(members):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+def mailbox(*texts):
+    return b"".join(message(Part(text, text, f"{text}file"), False) for text in texts)
+
+
+@pytest.mark.parametrize(
+    "later",
+    [b"\x85\x02\x0c\x03" + bytes(range(256)), b"", b"%PDF-1.4 cut", b"okapi " * 200_000],
+    ids=["encrypted", "emptied", "damaged", "too large"],
+)
+def test_text_that_has_left_a_file_leaves_the_index(lsi, write, later):
+    lsi("index", write(NOTES | {"diary.txt": "okapi"}), "--max-file-mb", 1)
+    write({"diary.txt": later})
+    outcome = lsi("update", "--json").json
+    assert outcome["ids"]["removed"] == ["diary.txt"]
+    assert outcome["files"]["docs/diary.txt"].startswith("no text: ")
+    assert having("okapi") == []
+    assert lsi("query", "diary", "--json").json["hits"][0]["unread"]
+
+
+@pytest.mark.parametrize("command", ["index", "update"])
+@pytest.mark.parametrize(
+    ("folder", "typed"),
+    [
+        (".", "docs/app/privé/"),
+        (".", "./docs/app/privé"),
+        (".", "{here}/docs/app/privé"),
+        (".", "docs/*/privé/*.txt"),
+        (".", f"{NFD}/"),
+        ("docs/app", "./privé/"),
+        ("docs/other", "../app/privé/s [1].txt"),
+    ],
+)
+def test_an_exclusion_is_taken_as_the_shell_completes_it(
+    lsi, write, monkeypatch, command, folder, typed
+):
+    here = Path.cwd()
+    docs = write(NOTES | {f"app/{NFD}/s [1].txt": "okapi", "other/o.txt": "okapi"}).absolute()
+    if command == "update":
+        lsi("index", docs)
+    monkeypatch.chdir(folder)
+    outcome = lsi(command, docs, "-i", here / ".lsi", "--exclude", typed.format(here=here))
+    assert (outcome.status, outcome.err) == (0, "")
+    monkeypatch.chdir(here)
+    lsi("update")
+    assert having("okapi") == ["other/o.txt"]
+
+
+def test_an_inclusion_and_a_filter_take_such_paths_too(lsi, write, monkeypatch):
+    lsi("index", write(NOTES | {f"a/{NFD}/s.txt": "oil", "a/t.txt": "oil"}), "--include", "docs/a/")
+    assert having("oil") == [f"a/{NFD}/s.txt", "a/t.txt"]
+    monkeypatch.chdir("docs/a")
+    for path in ("privé/s.txt", os.path.abspath("privé"), "./privé/"):
+        assert lsi("query", "oil", "--path", path, "--json").ids == [f"a/{NFD}/s.txt"]
+
+
+def test_an_exclusion_may_name_a_source_and_holds_in_an_enclosing_one(lsi, write):
+    write(NOTES | {"a/x.txt": "oil", "a/key/y.txt": "okapi", "b/z.txt": "okapi"})
+    assert "leaves out all of docs/b" in lsi("index", "docs/a", "docs/b", "--exclude", "docs/b").err
+    lsi("update", "docs/a", "--exclude", "key/")
+    lsi("update", "docs")
+    assert (having("okapi"), having("roses")) == ([], ["one.txt"])
+
+
+def test_a_pattern_that_matches_nothing_gets_a_note(lsi, write):
+    outcome = lsi("index", write(NOTES), "--exclude", "docs/privte", "--exclude", "one.*")
+    assert outcome.err == "note: --exclude docs/privte matches nothing in the sources.\n"
+    assert (
+        "--include *.pdf matches" in lsi("update", "--include", "*.txt", "--include", "*.pdf").err
+    )
+
+
+def test_a_name_that_is_an_id_and_another_path_is_refused(lsi, write, monkeypatch):
+    lsi("index", write({"README": "walrus", "private/README": "okapi"}, "."))
+    monkeypatch.chdir("private")
+    lsi("remove", "README").failed("./README", "../README")
+    assert lsi("remove", "./README", "--json").json["ids"]["removed"] == ["private/README"]
+    lsi("remove", "README").failed("./README")  # the second time too
+    assert Index.open().remove("README").removed == ["README"]  # a program gives ids
+
+
+@pytest.mark.parametrize("is_gone", [False, True])
+def test_remove_takes_either_normal_form(lsi, write, is_gone):
+    lsi("index", write(NOTES | {f"{NFD}.txt": "okapi"}))
+    if is_gone:
+        os.remove(f"docs/{NFD}.txt")
+    assert lsi("remove", "docs/privé.txt", "--json").json["removed"] == 1
+
+
+@pytest.mark.parametrize("name", ["in.mbox#2", "docs/in.mbox#2"])
+def test_a_removed_message_takes_its_attachment_through_renames_and_compacting(lsi, write, name):
+    lsi("index", write({"in.mbox": mailbox("ant", "bee", "cow")}))
+    assert lsi("remove", name, "--json").json["ids"]["removed"] == [
+        "in.mbox#2",
+        "in.mbox#2/plans.txt",
+    ]
+    os.rename("docs/in.mbox", "docs/old.mbox")
+    lsi("update")
+    write({"old.mbox": mailbox("bee", "cow")})
+    lsi("update")
+    assert having("bee beefile cow") == ["old.mbox#2"]
+
+
+@pytest.mark.parametrize("name", ["a.zip/in.zip", "docs/a.zip/in.zip/"])
+def test_an_archive_inside_another_can_be_removed(lsi, write, name):
+    inner = zipped({"x.txt": "okapi", "y.txt": "okapi too"})
+    lsi("index", write({"a.zip": zipped({"in.zip": inner, "z.txt": "okapi stays"})}))
+    assert lsi("remove", name, "--json").json["removed"] == 2
+    lsi("update", "--hidden")  # which reads it again
+    assert having("okapi") == ["a.zip/z.txt"]
+
+
+def test_what_comes_into_a_removed_file_stays_out(lsi, write):
+    lsi("index", write(NOTES | {"in.mbox": mailbox("ant")}))
+    lsi("remove", "docs/in.mbox")
+    write({"in.mbox": mailbox("ant", "bee")})
+    lsi("update")
+    os.rename("docs/in.mbox", "outside")
+    lsi("update")
+    os.rename("outside", "docs/back")
+    lsi("update")
+    assert having("ant bee") == []
+
+
+def test_a_removal_holds_in_an_enclosing_source(lsi, write):
+    write(NOTES | {"sub/s.txt": "okapi", "sub/t.txt": "tapir"})
+    lsi("index", "docs/sub")
+    lsi("remove", "s.txt")
+    lsi("update", "docs")
+    assert having("okapi tapir") == ["t.txt"]
+    lsi("remove", "docs/sub")  # which forgets that source
+    lsi("update")
+    assert (having("okapi tapir"), having("roses")) == ([], ["one.txt"])
+    lsi("update", "docs/sub/t.txt")
+    assert having("okapi tapir") == ["sub/t.txt"]
+
+
+@pytest.mark.parametrize(
+    ("header", "is_deleted"),
+    [
+        ("X-Mozilla-Status: 100b", True),
+        ("X-Mozilla-Status2: 10200000", True),
+        ("X-Status: AD", True),
+        ("X-Mozilla-Status: 8007", False),
+        ("X-Mozilla-Status2: 10010000", False),
+        ("X-Status: read", False),
+        ("Subject: s\n\nX-Mozilla-Status: 0008", False),
+    ],
+)
+def test_mail_that_is_marked_as_deleted_is_left_out(lsi, write, header, is_deleted):
+    marked = f"From a@b.org Mon Jan  1 10:00:00 2024\nFrom: a@b.org\n{header}\n\nokapi\n\n"
+    lsi("index", write({"Inbox": marked.encode() + mailbox("bee")}))
+    assert having("okapi bee") == ["Inbox#1", "Inbox#2"][is_deleted:]
+
+
+def test_a_maildir_message_goes_when_it_is_flagged_as_trashed(lsi, write):
+    mail = "From: a@b.org\nSubject: okapi\n\ntext"
+    lsi("index", write({"cur/1.host:2,S": mail, "cur/2.host:2,S": mail, "new/3.host": mail}))
+    os.rename("docs/cur/1.host:2,S", "docs/cur/1.host:2,ST")
+    lsi("update")
+    assert having("okapi") == ["cur/2.host:2,S", "new/3.host"]
+
+
+def test_backups_locks_and_bins_are_left_out_unless_lsiignore_wants_them(lsi, write):
+    clutter = [
+        "a.md~",
+        "#a.md#",
+        "a.md.bak",
+        "~$a.docx",
+        "~WRL01.tmp",
+        ".a.md.swp",
+        ".~lock.a.odt#",
+    ]
+    clutter += ["$Recycle.Bin/S-1/$R1.md", ".Trash-1000/files/a.md", "#recycle/a.md"]
+    wanted = ["#tags.md", "recycle/a.md", "~home.txt"]
+    lsi("index", write(dict.fromkeys(clutter + wanted, "okapi")), "--hidden")
+    assert having("okapi") == wanted
+    write({".lsiignore": "!*~\n!\\#recycle/\n"})
+    lsi("update")
+    assert having("okapi") == sorted([*wanted, "a.md~", "#recycle/a.md"])
+
+
+@pytest.mark.parametrize(
+    "copy",
+    [
+        "plan.sync-conflict-20240301-101500-ABCDEFG.md",
+        "plan (Ann's conflicted copy 2024-03-01).md",
+        "plan (conflicted copy 2024-03-01 101500).md",
+        "plan_conflict-20240301-101500.md",
+    ],
+)
+@pytest.mark.parametrize("passages", [False, True])
+def test_a_conflict_copy_ranks_after_the_live_file_unless_it_has_more(write, copy, passages):
+    files = {"plan.md": "The okapi eats leaves, and much else besides.", copy: "Okapi okapi tapir."}
+    index = Index.build(write(NOTES | files), passages=passages)
+    hits = index.search("okapi", explain=True)
+    assert [hit.id for hit in hits] == ["plan.md", copy]
+    assert hits[1].explanation["parts"]["conflict copy"] < 0
+    for query in ("okapi tapir", copy):
+        assert index.search(query)[0].id == copy
+    assert index.search("okapi", model="bm25")[0].id == copy
