@@ -1,6 +1,5 @@
 """The documents that a filter lets through, whether it is an option or typed in the query."""
 
-import os
 import re
 from collections.abc import Callable
 from datetime import datetime, timedelta

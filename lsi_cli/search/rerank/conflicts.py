@@ -3,7 +3,7 @@
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, lengths_of
-from lsi_cli.search.retrieve.query import Retrieval
+from lsi_cli.search.retrieve.retrieval import Retrieval
 
 CONFLICT_COPY = "conflict copy"  # its key in an explanation
 MEANING = "It is a sync conflict's copy of a file that fits as well."

@@ -200,7 +200,9 @@ def _rarest_words(query: Query) -> tuple[list[str], Floats]:
         [max((frequency_of_stem.get(s, 0) for s in t.stems), default=0) for t in terms], int
     )
     rarest = frequencies.argsort(kind="stable")[:MOST_TYPED_WORDS]
-    return [terms[place].word for place in rarest], lucene_idf(frequencies[rarest], query.text_width)
+    return [terms[place].word for place in rarest], lucene_idf(
+        frequencies[rarest], query.text_width
+    )
 
 
 def _grams_of(words: list[str]) -> tuple[Ints, Ints]:
