@@ -19,8 +19,11 @@ def children_of(folder: Path, names: Collection[str] | None = None) -> dict[str,
     children = None if names is None else _looked_up(folder, names)
     if children is None:
         with os.scandir(folder) as listing:
-            children = {child.name: _type_of(child) for child in listing}
-    for stub in [name for name in children if name.endswith(_STUB) and name.startswith(".")]:
+            children = {
+                child.name: FILE if child.is_file(follow_symlinks=False) else _type_of(child)
+                for child in listing
+            }
+    for stub in [name for name in children if name[0] == "." and name.endswith(_STUB)]:
         if name := stub[1 : -len(_STUB)]:
             children.setdefault(name, EVICTED)
             del children[stub]

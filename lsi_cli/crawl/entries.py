@@ -11,6 +11,8 @@ from lsi_cli.documents.identity import NO_STAMP, SECOND, is_placeholder, stamp_o
 from lsi_cli.documents.records import UnreadableError
 
 PLACEHOLDER = "in the cloud, and not downloaded"
+# An update with no change spends most of its time in `entry_at`. These save a fifth of that.
+_FILE, _new_tuple = int(Kind.FILE), tuple.__new__
 
 
 class Entry(NamedTuple):
@@ -35,11 +37,10 @@ def entry_at(path: str, name: str, root: Path | None = None) -> Entry:
         is_link = stat.S_ISDIR(status.st_mode)
         reason = "link to a folder (name it as a source)" if is_link else "not a regular file"
         return Entry(name, Kind.OTHER, problem=UnreadableError(path, reason))
+    size, modified = status.st_size, status.st_mtime_ns // SECOND
     if is_placeholder(status):
-        return placeholder(name)._replace(
-            size=status.st_size, modified=status.st_mtime_ns // SECOND
-        )
-    return Entry(name, Kind.FILE, status.st_size, status.st_mtime_ns // SECOND, stamp_of(status))
+        return placeholder(name)._replace(size=size, modified=modified)
+    return _new_tuple(Entry, (name, _FILE, size, modified, stamp_of(status), None))
 
 
 def placeholder(name: str) -> Entry:

@@ -23,18 +23,18 @@ def stamp_of(status: os.stat_result) -> int:
     A file that was written within the clock's last tick could change again unseen, and gets none.
     """
     modified, changed, now = status.st_mtime_ns, status.st_ctime_ns, time.time_ns()
-    tick = FINE_TICK if modified % SECOND and changed % SECOND else COARSE_TICK
-    if abs(now - changed) < tick or abs(now - modified) < tick:
-        return NO_STAMP
+    if abs(now - changed) < COARSE_TICK or abs(now - modified) < COARSE_TICK:
+        is_fine = modified % SECOND and changed % SECOND
+        if not is_fine or min(abs(now - changed), abs(now - modified)) < FINE_TICK:
+            return NO_STAMP
     return hash((modified, changed, status.st_ino)) or 1
 
 
 def is_placeholder(status: os.stat_result) -> bool:
     """Whether its content is in the cloud, so that opening it would download it."""
-    for name, flags in _PLACEHOLDER_FLAGS:  # noqa: SIM110 (this runs for every file)
-        if getattr(status, name) & flags:
-            return True
-    return False
+    return bool(_PLACEHOLDER_FLAGS) and any(
+        getattr(status, name) & flags for name, flags in _PLACEHOLDER_FLAGS
+    )
 
 
 def digest(stream: IO[bytes]) -> int:

@@ -111,7 +111,7 @@ class Comparison:
     @cached_property
     def _different(self) -> dict[FileKey, Entry]:
         """The entries that are new, or that size and stamp do not show to be unchanged."""
-        rows = self._rows
+        rows, file = self._rows, Kind.FILE
         return {
             key: entry
             for key, entry in self._entries.items()
@@ -119,15 +119,18 @@ class Comparison:
                 (row := rows.get(key))
                 and row.stamp == entry.stamp != NO_STAMP
                 and row.size == entry.size
-                and row.kind == Kind.FILE
+                and row.kind == file
             )
         }
 
     @cached_property
     def _outdated(self) -> list[FileRow]:
         """Of the other entries' rows, those that a newer reader or a source's new name bears on."""
-        rows = [self._rows[key] for key in self._entries.keys() - self._different.keys()]
-        return [r for r in rows if not r.name or r.reader != self._reader_version(r.format)]
+        version = self._reader_version
+        rows = [
+            row for row in self._rows.values() if row.reader != version(row.format) or not row.name
+        ]
+        return [row for row in rows if row.key in self._entries and row.key not in self._different]
 
     @cached_property
     def _unseen(self) -> Steps:
@@ -159,11 +162,10 @@ class Comparison:
     @cached_property
     def _departed(self) -> list[FileRow]:
         """The rows whose content may now be at another path."""
-        return [
-            row
-            for key, row in self._rows.items()
-            if row.kind == Kind.GONE or key in self._different or key in self._unseen
-        ]
+        gone = Kind.GONE
+        keys = {key for key, row in self._rows.items() if row.kind == gone}
+        keys |= self._rows.keys() & self._different.keys() | self._unseen.keys()
+        return [self._rows[key] for key in sorted(keys)]
 
     def _as_before(self, row: FileRow) -> Step:
         """For a file with the content that it had."""

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,7 @@ class FileTable:
         return self.sources.item(row), self._name_at(row)
 
     def keys(self, rows: Ints) -> list[FileKey]:
-        return list(zip(self.sources[rows].tolist(), self.names.pick(rows), strict=True))
+        return list(zip(self.sources[rows].tolist(), _picked(self.names, rows), strict=True))
 
     def between(self, first: FileKey, end: FileKey) -> Ints:
         rows = range(len(self))
@@ -97,11 +98,11 @@ class FileTable:
             return {}
         arrays, keys = self._arrays, self.keys(rows)
         columns = {field: arrays[name][rows].tolist() for field, name in _NUMBERS.items()}
-        columns |= {f: strings_in(arrays, name).take(rows).tolist() for f, name in _TEXTS.items()}
+        columns |= {f: _picked(strings_in(arrays, name), rows) for f, name in _TEXTS.items()}
         fields = zip(
             *zip(*keys, strict=True), *map(columns.__getitem__, FileRow._fields[2:]), strict=True
         )
-        found: FileRows = dict(zip(keys, map(FileRow._make, fields), strict=True))
+        found: FileRows = dict(zip(keys, map(tuple.__new__, repeat(FileRow), fields), strict=True))
         forgotten = np.flatnonzero(arrays["files.forgotten"][rows]).tolist()
         return found | dict.fromkeys(map(keys.__getitem__, forgotten))
 
@@ -120,3 +121,8 @@ def encode_files(files: FileRows, homes: Ints) -> Arrays:
     for field, name in _TEXTS.items():
         arrays |= strings_as(name, Strings.of(getattr(row, field, "") for row in rows))
     return arrays
+
+
+def _picked(strings: Strings, rows: Ints) -> list[str]:
+    """The rows are distinct and ascending. Most often they are all."""
+    return strings.tolist() if len(rows) == len(strings) else strings.pick(rows)
