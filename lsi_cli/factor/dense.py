@@ -13,6 +13,8 @@ BLOCK_ROWS = 4096
 LONE_PRODUCTS = 1 << 18  # multiplications
 NEGLIGIBLE = 1e-5
 """A length below this share of the whole is float32 rounding noise."""
+SINGLE_PRECISION_SPREAD = 12
+"""Up to this ratio of singular values, a float32 Gram matrix gives the least to five digits."""
 
 
 class Factors(NamedTuple):
@@ -76,7 +78,7 @@ def rotate(tall: Floats, rotation: Floats) -> Floats:
 
 def orthonormalize(tall: Floats, roughly: bool = False) -> tuple[Floats, Floats]:
     """An orthonormal basis of the columns, which it may overwrite, and their singular values."""
-    values, vectors = gram_spectrum(lambda: [tall], 300 if roughly else 0)
+    values, vectors = gram_spectrum(lambda: [tall], 300 if roughly else SINGLE_PRECISION_SPREAD)
     if len(values) == tall.shape[1]:
         tall = rotate(tall, vectors / values)
         # Rounding errors grow with the condition number, and a second round removes them.

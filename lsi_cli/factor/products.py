@@ -112,7 +112,9 @@ def _itself(block: Sparse, _: None, total: Floats | None, threads: int) -> Spars
 
 
 def _energies(block: Sparse, axis: int, total: Floats | None, threads: int) -> Floats:
-    energies: Floats = block.power(2).sum(axis=axis, dtype=float)
+    squares = type(block)((np.square(block.data), block.indices, block.indptr), block.shape)
+    ones = np.ones(block.shape[axis])
+    energies: Floats = squares @ ones if axis else ones @ squares
     return energies if total is None else total + energies
 
 
@@ -134,10 +136,17 @@ def _through_documents(block: Sparse, dense: Floats, total: Floats | None, threa
 
 
 def _through_terms(block: Sparse, dense: Floats, total: Floats | None, threads: int) -> Floats:
-    return _by_panel([block, block.T], dense, total, threads)
+    rows = block.tocsr()  # so that the long side is gone through in order, and needs no cache
+    return _by_panel([rows, rows.T], dense, total, threads, 2 * PANEL_WIDTH)
 
 
-def _by_panel(matrices: list[Sparse], dense: Floats, total: Floats | None, threads: int) -> Floats:
+def _by_panel(
+    matrices: list[Sparse],
+    dense: Floats,
+    total: Floats | None,
+    threads: int,
+    widest: int = PANEL_WIDTH,
+) -> Floats:
     """Multiply by each matrix in turn. Each thread takes a panel of the dense operand's columns.
 
     A panel fits the processor's cache, and the result does not depend on the number of threads.
@@ -146,7 +155,7 @@ def _by_panel(matrices: list[Sparse], dense: Floats, total: Floats | None, threa
         np.empty((matrices[-1].shape[0], dense.shape[1]), np.float32) if total is None else total
     )
 
-    rounds = -(-dense.shape[1] // (PANEL_WIDTH * threads))
+    rounds = -(-dense.shape[1] // (widest * threads))
     width = max(-(-dense.shape[1] // max(rounds * threads, 1)), 8)  # an equal share for each thread
 
     def fill(start: int) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 from lsi_cli.arrays import Floats, Sparse
 from lsi_cli.errors import choose
 from lsi_cli.factor.dense import (
+    SINGLE_PRECISION_SPREAD,
     Factors,
     gram_spectrum,
     orthonormalize,
@@ -30,12 +31,13 @@ OVERSAMPLING = 23
 LAPACK_SIDE = 1500  # up to here a dense Gram matrix is factored as fast as the iteration runs
 LAPACK_PRODUCTS = 2e8  # multiplications that forming it may take
 LARGE_MATRIX = 1_000_000  # nonzeros
-SINGLE_PRECISION_SPREAD = 12
-"""Up to this ratio of singular values, a float32 Gram matrix gives the least to five digits."""
 # A row's entry in the random start is its energy, as a share of that of the last heavy row, to a
 # power. Both were tuned for the accuracy after three passes. The floor on the share leaves a way
 # in for a subject that is made of light rows alone.
 LEANING_POWER, LEAST_SHARE = 6, 0.35
+SHIFTS = {3: (0, 0.5, 0.9), 4: (0, 0.5, 0.5, 0.9), 5: (0, 0.5, 0.9, 0.3, 0.9)}
+"""For each pass, as a share of the least eigenvalue in the basis. A shift damps the eigenvalues
+near it, so they are spread over the unwanted ones, as the roots of a Chebyshev polynomial are."""
 
 # Gives at least so many orthonormal columns, as long as the matrix's shorter side.
 Solver = Callable[[BlockMatrix, int, Progress], Floats]
@@ -132,10 +134,8 @@ def _randomized(matrix: BlockMatrix, wanted: int, progress: Progress) -> Floats:
     """Subspace iteration on the Gram matrix less a shift, which hastens it on a flat spectrum."""
     by_documents = _by_documents(matrix)
     # Documents are all of one length, so their side gets no head start. Small matrices are cheap.
-    passes = 8 if matrix.nonzeros <= LARGE_MATRIX else 4 if by_documents else 3
-    # Shares of the least eigenvalue in the basis. Half is the most that keeps the order of all
-    # eigenvalues. The last pass may go further, since those before it have damped the smallest.
-    shares = [0.0, *[0.5] * (passes - 2), 0.9]
+    passes = 5 if matrix.nonzeros <= LARGE_MATRIX else 4 if by_documents else 3
+    shares = SHIFTS[passes]
     basis = _random_start(matrix.energies(by_documents), wanted + OVERSAMPLING)
     least = 0.0  # a lower bound
     for done, share in enumerate(shares):

@@ -1,11 +1,9 @@
 """The terms of a corpus, and which of its words, or pairs of words, spell each."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -22,6 +20,7 @@ from lsi_cli.arrays import (
 )
 from lsi_cli.text.analyzer import Analyzer
 from lsi_cli.text.characters import unaccented
+from lsi_cli.text.ordering import order_of
 from lsi_cli.text.tokens import Tokens
 
 STOPPED = -1
@@ -61,15 +60,16 @@ class Vocabulary:
         cls, words: list[str], languages: list[str], stems: list[str], has_compounds: bool
     ) -> Self:
         """From each word's language, "" for the main one, and its term, "" for a stop word."""
-        terms, spellings = sorted(filter(None, dict.fromkeys(stems))), Strings.of(words)
+        spellings = Strings.of(words)
+        terms, word_terms = _numbered(Strings.of(stems))
         links = np.flatnonzero((spellings.data == ord("-")) | (spellings.data == ord("_")))
         compounds = np.zeros(len(words), bool)
         compounds[np.searchsorted(spellings.bounds, links, "right") - 1] = has_compounds
         others = sorted(set(languages) - {""})
         return cls(
             spellings=spellings,
-            terms=Strings.of(terms),
-            word_terms=positions_in(terms, stems),
+            terms=terms,
+            word_terms=word_terms,
             compounds=compounds,
             pair_keys=np.empty(0, np.int64),
             pair_terms=np.empty(0, np.int32),
@@ -121,13 +121,23 @@ class Vocabulary:
         return lru_cache(BISECTION_CACHE)(lambda row: unaccented(spelling_at(row)))
 
 
+def _numbered(stems: Strings) -> tuple[Strings, Ints]:
+    """The distinct ones in order, and each one's place among those. An empty one is STOPPED."""
+    rows, is_first = order_of(stems)
+    is_first &= stems.sizes(rows) > 0
+    numbers = np.empty(len(rows), np.int32)
+    numbers[rows] = is_first.cumsum() + STOPPED  # the empty ones come first
+    return stems.take(rows[is_first]), numbers
+
+
 def terms_by_language(analyzer: Analyzer, words: list[str], languages: list[str]) -> list[str]:
     """Each word's term in its own language, which is "" for the analyzer's."""
-    terms, foreign = analyzer.terms(words), defaultdict(list)
-    for row in compress(range(len(words)), languages):
-        foreign[languages[row]].append(row)
-    for language, rows in foreign.items():
-        own = analyzer.in_language(language).terms([words[row] for row in rows])
-        for row, term in zip(rows, own, strict=True):
-            terms[row] = term
-    return terms
+    if not any(languages):
+        return analyzer.terms(words)
+    names = list(set(languages))
+    numbers, terms = positions_in(names, languages), np.empty(len(words), object)
+    for number, language in enumerate(names):
+        rows = np.flatnonzero(numbers == number)
+        stemming = analyzer.in_language(language or analyzer.language)
+        terms[rows] = stemming.terms(list(map(words.__getitem__, rows.tolist())))
+    return list(terms.tolist())

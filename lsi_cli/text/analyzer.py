@@ -7,7 +7,7 @@ from functools import cached_property
 from lsi_cli.arrays import Strings
 from lsi_cli.errors import SettingError, choose, option_name
 from lsi_cli.progress import notice
-from lsi_cli.text.characters import unaccented
+from lsi_cli.text.characters import all_unaccented
 from lsi_cli.text.labels import scan_tallies
 from lsi_cli.text.languages import UNSPACED, stop_words
 from lsi_cli.text.scan import scan, scan_as_release_1
@@ -131,8 +131,13 @@ class Analyzer:
         if self.reads_labels:
             return words
         stopped = self.stop_words
-        closed = [closed_up(word) if "-" in word or "_" in word else word for word in words]
-        return [
-            "" if word in stopped or plain in stopped else unaccented(stem or plain)
-            for word, plain, stem in zip(words, closed, self._stem(closed), strict=True)
-        ]
+        closed = closed_up("\0".join(words)).split("\0")
+        if len(closed) != len(words):  # there are none, or one has a NUL
+            closed = list(map(closed_up, words))
+        stems = zip(words, closed, self._stem(closed), strict=True)
+        return all_unaccented(
+            [
+                "" if word in stopped or plain in stopped else stem or plain
+                for word, plain, stem in stems
+            ]
+        )

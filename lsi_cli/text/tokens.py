@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Strings, bounds_of, bundle, gather_runs
-from lsi_cli.text.characters import unaccented
+from lsi_cli.text.characters import all_unaccented
+from lsi_cli.text.ordering import order_of
 
 
 @bundle
@@ -94,17 +95,30 @@ class WordMerger:
         self._counts[found] += counts
 
     def finish(self) -> Words:
-        numbers, self._numbers = self._numbers, {}
-        spellings = sorted_spellings(compress(numbers, self._counts.tolist()))
-        first_met = np.fromiter(map(numbers.__getitem__, spellings), np.int64, len(spellings))
-        rows = np.full(len(numbers), -1, np.int32)
-        rows[first_met] = np.arange(len(spellings))
-        return Words(spellings, self._counts[first_met], [rows[block] for block in self._blocks])
+        used = np.flatnonzero(self._counts)
+        words = list(compress(self._numbers, self._counts.tolist()))
+        rows = np.full(len(self._numbers), -1, np.int32)
+        self._numbers = {}
+        order = _spelling_order(words)
+        rows[used[order]] = np.arange(len(order))
+        # Made anew, the strings lie in memory in their order, and every later pass is quicker.
+        packed = Strings.of(words)
+        del words
+        spellings = packed.take(order).tolist()
+        return Words(spellings, self._counts[used[order]], [rows[block] for block in self._blocks])
 
 
 def sorted_spellings(words: Iterable[str]) -> list[str]:
     """Those that differ only in their accents come together."""
     words = list(words)
-    # Python sorts strings of one width several times as fast, and then only merges the two runs.
-    plain, others = filter(str.isascii, words), filterfalse(str.isascii, words)
-    return sorted(sorted(plain) + sorted(sorted(others), key=unaccented), key=unaccented)
+    return list(map(words.__getitem__, _spelling_order(words).tolist()))
+
+
+def _spelling_order(words: list[str]) -> Ints:
+    """By each word without its accents, and then with them."""
+    is_plain = np.fromiter(map(str.isascii, words), bool, len(words))
+    others = list(filterfalse(str.isascii, words))
+    pairs = zip(all_unaccented(others), others, strict=True)
+    keys = [f"{bare}\x01{word}" for bare, word in pairs]
+    rows = np.concatenate([np.flatnonzero(is_plain), np.flatnonzero(~is_plain)])
+    return rows[order_of(Strings.of([*filter(str.isascii, words), *keys])).rows]

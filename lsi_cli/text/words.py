@@ -20,15 +20,17 @@ _HUMP = re.compile(
 _UNSPOKEN = str.maketrans("", "", " .'_-")
 _UNSPOKEN_ASCII = bytes(b for b in range(128) if not chr(b).isalnum() and chr(b) not in "+#")
 _LINK = re.compile("-|_+")
-_SILENT_LINK = re.compile("(?<![0-9])-|-(?![0-9])|_")  # 2024-01-31 keeps its hyphens
+_SILENT_LINK = re.compile("-(?:(?<![0-9]-)|(?![0-9]))")  # 2024-01-31 keeps its hyphens
 _CONTRACTION = re.compile(
     f"(?:(?<!{_LETTER})[a-z]{{2,6}}n't|(?<={_LETTER})'(?:s|d|m|ll|re|ve))(?!{_LETTER})"
 )
-_COLOUR_CODE = re.compile(rb"\x1b\[[0-9;]{0,40}[mK]")
-# Each starts with its hyphen and looks behind it, as `re` finds a literal start far faster.
-_BROKEN_LINES = [
-    re.compile(rb"%s(?<=[A-Za-z0-9\x80-\xff]%s)([ \t]*(?:\r\n?|\n)[ \t]*)" % (hyphen, hyphen))
-    for hyphen in map(str.encode, "-\u00ad\u2010")
+_COLOUR_CODE = rb"\x1b\[[0-9;]{0,40}[mK]"
+# It starts with its hyphen and looks behind it, as `re` finds a literal start far faster.
+_BROKEN_LINE = rb"%s(?<=[A-Za-z0-9\x80-\xff]%s)([ \t]*(?:\r\n?|\n)[ \t]*)"
+# Each with a byte that it cannot occur without.
+_GAPS = [
+    (b"\x1b", re.compile(_COLOUR_CODE)),
+    *((h[-1:], re.compile(_BROKEN_LINE % (h, h))) for h in map(str.encode, "-\u00ad\u2010")),
 ]
 
 _IDEOGRAPHS = "\u3005-\u3007\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af"
@@ -83,13 +85,13 @@ def parts_of(compound: str) -> list[str]:
 
 def closed_up(word: str) -> str:
     """Gives "email" for "e-mail", so that the two are one term."""
-    return _SILENT_LINK.sub("", word) if "-" in word else word.replace("_", "")
+    return (_SILENT_LINK.sub("", word) if "-" in word else word).replace("_", "")
 
 
 def close_gaps(data: bytes) -> bytes:
     """Fill colour codes, and line ends after a hyphen, with FILLER. Every byte keeps its offset."""
-    for pattern in (_COLOUR_CODE, *_BROKEN_LINES):
-        data = pattern.sub(_filled, data)
+    for mark, pattern in _GAPS:
+        data = pattern.sub(_filled, data) if mark in data else data  # `in` is the quicker search
     return data
 
 

@@ -7,6 +7,9 @@ from hypothesis import strategies as st
 
 from lsi_cli.arrays import Strings
 from lsi_cli.text import scan as scanning
+from lsi_cli.text.characters import all_unaccented, unaccented
+from lsi_cli.text.ordering import order_of
+from lsi_cli.text.tokens import sorted_spellings
 from lsi_cli.text.words import MAX_WORD_LENGTH, split_words
 
 
@@ -76,3 +79,16 @@ def test_the_bulk_path_gives_the_words_of_the_definition(texts):
         span = slice(*tokens.bounds[number : number + 2])
         assert [spellings[word] for word in tokens.words[span]] == split_words(text)
         assert all(offset < len(text.encode()) for offset in offsets[span])
+
+
+@given(st.lists(st.text("ab\0é\U0001f600", max_size=14) | st.text("a", min_size=7, max_size=17)))
+def test_strings_are_ordered_as_python_orders_them(strings):
+    rows, is_first = order_of(Strings.of(strings))
+    assert [strings[row] for row in rows] == sorted(strings)
+    assert [strings[row] for row in rows[is_first]] == sorted(set(strings))
+
+
+@given(st.lists(st.text("aeéæиий\u0301\u0306 東", min_size=1, max_size=4), unique=True))
+def test_spellings_that_differ_in_accents_come_together(words):
+    assert all_unaccented(words) == list(map(unaccented, words))
+    assert sorted_spellings(words) == sorted(words, key=lambda word: (unaccented(word), word))

@@ -1,0 +1,43 @@
+"""Sort many strings in numpy, which takes a third of the time that Python's sort and dicts take."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsi_cli.arrays import Ints, Mask, Strings, run_starts
+
+_FIRST_BYTES, _LATER_BYTES = 8, 4  # compared in a round; a later key also holds its group's place
+
+
+class Order(NamedTuple):
+    rows: Ints  # of the strings, sorted by their code points
+    is_first: Mask  # per place in `rows`: whether its string differs from the one before
+
+
+def order_of(strings: Strings) -> Order:
+    """Round by round, each group of strings that start alike is sorted by its next bytes."""
+    # Each byte is raised by one, so that a string comes before itself with a NUL added.
+    data = np.concatenate([strings.data + np.uint8(1), np.zeros(_FIRST_BYTES, np.uint8)])
+    windows = np.ndarray(len(strings.data) + 1, ">u8", data, strides=(1,))
+    starts, sizes = strings.bounds[:-1], strings.sizes()
+
+    def next_bytes(rows: Ints | slice, done: int, count: int) -> Ints:
+        left = (sizes[rows] - done).clip(0, count).astype(np.uint64)
+        window = windows[starts[rows] + sizes[rows].clip(max=done)]
+        keys: Ints = window >> (64 - 8 * left) << 8 * (count - left)
+        return keys
+
+    keys = next_bytes(slice(None), 0, _FIRST_BYTES)
+    rows = keys.argsort()
+    is_first, places, done = run_starts(keys[rows]), np.arange(len(rows)), _FIRST_BYTES
+    while True:
+        firsts = is_first[places]
+        is_alone = firsts & np.append(firsts[1:], True)
+        # A string that fills the bytes so far may be the start of another in its group.
+        if not len(places := places[~is_alone & (sizes[rows[places]] >= done)]):
+            return Order(rows, is_first)
+        groups = is_first[places].cumsum().astype(np.uint64)
+        keys = groups << 8 * _LATER_BYTES | next_bytes(rows[places], done, _LATER_BYTES)
+        within = keys.argsort()
+        rows[places], is_first[places] = rows[places[within]], run_starts(keys[within])
+        done += _LATER_BYTES
