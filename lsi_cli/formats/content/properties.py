@@ -22,6 +22,7 @@ _NO_AUTHOR = {"", "unknown", "unknown author", "anonymous", "(anonymous)"}
 _EARLIEST_YEAR = 1981  # a clock that was never set gives 1601, 1900, 1904, 1970 or 1980
 _LATEST_YEAR = 2099  # and one that was misread, such years as 2286
 _COVER = 12  # lines; a first heading that comes later is that of a section, after a cover page
+_DEEPEST_INDENT = 200  # characters
 _LONG_TEXT = 1000  # characters, among which most words of a true title occur
 _LEAST_SHARE = 1 / 3  # of those words
 _STEM = 5  # letters by which they are looked for, whatever their endings
@@ -51,11 +52,11 @@ class Properties(NamedTuple):
             stated = ""
         found = _line(stated, text[:TITLE_REACH]) if stated else _line(heading, text)
         opening = _opening_line(text[:TITLE_REACH]) if first_line and not stated else NO_TITLE
-        is_late = found and len(re.findall(r"\S.*", text[: found.start()])) > _COVER
+        is_late = found and len(re.findall(r"\S.*", text[: found[0]])) > _COVER
         if not (stated or heading) or (is_late and opening != NO_TITLE):
             record = Record("", text, *opening)
         elif found:
-            record = Record("", text, *found.span(1))  # so that its words are not counted twice
+            record = Record("", text, *found)  # so that its words are not counted twice
         else:
             record = titled("", stated or heading, text)
         return record._replace(fields=fields or None)
@@ -79,12 +80,16 @@ def _opening_line(top: str) -> Span:
     return (start, end) if end > start and not is_section_heading(top[start:end]) else NO_TITLE
 
 
-def _line(title: str, text: str) -> re.Match[str] | None:
+def _line(title: str, text: str) -> Span | None:
     """Where a title is a line of the text, or several."""
-    if not title:
-        return None
-    words = r"[^\S\f]+".join(map(re.escape, title.split()))
-    return re.search(rf"(?<![^\n\f])[ \t]*({words})[ \t]*(?![^\n\f])", text)
+    words, start = title.split(), -1
+    lines = rf"((?:\S++[^\S\f]++){{{len(words) - 1}}}\S++)[ \t]*(?![^\n\f])"
+    while words and (start := text.find(words[0], start + 1)) >= 0:
+        before = text[max(start - _DEEPEST_INDENT, 0) : start].rstrip(" \t")
+        match = re.compile(lines).match(text, start) if before[-1:] in "\n\f" else None
+        if match and match[1].split() == words:
+            return match.span(1)
+    return None
 
 
 def first_date(*candidates: str | datetime | None) -> str:

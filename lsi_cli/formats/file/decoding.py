@@ -100,7 +100,9 @@ def wide_encoding(head: bytes) -> str | None:
 def _wide_text(data: bytes, encoding: str) -> str:
     """Empty unless the data reads as text."""
     decoder = codecs.getincrementaldecoder(encoding)
-    if "\ufffd" in decoder("replace").decode(data[:_SOUND_START]):
+    try:
+        decoder().decode(data[:_SOUND_START])
+    except UnicodeError:
         return ""
     text = decoder("replace").decode(data)
     return "" if "\0" in text or is_binary(text) else text

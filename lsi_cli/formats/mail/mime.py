@@ -133,7 +133,8 @@ def _texts(file: SourceFile, part: _Part, letter: Letter, header_charset: str | 
 
 def _word_count(texts: list[str]) -> int:
     """In letters, since not all scripts have spaces. The plain form's links do not count."""
-    return sum(len(re.sub(r"\w{3,6}://\S+|\W+", "", text)) for text in texts)
+    words = "".join([word for text in texts for word in text.split() if "://" not in word])
+    return len(re.sub(r"\W+", "", words))
 
 
 def _with_suffix(name: str, kind: str) -> str:

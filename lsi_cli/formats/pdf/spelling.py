@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
+from itertools import chain, zip_longest
 
 _PDFIUM_HYPHEN = re.compile("[\x02\ufffe]")  # its two marks for a hyphen with a line end after it
 # TeX's fonts keep their ligatures at control codes, and older PDFs do not say what those are.
@@ -27,6 +29,7 @@ _LINE_END = r"\n(?: *\d{1,4} *\n(?=\f))?\f?"  # at a page's end, past its number
 _BROKEN = re.compile(
     rf"(?<![\w-])({_WORD.pattern})[-\u2010\u00ad] *({_LINE_END}) *({_WORD.pattern})([^\s-]*)"
 )
+_LAST_HYPHEN = re.compile("[-\u2010\u00ad] *\n")
 _UNSPACED = "[\u3005\u3040-\u30ff\u3400-\u9fff]"
 _WRAPPED = re.compile(rf"(?m)^(.{{9,}}{_UNSPACED})\n(?={_UNSPACED})")
 _FULL_LINE, _NEARBY = 0.9, 400  # of the widest line within so many characters
@@ -57,10 +60,12 @@ def rejoined(text: str) -> str:
 
     The rest of the document tells which is which. A word stays on the page where it starts.
     """
-    text = _WRAPPED.sub(_unwrapped, text) if not text.isascii() else text
-    if not _BROKEN.search(text):
+    text = _WRAPPED.sub(_unwrapped, text) if re.search(_UNSPACED, text) else text
+    if not (broken := list(_broken_words(text))):
         return text
-    words = set(_WORD.findall(_BROKEN.sub(" ", text).lower()))
+    edges = [0, *(edge for match in broken for edge in match.span()), len(text)]
+    between = [text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
+    words = set(_WORD.findall(" ".join(set(" ".join(between).lower().split()))))
 
     def join(match: re.Match[str]) -> str:
         first, line_end, second, punctuation = match.groups()
@@ -71,7 +76,20 @@ def rejoined(text: str) -> str:
         hyphen = "-" if _is_compound(first, second, words) else ""
         return f"{first}{hyphen}{second}{punctuation}{line_end}"
 
-    return _BROKEN.sub(join, text)
+    return "".join(chain(*zip_longest(between, map(join, broken), fillvalue="")))
+
+
+def _broken_words(text: str) -> Iterator[re.Match[str]]:
+    """Looking for the hyphens first is many times as fast as trying every word."""
+    done = 0
+    for hyphen in _LAST_HYPHEN.finditer(text):
+        start = max(done, *(text.rfind(gap, done, hyphen.start()) + 1 for gap in " \n"))
+        match = (
+            _BROKEN.search(text, start, hyphen.end() + _NEARBY) if start < hyphen.end() else None
+        )
+        if match and match.start() < hyphen.start():
+            done = match.end()
+            yield match
 
 
 def _unwrapped(line: re.Match[str]) -> str:

@@ -9,7 +9,10 @@ from statistics import median
 import pypdfium2 as pdfium
 
 # Where a note's number may be stuck to a word. Shorter words are units and variables, as in m2.
-_MARK_EDGE = re.compile(r"[^\W\d_]{3}(?=(?:\d{1,3}|[ivx]{1,4})\b)|\b\d{1,3}(?=[^\W\d_]{3})")
+_MARK = re.compile(  # it starts with the mark's first character, which `re` finds quickly
+    r"[\divx](?:(?<=[^\W\d_]{3}.)(?P<after_word>(?<=\d)\d{0,2}|(?<!\d)[ivx]{0,3})\b"
+    r"|(?<=\d)(?<!\w.)\d{0,2}(?=[^\W\d_]{3}))"
+)
 _WORD_START = re.compile(r"[^\W\d_]{3}")
 _RAISED = 0.15  # of the height of the type; superscripts are raised by about a third
 _HEADING_SIZE = 1.15  # times that of the body, at least: 14 points on 12
@@ -31,9 +34,11 @@ def is_level(characters: pdfium.PdfTextPage, index: int) -> bool:
 def with_marks_apart(characters: pdfium.PdfTextPage, text: str) -> str:
     """`text`, which is PDFium's own, with a space between a word and a raised mark."""
     pieces, start, offset = [], 0, 0
-    for match in _MARK_EDGE.finditer(text):
-        pieces.append(piece := text[start : match.end()])
-        start, offset = match.end(), offset + _units(piece)
+    for mark in _MARK.finditer(text):
+        edge = mark.start() if mark.lastgroup else mark.end()
+        pieces.append(piece := text[start:edge])
+        start = edge
+        offset += _units(piece)
         index = pdfium.raw.FPDFText_GetCharIndexFromTextIndex(characters, offset)
         if index > 0 and is_level(characters, index):
             rise = abs(_baseline(characters, index) - _baseline(characters, index - 1))
