@@ -18,7 +18,9 @@ from lsi_cli.encoder.hub import fetch_again
 from lsi_cli.encoder.inspection import inspect_encoder
 from lsi_cli.encoder.model_files import recorded_files
 
-NAME, COMMIT, GRAPH = "someone/tiny", "c" * 40, "onnx/model.onnx"
+NAME = "someone/tiny"
+COMMIT = "c" * 40
+GRAPH = "onnx/model.onnx"
 
 
 class Handler(BaseHTTPRequestHandler):

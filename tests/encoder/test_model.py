@@ -19,7 +19,8 @@ from lsi_cli.encoder.tokenizer import ModelTokenizer
 from lsi_cli.factor.dense import unit
 from tests.encoder.tiny import make_encoder, prose, token_outputs
 
-POOLING, PROMPTS = "1_Pooling/config.json", "config_sentence_transformers.json"
+POOLING = "1_Pooling/config.json"
+PROMPTS = "config_sentence_transformers.json"
 
 
 def encoder_with(files, folder="model"):

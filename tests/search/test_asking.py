@@ -270,6 +270,7 @@ def test_an_author_a_link_and_a_message_s_id(write):
     files = {
         "a.md": "# Memo\nSee [this](https://example.org/glazes/tenmoku?x=1) and [that](cones.pdf).",
         "b.eml": mail("Hello", "Text", "Message-ID: <k7.q9@mail.example.org>\n"),
+        "d.html": '<html><meta name="Author" content="Ines Okafor"><p>On casting.',
     }
     paper = Document("c", "On wear", fields={"author": "Zoë Thackeray"})
     index = Index.build([write(FILLER | files), paper])
@@ -279,6 +280,8 @@ def test_an_author_a_link_and_a_message_s_id(write):
         "+cones.pdf": "a",
         "<k7.q9@mail.example.org>": "b",
         "zoe thackeray": "c",
+        "okafor": "d",
+        "author:ines": "d",
     }.items():
         assert matches(index, query) == expected, query
     assert not index.search("tenmoku thackeray", model="bm25")
@@ -388,7 +391,8 @@ def test_a_power_is_no_weight_where_a_document_has_it(among):
 
 def test_what_is_ruled_out_lets_no_weak_relative_in(among):
     index = among(notes("The kiln glaze ran.", "Glaze the pot.", "A pot of tea.", "Tea ran out."))
-    assert not [hit.id for hit in index.search("kiln -ran") if hit.score < 0.75]
+    assert any(hit.related for hit in index.search("kiln", model="lsi"))
+    assert not index.search("kiln -ran")
 
 
 def test_a_typed_filter_minds_neither_case_nor_the_sentence_around_it(among):

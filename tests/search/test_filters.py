@@ -104,3 +104,8 @@ def test_documents_take_fields():
     for wrong in ({"date": "soon"}, {"x": object()}, ["x"]):
         with pytest.raises(InputError, match="'d'"):
             index.update(Document("d", "ant", fields=wrong))
+
+
+def test_an_index_of_format_1_tells_of_its_limits_once(root, caplog):
+    Index.open(root / "tests/store/formats/1/index").search("bread type:txt since:2000")
+    assert caplog.text.count("knows only files' times") == 1

@@ -10,7 +10,8 @@ from lsi_cli.search.retrieve.probabilistic import relevance_weight, saturation
 from lsi_cli.search.retrieve.top_scores import best_first
 from tests.textbook import BM25, JELINEK_MERCER
 
-QUERY, Q = "wa wa wc wh", np.array([2, 0, 1, 0, 0, 0, 1, 0, 0, 0, 0, 0.0])
+QUERY = "wa wa wc wh"
+Q = np.array([2, 0, 1, 0, 0, 0, 1, 0, 0, 0, 0, 0.0])  # its count of each term
 FORMULAS = {
     "dot": lambda a, rows: a @ Q,
     "cosine": lambda a, rows: a @ Q / norm(a) / norm(Q),

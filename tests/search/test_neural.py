@@ -144,6 +144,13 @@ def test_a_hit_by_meaning_names_its_own_page(tiny, tmp_path):
     assert [hit.page for hit in index.search("automobile")] == [3]
 
 
+def test_an_emoji_is_not_given_to_the_encoder(notes, tiny, tmp_path):
+    (notes / "n59.txt").write_text("The bees are back in the garden 🐝")
+    found = Index.build(notes, tmp_path / "index", encoder=tiny).search("🐝", explain=True)
+    assert [hit.id for hit in found] == ["n59.txt"]
+    assert "neural" not in found[0].explanation["parts"]
+
+
 def test_chinese_is_no_nonsense_to_an_encoder_that_knows_it(index):
     english = query_encoder(index._reader.windows.encoder)
     multilingual = copy.copy(english)

@@ -4,7 +4,8 @@ from numpy.linalg import norm
 
 from lsi_cli import Document, Index
 
-QUERY, Q = "wa wc", np.eye(12)[0] + np.eye(12)[2]
+QUERY = "wa wc"
+Q = np.eye(12)[0] + np.eye(12)[2]  # its count of each term
 GOOD, BAD = [2, 5, 7], [1, 3]
 MARKS = {"relevant": list(map(str, GOOD)), "irrelevant": list(map(str, BAD))}
 

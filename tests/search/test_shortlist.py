@@ -9,7 +9,8 @@ from lsi_cli import Document, Index
 from lsi_cli.search.retrieve import shortlist
 from lsi_cli.store.format import vectors
 
-SUBJECTS, DOCUMENTS = 40, 6000
+SUBJECTS = 40
+DOCUMENTS = 6000
 
 
 def words(rng, size):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from lsi_cli.documents.records import Record
 from lsi_cli.formats.content.encoded import without_base64
 from lsi_cli.formats.content.links import with_links
+from lsi_cli.formats.content.properties import Properties
 from lsi_cli.formats.content.stock_titles import is_stock_title
 from lsi_cli.formats.content.titles import with_own_title
 from lsi_cli.formats.file.decoding import known_encoding
@@ -46,6 +47,7 @@ _DATES = (
     'meta[property="article:published_time"], meta[itemprop=datePublished], meta[name=date i], '
     'meta[name="dc.date" i], meta[name="dcterms.created" i], meta[name=created i]'
 )
+_AUTHOR = 'meta[name=author i], meta[name="dc.creator" i], meta[name=citation_author i]'
 _QUOTED_MAIL = "blockquote, .yahoo_quoted"
 _SIGNATURE = ".gmail_signature_prefix ~ .gmail_signature, .moz-signature"  # these follow "-- "
 _UNSEEN_VALUES = ("hidden", "password", "checkbox", "radio", "color", "range", "file", "image")
@@ -88,6 +90,8 @@ def read_html(file: SourceFile) -> Iterator[Record]:
     tree = _parse(source)
     date = tree.css_first(_DATES)
     fields = date_field(date.attributes.get("content") or "") if date else {}
+    if author := tree.css_first(_AUTHOR):
+        fields |= Properties(author=author.attributes.get("content") or "").fields
     page = _page(tree, source)
     record = with_links(matter.before(with_own_title(page.title, page.text)), page.links)
     yield record._replace(fields=fields | (record.fields or {}) or None)

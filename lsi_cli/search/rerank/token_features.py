@@ -12,6 +12,7 @@ from lsi_cli.arrays import (
     NO_INTS,
     Floats,
     Ints,
+    Mask,
     Strings,
     bounds_of,
     distinct,
@@ -118,10 +119,9 @@ class _FeatureReader:
         places, positions, content_bounds = tokens.content_places(is_wanted)
         owners = content_bounds.searchsorted(positions, "right") - 1
         word_uses = Uses(owners, positions - content_bounds[owners], tokens.distinct_places(places))
-        of_concepts = (concepts[word_uses.kinds] >= 0).nonzero()[0]
-        concept_uses = word_uses.where(of_concepts)._replace(
-            kinds=concepts[word_uses.kinds[of_concepts]]
-        )
+        concept_uses = word_uses._replace(kinds=concepts[word_uses.kinds])
+        of_concepts = (concept_uses.kinds >= 0).nonzero()[0]
+        concept_uses = concept_uses.where(of_concepts)
 
         windows, window_ends = _best_proximity(concept_uses, self.concept_weights, candidates)
         quoted = self._quoted(columns, concept_uses, places[of_concepts])
@@ -131,34 +131,46 @@ class _FeatureReader:
         gains: Floats = np.zeros(candidates)
         sizes = lengths_of(content_bounds)
         part_size = self._part_size
-        if sizes.max() > LONG_TEXT * part_size:
+        if (is_long := sizes > LONG_TEXT * part_size).any():
             starts = np.maximum(window_ends - 2 * PROXIMITY_WORDS, 0)
-            gains = self._part_gains(columns, concept_uses, starts) * (
-                sizes > LONG_TEXT * part_size
-            )
-            starts, ends = starts * (gains > 0), np.where(gains > 0, starts + part_size, sizes)
+            gains = self._part_gains(columns, concept_uses, starts) * is_long
+            ends = np.where(gains > 0, starts + part_size, sizes)
+            starts = np.where(gains > 0, starts, 0)
             word_uses = _uses_within(word_uses, starts, ends)
             concept_uses = _uses_within(concept_uses, starts, ends)
             lengths = np.where(gains > 0, PART_LENGTH, lengths)
 
-        first_uses = np.full((candidates, len(self.concept_weights)), np.inf)
-        flat_places = concept_uses.owners * len(self.concept_weights) + concept_uses.kinds
-        np.minimum.at(first_uses.reshape(-1), flat_places, concept_uses.positions.astype(float))
-
-        wanted = is_wanted.nonzero()[0]
-        forms = np.full(len(is_wanted), -1)
-        forms[wanted] = [self._forms.get(number, -1) for number in tokens.words[wanted].tolist()]
-        form_uses = word_uses._replace(kinds=forms[word_uses.kinds])
-        form_counts = _count_matrix(
-            form_uses.where((form_uses.kinds >= 0).nonzero()[0]), candidates, self.form_weights
+        return Features(
+            lengths=lengths,
+            part_gains=gains,
+            windows=windows,
+            first_uses=self._first_uses(concept_uses, candidates),
+            form_counts=self._form_counts(word_uses, tokens.words, is_wanted, candidates),
+            gram_counts=self._gram_counts(word_uses, gram_words, grams, candidates),
+            quoted=quoted,
         )
 
-        # A use of a word is a use of each of its grams.
-        firsts = gram_words.searchsorted(word_uses.kinds)
-        repeats = gram_words.searchsorted(word_uses.kinds, "right") - firsts
-        gram_uses = Uses(word_uses.owners.repeat(repeats), NO_INTS, grams[ranges(firsts, repeats)])
-        gram_counts = _count_matrix(gram_uses, candidates, self.gram_weights)
-        return Features(lengths, gains, windows, first_uses, form_counts, gram_counts, quoted)
+    def _first_uses(self, uses: Uses, candidates: int) -> Floats:
+        first_uses = np.full((candidates, len(self.concept_weights)), np.inf)
+        flat_places = uses.owners * len(self.concept_weights) + uses.kinds
+        np.minimum.at(first_uses.reshape(-1), flat_places, uses.positions.astype(float))
+        return first_uses
+
+    def _form_counts(self, uses: Uses, words: Ints, is_wanted: Mask, candidates: int) -> Floats:
+        """`uses.kinds` index `words`, which are numbers in the lexicon. Only wanted ones occur."""
+        wanted = is_wanted.nonzero()[0]
+        forms = np.full(len(words), -1)
+        forms[wanted] = [self._forms.get(number, -1) for number in words[wanted].tolist()]
+        uses = uses._replace(kinds=forms[uses.kinds])
+        of_forms = uses.where((uses.kinds >= 0).nonzero()[0])
+        return _count_matrix(of_forms, candidates, self.form_weights)
+
+    def _gram_counts(self, uses: Uses, words: Ints, grams: Ints, candidates: int) -> Floats:
+        """A use of the word `words[i]` is a use of the gram `grams[i]`. `words` ascends."""
+        firsts = words.searchsorted(uses.kinds)
+        repeats = words.searchsorted(uses.kinds, "right") - firsts
+        gram_uses = Uses(uses.owners.repeat(repeats), NO_INTS, grams[ranges(firsts, repeats)])
+        return _count_matrix(gram_uses, candidates, self.gram_weights)
 
     @property
     def _part_size(self) -> int:
