@@ -98,9 +98,9 @@ def _scored_row(cells: list[str]) -> tuple[str, str, float]:
 
 def _ranked_row(cells: list[str]) -> tuple[str, str, float]:
     query, document, rank = cells
-    if not re.fullmatch("[0-9]{1,7}", rank):
+    if not re.fullmatch(r"[0-9]{1,7}(\.0+)?", rank):  # pandas writes ranks as 1.0
         raise ValueError
-    return query, document, -int(rank)
+    return query, document, -float(rank)
 
 
 def _check_ranks(path: StrPath, by_query: dict[str, dict[str, float]], needs_scores: bool) -> None:
