@@ -157,7 +157,8 @@ def _evaluate_aside(collection: Collection, settings: dict[str, Any]) -> list[Ru
         progress_bars() as progress,
     ):
         notice(f"{collection}.")
-        sources, config = collection.documents, settings["config"]
+        sources = collection.documents
+        config = settings["config"]
         with Index.build(sources, folder, config=config, progress=progress) as index:
             show_skipped(index.info(rescan=False).skipped)
             runs = index.evaluate(progress=progress, **settings)
@@ -188,7 +189,8 @@ def _show_json(runs: list[Run], per_query: bool) -> None:
 
 
 def _show_tables(runs: list[Run], per_query: bool, curve: bool) -> None:
-    comparison, first = Comparison.of(runs), runs[0]
+    comparison = Comparison.of(runs)
+    first = runs[0]
     for of_collection in comparison.collections.values():
         _show_details(of_collection, per_query, curve)
     if len(comparison.collections) > 1:

@@ -26,7 +26,8 @@ class History:
             lines = path.read_text("utf-8", "replace").splitlines() if path else []
         except OSError:  # there is none yet, or else writing will say what is wrong
             lines = []
-        self._path, self._last = path, lines[-1] if lines else ""
+        self._path = path
+        self._last = lines[-1] if lines else ""
         for line in lines[-KEPT_LINES:]:
             recall(line.replace("\0", ""))
         if len(lines) > 2 * KEPT_LINES:  # seldom, as another shell may be appending

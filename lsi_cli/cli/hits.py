@@ -110,7 +110,8 @@ def _show_legend(hits: list[Hit]) -> None:
 
     sys.stdout.flush()
     legend = {name: meaning for name, meaning in meanings().items() if name in parts}
-    stream, width = sys.stdout if sys.stdout.isatty() else sys.stderr, max(map(len, parts))
+    stream = sys.stdout if sys.stdout.isatty() else sys.stderr
+    width = max(map(len, parts))
     lines = [f"{name:>{width}}: {meaning}" for name, meaning in legend.items()]
     if lines:
         print(styled("\n".join(["", *lines]), stream, dim=True), file=stream)

@@ -15,7 +15,8 @@ from lsi_cli.errors import LsiError, naming
 from lsi_cli.progress import listener
 from lsi_cli.threads import without_blas_threads
 
-ERROR, INTERRUPTED = 2, 130
+ERROR = 2
+INTERRUPTED = 130
 
 # The summaries stand here so that `lsi --help` need load no command.
 COMMANDS = {
@@ -60,7 +61,8 @@ class LazyGroup(click.Group):
         if (name := ALIASES.get(cmd_name, cmd_name)) in COMMANDS:
             with without_blas_threads() if name in QUICK else nullcontext():
                 command: click.Command = import_module(f"lsi_cli.cli.{name}").command
-            command.name, command.short_help = name, COMMANDS[name]
+            command.name = name
+            command.short_help = COMMANDS[name]
             return command
         if cmd_name == "help":
             return show_help

@@ -16,7 +16,8 @@ class OrOff(click.ParamType):  # type: ignore[type-arg]
     """A number, or `none` to turn off what a config file or the index's own defaults set."""
 
     def __init__(self, number: "click.ParamType[Any]") -> None:
-        self.number, self.name = number, number.name
+        self.number = number
+        self.name = number.name
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         return value if value == OFF else self.number.convert(value, param, ctx)

@@ -84,7 +84,8 @@ def command(
     A hit that shares no word with the query is marked as related. In a pipe each hit is one line,
     with tabs between rank, score, cosine, id, place, notes, title and snippet.
     """
-    wants_json, format = settings.pop("as_json"), settings.pop("queries_format")
+    wants_json = settings.pop("as_json")
+    format = settings.pop("queries_format")
     opens = settings.pop("opens")
     if (words and batch) or not (words or batch or any(map(settings.get, (*FILTERS, "sort")))):
         raise click.UsageError("Give either TEXT or --batch FILE, or a filter to list documents.")
@@ -114,7 +115,8 @@ def _answer_batch(
     from lsi_cli.formats.file.source_file import SourceFile
 
     file = SourceFile.named_or_piped(path)
-    queries, found = read_queries(file, format, lines_by_default=True), False
+    queries = read_queries(file, format, lines_by_default=True)
+    found = False
     if any(isinstance(text, BooleanQuery) for text in queries.values()) and (
         settings["syntax"] or index.search("", **settings).model == "boolean"  # as a config may say
     ):

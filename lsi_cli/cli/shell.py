@@ -50,7 +50,9 @@ _MARKS = re.compile(r"([+-]\d+\s*)+")
 
 class Session:
     def __init__(self, index: Index, as_json: bool, settings: dict[str, Any]) -> None:
-        self.index, self.as_json, self.settings = index, as_json, settings
+        self.index = index
+        self.as_json = as_json
+        self.settings = settings
         self.query = ""
         self.hits: list[Hit] = []
         self.marks: dict[str, bool] = {}  # by id: whether it is relevant
@@ -101,6 +103,8 @@ class Session:
 
     def view(self, arguments: list[str]) -> None:
         hit = self._chosen([word for word in arguments if word != "all"])
+        if hit.unread:
+            raise LsiError(f"{hit.id} has no text: {hit.unread}. `:open {hit.rank}` opens it.")
         view(hit, self.index.text(hit.id), from_top="all" in arguments)
 
     def open(self, numbers: list[str]) -> None:
@@ -137,7 +141,8 @@ class Session:
         show_notice(f"searched for: {self.query}")
 
     def model(self, names: list[str]) -> None:
-        name, marks = "".join(names[:1]), self.marks
+        name = "".join(names[:1])
+        marks = self.marks
         if "relevant" not in choose(MODELS, name, "model").options and any(marks.values()):
             show_notice(f"{name} learns nothing from marks, so the good ones are forgotten.")
             marks = {id: good for id, good in marks.items() if not good}
@@ -177,7 +182,8 @@ class Session:
 
     def _list(self, listing: Callable[..., Results], marks: dict[str, bool]) -> None:
         results = _first(listing, self.settings["n"], marks)
-        self.listing, self.hits = listing, results.hits
+        self.listing = listing
+        self.hits = results.hits
         show_results(self.index, results, self.as_json)
 
     def _chosen(self, numbers: list[str]) -> Hit:
@@ -251,10 +257,12 @@ def _history() -> History | None:
 @options.common
 def command(path: str | None, as_json: bool, **settings: Any) -> None:
     """Search interactively: mark hits as good or bad, view them, switch model."""
-    index, interactive = open_for_reading(path, is_plain=as_json), sys.stdin.isatty()
+    index = open_for_reading(path, is_plain=as_json)
+    interactive = sys.stdin.isatty()
     # A bad setting is an error now, not at every query. A config may have chosen the model.
     settings["model"] = index.search("", **settings).model
-    session, history = Session(index, as_json, settings), _history() if interactive else None
+    session = Session(index, as_json, settings)
+    history = _history() if interactive else None
     if interactive:
         print(f"{counted(len(index), 'document')}. Type a query, or :help.")
     while True:

@@ -58,7 +58,8 @@ def _numbers(matrix: Matrix) -> Any:
     """With the digits that float32 holds and no more: 0.1, not 0.10000000149."""
     if _are_whole(matrix):
         return matrix.values.astype(np.int64).tolist()
-    numbers, filled = np.zeros(matrix.values.shape), matrix.values != 0
+    numbers = np.zeros(matrix.values.shape)
+    filled = matrix.values != 0
     numbers[filled] = matrix.values[filled].astype(str).astype(float)
     return numbers.tolist()
 

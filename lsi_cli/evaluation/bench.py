@@ -89,7 +89,8 @@ def evaluate(
     ties = np.argsort(sorted(range(len(columns)), key=columns.__getitem__, reverse=True))
 
     systems: dict[int, list[System]] = {}
-    topics, simulation = joined.topics, None
+    topics = joined.topics
+    simulation = None
     for factored, group in by_matrix(reader, variants, progress):
         # Models that read text alike share their queries, and so all that is looked up for those.
         prepared: dict[tuple[bool, bool], list[Query]] = {}
@@ -99,10 +100,8 @@ def evaluate(
             reading = MODELS[settings.model].is_a_set, MODELS[settings.model].is_default
             if reading not in prepared:
                 prepared[reading] = _queries(factored, settings, joined.topics)
-            queries, whole = (
-                prepared[reading],
-                Searcher(factored, replace(settings, threshold=None)),
-            )
+            queries = prepared[reading]
+            whole = Searcher(factored, replace(settings, threshold=None))
             described = variant.described(with_marks=bool(settings.pseudo_feedback))
             if simulated:
                 simulation = simulation or Simulation(whole, queries, joined, simulated, ties)
@@ -155,7 +154,8 @@ def _without_ignored(rankings: Rankings, topics: list[Topic]) -> Rankings:
 def _queries(reader: IndexReader, settings: QuerySettings, topics: list[Topic]) -> list[Query]:
     if settings.model == "boolean" and any(isinstance(t.text, BooleanQuery) for t in topics):
         settings = replace(settings, syntax=True)
-    searcher, queries = Searcher(reader, settings), []
+    searcher = Searcher(reader, settings)
+    queries = []
     for topic in topics:
         try:
             queries.append(

@@ -19,7 +19,8 @@ _QUERIES = r"qry|query|queries|topics?|bln"
 _DOCUMENTS = r"all|corpus|collection|docs|documents"
 _ASIDE = r"readme|license|licence|old|bak|orig"
 # Among several: the test split is the one that papers report, and prose comes before expressions.
-_PREFERRED, _LAST_RESORT = "test", "bln"
+_PREFERRED = "test"
+_LAST_RESORT = "bln"
 
 
 class Collection(NamedTuple):
@@ -64,20 +65,20 @@ def _collection(name: str, folder: Path, queries: str | None, qrels: str | None)
         entries = [path for path in _listed(folder) if not _has_word(path, _ASIDE)]
         judging = [path for path in entries if _has_word(path, _JUDGMENTS)]
         asking = [path for path in entries if _has_word(path, _QUERIES) and path not in judging]
-        own_queries = _the_one(folder, asking, queries, "queries")
-        own_qrels = _the_one(folder, judging, qrels, "qrels")
+        queries_file = _the_one(folder, asking, queries, "queries")
+        qrels_file = _the_one(folder, judging, qrels, "qrels")
     except OSError as error:
         raise UnreadableError.from_os(folder, error) from None
 
     def holds_neither(path: Path) -> bool:
-        return not any(own.is_relative_to(path) for own in (own_queries, own_qrels))
+        return not any(file.is_relative_to(path) for file in (queries_file, qrels_file))
 
     rest = [path for path in entries if path not in judging + asking and holds_neither(path)]
     named_so = [path for path in rest if _has_word(path, _DOCUMENTS)]
-    named_alike = [path for path in rest if _words(path)[:1] == _words(own_queries)[:1]]
+    named_alike = [path for path in rest if _words(path)[:1] == _words(queries_file)[:1]]
     if not rest:
         raise InputError(f"{folder} has queries and judgments, but no documents.")
-    return Collection(name, named_so or named_alike or rest, own_queries, own_qrels)
+    return Collection(name, named_so or named_alike or rest, queries_file, qrels_file)
 
 
 def _the_one(folder: Path, candidates: list[Path], glob: str | None, option: str) -> Path:
@@ -85,7 +86,7 @@ def _the_one(folder: Path, candidates: list[Path], glob: str | None, option: str
         return Path(glob)
     if glob:
         candidates = [folder / glob] if (folder / glob).exists() else sorted(folder.glob(glob))
-    files = [own for path in candidates for own in (_listed(path) if path.is_dir() else [path])]
+    files = [file for path in candidates for file in (_listed(path) if path.is_dir() else [path])]
     files = [path for path in files if not _has_word(path, _LAST_RESORT)] or files
     files = [path for path in files if _has_word(path, _PREFERRED)] or files
     if len(files) == 1:

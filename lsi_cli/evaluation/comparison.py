@@ -21,8 +21,8 @@ class Comparison(NamedTuple):
             collection = run.collection or origins.setdefault(queries, run._details.origin)
             comparison.collections.setdefault(collection, []).append(run)
         # One with fewer runs has merged some, and so lost the order in which they were asked for.
-        for collection, own in sorted(comparison.collections.items(), key=lambda c: -len(c[1])):
-            for run in own:
+        for collection, listed in sorted(comparison.collections.items(), key=lambda c: -len(c[1])):
+            for run in listed:
                 for name in run._details.asked_as:
                     comparison.systems.setdefault(name, {})[collection] = run
         return comparison
@@ -30,7 +30,7 @@ class Comparison(NamedTuple):
     @property
     def metrics(self) -> list[str]:
         """Those that every run has."""
-        runs = [run for own in self.collections.values() for run in own]
+        runs = [run for listed in self.collections.values() for run in listed]
         return [name for name in runs[0].metrics if all(name in run.metrics for run in runs)]
 
     def mean_ratio(self, system: str, metric: str) -> float | None:
@@ -46,9 +46,9 @@ class Comparison(NamedTuple):
         """A heading, and a row for each metric and system."""
         rows = [["metric", "run", *self.collections, "mean ratio"]]
         for metric in self.metrics:
-            for system, own in self.systems.items():
+            for system, by_collection in self.systems.items():
                 cells = [
-                    marked(own[name], runs, metric) if name in own else "-"
+                    marked(by_collection[name], runs, metric) if name in by_collection else "-"
                     for name, runs in self.collections.items()
                 ]
                 ratio = self.mean_ratio(system, metric)

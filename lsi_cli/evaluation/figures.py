@@ -7,8 +7,10 @@ from lsi_cli.evaluation.metrics import RECALL_LEVELS
 from lsi_cli.evaluation.runs import Run
 
 COLOURS = 10  # in matplotlib's cycle; further curves differ by their markers and dashes
-MARKERS, DASHES = "osD^vPX*", ("-", "--", ":", "-.")
-PANEL_INCHES, LEGEND_LINE_INCHES = 4.2, 0.19
+MARKERS = "osD^vPX*"
+DASHES = ("-", "--", ":", "-.")
+PANEL_INCHES = 4.2
+LEGEND_LINE_INCHES = 0.19
 HALF_A_LEGEND = 32  # characters; longer names do not fit in two columns
 ROUNDING = 1e-9  # a smaller gain is a tie
 
@@ -46,7 +48,8 @@ def curves(collections: dict[str, list[Run]]) -> Any:
 
 def _style(number: int) -> dict[str, Any]:
     turn, colour = divmod(number, COLOURS)
-    marker, dashes = MARKERS[turn % len(MARKERS)], DASHES[turn % len(DASHES)]
+    marker = MARKERS[turn % len(MARKERS)]
+    dashes = DASHES[turn % len(DASHES)]
     return {"color": f"C{colour}", "marker": marker, "linestyle": dashes, "markersize": 4}
 
 
@@ -75,7 +78,7 @@ def duels(first: Run, rivals: list[Run], metric: str) -> Any:
     figure, panels = new_figure(-(-len(rivals) // columns), columns, height=2.6, sharey=True)
     for axes, run in zip(panels, rivals, strict=False):
         gains = sorted(
-            (own[metric] - first.per_query[id][metric] for id, own in run.per_query.items()),
+            (row[metric] - first.per_query[id][metric] for id, row in run.per_query.items()),
             reverse=True,
         )
         axes.stairs([max(gain, 0) for gain in gains], fill=True, color="C0")

@@ -24,7 +24,8 @@ class Grades:
         """From the grade `level` up a document is relevant. nDCG goes by the grades alone."""
         rows = [(q, -grade, d) for q, grades in enumerate(by_query) for d, grade in grades.items()]
         self.queries, negated, self.documents = np.array(sorted(rows), np.int64).reshape(-1, 3).T
-        self.grades, self.size = -negated, len(by_query)
+        self.grades = -negated
+        self.size = len(by_query)
         self.is_relevant: Mask = self.grades >= level
         self.relevant = self.per_query(self.is_relevant)
         self.ideal_ranks = _counted_off(self.queries)
@@ -115,7 +116,8 @@ def bpref(judged: Judged) -> Floats:
 
 def interpolated_precision(judged: Judged, recall: float) -> Floats:
     """The best precision at or beyond this recall."""
-    grades, best = judged.grades, np.zeros(judged.grades.size)
+    grades = judged.grades
+    best = np.zeros(judged.grades.size)
     # This rounds up, as trec_eval 9 does. Version 10 takes the nearest whole number.
     needed = (recall * grades.relevant + 0.9).astype(int)
     reached = judged.hits_so_far >= needed[grades.queries]

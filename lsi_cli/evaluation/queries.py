@@ -35,7 +35,8 @@ def _trec(file: SourceFile) -> Queries:
         return trec.plain(_LABEL.sub("", match[1])) if match else ""
 
     for line, markup in trec.elements(file, "top", must_close=False):
-        id, text = field(markup, "num"), field(markup, "title") or field(markup, "desc")
+        id = field(markup, "num")
+        text = field(markup, "title") or field(markup, "desc")
         if not id or not re.search(r"<(title|desc)\b", markup, re.I):
             raise MalformedError(file.path, line, "a topic needs a <num>, and <title> or <desc>.")
         yield line, id, text
@@ -56,10 +57,12 @@ def _xml(file: SourceFile, tags: tuple[str, ...] = ("query", "title")) -> Querie
 
     def add_text(text: str) -> None:
         if "topic" in path[:-1]:
-            child, values = path[path.index("topic") + 1], topics[-1][1]
+            child = path[path.index("topic") + 1]
+            values = topics[-1][1]
             values[child] = values.get(child, "") + text
 
-    parser.StartElementHandler, parser.CharacterDataHandler = start, add_text
+    parser.StartElementHandler = start
+    parser.CharacterDataHandler = add_text
     parser.EndElementHandler = lambda tag: path.pop()
     # Published files have bare ampersands, and some have no root element.
     source = re.sub(r"&(?!(?:#\w+|amp|lt|gt|quot|apos);)", "&amp;", file.text())

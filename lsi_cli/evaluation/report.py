@@ -35,7 +35,8 @@ def write_report(runs: list[Run], path: StrPath) -> None:
 
 def _page(comparison: Comparison) -> str:
     collections = comparison.collections
-    title, body = ", ".join(collections), []
+    title = ", ".join(collections)
+    body = []
     if len(collections) > 1:
         heading, *rows = comparison.table()
         cells = [[(row[0], ""), (row[1], ""), *map(_figure, row[2:])] for row in rows]
@@ -52,7 +53,8 @@ def _page(comparison: Comparison) -> str:
 
 def _section(name: str, runs: list[Run]) -> list[str]:
     """All about one collection. Where a panel is missing, a sentence says why."""
-    first, metric = runs[0], next(iter(runs[0].metrics))
+    first = runs[0]
+    metric = next(iter(runs[0].metrics))
     size = f"{counted(len(runs), 'run')} on {counted(first.queries, 'query', 'queries')}"
     body = [_tag("h1", f"{name}: {size}")]
     body += [_note(f"From {first._details.origin}.")] if first.collection else []

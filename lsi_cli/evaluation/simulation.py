@@ -18,7 +18,8 @@ class Simulation:
     def __init__(
         self, searcher: Searcher, queries: list[Query], joined: Joined, depth: int, ties: Ints
     ) -> None:
-        topics, level = joined.topics, joined.level
+        topics = joined.topics
+        level = joined.level
         self._marks: dict[int, tuple[Ints, Ints]] = {}
         self.residual_topics: list[Topic] = []
         owners = _owners(searcher)
@@ -43,10 +44,8 @@ class Simulation:
         both = [
             Rankings(np.full(shape, NOTHING, np.int32), np.zeros(shape, np.float32)) for _ in "ab"
         ]
-        owners, takes_marks = (
-            _owners(searcher),
-            "relevant" in MODELS[searcher.settings.model].options,
-        )
+        owners = _owners(searcher)
+        takes_marks = "relevant" in MODELS[searcher.settings.model].options
         first_runs = searcher.score(queries[number] for number in self._marks)
         for row, (before, marks) in enumerate(zip(first_runs, self._marks.values(), strict=True)):
             seen = np.append(owners[np.concatenate(marks)], self.residual_topics[row].ignored)

@@ -45,11 +45,15 @@ def has_expressions(file: SourceFile) -> bool:
 
 def read_expressions(file: SourceFile) -> Iterator[tuple[int, str, str]]:
     """What stands between the queries, such as `#default_ct= 3;`, is SMART's own bookkeeping."""
-    text, line, position = file.text(), 1, 0
+    text = file.text()
+    line = 1
+    position = 0
     starts = list(_START.finditer(text))
     for start, end in zip(starts, [*map(re.Match.start, starts[1:]), None], strict=False):
-        line, position = line + text.count("\n", position, start.end()), start.end()
-        id, body = start[1], text[position:end]
+        line = line + text.count("\n", position, start.end())
+        position = start.end()
+        id = start[1]
+        body = text[position:end]
         try:
             yield line, id, _translated(body)
         except ValueError as error:
@@ -57,7 +61,8 @@ def read_expressions(file: SourceFile) -> Iterator[tuple[int, str, str]]:
 
 
 def _translated(body: str) -> BooleanQuery:
-    brackets, words = [_Bracket("and", [])], []
+    brackets = [_Bracket("and", [])]
+    words = []
     for token in _TOKEN.finditer(body):
         if token[0] == ";":
             break

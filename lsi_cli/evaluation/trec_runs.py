@@ -17,7 +17,8 @@ from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.progress import notice
 from lsi_cli.search.ranking import NOTHING, Rankings
 
-TREC_COLUMNS, MS_MARCO_COLUMNS = "query Q0 document rank score tag", "query document rank"
+TREC_COLUMNS = "query Q0 document rank score tag"
+MS_MARCO_COLUMNS = "query document rank"
 
 
 def column(id: str) -> str:
@@ -26,7 +27,8 @@ def column(id: str) -> str:
 
 
 def run_lines(query: str, hits: Iterable[tuple[str, float]], tag: str) -> str:
-    start, tag = f"{column(query)} Q0", column(tag)
+    start = f"{column(query)} Q0"
+    tag = column(tag)
     # Nine digits tell any two float32 apart, so ties stay as they were.
     return "".join(
         [

@@ -42,7 +42,8 @@ def combinations(
     """Each combination of the listed values that differs in what its model reads."""
     built = reader.settings
     single = {key: value for key, value in given.items() if key not in LISTS}
-    asked, variants = [], []
+    asked = []
+    variants = []
     for values in product(*(several(given.get(key)) or [None] for key in LISTS)):
         chosen = dict(zip(LISTS, values, strict=True))
         weighting = chosen.pop("weighting") or built.weighting
@@ -73,25 +74,26 @@ def by_matrix(
         key = variant.weighting or built.weighting, variant.factorizer or built.factorizer
         groups.setdefault(key, {})[number] = variant
     for (weighting, factorizer), group in groups.items():
-        own = reader
+        varied = reader
         if weighting != built.weighting:
-            own = own.with_weighting(Weighting.parse(weighting))
-        ranks = [v.settings.rank or own.space.rank for v in group.values() if v.factorizer]
-        stored = own is reader and factorizer == built.factorizer
-        if ranks and not (stored and max(ranks) <= own.space.rank):
+            varied = varied.with_weighting(Weighting.parse(weighting))
+        ranks = [v.settings.rank or varied.space.rank for v in group.values() if v.factorizer]
+        stored = varied is reader and factorizer == built.factorizer
+        if ranks and not (stored and max(ranks) <= varied.space.rank):
             solver = built.solver if factorizer == "svd" else "auto"
-            own = _refactored(own, Factoring(factorizer, solver, max(ranks), progress))
+            varied = _refactored(varied, Factoring(factorizer, solver, max(ranks), progress))
         yield (
-            own,
+            varied,
             {
-                number: variant._replace(settings=fitted(_with_rank(variant, reader), own.space))
+                number: variant._replace(settings=fitted(_with_rank(variant, reader), varied.space))
                 for number, variant in group.items()
             },
         )
 
 
 def _refactored(reader: IndexReader, how: Factoring) -> IndexReader:
-    matrix, weights = reader.matrix, reader.weights
+    matrix = reader.matrix
+    weights = reader.weights
     rows, factors = how.apply(
         matrix.whole.frequencies(),
         matrix.width,

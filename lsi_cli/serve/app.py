@@ -55,7 +55,8 @@ HEADERS = {
 
 class App:
     def __init__(self, index: ServedIndex, access: Access) -> None:
-        self._index, self._access = index, access
+        self._index = index
+        self._access = access
         self._threads = ThreadPoolExecutor(THREADS, initializer=_ignore_notices)
         self._file_threads = ThreadPoolExecutor(FILE_THREADS, initializer=_ignore_notices)
         # Read once, so that no path of a request ever reaches the file system.
@@ -71,7 +72,8 @@ class App:
         await response(scope, receive, send)
 
     async def _respond(self, request: Request) -> Response:
-        path, headers = request.scope["path"], request.headers
+        path = request.scope["path"]
+        headers = request.headers
         if not self._access.admits_host(host := headers.get("host", "")):
             return _error(403, "this Host is not ours. Use the address that `lsi serve` printed.")
         if not self._access.admits_origin(headers.get("origin"), host):

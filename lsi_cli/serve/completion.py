@@ -33,7 +33,8 @@ def search_as_typed(index: ServedIndex, text: str, settings: dict[str, Any]) -> 
     if not last or not len(longer):  # which leaves a typo to be corrected
         return index.search(text, **settings)
     whole = index.understood(last[0], model="bm25").analysis
-    frequencies, is_whole = reader.matrix.frequencies(longer), np.isin(longer, whole.bag.terms)
+    frequencies = reader.matrix.frequencies(longer)
+    is_whole = np.isin(longer, whole.bag.terms)
     is_rare = is_whole.any() and frequencies[is_whole].max() < RARE_SHARE * frequencies.max()
     (likeliest,) = reader.lexicon.labels(longer[[frequencies.argmax()]])
     if not settings.get("syntax", True) or not _parses(text, reader):  # `*` and `^` would be words

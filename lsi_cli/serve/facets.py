@@ -48,7 +48,8 @@ def type_counts(reader: IndexReader, documents: Mask) -> dict[str, int]:
 
 def folder_counts(reader: IndexReader, documents: Mask) -> dict[str, int]:
     """By name. A folder counts all that is below it."""
-    groups, counts = _groups_of(reader), Counter[str]()
+    groups = _groups_of(reader)
+    counts = Counter[str]()
     direct = np.bincount(groups.folder_of[documents])
     for number in np.flatnonzero(direct).tolist():
         for folder in filter(None, folders_of(groups.folders[number] + "/")):
@@ -67,7 +68,8 @@ def _types(reader: IndexReader) -> dict[str, Mask]:
     names = [name for name in reader.fields.keys(TYPE) if name not in UNLISTED_TYPES]
     names.sort(key=lambda name: (name != "mail", len(name)))
     postings = reader.fields.postings((TYPE, name) for name in names)
-    rows, sizes = owners_of(postings.bounds), postings.frequencies()
+    rows = owners_of(postings.bounds)
+    sizes = postings.frequencies()
     order = np.lexsort((rows, -sizes[rows], postings.columns))
     listed = Counter(rows[order[run_starts(postings.columns[order])]].tolist())
     types: dict[str, Mask] = {}
@@ -79,10 +81,8 @@ def _types(reader: IndexReader) -> dict[str, Mask]:
 
 
 def _folders(reader: IndexReader) -> tuple[list[str], Ints]:
-    homes, sources = (
-        reader.documents.homes(np.arange(len(reader.documents))),
-        reader.metadata.sources,
-    )
+    homes = reader.documents.homes(np.arange(len(reader.documents)))
+    sources = reader.metadata.sources
     # Several sources are the top folders, by a path that the filter knows them by.
     roots = {
         number: shown_path(source.path).strip("/") if len(sources) > 1 else ""

@@ -11,7 +11,7 @@ from starlette.responses import Response, StreamingResponse
 from lsi_cli.documents.files import as_text
 from lsi_cli.serve.originals.files import NoOriginalError, original_of
 from lsi_cli.serve.originals.isolation import in_worker
-from lsi_cli.serve.originals.members import own_bytes
+from lsi_cli.serve.originals.members import bytes_of
 from lsi_cli.serve.served import ServedIndex
 from lsi_cli.serve.viewing import Viewed
 from lsi_cli.serve.views.kinds import TREES, rendered, view_of
@@ -25,7 +25,7 @@ BYTES = "application/octet-stream"  # whatever a file is, so that no browser wou
 def original(index: ServedIndex, id: str, attachment: int | None = None) -> Response:
     found = original_of(index.reader, index.document(id))
     if found.inner or attachment:
-        name, data = in_worker(own_bytes, found, attachment)
+        name, data = in_worker(bytes_of, found, attachment)
         return Response(data, headers=_as_attachment(name), media_type=BYTES)
     size = found.identity.size
     headers = _as_attachment(found.path.name) | {"Content-Length": str(size)}

@@ -27,7 +27,8 @@ class Listener:
     def __init__(self, host: str, port: int | None, token: str | None) -> None:
         if token and not re.fullmatch(r"[!-~]+", token):
             raise SettingError("LSI_TOKEN must be printable ASCII, without spaces.")
-        self.token, self._host = token or secrets.token_urlsafe(TOKEN_BYTES), host
+        self.token = token or secrets.token_urlsafe(TOKEN_BYTES)
+        self._host = host
         self._socket = _listening(host, port)
         address, self._port = self._socket.getsockname()[:2]
         self._address = ipaddress.ip_address(address)

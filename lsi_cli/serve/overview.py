@@ -39,7 +39,8 @@ def related_words(reader: IndexReader, documents: Ints, searched: Ints) -> list[
     if not len(heaviest):
         return []
     heaviest = np.sort(heaviest)
-    terms, centre = column.terms[heaviest], _directions(reader, documents).mean(axis=0)
+    terms = column.terms[heaviest]
+    centre = _directions(reader, documents).mean(axis=0)
     nearness = _unit(reader.space.term_vectors(terms) * reader.space.axis_lengths) @ centre
     words = reader.lexicon.labels(terms[np.argsort(-nearness * weights[heaviest])])
     return [word for word in words if _is_wordlike(word)][:RELATED_WORDS]

@@ -59,13 +59,17 @@ def _hit(hit: Hit) -> Iterator[str]:
     yield f"{hit.rank}. id: {hit.id}"
     yield f"   {hit.title} ({', '.join(filter(None, facts))})"
     places: list[Hit | Match] = [*hit.matches] or [hit]
-    for place in places:
+    for place in () if hit.unread else places:
         line = f"line {place.line}: " if place.line and not hit.record else ""
         where = f"page {place.page}: " if place.page else line
         yield f"   {where}{' '.join(place.snippet.split())}"
     if hit.thread:
         more = f" and {len(hit.thread) - NAMED_OTHERS:,} more" * (len(hit.thread) > NAMED_OTHERS)
         yield f"   also in this thread: {', '.join(hit.thread[:NAMED_OTHERS])}{more}"
+
+
+def no_text(viewed: Viewed) -> str:
+    return joined([*_heading(viewed), f"[This file has no text: {viewed.facts()['unread']}.]"])
 
 
 def lines_around(viewed: Viewed) -> str:
@@ -75,7 +79,8 @@ def lines_around(viewed: Viewed) -> str:
     before = viewed.data[:best].decode("utf-8", "replace")
     lead = "\n".join(before[-LEAD_CHARACTERS:].split("\n")[-LINES_BEFORE - 1 :])
     skipped = before[: len(before) - len(lead)]
-    first, column = skipped.count("\n") + 1, len(skipped) - skipped.rfind("\n")
+    first = skipped.count("\n") + 1
+    column = len(skipped) - skipped.rfind("\n")
     reply, shown = _lines(viewed, first, before.count("\n") + 1 + LINES_AFTER, column)
     start = len(encode(skipped))
     if elsewhere := list(_words_outside(viewed, start, start + len(encode(shown)))):

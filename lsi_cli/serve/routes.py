@@ -59,7 +59,8 @@ def document(
     **place: int,
 ) -> Any:
     viewed = Viewed(index, id, q, **place)
-    facts, file = viewed.facts(), viewed.document.file
+    facts = viewed.facts()
+    file = viewed.document.file
     inner = inner_path(index.reader, viewed.document)
     return (
         facts
@@ -85,7 +86,8 @@ def choices(index: ServedIndex) -> Any:
 
 def counts(index: ServedIndex, q: str = "", **given: Any) -> Any:
     """A type's count heeds every filter but that of types, and likewise a folder's."""
-    settings, reader = _settings(index, given), index.reader
+    settings = _settings(index, given)
+    reader = index.reader
 
     def matching(ignored: str) -> Any:
         rest = {name: value for name, value in settings.items() if name != ignored}
@@ -100,7 +102,8 @@ def counts(index: ServedIndex, q: str = "", **given: Any) -> Any:
 
 
 def around(index: ServedIndex, id: list[str], q: str = "") -> Any:
-    documents, searched = index.documents(id), index.understood(q).bag.terms
+    documents = index.documents(id)
+    searched = index.understood(q).bag.terms
     return {
         "places": overview.places(index.reader, documents),
         "words": overview.related_words(index.reader, documents, searched),

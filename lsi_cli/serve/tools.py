@@ -19,7 +19,9 @@ from lsi_cli.serve.facets import facets
 from lsi_cli.serve.served import MAX_QUERY_LENGTH, ServedIndex
 from lsi_cli.serve.viewing import Viewed
 
-USUAL_HITS, MOST_HITS, MOST_MATCHES = 8, 50, 5  # a reply should cost an assistant little
+USUAL_HITS = 8  # these three are low, since a reply should cost an assistant little
+MOST_HITS = 50
+MOST_MATCHES = 5
 NAMED_FACETS = 20
 
 INSTRUCTIONS = (
@@ -89,6 +91,8 @@ class Tools:
             raise InputError("give either around, or start_line and end_line.")
         index = self._index.newest()
         viewed = Viewed(index, _as_indexed(index, id), around or "")
+        if viewed.facts()["unread"]:
+            return replies.no_text(viewed)
         if around:
             return replies.lines_around(viewed)
         return replies.lines(viewed, start_line or 1, end_line, start_column)

@@ -60,6 +60,10 @@ NEWSLETTER = message(
     <a href="javascript:window.ran=1">Buy</a> <a href="https://example.invalid/">Shop</a>""",
     attachments={"terms.txt": b"Terms of the lantern sale"},
 )
+QUESTION = message("Marquee", "A marquee, a big marquee?", Message_ID="<q@x>")
+ANSWER = message("Re: Marquee", "Yes, we have one.", From="hire@example.org", In_Reply_To="<q@x>")
+SIDEWAYS = Image.Exif()
+SIDEWAYS[0x0112] = 6  # the orientation of a camera that was held upright
 NOTE = f"""---
 author: editor
 ---
@@ -87,7 +91,9 @@ FILES = {
     f"{NAME}.docx": docx(f"<w:p>{run('Minutes')}</w:p><w:p>{run(escape(HTML) + ' quorum')}</w:p>"),
     f"{NAME}.odp": odf("presentation", slide(HTML) + slide("The funicular opens")),
     f"{NAME}.xlsx": xlsx({"Sheet1": [[escape(HTML)]], "Stock": [["a", "b"], [None, "gimlet"]]}),
-    "post/Inbox": mailbox(message("First", "Nothing much."), NEWSLETTER),
+    "post/Inbox": mailbox(message("First", "Nothing much."), NEWSLETTER, QUESTION, ANSWER),
+    "box/sealed.pdf": pdf("unseen", password="secret"),
+    "box/turned.jpg": picture("JPEG", (3000, 1500), exif=SIDEWAYS),
     "post/0001.7c53336b37003a92": message("Hashed", "A name with a hash."),
     "box/all.zip": archive(
         {"a/bill.pdf": INVOICE, "inner.zip": archive({"é.txt": "deep narwhal"}), "mail.eml": LETTER}

@@ -236,7 +236,7 @@ def test_a_word_after_a_filter_is_completed(server):
 
 def test_counts_are_what_each_filter_would_give(file_server):
     types = file_server.get("facets")["types"]
-    assert (types["md"], types["mail"]) == (2, 5)
+    assert (types["md"], types["mail"]) == (2, 7)
     assert not {"markdown", "eml", "mbox", "text", "7c53336b37003a92"} & set(types)
     counts = file_server.get("counts", q="gazebo narwhal -type:md", path="/box/")
     assert counts["filters"] == [{"name": "type", "value": "md", "excluded": True}]

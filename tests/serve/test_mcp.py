@@ -130,3 +130,9 @@ def test_a_scan_is_named_as_one():
     tools = Tools(ServedIndex.open())
     assert "read from a scan" in tools.search("gecko")
     assert "read from a scan" in tools.read("a")
+
+
+def test_a_file_without_text_says_why(files):
+    tools = Tools(ServedIndex.open(files))
+    assert re.fullmatch(r"1. id: box/sealed.pdf\n.*no text: locked PDF\)", tools.search("sealed"))
+    assert tools.read("box/sealed.pdf", "sealed").endswith("no text: locked PDF.]")

@@ -190,3 +190,8 @@ def test_every_message_of_a_mailbox_is_its_own(write):
                 200,
                 [b"body" + hit["title"][-1].encode()],
             )
+
+
+def test_a_photograph_is_upright_and_no_wider_than_asked(file_server):
+    assert pixels(file_server, id="box/turned.jpg", width=300)[0].shape == (600, 300, 3)
+    assert fetch(file_server, "original", id="box/turned.jpg")[1] == FILES["box/turned.jpg"]

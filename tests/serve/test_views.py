@@ -124,3 +124,20 @@ def test_without_originals_it_shows_the_indexed_text(visit, files):
         text = show(page := visit(server), "grey heron", f"{NAME}.pdf")
         assert labels(text.locator("section:has(.current)")) == ["Page 30"]
         expect(page.locator("#download")).to_be_hidden()
+
+
+def test_an_image_is_itself_and_a_file_without_text_says_why(page):
+    text = show(page, "type:png", f"{NAME}.png")
+    expect(page.locator(".hit .unread")).to_contain_text("No text: PNG image")
+    expect(text.locator("img")).to_have_js_property("naturalWidth", 60)
+    show(page, "sealed", "box/sealed.pdf")
+    expect(page.locator("#trouble")).to_have_text("This PDF is locked.")
+    expect(page.locator("#download")).to_be_visible()
+
+
+def test_a_thread_is_one_hit_that_leads_to_its_other_messages(page):
+    text = show(page, "+marquee", "post/Inbox#3")
+    expect(page.locator(".hit")).to_have_count(1)
+    page.get_by_text("1 more message in this thread").click()
+    page.get_by_text("2025-03-03 · hire@example.org").click()
+    expect(text).to_contain_text("Yes, we have")

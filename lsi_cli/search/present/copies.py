@@ -26,7 +26,8 @@ def copies_of(query: Query, columns: Ints) -> dict[int, list[int]]:
 
 def _suspects(query: Query, shown: Ints) -> Ints:
     """The documents that are as long as a shown column's document, and have a rare term of it."""
-    documents, matrix = query.reader.documents, query.reader.matrix
+    documents = query.reader.documents
+    matrix = query.reader.matrix
     _, terms, bounds = matrix.tokens(shown, SUMMED_TOKENS)
     rarity = np.where(terms == STOPPED, matrix.width + 1, matrix.stored_frequencies(terms))
     order = np.lexsort((rarity, owners := owners_of(bounds)))
@@ -48,7 +49,8 @@ def _same_texts(reader: IndexReader, shown: Ints, suspects: Ints) -> dict[int, l
     keys = documents.sizes(suspects).astype(np.int64)
     if len(suspects) > len(shown) + FEW_SUSPECTS:
         keys += _term_sums(reader, suspects)
-    ordered, of_shown = np.sort(keys), distinct(keys[find_sorted(np.sort(shown), suspects) >= 0])
+    ordered = np.sort(keys)
+    of_shown = distinct(keys[find_sorted(np.sort(shown), suspects) >= 0])
     repeated = ordered[~run_starts(ordered)]
     suspects = suspects[(find_sorted(repeated, keys) >= 0) & (find_sorted(of_shown, keys) >= 0)]
     by_text: dict[bytes, list[int]] = {}

@@ -18,7 +18,8 @@ def definition_in(path: str, stored: Text, query: str) -> int | None:
     """The byte at which the name stands, if the query is one name and nothing else."""
     if not (found := may_define(path) and _ONE_NAME.fullmatch(query)):
         return None
-    name, text = found[1].encode(), stored[:]
+    name = found[1].encode()
+    text = stored[:]
     in_any_case = "_?".join(found[1].lower().replace("_", "")).encode() or name
     for pattern, searched in (name, text), (in_any_case, text.lower()):
         for use in islice(re.finditer(pattern + rb"\b", searched), MOST_USES):

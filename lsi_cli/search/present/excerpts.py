@@ -97,7 +97,9 @@ class Shown(NamedTuple):
 
 class Excerpter:
     def __init__(self, reader: IndexReader, highlighter: Highlighter, typed: str) -> None:
-        self._reader, self._highlighter, self._typed = reader, highlighter, typed
+        self._reader = reader
+        self._highlighter = highlighter
+        self._typed = typed
 
     def shown(self, hits: list[Found], places: int, windows: dict[int, Window]) -> list[Shown]:
         """For each hit its title, its best place, and up to so many `places`.
@@ -225,7 +227,8 @@ class Excerpter:
         ]
 
     def _shown(self, hit: Found, piece: Piece, limit: int) -> Shown:
-        document, highlighter = hit.document, self._highlighter
+        document = hit.document
+        highlighter = self._highlighter
         title_start, title_end = document.title
         start, end = heading_span(document.title)
         heading = document.text[start : end if title_end else end + REACH_BYTES]
@@ -252,7 +255,8 @@ class Excerpter:
 
 
 def _line_and_page(document: StoredDocument, offset: int) -> tuple[int | None, int | None]:
-    layout, first = document.layout if document.file else Layout.FLOW, document.first_line
+    layout = document.layout if document.file else Layout.FLOW
+    first = document.first_line
     if layout == Layout.LINES:
         return first + document.text.count(b"\n", 0, offset), None
     if layout == Layout.PAGES:

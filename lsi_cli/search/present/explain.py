@@ -19,7 +19,8 @@ def meanings() -> dict[str, str]:
 
 def explain(scored: Scored, column: int) -> dict[str, dict[str, float]]:
     """`words` and `parts` add up to the score. `latent_words` share out the latent part."""
-    query, scores = scored.query, scored.scores
+    query = scored.query
+    scores = scored.scores
     words: dict[str, float] = {}
     if scores.words is not None:
         entries = np.flatnonzero(query.postings.columns == column)
@@ -39,7 +40,8 @@ def explain(scored: Scored, column: int) -> dict[str, dict[str, float]]:
 
 def _latent_words(scored: Scored, column: int, latent: float) -> dict[str, float]:
     """The column's words that pull it most towards the query, since s = sum of a_t W_t."""
-    reader, projection = scored.query.reader, scored.retrieval.projection
+    reader = scored.query.reader
+    projection = scored.retrieval.projection
     assert projection
     terms, _, weights = reader.weights.of_columns(np.array([column]))
     direction = projection.vectors * (1 if projection.stretch is None else projection.stretch**2)

@@ -21,7 +21,8 @@ from lsi_cli.text.words import MAX_WORD_LENGTH, close_gaps, is_compound, split_w
 
 SLICE_BYTES = 1 << 20
 NEEDLE_BYTES = 4  # of a word: enough to be rare, and few enough for most of its forms to share
-CACHED_CHUNKS, LONGEST_CACHED = 1 << 12, 200  # bytes; a text without spaces is one chunk
+CACHED_CHUNKS = 1 << 12
+LONGEST_CACHED = 200  # bytes; a text without spaces is one chunk
 
 
 class _Phrase(NamedTuple):
@@ -34,7 +35,8 @@ class Highlighter:
 
     def __init__(self, reader: IndexReader, query: Vector, analysis: Analysis) -> None:
         derivations = analysis.derivations
-        self._analyzer, lexicon = reader.analyzer, reader.lexicon
+        self._analyzer = reader.analyzer
+        lexicon = reader.lexicon
         self._as_release_1 = reader.analyzer.splits_as_release_1
         self._groups: dict[str, int] = {}  # by spelling
         self._phrases = defaultdict[str, list[_Phrase]](list)  # by the spelling of the first word
@@ -91,7 +93,8 @@ class Highlighter:
         spaced = close_gaps(text[start:end]).translate(CHUNK_TABLE) + b" "
 
         def located(first: int, groups: dict[str, int]) -> Iterator[Match]:
-            offset, chunk = start + first, text[start + first : start + spaced.index(b" ", first)]
+            offset = start + first
+            chunk = text[start + first : start + spaced.index(b" ", first)]
             for word, word_start, word_end in spans_in_chunk(chunk, groups):
                 yield Match(offset + word_start, offset + word_end, groups[word])
 
@@ -117,7 +120,8 @@ class Highlighter:
 
     def _chunks_to_try(self, spaced: bytes) -> set[int]:
         """The starts of those with a needle, or with bytes that may spell a word otherwise."""
-        lowered, found = spaced.lower(), set()
+        lowered = spaced.lower()
+        found = set()
         for needle in self._needles:
             end = 0
             while (place := lowered.find(needle, end)) >= 0:

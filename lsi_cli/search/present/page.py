@@ -38,7 +38,8 @@ class Page(NamedTuple):
 
 
 def page_of(scored: Scored) -> Page:
-    settings, among = scored.retrieval.settings, scored.worth_showing()
+    settings = scored.retrieval.settings
+    among = scored.worth_showing()
     if settings.group_copies or settings.group_threads:
         return Page(_grouped(scored, among.copy()))
     return Page(_best(scored, among, settings.n))
@@ -46,7 +47,8 @@ def page_of(scored: Scored) -> Page:
 
 def _best(scored: Scored, among: Mask, limit: int) -> list[Listed]:
     """Of hits that score alike, a loose file comes before one inside another file."""
-    reader, top = scored.query.reader, scored.top(among, limit)
+    reader = scored.query.reader
+    top = scored.top(among, limit)
     hits = _listed(reader, top.columns)
     is_by_score = scored.retrieval.settings.sort == "score"
     if not (is_by_score and any(hit.member for hit in hits)):
@@ -77,12 +79,15 @@ def _grouped(scored: Scored, among: Mask) -> list[Listed]:
     from lsi_cli.search.present.copies import copies_of
     from lsi_cli.search.present.threads import thread_of
 
-    reader, settings, scope = scored.query.reader, scored.retrieval.settings, scored.retrieval.scope
+    reader = scored.query.reader
+    settings = scored.retrieval.settings
+    scope = scored.retrieval.scope
     hits: list[Listed] = []
     while len(hits) < settings.n and (best := _best(scored, among, settings.n - len(hits))):
         columns = Page(best).columns
         same_texts = copies_of(scored.query, columns) if settings.group_copies else {}
-        owners, places = reader.documents.owners(columns).tolist(), scope.places_of(columns)
+        owners = reader.documents.owners(columns).tolist()
+        places = scope.places_of(columns)
         for hit, owner, place in zip(best, owners, places.tolist(), strict=True):
             if not among[place]:  # a better hit stands for it
                 continue

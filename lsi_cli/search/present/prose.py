@@ -32,7 +32,8 @@ def wiki_label(link: re.Match[str]) -> str:
 
 def _link_label(link: re.Match[str]) -> str:
     """With the target, if only that has a match."""
-    label, target = link["label"], link["target"]
+    label = link["label"]
+    target = link["target"]
     if OPEN in target and OPEN not in label:
         return f"{label} ({target})"
     return ANCHOR * (ANCHOR in target) + label

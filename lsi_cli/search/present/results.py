@@ -82,8 +82,10 @@ class Results(Sequence[Hit]):
 
 
 def results_of(scored: Scored, page: Page) -> Results:
-    query, analysis = scored.query, scored.query.analysis
-    lexicon, unknown = query.reader.lexicon, analysis.unknown
+    query = scored.query
+    analysis = scored.query.analysis
+    lexicon = query.reader.lexicon
+    unknown = analysis.unknown
     if unknown and query.reader.metadata.analyzer_version != ANALYZER_VERSION:
         notice("an older lsi split this index's text into words. `lsi update` does it anew.")
     terms = (query.shown or query.bag).terms
@@ -117,14 +119,18 @@ def _suggestions(query: Query, words: list[str]) -> dict[str, list[str]]:
 
 
 def _hits(scored: Scored, page: Page) -> list[Hit]:
-    query, settings, columns = scored.query, scored.retrieval.settings, page.columns
-    reader, places = query.reader, scored.retrieval.scope.places_of(columns)
+    query = scored.query
+    settings = scored.retrieval.settings
+    columns = page.columns
+    reader = query.reader
+    places = scored.retrieval.scope.places_of(columns)
     documents = [listed.document for listed in page.listed]
     excerpter = Excerpter(reader, highlighter_of(query), query.text)
     facts = [document.facts() for document in documents]
     found = list(map(Found.of, documents, columns.tolist(), (known.fields for known in facts)))
     excerpts = excerpter.shown(found, settings.matches or 0, _windows(scored, places))
-    scores, cosines = scored.scores.total[places].tolist(), _cosines(scored, columns).tolist()
+    scores = scored.scores.total[places].tolist()
+    cosines = _cosines(scored, columns).tolist()
     are_matches = scored.matches_as_typed()[places].tolist()
     files = {document.file.key: document.file for document in documents if document.file}
     locations = {key: reader.metadata.location_of(key) for key in files}
@@ -134,7 +140,8 @@ def _hits(scored: Scored, page: Page) -> list[Hit]:
 
     hits = []
     for number, (column, document, member, copies, thread) in enumerate(page.listed):
-        (title, best, matches), file = excerpts[number], document.file
+        (title, best, matches) = excerpts[number]
+        file = document.file
         is_record = document.layout == Layout.RECORD
         if file and not is_record and not document.title[1]:
             title = Excerpt(title_from_name(document.id), [])

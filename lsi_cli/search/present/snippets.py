@@ -47,7 +47,8 @@ def snippet_of(
     matches: Matches, anchor: int | None, title: Span, as_code: bool
 ) -> tuple[Excerpt, int]:
     """The snippet around a byte, or with none the text's opening; and the byte to point to."""
-    text, (title_start, title_end) = matches.text, title
+    text = matches.text
+    (title_start, title_end) = title
     if as_code:
         start = (title_start or len(text) - len(text.lstrip())) if anchor is None else anchor
         return code_at(matches, start, len(text))[0], start
@@ -74,13 +75,16 @@ def prose_at(matches: Matches, anchor: int, within: Span) -> tuple[Excerpt, int]
 
 def code_at(matches: Matches, anchor: int, ceiling: int) -> tuple[Excerpt, Span]:
     """The lines from a byte's own on, as they are written, and the bytes that they show."""
-    text, start = matches.text, matches.text.rfind(b"\n", 0, anchor) + 1
+    text = matches.text
+    start = matches.text.rfind(b"\n", 0, anchor) + 1
     opening = ""
     if anchor - start > LENGTH - LEAD:  # a line so long that its match would be cut off
-        opening, start = "…", anchor - LEAD
+        opening = "…"
+        start = anchor - LEAD
     end = min(ceiling, start + REACH_BYTES)
     lines = (opening + matches.marked(start, end)).split("\n")[:CODE_LINES]
-    shown, marks = "", []
+    shown = ""
+    marks = []
     for line in (_excerpt(line, LENGTH) for line in lines):
         marks += [(len(shown) + a, len(shown) + b) for a, b in line.marks]
         shown += line.text + "\n"
@@ -96,7 +100,8 @@ def match_strengths(offsets: Ints, matched: Ints, groups: Groups) -> Floats:
     1 / (1 + ln n) as much, since it says less of where to look. A match that several others follow
     gets a little more: a section, not the table of contents.
     """
-    totals, edges = np.zeros(len(offsets)), offsets + _EDGES
+    totals = np.zeros(len(offsets))
+    edges = offsets + _EDGES
     if not len(offsets):
         return totals
     texts = offsets // APART
@@ -133,7 +138,8 @@ def _lead(before: str, whole: bool, room: int) -> str:
 
 
 def _excerpt(marked: str, length: int) -> Excerpt:
-    text, marks = "", []
+    text = ""
+    marks = []
     for number, part in enumerate(_MARKED.split(marked.rstrip())):
         if number % 2:
             marks.append((len(text), len(text) + len(part)))

@@ -22,7 +22,8 @@ def thread_of(reader: IndexReader, document: StoredDocument) -> Ints:
     People answer an old message to start on something new, so another subject is another thread.
     """
     fields = document.facts().fields
-    subject, ids = _subject(fields), _ids(fields)
+    subject = _subject(fields)
+    ids = _ids(fields)
     thread: list[int] = []
     seen_documents: set[int] = set()
     seen_ids = set(ids)

@@ -18,7 +18,8 @@ def matching_columns(query: Query, model: Model) -> Mask:
 
 def total_of(query: Query, model: Model) -> int:
     """How many documents match."""
-    matches, documents = matching_columns(query, model), query.reader.documents
+    matches = matching_columns(query, model)
+    documents = query.reader.documents
     if documents.in_passages:
         return int(np.count_nonzero(run_starts(documents.owners(np.flatnonzero(matches)))))
     return int(np.count_nonzero(matches))

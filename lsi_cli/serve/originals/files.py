@@ -67,12 +67,14 @@ def inner_path(reader: IndexReader, document: StoredDocument) -> str | None:
 
 def original_of(reader: IndexReader, document: StoredDocument) -> Original:
     """Or an error, if it has no file or that is not the indexed one."""
-    file, inner = document.file, inner_path(reader, document)
+    file = document.file
+    inner = inner_path(reader, document)
     if not file or inner is None:
         raise NoOriginalError(
             f"'{document.id}' has no file of its own. /api/document has its text."
         )
-    source, path = reader.metadata.sources[file.source], reader.metadata.path_of(file.key)
+    source = reader.metadata.sources[file.source]
+    path = reader.metadata.path_of(file.key)
     try:
         identity = _checked(file, path, source.path, reader.folder.stat().st_mtime_ns)
     except OSError:
@@ -83,7 +85,8 @@ def original_of(reader: IndexReader, document: StoredDocument) -> Original:
 def _checked(file: FileRow, path: Path, source: Path, last_commit: int) -> Identity:
     """Indexing follows a link to a file, and none to a folder below the source."""
     status = path.stat()
-    identity, has_stamp = Identity.of(status), file.stamp == stamp_of(status) != NO_STAMP
+    identity = Identity.of(status)
+    has_stamp = file.stamp == stamp_of(status) != NO_STAMP
     folders = (folder for folder in path.parents if source in folder.parents)
     is_new_link = path.is_symlink() and path.lstat().st_ctime_ns > last_commit and not has_stamp
     if is_new_link or any(folder.is_symlink() for folder in folders):

@@ -27,7 +27,7 @@ def source_file(original: Original) -> SourceFile:
     return SourceFile(original.path.parent / name, replace(original.settings, format="auto"), data)
 
 
-def own_bytes(original: Original, attachment: int | None) -> Member:
+def bytes_of(original: Original, attachment: int | None) -> Member:
     """The document, or one of the files inside it, counted from 1."""
     if attachment is None:
         return _member(original)
@@ -46,7 +46,8 @@ def members_of(file: SourceFile) -> list[Member]:
 
 @lru_cache(1)  # the pages of one document are asked for one after another
 def _member(original: Original) -> Member:
-    file, rest = SourceFile(original.path, original.settings), original.inner
+    file = SourceFile(original.path, original.settings)
+    rest = original.inner
     settings = replace(original.settings, format="auto")
     with original.open() as stream:
         if ahead := original.message_line and _from_line(stream, original.message_line, file.limit):
@@ -66,7 +67,8 @@ def _from_line(stream: IO[bytes], line: int, size: int) -> bytes:
 
     Counting line ends is many times quicker than parsing the messages before it.
     """
-    stream, to_skip = decompressed(stream), line - 1
+    stream = decompressed(stream)
+    to_skip = line - 1
     while (block := stream.read(MEGABYTE)) and (ends := block.count(b"\n")) < to_skip:
         to_skip -= ends
     ahead = block.split(b"\n", to_skip)[-1] + stream.read(size)

@@ -40,12 +40,13 @@ export async function showPreview(id, asked, open, start) {
   if (!doc) return;
   const { signal } = channel;
   let view = null;
-  let trouble = doc.unread ? `No text: ${doc.unread}.` : "";
+  let trouble = "";
   try {
     if (!prefersPlain && doc.has_original) view = await FILE_VIEWS[doc.view]?.(doc, asked, signal);
   } catch (error) {
-    trouble = [error.message, trouble || "This is the text that was indexed."].join(" ");
+    trouble = doc.unread ? error.message : `${error.message} This is the text that was indexed.`;
   }
+  if (!view && doc.unread) trouble ||= `No text: ${doc.unread}.`;
   if (signal.aborted) return view?.close?.();
   const isText = !view;
   view ??= textView(doc, prefersPlain);

@@ -64,7 +64,8 @@ def rendered(original: Original, type: str, body: str, marking: Marking) -> dict
 
     `body` is a message's indexed text, which stands in where its format has no tree of its own.
     """
-    file, view = source_file(original), _VIEWS[type]
+    file = source_file(original)
+    view = _VIEWS[type]
     members = members_of(file) if view == "mail" else []
     if view == "mail" and type not in _INTERNET_MAIL:
         for member in reversed(members):  # their names end the indexed text

@@ -47,7 +47,8 @@ def _children(parent: SyntaxTreeNode) -> Iterator[Node]:
 
 
 def _text(node: SyntaxTreeNode) -> Iterator[Node]:
-    text, position = node.content, 0
+    text = node.content
+    position = 0
     if text[:4] in _TASKS and not node.previous_sibling:
         text = _TASKS[text[:4]] + text[4:]
     for wiki_link in re.finditer(WIKI_LINK, text):

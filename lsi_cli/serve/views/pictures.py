@@ -84,13 +84,16 @@ def _match_boxes(
     page: pdfium.PdfPage, bitmap: pdfium.PdfBitmap, highlighter: Highlighter
 ) -> list[list[Box]]:
     """For each match a box on each of its lines."""
-    characters, to_bitmap = page.get_textpage(), bitmap.get_posconv(page).to_bitmap
+    characters = page.get_textpage()
+    to_bitmap = bitmap.get_posconv(page).to_bitmap
     codes = (pdfium.raw.FPDFText_GetUnicode(characters, n) for n in range(characters.count_chars()))
     letters = [b"" if code in _BROKEN_WORD else _utf8(code) for code in codes]
     character_at = {byte: n for n, byte in enumerate(accumulate(map(len, letters), initial=0))}
-    text, matches = b"".join(letters), []
+    text = b"".join(letters)
+    matches = []
     for start, end in highlighter.find(text).spans(0, len(text))[:MOST_BOXES]:
-        first, boxes = character_at[start], []
+        first = character_at[start]
+        boxes = []
         for line in range(characters.count_rects(first, character_at[end] - first)):
             left, bottom, right, top = characters.get_rect(line)
             xs, ys = zip(to_bitmap(left, top), to_bitmap(right, bottom), strict=True)  # if rotated
