@@ -16,7 +16,7 @@ from lsi_cli.search.rerank.signals import SIGNALS
 from lsi_cli.search.retrieve.top_scores import best_first
 
 PIECES_OF_WORDS = ["variants", "best part"]
-NOT_FITTED = ["name", *PIECES_OF_WORDS]
+NOT_FITTED = ["name", "neural", *PIECES_OF_WORDS]
 WEIGHTS = {signal.name: signal.weight for signal in SIGNALS if signal.name not in NOT_FITTED}
 NAMES = list(WEIGHTS)
 FROM_THE_SPACE = ["latent", "topic", "neighbours"]
