@@ -50,7 +50,8 @@ def absent_parts(source: Source, mounts: Collection[str]) -> list[str]:
     `mounts` are the names of its present mount points.
     """
     for name in dict.fromkeys(["", _common_folder(source)]):
-        if not is_present(source.location_of(name)):
+        # A link that leads nowhere is listed, and goes by where it leads.
+        if not is_present(path := source.location_of(name)) and not os.path.islink(path):
             return [name]
     return [
         name

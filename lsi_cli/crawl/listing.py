@@ -1,5 +1,6 @@
 """What some sources hold now. This is all that a plan knows of the disk, but for digests."""
 
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from lsi_cli.crawl.devices import (
@@ -11,6 +12,7 @@ from lsi_cli.crawl.devices import (
 )
 from lsi_cli.crawl.entries import Entry
 from lsi_cli.crawl.listed import entries_of
+from lsi_cli.crawl.patterns import with_inner_exclusions
 from lsi_cli.crawl.walk import Trail
 from lsi_cli.documents.files import Source, within
 from lsi_cli.documents.records import UnreadableError
@@ -32,16 +34,20 @@ class Listing(NamedTuple):
 def list_sources(sources: dict[int, Source], scope: Scope) -> dict[int, Listing]:
     mount_points = mount_table() if scope else {}
     return {
-        number: _listing(sources[number], set(tops), mounts_in(sources[number], mount_points))
+        number: _listing(sources[number], sources.values(), set(tops), mount_points)
         for number, tops in scope.items()
     }
 
 
-def _listing(source: Source, tops: set[str], mounts: set[str]) -> Listing:
+def _listing(
+    source: Source, sources: Iterable[Source], tops: set[str], mount_points: Collection[str]
+) -> Listing:
+    mounts = mounts_in(source, mount_points)
     absent = absent_parts(source, mounts)
     trail = Trail()
+    walked = with_inner_exclusions(source, sources)
     try:
-        entries = [] if "" in absent else list(entries_of(source, list(tops), trail))
+        entries = [] if "" in absent else list(entries_of(walked, list(tops), trail))
     except UnreadableError:  # its own folder, or the ignore rules there
         return Listing(source, tops, [], [""], [])
     if "" not in tops:

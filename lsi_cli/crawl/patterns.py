@@ -38,15 +38,17 @@ def with_paths_inside(source: Source) -> Source:
     return source._replace(settings=replace(source.settings, **changes))  # type: ignore[arg-type]
 
 
-def globs_from_above(inner: Source, name: str) -> list[str]:
-    """The exclusions of a source, for one that has it at this name."""
-    return [
-        f"/{_escaped(name)}/{glob.removeprefix('./').lstrip('/')}"
-        if "/" in glob.rstrip("/")
-        else f"/{_escaped(name)}/**/{glob}"
+def with_inner_exclusions(source: Source, sources: Iterable[Source]) -> Source:
+    """For listing it. What a source inside it keeps out must not come in through it."""
+    globs = [
+        _from_above(glob, _escaped(name))
+        for inner in (sources if source.path.is_dir() else ())
+        if inner.settings.exclude and not inner.listed and (name := source.name_of(inner.path))
         for glob in inner.settings.exclude
         if not glob.startswith("!")
     ]
+    exclude = (*source.settings.exclude, *globs)
+    return source._replace(settings=replace(source.settings, exclude=exclude)) if globs else source
 
 
 def matches_any(typed: str, source: Source, names: Iterable[str]) -> bool:
@@ -90,6 +92,17 @@ def _inside(glob: str, source: Source) -> str:
     if not negation and (root == folder or (root.startswith(folder) and folder.count("/") > 2)):
         return EVERYTHING
     return negation + path[len(root) - 1 :] if path.startswith(root) else glob
+
+
+def _from_above(glob: str, folder: str) -> str:
+    if glob == EVERYTHING:
+        return f"/{folder}"
+    is_anchored = "/" in glob.rstrip("/")
+    return (
+        f"/{folder}/{glob.removeprefix('./').lstrip('/')}"
+        if is_anchored
+        else f"/{folder}/**/{glob}"
+    )
 
 
 def _is_no_glob(typed: str) -> bool:

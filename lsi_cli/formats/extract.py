@@ -4,6 +4,7 @@ import errno
 import io
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from subprocess import TimeoutExpired
@@ -73,6 +74,7 @@ class Content(NamedTuple):
     error: str = ""  # a message, if the problem is a fault in a file that the user named
     guessed_encoding: str = ""
     notices: tuple[str, ...] = ()
+    left_out: Counter[str] | None = None  # by reason, of a part; the file gets one note of all
     appended: bool = False  # only what follows the known part was read
     total_records: int = 0  # in the whole file, if a later reading can go on after them
     format: str = ""  # its name in FORMATS; empty for a file without text
@@ -119,9 +121,8 @@ def _read_part(request: Request) -> Content:
         file.first_line, file.records_before, file.fields = part.line, part.record, part.fields
         return Content(list(finished(FORMATS["jsonl"].read(file), request)), Layout.RECORD)
     records = list(finished(message_records(file, part or []), request))
-    if file.unpacked.left_out:
-        notice(f"{file.path}: {file.unpacked.note()}")
-    return Content(records, Layout.RECORD, guessed_encoding=guess_about(file))
+    left_out = file.unpacked.left_out
+    return Content(records, Layout.RECORD, guessed_encoding=guess_about(file), left_out=left_out)
 
 
 def _read_whole(request: Request, isolated: bool) -> Content:

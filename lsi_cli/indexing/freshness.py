@@ -5,6 +5,7 @@ from pathlib import Path
 
 from lsi_cli.crawl.entries import Entry
 from lsi_cli.crawl.listed import entries_of
+from lsi_cli.crawl.patterns import with_inner_exclusions
 from lsi_cli.documents.files import COMPARED_BYTES, REMOVED_WHOLE, FileRow, Kind
 from lsi_cli.documents.identity import NO_STAMP
 from lsi_cli.errors import InputError
@@ -26,7 +27,7 @@ def has_changed(reader: IndexReader, seconds: float) -> bool | None:
     is_sure = True
     for number, source in sources.items():
         try:
-            for entry in entries_of(source):
+            for entry in entries_of(with_inner_exclusions(source, sources.values())):
                 if time.monotonic() > deadline:
                     return None
                 path = source.location_of(entry.name)

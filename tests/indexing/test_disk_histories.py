@@ -107,7 +107,7 @@ def test_by_watch(seed, monkeypatch):
         for _ in range(STEPS):
             print(disk.step(index))
             fresh = Index.build(disk.write_as_indexed("model"), "fresh", **options)
-            deadline = time.monotonic() + PATIENCE
+            deadline = time.monotonic() + PATIENCE / 4
             while contents(index) != contents(fresh) and time.monotonic() < deadline:
                 time.sleep(0.02)
             assert_agrees(Index.open(), fresh, disk.rng, has_fresh_space=True)

@@ -19,6 +19,7 @@ from lsi_cli.crawl import children
 from lsi_cli.documents import identity
 from lsi_cli.formats import blocks, extract, jobs
 from lsi_cli.formats.archives import inner, zip_tar
+from lsi_cli.formats.file import nesting
 from lsi_cli.formats.table import FORMATS
 from lsi_cli.search.models import MODELS
 from lsi_cli.store.format import commit
@@ -248,8 +249,8 @@ def test_a_file_has_one_time_limit_even_under_ocr_and_is_tried_again(write, monk
     write({"slow.html": "<div>" * 200_000, "a.html": "<p>ant", "z.html": "<p>yak"})
     lost, real = [], workers.Lost
     monkeypatch.setattr(workers, "Lost", lambda *how: lost.append(how) or real(*how))
-    monkeypatch.setattr(blocks, "SECONDS", 1.5)
-    monkeypatch.setattr(blocks, "SECONDS_PER_MB", 0)
+    monkeypatch.setattr(nesting, "SECONDS", 1.5)
+    monkeypatch.setattr(nesting, "SECONDS_PER_MB", 0)
     assert index.update().files == {"docs/slow.html": "kept: too slow to read"}
     assert (len(lost), having("okapi ant yak")) == (1, ["a.html", "slow.html", "z.html"])
     assert index.info().changed_files == 1
@@ -360,3 +361,12 @@ def test_a_large_mailbox_is_read_in_parts_as_it_is_whole(write, monkeypatch):
     monkeypatch.setattr("lsi_cli.indexing.resources.USUAL_JOB", 3000)
     parts = Index.build("docs", rank=2, jobs=1)
     assert list(everything(parts).items()) == list(everything(whole).items())
+
+
+@pytest.mark.parametrize("named", ["docs", "docs/a"])
+@pytest.mark.parametrize("sources", [("docs", "docs/a"), ("docs/a", "docs")])
+def test_a_named_folder_is_looked_at_whichever_source_has_its_files(lsi, write, sources, named):
+    write(NOTES | {"a/x.txt": "okapi"})
+    lsi("index", *sources)
+    write({"a/x.txt": "tapir"})
+    assert lsi("update", named, "--json").json["changed"] == 1

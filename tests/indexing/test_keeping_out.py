@@ -227,3 +227,14 @@ def test_a_conflict_copy_ranks_after_the_live_file_unless_it_has_more(write, cop
     for query in ("okapi tapir", copy):
         assert index.search(query)[0].id == copy
     assert index.search("okapi", model="bm25")[0].id == copy
+
+
+@pytest.mark.parametrize("named", ["docs", "docs/a"])
+@pytest.mark.parametrize("sources", [("docs", "docs/a"), ("docs/a", "docs")])
+def test_an_exclusion_holds_whichever_of_two_sources_has_the_file(lsi, write, sources, named):
+    write(NOTES | {"a/x.txt": "oil", "a/key/y.txt": "okapi"})
+    lsi("index", *sources)
+    lsi("update", named, "--exclude", "docs/a/key")
+    assert having("okapi") == []
+    lsi("update")
+    assert (having("okapi"), Index.open().has_changed()) == ([], False)

@@ -4,23 +4,15 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from lsi_cli.crawl.entries import PLACEHOLDER, Entry
+from lsi_cli.crawl.entries import Entry
 from lsi_cli.crawl.listing import Listing, Scope
 from lsi_cli.documents.files import REMOVED_WHOLE, FileKey, FileRow, Kind, Source, within
 from lsi_cli.documents.globs import Globs
 from lsi_cli.documents.identity import NO_DIGEST, NO_STAMP
 from lsi_cli.indexing.plan import removals
-from lsi_cli.indexing.plan.renames import Renames, parses_alike, reads_alike
-from lsi_cli.indexing.plan.steps import (
-    AGAIN,
-    CHANGED,
-    NEW,
-    Outcome,
-    Plan,
-    Step,
-    Steps,
-    after_failure,
-)
+from lsi_cli.indexing.plan.outcomes import Outcomes
+from lsi_cli.indexing.plan.renames import Renames, parses_alike
+from lsi_cli.indexing.plan.steps import Outcome, Plan, Step, Steps
 
 Rows = dict[FileKey, FileRow]
 
@@ -45,14 +37,14 @@ class Comparison:
         reader_version: Callable[[str], str],
     ) -> None:
         """`sources` are those from now on. `restored` names what is wanted again, if removed."""
-        self._known, self._listings, self._reader_version = known, listings, reader_version
+        self._known = known
+        self._listings = listings
+        self._reader_version = reader_version
         self._sources = sources | {number: found.source for number, found in listings.items()}
         self._amended = _amended(known, self._sources, restored)
-        self._rows = (
-            {key: row for key, row in (known.rows | self._amended).items() if row}
-            if self._amended
-            else known.rows
-        )
+        self._rows = known.rows
+        if self._amended:
+            self._rows = {key: row for key, row in (known.rows | self._amended).items() if row}
         self._entries = {(n, e.name): e for n, found in listings.items() for e in found.entries}
         if len(self._sources) > 1:
             self._leave_shared_files_to_their_owners()
@@ -60,58 +52,49 @@ class Comparison:
     def in_doubt(self) -> list[FileKey]:
         """The files that may be unchanged or renamed, or that were removed and have changed."""
         sizes = {row.size for row in self._departed if row.digest != NO_DIGEST}
+        removed = {row.key for row in self._departed if row.removed == REMOVED_WHOLE}
         return [
             key
             for key, entry in self._different.items()
-            if not entry.problem
-            and entry.size
-            and (
-                entry.size in sizes
-                or ((row := self._rows.get(key)) and row.removed == REMOVED_WHOLE)
-            )
+            if entry.size and not entry.problem and (entry.size in sizes or key in removed)
         ]
 
     def plan(self, digests: Mapping[FileKey, int]) -> Plan:
         same = {
-            key
-            for key, entry in self._different.items()
-            if (row := self._rows.get(key))
-            and row.kind == Kind.FILE
-            and digests.get(key, NO_DIGEST) == row.digest != NO_DIGEST
+            row.key
+            for row in self._departed
+            if row.kind == Kind.FILE and digests.get(row.key) == row.digest != NO_DIGEST
         }
-        departed = [row for row in self._departed if row.key not in same]
         gone = {key for key, step in self._unseen.items() if step.outcome == Outcome.REMOVED}
-        renames = Renames(
-            self._known.sources, self._sources, departed, gone | (self._different.keys() - same)
-        )
+        departed = [row for row in self._departed if row.key not in same]
+        vacated = gone | self._different.keys()
+        renames = Renames(self._known.sources, self._sources, departed, vacated)
+        outcomes = Outcomes(self._known.sources, self._sources, self._reader_version)
 
-        steps: Steps = {
-            key: Step(Outcome.UNCHANGED, None, row) for key, row in self._amended.items()
-        }
+        steps = {key: Step(Outcome.UNCHANGED, None, row) for key, row in self._amended.items()}
         steps |= self._unseen
+        steps |= {row.key: outcomes.of_same_content(row) for row in self._outdated}
         for key, entry in self._different.items():
-            digest = digests.get(key, NO_DIGEST)
-            if key in same:
-                row = self._rows[key]._replace(modified=entry.modified, stamp=entry.stamp)
-                steps[key] = self._as_before(row)
+            row = self._rows.get(key)
+            if row and key in same:
+                touched = row._replace(modified=entry.modified, stamp=entry.stamp)
+                steps[key] = outcomes.of_same_content(touched)
             else:
-                steps[key] = self._changed(key, entry, digest, renames)
-        steps |= {row.key: self._as_before(row) for row in self._outdated}
+                digest = digests.get(key, NO_DIGEST)
+                steps[key] = outcomes.of_other_content(key, entry, digest, row, renames)
         for key in renames.taken & gone:  # what was said of it has moved on
             steps[key] = steps[key]._replace(after=None)
 
-        stored = self._known.rows
-        steps = {key: steps[key]._replace(before=stored.get(key)) for key in sorted(steps)}
-        quiet = Outcome.UNCHANGED, Outcome.REMOVED
-        return Plan(
-            self._sources,
-            {k: s for k, s in steps.items() if s.is_written or s.outcome not in quiet},
-        )
+        steps = {
+            key: steps[key]._replace(before=self._known.rows.get(key)) for key in sorted(steps)
+        }
+        return Plan(self._sources, {key: step for key, step in steps.items() if not step.is_idle})
 
     @cached_property
     def _different(self) -> dict[FileKey, Entry]:
         """The entries that are new, or that size and stamp do not show to be unchanged."""
-        rows, file = self._rows, Kind.FILE
+        rows = self._rows
+        file = Kind.FILE  # looked up once, since this loop is over every file
         return {
             key: entry
             for key, entry in self._entries.items()
@@ -167,77 +150,6 @@ class Comparison:
         keys |= self._rows.keys() & self._different.keys() | self._unseen.keys()
         return [self._rows[key] for key in sorted(keys)]
 
-    def _as_before(self, row: FileRow) -> Step:
-        """For a file with the content that it had."""
-        if row.removed == REMOVED_WHOLE:
-            return Step(Outcome.UNCHANGED, None, row)
-        was_id, id = (
-            sources[row.source].id_of(row.name) for sources in (self._known.sources, self._sources)
-        )
-        is_current = row.reader == self._reader_version(row.format)
-        if is_current and was_id == id:
-            return Step(Outcome.UNCHANGED, None, row)
-        row = row._replace(removed=removals.renamed(row.removed, was_id, id))
-        if (
-            is_current
-            and row.has_text
-            and reads_alike(row, self._known.sources, row.key, self._sources)
-        ):
-            return Step(Outcome.RENAMED, None, row, row)
-        return Step(Outcome.TO_READ, None, _unread(row), row, AGAIN)
-
-    def _changed(self, key: FileKey, entry: Entry, digest: int, renames: Renames) -> Step:
-        """For a file that is new, or has other content than it had, or cannot be opened."""
-        row = self._rows.get(key)
-        origin, inherited = renames.source_of(key, digest)
-        removed = removals.united(row.removed if row else "", inherited)
-        prefix = row.prefix if row else self._sources[key[0]].prefix
-        found = FileRow(
-            *key,
-            entry.kind,
-            entry.size,
-            entry.modified,
-            entry.stamp,
-            prefix=prefix,
-            removed=removed,
-        )
-        if removed == REMOVED_WHOLE:
-            if digest == NO_DIGEST:  # so that it is still known by what it held
-                found = (
-                    row._replace(removed=removed)
-                    if row and entry.size
-                    else found._replace(stamp=NO_STAMP)
-                )
-            else:
-                found = found._replace(digest=digest)
-            return Step(Outcome.REMOVED, None, found)
-
-        looks_alike = row and (row.size, row.modified) == (entry.size, entry.modified)
-        reason = NEW if not row or row.kind == Kind.GONE else CHANGED
-        step = Step(
-            Outcome.TO_READ,
-            None,
-            found,
-            row,
-            AGAIN if row and row.size == entry.size and row.digest == NO_DIGEST else reason,
-        )
-        if problem := entry.problem:
-            if problem.reason == PLACEHOLDER and row and row.has_text and looks_alike:
-                return Step(Outcome.UNCHANGED, None, row)
-            return after_failure(step, problem.reason, problem.passing, self._reader_version(""))
-        if (
-            origin
-            and origin.has_text
-            and removed == inherited
-            and origin.reader == self._reader_version(origin.format)
-            and reads_alike(origin, self._known.sources, key, self._sources)
-        ):
-            found = found._replace(
-                digest=digest, records=origin.records, format=origin.format, reader=origin.reader
-            )
-            return Step(Outcome.RENAMED, None, found, origin)
-        return step
-
     def _leave_shared_files_to_their_owners(self) -> None:
         """Where sources overlap, a file belongs to the one that had it, and else to the first."""
 
@@ -257,7 +169,10 @@ class Comparison:
 def _amended(
     known: Known, sources: dict[int, Source], restored: Scope
 ) -> dict[FileKey, FileRow | None]:
-    """The rows that change by what the user asked, whatever the disk holds."""
+    """The rows that change by what the user asked, whatever the disk holds.
+
+    A removed file that is wanted again is forgotten, and so counts as new.
+    """
     reread = {
         n for n, was in known.sources.items() if not parses_alike(was.settings, sources[n].settings)
     }
@@ -266,15 +181,8 @@ def _amended(
     for key, row in known.rows.items():
         if row.removed and within(row.name, tops.get(row.source, ())):
             rows[key] = row._replace(removed="", reader="") if row.has_text else None
-        elif row.removed and removals.is_whole(
-            row.removed, known.sources[row.source].id_of(row.name)
-        ):
+        elif row.removed and removals.is_whole(row, known.sources[row.source]):
             rows[key] = row._replace(removed=REMOVED_WHOLE, problem="")
         elif row.source in reread:
             rows[key] = row._replace(reader="")
     return {key: row for key, row in rows.items() if row != known.rows[key]}
-
-
-def _unread(row: FileRow) -> FileRow:
-    """Less all that reading it has told."""
-    return row._replace(digest=NO_DIGEST, records=0, format="", reader="", problem="")

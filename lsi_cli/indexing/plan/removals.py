@@ -13,7 +13,7 @@ from collections.abc import Container, Iterable, Iterator
 from typing import NamedTuple
 
 from lsi_cli.arrays import encode
-from lsi_cli.documents.files import REMOVED_WHOLE
+from lsi_cli.documents.files import REMOVED_WHOLE, FileRow, Source
 
 # A fingerprint starts with a control character, which tells it from an id and says how it was made.
 _OF_THE_OPENING, _OF_THE_WHOLE = "\0", "\1"  # release 1 made the first kind
@@ -58,12 +58,14 @@ def united(*several: str) -> str:
     """All that any of these takes out."""
     if REMOVED_WHOLE in several:
         return REMOVED_WHOLE
-    return encoded(removal for removed in dict.fromkeys(several) for removal in decoded(removed))
+    return encoded(dict.fromkeys(removal for removed in several for removal in decoded(removed)))
 
 
-def is_whole(removed: str, file_id: str) -> bool:
-    """Releases 1 and 2 listed the file's own id."""
-    return removed == REMOVED_WHOLE or any(id == file_id for id, _ in decoded(removed))
+def is_whole(row: FileRow, source: Source) -> bool:
+    """Whether all of a file is removed. Releases 1 and 2 listed the file's own id for that."""
+    if row.removed == REMOVED_WHOLE:
+        return True
+    return any(removal.id == source.id_of(row.name) for removal in decoded(row.removed))
 
 
 def renamed_id(id: str, old_file: str, new_file: str) -> str:

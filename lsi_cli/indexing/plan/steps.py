@@ -31,6 +31,7 @@ class Step(NamedTuple):
     origin: FileRow | None = None  # the row whose documents it has, unless reading gives others
     reason: str = ""
     appended: bool = False  # what was read comes after the documents that it had
+    has_new_reader: bool = False  # so the same bytes may have given other texts than before
 
     @property
     def has_new_documents(self) -> bool:
@@ -46,6 +47,11 @@ class Step(NamedTuple):
     @property
     def is_written(self) -> bool:
         return self.after != self.before or self.has_new_documents
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether there is nothing to do, and nothing to tell."""
+        return not self.is_written and self.outcome in (Outcome.UNCHANGED, Outcome.REMOVED)
 
 
 Steps = dict[FileKey, Step]
@@ -78,7 +84,8 @@ def after_reading(step: Step, content: "Content", reader: str) -> Step:
         format=content.format,
         reader=reader,
     )
-    return step._replace(outcome=Outcome.READ, after=row, reason="", appended=content.appended)
+    has_new_reader = step.after.reader != reader
+    return Step(Outcome.READ, step.before, row, step.origin, "", content.appended, has_new_reader)
 
 
 def after_failure(

@@ -1,6 +1,6 @@
 """Read the files that a plan names, and documents that have no file."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -8,17 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import NO_INTS, Ints, Strings, bounds_of, distinct, slices
-from lsi_cli.documents.files import NO_FILE, FileKey, Source, shown_path
+from lsi_cli.arrays import NO_INTS, Ints, Mask, distinct
+from lsi_cli.documents.files import NO_FILE, FileKey, FileRow, Source, shown_path
 from lsi_cli.documents.identity import NO_DIGEST
 from lsi_cli.documents.records import Record
+from lsi_cli.documents.table import DocumentTable
 from lsi_cli.errors import InputError, counted, names_flags, one_line, option_name
 from lsi_cli.formats.blocks import Block, Job
 from lsi_cli.formats.extract import EMPTY, Content, Prefix, Request, failure
+from lsi_cli.formats.file.nesting import Unpacked
 from lsi_cli.formats.jobs import JobCutter, weight
 from lsi_cli.formats.table import reader_version
-from lsi_cli.indexing.plan.removals import renamed_id
 from lsi_cli.indexing.plan.steps import Outcome, Plan, Step, after_reading
+from lsi_cli.indexing.read.carrying import carried
 from lsi_cli.indexing.read.naming import Fresh, Naming, repeat_in
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.progress import notice
@@ -70,6 +72,7 @@ class Intake:
         self._homes: list[Ints] = [np.empty(0, np.int32)]
         self._numbered = [np.empty(0, bool)]
         self._contents: dict[int, Content] = {}  # by a file's place among the plan's steps
+        self._left_out: dict[int, Unpacked] = defaultdict(Unpacked)  # likewise
         self._strict: Container[int] = ()  # the places at which a malformed file is an error
 
     def add_records(self, records: Iterable[Record]) -> None:
@@ -81,8 +84,11 @@ class Intake:
         indexed = old.metadata.sources if old and not is_strict else {}
         self._strict = {place for place, key in enumerate(keys) if key[0] not in indexed}
         self._read_files(plan)
-        if old:
-            self._carry_renamed(plan, old)
+        for place, unpacked in self._left_out.items():
+            number, name = keys[place]
+            notice(f"{shown_path(plan.sources[number].location_of(name))}: {unpacked.note()}")
+        for table, places in carried(plan, old, self._resources.job_size(0)) if old else ():
+            self._append(table, places, np.zeros(len(table), bool))
         fresh = Fresh(
             self._documents.finish(), np.concatenate(self._homes), np.concatenate(self._numbered)
         )
@@ -99,8 +105,9 @@ class Intake:
         leaving = _leaving(plan, old.with_unread_files) if old else NO_INTS
         documents = fresh.documents
         wanted: Ints = np.arange(len(documents))
+        has_one_origin = len(plan.sources) + (NO_FILE in fresh.homes[:1]) == 1
         has_unread = any(step.outcome == Outcome.NO_TEXT for step in steps)
-        if may_clash or (has_unread and len(plan.sources) + (NO_FILE in fresh.homes[:1]) > 1):
+        if may_clash or (has_unread and not has_one_origin):  # one source's names are all distinct
             self._resources.check_ids(len(documents), len(documents.ids.data), copies=2)
             plan, ids, wanted, leaving = Naming(fresh, old, leaving).named(plan)
             documents = replace(documents, ids=ids)
@@ -147,10 +154,13 @@ class Intake:
         for done, block in enumerate(self._read(measured()), 1):
             for place, content in block.contents:
                 self._note(place, content)
-            self._documents.append(block.documents)
-            self._homes.append(block.files)
-            self._numbered.append(block.numbered)
+            self._append(block.documents, block.files, block.numbered)
             self._resources.progress("Reading", min(sum(sizes[:done]), total), total)
+
+    def _append(self, documents: DocumentTable, places: Ints, numbered: Mask) -> None:
+        self._documents.append(documents)
+        self._homes.append(places)
+        self._numbered.append(numbered)
 
     def _note(self, place: int, content: Content) -> None:
         """Of a file in several blocks, the first failure tells all, or else the last block."""
@@ -158,44 +168,13 @@ class Intake:
             notice(message)
         if content.error and place in self._strict:
             raise InputError(content.error)
+        if content.left_out:
+            self._left_out[place].left_out.update(content.left_out)
         earlier = self._contents.get(place, content)
         guess = content.guessed_encoding or earlier.guessed_encoding
         self._contents[place] = (
             earlier if earlier.problem else content._replace(guessed_encoding=guess)
         )
-
-    def _carry_renamed(self, plan: Plan, old: IndexReader) -> None:
-        """Their stored documents come in again under new ids, and their files are not read."""
-        renamed = {
-            step.origin.key: (place, key, step.origin)
-            for place, (key, step) in enumerate(plan.steps.items())
-            if step.outcome == Outcome.RENAMED and step.origin
-        }
-        if not renamed:
-            return
-        documents = old.documents.of_files(list(renamed))
-        homes = old.documents.homes(documents)
-        files = [
-            (
-                place,
-                row.prefix,
-                old.metadata.sources[row.source].id_of(row.name),
-                plan.sources[key[0]].id_of(key[1]),
-            )
-            for place, key, row in map(renamed.__getitem__, homes.files)
-        ]
-        for first, end in slices(
-            bounds_of(old.documents.sizes(documents)), self._resources.job_size(0)
-        ):
-            table = old.documents.table(documents[first:end])
-            of_each = [files[place] for place in homes.places[first:end].tolist()]
-            ids = (
-                renamed_id(id.removeprefix(prefix), was, now)
-                for id, (_, prefix, was, now) in zip(table.ids.tolist(), of_each, strict=True)
-            )
-            self._documents.append(replace(table, ids=Strings.of(ids)))
-            self._homes.append(np.array([place for place, *_ in of_each], np.int32))
-            self._numbered.append(np.zeros(len(table), bool))
 
     def _settled(
         self,
@@ -216,6 +195,7 @@ class Intake:
                 f"read only a part of {path} ({one_line(content.problem)}). "
                 "`lsi update` tries again."
             )
+            # Only a mailbox is read in parts though it is no source itself.
             return content._replace(problem="", digest=NO_DIGEST, format="mbox")
         if content.problem:
             return content
@@ -231,28 +211,25 @@ class Intake:
 
 def _request(source: Source, step: Step, place: int) -> Request:
     assert step.after
-    name, size, row = step.after.name, step.after.size, step.origin
-    known = None
-    if (
-        row
-        and row.has_text
-        and row.records
-        and row.size < size
-        and row.reader == reader_version(row.format)
-    ):
-        known = (
-            Prefix(row.size, row.digest, row.records) if row.removed == step.after.removed else None
-        )
+    name = step.after.name
     return Request(
         path=source.path / name if name else Path(shown_path(source.path)),
-        size=size,
+        size=step.after.size,
         settings=source.settings,
         named=not name,
         file=place,
         id=source.id_of(name),
-        known=known,
+        known=_known_part(step.origin, step.after),
         names_flags=names_flags(),
     )
+
+
+def _known_part(was: FileRow | None, now: FileRow) -> Prefix | None:
+    """Of a file that may only have been appended to."""
+    if not (was and was.has_text and was.records and was.size < now.size):
+        return None
+    reads_the_same = was.reader == reader_version(was.format) and was.removed == now.removed
+    return Prefix(was.size, was.digest, was.records) if reads_the_same else None
 
 
 def _leaving(plan: Plan, reader: IndexReader) -> Ints:

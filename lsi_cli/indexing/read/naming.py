@@ -139,10 +139,9 @@ class Naming:
             indexed = _candidates(
                 old.documents.table, stored, old.documents.sizes(stored), step.before.prefix
             )
-        has_new_reader = not step.origin or step.origin.reader != row.reader
         file_id = source.id_of(row.name)
         self._wanted[rows], removed = sifted(
-            row.removed, file_id, candidates, indexed, has_new_reader
+            row.removed, file_id, candidates, indexed, step.has_new_reader
         )
         step = step if step.appended else step._replace(after=row._replace(removed=removed))
         return step, rows[self._wanted[rows]]

@@ -1,13 +1,12 @@
 """Where the paths given to an update belong: in a source that the index has, or in a new one."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
 
 from lsi_cli.crawl.devices import is_present
 from lsi_cli.crawl.listed import entries_of, listed_source, with_names
 from lsi_cli.crawl.listing import Scope
-from lsi_cli.crawl.patterns import globs_from_above, with_paths_inside
+from lsi_cli.crawl.patterns import with_paths_inside
 from lsi_cli.documents.files import Source, folders_of, shown_path, within
 from lsi_cli.indexing.survey.moves import moved_here
 from lsi_cli.progress import notice
@@ -42,18 +41,8 @@ def placed(old: IndexReader, named: list[Source]) -> tuple[dict[int, Source], Sc
         if paths := [path for path in paths if os.path.lexists(path)]:
             number = max(sources, default=-1) + 1
             added = listed_source(paths, source.settings) if source.listed else source
-            sources[number], scope[number] = (
-                _with_inner_exclusions(with_paths_inside(added), sources),
-                [""],
-            )
+            sources[number], scope[number] = with_paths_inside(added), [""]
     return sources, scope, {number: names for number, names in scope.items() if number not in moved}
-
-
-def _with_inner_exclusions(new: Source, sources: dict[int, Source]) -> Source:
-    """What a source inside it keeps out must not come in through it."""
-    inner = [(other, name) for other in sources.values() if (name := new.name_of(other.path))]
-    globs = [glob for other, name in inner for glob in globs_from_above(other, name)]
-    return new._replace(settings=replace(new.settings, exclude=(*new.settings.exclude, *globs)))
 
 
 def _taken(

@@ -46,6 +46,16 @@ def survey_update(
             raise SettingError(f"{path} lies in a source. Options hold for a whole source.")
         if number in old.metadata.sources:
             sources[number] = _with_settings(sources[number], given)
+    # A named path's files may belong to a source around it, or to sources inside it.
+    for path in (source.path for source in named if not source.listed):
+        for number, other in sources.items():
+            if "" in scope.get(number, ()) or (name := other.name_of(path)) is None:
+                continue
+            scope[number] = [*scope.get(number, ()), name]
+            if name:
+                restored[number] = scope[number]
+            elif "exclude" in given:
+                sources[number] = _with_more_exclusions(other, settings.exclude)
     found = survey(old, sources, scope, restored)
     tell_of_idle_globs(override(IndexSettings(), given), found.listings)
     return found
@@ -73,6 +83,11 @@ def _wanted_after_all(source: Source) -> Source:
     """A new source that the index's own globs would exclude whole was named after they were."""
     exclude = tuple(glob for glob in source.settings.exclude if glob != EVERYTHING)
     return source._replace(settings=replace(source.settings, exclude=exclude))
+
+
+def _with_more_exclusions(source: Source, globs: tuple[str, ...]) -> Source:
+    settings = replace(source.settings, exclude=source.settings.exclude + globs)
+    return with_paths_inside(source._replace(settings=settings)) if globs else source
 
 
 def _with_settings(source: Source, given: dict[str, Any]) -> Source:

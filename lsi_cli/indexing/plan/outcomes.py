@@ -1,0 +1,78 @@
+"""The step for one file that is on the disk, once its digest is known or not needed."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from lsi_cli.crawl.entries import PLACEHOLDER, Entry
+from lsi_cli.documents.files import REMOVED_WHOLE, FileKey, FileRow, Kind, Source
+from lsi_cli.documents.identity import NO_DIGEST, NO_STAMP
+from lsi_cli.indexing.plan import removals
+from lsi_cli.indexing.plan.renames import Renames, reads_alike
+from lsi_cli.indexing.plan.steps import AGAIN, CHANGED, NEW, Outcome, Step, after_failure
+
+
+class Outcomes(NamedTuple):
+    """Its steps lack `before`, which the caller knows."""
+
+    old_sources: dict[int, Source]
+    sources: dict[int, Source]
+    reader_version: Callable[[str], str]  # by format
+
+    def of_same_content(self, row: FileRow) -> Step:
+        """It may still have an older reader, or be a source that has a new name."""
+        old_id = self.old_sources[row.source].id_of(row.name)
+        new_id = self.sources[row.source].id_of(row.name)
+        if row.removed == REMOVED_WHOLE or (self._is_current(row) and old_id == new_id):
+            return Step(Outcome.UNCHANGED, None, row)
+        row = row._replace(removed=removals.renamed(row.removed, old_id, new_id))
+        if self._can_carry(row, row.key):
+            return Step(Outcome.RENAMED, None, row, row)
+        unread = row._replace(digest=NO_DIGEST, records=0, format="", problem="")
+        return Step(Outcome.TO_READ, None, unread, row, AGAIN)
+
+    def of_other_content(
+        self, key: FileKey, entry: Entry, digest: int, row: FileRow | None, renames: Renames
+    ) -> Step:
+        """It is new, has changed or cannot be opened. `row` is what the index has at its key."""
+        origin, inherited = renames.source_of(key, digest)
+        found = FileRow(*key, entry.kind, entry.size, entry.modified, entry.stamp)._replace(
+            reader=earlier.reader if (earlier := origin or row) else "",
+            prefix=row.prefix if row else self.sources[key[0]].prefix,
+            removed=removals.united(inherited, row.removed if row else ""),
+        )
+        if found.removed == REMOVED_WHOLE:
+            return Step(Outcome.REMOVED, None, _kept_out(found, digest, row))
+
+        step = Step(Outcome.TO_READ, None, found, row, _why_read(row, entry))
+        if problem := entry.problem:
+            looks_alike = row and (row.size, row.modified) == (entry.size, entry.modified)
+            if problem.reason == PLACEHOLDER and looks_alike and row and row.has_text:
+                return Step(Outcome.UNCHANGED, None, row)
+            return after_failure(step, problem.reason, problem.passing, self.reader_version(""))
+        if origin and found.removed == inherited and self._can_carry(origin, key):
+            read = found._replace(digest=digest, records=origin.records, format=origin.format)
+            return Step(Outcome.RENAMED, None, read, origin)
+        return step
+
+    def _is_current(self, row: FileRow) -> bool:
+        return row.reader == self.reader_version(row.format)
+
+    def _can_carry(self, row: FileRow, key: FileKey) -> bool:
+        """Whether a row's stored documents are those that its file would give under this key."""
+        is_alike = reads_alike(row, self.old_sources, key, self.sources)
+        return row.has_text and self._is_current(row) and is_alike
+
+
+def _kept_out(found: FileRow, digest: int, row: FileRow | None) -> FileRow:
+    """The row of a removed file, by whose digest it is known under any later name."""
+    if digest != NO_DIGEST:
+        return found._replace(digest=digest)
+    if row and found.size:  # it cannot be read this time
+        return row._replace(removed=REMOVED_WHOLE)
+    return found._replace(stamp=NO_STAMP)
+
+
+def _why_read(row: FileRow | None, entry: Entry) -> str:
+    if not row or row.kind == Kind.GONE:
+        return NEW
+    return AGAIN if row.digest == NO_DIGEST and row.size == entry.size else CHANGED
