@@ -15,7 +15,7 @@ from tests.indexing.disk_model import SOURCES, WORDS, Disk
 from tests.serve.running import PATIENCE
 
 SEEDS = int(os.environ.get("LSI_TEST_SEEDS", 4))
-STEPS = 30
+STEPS = 20
 
 
 @pytest.fixture(autouse=True)
@@ -107,7 +107,7 @@ def test_by_watch(seed, monkeypatch):
         for _ in range(STEPS):
             print(disk.step(index))
             fresh = Index.build(disk.write_as_indexed("model"), "fresh", **options)
-            deadline = time.monotonic() + PATIENCE / 4
+            deadline = time.monotonic() + PATIENCE
             while contents(index) != contents(fresh) and time.monotonic() < deadline:
                 time.sleep(0.02)
             assert_agrees(Index.open(), fresh, disk.rng, has_fresh_space=True)

@@ -11,6 +11,8 @@ from lsi_cli.indexing.plan import removals
 
 _PARSING = [key for key in READING if key not in ("include", "exclude", "gitignore")]
 """The settings that bear on what a file gives, and not only on which files are read."""
+_BY_WHOLE_NAME = "markdown", "converted"
+"""A note's name helps to choose its title, and a converter's pattern may be for any part of one."""
 
 
 class Renames:
@@ -74,16 +76,16 @@ def reads_alike(
 ) -> bool:
     """Whether the same bytes give the same documents under the new key as they gave for the row."""
     was, source = old_sources[row.source], sources[key[0]]
-    return parses_alike(was.settings, source.settings) and _hints(was, row.name) == _hints(
-        source, key[1]
-    )
+    have_same_hints = _hints(was, row.name, row.format) == _hints(source, key[1], row.format)
+    return have_same_hints and parses_alike(was.settings, source.settings)
 
 
-def _hints(source: Source, name: str) -> tuple[object, ...]:
+def _hints(source: Source, name: str, format: str) -> tuple[object, ...]:
     """All that a reader takes from a file's path."""
     *folders, last = (name or source.path.name).split("/")
     folder = folders[-1] if folders else source.path.name
-    return not name, suffix_of(last), is_code(last), folder in ("cur", "new")
+    kind = last if format in _BY_WHOLE_NAME else (suffix_of(last), is_code(last))
+    return not name, kind, folder in ("cur", "new")
 
 
 def _last_name(name: str) -> str:
