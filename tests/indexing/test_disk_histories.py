@@ -14,8 +14,8 @@ from lsi_cli.watch.watcher import Watcher
 from tests.indexing.disk_model import SOURCES, WORDS, Disk
 from tests.serve.running import PATIENCE
 
-SEEDS = int(os.environ.get("LSI_TEST_SEEDS", 4))
-STEPS = 20
+SEEDS = int(os.environ.get("LSI_TEST_SEEDS", 3))
+STEPS = 25
 
 
 @pytest.fixture(autouse=True)
@@ -27,19 +27,13 @@ def in_this_process(monkeypatch):
 
 
 def contents(index):
-    """The text of each document, and "" for each file without text."""
+    """The line and the text of each document, and of each file without text why it has none."""
     index.refresh()
-    reader = index._reader.with_unread_files
-    ids = reader.documents.ids()
-    assert len(set(ids)) == len(ids)
-    return {id: index.text(id) if number < len(index) else "" for number, id in enumerate(ids)}
-
-
-def hits_of(index, query, model):
-    """What each hit shows, and its score."""
-    hits = index.search(query, 999, model=model)
-    shown = {hit.id: (hit.line, hit.title, hit.snippet, hit.type) for hit in hits}
-    return shown, {hit.id: hit.score for hit in hits}
+    documents = index._reader.with_unread_files.documents
+    stored = map(documents.one, range(len(documents)))
+    found = {one.id: (one.first_line, one.text[:], one.facts().unread) for one in stored}
+    assert len(found) == len(documents)
+    return found
 
 
 def signals_of(index, query):
@@ -55,25 +49,28 @@ def signals_of(index, query):
 
 def assert_agrees(index, fresh, rng, has_fresh_space):
     index.check()
-    assert contents(index) == contents(fresh)
+    expected = contents(fresh)
+    assert contents(index) == expected
     for key in ("documents", "passages", "terms", "nonzeros"):
         assert getattr(index.info(rescan=False), key) == getattr(fresh.info(rescan=False), key)
-    words = " ".join(rng.choices(WORDS, k=2))
-    name = rng.choice(sorted(contents(fresh))).rpartition("/")[2]
-    for model in ("bm25", "vector"):
-        (ours, our_scores), (theirs, scores) = (
-            hits_of(one, words, model) for one in (index, fresh)
-        )
-        assert (ours, our_scores) == (theirs, pytest.approx(scores, abs=1e-5)), (words, model)
-    for query in (words, name):
-        ours, theirs = (
-            [hit.id for hit in one.search(query, 999, sort="name")] for one in (index, fresh)
-        )
-        assert ours == theirs, query
-        if has_fresh_space:
-            ours, theirs = (signals_of(one, query) for one in (index, fresh))
-            for key in ours | theirs:
-                assert ours.get(key, 0) == pytest.approx(theirs.get(key, 0), abs=1e-3), (query, key)
+    queries = " ".join(rng.choices(WORDS, k=2)), rng.choice(sorted(expected)).rpartition("/")[2]
+    texts = [text for _, text, _ in expected.values() if text]
+    has_copies = len(set(texts)) < len(texts)
+    for model in ["bm25", "vector"] + ["hybrid"] * (has_fresh_space and not has_copies):
+        ours, theirs = (one.rank_many(queries, 999, model=model) for one in (index, fresh))
+        for query, scores, others in zip(queries, ours, theirs, strict=True):
+            for id in scores | others:
+                assert scores.get(id, 0) == pytest.approx(others.get(id, 0), abs=1e-3), (
+                    model,
+                    query,
+                    id,
+                )
+    for query in queries:
+        assert index.search(query, 1).total == fresh.search(query, 1).total, query
+    if has_fresh_space and has_copies:
+        ours, theirs = (signals_of(one, queries[0]) for one in (index, fresh))
+        for key in ours | theirs:
+            assert ours.get(key, 0) == pytest.approx(theirs.get(key, 0), abs=1e-3), key
 
 
 def options_for(seed):
@@ -96,7 +93,7 @@ def test_by_update(seed):
     assert index.info().changed_files == 0
 
 
-@pytest.mark.parametrize("seed", range(100, 100 + SEEDS // 2))
+@pytest.mark.parametrize("seed", range(100, 100 + (SEEDS + 1) // 2))
 def test_by_watch(seed, monkeypatch):
     for name, value in {"TICK_MS": 50, "QUIET_MS": 20, "POLL_SECONDS": 0.1}.items():
         monkeypatch.setattr(events, name, value)

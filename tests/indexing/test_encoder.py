@@ -185,6 +185,20 @@ def test_vectors_outlast_renames_merges_and_new_builds(write, tiny, encoded):
     assert index.info().encoder.name == os.path.abspath("moved")
 
 
+def test_vectors_follow_a_moved_source_beside_files_without_text(write, tiny, encoded):
+    files = notes(12)
+    index = Index.build(write(files | {"beach.png": b"\x89PNG\r\n\x1a\n\0"}), encoder=str(tiny))
+    before = vectors()
+    encoded.clear()
+    os.rename("docs", "moved")
+    index.update("moved")
+    assert (vectors(), encoded) == (before, [])
+    hits = index.search(f"beach {files['0-1.txt']}", 99, pseudo_feedback=99)
+    assert {"beach.png", "0-1.txt"} <= {hit.id for hit in hits}
+    assert index.search("beach")[0].unread
+    assert "beach.png" not in [hit.id for hit in index.search(files["0-1.txt"], 99, model="neural")]
+
+
 def test_another_models_vectors_are_never_mixed_in(lsi, write, tiny):
     index = Index.build(write(notes(12)), encoder=tiny)
     make_encoder(tiny, seed=1)
