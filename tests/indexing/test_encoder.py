@@ -193,8 +193,9 @@ def test_vectors_follow_a_moved_source_beside_files_without_text(write, tiny, en
     os.rename("docs", "moved")
     index.update("moved")
     assert (vectors(), encoded) == (before, [])
-    hits = index.search(f"beach {files['0-1.txt']}", 99, pseudo_feedback=99)
-    assert {"beach.png", "0-1.txt"} <= {hit.id for hit in hits}
+    query = "beach garage"
+    assert {"beach.png", "0-1.txt"} <= {hit.id for hit in index.search(query, 99)}
+    assert index.search(query, relevant="beach.png", irrelevant="0-2.txt")
     assert index.search("beach")[0].unread
     assert "beach.png" not in [hit.id for hit in index.search(files["0-1.txt"], 99, model="neural")]
 

@@ -370,3 +370,14 @@ def test_a_named_folder_is_looked_at_whichever_source_has_its_files(lsi, write, 
     lsi("index", *sources)
     write({"a/x.txt": "tapir"})
     assert lsi("update", named, "--json").json["changed"] == 1
+
+
+@pytest.mark.parametrize("options", [[], ["--phrases", "--max-error", "0.5"]])
+def test_a_folder_of_photos_makes_an_index(lsi, write, options):
+    assert lsi("index", write({"beach.jpg": PHOTO}), *options, "--json").json["documents"] == 0
+    for query in ("beach", "beech", "the beach.jpg", "type:jpg", 'name:"beach" -zoo', "bea*"):
+        assert lsi("query", query, "--explain", "--json").ids == ["beach.jpg"], query
+    lsi("index", "docs/beach.jpg").failed("nothing to index", "--ocr")
+    write(NOTES)
+    lsi("update")
+    assert (having("roses"), lsi("check").status) == (["one.txt"], 0)

@@ -11,8 +11,10 @@ from lsi_cli.crawl.listed import entries_of
 from lsi_cli.crawl.listing import Listing
 from lsi_cli.crawl.patterns import with_full_paths, with_paths_inside
 from lsi_cli.documents.files import NO_FILE, FileRow, Source, shown_path
+from lsi_cli.documents.identity import NO_DIGEST
 from lsi_cli.documents.records import Record
 from lsi_cli.errors import InputError, counted, option_name, reworded
+from lsi_cli.formats.extract import EMPTY
 from lsi_cli.indexing.read.intake import Intake, Reading
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.settings import chosen_stop_words, chosen_word_lists
@@ -77,7 +79,7 @@ def build(
     controls = Controls.of(lists, analyzer)
 
     def check_terms(terms: int) -> None:
-        if not terms:
+        if not terms and len(reading.fresh):
             raise InputError(f"nothing to index: the documents hold {_only(has_words, controls)}")
 
     with own_threads(resources.jobs):
@@ -92,15 +94,16 @@ def build(
             metadata, controls, reading.fresh, reading.files, reading.homes.places
         )
         check_terms(len(draft.vocabulary.terms))
-        space = (factor if settings.max_error is None else smallest_space)(
-            draft, settings, resources
-        )
+        has_limit = settings.max_error is not None and draft.width
+        space = (smallest_space if has_limit else factor)(draft, settings, resources)
         resources.progress("Saving", 0, 0)
         writer.replace_all(_with_rank(metadata, space.basis.rank), draft, space, controls, lists)
 
 
 def _with_rank(metadata: Metadata, rank: int) -> Metadata:
     settings = metadata.settings
+    if not rank:  # an index without texts keeps its settings for those to come
+        return metadata
     if settings.max_error is not None:
         return metadata._replace(settings=replace(settings, rank=rank))
     if rank < (settings.rank or 0):
@@ -126,9 +129,17 @@ def _read(
         _check_readable(listing)
     tell_of_idle_globs(settings, listings)
     reading = intake.finish(plan, None)
-    if not len(reading.fresh):
-        raise InputError(_why_nothing(sources, list(filter(None, reading.files.values()))))
-    return reading, drafter
+    if len(reading.fresh):
+        return reading, drafter
+    rows = list(filter(None, reading.files.values()))
+    if settings.format != "auto" or not any(map(_is_worth_finding, rows)):
+        raise InputError(_why_nothing(sources, rows))
+    return reading, drafter if isinstance(drafter, Drafter) else Drafter(resources)
+
+
+def _is_worth_finding(row: FileRow) -> bool:
+    """A folder of photos makes an index. Empty or unreadable files, or a named one, do not."""
+    return bool(row.name) and row.digest != NO_DIGEST and row.problem != EMPTY
 
 
 def _check_readable(listing: Listing) -> None:

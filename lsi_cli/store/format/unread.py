@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lsi_cli.arrays import NO_INTS, Ints, Strings, distinct, find_sorted
+from lsi_cli.arrays import NO_INTS, Floats, Ints, Strings, distinct, find_sorted
 from lsi_cli.documents.files import FileKey, Source
 from lsi_cli.documents.records import Layout
 from lsi_cli.spill import SpillStore
@@ -20,6 +20,7 @@ from lsi_cli.store.format.array_file import Arrays, strings_as, strings_in
 from lsi_cli.store.format.file_table import FEW_FILES, FileRows
 from lsi_cli.store.format.segment import Segment
 from lsi_cli.store.format.stack import Numbering, Stack
+from lsi_cli.store.format.vectors import Vectors
 from lsi_cli.text.analyzer import Analyzer
 
 
@@ -103,6 +104,20 @@ class _UnreadSegment(Segment):
     @cached_property
     def documents(self) -> DocumentStore:
         return _without_text(self._ids)
+
+    @cached_property
+    def vectors(self) -> Vectors:
+        return _ZeroVectors.named(self.arrays)
+
+
+class _ZeroVectors(Vectors):
+    """No query need multiply them, however many photos there are."""
+
+    def products(self, queries: Floats) -> Floats:
+        return np.zeros((*queries.shape[:-1], len(self.codes)), np.float32)
+
+    def nearby(self, query: Floats, share: float) -> tuple[Ints, Floats]:
+        return NO_INTS, np.empty(0, np.float32)
 
 
 def _deleted(stack: Stack) -> Ints:

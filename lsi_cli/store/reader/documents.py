@@ -11,7 +11,6 @@ from lsi_cli.documents.files import NO_FILE, FileKey, FileRow
 from lsi_cli.documents.keys import type_of
 from lsi_cli.documents.records import Layout
 from lsi_cli.documents.table import Details, DocumentTable
-from lsi_cli.errors import one_line
 from lsi_cli.store.format.file_table import FEW_FILES
 from lsi_cli.store.format.stack import Stack
 from lsi_cli.store.format.texts import Text, text_at
@@ -65,7 +64,7 @@ class StoredDocument(NamedTuple):
         modified, fields = file and local_time(file.modified), details.fields or {}
         date = fields["date"][0] if own_date(fields) != NO_DATE else None
         kind = type_of(name, details.format or (file.format if file else "text"))
-        unread = one_line(file.problem) if file and file.problem else None
+        unread = file.problem.replace("\n", ", ").rstrip(".") if file and file.problem else None
         return Facts(kind, date or (modified.isoformat() if modified else None), fields, unread)
 
 
