@@ -18,12 +18,12 @@ class Repository:
             self.git = root / os.fsdecode(link)
         common = self.git / os.fsdecode(_contents(self.git / "commondir").strip())
         home = Path(os.path.expanduser("~"))
-        own = Path(os.environ.get("XDG_CONFIG_HOME") or home / ".config", "git")
-        files = own / "config", home / ".gitconfig", common / "config"
+        user_folder = Path(os.environ.get("XDG_CONFIG_HOME") or home / ".config", "git")
+        files = user_folder / "config", home / ".gitconfig", common / "config"
         self._config = {key: value for file in files for key, value in _settings(file)}
 
         self.ignore_case = self._config.get("core.ignorecase", "").lower() in ("true", "yes", "on")
-        excludes = os.path.expanduser(self._config.get("core.excludesfile", own / "ignore"))
+        excludes = os.path.expanduser(self._config.get("core.excludesfile", user_folder / "ignore"))
         self.excludes = b"\n".join(map(_contents, [root / excludes, common / "info/exclude"]))
 
     def tracks(self, path: bytes, is_folder: bool) -> bool:

@@ -54,8 +54,8 @@ class DocumentTable:
             for known in zip(formats, fields, links, strict=True)
         ]
         layouts = [
-            layout if own is None else own
-            for own, layout in zip(own_layouts, layouts, strict=False)
+            layout if inner is None else inner
+            for inner, layout in zip(own_layouts, layouts, strict=False)
         ]
         return cls(
             ids=Strings.of(ids),

@@ -108,7 +108,7 @@ def _of_segment(segment: Segment, rank: int) -> Findings:
     yield "quotes", _between(quotes, 0, len(tokens.words) + 1)
     expected = Postings.count(tokens, vocabulary)
     postings, titles = (
-        own.take(np.arange(len(terms))) for own in (segment.postings, segment.titles)
+        stored.take(np.arange(len(terms))) for stored in (segment.postings, segment.titles)
     )
     yield "counts", np.array_equal(postings.bounds, expected.bounds)
     yield "counts", np.array_equal(postings.columns, expected.columns)
@@ -137,9 +137,9 @@ def _of_deletions(reader: IndexReader) -> Findings:
     dead[gone.documents] = True
     for number, segment in enumerate(stack.segments):
         owners = segment.owners(np.arange(segment.column_count)) + stack.documents.starts[number]
-        own = np.flatnonzero(dead[owners])
-        columns.append(own + stack.columns.starts[number])
-        np.add.at(counts, segment.tokens(own).words + stack.words.starts[number], 1)
+        deleted = np.flatnonzero(dead[owners])
+        columns.append(deleted + stack.columns.starts[number])
+        np.add.at(counts, segment.tokens(deleted).words + stack.words.starts[number], 1)
     yield "deletions", np.array_equal(np.concatenate(columns), gone.columns)
     yield "deletions", np.array_equal(np.flatnonzero(counts), gone.words)
     yield "deletions", np.array_equal(counts[gone.words], gone.word_counts)

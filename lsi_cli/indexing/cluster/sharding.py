@@ -53,8 +53,12 @@ class Weigher(NamedTuple):
 
         kept = np.flatnonzero(self.rows >= 0)
         blocks, scales, norms = weigh(draft, self.scheme, self.term_weights, kept, IN_MEMORY)
-        own = sparse.hstack(blocks, "csc")
-        arrays = own.data, self.rows[kept].astype(own.indices.dtype)[own.indices], own.indptr
+        matrix = sparse.hstack(blocks, "csc")
+        arrays = (
+            matrix.data,
+            self.rows[kept].astype(matrix.indices.dtype)[matrix.indices],
+            matrix.indptr,
+        )
         return sparse.csc_array(arrays, shape=(self.height, draft.width)), scales, norms
 
 
@@ -114,10 +118,13 @@ class Drafts:
         tables, statistics = zip(*(future.result() for future in found), strict=True)
         terms = sorted({term for table in tables for term in table.tolist()})
         everywhere = dict(zip(terms, count()))
-        self._numbers = [np.fromiter(map(everywhere.get, own.tolist()), np.int32) for own in tables]
-        self._widths = [own.columns for own in statistics]
+        self._numbers = [
+            np.fromiter(map(everywhere.get, shard.tolist()), np.int32) for shard in tables
+        ]
+        self._widths = [shard.columns for shard in statistics]
         spread = (
-            own.moved(rows, len(terms)) for own, rows in zip(statistics, self._numbers, strict=True)
+            shard.moved(rows, len(terms))
+            for shard, rows in zip(statistics, self._numbers, strict=True)
         )
         self._statistics = reduce(TermStatistics.plus, spread)
         self.frequencies: Ints = self._statistics.frequencies.astype(np.int64)
@@ -129,10 +136,10 @@ class Drafts:
         rank, weights = wanted_rank(settings.rank, width), scheme.term_weights(self._statistics)
         terms = np.flatnonzero(terms_to_factor(self.frequencies, width, rank))
         resources.check_factoring(len(terms), rank, None)
-        for draft, own in zip(self._futures, self._numbers, strict=True):
-            weigher = Weigher(scheme, weights[own], find_sorted(terms, own), len(terms))
+        for draft, shard in zip(self._futures, self._numbers, strict=True):
+            weigher = Weigher(scheme, weights[shard], find_sorted(terms, shard), len(terms))
             self._weighed.append(cluster.submit(Weigher.weigh, cluster.share(weigher), draft))
-        blocks = cluster.blocks([cluster.submit(getitem, own, 0) for own in self._weighed])
+        blocks = cluster.blocks([cluster.submit(getitem, shard, 0) for shard in self._weighed])
         matrix = BlockMatrix(blocks, len(terms), self._widths, int(self.frequencies[terms].sum()))
         vectors, values, following = left_factors(matrix, rank, settings.solver, resources.progress)
         return Basis(terms.astype(np.int32), vectors, weights[terms], values, following)

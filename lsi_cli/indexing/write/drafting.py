@@ -104,8 +104,8 @@ class Drafter:
             spellings = list(map(spellings.__getitem__, (split.keys >> 8).tolist()))
             word_languages = list(map(["", *NAMES].__getitem__, (split.keys & 255).tolist()))
             tokens, titles, capitals = (
-                _renumbered(own, split, by_column, cuts, spill)
-                for own in (tokens, titles, capitals)
+                _renumbered(stream, split, by_column, cuts, spill)
+                for stream in (tokens, titles, capitals)
             )
 
         stems = controls.apply(terms_by_language(analyzer, spellings, word_languages))
@@ -210,6 +210,6 @@ class _TokensWriter:
         self._amounts.append(tokens.amounts)
 
     def finish(self, rows: list[Ints]) -> Tokens:
-        words = (own[self._words.pop(0)] for own in rows)
+        words = (numbers[self._words.pop(0)] for numbers in rows)
         joined = self._spill.join(words, np.empty(0, np.int32))
         return Tokens(joined, self._bounds.finish(), self._amounts.finish())

@@ -21,8 +21,8 @@ def column_origins(old: IndexReader, draft: Draft, origins: Ints) -> Ints:
     alike = np.diff(old_bounds) == sizes[known]
     known, firsts = known[alike], old_bounds[:-1][alike]
     columns = np.full(draft.width, NEW)
-    own = ranges(draft.column_bounds[known], sizes[known])
-    columns[own] = old_columns[ranges(firsts, sizes[known])]
+    carried = ranges(draft.column_bounds[known], sizes[known])
+    columns[carried] = old_columns[ranges(firsts, sizes[known])]
     return columns
 
 
@@ -37,12 +37,14 @@ def fold_in(
     scales, norms = np.empty(draft.width, np.float32), np.empty(draft.width, np.float32)
     folded, first = origins == NEW, 0
     for block in spill.in_turn(draft.postings):
-        own, first = np.arange(first, first + block.width), first + block.width
-        is_new, rows = origins[own] == NEW, np.empty((block.width, old.space.rank), np.float32)
+        columns, first = np.arange(first, first + block.width), first + block.width
+        is_new, rows = origins[columns] == NEW, np.empty((block.width, old.space.rank), np.float32)
         if is_new.any():
             added = block.where(is_new[block.columns])
-            rows, scales[own], norms[own] = _projected(old, added, present_terms, int(is_new.sum()))
-        carried, as_before = own[~is_new], old.space.coordinates(origins[own[~is_new]])
+            rows, scales[columns], norms[columns] = _projected(
+                old, added, present_terms, int(is_new.sum())
+            )
+        carried, as_before = columns[~is_new], old.space.coordinates(origins[columns[~is_new]])
         rows[~is_new], folded[carried] = as_before.vectors, as_before.folded
         scales[carried], norms[carried] = as_before.scales, as_before.norms
         vectors.append(rows)

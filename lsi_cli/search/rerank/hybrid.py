@@ -36,8 +36,10 @@ def hybrid(retrieval: Retrieval) -> Scores:
     first_signals, abstentions = _first_stage(retrieval)
     score = _WeightedSum(retrieval, first_signals, abstentions)
     eligible = retrieval.allowed(score.total > 0)
-    if (query := retrieval.query).text_width < query.width:  # the later stages need a text
-        eligible &= retrieval.scope.all_columns < query.reader.matrix.text_width
+    if (
+        matrix := retrieval.query.reader.matrix
+    ).text_width < matrix.width:  # later stages need text
+        eligible &= retrieval.scope.all_columns < matrix.text_width
     if len(places := np.sort(best_first(score.early_total(), eligible, CANDIDATES))):
         score.add(places, _second_stage(retrieval, places, first_signals))
         places = np.sort(places[(-score.early_total()[places]).argsort(kind="stable")[:READ]])

@@ -79,9 +79,9 @@ def write_arrays(
 
 
 def _narrowest(array: NDArray[Any], types: list[str]) -> str:
-    own = array.dtype.str[1:]
-    if array.dtype.kind != "i" or (array.ndim == 2 and own == "i1"):
-        return own if own in types else types[-1]
+    present = array.dtype.str[1:]
+    if array.dtype.kind != "i" or (array.ndim == 2 and present == "i1"):
+        return present if present in types else types[-1]
     extreme = max(-int(array.min(initial=0)), int(array.max(initial=0)))
     return next(type for type in types if extreme <= np.iinfo(type).max or type == types[-1])
 

@@ -59,8 +59,8 @@ def encode_segment(
     analyzer = metadata.analyzer
     formats = [row.format if row else "" for row in draft.files.values()]
     sizes, title_sizes = (
-        [ColumnSizes.of(block.columns, block.counts, block.width) for block in spill.in_turn(own)]
-        for own in (draft.postings, draft.titles)
+        [ColumnSizes.of(block.columns, block.counts, block.width) for block in spill.in_turn(part)]
+        for part in (draft.postings, draft.titles)
     )
     return {
         **encode_files(draft.files, draft.homes),
@@ -87,9 +87,9 @@ def encode_segment(
         "quotes.edges": draft.quotes.reshape(-1),
         **encode_postings("postings", in_runs_of_rows(draft.postings, step, spill), spill),
         **encode_postings("titles", in_runs_of_rows(draft.titles, step, spill), spill),
-        "columns.lengths": np.concatenate([own.lengths for own in sizes]),
-        "columns.peaks": np.concatenate([own.peaks for own in sizes]),
-        "columns.title_lengths": np.concatenate([own.lengths for own in title_sizes]),
+        "columns.lengths": np.concatenate([part.lengths for part in sizes]),
+        "columns.peaks": np.concatenate([part.peaks for part in sizes]),
+        "columns.title_lengths": np.concatenate([part.lengths for part in title_sizes]),
         "deleted.documents": deletions.documents,
         "deleted.columns": deletions.columns,
         "deleted.unread": deleted_unread,

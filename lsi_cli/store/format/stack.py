@@ -54,8 +54,8 @@ class Numbering:
             return
         owners = self.starts.searchsorted(stored, "right") - 1
         for number in np.bincount(owners).nonzero()[0].tolist():
-            own = (owners == number).nonzero()[0]
-            yield number, own, stored[own] - self.starts[number]
+            positions = (owners == number).nonzero()[0]
+            yield number, positions, stored[positions] - self.starts[number]
 
     def locate(self, live: int) -> tuple[int, int]:
         """As `split`, for one: its segment's place in the stack, and its row there."""
@@ -65,13 +65,13 @@ class Numbering:
 
     def gather(self, live: Ints, fetch: Callable[[int, Ints], NDArray[Any]]) -> NDArray[Any]:
         """`fetch` takes a segment's place and rows in it, and gives a row for each."""
-        pieces = [(own, fetch(number, rows)) for number, own, rows in self.split(live)]
+        pieces = [(positions, fetch(number, rows)) for number, positions, rows in self.split(live)]
         if len(pieces) == 1:
             return pieces[0][1]
         kind = np.result_type(*(piece for _, piece in pieces))
         gathered = np.empty((len(live), *pieces[0][1].shape[1:]), kind)
-        for own, piece in pieces:
-            gathered[own] = piece
+        for positions, piece in pieces:
+            gathered[positions] = piece
         return gathered
 
     def join(self, by_segment: list[NDArray[Any]]) -> NDArray[Any]:

@@ -109,7 +109,7 @@ class DocumentReader:
         tables = [self._segments[number].documents.take(rows) for number, _, rows in pieces]
         if len(tables) == 1:
             return tables[0]
-        order = np.concatenate([np.arange(len(documents))[own] for _, own, _ in pieces])
+        order = np.concatenate([np.arange(len(documents))[positions] for _, positions, _ in pieces])
         return DocumentTable.join(tables).take(np.argsort(order))
 
     def one(self, document: int) -> StoredDocument:
@@ -151,16 +151,16 @@ class DocumentReader:
 
     def homes(self, documents: Ints) -> Homes:
         pieces = []
-        for number, own, rows in self._documents.split(documents):
+        for number, positions, rows in self._documents.split(documents):
             table = self._segments[number].files
             file_rows = table.of_documents(rows)
             used = distinct(file_rows[file_rows != NO_FILE])
-            pieces.append((own, table.keys(used), np.searchsorted(used, file_rows, "right")))
+            pieces.append((positions, table.keys(used), np.searchsorted(used, file_rows, "right")))
         files = sorted({key for _, keys, _ in pieces for key in keys})
         ranks = {key: rank for rank, key in enumerate(files)}
         places = np.empty(len(documents), np.int64)
-        for own, keys, after in pieces:
-            places[own] = np.array([NO_FILE, *map(ranks.__getitem__, keys)])[after]
+        for positions, keys, after in pieces:
+            places[positions] = np.array([NO_FILE, *map(ranks.__getitem__, keys)])[after]
         return Homes(files, places)
 
     def of_files(self, files: list[FileKey]) -> Ints:

@@ -39,7 +39,7 @@ class Spellings(NamedTuple):
     def where(self, kept: Mask | list[bool]) -> "Spellings":
         rows = np.asarray(kept, bool).nonzero()[0]
         texts, languages = (
-            [own[row] for row in rows.tolist()] for own in (self.texts, self.languages)
+            [strings[row] for row in rows.tolist()] for strings in (self.texts, self.languages)
         )
         return Spellings(self.numbers[rows], texts, self.terms[rows], self.counts[rows], languages)
 
@@ -95,12 +95,12 @@ class Lexicon:
         """The words of one language that end so, or whose terms' own texts end in `term_ends`."""
 
         def rows(vocabulary: Vocabulary) -> Ints:
-            own = vocabulary.words_in(language)
-            own = own[vocabulary.word_terms[own] != STOPPED]
-            terms = vocabulary.word_terms[own]
+            candidates = vocabulary.words_in(language)
+            candidates = candidates[vocabulary.word_terms[candidates] != STOPPED]
+            terms = vocabulary.word_terms[candidates]
             by_term = [vocabulary.terms.ending_with(term_end, terms) for term_end in term_ends]
-            by_spelling = vocabulary.spellings.ending_with(end, own)
-            return distinct(own[np.concatenate([*by_term, by_spelling])])
+            by_spelling = vocabulary.spellings.ending_with(end, candidates)
+            return distinct(candidates[np.concatenate([*by_term, by_spelling])])
 
         return self._spellings(rows(segment.vocabulary) for segment in self._segments)
 

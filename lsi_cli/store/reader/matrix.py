@@ -114,13 +114,13 @@ class MatrixReader:
     def tokens(self, columns: Ints, most: int | None = None) -> TokenStream:
         """Of each column all its tokens, or at `most` so many."""
         words, terms, lengths, order = [], [], [], []
-        for number, own, rows in self._columns.split(columns):
+        for number, positions, rows in self._columns.split(columns):
             segment = self._segments[number]
             tokens = segment.tokens(rows, most)
             words.append(tokens.words + int(self._stack.words.starts[number]))
             terms.append(segment.term_numbers(segment.vocabulary.word_terms[tokens.words]))
             lengths.append(np.diff(tokens.bounds))
-            order.append(np.arange(len(columns))[own])
+            order.append(np.arange(len(columns))[positions])
         if len(words) == 1:
             return TokenStream(words[0], terms[0], bounds_of(lengths[0]))
         bounds, back = bounds_of(np.concatenate(lengths)), np.argsort(np.concatenate(order))
@@ -173,11 +173,11 @@ class MatrixReader:
     def entries(self, columns: Ints) -> Entries:
         """The nonzeros of these columns, which are given by their places in `columns`."""
         pieces = []
-        for number, own, rows in self._columns.split(columns):
+        for number, positions, rows in self._columns.split(columns):
             segment = self._segments[number]
             terms, places, counts = count_entries(segment.tokens(rows), segment.vocabulary)
             pieces.append(
-                (segment.term_numbers(terms), np.arange(len(columns))[own][places], counts)
+                (segment.term_numbers(terms), np.arange(len(columns))[positions][places], counts)
             )
         terms, places, counts = map(np.concatenate, zip(*pieces, strict=True))
         order = np.lexsort((places, terms))

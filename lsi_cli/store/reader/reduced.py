@@ -55,7 +55,7 @@ class SpaceReader:
     def coordinates(self, columns: Ints) -> Coordinates:
         return Coordinates(
             vectors=self.column_vectors(columns),
-            scales=self._of(columns, lambda own: own.column_scales),
+            scales=self._of(columns, lambda vectors: vectors.column_scales),
             norms=self.column_norms(columns),
             folded=self.are_folded(columns),
         )
@@ -63,15 +63,17 @@ class SpaceReader:
     def column_norms(self, columns: Ints | None = None) -> Floats:
         """The lengths of the columns that the vectors were made from. By default, of all."""
         return (
-            self._all_norms if columns is None else self._of(columns, lambda own: own.column_norms)
+            self._all_norms
+            if columns is None
+            else self._of(columns, lambda vectors: vectors.column_norms)
         )
 
     def are_folded(self, columns: Ints) -> Mask:
-        return self._of(columns, lambda own: own.folded)
+        return self._of(columns, lambda vectors: vectors.folded)
 
     def have_a_part(self, columns: Ints) -> Mask:
         """Whether each was factored, and lies in the space by more than rounding."""
-        lengths = self._of(columns, lambda own: own.lengths)
+        lengths = self._of(columns, lambda vectors: vectors.lengths)
         return (lengths > NEGLIGIBLE * self.column_norms(columns)) & ~self.are_folded(columns)
 
     def products(self, queries: Floats) -> Floats:
@@ -85,9 +87,9 @@ class SpaceReader:
         """
         stored, cosines = [], []
         for vectors, start in zip(self._vectors, self._columns.starts.tolist(), strict=False):
-            own, products = vectors.nearby(query, share)
-            stored.append(own + start)
-            cosines.append(ratio(products, vectors.lengths[own]))
+            found, products = vectors.nearby(query, share)
+            stored.append(found + start)
+            cosines.append(ratio(products, vectors.lengths[found]))
         columns = self._columns.live(np.concatenate(stored))
         return columns[columns >= 0], np.concatenate(cosines)[columns >= 0]
 
@@ -142,7 +144,9 @@ class SpaceReader:
                 postings = postings.where(~folded | np.repeat(is_new, postings.frequencies()))
             term_weights = self._weights.as_given(postings)
             values = self._weights.unscaled(postings, term_weights)
-            values = values * self._of(postings.columns, lambda own: own.column_scales)
+            values = values * self._of(
+                postings.columns, lambda each_vectors: each_vectors.column_scales
+            )
             sums = weighted_sums(
                 postings.bounds,
                 postings.columns,
