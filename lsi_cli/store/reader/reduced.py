@@ -144,9 +144,7 @@ class SpaceReader:
                 postings = postings.where(~folded | np.repeat(is_new, postings.frequencies()))
             term_weights = self._weights.as_given(postings)
             values = self._weights.unscaled(postings, term_weights)
-            values = values * self._of(
-                postings.columns, lambda each_vectors: each_vectors.column_scales
-            )
+            values = values * self._of(postings.columns, lambda stored: stored.column_scales)
             sums = weighted_sums(
                 postings.bounds,
                 postings.columns,
