@@ -129,14 +129,14 @@ class Searcher:
         return self._scored(self._with_feedback(scored.query, relevant, irrelevant), hits=0)
 
     def _load_encoder(self) -> None:
-        """If the encoder is gone, `neural` fails; the default model goes on without it, with a
-        note.
-        """
+        """Without the encoder, `neural` fails. The default model goes on, with a note."""
         try:
-            if self.reader.windows:
+            if windows := self.reader.windows:
                 from lsi_cli.encoder import query_encoder  # here, to save a plain index's start-up
 
-                self.encoder = query_encoder(self.reader.windows.encoder)
+                self.encoder = query_encoder(windows.encoder)
+                if self._model.needs_encoder and not windows.stored_count:
+                    self._notes = ("no document is prose in a language that the encoder knows.",)
             elif self._model.needs_encoder or self.settings.neural:
                 raise SettingError("this index has no encoder. `lsi update --neural` adds one.")
         except LsiError as error:
@@ -157,6 +157,9 @@ class Searcher:
         if self.encoder and query.embedding is None:
             embedding = neural.embedding_of(query.analysis, self.encoder, self._interpreter.stems)
             query = replace(query, embedding=embedding)
+            if embedding is None and self._model.needs_encoder and query.analysis.terms:
+                notes = *query.selection.notes, "the encoder knows no word of the query."
+                query = replace(query, selection=query.selection._replace(notes=notes))
         if settings.expand:
             # Imported here, to save other queries' start-up time.
             from lsi_cli.search.rewrite.expansion import expanded

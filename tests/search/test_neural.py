@@ -100,6 +100,15 @@ def test_nonsense_finds_nothing_by_meaning(index, model, query):
     assert not any(hit.related for hit in index.search(query, model=model))
 
 
+def test_the_neural_model_says_when_it_has_nothing_to_go_by(index, tiny, tmp_path):
+    assert index.search("xqzvb", model="neural").notes == [
+        "the encoder knows no word of the query."
+    ]
+    assert not index.search("brake", model="neural").notes
+    foreign = Index.build(Document("ru", RUSSIAN * 3), tmp_path / "ru", encoder=tiny)
+    assert "no document is prose" in foreign.search("письмо", model="neural").notes[0]
+
+
 def test_operators_and_filters_hold(index):
     excluded = {hit.id for hit in index.search("+brake", n=50)}
     assert excluded and not excluded & {hit.id for hit in index.search("automobile -brake")}
