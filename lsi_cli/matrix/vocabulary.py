@@ -20,7 +20,7 @@ from lsi_cli.arrays import (
 )
 from lsi_cli.text.analyzer import Analyzer
 from lsi_cli.text.characters import unaccented
-from lsi_cli.text.ordering import order_of
+from lsi_cli.text.ordering import numbered
 from lsi_cli.text.tokens import Tokens
 
 STOPPED = -1
@@ -61,7 +61,7 @@ class Vocabulary:
     ) -> Self:
         """From each word's language, "" for the main one, and its term, "" for a stop word."""
         spellings = Strings.of(words)
-        terms, word_terms = _numbered(Strings.of(stems))
+        terms, word_terms = numbered(Strings.of(stems))  # whose -1 is STOPPED
         links = np.flatnonzero((spellings.data == ord("-")) | (spellings.data == ord("_")))
         compounds = np.zeros(len(words), bool)
         compounds[np.searchsorted(spellings.bounds, links, "right") - 1] = has_compounds
@@ -119,15 +119,6 @@ class Vocabulary:
             return list(map(unaccented, self.spellings.tolist())).__getitem__
         spelling_at = self.spellings.reader()
         return lru_cache(BISECTION_CACHE)(lambda row: unaccented(spelling_at(row)))
-
-
-def _numbered(stems: Strings) -> tuple[Strings, Ints]:
-    """The distinct ones in order, and each one's place among those. An empty one is STOPPED."""
-    rows, is_first = order_of(stems)
-    is_first &= stems.sizes(rows) > 0
-    numbers = np.empty(len(rows), np.int32)
-    numbers[rows] = is_first.cumsum() + STOPPED  # the empty ones come first
-    return stems.take(rows[is_first]), numbers
 
 
 def terms_by_language(analyzer: Analyzer, words: list[str], languages: list[str]) -> list[str]:

@@ -41,3 +41,12 @@ def order_of(strings: Strings) -> Order:
         within = keys.argsort()
         rows[places], is_first[places] = rows[places[within]], run_starts(keys[within])
         done += _LATER_BYTES
+
+
+def numbered(strings: Strings) -> tuple[Strings, Ints]:
+    """The distinct ones in order, and each one's place among those, or -1 if it is empty."""
+    rows, is_first = order_of(strings)
+    is_first &= strings.sizes(rows) > 0
+    numbers = np.empty(len(rows), np.int32)
+    numbers[rows] = is_first.cumsum() - 1  # the empty ones come first
+    return strings.take(rows[is_first]), numbers

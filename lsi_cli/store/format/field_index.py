@@ -3,11 +3,10 @@
 All fields share one sorted table, in which each key starts with its field's code.
 """
 
-from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from functools import cache
-from itertools import count
+from collections.abc import Callable
+from itertools import chain, count
+from operator import itemgetter
 
 import numpy as np
 
@@ -23,7 +22,8 @@ from lsi_cli.store.fields import DOCUMENT_ARRAYS, FIELDS, Field
 from lsi_cli.store.format.array_file import Arrays, strings_as
 from lsi_cli.store.format.postings import encode_postings
 from lsi_cli.text.analyzer import Analyzer
-from lsi_cli.text.characters import unaccented
+from lsi_cli.text.characters import all_unaccented
+from lsi_cli.text.ordering import numbered
 
 SLICE_BYTES = 1 << 22
 ROW_BYTES = 100  # what a document takes in a slice, besides its text and its details
@@ -51,18 +51,28 @@ def encode_fields(
     for first, end in spill.in_turn(slices(bounds_of(sizes), SLICE_BYTES)):
         table = documents.take(np.arange(first, end))
         entries.add_texts(table.texts, first)
-        for place in np.flatnonzero(~is_bare[first:end]).tolist():
-            row, details = first + place, Details.decode(table.details[place])
-            described = Described(
-                path=table.ids[place] if is_named[row] else "",
-                format=details.format or formats[file_rows[row]],
+        places = np.flatnonzero(~is_bare[first:end])
+        rows = first + places
+        described = [
+            Described(
+                path=id if has_name else "",
+                format=details.format or formats[file_row],
                 properties=details.fields or {},
                 links=details.links or [],
-                text=table.texts.view(place).tobytes(),
+                text=text,
             )
-            entries.add_document(described, row)
-            for kept, numbers in values.items():
-                numbers[row] = kept.of_document(described)
+            for id, details, text, has_name, file_row in zip(
+                table.ids.pick(places),
+                map(Details.decode, table.details.pick(places)),
+                (table.texts.view(place).tobytes() for place in places.tolist()),
+                is_named[rows].tolist(),
+                file_rows[rows].tolist(),
+                strict=True,
+            )
+        ]
+        entries.add_documents(described, rows)
+        for kept, numbers in values.items():
+            numbers[rows] = list(map(kept.of_document, described))
 
     # The records of a large collection differ only in their formats, and go by whole arrays.
     for format in set(formats):
@@ -86,22 +96,37 @@ def encode_fields(
 
 
 class _Entries:
-    """Triples of a key, a document and a number, in no order."""
+    """Triples of a key, a document and a number, in no order.
+
+    Each distinct key of a field is put in its stored form once, at the end.
+    """
 
     def __init__(self, analyzer: Analyzer) -> None:
-        self._key_numbers: dict[str, int] = defaultdict(count().__next__)
-        self._triples = array("i")
+        self._places = count()  # of all fields' keys, in the order in which they are met
+        self._keys: dict[Field, dict[str, int]] = {
+            field: defaultdict(self._places.__next__) for field in FIELDS
+        }
+        self._triples: list[Ints] = [np.empty((3, 0), np.int32)]
         self._runs: list[tuple[int, Ints]] = []  # a key, and documents whose number for it is 1
-        self._forms: dict[str, Callable[[str], str]] = {
-            "as given": str,
-            "unaccented": unaccented,
-            "stem": cache(lambda word: analyzer.terms([word])[0]),
+        self._forms: dict[str, Callable[[list[str]], list[str]]] = {
+            "as given": list,
+            "unaccented": all_unaccented,
+            "stem": analyzer.terms,
         }
 
-    def add_document(self, document: Described, row: int) -> None:
+    def add_documents(self, documents: list[Described], rows: Ints) -> None:
+        found: dict[object, tuple[list[tuple[str, int]], Ints]] = {}  # some fields share a function
         for field in FIELDS:
-            if field.of_document:
-                self._add(field, row, field.of_document(document))
+            if not field.of_document:
+                continue
+            if field.of_document not in found:
+                each = list(map(list, map(field.of_document, documents)))
+                holders = rows.repeat(list(map(len, each))) if each else rows
+                found[field.of_document] = list(chain.from_iterable(each)), holders
+            pairs, holders = found[field.of_document]
+            places = list(map(self._keys[field].__getitem__, map(itemgetter(0), pairs)))
+            numbers = list(map(itemgetter(1), pairs))
+            self._triples.append(np.array([places, holders, numbers], np.int32))
 
     def add_texts(self, texts: Strings, first_row: int) -> None:
         data = texts.data.tobytes()
@@ -114,26 +139,30 @@ class _Entries:
                 self.add_rows(field, key, rows + first_row)
 
     def add_rows(self, field: Field, key: str, rows: Ints) -> None:
-        if key := self._forms[field.form](key):
-            self._runs.append((self._key_numbers[field.code + key], rows))
-
-    def _add(self, field: Field, row: int, keys: Iterable[tuple[str, int]]) -> None:
-        in_form = self._forms[field.form]
-        for key, number in keys:
-            if key := in_form(key):
-                self._triples.extend((self._key_numbers[field.code + key], row, number))
+        self._runs.append((self._keys[field][key], rows))
 
     def inverted(self, width: int) -> tuple[Strings, Postings]:
         """The sorted keys, and a row for each. A document keeps its largest number for a key."""
-        keys = sorted(self._key_numbers)
-        ranks = np.empty(len(keys), np.int64)
-        ranks[list(map(self._key_numbers.__getitem__, keys))] = np.arange(len(keys))
-        key_numbers, rows, numbers = np.array(self._triples, np.int32).reshape(-1, 3).T
-        in_runs = (ranks[key] << 32 | documents for key, documents in self._runs)
-        pairs = np.concatenate([ranks[key_numbers] << 32 | rows, *in_runs])
+        keys, ranks = self._stored_keys()
+        places, rows, numbers = np.concatenate(self._triples, axis=1)
+        in_runs = (ranks[place] << 32 | documents for place, documents in self._runs)
+        pairs = np.concatenate([ranks[places] << 32 | rows, *in_runs])
         numbers = np.pad(numbers, (0, len(pairs) - len(numbers)), constant_values=1)
-        order = np.lexsort((-numbers, pairs))
-        order = order[run_starts(pairs[order])]
-        bounds = bounds_of(np.bincount(pairs[order] >> 32, minlength=len(keys)))
-        documents, counts = pairs[order].astype(np.int32), numbers[order].astype(np.float32)
-        return Strings.of(keys), Postings(bounds, documents, counts, width)
+        order = pairs.argsort()[np.count_nonzero(pairs < 0) :]
+        firsts = run_starts(pairs[order]).nonzero()[0]
+        counts = np.maximum.reduceat(numbers[order], firsts).astype(np.float32)
+        pairs = pairs[order[firsts]]
+        bounds = bounds_of(np.bincount(pairs >> 32, minlength=len(keys)))
+        return keys, Postings(bounds, pairs.astype(np.int32), counts, width)
+
+    def _stored_keys(self) -> tuple[Strings, Ints]:
+        """Those in order, and for each key as it was met, its place among them, or -1 for none."""
+        stored = [
+            form and field.code + form
+            for field, keys in self._keys.items()
+            for form in (self._forms[field.form](list(keys)) if keys else ())
+        ]
+        keys, numbers = numbered(Strings.of(stored))
+        ranks = np.empty(len(stored), np.int64)
+        ranks[[place for met in self._keys.values() for place in met.values()]] = numbers
+        return keys, ranks
