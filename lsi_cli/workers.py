@@ -26,6 +26,8 @@ _PR_SET_PDEATHSIG, _SIGKILL = 1, 9
 
 _to_parent: IO[bytes] | None = None  # in a worker
 
+_spares: "list[subprocess.Popen[bytes]]" = []
+
 
 class Task(NamedTuple):
     arguments: tuple[Any, ...]
@@ -90,7 +92,7 @@ class Worker:
     _deadline = math.inf
 
     def call(self, function: Callable[..., Any], task: Task) -> Any:
-        process = self.process = self.process or _start()
+        process = self.process = self.process or _take_spare() or _start()
         assert process.stdin and process.stdout
         step: int | None = None
         self._deadline = time.monotonic() + (task.seconds or math.inf)
@@ -144,10 +146,21 @@ def child_environment() -> dict[str, str]:
     }
 
 
-def _start() -> "subprocess.Popen[bytes]":
+def start_ahead(module: str) -> None:
+    """Start the first worker now. It imports `module` while this process does its own imports."""
+    _spares.append(_start(module))
+
+
+def _take_spare() -> "subprocess.Popen[bytes] | None":
+    with suppress(IndexError):
+        return _spares.pop()
+    return None
+
+
+def _start(module: str = __name__) -> "subprocess.Popen[bytes]":
     # -P: a file in the current folder must not pass for one of our modules.
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"import {__name__} as w; w.serve({os.getpid()})"],
+        [sys.executable, "-P", "-c", f"import {module}, {__name__} as w; w.serve({os.getpid()})"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

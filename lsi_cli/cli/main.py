@@ -113,6 +113,8 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # a terminal that lacks a letter is no error
     # Our objects are many and seldom cyclic: looking for cycles, and again at exit, is wasted time.
     gc.set_threshold(200_000)
+    if sys.argv[1:2] == ["index"]:
+        _start_a_reader()
     status = run(sys.argv[1:])
     # A query leaves nothing to clean up, and tidying takes a tenth of its time.
     if sys.argv[1:2] in (["query"], ["search"]):
@@ -122,6 +124,15 @@ def main() -> None:
         os._exit(status)
     gc.freeze()
     sys.exit(status)
+
+
+def _start_a_reader() -> None:
+    """On another core, which would be idle while this process imports and lists the files."""
+    from lsi_cli.machine import available_cores
+    from lsi_cli.workers import start_ahead
+
+    if available_cores() > 1:
+        start_ahead("lsi_cli.formats.blocks")
 
 
 def run(arguments: list[str]) -> int:

@@ -1,5 +1,7 @@
 """What a file's name says: what it unpacks to, whether it is code, and a title of last resort."""
 
+from functools import lru_cache
+
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 
 _DOCUMENTS = (
@@ -22,6 +24,7 @@ def unpacked_name(name: str) -> str:
     return name.rpartition(".")[0] if name.lower().endswith(PACKED_SUFFIXES) else name
 
 
+@lru_cache(maxsize=4096)  # each reader and each field asks anew
 def suffix_of(name: str) -> str:
     """The extension in lower case, with that of compression set aside."""
     stem, dot, extension = unpacked_name(name).rpartition(".")
