@@ -5,10 +5,11 @@ other, which doubles a build's time on a machine that has other work too.
 """
 
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 VARIABLE = "OPENBLAS_NUM_THREADS"
+SWITCH_SECONDS = 0.0002
+"""How long numpy's threads wait for one that runs Python. By default it is 25 times as long."""
 
 _pool: "ContextVar[tuple[Executor, int] | None]" = ContextVar("pool", default=None)
 
@@ -51,6 +54,20 @@ def own_threads(jobs: int | None = None) -> Iterator[None]:
             yield
         finally:
             _pool.reset(before)
+
+
+@contextmanager
+def meanwhile(function: Callable[[], R]) -> "Iterator[Future[R]]":
+    """Run Python code on a thread, beside a block that mostly lets go of the GIL."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    before = sys.getswitchinterval()
+    sys.setswitchinterval(SWITCH_SECONDS)
+    try:
+        with ThreadPoolExecutor(1) as thread:
+            yield thread.submit(copy_context().run, function)
+    finally:
+        sys.setswitchinterval(before)
 
 
 def in_parallel(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:

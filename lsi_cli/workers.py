@@ -25,6 +25,8 @@ WATCH_SECONDS = 0.2  # between looks at a task's deadline, and at whether a work
 _PR_SET_PDEATHSIG, _SIGKILL = 1, 9
 
 _to_parent: IO[bytes] | None = None  # in a worker
+GATHER_SECONDS = 0.01  # for news of steps to pile up; waking for each costs a tenth of a small file
+WAITED_SECONDS = 5e-5  # news that is there already is read sooner
 
 _spares: "list[subprocess.Popen[bytes]]" = []
 
@@ -109,10 +111,13 @@ class Worker:
             pickle.dump((function, task.arguments), process.stdin, pickle.HIGHEST_PROTOCOL)
             process.stdin.flush()
             while True:
+                asked = time.monotonic()
                 kind, value = pickle.load(process.stdout)
                 if kind == "step":
                     step, seconds = value
                     self._deadline = time.monotonic() + (seconds or math.inf)
+                    if seconds and time.monotonic() - asked > WAITED_SECONDS:  # no more is there
+                        time.sleep(GATHER_SECONDS)
                 elif kind == "more":
                     self._deadline += value
                 else:

@@ -32,11 +32,15 @@ from lsi_cli.formats.table import FORMATS, format_of
 LARGE_FILE = 3 * MEGABYTE
 """A mailbox or a named collection of this size is shared among jobs."""
 _PACKED = (*PACKED_SUFFIXES, ".zip", ".tgz")
+_MEDIA = (".jpg", ".jpeg", ".png", ".gif", ".heic", ".webp", ".mp3", ".m4a", ".mp4", ".mov")
 
 
 def weight(request: Request) -> int:
     """About how many bytes of text a file is worth, opening it included."""
-    return 2000 + request.size * (4 if request.path.name.endswith(_PACKED) else 1)
+    name = request.path.name.lower()
+    if name.endswith(_MEDIA) and not request.settings.ocr:
+        return 2000 + request.size // 50  # only its digest is taken
+    return 2000 + request.size * (4 if name.endswith(_PACKED) else 1)
 
 
 class _Start(NamedTuple):

@@ -42,6 +42,7 @@ BLOCK_SHARE = 1 / 6  # the one block that is being worked on
 FACTORING_SHARE = 1 - KEPT_SHARE - BLOCK_SHARE
 USUAL_JOB, SMALLEST_JOB = 6 * MB, 3 * MB // 2
 MOST_KEPT = 16 * MB  # what spills beyond it lies in the system's cache, and is nearly as quick
+MOST_TEXT_BESIDE = 100 * MB  # an error in the factoring has to wait for these fields
 USUAL_SLICE = 2_600_000  # tokens
 MANY_PIECES, MOST_GROWTH = 40, 5
 """Each job and slice passes over the vocabulary, so beyond this many they grow, up to so much."""
@@ -84,6 +85,13 @@ class Resources:
         # This process has little to do meanwhile, and will need scipy next.
         Thread(target=import_module, args=["scipy.sparse"]).start()
         return read_in_workers(chain(first, jobs), self.workers)
+
+    def has_room_beside_factoring(self, text_bytes: int) -> bool:
+        """Whether the fields of so much text may be encoded at the same time."""
+        is_small = text_bytes <= min(
+            MOST_TEXT_BESIDE, self.spare * BLOCK_SHARE / BYTES_PER_TEXT_BYTE
+        )
+        return self.jobs > 1 and is_small
 
     def check_words(self, words: int) -> None:
         if (needed := PROGRAM_BYTES + words * BYTES_PER_WORD) > self.budget:

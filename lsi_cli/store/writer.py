@@ -22,7 +22,7 @@ from lsi_cli.store.format.file_table import FileRows
 from lsi_cli.store.format.manifest import Manifest, encoder_in, read_manifest
 from lsi_cli.store.format.scratch import Scratch
 from lsi_cli.store.format.segment import NO_DELETIONS, Deletions
-from lsi_cli.store.format.segment_writer import Draft, encode_segment
+from lsi_cli.store.format.segment_writer import Draft, encode_segment, with_fields
 from lsi_cli.store.format.stored_controls import encode_controls
 from lsi_cli.store.format.unread import overridden
 from lsi_cli.store.format.vectors import compacted, encode_basis, encode_vectors, is_large
@@ -41,6 +41,7 @@ __all__ = [
     "Top",
     "present_encoder",
     "segment_sizes",
+    "with_fields",
     "writing",
 ]
 

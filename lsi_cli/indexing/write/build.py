@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from lsi_cli.config import IndexSettings
@@ -24,12 +25,13 @@ from lsi_cli.indexing.write.drafting import Drafter, main_language
 from lsi_cli.indexing.write.factoring import factor, smallest_space
 from lsi_cli.matrix.controls import Controls
 from lsi_cli.progress import notice
+from lsi_cli.spill import IN_MEMORY
 from lsi_cli.store.metadata import Metadata
-from lsi_cli.store.writer import IndexWriter
+from lsi_cli.store.writer import IndexWriter, with_fields
 from lsi_cli.text.analyzer import ANALYZER_VERSION, Analyzer, scanner_for, stemmer_version
 from lsi_cli.text.columns import Tokenizer
 from lsi_cli.text.languages import code_page, stop_words
-from lsi_cli.threads import own_threads
+from lsi_cli.threads import meanwhile, own_threads
 
 if TYPE_CHECKING:
     from lsi_cli.indexing.cluster.sharding import Shards
@@ -95,7 +97,14 @@ def build(
         )
         check_terms(len(draft.vocabulary.terms))
         has_limit = settings.max_error is not None and draft.width
-        space = (smallest_space if has_limit else factor)(draft, settings, resources)
+        solve = smallest_space if has_limit else factor
+        if resources.has_room_beside_factoring(draft.documents.texts.total_size()):
+            # Encoding fields is Python's work and factoring is not, so they share the cores well.
+            with meanwhile(partial(with_fields, draft, analyzer, IN_MEMORY)) as encoded:
+                space = solve(draft, settings, resources)
+            draft = encoded.result()
+        else:
+            space = solve(draft, settings, resources)
         resources.progress("Saving", 0, 0)
         writer.replace_all(_with_rank(metadata, space.basis.rank), draft, space, controls, lists)
 

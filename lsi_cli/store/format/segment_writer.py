@@ -18,6 +18,7 @@ from lsi_cli.store.format.segment import Deletions
 from lsi_cli.store.format.texts import CompressedTexts
 from lsi_cli.store.format.unread import encode_unread
 from lsi_cli.store.metadata import Metadata
+from lsi_cli.text.analyzer import Analyzer
 from lsi_cli.text.tokens import Tokens
 
 
@@ -39,10 +40,22 @@ class Draft(NamedTuple):
     postings: list[Postings]
     titles: list[Postings]
     frequencies: Ints  # per term: in how many columns it is
+    fields: Arrays | None = None  # if they are encoded already
 
     @property
     def width(self) -> int:
         return int(self.column_bounds[-1])
+
+
+def with_fields(draft: Draft, analyzer: Analyzer, spill: SpillStore) -> Draft:
+    """With its fields encoded, which does not depend on the factoring."""
+    if draft.fields is not None:
+        return draft
+    formats = [row.format if row else "" for row in draft.files.values()]
+    keys = draft.counted_keys
+    return draft._replace(
+        fields=encode_fields(draft.documents, draft.homes, formats, keys, analyzer, spill)
+    )
 
 
 def encode_segment(
@@ -57,7 +70,6 @@ def encode_segment(
     """All but the vectors. About `step` entries of the postings are in memory at a time."""
     vocabulary, in_passages = draft.vocabulary, bool(len(draft.spans))
     analyzer = metadata.analyzer
-    formats = [row.format if row else "" for row in draft.files.values()]
     sizes, title_sizes = (
         [ColumnSizes.of(block.columns, block.counts, block.width) for block in spill.in_turn(part)]
         for part in (draft.postings, draft.titles)
@@ -67,7 +79,7 @@ def encode_segment(
         **encode_unread(draft.files, metadata.sources, analyzer, spill),
         **_documents(draft.documents),
         "documents.title_keys": draft.title_keys,
-        **encode_fields(draft.documents, draft.homes, formats, draft.counted_keys, analyzer, spill),
+        **(with_fields(draft, analyzer, spill).fields or {}),
         "passages.bounds": draft.column_bounds[: None if in_passages else 0],
         "passages.spans": draft.spans,
         **strings_as("words.spellings", vocabulary.spellings),
