@@ -28,7 +28,7 @@ HERE = Path(__file__).parent
 PEERS = [sys.executable, HERE / "peers.py"]
 NUMPY = Command([sys.executable, "-c", "import numpy"])
 LONE_NUMPY = Command(["env", "OPENBLAS_NUM_THREADS=1", *NUMPY.arguments])
-RELEASE_1 = "e607f00"
+RELEASE_2 = "6902e4b"
 PARTS = "build", "folder_build", "accuracy", "program", "query", "batch", "update"
 
 Rows = Iterator[tuple[str, list[str]]]
@@ -40,6 +40,7 @@ def versus(ours: Cost, theirs: Cost, peer: str, target: str) -> list[str]:
 
 class Bench:
     documentation: Path
+    other_folders: list[Path]
 
     def __init__(self, corpus: Path, folder: Path, repeats: int) -> None:
         self.corpus, self.folder, self.repeats = corpus, folder, repeats
@@ -65,7 +66,7 @@ class Bench:
         costs = compare(commands, self.repeats, watch=True) | {
             "gensim": run(self.peer("gensim"), True)
         }
-        for name, target in {"sklearn": "0.22", "bm25s": "1", "gensim": "", "tantivy": ""}.items():
+        for name, target in {"sklearn": "0.27", "bm25s": "1", "gensim": "", "tantivy": ""}.items():
             yield f"Build, beside {name}", versus(costs["lsi"], costs[name], name, target)
         ours, theirs = costs["lsi"].megabytes, costs["sklearn"].megabytes
         yield (
@@ -92,11 +93,12 @@ class Bench:
             t for t in (json.loads(line)["text"] for line in self.lines[5000:]) if len(t) > 200
         )
         phrase = next(iter(re.findall(r"\b[a-z]{5,} [a-z]{2,} [a-z]{5,}\b", text)))
-        asking, slip = [LSI, "query", "-i", self.index], words[0][:3] + words[0][4:]
+        asking = [LSI, "query", "-i", self.index]
+        misspelt = words[0][:3] + words[0][4:]
         commands = {
             "Query from the shell": (Command([*asking, *words]), "1.5"),
             "The same on a terminal": (Command([*asking, *words], on_terminal=True), "1.5"),
-            "With a misspelt word": (Command([*asking, slip, *words[1:]]), "1.7"),
+            "With a misspelt word": (Command([*asking, misspelt, *words[1:]]), "1.7"),
             "With a phrase": (Command([*asking, f'"{phrase}"']), "1.7"),
             "`lsi --help`": (Command([LSI, "--help"]), "1"),
         }
@@ -106,7 +108,7 @@ class Bench:
             yield name, versus(costs[name], costs["numpy"], "`import numpy`", target)
         peer = "`import numpy` on one thread"
         yield (
-            "The first again",
+            "Query from the shell, beside a lighter import",
             versus(costs["Query from the shell"], costs["one thread"], peer, ""),
         )
 
@@ -121,13 +123,18 @@ class Bench:
         yield "Query in a running program", versus(times["lsi"], times["tantivy"], "tantivy", "10")
 
     def folder_build(self) -> Rows:
-        archive = subprocess.check_output(["git", "archive", RELEASE_1, "lsi_cli"], cwd=HERE.parent)
+        archive = subprocess.check_output(["git", "archive", RELEASE_2, "lsi_cli"], cwd=HERE.parent)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(self.folder / "release", filter="data")
-        ours = self.indexing(self.documentation, self.folder / "documentation")
-        old = ["env", f"PYTHONPATH={self.folder / 'release'}", *ours.arguments]
-        costs = compare({"now": ours, "then": ours._replace(arguments=old)}, self.repeats)
-        yield "Build of the kernel docs", versus(costs["now"], costs["then"], "release 1", "0.6")
+        folders = {"the kernel docs": (self.documentation, "0.8")}
+        folders |= {f"`{folder.name}`": (folder, "0.65") for folder in self.other_folders}
+        for name, (folder, target) in folders.items():
+            ours = self.indexing(folder, self.folder / "of-folder")
+            old = ["env", f"PYTHONPATH={self.folder / 'release'}", *ours.arguments]
+            commands = {"now": ours, "then": ours._replace(arguments=old)}
+            run(commands["then"])  # which compiles its modules, and fills the system's cache
+            costs = compare(commands, self.repeats)
+            yield f"Build of {name}", versus(costs["now"], costs["then"], "release 2", target)
 
     def batch(self) -> Rows:
         path = self.folder / "queries.jsonl"
@@ -170,7 +177,7 @@ class Bench:
                 started = time.perf_counter()
                 search(query)
                 seconds[name].append(time.perf_counter() - started)
-        return {name: Cost(statistics.median(own), 0) for name, own in seconds.items()}
+        return {name: Cost(statistics.median(times), 0) for name, times in seconds.items()}
 
     def altered_copies(self, count: int) -> Path:
         """In each copy after the first, a quarter of the long words are new ones."""
@@ -210,11 +217,13 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("documentation", type=Path, help="the kernel's Documentation folder")
+    parser.add_argument("folders", type=Path, nargs="*", help="others to build, beside release 2")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options.corpus, Path(scratch), options.repeats)
         bench.documentation = options.documentation
+        bench.other_folders = options.folders
         rows = dict(row for part in options.only for row in getattr(bench, part)())
     print_table(["", "lsi", "Beside", "Ratio", "Target"], rows)

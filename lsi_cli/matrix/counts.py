@@ -88,7 +88,7 @@ class Postings:
     def take(self, rows: Ints) -> "Postings":
         starts = self.bounds[rows]
         sizes = self.bounds[rows + 1] - starts
-        columns, counts = (gather_runs(own, starts, sizes) for own in (self.columns, self.counts))
+        columns, counts = (gather_runs(part, starts, sizes) for part in (self.columns, self.counts))
         return Postings(bounds_of(sizes), columns, counts, self.width)
 
     def where(self, kept: Mask) -> "Postings":
@@ -168,15 +168,17 @@ def side_by_side(blocks: list[Postings], rows: slice = slice(None)) -> Postings:
     """These rows of blocks of columns, which all have the same rows, as one."""
     first, end, _ = rows.indices(len(blocks[0]))
     edges = [block.bounds[first : end + 1] for block in blocks]
-    filled = (own - own[0] for own in edges if own[-1] > own[0])
+    filled = (starts - starts[0] for starts in edges if starts[-1] > starts[0])
     bounds: Ints = sum(filled, np.zeros(end - first + 1, np.int64))
     columns, counts = np.empty(bounds[-1], np.int32), np.empty(bounds[-1], np.float32)
     free, width = bounds[:-1].copy(), 0  # where each row's next entry goes
-    for block, own in zip(blocks, edges, strict=True):
-        if own[-1] > own[0]:
-            entries, sizes = slice(own[0], own[-1]), lengths_of(own)
-            places = slice(None) if own[-1] - own[0] == bounds[-1] else ranges(free, sizes)
-            columns[places], counts[places] = block.columns[entries] + width, block.counts[entries]
+    for block, starts in zip(blocks, edges, strict=True):
+        if size := starts[-1] - starts[0]:
+            entries = slice(starts[0], starts[-1])
+            sizes = lengths_of(starts)
+            places = slice(None) if size == bounds[-1] else ranges(free, sizes)
+            columns[places] = block.columns[entries] + width
+            counts[places] = block.counts[entries]
             free += sizes
         width += block.width
     return Postings(bounds, columns, counts, width)

@@ -108,12 +108,14 @@ def _tokens_within(scanned: Scanned, column_starts: Ints, spans: Ints) -> Ints:
 def _cut_up(texts: Strings, title_ends: Ints) -> tuple[Strings, Ints, Ints]:
     pieces, counts, spans = [], [], []
     for row, text in enumerate(texts.tolist()):
-        own = list(passages(text, len(decode(texts.view(row)[: title_ends[row]].tobytes()))))
+        ranges_in_text = list(
+            passages(text, len(decode(texts.view(row)[: title_ends[row]].tobytes())))
+        )
         character = byte = 0
-        for start, end in own:
+        for start, end in ranges_in_text:
             character, byte = start, byte + len(encode(text[character:start]))
             pieces.append(text[start:end])
             spans.append((byte, byte + len(encode(pieces[-1]))))
-        counts.append(len(own))
+        counts.append(len(ranges_in_text))
     bounds = bounds_of(np.array(counts, np.int64))
     return Strings.of(pieces), bounds, np.array(spans, np.int64).reshape(-1, 2)

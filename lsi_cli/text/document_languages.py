@@ -63,10 +63,11 @@ class Detector:
         best, main = np.zeros(len(suspects)), in_main[words]
         for_main = np.bincount(rows, counts * main, len(suspects))
         for language, members in enumerate(self._members.T):
-            own = members.take(words).nonzero()[0]
-            alone = own[~main[own]]
-            evidence, against_main = total(own, counts[own]), total(alone, counts[alone])
-            wins = (total(own) >= needed) & (total(alone) > 1) & (evidence > best)
+            entries = members.take(words).nonzero()[0]  # of this language's function words
+            alone = entries[~main[entries]]  # those that the main language lacks
+            evidence = total(entries, counts[entries])
+            against_main = total(alone, counts[alone])
+            wins = (total(entries) >= needed) & (total(alone) > 1) & (evidence > best)
             wins &= evidence >= LEAST_SHARE * lengths
             wins &= against_main > LEAST_LEAD * (for_main - (evidence - against_main))
             found[suspects[wins]], best[wins] = language, evidence[wins]
@@ -127,8 +128,8 @@ def _marker_table() -> tuple[dict[str, int], NDArray[np.bool_]]:
     numbers: dict[str, int] = {}
     rows = [[numbers.setdefault(w, len(numbers) + 1) for w in markers(name)] for name in NAMES]
     members = np.zeros((len(numbers) + 1, len(NAMES)), bool)
-    for language, own in enumerate(rows):
-        members[own, language] = True
+    for language, word_numbers in enumerate(rows):
+        members[word_numbers, language] = True
     return numbers, members
 
 

@@ -17,7 +17,7 @@ _SLACK = 1  # point
 def without_false_spaces(characters: pdfium.PdfTextPage) -> str:
     box = characters.get_charbox
     drawn = characters.page.get_objects([pdfium.raw.FPDF_PAGEOBJ_TEXT])
-    blanks = [(x, y) for x, y, right, _ in (own.get_bounds() for own in drawn) if right == x]
+    blanks = [(x, y) for x, y, right, _ in (text.get_bounds() for text in drawn) if right == x]
 
     def kept(space: re.Match[str]) -> str:
         index = space.start()
