@@ -36,13 +36,15 @@ def update_svd(
     changes = ratio(scales, coordinates.scales) * ~coordinates.folded
 
     def rescaled() -> Iterator[Floats]:
-        for own in spill.in_turn(spans):
-            yield coordinates.vectors[own] * changes[own, None]
+        for columns in spill.in_turn(spans):
+            yield coordinates.vectors[columns] * changes[columns, None]
 
     def in_turn() -> Iterator[tuple[Sparse, slice]]:
         return spill.in_turn(zip(blocks, spans, strict=True))
 
-    added = sparse.hstack([block[:, coordinates.folded[own]] for block, own in in_turn()], "csc")
+    added = sparse.hstack(
+        [block[:, coordinates.folded[columns]] for block, columns in in_turn()], "csc"
+    )
     if not old.compact:  # most new terms occur in new columns alone, and come in with those
         late = (
             sparse.hstack([block[missing] for block in blocks])
@@ -59,8 +61,11 @@ def update_svd(
 
     # The missing rows were in the space, but were not kept: t V / Sigma.
     as_factored = ratio(coordinates.scales, scales) * ~coordinates.folded
-    for block, own in in_turn():
-        late, vectors = block[missing].tocsr(), coordinates.vectors[own] * as_factored[own, None]
+    for block, columns in in_turn():
+        late, vectors = (
+            block[missing].tocsr(),
+            coordinates.vectors[columns] * as_factored[columns, None],
+        )
         vectors /= np.square(old.singular_values, dtype=np.float32)
         for some in row_blocks(len(missing)):
             basis[missing[some]] += late[some] @ vectors

@@ -86,13 +86,13 @@ class Controls:
         frequencies: Ints = np.empty(0, np.int64)
         total = 0
         for tokens in blocks:
-            own, documents = vocabulary.neighbours(tokens)
-            order = np.argsort(own, kind="stable")
-            own, documents = own[order], documents[order]
-            own = own[(np.diff(own, prepend=-1) != 0) | (np.diff(documents, prepend=-1) != 0)]
-            keys, where = np.unique(np.concatenate([keys, own]), return_inverse=True)
+            pairs, documents = vocabulary.neighbours(tokens)
+            order = np.argsort(pairs, kind="stable")
+            pairs, documents = pairs[order], documents[order]
+            pairs = pairs[(np.diff(pairs, prepend=-1) != 0) | (np.diff(documents, prepend=-1) != 0)]
+            keys, where = np.unique(np.concatenate([keys, pairs]), return_inverse=True)
             frequencies = np.bincount(
-                where, np.concatenate([frequencies, np.ones(len(own))]), len(keys)
+                where, np.concatenate([frequencies, np.ones(len(pairs))]), len(keys)
             )
             total += len(tokens)
 
