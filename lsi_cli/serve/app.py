@@ -11,7 +11,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from lsi_cli.errors import InputError, LsiError, SettingError
+from lsi_cli.errors import InputError, LsiError, SettingError, naming
 from lsi_cli.progress import listener
 from lsi_cli.serve.access import Access
 from lsi_cli.serve.deadline import run_within
@@ -101,7 +101,8 @@ class App:
     def _answer(self, route: Route, query: bytes) -> Response:
         try:
             given = read_parameters(query, route.parameters)
-            answer = route.answer(self._index.newest(), **given)
+            with naming(flags=True):  # a remedy is for whoever runs lsi, as `--ocr` is
+                answer = route.answer(self._index.newest(), **given)
             return answer if isinstance(answer, Response) else _json(answer)
         except LsiError as error:
             status = next(status for kind, status in STATUSES.items() if isinstance(error, kind))

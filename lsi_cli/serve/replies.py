@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from lsi_cli.arrays import encode
 from lsi_cli.documents.keys import OCR
-from lsi_cli.errors import InputError, counted
+from lsi_cli.errors import InputError, counted, option_name
 from lsi_cli.search.present.excerpts import Match
 from lsi_cli.search.present.results import Hit, Results
 from lsi_cli.serve.viewing import Viewed
@@ -53,7 +53,7 @@ def _hit(hit: Hit) -> Iterator[str]:
     facts = [hit.type, (hit.date or "").partition("T")[0], f"score {hit.score:.2f}"]
     facts += ["related: shares no word with the query"] * hit.related
     facts += ["the file has changed since it was indexed"] * hit.stale
-    facts += [f"no text: {hit.unread}"] * bool(hit.unread)
+    facts += [_why_unread(hit.unread)] if hit.unread else []
     facts += [SCANNED] * (OCR in hit.fields)
     facts += [counted(len(hit.copies), "identical copy", "identical copies")] * bool(hit.copies)
     yield f"{hit.rank}. id: {hit.id}"
@@ -68,8 +68,13 @@ def _hit(hit: Hit) -> Iterator[str]:
         yield f"   also in this thread: {', '.join(hit.thread[:NAMED_OTHERS])}{more}"
 
 
+def _why_unread(reason: str) -> str:
+    """Its remedy is the user's to apply, and no argument of a tool."""
+    return "no text: " + reason.replace(option_name("ocr", True), "`lsi update --ocr`")
+
+
 def no_text(viewed: Viewed) -> str:
-    return joined([*_heading(viewed), f"[This file has no text: {viewed.facts()['unread']}.]"])
+    return joined([*_heading(viewed), f"[This file has {_why_unread(viewed.facts()['unread'])}.]"])
 
 
 def lines_around(viewed: Viewed) -> str:

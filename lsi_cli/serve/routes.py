@@ -46,8 +46,7 @@ def search(
 
 
 def similar(index: ServedIndex, id: str, offset: int = 0, **given: Any) -> Any:
-    index.documents([id])
-    return _from(offset, index.similar(id, **_settings(index, given, offset)))
+    return _from(offset, index.like(id, **_settings(index, given, offset)))
 
 
 def document(

@@ -10,7 +10,7 @@ from lsi_cli.errors import InputError
 from lsi_cli.index import Index
 from lsi_cli.search.models import MODELS
 from lsi_cli.search.present.highlighting import Highlighter
-from lsi_cli.search.present.results import highlighter_of
+from lsi_cli.search.present.results import Results, highlighter_of
 from lsi_cli.search.present.total import matching_columns
 from lsi_cli.search.retrieve.query import Query
 from lsi_cli.store.reader import IndexReader
@@ -47,6 +47,12 @@ class ServedIndex(Index):
 
     def document(self, id: str) -> StoredDocument:
         return self.reader.documents.one(int(self.documents([id])[0]))
+
+    def like(self, id: str, **settings: Any) -> Results:
+        """As `similar`, which would take the id of a file without text for a path, and open it."""
+        if why := self.document(id).facts().unread:
+            raise InputError(f"'{id}' has no text to compare: {why}.")
+        return self.similar(id, **settings)
 
     def understood(self, query: str, **settings: Any) -> Query:
         """The query's terms, with its typos corrected."""

@@ -100,7 +100,7 @@ class Tools:
     def similar(self, id: Id, n: Hits = USUAL_HITS) -> str:
         """List the documents nearest in subject to one that was found, even in other words."""
         index = self._index.newest()
-        results = index.similar(_as_indexed(index, id), n, group_copies=True)
+        results = index.like(_as_indexed(index, id), n=n, group_copies=True)
         return replies.listing(results, counts_matches=False)  # nearly all share some word
 
     def info(self) -> str:

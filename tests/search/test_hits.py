@@ -41,6 +41,7 @@ def test_another_spelling_is_no_rarer_than_its_word(write):
         ("| A | B |\n|:-:|--|\n| glue | 2 |\n| tack | 6 |", "glue", 8, "A · B; glue · 2; tack · 6"),
         ('See [the chart]({% page "/a/" %}) today.', "today", 6, "See the chart today."),
         ("First today.\n## Next\n> Said one.", "today", 6, "First today. Next Said one."),
+        ("First today.\n\n##\n\n---\nThen more.", "today", 6, "First today. Then more."),
         ("The ferry is late.", "ferry", 6, "The ferry is late."),
         ("The bus is late.", "ferry", 2, "tags: ferry, winter"),
         ("The bus is late.", "timetable", 5, "The bus is late."),

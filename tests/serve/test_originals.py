@@ -195,3 +195,8 @@ def test_every_message_of_a_mailbox_is_its_own(write):
 def test_a_photograph_is_upright_and_no_wider_than_asked(file_server):
     assert pixels(file_server, id="box/turned.jpg", width=300)[0].shape == (600, 300, 3)
     assert fetch(file_server, "original", id="box/turned.jpg")[1] == FILES["box/turned.jpg"]
+
+
+def test_a_file_without_text_is_not_opened_to_find_similar_ones(file_server):
+    status, body, _ = fetch(file_server, "similar", id="box/turned.jpg")
+    assert (status, b"no text to compare: JPEG image (--ocr" in body) == (400, True)

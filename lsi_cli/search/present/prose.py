@@ -55,8 +55,9 @@ MARKUP = [
     Markup("]({", _TEMPLATE_LINK, _link_label),
     Markup("{%", r"\{%[^%]{1,300}%\}", _unless_marked),
     Markup("|", r"(?m)^(?=.*[|+])(?=.*[-=])[ \t|:+=-]+$", ""),  # the rule under a table's heading
-    Markup("|", r"(?m)^[ \t]*\|.*\|.*", _table_row),
-    Markup("# ", r"(?m)^ {0,3}#{1,6} ", ""),
+    Markup("|", r"(?m)^[ \t]*\|.*", _table_row),
+    Markup("#", r"(?m)^ {0,3}#{1,6}(?: |$)", ""),
+    Markup("\n---", r"\n---[ \t]*(?=\n|\Z)", ""),
     Markup("```", r"(?m)^[ \t]*```+", ""),
     Markup("\n>", r"(?m)^(?!>>> )(?:> ?)+(?![=:\d])", ""),
 ]

@@ -7,7 +7,7 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
 from lsi_cli.search.present.marking import ANCHOR, CLOSE, OPEN, Groups, Matches
-from lsi_cli.search.present.prose import as_prose, on_one_line
+from lsi_cli.search.present.prose import CELL_GAP, as_prose, on_one_line
 
 LENGTH = 144  # characters: two lines of an 80-column terminal
 LEAD = 40  # of which this many may precede the first match, or more near the end
@@ -134,7 +134,7 @@ def _lead(before: str, whole: bool, room: int) -> str:
     before = before[-room:]
     if sentence_end := _SENTENCE_END.search(before):
         return before[sentence_end.end() :]
-    return "…" + before[before.find(" ") + 1 :].lstrip()
+    return "…" + before[before.find(" ") + 1 :].lstrip(CELL_GAP)
 
 
 def _excerpt(marked: str, length: int) -> Excerpt:

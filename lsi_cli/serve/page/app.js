@@ -88,7 +88,7 @@ function show(found) {
     setReading(false);
     return hidePreview();
   }
-  const chosen = listed.find((hit) => standsFor(hit, state.doc));
+  const chosen = listed.find((hit) => hit.id === state.doc) ?? listed.find((hit) => standsFor(hit, state.doc));
   display((chosen ?? listed[0]).id, state.doc && chosen ? state.doc : undefined);
   if (!chosen) byId("results").scrollTop = 0;
   if (hadFocus) selectedItem().focus();
@@ -96,7 +96,8 @@ function show(found) {
   showSurroundings(listed).catch(fail);
 }
 
-const standsFor = ({ id, copies, thread }, doc) => [id, ...copies, ...thread].includes(doc) || doc?.startsWith(`${id}/`);
+/** Whether `doc` is a copy of the hit, a message of its thread, or an attachment of one of those. */
+const standsFor = ({ id, copies, thread }, doc) => [id, ...copies, ...thread].some((one) => `${doc}/`.startsWith(`${one}/`));
 
 /** Add to `listed` those of the hits from `offset` on that are new and not marked bad. */
 function take(found, offset) {

@@ -37,11 +37,12 @@ function hitItem(hit, state, actions) {
   ];
   const facts = [hit.type, day(hit.date)].filter(Boolean).join(" · ");
   const ranks = Boolean(hit.explanation); // a mere list has no scores to explain or to move
+  const teaches = ranks && !hit.unread;
   const ariaPressed = String(state.good.includes(hit.id));
   const { thread, copies } = hit;
   const buttons = [
-    ranks && action("Good", "good", "More hits like this one (+)", () => actions.good(hit.id), { ariaPressed }),
-    ranks && action("Bad", "bad", "Fewer hits like this one (-)", () => actions.bad(hit.id)),
+    teaches && action("Good", "good", "More hits like this one (+)", () => actions.good(hit.id), { ariaPressed }),
+    teaches && action("Bad", "bad", "Fewer hits like this one (-)", () => actions.bad(hit.id)),
     !hit.unread && action("Similar", "like", "More like this (s)", () => actions.like(hit.id)),
     ranks && action("Why", "why", "Why it was found (w)", () => toggleReasons(item, hit), { ariaExpanded: "false" }),
   ];

@@ -18,6 +18,7 @@ const FILE_VIEWS = {
   mail: treeView,
   sheets: treeView,
 };
+const IN_HEADING = ["title", "date"];
 const MAIL_HEADERS = { from: "From", to: "To", cc: "Cc", bcc: "Bcc", date: "Date" };
 
 const channel = new Channel();
@@ -85,7 +86,7 @@ function showFields({ view, fields }) {
   const isLetter = view === "mail" && !prefersPlain;
   const rows = isLetter
     ? Object.entries(MAIL_HEADERS).filter(([name]) => fields[name]).map(([name, label]) => [label, fields[name]])
-    : Object.entries(fields).filter(([name]) => name !== "title");
+    : Object.entries(fields).filter(([name]) => prefersPlain || !IN_HEADING.includes(name));
   byId("fields").replaceChildren(
     ...rows.flatMap(([name, values]) => [
       element("dt", {}, name),

@@ -11,12 +11,15 @@ export const learnMeanings = (sentences) => (meanings = sentences);
 
 export function reasonsOf({ explanation: { words, parts, latent_words }, score }) {
   const through = Object.keys(latent_words).join(", ");
-  const sentence = (part) =>
-    (meanings[part] ?? `Its ${part}.`).replace(/\.$/, part === "latent" && through ? `: ${through}.` : ".");
+  const sentence = (part) => {
+    if (part === "latent" && parts.latent < 0) return "Its other words seldom go with yours.";
+    return (meanings[part] ?? `Its ${part}.`).replace(/\.$/, () => (part === "latent" && through ? `: ${through}.` : "."));
+  };
+  const found = Object.keys(words).map((word) => `“${word}”`).join(", ");
   const shares = [
-    ...Object.entries(words).map(([word, share]) => [`It has “${word}”.`, share]),
-    ...Object.entries(parts).map(([part, share]) => [share < 0 ? `Less than others: ${sentence(part)}` : sentence(part), share]),
-  ].sort(([, a], [, b]) => b - a);
+    ...(found ? [[`It has ${found}.`, Object.values(words).reduce((sum, share) => sum + share)]] : []),
+    ...Object.entries(parts).map(([part, share]) => [sentence(part), share]),
+  ].sort(([, a], [, b]) => Math.abs(b) - Math.abs(a));
   const max = Math.max(...shares.map(([, share]) => share), Number.EPSILON);
   const rows = shares.slice(0, MOST_REASONS).flatMap(([name, value]) => [
     element("span", {}, name),
