@@ -171,7 +171,7 @@ class Disk:
                 os.rename(old, new)
 
     def rename_folder(self, index):
-        old = next(f"d/{name}/" for name in os.listdir("d") if Path("d", name, "deep").is_dir())
+        old = next(f"d/{name}/" for name in os.listdir("d") if name.startswith("a"))
         if not any(path.startswith(old) for path in [*self.excluded, *self.ignored]):
             new = f"d/a{next(self._numbers)}/"
             os.rename(old, new)

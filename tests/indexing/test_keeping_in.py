@@ -381,3 +381,22 @@ def test_a_folder_of_photos_makes_an_index(lsi, write, options):
     write(NOTES)
     lsi("update")
     assert (having("roses"), lsi("check").status) == (["one.txt"], 0)
+
+
+def test_a_listed_folder_that_moved_is_renamed_with_its_removals(lsi, write, parsed):
+    write({"usb/a.txt": "ant", "usb/b.txt": "bee", "list": "usb/a.txt\nusb/b.txt"}, ".")
+    lsi("index", "--files-from", "list")
+    lsi("remove", "usb/b.txt")
+    os.rename("usb", "disk")
+    parsed.clear()
+    assert lsi("update", "disk", "--json").json["ids"]["renamed"] == {"usb/a.txt": "a.txt"}
+    assert (having("ant bee"), parsed, lsi("update").err) == (["a.txt"], [], "")
+
+
+def test_a_source_that_moved_into_another_is_not_indexed_twice(lsi, write):
+    lsi("index", write(NOTES), write({"f.txt": "ferry"}, "usb"))
+    os.rename("usb", "docs/usb")
+    lsi("update")
+    lsi("update", "docs/usb")
+    lsi("update")
+    assert having("ferry") == ["f.txt"]

@@ -160,10 +160,12 @@ class Comparison:
             listing = self._listings.get(key[0])
             return key in self._entries or not (listing and within(key[1], listing.tops))
 
-        owners = {location(key): key for key in self._rows if still_has(key)}
-        for key in sorted(self._entries.keys() - self._rows.keys()):
+        # Two have had it if one has moved into the other. The inner one wins.
+        had = sorted(filter(still_has, self._rows), key=lambda key: len(key[1]))
+        owners: dict[str, FileKey] = {}
+        for key in [*had, *sorted(self._entries.keys() - self._rows.keys())]:
             if owners.setdefault(location(key), key) != key:
-                del self._entries[key]
+                self._entries.pop(key, None)
 
 
 def _amended(

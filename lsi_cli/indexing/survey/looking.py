@@ -24,11 +24,21 @@ class Survey(NamedTuple):
 
 
 def survey(
-    old: IndexReader | None, sources: dict[int, Source], scope: Scope, restored: Scope | None = None
+    old: IndexReader | None,
+    sources: dict[int, Source],
+    scope: Scope,
+    restored: Scope | None = None,
+    vacated: Scope | None = None,
 ) -> Survey:
-    """Plan for these `sources` from now on. What is `restored` is wanted again, if removed."""
+    """Plan for these `sources` from now on.
+
+    What is `restored` is wanted again, if it was removed. What is `vacated` is gone, not absent.
+    """
     reload_converters()
     listings = list_sources(sources, scope)
+    for number, names in (vacated or {}).items():
+        absent = [name for name in listings[number].absent if name not in names]
+        listings[number] = listings[number]._replace(absent=absent)
     known = Known(old.metadata.sources, _rows(old, sources, scope)) if old else Known({}, {})
     comparison = Comparison(known, sources, listings, restored or {}, cache(reader_version))
     digests = {

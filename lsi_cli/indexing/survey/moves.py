@@ -1,10 +1,10 @@
-"""Recognise an absent source at the path that it has moved to."""
+"""Recognise an absent source, or an absent folder of one, at the path that it has moved to."""
 
 from itertools import islice
 from pathlib import Path
 
-from lsi_cli.crawl.devices import is_present
-from lsi_cli.documents.files import Kind, Source
+from lsi_cli.crawl.devices import absent_parts, mount_table, mounts_in
+from lsi_cli.documents.files import FileKey, Kind, Source
 from lsi_cli.documents.identity import NO_DIGEST
 from lsi_cli.store.reader import IndexReader
 
@@ -12,19 +12,26 @@ SAMPLED_FILES = 20
 """Spread over the source. At least half must be at the new path, with their names and content."""
 
 
-def moved_here(old: IndexReader, sources: dict[int, Source], path: Path) -> int | None:
-    """The number of the absent source that `path` is most like, if it is like any."""
-    likeness = {
-        number: _likeness(old, number, source._replace(path=path))
+def absent_keys(sources: dict[int, Source]) -> list[FileKey]:
+    """For each source or folder that is absent: the source's number, and its name there."""
+    mount_points = mount_table()
+    return [
+        (number, name)
         for number, source in sources.items()
-        if number in old.metadata.sources and not is_present(source.path)
-    }
+        for name in absent_parts(source, mounts_in(source, mount_points))
+    ]
+
+
+def moved_here(old: IndexReader, absent: list[FileKey], path: Path) -> FileKey | None:
+    """The one among `absent` that `path` is most like, if it is like any."""
+    likeness = {key: _likeness(old, key, path) for key in absent}
     best = max(likeness, key=likeness.__getitem__, default=None)
-    return best if best is not None and likeness[best] >= 1 / 2 else None
+    return best if best and likeness[best] >= 1 / 2 else None
 
 
-def _likeness(old: IndexReader, number: int, moved: Source) -> float:
-    rows = [row for row in old.files.under(number, "").values() if row.kind == Kind.FILE]
+def _likeness(old: IndexReader, absent: FileKey, path: Path) -> float:
+    rows = [row for row in old.files.under(*absent).values() if row.kind == Kind.FILE]
     rows = [row for row in rows if row.digest != NO_DIGEST] or rows
     sample = list(islice(rows, 0, None, len(rows) // SAMPLED_FILES + 1))
-    return sum(row.holds(moved.location_of(row.name)) for row in sample) / max(len(sample), 1)
+    found = sum(row.holds(path / row.name[len(absent[1]) :].lstrip("/")) for row in sample)
+    return found / max(len(sample), 1)

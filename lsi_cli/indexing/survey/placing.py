@@ -2,33 +2,44 @@
 
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 from lsi_cli.crawl.devices import is_present
 from lsi_cli.crawl.listed import entries_of, listed_source, with_names
 from lsi_cli.crawl.listing import Scope
 from lsi_cli.crawl.patterns import with_paths_inside
 from lsi_cli.documents.files import Source, folders_of, shown_path, within
-from lsi_cli.indexing.survey.moves import moved_here
+from lsi_cli.indexing.survey.moves import absent_keys, moved_here
 from lsi_cli.progress import notice
 from lsi_cli.store.reader import IndexReader
 
 
-def placed(old: IndexReader, named: list[Source]) -> tuple[dict[int, Source], Scope, Scope]:
-    """All the sources from now on, the names in them to look at, and those that are wanted again.
+class Placement(NamedTuple):
+    sources: dict[int, Source]  # all, from now on
+    scope: Scope
+    restored: Scope  # what was named, and so is wanted again if it was removed
+    vacated: Scope  # absent folders whose files are at a named path now
 
-    Naming a file or folder brings back what was removed from it, unless it is a source that moved.
-    """
+
+def placed(old: IndexReader, named: list[Source]) -> Placement:
+    """A source that has moved stays one source. The files of a folder that has are renamed."""
     sources = dict(old.metadata.sources)
     scope: Scope = {}
+    vacated: Scope = {}
     moved = set()
+    absent = absent_keys(sources) if named else []
     for source in named:
         is_known = source.listed or any(other.path == source.path for other in sources.values())
-        if not is_known and (number := moved_here(old, sources, source.path)) is not None:
-            was, now = shown_path(sources[number].path), shown_path(source.path)
-            notice(f"the source {was} has moved to {now}.")
-            sources[number], scope[number] = sources[number]._replace(path=source.path), [""]
-            moved.add(number)
-            continue
+        if not is_known and (key := moved_here(old, absent, source.path)):
+            absent.remove(key)
+            number, folder = key
+            was = shown_path(sources[number].location_of(folder))
+            notice(f"{was} has moved to {shown_path(source.path)}.")
+            if not folder:
+                sources[number], scope[number] = sources[number]._replace(path=source.path), [""]
+                moved.add(number)
+                continue
+            vacated.setdefault(number, []).append(folder)
         paths = [source.path / name for name in source.names] or [source.path]
         # A source that is the very path goes before a folder that holds it.
         for number, other in sorted(sources.items(), key=lambda pair: pair[1].path != source.path):
@@ -42,7 +53,8 @@ def placed(old: IndexReader, named: list[Source]) -> tuple[dict[int, Source], Sc
             number = max(sources, default=-1) + 1
             added = listed_source(paths, source.settings) if source.listed else source
             sources[number], scope[number] = with_paths_inside(added), [""]
-    return sources, scope, {number: names for number, names in scope.items() if number not in moved}
+    restored = {number: names for number, names in scope.items() if number not in moved}
+    return Placement(sources, scope, restored, vacated)
 
 
 def _taken(

@@ -35,7 +35,7 @@ def survey_update(
     settings = _for_new_sources(old, given)
     named, records = sort_inputs([] if inputs is None else inputs, settings, is_known)
     take_records(records)
-    sources, scope, restored = placed(old, named)
+    sources, scope, restored, vacated = placed(old, named)
     for number in sources.keys() - old.metadata.sources.keys() if "exclude" not in given else ():
         sources[number] = _wanted_after_all(sources[number])
     if inputs is None:
@@ -56,7 +56,8 @@ def survey_update(
                 restored[number] = scope[number]
             elif "exclude" in given:
                 sources[number] = _with_more_exclusions(other, settings.exclude)
-    found = survey(old, sources, scope, restored)
+    scope |= {number: [*scope.get(number, ()), *names] for number, names in vacated.items()}
+    found = survey(old, sources, scope, restored, vacated)
     tell_of_idle_globs(override(IndexSettings(), given), found.listings)
     return found
 
