@@ -36,6 +36,9 @@ from lsi_cli.threads import meanwhile, own_threads
 if TYPE_CHECKING:
     from lsi_cli.indexing.cluster.sharding import Shards
 
+MANY_FILES = 500
+"""The names of so many take long enough to encode for a thread to be worth its memory."""
+
 
 def build(
     inputs: Inputs,
@@ -98,7 +101,8 @@ def build(
         check_terms(len(draft.vocabulary.terms))
         has_limit = settings.max_error is not None and draft.width
         solve = smallest_space if has_limit else factor
-        if resources.has_room_beside_factoring(draft.documents.texts.total_size()):
+        text_bytes = draft.documents.texts.total_size()
+        if len(draft.files) >= MANY_FILES and resources.has_room_beside_factoring(text_bytes):
             # Encoding fields is Python's work and factoring is not, so they share the cores well.
             with meanwhile(partial(with_fields, draft, analyzer, IN_MEMORY)) as encoded:
                 space = solve(draft, settings, resources)
