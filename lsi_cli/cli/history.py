@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from lsi_cli.cli.terminal import show_notice
+from lsi_cli.cli.output.terminal import show_notice
 
 KEPT_LINES = 1000  # as most shells keep
 

@@ -10,7 +10,7 @@ from importlib import import_module
 import click
 
 from lsi_cli import __version__
-from lsi_cli.cli.terminal import show_error, show_notice
+from lsi_cli.cli.output.terminal import show_error, show_notice
 from lsi_cli.errors import LsiError, naming
 from lsi_cli.progress import listener
 from lsi_cli.threads import without_blas_threads
@@ -60,7 +60,7 @@ class LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if (name := ALIASES.get(cmd_name, cmd_name)) in COMMANDS:
             with without_blas_threads() if name in QUICK else nullcontext():
-                command: click.Command = import_module(f"lsi_cli.cli.{name}").command
+                command: click.Command = import_module(f"lsi_cli.cli.commands.{name}").command
             command.name = name
             command.short_help = COMMANDS[name]
             return command

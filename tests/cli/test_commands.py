@@ -10,7 +10,7 @@ import pytest
 
 import lsi_cli
 from lsi_cli.cli.main import COMMANDS
-from lsi_cli.cli.terminal import width_of
+from lsi_cli.cli.output.terminal import width_of
 
 ESCAPE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|\x1b\]8;;(?:file://[\w./%~-]+)?\x1b\\")
 PRESETS = sorted((Path(__file__).parents[2] / "configs").glob("*.toml"))

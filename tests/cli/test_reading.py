@@ -12,7 +12,7 @@ import pytest
 
 from lsi_cli import Index
 from lsi_cli.cli.history import KEPT_LINES, History, history_file
-from lsi_cli.cli.terminal import width_of
+from lsi_cli.cli.output.terminal import width_of
 from lsi_cli.indexing import freshness
 from tests.cli.test_commands import ESCAPE
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.terminal import printable, show_notice
+from lsi_cli.cli.output.terminal import printable, show_notice
 from lsi_cli.errors import counted
 from lsi_cli.index import Index
 

@@ -9,11 +9,11 @@ from typing import Any
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.bars import progress_bars
-from lsi_cli.cli.index import show_skipped
-from lsi_cli.cli.ranking import FILTER_FLAGS, RANKING_GROUPS, ranking_options
-from lsi_cli.cli.spreadsheet import show_csv
-from lsi_cli.cli.terminal import show_json, show_notice, show_table
+from lsi_cli.cli.commands.index import show_skipped
+from lsi_cli.cli.output.bars import progress_bars
+from lsi_cli.cli.output.spreadsheet import show_csv
+from lsi_cli.cli.output.terminal import show_json, show_notice, show_table
+from lsi_cli.cli.ranking_options import FILTER_FLAGS, RANKING_GROUPS, ranking_options
 from lsi_cli.drawing import check_can_draw
 from lsi_cli.errors import counted
 from lsi_cli.evaluation.collections import Collection, find_collections

@@ -3,7 +3,7 @@
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.watch import until_stopped, watch_flag, watching
+from lsi_cli.cli.commands.watch import until_stopped, watch_flag, watching
 from lsi_cli.errors import missing_extra
 
 

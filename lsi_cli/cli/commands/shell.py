@@ -13,11 +13,11 @@ import click
 
 from lsi_cli.cli import options
 from lsi_cli.cli.history import History, history_file
-from lsi_cli.cli.hits import open_for_reading, show_results
-from lsi_cli.cli.opening import open_hit
-from lsi_cli.cli.ranking import filters
-from lsi_cli.cli.terminal import printable, show_error, show_json, show_notice, show_table
-from lsi_cli.cli.viewing import view
+from lsi_cli.cli.output.hits import open_for_reading, show_results
+from lsi_cli.cli.output.opening import open_hit
+from lsi_cli.cli.output.terminal import printable, show_error, show_json, show_notice, show_table
+from lsi_cli.cli.output.viewing import view
+from lsi_cli.cli.ranking_options import filters
 from lsi_cli.config import FILTERS, several
 from lsi_cli.errors import LsiError, choose, counted
 from lsi_cli.index import Index

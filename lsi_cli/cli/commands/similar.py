@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.hits import open_for_reading, show_results
-from lsi_cli.cli.ranking import filters
+from lsi_cli.cli.output.hits import open_for_reading, show_results
+from lsi_cli.cli.ranking_options import filters
 from lsi_cli.errors import InputError
 from lsi_cli.explore.similar import SIMILAR_MODELS
 from lsi_cli.formats.file.source_file import SourceFile

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from lsi_cli.cli.labels import notes_of, place_of, reasons_of, why_unread, within_file
-from lsi_cli.cli.terminal import columns, full_width, linked, printable, styled, width_of
+from lsi_cli.cli.output.labels import notes_of, place_of, reasons_of, why_unread, within_file
+from lsi_cli.cli.output.terminal import columns, full_width, linked, printable, styled, width_of
 from lsi_cli.documents.names import is_code
 from lsi_cli.search.present.excerpts import Match
 from lsi_cli.search.present.results import Hit

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import click
 
-from lsi_cli.cli.blocks import MARK
-from lsi_cli.cli.opening import wait_for
-from lsi_cli.cli.terminal import printable, show_notice, styled, width_of
+from lsi_cli.cli.output.blocks import MARK
+from lsi_cli.cli.output.opening import wait_for
+from lsi_cli.cli.output.terminal import printable, show_notice, styled, width_of
 from lsi_cli.search.present.results import Hit
 
 LINES_BEFORE = 2  # of context above the match

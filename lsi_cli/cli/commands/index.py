@@ -10,9 +10,9 @@ from typing import Any
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.bars import progress_bars
+from lsi_cli.cli.output.bars import progress_bars
+from lsi_cli.cli.output.terminal import printable, show_json, size_of
 from lsi_cli.cli.source_options import encoder, limits, reading, with_listed
-from lsi_cli.cli.terminal import printable, show_json, size_of
 from lsi_cli.crawl.path_list import PathList
 from lsi_cli.documents.files import shown_path
 from lsi_cli.errors import LsiError, counted, first_few, one_line

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.terminal import printable, show_json, show_list, show_notice, styled
+from lsi_cli.cli.output.terminal import printable, show_json, show_list, show_notice, styled
 from lsi_cli.errors import counted
 from lsi_cli.explore.clusters import ITEMS, METHODS, SIMILARITIES
 from lsi_cli.index import Index

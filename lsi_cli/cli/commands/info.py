@@ -6,7 +6,7 @@ from dataclasses import asdict
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.terminal import printable, show_json, show_table, size_of
+from lsi_cli.cli.output.terminal import printable, show_json, show_table, size_of
 from lsi_cli.documents.files import shown_path
 from lsi_cli.errors import counted
 from lsi_cli.evaluation.queries import read_queries

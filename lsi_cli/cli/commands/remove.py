@@ -3,8 +3,8 @@
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.bars import progress_bars
-from lsi_cli.cli.update import METHODS_HELP, changing, show_changes
+from lsi_cli.cli.commands.update import METHODS_HELP, changing, show_changes
+from lsi_cli.cli.output.bars import progress_bars
 from lsi_cli.index import Index
 
 

@@ -11,7 +11,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from lsi_cli.cli.terminal import show_notice
+from lsi_cli.cli.output.terminal import show_notice
 from lsi_cli.documents.names import PACKED_SUFFIXES
 from lsi_cli.errors import InputError, SettingError
 from lsi_cli.formats.file.decoding import is_binary

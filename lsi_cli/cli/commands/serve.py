@@ -6,8 +6,8 @@ import os
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.terminal import show_notice
-from lsi_cli.cli.watch import until_stopped, watch_flag, watching
+from lsi_cli.cli.commands.watch import until_stopped, watch_flag, watching
+from lsi_cli.cli.output.terminal import show_notice
 from lsi_cli.errors import counted, missing_extra
 
 

@@ -3,7 +3,7 @@
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.terminal import show_json
+from lsi_cli.cli.output.terminal import show_json
 from lsi_cli.errors import counted
 from lsi_cli.index import Index
 

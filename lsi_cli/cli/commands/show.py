@@ -6,8 +6,8 @@ import click
 import numpy as np
 
 from lsi_cli.cli import options
-from lsi_cli.cli.spreadsheet import show_csv
-from lsi_cli.cli.terminal import show_json, show_table, styled
+from lsi_cli.cli.output.spreadsheet import show_csv
+from lsi_cli.cli.output.terminal import show_json, show_table, styled
 from lsi_cli.explore.matrices import MATRICES, Matrix
 from lsi_cli.index import Index
 

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.terminal import show_json, show_list, styled
+from lsi_cli.cli.output.terminal import show_json, show_list, styled
 from lsi_cli.index import Index
 
 

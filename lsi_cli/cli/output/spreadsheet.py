@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Iterable
 
-from lsi_cli.cli.terminal import printable
+from lsi_cli.cli.output.terminal import printable
 
 
 def show_csv(rows: Iterable[Iterable[object]]) -> None:

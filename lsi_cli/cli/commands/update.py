@@ -6,9 +6,9 @@ from typing import Any
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.bars import progress_bars
+from lsi_cli.cli.output.bars import progress_bars
+from lsi_cli.cli.output.terminal import printable, show_json
 from lsi_cli.cli.source_options import encoder, limits, reading, with_listed
-from lsi_cli.cli.terminal import printable, show_json
 from lsi_cli.errors import counted, one_line
 from lsi_cli.index import Index
 from lsi_cli.indexing.changes import Changes

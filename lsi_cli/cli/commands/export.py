@@ -3,7 +3,7 @@
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.terminal import printable, show_json
+from lsi_cli.cli.output.terminal import printable, show_json
 from lsi_cli.explore.export import MATRIX_FORMATS
 from lsi_cli.index import Index
 

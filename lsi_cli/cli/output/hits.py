@@ -6,8 +6,8 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from lsi_cli.cli.labels import notes_of, place_of, reasons_of, why_unread
-from lsi_cli.cli.terminal import linked, printable, show_json, show_notice, styled
+from lsi_cli.cli.output.labels import notes_of, place_of, reasons_of, why_unread
+from lsi_cli.cli.output.terminal import linked, printable, show_json, show_notice, styled
 from lsi_cli.index import Index
 from lsi_cli.search.present.results import Hit, Results
 
@@ -96,7 +96,7 @@ def _show_hits(hits: list[Hit]) -> None:
         for hit in hits:
             print(_line(hit))
     elif hits:
-        from lsi_cli.cli.blocks import show_blocks
+        from lsi_cli.cli.output.blocks import show_blocks
 
         show_blocks(hits)
 

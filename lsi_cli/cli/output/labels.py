@@ -1,6 +1,6 @@
 """What is said of a hit in the same words on a terminal and in a pipe."""
 
-from lsi_cli.cli.terminal import printable
+from lsi_cli.cli.output.terminal import printable
 from lsi_cli.documents.keys import OCR
 from lsi_cli.search.present.excerpts import Match
 from lsi_cli.search.present.results import Hit

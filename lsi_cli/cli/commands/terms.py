@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.hits import NO_HITS
-from lsi_cli.cli.terminal import show_json, show_notice, show_table, typed
+from lsi_cli.cli.output.hits import NO_HITS
+from lsi_cli.cli.output.terminal import show_json, show_notice, show_table, typed
 from lsi_cli.explore.related import TERM_METHODS
 from lsi_cli.index import Index
 

@@ -8,9 +8,15 @@ from typing import Any
 import click
 
 from lsi_cli.cli import options
-from lsi_cli.cli.hits import NO_HITS, as_json, open_for_reading, show_results
-from lsi_cli.cli.ranking import FILTER_FLAGS, MODELS_HELP, RANKING_GROUPS, ranking_options, sort
-from lsi_cli.cli.terminal import typed
+from lsi_cli.cli.output.hits import NO_HITS, as_json, open_for_reading, show_results
+from lsi_cli.cli.output.terminal import typed
+from lsi_cli.cli.ranking_options import (
+    FILTER_FLAGS,
+    MODELS_HELP,
+    RANKING_GROUPS,
+    ranking_options,
+    sort,
+)
 from lsi_cli.config import FILTERS
 from lsi_cli.index import Index
 from lsi_cli.threads import own_threads
@@ -100,7 +106,7 @@ def command(
     results = index.search(typed(tuple(map(str.strip, words))), **settings)
     status = show_results(index, results, wants_json, names_only, settings["threshold"])
     if opens and results:
-        from lsi_cli.cli.opening import open_hit
+        from lsi_cli.cli.output.opening import open_hit
 
         open_hit(results[0])
     return status
