@@ -27,28 +27,31 @@ def attached_files(
 ) -> Iterator[Loader]:
     """Each must be called before the next is asked for, while its page is open."""
     seen: set[int] = set()  # a pinned file is often listed for the whole document too
-    has_missed = False
+    missed: dict[int, str] = {}  # the names of those whose data was not found, by their numbers
 
-    def load(attachment: Any) -> InnerFile | None:
-        nonlocal has_missed
+    def load(number: int, attachment: Any) -> InnerFile | None:
+        name = missed.get(number) or wide_string(raw.FPDFAttachment_GetName, attachment)
         size = ctypes.c_ulong()
         if not raw.FPDFAttachment_GetFile(attachment, None, 0, size):
-            has_missed = True
+            missed[number] = name
             return None
         if size.value > file.limit:
             raise file.too_large()
         buffer = ctypes.create_string_buffer(size.value)
         raw.FPDFAttachment_GetFile(attachment, buffer, size.value, size)
-        name = wide_string(raw.FPDFAttachment_GetName, attachment).replace("\\", "/")
-        found = InnerFile(name.rpartition("/")[2] or "attachment", buffer.raw)
+        found = InnerFile(re.split(r"[/\\]", name)[-1] or "attachment", buffer.raw)
         if hash(found) in seen:
             return None
         seen.add(hash(found))
         return found
 
-    yield from (partial(load, found) for found in _attachments(document, page_numbers))
-    if has_missed:
-        yield from (partial(load, found) for found in _with_plain_names(document, page_numbers))
+    for number, attachment in enumerate(_attachments(document, page_numbers)):
+        yield partial(load, number, attachment)
+    for number, attachment in enumerate(
+        _with_plain_names(document, page_numbers) if missed else ()
+    ):
+        if number in missed:
+            yield partial(load, number, attachment)
 
 
 def _attachments(document: pdfium.PdfDocument, page_numbers: list[int]) -> Iterator[Any]:

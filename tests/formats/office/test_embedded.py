@@ -57,6 +57,13 @@ def test_each_kind_of_container(data):
     assert list(texts(data).values()) == ["cover", "pergola"]
 
 
+def test_an_attachment_that_has_only_a_name_in_unicode():
+    name = "\ufeffплан.txt".encode("utf-16-be").hex().encode()
+    data = old.pdf_with("", listed=[("a.txt", "ant"), ("b.txt", "bee")])
+    data = data.replace(b"/F(a.txt)", b"/UF<%s>" % name)
+    assert texts(data) == {"/план.txt": "ant", "/b.txt": "bee"}
+
+
 def test_a_portfolio_without_a_page_of_text_and_with_one_name_twice():
     data = old.pdf_with("", listed=[("a.txt", "ant"), ("a.txt", "bee")])
     assert texts(data) == {"/a.txt": "ant", "/a.txt~2": "bee"}

@@ -1,9 +1,12 @@
 """Word 6 and 95, Word's flat XML, XLSB, and workbooks that programs other than Excel write."""
 
+import os
 import struct
 
 import pytest
 
+from lsi_cli import Index
+from lsi_cli.formats import extract, table
 from tests.formats.office import old
 from tests.formats.office.build import docx, part, read, records, run, title
 
@@ -179,3 +182,16 @@ def test_the_properties_of_rtf_are_in_its_code_page_and_not_in_its_fonts():
     head = rb"{\rtf1\ansi\ansicpg932\deff0{\fonttbl{\f0\fcharset0 Century;}}"
     record = read(head + rb"{\info{\title \'93\'8c\'8b\'9e}}caf\'e9}")
     assert (title(record), record.text.split()[-1]) == ("東京", "café")
+
+
+def test_an_update_reads_what_an_older_release_skipped(write, monkeypatch):
+    folder = write({"a.xlsb": old.XLSB, "b.doc": old.FAST_SAVED, "c.txt": "ant"})
+    for path in folder.iterdir():
+        os.utime(path, (1e9, 1e9))
+    with monkeypatch.context() as patch:
+        patch.setattr(table, "RECOGNITION_VERSION", 2)
+        patch.setattr(extract, "format_of", lambda file, named: "text")
+        index = Index.build(folder)
+    assert not index.search("kestrel балла", model="bm25")
+    index.update()
+    assert {hit.id for hit in index.search("kestrel балла", model="bm25")} == {"a.xlsb", "b.doc"}
