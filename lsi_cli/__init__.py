@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from lsi_cli.explore.matrices import Matrix
     from lsi_cli.explore.related import Topic
     from lsi_cli.explore.spectrum import RankLoss
-    from lsi_cli.factor.plain import truncated_svd
+    from lsi_cli.factor.any_matrix import truncated_svd
     from lsi_cli.index import Index
     from lsi_cli.indexing.changes import Changes
     from lsi_cli.indexing.info import Info
@@ -63,7 +63,7 @@ _MODULES = {
     "Results": "search.present.results",
     "Run": "evaluation.runs",
     "Topic": "explore.related",
-    "truncated_svd": "factor.plain",
+    "truncated_svd": "factor.any_matrix",
     "write_report": "evaluation.report",
 }
 

@@ -11,7 +11,7 @@ from lsi_cli.config import StrPath
 
 Off = Literal["none"]
 """Turns off what a config file, or the index's own defaults, turned on."""
-Strings = str | Sequence[str] | None
+OneOrMany = str | Sequence[str] | None
 
 
 class LimitKeywords(TypedDict, total=False):
@@ -36,9 +36,9 @@ class UpdateKeywords(LimitKeywords, total=False):
     """The columns or keys that hold a record's text, with commas between."""
     header: bool | None
     """Whether a table's first row names its columns."""
-    include: Strings
+    include: OneOrMany
     """Read only the files that match these globs."""
-    exclude: Strings
+    exclude: OneOrMany
     """Leave out the files that match these globs."""
     hidden: bool | None
     """Read hidden files too."""
@@ -90,15 +90,15 @@ class _QueryKeywords(TypedDict, total=False):
     """Give the hits that score this or more."""
     syntax: bool | None
     """Read quotes, signs, AND, OR and NOT as operators."""
-    paths: Strings
+    paths: OneOrMany
     """Only the files that match one of these globs."""
-    type: Strings
+    type: OneOrMany
     """Only these types, such as "pdf" or "mail"."""
     since: str | int | date | None
     """Only from this year, month or day on, or within an age such as "30d"."""
     until: str | int | date | None
     """Only up to the end of such a date."""
-    where: Strings | Mapping[str, str | Sequence[str]]
+    where: OneOrMany | Mapping[str, str | Sequence[str]]
     """Only with all these fields, each as "key=value"."""
     sort: str | None
     """The order of the hits: "score", "date" or "name"."""
@@ -130,9 +130,9 @@ class _QueryKeywords(TypedDict, total=False):
     """The document's share in smoothing (lm-jm)."""
     mu: float | None
     """The prior's strength (lm-dirichlet)."""
-    relevant: Strings
+    relevant: OneOrMany
     """The ids of good hits, to learn from."""
-    irrelevant: Strings
+    irrelevant: OneOrMany
     """The ids of bad hits."""
     pseudo_feedback: int | None
     """Take so many of the first hits as relevant."""
@@ -183,19 +183,19 @@ class PreferKeywords(_RankingKeywords, total=False):
 class EvaluateKeywords(_QueryKeywords, total=False):
     n: int | None
     """How many hits."""
-    model: Strings
+    model: OneOrMany
     """The models to compare."""
-    measure: Strings
+    measure: OneOrMany
     """The vector model's measures to compare."""
     rank: int | Off | Sequence[int | Off] | None
     """The numbers of dimensions to compare."""
-    weighting: Strings
+    weighting: OneOrMany
     """The term weights to compare, in place of the index's own."""
-    factorizer: Strings
+    factorizer: OneOrMany
     """The factorizations to compare, in place of the index's own."""
-    expand: Strings
+    expand: OneOrMany
     """The expansions to compare."""
-    feedback: Strings
+    feedback: OneOrMany
     """The kinds of feedback to compare."""
 
 
@@ -217,9 +217,9 @@ class ClusterKeywords(TypedDict, total=False):
 class MatrixKeywords(TypedDict, total=False):
     rank: int | None
     """Use only so many dimensions."""
-    rows: Strings
+    rows: OneOrMany
     """Only these, by label or by positions from 1 such as "5-10"."""
-    columns: Strings
+    columns: OneOrMany
     """Likewise."""
     largest: tuple[int, int] | None
     """A side that is longer, and not chosen from, is cut to its start. By default two million

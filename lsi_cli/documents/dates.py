@@ -25,7 +25,7 @@ def period(text: str) -> tuple[int, int] | None:
     return seconds(start), seconds(start) + {3: 86_400, 5: 60, 6: 1}[len(given)]
 
 
-def own_date(fields: dict[str, list[str]] | None) -> int:
+def stated_date(fields: dict[str, list[str]] | None) -> int:
     found = period(fields["date"][0]) if fields and fields.get("date") else None
     return found[0] if found else NO_DATE
 

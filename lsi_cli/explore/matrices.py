@@ -10,7 +10,7 @@ from lsi_cli.arrays import Floats, Ints
 from lsi_cli.config import at_least, several
 from lsi_cli.errors import InputError, LsiError, SettingError, choose, option_name
 from lsi_cli.explore.axes import Axis, Dimensions, Documents, OneColumn, Pivoted, Terms
-from lsi_cli.keywords import Strings
+from lsi_cli.keywords import OneOrMany
 from lsi_cli.progress import notice
 from lsi_cli.search.retrieve.top_scores import best_first
 from lsi_cli.store.reader import IndexReader
@@ -108,8 +108,8 @@ def matrix(
     reader: IndexReader,
     name: str,
     rank: int | None = None,
-    rows: Strings = None,
-    columns: Strings = None,
+    rows: OneOrMany = None,
+    columns: OneOrMany = None,
     largest: tuple[int, int] | None = None,
 ) -> Matrix:
     """A part of the matrix with this name. The arguments are described in MatrixKeywords."""

@@ -81,7 +81,7 @@ def _types(reader: IndexReader) -> dict[str, Mask]:
 
 
 def _folders(reader: IndexReader) -> tuple[list[str], Ints]:
-    homes = reader.documents.homes(np.arange(len(reader.documents)))
+    homes = reader.documents.files_of(np.arange(len(reader.documents)))
     sources = reader.metadata.sources
     # Several sources are the top folders, by a path that the filter knows them by.
     roots = {

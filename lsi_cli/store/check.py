@@ -49,7 +49,7 @@ def _findings(reader: IndexReader) -> Findings:
 
     everything = np.arange(len(reader.documents))
     yield "ids", np.array_equal(reader.documents.find(reader.documents.ids()), everything)
-    files, homes = reader.files.all(), reader.documents.homes(everything)
+    files, homes = reader.files.all(), reader.documents.files_of(everything)
     yield "files", files.keys() >= set(homes.files)
     yield "sources", reader.metadata.sources.keys() >= {source for source, _ in files}
     if not reader.needs_migration:
@@ -120,9 +120,9 @@ def _of_segment(segment: Segment, rank: int) -> Findings:
 
     vectors, rows = segment.vectors, np.arange(segment.column_count)
     yield "vectors", vectors.codes.shape == (len(rows), rank)
-    if len(cells := vectors.cells.columns):
-        yield "cells", _between(cells, 0, len(rows)) and vectors.cells.bounds[-1] == len(rows)
-        yield "cells", np.array_equal(vectors.cells.rows[cells], rows)
+    if len(cells := vectors.ivf_lists.columns):
+        yield "cells", _between(cells, 0, len(rows)) and vectors.ivf_lists.bounds[-1] == len(rows)
+        yield "cells", np.array_equal(vectors.ivf_lists.rows[cells], rows)
     for some in row_blocks(len(rows)):
         lengths = row_norms(vectors.take(rows[some]))
         yield "vectors", np.allclose(lengths, vectors.lengths[some], atol=1e-5)

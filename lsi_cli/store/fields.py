@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import Literal, NamedTuple
 
 from lsi_cli.documents import keys
-from lsi_cli.documents.dates import NO_DATE, own_date
+from lsi_cli.documents.dates import NO_DATE, stated_date
 from lsi_cli.documents.keys import Described, Keys
 from lsi_cli.text.symbols import dotted_acronyms_in, emoji_in
 
@@ -56,6 +56,6 @@ TITLE_STOP_WORD = Field("stop word in the title", "t")
 
 FIELDS = [value for value in list(globals().values()) if isinstance(value, Field)]  # all above
 
-OWN_DATE = DocumentArray("documents.dates", lambda d: own_date(d.properties), NO_DATE)
+STATED_DATE = DocumentArray("documents.dates", lambda d: stated_date(d.properties), NO_DATE)
 
-DOCUMENT_ARRAYS = [OWN_DATE]
+DOCUMENT_ARRAYS = [STATED_DATE]

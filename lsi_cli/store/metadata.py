@@ -84,7 +84,7 @@ def decode_metadata(header: dict[str, Any], folder: Path) -> Metadata:
         stemmer=settings.stemmer,
         stop_words=frozenset(header["stop_words"]),
         scan=scanner_for(settings.format, header["analyzer_version"]),
-        has_own_stop_words=settings.stopwords != "auto",
+        has_custom_stop_words=settings.stopwords != "auto",
     )
     return Metadata(
         settings=settings,

@@ -38,7 +38,7 @@ __all__ = [
     "FileRows",
     "IndexWriter",
     "SegmentSize",
-    "Top",
+    "TopSegments",
     "present_encoder",
     "segment_sizes",
     "with_fields",
@@ -71,7 +71,7 @@ def segment_sizes(reader: IndexReader, leaving: Ints) -> list[SegmentSize]:
     return sizes
 
 
-class Top:
+class TopSegments:
     """The segments above the first `kept`, which a write merges into its own."""
 
     def __init__(self, reader: IndexReader, kept: int) -> None:
@@ -125,7 +125,7 @@ class Top:
         )
 
 
-class Written(NamedTuple):
+class WrittenSegment(NamedTuple):
     """A segment that another process has made."""
 
     entry: dict[str, object] | None  # in the manifest, if it could write to the index's folder
@@ -140,7 +140,7 @@ class SegmentWriter(NamedTuple):
     metadata: Metadata
     compact: bool
 
-    def write(self, draft: Draft, term_numbers: Ints, coordinates: Coordinates) -> Written:
+    def write(self, draft: Draft, term_numbers: Ints, coordinates: Coordinates) -> WrittenSegment:
         arrays = {
             **encode_segment(
                 draft, self.metadata, term_numbers, NO_DELETIONS, NO_INTS, STEP, IN_MEMORY
@@ -151,8 +151,8 @@ class SegmentWriter(NamedTuple):
         with suppress(OSError):
             if self.beacon.stat().st_uid == getattr(os, "geteuid", int)():
                 entry = self.transaction.write("segment", arrays, schema.SEGMENT, lambda: None)
-                return Written(entry, None)
-        return Written(None, arrays)
+                return WrittenSegment(entry, None)
+        return WrittenSegment(None, arrays)
 
 
 def as_stored(basis: Basis, frequencies: Ints, columns: int, metadata: Metadata) -> Basis:
@@ -178,7 +178,7 @@ class IndexWriter:
         entry = self._segment(
             metadata, draft, NO_INTS, NO_DELETIONS, NO_INTS, space.coordinates, basis.compact
         )
-        self.replace_all_with(metadata, [Written(entry, None)], basis, controls, lists)
+        self.replace_all_with(metadata, [WrittenSegment(entry, None)], basis, controls, lists)
 
     def for_workers(self, metadata: Metadata, compact: bool) -> SegmentWriter:
         beacon = self._transaction.new_path("beacon.tmp")
@@ -188,7 +188,7 @@ class IndexWriter:
     def replace_all_with(
         self,
         metadata: Metadata,
-        segments: Iterable[Written],
+        segments: Iterable[WrittenSegment],
         basis: Basis,
         controls: Controls,
         lists: WordLists,
@@ -212,7 +212,7 @@ class IndexWriter:
     def replace_top(
         self,
         metadata: Metadata,
-        top: Top,
+        top: TopSegments,
         draft: Draft,
         present_terms: Ints,
         coordinates: Coordinates,

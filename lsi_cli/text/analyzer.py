@@ -91,7 +91,7 @@ class Analyzer:
     stemmer: str
     stop_words: frozenset[str]
     scan: Scanner = scan
-    has_own_stop_words: bool = False  # the user's, which then hold for every language
+    has_custom_stop_words: bool = False  # the user's, which then hold for every language
 
     def split(self, text: str) -> list[str]:
         """The words that `scan` finds."""
@@ -109,7 +109,7 @@ class Analyzer:
         if language == self.language:
             return self
         if language not in self._others:
-            stopped = self.stop_words if self.has_own_stop_words else stop_words(language)
+            stopped = self.stop_words if self.has_custom_stop_words else stop_words(language)
             self._others[language] = replace(self, language=language, stop_words=stopped)
         return self._others[language]
 

@@ -35,9 +35,9 @@ def built(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(vectors, "WHOLE_BYTES", 0)
         plain = Index.build(documents, tmp_path_factory.mktemp("plain"), rank=48)
-        patch.setattr(vectors, "LEAST_IN_CELLS", 1000)
+        patch.setattr(vectors, "LEAST_IN_LISTS", 1000)
         patch.setattr(vectors, "MOST_SORTED_TOGETHER", 3000)
-        patch.setattr(vectors, "CELL_COLUMNS", 20)
+        patch.setattr(vectors, "LIST_COLUMNS", 20)
         in_lists = Index.build(documents, tmp_path_factory.mktemp("lists"), rank=48)
     for index in (plain, in_lists):
         index.remove(["0", "17"], method="fold-in")

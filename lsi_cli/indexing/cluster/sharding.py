@@ -32,7 +32,14 @@ from lsi_cli.progress import silent
 from lsi_cli.spill import IN_MEMORY
 from lsi_cli.store.document_store import DocumentWriter
 from lsi_cli.store.metadata import Metadata
-from lsi_cli.store.writer import Draft, FileRows, IndexWriter, SegmentWriter, Written, as_stored
+from lsi_cli.store.writer import (
+    Draft,
+    FileRows,
+    IndexWriter,
+    SegmentWriter,
+    WrittenSegment,
+    as_stored,
+)
 from lsi_cli.text.tokens import WordMerger, Words
 
 SHARD_TOKENS = 50_000_000
@@ -192,7 +199,7 @@ def _write(
     draft: Draft,
     numbers: Ints,
     weighed: tuple[Sparse, Floats, Floats],
-) -> Written:
+) -> WrittenSegment:
     (writer, basis), (columns, scales, norms) = how, weighed
     vectors = next(BlockMatrix.of(columns, jobs=1).project(basis))
     return writer.write(

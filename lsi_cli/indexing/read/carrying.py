@@ -38,7 +38,7 @@ def carried(plan: Plan, old: IndexReader, size: int) -> Iterator[tuple[DocumentT
     if not by_origin:
         return
     documents = old.documents.of_files(list(by_origin))
-    homes = old.documents.homes(documents)
+    homes = old.documents.files_of(documents)
     for first, end in slices(bounds_of(old.documents.sizes(documents)), size):
         table = old.documents.table(documents[first:end])
         renames = [by_origin[homes.files[place]] for place in homes.places[first:end].tolist()]

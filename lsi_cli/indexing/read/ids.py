@@ -34,7 +34,7 @@ class Ids:
         if self._old and ids:
             found = self._old.documents.find(ids)
             found = found[found >= 0]
-            loose = found[self._old.documents.homes(found).places == NO_FILE]
+            loose = found[self._old.documents.files_of(found).places == NO_FILE]
             self.leaving = np.union1d(self.leaving, loose)
         repeat = first_repeat(ids)
         if clashes := [ids[repeat[0]]] if repeat else self.taken(ids):

@@ -26,7 +26,7 @@ from lsi_cli.indexing.resources import Resources
 from lsi_cli.progress import notice
 from lsi_cli.store.document_store import DocumentStore, DocumentWriter
 from lsi_cli.store.reader import IndexReader
-from lsi_cli.store.reader.documents import Homes
+from lsi_cli.store.reader.documents import DocumentFiles
 from lsi_cli.store.writer import FileRows
 from lsi_cli.text.columns import Tokenizer
 
@@ -36,7 +36,7 @@ class Reading(NamedTuple):
 
     plan: Plan
     fresh: DocumentStore  # the documents that were read, or carried over a rename
-    homes: Homes  # of those, among the plan's files
+    homes: DocumentFiles  # of those, among the plan's files
     wanted: Ints  # those of them that are to be indexed
     leaving: Ints  # the old documents that are gone, or were read again; ascending
     errors: dict[FileKey, str]  # for named files that are malformed, and keep their old text
@@ -115,7 +115,7 @@ class Intake:
         return Reading(
             plan=plan,
             fresh=documents,
-            homes=Homes(keys, fresh.homes),
+            homes=DocumentFiles(keys, fresh.homes),
             wanted=wanted,
             leaving=leaving[leaving < len(old.documents)] if old else leaving,
             errors={keys[place]: found.error for place, found in contents.items() if found.error},

@@ -92,7 +92,7 @@ def _as_container(reader: IndexReader, name: str) -> _Meaning:
     """An archive, or a folder in one, is no document, but its members' ids start with its own."""
     id = name.rstrip("/")
     inside = (n for n, other in enumerate(reader.documents.ids()) if id and other.startswith(id))
-    for key in reader.documents.homes(np.fromiter(inside, np.int64)).files:
+    for key in reader.documents.files_of(np.fromiter(inside, np.int64)).files:
         if id == _file_id(reader, row := reader.files[key]):
             return _Meaning(frozenset([key]))
         if id.startswith(_file_id(reader, row)) and _parts(reader, row, {id})[0]:

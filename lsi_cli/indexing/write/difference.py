@@ -40,7 +40,7 @@ def compare(old: IndexReader, reading: Reading) -> Difference:
 
     old_texts, old_rest = _hashes(old.documents.table, leaving, old.documents.sizes(leaving))
     new_texts, new_rest = _hashes(fresh.take, arriving, fresh.texts.sizes()[arriving])
-    old_homes = old.documents.homes(leaving)
+    old_homes = old.documents.files_of(leaving)
     unmatched = {id: position for position, id in enumerate(old_ids)}
     newcomers, changed = [], []
     for position, id in enumerate(new_ids):

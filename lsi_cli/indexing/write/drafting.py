@@ -128,7 +128,7 @@ class Drafter:
             frequencies += block.frequencies()
         return Draft(
             files=files,
-            homes=homes,
+            file_rows=homes,
             documents=documents,
             title_keys=self._title_keys.finish(),
             counted_keys=keys,

@@ -96,7 +96,7 @@ def orthogonality_loss(old: IndexReader, gained: Floats, lost: Floats) -> float:
     """|V'V - I| in the spectral norm, once V has gained and lost these rows of V Sigma too."""
     if not old.space.is_svd or not old.space.rank:
         return 0.0
-    earlier_gained, earlier_lost = old.space.strays(old.metadata.base_segments)
+    earlier_gained, earlier_lost = old.space.rows_changed_since_base(old.metadata.base_segments)
     change = gram(np.concatenate([earlier_gained, gained]), np.float32)
     change -= gram(np.concatenate([earlier_lost, lost]), np.float32)
     values = old.space.singular_values

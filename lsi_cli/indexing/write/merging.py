@@ -15,8 +15,8 @@ from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.write.difference import Difference
 from lsi_cli.indexing.write.drafting import Drafter
 from lsi_cli.store.document_store import DocumentStore, DocumentWriter
-from lsi_cli.store.reader.documents import Homes
-from lsi_cli.store.writer import ROW_BYTES, FileRows, SegmentSize, Top
+from lsi_cli.store.reader.documents import DocumentFiles
+from lsi_cli.store.writer import ROW_BYTES, FileRows, SegmentSize, TopSegments
 from lsi_cli.text.analyzer import scanner_for
 from lsi_cli.text.columns import Tokenizer
 
@@ -59,15 +59,17 @@ class Merged(NamedTuple):
     origins: Ints  # per document: the old one with the same text, or NEW
 
 
-def merge(top: Top, reading: Reading, difference: Difference, resources: Resources) -> Merged:
+def merge(
+    top: TopSegments, reading: Reading, difference: Difference, resources: Resources
+) -> Merged:
     old, fresh, arriving = top.reader, reading.fresh, difference.arriving
     staying = np.setdiff1d(top.documents(), difference.leaving, assume_unique=True)
-    old_homes = old.documents.homes(staying)
+    old_homes = old.documents.files_of(staying)
     files = top.files() | reading.files
     files = {key: files[key] for key in sorted(files) if files[key] or top.kept}
     places = {key: place for place, key in enumerate(files)}
 
-    def among_files(homes: Homes) -> Ints:
+    def among_files(homes: DocumentFiles) -> Ints:
         return np.array([*(places.get(key, NO_FILE) for key in homes.files), NO_FILE])[homes.places]
 
     homes = np.concatenate([among_files(old_homes), among_files(reading.homes)[arriving]])

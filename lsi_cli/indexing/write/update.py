@@ -25,7 +25,7 @@ from lsi_cli.indexing.write.methods import Choice, Situation, choose_method, is_
 from lsi_cli.indexing.write.versions import current_analyzer, current_controls, why_outdated
 from lsi_cli.progress import notice
 from lsi_cli.store.reader import IndexReader
-from lsi_cli.store.writer import ROW_BYTES, Draft, IndexWriter, Top, segment_sizes
+from lsi_cli.store.writer import ROW_BYTES, Draft, IndexWriter, TopSegments, segment_sizes
 from lsi_cli.text.analyzer import ANALYZER_VERSION, stemmer_version
 from lsi_cli.text.passages import passage_counts
 from lsi_cli.threads import own_threads
@@ -65,7 +65,7 @@ class Update:
         choice = choose_method(self._situation)
         if not self._is_needed(choice):
             return self.preview()
-        top = Top(self._old, self._kept(choice))
+        top = TopSegments(self._old, self._kept(choice))
         draft, origins = self._draft(top)
         choice, folded = choose_method(self._situation), None  # the language may have changed
         if choice.method != "rebuild":
@@ -73,7 +73,7 @@ class Update:
         if folded and choice.method == "fold-in" and self._situation.asked == "auto":
             choice = choose_method(self._situation, self._loss(folded))
         if choice.refactors and top.kept:
-            top = Top(self._old, 0)
+            top = TopSegments(self._old, 0)
             draft, origins = self._draft(top)
             choice = choose_method(self._situation, self._loss(folded)) if folded else choice
             folded = self._fold_in(draft, origins) if choice.method == "svd" else None
@@ -150,7 +150,7 @@ class Update:
         size = max(texts + ROW_BYTES * rows, merge_floor(self._sizes))
         return segments_to_keep(self._sizes, size, old.metadata.base_segments)
 
-    def _draft(self, top: Top) -> tuple[Draft, Ints]:
+    def _draft(self, top: TopSegments) -> tuple[Draft, Ints]:
         """The new segment, and for each of its documents the old one with that text, or NEW."""
         top.verify()
         old = self._old
@@ -212,6 +212,6 @@ def _space_survives(old: IndexReader, lost: Ints) -> bool:
     """Whether any column that stays has a part in it. Nearly always, one of the first has."""
     for some in row_blocks(old.matrix.width):
         columns = np.arange(*some.indices(old.matrix.width))
-        if old.space.have_a_part(columns[find_sorted(lost, columns) < 0]).any():
+        if old.space.has_nonzero_projection(columns[find_sorted(lost, columns) < 0]).any():
             return True
     return False

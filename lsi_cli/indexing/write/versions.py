@@ -38,7 +38,7 @@ def current_analyzer(old: IndexReader) -> Analyzer:
     if old.metadata.analyzer_version == ANALYZER_VERSION:
         return analyzer
     stopped = frozenset(words[-1] for word in analyzer.stop_words if (words := split_words(word)))
-    stopped = stopped if analyzer.has_own_stop_words else stop_words(analyzer.language)
+    stopped = stopped if analyzer.has_custom_stop_words else stop_words(analyzer.language)
     return replace(analyzer, stop_words=stopped, scan=scanner_for(old.settings.format))
 
 

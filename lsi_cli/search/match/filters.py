@@ -37,7 +37,7 @@ def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False)
 
     fold = str.casefold if ignores_case else str
     globs = Globs(tuple(fold(pattern) for pattern in patterns if pattern.strip("./")))
-    homes = reader.documents.homes(np.arange(len(reader.documents)))
+    homes = reader.documents.files_of(np.arange(len(reader.documents)))
     sources = reader.metadata.sources
     roots = {n: {shown_path(source.path), str(source.path)} for n, source in sources.items()}
     places = (absolute(pattern) for pattern in patterns if pattern and "\0" not in pattern)

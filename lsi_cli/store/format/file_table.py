@@ -107,14 +107,14 @@ class FileTable:
         return found | dict.fromkeys(map(keys.__getitem__, forgotten))
 
 
-def encode_files(files: FileRows, homes: Ints) -> Arrays:
-    """`files` is sorted, and `homes` has each document's place among them, or NO_FILE."""
+def encode_files(files: FileRows, file_rows: Ints) -> Arrays:
+    """`files` is sorted, and `file_rows` has each document's place among them, or NO_FILE."""
     rows = list(files.values())
     arrays = {
         "files.sources": np.array([source for source, _ in files], np.int64),
         **strings_as("files.names", Strings.of(name for _, name in files)),
         "files.forgotten": np.array([row is None for row in rows], bool),
-        "files.document_bounds": np.searchsorted(homes, np.arange(len(files) + 1)),
+        "files.document_bounds": np.searchsorted(file_rows, np.arange(len(files) + 1)),
     }
     for field, name in _NUMBERS.items():
         arrays[name] = np.array([getattr(row, field, 0) for row in rows], np.int64)

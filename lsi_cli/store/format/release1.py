@@ -25,7 +25,7 @@ from lsi_cli.store.format.postings import gaps_of
 from lsi_cli.store.format.release2 import file_arrays
 from lsi_cli.store.format.segment import Segment
 from lsi_cli.store.format.stack import Stack
-from lsi_cli.store.format.vectors import no_cells
+from lsi_cli.store.format.vectors import no_ivf_lists
 from lsi_cli.text.analyzer import Analyzer
 
 _NPY_HEADER_BYTES = 128
@@ -119,7 +119,7 @@ class _Arrays(Arrays):
             old[name] for name in ("catalog.parts", "space.document_scales", "files.numbers")
         )
         heads = self.heads = np.flatnonzero(parts == 0)
-        homes, words = old["catalog.files"][heads], len(old["vocabulary.word_terms"])
+        file_rows, words = old["catalog.files"][heads], len(old["vocabulary.word_terms"])
 
         def postings(name: str) -> Postings:
             arrays = (old[f"{name}.{part}"] for part in ("bounds", "documents", "counts"))
@@ -131,11 +131,15 @@ class _Arrays(Arrays):
             "files.times": lambda: numbers[:, 2],
             "files.digests": lambda: numbers[:, 3],
             "files.forgotten": lambda: np.zeros(len(numbers), bool),
-            "files.document_bounds": lambda: np.searchsorted(homes, np.arange(len(numbers) + 1)),
+            "files.document_bounds": lambda: np.searchsorted(
+                file_rows, np.arange(len(numbers) + 1)
+            ),
             "documents.id_order": lambda: strings_in(old, "catalog.ids").take(heads).sorted_order(),
             "documents.titles": lambda: old["catalog.titles"][heads],
             "documents.lines": lambda: old["catalog.lines"][heads],
-            "documents.layouts": lambda: np.append(numbers[:, 4], Layout.FLOW)[homes].astype("u1"),
+            "documents.layouts": lambda: np.append(numbers[:, 4], Layout.FLOW)[file_rows].astype(
+                "u1"
+            ),
             "passages.bounds": lambda: np.append(heads, len(parts)),
             "words.counts": lambda: np.bincount(old["tokens.words"], minlength=words),
             "words.by_count": lambda: np.arange(words, dtype=np.int32),
@@ -153,7 +157,7 @@ class _Arrays(Arrays):
         of_files = {name: self[name] for name in (*_FILE_ARRAYS, "files.times")}
         self._made |= file_arrays(of_files)
         self._made |= strings_as("languages", Strings.of([]))
-        self._made |= no_cells(old["space.document_vectors"].shape[1])
+        self._made |= no_ivf_lists(old["space.document_vectors"].shape[1])
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         if name not in self._made and name.startswith("facets."):

@@ -141,7 +141,7 @@ SEGMENT: Schema = {
     "vectors.column_scales": Array("f4", "columns"),  # as they were when the vector was made
     "vectors.column_norms": Array("f4", "columns"),
     "vectors.folded": Array("b1", "columns"),
-    # A large segment has its codes cell by cell, as factor/cells.py sorts them. Else by column.
+    # A large segment has its codes cell by cell, as factor/kmeans.py sorts them. Else by column.
     "cells.directions": Array("f4", "cells, rank"),
     "cells.bounds": Array(INT, "cells+1"),  # among the rows of the codes
     "cells.columns": Array("i4", "columns or 0"),  # per row of the codes

@@ -26,7 +26,7 @@ class Draft(NamedTuple):
     """A segment but for its place in the stack and its vectors. Lists go by blocks of columns."""
 
     files: FileRows  # sorted
-    homes: Ints  # per document: its place among `files`, or NO_FILE; ascending
+    file_rows: Ints  # per document: its place among `files`, or NO_FILE; ascending
     documents: DocumentStore
     title_keys: Ints
     counted_keys: CountedKeys
@@ -54,7 +54,7 @@ def with_fields(draft: Draft, analyzer: Analyzer, spill: SpillStore) -> Draft:
     formats = [row.format if row else "" for row in draft.files.values()]
     keys = draft.counted_keys
     return draft._replace(
-        fields=encode_fields(draft.documents, draft.homes, formats, keys, analyzer, spill)
+        fields=encode_fields(draft.documents, draft.file_rows, formats, keys, analyzer, spill)
     )
 
 
@@ -75,7 +75,7 @@ def encode_segment(
         for part in (draft.postings, draft.titles)
     )
     return {
-        **encode_files(draft.files, draft.homes),
+        **encode_files(draft.files, draft.file_rows),
         **encode_unread(draft.files, metadata.sources, analyzer, spill),
         **_documents(draft.documents),
         "documents.title_keys": draft.title_keys,

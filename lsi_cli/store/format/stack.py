@@ -1,95 +1,12 @@
 """One committed version of an index, opened at a cost that does not grow with its size."""
 
-from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from lsi_cli.arrays import Ints, bounds_of, find_sorted
-from lsi_cli.errors import LsiError
 from lsi_cli.store.format.array_file import ArrayFile, Arrays
-from lsi_cli.store.format.manifest import Manifest, damaged, read_manifest
-from lsi_cli.store.format.release2 import as_format_3
+from lsi_cli.store.format.manifest import Manifest
+from lsi_cli.store.format.numbering import Numbering
 from lsi_cli.store.format.segment import Deletions, Segment
-
-TABLE_ROWS = 30
-"""Bisecting the deleted rows for one number takes as long as making so many rows of a table."""
-
-
-class Numbering:
-    """Numbers the live rows of all segments from 0, in order and without gaps."""
-
-    def __init__(self, sizes: list[int], deleted: Ints) -> None:
-        self.deleted = deleted
-        self.starts = bounds_of(np.array(sizes, np.int64))  # of each segment's stored rows
-
-    def __len__(self) -> int:
-        return int(self.starts[-1]) - len(self.deleted)
-
-    def stored(self, live: Ints) -> Ints:
-        if not len(self.deleted):
-            return live
-        return live + self._live_before_deleted.searchsorted(live, "right")
-
-    def live(self, stored: Ints) -> Ints:
-        """-1 for a row that is deleted."""
-        if not len(self.deleted):
-            return stored
-        if len(stored) * TABLE_ROWS > self.starts[-1]:
-            return self._live_by_stored[stored]
-        return np.where(find_sorted(self.deleted, stored) < 0, self.live_before(stored), -1)
-
-    def live_before(self, stored: Ints) -> Ints:
-        return stored - np.searchsorted(self.deleted, stored)
-
-    def split(self, live: Ints) -> Iterator[tuple[int, Ints | slice, Ints]]:
-        """By segment: its place in the stack, which of `live` it holds, and their rows in it."""
-        stored = self.stored(live)
-        if len(self.starts) == 2 or stored.max(initial=-1) < self.starts[1]:
-            yield 0, slice(None), stored
-            return
-        owners = self.starts.searchsorted(stored, "right") - 1
-        for number in np.bincount(owners).nonzero()[0].tolist():
-            positions = (owners == number).nonzero()[0]
-            yield number, positions, stored[positions] - self.starts[number]
-
-    def locate(self, live: int) -> tuple[int, int]:
-        """As `split`, for one: its segment's place in the stack, and its row there."""
-        stored = live + bisect_right(self._live_before_deleted.data, live)
-        number = bisect_right(self.starts.data, stored) - 1
-        return number, stored - self.starts.item(number)
-
-    def gather(self, live: Ints, fetch: Callable[[int, Ints], NDArray[Any]]) -> NDArray[Any]:
-        """`fetch` takes a segment's place and rows in it, and gives a row for each."""
-        pieces = [(positions, fetch(number, rows)) for number, positions, rows in self.split(live)]
-        if len(pieces) == 1:
-            return pieces[0][1]
-        kind = np.result_type(*(piece for _, piece in pieces))
-        gathered = np.empty((len(live), *pieces[0][1].shape[1:]), kind)
-        for positions, piece in pieces:
-            gathered[positions] = piece
-        return gathered
-
-    def join(self, by_segment: list[NDArray[Any]]) -> NDArray[Any]:
-        """From values for all stored rows, along the last axis, those of the live ones."""
-        joined = np.concatenate(by_segment, axis=-1) if by_segment[1:] else by_segment[0]
-        return np.delete(joined, self.deleted, axis=-1) if len(self.deleted) else joined
-
-    @cached_property
-    def _live_before_deleted(self) -> Ints:
-        return self.deleted - np.arange(len(self.deleted))
-
-    @cached_property
-    def _live_by_stored(self) -> Ints:
-        table = np.ones(self.starts[-1], np.int32)
-        table[self.deleted] = 0
-        table = np.cumsum(table, out=table) - 1
-        table[self.deleted] = -1
-        return table
 
 
 class Stack:
@@ -117,32 +34,3 @@ class Stack:
         self.documents = Numbering([s.document_count for s in segments], gone.documents)
         self.columns = Numbering([s.column_count for s in segments], gone.columns)
         self.words = Numbering([s.word_count for s in segments], gone.words[:0])
-
-
-def open_stack(folder: Path) -> Stack:
-    manifest = read_manifest(folder)
-    while True:
-        try:
-            return _opened(folder, manifest)
-        except FileNotFoundError as error:
-            before, manifest = manifest, read_manifest(folder)  # a commit may have overtaken us
-            if manifest == before:
-                raise damaged(folder, f"{Path(error.filename).name} is missing") from None
-        except OSError as error:
-            raise LsiError(f"cannot read the index at {folder}: {error.strerror}.") from None
-
-
-def _opened(folder: Path, manifest: Manifest) -> Stack:
-    if manifest["format"] == 1:
-        from lsi_cli.store.format.release1 import open_format_1
-
-        return open_format_1(folder, manifest)
-    files = [ArrayFile(folder, entry) for entry in manifest["segments"]]
-    segments = [Segment(as_format_3(file)) for file in files]
-    space = ArrayFile(folder, manifest["space"])
-    controls = ArrayFile(folder, manifest["controls"]) if manifest["controls"] else None
-    files += [space, controls] if controls else [space]
-    by_segment = manifest.get("encoder", {}).get("windows", ())
-    windows = [[ArrayFile(folder, entry) for entry in entries] for entries in by_segment]
-    files += [file for of_segment in windows for file in of_segment]
-    return Stack(manifest, manifest["header"], segments, space, controls, files, windows)

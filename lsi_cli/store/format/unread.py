@@ -18,8 +18,9 @@ from lsi_cli.store.document_store import DocumentStore
 from lsi_cli.store.format import schema
 from lsi_cli.store.format.array_file import Arrays, strings_as, strings_in
 from lsi_cli.store.format.file_table import FEW_FILES, FileRows
+from lsi_cli.store.format.numbering import Numbering
 from lsi_cli.store.format.segment import Segment
-from lsi_cli.store.format.stack import Numbering, Stack
+from lsi_cli.store.format.stack import Stack
 from lsi_cli.store.format.vectors import Vectors
 from lsi_cli.text.analyzer import Analyzer
 

@@ -25,14 +25,14 @@ LARGEST_CODE = 127
 SCAN_ROWS = 1024  # as float32 they fit the processor's cache
 
 
-CELL_COLUMNS = 256  # on average; half as many find 1% more, and take twice as long to sort
-LEAST_IN_CELLS, MOST_SORTED_TOGETHER = 1 << 15, 1 << 17
+LIST_COLUMNS = 256  # on average; half as many find 1% more, and take twice as long to sort
+LEAST_IN_LISTS, MOST_SORTED_TOGETHER = 1 << 15, 1 << 17
 """Fewer columns are quickly scanned. More are sorted in runs, which keeps a build linear."""
 
 
-class Cells(NamedTuple):
-    directions: Floats  # cells x k
-    bounds: Ints  # among the rows of the codes
+class IvfLists(NamedTuple):
+    directions: Floats  # (lists, rank): the mean direction of each list, of unit length
+    bounds: Ints  # (lists + 1,): where each list starts among the rows of the codes
     columns: Ints  # per row of the codes; empty if they are in the columns' order
     rows: Ints  # per column; likewise
 
@@ -45,7 +45,7 @@ class Vectors:
     column_scales: Floats
     column_norms: Floats
     folded: Mask
-    cells: Cells
+    ivf_lists: IvfLists
 
     @classmethod
     def named(cls, arrays: Arrays) -> Self:
@@ -56,11 +56,11 @@ class Vectors:
             column_scales=arrays["vectors.column_scales"],
             column_norms=arrays["vectors.column_norms"],
             folded=arrays["vectors.folded"],
-            cells=Cells(*(arrays[f"cells.{part}"] for part in Cells._fields)),
+            ivf_lists=IvfLists(*(arrays[f"cells.{part}"] for part in IvfLists._fields)),
         )
 
     def take(self, columns: Ints, rank: int | None = None) -> Floats:
-        rows = self.cells.rows[columns] if len(self.cells.rows) else columns
+        rows = self.ivf_lists.rows[columns] if len(self.ivf_lists.rows) else columns
         vectors: Floats = self.codes.take(rows, axis=0)[:, :rank].astype(np.float32, copy=False)
         if len(self.steps):
             vectors *= self.steps[columns, None]
@@ -71,7 +71,7 @@ class Vectors:
         if not len(self.steps):
             whole: Floats = queries @ self.codes[:, : queries.shape[-1]].T
             return whole
-        rows = self.cells.rows
+        rows = self.ivf_lists.rows
         if len(rows) and queries.ndim == 1:
             products = _scanned(self.codes, queries, rows[:0])[rows]
         else:  # for a batch, the codes are quicker to put in order than the products
@@ -81,7 +81,7 @@ class Vectors:
 
     def nearby(self, query: Floats, share: float) -> tuple[Ints, Floats]:
         """This share of the columns, from the cells nearest to a query, and their products."""
-        directions, bounds, columns, _ = self.cells
+        directions, bounds, columns, _ = self.ivf_lists
         if not len(columns):
             return np.arange(len(self.codes)), self.products(query)
         order = (directions @ -query).argsort()
@@ -121,9 +121,9 @@ def encode_vectors(coordinates: Coordinates, compact: bool, spill: SpillStore) -
             codes.append(rounded.astype(np.int8))
             steps.append(ratio(lengths[-1], row_norms(rounded)))  # so that it keeps its length
     stored = codes.finish() if compact else coordinates.vectors
-    cells = no_cells(stored.shape[1])
-    if compact and len(stored) >= LEAST_IN_CELLS:
-        stored, cells = _in_cells(stored, spill)
+    cells = no_ivf_lists(stored.shape[1])
+    if compact and len(stored) >= LEAST_IN_LISTS:
+        stored, cells = _sorted_into_lists(stored, spill)
     return {
         "vectors.codes": stored,
         "vectors.steps": np.concatenate(steps),
@@ -135,29 +135,29 @@ def encode_vectors(coordinates: Coordinates, compact: bool, spill: SpillStore) -
     }
 
 
-def no_cells(rank: int) -> Arrays:
+def no_ivf_lists(rank: int) -> Arrays:
     none = np.empty(0, np.int32)
-    return _named(Cells(np.empty((0, rank), np.float32), bounds_of(none), none, none))
+    return _named(IvfLists(np.empty((0, rank), np.float32), bounds_of(none), none, none))
 
 
-def _in_cells(codes: NDArray[Any], spill: SpillStore) -> tuple[NDArray[Any], Arrays]:
-    from lsi_cli.factor.cells import cells_of
+def _sorted_into_lists(codes: NDArray[Any], spill: SpillStore) -> tuple[NDArray[Any], Arrays]:
+    from lsi_cli.factor.kmeans import spherical_kmeans  # here, to save a query start-up time
 
     runs = -(-len(codes) // MOST_SORTED_TOGETHER)
     edges = [len(codes) * run // runs for run in range(runs + 1)]
     moved, directions, bounds = spill.writer(), spill.writer(), BoundsWriter(spill)
     columns, rows = np.empty((2, len(codes)), np.int32)
     for first, end in spill.in_turn(pairwise(edges)):
-        cells, own_directions = cells_of(codes[first:end], (end - first) // CELL_COLUMNS)
+        cells, own_directions = spherical_kmeans(codes[first:end], (end - first) // LIST_COLUMNS)
         columns[first:end] = first + cells.argsort(kind="stable")
         rows[columns[first:end]] = np.arange(first, end)
         moved.append(codes[columns[first:end]])
         directions.append(own_directions)
         bounds.append(bounds_of(np.bincount(cells, minlength=len(own_directions))))
-    return moved.finish(), _named(Cells(directions.finish(), bounds.finish(), columns, rows))
+    return moved.finish(), _named(IvfLists(directions.finish(), bounds.finish(), columns, rows))
 
 
-def _named(cells: Cells) -> Arrays:
+def _named(cells: IvfLists) -> Arrays:
     return {f"cells.{part}": array for part, array in cells._asdict().items()}
 
 

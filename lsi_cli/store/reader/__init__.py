@@ -15,8 +15,8 @@ from lsi_cli.matrix.controls import Controls, WordLists
 from lsi_cli.matrix.weighting import Weighting
 from lsi_cli.store.fields import FIELDS
 from lsi_cli.store.format.manifest import OUR_DATA, data_files, read_manifest
+from lsi_cli.store.format.opening import open_stack
 from lsi_cli.store.format.schema import FORMAT_VERSION, OPTIONAL
-from lsi_cli.store.format.stack import open_stack
 from lsi_cli.store.format.stored_controls import decode_controls, decode_word_lists
 from lsi_cli.store.metadata import decode_metadata
 from lsi_cli.store.reader.documents import DocumentReader

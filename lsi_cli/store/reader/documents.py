@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Ints, Mask, bounds_of, decode, distinct, ranges
-from lsi_cli.documents.dates import NO_DATE, local_time, own_date
+from lsi_cli.documents.dates import NO_DATE, local_time, stated_date
 from lsi_cli.documents.files import NO_FILE, FileKey, FileRow
 from lsi_cli.documents.keys import type_of
 from lsi_cli.documents.records import Layout
@@ -17,10 +17,10 @@ from lsi_cli.store.format.texts import Text, text_at
 from lsi_cli.store.metadata import Metadata
 from lsi_cli.store.reader.listing import FileReader
 
-__all__ = ["DocumentReader", "Facts", "Homes", "StoredDocument", "Text"]
+__all__ = ["DocumentFiles", "DocumentReader", "Facts", "StoredDocument", "Text"]
 
 
-class Homes(NamedTuple):
+class DocumentFiles(NamedTuple):
     """The files of some documents."""
 
     files: list[FileKey]  # sorted
@@ -62,7 +62,7 @@ class StoredDocument(NamedTuple):
         details, file = Details.decode(decode(self.details[:])), self.file
         name = self.id if file and self.layout != Layout.RECORD else ""
         modified, fields = file and local_time(file.modified), details.fields or {}
-        date = fields["date"][0] if own_date(fields) != NO_DATE else None
+        date = fields["date"][0] if stated_date(fields) != NO_DATE else None
         kind = type_of(name, details.format or (file.format if file else "text"))
         unread = file.problem.replace("\n", ", ").rstrip(".") if file and file.problem else None
         return Facts(kind, date or (modified.isoformat() if modified else None), fields, unread)
@@ -149,7 +149,7 @@ class DocumentReader:
             documents, lambda n, rows: self._segments[n].documents.texts.sizes(rows)
         )
 
-    def homes(self, documents: Ints) -> Homes:
+    def files_of(self, documents: Ints) -> DocumentFiles:
         pieces = []
         for number, positions, rows in self._documents.split(documents):
             table = self._segments[number].files
@@ -161,7 +161,7 @@ class DocumentReader:
         places = np.empty(len(documents), np.int64)
         for positions, keys, after in pieces:
             places[positions] = np.array([NO_FILE, *map(ranks.__getitem__, keys)])[after]
-        return Homes(files, places)
+        return DocumentFiles(files, places)
 
     def of_files(self, files: list[FileKey]) -> Ints:
         """Their documents, ascending."""
@@ -182,7 +182,7 @@ class DocumentReader:
         """Keys that sort them as a fresh build would number them."""
         if len(self._segments) == 1:
             return documents
-        places = self.homes(documents).places
+        places = self.files_of(documents).places
         lines = self.lines(documents) * (places != NO_FILE)
         return np.argsort(np.lexsort((documents, lines, places)))
 

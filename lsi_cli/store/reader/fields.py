@@ -10,7 +10,7 @@ from lsi_cli.arrays import NO_INTS, Ints, distinct
 from lsi_cli.documents.dates import NO_DATE, local_time, seconds
 from lsi_cli.documents.keys import SEPARATOR
 from lsi_cli.matrix.counts import Postings, side_by_side
-from lsi_cli.store.fields import COPY_OF, LANGUAGE, OWN_DATE, PROPERTY, DocumentArray, Field
+from lsi_cli.store.fields import COPY_OF, LANGUAGE, PROPERTY, STATED_DATE, DocumentArray, Field
 from lsi_cli.store.format.stack import Stack
 from lsi_cli.store.reader.documents import DocumentReader
 from lsi_cli.store.reader.listing import FileReader
@@ -97,8 +97,8 @@ class FieldReader:
     @cached_property
     def dates(self) -> Ints:
         """Each document's own date, or else its file's, or NO_DATE."""
-        dates = self.values(OWN_DATE)
-        homes, files = self._documents.homes(np.arange(len(dates))), self._files.all()
+        dates = self.values(STATED_DATE)
+        homes, files = self._documents.files_of(np.arange(len(dates))), self._files.all()
         times = (local_time(files[key].modified) for key in homes.files)
         of_files = np.array([*(seconds(time) if time else NO_DATE for time in times), NO_DATE])
         return np.where(dates == NO_DATE, of_files[homes.places], dates)

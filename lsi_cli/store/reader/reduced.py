@@ -12,7 +12,8 @@ from lsi_cli.arrays import Floats, Ints, Mask, find_sorted, ratio
 from lsi_cli.factor.dense import NEGLIGIBLE, row_blocks, row_norms, weighted_sums
 from lsi_cli.factor.space import Basis, Coordinates, Space, axis_energies, terms_to_factor
 from lsi_cli.spill import IN_MEMORY
-from lsi_cli.store.format.stack import Numbering, Stack
+from lsi_cli.store.format.numbering import Numbering
+from lsi_cli.store.format.stack import Stack
 from lsi_cli.store.format.vectors import Vectors, decode_basis, encode_vectors
 from lsi_cli.store.reader.matrix import MatrixReader
 from lsi_cli.store.reader.weights import WeightReader
@@ -71,7 +72,7 @@ class SpaceReader:
     def are_folded(self, columns: Ints) -> Mask:
         return self._of(columns, lambda vectors: vectors.folded)
 
-    def have_a_part(self, columns: Ints) -> Mask:
+    def has_nonzero_projection(self, columns: Ints) -> Mask:
         """Whether each was factored, and lies in the space by more than rounding."""
         lengths = self._of(columns, lambda vectors: vectors.lengths)
         return (lengths > NEGLIGIBLE * self.column_norms(columns)) & ~self.are_folded(columns)
@@ -142,7 +143,7 @@ class SpaceReader:
             if (folded := self.are_folded(postings.columns)).any():
                 is_new = (postings.per_row(np.float32(1) - folded) == 0) & (not as_factored)
                 postings = postings.where(~folded | np.repeat(is_new, postings.frequencies()))
-            term_weights = self._weights.as_given(postings)
+            term_weights = self._weights.global_weights_of(postings)
             values = self._weights.unscaled(postings, term_weights)
             values = values * self._of(postings.columns, lambda stored: stored.column_scales)
             sums = weighted_sums(
@@ -155,7 +156,7 @@ class SpaceReader:
             vectors[rows < 0] = sums / np.square(self.singular_values[:rank], dtype=np.float32)
         return vectors
 
-    def strays(self, base: int) -> tuple[Floats, Floats]:
+    def rows_changed_since_base(self, base: int) -> tuple[Floats, Floats]:
         """The rows of V Sigma that were gained and lost since the `base` segments were written."""
         deleted, starts = self._columns.deleted, self._columns.starts
         later = np.arange(self._columns.live_before(starts[[base]])[0], self._matrix.width)

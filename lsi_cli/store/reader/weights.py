@@ -29,7 +29,7 @@ class WeightReader:
             return statistics._replace(largest_frequency=self._matrix.largest_frequency)
         return statistics
 
-    def as_given(self, postings: Postings) -> Floats:
+    def global_weights_of(self, postings: Postings) -> Floats:
         """The global weights that terms would have with just these entries; 0 with none."""
         weights, filled = (
             np.zeros(len(postings), np.float32),

@@ -10,7 +10,8 @@ from lsi_cli.encoder.codes import Codes, products, restore
 from lsi_cli.encoder.record import EncoderRecord
 from lsi_cli.factor.dense import row_blocks, unit
 from lsi_cli.store.format.mapping import release_heap
-from lsi_cli.store.format.stack import Numbering, Stack
+from lsi_cli.store.format.numbering import Numbering
+from lsi_cli.store.format.stack import Stack
 from lsi_cli.store.format.windows import ENCODED, ESTIMATED, NO_VECTOR, WindowFile
 
 __all__ = ["ENCODED", "ESTIMATED", "NO_VECTOR", "BestWindows", "WindowCounts", "WindowReader"]

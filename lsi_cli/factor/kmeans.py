@@ -10,7 +10,7 @@ SEED = 0
 SAMPLED_PER_CELL, ROUNDS = 24, 3  # twice as much of either finds under 1% more
 
 
-def cells_of(vectors: Floats, count: int) -> tuple[Ints, Floats]:
+def spherical_kmeans(vectors: Floats, count: int) -> tuple[Ints, Floats]:
     """Each row's cell, and each cell's mean direction: count x k. The rows' lengths do not count.
 
     Every axis is divided by its energy first. The leading axes, which most documents share, would
