@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 from everyday import reciprocal_ranks
 from judged import print_table
-from speed import LSI, Bench, Rows
+from speed import LSI, Bench, Rows, versus
 from store import size_of
 from timing import Command, Cost, compare, run
 
@@ -46,10 +46,6 @@ def timed(work: Callable[[], object]) -> tuple[float, Any]:
     started = time.perf_counter()
     result = work()
     return time.perf_counter() - started, result
-
-
-def versus(ours: Cost, theirs: Cost, peer: str) -> list[str]:
-    return [str(ours), f"{peer} {theirs}", f"{ours.seconds / theirs.seconds:.2f}"]
 
 
 def cosines(label: str, ours: np.ndarray, theirs: np.ndarray) -> tuple[str, list[str]]:
@@ -91,10 +87,10 @@ def folder(collection: Path, scratch: Path) -> Rows:
     build = run(indexing(files, neural, "--neural"), watch=True)
     index = Index.open(neural)
     yield "A build with `--neural`", versus(build, plain_build, "plain")
-    yield "Its peak memory", [f"{build.megabytes:,.0f} MB", "", ""]
+    yield "Peak memory of a build with `--neural`", [f"{build.megabytes:,.0f} MB", "", ""]
     sizes = size_of(neural) / 1e6, size_of(plain) / 1e6
     ratio = f"{sizes[0] / sizes[1]:.2f}"
-    yield "Its index", [f"{sizes[0]:.1f} MB", f"plain {sizes[1]:.1f} MB", ratio]
+    yield "The index with `--neural`", [f"{sizes[0]:.1f} MB", f"plain {sizes[1]:.1f} MB", ratio]
     yield "A query in a running program", in_a_program(index, queries)
     asking = {path: Command([LSI, "query", "-i", path, queries[60]]) for path in (neural, plain)}
     yield "A query from the shell", versus(*compare(asking, 15).values(), "plain")
@@ -140,7 +136,10 @@ def million(corpus: Path, scratch: Path) -> Rows:
     windows = index._reader.windows
     label = f"Building {len(index):,} documents, with {windows.counts().windows:,} windows"
     yield label, versus(neural, plain, "plain")
-    yield f"Its peak memory under `--memory {BUDGET}`", [f"{neural.megabytes:,.0f} MB", "", ""]
+    yield (
+        f"Peak memory for a million under `--memory {BUDGET}`",
+        [f"{neural.megabytes:,.0f} MB", "", ""],
+    )
     yield "A query among a million, in a running program", in_a_program(index, queries)
     for model in "hybrid", "neural":
         searcher, found = index._searcher({"model": model}), []

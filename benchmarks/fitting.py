@@ -56,7 +56,7 @@ class Sample(NamedTuple):
         return float(values.sum()), np.tensordot(by_query, self.signals[queries[firsts]], 2)
 
 
-def sample(collection: Collection) -> Sample:
+def sample_of(collection: Collection) -> Sample:
     with tempfile.TemporaryDirectory() as folder:
         index = Index.build(collection.corpus, Path(folder, "index"))
         topics, searcher = collection.topics(index), index._searcher({}, prose=True)
@@ -78,12 +78,12 @@ def sample(collection: Collection) -> Sample:
 
 
 def fit(samples: list[Sample], without: list[str]) -> np.ndarray:
-    shares = np.array([min(1, np.sqrt(len(own.gains) / FEW_QUERIES)) for own in samples])
+    shares = np.array([min(1, np.sqrt(len(sample.gains) / FEW_QUERIES)) for sample in samples])
     used = np.array([name not in without for name in NAMES])
 
     def loss(raw: np.ndarray) -> tuple[float, np.ndarray]:
         weights = TOTAL * raw / raw.sum()
-        values, slopes = zip(*(own.smooth_ratio(weights) for own in samples), strict=True)
+        values, slopes = zip(*(sample.smooth_ratio(weights) for sample in samples), strict=True)
         slope = 2 * RIDGE * weights - np.average(slopes, 0, shares)
         value = RIDGE * weights @ weights - np.average(values, 0, shares)
         return value, (slope - slope @ weights / TOTAL) * TOTAL / raw.sum()
@@ -97,20 +97,22 @@ def fit(samples: list[Sample], without: list[str]) -> np.ndarray:
 
 def left_out(samples: list[Sample], without: list[str]) -> list[float]:
     """Each collection's ratio, under weights that were fitted without it."""
-    others = ([own for n, own in enumerate(samples) if n % FOLDS != fold] for fold in range(FOLDS))
-    weights = [fit(own, without) for own in others]
-    return [own.ratio(weights[n % FOLDS]) for n, own in enumerate(samples)]
+    others = (
+        [sample for n, sample in enumerate(samples) if n % FOLDS != fold] for fold in range(FOLDS)
+    )
+    weights = [fit(training, without) for training in others]
+    return [sample.ratio(weights[n % FOLDS]) for n, sample in enumerate(samples)]
 
 
 if __name__ == "__main__":
-    samples = list(map(sample, collections(__doc__, list(FILES))))
+    samples = list(map(sample_of, collections(__doc__, list(FILES))))
     fitted = fit(samples, [])
     print("WEIGHTS =", dict(zip(NAMES, fitted.round(2).tolist(), strict=True)), end="\n\n")
     ratios = {
-        "Fitted to all": [own.ratio(fitted) for own in samples],
+        "Fitted to all": [sample.ratio(fitted) for sample in samples],
         "Left out": left_out(samples, []),
         "Left out, without the reduced space": left_out(samples, FROM_THE_SPACE),
         **{f"Left out, without {name}": left_out(samples, [name]) for name in NAMES},
     }
-    rows = {k: [f"{r:.3f}" for r in (*own, np.mean(own), min(own))] for k, own in ratios.items()}
+    rows = {k: [f"{r:.3f}" for r in (*row, np.mean(row), min(row))] for k, row in ratios.items()}
     print_table(["Ratio to bm25s", *FILES, "Mean", "Least"], rows)

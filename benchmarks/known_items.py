@@ -16,11 +16,6 @@ from lsi_cli import Index
 
 SAMPLE = 300
 IDENTIFIER = re.compile(r"\b(?:[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)+|[a-z]{2,}(?:[A-Z][a-z]+)+)\b")
-TARGETS = {
-    "a file's name": "90%",
-    "an identifier": "98%",
-    "a title with two letters swapped": "90%",
-}
 
 
 def held_by_one(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
@@ -59,10 +54,11 @@ def questions(index: Index, rng: random.Random) -> dict[str, dict[str, str]]:
         ),
     }
     chosen = {
-        kind: dict(rng.sample([*own.items()], min(SAMPLE, len(own)))) for kind, own in every.items()
+        kind: dict(rng.sample([*wanted.items()], min(SAMPLE, len(wanted))))
+        for kind, wanted in every.items()
     }
-    slipped = {swapped(title, rng): id for title, id in chosen["a title"].items()}
-    return chosen | {"a title with two letters swapped": slipped}
+    mistyped = {swapped(title, rng): id for title, id in chosen["a title"].items()}
+    return chosen | {"a title with two letters swapped": mistyped}
 
 
 def measure(folder: Path, shows_misses: bool) -> dict[str, str]:
@@ -84,5 +80,5 @@ if __name__ == "__main__":
     options = parser.parse_args()
     logging.getLogger("lsi_cli").setLevel(logging.ERROR)
     found = [measure(folder, options.misses) for folder in options.folders]
-    rows = {kind: [*(own[kind] for own in found), TARGETS.get(kind, "")] for kind in found[0]}
-    print_table(["First hit for", *(folder.name for folder in options.folders), "Target"], rows)
+    rows = {kind: [*(shares[kind] for shares in found)] for kind in found[0]}
+    print_table(["First hit for", *(folder.name for folder in options.folders)], rows)

@@ -25,7 +25,8 @@ def peer(collection: Collection, index: Index, folder: Path) -> float:
         if language == "japanese":  # pairs of characters
             runs = (re.findall(r"\w+", text.lower()) for text in texts)
             return [
-                [run[n : n + 2] for run in own for n in range(max(len(run) - 1, 1))] for own in runs
+                [run[n : n + 2] for run in text for n in range(max(len(run) - 1, 1))]
+                for text in runs
             ]
         stemmer = Stemmer.Stemmer(language)
         return bm25s.tokenize(texts, stopwords=language, stemmer=stemmer, show_progress=False)
@@ -78,14 +79,14 @@ if __name__ == "__main__":
     figures, firsts = zip(*map(measure, collections(__doc__, list(FILES))), strict=True)
     rows = {}
     for name in figures[0]:
-        ratios = [own[name] / own["bm25s"] for own in figures]
+        ratios = [ndcg[name] / ndcg["bm25s"] for ndcg in figures]
         rows[name] = [
-            *(f"{own[name]:.3f}" for own in figures),
+            *(f"{ndcg[name]:.3f}" for ndcg in figures),
             f"{np.mean(ratios):.3f}",
             f"{min(ratios):.3f}",
         ]
     print_table(["nDCG@10", *FILES, "Mean ratio", "Least"], rows)
     print()
     print_table(
-        ["First hit for", *FILES], {name: [own[name] for own in firsts] for name in firsts[0]}
+        ["First hit for", *FILES], {name: [shares[name] for shares in firsts] for name in firsts[0]}
     )

@@ -39,10 +39,10 @@ class ScaleBench(StoreBench):
         usual, shortlist.LARGE_INDEX = shortlist.LARGE_INDEX, len(index) + 1
         pairs = zip(quick, index.rank_many(queries), strict=True)
         shortlist.LARGE_INDEX = usual
-        hybrid = [id in own for own, exhaustive in pairs for id in exhaustive]
+        hybrid = [id in hits for hits, exhaustive in pairs for id in exhaustive]
         for name, found in {"`hybrid`": hybrid, "latent candidates alone": latent}.items():
             label = f"Of the exhaustive first ten in {len(index):,}, {name}"
-            yield label, [f"{statistics.mean(map(float, found)):.1%}", "", "", "95%"]
+            yield label, [f"{statistics.mean(map(float, found)):.1%}", "", ""]
 
         added = self.folder / "added.jsonl"
         rows = (json.loads(line) for line in self.lines[::60])
@@ -50,8 +50,8 @@ class ScaleBench(StoreBench):
         updating = [LSI, "update", added, "-i", path, "--method", "svd", "--memory", "1.2GB"]
         cost = run(Command(updating), watch=True)
         yield (
-            "`--method svd --memory 1.2GB` on those",
-            [f"{cost.megabytes:,.0f} MB", "", "", "1,200 MB"],
+            "Peak memory of `update --method svd --memory 1.2GB` on a million",
+            [f"{cost.megabytes:,.0f} MB", "", ""],
         )
 
     def cluster(self) -> Rows:
@@ -63,13 +63,13 @@ class ScaleBench(StoreBench):
             run(self.indexing(large, path, *options), watch=True)
             for path, options in zip(paths, ([], ["--scheduler", "local"]), strict=True)
         ]
-        yield "A million on Dask's workers", versus(costs[1], costs[0], "without", "")
-        yield "Its peak memory, all processes", [f"{costs[1].megabytes:,.0f} MB", "", "", ""]
+        yield "A million on Dask's workers", versus(costs[1], costs[0], "without")
+        yield "Peak memory with Dask, all processes", [f"{costs[1].megabytes:,.0f} MB", "", ""]
         asking = {path: Command([LSI, "query", "-i", path, self.queries[0]]) for path in paths}
         times, segments = compare(asking, 15), Index.open(paths[1])._reader.segment_count
         yield (
-            f"A query on its {segments} segments",
-            versus(times[paths[1]], times[paths[0]], "one", ""),
+            f"A query on Dask's {segments} segments",
+            versus(times[paths[1]], times[paths[0]], "one"),
         )
         for path in paths:
             subprocess.run([LSI, "check", "-i", path], check=True, stdout=subprocess.DEVNULL)
@@ -82,20 +82,23 @@ class ScaleBench(StoreBench):
         typical = sorted([before, run(once), run(once)])[1]
         large.unlink()
         label = f"Building {len(Index.open(path)):,} under `--memory {BUDGET}`"
-        yield label, versus(cost, typical, "one copy", "100")
-        yield "Its peak memory", [f"{cost.megabytes:,.0f} MB", "", "", "4,000 MB"]
+        yield label, versus(cost, typical, "one copy")
+        yield f"Peak memory under `--memory {BUDGET}`", [f"{cost.megabytes:,.0f} MB", "", ""]
         terms = Index.open(path)._reader.matrix.term_end
-        yield "Its index", [f"{size_of(path) / 1e9:.1f} GB, {terms:,} terms", "", "", ""]
+        yield (
+            "The size of the largest index",
+            [f"{size_of(path) / 1e9:.1f} GB, {terms:,} terms", "", ""],
+        )
         ratios = []
         for query in self.queries[:10]:
-            asking = {own: Command([LSI, "query", "-i", own, query]) for own in (path, self.index)}
+            asking = {ix: Command([LSI, "query", "-i", ix, query]) for ix in (path, self.index)}
             compare(asking, 1)  # so that neither waits for the disk
             times = compare(asking, 5)
             ratios.append((times[path].seconds / times[self.index].seconds, *times.values()))
         for name, (_, *times) in {"median": sorted(ratios)[5], "slowest": max(ratios)}.items():
-            yield f"A query from the shell, the {name} of ten", versus(*times, "one copy", "2")
-        times = compare({own: self.adding_a_note(own) for own in (path, self.index)}, 9)
-        yield "Adding a note", versus(*times.values(), "one copy", "2")
+            yield f"A query from the shell, the {name} of ten", versus(*times, "one copy")
+        times = compare({ix: self.adding_a_note(ix) for ix in (path, self.index)}, 9)
+        yield "Adding a note", versus(*times.values(), "one copy")
 
 
 if __name__ == "__main__":
@@ -108,4 +111,4 @@ if __name__ == "__main__":
         bench = ScaleBench(options.corpus, Path(scratch), 1)
         bench.copies = options.copies
         rows = dict(row for part in options.only for row in getattr(bench, part)())
-    print_table(["", "lsi", "Beside", "Ratio", "Target"], rows)
+    print_table(["", "lsi", "Beside", "Ratio"], rows)

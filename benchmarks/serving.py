@@ -56,7 +56,11 @@ def queries_from(corpus: Path) -> list[str]:
     rng, lines = random.Random(0), corpus.read_text("utf-8").splitlines()
     texts = (json.loads(line)["text"] for line in rng.sample(lines, len(lines)))
     words = (re.findall(r"\b[a-z]{4,}\b", text) for text in texts)
-    queries = (" ".join(rng.sample(own, QUERY_WORDS)) for own in words if len(own) >= QUERY_WORDS)
+    queries = (
+        " ".join(rng.sample(choices, QUERY_WORDS))
+        for choices in words
+        if len(choices) >= QUERY_WORDS
+    )
     return list(islice(queries, QUERIES))
 
 
@@ -122,7 +126,7 @@ def under_load(
         f"{CLIENTS} clients, during {len(memory)} updates",
         [t for c in clients for t in c.result()[0]],
     )
-    quarters = [f"{np.median(own):.0f}" for own in np.array_split(memory, min(4, len(memory)))]
+    quarters = [f"{np.median(part):.0f}" for part in np.array_split(memory, min(4, len(memory)))]
     print(f"\nThe server's resident memory in each quarter of the run: {', '.join(quarters)} MB.")
     return errors + [error for client in clients for error in client.result()[1]]
 

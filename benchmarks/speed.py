@@ -3,7 +3,6 @@
 import argparse
 import io
 import json
-import os
 import random
 import re
 import shutil
@@ -21,21 +20,18 @@ from pathlib import Path
 from judged import print_table
 from timing import Command, Cost, compare, run
 
-from lsi_cli import Index
-
 LSI = Path(sys.executable).with_name("lsi")
 HERE = Path(__file__).parent
 PEERS = [sys.executable, HERE / "peers.py"]
 NUMPY = Command([sys.executable, "-c", "import numpy"])
-LONE_NUMPY = Command(["env", "OPENBLAS_NUM_THREADS=1", *NUMPY.arguments])
 RELEASE_2 = "6902e4b"
-PARTS = "build", "folder_build", "accuracy", "program", "query", "batch", "update"
+PARTS = "build", "folder_build", "accuracy", "query", "batch"
 
 Rows = Iterator[tuple[str, list[str]]]
 
 
-def versus(ours: Cost, theirs: Cost, peer: str, target: str) -> list[str]:
-    return [str(ours), f"{peer} {theirs}", f"{ours.seconds / theirs.seconds:.2f}", target]
+def versus(ours: Cost, theirs: Cost, peer: str) -> list[str]:
+    return [str(ours), f"{peer} {theirs}", f"{ours.seconds / theirs.seconds:.2f}"]
 
 
 class Bench:
@@ -66,14 +62,14 @@ class Bench:
         costs = compare(commands, self.repeats, watch=True) | {
             "gensim": run(self.peer("gensim"), True)
         }
-        for name, target in {"sklearn": "0.27", "bm25s": "1", "gensim": "", "tantivy": ""}.items():
-            yield f"Build, beside {name}", versus(costs["lsi"], costs[name], name, target)
+        for name in "sklearn", "bm25s", "gensim", "tantivy":
+            yield f"Build, beside {name}", versus(costs["lsi"], costs[name], name)
         ours, theirs = costs["lsi"].megabytes, costs["sklearn"].megabytes
         yield (
-            "Its peak memory",
-            [f"{ours:.0f} MB", f"sklearn {theirs:.0f} MB", f"{ours / theirs:.2f}", "0.6"],
+            "Peak memory of a build",
+            [f"{ours:.0f} MB", f"sklearn {theirs:.0f} MB", f"{ours / theirs:.2f}"],
         )
-        yield "Build with QR", versus(costs["qr"], costs["lsi"], "SVD", "1")
+        yield "Build with QR", versus(costs["qr"], costs["lsi"], "SVD")
 
     def accuracy(self) -> Rows:
         def energy(index: Path) -> float:
@@ -84,7 +80,7 @@ class Bench:
         ours, exact = energy(self.index), energy(self.folder / "exact")
         yield (
             "Sum of squared singular values",
-            [f"{ours:,.0f}", f"ARPACK {exact:,.0f}", f"{ours / exact:.3f}", "≥ 0.987"],
+            [f"{ours:,.0f}", f"ARPACK {exact:,.0f}", f"{ours / exact:.3f}"],
         )
 
     def query(self) -> Rows:
@@ -96,45 +92,29 @@ class Bench:
         asking = [LSI, "query", "-i", self.index]
         misspelt = words[0][:3] + words[0][4:]
         commands = {
-            "Query from the shell": (Command([*asking, *words]), "1.5"),
-            "The same on a terminal": (Command([*asking, *words], on_terminal=True), "1.5"),
-            "With a misspelt word": (Command([*asking, misspelt, *words[1:]]), "1.7"),
-            "With a phrase": (Command([*asking, f'"{phrase}"']), "1.7"),
-            "`lsi --help`": (Command([LSI, "--help"]), "1"),
+            "Query from the shell": Command([*asking, *words]),
+            "Query on a terminal": Command([*asking, *words], on_terminal=True),
+            "Query with a typo": Command([*asking, misspelt, *words[1:]]),
+            "Query with a phrase": Command([*asking, f'"{phrase}"']),
+            "`lsi --help`": Command([LSI, "--help"]),
         }
-        timed = {name: command for name, (command, _) in commands.items()}
-        costs = compare(timed | {"numpy": NUMPY, "one thread": LONE_NUMPY}, 10 * self.repeats)
-        for name, (_, target) in commands.items():
-            yield name, versus(costs[name], costs["numpy"], "`import numpy`", target)
-        peer = "`import numpy` on one thread"
-        yield (
-            "Query from the shell, beside a lighter import",
-            versus(costs["Query from the shell"], costs["one thread"], peer, ""),
-        )
-
-    def program(self) -> Rows:
-        import peers
-
-        run(self.peer("tantivy"))
-        searches = {"lsi": Index.open(self.index).search}
-        times = self.in_process(
-            searches | {"tantivy": peers.tantivy_search(self.folder / "tantivy")}
-        )
-        yield "Query in a running program", versus(times["lsi"], times["tantivy"], "tantivy", "10")
+        costs = compare(commands | {"numpy": NUMPY}, 10 * self.repeats)
+        for name in commands:
+            yield name, versus(costs[name], costs["numpy"], "`import numpy`")
 
     def folder_build(self) -> Rows:
         archive = subprocess.check_output(["git", "archive", RELEASE_2, "lsi_cli"], cwd=HERE.parent)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(self.folder / "release", filter="data")
-        folders = {"the kernel docs": (self.documentation, "0.8")}
-        folders |= {f"`{folder.name}`": (folder, "0.65") for folder in self.other_folders}
-        for name, (folder, target) in folders.items():
+        folders = {"the kernel docs": self.documentation}
+        folders |= {f"`{folder.name}`": folder for folder in self.other_folders}
+        for name, folder in folders.items():
             ours = self.indexing(folder, self.folder / "of-folder")
             old = ["env", f"PYTHONPATH={self.folder / 'release'}", *ours.arguments]
             commands = {"now": ours, "then": ours._replace(arguments=old)}
             run(commands["then"])  # which compiles its modules, and fills the system's cache
             costs = compare(commands, self.repeats)
-            yield f"Build of {name}", versus(costs["now"], costs["then"], "release 2", target)
+            yield f"Build of {name}", versus(costs["now"], costs["then"], "release 2")
 
     def batch(self) -> Rows:
         path = self.folder / "queries.jsonl"
@@ -151,23 +131,7 @@ class Bench:
             },
             self.repeats,
         )
-        yield "1,000 queries, `--model lsi`", versus(costs["lsi"], costs["gensim"], "gensim", "0.5")
-
-    def update(self) -> Rows:
-        copy = self.folder / "copy"
-        tree = self.folder / "files"
-        for number in range(8000):
-            path = tree / str(number % 100) / f"{number}.txt"
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(
-                "\n".join(json.loads(line)["text"] for line in self.lines[number::8000]), "utf-8"
-            )
-            os.utime(path, (1e9, 1e9))
-        run(self.indexing(tree, copy))
-        costs = compare(
-            {"lsi": Command([LSI, "update", "-i", copy]), "numpy": NUMPY}, 5 * self.repeats
-        )
-        yield "Update: no change in 8,000 files", versus(*costs.values(), "`import numpy`", "2.5")
+        yield "1,000 queries, `--model lsi`", versus(costs["lsi"], costs["gensim"], "gensim")
 
     def in_process(self, searches: dict[object, Callable[[str], object]]) -> dict[object, Cost]:
         """The median time of each way to search, in turn, over queries that it has not seen."""
@@ -226,4 +190,4 @@ if __name__ == "__main__":
         bench.documentation = options.documentation
         bench.other_folders = options.folders
         rows = dict(row for part in options.only for row in getattr(bench, part)())
-    print_table(["", "lsi", "Beside", "Ratio", "Target"], rows)
+    print_table(["", "lsi", "Beside", "Ratio"], rows)

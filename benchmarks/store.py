@@ -30,10 +30,7 @@ class StoreBench(Bench):
     def size(self) -> Rows:
         folder_index = self.folder / "documentation"
         run(self.indexing(self.documentation, folder_index))
-        for name, path, target in (
-            ("the kernel docs", folder_index, "1.5"),
-            ("the speed corpus", self.index, "2.5"),
-        ):
+        for name, path in {"the kernel docs": folder_index, "the speed corpus": self.index}.items():
             documents = Index.open(path)._reader.documents
             texts = documents.table(np.arange(len(documents))).texts
             rows = (json.dumps({"text": text}) + "\n" for text in texts.tolist())
@@ -46,7 +43,7 @@ class StoreBench(Bench):
                 size_of(self.folder / "tantivy"),
             )
             beside = f"text {text / 1e6:.1f} MB; tantivy {theirs / 1e6:.1f} MB"
-            yield f"Index of {name}", [f"{ours / 1e6:.1f} MB", beside, f"{ours / text:.2f}", target]
+            yield f"Index of {name}", [f"{ours / 1e6:.1f} MB", beside, f"{ours / text:.2f}"]
 
     def adding_a_note(self, index: Path) -> Command:
         """Each run adds the note to the index as it was built."""
@@ -69,10 +66,10 @@ class StoreBench(Bench):
             )
         ]
         cells = f"{written[0] / 1e3:.0f} kB", f"tantivy {written[1] / 1e3:.0f} kB"
-        yield "Adding a note writes", [*cells, "", "1 MB"]
+        yield "Bytes written to add a note", [*cells, ""]
         costs = compare(commands, 5 * self.repeats)
-        yield "Adding a note", versus(costs["lsi"], costs["numpy"], "`import numpy`", "4")
-        yield "The same, beside tantivy", versus(costs["lsi"], costs["tantivy"], "tantivy", "")
+        yield "Adding a note", versus(costs["lsi"], costs["numpy"], "`import numpy`")
+        yield "Adding a note, beside tantivy", versus(costs["lsi"], costs["tantivy"], "tantivy")
 
     def growth(self) -> Rows:
         late = self.lines[::101]
@@ -95,7 +92,7 @@ class StoreBench(Bench):
         }
         costs = compare(commands, self.repeats)
         for name in list(commands)[1:]:
-            yield name, versus(costs[name], costs["build"], "build", "0.15")
+            yield name, versus(costs[name], costs["build"], "build")
 
     def wear(self) -> Rows:
         """Each tenth update removes an entry, each fifth writes over a note, the rest add one."""
@@ -116,12 +113,12 @@ class StoreBench(Bench):
         label, segments = f"After {SINGLE_UPDATES:,} updates", index.info(rescan=False).segments
         sizes = size_of(worn), size_of(fresh)
         cells = f"{sizes[0] / 1e6:.1f} MB in {segments} segments", f"fresh {sizes[1] / 1e6:.1f} MB"
-        yield f"{label}, the index", [*cells, f"{sizes[0] / sizes[1]:.2f}", "1.3"]
+        yield f"{label}, the index", [*cells, f"{sizes[0] / sizes[1]:.2f}"]
         asking = {n: Command([LSI, "query", "-i", n, self.queries[0]]) for n in (worn, fresh)}
         costs = compare(asking, 10 * self.repeats)
-        yield f"{label}, a query", versus(costs[worn], costs[fresh], "fresh", "1.3")
+        yield f"{label}, a query", versus(costs[worn], costs[fresh], "fresh")
         times = self.in_process({path: Index.open(path).search for path in (worn, fresh)})
-        yield "The same in a running program", versus(times[worn], times[fresh], "fresh", "1.3")
+        yield f"{label}, a query in a running program", versus(times[worn], times[fresh], "fresh")
 
     def tenfold(self) -> Rows:
         large = self.folder / "large"
@@ -130,8 +127,8 @@ class StoreBench(Bench):
         commands = {"once": self.adding_a_note(self.index), "tenfold": self.adding_a_note(large)}
         costs = compare(commands, 5 * self.repeats)
         yield (
-            "Adding a note to ten times as much",
-            versus(costs["tenfold"], costs["once"], "once", "1.5"),
+            "Adding a note to ten copies",
+            versus(costs["tenfold"], costs["once"], "one copy"),
         )
 
     @staticmethod
@@ -153,4 +150,4 @@ if __name__ == "__main__":
         bench = StoreBench(options.corpus, Path(scratch), options.repeats)
         bench.documentation = options.documentation
         rows = dict(row for part in options.only for row in getattr(bench, part)())
-    print_table(["", "lsi", "Beside", "Ratio", "Target"], rows)
+    print_table(["", "lsi", "Beside", "Ratio"], rows)

@@ -36,8 +36,8 @@ def compare(commands: dict[str, Command], repeats: int, watch: bool = False) -> 
         for name, command in commands.items():
             costs[name].append(run(command, watch))
     return {
-        name: Cost(statistics.median(c.seconds for c in own), max(c.megabytes for c in own))
-        for name, own in costs.items()
+        name: Cost(statistics.median(c.seconds for c in runs), max(c.megabytes for c in runs))
+        for name, runs in costs.items()
     }
 
 

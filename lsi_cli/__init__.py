@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from lsi_cli.indexing.info import Info
     from lsi_cli.search.present.results import Hit, Results
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Changes",
