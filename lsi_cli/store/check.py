@@ -21,10 +21,11 @@ from lsi_cli.text.tokens import sorted_spellings
 SLICE_BYTES = 1 << 24
 
 Findings = Iterator[tuple[str, bool]]
-"""Each a part's name and whether it is sound, in an order in which each may rely on the last."""
+"""Pairs of a part's name and whether it is sound. A check may assume that earlier ones passed."""
 
 
 def check(reader: IndexReader) -> None:
+    """Raise DamagedIndexError at the first checksum that fails, or the first inconsistency."""
     for file in reader._stack.files:
         file.verify()
     for part, sound in _findings(reader):
@@ -33,8 +34,10 @@ def check(reader: IndexReader) -> None:
 
 
 def _findings(reader: IndexReader) -> Findings:
-    stack, space = reader._stack, reader.space
-    if stack.manifest["format"] > 1:  # whose arrays are made as they are read
+    """Check the index as a whole, and each of its segments."""
+    stack = reader._stack
+    space = reader.space
+    if stack.manifest["format"] > 1:  # format 1 has other arrays
         yield "arrays", all(_fit(segment.arrays, schema.SEGMENT) for segment in stack.segments)
         yield "arrays", _fit(stack.space, schema.SPACE)
         yield "arrays", not stack.controls or _fit(stack.controls, schema.CONTROLS)
@@ -49,11 +52,12 @@ def _findings(reader: IndexReader) -> Findings:
 
     everything = np.arange(len(reader.documents))
     yield "ids", np.array_equal(reader.documents.find(reader.documents.ids()), everything)
-    files, homes = reader.files.all(), reader.documents.files_of(everything)
-    yield "files", files.keys() >= set(homes.files)
+    files = reader.files.all()
+    document_files = reader.documents.files_of(everything)
+    yield "files", files.keys() >= set(document_files.files)
     yield "sources", reader.metadata.sources.keys() >= {source for source, _ in files}
     if not reader.needs_migration:
-        yield "files", all(files[key].has_text for key in homes.files)
+        yield "files", all(files[key].has_text for key in document_files.files)
         unread = sorted(key for key, row in files.items() if row.is_unread)
         yield "files without text", sorted(live_keys(stack)) == unread
     for segment in stack.segments[1:]:
@@ -62,7 +66,8 @@ def _findings(reader: IndexReader) -> Findings:
         yield "terms", np.array_equal(reader.lexicon.find_terms(terms), numbers)
         yield "terms", reader.lexicon.term_texts(numbers) == terms
 
-    basis, base = space.basis, stack.segments[: reader.metadata.base_segments]
+    basis = space.basis
+    base = stack.segments[: reader.metadata.base_segments]
     yield (
         "vectors",
         _ascending(basis.terms) and _between(basis.terms, 0, max(s.term_end for s in base)),
@@ -73,13 +78,16 @@ def _findings(reader: IndexReader) -> Findings:
 
 
 def _of_segment(segment: Segment, rank: int) -> Findings:
-    arrays, documents, vocabulary = segment.arrays, segment.documents, segment.vocabulary
+    """Check one segment. Its postings are counted again from its tokens, and compared."""
+    arrays = segment.arrays
+    documents = segment.documents
+    vocabulary = segment.vocabulary
     tables = documents.ids, vocabulary.spellings, vocabulary.terms, segment.files.names
     yield "strings", all(map(_well_formed, tables))
     keys = segment.files.keys(np.arange(len(segment.files)))
     yield "files", all(a < b for a, b in pairwise(keys))
-    homes = segment.files.of_documents(np.arange(len(documents)))
-    yield "files", _between(homes, NO_FILE, len(keys))
+    file_rows = segment.files.of_documents(np.arange(len(documents)))
+    yield "files", _between(file_rows, NO_FILE, len(keys))
     for first, end in slices(np.append(0, np.cumsum(documents.texts.sizes())), SLICE_BYTES):
         table = documents.take(np.arange(first, end))
         yield "texts", _well_formed(table.texts) and _well_formed(table.details)
@@ -87,14 +95,15 @@ def _of_segment(segment: Segment, rank: int) -> Findings:
     edges = segment.first_columns(np.arange(len(documents) + 1))
     yield "passages", _ascending(edges) and edges[-1] == segment.column_count
 
-    spellings, terms = vocabulary.spellings.tolist(), vocabulary.terms.tolist()
+    spellings = vocabulary.spellings.tolist()
+    terms = vocabulary.terms.tolist()
     yield "words", spellings == sorted_spellings(spellings)
     languages = vocabulary.languages_of(np.arange(len(spellings)))
     yield "words", len(set(zip(spellings, languages, strict=True))) == len(spellings)
     field_keys = segment.field_keys.tolist()
     yield "fields", field_keys == sorted(set(field_keys))
-    holders = segment.field_postings.take(np.arange(len(field_keys))).columns
-    yield "fields", _between(holders, 0, len(documents))
+    field_documents = segment.field_postings.take(np.arange(len(field_keys))).columns
+    yield "fields", _between(field_documents, 0, len(documents))
     yield "terms", terms == sorted(set(terms)) and _between(vocabulary.word_terms, -1, len(terms))
     by_term = vocabulary.word_terms.argsort(kind="stable")
     yield "terms", np.array_equal(arrays["words.by_term"], by_term)
@@ -102,7 +111,8 @@ def _of_segment(segment: Segment, rank: int) -> Findings:
     tokens = segment.tokens(np.arange(segment.column_count))
     counts = np.bincount(tokens.words, minlength=len(spellings))
     yield "tokens", np.array_equal(counts, arrays["words.counts"])
-    checkpoints, quotes = segment.optional("checkpoints.tokens"), segment.optional("quotes.edges")
+    checkpoints = segment.optional("checkpoints.tokens")
+    quotes = segment.optional("quotes.edges")
     yield "checkpoints", _ascending(checkpoints) and _between(checkpoints, 0, len(tokens.words))
     yield "quotes", len(quotes) % 2 == 0 and bool((np.diff(quotes) >= 0).all())
     yield "quotes", _between(quotes, 0, len(tokens.words) + 1)
@@ -118,21 +128,28 @@ def _of_segment(segment: Segment, rank: int) -> Findings:
     yield "titles", _between(titles.columns, 0, titles.width)
     yield "titles", np.allclose(titles.per_column(titles.counts), arrays["columns.title_lengths"])
 
-    vectors, rows = segment.vectors, np.arange(segment.column_count)
+    vectors = segment.vectors
+    rows = np.arange(segment.column_count)
     yield "vectors", vectors.codes.shape == (len(rows), rank)
-    if len(cells := vectors.ivf_lists.columns):
-        yield "cells", _between(cells, 0, len(rows)) and vectors.ivf_lists.bounds[-1] == len(rows)
-        yield "cells", np.array_equal(vectors.ivf_lists.rows[cells], rows)
-    for some in row_blocks(len(rows)):
-        lengths = row_norms(vectors.take(rows[some]))
-        yield "vectors", np.allclose(lengths, vectors.lengths[some], atol=1e-5)
+    if len(listed_columns := vectors.ivf_lists.columns):
+        yield (
+            "IVF lists",
+            _between(listed_columns, 0, len(rows)) and vectors.ivf_lists.bounds[-1] == len(rows),
+        )
+        yield "IVF lists", np.array_equal(vectors.ivf_lists.rows[listed_columns], rows)
+    for block in row_blocks(len(rows)):
+        lengths = row_norms(vectors.take(rows[block]))
+        yield "vectors", np.allclose(lengths, vectors.lengths[block], atol=1e-5)
 
 
 def _of_deletions(reader: IndexReader) -> Findings:
-    stack, gone = reader._stack, reader._stack.deletions
+    """Check that the deleted columns and words are just those of the deleted documents."""
+    stack = reader._stack
+    gone = reader._stack.deletions
     yield "deletions", _ascending(gone.documents)
     yield "deletions", _between(gone.documents, 0, stack.documents.starts[-1])
-    columns, counts = [], np.zeros(stack.words.starts[-1], np.int64)
+    columns = []
+    counts = np.zeros(stack.words.starts[-1], np.int64)
     dead = np.zeros(stack.documents.starts[-1], bool)
     dead[gone.documents] = True
     for number, segment in enumerate(stack.segments):
@@ -152,7 +169,8 @@ def _fit(arrays: Arrays, wanted: schema.Schema) -> bool:
     known: dict[str, int] = {"1": 1, "2": 2}
     for name in filter(arrays.__contains__, wanted):
         types, shape = wanted[name]
-        array, axes = arrays[name], shape.split(", ")
+        array = arrays[name]
+        axes = shape.split(", ")
         if array.dtype.str[1:] not in types.split() or array.ndim != len(axes):
             return False
         for axis, size in zip(axes, array.shape, strict=True):
@@ -165,6 +183,7 @@ def _fit(arrays: Arrays, wanted: schema.Schema) -> bool:
 
 
 def _well_formed(strings: Strings) -> bool:
+    """Whether the bounds cover the data exactly, and each string ends with a NUL."""
     bounds = strings.bounds
     whole = bounds[0] == 0 and bounds[-1] == len(strings.data) and _ascending(bounds)
     return bool(whole) and not strings.data[bounds[1:] - 1].any()

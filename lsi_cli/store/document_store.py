@@ -10,7 +10,7 @@ from lsi_cli.store.format.texts import DETAILS_BLOCK, Texts, TextsWriter
 
 @bundle
 class DocumentStore:
-    """The fields are those of a DocumentTable."""
+    """As a DocumentTable, but its texts and details may be compressed."""
 
     ids: Strings
     texts: Texts
@@ -23,6 +23,7 @@ class DocumentStore:
         return len(self.ids)
 
     def take(self, rows: Ints) -> DocumentTable:
+        """These documents, unpacked."""
         return DocumentTable(
             ids=self.ids.take(rows),
             texts=self.texts.take(rows),
@@ -34,11 +35,15 @@ class DocumentStore:
 
 
 class DocumentWriter:
+    """Builds a DocumentStore from batches of documents."""
+
     def __init__(self, spill: SpillStore) -> None:
         empty = DocumentTable.of([])
         self._ids = StringsWriter(spill)
-        self._texts, self._details = TextsWriter(spill), TextsWriter(spill, DETAILS_BLOCK)
-        self._titles, self._lines = spill.writer(empty.titles), spill.writer(empty.lines)
+        self._texts = TextsWriter(spill)
+        self._details = TextsWriter(spill, DETAILS_BLOCK)
+        self._titles = spill.writer(empty.titles)
+        self._lines = spill.writer(empty.lines)
         self._layouts = spill.writer(empty.layouts)
 
     def append(self, table: DocumentTable) -> None:

@@ -15,7 +15,11 @@ from lsi_cli.text.symbols import dotted_acronyms_in, emoji_in
 
 
 class Field(NamedTuple):
-    """Its keys come from one of the two functions. With neither, counting the tokens finds them."""
+    """An inverted index beside the matrix.
+
+    Its keys come from `of_document` or from `in_text`. If it has neither function, they are found
+    while the tokens are counted, and reach the writer as CountedKeys.
+    """
 
     name: str
     code: str  # one character, which its keys start with on disk; never to be changed or reused
@@ -25,13 +29,15 @@ class Field(NamedTuple):
 
 
 class DocumentArray(NamedTuple):
+    """A number that is stored for every document, such as its date."""
+
     name: str  # in the schema
     of_document: Callable[[Described], int]
-    default: int  # also for records with no more than an id and a text, which are not asked
+    default: int  # also for a record with only an id and a text, which skips `of_document`
 
 
 def _acronym_keys(text: bytes) -> Iterable[tuple[int, str]]:
-    """The letters, and then the spelling, so that "usa" leads to "u.s.a"."""
+    """A key for each acronym with stops: "usa", SEPARATOR, "u.s.a". A typed "usa" finds it."""
     found = dotted_acronyms_in(text)
     return ((at, dotted.replace(".", "") + keys.SEPARATOR + dotted) for at, dotted in found)
 
@@ -50,7 +56,7 @@ COPY_OF = Field("conflict copy of", "c", keys.live_file)
 EMOJI = Field("emoji", "E", in_text=emoji_in)
 ACRONYM = Field("acronym", ".", in_text=_acronym_keys)
 LANGUAGE = Field("language", "L")  # unless it is the index's main one
-# The matrix has no row for a stop word, but IT and WHO are searched for, and so is a title's.
+# The matrix has no rows for stop words, but people search for IT, WHO and the words of a title.
 CAPITAL_STOP_WORD = Field("stop word in capitals", "C")
 TITLE_STOP_WORD = Field("stop word in the title", "t")
 

@@ -36,6 +36,7 @@ def find_index(path: StrPath | None) -> Path:
 
 
 def place_for_index(path: StrPath | None) -> Path:
+    """The folder to build an index in: `path`, or else $LSI_INDEX, or else `.lsi` here."""
     folder = Path(path or os.environ.get(VARIABLE) or FOLDER_NAME).expanduser()
     check_writable(folder)
     return folder

@@ -29,11 +29,12 @@ class Metadata(NamedTuple):
         return Path(self.location_of(file))
 
     def location_of(self, file: FileKey) -> str:
-        """Its path as a string, which is several times quicker to make."""
+        """As `path_of`, but a string, which is several times quicker to make."""
         return self.sources[file[0]].location_of(file[1])
 
 
 def encode_metadata(metadata: Metadata, folder: Path) -> dict[str, Any]:
+    """The manifest's header. `folder` is recorded, so that a later move can be noticed."""
     settings = {key: getattr(metadata.settings, key) for key in SETTINGS_KEYS}
     return {
         "settings": settings,
@@ -65,13 +66,17 @@ def encode_metadata(metadata: Metadata, folder: Path) -> dict[str, Any]:
 
 
 def decode_metadata(header: dict[str, Any], folder: Path) -> Metadata:
+    """Read the manifest's header, for an index that now lies in `folder`."""
     settings = _settings(IndexSettings(), header["settings"])
-    old_home, home = Path(header["home"]), folder.resolve()
+    old_home = Path(header["home"])
+    home = folder.resolve()
     sources = {}
-    reading, differences = settings, None
+    reading = settings
+    differences = None
     for source in header["sources"]:
         if source["settings"] != differences:  # thousands of sources may have the same
-            reading, differences = _settings(settings, source["settings"]), source["settings"]
+            reading = _settings(settings, source["settings"])
+            differences = source["settings"]
         sources[source["number"]] = Source(
             path=_follow(Path(source["path"]), old_home, home),
             settings=reading,
@@ -101,12 +106,16 @@ def decode_metadata(header: dict[str, Any], folder: Path) -> Metadata:
 
 
 def _settings(base: IndexSettings, stored: dict[str, Any]) -> IndexSettings:
+    """`base` with the stored values. JSON's lists become tuples again."""
     values: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()}
     return replace(base, **values)
 
 
 def _follow(source: Path, old_home: Path, home: Path) -> Path:
-    """Where a source is now, if the index has moved: it either came along, or stayed."""
+    """A source's path after the index has moved from `old_home` to `home`.
+
+    If the source is found at the same relative path, it moved too. Otherwise it stayed.
+    """
     if home == old_home or source.anchor != old_home.anchor:
         return source
     moved = Path(os.path.normpath(home / os.path.relpath(source, old_home)))
@@ -117,6 +126,7 @@ def _follow(source: Path, old_home: Path, home: Path) -> Path:
 
 
 def _looks_alike(folder: Path, other: Path) -> bool:
+    """Whether at least half of the visible names in `folder` are also in `other`."""
     try:
         names, others = ({n for n in os.listdir(f) if n[0] != "."} for f in (folder, other))
     except OSError:

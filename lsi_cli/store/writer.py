@@ -52,15 +52,16 @@ ROW_BYTES = 200
 
 
 class SegmentSize(NamedTuple):
-    """In bytes of text."""
+    """The live and the deleted part of a segment, in bytes of text plus ROW_BYTES a row."""
 
     live: int
     deleted: int
 
 
 def segment_sizes(reader: IndexReader, leaving: Ints) -> list[SegmentSize]:
-    """From the oldest segment up, as they would be once these documents are deleted too."""
-    stack, sizes = reader._stack, []
+    """Each segment's size, from the oldest up, once the documents `leaving` are deleted too."""
+    stack = reader._stack
+    sizes = []
     deleted = np.concatenate([stack.documents.deleted, stack.documents.stored(leaving)])
     for segment, start in zip(stack.segments, stack.documents.starts, strict=False):
         rows = deleted[(deleted >= start) & (deleted < start + segment.document_count)] - start
@@ -72,14 +73,19 @@ def segment_sizes(reader: IndexReader, leaving: Ints) -> list[SegmentSize]:
 
 
 class TopSegments:
-    """The segments above the first `kept`, which a write merges into its own."""
+    """The segments above the first `kept`. A write merges them into its new segment."""
 
     def __init__(self, reader: IndexReader, kept: int) -> None:
-        self.reader, self.kept, self._stack = reader, kept, reader._stack
+        self.reader = reader
+        self.kept = kept
+        self._stack = reader._stack
         self._segments = self._stack.segments[kept:]
 
     def verify(self) -> None:
-        """Else damage would be copied under new checksums."""
+        """Check their checksums, so that a merge does not copy damage under new ones.
+
+        If no segment is kept, all files of the index are checked.
+        """
         for file in self._stack.files[self.kept : len(self._stack.segments) if self.kept else None]:
             file.verify()
 
@@ -89,25 +95,35 @@ class TopSegments:
             file.release()
 
     def documents(self) -> Ints:
-        """The live ones."""
+        """The numbers of their live documents."""
         numbering = self._stack.documents
         return np.arange(numbering.live_before(numbering.starts[[self.kept]])[0], len(numbering))
 
     def files(self) -> FileRows:
+        """The newest row of each file that they list."""
         rows: FileRows = {}
         for segment in self._segments:
             rows |= segment.files.take(np.arange(len(segment.files)))
         return rows
 
     def term_numbers(self, present: Ints) -> Ints:
-        """For terms with these numbers at present, or -1: those that they have from now on."""
+        """The numbers of the new segment's terms, given their `present` numbers, or -1.
+
+        A term of the kept segments keeps its number. The others are numbered on from there.
+        """
         end = max(segment.term_end for segment in self._stack.segments[: self.kept])
         is_new = (present < 0) | (present >= end)
         return np.where(is_new, end - 1 + np.cumsum(is_new), present)
 
     def deletions(self, leaving: Ints, step: int) -> Deletions:
-        """All that these segments, and the documents that are `leaving`, take from those below."""
-        stack, matrix, none = self._stack, self.reader.matrix, np.empty(0, np.int64)
+        """What the new segment deletes from the kept ones.
+
+        That is what these segments deleted from them, and the documents that are `leaving`. About
+        `step` tokens are read at a time.
+        """
+        stack = self._stack
+        matrix = self.reader.matrix
+        none = np.empty(0, np.int64)
         columns, _ = self.reader.documents.columns_of(leaving)
         several = [segment.deletions for segment in self._segments]
         stored = stack.documents.stored(leaving), stack.columns.stored(columns)
@@ -126,7 +142,7 @@ class TopSegments:
 
 
 class WrittenSegment(NamedTuple):
-    """A segment that another process has made."""
+    """A segment that a worker has made: as a file if it could write one, or else as arrays."""
 
     entry: dict[str, object] | None  # in the manifest, if it could write to the index's folder
     arrays: Arrays | None  # if not
@@ -141,6 +157,7 @@ class SegmentWriter(NamedTuple):
     compact: bool
 
     def write(self, draft: Draft, term_numbers: Ints, coordinates: Coordinates) -> WrittenSegment:
+        """Encode a segment, and write it if this process shares the index's folder and owner."""
         arrays = {
             **encode_segment(
                 draft, self.metadata, term_numbers, NO_DELETIONS, NO_INTS, STEP, IN_MEMORY
@@ -156,15 +173,22 @@ class SegmentWriter(NamedTuple):
 
 
 def as_stored(basis: Basis, frequencies: Ints, columns: int, metadata: Metadata) -> Basis:
-    """Compact, if it is large. `frequencies` has one for every term."""
+    """The basis as it will be stored: compacted if it is large, unless the solver is "exact".
+
+    `frequencies` has every term's number of columns.
+    """
     if basis.compact or (is_large(basis, columns) and metadata.settings.solver != "exact"):
         return compacted(basis, frequencies)
     return basis
 
 
 class IndexWriter:
+    """Commits new versions of an index. Get one from `writing`, which holds the lock."""
+
     def __init__(self, transaction: Transaction) -> None:
-        self._transaction, self.spill, self.step = transaction, Scratch(transaction), STEP
+        self._transaction = transaction
+        self.spill = Scratch(transaction)
+        self.step = STEP
         self.progress: Progress = silent
         self._replaced = _present_manifest(transaction.folder)
         self.encoder = encoder_in(self._replaced)
@@ -181,6 +205,7 @@ class IndexWriter:
         self.replace_all_with(metadata, [WrittenSegment(entry, None)], basis, controls, lists)
 
     def for_workers(self, metadata: Metadata, compact: bool) -> SegmentWriter:
+        """A writer to send to the workers of a cluster, which each make a base segment."""
         beacon = self._transaction.new_path("beacon.tmp")
         self._transaction.create(beacon).close()
         return SegmentWriter(self._transaction, beacon, metadata, compact)
@@ -194,7 +219,8 @@ class IndexWriter:
         lists: WordLists,
     ) -> None:
         """Commit an index of these base segments. `basis` is as it is to be stored."""
-        write, release = self._transaction.write, self.spill.release
+        write = self._transaction.write
+        release = self.spill.release
         entries = [
             entry or write("segment", arrays or {}, schema.SEGMENT, release)
             for entry, arrays in segments
@@ -218,9 +244,14 @@ class IndexWriter:
         coordinates: Coordinates,
         leaving: Ints,
     ) -> None:
-        """Commit the segments below `top`, less the documents that are `leaving`, and this one."""
+        """Commit the segments below `top`, with `draft` as a new segment in place of `top`.
+
+        `present_terms` has the current number of each of the draft's terms, or -1. The documents
+        that are `leaving` are deleted.
+        """
         old = top.reader._stack.manifest
-        numbers, deletions = top.term_numbers(present_terms), top.deletions(leaving, self.step)
+        numbers = top.term_numbers(present_terms)
+        deletions = top.deletions(leaving, self.step)
         compact = top.reader.space.basis.compact
         unread = overridden(top.reader._stack, top.kept, draft.files)
         segment = self._segment(metadata, draft, numbers, deletions, unread, coordinates, compact)
@@ -259,21 +290,23 @@ class IndexWriter:
 
     def _commit_with_windows(self, manifest: Manifest) -> None:
         if self.encoder:
-            from lsi_cli.store.window_writer import windows_section  # not for a plain index
+            from lsi_cli.store.window_writer import windows_section  # saves start-up time
 
             manifest["encoder"] = windows_section(
                 self._transaction, manifest, self._replaced, self.encoder, self.progress
             )
         self._transaction.commit(manifest)
-        self._replaced, self.encoder = manifest, encoder_in(manifest)
+        self._replaced = manifest
+        self.encoder = encoder_in(manifest)
 
 
 def present_encoder(folder: Path) -> "EncoderRecord | None":
-    """That of the index in this folder, if there is an index and it has one."""
+    """The encoder of the index in `folder`, or None if there is no index or no encoder."""
     return encoder_in(_present_manifest(folder))
 
 
 def _present_manifest(folder: Path) -> Manifest:
+    """The manifest in `folder`, or {} if it is missing or damaged."""
     try:
         return read_manifest(folder)
     except (MissingIndexError, DamagedIndexError):  # a build is the remedy for both

@@ -20,8 +20,15 @@ Arrays = Mapping[str, NDArray[Any]]
 
 
 class ArrayFile(Arrays):
+    """A memory-mapped data file, as a mapping from names to read-only arrays.
+
+    `entry` is the file's entry in the manifest: its name, size, checksum, and for each array a list
+    of [type, shape, byte offset].
+    """
+
     def __init__(self, folder: Path, entry: dict[str, Any]) -> None:
-        self.folder, self.entry = folder, entry
+        self.folder = folder
+        self.entry = entry
         self._views: dict[str, NDArray[Any]] = {}
         self.content = map_file(folder / entry["name"])
         if (size := len(self.content)) != entry["size"]:
@@ -40,12 +47,15 @@ class ArrayFile(Arrays):
         return len(self.entry["arrays"])
 
     def release(self) -> None:
+        """Give the pages that have been read back to the system. The arrays stay usable."""
         release_pages(self.content)
 
     def in_checksum_order(self) -> list[Bytes]:
+        """The file's bytes, in the order in which its checksum was computed."""
         return [self.content]
 
     def verify(self) -> None:
+        """Read the whole file, and raise DamagedIndexError unless its CRC-32 matches."""
         checksum = 0
         for part in self.in_checksum_order():
             for start in range(0, len(part), PIECE_BYTES):
@@ -58,13 +68,18 @@ class ArrayFile(Arrays):
 def write_arrays(
     file: IO[bytes], arrays: Arrays, schema: Schema, between_pieces: Callable[[], None]
 ) -> dict[str, Any]:
-    """Gives the file's entry in the manifest, but for its name."""
+    """Write the arrays in the schema's order. Gives the manifest's entry, without a name.
+
+    A large array is written in pieces, and `between_pieces` is called to free memory after each.
+    """
     assert arrays.keys() == schema.keys(), arrays.keys() ^ schema.keys()
-    places, size, checksum = {}, 0, 0
-    for name, wanted in schema.items():
+    locations = {}
+    size = 0
+    checksum = 0
+    for name, declared in schema.items():
         array = arrays[name]
-        type = _narrowest(array, wanted.types.split())
-        places[name] = [type, list(array.shape), size]
+        type = _narrowest(array, declared.types.split())
+        locations[name] = [type, list(array.shape), size]
         step = max(1, PIECE_BYTES // max(array[:1].nbytes, 1))
         for start in range(0, len(array), step):
             piece = np.ascontiguousarray(array[start : start + step], f"<{type}").reshape(-1)
@@ -75,10 +90,11 @@ def write_arrays(
         padding = bytes(-size % ALIGNMENT)
         size += file.write(padding)
         checksum = zlib.crc32(padding, checksum)
-    return {"size": size, "crc32": checksum, "arrays": places}
+    return {"size": size, "crc32": checksum, "arrays": locations}
 
 
 def _narrowest(array: NDArray[Any], types: list[str]) -> str:
+    """The type to store `array` as. For integers, the first of `types` that holds all values."""
     present = array.dtype.str[1:]
     if array.dtype.kind != "i" or (array.ndim == 2 and present == "i1"):
         return present if present in types else types[-1]
@@ -87,8 +103,10 @@ def _narrowest(array: NDArray[Any], types: list[str]) -> str:
 
 
 def strings_in(arrays: Arrays, name: str) -> Strings:
+    """The table of strings that is stored as the arrays `name`.data and `name`.bounds."""
     return Strings(arrays[f"{name}.data"], arrays[f"{name}.bounds"])
 
 
 def strings_as(name: str, strings: Strings) -> Arrays:
+    """The two arrays that store a table of strings under `name`."""
     return {f"{name}.data": strings.data, f"{name}.bounds": strings.bounds}

@@ -28,8 +28,10 @@ from lsi_cli.store.format.manifest import (
 from lsi_cli.store.format.schema import Schema
 from lsi_cli.store.location import check_writable
 
-WAIT_SECONDS, RETRY_SECONDS = 600, 0.05
-PRIVATE_FOLDER, PRIVATE_FILE = 0o700, 0o600
+WAIT_SECONDS = 600  # for another writer to finish
+RETRY_SECONDS = 0.05
+PRIVATE_FOLDER = 0o700
+PRIVATE_FILE = 0o600
 
 
 class Transaction:
@@ -39,16 +41,19 @@ class Transaction:
     """
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.stamp = folder.absolute(), os.urandom(6).hex()
+        self.folder = folder.absolute()
+        self.stamp = os.urandom(6).hex()
         try:  # an index that its owner has shared stays shared
             self._mode = stat.S_IMODE((folder / MANIFEST).stat().st_mode)
         except FileNotFoundError:
             self._mode = PRIVATE_FILE
 
     def new_path(self, kind: str) -> Path:
+        """An unused path in the index's folder. Its name starts with this write's random stamp."""
         return self.folder / f"{self.stamp}{os.urandom(4).hex()}-{kind}"
 
     def create(self, path: Path) -> IO[bytes]:
+        """Open a new file for writing, with the same permissions as the index's manifest."""
         file = open(path, "xb", opener=lambda name, flags: os.open(name, flags, PRIVATE_FILE))  # noqa: SIM115
         if self._mode != PRIVATE_FILE:
             with suppress(OSError):  # not every file system has modes
@@ -58,7 +63,7 @@ class Transaction:
     def write(
         self, kind: str, arrays: Arrays, schema: Schema, between_pieces: Callable[[], None]
     ) -> dict[str, Any]:
-        """Gives the file's entry in the manifest."""
+        """Write one data file and sync it to disk. Gives its entry for the manifest."""
         path = self.new_path(f"{kind}.lsi")
         with self.create(path) as file:
             entry = write_arrays(file, arrays, schema, between_pieces)
@@ -67,13 +72,14 @@ class Transaction:
         return {"name": path.name, **entry}
 
     def commit(self, manifest: Manifest) -> None:
+        """Make `manifest` the current version of the index."""
         if not os.path.lexists(self.folder / GITIGNORE):  # one that the user has emptied stays
             self._put(GITIGNORE, IGNORE_ALL)
         self._put(MANIFEST, encode_manifest(manifest))
         durability.sync_folder(self.folder)
 
     def _put(self, name: str, content: bytes) -> None:
-        """In one step, and only once all that was written before it is safe."""
+        """Replace a file atomically, after all earlier files of this write are safely on disk."""
         draft = self.new_path("draft.tmp")
         with self.create(draft) as file:
             file.write(content)
@@ -103,7 +109,9 @@ def _lock(folder: Path) -> tuple[FileLock, bool]:
 
     A first build that fails removes its folder, so a writer that waited for it makes it anew.
     """
-    deadline, is_new, has_waited = time.monotonic() + WAIT_SECONDS, False, False
+    deadline = time.monotonic() + WAIT_SECONDS
+    is_new = False
+    has_waited = False
     while True:
         if not folder.exists():
             folder.mkdir(PRIVATE_FOLDER, parents=True, exist_ok=True)
@@ -127,8 +135,8 @@ def _lock(folder: Path) -> tuple[FileLock, bool]:
         time.sleep(RETRY_SECONDS)
 
 
-def _remove_debris(folder: Path, own_stamp: str) -> None:
-    """Delete the files of ours that the present manifest does not name."""
+def _remove_debris(folder: Path, transaction_stamp: str) -> None:
+    """Delete the data files and temporary files that the current manifest does not name."""
     with suppress(OSError, LsiError):  # what stays now goes with the next write
         debris = set(filter(OUR_DATA.fullmatch, os.listdir(folder)))
         try:
@@ -136,7 +144,7 @@ def _remove_debris(folder: Path, own_stamp: str) -> None:
         except MissingIndexError:
             pass
         except DamagedIndexError:  # its files stay until a new index has taken its place
-            debris = {name for name in debris if name.startswith(own_stamp)}
+            debris = {name for name in debris if name.startswith(transaction_stamp)}
         if debris:
             durability.sync_folder(folder)  # else a power cut could bring back their manifest
         for name in debris:
@@ -145,7 +153,7 @@ def _remove_debris(folder: Path, own_stamp: str) -> None:
 
 
 def _remove_if_unused(folder: Path) -> None:
-    """A first build that failed leaves no trace."""
+    """Remove the folder if it has no index, so that a failed first build leaves no trace."""
     with suppress(OSError):
         if set(os.listdir(folder)) <= {LOCK, GITIGNORE}:
             for name in (LOCK, GITIGNORE):
@@ -155,6 +163,7 @@ def _remove_if_unused(folder: Path) -> None:
 
 @contextmanager
 def _write_errors(folder: Path) -> Iterator[None]:
+    """Turn a timeout or an OSError into an LsiError that names the index."""
     try:
         yield
     except Timeout:

@@ -13,6 +13,7 @@ _REFUSED_FOR_FOLDERS = _UNSUPPORTED | {errno.EACCES, errno.EPERM, errno.EBADF, e
 
 
 def sync_file(descriptor: int) -> None:
+    """Flush an open file to the disk, where the file system supports that."""
     try:
         _flush(descriptor)
     except OSError as error:
@@ -21,7 +22,10 @@ def sync_file(descriptor: int) -> None:
 
 
 def sync_folder(folder: Path) -> None:
-    """Windows, SMB shares and WSL's drives cannot, and order a rename by themselves."""
+    """Flush a folder's list of names to the disk, so that a rename in it lasts.
+
+    Windows, SMB shares and WSL's drives refuse. That is no error: they order renames themselves.
+    """
     try:
         descriptor = os.open(folder, os.O_RDONLY)
         try:
@@ -34,7 +38,10 @@ def sync_folder(folder: Path) -> None:
 
 
 def replace(draft: Path, target: Path) -> None:
-    """Windows refuses for as long as a reader, a virus scanner or a backup has either file open."""
+    """`os.replace`, tried again for a few seconds if permission is denied.
+
+    Windows denies it while a reader, a virus scanner or a backup has either file open.
+    """
     for pause in RETRY_SECONDS:
         try:
             return os.replace(draft, target)
@@ -45,7 +52,7 @@ def replace(draft: Path, target: Path) -> None:
 
 def _flush(descriptor: int) -> None:
     if sys.platform == "darwin":  # whose fsync stops at the drive's own cache
-        import fcntl
+        import fcntl  # which Windows lacks
 
         try:
             fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)

@@ -40,57 +40,61 @@ def encode_fields(
     analyzer: Analyzer,
     spill: SpillStore,
 ) -> Arrays:
-    """`file_rows` gives each document's place in `formats`, which has the files', or NO_FILE."""
+    """The arrays "facets.*", which are the inverted index of all fields, and DOCUMENT_ARRAYS.
+
+    `formats` has the format of each file. `file_rows` has, for each document, the index of its file
+    in `formats`, or NO_FILE.
+    """
     formats = [*formats, "text"]  # the last is for NO_FILE
-    is_named = (documents.layouts != Layout.RECORD) & (file_rows != NO_FILE)
-    is_bare = ~is_named & (documents.details.sizes() == 0)
+    has_path = (documents.layouts != Layout.RECORD) & (file_rows != NO_FILE)
+    has_only_text = ~has_path & (documents.details.sizes() == 0)
     entries = _Entries(analyzer)
-    values = {kept: np.full(len(documents), kept.default) for kept in DOCUMENT_ARRAYS}
+    values = {array: np.full(len(documents), array.default) for array in DOCUMENT_ARRAYS}
 
     sizes = documents.texts.sizes() + documents.details.sizes() + ROW_BYTES
     for first, end in spill.in_turn(slices(bounds_of(sizes), SLICE_BYTES)):
         table = documents.take(np.arange(first, end))
         entries.add_texts(table.texts, first)
-        places = np.flatnonzero(~is_bare[first:end])
+        places = np.flatnonzero(~has_only_text[first:end])
         rows = first + places
         described = [
             Described(
-                path=id if has_name else "",
+                path=id if id_is_path else "",
                 format=details.format or formats[file_row],
                 properties=details.fields or {},
                 links=details.links or [],
                 text=text,
             )
-            for id, details, text, has_name, file_row in zip(
+            for id, details, text, id_is_path, file_row in zip(
                 table.ids.pick(places),
                 map(Details.decode, table.details.pick(places)),
                 (table.texts.view(place).tobytes() for place in places.tolist()),
-                is_named[rows].tolist(),
+                has_path[rows].tolist(),
                 file_rows[rows].tolist(),
                 strict=True,
             )
         ]
         entries.add_documents(described, rows)
-        for kept, numbers in values.items():
-            numbers[rows] = list(map(kept.of_document, described))
+        for array, numbers in values.items():
+            numbers[rows] = list(map(array.of_document, described))
 
     # The records of a large collection differ only in their formats, and go by whole arrays.
     for format in set(formats):
-        rows = np.flatnonzero(is_bare & (np.array(formats) == format)[file_rows])
+        rows = np.flatnonzero(has_only_text & (np.array(formats) == format)[file_rows])
         for field in FIELDS if len(rows) else ():
             bare = Described("", format, {}, [], b"")
             for key, _ in field.of_document(bare) if field.of_document else ():
                 entries.add_rows(field, key, rows)
-    for (field, key), holders in counted.items():
-        entries.add_rows(field, key, holders)
+    for (field, key), key_rows in counted.items():
+        entries.add_rows(field, key, key_rows)
 
     keys, postings = entries.inverted(len(documents))
     return {
         **strings_as("facets.keys", keys),
         **encode_postings("facets", [postings], IN_MEMORY),
         **{
-            kept.name: numbers if (numbers != kept.default).any() else numbers[:0]
-            for kept, numbers in values.items()
+            array.name: numbers if (numbers != array.default).any() else numbers[:0]
+            for array, numbers in values.items()
         },
     }
 
@@ -115,20 +119,22 @@ class _Entries:
         }
 
     def add_documents(self, documents: list[Described], rows: Ints) -> None:
+        """Add the keys of the fields that have `of_document`. `rows` are the documents' numbers."""
         found: dict[object, tuple[list[tuple[str, int]], Ints]] = {}  # some fields share a function
         for field in FIELDS:
             if not field.of_document:
                 continue
             if field.of_document not in found:
-                each = list(map(list, map(field.of_document, documents)))
-                holders = rows.repeat(list(map(len, each))) if each else rows
-                found[field.of_document] = list(chain.from_iterable(each)), holders
-            pairs, holders = found[field.of_document]
+                by_document = list(map(list, map(field.of_document, documents)))
+                pair_rows = rows.repeat(list(map(len, by_document))) if by_document else rows
+                found[field.of_document] = list(chain.from_iterable(by_document)), pair_rows
+            pairs, pair_rows = found[field.of_document]
             places = list(map(self._keys[field].__getitem__, map(itemgetter(0), pairs)))
             numbers = list(map(itemgetter(1), pairs))
-            self._triples.append(np.array([places, holders, numbers], np.int32))
+            self._triples.append(np.array([places, pair_rows, numbers], np.int32))
 
     def add_texts(self, texts: Strings, first_row: int) -> None:
+        """Add the keys of the fields that have `in_text`, for documents from `first_row` on."""
         data = texts.data.tobytes()
         for field in FIELDS:
             offsets = defaultdict(list)
@@ -139,6 +145,7 @@ class _Entries:
                 self.add_rows(field, key, rows + first_row)
 
     def add_rows(self, field: Field, key: str, rows: Ints) -> None:
+        """Record that the documents `rows` have `key`, each with the number 1."""
         self._runs.append((self._keys[field][key], rows))
 
     def inverted(self, width: int) -> tuple[Strings, Postings]:
@@ -156,7 +163,10 @@ class _Entries:
         return keys, Postings(bounds, pairs.astype(np.int32), counts, width)
 
     def _stored_keys(self) -> tuple[Strings, Ints]:
-        """Those in order, and for each key as it was met, its place among them, or -1 for none."""
+        """The sorted keys as they are stored, and a map to them from the keys as they were met.
+
+        The map has -1 for a key whose stored form is empty, such as the stem of a stop word.
+        """
         stored = [
             form and field.code + form
             for field, keys in self._keys.items()

@@ -1,4 +1,4 @@
-"""The files that a segment speaks of, and which of its documents came from each."""
+"""A segment's table of files, and which of its documents came from each file."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
@@ -13,12 +13,12 @@ from lsi_cli.documents.files import FileKey, FileRow
 from lsi_cli.store.format.array_file import Arrays, strings_as, strings_in
 
 FileRows = dict[FileKey, FileRow | None]
-"""None says that a file is gone, which an older segment still lists."""
+"""None marks a file that is gone, and overrides the row that an older segment has for it."""
 
 FEW_FILES = 50
-"""So many files are looked up by bisection; more, by reading the whole list."""
+"""Up to this many files are looked up by bisection. For more, the whole table is read."""
 
-# By the field of a FileRow, what it is stored as.
+# The array that stores each field of a FileRow.
 _NUMBERS = {
     "kind": "files.kinds",
     "size": "files.sizes",
@@ -37,9 +37,12 @@ _TEXTS = {
 
 
 class FileTable:
+    """The files that one segment lists, sorted by their keys: (source number, name)."""
+
     def __init__(self, arrays: Arrays) -> None:
         self._arrays = arrays
-        self.sources, self.names = arrays["files.sources"], strings_in(arrays, "files.names")
+        self.sources = arrays["files.sources"]
+        self.names = strings_in(arrays, "files.names")
         self.document_bounds = arrays["files.document_bounds"]
         self._name_at = self.names.reader()
 
@@ -50,17 +53,21 @@ class FileTable:
         return self.sources.item(row), self._name_at(row)
 
     def keys(self, rows: Ints) -> list[FileKey]:
+        """The keys at these rows, which must be distinct and ascending."""
         return list(zip(self.sources[rows].tolist(), _picked(self.names, rows), strict=True))
 
     def between(self, first: FileKey, end: FileKey) -> Ints:
+        """The rows with first <= key < end."""
         rows = range(len(self))
         return np.arange(*(bisect_left(rows, key, key=self.key) for key in (first, end)))
 
     def find(self, key: FileKey) -> int | None:
+        """The row with this key, or None."""
         row = bisect_left(range(len(self)), key, key=self.key)
         return row if row < len(self) and self.key(row) == key else None
 
     def row(self, row: int) -> FileRow | None:
+        """All that is stored at a row, or None if the row only says that the file is gone."""
         if self._arrays["files.forgotten"][row]:
             return None
         return FileRow(*self.key(row), *(value_at(row) for value_at in self._readers))
@@ -74,29 +81,33 @@ class FileTable:
         return [readers[field] for field in FileRow._fields[2:]]
 
     def under(self, source: int, name: str) -> Ints:
-        """The file of this name, or those in this folder. "" is the whole source."""
+        """The rows of the file `name`, or of the files in that folder. "" is the whole source."""
         if not (top := name.rstrip("/")):
             return self.between((source, ""), (source + 1, ""))
         inside = self.between((source, f"{top}/"), (source, f"{top}0"))  # "0" follows "/"
         return np.concatenate([self.between((source, top), (source, f"{top}\0")), inside])
 
     def of_documents(self, documents: Ints) -> Ints:
-        """Each one's row here, or NO_FILE."""
+        """For each of the segment's `documents`, the row of its file, or NO_FILE."""
         return bisect_all(self.document_bounds, documents, "right") - 1
 
     def of_document(self, document: int) -> int:
         return bisect_right(self.document_bounds.data, document) - 1
 
     def with_problems(self) -> Ints:
+        """The rows of the files that gave no text."""
         return np.flatnonzero(strings_in(self._arrays, "files.problems").sizes())
 
     def with_removals(self) -> Ints:
+        """The rows of the files from which the user has removed documents."""
         return np.flatnonzero(strings_in(self._arrays, "files.removed").sizes())
 
     def take(self, rows: Ints) -> FileRows:
+        """As `row` for many distinct, ascending rows at once, by their keys."""
         if not len(rows):
             return {}
-        arrays, keys = self._arrays, self.keys(rows)
+        arrays = self._arrays
+        keys = self.keys(rows)
         columns = {field: arrays[name][rows].tolist() for field, name in _NUMBERS.items()}
         columns |= {f: _picked(strings_in(arrays, name), rows) for f, name in _TEXTS.items()}
         fields = zip(
@@ -108,7 +119,10 @@ class FileTable:
 
 
 def encode_files(files: FileRows, file_rows: Ints) -> Arrays:
-    """`files` is sorted, and `file_rows` has each document's place among them, or NO_FILE."""
+    """The arrays "files.*".
+
+    `files` is sorted. `file_rows` has each document's index in it, or NO_FILE, and ascends.
+    """
     rows = list(files.values())
     arrays = {
         "files.sources": np.array([source for source, _ in files], np.int64),
@@ -124,5 +138,5 @@ def encode_files(files: FileRows, file_rows: Ints) -> Arrays:
 
 
 def _picked(strings: Strings, rows: Ints) -> list[str]:
-    """The rows are distinct and ascending. Most often they are all."""
+    """The strings at distinct, ascending `rows`, with a shortcut for when those are all rows."""
     return strings.tolist() if len(rows) == len(strings) else strings.pick(rows)

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 MANIFEST = "lsi-manifest.json"
 LOCK = "lsi.lock"
-GITIGNORE, IGNORE_ALL = ".gitignore", b"# An lsi index holds a copy of your text.\n*\n"
+GITIGNORE = ".gitignore"
+IGNORE_ALL = b"# An lsi index holds a copy of your text.\n*\n"
 OUR_DATA = re.compile(r"[0-9a-f]{12,20}-([a-z]+\.(lsi|tmp)|[a-z_.]+\.npy)")
 """The names of all other files that we write. No file with another name is ever removed."""
 
@@ -30,6 +31,7 @@ def encode_manifest(manifest: Manifest) -> bytes:
 
 
 def read_manifest(folder: Path) -> Manifest:
+    """The verified manifest. Raises MissingIndexError, NewerIndexError or DamagedIndexError."""
     try:
         data = (folder / MANIFEST).read_bytes()
     except (FileNotFoundError, NotADirectoryError):
@@ -54,7 +56,7 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def data_files(manifest: Manifest) -> list[dict[str, Any]]:
-    """Each has a name, a size and a checksum."""
+    """The entries of all files that the manifest names. Each has a name, size and checksum."""
     if manifest["format"] == 1:
         return list(manifest["files"].values())
     files = [*manifest["segments"], manifest["space"], manifest["controls"]]
@@ -69,18 +71,21 @@ def window_entries(manifest: Manifest) -> list[dict[str, Any]]:
 
 
 def encoder_in(manifest: Manifest) -> "EncoderRecord | None":
+    """The description of the index's pretrained encoder, or None if it has none."""
     if "encoder" not in manifest:
         return None
-    from lsi_cli.encoder.record import EncoderRecord  # which a plain index does not need
+    from lsi_cli.encoder.record import EncoderRecord  # here, to save start-up time
 
     return EncoderRecord.from_json(manifest["encoder"]["record"])
 
 
 def damaged(folder: Path, fault: str) -> DamagedIndexError:
+    """The error to raise for a damaged index, with the remedy."""
     return DamagedIndexError(
         f"the index at {folder} is damaged: {fault}. Rebuild it with `lsi index SOURCE...`."
     )
 
 
 def _sealed(content: bytes) -> bytes:
+    """A JSON object's bytes, with their checksum added as a last key, "crc32"."""
     return b"%s%s%d}" % (content[:-1], _SEAL, zlib.crc32(content))

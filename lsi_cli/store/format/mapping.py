@@ -18,7 +18,10 @@ Bytes = NDArray[np.uint8]
 
 
 def map_file(path: Path) -> Bytes:
-    """Read-only. It stays readable after a writer deletes the file, so readers need no lock."""
+    """The file's bytes, mapped read-only.
+
+    They stay readable after a writer deletes the file, so readers need no lock.
+    """
     with open(path, "rb", buffering=0) as file:
         size = os.fstat(file.fileno()).st_size
         if not size:
@@ -38,13 +41,13 @@ def release_pages(content: Bytes) -> None:
 
 
 def release_heap() -> None:
-    """glibc keeps what was freed amid what was not. In a long build that comes to gigabytes."""
+    """Return freed heap memory to the system. In a long build, glibc holds gigabytes of it."""
     if os.name != "nt" and hasattr(_libc(), "malloc_trim"):
         _libc().malloc_trim(0)
 
 
 class _Pages:
-    """Every view refers to this object, so the pages are unmapped only after the last of them."""
+    """Owns a mapping. Every numpy view refers to it, so it is unmapped after the last view."""
 
     def __init__(self, address: int, size: int) -> None:
         read_only = True
@@ -60,7 +63,9 @@ class _Pages:
 @cache
 def _libc() -> ctypes.CDLL:
     libc = ctypes.CDLL(None, use_errno=True)
-    pointer, size, number = ctypes.c_void_p, ctypes.c_size_t, ctypes.c_int
+    pointer = ctypes.c_void_p
+    size = ctypes.c_size_t
+    number = ctypes.c_int
     libc.mmap.argtypes = pointer, size, number, number, number, ctypes.c_long
     libc.mmap.restype = pointer
     libc.munmap.argtypes = pointer, size

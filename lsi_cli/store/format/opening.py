@@ -11,6 +11,7 @@ from lsi_cli.store.format.stack import Stack
 
 
 def open_stack(folder: Path) -> Stack:
+    """Map the files of the current version. If a commit removes one meanwhile, start again."""
     manifest = read_manifest(folder)
     while True:
         try:

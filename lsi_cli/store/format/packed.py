@@ -12,6 +12,11 @@ from lsi_cli.store.format.array_file import Arrays
 
 @bundle
 class Packed:
+    """An array stored in a narrow type, with the values that do not fit listed apart.
+
+    In 8 bits, [3, 900, 7] has codes [3, 255, 7], places [1] and values [900].
+    """
+
     codes: NDArray[Any]  # the type's largest value marks an exception
     places: Ints  # of the exceptions among the codes; ascending
     values: NDArray[Any]  # of the exceptions, in the type of all values
@@ -21,7 +26,7 @@ class Packed:
         return cls(arrays[f"{name}.codes"], arrays[f"{name}.places"], arrays[f"{name}.values"])
 
     def runs(self, starts: Ints, lengths: Ints, dtype: DTypeLike | None = None) -> NDArray[Any]:
-        """The values of these runs, end to end."""
+        """The values in the ranges starts[i] : starts[i] + lengths[i], concatenated."""
         values = gather_runs(self.codes, starts, lengths).astype(dtype or self.values.dtype)
         if len(self.places):
             firsts = bisect_all(self.places, starts)
@@ -34,8 +39,12 @@ class Packed:
 
 
 class PackedWriter:
+    """Builds a Packed piece by piece. `code` and `value` are numpy types, as "u2" and "i4"."""
+
     def __init__(self, spill: SpillStore, code: str, value: str) -> None:
-        self._code, self._value, self._written = code, value, 0
+        self._code = code
+        self._value = value
+        self._written = 0
         self._codes = spill.writer(np.empty(0, code))
         self._places = spill.writer(np.empty(0, np.int64))
         self._values = spill.writer(np.empty(0, value))
@@ -51,6 +60,7 @@ class PackedWriter:
         self._written += len(values)
 
     def finish(self, name: str) -> Arrays:
+        """The three arrays, under the names that `Packed.named` reads."""
         return {
             f"{name}.codes": self._codes.finish(),
             f"{name}.places": self._places.finish(),

@@ -14,6 +14,8 @@ from lsi_cli.store.format.packed import Packed, PackedWriter
 
 @bundle
 class StoredPostings:
+    """Postings as they lie on disk: a row for each term, and `width` columns."""
+
     bounds: Ints
     gaps: Packed
     counts: Packed
@@ -25,16 +27,21 @@ class StoredPostings:
         return cls(arrays[f"{name}.bounds"], gaps, counts, width)
 
     def frequencies(self, rows: Ints) -> Ints:
-        """A row of -1 is a term that this segment lacks."""
+        """How many entries each of `rows` has. Row -1, a term that the segment lacks, has 0."""
         return np.where(rows < 0, 0, self.bounds[rows + 1] - self.bounds[rows])
 
     def take(self, rows: Ints) -> Postings:
+        """Decode these rows, in this order. Row -1 comes out empty."""
         if rows.max(initial=-1) < 0:  # as is usual in a small segment
             nothing = np.empty(0, np.int32), np.empty(0, np.float32)
             return Postings(np.zeros(len(rows) + 1, np.int64), *nothing, self.width)
-        starts, sizes = self.bounds[rows], self.frequencies(rows)
-        bounds, filled = bounds_of(sizes), sizes > 0
-        starts, sizes, firsts = starts[filled], sizes[filled], bounds[:-1][filled]
+        starts = self.bounds[rows]
+        sizes = self.frequencies(rows)
+        bounds = bounds_of(sizes)
+        filled = sizes > 0
+        starts = starts[filled]
+        sizes = sizes[filled]
+        firsts = bounds[:-1][filled]
         gaps = self.gaps.runs(starts, sizes)
         if len(firsts) > 1:  # each term's first gap steps back from the last column before it
             gaps[firsts[1:]] -= np.add.reduceat(gaps, firsts, dtype=np.int32)[:-1]
@@ -43,6 +50,7 @@ class StoredPostings:
 
 
 def gaps_of(postings: Postings) -> Ints:
+    """Each entry's column minus the previous one in its row: [4, 6, 11] gives [4, 2, 5]."""
     gaps = np.diff(postings.columns, prepend=np.int32(0))
     firsts = postings.bounds[:-1][postings.frequencies() > 0]
     gaps[firsts] = postings.columns[firsts]
@@ -50,8 +58,10 @@ def gaps_of(postings: Postings) -> Ints:
 
 
 def encode_postings(name: str, runs_of_rows: Iterable[Postings], spill: SpillStore) -> Arrays:
+    """The arrays "`name`.*", from a matrix that is given a few consecutive rows at a time."""
     bounds = BoundsWriter(spill)
-    gaps, counts = PackedWriter(spill, "u2", "i4"), PackedWriter(spill, "u1", "f4")
+    gaps = PackedWriter(spill, "u2", "i4")
+    counts = PackedWriter(spill, "u1", "f4")
     for postings in runs_of_rows:
         bounds.append(postings.bounds)
         gaps.append(gaps_of(postings))

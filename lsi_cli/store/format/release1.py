@@ -62,15 +62,18 @@ _RENAMED = {
 _FILE_ARRAYS = "files.sizes", "files.problems.data", "files.problems.bounds"
 _FLOAT_ARRAYS = "counts.values", "vectors.steps"
 # How release 1 found the start of a passage, from the end of the one before.
-_STEP_BACK, _REACH = 450, 300
+_STEP_BACK = 450
+_REACH = 300
 _CUTS = r"\n\s*\n|\f", r"[.!?]\s|[。！？]", r"(?<!-)\s"
 
 
 def open_format_1(folder: Path, manifest: Manifest) -> Stack:
+    """Open an index of format 1, with its arrays under the names of the current schema."""
     files = {name: _NpyFile(folder, entry) for name, entry in manifest["files"].items()}
     old = {name: file["array"] for name, file in files.items()}
     header = manifest["header"]
-    values, rank = old["space.singular_values"], old["space.document_vectors"].shape[1]
+    values = old["space.singular_values"]
+    rank = old["space.document_vectors"].shape[1]
     space = {
         "terms": old["space.terms"],
         "term_vectors": old["space.term_vectors"],
@@ -102,6 +105,8 @@ def open_format_1(folder: Path, manifest: Manifest) -> Stack:
 
 
 class _NpyFile(ArrayFile):
+    """A .npy file, whose one array is named "array"."""
+
     def __init__(self, folder: Path, entry: dict[str, Any]) -> None:
         array = entry["dtype"][1:], entry["shape"], _NPY_HEADER_BYTES
         super().__init__(folder, entry | {"arrays": {"array": array}})
@@ -114,12 +119,14 @@ class _Arrays(Arrays):
     """The arrays of today's segments, each made from the old ones when it is first asked for."""
 
     def __init__(self, old: Arrays, fields: Callable[[], Arrays]) -> None:
-        self._fields, self._made = fields, {new: old[name] for new, name in _RENAMED.items()}
+        self._fields = fields
+        self._made = {new: old[name] for new, name in _RENAMED.items()}
         parts, scales, numbers = (
             old[name] for name in ("catalog.parts", "space.document_scales", "files.numbers")
         )
         heads = self.heads = np.flatnonzero(parts == 0)
-        file_rows, words = old["catalog.files"][heads], len(old["vocabulary.word_terms"])
+        file_rows = old["catalog.files"][heads]
+        words = len(old["vocabulary.word_terms"])
 
         def postings(name: str) -> Postings:
             arrays = (old[f"{name}.{part}"] for part in ("bounds", "documents", "counts"))
@@ -179,7 +186,8 @@ class _Segment(Segment):
     def __init__(self, old: Arrays, analyzer: Analyzer) -> None:
         arrays = _Arrays(old, lambda: self._find_fields(analyzer))
         super().__init__(arrays)
-        self._ids, self._heads = strings_in(old, "catalog.ids"), arrays.heads
+        self._ids = strings_in(old, "catalog.ids")
+        self._heads = arrays.heads
         self._texts = _JoinedPassages(strings_in(old, "catalog.texts"), arrays["passages.bounds"])
 
     @cached_property
@@ -195,8 +203,8 @@ class _Segment(Segment):
         )
 
     def _find_fields(self, analyzer: Analyzer) -> Arrays:
-        """Those that come from the ids. Reading every text would hold up each query too long."""
-        from lsi_cli.store.format.field_index import encode_fields
+        """Compute the fields that come from ids. Those from texts would slow every query."""
+        from lsi_cli.store.format.field_index import encode_fields  # saves start-up time
 
         file_rows = self.files.of_documents(np.arange(self.document_count))
         without_texts = replace(self.documents, texts=self.documents.details)
@@ -210,8 +218,11 @@ class _Segment(Segment):
 
 
 class _JoinedPassages:
+    """Documents' texts, put together from the overlapping passages that format 1 stored."""
+
     def __init__(self, passages: Strings, bounds: Ints) -> None:
-        self.passages, self._bounds = passages, bounds
+        self.passages = passages
+        self._bounds = bounds
 
     def unshared(self, column: int) -> str:
         """The part of a passage that the next one does not repeat."""
@@ -228,7 +239,7 @@ class _JoinedPassages:
         )
 
     def sizes(self, rows: Ints | None = None) -> Ints:
-        """With the overlaps, which is near enough for planning."""
+        """Each document's bytes. Overlaps count twice, which is near enough to plan a merge."""
         return lengths_of(self.passages.bounds[self._bounds], rows) - 1
 
     def total_size(self) -> int:

@@ -12,13 +12,17 @@ _GONE_SIZE = -1
 
 
 def as_format_3(segment: Arrays) -> Arrays:
+    """The segment's arrays, with those that format 2 lacks filled in."""
     if "files.times" not in segment:
         return segment
     return ChainMap(file_arrays(segment), segment)  # type: ignore[arg-type]
 
 
 def file_arrays(segment: Arrays) -> Arrays:
-    """Those that it lacks. No file has a stamp, so the next update compares each by its digest."""
+    """The arrays "files.*" that format 3 added, derived from the older ones.
+
+    No file gets a stamp, so the next update compares each by its digest.
+    """
     sizes = segment["files.sizes"]
     times = segment["files.times"].astype(np.int64)  # nanoseconds; negative if it had not settled
     has_problem = strings_in(segment, "files.problems").sizes() > 0

@@ -103,7 +103,8 @@ SEGMENT: Schema = {
     "documents.lines": Array(SMALL_INT, "documents"),
     "documents.layouts": Array("u1", "documents"),  # 0 record, 1 lines, 2 pages, 3 neither
     "documents.title_keys": Array("u4", "documents"),  # as text/columns.py makes them
-    # The keys of all fields, sorted; see store/fields.py. Their postings' columns are documents.
+    # Fields, named "facets" on disk; see store/fields.py. The keys of all fields are sorted
+    # together, and the columns of their postings are documents.
     **_strings("facets.keys", "facet keys"),
     **_postings("facets", "facet keys"),
     # Passages. Without them, these have no rows and each document is one column.
@@ -141,7 +142,8 @@ SEGMENT: Schema = {
     "vectors.column_scales": Array("f4", "columns"),  # as they were when the vector was made
     "vectors.column_norms": Array("f4", "columns"),
     "vectors.folded": Array("b1", "columns"),
-    # A large segment has its codes cell by cell, as factor/kmeans.py sorts them. Else by column.
+    # IVF lists, named "cells" on disk. A large segment stores its codes list by list, as
+    # factor/kmeans.py groups them. A small one has no lists, and stores them by column.
     "cells.directions": Array("f4", "cells, rank"),
     "cells.bounds": Array(INT, "cells+1"),  # among the rows of the codes
     "cells.columns": Array("i4", "columns or 0"),  # per row of the codes
@@ -188,6 +190,7 @@ WINDOWS: Schema = {
     "window_rows": Array("i4", "windows or 0"),
 }
 
+# The keys of the manifest. The tests compare these lists with what is written.
 MANIFEST_KEYS = ("format", "header", "segments", "space", "controls", "crc32")
 # Only an index with an encoder has the key "encoder", with these. "windows" has a list of files for
 # each segment, and "record" is an EncoderRecord.

@@ -13,13 +13,13 @@ from lsi_cli.spill import ArrayWriter, SpillStore
 from lsi_cli.store.format.commit import Transaction
 from lsi_cli.store.format.mapping import Bytes, map_file, release_heap, release_pages
 
-TRIM_SECONDS = 1  # between givings back of freed memory, since taking it again costs time
+TRIM_SECONDS = 1  # between calls of `release_heap`, since taking memory back costs time
 LARGEST_JOIN = 1 << 25
 """Joining pieces in memory takes twice their size, so beyond these bytes they go to disk."""
 
 
 class Scratch(SpillStore):
-    """Its files are in the index's folder, and go with the other debris of the transaction."""
+    """A SpillStore whose temporary files lie in the index's folder until the write ends."""
 
     def __init__(self, transaction: Transaction) -> None:
         self.transaction = transaction
@@ -31,6 +31,7 @@ class Scratch(SpillStore):
         return _SpillingWriter(self)
 
     def release(self) -> None:
+        """Give back the pages of spilled arrays that were read, and now and then free heap."""
         for content in list(self.mapped.values()):
             release_pages(content)
         if time.monotonic() > self._next_trim:
@@ -39,15 +40,20 @@ class Scratch(SpillStore):
 
 
 class _SpillingWriter(ArrayWriter):
+    """Collects pieces in memory, and moves them to a file once the budget is used up."""
+
     def __init__(self, scratch: Scratch) -> None:
         super().__init__()
-        self._scratch, self._rows, self._held = scratch, 0, 0
+        self._scratch = scratch
+        self._rows = 0
+        self._held = 0
         self._path: Path | None = None
 
     def append(self, piece: NDArray[Any]) -> None:
         super().append(piece)
         self._rows += len(piece)
-        scratch, like = self._scratch, self.pieces[0]
+        scratch = self._scratch
+        like = self.pieces[0]
         scratch.room -= piece.nbytes
         if not piece.nbytes or not (self._path or self._held > LARGEST_JOIN or scratch.room < 0):
             self._held += piece.nbytes
@@ -66,7 +72,8 @@ class _SpillingWriter(ArrayWriter):
     def finish(self) -> NDArray[Any]:
         if not self._path:
             return super().finish()
-        like, content = self.pieces[0], map_file(self._path)
+        like = self.pieces[0]
+        content = map_file(self._path)
         self._scratch.mapped[self._path] = content
         with suppress(OSError):  # its room is free once the array is; on Windows, only at the end
             self._path.unlink()

@@ -1,4 +1,4 @@
-"""One segment, deleted documents included, by its own numbers. A part is opened when it is used."""
+"""One segment of an index. Each of its structures is opened when it is first used."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
@@ -27,11 +27,11 @@ from lsi_cli.store.format.vectors import Vectors
 from lsi_cli.text.tokens import Tokens
 
 BISECTION_WORDS = 500
-"""Finding one term's words by bisection takes as long as passing over so many words."""
+"""Finding one term's words by bisection takes as long as scanning this many words."""
 
 
 class Deletions(NamedTuple):
-    """By numbers through the whole stack; ascending."""
+    """What segments delete from older ones. Numbers run through the whole stack, and ascend."""
 
     documents: Ints
     columns: Ints
@@ -40,6 +40,7 @@ class Deletions(NamedTuple):
 
     @classmethod
     def join(cls, several: "list[Deletions]") -> "Deletions":
+        """All of them as one. The counts of a word that several have are added up."""
         documents, columns, words, counts = (
             np.concatenate(parts, dtype=np.int64) for parts in zip(*several, strict=True)
         )
@@ -54,6 +55,8 @@ NO_DELETIONS = Deletions(*np.empty((4, 0), np.int64))
 
 
 class Segment:
+    """Documents, columns, words and terms are rows of this segment, deleted ones included."""
+
     def __init__(self, arrays: Arrays) -> None:
         self.arrays = arrays
         self.document_count = len(arrays["documents.lines"])
@@ -122,19 +125,21 @@ class Segment:
         )
 
     def find_documents(self, ids: list[str]) -> Ints:
+        """The row of the document with each id, or -1."""
         return self.documents.ids.find_all(ids, self.arrays["documents.id_order"])
 
     def first_columns(self, documents: Ints) -> Ints:
-        """A document's columns end where the next one's start."""
+        """Each document's first column. Its columns end where the next document's start."""
         bounds = self.arrays["passages.bounds"]
         return bounds[documents] if len(bounds) else documents
 
     def owners(self, columns: Ints) -> Ints:
+        """The document that each column belongs to."""
         bounds = self.arrays["passages.bounds"]
         return bisect_all(bounds, columns, "right") - 1 if len(bounds) else columns
 
     def passage(self, column: int) -> slice:
-        """Its bytes in its document's text."""
+        """The range of bytes that a column covers in its document's text."""
         spans = self.arrays["passages.spans"]
         return slice(*spans[column].tolist()) if len(spans) else slice(0, None)
 
@@ -142,19 +147,24 @@ class Segment:
         return lengths_of(self.arrays["tokens.bounds"], columns)
 
     def token_ranks(self, columns: Ints) -> Ints:
-        """Their tokens, end to end, each as a place in the words by count."""
-        starts, lengths = self.arrays["tokens.bounds"][columns], self.token_counts(columns)
+        """The columns' tokens, concatenated, each as its word's index in "words.by_count"."""
+        starts = self.arrays["tokens.bounds"][columns]
+        lengths = self.token_counts(columns)
         return Packed.named(self.arrays, "tokens.words").runs(starts, lengths, np.intp)
 
     def among_tokens(self, name: str, column: int) -> tuple[slice, int]:
-        """The rows of an ascending array of places among the tokens that lie in a column, and the
-        place of its first token."""
+        """Find a column's part of the array `name`, which holds ascending token positions.
+
+        Gives the slice of that array, and the position of the column's first token.
+        """
         first, end = self.arrays["tokens.bounds"][column : column + 2].tolist()
         places = self.optional(name).data
         return slice(bisect_left(places, first), bisect_left(places, end)), first
 
     def tokens(self, columns: Ints, most: int | None = None) -> Tokens:
-        starts, lengths = self.arrays["tokens.bounds"][columns], self.token_counts(columns)
+        """The tokens of these columns: all, or only the first `most` of each."""
+        starts = self.arrays["tokens.bounds"][columns]
+        lengths = self.token_counts(columns)
         lengths = lengths if most is None else np.minimum(lengths, most)
         places = Packed.named(self.arrays, "tokens.words").runs(starts, lengths)
         amounts = self.arrays["tokens.amounts"]
@@ -186,6 +196,7 @@ class Segment:
         return np.array(sorted(words), np.int64)
 
     def words_of_one(self, term_row: int) -> list[int]:
+        """The rows of the words that have this term, ascending."""
         order, term_of = self._words_by_term
         first = bisect_left(order, term_row, key=term_of)
         return list(order[first : bisect_right(order, term_row, first, key=term_of)])
@@ -195,11 +206,12 @@ class Segment:
         return self.arrays["words.by_term"].data, self.vocabulary.word_terms.data.__getitem__
 
     def term_number(self, row: int) -> int:
+        """As `term_numbers`, for one row."""
         numbers = self.arrays["terms.numbers"]
         return int(numbers[row]) if len(numbers) else row
 
     def term_rows(self, terms: Ints) -> Ints:
-        """The other way, with -1 for a term that is not here."""
+        """The inverse of `term_numbers`, with -1 for a term that this segment lacks."""
         if not len(self.arrays["terms.numbers"]):
             return np.where(terms < self.term_end, terms, -1)
         rows: Ints = looked_up(*self._by_number, terms) - 1
@@ -207,7 +219,7 @@ class Segment:
 
     @cached_property
     def _by_number(self) -> tuple[Ints, Ints]:
-        """The terms' numbers, ascending, and the row of each, from 1."""
+        """The terms' numbers in ascending order, and for each its row plus 1."""
         numbers = self.arrays["terms.numbers"]
         rows = numbers.argsort(kind="stable")  # which is quick, as they mostly ascend already
         return numbers[rows], rows + 1

@@ -23,7 +23,10 @@ from lsi_cli.text.tokens import Tokens
 
 
 class Draft(NamedTuple):
-    """A segment but for its place in the stack and its vectors. Lists go by blocks of columns."""
+    """A segment that is counted but not yet written. It has no vectors and no deletions.
+
+    `tokens`, `postings` and `titles` have one item for each block of columns.
+    """
 
     files: FileRows  # sorted
     file_rows: Ints  # per document: its place among `files`, or NO_FILE; ascending
@@ -31,8 +34,8 @@ class Draft(NamedTuple):
     title_keys: Ints
     counted_keys: CountedKeys
     column_bounds: Ints
-    spans: Ints  # of the passages
-    checkpoints: Ints  # these two are as a Tokenizer gives them
+    spans: Ints  # (columns, 2): each passage's range of bytes; no rows without passages
+    checkpoints: Ints  # this and `quotes` are as in text.columns.Tokenized
     quotes: Ints
     vocabulary: Vocabulary
     word_counts: Ints
@@ -44,11 +47,12 @@ class Draft(NamedTuple):
 
     @property
     def width(self) -> int:
+        """The number of columns."""
         return int(self.column_bounds[-1])
 
 
 def with_fields(draft: Draft, analyzer: Analyzer, spill: SpillStore) -> Draft:
-    """With its fields encoded, which does not depend on the factoring."""
+    """The draft with its fields encoded. This can run while the matrix is factored."""
     if draft.fields is not None:
         return draft
     formats = [row.format if row else "" for row in draft.files.values()]
@@ -67,8 +71,13 @@ def encode_segment(
     step: int,
     spill: SpillStore,
 ) -> Arrays:
-    """All but the vectors. About `step` entries of the postings are in memory at a time."""
-    vocabulary, in_passages = draft.vocabulary, bool(len(draft.spans))
+    """All arrays of schema.SEGMENT except the vectors and their IVF lists.
+
+    `term_numbers` has each term's number through the stack, or is empty if that is its row. About
+    `step` entries of the postings are in memory at a time.
+    """
+    vocabulary = draft.vocabulary
+    in_passages = bool(len(draft.spans))
     analyzer = metadata.analyzer
     sizes, title_sizes = (
         [ColumnSizes.of(block.columns, block.counts, block.width) for block in spill.in_turn(part)]
@@ -126,10 +135,12 @@ def _documents(documents: DocumentStore) -> Arrays:
 
 
 def _tokens(blocks: list[Tokens], word_counts: Ints, spill: SpillStore) -> Arrays:
+    """The forward index. Words are renumbered by frequency, so that most fit in 16 bits."""
     by_count = np.argsort(-word_counts, kind="stable").astype(np.int32)
     places = np.empty_like(by_count)
     places[by_count] = np.arange(len(by_count))
-    words, bounds = PackedWriter(spill, "u2", "i4"), BoundsWriter(spill)
+    words = PackedWriter(spill, "u2", "i4")
+    bounds = BoundsWriter(spill)
     for block in spill.in_turn(blocks):
         words.append(places[block.words])
         bounds.append(block.bounds)

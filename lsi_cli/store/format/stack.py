@@ -10,6 +10,8 @@ from lsi_cli.store.format.segment import Deletions, Segment
 
 
 class Stack:
+    """The segments, from the oldest up, with the space and the numberings that span them."""
+
     limitation = ""
     """What filters do not know of an index in an old format, as a sentence for its user."""
 
@@ -28,8 +30,12 @@ class Stack:
         With an encoder, `windows` has the files of each segment's windows.
         """
         self.windows = windows
-        self.manifest, self.header, self.files = manifest, header, files
-        self.segments, self.space, self.controls = segments, space, controls
+        self.manifest = manifest
+        self.header = header
+        self.files = files
+        self.segments = segments
+        self.space = space
+        self.controls = controls
         gone = self.deletions = Deletions.join([segment.deletions for segment in segments])
         self.documents = Numbering([s.document_count for s in segments], gone.documents)
         self.columns = Numbering([s.column_count for s in segments], gone.columns)

@@ -16,6 +16,7 @@ def encode_controls(controls: Controls, lists: WordLists) -> Arrays:
 
 
 def decode_controls(arrays: Arrays | None) -> Controls:
+    """The stemmed synonyms and keep-words. `arrays` is None if the index has neither."""
     synonyms, heads, keep_words = (
         strings_in(arrays, name) if arrays else Strings.of([])
         for name in ("synonyms", "heads", "keep_words")
@@ -24,6 +25,7 @@ def decode_controls(arrays: Arrays | None) -> Controls:
 
 
 def decode_word_lists(arrays: Arrays | None) -> WordLists:
+    """The synonyms and keep-words as the user wrote them, before stemming."""
     if not arrays:
         return WordLists([], [])
     classes = [line.split(",") for line in strings_in(arrays, "listed.synonyms").tolist()]

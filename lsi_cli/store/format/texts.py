@@ -36,6 +36,8 @@ _NO_BREAKS = np.empty((0, len(BREAKS)), np.int64)
 
 
 class Texts(Protocol):
+    """A table of strings, compressed or not. Sizes are in bytes."""
+
     def take(self, rows: Ints) -> Strings: ...
     def sizes(self, rows: Ints | None = None) -> Ints: ...
     def total_size(self) -> int: ...
@@ -43,6 +45,8 @@ class Texts(Protocol):
 
 @bundle
 class CompressedTexts:
+    """Strings laid end to end, and cut into blocks of `block_size` bytes, each a zstd frame."""
+
     frames: Bytes
     frame_bounds: Ints
     bounds: Ints  # of the strings, when unpacked
@@ -62,7 +66,7 @@ class CompressedTexts:
 
     @cached_property
     def block_size(self) -> int:
-        """The one power of two that cuts their bytes into as many blocks as there are."""
+        """The bytes in a block. It is not stored, since only one power of two fits the count."""
         blocks = max(len(self.frame_bounds) - 1, 1)
         return 1 << ((max(int(self.bounds[-1]), 1) - 1) // blocks).bit_length()
 
@@ -76,7 +80,10 @@ class CompressedTexts:
         return self.between(self.bounds[rows], self.bounds[rows + 1])
 
     def between(self, starts: Ints, ends: Ints) -> Strings:
-        """Ranges of the unpacked bytes. As in all Strings, each ends with a spare byte."""
+        """The ranges starts[i] : ends[i] of the unpacked bytes.
+
+        The last byte of each range stands in for the NUL that ends every string of a Strings.
+        """
         starts, ends = starts.astype(np.int64), ends.astype(np.int64)
         if (ends - starts == 1).all():  # as most documents' details are, they are empty
             return Strings(np.zeros(len(starts), np.uint8), np.arange(len(starts) + 1))
@@ -87,6 +94,7 @@ class CompressedTexts:
         return Strings(gather_runs(data, places, ends - starts), bounds_of(ends - starts))
 
     def unpacked(self, block: int) -> bytes:
+        """Decompress one block, and verify its checksum."""
         try:
             start, end = self.frame_bounds[block : block + 2].tolist()
             return zstd.ZstdDecompressor().decompress(self.frames.data[start:end])
@@ -98,7 +106,7 @@ class CompressedTexts:
 
 
 class Text(Protocol):
-    """One text's bytes, as `bytes` gives them."""
+    """The part of the interface of `bytes` that a snippet needs of a document's text."""
 
     def __len__(self) -> int: ...
     def __getitem__(self, part: slice, /) -> bytes: ...
@@ -111,7 +119,8 @@ class LazyText:
     def __init__(self, texts: CompressedTexts, row: int) -> None:
         self._start: int = texts.bounds.item(row)
         self._size: int = texts.bounds.item(row + 1) - 1 - self._start
-        self._texts, self._block_size = texts, texts.block_size
+        self._texts = texts
+        self._block_size = texts.block_size
         self._blocks: dict[int, bytes] = {}
 
     def __len__(self) -> int:
@@ -126,7 +135,10 @@ class LazyText:
         return b"".join(map(self._block, blocks))[offset : offset + end - start]
 
     def count(self, byte: bytes, start: int, end: int) -> int:
-        """`byte` is one of BREAKS. The blocks that lie wholly within the range stay packed."""
+        """How often `byte`, one of BREAKS, occurs in start:end.
+
+        Blocks that lie wholly within the range are not unpacked, as their counts are stored.
+        """
         first = -(-(self._start + start) // self._block_size)
         last = (self._start + end) // self._block_size
         if first >= last or not len(breaks := self._texts.breaks):
@@ -142,17 +154,22 @@ class LazyText:
 
 
 def text_at(texts: Texts, row: int) -> Text:
+    """One text. If it is compressed, only the parts that are read get unpacked."""
     if isinstance(texts, CompressedTexts):
         return LazyText(texts, row)
     return texts.take(np.array([row])).view(0).tobytes()
 
 
 class TextsWriter:
+    """Builds a CompressedTexts from batches of strings."""
+
     def __init__(self, spill: SpillStore, block_size: int = TEXT_BLOCK) -> None:
         self._block_size = block_size
-        self._frames, self._rest = spill.writer(np.empty(0, np.uint8)), b""
+        self._frames = spill.writer(np.empty(0, np.uint8))
+        self._rest = b""
         self._breaks = spill.writer(_NO_BREAKS)
-        self._frame_bounds, self._bounds = BoundsWriter(spill), BoundsWriter(spill)
+        self._frame_bounds = BoundsWriter(spill)
+        self._bounds = BoundsWriter(spill)
 
     def append(self, strings: Strings) -> None:
         self._bounds.append(strings.bounds)
@@ -171,10 +188,12 @@ class TextsWriter:
         )
 
     def _write(self, data: memoryview) -> None:
-        share, compress = BYTES_PER_THREAD, partial(_compress, block_size=self._block_size)
+        share = BYTES_PER_THREAD
+        compress = partial(_compress, block_size=self._block_size)
         if len(data) <= share:
             frames = compress(data)
         else:  # zstd lets go of the GIL
+            # Imported here, to save a query start-up time.
             from concurrent.futures import ThreadPoolExecutor
 
             from lsi_cli.machine import available_cores
@@ -188,7 +207,7 @@ class TextsWriter:
 
 
 def _breaks(data: Bytes, block_size: int) -> Ints:
-    """Of shape (blocks, BREAKS), for bytes that start where a block does."""
+    """How often each of BREAKS occurs in each block: (blocks, 2). `data` starts a block."""
     blocks = -(-len(data) // block_size)
     found = ((data == byte).nonzero()[0] // block_size for byte in BREAKS)
     return np.column_stack([np.bincount(places, minlength=blocks) for places in found])

@@ -28,8 +28,8 @@ from lsi_cli.text.analyzer import Analyzer
 def encode_unread(
     files: FileRows, sources: dict[int, Source], analyzer: Analyzer, spill: SpillStore
 ) -> Arrays:
-    """The arrays of schema.UNREAD. `files` are all of a segment's, sorted."""
-    from lsi_cli.store.format.field_index import encode_fields  # which a query does not need
+    """The arrays "unread.*", for those of a segment's sorted `files` that have no text."""
+    from lsi_cli.store.format.field_index import encode_fields  # here, to save start-up time
 
     rows = {place: row for place, row in enumerate(files.values()) if row and row.is_unread}
     ids = Strings.of(row.prefix + sources[row.source].id_of(row.name) for row in rows.values())
@@ -43,8 +43,12 @@ def encode_unread(
 
 
 def overridden(stack: Stack, kept: int, files: FileRows) -> Ints:
-    """Those of the first `kept` segments whose files have these newer rows; ascending."""
-    found, start = [NO_INTS], 0
+    """The unread files of the first `kept` segments that have a newer row in `files`.
+
+    Gives their numbers among the unread files of the whole stack, ascending.
+    """
+    found = [NO_INTS]
+    start = 0
     for segment in stack.segments[:kept]:
         rows = segment.optional("unread.files")
         if len(rows) and len(files) <= FEW_FILES:
@@ -58,13 +62,17 @@ def overridden(stack: Stack, kept: int, files: FileRows) -> Ints:
 
 
 def live_keys(stack: Stack) -> list[FileKey]:
+    """The keys of the unread files that no newer segment overrides."""
     keys = [key for s in stack.segments for key in s.files.keys(s.optional("unread.files"))]
     deleted = set(_deleted(stack).tolist())
     return [key for number, key in enumerate(keys) if number not in deleted]
 
 
 def with_unread(stack: Stack) -> Stack | None:
-    """The stack with them after its documents, and after its columns. None if there are none."""
+    """A stack in which each unread file is an empty document, after all real documents.
+
+    Gives None if there are no live unread files.
+    """
     counts = [len(segment.optional("unread.files")) for segment in stack.segments]
     if not any(counts) or sum(counts) == len(deleted := _deleted(stack)):
         return None
@@ -90,8 +98,11 @@ def with_unread(stack: Stack) -> Stack | None:
 
 
 class _UnreadSegment(Segment):
+    """The unread files of one segment, presented as a segment of empty documents."""
+
     def __init__(self, segment: Segment) -> None:
-        stored, rows = segment.arrays, segment.optional("unread.files")
+        stored = segment.arrays
+        rows = segment.optional("unread.files")
         rank = segment.vectors.codes.shape[1]
         arrays = _zeros({"documents": len(rows), "columns": len(rows), "rank": rank, "2": 2})
         arrays |= {name: stored[name] for name in arrays if name.startswith("files.")}
@@ -112,7 +123,7 @@ class _UnreadSegment(Segment):
 
 
 class _ZeroVectors(Vectors):
-    """No query need multiply them, however many photos there are."""
+    """Vectors that are all zero, so that a query spends no time on multiplying them."""
 
     def products(self, queries: Floats) -> Floats:
         return np.zeros((*queries.shape[:-1], len(self.codes)), np.float32)
@@ -127,14 +138,19 @@ def _deleted(stack: Stack) -> Ints:
 
 
 def _without_text(ids: Strings) -> DocumentStore:
+    """Documents with these ids and empty texts."""
     count = len(ids)
     empty = Strings(np.zeros(count, np.uint8), np.arange(count + 1))
-    titles, lines = np.zeros((count, 2), np.int8), np.ones(count, np.int8)
+    titles = np.zeros((count, 2), np.int8)
+    lines = np.ones(count, np.int8)
     return DocumentStore(ids, empty, empty, titles, lines, np.full(count, Layout.FLOW, np.uint8))
 
 
 def _zeros(sizes: dict[str, int]) -> dict[str, NDArray[Any]]:
-    """Every array of a segment. Axes that `sizes` does not name, and optional ones, are empty."""
+    """Every array of schema.SEGMENT, filled with zeros, with the axes' lengths from `sizes`.
+
+    An axis that `sizes` does not name, or that the schema marks "or 0", has length 0.
+    """
 
     def length(axis: str) -> int:
         return (

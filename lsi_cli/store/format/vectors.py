@@ -25,12 +25,17 @@ LARGEST_CODE = 127
 SCAN_ROWS = 1024  # as float32 they fit the processor's cache
 
 
-LIST_COLUMNS = 256  # on average; half as many find 1% more, and take twice as long to sort
-LEAST_IN_LISTS, MOST_SORTED_TOGETHER = 1 << 15, 1 << 17
-"""Fewer columns are quickly scanned. More are sorted in runs, which keeps a build linear."""
+LIST_COLUMNS = 256  # the mean size of an IVF list; half of it finds 1% more, in twice the time
+LEAST_IN_LISTS = 1 << 15  # fewer columns are quickly scanned, and get no IVF lists
+MOST_SORTED_TOGETHER = 1 << 17  # more columns are grouped in runs, which keeps a build linear
 
 
 class IvfLists(NamedTuple):
+    """The columns grouped by direction, so that a query need scan only the nearest groups.
+
+    A small segment has no lists, and its codes are in the order of its columns.
+    """
+
     directions: Floats  # (lists, rank): the mean direction of each list, of unit length
     bounds: Ints  # (lists + 1,): where each list starts among the rows of the codes
     columns: Ints  # per row of the codes; empty if they are in the columns' order
@@ -39,10 +44,12 @@ class IvfLists(NamedTuple):
 
 @bundle
 class Vectors:
+    """The coordinates W'a of one segment's columns. A vector is its codes times its step."""
+
     codes: NDArray[Any]  # columns x k
     steps: Floats  # per column: the size of one unit of its codes; empty for float32
-    lengths: Floats
-    column_scales: Floats
+    lengths: Floats  # per column: the length of its vector
+    column_scales: Floats  # this and the next two are as in factor.space.Coordinates
     column_norms: Floats
     folded: Mask
     ivf_lists: IvfLists
@@ -60,6 +67,7 @@ class Vectors:
         )
 
     def take(self, columns: Ints, rank: int | None = None) -> Floats:
+        """These columns' vectors in the first `rank` dimensions: (len(columns), rank), float32."""
         rows = self.ivf_lists.rows[columns] if len(self.ivf_lists.rows) else columns
         vectors: Floats = self.codes.take(rows, axis=0)[:, :rank].astype(np.float32, copy=False)
         if len(self.steps):
@@ -67,7 +75,7 @@ class Vectors:
         return vectors
 
     def products(self, queries: Floats) -> Floats:
-        """Queries, whose last axis has the first dimensions, times every vector."""
+        """Dot products with every vector: (..., r) gives (..., columns), for any r <= rank."""
         if not len(self.steps):
             whole: Floats = queries @ self.codes[:, : queries.shape[-1]].T
             return whole
@@ -80,21 +88,24 @@ class Vectors:
         return products
 
     def nearby(self, query: Floats, share: float) -> tuple[Ints, Floats]:
-        """This share of the columns, from the cells nearest to a query, and their products."""
+        """About `share` of the columns, from the IVF lists nearest to `query`: (rank,).
+
+        Gives the columns, and their dot products with it. Without lists, gives all columns.
+        """
         directions, bounds, columns, _ = self.ivf_lists
         if not len(columns):
             return np.arange(len(self.codes)), self.products(query)
         order = (directions @ -query).argsort()
         sizes = bounds[1:] - bounds[:-1]
-        cells = np.sort(order[: sizes[order].cumsum().searchsorted(share * len(columns)) + 1])
-        runs = map(slice, bounds[cells].tolist(), bounds[cells + 1].tolist())
+        nearest = np.sort(order[: sizes[order].cumsum().searchsorted(share * len(columns)) + 1])
+        runs = map(slice, bounds[nearest].tolist(), bounds[nearest + 1].tolist())
         products = [self.codes[run].astype(np.float32) @ query for run in runs]
-        found = gather_runs(columns, bounds[cells], sizes[cells])
+        found = gather_runs(columns, bounds[nearest], sizes[nearest])
         return found, np.concatenate(products) * self.steps[found]
 
 
 def _scanned(codes: NDArray[np.int8], queries: Floats, order: Ints) -> Floats:
-    """In the `order` of rows, unless that is empty."""
+    """queries @ codes[order].T, a block of rows at a time. An empty `order` means as stored."""
     rank = queries.shape[-1]
     products = np.empty((*queries.shape[:-1], len(codes)), np.float32)
 
@@ -108,8 +119,13 @@ def _scanned(codes: NDArray[np.int8], queries: Floats, order: Ints) -> Floats:
 
 
 def encode_vectors(coordinates: Coordinates, compact: bool, spill: SpillStore) -> Arrays:
+    """The arrays "vectors.*" and "cells.*", which is the IVF lists' name on disk.
+
+    With `compact`, each vector is rounded to 8 bits, and a large segment gets IVF lists.
+    """
     none = np.empty(0, np.float32)
-    lengths, steps = [none], [none]
+    lengths = [none]
+    steps = [none]
     codes = spill.writer(np.empty((0, coordinates.vectors.shape[1]), np.int8))
     for rows in in_slices(coordinates.vectors, spill):
         lengths.append(row_norms(rows))
@@ -121,9 +137,9 @@ def encode_vectors(coordinates: Coordinates, compact: bool, spill: SpillStore) -
             codes.append(rounded.astype(np.int8))
             steps.append(ratio(lengths[-1], row_norms(rounded)))  # so that it keeps its length
     stored = codes.finish() if compact else coordinates.vectors
-    cells = no_ivf_lists(stored.shape[1])
+    ivf_arrays = no_ivf_lists(stored.shape[1])
     if compact and len(stored) >= LEAST_IN_LISTS:
-        stored, cells = _sorted_into_lists(stored, spill)
+        stored, ivf_arrays = _sorted_into_lists(stored, spill)
     return {
         "vectors.codes": stored,
         "vectors.steps": np.concatenate(steps),
@@ -131,42 +147,55 @@ def encode_vectors(coordinates: Coordinates, compact: bool, spill: SpillStore) -
         "vectors.column_scales": coordinates.scales,
         "vectors.column_norms": coordinates.norms,
         "vectors.folded": coordinates.folded,
-        **cells,
+        **ivf_arrays,
     }
 
 
 def no_ivf_lists(rank: int) -> Arrays:
+    """The arrays "cells.*" of a segment without IVF lists."""
     none = np.empty(0, np.int32)
     return _named(IvfLists(np.empty((0, rank), np.float32), bounds_of(none), none, none))
 
 
 def _sorted_into_lists(codes: NDArray[Any], spill: SpillStore) -> tuple[NDArray[Any], Arrays]:
+    """The codes reordered list by list, and the arrays that describe the lists."""
     from lsi_cli.factor.kmeans import spherical_kmeans  # here, to save a query start-up time
 
     runs = -(-len(codes) // MOST_SORTED_TOGETHER)
     edges = [len(codes) * run // runs for run in range(runs + 1)]
-    moved, directions, bounds = spill.writer(), spill.writer(), BoundsWriter(spill)
+    sorted_codes = spill.writer()
+    directions = spill.writer()
+    bounds = BoundsWriter(spill)
     columns, rows = np.empty((2, len(codes)), np.int32)
     for first, end in spill.in_turn(pairwise(edges)):
-        cells, own_directions = spherical_kmeans(codes[first:end], (end - first) // LIST_COLUMNS)
-        columns[first:end] = first + cells.argsort(kind="stable")
+        list_numbers, run_directions = spherical_kmeans(
+            codes[first:end], (end - first) // LIST_COLUMNS
+        )
+        columns[first:end] = first + list_numbers.argsort(kind="stable")
         rows[columns[first:end]] = np.arange(first, end)
-        moved.append(codes[columns[first:end]])
-        directions.append(own_directions)
-        bounds.append(bounds_of(np.bincount(cells, minlength=len(own_directions))))
-    return moved.finish(), _named(IvfLists(directions.finish(), bounds.finish(), columns, rows))
+        sorted_codes.append(codes[columns[first:end]])
+        directions.append(run_directions)
+        bounds.append(bounds_of(np.bincount(list_numbers, minlength=len(run_directions))))
+    return sorted_codes.finish(), _named(
+        IvfLists(directions.finish(), bounds.finish(), columns, rows)
+    )
 
 
-def _named(cells: IvfLists) -> Arrays:
-    return {f"cells.{part}": array for part, array in cells._asdict().items()}
+def _named(lists: IvfLists) -> Arrays:
+    return {f"cells.{part}": array for part, array in lists._asdict().items()}
 
 
 def is_large(basis: Basis, columns: int) -> bool:
+    """Whether the basis and the coordinates together exceed WHOLE_BYTES in float32."""
     return 4 * basis.rank * (len(basis.terms) + columns) > WHOLE_BYTES
 
 
 def compacted(basis: Basis, frequencies: Ints) -> Basis:
-    """`frequencies` has one for every term. QR's rows cannot be derived, but most are zero."""
+    """The basis in float16, without the rows of rare terms, which a query can derive.
+
+    `frequencies` has every term's number of columns. QR's rows cannot be derived, so all its
+    nonzero rows are kept.
+    """
     kept = frequencies[basis.terms] > DERIVED_FREQUENCY
     if basis.next_singular_value is None:
         kept |= basis.vectors.any(axis=1)

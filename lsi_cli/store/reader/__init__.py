@@ -36,14 +36,17 @@ class IndexReader:
 
     def __init__(self, folder: Path) -> None:
         stack = self._stack = open_stack(folder)
-        self.folder, self.metadata = folder, decode_metadata(stack.header, folder)
+        self.folder = folder
+        self.metadata = decode_metadata(stack.header, folder)
         self.limitation = stack.limitation
         self._home = folder.absolute()  # the current folder may change
-        self.settings, self.analyzer = self.metadata.settings, self.metadata.analyzer
+        self.settings = self.metadata.settings
+        self.analyzer = self.metadata.analyzer
         self.files = FileReader(stack, self.metadata.sources)
         self.documents = DocumentReader(stack, self.files)
         self.text_count = len(self.documents)  # which `with_unread_files` leaves as it is
-        self.lexicon, self.matrix = Lexicon(stack), MatrixReader(stack)
+        self.lexicon = Lexicon(stack)
+        self.matrix = MatrixReader(stack)
         self.fields = FieldReader(stack, self.documents, self.files)
         weighting = Weighting.parse(self.settings.weighting)
         current = stack if self.metadata.scales_are_current else None
@@ -52,7 +55,10 @@ class IndexReader:
 
     @property
     def needs_migration(self) -> bool:
-        """Whether it lacks any of what is stored today. The next write then merges all segments."""
+        """Whether the index has an older format, or lacks a field or an optional array.
+
+        The next write then merges all segments, which fills in what is missing.
+        """
         stack = self._stack
         return (
             stack.manifest["format"] < FORMAT_VERSION
@@ -80,7 +86,7 @@ class IndexReader:
 
     @cached_property
     def languages(self) -> dict[str, int]:
-        """How many documents each has, the most first."""
+        """The number of documents in each language, the commonest language first."""
         others = self.fields.other_languages
         counts = {self.analyzer.language: self.text_count - sum(others.values())} | others
         return dict(sorted(counts.items(), key=lambda pair: -pair[1]))
@@ -90,27 +96,30 @@ class IndexReader:
         """The encoder's vectors, or None for an index without an encoder."""
         if not self._stack.windows:
             return None
-        from lsi_cli.store.reader.windows import WindowReader  # which a plain index does not need
+        from lsi_cli.store.reader.windows import WindowReader  # here, to save start-up time
 
         return WindowReader(self._stack)
 
     @cached_property
     def controls(self) -> Controls:
+        """The synonyms and keep-words, stemmed."""
         return decode_controls(self._stack.controls)
 
     @property
     def word_lists(self) -> WordLists:
+        """The synonyms and keep-words as the user wrote them."""
         return decode_word_lists(self._stack.controls)
 
     @cached_property
     def with_unread_files(self) -> "IndexReader":
-        """With the files that have no text as empty documents, which come after all the others.
+        """A reader that also has each file without text, as an empty document at the end.
 
-        The others keep their numbers, weights and vectors. `matrix.text_width` counts them.
+        Documents with text keep their numbers, weights and vectors. `matrix.text_width` is the
+        number of their columns.
         """
         if not any(len(segment.optional("unread.files")) for segment in self._stack.segments):
             return self
-        from lsi_cli.store.format.unread import with_unread  # which an index of texts does not need
+        from lsi_cli.store.format.unread import with_unread  # here, to save start-up time
 
         if not (stack := with_unread(self._stack)):
             return self
@@ -125,12 +134,13 @@ class IndexReader:
         return wider
 
     def with_weighting(self, weighting: Weighting) -> "IndexReader":
-        """The same counts under other weights. The space is still that of the old ones."""
+        """A reader with the same counts under another weighting. The space does not change."""
         other = copy(self)
         other.weights = WeightReader(self.matrix, weighting, None)
         return other
 
     def with_space(self, space: Space) -> "IndexReader":
+        """A reader that uses `space`, which is in memory, in place of the stored one."""
         other = copy(self)
         other.space = SpaceReader.in_memory(space, self.matrix, self.weights)
         return other

@@ -27,12 +27,15 @@ class DocumentFiles(NamedTuple):
     places: Ints  # per document: its file's place among those, or NO_FILE
 
     def of(self, position: int) -> FileKey | None:
+        """The key of the file of the document at `position`, or None if it has no file."""
         return None if self.places[position] == NO_FILE else self.files[self.places[position]]
 
 
 class Facts(NamedTuple):
+    """What a hit shows of its document, besides the id, the title and the text."""
+
     type: str
-    date: str | None  # ISO 8601: its own as it was written, or else its file's in local time
+    date: str | None  # ISO 8601: the date that it states, or else its file's in local time
     fields: dict[str, list[str]]
     unread: str | None  # why its file has no text
 
@@ -49,9 +52,9 @@ class StoredDocument(NamedTuple):
     details: Text
 
     def inner_path(self, metadata: Metadata) -> str | None:
-        """What its id adds to its file's: "", "/a/b.pdf" or "#3".
+        """The rest of the document's id after its file's id: "", "/a/b.pdf" or "#3".
 
-        None if its id is not made from the file's, as a record's may not be.
+        None if the document has no file, or an id of another kind, as a record may.
         """
         if not self.file:
             return None
@@ -59,9 +62,11 @@ class StoredDocument(NamedTuple):
         return self.id[len(file_id) :] if self.id.startswith(file_id) else None
 
     def facts(self) -> Facts:
-        details, file = Details.decode(decode(self.details[:])), self.file
+        details = Details.decode(decode(self.details[:]))
+        file = self.file
         name = self.id if file and self.layout != Layout.RECORD else ""
-        modified, fields = file and local_time(file.modified), details.fields or {}
+        modified = file and local_time(file.modified)
+        fields = details.fields or {}
         date = fields["date"][0] if stated_date(fields) != NO_DATE else None
         kind = type_of(name, details.format or (file.format if file else "text"))
         unread = file.problem.replace("\n", ", ").rstrip(".") if file and file.problem else None
@@ -69,13 +74,13 @@ class StoredDocument(NamedTuple):
 
 
 class DocumentReader:
+    """Documents and columns are given, and come back, by their live numbers."""
+
     def __init__(self, stack: Stack, files: FileReader) -> None:
         self._files = files
-        self._segments, self._documents, self._columns = (
-            stack.segments,
-            stack.documents,
-            stack.columns,
-        )
+        self._segments = stack.segments
+        self._documents = stack.documents
+        self._columns = stack.columns
 
     def __len__(self) -> int:
         return len(self._documents)
@@ -86,7 +91,7 @@ class DocumentReader:
         return len(self._columns) > len(self)
 
     def ids(self, documents: Ints | None = None) -> list[str]:
-        """By default, of all."""
+        """The ids of these documents, or by default of all."""
         documents = np.arange(len(self)) if documents is None else documents
         ids: list[str] = self._documents.gather(
             documents,
@@ -104,7 +109,7 @@ class DocumentReader:
         return found
 
     def table(self, documents: Ints) -> DocumentTable:
-        """All that is stored of them."""
+        """These documents, in this order, with their whole texts unpacked."""
         pieces = list(self._documents.split(documents))
         tables = [self._segments[number].documents.take(rows) for number, _, rows in pieces]
         if len(tables) == 1:
@@ -113,10 +118,11 @@ class DocumentReader:
         return DocumentTable.join(tables).take(np.argsort(order))
 
     def one(self, document: int) -> StoredDocument:
-        """Its text is unpacked only as far as it is read."""
+        """One document. Its text is unpacked only as far as it is read."""
         number, row = self._documents.locate(document)
         segment = self._segments[number]
-        stored, file_row = segment.documents, segment.files.of_document(row)
+        stored = segment.documents
+        file_row = segment.files.of_document(row)
         return StoredDocument(
             id=stored.ids[row],
             text=text_at(stored.texts, row),
@@ -139,17 +145,19 @@ class DocumentReader:
         )
 
     def lines(self, documents: Ints) -> Ints:
+        """The line, or the page, of its file at which each document starts."""
         return self._documents.gather(
             documents, lambda n, rows: self._segments[n].documents.lines[rows].astype(np.int64)
         )
 
     def sizes(self, documents: Ints) -> Ints:
-        """The bytes of each one's text."""
+        """The size of each document's text, in bytes."""
         return self._documents.gather(
             documents, lambda n, rows: self._segments[n].documents.texts.sizes(rows)
         )
 
     def files_of(self, documents: Ints) -> DocumentFiles:
+        """The files that these documents came from."""
         pieces = []
         for number, positions, rows in self._documents.split(documents):
             table = self._segments[number].files
@@ -164,8 +172,9 @@ class DocumentReader:
         return DocumentFiles(files, places)
 
     def of_files(self, files: list[FileKey]) -> Ints:
-        """Their documents, ascending."""
-        wanted, stored = set(files), []
+        """The documents that came from these files, ascending."""
+        wanted = set(files)
+        stored = []
         for segment, start in zip(self._segments, self._documents.starts, strict=False):
             table = segment.files
             if len(wanted) <= FEW_FILES:
@@ -197,11 +206,11 @@ class DocumentReader:
         return self._documents.live(stored)
 
     def by_column(self, per_document: Mask) -> Mask:
-        """A mask of the documents as one of the columns."""
+        """Expand a mask of shape (documents,) to one of shape (columns,)."""
         return per_document[self.owners(np.arange(len(self._columns)))]
 
     def columns_of(self, documents: Ints) -> tuple[Ints, Ints]:
-        """Their columns, document after document, and each one's bounds among those."""
+        """Gives (columns, bounds): documents[i] has columns[bounds[i] : bounds[i + 1]]."""
         if not self.in_passages:
             return documents, np.arange(len(documents) + 1)
         firsts, ends = (

@@ -20,11 +20,16 @@ class FieldReader:
     """Keys are given, and come back, in the form in which their field stores them."""
 
     def __init__(self, stack: Stack, documents: DocumentReader, files: FileReader) -> None:
-        self._segments, self._numbering = stack.segments, stack.documents
-        self._documents, self._files = documents, files
+        self._segments = stack.segments
+        self._numbering = stack.documents
+        self._documents = documents
+        self._files = files
 
     def postings(self, keys: Iterable[tuple[Field, str]]) -> Postings:
-        """A row for each key. Its columns are documents, and its counts the keys' numbers."""
+        """A row for each (field, key), and a column for each document.
+
+        An entry's count is the number that the field gave with the key, most often 1.
+        """
         coded = [field.code + key for field, key in keys]
         blocks = [s.field_postings.take(s.field_keys.find_all(coded)) for s in self._segments]
         postings = side_by_side(blocks) if blocks[1:] else blocks[0]
@@ -38,7 +43,10 @@ class FieldReader:
         return distinct(self.postings((field, key) for key in keys).columns)
 
     def keys(self, field: Field, start: str = "", containing: str = "") -> list[str]:
-        """Those that start so and contain this, sorted. Some may be only deleted documents'."""
+        """A field's keys that begin with `start`, and have `containing` after that; sorted.
+
+        Some may belong only to deleted documents.
+        """
         found = set[str]()
         for segment in self._segments:
             table = segment.field_keys.part(segment.field_keys.starting_with(field.code + start))
@@ -47,29 +55,30 @@ class FieldReader:
         return sorted(key[1:] for key in found if containing in key[1 + len(start) :])
 
     def frequencies(self, field: Field, keys: list[str]) -> dict[str, int]:
-        """For those of these keys that live documents have, how many do."""
+        """How many live documents have each key. Keys that none has are left out."""
         counts = self.postings((field, key) for key in keys).frequencies().tolist()
         return {key: count for key, count in zip(keys, counts, strict=True) if count}
 
     def has_property(self, name: str) -> bool:
-        """Whether a document has it, or had it and is not merged away yet."""
+        """Whether any document has this property. A deleted one counts until it is merged away."""
         start = PROPERTY.code + name + SEPARATOR
         return any(len(segment.field_keys.starting_with(start)) for segment in self._segments)
 
     def property_names(self) -> list[str]:
+        """The names of the live documents' properties, such as "from" and "tags"; sorted."""
         keys = self.frequencies(PROPERTY, self.keys(PROPERTY))
         return sorted({key.partition(SEPARATOR)[0] for key in keys})
 
     @cached_property
     def other_languages(self) -> dict[str, int]:
-        """How many documents each language but the index's main one has."""
+        """The number of documents in each language other than the index's main one."""
         if not any(segment.vocabulary.languages for segment in self._segments):
             return {}
         return self.frequencies(LANGUAGE, self.keys(LANGUAGE))
 
     @cached_property
     def conflict_copies(self) -> tuple[Ints, Ints]:
-        """The copies that sync conflicts have left, and for each the document of its live file."""
+        """Gives (copies, originals): documents that sync conflicts left, and what each copies."""
         if not (ids := self.keys(COPY_OF)):
             return NO_INTS, NO_INTS
         postings = self.postings((COPY_OF, id) for id in ids)
@@ -77,6 +86,7 @@ class FieldReader:
         return postings.columns[live >= 0], live[live >= 0]
 
     def titled(self, title_key: int) -> Ints:
+        """The documents whose title has this key, as `text.columns.title_key` computes it."""
         stored = [
             np.flatnonzero(segment.arrays["documents.title_keys"] == title_key) + start
             for segment, start in zip(self._segments, self._numbering.starts, strict=False)
@@ -85,7 +95,7 @@ class FieldReader:
         return live[live >= 0]
 
     def values(self, array: DocumentArray) -> Ints:
-        """One for each document."""
+        """The value of `array` for every live document: (documents,)."""
         by_segment = [
             stored
             if len(stored := segment.optional(array.name))
@@ -96,9 +106,10 @@ class FieldReader:
 
     @cached_property
     def dates(self) -> Ints:
-        """Each document's own date, or else its file's, or NO_DATE."""
+        """For every document, in seconds: the date it states, or else its file's, or NO_DATE."""
         dates = self.values(STATED_DATE)
-        homes, files = self._documents.files_of(np.arange(len(dates))), self._files.all()
-        times = (local_time(files[key].modified) for key in homes.files)
+        document_files = self._documents.files_of(np.arange(len(dates)))
+        files = self._files.all()
+        times = (local_time(files[key].modified) for key in document_files.files)
         of_files = np.array([*(seconds(time) if time else NO_DATE for time in times), NO_DATE])
-        return np.where(dates == NO_DATE, of_files[homes.places], dates)
+        return np.where(dates == NO_DATE, of_files[document_files.places], dates)

@@ -37,6 +37,7 @@ class Spellings(NamedTuple):
         )
 
     def where(self, kept: Mask | list[bool]) -> "Spellings":
+        """Only the words for which `kept` is true."""
         rows = np.asarray(kept, bool).nonzero()[0]
         texts, languages = (
             [strings[row] for row in rows.tolist()] for strings in (self.texts, self.languages)
@@ -45,8 +46,11 @@ class Spellings(NamedTuple):
 
 
 class Lexicon:
+    """Looks up words, which are spellings, and terms, which are rows of the matrix."""
+
     def __init__(self, stack: Stack) -> None:
-        self._stack, self._segments = stack, stack.segments
+        self._stack = stack
+        self._segments = stack.segments
 
     @property
     def has_pairs(self) -> bool:
@@ -54,12 +58,12 @@ class Lexicon:
         return any(len(segment.vocabulary.pair_keys) for segment in self._segments)
 
     def spelt_alike(self, word: str, as_prefix: bool = False) -> Spellings:
-        """The words that are `word`, or start with it, but for accents."""
+        """The words that equal `word`, or with `as_prefix` start with it, ignoring accents."""
         spans = (segment.vocabulary.spelt_alike(word, as_prefix) for segment in self._segments)
         return self._spellings(np.arange(span.start, span.stop) for span in spans)
 
     def numbers_of(self, word: str) -> Ints:
-        """Those that `spelt_alike` gives, and any that only deleted documents have."""
+        """The numbers of the words that equal `word` ignoring accents, deleted ones included."""
         spans = (segment.vocabulary.spelt_alike(word) for segment in self._segments)
         starts = self._stack.words.starts.tolist()
         return np.array(
@@ -67,19 +71,22 @@ class Lexicon:
         )
 
     def ending_with(self, end: str) -> Spellings:
-        """The words that end just so."""
+        """The words that end with `end`. Accents count."""
         return self._spellings(s.vocabulary.spellings.ending_with(end) for s in self._segments)
 
     def containing(self, piece: str) -> Spellings:
         return self._spellings(s.vocabulary.spellings.containing(piece) for s in self._segments)
 
     def commonest(self, count: int) -> Strings:
-        """About so many of the words that the oldest segment uses most, deleted ones included."""
+        """The `count` commonest words of the oldest segment, deleted ones included."""
         segment = self._segments[0]
         return segment.vocabulary.spellings.take(segment.arrays["words.by_count"][:count])
 
     def by_prefix_and_length(self, starts: list[str], shortest: int, longest: int) -> Spellings:
-        """The words that start in one of these ways, but for accents, and have so many bytes."""
+        """The words of `shortest` to `longest` bytes that have one of the prefixes `starts`.
+
+        Accents are ignored in comparing prefixes.
+        """
 
         def rows(vocabulary: Vocabulary) -> Ints:
             spans = filter(
@@ -92,7 +99,7 @@ class Lexicon:
         return self._spellings(rows(segment.vocabulary) for segment in self._segments)
 
     def ending_in(self, language: str, end: str, term_ends: set[str]) -> Spellings:
-        """The words of one language that end so, or whose terms' own texts end in `term_ends`."""
+        """The words of `language` that end with `end`, or whose term ends with a `term_ends`."""
 
         def rows(vocabulary: Vocabulary) -> Ints:
             candidates = vocabulary.words_in(language)
@@ -105,12 +112,13 @@ class Lexicon:
         return self._spellings(rows(segment.vocabulary) for segment in self._segments)
 
     def terms_starting_with(self, start: str) -> Ints:
-        """By their own texts. Some may be in no live document."""
+        """The terms whose text starts with `start`. Some may be in no live document."""
         spans = ((s, s.vocabulary.terms.starting_with(start)) for s in self._segments)
         found = [segment.term_numbers(np.arange(span.start, span.stop)) for segment, span in spans]
         return distinct(np.concatenate(found))
 
     def words_of(self, terms: Ints) -> Spellings:
+        """The live words that have any of these terms: "run" and "running" for the term run."""
         segments = self._segments if len(terms) else []
         return self._spellings(s.words_of(s.term_rows(terms)) for s in segments)
 
@@ -118,7 +126,7 @@ class Lexicon:
         return self._spellings(np.arange(segment.word_count) for segment in self._segments)
 
     def spelling_table(self, words: Ints) -> Strings:
-        """Of words by number, as tokens give them. Those of an older segment must come first."""
+        """The spellings of words, by their numbers. Those of an older segment must come first."""
         pieces = self._stack.words.split(words)
         return Strings.join(
             [self._segments[n].vocabulary.spellings.take(rows) for n, _, rows in pieces]
@@ -128,12 +136,13 @@ class Lexicon:
         return self.spelling_table(words).tolist()
 
     def are_compounds(self, words: Ints) -> Mask:
+        """For each word's number, whether it is the whole of a compound such as "e-mail"."""
         return self._stack.words.gather(
             words, lambda n, rows: self._segments[n].vocabulary.compounds[rows]
         )
 
     def find_terms(self, texts: list[str]) -> Ints:
-        """The number of each, or -1. A term with a number may be in no live document."""
+        """The number of the term with each text, or -1. Some may be in no live document."""
         found = np.full(len(texts), -1)
         for segment in self._segments:
             if not len(missing := (found < 0).nonzero()[0]):
@@ -143,7 +152,10 @@ class Lexicon:
         return found
 
     def term_in_languages(self, text: str) -> dict[str, int]:
-        """A term's number, by each language that has a live word of it. "" is the main one."""
+        """Maps each language that has a live word of the term `text` to that term's number.
+
+        The index's main language is "".
+        """
         found: dict[str, int] = {}
         for number, segment in enumerate(self._segments):
             if (row := segment.vocabulary.terms.find(text)) is None:
@@ -159,6 +171,7 @@ class Lexicon:
         return found
 
     def term_texts(self, terms: Ints) -> list[str]:
+        """Each term's text as it is stored, which is usually a stem. Users are shown `labels`."""
         texts = np.empty(len(terms), object)
         for segment in self._segments:
             rows = segment.term_rows(terms)
@@ -166,7 +179,7 @@ class Lexicon:
         return list(texts)
 
     def alphabetical(self, terms: Ints) -> Ints:
-        """The order in which a fresh build would number them."""
+        """The indices that sort `terms` by their texts, as a fresh build would number them."""
         if len(self._segments) == 1 or not len(terms):
             return np.argsort(terms)
         return np.argsort(_objects(self.term_texts(terms)))
@@ -188,7 +201,7 @@ class Lexicon:
         return [labels[term] for term in terms.tolist()]
 
     def _pair_labels(self, terms: Ints) -> dict[int, str]:
-        """A term that no word spells is named by a pair that does, or else by its own text."""
+        """Labels for terms that no single word has: a pair of words, or else the term's text."""
         labels = dict(zip(terms.tolist(), self.term_texts(terms), strict=True))
         for segment in self._segments:
             vocabulary = segment.vocabulary
@@ -206,16 +219,22 @@ class Lexicon:
         return labels
 
     def _spellings(self, by_segment: Iterator[Ints]) -> Spellings:
+        """The live words among these rows, which are given for each segment in turn."""
         pieces = [self._live(number, rows) for number, rows in enumerate(by_segment) if len(rows)]
         return Spellings.join(pieces) if len(pieces) != 1 else pieces[0]
 
     def _live(self, number: int, rows: Ints) -> Spellings:
-        segment, deletions = self._segments[number], self._stack.deletions
-        vocabulary, numbers = segment.vocabulary, rows + self._stack.words.starts[number]
+        """Those of the word `rows` of segment `number` that live documents still have."""
+        segment = self._segments[number]
+        deletions = self._stack.deletions
+        vocabulary = segment.vocabulary
+        numbers = rows + self._stack.words.starts[number]
         counts = segment.arrays["words.counts"][rows].astype(np.int64)
         if len(deletions.words):
             counts -= looked_up(deletions.words, deletions.word_counts, numbers)
-            rows, numbers, counts = rows[counts > 0], numbers[counts > 0], counts[counts > 0]
+            rows = rows[counts > 0]
+            numbers = numbers[counts > 0]
+            counts = counts[counts > 0]
         terms = segment.term_numbers(vocabulary.word_terms[rows]).astype(np.int64)
         texts = vocabulary.spellings.pick(rows)
         return Spellings(numbers, texts, terms, counts, vocabulary.languages_of(rows))

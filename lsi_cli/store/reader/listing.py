@@ -1,4 +1,4 @@
-"""What the index remembers of each file. The newest segment that lists one has the last word."""
+"""What the index remembers of each file. A newer segment's row overrides an older one's."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -13,7 +13,8 @@ from lsi_cli.store.format.stack import Stack
 
 class FileReader:
     def __init__(self, stack: Stack, sources: dict[int, Source]) -> None:
-        self._segments, self._sources = stack.segments, sources
+        self._segments = stack.segments
+        self._sources = sources
 
     def get(self, key: FileKey) -> FileRow | None:
         for segment in reversed(self._segments):
@@ -22,7 +23,7 @@ class FileReader:
         return None
 
     def newest(self, segment: int, table: FileTable, row: int) -> FileRow | None:
-        """What is known now of the file at a row of the table of one segment in the stack."""
+        """The current row of the file that is at `row` of `table`, in segment number `segment`."""
         for newer in self._segments[:segment:-1]:
             if (found := newer.files.find(table.key(row))) is not None:
                 return newer.files.row(found)
@@ -41,7 +42,7 @@ class FileReader:
         return self._rows(lambda table: table.under(source, name))
 
     def at(self, path: Path) -> dict[FileKey, FileRow]:
-        """The file at an absolute path, or those in that folder, whichever sources they are of."""
+        """The file at an absolute path, or the files in that folder, from all sources."""
         names = ((number, source.name_of(path)) for number, source in self._sources.items())
         return {
             key: row
@@ -51,13 +52,13 @@ class FileReader:
         }
 
     def skipped(self) -> list[FileRow]:
-        """Those that gave no text, whether or not they are files."""
+        """The rows of all that gave no text, pipes and broken links included; sorted by key."""
         if len(self._segments) == 1:
             return list(self._rows(FileTable.with_problems).values())
         return [row for _, row in sorted(self.all().items()) if row.problem]
 
     def with_removals(self) -> dict[FileKey, FileRow]:
-        """Those that the user took something out of."""
+        """The files from which the user has removed documents."""
         if len(self._segments) == 1:
             return self._rows(FileTable.with_removals)
         tables = (segment.files for segment in self._segments)

@@ -33,24 +33,30 @@ class RankedTokens(NamedTuple):
     terms: Ints  # per distinct word: its term, or STOPPED
 
     def content_places(self, is_wanted: Mask) -> tuple[Ints, Ints, Ints]:
-        """The tokens of some distinct words, unless those are stop words.
+        """Find the tokens of the words that `is_wanted`, a mask of the distinct words, selects.
 
-        Gives their places; the same without counting stop words; and the bounds so counted.
+        Stop words are never found. Gives the tokens' positions; their positions if stop words are
+        not counted; and `bounds` if stop words are not counted.
         """
         kinds = np.zeros(self.distinct_ranks[-1] + 1 if len(self.ranks) else 0, np.uint8)
         kinds[self.distinct_ranks] = (self.terms != STOPPED) * (np.uint8(1) + is_wanted)
         by_token = kinds.take(self.ranks)
-        content, places = (by_token > 0).nonzero()[0], (by_token > 1).nonzero()[0]
+        content = (by_token > 0).nonzero()[0]
+        places = (by_token > 1).nonzero()[0]
         return places, content.searchsorted(places), content.searchsorted(self.bounds)
 
     def distinct_places(self, places: Ints) -> Ints:
-        """For some tokens, their words' places among the distinct ones."""
+        """For the tokens at `places`, the index of each one's word in `words` and `terms`."""
         return self.distinct_ranks.searchsorted(self.ranks[places])
 
 
 class MatrixReader:
+    """The terms-by-columns matrix of counts. `width` is its number of live columns."""
+
     def __init__(self, stack: Stack, text_width: int | None = None) -> None:
-        self._stack, self._segments, self._columns = stack, stack.segments, stack.columns
+        self._stack = stack
+        self._segments = stack.segments
+        self._columns = stack.columns
         self.width = len(stack.columns)
         self.text_width = self.width if text_width is None else text_width
         """The N of every formula. Any further columns stand for files without text."""
@@ -76,23 +82,24 @@ class MatrixReader:
 
     @cached_property
     def all_frequencies(self) -> Ints:
-        """By every number of a term."""
+        """`frequencies` for every term number: (term_end,)."""
         return self.frequencies(np.arange(self.term_end))
 
     @cached_property
     def largest_frequency(self) -> int:
+        """The number of live columns that the commonest term occurs in."""
         stored = self.stored_frequencies(np.arange(self.term_end))
         contenders = np.flatnonzero(stored >= stored.max(initial=0) - len(self._columns.deleted))
         return int(self.frequencies(contenders).max(initial=0))
 
     @cached_property
     def terms(self) -> Ints:
-        """All the live ones, ascending."""
+        """The terms that occur in a live column, ascending."""
         return np.flatnonzero(self.all_frequencies)
 
     @cached_property
     def whole(self) -> Postings:
-        """A row for each of `terms`."""
+        """The whole matrix, with a row for each of `self.terms`."""
         return self.postings(self.terms)
 
     @cached_property
@@ -109,11 +116,15 @@ class MatrixReader:
         return float(self.lengths.sum(dtype=float))
 
     def token_counts(self, columns: Ints) -> Ints:
+        """How many tokens each of `columns` has, stop words included."""
         return self._columns.gather(columns, lambda n, rows: self._segments[n].token_counts(rows))
 
     def tokens(self, columns: Ints, most: int | None = None) -> TokenStream:
-        """Of each column all its tokens, or at `most` so many."""
-        words, terms, lengths, order = [], [], [], []
+        """The tokens of these columns: all, or only the first `most` of each."""
+        words = []
+        terms = []
+        lengths = []
+        order = []
         for number, positions, rows in self._columns.split(columns):
             segment = self._segments[number]
             tokens = segment.tokens(rows, most)
@@ -123,16 +134,21 @@ class MatrixReader:
             order.append(np.arange(len(columns))[positions])
         if len(words) == 1:
             return TokenStream(words[0], terms[0], bounds_of(lengths[0]))
-        bounds, back = bounds_of(np.concatenate(lengths)), np.argsort(np.concatenate(order))
+        bounds = bounds_of(np.concatenate(lengths))
+        back = np.argsort(np.concatenate(order))
         runs = bounds[back], np.diff(bounds)[back]
         joined = (gather_runs(np.concatenate(pieces), *runs) for pieces in (words, terms))
         return TokenStream(next(joined), next(joined), bounds_of(runs[1]))
 
     def ranked_tokens(self, columns: Ints) -> RankedTokens:
         """As `tokens`, for ascending columns; quicker where only a few words are of interest."""
-        ranks, distinct_ranks, words, terms = [], [], [], []
+        ranks = []
+        distinct_ranks = []
+        words = []
+        terms = []
         for number, _, rows in self._columns.split(columns):
-            segment, first_word = self._segments[number], int(self._stack.words.starts[number])
+            segment = self._segments[number]
+            first_word = int(self._stack.words.starts[number])
             found = segment.token_ranks(rows)
             is_used = np.zeros(segment.word_count, bool)
             is_used[found] = True
@@ -148,8 +164,12 @@ class MatrixReader:
         return RankedTokens(bounds_of(self.token_counts(columns)), *joined)
 
     def quote_edges(self, columns: Ints) -> Ints:
-        """Where quoted mail starts and ends, in turn, among the tokens of ascending columns."""
-        found, bounds = [NO_INTS], None
+        """Where quoted mail lies, as [start, end, start, end, ...].
+
+        These are positions among the concatenated tokens of `columns`, which must ascend.
+        """
+        found = [NO_INTS]
+        bounds = None
         for number, places, rows in self._columns.split(columns):
             segment = self._segments[number]
             if len(quotes := segment.optional("quotes.edges").reshape(-1, 2)):
@@ -163,7 +183,10 @@ class MatrixReader:
         return np.concatenate(found)
 
     def checkpoints(self, column: int) -> tuple[list[int], list[int]]:
-        """Some of a column's tokens, from its first on: their places, and their byte offsets."""
+        """Points from which a column's text can be scanned: token positions, and byte offsets.
+
+        The first of each is 0.
+        """
         number, row = self._columns.locate(column)
         segment = self._segments[number]
         rows, first = segment.among_tokens("checkpoints.tokens", row)
@@ -171,7 +194,7 @@ class MatrixReader:
         return [0, *places.tolist()], [0, *segment.optional("checkpoints.offsets")[rows].tolist()]
 
     def entries(self, columns: Ints) -> Entries:
-        """The nonzeros of these columns, which are given by their places in `columns`."""
+        """The nonzeros of these columns. In the result, column j stands for columns[j]."""
         pieces = []
         for number, positions, rows in self._columns.split(columns):
             segment = self._segments[number]
@@ -192,7 +215,7 @@ class MatrixReader:
         return replace(postings, columns=live, width=self.width).where(live >= 0)
 
     def stored_frequencies(self, terms: Ints) -> Ints:
-        """As `frequencies`, but with deleted columns, and so without reading any postings."""
+        """As `frequencies`, but counting deleted columns too, which saves reading postings."""
         total = np.zeros(len(terms), np.int64)
         for segment in self._segments:
             total += segment.postings.frequencies(segment.term_rows(terms))

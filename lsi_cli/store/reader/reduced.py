@@ -20,6 +20,8 @@ from lsi_cli.store.reader.weights import WeightReader
 
 
 class SpaceReader:
+    """The factors A ≈ W (W'A). For an SVD, W is U, and the columns' vectors are V Sigma."""
+
     def __init__(
         self,
         basis: Basis,
@@ -28,24 +30,30 @@ class SpaceReader:
         matrix: MatrixReader,
         weights: WeightReader,
     ) -> None:
-        self.basis, self._vectors, self._columns = basis, vectors, columns
-        self._matrix, self._weights = matrix, weights
-        self.rank, self.singular_values = basis.rank, basis.singular_values
+        self.basis = basis
+        self._vectors = vectors
+        self._columns = columns
+        self._matrix = matrix
+        self._weights = weights
+        self.rank = basis.rank
+        self.singular_values = basis.singular_values
         self.is_svd = basis.next_singular_value is not None
 
     @classmethod
     def stored(cls, stack: Stack, matrix: MatrixReader, weights: WeightReader) -> Self:
+        """The space that the index holds."""
         vectors = [segment.vectors for segment in stack.segments]
         return cls(decode_basis(stack.space), vectors, stack.columns, matrix, weights)
 
     @classmethod
     def in_memory(cls, space: Space, matrix: MatrixReader, weights: WeightReader) -> Self:
+        """A space that was just factored from the live columns, and is not on disk."""
         vectors = Vectors.named(encode_vectors(space.coordinates, False, IN_MEMORY))
         columns = Numbering([matrix.width], np.empty(0, np.int64))
         return cls(space.basis, [vectors], columns, matrix, weights)
 
     def column_vectors(self, columns: Ints, rank: int | None = None) -> Floats:
-        """W'a: len(columns) x rank."""
+        """The vector W'a of each column a: (len(columns), rank)."""
         return self._columns.gather(columns, lambda n, rows: self._vectors[n].take(rows, rank))
 
     def column_blocks(self, rank: int | None = None) -> Iterator[Floats]:
@@ -62,7 +70,7 @@ class SpaceReader:
         )
 
     def column_norms(self, columns: Ints | None = None) -> Floats:
-        """The lengths of the columns that the vectors were made from. By default, of all."""
+        """|a| for each weighted column a, as it was when its vector was made. By default all."""
         return (
             self._all_norms
             if columns is None
@@ -70,23 +78,25 @@ class SpaceReader:
         )
 
     def are_folded(self, columns: Ints) -> Mask:
+        """For each of `columns`, whether it was folded in, and so had no part in the factoring."""
         return self._of(columns, lambda vectors: vectors.folded)
 
     def has_nonzero_projection(self, columns: Ints) -> Mask:
-        """Whether each was factored, and lies in the space by more than rounding."""
+        """For each column a, whether it was factored and has |W'a| > NEGLIGIBLE * |a|."""
         lengths = self._of(columns, lambda vectors: vectors.lengths)
         return (lengths > NEGLIGIBLE * self.column_norms(columns)) & ~self.are_folded(columns)
 
     def products(self, queries: Floats) -> Floats:
-        """Queries, whose last axis has the first dimensions, times every column's vector."""
+        """Dot products with every vector: (..., r) gives (..., columns), for any r <= rank."""
         return self._columns.join([vectors.products(queries) for vectors in self._vectors])
 
     def nearby(self, query: Floats, share: float) -> tuple[Ints, Floats]:
-        """About this share of the columns, among which are most of those nearest to a query.
+        """An approximate search, which scans about `share` of the columns by their IVF lists.
 
-        Gives their cosines too. The query has unit length, and all the dimensions.
+        Gives those columns and their cosines with `query`, a unit vector of shape (rank,).
         """
-        stored, cosines = [], []
+        stored = []
+        cosines = []
         for vectors, start in zip(self._vectors, self._columns.starts.tolist(), strict=False):
             found, products = vectors.nearby(query, share)
             stored.append(found + start)
@@ -95,7 +105,7 @@ class SpaceReader:
         return columns[columns >= 0], np.concatenate(cosines)[columns >= 0]
 
     def lengths(self, rank: int, stretch: Floats | None = None) -> Floats:
-        """Of every column's vector in the first dimensions, each scaled by its `stretch`."""
+        """|vector[:rank] * stretch| for every column. `stretch` has shape (rank,)."""
         if rank == self.rank and stretch is None:
             return self._lengths
         blocks = (rows if stretch is None else rows * stretch for rows in self.column_blocks(rank))
@@ -108,12 +118,13 @@ class SpaceReader:
 
     @cached_property
     def axis_lengths(self) -> Floats:
-        """Sigma; for QR, likewise the length of each column of the coordinates."""
+        """The singular values: (rank,). For QR, the square roots of `axis_energies`."""
         values = self.singular_values if self.is_svd else np.sqrt(self.axis_energies)
         return values.astype(np.float32)
 
     @cached_property
     def axis_energies(self) -> Floats:
+        """For each dimension, the sum of the squares of all columns' coordinates: (rank,)."""
         return axis_energies(self.column_blocks(), self.rank)
 
     @cached_property
@@ -129,10 +140,11 @@ class SpaceReader:
     def term_vectors(
         self, terms: Ints, rank: int | None = None, as_factored: bool = False
     ) -> Floats:
-        """The rows of W. A term that has none in an SVD is folded in: t V / Sigma.
+        """The rows of W for these terms: (len(terms), rank).
 
-        t has the columns that were factored. For a term that came with folded columns it has
-        those, unless `as_factored`.
+        In an SVD, a row that is not stored is derived as t V / Sigma, where t is the term's row of
+        the weighted matrix over the columns that were factored. A term that occurs only in
+        folded-in columns uses those, unless `as_factored`, which leaves it zero.
         """
         rank = min(rank or self.rank, self.rank)
         rows = find_sorted(self.basis.terms, terms)
@@ -157,10 +169,16 @@ class SpaceReader:
         return vectors
 
     def rows_changed_since_base(self, base: int) -> tuple[Floats, Floats]:
-        """The rows of V Sigma that were gained and lost since the `base` segments were written."""
-        deleted, starts = self._columns.deleted, self._columns.starts
+        """Gives (gained, lost): rows of V Sigma, each of shape (rows, rank).
+
+        Gained are the live columns that were folded in, or lie above the first `base` segments.
+        Lost are the columns that were factored, and have been deleted since.
+        """
+        deleted = self._columns.deleted
+        starts = self._columns.starts
         later = np.arange(self._columns.live_before(starts[[base]])[0], self._matrix.width)
-        gained, lost = [], []
+        gained = []
+        lost = []
         for vectors, (start, end) in zip(self._vectors[:base], pairwise(starts), strict=False):
             gone = deleted[(deleted >= start) & (deleted < end)] - start
             kept = np.setdiff1d(np.flatnonzero(vectors.folded), gone, assume_unique=True)
@@ -177,4 +195,5 @@ class SpaceReader:
         return self._columns.join([vectors.column_norms for vectors in self._vectors])
 
     def _of(self, columns: Ints, part: Callable[[Vectors], NDArray[Any]]) -> NDArray[Any]:
+        """For each of `columns`, its value in the array that `part` picks from a Vectors."""
         return self._columns.gather(columns, lambda n, rows: part(self._vectors[n])[rows])

@@ -12,29 +12,36 @@ from lsi_cli.store.reader.matrix import MatrixReader
 
 
 class WeightReader:
+    """An entry's value is its local weight * its term's global weight * its column's scale."""
+
     def __init__(self, matrix: MatrixReader, weighting: Weighting, current: Stack | None) -> None:
-        """`current` is given if the scales that its vectors were made with are still true."""
-        self._matrix, self.weighting, self._current = matrix, weighting, current
+        """Pass the stack as `current` if its stored column scales still hold.
+
+        With None, scales and norms are computed from the whole matrix when they are first needed.
+        """
+        self._matrix = matrix
+        self.weighting = weighting
+        self._current = current
 
     def for_documents(self, terms: Ints, postings: Postings | None = None) -> Floats:
         """The global weights of live terms. Pass their postings, if they are at hand."""
         return self._term_weights(terms, postings)[0, :]
 
     def for_queries(self, terms: Ints, postings: Postings | None = None) -> Floats:
+        """As `for_documents`, under the scheme for queries."""
         return self._term_weights(terms, postings)[1, :]
 
     def statistics(self, postings: Postings) -> TermStatistics:
+        """What the global weights need to know of the terms that are the rows of `postings`."""
         statistics = TermStatistics.of(postings)._replace(columns=self._matrix.text_width)
         if any(scheme.global_weight == "max" for scheme in self.weighting):  # it is slow to find
             return statistics._replace(largest_frequency=self._matrix.largest_frequency)
         return statistics
 
     def global_weights_of(self, postings: Postings) -> Floats:
-        """The global weights that terms would have with just these entries; 0 with none."""
-        weights, filled = (
-            np.zeros(len(postings), np.float32),
-            np.flatnonzero(postings.frequencies()),
-        )
+        """Each row's global weight, computed from only these entries. An empty row gets 0."""
+        weights = np.zeros(len(postings), np.float32)
+        filled = np.flatnonzero(postings.frequencies())
         statistics = self.statistics(
             postings if len(filled) == len(weights) else postings.take(filled)
         )
@@ -42,35 +49,37 @@ class WeightReader:
         return weights
 
     def unscaled(self, postings: Postings, term_weights: Floats) -> Floats:
-        """The entries of some rows, before their columns are scaled."""
+        """Local weight * global weight for each entry. `term_weights` has one for each row."""
         return self.weighting.documents.unscaled(
             postings.counts, postings.columns, postings.per_entry(term_weights), self._matrix.sizes
         )
 
     def values(self, terms: Ints, postings: Postings) -> Floats:
-        """The entries of these terms' rows."""
+        """The weighted value of each entry of `postings`, whose rows are those of `terms`."""
         unscaled = self.unscaled(postings, self.for_documents(terms, postings))
         return unscaled * self.scales[postings.columns]
 
     def of_columns(self, columns: Ints) -> tuple[Ints, Ints, Floats]:
         """Each nonzero's term, its place in `columns`, and its value."""
         terms, places, counts = self._matrix.entries(columns)
-        scheme, term_weights = self.weighting.documents, self.for_documents(terms)
+        scheme = self.weighting.documents
+        term_weights = self.for_documents(terms)
         return terms, places, scheme.weigh(counts, places, term_weights, len(columns)).values
 
     @cached_property
     def whole(self) -> Weighted:
-        """For the entries of the whole matrix."""
+        """The weighted values of the entries of `matrix.whole`, with all scales and norms."""
         postings = self._matrix.whole
         term_weights = self.for_documents(self._matrix.terms, postings)
         return self.weighting.documents.weigh_all(postings, term_weights)
 
     def sparse(self) -> Sparse:
-        """The live terms by the columns."""
+        """The weighted matrix for scipy: (live terms, columns)."""
         return self._matrix.whole.sparse(self.whole.values)
 
     @cached_property
     def scales(self) -> Floats:
+        """What each column is multiplied by, which for unit length is 1 / its norm: (columns,)."""
         if not (stack := self._current):
             return self.whole.scales
         return stack.columns.join([segment.vectors.column_scales for segment in stack.segments])
@@ -83,6 +92,7 @@ class WeightReader:
         return stack.columns.join([segment.vectors.column_norms for segment in stack.segments])
 
     def _term_weights(self, terms: Ints, postings: Postings | None) -> Floats:
+        """Global weights of shape (2, len(terms)): for documents, and for queries. Cached."""
         # Threads that race here write the same values, each before it reads them.
         known = self._known[:, terms]
         if known.all():
@@ -94,5 +104,5 @@ class WeightReader:
 
     @cached_property
     def _known(self) -> Floats:
-        """For documents and for queries, by term. No weight is 0, which stands for unknown."""
+        """The cache of global weights: (2, term_end). No weight is 0, so 0 means not computed."""
         return np.zeros((2, self._matrix.term_end), np.float32)

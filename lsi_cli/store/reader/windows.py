@@ -162,7 +162,7 @@ class WindowReader:
         release_heap()
 
     def _split(self, columns: Ints) -> Iterator[tuple[int, Ints | slice, Ints]]:
-        """As Numbering.split, but for columns that stand for files without text."""
+        """As Numbering.split, but leaving out the columns that stand for files without text."""
         if columns.max(initial=0) < len(self._columns):
             return self._columns.split(columns)
         with_text = np.flatnonzero(columns < len(self._columns))
