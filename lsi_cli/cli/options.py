@@ -45,7 +45,7 @@ class GroupedCommand(click.Command):
                     formatter.write_dl(section)
 
 
-def threshold(help: str = "List the hits that score X or more.") -> Decorator:
+def threshold(help: str = "Of the first -n hits, list those that score X or more.") -> Decorator:
     return click.option("--threshold", type=OrOff(click.FLOAT), metavar="X|none", help=help)
 
 

@@ -17,6 +17,8 @@ Queries = Iterator[tuple[int, str, str]]  # line, id, text
 
 _LABEL = re.compile(r"^\s*(number|topic|description)\s*:", re.I)
 _TSV_ROW = re.compile(r" *\S+ *\t.*[^\W\d_]")
+_TSV_ROW_TEXT_FIRST = re.compile(r"[^\t]*[^\W\d_][^\t]*\t *\S+ *(\t|$)")
+_JSON_ARRAY = re.compile(r'\s*\[\s*["{]')
 _CSV_ROW = re.compile(r'"?[\w.-]*\d[\w.-]*"?[,;]')
 _SAMPLE_LINES = 20
 
@@ -44,7 +46,7 @@ def _trec(file: SourceFile) -> Queries:
 
 def _xml(file: SourceFile, tags: tuple[str, ...] = ("query", "title")) -> Queries:
     """As in TREC-COVID, the Web tracks and Touché. The first of `tags` that a topic has is read."""
-    from xml.parsers import expat  # which few files need
+    from xml.parsers import expat  # here, to save the start-up time of other formats
 
     topics: list[tuple[int, dict[str, str]]] = []  # each one's line, attributes and children
     path: list[str] = []
@@ -81,7 +83,9 @@ def _xml(file: SourceFile, tags: tuple[str, ...] = ("query", "title")) -> Querie
 
 
 def _jsonl(file: SourceFile) -> Queries:
-    return ((record.line, record.id, record.text) for record in jsonl.read_jsonl(file))
+    """An object on each line, or one array of objects, which is often saved as .jsonl too."""
+    read = jsonl.read_json_array if file.opening.lstrip().startswith("[") else jsonl.read_jsonl
+    return ((record.line, record.id, record.text) for record in read(file))
 
 
 def _lines(file: SourceFile) -> Queries:
@@ -105,7 +109,10 @@ QUERY_FORMATS: dict[str, Callable[[SourceFile], Queries]] = {
 def read_queries(
     path: StrPath | SourceFile, format: str = "auto", lines_by_default: bool = False
 ) -> dict[str, str]:
-    """Each query's text by its id, in the file's order."""
+    """Each query's text by its id, in the file's order.
+
+    With `lines_by_default`, a file in no known format has one query on each line.
+    """
     file = path if isinstance(path, SourceFile) else SourceFile.named(path)
     read = choose(
         QUERY_FORMATS,
@@ -128,6 +135,7 @@ def read_queries(
 
 
 def _detect(file: SourceFile, lines_by_default: bool) -> str:
+    """The file's format, as a key of QUERY_FORMATS."""
     sample = list(islice(_filled_lines(file), _SAMPLE_LINES))
     number, first = sample[0] if sample else (0, "")
     if not first or smart.is_smart(file):
@@ -136,11 +144,15 @@ def _detect(file: SourceFile, lines_by_default: bool) -> str:
         return "trec"
     if first.lstrip().startswith("<") and re.search(r"(?i)<topic[\s>]", file.opening):
         return "xml"
-    if first.lstrip().startswith("{"):
+    if first.lstrip().startswith("{") or _JSON_ARRAY.match(file.opening):
+        return "jsonl"
+    if first.lstrip().startswith("[") and file.suffix in (".json", ".jsonl", ".ndjson"):
         return "jsonl"
     if smart_boolean.has_expressions(file):
         return "smart-boolean"
     if "\t" in first and any(_TSV_ROW.match(line) for _, line in sample):
+        return "tsv"
+    if all(_TSV_ROW_TEXT_FIRST.match(line) for _, line in sample):
         return "tsv"
     if file.suffix == ".csv" or query_tables.is_csv_header(first):
         return "csv"

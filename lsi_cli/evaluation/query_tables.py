@@ -1,7 +1,7 @@
 """Queries in a table: which column holds the id, and which the text."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from lsi_cli.documents.records import MalformedError
 from lsi_cli.formats.collections.delimited import Cells, table_rows
@@ -15,7 +15,7 @@ _TEXT_HEADINGS = ("query", "querytext", "text", "question", "title", "descriptio
 
 
 def read_tsv(file: SourceFile) -> Iterator[tuple[int, str, str]]:
-    """Quotes stay as they are, since they may mark a phrase."""
+    """Each query's line number, id and text. Quotes stay, since they may mark a phrase."""
     rows = []
     for number, line in file.lines():
         if line.strip("\x1a").strip():
@@ -26,6 +26,7 @@ def read_tsv(file: SourceFile) -> Iterator[tuple[int, str, str]]:
 
 
 def read_csv(file: SourceFile) -> Iterator[tuple[int, str, str]]:
+    """Each query's line number, id and text."""
     rows = list(table_rows(file))
     width = len(rows[0][1]) if rows else 0
     for line, cells in rows:
@@ -43,6 +44,8 @@ def is_csv_header(line: str) -> bool:
 
 def _is_header(cells: list[str]) -> bool:
     names = list(map(plain_name, cells))
+    if "".join(cells[1:2]).isdecimal():  # "title, 7" is a query and then its id
+        return False
     if _ID_HEADING.fullmatch(names[0]):
         return True
     # "7, title" is a query for that word, but "topic, title" is a header.
@@ -56,7 +59,14 @@ def _queries(file: SourceFile, rows: list[Cells]) -> Iterator[tuple[int, str, st
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
     header = rows.pop(0)[1] if _is_header(rows[0][1]) else []
     id_column, text_column = _columns(list(map(plain_name, header)), rows, width)
-    if any(any(cells[2:]) for _, cells in rows):
+    if not header and _has_text_before_id(rows):
+        id_column = 1
+        text_column = 0
+        notice(
+            f"{file.path}: the queries are in column 1, and their ids in column 2. "
+            "If that is wrong, add a header that names the columns `id` and `query`."
+        )
+    elif any(any(cells[2:]) for _, cells in rows):
         name = f"'{header[text_column]}'" if header else text_column + 1
         notice(f"{file.path}: the queries are in column {name}.")
     for position, (line, cells) in enumerate(rows, 1):
@@ -68,7 +78,7 @@ def _queries(file: SourceFile, rows: list[Cells]) -> Iterator[tuple[int, str, st
 
 
 def _columns(names: list[str], rows: list[Cells], width: int) -> tuple[int | None, int]:
-    """Those of the id and of the text. Without ids, queries are numbered from 1."""
+    """The columns of the id and of the text, given the header's `names`. None if there is no id."""
     id = next((n for n, name in enumerate(names) if _ID_HEADING.fullmatch(name)), None)
     text = next((names.index(name) for name in _TEXT_HEADINGS if name in names), None)
     if id is None and text != 0 and width > 1:
@@ -79,7 +89,29 @@ def _columns(names: list[str], rows: list[Cells], width: int) -> tuple[int | Non
     return id, text
 
 
-def _is_text(cells: list[str]) -> bool:
-    """Unlike numbers, and unlike a language or a category, which many rows share."""
+def _has_text_before_id(rows: list[Cells]) -> bool:
+    """Whether a table without a header has the text in its first column and the id in its second.
+
+    Both `red fox, den` and `fox, q7` do. `q7, 2024` and `den, fox` do not.
+    """
+    first, *others = zip(*(cells for _, cells in rows), strict=True)
+    if not others or not _is_text(first) or _are_numbered_ids(first):
+        return False
+    second, *rest = others
+    if any(" " in cell for cell in first):
+        return _are_numbered_ids(second) or all(len(cell.split()) == 1 for cell in second)
+    return _are_numbered_ids(second) and not any(map(_is_text, rest))
+
+
+def _are_numbered_ids(cells: Sequence[str]) -> bool:
+    """Whether all are like `7` or `PLAIN-7`, or differ only in a number, as `topic 7` does."""
+    if not all(re.search(r"\d", cell) for cell in cells):
+        return False
+    without_numbers = {re.sub(r"\d+", "", cell) for cell in cells}
+    return not any(" " in cell for cell in cells) or len(without_numbers) == 1 < len(cells)
+
+
+def _is_text(cells: Sequence[str]) -> bool:
+    """Whether most cells have letters and differ, unlike numbers, languages or categories."""
     worded = {cell for cell in cells if re.search(r"[^\W\d_]", cell)}
     return 2 * len(worded) > sum(map(bool, cells))

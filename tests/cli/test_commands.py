@@ -232,3 +232,12 @@ def test_the_help_of_query_starts_with_the_everyday_options(lsi):
     everyday = lsi("query", "--help").out.partition("Options:")[2].partition("Filters:")[0]
     flags = re.findall(r"^  (-[\w-]+)", everyday, re.M)
     assert flags == ["-n", "-l", "--open", "--sort", "-i", "--json", "-h"]
+
+
+def test_n_limits_the_hits_over_a_threshold_as_the_help_says(lsi, index_of):
+    index_of({"a": "fox den", "b": "fox cub", "c": "fox tail", "d": "owl"})
+    search = "query", "fox", "--model", "bm25", "--threshold", "-9", "--json"
+    assert len(lsi(*search).json["hits"]) == 3
+    assert len(lsi(*search, "-n", 2).json["hits"]) == 2
+    for command in ("query", "similar"):
+        assert "Of the first -n hits" in " ".join(lsi(command, "--help").out.split())

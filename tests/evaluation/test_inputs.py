@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -202,7 +203,7 @@ def test_an_empty_query_gets_a_note_and_scores_0(lsi, write, index_of, text):
 def test_smarts_boolean_queries_select_as_sets_do(lsi, write, index_of):
     words = ANIMALS[:4]
     held = {str(n): {w for bit, w in enumerate(words) if n >> bit & 1} for n in range(1, 16)}
-    index_of({id: " ".join(own) for id, own in held.items()})
+    index_of({id: " ".join(animals) for id, animals in held.items()})
     text = """#default_ct= 3;
     #q1= #and ('ant', #or ('bee',
                            #not (#or ('cow', 'dog')) ) );
@@ -258,3 +259,55 @@ def test_judgments_that_a_spreadsheet_spoilt_are_refused(text, fault):
 def test_excels_separator_hint_is_no_judgment():
     Path("qrels").write_text("sep=;\n#TODO: more\n1;a\n")
     assert read_judgments("qrels") == {"1": {"a": 1}}
+
+
+@pytest.mark.parametrize(
+    "queries",
+    [
+        {"7": "red fox", "8": "owl"},
+        {"7": "fox", "8": "owl"},
+        {"q7": "red fox", "q8": "owl"},
+        {"PLAIN-7": "fox", "PLAIN-8": "owl"},
+        {"foxes": "red fox", "owls": "barn owl"},
+        {"topic 7": "fox", "topic 8": "owl"},
+        {"7": "title", "8": "owls in 2024"},
+    ],
+)
+@pytest.mark.parametrize(("name", "delimiter"), [("q", "\t"), ("q.csv", ",")])
+def test_a_table_without_a_header_may_have_the_id_first_or_second(queries, name, delimiter):
+    for step in (1, -1):
+        Path(name).write_text("".join(delimiter.join(r[::step]) + "\n" for r in queries.items()))
+        assert read_queries(name, lines_by_default=True) == queries
+
+
+def test_text_before_the_id_gets_a_note(lsi, write, index_of):
+    index_of(dict(enumerate(ANIMALS, 1)))
+    write({"q": "ant\tq1\nbee\tq2\n", "r": "q1 1\nq2 2\n"}, ".")
+    outcome = lsi("eval", "--queries", "q", "--qrels", "r", "--json")
+    assert only_run(outcome) == (2, 1)
+    assert "ids in column 2" in outcome.err
+
+
+def test_a_query_that_is_a_number_is_not_taken_for_the_id():
+    Path("q").write_text("q1\t2024\nq2\t1984\n")
+    assert read_queries("q", "tsv") == {"q1": "2024", "q2": "1984"}
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+@pytest.mark.parametrize("format", ["auto", "jsonl"])
+def test_a_json_array_of_queries(indent, format):
+    rows = [{"_id": "7", "text": "red fox"}, {"_id": "8", "text": "owl"}]
+    Path("q.jsonl").write_text(json.dumps(rows, indent=indent))
+    assert read_queries("q.jsonl", format, lines_by_default=True) == {"7": "red fox", "8": "owl"}
+
+
+@pytest.mark.parametrize("text", ['["red fox", "owl"]', '[\n[7, "fox"]\n]'])
+def test_a_json_array_of_other_things_is_refused(text):
+    Path("q.jsonl").write_text(text)
+    with pytest.raises(InputError, match="array of JSON objects"):
+        read_queries("q.jsonl", lines_by_default=True)
+
+
+def test_a_plain_query_may_start_with_a_bracket():
+    Path("q").write_text("[draft] budget\n")
+    assert read_queries("q", lines_by_default=True) == {"1": "[draft] budget"}
