@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from lsi_cli.explore.spectrum import RankLoss
     from lsi_cli.indexing.changes import Changes
     from lsi_cli.indexing.info import Info
-    from lsi_cli.indexing.writes import Task
+    from lsi_cli.indexing.writes import UpdateTask
     from lsi_cli.keywords import (
         BuildKeywords,
         ClusterKeywords,
@@ -158,11 +158,11 @@ class Index:
         `method` is "auto", "fold-in", "svd" or "rebuild". With `dry_run` nothing is written.
         """
         from lsi_cli.indexing.survey.requests import survey_update
-        from lsi_cli.indexing.writes import RUN_SETTINGS, Task
+        from lsi_cli.indexing.writes import RUN_SETTINGS, UpdateTask
 
         given = {key: value for key, value in settings.items() if value is not None}
         keywords = {key: given.pop(key, None) for key in RUN_SETTINGS}
-        task = Task(
+        task = UpdateTask(
             lambda old, take_records: survey_update(old, sources, given, take_records),
             method,
             dry_run,
@@ -185,11 +185,11 @@ class Index:
         `method`, `dry_run` and `progress` are as for `update`.
         """
         from lsi_cli.indexing.survey.targets import survey_removal
-        from lsi_cli.indexing.writes import Task
+        from lsi_cli.indexing.writes import UpdateTask
 
         names = list(map(str, several(ids)))
         return self._change(
-            Task(lambda old, _: survey_removal(old, names), method, dry_run), progress
+            UpdateTask(lambda old, _: survey_removal(old, names), method, dry_run), progress
         )
 
     def search(
@@ -351,7 +351,7 @@ class Index:
     def _check_open(self) -> None:
         _ = self._reader
 
-    def _change(self, task: Task, progress: Progress) -> Changes:
+    def _change(self, task: UpdateTask, progress: Progress) -> Changes:
         from lsi_cli.indexing.writes import change_index
 
         self._check_open()

@@ -8,14 +8,20 @@ from contextlib import suppress
 from pathlib import Path
 
 FILE, FOLDER, LINK, EVICTED = range(4)
-"""Anything else counts as a file. A link to a folder, or a junction, is no folder."""
+"""Types of child. EVICTED is an iCloud file that is not downloaded. A link to a folder, or a
+junction, is a LINK. Devices and pipes count as FILE."""
 
-_STUB = ".icloud"  # before macOS 14, ".a.pdf.icloud" stands for an "a.pdf" that is not downloaded
+_ICLOUD_SUFFIX = (
+    ".icloud"  # before macOS 14, ".a.pdf.icloud" stands for an "a.pdf" that is not downloaded
+)
 _JUNCTION = 0xA0000003  # IO_REPARSE_TAG_MOUNT_POINT
 
 
 def children_of(folder: Path, names: Collection[str] | None = None) -> dict[str, int]:
-    """All, or at least those of `names` that are there. A large folder is then seldom listed."""
+    """The type of each child of `folder`, by name.
+
+    With `names`, only those need be in the result, which usually saves listing a large folder.
+    """
     children = None if names is None else _looked_up(folder, names)
     if children is None:
         with os.scandir(folder) as listing:
@@ -23,10 +29,12 @@ def children_of(folder: Path, names: Collection[str] | None = None) -> dict[str,
                 child.name: FILE if child.is_file(follow_symlinks=False) else _type_of(child)
                 for child in listing
             }
-    for stub in [name for name in children if name[0] == "." and name.endswith(_STUB)]:
-        if name := stub[1 : -len(_STUB)]:
+    for placeholder in [
+        name for name in children if name[0] == "." and name.endswith(_ICLOUD_SUFFIX)
+    ]:
+        if name := placeholder[1 : -len(_ICLOUD_SUFFIX)]:
             children.setdefault(name, EVICTED)
-            del children[stub]
+            del children[placeholder]
     return children
 
 
@@ -44,10 +52,16 @@ def _type_of(child: os.DirEntry[str]) -> int:
 
 
 def _looked_up(folder: Path, names: Collection[str]) -> dict[str, int] | None:
-    """None where a name may open a file that is spelt otherwise, as on a disk that ignores case."""
+    """Stat each of `names`, without listing the folder.
+
+    Gives None if the disk may spell a name differently (another case or Unicode normal form), since
+    only a listing shows the true spelling.
+    """
     children = {}
     wanted = set(names) - {"", os.curdir, os.pardir}
-    for name in wanted | {f".{name}{_STUB}" for name in wanted if len(os.fsencode(name)) < 240}:
+    for name in wanted | {
+        f".{name}{_ICLOUD_SUFFIX}" for name in wanted if len(os.fsencode(name)) < 240
+    }:
         with suppress(FileNotFoundError):
             mode = os.lstat(folder / name).st_mode
             if not name.isascii() or (

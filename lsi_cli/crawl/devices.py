@@ -9,14 +9,14 @@ from pathlib import Path
 from lsi_cli.documents.files import Source
 
 MOUNT_POINT = 0
-"""In place of an anchor's inode."""
+"""Stored in place of an anchor's inode, to say that the anchor is a mount point."""
 
 Anchors = tuple[tuple[str, int], ...]
-"""See Source.anchors."""
+"""The (name, inode) of each folder in a source that may be a disk: see Source.anchors."""
 
 
 def is_present(path: str | Path) -> bool:
-    """An unplugged disk leaves no folder, or an empty mount point."""
+    """Whether it is a file or a folder with content. An unplugged disk leaves neither."""
     try:
         if not os.path.isdir(path):
             return os.path.exists(path)
@@ -38,7 +38,7 @@ def mount_table() -> dict[str, str]:
 
 
 def mounts_in(source: Source, mount_points: Collection[str]) -> set[str]:
-    """The names of those that lie below a source."""
+    """The mount points below a source, as names relative to it."""
     root = os.path.join(source.path, "")
     below = (point[len(root) :] for point in mount_points if point.startswith(root))
     return {name.replace(os.sep, "/") for name in below if name}
@@ -64,7 +64,10 @@ def absent_parts(source: Source, mounts: Collection[str]) -> list[str]:
 
 
 def present_anchors(source: Source, mounts: Collection[str], absent: Collection[str]) -> Anchors:
-    """Those to remember from now on. Of `mounts`, give the ones that hold indexed files."""
+    """The anchors to store for the next update.
+
+    `mounts` are the mount points that hold indexed files. An `absent` anchor keeps its old inode.
+    """
     start = len(common) + 1 if (common := _common_folder(source)) else 0
     tops = {name[:end] for name in source.names if (end := name.find("/", start)) > 0}
     anchors = {name: inode for name in tops if (inode := _inode(source.location_of(name)))}
@@ -73,7 +76,7 @@ def present_anchors(source: Source, mounts: Collection[str], absent: Collection[
 
 
 def _common_folder(source: Source) -> str:
-    """The deepest one that holds all the paths of a list."""
+    """The deepest folder that holds all the paths of a `--files-from` source; "" for others."""
     names = source.names  # which are sorted, so the first and the last differ most
     ends = [posixpath.dirname(name) for name in names[:1] + names[-1:]]
     return posixpath.commonpath(ends) if ends else ""

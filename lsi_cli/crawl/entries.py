@@ -16,6 +16,8 @@ _FILE, _new_tuple = int(Kind.FILE), tuple.__new__
 
 
 class Entry(NamedTuple):
+    """One file as a walk found it. A folder has an entry only if it cannot be listed."""
+
     name: str  # its path inside the source, with "/"; empty when the source is the file
     kind: int = Kind.FILE
     size: int = 0
@@ -25,7 +27,7 @@ class Entry(NamedTuple):
 
 
 def entry_at(path: str, name: str, root: Path | None = None) -> Entry:
-    """A link stands for its target. `root` is the source's folder."""
+    """Stat `path`, following a link to a file. `root` is the source's folder."""
     try:
         status = os.stat(path)
     except OSError as error:
@@ -37,13 +39,15 @@ def entry_at(path: str, name: str, root: Path | None = None) -> Entry:
         is_link = stat.S_ISDIR(status.st_mode)
         reason = "link to a folder (name it as a source)" if is_link else "not a regular file"
         return Entry(name, Kind.OTHER, problem=UnreadableError(path, reason))
-    size, modified = status.st_size, status.st_mtime_ns // SECOND
+    size = status.st_size
+    modified = status.st_mtime_ns // SECOND
     if is_placeholder(status):
         return placeholder(name)._replace(size=size, modified=modified)
     return _new_tuple(Entry, (name, _FILE, size, modified, stamp_of(status), None))
 
 
 def placeholder(name: str) -> Entry:
+    """The entry of a cloud file that is not downloaded. Opening it would download it."""
     return Entry(name, problem=UnreadableError(name, PLACEHOLDER, passing=True))
 
 

@@ -18,29 +18,34 @@ Stack = tuple[tuple[int, Rules], ...]
 
 
 class Ignores(NamedTuple):
+    """The ignore rules at one folder of a walk. `inside` and `with_files` go one level down."""
+
     obeys_git: bool
-    folder: bytes = b""  # with a final "/", from the outermost folder that has a say
+    folder: bytes = b""  # with a final "/", from the outermost folder whose rules apply
     lsi: Stack = ()  # from .lsiignore files, which outrank the built-in list and git's
     git: Stack = ()
     repository: Repository | None = None
-    repository_start: int = 0  # the length of its path
+    repository_start: int = 0  # where in `folder` the path inside the repository starts
     only_tracked: bool = False  # git ignores this folder, but for what was added by force
 
     @classmethod
     def above(cls, source: Path, obeys_git: bool) -> "Ignores":
         """The rules that reach `source` from the top of the repository that it is in."""
-        ignores, source = cls(obeys_git), source.resolve()
+        ignores = cls(obeys_git)
+        source = source.resolve()
         top = next((p for p in source.parents if obeys_git and os.path.lexists(p / ".git")), source)
         for name in source.relative_to(top).parts:
             ignores = ignores.with_files(top, present(top, (".git", ".gitignore")))
             if ignores._git_excludes(ignores.folder + os.fsencode(name), True):
                 return cls(obeys_git)  # whoever names an ignored folder wants it all the same
-            ignores, top = ignores.inside(name), top / name
+            ignores = ignores.inside(name)
+            top = top / name
         return ignores
 
     def with_files(self, folder: Path, names: Container[str]) -> "Ignores":
-        """With the rules of the folder itself, which holds these names."""
-        ignores, start = self, len(self.folder)
+        """Add the rules from the ignore files in `folder`, whose children are `names`."""
+        ignores = self
+        start = len(self.folder)
         if self.obeys_git and ".git" in names:  # the rules of an outer repository end here
             repository = Repository(folder)
             excludes = Rules(parse_patterns(repository.excludes), repository.ignore_case)
@@ -63,6 +68,7 @@ class Ignores(NamedTuple):
         return self._replace(folder=path + b"/", only_tracked=only_tracked)
 
     def excludes(self, name: str, is_folder: bool) -> bool:
+        """Whether a child of this folder is ignored: by .lsiignore, the built-in list, or git."""
         if not self.lsi and not self.git:
             return is_clutter(name, is_folder)
         path = self.folder + os.fsencode(name)
@@ -86,6 +92,7 @@ def present(folder: Path, names: tuple[str, ...]) -> set[str]:
 def _verdict(
     stack: Stack, path: bytes, is_folder: bool, spelling: Callable[[bytes], bytes] = bytes
 ) -> bool | None:
+    """True if the nearest matching rule ignores `path`, False if it is a `!` rule, else None."""
     for start, rules in stack:
         if (verdict := rules.verdict(spelling(path[start:]), is_folder)) is not None:
             return verdict

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
+from glob import glob
 from numbers import Real
 from pathlib import Path
 
@@ -25,9 +26,10 @@ Inputs = StrPath | Document | Iterable[StrPath | Document | PathList]
 def sort_inputs(
     inputs: Inputs, settings: IndexSettings, is_known: Callable[[Path], bool] = lambda path: False
 ) -> tuple[list[Source], Iterator[Record]]:
-    """The records are streamed, and the list of sources is complete only once they are used up.
+    """Split the user's inputs into sources (paths) and records (documents without a file).
 
-    A path that does not exist is an error, unless the index knows it.
+    The records are streamed, and the list of sources is complete only once they are used up. A path
+    that does not exist is an error, unless `is_known` says that the index has it.
     """
     sources: list[Source] = []
 
@@ -54,7 +56,9 @@ def sort_inputs(
 
 
 def _record(document: Document, settings: IndexSettings) -> Record:
-    id, text, title = document.id, document.text, document.title
+    id = document.id
+    text = document.text
+    title = document.title
     if not (id and isinstance(id, str) and isinstance(text, str) and isinstance(title, str)):
         raise InputError(f"Document {id!r} needs an id, and strings as its text and title.")
     if settings.format == "matrix":
@@ -63,7 +67,8 @@ def _record(document: Document, settings: IndexSettings) -> Record:
 
 
 def _fields(document: Document) -> dict[str, list[str]]:
-    fields, owner = {}, f"Document {document.id!r}"
+    fields = {}
+    owner = f"Document {document.id!r}"
     if not isinstance(document.fields, Mapping):
         raise InputError(f"{owner} needs a dict as its fields.")
     for name, given in document.fields.items():
@@ -78,7 +83,7 @@ def _fields(document: Document) -> dict[str, list[str]]:
 
 
 def _standard_input(settings: IndexSettings) -> list[Record]:
-    # An update that finds no change needs no reader.
+    # Imported here to save start-up time: an update that finds no change needs no reader.
     from lsi_cli.formats.extract import read_records
     from lsi_cli.formats.file.source_file import SourceFile
     from lsi_cli.formats.table import format_of
@@ -103,8 +108,6 @@ def expanded(name: StrPath) -> list[str]:
     name = os.fspath(name)
     if ("*" not in name and "?" not in name) or os.path.lexists(name):
         return [name]
-    from glob import glob
-
     return sorted(glob(os.path.expanduser(name).replace("[", "[[]"))) or [name]
 
 

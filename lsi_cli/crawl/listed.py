@@ -18,9 +18,10 @@ from lsi_cli.documents.side_files import is_deleted_mail
 
 
 def listed_source(paths: Sequence[Path], settings: IndexSettings) -> Source:
-    """Ids start at the current folder if it holds all the paths, and so read as they were listed.
+    """One source for all the paths of a `--files-from` list.
 
-    Else they start at the deepest folder that does.
+    Ids are relative to the current folder if it holds all the paths, so that they read as they were
+    listed. Otherwise they are relative to the deepest folder that does.
     """
     root = Path(os.path.commonpath([path if is_folder(path) else path.parent for path in paths]))
     source = Source(Path.cwd() if root.is_relative_to(Path.cwd()) else root, settings)
@@ -32,11 +33,12 @@ def listed_source(paths: Sequence[Path], settings: IndexSettings) -> Source:
 
 
 def is_folder(path: StrPath) -> bool:
-    """A link to one is not followed, in a list as in a folder."""
+    """Whether it is a real folder, and not a link or junction to one."""
     return os.path.isdir(path) and not os.path.islink(path) and not is_junction(path)
 
 
 def with_names(source: Source, names: Iterable[str]) -> Source:
+    """The source with `names` added to its list of paths."""
     return source._replace(listed="\0".join(sorted({*source.names, *names})))
 
 
@@ -70,20 +72,22 @@ def _listed(source: Source, tops: set[str], trail: Trail) -> Iterator[Entry]:
     for name in names:
         if is_internal(name.rpartition("/")[0]) or is_deleted_mail(name):
             continue
-        for entry in _at(source, name, trail):
+        for entry in _entries_at(source, name, trail):
             if excluded.match(entry.name):
                 trail.excluded.append(entry.name)
             elif not included or included.match(entry.name) or entry.name.endswith("/"):
                 yield entry
 
 
-def _at(source: Source, name: str, trail: Trail) -> Iterator[Entry]:
+def _entries_at(source: Source, name: str, trail: Trail) -> Iterator[Entry]:
     """The file, or the files in the folder, or nothing if it is gone."""
     path = source.location_of(name)
     entry = entry_at(path, name, source.path)
     if entry.kind == Kind.FILE or not is_folder(path):
-        trail.links += [name] * os.path.islink(path)
-        yield from [entry] * (not entry.problem or _may_exist(path))
+        if os.path.islink(path):
+            trail.links.append(name)
+        if not entry.problem or _may_exist(path):
+            yield entry
     elif os.path.basename(path) != ".git":
         inside = Trail()
         try:  # the globs are for names in the source, and the caller applies them
@@ -98,7 +102,7 @@ def _at(source: Source, name: str, trail: Trail) -> Iterator[Entry]:
 
 
 def _may_exist(path: str) -> bool:
-    """In a folder that cannot be entered, nothing is known to be gone."""
+    """False only if the path is surely gone, which is unknown in an unreadable folder."""
     try:
         os.lstat(path)
     except OSError as error:

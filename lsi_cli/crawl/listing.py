@@ -1,4 +1,4 @@
-"""What some sources hold now. This is all that a plan knows of the disk, but for digests."""
+"""List the files that the sources hold now. Besides digests, a plan sees only this of the disk."""
 
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
@@ -17,12 +17,12 @@ from lsi_cli.crawl.walk import Trail
 from lsi_cli.documents.files import Source, within
 from lsi_cli.documents.records import UnreadableError
 
-Scope = dict[int, list[str]]
-"""By source, the names of the files and folders to look at. "" is the whole source."""
+NamesBySource = dict[int, list[str]]
+"""By source number, names of files and folders in it. "" is the whole source."""
 
 
 class Listing(NamedTuple):
-    """Of one source."""
+    """What was found in one source."""
 
     source: Source  # with its anchors as they are now
     tops: set[str]  # the names that were looked at
@@ -31,7 +31,8 @@ class Listing(NamedTuple):
     excluded: list[str]  # the files and folders that its globs left out
 
 
-def list_sources(sources: dict[int, Source], scope: Scope) -> dict[int, Listing]:
+def list_sources(sources: dict[int, Source], scope: NamesBySource) -> dict[int, Listing]:
+    """A listing for each source in `scope`, by source number."""
     mount_points = mount_table() if scope else {}
     return {
         number: _listing(sources[number], sources.values(), set(tops), mount_points)
@@ -48,7 +49,7 @@ def _listing(
     walked = with_inner_exclusions(source, sources)
     try:
         entries = [] if "" in absent else list(entries_of(walked, list(tops), trail))
-    except UnreadableError:  # its own folder, or the ignore rules there
+    except UnreadableError:  # the source's top folder, or an ignore file in it, cannot be read
         return Listing(source, tops, [], [""], [])
     if "" not in tops:
         entries = [entry for entry in entries if within(entry.name, tops)]

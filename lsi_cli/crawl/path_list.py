@@ -14,17 +14,22 @@ from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.progress import notice
 
 SAMPLED_LINES = 20
-"""Of standard input, to see whether it is a list of paths. Most of them must be."""
+"""How many lines of standard input are checked to see whether it is a list of paths."""
 
 
 @dataclass(frozen=True)
 class PathList:
+    """The paths that `--files-from` gave."""
+
     paths: list[Path]  # absolute; some may not exist
 
 
 def read_path_list(file: SourceFile, must_exist: bool) -> PathList:
-    """With `must_exist`, paths that are not there are left out, and some must remain."""
-    names = list(dict.fromkeys(map(_as_meant, _lines(file.data()))))
+    """Parse a list of paths, one on each line or between NULs.
+
+    With `must_exist`, missing paths are left out, and it is an error if none remains.
+    """
+    names = list(dict.fromkeys(map(_unquoted, _lines(file.data()))))
     missing = [name for name in names if not os.path.lexists(name)]
     if must_exist and not names:
         raise InputError(f"nothing to index: {file.path} lists no paths.")
@@ -46,8 +51,9 @@ def read_path_list(file: SourceFile, must_exist: bool) -> PathList:
 
 
 def is_path_list(data: bytes) -> bool:
+    """Whether most of the first lines of `data` name files or folders that exist."""
     names = _lines(data[: SAMPLED_LINES * 4096])[:SAMPLED_LINES]  # a path has at most 4,096 bytes
-    return 2 * sum(os.path.lexists(_as_meant(name)) for name in names) > len(names)
+    return 2 * sum(os.path.lexists(_unquoted(name)) for name in names) > len(names)
 
 
 def _lines(data: bytes) -> list[str]:
@@ -58,7 +64,7 @@ def _lines(data: bytes) -> list[str]:
     return [name for name in text.replace("\r", "\n").split("\n") if name.strip()]
 
 
-def _as_meant(name: str) -> str:
+def _unquoted(name: str) -> str:
     """The name as it stands, or else without the spaces, quotes or escapes that were put on it."""
     if os.path.lexists(name):
         return name

@@ -21,27 +21,44 @@ EVERYTHING = "/**"
 
 
 def with_full_paths(settings: IndexSettings, keys: Iterable[str] = GLOB_SETTINGS) -> IndexSettings:
-    """With the globs of these keys in a form that means the same from any folder."""
+    """Add the absolute form of each glob that may be a path, for the settings in `keys`.
+
+    In /home/a, "notes/old" also gives "/home/a/notes/old", which means the same from any folder.
+    """
     changes = {
-        key: tuple(dict.fromkeys(form for glob in getattr(settings, key) for form in _forms(glob)))
+        key: tuple(
+            dict.fromkeys(
+                form for glob in getattr(settings, key) for form in _glob_and_path_forms(glob)
+            )
+        )
         for key in keys
     }
     return replace(settings, **changes)  # type: ignore[arg-type]
 
 
 def with_paths_inside(source: Source) -> Source:
-    """With those of its globs that are full paths into it made relative to it."""
+    """Make the absolute globs that lead into the source relative to it.
+
+    For the source /home/a/notes, "/home/a/notes/old" becomes "/old".
+    """
     changes = {
-        key: tuple(dict.fromkeys(_inside(glob, source) for glob in getattr(source.settings, key)))
+        key: tuple(
+            dict.fromkeys(
+                _relative_to_source(glob, source) for glob in getattr(source.settings, key)
+            )
+        )
         for key in GLOB_SETTINGS
     }
     return source._replace(settings=replace(source.settings, **changes))  # type: ignore[arg-type]
 
 
 def with_inner_exclusions(source: Source, sources: Iterable[Source]) -> Source:
-    """For listing it. What a source inside it keeps out must not come in through it."""
+    """Add the `exclude` globs of the sources that lie inside `source`.
+
+    Otherwise a file that an inner source excludes would be indexed through the outer one.
+    """
     globs = [
-        _from_above(glob, _escaped(name))
+        _for_outer_source(glob, _escaped(name))
         for inner in (sources if source.path.is_dir() else ())
         if inner.settings.exclude and not inner.listed and (name := source.name_of(inner.path))
         for glob in inner.settings.exclude
@@ -53,11 +70,11 @@ def with_inner_exclusions(source: Source, sources: Iterable[Source]) -> Source:
 
 def matches_any(typed: str, source: Source, names: Iterable[str]) -> bool:
     """Whether a glob as it was typed matches one of these names in a source."""
-    forms = tuple(_inside(form, source) for form in _forms(typed))
+    forms = tuple(_relative_to_source(form, source) for form in _glob_and_path_forms(typed))
     return EVERYTHING in forms or any(map(Globs(forms).match, names))
 
 
-def _forms(typed: str) -> list[str]:
+def _glob_and_path_forms(typed: str) -> list[str]:
     """The glob itself, unless it can only be meant as a path; and the full path that it names."""
     negation = "!" * typed.startswith("!")
     glob = typed.removeprefix(negation)
@@ -67,7 +84,8 @@ def _forms(typed: str) -> list[str]:
     is_there = os.path.lexists(absolute(path))
     wildcard = None if is_there else re.search(r"[^/]*[*?[]", path)
     start = wildcard.start() if wildcard else len(path)
-    folder, rest = path[:start], path[start:]
+    folder = path[:start]
+    rest = path[start:]
     is_anchored = "/" in path.rstrip("/") or path.startswith("./")
     if not folder or not (is_there or is_anchored):
         return [typed]
@@ -78,10 +96,13 @@ def _forms(typed: str) -> list[str]:
         f"{_escaped(place.as_posix()).rstrip('/')}/{rest}" if rest else _escaped(place.as_posix())
     )
     is_only_a_path = is_there and (path.startswith(("./", "../", "~/")) or path in (".", ".."))
-    return [negation + full] if is_only_a_path or _is_no_glob(typed) else [typed, negation + full]
+    return (
+        [negation + full] if is_only_a_path or _is_invalid_glob(typed) else [typed, negation + full]
+    )
 
 
-def _inside(glob: str, source: Source) -> str:
+def _relative_to_source(glob: str, source: Source) -> str:
+    """One glob as `with_paths_inside` rewrites it; EVERYTHING if it covers the whole source."""
     negation = "!" * glob.startswith("!")
     path = composed(glob.removeprefix(negation))
     root = composed(_escaped(source.path.as_posix())).rstrip("/") + "/"
@@ -94,7 +115,8 @@ def _inside(glob: str, source: Source) -> str:
     return negation + path[len(root) - 1 :] if path.startswith(root) else glob
 
 
-def _from_above(glob: str, folder: str) -> str:
+def _for_outer_source(glob: str, folder: str) -> str:
+    """Rewrite a glob of the source at `folder`: "*.log" in "a/b" gives "/a/b/**/*.log"."""
     if glob == EVERYTHING:
         return f"/{folder}"
     is_anchored = "/" in glob.rstrip("/")
@@ -105,8 +127,8 @@ def _from_above(glob: str, folder: str) -> str:
     )
 
 
-def _is_no_glob(typed: str) -> bool:
-    """A file may be called `notes [draft`."""
+def _is_invalid_glob(typed: str) -> bool:
+    """Whether it cannot be parsed as a glob, as the file name `notes [draft` cannot."""
     try:
         return parse_pattern(os.fsencode(typed)) is None
     except ValueError:

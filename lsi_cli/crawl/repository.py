@@ -12,6 +12,8 @@ _EXTENDED = 0x4000  # the flag of an entry that has two more bytes of flags
 
 
 class Repository:
+    """A repository's exclude files and tracked paths, read from its .git folder."""
+
     def __init__(self, root: Path) -> None:
         self.git = root / ".git"
         if link := _contents(self.git).removeprefix(b"gitdir:").strip():  # a worktree or submodule
@@ -27,7 +29,7 @@ class Repository:
         self.excludes = b"\n".join(map(_contents, [root / excludes, common / "info/exclude"]))
 
     def tracks(self, path: bytes, is_folder: bool) -> bool:
-        """No rule hides a file that has been added, or the folders that lead to it."""
+        """Whether git tracks this file, or a file in this folder. No git rule hides those."""
         start = path + b"/" if is_folder else path
         position = bisect_left(self._tracked, start)
         nearest = self._tracked[position] if position < len(self._tracked) else b""
@@ -44,25 +46,30 @@ class Repository:
 
 def _index_paths(index: bytes, hash_bytes: int) -> Iterator[bytes]:
     """The sorted paths in an index of version 2, 3 or 4: see gitformat-index(5)."""
-    version, count = int.from_bytes(index[4:8]), int.from_bytes(index[8:12])
-    entry, path = 12, b""
+    version = int.from_bytes(index[4:8])
+    count = int.from_bytes(index[8:12])
+    entry = 12
+    path = b""
     for _ in range(count):
         flags = entry + _STAT_BYTES + hash_bytes
         start = flags + (4 if index[flags] << 8 & _EXTENDED else 2)
         if version < 4:
             end = index.index(0, start)
-            path, entry = index[start:end], end + 8 - (end - entry) % 8
+            path = index[start:end]
+            entry = end + 8 - (end - entry) % 8
         else:  # how many bytes to drop from the path before, and what to put in their place
             dropped = index[start] & 0x7F
             while index[start] & 0x80:
                 start += 1
                 dropped = (dropped + 1) << 7 | index[start] & 0x7F
             end = index.index(0, start + 1)
-            path, entry = path[: len(path) - dropped] + index[start + 1 : end], end + 1
+            path = path[: len(path) - dropped] + index[start + 1 : end]
+            entry = end + 1
         yield path
 
 
 def _settings(config: Path) -> Iterator[tuple[str, str]]:
+    """The ("section.key", value) pairs of a git config file."""
     section = ""
     for line in os.fsdecode(_contents(config)).splitlines():
         if line.lstrip().startswith("["):

@@ -16,7 +16,7 @@ from lsi_cli.documents.side_files import is_deleted_mail
 
 INDEX_MARKERS = {"lsi-manifest.json", "lsi.lock"}
 _MAIL_SERVER_FILES = ("dovecot", "courier", "maildirfolder", "maildirsize", "subscriptions")
-_LANDMARKS = (*INDEX_MARKERS, *IGNORE_NAMES, "cur", "new")  # names that bear on a whole folder
+_FOLDER_MARKERS = (*INDEX_MARKERS, *IGNORE_NAMES, "cur", "new")  # these change how a folder is read
 
 _CORPUS = r"(?i)corpus\.jsonl(\.gz)?|.+\.all(\.\w+)*"
 _QUERIES = r"(?i)qry|quer(y|ies)|topics"
@@ -27,17 +27,12 @@ _Wanted = dict[str, list[str]] | None
 
 
 class Trail:
-    """What a walk met besides its entries, by name. A folder's ends in "/", or is empty."""
+    """What a walk met besides files, by name. A folder's name ends in "/"; the top one is ""."""
 
     def __init__(self) -> None:
         self.folders: list[str] = []  # that it listed
         self.links: list[str] = []
         self.excluded: list[str] = []  # by the globs of `exclude`
-
-
-def list_files(source: Path, settings: IndexSettings, within: Sequence[str] = ("",)) -> list[Entry]:
-    """The files at or under the names `within`. The rest of the source is not looked at."""
-    return sorted(walk(source, settings, within), key=lambda entry: entry.name)
 
 
 def corpus_of_collection(folder: Path) -> Path | None:
@@ -52,7 +47,10 @@ def corpus_of_collection(folder: Path) -> Path | None:
 def walk(
     root: Path, settings: IndexSettings, within: Sequence[str] = ("",), trail: Trail | None = None
 ) -> Iterator[Entry]:
-    """As `list_files`, but in no order, and no further than is asked for."""
+    """The files at or under the names `within`, lazily and in no order.
+
+    The rest of the source is not looked at. Folders, links and exclusions are noted in `trail`.
+    """
     if not root.is_dir():
         yield entry_at(str(root), "")
         return
@@ -67,7 +65,7 @@ def walk(
         folder, ignores, wanted = pending.pop()
         path = root / folder
         try:
-            children = children_of(path, None if wanted is None else [*wanted, *_LANDMARKS])
+            children = children_of(path, None if wanted is None else [*wanted, *_FOLDER_MARKERS])
             if not INDEX_MARKERS.isdisjoint(children):
                 continue
             ignores = ignores.with_files(path, children)
@@ -107,6 +105,7 @@ def walk(
 
 
 def _wanted(names: Sequence[str]) -> _Wanted:
+    """Group names by their first part: ["a/b", "a/c", "d"] gives {"a": ["b", "c"], "d": [""]}."""
     if "" in names:
         return None
     wanted: dict[str, list[str]] = {}
@@ -117,7 +116,10 @@ def _wanted(names: Sequence[str]) -> _Wanted:
 
 
 def _is_shown(folder: Path, dotted: str, is_folder: bool, hidden: bool) -> bool:
-    """A Maildir's folders, such as `.Sent`, start with a dot without being hidden."""
+    """Whether to index a child whose name starts with a dot.
+
+    With `hidden`, all but `.git`. Without it, only a Maildir's folders, such as `.Sent`.
+    """
     if hidden or not is_folder or dotted == ".git":
         return hidden and dotted != ".git"
     return os.path.isdir(folder / dotted / "cur") and (

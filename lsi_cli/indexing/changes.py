@@ -28,19 +28,20 @@ class Changes:
 
 
 def file_outcomes(plan: Plan, old_sources: dict[int, Source]) -> dict[str, str]:
-    """For Changes.files."""
+    """The value of `Changes.files`: by path, the outcomes that its lists of ids do not show."""
     sources = old_sources | plan.sources
     return {
         shown_path(sources[number].location_of(name)): (
             f"{step.outcome}: {reworded(step.reason)}" if step.reason else str(step.outcome)
         )
         for (number, name), step in plan.steps.items()
-        if _is_untold(step)
+        if _needs_file_outcome(step)
     }
 
 
-def _is_untold(step: Step) -> bool:
-    before, after = step.before, step.after
+def _needs_file_outcome(step: Step) -> bool:
+    before = step.before
+    after = step.after
     if step.outcome == Outcome.NO_TEXT and after:
         return after.kind == Kind.FILE and not (before and before.problem == after.problem)
     if step.outcome == Outcome.REMOVED:

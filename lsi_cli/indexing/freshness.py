@@ -17,8 +17,9 @@ Beyond, each file is looked up as it is met, and one that is gone goes unnoticed
 
 
 def has_changed(reader: IndexReader, seconds: float) -> bool | None:
-    """None if that could not be told in time."""
-    deadline, sources = time.monotonic() + seconds, reader.metadata.sources
+    """Whether any source differs from the index; None if `seconds` were too few to tell."""
+    deadline = time.monotonic() + seconds
+    sources = reader.metadata.sources
     is_small = len(reader.documents) <= LISTED_AT_ONCE
     # By path, since a file that two sources hold is listed under only one of them.
     known = reader.files.all() if is_small else {}
@@ -46,6 +47,7 @@ def _row_at(reader: IndexReader, key: tuple[int, str], path: str) -> FileRow | N
 
 
 def _differs(row: FileRow | None, entry: Entry, path: str) -> bool | None:
+    """Whether a file differs from its row; None if it is too large to compare quickly."""
     if row and (entry.problem or row.removed == REMOVED_WHOLE):  # neither would be read
         return row.has_text and not (entry.problem and entry.problem.passing)
     if row is None or row.kind != Kind.FILE or row.size != entry.size:

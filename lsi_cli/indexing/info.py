@@ -50,8 +50,12 @@ class Info:
 
 
 def describe(reader: IndexReader, rescan: bool) -> Info:
-    space, settings, metadata = reader.space, reader.settings, reader.metadata
-    following, values = space.basis.next_singular_value, space.singular_values
+    """Gather the facts. With `rescan`, also count the files that have changed on the disk."""
+    space = reader.space
+    settings = reader.settings
+    metadata = reader.metadata
+    following = space.basis.next_singular_value
+    values = space.singular_values
     frequencies = reader.matrix.all_frequencies
     changed_files, missing = _changed_files(reader) if rescan else (None, [])
     return Info(
@@ -92,14 +96,26 @@ def _encoder(reader: IndexReader) -> EncoderInfo | None:
 
 
 def _relative_error(reader: IndexReader) -> float:
-    space, whole = reader.space, np.square(reader.weights.norms, dtype=float).sum()
+    """
+
+    A - A_k
+
+     /
+
+    A
+
+    , in the Frobenius norm.
+    """
+    space = reader.space
+    whole = np.square(reader.weights.norms, dtype=float).sum()
     if not reader.metadata.updated and reader.metadata.scales_are_current:  # by Pythagoras
         kept = np.square(space.lengths(space.rank), dtype=float).sum()
         return float(relative_error(1 - kept / whole))
     # The approximation W S' is no projection any more, so |A - W S'| has to be measured.
     matrix = reader.weights.sparse()[np.searchsorted(reader.matrix.terms, space.terms)]
     coordinates = space.column_vectors(np.arange(reader.matrix.width))
-    shared, squares = 0.0, np.zeros((space.rank, space.rank))
+    shared = 0.0
+    squares = np.zeros((space.rank, space.rank))
     for rows in row_blocks(len(space.terms)):
         basis = space.term_vectors(space.terms[rows], as_factored=True)
         shared += float(np.einsum("ij,ij->i", matrix[rows] @ coordinates, basis).sum(dtype=float))
@@ -109,7 +125,8 @@ def _relative_error(reader: IndexReader) -> float:
 
 def _orthogonality_loss(reader: IndexReader) -> float:
     """The larger of |V'V - I|, for an SVD, and |W'W - I|, in the spectral norm."""
-    space, basis = reader.space, reader.space.basis
+    space = reader.space
+    basis = reader.space.basis
     live = reader.matrix.all_frequencies[basis.terms] > 0
     if basis.compact:  # its stored rows alone were never orthonormal
         losses = [gram(basis.vectors[~live])]

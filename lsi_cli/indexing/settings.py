@@ -16,6 +16,7 @@ from lsi_cli.text.words import split_words
 
 
 def check_settings(settings: IndexSettings) -> None:
+    """Raise SettingError for an unknown name, or for options that do not go together."""
     choose(FACTORIZERS, settings.factorizer, "factorizer")
     choose(SOLVERS, settings.solver, "solver")
     choose({"auto": None, **FORMATS}, settings.format, "format")
@@ -53,6 +54,8 @@ def chosen_stop_words(setting: str) -> frozenset[str] | None:
 
 
 def chosen_word_lists(settings: IndexSettings, analyzer: Analyzer) -> WordLists:
+    """Read the thesaurus and the vocabulary files that the settings name."""
+
     def classes(path: str) -> list[list[str]]:
         lines = read_word_list(path) if path else []
         if path and not lines:

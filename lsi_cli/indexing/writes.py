@@ -1,7 +1,7 @@
 """A build and an update from end to end: plan, take the lock, read, commit, run the encoder.
 
-An update that finds no change takes no lock, and imports nothing that reads or writes. Hence the
-imports inside functions.
+An update that finds no change takes no lock, and imports nothing that reads or writes. The imports
+inside functions save it that start-up time.
 """
 
 from collections.abc import Callable
@@ -17,7 +17,7 @@ from lsi_cli.errors import InputError
 from lsi_cli.indexing.changes import Changes, file_outcomes
 from lsi_cli.indexing.encoding.request import EncoderRequest
 from lsi_cli.indexing.survey.looking import Survey
-from lsi_cli.indexing.survey.notes import absence, absent_places, tell_of_kept
+from lsi_cli.indexing.survey.notes import absence_message, absent_places, note_unreadable_files
 from lsi_cli.indexing.survey.requests import TakeRecords
 from lsi_cli.indexing.write.methods import check_method
 from lsi_cli.indexing.write.versions import has_current_versions
@@ -32,7 +32,7 @@ RUN_SETTINGS = "jobs", "memory", "scheduler", "neural", "encoder", "encode"
 """The settings of an update that do not say how its sources are read."""
 
 
-class Task(NamedTuple):
+class UpdateTask(NamedTuple):
     """What is asked of an index that exists."""
 
     survey: Callable[[IndexReader, TakeRecords], Survey]
@@ -52,6 +52,7 @@ def build_index(
     query_defaults: dict[str, Any],
     progress: Progress,
 ) -> None:
+    """Build a new index in `folder`, and then run the encoder if one is asked for."""
     from lsi_cli.indexing.resources import resources_for
     from lsi_cli.indexing.write.build import build
     from lsi_cli.store.writer import present_encoder, writing
@@ -65,7 +66,8 @@ def build_index(
         request.encode(IndexReader(folder), settings, progress)
 
 
-def change_index(folder: Path, task: Task, progress: Progress) -> Changes:
+def change_index(folder: Path, task: UpdateTask, progress: Progress) -> Changes:
+    """Carry out an update or a removal, and then run the encoder if the index has one."""
     old = IndexReader(folder)
     settings = _checked_settings(old, task)
     request = EncoderRequest.of(settings, task.keywords or {})
@@ -73,7 +75,7 @@ def change_index(folder: Path, task: Task, progress: Progress) -> Changes:
     found = task.survey(old, lambda records: None) if task.is_repeatable else None
     is_idle = found and found.plan.changes_nothing(old.metadata.sources)
     if found and is_idle and not _asks_more(old, task) and not old.has_debris:
-        _tell_what_is_undone(found, {}, task, asks_more=False)
+        _report_skipped_sources(found, {}, task, asks_more=False)
         changes = Changes([], [], [], {}, files=file_outcomes(found.plan, old.metadata.sources))
         has_encoder = bool(old.windows)
     else:
@@ -85,9 +87,13 @@ def change_index(folder: Path, task: Task, progress: Progress) -> Changes:
 
 
 def _write(
-    old: IndexReader, task: Task, found: Survey | None, request: EncoderRequest, progress: Progress
+    old: IndexReader,
+    task: UpdateTask,
+    found: Survey | None,
+    request: EncoderRequest,
+    progress: Progress,
 ) -> tuple[Changes, bool]:
-    """Gives too whether the index has an encoder now."""
+    """Take the lock, read and commit. Gives the changes, and whether there is an encoder now."""
     from lsi_cli.indexing.read.intake import Intake
     from lsi_cli.indexing.resources import resources_for
     from lsi_cli.indexing.write.update import Update
@@ -102,14 +108,17 @@ def _write(
 
     with nullcontext() if task.dry_run else writing(old.folder) as writer:
         if not old.is_current():  # another writer was first
-            old, found = IndexReader(old.folder), None
+            old = IndexReader(old.folder)
+            found = None
             settings = _checked_settings(old, task)
         with resources_for(settings, writer, progress) as resources:
             intake = Intake(resources)
             found = found or task.survey(old, intake.add_records)
             reading = intake.finish(found.plan, old, is_strict=task.sets_options)
             asks_more = _asks_more(old, task) or len(reading.wanted) > 0
-            _tell_what_is_undone(found._replace(plan=reading.plan), reading.errors, task, asks_more)
+            _report_skipped_sources(
+                found._replace(plan=reading.plan), reading.errors, task, asks_more
+            )
             update = Update(old, reading, task.method, resources)
             if writer and request.neural is not None:
                 _switch_encoder(writer, record)
@@ -120,7 +129,7 @@ def _write(
     return replace(changes, files=files), bool(writer and writer.encoder)
 
 
-def _checked_settings(old: IndexReader, task: Task) -> IndexSettings:
+def _checked_settings(old: IndexReader, task: UpdateTask) -> IndexSettings:
     check_method(task.method, old.space.is_svd)
     if (settings := override(old.settings, task.keywords or {})) != old.settings:
         from lsi_cli.indexing.settings import check_settings
@@ -129,17 +138,20 @@ def _checked_settings(old: IndexReader, task: Task) -> IndexSettings:
     return settings
 
 
-def _asks_more(old: IndexReader, task: Task) -> bool:
+def _asks_more(old: IndexReader, task: UpdateTask) -> bool:
     """Whether there may be work to do though no file has changed."""
     has_keywords = any(value is not None for value in (task.keywords or {}).values())
     is_current = has_current_versions(old) and not old.needs_migration
     return has_keywords or task.method in ("svd", "rebuild") or not is_current
 
 
-def _tell_what_is_undone(
-    found: Survey, errors: dict[FileKey, str], task: Task, asks_more: bool
+def _report_skipped_sources(
+    found: Survey, errors: dict[FileKey, str], task: UpdateTask, asks_more: bool
 ) -> None:
-    """An absent or malformed source is an error only if nothing else was asked for."""
+    """Print notes on absent sources and unreadable files.
+
+    An absent or malformed source is an error only if nothing else was asked for.
+    """
     if task.is_watched:
         return
     absent = absent_places(*found)
@@ -151,11 +163,11 @@ def _tell_what_is_undone(
     }
     if failed and failed == found.listings.keys() and not asks_more and not task.sets_options:
         raise InputError(
-            next(iter(errors.values()), "") or absence(absent[0], "nothing was changed")
+            next(iter(errors.values()), "") or absence_message(absent[0], "nothing was changed")
         )
     for path in absent:
-        notice(absence(path, "its documents stay as they were"))
-    tell_of_kept(found.plan)
+        notice(absence_message(path, "its documents stay as they were"))
+    note_unreadable_files(found.plan)
 
 
 def _switch_encoder(writer: "IndexWriter", record: "EncoderRecord | None") -> None:

@@ -1,4 +1,4 @@
-"""A watched index's encoder: new text at once, and the estimates while nothing else is to do."""
+"""Run the encoder under `watch`: on new text at once, and on estimated vectors when idle."""
 
 from contextlib import suppress
 from contextvars import copy_context
@@ -25,7 +25,7 @@ class WatchedEncoder:
         self._failure = ""
 
     def encode_new(self, reader: IndexReader, progress: Progress) -> None:
-        """As a plain update does."""
+        """Encode the new text, within the time that `lsi update` would allow."""
         self._encode(reader, None, None, progress)
 
     def resume(self, reader: IndexReader) -> None:
@@ -37,7 +37,7 @@ class WatchedEncoder:
             self._thread.start()
 
     def pause(self) -> None:
-        """Returns once what has been encoded is committed."""
+        """Stop the background work, and wait until what it has encoded is committed."""
         if self._thread and self._thread.is_alive():
             self._pausing.set()
             self._thread.join()
@@ -53,7 +53,8 @@ class WatchedEncoder:
     ) -> None:
         if not reader.windows:
             return
-        from lsi_cli.indexing.encoding.run import encode_index  # not for a plain index
+        # Imported here to save start-up time for an index without an encoder.
+        from lsi_cli.indexing.encoding.run import encode_index
 
         try:
             encode_index(reader.folder, replace(reader.settings, jobs=jobs), budget, progress)

@@ -21,9 +21,9 @@ LONGEST_BATCH_MS = 600  # a file that is written without a pause must not hold u
 BURST = 1000
 """After so many paths at once the system may have dropped events, so all is looked at again."""
 POLL_SECONDS, POLL_SHARE, LONGEST_POLL_SECONDS = 1.0, 0.05, 30.0
-"""What sends no events is looked at so often, but for no more than this share of the time."""
+"""The _Timer for paths that send no events, such as network shares."""
 SWEEP_SECONDS, SWEEP_SHARE, LONGEST_SWEEP_SECONDS = 30.0, 0.01, 600.0
-"""Likewise all of the sources, for what events miss: a hard link's other name, a mapped file."""
+"""The _Timer for a full rescan. Events miss a hard link's other name, a mapped file."""
 BY_FOLDER = sys.platform == "linux"
 """inotify needs a watch for each folder, and we choose them. Other systems watch a whole tree."""
 
@@ -33,16 +33,21 @@ _Events = dict[Path, bool]
 
 
 class _Timer:
-    """Is due now and then, and less often when the work that follows takes long."""
+    """Says when periodic work is due, so that it takes at most `share` of the time.
+
+    The interval stays between `shortest` and `longest` seconds.
+    """
 
     def __init__(self, shortest: float, share: float, longest: float) -> None:
-        self._shortest, self._share, self._longest = shortest, share, longest
+        self._shortest = shortest
+        self._share = share
+        self._longest = longest
         self._next = time.monotonic() + shortest
 
     def is_due(self, now: float) -> bool:
         return now >= self._next
 
-    def wind(self, started: float) -> None:
+    def restart(self, started: float) -> None:
         # Work that led to a long update says nothing of the next, hence the longest wait.
         wait = (time.monotonic() - started) / self._share
         self._next = started + min(max(self._shortest, wait), self._longest)
@@ -50,13 +55,13 @@ class _Timer:
 
 def changed_paths(sources: list[Source], index: Path, poll: bool, stop: Event) -> Batches:
     """A set of paths at each tick, empty if nothing happened. The first has all the sources."""
-    told: set[Path] = set()
+    announced: set[Path] = set()
     roots = {source.path for source in sources}
     while not stop.is_set():
         polled = roots if poll else remote_places(sources)
-        for path in () if poll else sorted(polled - told):
+        for path in () if poll else sorted(polled - announced):
             notice(f"polling {shown_path(path)}, whose file system may send no events.")
-        told |= polled
+        announced |= polled
         try:
             yield from _while_watches_hold(sources, polled, index.resolve(), stop)
         except FileNotFoundError:  # a folder has just gone
@@ -73,8 +78,12 @@ def changed_paths(sources: list[Source], index: Path, poll: bool, stop: Event) -
 def _while_watches_hold(
     sources: list[Source], polled: set[Path], index: Path, stop: Event
 ) -> Batches:
-    """It ends when other folders need watching. Starting anew looks at everything again."""
-    roots, states = {source.path for source in sources}, _states(sources)
+    """Yield batches until the set of folders to watch changes.
+
+    The caller then starts again, and the first batch of that run has all the sources.
+    """
+    roots = {source.path for source in sources}
+    states = _states(sources)
     trees = [source for source in sources if source.path.is_dir() and source.path not in polled]
     watched, unwatched = places_in(trees)
     polled = polled | unwatched
@@ -83,17 +92,19 @@ def _while_watches_hold(
     is_first = True
     # The watches are in place before the first batch, so no change falls between the two.
     for events in _events(set(watched) if BY_FOLDER else {tree.path for tree in trees}, stop):
-        before, states = states, _states(sources)
+        before = states
+        states = _states(sources)
         moved = {root for root in roots if states[root] != before[root]}
         if len(events) > BURST or any(root.is_dir() or root in watched for root in moved):
             return
         replaced = {path for path, has_come_or_gone in events.items() if has_come_or_gone} & watched
         if replaced:  # a watch stays with the old folder
             watched = {f for f in watched if f not in replaced and replaced.isdisjoint(f.parents)}
-        paths = moved | {_bearing(path) for path in events if _may_matter(path, roots, index)}
+        paths = moved | {_affected_path(path) for path in events if _may_matter(path, roots, index)}
 
         started = time.monotonic()
-        is_sweep, is_poll = is_first or sweeps.is_due(started), polls.is_due(started)
+        is_sweep = is_first or sweeps.is_due(started)
+        is_poll = polls.is_due(started)
         suspects = {path for path in paths if path.is_dir() or path.is_symlink()}
         folders, unwatched = places_in(trees, None if is_sweep else suspects)
         polled |= unwatched
@@ -101,13 +112,14 @@ def _while_watches_hold(
         if BY_FOLDER and not folders <= watched:
             return
         if is_sweep or is_poll:
-            polls.wind(started)
+            polls.restart(started)
         if is_sweep:
-            sweeps.wind(started)
+            sweeps.restart(started)
         is_first = False
 
 
 def _events(folders: set[Path], stop: Event) -> Iterator[_Events]:
+    """The system's events, a batch at each tick; an empty one if there were none."""
     if not folders:
         while not stop.wait(TICK_MS / 1000):
             yield {}
@@ -129,22 +141,22 @@ def _events(folders: set[Path], stop: Event) -> Iterator[_Events]:
 
 
 def _may_matter(path: Path, roots: set[Path], index: Path) -> bool:
-    """Git's own files and the index's change often, and are never indexed."""
+    """False for files of git and of the index, which change often and are never indexed."""
     holders = (root for root in (path, *path.parents) if root in roots)
     is_outside_git = any(".git" not in path.relative_to(root).parts[:-1] for root in holders)
     return is_outside_git and not path.is_relative_to(index)
 
 
-def _bearing(path: Path) -> Path:
-    """Ignore rules bear on their whole folder."""
+def _affected_path(path: Path) -> Path:
+    """The path to look at again: for an ignore file, its whole folder."""
     return path.parent if path.name in IGNORE_NAMES else path
 
 
 def _states(sources: list[Source]) -> dict[Path, object]:
-    """One differs when a folder is another one or has other mounts, or a file has been saved.
+    """For each source, a value that changes when it is replaced, mounted or, if a file, saved.
 
-    A source that is one file is followed by this alone, since a watch would not outlive an
-    editor's renaming another file over it.
+    A source that is one file is followed by this alone: a watch on it would be lost when an editor
+    renames another file over it.
     """
     mount_points = mount_table()
 

@@ -21,8 +21,9 @@ class Places(NamedTuple):
 
 
 def places_in(sources: list[Source], paths: set[Path] | None = None) -> Places:
-    """At or under `paths`, or in all of the sources."""
-    folders, polled = set[Path](), set[Path]()
+    """The folders to watch and the paths to poll, under `paths` or else in all the sources."""
+    folders = set[Path]()
+    polled = set[Path]()
     for source in sources:
         names = (
             [""] if paths is None else [n for p in paths if (n := source.name_of(p)) is not None]

@@ -17,14 +17,14 @@ from lsi_cli.indexing.changes import Changes, file_outcomes, without_text
 from lsi_cli.indexing.plan.steps import Outcome, Step
 from lsi_cli.indexing.survey.looking import Survey, survey_paths
 from lsi_cli.indexing.survey.notes import absent_places
-from lsi_cli.indexing.writes import Task, change_index
+from lsi_cli.indexing.writes import UpdateTask, change_index
 from lsi_cli.progress import Progress, notice
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.watch.encoding import WatchedEncoder
 from lsi_cli.watch.events import BURST, changed_paths
 
 FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 1.0, 30.0  # doubling, so a full disk is not hammered
-FIRST_REST_SECONDS, LAST_REST_SECONDS = 30.0, 3600.0  # doubling, for a file that cannot be read
+FIRST_REREAD_SECONDS, LAST_REREAD_SECONDS = 30.0, 3600.0  # doubling, for a file that cannot be read
 STOP_SECONDS = 5.0  # to wait for a write under way; one that is cut off leaves the old version
 IDLE_SECONDS = 2.0  # after a change, since another often follows
 
@@ -37,10 +37,10 @@ class _StoppedError(Exception):
 
 
 class _Attempt(NamedTuple):
-    """At reading a file."""
+    """One try at reading a file, kept so that a file that fails is not read at every event."""
 
     row: FileRow | None  # as the file was then
-    rest: float  # seconds
+    delay: float  # seconds
     retry_at: float
 
 
@@ -69,6 +69,7 @@ class WatchedIndex(Index):
         progress: Progress,
         before_writing: Callable[[], None] = lambda: None,
     ) -> Changes:
+        """Update the index for these paths. `before_writing` is called only if any changed."""
         self.refresh()
         sources = self._reader.metadata.sources
         found = self._survey(self._reader, paths)
@@ -78,7 +79,7 @@ class WatchedIndex(Index):
             self._tell_of_kept(file_outcomes(found.plan, sources))
             return Changes([], [], [], {})
         before_writing()
-        task = Task(lambda old, _: self._survey(old, paths), is_watched=True)
+        task = UpdateTask(lambda old, _: self._survey(old, paths), is_watched=True)
         changes = change_index(self.path, task, progress)
         self._note_attempts({key: found.plan.steps[key] for key in found.plan.to_read})
         self._tell_of_kept(changes.files)
@@ -86,32 +87,38 @@ class WatchedIndex(Index):
         return changes
 
     def _survey(self, reader: IndexReader, paths: set[Path]) -> Survey:
-        """Without the files that failed to be read a while ago, and are just as they were."""
+        """Plan for `paths`, leaving out unchanged files whose last read failed only recently."""
         plan, listings = survey_paths(reader, paths)
 
-        def is_resting(key: FileKey, step: Step) -> bool:
+        def is_waiting_for_retry(key: FileKey, step: Step) -> bool:
             attempt = self._attempts.get(key)
             is_same = attempt and step.after == attempt.row and step.outcome == Outcome.TO_READ
             return bool(attempt and is_same and time.monotonic() < attempt.retry_at)
 
-        steps = {key: step for key, step in plan.steps.items() if not is_resting(key, step)}
+        steps = {
+            key: step for key, step in plan.steps.items() if not is_waiting_for_retry(key, step)
+        }
         return Survey(plan._replace(steps=steps), listings)
 
     def _note_attempts(self, steps: dict[FileKey, Step]) -> None:
-        """Those that succeeded are never planned again as they were, and are soon forgotten."""
+        """Record when each file may be read again. The delay doubles while it stays unchanged.
+
+        Files that were read well are recorded too, harmlessly: no plan asks for them again, and
+        their records expire.
+        """
         now = time.monotonic()
         attempts = {
-            key: was for key, was in self._attempts.items() if now < was.retry_at + was.rest
+            key: was for key, was in self._attempts.items() if now < was.retry_at + was.delay
         }
         for key, step in steps.items():
             was = self._attempts.get(key)
-            rest = (
-                min(2 * was.rest, LAST_REST_SECONDS)
+            delay = (
+                min(2 * was.delay, LAST_REREAD_SECONDS)
                 if was and was.row == step.after
-                else FIRST_REST_SECONDS
+                else FIRST_REREAD_SECONDS
             )
             if step.after and step.after.stamp != NO_STAMP:
-                attempts[key] = _Attempt(step.after, rest, now + rest)
+                attempts[key] = _Attempt(step.after, delay, now + delay)
         self._attempts = attempts
 
     def _tell_of_kept(self, outcomes: dict[str, str]) -> None:
@@ -132,6 +139,8 @@ class WatchedIndex(Index):
 
 
 class Watcher:
+    """Keeps one index current, in this thread (`run`) or in another (`in_background`)."""
+
     def __init__(self, folder: Path, report: Report, poll: bool = False) -> None:
         self._index = WatchedIndex(folder)
         self._report = report
@@ -139,7 +148,9 @@ class Watcher:
         self._stop = Event()
         self._has_caught_up = False
         self._pending: set[Path] = set()
-        self._failure, self._retry_seconds, self._retry_at = "", FIRST_RETRY_SECONDS, 0.0
+        self._failure = ""
+        self._retry_seconds = FIRST_RETRY_SECONDS
+        self._retry_at = 0.0
         self._encoder = WatchedEncoder()
         self._idle_at = 0.0
         if not self._index.sources():
@@ -165,7 +176,7 @@ class Watcher:
             thread.join(STOP_SECONDS)
 
     def _keep_running(self) -> None:
-        """A server must not go on in silence with an index that nothing keeps current."""
+        """Run, and after any crash say so and start again, so that a server is never left stale."""
         seconds = FIRST_RETRY_SECONDS
         while not self._stop.is_set():
             try:
@@ -176,7 +187,7 @@ class Watcher:
                 seconds = min(2 * seconds, LAST_RETRY_SECONDS)
 
     def _follow(self, sources: dict[int, Source]) -> None:
-        """For as long as these are the index's sources."""
+        """Update the index as events come, until its list of sources changes."""
         roots = [source.path for source in sources.values()]
         batches = changed_paths(list(sources.values()), self._index.path, self._poll, self._stop)
         with closing(batches):
@@ -197,13 +208,16 @@ class Watcher:
         except (LsiError, OSError, MemoryError) as error:
             if (failure := str(error) or "out of memory.") != self._failure:
                 notice(f"{failure} The index stays as it was, and lsi will try again.")
-            self._failure, self._retry_at = failure, time.monotonic() + self._retry_seconds
+            self._failure = failure
+            self._retry_at = time.monotonic() + self._retry_seconds
             self._retry_seconds = min(2 * self._retry_seconds, LAST_RETRY_SECONDS)
             return
         if changes or without_text(changes) or not self._has_caught_up:
             self._report(changes, len(self._index))
-        self._pending, self._has_caught_up = set(), True
-        self._failure, self._retry_seconds = "", FIRST_RETRY_SECONDS
+        self._pending = set()
+        self._has_caught_up = True
+        self._failure = ""
+        self._retry_seconds = FIRST_RETRY_SECONDS
         if changes:
             self._encoder.encode_new(self._index.reader, self._heed_stop)
             self._idle_at = time.monotonic() + IDLE_SECONDS

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.crawl.walk import list_files
+from lsi_cli.crawl.walk import walk
 
 TRIALS = int(os.environ.get("LSI_TRIALS", "100"))
 FOLDERS = ["a", "b", "ab", "A", "c d"]
@@ -40,7 +40,7 @@ def by_git(folder="docs"):
 
 
 def by_us(folder="docs", within=("",)):
-    return [entry.name for entry in list_files(Path(folder), IndexSettings(hidden=True), within)]
+    return sorted(entry.name for entry in walk(Path(folder), IndexSettings(hidden=True), within))
 
 
 def random_rules(rng):

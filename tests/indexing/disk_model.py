@@ -75,10 +75,12 @@ class Disk:
     """Each action changes the disk or calls the index, and does nothing where it does not apply."""
 
     def __init__(self, seed):
-        self.rng, self._numbers = random.Random(seed), count()
+        self.rng = random.Random(seed)
+        self._numbers = count()
         self.files = {"rows.jsonl": File("jsonl", [self._part() for _ in range(3)])}
         self.links = {}  # to the paths of their targets
-        self.excluded, self.ignored = [], []  # folders, and files
+        self.excluded = []  # folders
+        self.ignored = []  # files
         self.is_unplugged = False
         self.usb = "usb"  # where that source is now
         for folder in FOLDERS:
@@ -125,7 +127,8 @@ class Disk:
     def edit_unseen(self, index):
         """Another file of the same size and time takes its place."""
         if path := self._choose("text"):
-            part, real = self.files[path].parts[0], self._real(path)
+            part = self.files[path].parts[0]
+            real = self._real(path)
             part.text = part.text.swapcase() if "é" in part.text else part.text[::-1]
             status = real.stat()
             Path("draft").write_bytes(part.text.encode())
@@ -211,7 +214,8 @@ class Disk:
     def remove_part(self, index):
         path = self._choose("zip", "mbox", "jsonl", visible=True)
         if path and not self.files[path].is_removed and len(live := self._live_parts(path)) > 1:
-            file, part = self.files[path], self.rng.choice(live)
+            file = self.files[path]
+            part = self.rng.choice(live)
             number = file.parts.index(part) + 1
             ids = {"zip": f"{self._id(path)}/{part.name}.txt", "mbox": f"{self._id(path)}#{number}"}
             index.remove(ids.get(file.kind, part.name))
@@ -249,7 +253,8 @@ class Disk:
 
     def move(self, index):
         if not self.is_unplugged:
-            old, self.usb = self.usb, f"drive{next(self._numbers)}"
+            old = self.usb
+            self.usb = f"drive{next(self._numbers)}"
             os.rename(old, self.usb)
             assert not index.update(self.usb)
 

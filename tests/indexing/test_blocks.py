@@ -84,8 +84,10 @@ def assert_alike(index, expected):
         theirs.documents.table(everything).texts.tolist()
     )
     assert ours.files.all().keys() == theirs.files.all().keys()
-    orders = [own.lexicon.alphabetical(own.matrix.terms) for own in (ours, theirs)]
-    terms = [own.matrix.terms[order] for own, order in zip((ours, theirs), orders, strict=True)]
+    orders = [reader.lexicon.alphabetical(reader.matrix.terms) for reader in (ours, theirs)]
+    terms = [
+        reader.matrix.terms[order] for reader, order in zip((ours, theirs), orders, strict=True)
+    ]
     assert ours.lexicon.labels(terms[0]) == theirs.lexicon.labels(terms[1])
     pairs = [
         (ours.weights.sparse()[orders[0]].toarray(), theirs.weights.sparse()[orders[1]].toarray()),
@@ -93,8 +95,8 @@ def assert_alike(index, expected):
         (ours.space.term_vectors(terms[0]), theirs.space.term_vectors(terms[1])),
         (ours.space.column_vectors(everything), theirs.space.column_vectors(everything)),
     ]
-    for own, other in pairs:
-        assert np.allclose(own, other, atol=2e-3)
+    for found, wanted in pairs:
+        assert np.allclose(found, wanted, atol=2e-3)
     assert not list(index.path.glob("*.tmp"))
 
 
@@ -145,7 +147,9 @@ def test_faults_in_a_later_piece_name_their_line(write, in_pieces):
 def test_of_a_file_that_only_grew_only_the_new_lines_are_read(write, in_pieces, monkeypatch):
     in_pieces()
     path = write({"c.jsonl": jsonl(rows(range(500)))}) / "c.jsonl"
-    index, spans, real = Index.build(path, rank=8), [], jobs.Lines
+    index = Index.build(path, rank=8)
+    spans = []
+    real = jobs.Lines
     monkeypatch.setattr(jobs, "Lines", lambda *parts: spans.append(parts[1]) or real(*parts))
     write({"c.jsonl": jsonl(rows(range(510)))})
     assert (len(index.update(method="rebuild").added), spans) == (10, [501])
@@ -212,22 +216,26 @@ def two_workers():
 
 
 @pytest.fixture
-def own_workers():
+def disposable_workers():
     """For a test that harms them."""
     yield from local_cluster()
 
 
-def test_a_cluster_gives_the_same_index_though_a_worker_is_killed(write, in_pieces, own_workers):
+def test_a_cluster_gives_the_same_index_though_a_worker_is_killed(
+    write, in_pieces, disposable_workers
+):
     sources = [SOURCES["lines"](write, rows(range(600))), write({"a.html": "<p>w1 w2"}, "pages")]
     whole = Index.build(sources, "whole", rank=8)
     in_pieces()
-    victims = list(own_workers.run(os.getpid).values())[:1]
+    victims = list(disposable_workers.run(os.getpid).values())[:1]
 
     def progress(stage, done, total):
         if (stage, done) == ("Factoring", 2):
             os.kill(victims.pop(), 9)
 
-    index = Index.build(sources, rank=8, scheduler=own_workers.scheduler.address, progress=progress)
+    index = Index.build(
+        sources, rank=8, scheduler=disposable_workers.scheduler.address, progress=progress
+    )
     assert_alike(index, whole)
     assert not victims
 
@@ -238,12 +246,13 @@ def test_workers_write_the_segments_and_updates_leave_them_be(
     files = {record["_id"]: record["text"] for record in rows(range(300))} | {"zz.png": b"\x89PNG"}
     sources = [
         write(files),
-        SOURCES["lines"](lambda own: write(own, "more"), rows(range(250, 900))),
+        SOURCES["lines"](lambda content: write(content, "more"), rows(range(250, 900))),
     ]
     whole = Index.build(sources, "whole", rank=8)
     in_pieces()
     monkeypatch.setattr(sharding, "SHARD_TOKENS", 4000)
-    written, real = [], commit.Transaction.write
+    written = []
+    real = commit.Transaction.write
     monkeypatch.setattr(
         commit.Transaction, "write", lambda *given: written.append(given[1]) or real(*given)
     )
@@ -251,21 +260,22 @@ def test_workers_write_the_segments_and_updates_leave_them_be(
     assert (written, (segments := index.info().segments) > 3) == (["space"], True)
     assert index.info().skipped == whole.info().skipped
     assert_alike(index, whole)
-    for own in (index, whole):
-        own.remove(["d7", "c.jsonl/d800"], method="fold-in")
+    for built in (index, whole):
+        built.remove(["d7", "c.jsonl/d800"], method="fold-in")
         for number in range(5):
-            own.update(Document(f"new{number}", f"w1 w2 okapi{number}"), method="fold-in")
+            built.update(Document(f"new{number}", f"w1 w2 okapi{number}"), method="fold-in")
     assert index._reader.metadata.base_segments == segments < index.info().segments
     assert_alike(index, whole)
-    for own in (index, whole):
-        own.update(method="svd")
+    for built in (index, whole):
+        built.update(method="svd")
     assert_alike(index, whole)
 
 
 def test_workers_that_do_not_share_the_index_send_their_segments(
     in_pieces, two_workers, monkeypatch
 ):
-    documents, real = SOURCES["documents"](None, rows(range(600))), writer.IndexWriter.for_workers
+    documents = SOURCES["documents"](None, rows(range(600)))
+    real = writer.IndexWriter.for_workers
     whole = Index.build(documents, "whole", rank=8)
     in_pieces()
     monkeypatch.setattr(
@@ -285,9 +295,14 @@ def test_a_cluster_updates_an_index(in_pieces, two_workers):
     assert_same(history(".lsi", scheduler=two_workers.scheduler.address), whole)
 
 
-def test_a_cluster_that_cannot_do_the_work_says_why(lsi, write, own_workers):
+def test_a_cluster_that_cannot_do_the_work_says_why(lsi, write, disposable_workers):
     lsi("index", write({"a": "zebra"}))
-    command = "index", write({"b": "okapi"}, "new"), "--scheduler", own_workers.scheduler.address
+    command = (
+        "index",
+        write({"b": "okapi"}, "new"),
+        "--scheduler",
+        disposable_workers.scheduler.address,
+    )
     lsi(*command, "--factorizer", "qr").failed("QR")
     lsi("index", write({"c.jsonl": "{broken"}) / "c.jsonl", *command[2:]).failed("line 1")
 
@@ -297,9 +312,9 @@ def test_a_cluster_that_cannot_do_the_work_says_why(lsi, write, own_workers):
             "/nowhere" if str(path).endswith("new") else path, **options
         )
 
-    own_workers.run(go_blind)
+    disposable_workers.run(go_blind)
     lsi(*command).failed("cannot see", "new")
-    own_workers.run(lambda: setattr(__import__("lsi_cli"), "__version__", "0.0.1"))
+    disposable_workers.run(lambda: setattr(__import__("lsi_cli"), "__version__", "0.0.1"))
     lsi(*command).failed("lsi-cli 0.0.1")
     assert lsi("query", "zebra").status == 0
 
@@ -333,8 +348,8 @@ def test_three_ways_to_build_scifact_agree(collections, collection_index, two_wo
     runs = [
         index.evaluate(folder / "queries.jsonl", folder / "qrels/test.tsv")[0] for index in built
     ]
-    for own, run in zip(values[1:], runs[1:], strict=True):
-        assert own == pytest.approx(values[0], rel=1e-3)
+    for singular_values, run in zip(values[1:], runs[1:], strict=True):
+        assert singular_values == pytest.approx(values[0], rel=1e-3)
         assert run.metrics["nDCG@10"] == pytest.approx(runs[0].metrics["nDCG@10"], abs=0.005)
 
 

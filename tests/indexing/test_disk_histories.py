@@ -80,9 +80,11 @@ def options_for(seed):
 
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_by_update(seed):
-    disk, options = Disk(seed), options_for(seed)
+    disk = Disk(seed)
+    options = options_for(seed)
     method = "fold-in" if seed % 2 else "auto"
-    index, history = Index.build(SOURCES, **options), []
+    index = Index.build(SOURCES, **options)
+    history = []
     for _ in range(STEPS):
         history.append(disk.step(index))
         print(history[-1])
@@ -98,7 +100,8 @@ def test_by_watch(seed, monkeypatch):
     for name, value in {"TICK_MS": 50, "QUIET_MS": 20, "POLL_SECONDS": 0.1}.items():
         monkeypatch.setattr(events, name, value)
     monkeypatch.setattr(events, "SWEEP_SECONDS", 1000)  # events alone must do
-    disk, options = Disk(seed), options_for(seed)
+    disk = Disk(seed)
+    options = options_for(seed)
     index = Index.build(SOURCES, **options)
     with Watcher(index.path, lambda *news: None).in_background():
         for _ in range(STEPS):

@@ -23,7 +23,8 @@ class History:
     """A folder, a collection and loose documents, changed at random."""
 
     def __init__(self, seed, write):
-        self.rng, self.write = random.Random(seed), write
+        self.rng = random.Random(seed)
+        self.write = write
         self.records = {f"r{n}": self.text() for n in range(6)}
         self.loose = {"loose": self.text()}
         self.removed = set()
@@ -43,8 +44,10 @@ class History:
         return [*(Document(*pair) for pair in self.loose.items()), "docs", "c.jsonl"]
 
     def step(self, index, method):
-        rng, names = self.rng, sorted(set(os.listdir("docs")) - self.removed)
-        victim, newcomer = rng.choice(names), f"{rng.choice('az')}{rng.randrange(10**6)}"
+        rng = self.rng
+        names = sorted(set(os.listdir("docs")) - self.removed)
+        victim = rng.choice(names)
+        newcomer = f"{rng.choice('az')}{rng.randrange(10**6)}"
         action = rng.choice(["add", "change", "delete", "rename", "record", "loose", "remove"])
         if action == "loose":
             id = rng.choice([newcomer, *self.loose])
@@ -76,7 +79,8 @@ def answers(index, query, **settings):
 
 @pytest.mark.parametrize("seed", range(16))
 def test_random_histories_agree_with_a_fresh_build(write, seed, monkeypatch):
-    history, rng = History(seed, write), random.Random(seed)
+    history = History(seed, write)
+    rng = random.Random(seed)
     write({"thesaurus": "w1, w2\nw3 w4, w5\n"}, ".")
     options = {
         "passages": bool(seed % 2),
@@ -88,7 +92,8 @@ def test_random_histories_agree_with_a_fresh_build(write, seed, monkeypatch):
     if seed >= 8:
         monkeypatch.setattr(vectors, "WHOLE_BYTES", 0)
         monkeypatch.setattr(vectors, "DERIVED_FREQUENCY", 6)
-    index, most_segments = Index.build(history.sources(), **options), 1
+    index = Index.build(history.sources(), **options)
+    most_segments = 1
     for _ in range(5):
         for _ in range(3):
             others = ["rebuild", "svd"][: 1 + (options["factorizer"] == "svd")]
@@ -133,7 +138,9 @@ def test_an_export_is_that_of_a_fresh_build(write):
 
 
 def test_the_merge_policy_keeps_segments_few_and_rewrites_little():
-    sizes, rewritten, most = [10**6], 0, 0
+    sizes = [10**6]
+    rewritten = 0
+    most = 0
     for _ in range(2000):
         kept = merging.segments_to_keep([SegmentSize(size, 0) for size in sizes], 1)
         rewritten += sum(sizes[kept:])
@@ -145,7 +152,8 @@ def test_the_merge_policy_keeps_segments_few_and_rewrites_little():
 
 def test_tiny_segments_do_not_pile_up_on_a_large_one():
     index = Index.build([Document(str(n), f"ant w{n} " * 30_000) for n in range(20)])
-    base, most = index._reader._stack.files[0].entry, 0
+    base = index._reader._stack.files[0].entry
+    most = 0
     for number in range(40):
         index.update(Document(f"note {number}", "ant"), method="fold-in")
         most = max(most, index.info(rescan=False).segments)

@@ -36,7 +36,8 @@ def having(word):
 @pytest.fixture
 def parsed(monkeypatch):
     """The names of the files that are parsed whole in this process."""
-    names, real = [], extract.read_records
+    names = []
+    real = extract.read_records
     monkeypatch.setattr(
         extract, "read_records", lambda f, n: names.append(f.path.name) or real(f, n)
     )
@@ -87,7 +88,8 @@ def test_files_without_text_have_ids_of_their_own_and_outlast_all_texts(write):
 
 def test_an_edit_within_a_clock_tick_of_the_listing_is_noticed(write, monkeypatch):
     """On a clock that stands still, however long the build takes after its listing."""
-    path, real = write(NOTES) / "one.txt", os.stat
+    path = write(NOTES) / "one.txt"
+    real = os.stat
     frozen = real(path)
     monkeypatch.setattr(identity, "FINE_TICK", 60 * identity.SECOND)
     monkeypatch.setattr(
@@ -207,7 +209,8 @@ def test_a_wildcard_that_no_shell_expanded(lsi, write):
 
 
 def test_a_rename_by_case_on_a_disk_that_ignores_case(write, monkeypatch):
-    real, folder = os.lstat, write({"Notes.txt": ""})
+    real = os.lstat
+    folder = write({"Notes.txt": ""})
 
     def ignoring_case(path):
         return real(folder / "Notes.txt" if Path(path).name.lower() == "notes.txt" else path)
@@ -247,7 +250,8 @@ def test_a_malformed_table_keeps_its_rows_and_blocks_no_other_source(lsi, write)
 def test_a_file_has_one_time_limit_even_under_ocr_and_is_tried_again(write, monkeypatch):
     index = Index.build(write(NOTES | {"slow.html": "<p>okapi"}), ocr=True)
     write({"slow.html": "<div>" * 200_000, "a.html": "<p>ant", "z.html": "<p>yak"})
-    lost, real = [], workers.Lost
+    lost = []
+    real = workers.Lost
     monkeypatch.setattr(workers, "Lost", lambda *how: lost.append(how) or real(*how))
     monkeypatch.setattr(nesting, "SECONDS", 1.5)
     monkeypatch.setattr(nesting, "SECONDS_PER_MB", 0)
@@ -335,7 +339,9 @@ def test_of_a_file_that_grew_only_the_rest_is_read(write, monkeypatch, name, mad
     monkeypatch.setitem(FORMATS, "mbox", FORMATS["mbox"]._replace(fragile=False))
     source = name.partition("/")[0]
     write({name: made(range(210))}, ".")
-    index, sizes, real = Index.build(source, rank=2), [], blocks.extract
+    index = Index.build(source, rank=2)
+    sizes = []
+    real = blocks.extract
     monkeypatch.setattr(blocks, "extract", lambda r, **o: sizes.append(r.size) or real(r, **o))
     for numbers in (range(210, 213), range(213, 215)):
         with open(name, "ab") as file:

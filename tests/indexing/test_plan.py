@@ -16,7 +16,7 @@ from lsi_cli.documents.files import REMOVED_WHOLE, FileRow, Kind, Source
 from lsi_cli.documents.records import UnreadableError
 from lsi_cli.formats.extract import Content
 from lsi_cli.indexing.plan import removals
-from lsi_cli.indexing.plan.compare import Comparison, Known
+from lsi_cli.indexing.plan.compare import IndexState, Planner
 from lsi_cli.indexing.plan.removals import Candidate, Removal, fingerprints
 from lsi_cli.indexing.plan.steps import after_reading
 
@@ -36,14 +36,12 @@ def entry(name, **fields):
 def planned(rows, entries, contents=None, absent=(), tops=("",), restored=(), source=SOURCE):
     """`contents` has the digest that each file would give. Gives the steps by name."""
     listing = Listing(source, set(tops), entries, list(absent), [])
-    known = Known({0: SOURCE}, {each.key: each for each in rows})
+    known = IndexState({0: SOURCE}, {each.key: each for each in rows})
     with pytest.MonkeyPatch.context() as patch:
         for module, name in [(os, "stat"), (os, "lstat"), (os, "scandir"), (builtins, "open")]:
             patch.setattr(module, name, None)
-        comparison = Comparison(
-            known, {0: source}, {0: listing}, {0: list(restored)}, lambda _: READER
-        )
-        plan = comparison.plan({key: (contents or {})[key[1]] for key in comparison.in_doubt()})
+        planner = Planner(known, {0: source}, {0: listing}, {0: list(restored)}, lambda _: READER)
+        plan = planner.plan({key: (contents or {})[key[1]] for key in planner.in_doubt()})
     return {name: step for (_, name), step in plan.steps.items()}
 
 
@@ -57,7 +55,8 @@ def test_the_same_size_and_stamp_need_no_digest():
 
 @pytest.mark.parametrize(("stored", "listed"), [(1, 2), (0, 0), (1, 0)])
 def test_with_another_stamp_or_none_the_digest_decides(stored, listed):
-    rows, entries = [row("a", stamp=stored)], [entry("a", stamp=listed)]
+    rows = [row("a", stamp=stored)]
+    entries = [entry("a", stamp=listed)]
     assert outcomes(rows, entries, {"a": 8}) == {"a": "to read"}
     steps = planned(rows, entries, {"a": 7})
     assert [(s.outcome, s.after.stamp) for s in steps.values()] == [("unchanged", listed)] * (
@@ -73,7 +72,8 @@ def test_a_file_is_known_by_its_digest_at_another_path():
 
 
 def test_two_files_may_swap_their_names():
-    rows, entries = [row("a", 7), row("b", 8)], [entry("a", stamp=2), entry("b", stamp=2)]
+    rows = [row("a", 7), row("b", 8)]
+    entries = [entry("a", stamp=2), entry("b", stamp=2)]
     steps = planned(rows, entries, {"a": 8, "b": 7})
     assert {name: step.origin.name for name, step in steps.items()} == {"a": "b", "b": "a"}
 
@@ -176,8 +176,8 @@ def test_where_sources_overlap_a_file_stays_with_the_one_that_had_it():
         0: Listing(sources[0], {""}, [entry("sub/a"), entry("sub/b")], [], []),
         1: Listing(sources[1], {""}, [entry("a"), entry("b")], [], []),
     }
-    comparison = Comparison(Known(sources, {had.key: had}), sources, listings, {}, lambda _: READER)
-    assert list(comparison.plan({}).steps) == [(0, "sub/b")]
+    planner = Planner(IndexState(sources, {had.key: had}), sources, listings, {}, lambda _: READER)
+    assert list(planner.plan({}).steps) == [(0, "sub/b")]
 
 
 DISKS = st.dictionaries(st.sampled_from(["a", "b", "c/d", "c/e"]), st.integers(1, 3))
@@ -209,7 +209,9 @@ def messages(*texts):
 
 
 def unwanted(removed, candidates, has_new_reader=False):
-    wanted, _ = removals.sifted(removals.encoded(removed), "in", candidates, [], has_new_reader)
+    wanted, _ = removals.apply_removals(
+        removals.encoded(removed), "in", candidates, [], has_new_reader
+    )
     return [found.id for found, is_wanted in zip(candidates, wanted, strict=True) if not is_wanted]
 
 

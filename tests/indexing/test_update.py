@@ -88,7 +88,8 @@ def test_an_svd_update_is_the_best_approximation_of_the_changed_matrix(fold_firs
     )
     left, values, right = np.linalg.svd(changed, full_matrices=False)
     assert approximation(index) == pytest.approx(left[:, :5] * values[:5] @ right[:5], abs=1e-4)
-    info, whole = index.info(), after.weights.sparse().toarray()
+    info = index.info()
+    whole = after.weights.sparse().toarray()
     assert (info.folded_share, info.orthogonality_loss) == (0, 0)
     error = np.linalg.norm(whole - approximation(index)) / np.linalg.norm(whole)
     assert info.relative_error == pytest.approx(error, abs=1e-5)
@@ -96,7 +97,8 @@ def test_an_svd_update_is_the_best_approximation_of_the_changed_matrix(fold_firs
 
 def test_folding_in_projects_documents_and_terms():
     index = Index.build(documents(range(20)), rank=5, weighting="raw-none-none")
-    old, old_vectors = index._reader.space.basis, coordinates(index)
+    old = index._reader.space.basis
+    old_vectors = coordinates(index)
     index.update(Document("new", f"{documents([3])[0].text} zebra zebra"), method="fold-in")
     vectors = coordinates(index)
     assert np.array_equal(index._reader.space.basis.vectors, old.vectors)
@@ -163,7 +165,8 @@ def test_a_qr_index_has_no_svd_to_update(lsi, write):
 
 
 def test_only_what_changed_is_read(lsi, write, folder, monkeypatch):
-    seen, real = [], extract.read_records
+    seen = []
+    real = extract.read_records
     monkeypatch.setattr(
         extract, "read_records", lambda f, n: seen.append(f.path.name) or real(f, n)
     )
@@ -275,7 +278,8 @@ def test_reading_options_are_remembered(lsi, write, folder):
 
 
 def test_documents_without_files_live_beside_files(folder):
-    index, other = Index.open(), Index.open()
+    index = Index.open()
+    other = Index.open()
     assert index.update([Document("x", "fox"), Document("y", "yak")]).added == ["x", "y"]
     assert other.update(Document("x", "fox den")).changed == ["x"]
     assert not index.update()

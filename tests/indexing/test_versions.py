@@ -110,10 +110,10 @@ def test_what_an_older_reader_read_or_skipped_is_read_again(lsi, write, monkeypa
 )
 def test_cores_are_those_of_the_control_groups(write, monkeypatch, membership, files):
     monkeypatch.setattr(machine, "GROUPS", write(files))
-    monkeypatch.setattr(machine, "MEMBERSHIPS", write({"own": membership}, ".") / "own")
+    monkeypatch.setattr(machine, "MEMBERSHIPS", write({"cgroup": membership}, ".") / "cgroup")
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
     assert machine.available_cores() == 1
-    write({"own": "0::/elsewhere\n"}, ".")
+    write({"cgroup": "0::/elsewhere\n"}, ".")
     assert machine.available_cores() == (1 if "cpu.max" in files else 8)
 
 
@@ -126,5 +126,5 @@ def test_cores_are_those_of_the_control_groups(write, monkeypatch, membership, f
 )
 def test_memory_is_that_of_the_tightest_control_group(write, monkeypatch, membership, files):
     monkeypatch.setattr(machine, "GROUPS", write(files))
-    monkeypatch.setattr(machine, "MEMBERSHIPS", write({"own": membership}, ".") / "own")
+    monkeypatch.setattr(machine, "MEMBERSHIPS", write({"cgroup": membership}, ".") / "cgroup")
     assert machine.available_memory() == 5000

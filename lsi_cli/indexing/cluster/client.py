@@ -20,13 +20,14 @@ from lsi_cli.formats.blocks import Block, Job, read_here
 from lsi_cli.indexing.cluster.local import local_cluster
 
 CONNECT_SECONDS = 5
-FAN_IN = 2
+FAN_IN = 2  # partial sums that one task adds up
 
 
 @contextmanager
-def connect(address: str, jobs: int) -> Iterator["Cluster"]:
+def connect(address: str, jobs: int) -> Iterator["DaskCluster"]:
+    """Connect to the scheduler at `address`; "local" starts one with `jobs` workers."""
     try:
-        import distributed
+        import distributed  # an optional extra, and slow to import
     except ImportError:
         raise missing_extra("dask", option_name("scheduler")) from None
 
@@ -41,7 +42,7 @@ def connect(address: str, jobs: int) -> Iterator["Cluster"]:
         except (OSError, ValueError) as error:
             raise LsiError(f"cannot reach a Dask scheduler at {address}. Is it running?") from error
         try:
-            yield Cluster(stack.enter_context(client))
+            yield DaskCluster(stack.enter_context(client))
         except (
             distributed.KilledWorker,
             distributed.CancelledError,
@@ -52,7 +53,9 @@ def connect(address: str, jobs: int) -> Iterator["Cluster"]:
             ) from error
 
 
-class Cluster:
+class DaskCluster:
+    """A connection to Dask workers that all have this version of lsi."""
+
     def __init__(self, client: Any) -> None:
         self.client = client
         try:
@@ -72,6 +75,7 @@ class Cluster:
         client.run(_import_scipy)
 
     def check_visible(self, sources: list[Source]) -> None:
+        """Raise InputError unless every worker sees every source under the same path."""
         for source in sources:
             for worker, seen in self.client.run(os.path.exists, str(source.path)).items():
                 if not seen:
@@ -95,7 +99,8 @@ class Cluster:
 
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
         """The results in order. The function is sent once, and few items wait at a time."""
-        shared, pending = self.share(function), deque[Any]()
+        shared = self.share(function)
+        pending = deque[Any]()
         for item in items:
             pending.append(self.submit(_call, shared, _Opaque(item)))
             if len(pending) > 2 * self.size:
@@ -112,6 +117,7 @@ class Cluster:
         return _RemoteBlocks(self, futures)
 
     def share(self, value: Any) -> Any:
+        """Send a value to the cluster once, and give a future to pass to tasks."""
         # `scatter` would be lighter on the scheduler, but what it places dies with its worker.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
@@ -119,8 +125,11 @@ class Cluster:
 
 
 class _RemoteBlocks:
-    def __init__(self, cluster: Cluster, blocks: list[Any]) -> None:
-        self.cluster, self.blocks = cluster, blocks
+    """The `Blocks` protocol, for blocks of columns that stay on the workers."""
+
+    def __init__(self, cluster: DaskCluster, blocks: list[Any]) -> None:
+        self.cluster = cluster
+        self.blocks = blocks
 
     def each(self, function: BlockFunction, operands: list[Any]) -> Iterator[Floats]:
         futures = deque(self._submitted(function, operands))
@@ -128,7 +137,8 @@ class _RemoteBlocks:
             yield _writable(futures.popleft().result())
 
     def total(self, function: BlockFunction, operands: list[Any]) -> Floats:
-        level, submit = self._submitted(function, operands), self.cluster.submit
+        level = self._submitted(function, operands)
+        submit = self.cluster.submit
         while len(level) > 1:
             level = [submit(sum, level[n : n + FAN_IN]) for n in range(0, len(level), FAN_IN)]
         total: Floats = _writable(level[0].result())

@@ -28,6 +28,7 @@ def local_cluster(jobs: int) -> Iterator[tuple[str, Any]]:
 
     Its workers are commands, so no script needs a __main__ guard.
     """
+    # An optional extra, and slow to import.
     import dask.config
     from distributed import LocalCluster, Security
 
@@ -72,7 +73,8 @@ def local_cluster(jobs: int) -> Iterator[tuple[str, Any]]:
 
 def _worker_command(scheduler: str, security: Any, private: Path) -> list[str]:
     """The certificate and its key are left in a folder that only this user can read."""
-    certificate, key = private / "certificate.pem", private / "key.pem"
+    certificate = private / "certificate.pem"
+    key = private / "key.pem"
     certificate.write_text(security.tls_worker_cert)
     key.write_text(security.tls_worker_key)
     return [

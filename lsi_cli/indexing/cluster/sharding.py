@@ -13,6 +13,7 @@ from operator import getitem
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from lsi_cli.arrays import Floats, Ints, Sparse, Strings, bounds_of, find_sorted, slices
 from lsi_cli.config import IndexSettings
@@ -21,7 +22,7 @@ from lsi_cli.factor.products import BlockMatrix
 from lsi_cli.factor.space import Basis, Coordinates, terms_to_factor, wanted_rank
 from lsi_cli.factor.svd import left_factors
 from lsi_cli.formats.blocks import Block, Job
-from lsi_cli.indexing.cluster.client import Cluster
+from lsi_cli.indexing.cluster.client import DaskCluster
 from lsi_cli.indexing.read.intake import Reading
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.write.drafting import Drafter
@@ -56,8 +57,6 @@ class Weigher(NamedTuple):
 
     def weigh(self, draft: Draft) -> tuple[Sparse, Floats, Floats]:
         """The columns, and their scales and norms."""
-        from scipy import sparse
-
         kept = np.flatnonzero(self.rows >= 0)
         blocks, scales, norms = weigh(draft, self.scheme, self.term_weights, kept, IN_MEMORY)
         matrix = sparse.hstack(blocks, "csc")
@@ -70,10 +69,12 @@ class Weigher(NamedTuple):
 
 
 class Shards:
-    """Takes a Drafter's place. Its blocks stay on the workers that read them."""
+    """A Drafter for a cluster: the tokenized blocks stay on the workers that read them."""
 
-    def __init__(self, cluster: Cluster, resources: Resources) -> None:
-        self._cluster, self._resources, self._merger = cluster, resources, WordMerger()
+    def __init__(self, cluster: DaskCluster, resources: Resources) -> None:
+        self._cluster = cluster
+        self._resources = resources
+        self._merger = WordMerger()
         self._blocks: list[Any] = []  # futures
         self._sizes: list[tuple[int, int]] = []  # per block: its documents, and its tokens
 
@@ -92,10 +93,14 @@ class Shards:
         return self._merger.finish()
 
     def draft(self, metadata: Metadata, controls: Controls, reading: Reading) -> "Drafts":
+        """Group the blocks into shards, and have a worker draft a segment from each."""
         sizes = np.array(self._sizes)
-        documents, tokens = bounds_of(sizes[:, 0]), bounds_of(sizes.sum(axis=1))
+        documents = bounds_of(sizes[:, 0])
+        tokens = bounds_of(sizes.sum(axis=1))
         size = min(SHARD_TOKENS, -(-int(tokens[-1]) // self._cluster.size))
-        files, homes, futures = list(reading.files.items()), reading.homes.places, []
+        files = list(reading.files.items())
+        homes = reading.homes.places
+        futures = []
         for first, end in slices(tokens, size):
             rows = np.arange(documents[first], documents[end])
             # A file without a document goes with the next shard, or else with the last.
@@ -117,10 +122,11 @@ class Shards:
 
 
 class Drafts:
-    """One for each shard, where it was made. Here are their terms, numbered together."""
+    """The shards' drafts, which stay on the workers, and one numbering of all their terms."""
 
-    def __init__(self, cluster: Cluster, futures: list[Any]) -> None:
-        self._cluster, self._futures = cluster, futures
+    def __init__(self, cluster: DaskCluster, futures: list[Any]) -> None:
+        self._cluster = cluster
+        self._futures = futures
         found = [cluster.submit(_terms, draft) for draft in futures]
         tables, statistics = zip(*(future.result() for future in found), strict=True)
         terms = sorted({term for table in tables for term in table.tolist()})
@@ -138,9 +144,12 @@ class Drafts:
         self._weighed: list[Any] = []  # futures
 
     def factor(self, settings: IndexSettings, resources: Resources) -> Basis:
-        cluster, width = self._cluster, sum(self._widths)
+        """Weigh each shard on its worker, and factor the matrix that they form together."""
+        cluster = self._cluster
+        width = sum(self._widths)
         scheme = Weighting.parse(settings.weighting).documents
-        rank, weights = wanted_rank(settings.rank, width), scheme.term_weights(self._statistics)
+        rank = wanted_rank(settings.rank, width)
+        weights = scheme.term_weights(self._statistics)
         terms = np.flatnonzero(terms_to_factor(self.frequencies, width, rank))
         resources.check_factoring(len(terms), rank, None)
         for draft, shard in zip(self._futures, self._numbers, strict=True):
@@ -159,10 +168,9 @@ class Drafts:
         controls: Controls,
         lists: WordLists,
     ) -> None:
-        cluster, stored = (
-            self._cluster,
-            as_stored(basis, self.frequencies, sum(self._widths), metadata),
-        )
+        """Have the workers project and write their segments, and commit them."""
+        cluster = self._cluster
+        stored = as_stored(basis, self.frequencies, sum(self._widths), metadata)
         how = cluster.share((writer.for_workers(metadata, stored.compact), basis.vectors))
         shards = zip(self._futures, map(cluster.share, self._numbers), self._weighed, strict=True)
         written = deque(cluster.submit(_write, how, *shard) for shard in shards)
@@ -173,7 +181,8 @@ class Drafts:
 def _outline(block: Block) -> tuple[Block, Strings, Ints]:
     """The block without its texts; its words, and how many tokens each has."""
     assert block.tokenized
-    spellings, empty = block.tokenized.spellings, Strings.of([""] * len(block.documents))
+    spellings = block.tokenized.spellings
+    empty = Strings.of([""] * len(block.documents))
     documents = replace(block.documents, texts=empty, details=empty)
     counts = block.tokenized.word_counts()
     return block._replace(documents=documents, tokenized=None), spellings, counts
@@ -200,7 +209,8 @@ def _write(
     numbers: Ints,
     weighed: tuple[Sparse, Floats, Floats],
 ) -> WrittenSegment:
-    (writer, basis), (columns, scales, norms) = how, weighed
+    writer, basis = how
+    columns, scales, norms = weighed
     vectors = next(BlockMatrix.of(columns, jobs=1).project(basis))
     return writer.write(
         draft, numbers, Coordinates(vectors, scales, norms, np.zeros(len(scales), bool))

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from lsi_cli.crawl.entries import Entry
-from lsi_cli.crawl.listing import Listing, Scope
+from lsi_cli.crawl.listing import Listing, NamesBySource
 from lsi_cli.documents.files import REMOVED_WHOLE, FileKey, FileRow, Kind, Source, within
 from lsi_cli.documents.globs import Globs
 from lsi_cli.documents.identity import NO_DIGEST, NO_STAMP
@@ -17,26 +17,30 @@ from lsi_cli.indexing.plan.steps import Outcome, Plan, Step, Steps
 Rows = dict[FileKey, FileRow]
 
 
-class Known(NamedTuple):
-    """What an index remembers."""
+class IndexState(NamedTuple):
+    """The sources and file rows that an index has before the update."""
 
     sources: dict[int, Source]
-    # At least those, of any source, at the paths that were looked at, and those with removals.
+    # May be partial, but has every source's rows at the listed paths, and all rows with removals.
     rows: Rows
 
 
-class Comparison:
-    """Give `plan` the digests of the files that `in_doubt` names."""
+class Planner:
+    """Makes a plan in two calls, so that it never has to read the disk itself.
+
+    `in_doubt()` names the files whose digests it needs. The caller takes those digests, and passes
+    them to `plan()`.
+    """
 
     def __init__(
         self,
-        known: Known,
+        known: IndexState,
         sources: dict[int, Source],
         listings: dict[int, Listing],
-        restored: Scope,
+        restored: NamesBySource,
         reader_version: Callable[[str], str],
     ) -> None:
-        """`sources` are those from now on. `restored` names what is wanted again, if removed."""
+        """`sources` are those after the update. `restored` names what to undo removals of."""
         self._known = known
         self._listings = listings
         self._reader_version = reader_version
@@ -50,7 +54,11 @@ class Comparison:
             self._leave_shared_files_to_their_owners()
 
     def in_doubt(self) -> list[FileKey]:
-        """The files that may be unchanged or renamed, or that were removed and have changed."""
+        """The files whose digests are needed.
+
+        A file of a known size may be unchanged or renamed. A removed file that has changed needs
+        its new digest, to stay out under a later name.
+        """
         sizes = {row.size for row in self._departed if row.digest != NO_DIGEST}
         removed = {row.key for row in self._departed if row.removed == REMOVED_WHOLE}
         return [
@@ -60,6 +68,7 @@ class Comparison:
         ]
 
     def plan(self, digests: Mapping[FileKey, int]) -> Plan:
+        """The step for each file, given the digests of those in `in_doubt()`."""
         same = {
             row.key
             for row in self._departed
@@ -82,7 +91,7 @@ class Comparison:
             else:
                 digest = digests.get(key, NO_DIGEST)
                 steps[key] = outcomes.of_other_content(key, entry, digest, row, renames)
-        for key in renames.taken & gone:  # what was said of it has moved on
+        for key in renames.taken & gone:  # its removals now belong to the row of its new name
             steps[key] = steps[key]._replace(after=None)
 
         steps = {
@@ -108,7 +117,10 @@ class Comparison:
 
     @cached_property
     def _outdated(self) -> list[FileRow]:
-        """Of the other entries' rows, those that a newer reader or a source's new name bears on."""
+        """The rows of unchanged files that may need work all the same.
+
+        Their reader has a newer version, or the file is itself a source, which may have moved.
+        """
         version = self._reader_version
         rows = [
             row for row in self._rows.values() if row.reader != version(row.format) or not row.name
@@ -117,7 +129,7 @@ class Comparison:
 
     @cached_property
     def _unseen(self) -> Steps:
-        """For the files that were looked for and not found."""
+        """The steps for indexed files that were looked for and not found."""
         steps = {}
         unlisted: dict[FileKey, str] = {
             key: entry.problem.reason
@@ -126,7 +138,8 @@ class Comparison:
         }
         excluded = {n: Globs(found.source.settings.exclude) for n, found in self._listings.items()}
         for key in self._rows.keys() - self._entries.keys():
-            (number, name), row = key, self._rows[key]
+            (number, name) = key
+            row = self._rows[key]
             if not (listing := self._listings.get(number)) or not within(name, listing.tops):
                 continue
             reasons = [
@@ -160,7 +173,7 @@ class Comparison:
             listing = self._listings.get(key[0])
             return key in self._entries or not (listing and within(key[1], listing.tops))
 
-        # Two have had it if one has moved into the other. The inner one wins.
+        # Two sources have a row for one file if one moved into the other. The inner one wins.
         had = sorted(filter(still_has, self._rows), key=lambda key: len(key[1]))
         owners: dict[str, FileKey] = {}
         for key in [*had, *sorted(self._entries.keys() - self._rows.keys())]:
@@ -169,7 +182,7 @@ class Comparison:
 
 
 def _amended(
-    known: Known, sources: dict[int, Source], restored: Scope
+    known: IndexState, sources: dict[int, Source], restored: NamesBySource
 ) -> dict[FileKey, FileRow | None]:
     """The rows that change by what the user asked, whatever the disk holds.
 

@@ -12,14 +12,17 @@ from lsi_cli.indexing.plan.steps import AGAIN, CHANGED, NEW, Outcome, Step, afte
 
 
 class Outcomes(NamedTuple):
-    """Its steps lack `before`, which the caller knows."""
+    """Chooses the step for one file. The caller fills in `Step.before`."""
 
     old_sources: dict[int, Source]
     sources: dict[int, Source]
     reader_version: Callable[[str], str]  # by format
 
     def of_same_content(self, row: FileRow) -> Step:
-        """It may still have an older reader, or be a source that has a new name."""
+        """The step for a file whose bytes are unchanged.
+
+        It is still read again if its reader is newer, and renamed if it is a source that has moved.
+        """
         old_id = self.old_sources[row.source].id_of(row.name)
         new_id = self.sources[row.source].id_of(row.name)
         if row.removed == REMOVED_WHOLE or (self._is_current(row) and old_id == new_id):
@@ -33,7 +36,10 @@ class Outcomes(NamedTuple):
     def of_other_content(
         self, key: FileKey, entry: Entry, digest: int, row: FileRow | None, renames: Renames
     ) -> Step:
-        """It is new, has changed or cannot be opened. `row` is what the index has at its key."""
+        """The step for a file that is new, changed or cannot be opened.
+
+        `row` is what the index has at `key`, if anything.
+        """
         origin, inherited = renames.source_of(key, digest)
         found = FileRow(*key, entry.kind, entry.size, entry.modified, entry.stamp)._replace(
             reader=earlier.reader if (earlier := origin or row) else "",

@@ -1,8 +1,9 @@
-"""What the user took out of a file stays out when the file is read again.
+"""Keep what `lsi remove` took out of a file out when the file is read again.
 
 A row's `removed` is a JSON list of ids without their prefix, each followed by a fingerprint of its
-text. A document is known again by its id. Where ids only count the rows off, and so pass to other
-rows when one is put in front, it is known by the fingerprint. What lies inside it goes with it.
+text. A removed document is recognised by its id, unless that is only a position: "inbox#2" names
+another message once the mailbox is compacted. Then it is recognised by its fingerprint. Documents
+inside it, such as attachments, stay out with it.
 """
 
 import json
@@ -29,17 +30,19 @@ class Candidate(NamedTuple):
 
     id: str
     fingerprints: tuple[str, ...] = ()  # of each kind, today's first
-    is_numbered: bool = False  # its id only counts it off
+    is_numbered: bool = False  # its id is only its position, as in "inbox#2"
 
 
 def fingerprints(text: str) -> tuple[str, str]:
-    import hashlib  # which an update that finds no change does not need
+    """A text's fingerprints: of all of it, and release 1's, of its first 1,000 characters."""
+    import hashlib  # here, to save start-up time in an update that finds no change
 
     whole = hashlib.sha256(encode(text)).hexdigest()[:16]
     return _OF_THE_WHOLE + whole, f"{_OF_THE_OPENING}{zlib.crc32(encode(text[:1000]))}"
 
 
 def decoded(removed: str) -> list[Removal]:
+    """Parse a row's `removed`."""
     removals: list[Removal] = []
     for entry in json.loads(removed or "[]"):
         if not entry.startswith((_OF_THE_OPENING, _OF_THE_WHOLE)):
@@ -50,12 +53,13 @@ def decoded(removed: str) -> list[Removal]:
 
 
 def encoded(removals: Iterable[Removal]) -> str:
+    """The value for a row's `removed`."""
     entries = [entry for removal in removals for entry in removal if entry]
     return json.dumps(entries) if entries else ""
 
 
 def united(*several: str) -> str:
-    """All that any of these takes out."""
+    """The union of several `removed` values."""
     if REMOVED_WHOLE in several:
         return REMOVED_WHOLE
     return encoded(dict.fromkeys(removal for removed in several for removal in decoded(removed)))
@@ -69,12 +73,16 @@ def is_whole(row: FileRow, source: Source) -> bool:
 
 
 def renamed_id(id: str, old_file: str, new_file: str) -> str:
-    """That of a document, once its file has another id. A record's own id stays."""
+    """A document's id after its file is renamed: "old.zip/a.txt" becomes "new.zip/a.txt".
+
+    An id that does not start with the file's, such as that of a JSON record, stays.
+    """
     is_relative = id == old_file or old_file in containers_of(id)
     return new_file + id[len(old_file) :] if is_relative else id
 
 
 def renamed(removed: str, old_file: str, new_file: str) -> str:
+    """A `removed` value after its file is renamed."""
     if removed == REMOVED_WHOLE:
         return removed
     return encoded(r._replace(id=renamed_id(r.id, old_file, new_file)) for r in decoded(removed))
@@ -86,12 +94,15 @@ def containers_of(id: str) -> Iterator[str]:
 
 
 def lies_in(id: str, file_id: str, containers: Container[str]) -> bool:
-    """Records with ids of their own, such as "a" and "a/b", do not hold one another."""
+    """Whether the document `id` is inside one of `containers`, in the file `file_id`.
+
+    Only ids that start with the file's can nest. The JSON records "a" and "a/b" are unrelated.
+    """
     outer = [container for container in containers_of(id) if len(container) >= len(file_id)]
     return file_id in outer and any(container in containers for container in outer)
 
 
-def sifted(
+def apply_removals(
     removed: str,
     file_id: str,
     candidates: list[Candidate],
@@ -121,21 +132,21 @@ def sifted(
 def _by_fingerprint(
     removals: list[Removal], candidates: list[Candidate], indexed: list[Candidate]
 ) -> dict[int, int]:
-    """For the places of some removals, the places of the numbered candidates that they are."""
+    """Match removals to numbered candidates by text: {removal index: candidate index}."""
     removals_with = defaultdict(list)
     for number, removal in enumerate(removals):
         removals_with[removal.fingerprint].append(number)
-    twins = defaultdict(list)
+    same_text = defaultdict(list)
     for place, candidate in enumerate(candidates):
         for fingerprint in (
             removals_with.keys() & candidate.fingerprints if candidate.is_numbered else ()
         ):
-            twins[fingerprint].append(place)
+            same_text[fingerprint].append(place)
     wanted_before = Counter(fingerprint for found in indexed for fingerprint in found.fingerprints)
 
     matches: dict[int, int] = {}
     taken: set[int] = set()
-    for fingerprint, places in twins.items():
+    for fingerprint, places in same_text.items():
         numbers = removals_with[fingerprint]
         ids = {removals[number].id for number in numbers}
         places = sorted(set(places) - taken, key=lambda p: (candidates[p].id not in ids, p))

@@ -13,11 +13,12 @@ class Targets(NamedTuple):
 
     sources: set[int]  # to be forgotten
     files: dict[FileKey, FileRow]  # to go whole; those of the forgotten sources too
-    parts: dict[FileRow, list[Removal]]  # by file, the outermost documents to go of others
+    parts: dict[FileRow, list[Removal]]  # for files that stay: the outermost documents that go
     ids: list[str]  # all the documents in those parts, and those without a file
 
 
 def removal_plan(sources: dict[int, Source], targets: Targets) -> Plan:
+    """Mark the targets as removed, and forget the sources among them."""
     remaining = {number: s for number, s in sources.items() if number not in targets.sources}
     steps: Steps = {
         row.key: Step(
@@ -45,7 +46,10 @@ def removal_plan(sources: dict[int, Source], targets: Targets) -> Plan:
 def _other_key(
     sources: dict[int, Source], remaining: dict[int, Source], key: FileKey
 ) -> FileKey | None:
-    """That of a forgotten source's file in another source, which would else take it in again."""
+    """The key that a forgotten source's file has in a source around it, if any.
+
+    It must be marked as removed there, or the next update would index it again.
+    """
     path = sources[key[0]].path / key[1]
     holders = ((n, source) for n, source in remaining.items() if path.is_relative_to(source.path))
     return next(((number, source.name_of(path) or "") for number, source in holders), None)

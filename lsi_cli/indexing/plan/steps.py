@@ -25,6 +25,8 @@ class Outcome(StrEnum):
 
 
 class Step(NamedTuple):
+    """What becomes of one file, and its row before and after."""
+
     outcome: Outcome
     before: FileRow | None  # as the index has it
     after: FileRow | None  # from now on; under TO_READ, all that is known without reading
@@ -46,6 +48,7 @@ class Step(NamedTuple):
 
     @property
     def is_written(self) -> bool:
+        """Whether the new segment needs a row for this file."""
         return self.after != self.before or self.has_new_documents
 
     @property
@@ -67,7 +70,7 @@ class Plan(NamedTuple):
         return [key for key, step in self.steps.items() if step.outcome == Outcome.TO_READ]
 
     def changes_nothing(self, sources: dict[int, Source]) -> bool:
-        """In an index of these sources."""
+        """Whether the plan leaves an index with these `sources` just as it is."""
         writes = any(step.is_written for step in self.steps.values())
         return not (writes or self.to_read or self.dropped) and sources == self.sources
 
@@ -91,7 +94,11 @@ def after_reading(step: Step, content: "Content", reader: str) -> Step:
 def after_failure(
     step: Step, problem: str, is_passing: bool, reader: str, digest: int = NO_DIGEST
 ) -> Step:
-    """Only a passing failure keeps old text. It leaves no stamp, so the file is tried again."""
+    """The step for a file that could not be read.
+
+    A transient failure (`is_passing`) keeps the old text, and the file is tried again at the next
+    update. Any other failure drops the old text.
+    """
     assert step.after
     if is_passing and step.origin and step.origin.has_text:
         return step._replace(outcome=Outcome.KEPT, after=step.origin, reason=problem)

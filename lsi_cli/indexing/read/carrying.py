@@ -24,7 +24,11 @@ class _Rename(NamedTuple):
 
 
 def carried(plan: Plan, old: IndexReader, size: int) -> Iterator[tuple[DocumentTable, Ints]]:
-    """About `size` bytes at a time, with ids that have no prefix yet, and their files' places."""
+    """The stored documents of the renamed files, about `size` bytes at a time.
+
+    Yields a table whose ids are the new ones, without a prefix yet, and for each of its documents
+    the index of its file in `plan.steps`.
+    """
     by_origin = {
         origin.key: _Rename(
             place,

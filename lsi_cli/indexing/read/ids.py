@@ -18,10 +18,12 @@ class Ids:
     """The ids in use: those of the old documents that stay, and those claimed so far."""
 
     def __init__(self, old: IndexReader | None, leaving: Ints) -> None:
-        self._old, self.leaving = old, leaving
+        self._old = old
+        self.leaving = leaving
         self._claimed: set[str] = set()
 
     def taken(self, ids: list[str]) -> list[str]:
+        """Those of `ids` that are in use, sorted."""
         clashes = list(self._claimed.intersection(ids))
         if self._old and ids:
             found = self._old.documents.find(ids)
@@ -30,19 +32,19 @@ class Ids:
         return sorted(clashes)
 
     def replace(self, ids: list[str]) -> None:
-        """Claim the ids of documents without a file. Old ones of that kind give theirs up."""
+        """Claim the ids of documents without a file, which replace old ones without a file."""
         if self._old and ids:
             found = self._old.documents.find(ids)
             found = found[found >= 0]
-            loose = found[self._old.documents.files_of(found).places == NO_FILE]
-            self.leaving = np.union1d(self.leaving, loose)
+            fileless = found[self._old.documents.files_of(found).places == NO_FILE]
+            self.leaving = np.union1d(self.leaving, fileless)
         repeat = first_repeat(ids)
         if clashes := [ids[repeat[0]]] if repeat else self.taken(ids):
             raise InputError(f"two documents have the id '{clashes[0]}'. Give each its own.")
         self._claimed.update(ids)
 
     def for_piped(self, ids: list[str]) -> list[str]:
-        """Free ids for rows from standard input that have only numbers, and so replace nothing."""
+        """Unused ids for numbered rows from standard input: "1", else "stdin/1", "stdin~2/1"..."""
 
         def under(label: str) -> list[str]:
             return [

@@ -21,7 +21,7 @@ from lsi_cli.formats.jobs import JobCutter, weight
 from lsi_cli.formats.table import reader_version
 from lsi_cli.indexing.plan.steps import Outcome, Plan, Step, after_reading
 from lsi_cli.indexing.read.carrying import carried
-from lsi_cli.indexing.read.naming import Fresh, Naming, repeat_in
+from lsi_cli.indexing.read.naming import Fresh, Naming, duplicate_id_error
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.progress import notice
 from lsi_cli.store.document_store import DocumentStore, DocumentWriter
@@ -48,6 +48,7 @@ class Reading(NamedTuple):
         return {key: step.after for key, step in self.plan.steps.items() if step.is_written}
 
     def tell_guesses(self) -> None:
+        """Print a note of how many files were decoded by a guessed encoding."""
         if guesses := Counter(self.guessed_encodings).most_common():
             listing = ", ".join(f"{counted(number, 'file')} as {name}" for name, number in guesses)
             notice(
@@ -57,7 +58,11 @@ class Reading(NamedTuple):
 
 
 class Intake:
-    """Takes records first, then a plan. A build gives a `read` that tokenizes them on the way."""
+    """Reads all that a write adds: call `add_records`, then `finish` with the plan.
+
+    A build passes a `tokenizer` and a `read` function, so that texts are tokenized as they are
+    read.
+    """
 
     def __init__(
         self,
@@ -79,8 +84,13 @@ class Intake:
         self._run(JobCutter(self._template, self._resources.job_size(0)).of_records(records), 0)
 
     def finish(self, plan: Plan, old: IndexReader | None, is_strict: bool = False) -> Reading:
-        """A malformed file that is a source is an error if that is new, or if `is_strict`."""
-        keys, steps = list(plan.steps), list(plan.steps.values())
+        """Read the files that the plan names, and settle all ids.
+
+        A malformed file that is itself a source is an error if the source is new, or if
+        `is_strict`. Otherwise it keeps its old text.
+        """
+        keys = list(plan.steps)
+        steps = list(plan.steps.values())
         indexed = old.metadata.sources if old and not is_strict else {}
         self._strict = {place for place, key in enumerate(keys) if key[0] not in indexed}
         self._read_files(plan)
@@ -97,7 +107,7 @@ class Intake:
         may_clash = bool(old) or not fresh.documents.ids.are_distinct()
 
         for place in self._contents:
-            content = self._contents[place] = self._settled(
+            content = self._contents[place] = self._final_content(
                 plan, keys[place], place, fresh, old, may_clash
             )
             steps[place] = after_reading(steps[place], content, reader_version(content.format))
@@ -153,7 +163,7 @@ class Intake:
         self._resources.progress("Reading", 0, total)
         for done, block in enumerate(self._read(measured()), 1):
             for place, content in block.contents:
-                self._note(place, content)
+                self._record_content(place, content)
             self._append(block.documents, block.files, block.numbered)
             self._resources.progress("Reading", min(sum(sizes[:done]), total), total)
 
@@ -162,8 +172,8 @@ class Intake:
         self._homes.append(places)
         self._numbered.append(numbered)
 
-    def _note(self, place: int, content: Content) -> None:
-        """Of a file in several blocks, the first failure tells all, or else the last block."""
+    def _record_content(self, place: int, content: Content) -> None:
+        """Keep what one block says of a file: of several, the first failure or else the last."""
         for message in content.notices:
             notice(message)
         if content.error and place in self._strict:
@@ -176,7 +186,7 @@ class Intake:
             earlier if earlier.problem else content._replace(guessed_encoding=guess)
         )
 
-    def _settled(
+    def _final_content(
         self,
         plan: Plan,
         key: FileKey,
@@ -186,7 +196,9 @@ class Intake:
         may_clash: bool,
     ) -> Content:
         """What a file gave, once all its blocks are in."""
-        content, source, rows = self._contents[place], plan.sources[key[0]], fresh.rows_of(place)
+        content = self._contents[place]
+        source = plan.sources[key[0]]
+        rows = fresh.rows_of(place)
         if content.problem and len(rows) and not old:  # a build has counted those already
             path = shown_path(source.location_of(key[1]))
             if not key[1]:
@@ -201,7 +213,11 @@ class Intake:
             return content
         step = plan.steps[key]
         before = step.origin if content.appended else None
-        if may_clash and not key[1] and (error := repeat_in(source, fresh, rows, before, old)):
+        if (
+            may_clash
+            and not key[1]
+            and (error := duplicate_id_error(source, fresh, rows, before, old))
+        ):
             if place in self._strict:
                 raise error
             return failure(_request(source, step, place), error)
@@ -225,7 +241,7 @@ def _request(source: Source, step: Step, place: int) -> Request:
 
 
 def _known_part(was: FileRow | None, now: FileRow) -> Prefix | None:
-    """Of a file that may only have been appended to."""
+    """The part of a file that is already indexed, if the file may only have been appended to."""
     if not (was and was.has_text and was.records and was.size < now.size):
         return None
     reads_the_same = was.reader == reader_version(was.format) and was.removed == now.removed

@@ -13,7 +13,7 @@ from lsi_cli.documents.records import Layout, MalformedError, first_repeat
 from lsi_cli.documents.table import DocumentTable
 from lsi_cli.formats.extract import repeated_id
 from lsi_cli.formats.table import FORMATS
-from lsi_cli.indexing.plan.removals import Candidate, fingerprints, sifted
+from lsi_cli.indexing.plan.removals import Candidate, apply_removals, fingerprints
 from lsi_cli.indexing.plan.steps import Outcome, Plan, Step
 from lsi_cli.indexing.read.ids import Ids
 from lsi_cli.store.document_store import DocumentStore
@@ -24,13 +24,14 @@ SLICE_BYTES = 1 << 22
 
 @bundle
 class Fresh:
-    """Documents whose ids have no prefix yet."""
+    """The documents that were just read. Their ids have no prefix yet."""
 
     documents: DocumentStore
     homes: Ints  # per document: its file's place among the plan's steps, or NO_FILE
-    numbered: Mask  # per document: whether its id only counts it off
+    numbered: Mask  # per document: whether its id is only its position, as in "inbox#2"
 
     def rows_of(self, place: int) -> Ints:
+        """The documents of the file at this index in `plan.steps`, ascending."""
         order, homes = self._by_home
         first, end = homes.searchsorted(np.array([place, place + 1], homes.dtype))
         return order[first:end]
@@ -48,14 +49,15 @@ class Named(NamedTuple):
     leaving: Ints  # with the old documents without a file that fresh ones replace
 
 
-def repeat_in(
+def duplicate_id_error(
     source: Source, fresh: Fresh, rows: Ints, before: FileRow | None, old: IndexReader | None
 ) -> MalformedError | None:
-    """An id that a collection has twice, which its blocks could not know.
+    """The error for an id that a collection has twice, which no single block could see.
 
-    `before` is its row, if `rows` were appended to it.
+    `rows` are the file's fresh documents. If they were appended to it, `before` is its old row.
     """
-    ids, lines = fresh.documents.ids.take(rows).tolist(), fresh.documents.lines[rows]
+    ids = fresh.documents.ids.take(rows).tolist()
+    lines = fresh.documents.lines[rows]
     if repeat := first_repeat(ids):
         return repeated_id(shown_path(source.path), ids[repeat[0]], *lines[list(repeat)])
     if before and old:
@@ -72,23 +74,28 @@ def repeat_in(
 class Naming:
     def __init__(self, fresh: Fresh, old: IndexReader | None, leaving: Ints) -> None:
         """`leaving` are the old documents, and files without text, whose ids are free."""
-        self._fresh, self._old = fresh, old
+        self._fresh = fresh
+        self._old = old
         self._ids = Ids(old.with_unread_files if old else None, leaving)
         self._names = fresh.documents.ids.tolist()
         self._is_renamed = False
         self._wanted = np.zeros(len(self._names), bool)
 
     def named(self, plan: Plan) -> Named:
-        self._name_loose()
-        sources, steps = dict(plan.sources), list(plan.steps.values())
-        keys, indexed = list(plan.steps), self._old.metadata.sources if self._old else {}
+        self._name_fileless()
+        sources = dict(plan.sources)
+        steps = list(plan.steps.values())
+        keys = list(plan.steps)
+        indexed = self._old.metadata.sources if self._old else {}
         # Files that were indexed before go first, so that they keep their ids.
         places = [place for place, step in enumerate(steps) if step.has_new_documents]
         places.sort(key=lambda place: steps[place].before is None)
         for number, group in groupby(places, lambda place: keys[place][0]):
             rows = {}
             for place in group:
-                steps[place], rows[place] = self._sifted(sources[number], steps[place], place)
+                steps[place], rows[place] = self._without_removed(
+                    sources[number], steps[place], place
+                )
             if number not in indexed:
                 every = self._ids_at(np.concatenate(list(rows.values())))
                 sources[number] = self._ids.prefixed(sources[number], every)
@@ -101,8 +108,8 @@ class Naming:
         ids = Strings.of(self._names) if self._is_renamed else self._fresh.documents.ids
         return Named(plan, ids, np.flatnonzero(self._wanted), self._ids.leaving)
 
-    def _name_loose(self) -> None:
-        """Those without a file."""
+    def _name_fileless(self) -> None:
+        """Settle the ids of documents from standard input or from a program."""
         rows = self._fresh.rows_of(NO_FILE)
         is_piped = self._fresh.numbered[rows]
         self._wanted[rows] = True
@@ -110,7 +117,10 @@ class Naming:
         self._rename(rows[is_piped], self._ids.for_piped(self._ids_at(rows[is_piped])))
 
     def _claim(self, source: Source, step: Step, rows: Ints | None) -> Step:
-        """Take the ids of a file's documents, or without `rows` its own, under some prefix."""
+        """Reserve the ids of a file's documents `rows`, adding a prefix if they clash.
+
+        For a file without text `rows` is None, and the file's id is reserved.
+        """
         assert step.after
         row = step.after
         ids = [source.id_of(row.name)] if rows is None else self._ids_at(rows)
@@ -121,14 +131,18 @@ class Naming:
             self._rename(rows, [prefix + id for id in ids])
         return step._replace(after=row._replace(prefix=prefix))
 
-    def _sifted(self, source: Source, step: Step, place: int) -> tuple[Step, Ints]:
-        """The step with its removals brought up to date, and the rows that those leave."""
-        rows, row, old = self._fresh.rows_of(place), step.after, self._old
+    def _without_removed(self, source: Source, step: Step, place: int) -> tuple[Step, Ints]:
+        """The step with its removals brought up to date, and the file's documents that remain."""
+        rows = self._fresh.rows_of(place)
+        row = step.after
+        old = self._old
         self._wanted[rows] = True
         if not (old and row and row.removed and step.outcome == Outcome.READ):
             return step, rows
-        documents, numbered = self._fresh.documents, self._fresh.numbered[rows]
-        candidates, indexed = [Candidate(id) for id in self._ids_at(rows)], []
+        documents = self._fresh.documents
+        numbered = self._fresh.numbered[rows]
+        candidates = [Candidate(id) for id in self._ids_at(rows)]
+        indexed = []
         if numbered.any():
             found = _candidates(documents.take, rows, documents.texts.sizes(rows), "")
             candidates = [
@@ -140,7 +154,7 @@ class Naming:
                 old.documents.table, stored, old.documents.sizes(stored), step.before.prefix
             )
         file_id = source.id_of(row.name)
-        self._wanted[rows], removed = sifted(
+        self._wanted[rows], removed = apply_removals(
             row.removed, file_id, candidates, indexed, step.has_new_reader
         )
         step = step if step.appended else step._replace(after=row._replace(removed=removed))

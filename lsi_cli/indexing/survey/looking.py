@@ -5,12 +5,12 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from lsi_cli.crawl.listing import Listing, Scope, list_sources
+from lsi_cli.crawl.listing import Listing, NamesBySource, list_sources
 from lsi_cli.documents.files import Source
 from lsi_cli.documents.identity import digest_at
 from lsi_cli.formats.converters.rules import reload_converters
 from lsi_cli.formats.table import reader_version
-from lsi_cli.indexing.plan.compare import Comparison, Known, Rows
+from lsi_cli.indexing.plan.compare import IndexState, Planner, Rows
 from lsi_cli.indexing.plan.steps import Plan
 from lsi_cli.store.reader import IndexReader
 
@@ -19,6 +19,8 @@ FEW_PLACES = 50
 
 
 class Survey(NamedTuple):
+    """A plan, and by source number the listings that it was made from."""
+
     plan: Plan
     listings: dict[int, Listing]
 
@@ -26,35 +28,39 @@ class Survey(NamedTuple):
 def survey(
     old: IndexReader | None,
     sources: dict[int, Source],
-    scope: Scope,
-    restored: Scope | None = None,
-    vacated: Scope | None = None,
+    scope: NamesBySource,
+    restored: NamesBySource | None = None,
+    vacated: NamesBySource | None = None,
 ) -> Survey:
-    """Plan for these `sources` from now on.
+    """List the names in `scope`, and plan the change from `old` to `sources`.
 
-    What is `restored` is wanted again, if it was removed. What is `vacated` is gone, not absent.
+    Removals are undone for the names in `restored`. The folders in `vacated` have moved, so their
+    files count as gone and not as unplugged.
     """
     reload_converters()
     listings = list_sources(sources, scope)
     for number, names in (vacated or {}).items():
         absent = [name for name in listings[number].absent if name not in names]
         listings[number] = listings[number]._replace(absent=absent)
-    known = Known(old.metadata.sources, _rows(old, sources, scope)) if old else Known({}, {})
-    comparison = Comparison(known, sources, listings, restored or {}, cache(reader_version))
+    known = (
+        IndexState(old.metadata.sources, _rows(old, sources, scope)) if old else IndexState({}, {})
+    )
+    planner = Planner(known, sources, listings, restored or {}, cache(reader_version))
     digests = {
         (number, name): digest_at(sources[number].location_of(name))
-        for number, name in comparison.in_doubt()
+        for number, name in planner.in_doubt()
     }
-    return Survey(comparison.plan(digests), listings)
+    return Survey(planner.plan(digests), listings)
 
 
 def survey_all(old: IndexReader) -> Survey:
+    """Plan an update of every source."""
     sources = old.metadata.sources
     return survey(old, sources, {number: [""] for number in sources})
 
 
 def survey_paths(old: IndexReader, paths: Collection[Path]) -> Survey:
-    """Of absolute paths that may have changed or gone."""
+    """Plan an update of only these absolute paths, which may have changed or gone."""
     sources = old.metadata.sources
     scope = {
         number: names
@@ -64,7 +70,8 @@ def survey_paths(old: IndexReader, paths: Collection[Path]) -> Survey:
     return survey(old, sources, scope)
 
 
-def _rows(old: IndexReader, sources: dict[int, Source], scope: Scope) -> Rows:
+def _rows(old: IndexReader, sources: dict[int, Source], scope: NamesBySource) -> Rows:
+    """The file rows that a plan for `scope` needs: see IndexState.rows."""
     places = [(number, name) for number, names in scope.items() for name in names]
     if len(places) > FEW_PLACES or all("" in scope.get(number, ()) for number in sources):
         return old.files.all()

@@ -9,7 +9,7 @@ from lsi_cli.documents.identity import NO_DIGEST
 from lsi_cli.store.reader import IndexReader
 
 SAMPLED_FILES = 20
-"""Spread over the source. At least half must be at the new path, with their names and content."""
+"""How many files to compare. At least half must be at the new path, with the same content."""
 
 
 def absent_keys(sources: dict[int, Source]) -> list[FileKey]:
@@ -30,6 +30,7 @@ def moved_here(old: IndexReader, absent: list[FileKey], path: Path) -> FileKey |
 
 
 def _likeness(old: IndexReader, absent: FileKey, path: Path) -> float:
+    """The share of a sample of the absent folder's files that are under `path`, unchanged."""
     rows = [row for row in old.files.under(*absent).values() if row.kind == Kind.FILE]
     rows = [row for row in rows if row.digest != NO_DIGEST] or rows
     sample = list(islice(rows, 0, None, len(rows) // SAMPLED_FILES + 1))

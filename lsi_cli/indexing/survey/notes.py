@@ -12,10 +12,10 @@ from lsi_cli.indexing.plan.steps import Outcome, Plan
 from lsi_cli.progress import notice
 
 
-def tell_of_idle_globs(typed: IndexSettings, listings: dict[int, Listing]) -> None:
-    """Those of `include` and `exclude` that match no file or folder of any source."""
+def note_unmatched_globs(typed: IndexSettings, listings: dict[int, Listing]) -> None:
+    """Print a note for the `include` and `exclude` globs that match nothing, or everything."""
     for key in ("include", "exclude"):
-        idle = [
+        unmatched = [
             glob
             for glob in getattr(typed, key)
             if not glob.startswith("!")
@@ -23,8 +23,8 @@ def tell_of_idle_globs(typed: IndexSettings, listings: dict[int, Listing]) -> No
                 matches_any(glob, found.source, _names(found, key)) for found in listings.values()
             )
         ]
-        if idle and listings:
-            notice(f"{option_name(key)} {', '.join(idle)} matches nothing in the sources.")
+        if unmatched and listings:
+            notice(f"{option_name(key)} {', '.join(unmatched)} matches nothing in the sources.")
     covered = [
         found.source for found in listings.values() if EVERYTHING in found.source.settings.exclude
     ]
@@ -53,7 +53,7 @@ def absent_places(plan: Plan, listings: dict[int, Listing]) -> list[str]:
     ]
 
 
-def absence(path: str, consequence: str) -> str:
+def absence_message(path: str, consequence: str) -> str:
     name = shown_path(path)
     state = "empty or unreadable" if os.path.isdir(path) else "missing"
     return (
@@ -62,8 +62,8 @@ def absence(path: str, consequence: str) -> str:
     )
 
 
-def tell_of_kept(plan: Plan) -> None:
-    """The files that could not be read this time, and keep their old text."""
+def note_unreadable_files(plan: Plan) -> None:
+    """Print a note for the files that could not be read this time, and keep their old text."""
     failures = [
         f"{shown_path(plan.sources[number].location_of(name))} ({one_line(step.reason)})"
         for (number, name), step in plan.steps.items()
@@ -74,6 +74,7 @@ def tell_of_kept(plan: Plan) -> None:
 
 
 def _names(listing: Listing, key: str) -> Iterator[str]:
+    """The names in a listing that a glob of the setting `key` may have matched."""
     yield from listing.excluded
     if key == "include":
         yield from (entry.name for entry in listing.entries)

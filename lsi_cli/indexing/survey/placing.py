@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lsi_cli.crawl.devices import is_present
 from lsi_cli.crawl.listed import entries_of, listed_source, with_names
-from lsi_cli.crawl.listing import Scope
+from lsi_cli.crawl.listing import NamesBySource
 from lsi_cli.crawl.patterns import with_paths_inside
 from lsi_cli.documents.files import Source, folders_of, shown_path, within
 from lsi_cli.indexing.survey.moves import absent_keys, moved_here
@@ -16,16 +16,20 @@ from lsi_cli.store.reader import IndexReader
 
 class Placement(NamedTuple):
     sources: dict[int, Source]  # all, from now on
-    scope: Scope
-    restored: Scope  # what was named, and so is wanted again if it was removed
-    vacated: Scope  # absent folders whose files are at a named path now
+    scope: NamesBySource
+    restored: NamesBySource  # what was named, and so is wanted again if it was removed
+    vacated: NamesBySource  # absent folders whose files are at a named path now
 
 
 def placed(old: IndexReader, named: list[Source]) -> Placement:
-    """A source that has moved stays one source. The files of a folder that has are renamed."""
+    """Assign each named path to an existing source, or make it a new one.
+
+    If the path is where an absent source has moved to, that source keeps its number and ids. If it
+    is where a folder of a source has moved to, the files count as renamed.
+    """
     sources = dict(old.metadata.sources)
-    scope: Scope = {}
-    vacated: Scope = {}
+    scope: NamesBySource = {}
+    vacated: NamesBySource = {}
     moved = set()
     absent = absent_keys(sources) if named else []
     for source in named:
@@ -36,7 +40,8 @@ def placed(old: IndexReader, named: list[Source]) -> Placement:
             was = shown_path(sources[number].location_of(folder))
             notice(f"{was} has moved to {shown_path(source.path)}.")
             if not folder:
-                sources[number], scope[number] = sources[number]._replace(path=source.path), [""]
+                sources[number] = sources[number]._replace(path=source.path)
+                scope[number] = [""]
                 moved.add(number)
                 continue
             vacated.setdefault(number, []).append(folder)
@@ -52,7 +57,8 @@ def placed(old: IndexReader, named: list[Source]) -> Placement:
         if paths := [path for path in paths if os.path.lexists(path)]:
             number = max(sources, default=-1) + 1
             added = listed_source(paths, source.settings) if source.listed else source
-            sources[number], scope[number] = with_paths_inside(added), [""]
+            sources[number] = with_paths_inside(added)
+            scope[number] = [""]
     restored = {number: names for number, names in scope.items() if number not in moved}
     return Placement(sources, scope, restored, vacated)
 

@@ -10,7 +10,10 @@ from lsi_cli.store.reader import IndexReader
 
 
 def what_a_build_undoes(inputs: list[str | PathList], folder: Path) -> tuple[list[str], list[str]]:
-    """The sources that `inputs` do not cover, and the files in others that have removals."""
+    """Two lists of paths: the sources that a build would drop, and the files it would restore.
+
+    A file is restored if `lsi remove` took it, or a part of it, out of the old index.
+    """
     try:
         old = IndexReader(folder)
         marked = [row for row in old.files.with_removals().values() if row.kind == Kind.FILE]

@@ -12,12 +12,12 @@ from lsi_cli.documents.files import Source
 from lsi_cli.documents.records import Record
 from lsi_cli.errors import SettingError, option_name
 from lsi_cli.indexing.survey.looking import Survey, survey, survey_all
-from lsi_cli.indexing.survey.notes import tell_of_idle_globs
+from lsi_cli.indexing.survey.notes import note_unmatched_globs
 from lsi_cli.progress import notice
 from lsi_cli.store.reader import IndexReader
 
 TakeRecords = Callable[[Iterable[Record]], None]
-"""Is given the documents that have no file. They can be read only once."""
+"""Receives the documents that have no file, as a stream that can be read only once."""
 
 
 def survey_update(
@@ -26,7 +26,8 @@ def survey_update(
     """Look at `inputs`, or at all the sources. `given` changes how those are read from now on."""
     if inputs is None and not given:
         return survey_all(old)
-    from lsi_cli.indexing.survey.placing import placed  # which a plain update does not need
+    # Imported here to save start-up time: a plain update does not need it.
+    from lsi_cli.indexing.survey.placing import placed
 
     def is_known(path: Path) -> bool:
         is_source = any(source.path == path for source in old.metadata.sources.values())
@@ -36,8 +37,9 @@ def survey_update(
     named, records = sort_inputs([] if inputs is None else inputs, settings, is_known)
     take_records(records)
     sources, scope, restored, vacated = placed(old, named)
-    for number in sources.keys() - old.metadata.sources.keys() if "exclude" not in given else ():
-        sources[number] = _wanted_after_all(sources[number])
+    if "exclude" not in given:
+        for number in sources.keys() - old.metadata.sources.keys():
+            sources[number] = _without_total_exclusion(sources[number])
     if inputs is None:
         scope = {number: [""] for number in sources}
     for number, names in scope.items() if given else ():
@@ -58,12 +60,14 @@ def survey_update(
                 sources[number] = _with_more_exclusions(other, settings.exclude)
     scope |= {number: [*scope.get(number, ()), *names] for number, names in vacated.items()}
     found = survey(old, sources, scope, restored, vacated)
-    tell_of_idle_globs(override(IndexSettings(), given), found.listings)
+    note_unmatched_globs(override(IndexSettings(), given), found.listings)
     return found
 
 
 def _for_new_sources(old: IndexReader, given: dict[str, Any]) -> IndexSettings:
-    from lsi_cli.indexing.settings import check_settings  # as above
+    """The settings for a source that is added: the index's, overridden by `given`."""
+    # Imported here to save start-up time: a plain update does not need it.
+    from lsi_cli.indexing.settings import check_settings
 
     defaults = {key: getattr(IndexSettings(), key) for key in ONE_SOURCE_ONLY}
     if old.analyzer.reads_labels:
@@ -80,8 +84,8 @@ def _for_new_sources(old: IndexReader, given: dict[str, Any]) -> IndexSettings:
     return with_full_paths(settings, given.keys() & GLOB_SETTINGS)
 
 
-def _wanted_after_all(source: Source) -> Source:
-    """A new source that the index's own globs would exclude whole was named after they were."""
+def _without_total_exclusion(source: Source) -> Source:
+    """Drop an inherited glob that would exclude all of a new source: naming it overrules that."""
     exclude = tuple(glob for glob in source.settings.exclude if glob != EVERYTHING)
     return source._replace(settings=replace(source.settings, exclude=exclude))
 
@@ -92,6 +96,7 @@ def _with_more_exclusions(source: Source, globs: tuple[str, ...]) -> Source:
 
 
 def _with_settings(source: Source, given: dict[str, Any]) -> Source:
+    """The source under the `given` options, with a note of the globs that those replace."""
     globs = given.keys() & GLOB_SETTINGS
     settings = with_full_paths(override(source.settings, given), globs)
     changed = with_paths_inside(source._replace(settings=settings))

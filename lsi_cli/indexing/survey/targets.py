@@ -20,11 +20,11 @@ from lsi_cli.store.reader import IndexReader
 
 
 class _Meaning(NamedTuple):
-    """One reading of a name."""
+    """What a name stands for when it is taken as an id, or as a path. False if nothing."""
 
     files: frozenset[FileKey] = frozenset()  # whole
     part: str = ""  # the id of a document, or of a folder or archive, inside a file or without one
-    home: FileKey | None = None  # that file
+    container_file: FileKey | None = None  # that file
     sources: frozenset[int] = frozenset()
 
     def __bool__(self) -> bool:
@@ -32,9 +32,11 @@ class _Meaning(NamedTuple):
 
 
 def survey_removal(old: IndexReader, names: list[str]) -> Survey:
-    """Each name is an id, or a path that documents lie in."""
+    """Plan `lsi remove`. Each name is an id, or the path of a file, folder or source."""
     reader = old.with_unread_files
-    meanings = [_meaning(reader, name) for typed in names for name in _spelt_out(reader, typed)]
+    meanings = [
+        _meaning(reader, name) for typed in names for name in _expand_wildcards(reader, typed)
+    ]
     sources = {number for meaning in meanings for number in meaning.sources}
     files = {
         key: _with_digest(old, old.files[key]) for meaning in meanings for key in meaning.files
@@ -48,8 +50,8 @@ def survey_removal(old: IndexReader, names: list[str]) -> Survey:
 
     by_file = defaultdict(set)
     for meaning in meanings:
-        if meaning.part and meaning.home not in files:
-            by_file[meaning.home].add(meaning.part)
+        if meaning.part and meaning.container_file not in files:
+            by_file[meaning.container_file].add(meaning.part)
     ids = list(by_file.pop(None, ()))
     parts = {}
     for key, containers in by_file.items():
@@ -60,12 +62,13 @@ def survey_removal(old: IndexReader, names: list[str]) -> Survey:
     return Survey(removal_plan(old.metadata.sources, Targets(sources, files, parts, ids)), {})
 
 
-def _spelt_out(reader: IndexReader, name: str) -> list[str]:
+def _expand_wildcards(reader: IndexReader, name: str) -> list[str]:
     return [name] if reader.documents.find([name])[0] >= 0 else expanded(name)
 
 
 def _meaning(reader: IndexReader, name: str) -> _Meaning:
-    by_id, by_path = _as_id(reader, name), _as_path(reader, name) if name else _Meaning()
+    by_id = _as_id(reader, name)
+    by_path = _as_path(reader, name) if name else _Meaning()
     if by_id and by_path and by_id[:3] == by_path[:3]:
         return by_path
     if by_id and by_path and names_flags():  # a program gives ids, and a shell completes paths
@@ -85,24 +88,25 @@ def _as_id(reader: IndexReader, name: str) -> _Meaning:
     document = reader.documents.one(int(found[found >= 0][0]))
     if (row := document.file) and document.id == _file_id(reader, row):
         return _Meaning(frozenset([row.key]))
-    return _Meaning(part=document.id, home=row.key if row else None)
+    return _Meaning(part=document.id, container_file=row.key if row else None)
 
 
 def _as_container(reader: IndexReader, name: str) -> _Meaning:
-    """An archive, or a folder in one, is no document, but its members' ids start with its own."""
+    """Take the name as an archive, or a folder in one: no document, but a prefix of ids."""
     id = name.rstrip("/")
     inside = (n for n, other in enumerate(reader.documents.ids()) if id and other.startswith(id))
     for key in reader.documents.files_of(np.fromiter(inside, np.int64)).files:
         if id == _file_id(reader, row := reader.files[key]):
             return _Meaning(frozenset([key]))
         if id.startswith(_file_id(reader, row)) and _parts(reader, row, {id})[0]:
-            return _Meaning(part=id, home=key)
+            return _Meaning(part=id, container_file=key)
     return _Meaning()
 
 
 def _as_path(reader: IndexReader, name: str) -> _Meaning:
     """A file or folder; or a file and the rest of an id, as in mail/inbox#2 or a.zip/b.txt."""
-    path, sources = absolute(name), reader.metadata.sources
+    path = absolute(name)
+    sources = reader.metadata.sources
     whole = frozenset(number for number, source in sources.items() if source.path == path)
     if (rows := _rows_at(reader, path)) or whole:
         return _Meaning(
@@ -113,7 +117,7 @@ def _as_path(reader: IndexReader, name: str) -> _Meaning:
         for key, row in _rows_at(reader, absolute(outer)).items():
             part = _file_id(reader, row) + typed[len(outer) :].rstrip("/")
             if _parts(reader, row, {part})[0]:
-                return _Meaning(part=part, home=key)
+                return _Meaning(part=part, container_file=key)
     return _Meaning()
 
 
@@ -133,7 +137,8 @@ def _parts(
     reader: IndexReader, row: FileRow, containers: set[str]
 ) -> tuple[list[str], list[Removal]]:
     """The ids of a file's documents that are or lie in `containers`, and the outermost of them."""
-    documents, file_id = reader.documents.of_files([row.key]), _file_id(reader, row)
+    documents = reader.documents.of_files([row.key])
+    file_id = _file_id(reader, row)
     by_id = {
         id: document
         for id, document in zip(reader.documents.ids(documents), documents.tolist(), strict=True)
@@ -152,7 +157,7 @@ def _file_id(reader: IndexReader, row: FileRow) -> str:
 
 
 def _with_digest(old: IndexReader, row: FileRow) -> FileRow:
-    """One that was never read has none, and would not be known again under another name."""
+    """The row with a digest, so that a file that was never read stays out when renamed."""
     location = old.metadata.location_of(row.key)
     if (
         row.digest != NO_DIGEST
@@ -165,13 +170,12 @@ def _with_digest(old: IndexReader, row: FileRow) -> FileRow:
 
 
 def _both_readings(reader: IndexReader, name: str, by_id: _Meaning) -> str:
+    """The error for a name that is one document's id and another's path."""
     start = f"'{name}' is both the path {os.path.join(os.curdir, name)} and the id of"
-    if not (key := by_id.home or next(iter(by_id.files), None)):
+    if not (key := by_id.container_file or next(iter(by_id.files), None)):
         return f"{start} a document without a file. Write the path so, or the id from elsewhere."
-    path, file_id = (
-        shown_path(reader.metadata.location_of(key)),
-        _file_id(reader, reader.files[key]),
-    )
+    path = shown_path(reader.metadata.location_of(key))
+    file_id = _file_id(reader, reader.files[key])
     if by_id.part and not by_id.part.startswith(file_id):
         return f"{start} a record of {path}. Write the path so, or the id from elsewhere."
     return f"{start} {path}{by_id.part[len(file_id) :]}. Name the one that you mean in that way."

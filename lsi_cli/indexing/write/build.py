@@ -20,7 +20,7 @@ from lsi_cli.indexing.read.intake import Intake, Reading
 from lsi_cli.indexing.resources import Resources
 from lsi_cli.indexing.settings import chosen_stop_words, chosen_word_lists
 from lsi_cli.indexing.survey.looking import survey
-from lsi_cli.indexing.survey.notes import tell_of_idle_globs
+from lsi_cli.indexing.survey.notes import note_unmatched_globs
 from lsi_cli.indexing.write.drafting import Drafter, main_language
 from lsi_cli.indexing.write.factoring import factor, smallest_space
 from lsi_cli.matrix.controls import Controls
@@ -47,14 +47,17 @@ def build(
     resources: Resources,
     writer: IndexWriter,
 ) -> None:
+    """Index `inputs`, and commit the result in place of any index that `writer` has."""
     if settings.format == "matrix":
         settings = replace(settings, stemmer="none", stopwords="none")
     stopped = chosen_stop_words(settings.stopwords)
-    typed, settings = settings, with_full_paths(settings)
+    typed = settings
+    settings = with_full_paths(settings)
     sources, records = sort_inputs(inputs, settings)
     reading, drafter = _read(sources, records, typed, resources)
     words = drafter.words()
-    language, has_words = main_language(words, settings), bool(words.spellings)
+    language = main_language(words, settings)
+    has_words = bool(words.spellings)
     del words
 
     # Legacy files were read before the language was known, and it may call for another code page.
@@ -85,7 +88,9 @@ def build(
 
     def check_terms(terms: int) -> None:
         if not terms and len(reading.fresh):
-            raise InputError(f"nothing to index: the documents hold {_only(has_words, controls)}")
+            raise InputError(
+                f"nothing to index: the documents hold {_why_no_terms(has_words, controls)}"
+            )
 
     with own_threads(resources.jobs):
         if not isinstance(drafter, Drafter):
@@ -114,6 +119,7 @@ def build(
 
 
 def _with_rank(metadata: Metadata, rank: int) -> Metadata:
+    """Store the rank that `max_error` chose, or print a note if it is below the one asked for."""
     settings = metadata.settings
     if not rank:  # an index without texts keeps its settings for those to come
         return metadata
@@ -127,9 +133,11 @@ def _with_rank(metadata: Metadata, rank: int) -> Metadata:
 def _read(
     sources: list[Source], records: Iterable[Record], settings: IndexSettings, resources: Resources
 ) -> "tuple[Reading, Drafter | Shards]":
+    """Read and tokenize all the inputs. It is an error if they hold nothing to index."""
     drafter: Drafter | Shards = Drafter(resources)
     # Phrases, and the rank for an error, are chosen from all the documents at once.
     if resources.cluster and not settings.phrases and settings.max_error is None:
+        # Imported here to save start-up time: few builds use a cluster.
         from lsi_cli.indexing.cluster import sharding
 
         drafter = sharding.Shards(resources.cluster, resources)
@@ -140,7 +148,7 @@ def _read(
     plan, listings = survey(None, numbered, {number: [""] for number in numbered})
     for listing in listings.values():
         _check_readable(listing)
-    tell_of_idle_globs(settings, listings)
+    note_unmatched_globs(settings, listings)
     reading = intake.finish(plan, None)
     if len(reading.fresh):
         return reading, drafter
@@ -161,7 +169,7 @@ def _check_readable(listing: Listing) -> None:
         next(entries_of(listing.source), None)
 
 
-def _only(has_words: bool, controls: Controls) -> str:
+def _why_no_terms(has_words: bool, controls: Controls) -> str:
     if not has_words:
         return "no words."
     if len(controls.keep_words):

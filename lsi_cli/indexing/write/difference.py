@@ -32,9 +32,13 @@ class Difference(NamedTuple):
 
 
 def compare(old: IndexReader, reading: Reading) -> Difference:
-    leaving, arriving, fresh = reading.leaving, reading.wanted, reading.fresh
+    """Match the leaving documents to the fresh ones: by id, and then by text for renames."""
+    leaving = reading.leaving
+    arriving = reading.wanted
+    fresh = reading.fresh
     old_ids, new_ids = old.documents.ids(leaving), fresh.ids.take(arriving).tolist()
-    origins, same = np.full(len(arriving), NEW), np.zeros(len(arriving), bool)
+    origins = np.full(len(arriving), NEW)
+    same = np.zeros(len(arriving), bool)
     if not old_ids or not new_ids:
         return Difference(Changes(new_ids, [], old_ids, {}), leaving, arriving, origins)
 
@@ -42,7 +46,8 @@ def compare(old: IndexReader, reading: Reading) -> Difference:
     new_texts, new_rest = _hashes(fresh.take, arriving, fresh.texts.sizes()[arriving])
     old_homes = old.documents.files_of(leaving)
     unmatched = {id: position for position, id in enumerate(old_ids)}
-    newcomers, changed = [], []
+    newcomers = []
+    changed = []
     for position, id in enumerate(new_ids):
         if (before := unmatched.pop(id, None)) is None:
             newcomers.append(position)
@@ -57,11 +62,12 @@ def compare(old: IndexReader, reading: Reading) -> Difference:
     for id, before in reversed(unmatched.items()) if newcomers else ():
         if old_homes.places[before] != NO_FILE:
             by_text[old_texts[before]].append(id)
-    added, renamed = [], {}
+    added = []
+    renamed = {}
     for position in newcomers:
-        if twins := by_text.get(new_texts[position]):
-            renamed[twins[-1]] = new_ids[position]
-            origins[position] = leaving[unmatched.pop(twins.pop())]
+        if same_text := by_text.get(new_texts[position]):
+            renamed[same_text[-1]] = new_ids[position]
+            origins[position] = leaving[unmatched.pop(same_text.pop())]
         else:
             added.append(new_ids[position])
     leaving = np.setdiff1d(leaving, origins[same], assume_unique=True)
@@ -72,8 +78,9 @@ def compare(old: IndexReader, reading: Reading) -> Difference:
 def _hashes(
     table_of: Callable[[Ints], DocumentTable], documents: Ints, sizes: Ints
 ) -> tuple[list[int], list[int]]:
-    """Of each one's text, and of all else that is stored of it. They have 64 bits."""
-    texts, rest = [], []
+    """Two 64-bit hashes for each document: of its text, and of all else that is stored of it."""
+    texts = []
+    rest = []
     for first, end in slices(bounds_of(sizes), SLICE_BYTES):
         table = table_of(documents[first:end])
         places = np.column_stack([table.titles, table.lines, table.layouts])

@@ -32,21 +32,27 @@ from lsi_cli.text.tokens import Tokens, WordMerger, Words
 
 TOKENS_PER_COLUMN = 10
 """Once it has a row of coordinates, a column takes as much memory as so many tokens."""
-TELLING_WORDS = 2000
+LANGUAGE_SAMPLE_WORDS = 2000
 """The function words of a corpus's language are among so many of its commonest words."""
 
 
 class Drafter:
+    """Collects tokenized blocks, and turns them into the counts of one segment."""
+
     def __init__(self, resources: Resources) -> None:
-        self._resources, spill = resources, resources.spill
+        self._resources = resources
+        spill = resources.spill
         self._merger = WordMerger()
         self._words: Words | None = None
-        self._tokens, self._titles = _TokensWriter(spill), _TokensWriter(spill)
-        self._capitals, self._column_bounds = _TokensWriter(spill), BoundsWriter(spill)
+        self._tokens = _TokensWriter(spill)
+        self._titles = _TokensWriter(spill)
+        self._capitals = _TokensWriter(spill)
+        self._column_bounds = BoundsWriter(spill)
         self._title_keys = spill.writer(np.empty(0, np.uint32))
         no_pairs = np.empty((0, 2), np.int64)
         self._spans = spill.writer(no_pairs)
-        self._checkpoints, self._quotes = spill.writer(no_pairs), spill.writer(no_pairs)
+        self._checkpoints = spill.writer(no_pairs)
+        self._quotes = spill.writer(no_pairs)
         self._token_count = 0
 
     def add(self, block: Tokenized) -> None:
@@ -63,14 +69,14 @@ class Drafter:
         self._token_count += len(block.tokens.words)
 
     def read(self, jobs: Iterator[Job]) -> Iterator[Block]:
-        """The blocks, each of which is added on its way."""
+        """Run the jobs, and add each block to the draft before yielding it."""
         for block in self._resources.read(jobs):
             assert block.tokenized
             self.add(block.tokenized)
             yield block
 
     def words(self) -> Words:
-        """No block may be added after this."""
+        """The distinct words of all the blocks. No block may be added after this."""
         self._words = self._words or self._merger.finish()
         return self._words
 
@@ -82,7 +88,9 @@ class Drafter:
         files: FileRows,
         homes: Ints,
     ) -> Draft:
-        resources, analyzer, spill = self._resources, metadata.analyzer, self._resources.spill
+        resources = self._resources
+        analyzer = metadata.analyzer
+        spill = self._resources.spill
         spellings, word_counts, rows = self.words()
         self._words = None  # its strings are a large part of the memory in use
         writers = self._tokens, self._titles, self._capitals
@@ -123,7 +131,8 @@ class Drafter:
                 resources.progress("Counting", first, len(whole))
                 yield Postings.count(whole.part(first, end), vocabulary).kept_in(spill)
 
-        postings, frequencies = list(counted(tokens)), np.zeros(len(vocabulary.terms), np.int64)
+        postings = list(counted(tokens))
+        frequencies = np.zeros(len(vocabulary.terms), np.int64)
         for block in spill.in_turn(postings):
             frequencies += block.frequencies()
         return Draft(
@@ -147,8 +156,9 @@ class Drafter:
     def _languages(
         self, metadata: Metadata, spellings: list[str], tokens: Tokens, column_bounds: Ints
     ) -> Ints:
-        """Per document: as a Detector numbers them."""
-        settings, analyzer = metadata.settings, metadata.analyzer
+        """Shape (documents,): 0 for the main language, else 1 + its index in NAMES."""
+        settings = metadata.settings
+        analyzer = metadata.analyzer
         languages = np.zeros(len(column_bounds) - 1, np.uint8)
         if settings.language != "auto" or settings.stemmer in ENGLISH_ONLY or analyzer.reads_labels:
             return languages
@@ -161,6 +171,7 @@ class Drafter:
 
 
 def main_language(words: Words, settings: IndexSettings) -> str:
+    """The language that the settings force, or else the one that the commonest words show."""
     if settings.language != "auto":
         return settings.language
     if settings.stemmer in ENGLISH_ONLY:
@@ -168,7 +179,7 @@ def main_language(words: Words, settings: IndexSettings) -> str:
     spellings, counts, _ = words
     if unspaced := unspaced_language(spellings, counts):
         return unspaced
-    commonest = np.argsort(counts)[-TELLING_WORDS:].tolist()
+    commonest = np.argsort(counts)[-LANGUAGE_SAMPLE_WORDS:].tolist()
     frequency = Counter({spellings[word]: int(counts[word]) for word in commonest})
     return detect_language(lambda language, word: frequency[word]) or DEFAULT_LANGUAGE
 
@@ -180,6 +191,7 @@ def _renumbered(
     cuts: list[tuple[int, int]],
     spill: SpillStore,
 ) -> Tokens:
+    """The tokens, with a separate word number for each language that a spelling occurs in."""
     parts = (split.renumbered(tokens.part(a, b), languages[a:b]).words for a, b in cuts)
     return replace(tokens, words=spill.join(parts))
 
@@ -189,18 +201,21 @@ def _stop_word_keys(
 ) -> CountedKeys:
     """The stop words among these tokens, each with the documents that have it."""
     stopped = np.flatnonzero(vocabulary.word_terms[tokens.words] == STOPPED)
-    words, columns = tokens.words[stopped], bisect_all(tokens.bounds, stopped, "right") - 1
-    documents, found = bisect_all(column_bounds, columns, "right") - 1, defaultdict(list)
+    words = tokens.words[stopped]
+    columns = bisect_all(tokens.bounds, stopped, "right") - 1
+    documents = bisect_all(column_bounds, columns, "right") - 1
+    found = defaultdict(list)
     for word in distinct(words).tolist():
         found[vocabulary.spellings[word]].append(documents[words == word])
     return {(field, word): distinct(np.concatenate(lists)) for word, lists in found.items()}
 
 
 class _TokensWriter:
-    """Blocks of tokens whose words are still numbered in each block's own way."""
+    """Collects blocks of tokens. Each block numbers its words separately until `finish`."""
 
     def __init__(self, spill: SpillStore) -> None:
-        self._spill, self._bounds = spill, BoundsWriter(spill)
+        self._spill = spill
+        self._bounds = BoundsWriter(spill)
         self._amounts = spill.writer(np.empty(0, np.float32))
         self._words: list[Ints] = []
 

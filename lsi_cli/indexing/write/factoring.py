@@ -40,8 +40,13 @@ def statistics_of(draft: Draft, spill: SpillStore) -> TermStatistics:
 def weigh(
     draft: Draft, scheme: Scheme, term_weights: Floats, terms: Ints, spill: SpillStore
 ) -> Weighed:
-    """`term_weights` has one for each of the draft's terms, and `terms` are those to keep."""
-    blocks, scales, norms = [], [], []
+    """Weigh the draft's counts, and keep the rows of `terms`.
+
+    `term_weights` has shape (draft terms,). Each block has shape (len(terms), its columns).
+    """
+    blocks = []
+    scales = []
+    norms = []
     for postings in spill.in_turn(draft.postings):
         weighted = scheme.weigh_all(postings, term_weights)
         blocks.append(spill.keep_sparse(postings.sparse(weighted.values)[terms].tocsc()))
@@ -51,13 +56,14 @@ def weigh(
 
 
 def factor(draft: Draft, settings: IndexSettings, resources: Resources) -> Space:
-    spill, scheme = resources.spill, Weighting.parse(settings.weighting).documents
-    term_weights, frequencies = (
-        scheme.term_weights(statistics_of(draft, spill)),
-        draft.frequencies,
-    )
+    """Weigh the counts and factor the matrix from scratch."""
+    spill = resources.spill
+    scheme = Weighting.parse(settings.weighting).documents
+    term_weights = scheme.term_weights(statistics_of(draft, spill))
+    frequencies = draft.frequencies
     rank = wanted_rank(settings.rank, draft.width)
-    scales, norms = np.ones(draft.width, np.float32), np.zeros(draft.width, np.float32)
+    scales = np.ones(draft.width, np.float32)
+    norms = np.zeros(draft.width, np.float32)
 
     def rows_of(terms: Ints) -> BlockMatrix:
         nonzeros = int(frequencies[terms].sum())
@@ -79,9 +85,13 @@ def factor(draft: Draft, settings: IndexSettings, resources: Resources) -> Space
 
 
 def smallest_space(draft: Draft, settings: IndexSettings, resources: Resources) -> Space:
-    """Factors nest, so one factoring at the limit holds every smaller rank."""
+    """The space of the smallest rank whose error is at most `max_error`.
+
+    It factors once, at the largest rank allowed: a smaller rank is a truncation of that.
+    """
     space = factor(draft, replace(settings, rank=settings.rank or DEFAULT_RANK), resources)
-    rank, coordinates = space.basis.rank, space.coordinates
+    rank = space.basis.rank
+    coordinates = space.coordinates
     energies = axis_energies(in_slices(coordinates.vectors, resources.spill), rank)
     errors = errors_by_rank(energies, coordinates.norms)
     if not len(enough := np.flatnonzero(errors <= (settings.max_error or 0))):
@@ -95,7 +105,8 @@ def smallest_space(draft: Draft, settings: IndexSettings, resources: Resources) 
 
 def absorb(space: Space, draft: Draft, settings: IndexSettings, resources: Resources) -> Space:
     """Update the SVD for a draft of the whole index, whose new columns are folded into `space`."""
-    spill, scheme = resources.spill, Weighting.parse(settings.weighting).documents
+    spill = resources.spill
+    scheme = Weighting.parse(settings.weighting).documents
     term_weights = scheme.term_weights(statistics_of(draft, spill))
     rank = max(wanted_rank(settings.rank, draft.width), space.basis.rank)
     wanted = terms_to_factor(draft.frequencies, draft.width, rank)

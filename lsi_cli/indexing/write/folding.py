@@ -1,4 +1,7 @@
-"""Give a draft's columns their places in the space as it is: W'd, or the place that they had."""
+"""Fold-in: give a draft's columns coordinates in the existing space.
+
+A new column d gets W'd, where W is the basis. An unchanged one keeps its coordinates.
+"""
 
 from dataclasses import replace
 
@@ -15,11 +18,17 @@ from lsi_cli.store.writer import Draft
 
 
 def column_origins(old: IndexReader, draft: Draft, origins: Ints) -> Ints:
-    """From each document's old number, each column's. NEW if it has none, or was cut otherwise."""
-    sizes, known = np.diff(draft.column_bounds), np.flatnonzero(origins != NEW)
+    """Shape (draft columns,): each column's number in the old index, or NEW.
+
+    `origins` has the same for each document. A document that is now cut into another number of
+    passages counts as new.
+    """
+    sizes = np.diff(draft.column_bounds)
+    known = np.flatnonzero(origins != NEW)
     old_columns, old_bounds = old.documents.columns_of(origins[known])
     alike = np.diff(old_bounds) == sizes[known]
-    known, firsts = known[alike], old_bounds[:-1][alike]
+    known = known[alike]
+    firsts = old_bounds[:-1][alike]
     columns = np.full(draft.width, NEW)
     carried = ranges(draft.column_bounds[known], sizes[known])
     columns[carried] = old_columns[ranges(firsts, sizes[known])]
@@ -29,24 +38,33 @@ def column_origins(old: IndexReader, draft: Draft, origins: Ints) -> Ints:
 def fold_in(
     old: IndexReader, draft: Draft, present_terms: Ints, origins: Ints, spill: SpillStore
 ) -> Coordinates:
-    """`present_terms` and `origins` have the old number of each term and column, or NEW.
+    """The coordinates of all the draft's columns, with vectors of shape (columns, rank).
 
-    A new term needs no row: queries fold it in when they meet it.
+    `present_terms` (draft terms,) and `origins` (draft columns,) hold the number that each has in
+    the old index, or NEW. A new term needs no row in the basis: queries fold it in when they meet
+    it.
     """
     vectors = spill.writer(np.empty((0, old.space.rank), np.float32))
-    scales, norms = np.empty(draft.width, np.float32), np.empty(draft.width, np.float32)
-    folded, first = origins == NEW, 0
+    scales = np.empty(draft.width, np.float32)
+    norms = np.empty(draft.width, np.float32)
+    folded = origins == NEW
+    first = 0
     for block in spill.in_turn(draft.postings):
-        columns, first = np.arange(first, first + block.width), first + block.width
-        is_new, rows = origins[columns] == NEW, np.empty((block.width, old.space.rank), np.float32)
+        columns = np.arange(first, first + block.width)
+        first = first + block.width
+        is_new = origins[columns] == NEW
+        rows = np.empty((block.width, old.space.rank), np.float32)
         if is_new.any():
             added = block.where(is_new[block.columns])
             rows, scales[columns], norms[columns] = _projected(
                 old, added, present_terms, int(is_new.sum())
             )
-        carried, as_before = columns[~is_new], old.space.coordinates(origins[columns[~is_new]])
-        rows[~is_new], folded[carried] = as_before.vectors, as_before.folded
-        scales[carried], norms[carried] = as_before.scales, as_before.norms
+        carried = columns[~is_new]
+        as_before = old.space.coordinates(origins[columns[~is_new]])
+        rows[~is_new] = as_before.vectors
+        folded[carried] = as_before.folded
+        scales[carried] = as_before.scales
+        norms[carried] = as_before.norms
         vectors.append(rows)
     return Coordinates(vectors.finish(), scales, norms, folded)
 
@@ -54,10 +72,15 @@ def fold_in(
 def _projected(
     old: IndexReader, added: Postings, present_terms: Ints, count: int
 ) -> tuple[Floats, Floats, Floats]:
-    """The vector, the scale and the norm of each column of a block, `count` of which are filled."""
+    """Vectors (columns, rank), scales (columns,) and norms (columns,) for a block of counts.
+
+    Only `count` of its columns are new. The others are empty in `added`.
+    """
     used = np.flatnonzero(added.frequencies())
-    added, terms = added.take(used), present_terms[used]
-    basis, scheme = old.space.basis, old.weights.weighting.documents
+    added = added.take(used)
+    terms = present_terms[used]
+    basis = old.space.basis
+    scheme = old.weights.weighting.documents
 
     # A term keeps the weight that it had. One without a stored row has few postings to read.
     rows = find_sorted(basis.terms, terms)
@@ -81,7 +104,7 @@ def _projected(
 
 
 def renumbered_basis(basis: Basis, present_terms: Ints) -> Basis:
-    """For a draft of the whole index: the rows of the terms that it still has, by its numbers."""
+    """The basis with the term numbers of a draft of the whole index, less the terms now gone."""
     rows = find_sorted(basis.terms, present_terms)
     kept = rows[rows >= 0]
     return replace(
@@ -93,7 +116,14 @@ def renumbered_basis(basis: Basis, present_terms: Ints) -> Basis:
 
 
 def orthogonality_loss(old: IndexReader, gained: Floats, lost: Floats) -> float:
-    """|V'V - I| in the spectral norm, once V has gained and lost these rows of V Sigma too."""
+    """
+
+    V'V - I
+
+     in the spectral norm, after this update.
+
+    `gained` and `lost`, of shape (columns, rank), are the rows of V Sigma that it adds and deletes.
+    """
     if not old.space.is_svd or not old.space.rank:
         return 0.0
     earlier_gained, earlier_lost = old.space.rows_changed_since_base(old.metadata.base_segments)

@@ -23,13 +23,13 @@ from lsi_cli.text.columns import Tokenizer
 LEAST_MERGED = 4
 """Fewer segments than this, the new one included, are not worth a merge for their number alone."""
 FLOOR_BYTES, FLOOR_SHARE = 1 << 16, 0.01
-"""Merging so little adds little to a write, and each segment costs every query its own lookups."""
+"""See `merge_floor`. A merge of this size is cheap, while each segment slows every query."""
 MOST_DELETED = 0.2
 """The share of a segment that may be deleted text, which queries must pass over."""
 
 
 def merge_floor(sizes: list[SegmentSize]) -> int:
-    """The least that a new segment counts as. It is never enough to outgrow the whole index."""
+    """The least size in bytes that a new segment counts as, so that tiny ones merge soon."""
     return min(FLOOR_BYTES, int(FLOOR_SHARE * sum(size.live for size in sizes)))
 
 
@@ -59,10 +59,11 @@ class Merged(NamedTuple):
     origins: Ints  # per document: the old one with the same text, or NEW
 
 
-def merge(
-    top: TopSegments, reading: Reading, difference: Difference, resources: Resources
-) -> Merged:
-    old, fresh, arriving = top.reader, reading.fresh, difference.arriving
+def merge(top: TopSegments, reading: Reading, difference: Difference, resources: Resources) -> Merged:
+    """Join the surviving documents of the `top` segments with the new ones, and tokenize all."""
+    old = top.reader
+    fresh = reading.fresh
+    arriving = difference.arriving
     staying = np.setdiff1d(top.documents(), difference.leaving, assume_unique=True)
     old_homes = old.documents.files_of(staying)
     files = top.files() | reading.files
@@ -75,17 +76,20 @@ def merge(
     homes = np.concatenate([among_files(old_homes), among_files(reading.homes)[arriving]])
     lines = np.concatenate([old.documents.lines(staying), fresh.lines[arriving]])
     order = np.lexsort((lines * (homes != NO_FILE), homes))
-    rows, is_old = np.concatenate([staying, arriving])[order], order < len(staying)
+    rows = np.concatenate([staying, arriving])[order]
+    is_old = order < len(staying)
     sizes = np.concatenate([old.documents.sizes(staying), fresh.texts.sizes()[arriving]])
     bounds = bounds_of(sizes[order] + ROW_BYTES)
 
-    writer, drafter = DocumentWriter(resources.spill), Drafter(resources)
+    writer = DocumentWriter(resources.spill)
+    drafter = Drafter(resources)
     tokenizer = Tokenizer(scanner_for(old.settings.format), old.settings.passages)
 
     def jobs() -> Iterator[Job]:
         for first, end in slices(bounds, resources.job_size(int(bounds[-1]))):
             resources.progress("Tokenizing", first, len(rows))
-            some, was_there = rows[first:end], is_old[first:end]
+            some = rows[first:end]
+            was_there = is_old[first:end]
             both = [old.documents.table(some[was_there]), fresh.take(some[~was_there])]
             table = DocumentTable.join(both).take(np.argsort(np.argsort(~was_there, kind="stable")))
             writer.append(table)

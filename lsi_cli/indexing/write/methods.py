@@ -13,9 +13,9 @@ METHODS = {
 
 SMALL_INDEX, SMALL_TEXT = 500, 4_000_000  # columns, bytes: a rebuild takes about a second
 LEAST_RANK_SHARE = 0.8  # of the rank that a fresh build would have
-MOST_FOLDED = 0.02
+MOST_FOLDED = 0.02  # share of the columns; beyond it the SVD is updated
 MOST_ORTHOGONALITY_LOSS = 0.1
-MOST_UPDATED = 0.5
+MOST_UPDATED = 0.5  # share of the columns; beyond it the index is rebuilt
 MOST_ABSORBED = 4000  # columns; more take an SVD update longer than a rebuild
 
 
@@ -39,7 +39,7 @@ class Situation(NamedTuple):
     updated: int  # since the matrix was last factored whole
     rank: int
     wanted_rank: int
-    space_survives: bool  # whether any column that stays had a part in it
+    space_survives: bool  # whether any column that stays has a nonzero projection
     can_update_svd: bool  # it is an SVD, and memory allows
     new_terms_because: str  # why the same texts give other terms than before, if they do
 
@@ -51,7 +51,10 @@ def check_method(method: str, is_svd: bool) -> None:
 
 
 def choose_method(now: Situation, orthogonality_loss: float = 0) -> Choice:
-    """The loss is known only once the changes have been folded in. Then this is asked again."""
+    """Apply the rules of docs/updating.md, and say which one decided.
+
+    The loss of orthogonality is known only after folding in, so the caller then asks again.
+    """
     if now.asked == "rebuild":
         return Choice("rebuild", "as asked")
     if now.asked == "auto" and now.new_terms_because:
@@ -81,4 +84,5 @@ def choose_method(now: Situation, orthogonality_loss: float = 0) -> Choice:
 
 
 def is_outgrown(now: Situation) -> bool:
+    """Whether the rank is well below what a fresh build would choose."""
     return now.rank < LEAST_RANK_SHARE * now.wanted_rank

@@ -38,15 +38,20 @@ class _Folded(NamedTuple):
 
 
 class Update:
+    """One change to an index: `preview` reports it, and `commit` also writes it."""
+
     def __init__(
         self, old: IndexReader, reading: Reading, method: str, resources: Resources
     ) -> None:
         reading.tell_guesses()
-        self._old, self._reading, self._resources = old, reading, resources
+        self._old = old
+        self._reading = reading
+        self._resources = resources
         self._difference = compare(old, reading)
         self._lost, _ = old.documents.columns_of(self._difference.lost)
-        self._sizes, self._controls = segment_sizes(old, self._difference.leaving), old.controls
-        self._situation = self._foresee(method)
+        self._sizes = segment_sizes(old, self._difference.leaving)
+        self._controls = old.controls
+        self._situation = self._predict_situation(method)
         self._metadata = old.metadata._replace(
             sources=reading.plan.sources,
             analyzer=current_analyzer(old),
@@ -58,16 +63,17 @@ class Update:
 
     def preview(self) -> Changes:
         choice = choose_method(self._situation)
-        kept = self._kept(choice) if self._is_needed(choice) else self._old.segment_count
+        kept = self._segments_kept(choice) if self._is_needed(choice) else self._old.segment_count
         return self._report(choice, kept)
 
     def commit(self, writer: IndexWriter) -> Changes:
         choice = choose_method(self._situation)
         if not self._is_needed(choice):
             return self.preview()
-        top = TopSegments(self._old, self._kept(choice))
+        top = TopSegments(self._old, self._segments_kept(choice))
         draft, origins = self._draft(top)
-        choice, folded = choose_method(self._situation), None  # the language may have changed
+        choice = choose_method(self._situation)  # again, since the language may have changed
+        folded = None
         if choice.method != "rebuild":
             folded = self._fold_in(draft, origins)
         if folded and choice.method == "fold-in" and self._situation.asked == "auto":
@@ -94,19 +100,21 @@ class Update:
             )
         return self._report(choice, top.kept)
 
-    def _foresee(self, method: str) -> Situation:
-        old, difference, lost = self._old, self._difference, self._lost
+    def _predict_situation(self, method: str) -> Situation:
+        """The figures that choose a method, estimated before anything is tokenized."""
+        old = self._old
+        difference = self._difference
+        lost = self._lost
         sizes = self._reading.fresh.texts.sizes()[difference.arriving[difference.origins == NEW]]
         added = int(passage_counts(sizes).sum()) if old.settings.passages else len(sizes)
         columns = old.matrix.width - len(lost) + added
-        # A changed document leaves and comes, but counts once; and not again while it is folded.
-        again = min(added, int(np.count_nonzero(old.space.are_folded(lost))))
+        # A changed document counts once, not as a removal and an addition. One that was already
+        # folded in has been counted before.
+        already_folded = min(added, int(np.count_nonzero(old.space.are_folded(lost))))
         affected = max(added, len(lost))
         space = old.space
-        folded, terms = (
-            old.metadata.folded + affected - again,
-            min(old.matrix.term_end, MOST_FACTORED),
-        )
+        folded = old.metadata.folded + affected - already_folded
+        terms = min(old.matrix.term_end, MOST_FACTORED)
         fits = self._resources.can_update_svd(
             terms, folded if space.basis.compact else columns, space.rank
         )
@@ -116,7 +124,7 @@ class Update:
             text_bytes=sum(size.live for size in self._sizes) + int(sizes.sum()),
             affected=affected,
             folded=folded,
-            updated=old.metadata.updated + affected - again,
+            updated=old.metadata.updated + affected - already_folded,
             rank=space.rank,
             wanted_rank=wanted_rank(old.settings.rank, columns),
             space_survives=_space_survives(old, lost),
@@ -125,7 +133,10 @@ class Update:
         )
 
     def _is_needed(self, choice: Choice) -> bool:
-        old, difference, steps = self._old, self._difference, self._reading.plan.steps
+        """Whether there is anything to write."""
+        old = self._old
+        difference = self._difference
+        steps = self._reading.plan.steps
         return bool(
             choice.method != "none"
             or len(difference.leaving) + len(difference.arriving)
@@ -134,8 +145,10 @@ class Update:
             or any(step.after != step.before for step in steps.values())
         )
 
-    def _kept(self, choice: Choice) -> int:
-        old, difference = self._old, self._difference
+    def _segments_kept(self, choice: Choice) -> int:
+        """How many segments, from the oldest, stay as they are. The rest are merged."""
+        old = self._old
+        difference = self._difference
         # Which pairs of words are phrases depends on all the documents, even when one is renamed.
         new_phrases = old.settings.phrases and len(difference.leaving) + len(difference.arriving)
         if (
@@ -163,6 +176,7 @@ class Update:
         return merged.drafter.finish(self._metadata, self._controls, *parts), merged.origins
 
     def _follow_language(self, language: str) -> None:
+        """Adopt a new main language, if the method allows the rebuild that this takes."""
         analyzer = self._metadata.analyzer
         if language == analyzer.language:
             return
@@ -174,7 +188,8 @@ class Update:
         self._situation = self._situation._replace(new_terms_because=reason)
 
     def _fold_in(self, draft: Draft, origins: Ints) -> _Folded:
-        old, columns = self._old, column_origins(self._old, draft, origins)
+        old = self._old
+        columns = column_origins(self._old, draft, origins)
         terms = old.lexicon.find_terms(draft.vocabulary.terms.tolist())
         if len(self._lost) or (columns == NEW).any() or self._situation.new_terms_because:
             self._metadata = self._metadata._replace(scales_are_current=False)
@@ -188,13 +203,17 @@ class Update:
     def _replace_all(
         self, writer: IndexWriter, draft: Draft, choice: Choice, folded: _Folded | None
     ) -> None:
-        old, metadata, resources = self._old, self._metadata, self._resources
+        old = self._old
+        metadata = self._metadata
+        resources = self._resources
         if choice.refactors:
+            # Imported here to save start-up time: a fold-in does not need the solvers.
             from lsi_cli.indexing.write.factoring import absorb, factor
 
             metadata = metadata._replace(folded=0, scales_are_current=True)
         if not folded or choice.method == "rebuild":
-            space, metadata = factor(draft, old.settings, resources), metadata._replace(updated=0)
+            space = factor(draft, old.settings, resources)
+            metadata = metadata._replace(updated=0)
         else:
             space = Space(renumbered_basis(old.space.basis, folded.terms), folded.coordinates)
         if choice.method == "svd":
@@ -209,7 +228,7 @@ class Update:
 
 
 def _space_survives(old: IndexReader, lost: Ints) -> bool:
-    """Whether any column that stays has a part in it. Nearly always, one of the first has."""
+    """Whether any column that stays has a nonzero projection. The first block usually tells."""
     for some in row_blocks(old.matrix.width):
         columns = np.arange(*some.indices(old.matrix.width))
         if old.space.has_nonzero_projection(columns[find_sorted(lost, columns) < 0]).any():

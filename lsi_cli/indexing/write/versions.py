@@ -34,6 +34,7 @@ def why_outdated(old: IndexReader) -> str:
 
 
 def current_analyzer(old: IndexReader) -> Analyzer:
+    """The index's analyzer, with the stop words and the scanner of this version of lsi."""
     analyzer = old.analyzer
     if old.metadata.analyzer_version == ANALYZER_VERSION:
         return analyzer
@@ -43,6 +44,9 @@ def current_analyzer(old: IndexReader) -> Analyzer:
 
 
 def current_controls(old: IndexReader) -> Controls:
-    """Release 1 kept only the stems of the user's lists, so its controls stay as they are."""
+    """The thesaurus and vocabulary, stemmed anew.
+
+    Release 1 stored only their stems and not their words, so its lists stay as they are.
+    """
     lists = old.word_lists
     return Controls.of(lists, current_analyzer(old)) if any(lists) else old.controls
