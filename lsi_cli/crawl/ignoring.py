@@ -1,6 +1,8 @@
 """The ignore rules that hold in one folder: its own, and those of the folders above it."""
 
+import codecs
 import os
+import re
 from collections.abc import Callable, Container
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +14,9 @@ from lsi_cli.documents.side_files import is_clutter
 from lsi_cli.formats.file.decoding import marked_encoding
 
 IGNORE_NAMES = (".git", ".gitignore", ".lsiignore")
+
+_WINDOWS_SEPARATOR = re.compile(rb"(?<=[^\\!])\\(?=[\w.*\x80-\xff]|$)")
+"""A backslash that may separate names, as opposed to one that escapes a space or a bracket."""
 
 Stack = tuple[tuple[int, Rules], ...]
 """Rules, the nearest first, each with the length of the path of the folder that they are in."""
@@ -55,7 +60,7 @@ class Ignores(NamedTuple):
             rules = Rules(parse_patterns(_read(folder / ".gitignore")), ignore_case)
             ignores = ignores._replace(git=((start, rules), *ignores.git))
         if ".lsiignore" in names:
-            rules = Rules(parse_patterns(_composed(_read(folder / ".lsiignore"))))
+            rules = Rules(parse_patterns(_lsiignore_lines(_read(folder / ".lsiignore"))))
             ignores = ignores._replace(lsi=((start, rules), *self.lsi))
         return ignores
 
@@ -97,6 +102,19 @@ def _verdict(
         if (verdict := rules.verdict(spelling(path[start:]), is_folder)) is not None:
             return verdict
     return None
+
+
+def _lsiignore_lines(text: bytes) -> bytes:
+    r"""An .lsiignore in git's syntax, where it has forms that git would match with nothing.
+
+    `./private` becomes `/private`, and any line ending will do. `notes\private` stays, since its
+    backslash may be an escape, and is followed by `notes/private`.
+    """
+    lines = []
+    for line in _composed(text.removeprefix(codecs.BOM_UTF8)).splitlines():
+        for form in dict.fromkeys([line, _WINDOWS_SEPARATOR.sub(b"/", line)]):
+            lines.append(re.sub(rb"^(!?)\./", rb"\1/", form))
+    return b"\n".join(lines)
 
 
 def _composed(text: bytes) -> bytes:

@@ -238,3 +238,29 @@ def test_an_exclusion_holds_whichever_of_two_sources_has_the_file(lsi, write, so
     assert having("okapi") == []
     lsi("update")
     assert (having("okapi"), Index.open().has_changed()) == ([], False)
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "./a/privé",
+        "\ufeff./a/privé/\r\n",
+        "*.log\ra/privé\r",
+        "a\\privé",
+        ".\\a\\privé\\",
+        "a\\privé\\*.txt",
+        "*.txt\n!./a/open.txt\n!b\\privé\\x.txt",
+    ],
+)
+def test_an_lsiignore_takes_paths_as_they_are_typed(write, rules):
+    folder = write({"a/privé/x.txt": "okapi", "a/open.txt": "okapi", "b/privé/x.txt": "okapi"})
+    (folder / ".lsiignore").write_bytes(rules.encode())
+    Index.build(folder)
+    assert having("okapi") == ["a/open.txt", "b/privé/x.txt"]
+
+
+def test_an_lsiignore_keeps_the_escapes_of_git(write):
+    folder = write({"a[1].txt": "okapi", "a1.txt": "okapi", "#b.txt": "okapi", "c d.txt": "okapi"})
+    (folder / ".lsiignore").write_text("a\\[1\\].txt\n\\#b.txt\nc\\ d.txt\n\\*\n")
+    Index.build(folder)
+    assert having("okapi") == ["a1.txt"]
