@@ -59,7 +59,9 @@ class Merged(NamedTuple):
     origins: Ints  # per document: the old one with the same text, or NEW
 
 
-def merge(top: TopSegments, reading: Reading, difference: Difference, resources: Resources) -> Merged:
+def merge(
+    top: TopSegments, reading: Reading, difference: Difference, resources: Resources
+) -> Merged:
     """Join the surviving documents of the `top` segments with the new ones, and tokenize all."""
     old = top.reader
     fresh = reading.fresh
