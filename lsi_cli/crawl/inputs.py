@@ -9,7 +9,7 @@ from numbers import Real
 from pathlib import Path
 
 from lsi_cli.config import IndexSettings, StrPath
-from lsi_cli.crawl.listed import listed_source
+from lsi_cli.crawl.listed_source import listed_source
 from lsi_cli.crawl.path_list import PathList, is_path_list
 from lsi_cli.crawl.walk import corpus_of_collection
 from lsi_cli.documents.dates import period

@@ -11,7 +11,7 @@ from lsi_cli.crawl.devices import (
     present_anchors,
 )
 from lsi_cli.crawl.entries import Entry
-from lsi_cli.crawl.listed import entries_of
+from lsi_cli.crawl.listed_source import entries_of
 from lsi_cli.crawl.patterns import with_inner_exclusions
 from lsi_cli.crawl.walk import Trail
 from lsi_cli.documents.files import Source, within

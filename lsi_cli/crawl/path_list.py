@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from lsi_cli.crawl.listed import is_folder
+from lsi_cli.crawl.listed_source import is_folder
 from lsi_cli.errors import InputError
 from lsi_cli.formats.file.decoding import marked_encoding
 from lsi_cli.formats.file.source_file import SourceFile

@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 
 from lsi_cli.crawl.entries import Entry
-from lsi_cli.crawl.listed import entries_of
+from lsi_cli.crawl.listed_source import entries_of
 from lsi_cli.crawl.patterns import with_inner_exclusions
 from lsi_cli.documents.files import COMPARED_BYTES, REMOVED_WHOLE, FileRow, Kind
 from lsi_cli.documents.identity import NO_STAMP

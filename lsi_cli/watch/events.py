@@ -13,7 +13,7 @@ from lsi_cli.crawl.devices import is_present, mount_table, mounts_in
 from lsi_cli.crawl.ignoring import IGNORE_NAMES
 from lsi_cli.documents.files import Source, shown_path
 from lsi_cli.progress import notice
-from lsi_cli.watch.places import places_in, remote_places
+from lsi_cli.watch.watched_folders import places_in, remote_places
 
 TICK_MS = 500  # how often the sources themselves are looked at, to see them go and return
 QUIET_MS = 100  # a save is several events, and counts as over after such a pause

@@ -99,14 +99,14 @@ class Shards:
         tokens = bounds_of(sizes.sum(axis=1))
         size = min(SHARD_TOKENS, -(-int(tokens[-1]) // self._cluster.size))
         files = list(reading.files.items())
-        homes = reading.homes.places
+        file_places = reading.fresh_files.places
         futures = []
         for first, end in slices(tokens, size):
             rows = np.arange(documents[first], documents[end])
             # A file without a document goes with the next shard, or else with the last.
-            start = max(min(homes[rows[0] - 1] + 1, homes[rows[0]]), 0) if first else 0
-            stop = len(files) if end == len(sizes) else homes[rows[-1]] + 1
-            places = np.where(homes[rows] == NO_FILE, NO_FILE, homes[rows] - start)
+            start = max(min(file_places[rows[0] - 1] + 1, file_places[rows[0]]), 0) if first else 0
+            stop = len(files) if end == len(sizes) else file_places[rows[-1]] + 1
+            places = np.where(file_places[rows] == NO_FILE, NO_FILE, file_places[rows] - start)
             parts = (
                 metadata,
                 controls,
@@ -189,14 +189,16 @@ def _outline(block: Block) -> tuple[Block, Strings, Ints]:
 
 
 def _draft(blocks: list[Block], parts: tuple[Metadata, Controls, Strings, FileRows, Ints]) -> Draft:
-    metadata, controls, ids, files, homes = parts
+    metadata, controls, ids, files, file_places = parts
     drafter = Drafter(Resources(sys.maxsize, 1, IN_MEMORY, silent))
     documents = DocumentWriter(IN_MEMORY)
     for block in blocks:
         assert block.tokenized
         drafter.add(block.tokenized)
         documents.append(block.documents)
-    return drafter.finish(metadata, controls, replace(documents.finish(), ids=ids), files, homes)
+    return drafter.finish(
+        metadata, controls, replace(documents.finish(), ids=ids), files, file_places
+    )
 
 
 def _terms(draft: Draft) -> tuple[Strings, TermStatistics]:

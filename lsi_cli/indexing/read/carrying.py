@@ -42,9 +42,9 @@ def carried(plan: Plan, old: IndexReader, size: int) -> Iterator[tuple[DocumentT
     if not by_origin:
         return
     documents = old.documents.of_files(list(by_origin))
-    homes = old.documents.files_of(documents)
+    files = old.documents.files_of(documents)
     for first, end in slices(bounds_of(old.documents.sizes(documents)), size):
         table = old.documents.table(documents[first:end])
-        renames = [by_origin[homes.files[place]] for place in homes.places[first:end].tolist()]
+        renames = [by_origin[files.files[place]] for place in files.places[first:end].tolist()]
         ids = Strings.of(map(_Rename.of, renames, table.ids.tolist()))
         yield replace(table, ids=ids), np.array([rename.place for rename in renames], np.int32)

@@ -36,7 +36,7 @@ class Reading(NamedTuple):
 
     plan: Plan
     fresh: DocumentStore  # the documents that were read, or carried over a rename
-    homes: DocumentFiles  # of those, among the plan's files
+    fresh_files: DocumentFiles  # the file of each, among the plan's files
     wanted: Ints  # those of them that are to be indexed
     leaving: Ints  # the old documents that are gone, or were read again; ascending
     errors: dict[FileKey, str]  # for named files that are malformed, and keep their old text
@@ -74,7 +74,7 @@ class Intake:
         self._template = Job([], [], tokenizer)
         self._read = read or resources.read
         self._documents = DocumentWriter(resources.spill)
-        self._homes: list[Ints] = [np.empty(0, np.int32)]
+        self._file_places: list[Ints] = [np.empty(0, np.int32)]
         self._numbered = [np.empty(0, bool)]
         self._contents: dict[int, Content] = {}  # by a file's place among the plan's steps
         self._left_out: dict[int, Unpacked] = defaultdict(Unpacked)  # likewise
@@ -100,7 +100,9 @@ class Intake:
         for table, places in carried(plan, old, self._resources.job_size(0)) if old else ():
             self._append(table, places, np.zeros(len(table), bool))
         fresh = Fresh(
-            self._documents.finish(), np.concatenate(self._homes), np.concatenate(self._numbered)
+            self._documents.finish(),
+            np.concatenate(self._file_places),
+            np.concatenate(self._numbered),
         )
         self._contents.pop(NO_FILE, None)
         self._resources.check_ids(len(fresh.documents), len(fresh.documents.ids.data))
@@ -115,7 +117,7 @@ class Intake:
         leaving = _leaving(plan, old.with_unread_files) if old else NO_INTS
         documents = fresh.documents
         wanted: Ints = np.arange(len(documents))
-        has_one_origin = len(plan.sources) + (NO_FILE in fresh.homes[:1]) == 1
+        has_one_origin = len(plan.sources) + (NO_FILE in fresh.file_places[:1]) == 1
         has_unread = any(step.outcome == Outcome.NO_TEXT for step in steps)
         if may_clash or (has_unread and not has_one_origin):  # one source's names are all distinct
             self._resources.check_ids(len(documents), len(documents.ids.data), copies=2)
@@ -125,7 +127,7 @@ class Intake:
         return Reading(
             plan=plan,
             fresh=documents,
-            homes=DocumentFiles(keys, fresh.homes),
+            fresh_files=DocumentFiles(keys, fresh.file_places),
             wanted=wanted,
             leaving=leaving[leaving < len(old.documents)] if old else leaving,
             errors={keys[place]: found.error for place, found in contents.items() if found.error},
@@ -169,7 +171,7 @@ class Intake:
 
     def _append(self, documents: DocumentTable, places: Ints, numbered: Mask) -> None:
         self._documents.append(documents)
-        self._homes.append(places)
+        self._file_places.append(places)
         self._numbered.append(numbered)
 
     def _record_content(self, place: int, content: Content) -> None:

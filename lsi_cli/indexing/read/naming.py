@@ -27,19 +27,19 @@ class Fresh:
     """The documents that were just read. Their ids have no prefix yet."""
 
     documents: DocumentStore
-    homes: Ints  # per document: its file's place among the plan's steps, or NO_FILE
+    file_places: Ints  # per document: its file's place among the plan's steps, or NO_FILE
     numbered: Mask  # per document: whether its id is only its position, as in "inbox#2"
 
     def rows_of(self, place: int) -> Ints:
         """The documents of the file at this index in `plan.steps`, ascending."""
-        order, homes = self._by_home
-        first, end = homes.searchsorted(np.array([place, place + 1], homes.dtype))
+        order, file_places = self._by_file
+        first, end = file_places.searchsorted(np.array([place, place + 1], file_places.dtype))
         return order[first:end]
 
     @cached_property
-    def _by_home(self) -> tuple[Ints, Ints]:
-        order = self.homes.argsort(kind="stable")
-        return order, self.homes[order]
+    def _by_file(self) -> tuple[Ints, Ints]:
+        order = self.file_places.argsort(kind="stable")
+        return order, self.file_places[order]
 
 
 class Named(NamedTuple):

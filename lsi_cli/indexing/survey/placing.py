@@ -1,17 +1,21 @@
 """Where the paths given to an update belong: in a source that the index has, or in a new one."""
 
 import os
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from lsi_cli.crawl.devices import is_present
-from lsi_cli.crawl.listed import entries_of, listed_source, with_names
+from lsi_cli.crawl.devices import absent_parts, is_present, mount_table, mounts_in
+from lsi_cli.crawl.listed_source import entries_of, listed_source, with_names
 from lsi_cli.crawl.listing import NamesBySource
 from lsi_cli.crawl.patterns import with_paths_inside
-from lsi_cli.documents.files import Source, folders_of, shown_path, within
-from lsi_cli.indexing.survey.moves import absent_keys, moved_here
+from lsi_cli.documents.files import FileKey, Kind, Source, folders_of, shown_path, within
+from lsi_cli.documents.identity import NO_DIGEST
 from lsi_cli.progress import notice
 from lsi_cli.store.reader import IndexReader
+
+SAMPLED_FILES = 20
+"""How many files to compare. At least half must be at the new path, with the same content."""
 
 
 class Placement(NamedTuple):
@@ -31,10 +35,10 @@ def placed(old: IndexReader, named: list[Source]) -> Placement:
     scope: NamesBySource = {}
     vacated: NamesBySource = {}
     moved = set()
-    absent = absent_keys(sources) if named else []
+    absent = _absent_keys(sources) if named else []
     for source in named:
         is_known = source.listed or any(other.path == source.path for other in sources.values())
-        if not is_known and (key := moved_here(old, absent, source.path)):
+        if not is_known and (key := _moved_here(old, absent, source.path)):
             absent.remove(key)
             number, folder = key
             was = shown_path(sources[number].location_of(folder))
@@ -81,3 +85,29 @@ def _taken(
         if name in held or (not is_present(path) and old.files.under(number, name))
     }
     return taken | ({source.path: ""} if source.path in paths else {})
+
+
+def _absent_keys(sources: dict[int, Source]) -> list[FileKey]:
+    """For each source or folder that is absent: the source's number, and its name there."""
+    mount_points = mount_table()
+    return [
+        (number, name)
+        for number, source in sources.items()
+        for name in absent_parts(source, mounts_in(source, mount_points))
+    ]
+
+
+def _moved_here(old: IndexReader, absent: list[FileKey], path: Path) -> FileKey | None:
+    """The one among `absent` that `path` is most like, if it is like any."""
+    likeness = {key: _likeness(old, key, path) for key in absent}
+    best = max(likeness, key=likeness.__getitem__, default=None)
+    return best if best and likeness[best] >= 1 / 2 else None
+
+
+def _likeness(old: IndexReader, absent: FileKey, path: Path) -> float:
+    """The share of a sample of the absent folder's files that are under `path`, unchanged."""
+    rows = [row for row in old.files.under(*absent).values() if row.kind == Kind.FILE]
+    rows = [row for row in rows if row.digest != NO_DIGEST] or rows
+    sample = list(islice(rows, 0, None, len(rows) // SAMPLED_FILES + 1))
+    found = sum(row.holds(path / row.name[len(absent[1]) :].lstrip("/")) for row in sample)
+    return found / max(len(sample), 1)

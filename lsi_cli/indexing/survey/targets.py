@@ -13,8 +13,8 @@ from lsi_cli.crawl.inputs import expanded
 from lsi_cli.documents.files import FileKey, FileRow, Kind, absolute, composed, shown_path
 from lsi_cli.documents.identity import NO_DIGEST, digest_at
 from lsi_cli.errors import InputError, names_flags, nearest
+from lsi_cli.indexing.plan.removal_plan import Targets, removal_plan
 from lsi_cli.indexing.plan.removals import Removal, containers_of, fingerprints, lies_in
-from lsi_cli.indexing.plan.removing import Targets, removal_plan
 from lsi_cli.indexing.survey.looking import Survey
 from lsi_cli.store.reader import IndexReader
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from lsi_cli.config import IndexSettings
 from lsi_cli.crawl.inputs import Inputs, sort_inputs
-from lsi_cli.crawl.listed import entries_of
+from lsi_cli.crawl.listed_source import entries_of
 from lsi_cli.crawl.listing import Listing
 from lsi_cli.crawl.patterns import with_full_paths, with_paths_inside
 from lsi_cli.documents.files import NO_FILE, FileRow, Source, shown_path
@@ -64,7 +64,7 @@ def build(
     def in_language(source: Source) -> Source:
         return source._replace(settings=replace(source.settings, language=language))
 
-    all_files = NO_FILE not in reading.homes.places[:1]  # the others cannot be read twice
+    all_files = NO_FILE not in reading.fresh_files.places[:1]  # the others cannot be read twice
     misread = reading.guessed_encodings and code_page(language) != code_page(settings.language)
     if misread and all_files:
         without_globs = replace(settings, include=(), exclude=())  # which have had their notes
@@ -101,7 +101,7 @@ def build(
             drafts.write(writer, _with_rank(metadata, basis.rank), basis, controls, lists)
             return
         draft = drafter.finish(
-            metadata, controls, reading.fresh, reading.files, reading.homes.places
+            metadata, controls, reading.fresh, reading.files, reading.fresh_files.places
         )
         check_terms(len(draft.vocabulary.terms))
         has_limit = settings.max_error is not None and draft.width

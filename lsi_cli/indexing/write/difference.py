@@ -44,7 +44,7 @@ def compare(old: IndexReader, reading: Reading) -> Difference:
 
     old_texts, old_rest = _hashes(old.documents.table, leaving, old.documents.sizes(leaving))
     new_texts, new_rest = _hashes(fresh.take, arriving, fresh.texts.sizes()[arriving])
-    old_homes = old.documents.files_of(leaving)
+    old_files = old.documents.files_of(leaving)
     unmatched = {id: position for position, id in enumerate(old_ids)}
     newcomers = []
     changed = []
@@ -55,12 +55,12 @@ def compare(old: IndexReader, reading: Reading) -> Difference:
             changed.append(id)
         else:
             origins[position] = leaving[before]
-            same_file = old_homes.of(before) == reading.homes.of(arriving[position])
+            same_file = old_files.of(before) == reading.fresh_files.of(arriving[position])
             same[position] = same_file and old_rest[before] == new_rest[position]
 
     by_text = defaultdict(list)
     for id, before in reversed(unmatched.items()) if newcomers else ():
-        if old_homes.places[before] != NO_FILE:
+        if old_files.places[before] != NO_FILE:
             by_text[old_texts[before]].append(id)
     added = []
     renamed = {}

@@ -86,7 +86,7 @@ class Drafter:
         controls: Controls,
         documents: DocumentStore,
         files: FileRows,
-        homes: Ints,
+        file_places: Ints,
     ) -> Draft:
         resources = self._resources
         analyzer = metadata.analyzer
@@ -137,7 +137,7 @@ class Drafter:
             frequencies += block.frequencies()
         return Draft(
             files=files,
-            file_rows=homes,
+            file_rows=file_places,
             documents=documents,
             title_keys=self._title_keys.finish(),
             counted_keys=keys,

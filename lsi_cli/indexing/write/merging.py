@@ -55,7 +55,7 @@ class Merged(NamedTuple):
     drafter: Drafter
     documents: DocumentStore
     files: FileRows
-    homes: Ints
+    file_places: Ints
     origins: Ints  # per document: the old one with the same text, or NEW
 
 
@@ -67,17 +67,19 @@ def merge(
     fresh = reading.fresh
     arriving = difference.arriving
     staying = np.setdiff1d(top.documents(), difference.leaving, assume_unique=True)
-    old_homes = old.documents.files_of(staying)
+    old_files = old.documents.files_of(staying)
     files = top.files() | reading.files
     files = {key: files[key] for key in sorted(files) if files[key] or top.kept}
     places = {key: place for place, key in enumerate(files)}
 
-    def among_files(homes: DocumentFiles) -> Ints:
-        return np.array([*(places.get(key, NO_FILE) for key in homes.files), NO_FILE])[homes.places]
+    def among_files(found: DocumentFiles) -> Ints:
+        return np.array([*(places.get(key, NO_FILE) for key in found.files), NO_FILE])[found.places]
 
-    homes = np.concatenate([among_files(old_homes), among_files(reading.homes)[arriving]])
+    file_places = np.concatenate(
+        [among_files(old_files), among_files(reading.fresh_files)[arriving]]
+    )
     lines = np.concatenate([old.documents.lines(staying), fresh.lines[arriving]])
-    order = np.lexsort((lines * (homes != NO_FILE), homes))
+    order = np.lexsort((lines * (file_places != NO_FILE), file_places))
     rows = np.concatenate([staying, arriving])[order]
     is_old = order < len(staying)
     sizes = np.concatenate([old.documents.sizes(staying), fresh.texts.sizes()[arriving]])
@@ -100,4 +102,4 @@ def merge(
 
     deque(drafter.read(jobs()), maxlen=0)
     origins = np.concatenate([staying, difference.origins])[order]
-    return Merged(drafter, writer.finish(), files, homes[order], origins)
+    return Merged(drafter, writer.finish(), files, file_places[order], origins)

@@ -172,7 +172,7 @@ class Update:
         if not top.kept and not old.controls and len(merged.documents):
             self._follow_language(main_language(merged.drafter.words(), old.settings))
         self._controls = old.controls if top.kept else current_controls(old)
-        parts = merged.documents, merged.files, merged.homes
+        parts = merged.documents, merged.files, merged.file_places
         return merged.drafter.finish(self._metadata, self._controls, *parts), merged.origins
 
     def _follow_language(self, language: str) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lsi_cli.crawl.devices import mount_table
-from lsi_cli.crawl.listed import entries_of
+from lsi_cli.crawl.listed_source import entries_of
 from lsi_cli.crawl.walk import Trail
 from lsi_cli.documents.files import Source, as_text
 from lsi_cli.errors import InputError
