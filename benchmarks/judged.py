@@ -9,7 +9,7 @@ from lsi_cli import Document, Index
 from lsi_cli.evaluation.bench import joined_topics
 from lsi_cli.evaluation.judgments import read_judgments
 from lsi_cli.evaluation.queries import read_queries
-from lsi_cli.evaluation.topics import Topic
+from lsi_cli.evaluation.topics import JudgedQuery
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.table import FORMATS, format_of
 
@@ -49,7 +49,7 @@ class Collection(NamedTuple):
         records = FORMATS[format_of(file, named=True)].read(file)
         return [Document(r.id, r.text[r.title_end :], r.text[: r.title_end]) for r in records]
 
-    def topics(self, index: Index) -> list[Topic]:
+    def topics(self, index: Index) -> list[JudgedQuery]:
         files = read_queries(self.queries), read_judgments(self.qrels)
         return joined_topics(index._reader, *files, "auto").topics
 

@@ -10,7 +10,10 @@ KEPT_LINES = 1000  # as most shells keep
 
 
 def history_file() -> Path | None:
-    """Apart from any index, which may be shared. An empty $LSI_HISTORY means none."""
+    """Where the history is kept: never in an index, which may be shared.
+
+    None if $LSI_HISTORY is empty.
+    """
     if (named := os.environ.get("LSI_HISTORY")) is not None:
         return Path(os.path.expanduser(named)) if named else None
     state = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")

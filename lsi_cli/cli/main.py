@@ -49,17 +49,30 @@ GUESSES = {
     "serve": "web ui server open",
     "check": "verify doctor",
 }
-QUICK = "index", "query", "update", "remove", "similar", "shell", "watch", "serve", "mcp", "eval"
-"""These need no threads of BLAS: they do little dense algebra, or bring their own."""
+WITHOUT_BLAS_THREADS = (
+    "index",
+    "query",
+    "update",
+    "remove",
+    "similar",
+    "shell",
+    "watch",
+    "serve",
+    "mcp",
+    "eval",
+)
+"""These commands do little dense algebra, or start threads for it themselves."""
 
 
 class LazyGroup(click.Group):
+    """Imports only the command that is run, to save start-up time."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if (name := ALIASES.get(cmd_name, cmd_name)) in COMMANDS:
-            with without_blas_threads() if name in QUICK else nullcontext():
+            with without_blas_threads() if name in WITHOUT_BLAS_THREADS else nullcontext():
                 command: click.Command = import_module(f"lsi_cli.cli.commands.{name}").command
             command.name = name
             command.short_help = COMMANDS[name]
@@ -78,7 +91,7 @@ class LazyGroup(click.Group):
 
 
 def _suggestion(typed: str) -> str:
-    from difflib import get_close_matches  # which only a mistake needs
+    from difflib import get_close_matches  # here, to save start-up time
 
     meant = {guess: name for name, guesses in GUESSES.items() for guess in guesses.split()}
     meant |= {name: name for name in (*COMMANDS, *ALIASES, "help")}
@@ -108,13 +121,14 @@ def lsi() -> None:
 
 
 def main() -> None:
+    """The entry point of `lsi`: run the command line, and exit with its status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a terminal that lacks a letter is no error
     # Our objects are many and seldom cyclic: looking for cycles, and again at exit, is wasted time.
     gc.set_threshold(200_000)
     if sys.argv[1:2] == ["index"]:
-        _start_a_reader()
+        _start_first_worker()
     status = run(sys.argv[1:])
     # A query leaves nothing to clean up, and tidying takes a tenth of its time.
     if sys.argv[1:2] in (["query"], ["search"]):
@@ -126,8 +140,9 @@ def main() -> None:
     sys.exit(status)
 
 
-def _start_a_reader() -> None:
-    """On another core, which would be idle while this process imports and lists the files."""
+def _start_first_worker() -> None:
+    """Start a worker on another core, while this process imports and lists the files."""
+    # Imported here, to save the start-up time of the other commands.
     from lsi_cli.machine import available_cores
     from lsi_cli.workers import start_ahead
 
@@ -153,10 +168,10 @@ def run(arguments: list[str]) -> int:
         return ERROR
     except Exception as error:
         if "--debug" in arguments:
-            import traceback
+            import traceback  # here, to save start-up time
 
             traceback.print_exc()
-        show_error(_explained(error))
+        show_error(_error_message(error))
         return ERROR
     finally:
         listener.reset(before)
@@ -174,7 +189,7 @@ def _dispatch(arguments: list[str]) -> int:
         return stop.exit_code
 
 
-def _explained(error: Exception) -> str:
+def _error_message(error: Exception) -> str:
     if isinstance(error, LsiError):
         return str(error)
     if isinstance(error, click.UsageError):

@@ -46,10 +46,13 @@ class GroupedCommand(click.Command):
 
 
 def threshold(help: str = "Of the first -n hits, list those that score X or more.") -> Decorator:
+    """The --threshold option, with this help."""
     return click.option("--threshold", type=OrOff(click.FLOAT), metavar="X|none", help=help)
 
 
 def together(*decorators: Decorator) -> Decorator:
+    """Several options as one decorator, listed in the help in this order."""
+
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
         for decorator in reversed(decorators):
             function = decorator(function)

@@ -35,7 +35,7 @@ filters = options.together(
 sort = options.named("--sort", ORDERS, "The order of the hits")
 
 
-def _number(flag: str, help: str, *names: str) -> options.Decorator:
+def _float_option(flag: str, help: str, *names: str) -> options.Decorator:
     kind = options.OrOff(click.FLOAT) if flag in ("--k1", "--b") else click.FLOAT
     return click.option(flag, *names, type=kind, metavar="X", help=help)
 
@@ -43,23 +43,23 @@ def _number(flag: str, help: str, *names: str) -> options.Decorator:
 def ranking_options(lists: bool) -> options.Decorator:
     """With `lists`, the options that name a table's entry take several, with commas between."""
     names: dict[str, Any] = options.comma_list(click.STRING, "A,B") if lists else {}
-    whole = options.OrOff(click.INT)
+    integer = options.OrOff(click.INT)
     ranks: dict[str, Any] = (
-        options.comma_list(whole, "N,M") if lists else {"type": whole, "metavar": "N"}
+        options.comma_list(integer, "N,M") if lists else {"type": integer, "metavar": "N"}
     )
     return options.together(
         options.named("--model", MODELS, "How to rank", **names),
         click.option("-k", "--rank", help="The dimensions to use (hybrid, lsi).", **ranks),
         options.named("--cosine", COSINES, "The cosine in the reduced space"),
-        _number("--sigma-exponent", "On the singular values (lsi).  [default: 1]"),
+        _float_option("--sigma-exponent", "On the singular values (lsi).  [default: 1]"),
         options.named("--measure", MEASURES, "For the vector model", **names),
-        _number("--p", "The order of the minkowski measure.  [default: 3]"),
-        _number("--k1", "Saturation of counts.  [default: 1.2]"),
-        _number("--b", "Length normalisation.  [default: 0.75]"),
-        _number("--k2", "Saturation of counts in the query.  [default: 100]"),
+        _float_option("--p", "The order of the minkowski measure.  [default: 3]"),
+        _float_option("--k1", "Saturation of counts.  [default: 1.2]"),
+        _float_option("--b", "Length normalisation.  [default: 0.75]"),
+        _float_option("--k2", "Saturation of counts in the query.  [default: 100]"),
         options.named("--idf", IDFS, "For bm25"),
-        _number("--lambda", "The document's share (lm-jm).  [default: 0.5]", "lambda_"),
-        _number("--mu", "The prior's strength (lm-dirichlet).  [default: 1000]"),
+        _float_option("--lambda", "The document's share (lm-jm).  [default: 0.5]", "lambda_"),
+        _float_option("--mu", "The prior's strength (lm-dirichlet).  [default: 1000]"),
         filters,
         click.option(
             "--correct/--no-correct",
@@ -74,7 +74,7 @@ def ranking_options(lists: bool) -> options.Decorator:
         options.named("--expand", EXPANSIONS, "Add related words", **names),
         click.option(
             "--expand-terms",
-            type=whole,
+            type=integer,
             metavar="N",
             help="How many: for each word, or in all for global.",
         ),
@@ -82,7 +82,7 @@ def ranking_options(lists: bool) -> options.Decorator:
             "--pseudo-feedback", type=int, metavar="N", help="Take the first N hits as relevant."
         ),
         options.named("--feedback", FEEDBACKS, "How marks move the query", **names),
-        _number("--alpha", "The query's weight in feedback.  [default: 1]"),
-        _number("--beta", "The relevant documents' weight.  [default: 0.75]"),
-        _number("--gamma", "The other documents' weight.  [default: 0.15]"),
+        _float_option("--alpha", "The query's weight in feedback.  [default: 1]"),
+        _float_option("--beta", "The relevant documents' weight.  [default: 0.75]"),
+        _float_option("--gamma", "The other documents' weight.  [default: 0.15]"),
     )

@@ -78,6 +78,7 @@ limits = options.together(
 def with_listed(
     sources: tuple[str, ...], files_from: str | None, must_exist: bool
 ) -> "list[str | PathList]":
+    """The sources, followed by the list of paths that --files-from names, if any."""
     if files_from is None:
         return list(sources)
     if files_from == "-" and "-" in sources:

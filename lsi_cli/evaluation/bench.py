@@ -20,12 +20,12 @@ from lsi_cli.evaluation.metrics import (
     precision_curve,
     usual_name,
 )
-from lsi_cli.evaluation.runs import Details, Run
+from lsi_cli.evaluation.runs import Run, RunDetails
 from lsi_cli.evaluation.significance import holm, paired_p_value
 from lsi_cli.evaluation.simulation import Simulation
 from lsi_cli.evaluation.smart_boolean import BooleanQuery, as_typed
-from lsi_cli.evaluation.topics import Joined, Topic, join
-from lsi_cli.evaluation.trec_runs import column, read_run
+from lsi_cli.evaluation.topics import JoinedTopics, JudgedQuery, join
+from lsi_cli.evaluation.trec_runs import escaped_id, read_run
 from lsi_cli.evaluation.variants import Variant, by_matrix
 from lsi_cli.progress import Progress
 from lsi_cli.search.models import MODELS
@@ -42,36 +42,46 @@ class System(NamedTuple):
     rank: int | None
     settings: dict[str, str]
     rankings: Rankings
-    names: list[str]
-    above_threshold: Ints | None
-    asked_ranks: tuple[int | None, ...] = (None,)  # a small collection lowers several to one
+    names: list[str]  # the ids of the documents, by the numbers in `rankings`
+    above_threshold: Ints | None  # (queries, depth): the documents that reach --threshold
+    asked_ranks: tuple[int | None, ...] = (None,)  # several, if all were lowered to `rank`
 
 
 def joined_topics(
     reader: IndexReader, queries: dict[str, str], judgments: Judgments, how: str
-) -> Joined:
+) -> JoinedTopics:
+    """Join the queries and judgments to this index's documents. `how` is a key of JOINS."""
     if not len(reader.documents):
         raise InputError("the index has no documents to evaluate.")
 
-    def fit(topics: list[Topic]) -> float:
+    def quality(topics: list[JudgedQuery]) -> float:
         if not topics:
             return 0
         settings = QuerySettings(model="bm25", syntax=False)
-        found = Searcher(reader, settings).rank(_queries(reader, settings, topics), 100).documents
+        found = (
+            Searcher(reader, settings)
+            .rank(_prepared_queries(reader, settings, topics), 100)
+            .documents
+        )
         return float(average_precision(Judged.of(found, Grades([t.grades for t in topics]))).mean())
 
-    return join(queries, judgments, reader.documents.ids(), how, fit)
+    return join(queries, judgments, reader.documents.ids(), how, quality)
 
 
 def evaluate(
     reader: IndexReader,
-    joined: Joined,
+    joined: JoinedTopics,
     variants: list[Variant],
     metrics: list[str],
     others: list[StrPath],
     simulated: int,
     progress: Progress,
 ) -> list[Run]:
+    """A run for each variant, and then one for each run file in `others`.
+
+    With `simulated` above 0, that many hits are marked by the judgments, and each variant gives
+    two runs: before feedback and after it.
+    """
     for name in metrics:
         metric_named(name)
     threshold = next(
@@ -82,10 +92,10 @@ def evaluate(
             f"{option_name('simulate_feedback')} goes with neither "
             f"{option_name('compare')} nor {option_name('threshold')}."
         )
-    foreign = [_foreign(path, joined, threshold) for path in others]
+    from_files = [_system_from_file(path, joined, threshold) for path in others]
 
     # As in trec_eval, tied documents go by their ids, descending.
-    columns = list(map(column, joined.names[: len(reader.documents)]))
+    columns = list(map(escaped_id, joined.names[: len(reader.documents)]))
     ties = np.argsort(sorted(range(len(columns)), key=columns.__getitem__, reverse=True))
 
     systems: dict[int, list[System]] = {}
@@ -99,17 +109,17 @@ def evaluate(
             settings = variant.settings
             reading = MODELS[settings.model].is_a_set, MODELS[settings.model].is_default
             if reading not in prepared:
-                prepared[reading] = _queries(factored, settings, joined.topics)
+                prepared[reading] = _prepared_queries(factored, settings, joined.topics)
             queries = prepared[reading]
-            whole = Searcher(factored, replace(settings, threshold=None))
+            searcher = Searcher(factored, replace(settings, threshold=None))
             described = variant.described(with_marks=bool(settings.pseudo_feedback))
             if simulated:
-                simulation = simulation or Simulation(whole, queries, joined, simulated, ties)
+                simulation = simulation or Simulation(searcher, queries, joined, simulated, ties)
                 topics = simulation.residual_topics
-                before, after = simulation.rank(whole, queries, ties)
+                before, after = simulation.rank(searcher, queries, ties)
                 rows = [(described, before), (variant.described(with_marks=True), after)]
             else:
-                rows = [(described, _ranked(whole, queries, topics, DEPTH, ties))]
+                rows = [(described, _ranked(searcher, queries, topics, DEPTH, ties))]
             above = None
             if threshold is not None:
                 above = _ranked(
@@ -122,10 +132,11 @@ def evaluate(
             ]
 
     ordered = [system for number in sorted(systems) for system in systems[number]]
-    return _compared([*_distinct(ordered), *foreign], joined._replace(topics=topics), metrics)
+    return _scored_runs([*_distinct(ordered), *from_files], joined._replace(topics=topics), metrics)
 
 
 def _distinct(systems: list[System]) -> list[System]:
+    """Join the systems that became the same when their ranks were lowered to fit the index."""
     found: dict[object, System] = {}
     for system in systems:
         key = system.model, system.rank, *system.settings.items()
@@ -135,23 +146,29 @@ def _distinct(systems: list[System]) -> list[System]:
 
 
 def _ranked(
-    searcher: Searcher, queries: list[Query], topics: list[Topic], depth: int, ties: Ints
+    searcher: Searcher, queries: list[Query], topics: list[JudgedQuery], depth: int, ties: Ints
 ) -> Rankings:
+    """The best `depth` documents for each query, without the one that its topic ignores.
+
+    `ties` has shape (documents,). Of two documents with one score, the lower value goes first.
+    """
     if all(topic.ignored == NOTHING for topic in topics):
         return searcher.rank(queries, depth, ties)
     documents, scores = _without_ignored(searcher.rank(queries, depth + 1, ties), topics)
     return Rankings(documents[:, :depth], scores[:, :depth])
 
 
-def _without_ignored(rankings: Rankings, topics: list[Topic]) -> Rankings:
-    """The documents below move up, and no score changes."""
-    gone = rankings.documents == np.array([[topic.ignored] for topic in topics])
-    order = np.argsort(gone, axis=1, kind="stable")
-    documents = np.take_along_axis(np.where(gone, NOTHING, rankings.documents), order, axis=1)
+def _without_ignored(rankings: Rankings, topics: list[JudgedQuery]) -> Rankings:
+    """Drop each topic's ignored document. Those below it move up, and no score changes."""
+    is_ignored = rankings.documents == np.array([[topic.ignored] for topic in topics])
+    order = np.argsort(is_ignored, axis=1, kind="stable")
+    documents = np.take_along_axis(np.where(is_ignored, NOTHING, rankings.documents), order, axis=1)
     return Rankings(documents, np.take_along_axis(rankings.scores, order, axis=1))
 
 
-def _queries(reader: IndexReader, settings: QuerySettings, topics: list[Topic]) -> list[Query]:
+def _prepared_queries(
+    reader: IndexReader, settings: QuerySettings, topics: list[JudgedQuery]
+) -> list[Query]:
     if settings.model == "boolean" and any(isinstance(t.text, BooleanQuery) for t in topics):
         settings = replace(settings, syntax=True)
     searcher = Searcher(reader, settings)
@@ -166,7 +183,8 @@ def _queries(reader: IndexReader, settings: QuerySettings, topics: list[Topic]) 
     return queries
 
 
-def _foreign(path: StrPath, joined: Joined, threshold: float | None) -> System:
+def _system_from_file(path: StrPath, joined: JoinedTopics, threshold: float | None) -> System:
+    """Another program's rankings, from a run file."""
     rankings, names = read_run(path, joined, needs_scores=threshold is not None)
     rankings = _without_ignored(rankings, joined.topics)
     above = None
@@ -175,18 +193,21 @@ def _foreign(path: StrPath, joined: Joined, threshold: float | None) -> System:
     return System(os.fspath(path), None, {}, rankings, names, above)
 
 
-def _compared(systems: list[System], joined: Joined, metrics: list[str]) -> list[Run]:
+def _scored_runs(systems: list[System], joined: JoinedTopics, metrics: list[str]) -> list[Run]:
+    """Score each system, and test its difference from the first for significance."""
     topics = joined.topics
     grades = Grades([topic.grades for topic in topics], joined.level)
     judged = [Judged.of(system.rankings.documents, grades) for system in systems]
-    values = [_values(system, one, metrics) for system, one in zip(systems, judged, strict=True)]
+    values = [
+        _metric_values(system, one, metrics) for system, one in zip(systems, judged, strict=True)
+    ]
     p_values = {
         name: holm([paired_p_value(other[name], values[0][name]) for other in values[1:]])
         for name in (metrics if values[1:] else ())
     }
     keys = {key for system in systems for key in system.settings}
     varied = set()
-    # A model without a measure needs no word for that; a run without feedback does.
+    # A name has only the settings that vary. Expansion and feedback also vary by being absent.
     for key in keys:
         used = {
             s.settings.get(key)
@@ -198,11 +219,11 @@ def _compared(systems: list[System], joined: Joined, metrics: list[str]) -> list
     runs = []
     for number, (system, by_metric) in enumerate(zip(systems, values, strict=True)):
         words = [value for key, value in system.settings.items() if key in varied]
-        asked_as = [_name(system.model, words, rank) for rank in system.asked_ranks]
+        asked_as = [_run_name(system.model, words, rank) for rank in system.asked_ranks]
         rows = np.column_stack(list(by_metric.values())).tolist()
         runs.append(
             Run(
-                _name(system.model, words, system.rank),
+                _run_name(system.model, words, system.rank),
                 system.model,
                 system.rank,
                 system.settings,
@@ -214,17 +235,18 @@ def _compared(systems: list[System], joined: Joined, metrics: list[str]) -> list
                     t.id: dict(zip(by_metric, row, strict=True))
                     for t, row in zip(topics, rows, strict=True)
                 },
-                Details(topics, system.rankings, system.names, joined.origin, asked_as),
+                RunDetails(topics, system.rankings, system.names, joined.origin, asked_as),
             )
         )
     return runs
 
 
-def _name(model: str, words: list[str], rank: int | None) -> str:
+def _run_name(model: str, words: list[str], rank: int | None) -> str:
     return " ".join([model, *words, *([f"k{rank}"] if rank else [])])
 
 
-def _values(system: System, judged: Judged, metrics: list[str]) -> dict[str, Floats]:
+def _metric_values(system: System, judged: Judged, metrics: list[str]) -> dict[str, Floats]:
+    """By metric, its values of shape (queries,). Set metrics obey the threshold."""
     above = system.above_threshold
     as_set = judged if above is None else Judged.of(above, judged.grades)
     return {

@@ -17,13 +17,15 @@ from lsi_cli.progress import listener
 _JUDGMENTS = r"rels?|\w*qrels?|judge?ments?|relevance"
 _QUERIES = r"qry|query|queries|topics?|bln"
 _DOCUMENTS = r"all|corpus|collection|docs|documents"
-_ASIDE = r"readme|license|licence|old|bak|orig"
+_IGNORED = r"readme|license|licence|old|bak|orig"
 # Among several: the test split is the one that papers report, and prose comes before expressions.
 _PREFERRED = "test"
 _LAST_RESORT = "bln"
 
 
 class Collection(NamedTuple):
+    """The files of one test collection."""
+
     name: str
     documents: list[Path]
     queries: Path
@@ -49,7 +51,10 @@ class Collection(NamedTuple):
 def find_collections(
     folders: Iterable[str], queries: str | None, qrels: str | None
 ) -> list[Collection]:
-    """`queries` and `qrels` are globs within each folder, for files that names do not tell."""
+    """The collection in each folder.
+
+    `queries` and `qrels` are globs within each folder, for files whose names do not tell their use.
+    """
     typed = {os.path.abspath(folder): folder for folder in folders}
     uses = Counter(map(os.path.basename, typed))
     collections = []
@@ -62,26 +67,33 @@ def find_collections(
 
 def _collection(name: str, folder: Path, queries: str | None, qrels: str | None) -> Collection:
     try:
-        entries = [path for path in _listed(folder) if not _has_word(path, _ASIDE)]
-        judging = [path for path in entries if _has_word(path, _JUDGMENTS)]
-        asking = [path for path in entries if _has_word(path, _QUERIES) and path not in judging]
-        queries_file = _the_one(folder, asking, queries, "queries")
-        qrels_file = _the_one(folder, judging, qrels, "qrels")
+        entries = [path for path in _listed(folder) if not _has_word(path, _IGNORED)]
+        qrels_paths = [path for path in entries if _has_word(path, _JUDGMENTS)]
+        query_paths = [
+            path for path in entries if _has_word(path, _QUERIES) and path not in qrels_paths
+        ]
+        queries_file = _choose_file(folder, query_paths, queries, "queries")
+        qrels_file = _choose_file(folder, qrels_paths, qrels, "qrels")
     except OSError as error:
         raise UnreadableError.from_os(folder, error) from None
 
     def holds_neither(path: Path) -> bool:
         return not any(file.is_relative_to(path) for file in (queries_file, qrels_file))
 
-    rest = [path for path in entries if path not in judging + asking and holds_neither(path)]
-    named_so = [path for path in rest if _has_word(path, _DOCUMENTS)]
-    named_alike = [path for path in rest if _words(path)[:1] == _words(queries_file)[:1]]
+    rest = [
+        path for path in entries if path not in qrels_paths + query_paths and holds_neither(path)
+    ]
+    named_as_documents = [path for path in rest if _has_word(path, _DOCUMENTS)]
+    named_like_queries = [path for path in rest if _words(path)[:1] == _words(queries_file)[:1]]
     if not rest:
         raise InputError(f"{folder} has queries and judgments, but no documents.")
-    return Collection(name, named_so or named_alike or rest, queries_file, qrels_file)
+    return Collection(
+        name, named_as_documents or named_like_queries or rest, queries_file, qrels_file
+    )
 
 
-def _the_one(folder: Path, candidates: list[Path], glob: str | None, option: str) -> Path:
+def _choose_file(folder: Path, candidates: list[Path], glob: str | None, option: str) -> Path:
+    """The one file of queries or judgments. An error names `option` if there is not just one."""
     if glob and os.path.isabs(glob):
         return Path(glob)
     if glob:

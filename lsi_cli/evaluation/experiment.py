@@ -1,4 +1,4 @@
-"""What a user asks to have evaluated: check it, read its files, and hand it to the bench."""
+"""What a user asks to have evaluated: check it, read its files, and run it."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -39,6 +39,7 @@ class Experiment(NamedTuple):
         settings: dict[str, Any],
         progress: Progress,
     ) -> list[Run]:
+        """Evaluate on this index. `settings` override `defaults`, and some may be lists."""
         at_least(0, simulate_feedback=self.simulate_feedback)
         at_least(1, relevance_level=self.relevance_level)
         variants = combinations(reader, defaults, settings, self.simulate_feedback)
@@ -64,6 +65,7 @@ class Experiment(NamedTuple):
             )
 
     def _origin(self, reader: IndexReader) -> str:
+        """The names of the sources, the queries and the judgments, for a report."""
         sources = [source.path.name for source in reader.metadata.sources.values()]
         documents = first_few(sources) or reader.folder.name
         return f"{documents}, with {Path(self.queries).name} and {Path(self.qrels).name}"

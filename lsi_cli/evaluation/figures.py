@@ -11,12 +11,12 @@ MARKERS = "osD^vPX*"
 DASHES = ("-", "--", ":", "-.")
 PANEL_INCHES = 4.2
 LEGEND_LINE_INCHES = 0.19
-HALF_A_LEGEND = 32  # characters; longer names do not fit in two columns
+LONGEST_NAME_IN_TWO_COLUMNS = 32  # characters, in a legend
 ROUNDING = 1e-9  # a smaller gain is a tie
 
 
-def families(runs: list[Run]) -> dict[str, list[Run]]:
-    """The runs that differ only in their rank."""
+def runs_by_family(runs: list[Run]) -> dict[str, list[Run]]:
+    """The runs in groups that differ only in their rank, by their name without the rank."""
     found: dict[str, list[Run]] = {}
     for run in runs:
         found.setdefault(run.name.removesuffix(f" k{run.rank}"), []).append(run)
@@ -24,14 +24,14 @@ def families(runs: list[Run]) -> dict[str, list[Run]]:
 
 
 def compares_ranks(runs: list[Run]) -> bool:
-    return len(families(runs)) < len(runs)
+    return len(runs_by_family(runs)) < len(runs)
 
 
 def curves(collections: dict[str, list[Run]]) -> Any:
     """For each collection, precision against recall, and quality against rank if that varies."""
     columns = 1 + any(map(compares_ranks, collections.values()))
     longest = max(len(run.name) for runs in collections.values() for run in runs)
-    legend_columns = 1 + (longest <= HALF_A_LEGEND)
+    legend_columns = 1 + (longest <= LONGEST_NAME_IN_TWO_COLUMNS)
     legend_lines = -(-max(map(len, collections.values())) // legend_columns)
     height = PANEL_INCHES + LEGEND_LINE_INCHES * legend_lines
     figure, panels = new_figure(len(collections), columns, height)
@@ -47,6 +47,7 @@ def curves(collections: dict[str, list[Run]]) -> Any:
 
 
 def _style(number: int) -> dict[str, Any]:
+    """The colour, marker and dashes of the curve with this number."""
     turn, colour = divmod(number, COLOURS)
     marker = MARKERS[turn % len(MARKERS)]
     dashes = DASHES[turn % len(DASHES)]
@@ -61,7 +62,7 @@ def _precision_by_recall(axes: Any, runs: list[Run]) -> None:
 
 def _quality_by_rank(axes: Any, runs: list[Run]) -> None:
     metric = next(iter(runs[0].metrics))
-    for name, family in families(runs).items():
+    for name, family in runs_by_family(runs).items():
         style = _style(runs.index(family[0])) | {"label": name}
         if family[0].rank:
             points = sorted((run.rank or 0, run.metrics[metric]) for run in family)
@@ -72,21 +73,22 @@ def _quality_by_rank(axes: Any, runs: list[Run]) -> None:
     whole_ticks(axes.xaxis)
 
 
-def duels(first: Run, rivals: list[Run], metric: str) -> Any:
-    """For each rival, every query's gain over the first run."""
-    columns = min(len(rivals), 2)
-    figure, panels = new_figure(-(-len(rivals) // columns), columns, height=2.6, sharey=True)
-    for axes, run in zip(panels, rivals, strict=False):
+def wins_and_losses(first: Run, others: list[Run], metric: str) -> Any:
+    """A figure with a panel for each of `others`: every query's gain over the first run."""
+    columns = min(len(others), 2)
+    figure, panels = new_figure(-(-len(others) // columns), columns, height=2.6, sharey=True)
+    for axes, run in zip(panels, others, strict=False):
         gains = sorted(
             (row[metric] - first.per_query[id][metric] for id, row in run.per_query.items()),
             reverse=True,
         )
         axes.stairs([max(gain, 0) for gain in gains], fill=True, color="C0")
         axes.stairs([min(gain, 0) for gain in gains], fill=True, color="C1")
-        wins, losses = sum(g > ROUNDING for g in gains), sum(g < -ROUNDING for g in gains)
+        wins = sum(gain > ROUNDING for gain in gains)
+        losses = sum(gain < -ROUNDING for gain in gains)
         axes.set(xlabel="Queries", ylabel=f"Gain in {metric}")
         axes.set_title(f"{run.name}: {wins} won, {losses} lost", fontsize="medium")
         whole_ticks(axes.xaxis)
-    for axes in panels[len(rivals) :]:
+    for axes in panels[len(others) :]:
         axes.set_visible(False)
     return figure

@@ -12,7 +12,7 @@ from lsi_cli.formats.collections.fields import plain_name
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.progress import notice
 
-Judgments = dict[str, dict[str, int]]  # query, document, grade; above 0 is relevant
+Judgments = dict[str, dict[str, int]]  # grades by query and document; above 0 is relevant
 
 
 class Row(NamedTuple):
@@ -20,7 +20,9 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-class Layout(NamedTuple):
+class QrelsLayout(NamedTuple):
+    """Which column, from 0, holds what. `gain` turns the number in the file into a grade."""
+
     columns: str  # as shown to users
     document: int
     grade: int | None  # without one, every row is relevant
@@ -29,15 +31,17 @@ class Layout(NamedTuple):
 
 
 QRELS_FORMATS = {
-    "smart": Layout("query doc 0 0", 1, None),
-    "trec": Layout("query 0 doc grade", 2, 3),
-    "beir": Layout("query doc grade", 1, 2),
-    "cranfield": Layout("query doc code", 1, 2, lambda code: int(1 <= code <= 4)),
-    "pairs": Layout("query doc", 1, None),
+    "smart": QrelsLayout("query doc 0 0", 1, None),
+    "trec": QrelsLayout("query 0 doc grade", 2, 3),
+    "beir": QrelsLayout("query doc grade", 1, 2),
+    "cranfield": QrelsLayout("query doc code", 1, 2, lambda code: int(1 <= code <= 4)),
+    "pairs": QrelsLayout("query doc", 1, None),
 }
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A\b|[A-Z/0]+[!?])(?=[\s,;])")
-_NO_ROW = re.compile(rf"(?!{_SPREADSHEET_ERROR.pattern})#|sep=.\s*$")  # a comment, or Excel's hint
+_IGNORED_LINE = re.compile(
+    rf"(?!{_SPREADSHEET_ERROR.pattern})#|sep=.\s*$"
+)  # a comment, or Excel's hint
 _HEADINGS = {
     "query": r"(q|query|topic)(id|no)?",
     "document": r"(d|p|doc|document|corpus|passage)(id|no)?",
@@ -46,28 +50,30 @@ _HEADINGS = {
 
 
 def read_judgments(path: StrPath, format: str = "auto") -> Judgments:
+    """The grades by query id and document id. `format` is "auto" or a key of QRELS_FORMATS."""
     asked = None if format == "auto" else choose(QRELS_FORMATS, format, "judgment format")
     rows = _rows(SourceFile.named(path))
-    headed = _layout_from_header(rows[0].cells) if rows else None
+    from_header = _layout_from_header(rows[0].cells) if rows else None
     if (
         rows
-        and not headed
+        and not from_header
         and not asked
-        and len(roles := _roles(rows[0].cells)) > 1
+        and len(roles := _columns_by_role(rows[0].cells)) > 1
         and "document" not in roles
     ):
         raise MalformedError(path, rows[0].line, "this header names no column of documents.")
-    rows = rows[1:] if headed else rows
+    rows = rows[1:] if from_header else rows
     if not rows:
         raise InputError(f"{path} holds no judgments.")
-    layout = asked or headed or QRELS_FORMATS[_detect(path, rows)]
+    layout = asked or from_header or QRELS_FORMATS[_detect(path, rows)]
 
     judgments: Judgments = {}
     width = len(layout.columns.split())
     for line, cells in rows:
         if len(cells) != width or not cells[layout.query] or not cells[layout.document]:
             raise MalformedError(path, line, f"expected {width} columns: {layout.columns}.")
-        query, document = cells[layout.query], cells[layout.document]
+        query = cells[layout.query]
+        document = cells[layout.document]
         code = 1 if layout.grade is None else _whole_number(cells[layout.grade])
         if code is None:
             raise MalformedError(path, line, "the grade must be a whole number.")
@@ -79,10 +85,11 @@ def read_judgments(path: StrPath, format: str = "auto") -> Judgments:
 
 
 def _rows(file: SourceFile) -> list[Row]:
+    """The lines that hold data, split at the first delimiter that gives all the same width."""
     lines = [
         (number, line.strip(" \n"))
         for number, line in file.lines()
-        if re.search(r"\w", line) and not _NO_ROW.match(line)
+        if re.search(r"\w", line) and not _IGNORED_LINE.match(line)
     ]
     for number, line in lines:
         if error := _SPREADSHEET_ERROR.match(line):
@@ -113,8 +120,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _roles(cells: list[str]) -> dict[str, int]:
-    """The columns that a header names."""
+def _columns_by_role(cells: list[str]) -> dict[str, int]:
+    """The columns that a header names as "query", "document" or "grade"."""
     return {
         role: column
         for column, cell in enumerate(cells)
@@ -123,17 +130,19 @@ def _roles(cells: list[str]) -> dict[str, int]:
     }
 
 
-def _layout_from_header(cells: list[str]) -> Layout | None:
-    found = _roles(cells)
+def _layout_from_header(cells: list[str]) -> QrelsLayout | None:
+    found = _columns_by_role(cells)
     if "query" not in found or "document" not in found:
         return None
     if "grade" not in found and len(cells) > 2:
         return None
     columns = " ".join(plain_name(cell) or "-" for cell in cells)
-    return Layout(columns, found["document"], found.get("grade"), query=found["query"])
+    return QrelsLayout(columns, found["document"], found.get("grade"), query=found["query"])
 
 
 def _detect(path: StrPath, rows: list[Row]) -> str:
+    """The layout of rows without a header, as a key of QRELS_FORMATS."""
+
     def doubt(row: Row, problem: str, choices: str) -> MalformedError:
         shown = " ".join(row.cells)[:60]
         remedy = f"Use {option_name('qrels_format', choices)}."

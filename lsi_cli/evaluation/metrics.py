@@ -11,14 +11,18 @@ import numpy as np
 from lsi_cli.arrays import Floats, Ints, Mask, bounds_of, ratio
 from lsi_cli.errors import SettingError, advice
 
-DEPTH = 1000
+DEPTH = 1000  # documents in a ranking, as at TREC
 RECALL_LEVELS = np.arange(11) / 10
 DEFAULT_METRICS = ("AP", "nDCG@10", "P@10", "R@100", "RR", "11pt")
 SET_METRICS = ("SetP", "SetR", "SetF")
 
 
 class Grades:
-    """Every query's judgments, laid end to end with the best grades first."""
+    """All judgments in flat arrays, ordered by query and then from the best grade down.
+
+    `queries`, `documents`, `grades`, `is_relevant` and `ideal_ranks` have shape (judgments,).
+    `relevant` counts each query's relevant documents, and has shape (size,).
+    """
 
     def __init__(self, by_query: list[dict[int, int]], level: int = 1) -> None:
         """From the grade `level` up a document is relevant. nDCG goes by the grades alone."""
@@ -28,9 +32,10 @@ class Grades:
         self.size = len(by_query)
         self.is_relevant: Mask = self.grades >= level
         self.relevant = self.per_query(self.is_relevant)
-        self.ideal_ranks = _counted_off(self.queries)
+        self.ideal_ranks = _positions_within_query(self.queries)
 
     def per_query(self, values: Floats | Ints | Mask) -> Floats:
+        """Sum values of shape (judgments,) into shape (queries,)."""
         return np.bincount(self.queries, values, self.size).astype(float)
 
 
@@ -44,26 +49,27 @@ class Judged:
 
     @classmethod
     def of(cls, rankings: Ints, grades: Grades) -> Self:
-        """`rankings` has a row of documents for each query, filled up with -1."""
+        """`rankings` has shape (queries, depth), and holds document numbers, padded with -1."""
         ranks = np.full(len(grades.queries), np.inf)
-        place = np.full(max(rankings.max(initial=0), grades.documents.max(initial=0)) + 2, np.inf)
+        rank_of = np.full(max(rankings.max(initial=0), grades.documents.max(initial=0)) + 2, np.inf)
         numbers = np.arange(1.0, rankings.shape[1] + 1)
         bounds = np.searchsorted(grades.queries, np.arange(grades.size + 1))
         for ranking, start, end in zip(rankings, bounds[:-1], bounds[1:], strict=True):
-            place[ranking] = numbers
-            ranks[start:end] = place[grades.documents[start:end]]
-            place[ranking] = np.inf
+            rank_of[ranking] = numbers
+            ranks[start:end] = rank_of[grades.documents[start:end]]
+            rank_of[ranking] = np.inf
         return cls(grades, ranks, (rankings >= 0).sum(axis=1))
 
     def found(self, cutoff: float | Floats = np.inf) -> Floats:
         """Per query: the relevant documents up to this rank."""
         return self.grades.per_query(self._is_hit & (self.ranks <= cutoff))
 
-    def share_of_relevant(self, amounts: Floats) -> Floats:
+    def divided_by_relevant(self, amounts: Floats) -> Floats:
+        """Each query's amount over its number of relevant documents, or 0 if it has none."""
         return ratio(amounts, self.grades.relevant)
 
     def above(self, kind: Mask) -> Floats:
-        """Per judgment: how many of this kind its query has at or above its rank."""
+        """Per judgment: how many of its query's judgments in the mask `kind` rank no lower."""
         order = np.lexsort((self.ranks, self.grades.queries))
         running = bounds_of(kind[order].astype(int))
         counts = np.empty(len(order))
@@ -78,13 +84,13 @@ class Judged:
 
     @cached_property
     def hits_so_far(self) -> Floats:
-        """Per judgment; 0 for all but the relevant documents that were found."""
+        """Per judgment: n for the nth relevant document that was found, and 0 for any other."""
         return self.above(self._is_hit) * self._is_hit
 
 
 def average_precision(judged: Judged, cutoff: float = np.inf) -> Floats:
     precisions = judged.hits_so_far / judged.ranks * (judged.ranks <= cutoff)
-    return judged.share_of_relevant(judged.grades.per_query(precisions))
+    return judged.divided_by_relevant(judged.grades.per_query(precisions))
 
 
 def reciprocal_rank(judged: Judged, cutoff: float = np.inf) -> Floats:
@@ -102,16 +108,20 @@ def ndcg(judged: Judged, cutoff: float = np.inf) -> Floats:
 
 
 def r_precision(judged: Judged) -> Floats:
-    return judged.share_of_relevant(judged.found(judged.grades.relevant[judged.grades.queries]))
+    return judged.divided_by_relevant(judged.found(judged.grades.relevant[judged.grades.queries]))
 
 
 def bpref(judged: Judged) -> Floats:
+    """The mean over relevant documents of 1 - min(nonrelevant above it, R) / min(R, N).
+
+    R and N count the documents judged relevant and nonrelevant. One that is not found scores 0.
+    """
     grades = judged.grades
-    rejected = (grades.grades >= 0) & ~grades.is_relevant
+    is_nonrelevant = (grades.grades >= 0) & ~grades.is_relevant
     relevant = grades.relevant[grades.queries]
-    most = np.minimum(grades.per_query(rejected)[grades.queries], relevant)
-    penalties = ratio(np.minimum(judged.above(rejected), relevant), most)
-    return judged.share_of_relevant(grades.per_query((judged.hits_so_far > 0) * (1 - penalties)))
+    most = np.minimum(grades.per_query(is_nonrelevant)[grades.queries], relevant)
+    penalties = ratio(np.minimum(judged.above(is_nonrelevant), relevant), most)
+    return judged.divided_by_relevant(grades.per_query((judged.hits_so_far > 0) * (1 - penalties)))
 
 
 def interpolated_precision(judged: Judged, recall: float) -> Floats:
@@ -126,7 +136,7 @@ def interpolated_precision(judged: Judged, recall: float) -> Floats:
 
 
 def precision_curve(judged: Judged) -> Floats:
-    """Queries by the eleven recall levels."""
+    """Interpolated precision at recall 0, 0.1 ... 1, of shape (queries, 11)."""
     return np.column_stack([interpolated_precision(judged, level) for level in RECALL_LEVELS])
 
 
@@ -139,12 +149,12 @@ METRICS: dict[str, Metric] = {
     "Bpref": bpref,
     "11pt": lambda judged: precision_curve(judged).mean(axis=1),
     "SetP": lambda judged: ratio(judged.found(), judged.retrieved.astype(float)),
-    "SetR": lambda judged: judged.share_of_relevant(judged.found()),
+    "SetR": lambda judged: judged.divided_by_relevant(judged.found()),
     "SetF": lambda judged: ratio(2 * judged.found(), judged.retrieved + judged.grades.relevant),
 }
 AT_CUTOFF: dict[str, Callable[..., Floats]] = {
     "P": lambda judged, cutoff: judged.found(cutoff) / cutoff,
-    "R": lambda judged, cutoff: judged.share_of_relevant(judged.found(cutoff)),
+    "R": lambda judged, cutoff: judged.divided_by_relevant(judged.found(cutoff)),
     "nDCG": ndcg,
     "AP": average_precision,
     "RR": reciprocal_rank,
@@ -178,7 +188,7 @@ _BY_ANY_NAME = {
 
 
 def usual_name(name: str) -> str:
-    """That of ir_measures: nDCG@10 for NDCG@10 or ndcg_cut_10. An unknown one stays as it is."""
+    """The name as ir_measures spells it: nDCG@10 for ndcg_cut_10. An unknown name is kept."""
     parts = re.fullmatch(r"(.+?)(?:[@_.]([0-9.]+))?", name.lower())
     # Bare, trec_eval's ndcg_cut stands for nine cutoffs, and not for none.
     if not parts or parts[1] not in _BY_ANY_NAME or parts[0].endswith("_cut"):
@@ -196,6 +206,7 @@ def each_with_a_cutoff(names: list[str]) -> list[str]:
 
 
 def metric_named(name: str) -> Metric:
+    """The function for a name such as "P@10", which gives values of shape (queries,)."""
     name = usual_name(name)
     base, _, cutoff = name.partition("@")
     if name in METRICS:
@@ -209,7 +220,7 @@ def metric_named(name: str) -> Metric:
     return partial(AT_CUTOFF[base], cutoff=int(cutoff))
 
 
-def _counted_off(queries: Ints) -> Floats:
-    """1, 2, 3 ... anew for each query."""
+def _positions_within_query(queries: Ints) -> Floats:
+    """For sorted query numbers such as [0, 0, 0, 1, 1], gives [1, 2, 3, 1, 2]."""
     numbers: Floats = np.arange(1.0, len(queries) + 1) - np.searchsorted(queries, queries)
     return numbers

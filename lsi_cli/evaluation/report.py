@@ -6,11 +6,11 @@ from pathlib import Path
 from lsi_cli.config import StrPath
 from lsi_cli.drawing import as_svg, save_figure
 from lsi_cli.errors import SettingError, counted
-from lsi_cli.evaluation.comparison import RATIO_LEGEND, Comparison
-from lsi_cli.evaluation.figures import compares_ranks, curves, duels
+from lsi_cli.evaluation.comparison import RATIO_LEGEND, RunComparison
+from lsi_cli.evaluation.figures import compares_ranks, curves, wins_and_losses
 from lsi_cli.evaluation.runs import LEGEND, Run, marked, query_texts
 
-MOST_DUELS = 24  # panels; each takes a tenth of a second to draw, and more are not read
+MOST_GAIN_PANELS = 24  # panels; each takes a tenth of a second to draw, and more are not read
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; max-width: 62em; margin: 2em auto; padding: 0 1em; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
@@ -26,20 +26,20 @@ def write_report(runs: list[Run], path: StrPath) -> None:
     """Write runs from `Index.evaluate` as .html, or their curves as .png, .svg or .pdf."""
     if not runs:
         raise SettingError("there are no runs to report.")
-    comparison = Comparison.of(runs)
+    comparison = RunComparison.of(runs)
     if Path(path).suffix.lower() in (".html", ".htm"):
         Path(path).write_text(_page(comparison), "utf-8", "backslashreplace")
     else:
         save_figure(curves(comparison.collections), path)
 
 
-def _page(comparison: Comparison) -> str:
+def _page(comparison: RunComparison) -> str:
     collections = comparison.collections
     title = ", ".join(collections)
     body = []
     if len(collections) > 1:
         heading, *rows = comparison.table()
-        cells = [[(row[0], ""), (row[1], ""), *map(_figure, row[2:])] for row in rows]
+        cells = [[(row[0], ""), (row[1], ""), *map(_score_cell, row[2:])] for row in rows]
         body += [_tag("h1", title), _table(heading, cells), _note(f"{LEGEND}; {RATIO_LEGEND}")]
     for name, runs in collections.items():
         body += _section(name, runs)
@@ -64,13 +64,15 @@ def _section(name: str, runs: list[Run]) -> list[str]:
         body.append(_note(f"To see {metric} against the rank, give several, as in -k 20,50,100."))
 
     body.append(_tag("h2", f"Wins and losses against {first.name}"))
-    rivals = sorted(runs[1:], key=lambda run: -run.metrics[metric])
-    if rivals:
-        body.append(as_svg(duels(first, rivals[:MOST_DUELS], metric)))
+    others = sorted(runs[1:], key=lambda run: -run.metrics[metric])
+    if others:
+        body.append(as_svg(wins_and_losses(first, others[:MOST_GAIN_PANELS], metric)))
     else:
         body.append(_note("There is no other run. Give several, as in --model bm25,lsi."))
-    if left_out := [run.name for run in rivals[MOST_DUELS:]]:
-        body.append(_note(f"These are the best {MOST_DUELS}. Not drawn: {', '.join(left_out)}."))
+    if left_out := [run.name for run in others[MOST_GAIN_PANELS:]]:
+        body.append(
+            _note(f"These are the best {MOST_GAIN_PANELS}. Not drawn: {', '.join(left_out)}.")
+        )
     table = _by_query(runs, metric)
     if first.collection:  # hundreds of rows would bury the next collection
         table = f"<details>{_tag('summary', 'Show the table')}{table}</details>"
@@ -85,12 +87,13 @@ def _note(text: str) -> str:
     return f"<p>{_tag('small', text)}</p>"
 
 
-def _figure(text: str) -> tuple[str, str]:
+def _score_cell(text: str) -> tuple[str, str]:
+    """A cell for `_table`, which is highlighted if its text has the mark of the best run."""
     return text, "best" * ("*" in text)
 
 
 def _table(heading: list[str], rows: list[list[tuple[str, str]]]) -> str:
-    """Each cell is its text and its class."""
+    """An HTML table. Each cell is given as its text and its CSS class."""
     head = "".join(_tag("th", cell) for cell in heading)
     lines = (
         "".join(f'<td class="{kind}">{html.escape(text)}</td>' for text, kind in row)
@@ -102,7 +105,7 @@ def _table(heading: list[str], rows: list[list[tuple[str, str]]]) -> str:
 
 def _summary(runs: list[Run]) -> str:
     rows = [
-        [(run.name, ""), *(_figure(marked(run, runs, metric)) for metric in run.metrics)]
+        [(run.name, ""), *(_score_cell(marked(run, runs, metric)) for metric in run.metrics)]
         for run in runs
     ]
     return _table(["Run", *runs[0].metrics], rows)

@@ -6,17 +6,20 @@ from typing import NamedTuple
 from lsi_cli.config import StrPath
 from lsi_cli.errors import LsiError
 from lsi_cli.evaluation.significance import LEVEL
-from lsi_cli.evaluation.topics import Topic
+from lsi_cli.evaluation.topics import JudgedQuery
 from lsi_cli.evaluation.trec_runs import run_lines
 from lsi_cli.search.ranking import NOTHING, Rankings
 
 
-class Details(NamedTuple):
-    topics: list[Topic]
+class RunDetails(NamedTuple):
+    """What a run keeps for run files and reports, and leaves out of its JSON."""
+
+    topics: list[JudgedQuery]
     rankings: Rankings
-    names: list[str]
-    origin: str
-    # Its names with the ranks that were asked for, which unlike those used suit any collection.
+    names: list[str]  # the ids of the documents, by the numbers in `rankings`
+    origin: str  # the files that it came from
+    # The run's name with each rank that was asked for. A small collection lowers the rank, so
+    # only these names are the same in every collection.
     asked_as: list[str]
 
 
@@ -33,7 +36,7 @@ class Run:
     p_values: dict[str, float]  # against the first run, corrected; empty for that one
     curve: list[float] = field(repr=False)  # mean precision at recall 0, 0.1 ... 1
     per_query: dict[str, dict[str, float]] = field(repr=False)
-    _details: Details = field(repr=False, compare=False)
+    _details: RunDetails = field(repr=False, compare=False)
     collection: str | None = None  # its folder's name, under `lsi eval --collection`
 
     def write(self, path: StrPath) -> None:
@@ -50,11 +53,12 @@ class Run:
 
 
 def query_texts(run: Run) -> dict[str, str]:
+    """Each query's text on one line, by its id."""
     return {topic.id: " ".join(topic.text.split()) for topic in run._details.topics}
 
 
 def marked(run: Run, runs: list[Run], metric: str) -> str:
-    """Its figure, with the marks that the legend explains."""
+    """The run's mean as text, with the marks that LEGEND explains: "0.4120*+"."""
     marks = "*" * _is_best(run, runs, metric) + _verdict(run, runs[0], metric)
     return f"{run.metrics[metric]:.4f}{marks}"
 

@@ -9,7 +9,7 @@ from lsi_cli.formats.file.source_file import SourceFile
 
 _START = re.compile(r"^\s*#q(\w+)\s*=", re.M | re.I)
 _TOKEN = re.compile(r"#(?P<operator>\w+)\s*\(|'(?P<term>[^'\n]*)'|[^\s,]")
-_WORD = re.compile(r"\w[\w.+#-]*")  # without what our own syntax would obey
+_WORD = re.compile(r"\w[\w.+#-]*")  # leaves out the operators of `lsi query`
 
 
 class BooleanQuery(str):
@@ -25,6 +25,8 @@ class BooleanQuery(str):
 
 
 class _Bracket(NamedTuple):
+    """An #and, #or or #not with its operands. As a string it is in the syntax of `lsi query`."""
+
     operator: str
     operands: list[str]
 
@@ -44,7 +46,7 @@ def has_expressions(file: SourceFile) -> bool:
 
 
 def read_expressions(file: SourceFile) -> Iterator[tuple[int, str, str]]:
-    """What stands between the queries, such as `#default_ct= 3;`, is SMART's own bookkeeping."""
+    """Each query's line number, id and BooleanQuery. Lines like `#default_ct= 3;` are skipped."""
     text = file.text()
     line = 1
     position = 0
@@ -61,6 +63,7 @@ def read_expressions(file: SourceFile) -> Iterator[tuple[int, str, str]]:
 
 
 def _translated(body: str) -> BooleanQuery:
+    """Parse one expression, up to its semicolon. A ValueError says what is wrong with it."""
     brackets = [_Bracket("and", [])]
     words = []
     for token in _TOKEN.finditer(body):

@@ -11,30 +11,38 @@ from lsi_cli.progress import notice
 from lsi_cli.search.ranking import NOTHING
 
 JOINS = {"auto": "", "id": "by the ids in the query file", "position": "by position, from 1"}
-_SAMPLE = 40
+_SAMPLE = 40  # queries that are searched to tell the two joins apart
 
 
-class Topic(NamedTuple):
+class JudgedQuery(NamedTuple):
+    """A query with its judgments, which TREC calls a topic."""
+
     id: str  # as the judgments spell it
     text: str
-    grades: dict[int, int]  # by document; those that the index lacks come after its own
+    grades: dict[int, int]  # by document number, which is a position in `JoinedTopics.names`
     ignored: int = NOTHING  # a document that is left out of its rankings
 
 
-Fit = Callable[[list[Topic]], float]
-"""How well the texts find their relevant documents, from 0 to 1."""
+JoinQuality = Callable[[list[JudgedQuery]], float]
+"""The mean average precision of a quick search for these queries, from 0 to 1."""
 
 
-class Joined(NamedTuple):
-    topics: list[Topic]
+class JoinedTopics(NamedTuple):
+    """The judged queries, with their documents numbered as in the index."""
+
+    topics: list[JudgedQuery]
     names: list[str]  # every document's id, as the judgments spell it; then those that are missing
     origin: str = ""  # the files that all this came from, for a report to name
     level: int = 1  # the least grade that is relevant
 
 
 def join(
-    queries: dict[str, str], judgments: Judgments, ids: list[str], how: str, fit: Fit
-) -> Joined:
+    queries: dict[str, str], judgments: Judgments, ids: list[str], how: str, quality: JoinQuality
+) -> JoinedTopics:
+    """Pair each judged query with its text, and each judged document with its number.
+
+    `ids` are those of the index's documents, and `how` is a key of JOINS.
+    """
     choose(JOINS, how, "join")
     judged = list(dict.fromkeys(name for grades in judgments.values() for name in grades))
     documents = match_ids(judged, ids)
@@ -50,14 +58,16 @@ def join(
     by_id = match_ids(judgments, list(queries))
     by_position = match_ids(judgments, [str(n + 1) for n in range(len(queries))])
 
-    def topics(positions: dict[str, int]) -> list[Topic]:
+    def topics(positions: dict[str, int]) -> list[JudgedQuery]:
         return [
-            Topic(id, texts[position], {numbers[name]: g for name, g in judgments[id].items()})
+            JudgedQuery(
+                id, texts[position], {numbers[name]: g for name, g in judgments[id].items()}
+            )
             for id, position in positions.items()
         ]
 
     if how == "auto":
-        how = _detect_join(by_id, by_position, len(judgments), lambda some: fit(topics(some)))
+        how = _detect_join(by_id, by_position, len(judgments), lambda some: quality(topics(some)))
     positions = by_position if how == "position" else by_id
     if not positions:
         raise InputError(
@@ -73,11 +83,11 @@ def join(
     names = list(ids)
     for name, document in documents.items():
         names[document] = name
-    return Joined(topics(positions), names + unknown)
+    return JoinedTopics(topics(positions), names + unknown)
 
 
-def ignoring_self(joined: Joined) -> Joined:
-    """In collections such as ArguAna a query is itself a document, under the same id."""
+def ignoring_self(joined: JoinedTopics) -> JoinedTopics:
+    """Leave out of each ranking the document with the query's id, as ArguAna needs."""
     numbers = {name: number for number, name in enumerate(joined.names)}
     topics = [topic._replace(ignored=numbers.get(topic.id, NOTHING)) for topic in joined.topics]
     if all(topic.ignored == NOTHING for topic in topics):
@@ -94,21 +104,25 @@ def ignoring_self(joined: Joined) -> Joined:
 def _detect_join(
     by_id: dict[str, int],
     by_position: dict[str, int],
-    judged: int,
-    fit: Callable[[dict[str, int]], float],
+    judged_count: int,
+    quality: Callable[[dict[str, int]], float],
 ) -> str:
-    """Cranfield's judgments count the queries off, whatever their ids. Notice files like that."""
+    """Whether the judgments name queries by "id" or, as Cranfield's do, by "position".
+
+    `by_id` and `by_position` map a judged id to a position in the query file. Where they disagree,
+    both are tried in a search, and "position" must find clearly more.
+    """
     disputed = [id for id in by_position if by_id.get(id) != by_position[id]][-_SAMPLE:]
     if not disputed:
         return "id"
-    position_fit = fit({id: by_position[id] for id in disputed})
-    if rivals := {id: by_id[id] for id in disputed if id in by_id}:
-        needed = 2 * fit(rivals)
+    position_quality = quality({id: by_position[id] for id in disputed})
+    if same_by_id := {id: by_id[id] for id in disputed if id in by_id}:
+        needed = 2 * quality(same_by_id)
     else:
-        needed = fit(dict(list(by_id.items())[-_SAMPLE:])) / 2
-    if position_fit <= needed + 0.1:
+        needed = quality(dict(list(by_id.items())[-_SAMPLE:])) / 2
+    if position_quality <= needed + 0.1:
         return "id"
-    if len(by_id) < len(by_position) == judged:
+    if len(by_id) < len(by_position) == judged_count:
         notice(
             "the judgments number the queries by position, not by the ids in the query file: "
             "joined by position."
@@ -139,7 +153,10 @@ def _warn_of_unknown(judgments: Judgments, queries: list[str], documents: list[s
 
 
 def match_ids(names: Iterable[str], ids: list[str]) -> dict[str, int]:
-    """Each name's position in `ids`: as spelt, or else under a looser spelling that is unique."""
+    """Each name's position in `ids`, for the names that are there.
+
+    Without an exact match, "007" finds "7" and "7" finds "7.txt", if only one id fits.
+    """
     exact = {id: position for position, id in enumerate(ids)}
     found = {name: exact.get(name) for name in names}
     for loosen in (_unpadded, _without_extension):
@@ -152,8 +169,9 @@ def match_ids(names: Iterable[str], ids: list[str]) -> dict[str, int]:
 
 
 def _unpadded(id: str) -> str:
-    return id.lstrip("0") or "0" if id.isdecimal() else id
+    return (id.lstrip("0") or "0") if id.isdecimal() else id
 
 
 def _without_extension(id: str) -> str:
+    """ "007.txt" gives "7". The end of "1.2" is no extension."""
     return _unpadded(id if id.rpartition(".")[2].isdecimal() else posixpath.splitext(id)[0])

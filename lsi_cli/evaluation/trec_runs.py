@@ -12,7 +12,7 @@ import numpy as np
 from lsi_cli.config import StrPath
 from lsi_cli.documents.records import MalformedError
 from lsi_cli.errors import InputError, counted
-from lsi_cli.evaluation.topics import Joined, match_ids
+from lsi_cli.evaluation.topics import JoinedTopics, match_ids
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.progress import notice
 from lsi_cli.search.ranking import NOTHING, Rankings
@@ -21,29 +21,30 @@ TREC_COLUMNS = "query Q0 document rank score tag"
 MS_MARCO_COLUMNS = "query document rank"
 
 
-def column(id: str) -> str:
-    """An id without white space, which would start another column."""
+def escaped_id(id: str) -> str:
+    """The id with its white space as %20 and the like, so that it stays one column."""
     return id if id.isalnum() else re.sub(r"\s", lambda space: quote(space[0]), id)
 
 
 def run_lines(query: str, hits: Iterable[tuple[str, float]], tag: str) -> str:
-    start = f"{column(query)} Q0"
-    tag = column(tag)
+    """One query's lines of a TREC run. `hits` are ids and scores, best first."""
+    start = f"{escaped_id(query)} Q0"
+    tag = escaped_id(tag)
     # Nine digits tell any two float32 apart, so ties stay as they were.
     return "".join(
         [
-            f"{start} {column(id)} {rank} {score:.9g} {tag}\n"
+            f"{start} {escaped_id(id)} {rank} {score:.9g} {tag}\n"
             for rank, (id, score) in enumerate(hits, 1)
         ]
     )
 
 
 def read_run(
-    path: StrPath, joined: Joined, needs_scores: bool = False
+    path: StrPath, joined: JoinedTopics, needs_scores: bool = False
 ) -> tuple[Rankings, list[str]]:
     """Another system's rankings for the topics, and the names of the documents in them."""
     by_query = _parse(path, needs_scores)
-    rows = match_ids(by_query, [column(topic.id) for topic in joined.topics])
+    rows = match_ids(by_query, [escaped_id(topic.id) for topic in joined.topics])
     if not rows:
         raise InputError(f"{path} has none of the judged queries, such as '{joined.topics[0].id}'.")
     if len(rows) < len(joined.topics):
@@ -52,19 +53,17 @@ def read_run(
 
     names = list(joined.names)
     mentioned = dict.fromkeys(name for query in rows for name in by_query[query])
-    numbers = match_ids(mentioned, list(map(column, names)))
-    if strangers := [name for name in mentioned if name not in numbers]:
-        notice(
-            f"{path} names {counted(len(strangers), 'unknown document')}, such as '{strangers[0]}'."
-        )
-        numbers |= {name: len(names) + position for position, name in enumerate(strangers)}
+    numbers = match_ids(mentioned, list(map(escaped_id, names)))
+    if unknown := [name for name in mentioned if name not in numbers]:
+        notice(f"{path} names {counted(len(unknown), 'unknown document')}, such as '{unknown[0]}'.")
+        numbers |= {name: len(names) + position for position, name in enumerate(unknown)}
     shape = len(joined.topics), max(len(by_query[query]) for query in rows)
     rankings = Rankings(np.full(shape, NOTHING, np.int32), np.zeros(shape, np.float32))
     for query, row in rows.items():
         ordered = sorted(((score, name) for name, score in by_query[query].items()), reverse=True)
         rankings.documents[row, : len(ordered)] = [numbers[name] for _, name in ordered]
         rankings.scores[row, : len(ordered)] = [score for score, _ in ordered]
-    return rankings, names + strangers
+    return rankings, names + unknown
 
 
 def _parse(path: StrPath, needs_scores: bool) -> dict[str, dict[str, float]]:
@@ -106,7 +105,7 @@ def _ranked_row(cells: list[str]) -> tuple[str, str, float]:
 
 
 def _check_ranks(path: StrPath, by_query: dict[str, dict[str, float]], needs_scores: bool) -> None:
-    """Scores or grades in the third column would be read in the wrong order."""
+    """Refuse a third column that holds scores or grades, which would rank the wrong way round."""
     if needs_scores:
         raise InputError(f"{path} has ranks and no scores, so no threshold applies to it.")
     for query, negated in by_query.items():

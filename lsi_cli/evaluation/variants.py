@@ -15,23 +15,28 @@ from lsi_cli.search.models import MODELS
 from lsi_cli.search.validation import fitted, normalized, reject_unused
 from lsi_cli.store.reader import IndexReader
 
-LISTS = ("model", "measure", "weighting", "factorizer", "rank", "expand", "feedback")
+LIST_SETTINGS = ("model", "measure", "weighting", "factorizer", "rank", "expand", "feedback")
 
 
 class Variant(NamedTuple):
+    """One combination of settings to evaluate."""
+
     settings: QuerySettings
     weighting: str | None  # None where it makes no difference
     factorizer: str | None
 
     def described(self, with_marks: bool) -> dict[str, str]:
+        """The settings that its model uses, for `Run.settings`. Feedback only `with_marks`."""
         settings = self.settings
-        moves = "feedback" in MODELS[settings.model].options
+        has_feedback_method = "feedback" in MODELS[settings.model].options
         described = {
             "measure": settings.measure if settings.model == "vector" else None,
             "weighting": self.weighting,
             "factorizer": self.factorizer,
             "expand": settings.expand,
-            "feedback": (settings.feedback if moves else "weights") if with_marks else None,
+            "feedback": (settings.feedback if has_feedback_method else "weights")
+            if with_marks
+            else None,
         }
         return {key: value for key, value in described.items() if value}
 
@@ -39,23 +44,25 @@ class Variant(NamedTuple):
 def combinations(
     reader: IndexReader, base: QuerySettings, given: dict[str, Any], simulated: int
 ) -> list[Variant]:
-    """Each combination of the listed values that differs in what its model reads."""
+    """Every combination of the values in `given`. Those that would rank alike count once."""
     built = reader.settings
-    single = {key: value for key, value in given.items() if key not in LISTS}
+    single = {key: value for key, value in given.items() if key not in LIST_SETTINGS}
     asked = []
     variants = []
-    for values in product(*(several(given.get(key)) or [None] for key in LISTS)):
-        chosen = dict(zip(LISTS, values, strict=True))
+    for values in product(*(several(given.get(key)) or [None] for key in LIST_SETTINGS)):
+        chosen = dict(zip(LIST_SETTINGS, values, strict=True))
         weighting = chosen.pop("weighting") or built.weighting
         factorizer = chosen.pop("factorizer") or built.factorizer
         Weighting.parse(weighting)
         choose(FACTORIZERS, factorizer, "factorizer")
         asked.append(override(base, single | chosen))
         settings = normalized(asked[-1])
-        reduces = MODELS[settings.model].is_latent or settings.expand == "latent"
-        weighs = reduces or settings.model == "vector" or settings.expand
+        uses_space = MODELS[settings.model].is_latent or settings.expand == "latent"
+        uses_weights = uses_space or settings.model == "vector" or settings.expand
         variants.append(
-            Variant(settings, weighting if weighs else None, factorizer if reduces else None)
+            Variant(
+                settings, weighting if uses_weights else None, factorizer if uses_space else None
+            )
         )
     used = {key: any(getattr(variant, key) for variant in variants) for key in Variant._fields[1:]}
     reject_unused(
@@ -92,6 +99,7 @@ def by_matrix(
 
 
 def _refactored(reader: IndexReader, how: Factoring) -> IndexReader:
+    """The same index with a space that is factored anew, in memory."""
     matrix = reader.matrix
     weights = reader.weights
     rows, factors = how.apply(

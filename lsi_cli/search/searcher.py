@@ -14,7 +14,7 @@ from lsi_cli.search.match import filters
 from lsi_cli.search.match.interpreter import Interpreter, Selection
 from lsi_cli.search.match.named_documents import find_documents
 from lsi_cli.search.models import MODELS
-from lsi_cli.search.present.page import Page, page_of
+from lsi_cli.search.present.page import HitPage, page_of
 from lsi_cli.search.present.results import Results, results_of
 from lsi_cli.search.query.analysis import Analysis
 from lsi_cli.search.query.stems import StemFinder
@@ -207,7 +207,7 @@ class Searcher:
     def _at_rank(self, projection: Projection) -> Projection:
         return projection.at(self.settings.rank, self.settings.sigma_exponent)
 
-    def _is_used_up(self, scored: Scored, page: Page) -> bool:
+    def _is_used_up(self, scored: Scored, page: HitPage) -> bool:
         """Whether groups of hits have taken so much of a shortlist that the page is not full."""
         is_short = len(page.columns) < self.settings.n and page.has_groups
         return is_short and scored.retrieval.scope.columns is not None

@@ -12,12 +12,14 @@ from lsi_cli.search.match.filters import of_types
 from lsi_cli.store.fields import TYPE
 from lsi_cli.store.reader import IndexReader
 
-MOST_TYPES, MOST_FOLDERS = 40, 300  # the largest: a longer menu helps nobody
+# Only the largest are listed: a longer menu helps nobody.
+MOST_TYPES = 40
+MOST_FOLDERS = 300
 # The filter takes these too. The menu has each document under a closer name, or under "mail".
 UNLISTED_TYPES = {"text", "code", "lines", "email", "eml", "emlx", "mbox", "msg"}
 
 
-class Groups(NamedTuple):
+class Facets(NamedTuple):
     """The documents of one version of an index, by type and by folder."""
 
     types: dict[str, Mask]
@@ -25,7 +27,7 @@ class Groups(NamedTuple):
     folder_of: Ints  # per document: the folder that it lies directly in
 
 
-_groups: WeakKeyDictionary[IndexReader, Groups] = WeakKeyDictionary()
+_facets: WeakKeyDictionary[IndexReader, Facets] = WeakKeyDictionary()
 
 
 def facets(reader: IndexReader) -> dict[str, Any]:
@@ -41,14 +43,14 @@ def facets(reader: IndexReader) -> dict[str, Any]:
 
 def type_counts(reader: IndexReader, documents: Mask) -> dict[str, int]:
     """The largest first."""
-    types = _groups_of(reader).types
+    types = _facets_of(reader).types
     counts = Counter({name: int(np.count_nonzero(types[name] & documents)) for name in types})
     return dict((+counts).most_common(MOST_TYPES))
 
 
 def folder_counts(reader: IndexReader, documents: Mask) -> dict[str, int]:
     """By name. A folder counts all that is below it."""
-    groups = _groups_of(reader)
+    groups = _facets_of(reader)
     counts = Counter[str]()
     direct = np.bincount(groups.folder_of[documents])
     for number in np.flatnonzero(direct).tolist():
@@ -57,10 +59,10 @@ def folder_counts(reader: IndexReader, documents: Mask) -> dict[str, int]:
     return dict(sorted(counts.most_common(MOST_FOLDERS)))
 
 
-def _groups_of(reader: IndexReader) -> Groups:
-    if reader not in _groups:
-        _groups[reader] = Groups(_types(reader), *_folders(reader))
-    return _groups[reader]
+def _facets_of(reader: IndexReader) -> Facets:
+    if reader not in _facets:
+        _facets[reader] = Facets(_types(reader), *_folders(reader))
+    return _facets[reader]
 
 
 def _types(reader: IndexReader) -> dict[str, Mask]:

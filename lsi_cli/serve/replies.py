@@ -13,7 +13,9 @@ from lsi_cli.serve.viewing import Viewed
 
 REPLY_CHARACTERS = 6000  # about 1,500 tokens
 USUAL_LINES = 80
-LINES_BEFORE, LINES_AFTER = 10, 30  # around a match: what explains a thing mostly follows it
+# Shown around a match. What explains a thing mostly follows it.
+LINES_BEFORE = 10
+LINES_AFTER = 30
 LEAD_CHARACTERS = 1000  # at most before a match, so that long lines cannot push it out
 FIELD_CHARACTERS = 200  # a mail's list of recipients can be longer than its text
 NAMED_OTHERS = 5  # of a thread's messages

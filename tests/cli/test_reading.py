@@ -163,7 +163,8 @@ def test_view_starts_at_the_match(shell, write, index_of, has_file):
 def test_history_is_private_bounded_and_comes_back(monkeypatch, tmp_path):
     monkeypatch.delenv("LSI_HISTORY")
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
-    path, recalled = history_file(), []
+    path = history_file()
+    recalled = []
     history = History(path, recalled.append)
     for line in ["kiln", "kiln", " secret", "", "crème"]:
         history.add(line)

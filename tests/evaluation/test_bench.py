@@ -40,8 +40,8 @@ def test_holms_correction():
 
 def test_runs_are_tested_against_the_first(sample, files, evaluate):
     first, *others = sample.evaluate(*files, model=["bm25", "lsi", "bim"])
-    values = [[own["AP"] for own in run.per_query.values()] for run in (first, *others)]
-    raw = [stats.ttest_rel(own, values[0]).pvalue for own in values[1:]]
+    values = [[row["AP"] for row in run.per_query.values()] for run in (first, *others)]
+    raw = [stats.ttest_rel(other, values[0]).pvalue for other in values[1:]]
     assert [run.p_values["AP"] for run in others] == pytest.approx(holm(raw))
     assert f"{others[0].metrics['AP']:.4f}*+" in evaluate("--model", "bm25,lsi,bim").out
 
@@ -49,7 +49,8 @@ def test_runs_are_tested_against_the_first(sample, files, evaluate):
 def test_a_sweep_factors_once_for_each_matrix_and_agrees_with_builds(
     sample, files, root, monkeypatch
 ):
-    calls, real = [], Factoring.apply
+    calls = []
+    real = Factoring.apply
     monkeypatch.setattr(Factoring, "apply", lambda *arguments: calls.append(1) or real(*arguments))
     before = sorted(sample.path.iterdir())
     lists = {"weighting": ["log1p-entropy", "ltc"], "factorizer": ["svd", "qr"], "rank": [5, 20]}
@@ -95,11 +96,12 @@ def test_precision_and_recall_at_a_threshold(sample, files):
     (run,) = sample.evaluate(*files, model="lsi", threshold=0.5)
     found = {hit.id for hit in sample.search("car repair", 99, model="lsi", threshold=0.5)}
     relevant = {line.split()[1] for line in files[1].read_text().splitlines() if line[:2] == "1 "}
-    shared, own = len(found & relevant), run.per_query["1"]
-    assert (own["SetP"], own["SetR"]) == pytest.approx(
+    shared = len(found & relevant)
+    figures = run.per_query["1"]
+    assert (figures["SetP"], figures["SetR"]) == pytest.approx(
         (shared / len(found), shared / len(relevant))
     )
-    assert own["SetF"] == pytest.approx(2 * shared / (len(found) + len(relevant)))
+    assert figures["SetF"] == pytest.approx(2 * shared / (len(found) + len(relevant)))
     assert run.metrics["AP"] == sample.evaluate(*files, model="lsi")[0].metrics["AP"]
     assert np.mean(run.curve) == pytest.approx(run.metrics["11pt"])
 

@@ -74,7 +74,7 @@ def test_a_report_names_every_curve_and_what_it_leaves_out(sample, root, monkeyp
     runs = sample.evaluate(*files, model="lsi", rank=[1, 2, 3])
     runs[0].write("_theirs")
     runs += sample.evaluate(*files, compare="_theirs")[1:]
-    monkeypatch.setattr(report, "MOST_DUELS", 2)
+    monkeypatch.setattr(report, "MOST_GAIN_PANELS", 2)
     write_report(runs, "r.html")
     page = Path("r.html").read_text()
     assert "<h1>sample, with sample.qry and sample.rel: 4 runs" in page

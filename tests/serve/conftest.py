@@ -73,7 +73,8 @@ def visit(browser):
     with browser.new_context(permissions=["clipboard-read", "clipboard-write"]) as context:
 
         def open_page(server):
-            page, origin = context.new_page(), server.url.partition("?")[0]
+            page = context.new_page()
+            origin = server.url.partition("?")[0]
             ours = origin, f"blob:{origin}"
             page.on("pageerror", lambda error: faults.append(error))
             page.on("console", lambda note: "Policy" in note.text and faults.append(note.text))

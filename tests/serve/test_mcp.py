@@ -76,7 +76,8 @@ def test_reading_by_lines_and_around_a_match(call):
 
 def test_a_long_line_comes_in_short_replies(call):
     assert "numbat" in call("read", id="one-line.txt", around="numbat")
-    text, column = "", ["1"]
+    text = ""
+    column = ["1"]
     while column:
         reply = call("read", id="one-line.txt", start_column=int(column[0]))
         assert len(reply) < 6500

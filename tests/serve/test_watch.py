@@ -167,7 +167,8 @@ def test_a_malformed_table_is_noted_once_and_rests_until_it_changes(
     table.write_text("id,text\n1,figs\n1,dates\n")
     write({"a.txt": "eel"})
     monkeypatch.setattr(identity, "FINE_TICK", 0)
-    watched, everywhere = WatchedIndex(index.path), {Path.cwd()}
+    watched = WatchedIndex(index.path)
+    everywhere = {Path.cwd()}
     assert watched.follow(everywhere, silent).changed == ["a.txt"]
     assert not watched.follow(everywhere, silent, lambda: pytest.fail("it was read again"))
     assert caplog.text.count("t.csv (malformed, line 3") == 1

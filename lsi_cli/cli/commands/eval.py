@@ -17,7 +17,7 @@ from lsi_cli.cli.ranking_options import FILTER_FLAGS, RANKING_GROUPS, ranking_op
 from lsi_cli.drawing import check_can_draw
 from lsi_cli.errors import counted
 from lsi_cli.evaluation.collections import Collection, find_collections
-from lsi_cli.evaluation.comparison import RATIO_LEGEND, Comparison
+from lsi_cli.evaluation.comparison import RATIO_LEGEND, RunComparison
 from lsi_cli.evaluation.judgments import QRELS_FORMATS
 from lsi_cli.evaluation.metrics import METRIC_NAMES, RECALL_LEVELS
 from lsi_cli.evaluation.queries import QUERY_FORMATS
@@ -116,14 +116,15 @@ def command(
     if plot:
         check_can_draw(plot)
     if collections:
-        runs = [run for one in collections for run in _evaluate_aside(one, settings)]
+        runs = [run for one in collections for run in _evaluate_in_temporary_index(one, settings)]
     else:
         with Index.open(path) as index, progress_bars() as progress:
             runs = index.evaluate(progress=progress, **settings)
 
     if run:
-        _write(runs[: len(runs) - len(others)], Path(run))
+        _write_runs(runs[: len(runs) - len(others)], Path(run))
     for target in filter(None, (report, plot)):
+        # Imported here, to save start-up time when nothing is drawn.
         from lsi_cli.evaluation.report import write_report
 
         write_report(runs, target)
@@ -138,6 +139,7 @@ def command(
 def _collections(
     folders: tuple[str, ...] | None, path: str | None, settings: dict[str, Any]
 ) -> list[Collection]:
+    """The collections that --collection names, or [] if an existing index is evaluated."""
     if not folders:
         if missing := [f"--{name}" for name in ("queries", "qrels") if not settings[name]]:
             raise click.UsageError(f"Give {' and '.join(missing)}, or --collection FOLDER.")
@@ -149,7 +151,7 @@ def _collections(
     return find_collections(folders, settings["queries"], settings["qrels"])
 
 
-def _evaluate_aside(collection: Collection, settings: dict[str, Any]) -> list[Run]:
+def _evaluate_in_temporary_index(collection: Collection, settings: dict[str, Any]) -> list[Run]:
     settings = settings | {"queries": collection.queries, "qrels": collection.qrels}
     with (
         collection.named_in_messages(),
@@ -165,7 +167,7 @@ def _evaluate_aside(collection: Collection, settings: dict[str, Any]) -> list[Ru
     return [replace(run, collection=collection.name) for run in runs]
 
 
-def _write(runs: list[Run], path: Path) -> None:
+def _write_runs(runs: list[Run], path: Path) -> None:
     if len(runs) == 1:
         runs[0].write(path)
         return
@@ -179,7 +181,7 @@ def _write(runs: list[Run], path: Path) -> None:
 
 def _show_json(runs: list[Run], per_query: bool) -> None:
     left_out = {"_details"} if per_query else {"_details", "per_query"}
-    comparison = Comparison.of(runs)
+    comparison = RunComparison.of(runs)
     ratios = {
         system: {metric: comparison.mean_ratio(system, metric) for metric in comparison.metrics}
         for system in comparison.systems
@@ -189,7 +191,7 @@ def _show_json(runs: list[Run], per_query: bool) -> None:
 
 
 def _show_tables(runs: list[Run], per_query: bool, curve: bool) -> None:
-    comparison = Comparison.of(runs)
+    comparison = RunComparison.of(runs)
     first = runs[0]
     for of_collection in comparison.collections.values():
         _show_details(of_collection, per_query, curve)
@@ -206,6 +208,7 @@ def _show_tables(runs: list[Run], per_query: bool, curve: bool) -> None:
 
 
 def _show_details(runs: list[Run], per_query: bool, curve: bool) -> None:
+    """The tables of --per-query and --curve, for one collection's runs."""
     first = runs[0]
     if per_query:
         rows = [

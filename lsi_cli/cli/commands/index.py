@@ -109,21 +109,19 @@ def command(sources: tuple[str, ...], path: str | None, as_json: bool, **setting
         f"{info.factorizer.upper()} of rank {info.rank}."
     )
     if info.encoder:
-        windows, estimated = info.encoder.windows, info.encoder.estimated
         print(
-            f"Encoded {info.encoder.encoded:,} of {counted(windows, 'window')} "
+            f"Encoded {info.encoder.encoded:,} of {counted(info.encoder.windows, 'window')} "
             f"with {printable(info.encoder.name)}."
             + " The rest are estimated until `lsi update --encode all`."
-            * bool(estimated)
+            * bool(info.encoder.estimated)
         )
     print(f"Saved to {printable(shown_path(index.path))} ({size_of(info.size_bytes)}).")
 
 
 def _warn_of_dropped_sources(inputs: list[str | PathList], path: str | None) -> None:
-    """Many take `lsi index b` to add b. On a terminal they are asked, and a script goes on."""
-    from lsi_cli.indexing.survey.replacing import (
-        what_a_build_undoes,  # which `update` does not need
-    )
+    """Warn that `lsi index b` replaces the index, and does not add b. On a terminal, ask first."""
+    # Imported here, to save the start-up time of `lsi eval`, which imports this module.
+    from lsi_cli.indexing.survey.replacing import what_a_build_undoes
 
     dropped, restored = what_a_build_undoes(inputs, place_for_index(path))
     if restored:
@@ -149,6 +147,7 @@ def _warn_of_dropped_sources(inputs: list[str | PathList], path: str | None) -> 
 
 
 def show_skipped(skipped: dict[str, str]) -> None:
+    """A note for each skipped file, or a summary if there are many. Reasons are by path."""
     if not skipped:
         return
     if len(skipped) <= 3:

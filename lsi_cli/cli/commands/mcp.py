@@ -22,6 +22,7 @@ def command(watch: bool, path: str | None) -> None:
 
     It speaks the Model Context Protocol on standard input and output, so the assistant starts it.
     """
+    # Imported here, so that --help starts fast, and works without the extra.
     try:
         from lsi_cli.serve.tools import serve_tools
     except ModuleNotFoundError:

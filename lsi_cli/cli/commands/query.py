@@ -29,13 +29,14 @@ GROUPS = {
     "Settings": "--config --debug",
 }
 _NOT_IN_A_RUN = "explain", "matches", "group_copies", "group_threads"
-_EXCLUDED = re.compile(r"-(?!l?[nk]\d+$|l[nki]$|i[./~])([^\W\d_]{2}|[\"(]|[^-].*\s).*", re.S)
+# -lion, -"red fox" or -(a OR b), but not short options run together, such as -n5, -lk or -i./index.
+_EXCLUDED_WORD = re.compile(r"-(?!l?[nk]\d+$|l[nki]$|i[./~])([^\W\d_]{2}|[\"(]|[^-].*\s).*", re.S)
 
 
 class QueryCommand(options.GroupedCommand):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """`-lion` is a word to exclude, and not `-l -i on`. A space in front tells click so."""
-        valued = {
+        flags_with_value = {
             flag
             for p in self.params
             if isinstance(p, click.Option) and not p.is_flag
@@ -43,7 +44,7 @@ class QueryCommand(options.GroupedCommand):
         }
         before = ["", *args]
         args = [
-            f" {arg}" if _EXCLUDED.fullmatch(arg) and previous not in valued else arg
+            f" {arg}" if _EXCLUDED_WORD.fullmatch(arg) and previous not in flags_with_value else arg
             for previous, arg in zip(before, args, strict=False)
         ]
         return super().parse_args(ctx, args)
@@ -106,7 +107,7 @@ def command(
     results = index.search(typed(tuple(map(str.strip, words))), **settings)
     status = show_results(index, results, wants_json, names_only, settings["threshold"])
     if opens and results:
-        from lsi_cli.cli.output.opening import open_hit
+        from lsi_cli.cli.output.opening import open_hit  # here, to save start-up time
 
         open_hit(results[0])
     return status
@@ -115,6 +116,8 @@ def command(
 def _answer_batch(
     index: Index, path: str, format: str, wants_json: bool, settings: dict[str, Any]
 ) -> int:
+    """Print a TREC run or JSON Lines for a file of queries, and give the exit status."""
+    # Imported here, to save the start-up time of a single query.
     from lsi_cli.evaluation.queries import read_queries
     from lsi_cli.evaluation.smart_boolean import BooleanQuery, as_typed
     from lsi_cli.evaluation.trec_runs import run_lines

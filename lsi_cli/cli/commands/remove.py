@@ -18,8 +18,7 @@ def command(
     """Take documents out of the index, by id or by path. Their files are not touched.
 
     They stay out, with all inside them and under any new name, until you name them to `lsi update`.
-    The path of a whole source makes the index
-    forget that source.
+    The path of a whole source makes the index forget that source.
     """
     index = Index.open(path)
     with progress_bars() as progress:

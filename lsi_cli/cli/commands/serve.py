@@ -36,6 +36,7 @@ def command(
     Open the address that is printed. It holds a random token, or else $LSI_TOKEN, which programs
     send as `Authorization: Bearer TOKEN`.
     """
+    # Imported here, so that --help starts fast, and works without the extra.
     try:
         from lsi_cli.serve.listener import Listener
     except ModuleNotFoundError:

@@ -49,6 +49,8 @@ _MARKS = re.compile(r"([+-]\d+\s*)+")
 
 
 class Session:
+    """The state of one shell. Each key of COMMANDS is a method, which takes the words after it."""
+
     def __init__(self, index: Index, as_json: bool, settings: dict[str, Any]) -> None:
         self.index = index
         self.as_json = as_json
@@ -61,11 +63,12 @@ class Session:
 
     @property
     def prompt(self) -> str:
-        """It names the filters, which would otherwise be forgotten."""
+        """The prompt, with the filters in force, which would otherwise be forgotten."""
         has_filters = any(self.settings[key] for key in FILTERS)
         return f"[{printable(_filters_in_words(self.settings))}] " * has_filters + "lsi> "
 
-    def obey(self, line: str) -> None:
+    def execute(self, line: str) -> None:
+        """Act on a typed line: marks, a hit's number, a :command or a query."""
         if _MARKS.fullmatch(line):
             self._mark({number[1:]: number[0] == "+" for number in re.findall(r"[+-]\d+", line)})
         elif line in (str(hit.rank) for hit in self.hits):
@@ -94,7 +97,7 @@ class Session:
     def more(self, _: list[str]) -> None:
         if self.listing is None:
             raise LsiError(_NO_HITS_YET)
-        results = _first(self.listing, len(self.hits) + self.settings["n"], self.marks)
+        results = _top_hits(self.listing, len(self.hits) + self.settings["n"], self.marks)
         if following := results.hits[len(self.hits) :]:
             self.hits = results.hits
             show_results(self.index, replace(results, hits=following), self.as_json)
@@ -178,10 +181,12 @@ class Session:
             self._list(partial(self.index.search, query, **given), marks)
             if marks:
                 show_notice(f"with {len(relevant)} marked good and {len(irrelevant)} bad.")
-        self.query, self.marks, self.settings = query, marks, settings
+        self.query = query
+        self.marks = marks
+        self.settings = settings
 
     def _list(self, listing: Callable[..., Results], marks: dict[str, bool]) -> None:
-        results = _first(listing, self.settings["n"], marks)
+        results = _top_hits(listing, self.settings["n"], marks)
         self.listing = listing
         self.hits = results.hits
         show_results(self.index, results, self.as_json)
@@ -197,13 +202,14 @@ class Session:
 
 
 def _numbered(items: list[T], number: str, kind: str) -> T:
+    """The item with this typed number, from 1. `kind` names the items in an error."""
     if not number.isdecimal() or not 1 <= int(number[:9]) <= len(items):
         raise LsiError(f"give a {kind}'s number, from 1 to {len(items)}.")
     return items[int(number[:9]) - 1]
 
 
-def _first(listing: Callable[..., Results], n: int, marks: dict[str, bool]) -> Results:
-    """Without those marked bad, for which a copy does not stand in either."""
+def _top_hits(listing: Callable[..., Results], n: int, marks: dict[str, bool]) -> Results:
+    """The first `n` hits, ranked anew without those marked bad and their copies."""
     bad = {id for id, good in marks.items() if not good}
     results = listing(n=n + len(bad))
     kept = [hit for hit in results if bad.isdisjoint([hit.id, *hit.copies])][:n]
@@ -240,7 +246,7 @@ def _filters_in_words(settings: dict[str, Any]) -> str:
 
 def _history() -> History | None:
     try:
-        import readline  # which also gives input() its line editing
+        import readline  # gives input() its line editing; Windows lacks it
     except ImportError:
         return None
     return History(history_file(), vars(readline)["add_history"])  # the stubs lack it on Windows
@@ -270,7 +276,7 @@ def command(path: str | None, as_json: bool, **settings: Any) -> None:
             line = input(session.prompt if interactive else "")
             if history:
                 history.add(line)
-            session.obey(line.strip())
+            session.execute(line.strip())
         except LsiError as error:
             show_error(str(error))
         except KeyboardInterrupt:

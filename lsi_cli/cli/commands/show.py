@@ -49,14 +49,14 @@ def command(name: str, path: str | None, as_csv: bool, as_json: bool, **settings
         show_json(vars(matrix) | {"values": plain})
 
 
-def _are_whole(matrix: Matrix) -> bool:
-    """Counts are, unless they came from a table that had fractions."""
+def _has_only_integers(matrix: Matrix) -> bool:
+    """True of counts, unless they came from a table that had fractions."""
     return matrix.name == "counts" and not (matrix.values % 1).any()
 
 
 def _numbers(matrix: Matrix) -> Any:
-    """With the digits that float32 holds and no more: 0.1, not 0.10000000149."""
-    if _are_whole(matrix):
+    """The values as nested lists, with only the digits of float32: 0.1, not 0.10000000149."""
+    if _has_only_integers(matrix):
         return matrix.values.astype(np.int64).tolist()
     numbers = np.zeros(matrix.values.shape)
     filled = matrix.values != 0
@@ -67,7 +67,7 @@ def _numbers(matrix: Matrix) -> Any:
 def _show_table(matrix: Matrix) -> None:
     height, width = matrix.shape
     print(styled(matrix.name, bold=True), f"({height:,} by {width:,}): {matrix.meaning}")
-    style = "z.0f" if _are_whole(matrix) else "z.4f"
+    style = "z.0f" if _has_only_integers(matrix) else "z.4f"
     rows = [
         [label, *(format(value, style) for value in row)]
         for label, row in zip(matrix.rows, matrix.values.tolist(), strict=True)

@@ -47,8 +47,8 @@ def command(
 
 
 def _like_piped(index: Index, settings: dict[str, Any]) -> Results:
-    """By way of a file, so that a PDF or a message is read just as it would be from one."""
-    from tempfile import TemporaryDirectory
+    """The documents like standard input. It is saved first, so that it is read as any file is."""
+    from tempfile import TemporaryDirectory  # here, to save start-up time
 
     piped = SourceFile.named_or_piped("-")
     with TemporaryDirectory() as folder:

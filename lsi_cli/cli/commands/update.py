@@ -16,7 +16,7 @@ from lsi_cli.indexing.write.methods import METHODS
 
 LISTED = 10  # more changes than this are only counted, except in a dry run
 FILE_SUMMARIES = {"no text": "without text", "removed": "without text removed"}
-"""The other outcomes of files have had their notes."""
+"""The outcomes of files that the summary counts. Any other has been reported in a note."""
 METHODS_HELP = options.listing("Methods", METHODS)
 changing = options.together(
     options.named("--method", METHODS, "How the space follows", default="auto"),
@@ -46,6 +46,7 @@ def command(sources: tuple[str, ...], path: str | None, as_json: bool, **setting
 
 
 def show_changes(changes: Changes, documents: int, dry_run: bool, as_json: bool) -> None:
+    """Print what an update or a removal did. `documents` is how many the index now has."""
     ids = {kind: getattr(changes, kind) for kind in ("added", "changed", "renamed", "removed")}
     counts = {kind: len(ids[kind]) for kind in ids}
     if as_json:

@@ -31,7 +31,7 @@ def command(poll: bool, path: str | None, as_json: bool) -> None:
 
     Each update is one line. What `lsi remove` took out stays out.
     """
-    from lsi_cli.watch.watcher import Watcher
+    from lsi_cli.watch.watcher import Watcher  # here, to save the servers' start-up time
 
     with until_stopped():
         Watcher(Index.open(path).path, partial(_show, as_json=as_json), poll).run()
@@ -51,10 +51,10 @@ def until_stopped() -> Iterator[None]:
 
 
 def watching(index: Index, is_wanted: bool) -> AbstractContextManager[None]:
-    """Beside a server, whose standard output is not ours to write on."""
+    """Keep the index current in the background. Updates are reported on standard error."""
     if not is_wanted:
         return nullcontext()
-    from lsi_cli.watch.watcher import Watcher
+    from lsi_cli.watch.watcher import Watcher  # here, to save the servers' start-up time
 
     return Watcher(index.path, lambda *news: show_notice(_summary(*news))).in_background()
 
@@ -74,7 +74,7 @@ def _show(changes: "Changes", documents: int, as_json: bool) -> None:
 
 
 def _summary(changes: "Changes", documents: int) -> str:
-    from lsi_cli.indexing.changes import without_text  # as a server without --watch needs none
+    from lsi_cli.indexing.changes import without_text  # here, to save the servers' start-up time
 
     renamed = [f"{old} -> {new}" for old, new in changes.renamed.items()]
     kinds = {"added": changes.added, "changed": changes.changed, "removed": changes.removed}

@@ -9,9 +9,11 @@ from lsi_cli.progress import Progress, silent
 
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
+    """Gives a progress callback that draws a bar for each stage, if stderr is a terminal."""
     if not sys.stderr.isatty():
         yield silent
         return
+    # Imported here, to save start-up time in a pipe.
     from rich import progress as rich
     from rich.console import Console
 

@@ -13,7 +13,7 @@ from lsi_cli.search.present.excerpts import Match
 from lsi_cli.search.present.results import Hit
 
 NAMED_OTHERS = 12  # about three lines; more would push the next hit out of sight
-DAY = len("2024-03-31")  # of a date, which may go on with the time
+DATE_LENGTH = len("2024-03-31")  # without the time
 TAB = 4  # columns in code: half the usual, as a snippet has little room
 
 Letters = list[tuple[str, bool]]  # each printable character, and whether it is marked
@@ -26,6 +26,7 @@ def show_blocks(hits: list[Hit]) -> None:
 
 
 def _block(hit: Hit, margin: int) -> Iterator[str]:
+    """The lines of one hit. `margin` is the width of the widest rank."""
     indent = " " * (margin + 2)
     width = columns() - len(indent)
     figures = f"score {hit.score:.3f}  cosine {hit.cosine:6.3f}"
@@ -34,11 +35,12 @@ def _block(hit: Hit, margin: int) -> Iterator[str]:
     if is_cut := _width(title) > room:
         title = [*next(_wrap(title, room - 1)), ("…", False)]
     gap = " " * (room + 2 - _width(title))
-    yield f"{hit.rank:>{margin}}. {_painted(title, bold=True)}{gap}{styled(figures, dim=True)}"
+    heading = _styled_letters(title, bold=True)
+    yield f"{hit.rank:>{margin}}. {heading}{gap}{styled(figures, dim=True)}"
 
-    lines = list(_whereabouts(hit, full_width() - len(indent)))
+    lines = list(_location_lines(hit, full_width() - len(indent)))
     if senders := hit.fields.get("from"):
-        sent = f", {hit.date[:DAY]}" if hit.date else ""
+        sent = f", {hit.date[:DATE_LENGTH]}" if hit.date else ""
         lines += _remark(f"from {', '.join(senders)}{sent}", width, dim=True)
     if hit.unread:
         lines += _remark(why_unread(hit), width, dim=True)
@@ -53,7 +55,7 @@ def _block(hit: Hit, margin: int) -> Iterator[str]:
     yield from (indent + line for line in lines)
 
 
-def _whereabouts(hit: Hit, width: int) -> Iterator[str]:
+def _location_lines(hit: Hit, width: int) -> Iterator[str]:
     """The place, id and notes. The place is never shortened, so that it can be copied."""
     details: list[tuple[str, dict[str, Any], str | None]] = []  # text, style and link
     if hit.path:
@@ -61,12 +63,14 @@ def _whereabouts(hit: Hit, width: int) -> Iterator[str]:
     if (hit.record and not hit.member) or not hit.path:
         details.append((f"id {printable(hit.id)}", {"dim": True}, None))
     details += [(f"({note})", {"fg": "magenta"}, None) for note in notes_of(hit)]
-    line, used = "", 0
+    line = ""
+    used = 0
     for text, style, path in details:
         for number, piece in enumerate(_path_lines(text, width)):
             if line and (number or used + 2 + width_of(piece) > width):
                 yield line
-                line, used = "", 0
+                line = ""
+                used = 0
             gap = "  " if line else ""
             line += gap + linked(styled(piece, **style), path)
             used += len(gap) + width_of(piece)
@@ -74,7 +78,7 @@ def _whereabouts(hit: Hit, width: int) -> Iterator[str]:
 
 
 def _path_lines(path: str, width: int) -> list[str]:
-    """Broken after a folder, or in a name that is too long for any line, after a word."""
+    """A path in lines, broken after a folder, or within a name that fits on no line."""
     lines = [""]
     for name in re.split(r"(?<=[/\\])", path):
         for part in [name] if width_of(name) <= width else re.split(r"(?<=[-_. ])", name):
@@ -100,7 +104,7 @@ def _snippets(hit: Hit, width: int) -> Iterator[str]:
     for label, letters in rows:
         for number, line in enumerate(list(_wrap(letters, width - gutter)) or [[]] * as_code):
             margin = f"{'' if number else label:>{gutter - 2}}  " if gutter else ""
-            yield styled(margin, dim=True) + _painted(line)
+            yield styled(margin, dim=True) + _styled_letters(line)
 
 
 def _code_lines(place: Match) -> Iterator[Letters]:
@@ -114,13 +118,14 @@ def _code_lines(place: Match) -> Iterator[Letters]:
 
 
 def _others(label: str, ids: list[str], grouped: str) -> str:
+    """A line that names the hits grouped under this one. `grouped` is "copies" or "threads"."""
     more = len(ids) - NAMED_OTHERS
     rest = f" and {more:,} more, which --no-group-{grouped} lists" if more > 0 else ""
     return f"{label}: {', '.join(ids[:NAMED_OTHERS])}{rest}"
 
 
 def _remark(text: str, width: int, **style: Any) -> Iterator[str]:
-    """Wrapped under its first word. It may hold paths."""
+    """The text wrapped with a hanging indent. Long paths in it are broken after a folder."""
     lines = [""]
     for word in printable(text).split(" "):
         first, *others = _path_lines(word, width - 2)
@@ -137,7 +142,7 @@ def _letters(text: str, marks: list[tuple[int, int]]) -> Letters:
     return [(shown, n in marked) for n, letter in enumerate(text) for shown in printable(letter)]
 
 
-def _painted(letters: Letters, **style: Any) -> str:
+def _styled_letters(letters: Letters, **style: Any) -> str:
     runs = (
         ("".join(letter for letter, _ in run), MARK if marked else style)
         for marked, run in groupby(letters, lambda letter: letter[1])

@@ -17,7 +17,7 @@ _EXCLUSIONS = re.compile(r'((?<!\w)-|\bNOT\s+)("[^"]*"|\([^)]*\)|\S+)|\b(AND|OR)
 
 
 def open_for_reading(path: str | None, is_plain: bool) -> Index:
-    """Hits are grouped unasked only in blocks on a terminal: `is_plain` output never varies."""
+    """Open the index. On a terminal it groups copies and threads, unless output `is_plain`."""
     index = Index.open(path)
     if sys.stdout.isatty() and not is_plain:
         index.prefer(group_copies=True, group_threads=True)
@@ -31,7 +31,7 @@ def show_results(
     names_only: bool = False,
     threshold: float | str | None = None,
 ) -> int:
-    """Gives the exit status."""
+    """Print the hits and the notes on them, and give the exit status."""
     if wants_json:
         show_json(as_json(results))
     elif names_only:
@@ -96,7 +96,7 @@ def _show_hits(hits: list[Hit]) -> None:
         for hit in hits:
             print(_line(hit))
     elif hits:
-        from lsi_cli.cli.output.blocks import show_blocks
+        from lsi_cli.cli.output.blocks import show_blocks  # here, to save start-up time in a pipe
 
         show_blocks(hits)
 
@@ -106,7 +106,7 @@ def _show_legend(hits: list[Hit]) -> None:
     parts = {name for hit in hits if hit.explanation for name in hit.explanation["parts"]}
     if not parts:
         return
-    from lsi_cli.search.present.explain import meanings  # which few queries need
+    from lsi_cli.search.present.explain import meanings  # here, to save start-up time
 
     sys.stdout.flush()
     legend = {name: meaning for name, meaning in meanings().items() if name in parts}
@@ -118,7 +118,7 @@ def _show_legend(hits: list[Hit]) -> None:
 
 
 def _show_names(hits: list[Hit]) -> None:
-    """Each once, though several files inside it may be hits."""
+    """Print each path or record's id once, though several files inside an archive may be hits."""
     for hit in {hit.id if hit.record else hit.path or hit.id: hit for hit in hits}.values():
         if hit.path is None or hit.record or sys.stdout.isatty():
             print(
@@ -147,7 +147,7 @@ def _line(hit: Hit) -> str:
 
 
 def _starred(text: str, marks: list[tuple[int, int]]) -> str:
-    """On one line, even if it is code."""
+    """The text on one line, with ** around each marked range."""
     for start, end in reversed(marks):
         text = f"{text[:start]}**{text[start:end]}**{text[end:]}"
     return printable(re.sub(r"\s+", " ", text).strip())

@@ -12,6 +12,7 @@ def place_of(hit: Hit, place: Hit | Match) -> str:
 
 
 def within_file(place: Hit | Match) -> str:
+    """ ":12" for a line, " p.3" for a page, or "" if there is neither."""
     return f":{place.line}" if place.line else f" p.{place.page}" if place.page else ""
 
 
@@ -21,11 +22,12 @@ def notes_of(hit: Hit) -> list[str]:
 
 
 def why_unread(hit: Hit) -> str:
-    """In place of a snippet."""
+    """What is shown in place of a snippet for a file without text, or "" for any other."""
     return f"no text: {hit.unread}" if hit.unread else ""
 
 
 def reasons_of(hit: Hit) -> list[str]:
+    """The lines of --explain: the parts of the score, and the words behind its latent part."""
     if hit.explanation is None:
         return []
     words, parts, latent = (hit.explanation[key] for key in ("words", "parts", "latent_words"))

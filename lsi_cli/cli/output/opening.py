@@ -21,9 +21,8 @@ from lsi_cli.search.present.results import Hit
 VIEWER_SECONDS = 1.0
 """A viewer that cannot start fails within this time. One that runs on is left to itself."""
 
-_SHELL_MARKS = (
-    '&|<>^%!"'  # cmd.exe obeys these in a batch file's arguments, however they are quoted
-)
+# cmd.exe obeys these in a batch file's arguments, however they are quoted.
+_SHELL_MARKS = '&|<>^%!"'
 _VIM = "vi vim nvim gvim mvim view vimx"
 _EMACS = "emacs emacsclient"
 _EDITORS = {
@@ -55,7 +54,7 @@ def open_hit(hit: Hit) -> None:
     if not path.is_file():
         raise InputError(f"{hit.path} is gone. Run `lsi update`.")
     editor = _editor()
-    if hit.member:  # whose line or page is none of this file's
+    if hit.member:  # the line or page is the member's, not this file's
         _view(path)
         show_notice(f"the match is in {hit.member.lstrip('/')}, inside this file.")
     elif editor and hit.line and _is_editable(path, editor[0]):
@@ -82,7 +81,7 @@ def _editor() -> list[str]:
 
 
 def _is_editable(path: Path, editor: str) -> bool:
-    """A line may also be one of an office document, or of a message in Outlook's format."""
+    """Whether the editor would show text. Office files have lines too, but are binary."""
     if path.suffix.lower() in PACKED_SUFFIXES and _names(editor).isdisjoint(_UNPACKING):
         return False
     return not is_binary(SourceFile(path).opening)
@@ -120,7 +119,7 @@ def _edit(editor: list[str], path: Path, line: int) -> None:
 
 
 def wait_for(process: "subprocess.Popen[bytes]") -> int:
-    """For a program that has the terminal, where Ctrl-C is meant for it and not for us."""
+    """The exit status of a program that has the terminal. Ctrl-C is for it, and is ignored here."""
     while True:
         with suppress(KeyboardInterrupt):
             return process.wait()

@@ -37,6 +37,7 @@ def typed(words: tuple[str, ...]) -> str:
 
 
 def styled(text: str, stream: TextIO | None = None, **style: Any) -> str:
+    """`click.style`, if the stream (by default stdout) is a terminal. It obeys $NO_COLOR."""
     if not text or not (stream or sys.stdout).isatty() or os.environ.get("TERM") == "dumb":
         return text
     if os.environ.get("NO_COLOR"):
@@ -56,7 +57,7 @@ def linked(text: str, path: str | None) -> str:
 
 
 def width_of(text: str) -> int:
-    """In terminal cells."""
+    """The text's width in terminal cells."""
     if text.isascii():
         return len(text)
     return sum(
@@ -67,6 +68,7 @@ def width_of(text: str) -> int:
 
 
 def full_width() -> int:
+    """The terminal's width in cells: at least 40, and 80 if it is unknown."""
     try:
         width = int(os.environ.get("COLUMNS") or os.get_terminal_size().columns)
     except (OSError, ValueError):
@@ -117,7 +119,10 @@ def show_list(lead: str, items: list[str], **style: Any) -> None:
 
 
 def show_table(rows: list[list[str]], left: int = 1, heading: bool = True, keys: int = 1) -> None:
-    """Aligned columns: the first `left` of them to the left. The first `keys` name a row."""
+    """Print aligned columns, the first `left` of them flush left and the rest flush right.
+
+    A table too wide for the terminal continues below, and repeats its first `keys` columns.
+    """
     rows = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(width_of, column)) for column in zip(*rows, strict=True)]
     fitting = sum(edge <= columns() + 2 for edge in accumulate(width + 2 for width in widths))

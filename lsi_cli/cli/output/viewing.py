@@ -21,6 +21,7 @@ ANCHOR_WORDS = 6  # of a snippet: enough to tell its place from others with the 
 
 
 def view(hit: Hit, text: str, from_top: bool) -> None:
+    """Print or page a document. A long one starts at the match, unless `from_top`."""
     lines = [printable(line.expandtabs()) for line in re.split("[\n\f]", text.rstrip())]
     screen = shutil.get_terminal_size()
     fits = sum(width_of(line) // screen.columns + 1 for line in lines) < screen.lines
@@ -37,7 +38,7 @@ def view(hit: Hit, text: str, from_top: bool) -> None:
 
 
 def _match_line(hit: Hit, text: str) -> int:
-    """From 0, where a form feed ends a line too."""
+    """The line of the hit's first match, from 0. A form feed ends a line too."""
     if not hit.snippet_marks:
         return 0
     start = 0

@@ -2,7 +2,7 @@
 
 from lsi_cli.arrays import encode
 from lsi_cli.search.present.highlighting import Highlighter
-from lsi_cli.search.present.marking import Match, Matches
+from lsi_cli.search.present.marking import Matches, WordMatch
 from lsi_cli.search.present.snippets import Excerpt, Span, prose_at
 from lsi_cli.store.reader.documents import StoredDocument
 
@@ -10,9 +10,9 @@ FRONT_MATTER_BYTES = 4096  # a longer block is taken for text
 
 
 def asides_of(document: StoredDocument, fields: dict[str, list[str]]) -> list[Span]:
-    """Ranges of bytes, ascending."""
+    """The byte ranges that a snippet passes over, ascending."""
     if "from" in fields:
-        from lsi_cli.documents.quotes import message_asides  # which only mail needs
+        from lsi_cli.documents.quotes import message_asides  # here, to save start-up time
 
         if spans := message_asides(document.text[:], document.title[1], fields):
             return spans
@@ -23,10 +23,14 @@ def asides_of(document: StoredDocument, fields: dict[str, list[str]]) -> list[Sp
 
 
 def without_asides(matches: Matches, start: int, asides: list[Span]) -> Matches:
-    """`matches` are of a piece from the byte `start` on. Line ends take the asides' place."""
+    """Blank out the asides with line ends, and drop the matches in them.
+
+    `matches` are of the piece of the text that begins at the byte `start`.
+    """
     text, found = matches
     for first, end in asides:
-        first, end = max(first - start, 0), min(end - start, len(text))
+        first = max(first - start, 0)
+        end = min(end - start, len(text))
         if first < end:
             text = text[:first] + b"\n" * (end - first) + text[end:]
             found = [match for match in found if not first <= match.start < end]
@@ -38,7 +42,7 @@ def aside_excerpt(
     fields: dict[str, list[str]],
     asides: list[Span],
     highlighter: Highlighter,
-    in_title: list[Match],
+    in_title: list[WordMatch],
 ) -> tuple[Excerpt, int] | None:
     """For a text whose body has no match: a snippet and its byte, if an aside has another word.
 

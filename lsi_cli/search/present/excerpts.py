@@ -69,14 +69,14 @@ class Found(NamedTuple):
         return bool(self.asides and self.asides[-1][0])
 
 
-class Piece(NamedTuple):
+class SnippetSource(NamedTuple):
     """The part of a document's text that its snippet is made from."""
 
     start: int  # its first byte in the whole text
     matches: Matches
     anchor: int | None = None  # the best match's byte in the piece, once that is known
 
-    def without(self, asides: list[Span]) -> "Piece":
+    def without(self, asides: list[Span]) -> "SnippetSource":
         if not asides:
             return self
         return self._replace(matches=without_asides(self.matches, self.start, asides))
@@ -112,9 +112,9 @@ class Excerpter:
                 pieces[number] = self._window(hits[number], window.span) or pieces[number]
         return [self._shown(hit, piece, places) for hit, piece in zip(hits, pieces, strict=True)]
 
-    def pieces(self, hits: list[Found]) -> list[Piece]:
+    def pieces(self, hits: list[Found]) -> list[SnippetSource]:
         """For each hit the piece with its best match."""
-        pieces: dict[int, Piece] = {}
+        pieces: dict[int, SnippetSource] = {}
         long: dict[int, Span] = {}
         for number, hit in enumerate(hits):
             document = hit.document
@@ -135,15 +135,15 @@ class Excerpter:
         needs_text = self._highlighter.needs_text
         return self._reader.analyzer.reads_labels or (len(needs_text) > 0 and column in needs_text)
 
-    def _piece(self, document: StoredDocument, scanned: Span, passage: Span) -> Piece:
+    def _piece(self, document: StoredDocument, scanned: Span, passage: Span) -> SnippetSource:
         """With some text on either side of what is scanned, but no more than its passage has."""
         floor = 0 if is_code(document.id) else passage[0]  # a line of code is shown from its start
         start = max(floor, scanned[0] - REACH_BYTES)
         text = document.text[start : min(passage[1], scanned[1] + REACH_BYTES)]
         end = cut_near(text, scanned[1] - start)
-        return Piece(start, self._highlighter.find(text, scanned[0] - start, end))
+        return SnippetSource(start, self._highlighter.find(text, scanned[0] - start, end))
 
-    def _window(self, hit: Found, span: Span) -> Piece | None:
+    def _window(self, hit: Found, span: Span) -> SnippetSource | None:
         """At its strongest match, or else from its start. None if only the title is there."""
         title_start, title_end = hit.document.title
         start = title_end if span[0] < title_end and title_start < span[1] else span[0]
@@ -154,10 +154,10 @@ class Excerpter:
             return None
         return piece._replace(anchor=end - len(prose)) if piece.anchor is None else piece
 
-    def _definition(self, document: StoredDocument) -> Piece | None:
+    def _definition(self, document: StoredDocument) -> SnippetSource | None:
         if not is_code(document.id):
             return None
-        from lsi_cli.search.present.defining import definition_in
+        from lsi_cli.search.present.defining import definition_in  # here, to save start-up time
 
         if (at := definition_in(document.id, document.text, self._typed)) is None:
             return None
@@ -191,7 +191,9 @@ class Excerpter:
             found.append((tokens, best))
         return found
 
-    def _around(self, hit: Found, passage: Span, tokens: list[int], best: int | None) -> Piece:
+    def _around(
+        self, hit: Found, passage: Span, tokens: list[int], best: int | None
+    ) -> SnippetSource:
         document = hit.document
         start, end = passage
         if best is None:  # the opening is shown, or a match before the title
@@ -207,7 +209,7 @@ class Excerpter:
         found = piece.matches.found
         return piece._replace(anchor=found[min(number, len(found) - 1)].start) if found else piece
 
-    def _anchored(self, hits: list[Found], pieces: list[Piece]) -> list[Piece]:
+    def _anchored(self, hits: list[Found], pieces: list[SnippetSource]) -> list[SnippetSource]:
         """Each that lacks one gets its strongest match after the title, or else before it."""
         eligible = []
         for hit, piece in zip(hits, pieces, strict=True):
@@ -226,7 +228,7 @@ class Excerpter:
             for piece, some, (first, end) in zip(pieces, eligible, edges, strict=True)
         ]
 
-    def _shown(self, hit: Found, piece: Piece, limit: int) -> Shown:
+    def _shown(self, hit: Found, piece: SnippetSource, limit: int) -> Shown:
         document = hit.document
         highlighter = self._highlighter
         title_start, title_end = document.title
@@ -243,7 +245,7 @@ class Excerpter:
             aside = aside_excerpt(document, hit.fields, hit.asides, highlighter, shown)
             places = [aside] if aside else places
         if limit:
-            from lsi_cli.search.present.places import best_places  # which few queries need
+            from lsi_cli.search.present.places import best_places  # here, to save start-up time
 
             whole = without_asides(highlighter.find(document.text[:]), 0, hit.asides)
             found = best_places(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import NO_INTS, Ints, Strings, encode
-from lsi_cli.search.present.marking import Groups, Match, Matches, spans_in_chunk
+from lsi_cli.search.present.marking import Matches, MatchGroups, WordMatch, spans_in_chunk
 from lsi_cli.search.query.analysis import Analysis
 from lsi_cli.search.retrieve.latent import Vector
 from lsi_cli.store.reader import IndexReader
@@ -47,7 +47,7 @@ class Highlighter:
         words = lexicon.words_of(query.terms)
         self._add(words.texts, words.numbers, query.terms.searchsorted(words.terms).tolist())
         heaviest = max(query.weights.tolist(), default=1)
-        self.groups = Groups(
+        self.groups = MatchGroups(
             np.append(query.weights, [d.weight * heaviest for d in derivations]),
             _typed_words(query.terms.tolist(), analysis),
         )
@@ -73,9 +73,11 @@ class Highlighter:
     def find(self, text: bytes, start: int = 0, end: int | None = None) -> Matches:
         """The matches within a range, which should start and end between words."""
         end = len(text) if end is None else min(end, len(text))
-        found: list[Match] = []
+        found: list[WordMatch] = []
         for pattern, group in self._patterns:
-            found += [Match(*match.span(), group) for match in pattern.finditer(text, start, end)]
+            found += [
+                WordMatch(*match.span(), group) for match in pattern.finditer(text, start, end)
+            ]
         if self._analyzer.reads_labels:
             found += self._labels(text)
         while start < end and not self._analyzer.reads_labels:
@@ -88,15 +90,15 @@ class Highlighter:
         for text, number, group in zip(texts, numbers.tolist(), groups, strict=True):
             self.groups_by_number[number] = self._groups.setdefault(text, group)
 
-    def _words(self, text: bytes, start: int, end: int) -> Iterator[Match]:
+    def _words(self, text: bytes, start: int, end: int) -> Iterator[WordMatch]:
         """ASCII spaces and punctuation cut a text into chunks, as they do when it is indexed."""
         spaced = close_gaps(text[start:end]).translate(CHUNK_TABLE) + b" "
 
-        def located(first: int, groups: dict[str, int]) -> Iterator[Match]:
+        def located(first: int, groups: dict[str, int]) -> Iterator[WordMatch]:
             offset = start + first
             chunk = text[start + first : start + spaced.index(b" ", first)]
             for word, word_start, word_end in spans_in_chunk(chunk, groups):
-                yield Match(offset + word_start, offset + word_end, groups[word])
+                yield WordMatch(offset + word_start, offset + word_end, groups[word])
 
         for first in self._chunks_to_try(spaced):
             chunk = spaced[first : spaced.index(b" ", first)]
@@ -106,7 +108,7 @@ class Highlighter:
                 if (group := self._groups.get(words[0])) is None:
                     continue
                 if text.startswith(bare, start + first):
-                    yield Match(start + first, start + first + len(bare), group)
+                    yield WordMatch(start + first, start + first + len(bare), group)
                     continue
             if groups := {word: self._groups[word] for word in words if word in self._groups}:
                 yield from located(first, groups)
@@ -143,13 +145,13 @@ class Highlighter:
             yield from ((chunk.start(), word) for word in words if not is_compound(word))
             skipped = 0
 
-    def _labels(self, text: bytes) -> Iterator[Match]:
+    def _labels(self, text: bytes) -> Iterator[WordMatch]:
         """A column of a term-by-document table has a line for each of its labels."""
         strings = Strings(np.frombuffer(text + b"\0", np.uint8), np.array([0, len(text) + 1]))
         spellings, tokens, offsets, _ = self._analyzer.scan(strings)
         for label, offset in zip(spellings.pick(tokens.words), offsets.tolist(), strict=True):
             if label in self._groups:
-                yield Match(offset, offset + len(encode(label)), self._groups[label])
+                yield WordMatch(offset, offset + len(encode(label)), self._groups[label])
 
 
 def _typed_words(stems: list[int], analysis: Analysis) -> Ints:

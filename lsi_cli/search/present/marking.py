@@ -9,18 +9,20 @@ from typing import NamedTuple
 from lsi_cli.arrays import Floats, Ints
 from lsi_cli.text.words import in_snake_case, is_compound, split_words, unspaced_run
 
-OPEN, CLOSE = "\ufdd0", "\ufdd1"  # noncharacters, which carry the marks through any trimming
-ANCHOR = "\ufdd2"  # likewise, for the place that a snippet is made around
+# Unicode noncharacters, which carry positions through any trimming of the text.
+OPEN = "\ufdd0"  # before a match
+CLOSE = "\ufdd1"  # after it
+ANCHOR = "\ufdd2"  # the place that a snippet is made around
 
 
-class Match(NamedTuple):
+class WordMatch(NamedTuple):
     start: int  # in bytes
     end: int
-    group: int  # what of the query it is; see Highlighter
+    group: int  # which word or spelling of the query it matches; see Highlighter
 
 
-class Groups(NamedTuple):
-    """Each array has a place for each group."""
+class MatchGroups(NamedTuple):
+    """The groups that matches belong to. Each array has shape (groups,)."""
 
     weights: Floats
     words: Ints  # the group of the typed word that it is a spelling of, which may be itself
@@ -28,15 +30,19 @@ class Groups(NamedTuple):
 
 class Matches(NamedTuple):
     text: bytes
-    found: list[Match]  # ascending
+    found: list[WordMatch]  # ascending
 
     def spans(self, start: int, end: int) -> list[tuple[int, int]]:
-        """Of the matches that start in a range, cut at its end. Those that touch are one."""
+        """The byte ranges of the matches that start in a range, cut at its end.
+
+        Matches that touch or overlap give one range.
+        """
         spans: list[tuple[int, int]] = []
         inside = slice(bisect_left(self.found, (start,)), bisect_left(self.found, (end,)))
         for first, last, _ in self.found[inside]:
             if spans and first <= spans[-1][1]:
-                first, last = spans[-1][0], max(last, spans.pop()[1])
+                first, previous_last = spans.pop()
+                last = max(last, previous_last)
             spans.append((first, min(last, end)))
         return spans
 
@@ -50,13 +56,13 @@ class Matches(NamedTuple):
 
 
 def decoded(data: bytes) -> str:
-    """A piece may start or end in the middle of a character."""
+    """UTF-8 as text, without our marks or a character that is cut at either end."""
     text = data.decode("utf-8", "ignore")
     return text if text.isascii() else text.replace(OPEN, "").replace(CLOSE, "").replace(ANCHOR, "")
 
 
 def spans_in_chunk(chunk: bytes, words: Collection[str]) -> list[tuple[str, int, int]]:
-    """Each use of these words, which it has, with its range of bytes: as little as will do."""
+    """Where the chunk has each of `words`: the word, and its shortest range of bytes."""
     bare = chunk.rstrip(b".")
     if bare.isalpha() and (bare[1:].islower() or bare.isupper()):  # as most are: one plain word
         return [(word, 0, len(bare)) for word in words]

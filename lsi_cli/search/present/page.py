@@ -17,6 +17,8 @@ MOST_TIED = 200  # beyond the page, among which a loose copy is looked for
 
 
 class Listed(NamedTuple):
+    """A hit that is chosen, and has no snippet yet."""
+
     column: int
     document: StoredDocument
     member: str | None  # its path inside an archive or a message
@@ -25,7 +27,7 @@ class Listed(NamedTuple):
     thread: Sequence[str] = ()
 
 
-class Page(NamedTuple):
+class HitPage(NamedTuple):
     listed: list[Listed]
 
     @property
@@ -37,16 +39,17 @@ class Page(NamedTuple):
         return any(hit.copies or hit.thread for hit in self.listed)
 
 
-def page_of(scored: Scored) -> Page:
+def page_of(scored: Scored) -> HitPage:
+    """The best `n` hits, with copies and threads grouped if the settings ask for that."""
     settings = scored.retrieval.settings
     among = scored.worth_showing()
     if settings.group_copies or settings.group_threads:
-        return Page(_grouped(scored, among.copy()))
-    return Page(_best(scored, among, settings.n))
+        return HitPage(_grouped(scored, among.copy()))
+    return HitPage(_best(scored, among, settings.n))
 
 
 def _best(scored: Scored, among: Mask, limit: int) -> list[Listed]:
-    """Of hits that score alike, a loose file comes before one inside another file."""
+    """The best hits `among` these. In a tie, a file on the disk precedes one inside another."""
     reader = scored.query.reader
     top = scored.top(among, limit)
     hits = _listed(reader, top.columns)
@@ -74,8 +77,11 @@ def _listed(reader: IndexReader, columns: Ints) -> list[Listed]:
 
 
 def _grouped(scored: Scored, among: Mask) -> list[Listed]:
-    """A copy need only pass the filters: the query may have matched only the other's name."""
-    # Few programs ask for groups.
+    """The best hits, each with its copies and its thread, which are cleared from `among`.
+
+    A copy need only pass the filters: the query may have matched only the hit's name.
+    """
+    # Imported here, to save start-up time when hits are not grouped.
     from lsi_cli.search.present.copies import copies_of
     from lsi_cli.search.present.threads import thread_of
 
@@ -84,7 +90,7 @@ def _grouped(scored: Scored, among: Mask) -> list[Listed]:
     scope = scored.retrieval.scope
     hits: list[Listed] = []
     while len(hits) < settings.n and (best := _best(scored, among, settings.n - len(hits))):
-        columns = Page(best).columns
+        columns = HitPage(best).columns
         same_texts = copies_of(scored.query, columns) if settings.group_copies else {}
         owners = reader.documents.owners(columns).tolist()
         places = scope.places_of(columns)

@@ -6,7 +6,7 @@ from bisect import bisect
 import numpy as np
 
 from lsi_cli.arrays import encode
-from lsi_cli.search.present.marking import Groups, Matches
+from lsi_cli.search.present.marking import Matches, MatchGroups
 from lsi_cli.search.present.prose import CELL_GAP
 from lsi_cli.search.present.snippets import (
     REACH_BYTES,
@@ -21,7 +21,7 @@ _LETTER = rb"[0-9A-Za-z\x80-\xff]"
 
 
 def best_places(
-    matches: Matches, first: int, title: Span, groups: Groups, limit: int, as_code: bool
+    matches: Matches, first: int, title: Span, groups: MatchGroups, limit: int, as_code: bool
 ) -> list[tuple[Excerpt, int]]:
     """Up to `limit` snippets that do not overlap, each with its byte, in the order of the text.
 
@@ -51,7 +51,7 @@ def best_places(
 
 
 def _narrowed(free: Span, text: bytes, anchor: int, title: Span) -> Span:
-    """A place stays on its page, and on its side of the title's end."""
+    """Cut the range `free` to the anchor's page, and to its side of the title's end."""
     start, end = free
     start, end = (max(start, title[1]), end) if anchor >= title[1] else (start, min(end, title[1]))
     page_start = text.rfind(b"\f", max(start, anchor - REACH_BYTES), anchor) + 1

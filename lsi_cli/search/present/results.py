@@ -13,7 +13,7 @@ from lsi_cli.documents.records import Layout
 from lsi_cli.progress import notice
 from lsi_cli.search.present.excerpts import Excerpter, Found, Match, Window
 from lsi_cli.search.present.highlighting import Highlighter
-from lsi_cli.search.present.page import Page
+from lsi_cli.search.present.page import HitPage
 from lsi_cli.search.present.snippets import Excerpt
 from lsi_cli.search.present.total import total_of
 from lsi_cli.search.ranking import Scored
@@ -81,7 +81,7 @@ class Results(Sequence[Hit]):
         return self.hits[position]
 
 
-def results_of(scored: Scored, page: Page) -> Results:
+def results_of(scored: Scored, page: HitPage) -> Results:
     query = scored.query
     analysis = scored.query.analysis
     lexicon = query.reader.lexicon
@@ -112,13 +112,13 @@ def highlighter_of(query: Query) -> Highlighter:
 
 
 def _suggestions(query: Query, words: list[str]) -> dict[str, list[str]]:
-    from lsi_cli.search.query.typos import nearest_to  # which few queries need
+    from lsi_cli.search.query.typos import nearest_to  # here, to save start-up time
 
     near = (query.analysis.near_words.get(word) or nearest_to(word, query.reader) for word in words)
     return {some.typed: found for some in near if (found := some.suggestions(query.reader))}
 
 
-def _hits(scored: Scored, page: Page) -> list[Hit]:
+def _hits(scored: Scored, page: HitPage) -> list[Hit]:
     query = scored.query
     settings = scored.retrieval.settings
     columns = page.columns
@@ -136,7 +136,7 @@ def _hits(scored: Scored, page: Page) -> list[Hit]:
     locations = {key: reader.metadata.location_of(key) for key in files}
     are_stale = {key: not file.holds(locations[key]) for key, file in files.items()}
     if settings.explain:
-        from lsi_cli.search.present.explain import explain
+        from lsi_cli.search.present.explain import explain  # here, to save start-up time
 
     hits = []
     for number, (column, document, member, copies, thread) in enumerate(page.listed):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
-from lsi_cli.search.present.marking import ANCHOR, CLOSE, OPEN, Groups, Matches
+from lsi_cli.search.present.marking import ANCHOR, CLOSE, OPEN, Matches, MatchGroups
 from lsi_cli.search.present.prose import CELL_GAP, as_prose, on_one_line
 
 LENGTH = 144  # characters: two lines of an 80-column terminal
@@ -93,7 +93,7 @@ def code_at(matches: Matches, anchor: int, ceiling: int) -> tuple[Excerpt, Span]
     return Excerpt(shown.rstrip(), marks), (start, start + size)
 
 
-def match_strengths(offsets: Ints, matched: Ints, groups: Groups) -> Floats:
+def match_strengths(offsets: Ints, matched: Ints, groups: MatchGroups) -> Floats:
     """For each match, the weight of the distinct groups in its window.
 
     `offsets` ascend, and `matched` has each one's group. A word that its text has n times weighs

@@ -44,7 +44,7 @@ def _guarded(function: Callable[..., Any], arguments: Any) -> tuple[type[LsiErro
     """The result, or an error's type and message: not every exception can be pickled."""
     listener.set(lambda message: None)
     if sys.platform == "linux":
-        import resource
+        import resource  # which Windows lacks
 
         with suppress(ValueError):  # the limit is lower already
             resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))

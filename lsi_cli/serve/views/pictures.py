@@ -15,14 +15,16 @@ from lsi_cli.serve.originals.files import NoOriginalError, Original
 from lsi_cli.serve.originals.isolation import UnshowableError
 from lsi_cli.serve.originals.members import source_file
 
-USUAL_WIDTH, MOST_WIDTH = 1200, 2400  # pixels
+USUAL_WIDTH = 1200  # pixels
+MOST_WIDTH = 2400
 MOST_PIXELS = 8_000_000  # of a picture that is sent: A4 at the greatest width
 MOST_SOURCE_PIXELS = 120_000_000  # of an image that is opened: a phone's largest photographs
 MOST_BOXES = 200  # on a page
 # Pillow would hand some other formats to outside programs.
 IMAGE_FORMATS = ["PNG", "JPEG", "GIF", "BMP", "WEBP", "TIFF", "JPEG2000", "PPM", "ICO", "AVIF"]
 
-_FILL, _OUTLINE = "#fff0a0", "#e0a020"
+_FILL = "#fff0a0"
+_OUTLINE = "#e0a020"
 _PADDING = 3  # pixels
 _BROKEN_WORD = (0x02, 0xFFFE)  # PDFium's marks for a hyphen at a line's end
 
