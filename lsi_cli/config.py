@@ -19,6 +19,7 @@ ALL = "all"
 
 
 def _within(default: Any, least: float, most: float = math.inf) -> Any:
+    """A dataclass field with a default, and a range that `override` checks."""
     return field(default=default, metadata={"range": (least, most)})
 
 
@@ -105,6 +106,8 @@ class QuerySettings:
 
 @dataclass(frozen=True)
 class ClusterSettings:
+    """How `Index.clusters` forms its classes."""
+
     items: str = "documents"
     method: str = "centroid"
     similarity: str = "latent"
@@ -114,7 +117,7 @@ class ClusterSettings:
     rank: int | None = _within(None, 1)
 
 
-# The settings that say how sources are read. A source that is added later inherits the second kind.
+# The settings that say how a source is read. A source added later keeps only INHERITED.
 ONE_SOURCE_ONLY = ("format", "id_field", "title_field", "text_field", "header")
 INHERITED = ("encoding", "include", "exclude", "hidden", "gitignore", "max_file_mb", "ocr")
 READING = (*ONE_SOURCE_ONLY, *INHERITED)
@@ -148,6 +151,7 @@ def several(value: Any) -> list[Any]:
 
 
 def bytes_in(size: str) -> int:
+    """The bytes in a size such as "800MB" (powers of 1000) or "1.5GiB" (powers of 1024)."""
     match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([KMGT])(i?)B?", size.strip(), re.I)
     if not match:
         raise SettingError(f"memory must be a size such as 800MB or 1.5GB, not '{size}'.")
@@ -156,16 +160,18 @@ def bytes_in(size: str) -> int:
 
 
 def at_least(least: int, **numbers: int | None) -> None:
+    """Raise SettingError if any of the named numbers is below `least`. None is allowed."""
     for name, number in numbers.items():
         if number is not None and number < least:
             raise SettingError(f"{option_name(name)} must be at least {least}, not {number}.")
 
 
 def _checked(setting: Field[Any], value: Any) -> Any:
+    """`value` converted to the setting's type. Raises SettingError for a wrong type or range."""
     if get_origin(setting.type) is tuple:
         values = [value] if isinstance(value, str) else value
         if setting.name == "where" and isinstance(value, Mapping):
-            values = [f"{key}={own}" for key, given in value.items() for own in several(given)]
+            values = [f"{key}={item}" for key, given in value.items() for item in several(given)]
         if not isinstance(values, list | tuple) or not all(isinstance(v, str) for v in values):
             raise SettingError(f"{setting.name} must be a list of strings, not {value!r}.")
         return tuple(values)
@@ -211,6 +217,7 @@ def checked_sections(config: Values) -> dict[str, dict[str, Any]]:
 
 
 def _misplaced(key: str) -> str:
+    """The error message for a key at the top of a config file, outside the known tables."""
     if key.startswith("convert"):
         return "converters run commands, so they count only in ~/.config/lsi/converters.toml."
     for section, settings in SECTIONS.items():

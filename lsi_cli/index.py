@@ -23,7 +23,7 @@ from lsi_cli.progress import Progress, silent
 from lsi_cli.store.location import find_index, place_for_index
 from lsi_cli.store.reader import IndexReader
 
-# Every command waits for the imports above. The rest are made by the methods that need them.
+# Every command waits for the imports above. To save start-up time, each method imports the rest.
 if TYPE_CHECKING:
     from lsi_cli.crawl.inputs import Inputs
     from lsi_cli.evaluation.runs import Run
@@ -58,7 +58,8 @@ class Index:
     _preferred = QuerySettings()
 
     def __init__(self, folder: Path) -> None:
-        self._folder, self._switching = folder.absolute(), threading.Lock()
+        self._folder = folder.absolute()
+        self._switching = threading.Lock()
         self._opened: IndexReader | None = IndexReader(folder)
 
     @classmethod
@@ -128,7 +129,7 @@ class Index:
         return describe(self._reader, rescan)
 
     def has_changed(self, seconds: float = 0.4) -> bool | None:
-        """Whether any source has, since it was indexed. None if `seconds` are too few to tell."""
+        """Whether any source has changed since it was indexed. None if `seconds` are too few."""
         from lsi_cli.indexing.freshness import has_changed
 
         return has_changed(self._reader, seconds)
@@ -209,7 +210,10 @@ class Index:
     def rank_many(
         self, queries: Iterable[str], n: int | None = None, **settings: Unpack[SearchKeywords]
     ) -> list[dict[str, float]]:
-        """Faster still: for each query only scores by id, best first, with no noise left out."""
+        """Faster than `search_many`: for each query, only the scores by id, best first.
+
+        Unlike `search`, it also lists the hits whose scores are too weak to be shown.
+        """
         searcher = self._searcher({**settings, "n": n}, prose=True)
         rankings = searcher.rank(list(map(searcher.prepare, several(queries))), searcher.settings.n)
         return rankings.by_id(searcher.reader)
@@ -335,7 +339,8 @@ class Index:
         """
         from lsi_cli.evaluation.experiment import Experiment
 
-        reader, files = self._reader, (queries, qrels, queries_format, qrels_format, join)
+        reader = self._reader
+        files = (queries, qrels, queries_format, qrels_format, join)
         asked = Experiment(
             *files, metrics, compare, simulate_feedback, ignore_self, relevance_level
         )
@@ -343,7 +348,7 @@ class Index:
 
     @property
     def _reader(self) -> IndexReader:
-        """Read it once in a call, since another thread may put the next version in its place."""
+        """The open version. Read this once per call, since another thread may replace it."""
         if (reader := self._opened) is None:
             raise LsiError(f"the index at {self._folder} is closed. Open it again with Index.open.")
         return reader
@@ -352,6 +357,7 @@ class Index:
         _ = self._reader
 
     def _change(self, task: UpdateTask, progress: Progress) -> Changes:
+        """Run an update or a removal, and then move to the version that it committed."""
         from lsi_cli.indexing.writes import change_index
 
         self._check_open()
@@ -363,10 +369,12 @@ class Index:
                     self.refresh()
 
     def _defaults(self, reader: IndexReader, config: StrPath | None) -> QuerySettings:
+        """The query settings from `prefer`, overridden by the index's, and then by `config`'s."""
         stored = override(self._preferred, reader.metadata.query_defaults)
         return override(stored, _sections(config)["query"])
 
     def _searcher(self, given: dict[str, Any], prose: bool = False) -> Searcher:
+        """A searcher for the `given` keywords. With `prose`, operators are off by default."""
         from lsi_cli.search.models import MODELS
         from lsi_cli.search.searcher import Searcher
         from lsi_cli.search.validation import check_names, fitted, reject_unused
@@ -383,11 +391,15 @@ class Index:
 
 
 def _plain(settings: dict[str, Any]) -> dict[str, Any]:
-    """Files of queries hold prose, whose quotes and hyphens are no operators."""
+    """The settings with `syntax` off unless it is given.
+
+    Files of queries hold prose, whose quotes and hyphens are not meant as operators.
+    """
     return settings | {"syntax": settings.get("syntax") or False}
 
 
 def _sections(config: StrPath | None) -> dict[str, dict[str, Any]]:
+    """The [index] and [query] tables of a config file. Both are empty without one."""
     if config is None:
         return {"index": {}, "query": {}}
     from lsi_cli.formats.plain.config_file import read_config

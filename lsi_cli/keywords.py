@@ -220,7 +220,7 @@ class MatrixKeywords(TypedDict, total=False):
     rows: OneOrMany
     """Only these, by label or by positions from 1 such as "5-10"."""
     columns: OneOrMany
-    """Likewise."""
+    """Only these columns, named in the same ways."""
     largest: tuple[int, int] | None
-    """A side that is longer, and not chosen from, is cut to its start. By default two million
-    numbers come whole."""
+    """The most (rows, columns) to give. A longer side is cut to its start, unless `rows` or
+    `columns` chooses from it. By default, up to two million numbers come whole."""

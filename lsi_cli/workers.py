@@ -22,41 +22,48 @@ from typing import IO, Any, NamedTuple, TypeVar
 T = TypeVar("T")
 AHEAD = 2  # tasks per worker that may be under way, so that one slow task idles no other worker
 WATCH_SECONDS = 0.2  # between looks at a task's deadline, and at whether a worker's parent lives
-_PR_SET_PDEATHSIG, _SIGKILL = 1, 9
+_PR_SET_PDEATHSIG = 1
+_SIGKILL = 9
 
 _to_parent: IO[bytes] | None = None  # in a worker
-GATHER_SECONDS = 0.01  # for news of steps to pile up; waking for each costs a tenth of a small file
-WAITED_SECONDS = 5e-5  # news that is there already is read sooner
+GATHER_SECONDS = 0.01  # a pause to let messages of steps pile up, as waking for each is costly
+WAITED_SECONDS = 5e-5  # a read that takes longer than this found the pipe empty
 
 _spares: "list[subprocess.Popen[bytes]]" = []
 
 
 class Task(NamedTuple):
+    """The arguments of one call in a worker, and its time limit."""
+
     arguments: tuple[Any, ...]
-    seconds: float | None = None  # until its first `begin_step`
+    seconds: float | None = None  # the limit until its first `begin_step`
 
 
 class Lost(NamedTuple):
     """Stands for the result of a task whose worker died."""
 
     timed_out: bool
-    step: int | None = None  # the last that it began
+    step: int | None = None  # the last step that it began
 
 
 def begin_step(step: int | None, seconds: float | None) -> None:
-    """In a worker, start a part of a task that has a time limit of its own, or none."""
+    """In a worker: start a numbered step of the task, with a new time limit, or with none."""
     _tell("step", (step, seconds))
 
 
 def allow_more_time(seconds: float) -> None:
-    """In a worker, extend the present limit."""
+    """In a worker: add `seconds` to the current time limit."""
     _tell("more", seconds)
 
 
 def map_in_processes(
     function: Callable[..., T], tasks: Iterable[Task], jobs: int
 ) -> Generator[T | Lost, None, None]:
-    """The results, in order. An exception in `function` is raised here."""
+    """Yield `function(*task.arguments)` for each task, in order, from `jobs` workers.
+
+    A task whose worker crashes or runs out of time gives a Lost. An exception that `function`
+    raises is raised here.
+    """
     workers = [Worker() for _ in range(jobs)]
     idle = deque(workers)
 
@@ -94,11 +101,13 @@ class Worker:
     _deadline = math.inf
 
     def call(self, function: Callable[..., Any], task: Task) -> Any:
+        """Run one task and wait for its result. Gives a Lost if the process dies or times out."""
         process = self.process = self.process or _take_spare() or _start()
         assert process.stdin and process.stdout
         step: int | None = None
         self._deadline = time.monotonic() + (task.seconds or math.inf)
-        is_done, timed_out = threading.Event(), threading.Event()
+        is_done = threading.Event()
+        timed_out = threading.Event()
 
         def watch() -> None:
             while not is_done.wait(WATCH_SECONDS):
@@ -116,7 +125,7 @@ class Worker:
                 if kind == "step":
                     step, seconds = value
                     self._deadline = time.monotonic() + (seconds or math.inf)
-                    if seconds and time.monotonic() - asked > WAITED_SECONDS:  # no more is there
+                    if seconds and time.monotonic() - asked > WAITED_SECONDS:  # pipe was empty
                         time.sleep(GATHER_SECONDS)
                 elif kind == "more":
                     self._deadline += value
@@ -132,10 +141,12 @@ class Worker:
         return value
 
     def kill(self) -> None:
+        """Kill the process, from any thread. A `call` that is waiting then gives a Lost."""
         if process := self.process:
             process.kill()
 
     def close(self) -> None:
+        """Kill the process, wait for it, and close its pipes."""
         if process := self.process:
             self.process = None
             with suppress(OSError), process:
@@ -143,7 +154,7 @@ class Worker:
 
 
 def child_environment() -> dict[str, str]:
-    """For a process that must find our modules, and has one core."""
+    """The environment for a child process: our module path, and one thread for BLAS."""
     return os.environ | {
         "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
         "OPENBLAS_NUM_THREADS": "1",
@@ -174,7 +185,7 @@ def _start(module: str = __name__) -> "subprocess.Popen[bytes]":
 
 
 def serve(parent: int) -> None:
-    """A worker's whole life."""
+    """A worker's main loop: read a call from standard input, run it, and send back the result."""
     global _to_parent
     _end_with(parent)
     # Whatever a library prints must not end up among the results.
@@ -187,29 +198,32 @@ def serve(parent: int) -> None:
         except EOFError:
             return
         try:
-            kind, value = "result", function(*arguments)
+            kind = "result"
+            value = function(*arguments)
         except Exception as error:
-            kind, value = "error", error
+            kind = "error"
+            value = error
         _tell(kind, value)
         del value, arguments
 
 
 def _tell(kind: str, value: object) -> None:
+    """Send a message to the parent. Outside a worker, do nothing."""
     if _to_parent:
         pickle.dump((kind, value), _to_parent, pickle.HIGHEST_PROTOCOL)
         _to_parent.flush()
 
 
 def _end_with(parent: int) -> None:
-    """A parser that hangs would else spin on for ever, once its parent has been killed."""
+    """Make this worker exit when `parent` does. A hung parser would otherwise run for ever."""
     if sys.platform == "linux":  # this needs no Python thread, which such a parser may block
-        import ctypes
+        import ctypes  # here, as only a worker needs it and start-up time counts
 
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, _SIGKILL)
         if os.getppid() != parent:
             os._exit(1)
     else:
-        import psutil
+        import psutil  # likewise
 
         def watch(process: Any) -> None:
             while process.is_running():

@@ -51,11 +51,13 @@ _NOT_NAMES = {"if", "for", "while", "switch", "catch", "function", "return", "fo
 
 
 def may_define(path: str) -> bool:
+    """Whether the path is that of source code, and not of configuration such as YAML or CSS."""
     name = path.rpartition("/")[2]
     return is_code(name) and suffix_of(name) not in _CONFIGURATION
 
 
 def defined_names(path: str, text: str) -> set[str]:
+    """The functions, classes, types and constants that `text` defines. `path` picks patterns."""
     has_braces = suffix_of(path.rpartition("/")[2]) not in (".py", ".pyi", ".rb")
     patterns = _ANYWHERE + _WITH_BRACES * has_braces
     found = re.findall("\n(?:" + "|".join(patterns) + ")", "\n" + text)

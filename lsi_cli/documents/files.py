@@ -21,9 +21,9 @@ from lsi_cli.documents.identity import (
 
 NO_FILE = -1
 REMOVED_WHOLE = "*"
-"""In place of a list of what the user took out of a file: all that it has or will have."""
+"""As FileRow.removed: the user removed the whole file, with any documents that it gains."""
 COMPARED_BYTES = 1 << 25
-"""A query does not read a larger file to see if it is stale, and goes by its time."""
+"""To tell whether a hit is stale, a file larger than this is judged by its date, and not read."""
 
 FileKey = tuple[int, str]
 """A file's source, by number, and its name there. A fresh build takes files in this order."""
@@ -35,18 +35,23 @@ class Source(NamedTuple):
     path: Path  # absolute
     settings: IndexSettings  # how its files are chosen and read
     prefix: str = ""  # goes before its ids, where they clashed with an earlier source's
-    # Where a list chose among a folder's files: their names, with NULs between. As one string,
-    # thousands of them cost a query next to nothing.
+    # If the user listed some of the folder's files: their names, joined by NULs. One string is
+    # far quicker for a query to load than thousands.
     listed: str = ""
-    # The folders in it that may be unplugged: mount points with 0, and a list's with their inodes.
+    # Folders in it that may go missing with a drive, as (name, inode). A mount point has inode 0,
+    # and the folder of listed files has its real one.
     anchors: tuple[tuple[str, int], ...] = ()
 
     @property
     def names(self) -> list[str]:
+        """The names in `listed`, or [] if the source is no list of files."""
         return self.listed.split("\0") if self.listed else []
 
     def name_of(self, path: Path) -> str | None:
-        """The name here of a path inside this source. "" if this is the path, or lies in it."""
+        """The name of `path` within this source, with "/" between its parts.
+
+        "" if `path` is the source or a folder above it, and None if they are unrelated.
+        """
         root, other = (os.path.join(either, "") for either in (self.path, path))
         if other.startswith(root):
             return other[len(root) : -1].replace(os.sep, "/")
@@ -63,7 +68,7 @@ class Source(NamedTuple):
 
 
 class Kind(IntEnum):
-    """What stands at a name."""
+    """What was found on the disk under a file's name."""
 
     FILE = 0
     OTHER = 1  # a pipe, a link that leads to no file, or a folder that cannot be listed
@@ -71,6 +76,8 @@ class Kind(IntEnum):
 
 
 class FileRow(NamedTuple):
+    """What the index remembers of one file."""
+
     source: int
     name: str  # inside the source; empty when the source is the file
     kind: int = Kind.FILE
@@ -91,16 +98,20 @@ class FileRow(NamedTuple):
 
     @property
     def has_text(self) -> bool:
-        """Whether the index has documents of it, but for those that were removed one by one."""
+        """Whether the file gave documents, and was not removed as a whole."""
         return self.kind == Kind.FILE and not self.problem and self.removed != REMOVED_WHOLE
 
     @property
     def is_unread(self) -> bool:
-        """Whether it is found by its name, type and date alone."""
+        """Whether the file gave no text, and so is found only by its name, type and date."""
         return self.kind == Kind.FILE and bool(self.problem) and self.removed != REMOVED_WHOLE
 
     def holds(self, path: StrPath) -> bool:
-        """Whether `path` still has this content."""
+        """Whether the file at `path` still has the content that was indexed.
+
+        The size and the stamp are compared first. If they leave it open, the digest decides, or the
+        date where there is no digest or the file is too costly to read.
+        """
         try:
             status = os.stat(path)
         except OSError:
@@ -113,14 +124,14 @@ class FileRow(NamedTuple):
 
 
 def within(name: str, tops: Container[str]) -> bool:
-    """Whether a file is one of these names, or lies in a folder among them. "" is all."""
+    """Whether the file `name` is one of `tops`, or lies in a folder among them. "" covers all."""
     if "" in tops or name in tops:
         return True
     return any(folder in tops or f"{folder}/" in tops for folder in folders_of(name))
 
 
 def folders_of(name: str) -> Iterator[str]:
-    """Those that a file of this name lies in, from its own up to the source itself, ""."""
+    """The folders above a file, from the nearest up: "a/b/c.txt" gives "a/b", "a" and ""."""
     while name:
         name = name.rpartition("/")[0]
         yield name
@@ -132,14 +143,15 @@ def as_text(name: str) -> str:
 
 
 def composed(name: str) -> str:
-    """macOS writes "é" as two characters, and a keyboard as one."""
+    """The name in Unicode's NFC. macOS may store "é" as two characters; a keyboard types one."""
     return name if name.isascii() else unicodedata.normalize("NFC", name)
 
 
 def shown_path(path: StrPath) -> str:
-    """A path that opens from the current folder: relative, unless that is the longer way."""
+    """The path to print: relative to the current folder, unless "../" makes that longer."""
     try:
-        here, whole = os.path.join(os.getcwd(), ""), os.fspath(path)
+        here = os.path.join(os.getcwd(), "")
+        whole = os.fspath(path)
         is_below = whole.startswith(here) and whole != here  # as is usual, and quick to tell
         relative = whole[len(here) :] if is_below else _relative(whole, here)
     except (ValueError, OSError):  # another drive, or a current folder that is gone
@@ -150,7 +162,7 @@ def shown_path(path: StrPath) -> str:
 
 
 def _relative(path: str, here: str) -> str:
-    """As `relpath`, which is slow, and so is run only once for the hits of one folder."""
+    """`os.path.relpath`, which is slow, with a cache for each folder."""
     folder, _, name = path.rpartition(os.sep)
     if not (folder and name.strip(".")) or here.startswith(path):
         return os.path.relpath(path)
@@ -163,7 +175,10 @@ def _relative_folder(folder: str, here: str) -> str:
 
 
 def absolute(name: StrPath) -> Path:
-    """The path that a source is known by. A link to a file keeps the name that the user knows."""
+    """The absolute path that identifies a source.
+
+    Links to folders are resolved. A link to a file keeps its name, which is the one the user knows.
+    """
     path = _as_on_disk(Path(os.path.expanduser(name)))
     is_folder = os.path.isdir(path) or path.name == os.pardir
     return (
@@ -174,7 +189,7 @@ def absolute(name: StrPath) -> Path:
 
 
 def _as_on_disk(path: Path) -> Path:
-    """With each name in the normal form in which its folder lists it."""
+    """The path with each name in the Unicode normal form that its folder lists it in."""
     if str(path).isascii() or path.parent == path:
         return path
     folder = _as_on_disk(path.parent)

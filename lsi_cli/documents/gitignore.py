@@ -31,7 +31,7 @@ class Pattern(NamedTuple):
 
 
 def parse_pattern(line: bytes) -> Pattern | None:
-    """None for a comment or a blank line, and a ValueError for what can match nothing."""
+    """One line's pattern, or None for a comment or a blank line. ValueError if malformed."""
     trimmed = line.rstrip(b" ")
     is_escaped = (len(trimmed) - len(trimmed.rstrip(b"\\"))) % 2
     line = line[: len(trimmed) + is_escaped]
@@ -43,6 +43,7 @@ def parse_pattern(line: bytes) -> Pattern | None:
 
 
 def parse_patterns(data: bytes) -> list[Pattern]:
+    """The patterns of a whole ignore file. Malformed lines are skipped."""
     patterns = []
     for line in data.removeprefix(b"\xef\xbb\xbf").split(b"\n"):
         try:
@@ -74,6 +75,11 @@ class Rules:
     def _joined(
         self, is_folder: bool, anchored: bool
     ) -> tuple[re.Pattern[bytes], list[int], bool] | None:
+        """One regular expression for the anchored patterns, or for the others; None without any.
+
+        Later patterns are tried first. Also gives the patterns' numbers in that order, and
+        `anchored`.
+        """
         numbers = [
             number
             for number, pattern in reversed(list(enumerate(self._patterns)))
@@ -85,6 +91,7 @@ class Rules:
 
 
 def _path_regex(glob: bytes) -> bytes:
+    """Translate a whole glob, in which `**` stands for any number of folders."""
     names: list[list[bytes]] = [[]]
     for token in re.findall(_TOKEN, glob):
         if token in (b"/", b"\\/"):
@@ -105,6 +112,7 @@ def _path_regex(glob: bytes) -> bytes:
 
 
 def _name_regex(tokens: list[bytes]) -> bytes:
+    """Translate the tokens between two slashes."""
     between_stars = [b""]
     for token in tokens:
         if token.startswith(b"*"):
@@ -118,6 +126,7 @@ def _name_regex(tokens: list[bytes]) -> bytes:
 
 
 def _character_regex(token: bytes) -> bytes:
+    """Translate a token that matches one byte: a literal, `?`, or a class such as `[a-z]`."""
     if token in (b"[", b"\\"):
         raise ValueError(f"'{token.decode()}' is left open")
     if token == b"?":

@@ -9,7 +9,7 @@ from lsi_cli.errors import SettingError
 
 
 class Globs:
-    """Patterns and names may be in either Unicode normal form."""
+    """A set of path patterns. Patterns and names may be in either Unicode normal form."""
 
     def __init__(self, patterns: tuple[str, ...]) -> None:
         self._rules = Rules(filter(None, map(_parse, patterns))) if patterns else None
@@ -19,7 +19,10 @@ class Globs:
         return self._rules is not None
 
     def match(self, name: str) -> bool:
-        """A pattern for a folder holds for all in it, and `*.txt` for compressed text files too."""
+        """Whether the patterns select the path `name`, which ends with "/" if it is a folder.
+
+        A pattern for a folder selects all that is in it, and `*.txt` also selects `a.txt.gz`.
+        """
         if not self._rules:
             return False
         name = composed(name).removeprefix("./").removeprefix("/")

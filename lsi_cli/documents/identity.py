@@ -1,15 +1,17 @@
-"""How a file is known again: by what the system says of it, and else by its content."""
+"""Tell whether a file has changed: by its stamp, from `stat`, or else by its content's digest."""
 
 import os
 import time
 from typing import IO, Any
 
 NO_STAMP = NO_DIGEST = 0
-"""Neither proves anything, so a file that has it is compared, or read, once more."""
+"""They mean unknown. A file without a stamp is compared by digest; without that, read again."""
 
 SECOND = 10**9
-COARSE_TICK, FINE_TICK = 2 * SECOND, SECOND // 10
-"""How long a file system's clock may stand still: FAT's, and one that keeps parts of a second."""
+# How long a file system's clock may stand still.
+COARSE_TICK = 2 * SECOND  # FAT's
+FINE_TICK = SECOND // 10  # one that keeps fractions of a second
+
 _NOT_DOWNLOADED = {
     "st_file_attributes": 0x1000 | 0x40000 | 0x400000,  # Windows: offline, or recalled when used
     "st_flags": 0x40000000,  # macOS: SF_DATALESS
@@ -22,7 +24,9 @@ def stamp_of(status: os.stat_result) -> int:
 
     A file that was written within the clock's last tick could change again unseen, and gets none.
     """
-    modified, changed, now = status.st_mtime_ns, status.st_ctime_ns, time.time_ns()
+    modified = status.st_mtime_ns
+    changed = status.st_ctime_ns
+    now = time.time_ns()
     if abs(now - changed) < COARSE_TICK or abs(now - modified) < COARSE_TICK:
         is_fine = modified % SECOND and changed % SECOND
         if not is_fine or min(abs(now - changed), abs(now - modified)) < FINE_TICK:
@@ -38,7 +42,8 @@ def is_placeholder(status: os.stat_result) -> bool:
 
 
 def digest(stream: IO[bytes]) -> int:
-    import hashlib  # most queries need no digest
+    """The digest of the rest of a stream. See `digest_of`."""
+    import hashlib  # here, to save start-up time: most queries need no digest
 
     state = hashlib.sha256()
     while block := stream.read(1 << 20):
@@ -47,12 +52,12 @@ def digest(stream: IO[bytes]) -> int:
 
 
 def digest_of(state: Any) -> int:
-    """The first eight bytes of a SHA-256."""
+    """The first eight bytes of a hashlib SHA-256, as a signed integer."""
     return int.from_bytes(state.digest()[:8], signed=True)
 
 
 def digest_at(path: str | os.PathLike[str]) -> int:
-    """NO_DIGEST for a file that cannot be read."""
+    """The digest of the file at `path`, or NO_DIGEST if it cannot be read."""
     try:
         with open(path, "rb") as stream:
             return digest(stream)

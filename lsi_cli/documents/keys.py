@@ -33,7 +33,7 @@ _PERSON = r'"?(.*?)"?\s*<([^<>]+@[^<>]+)>|(\S+@\S+) \((.*)\)'
 
 
 class Described(NamedTuple):
-    """What is known of a document, and its keys are made from."""
+    """What is known of a document. The functions below make its keys from this."""
 
     path: str  # its id; empty for a record, or for a document without a file
     format: str
@@ -43,7 +43,7 @@ class Described(NamedTuple):
 
 
 class NameMatch(IntEnum):
-    """How much of a document's path a whole name is. More is better."""
+    """How much of a document's path a typed name spells out. A greater value is a better match."""
 
     WITHOUT_NUMBERS = 1
     WITHOUT_EXTENSION = 2
@@ -52,7 +52,10 @@ class NameMatch(IntEnum):
 
 
 def type_of(name: str, format: str) -> str:
-    """As people call it: the usual extension of its format, or else its own."""
+    """A document's type as people say it, such as "pdf", "md" or "py".
+
+    That is its format's usual extension, or for generic formats the extension of `name`.
+    """
     if format not in _BY_EXTENSION:
         return _TYPES.get(format, format)
     extension = suffix_of(name.rpartition("/")[2])[1:]
@@ -61,25 +64,33 @@ def type_of(name: str, format: str) -> str:
 
 def types(document: Described) -> Keys:
     """Every word that `--type` knows it by."""
-    name, format = document.path.rpartition("/")[2], document.format
+    name = document.path.rpartition("/")[2]
+    format = document.format
     words = {type_of(name, format), format, suffix_of(name)[1:]}
     words |= {"mail", "email"} if format in MAIL_FORMATS else {"code"} if is_code(name) else set()
     return ((word, 1) for word in words if word.isalnum())
 
 
 def name_words(document: Described) -> Keys:
-    """The words of the file's name. The number is how many it has, less its extension."""
+    """The words of the file's name. Each one's number is the name's length in words.
+
+    The extension is a key too, but does not count towards that length.
+    """
     name = unpacked_name(document.path.rpartition("/")[2])
     size = max(1, len(re.findall(r"[^\W_]+", _without_extension(name))))
     return ((word, size) for word in words_of_name(name))
 
 
 def folder_words(document: Described) -> Keys:
+    """The words of the folders in the document's path."""
     return ((word, 1) for word in words_of_name(document.path.rpartition("/")[0]))
 
 
 def whole_names(document: Described) -> Keys:
-    """The ways to type its name or an alias, as `name_key` makes them, each with its NameMatch."""
+    """Each way to type the document's whole name or an alias, with its NameMatch as number.
+
+    Keys are in the form that `name_key` gives.
+    """
     folder, _, packed_name = document.path.rpartition("/")
     name = unpacked_name(packed_name)
     bare = _without_extension(name)
@@ -95,7 +106,11 @@ def whole_names(document: Described) -> Keys:
 
 
 def property_values(document: Described) -> Keys:
-    """Each whole value, each item of a list, and a person's name and address apart."""
+    """Keys of the form name + SEPARATOR + value.
+
+    There is one for each whole value, for each item of a list such as "a, b", and for both the name
+    and the address in "Name <address>".
+    """
     for name, values in document.properties.items():
         start = folded(name) + SEPARATOR
         for value in values:
@@ -107,22 +122,25 @@ def property_values(document: Described) -> Keys:
 
 
 def author_words(document: Described) -> Keys:
+    """The words of the document's authors."""
     authors = values_of(document.properties, AUTHOR_PROPERTIES)
     return ((closed_up(word), 1) for author in authors for word in split_words(author))
 
 
 def live_file(document: Described) -> Keys:
-    """The id of the file that it is a sync conflict's copy of."""
+    """For a copy that a sync conflict has left, the id of the original file."""
     return [(live, 1)] if (live := live_path(document.path)) else ()
 
 
 def link_targets(document: Described) -> Keys:
+    """The URLs and paths that the document links to."""
     return ((link_key(link), 1) for link in document.links)
 
 
 def definitions(document: Described) -> Keys:
     """The names that a file of source code defines."""
-    from lsi_cli.documents.definitions import defined_names, may_define  # which few queries need
+    # Imported here, to save a query start-up time.
+    from lsi_cli.documents.definitions import defined_names, may_define
 
     if not may_define(document.path):
         return ()
@@ -143,7 +161,7 @@ def values_of(properties: dict[str, list[str]], names: tuple[str, ...]) -> Itera
 
 
 def folded(value: str) -> str:
-    """A property's name or value, as it is compared: whatever its case, accents and spacing."""
+    """A property's name or value without case, accents, extra spaces and a leading "#"."""
     return unaccented(" ".join(value.casefold().replace("\0", " ").split())).removeprefix("#")
 
 
@@ -155,7 +173,7 @@ def identifier_key(identifier: str) -> str:
 def link_key(target: str) -> str:
     """A URL or a path in lower case, without escapes, its scheme, "www." and a final slash."""
     if "%" in target:
-        from urllib.parse import unquote
+        from urllib.parse import unquote  # here, to save start-up time
 
         target = unquote(target)
     return re.sub(r"^(?:[a-z][a-z0-9+.-]*://|mailto:)?(?:www\.)?", "", folded(target)).rstrip("/")

@@ -1,4 +1,4 @@
-"""What a file's name says: what it unpacks to, whether it is code, and a title of last resort."""
+"""What a file's name tells: its extension, whether it is code, and a fallback title."""
 
 from functools import lru_cache
 
@@ -17,28 +17,33 @@ _CODE = (
     ".rs .s .scala .scm .scss .sh .sql .sty .svelte .swift .tcl .tf .toml .ts .tsx .vb .vim .vue "
     ".yaml .yml .zig .zsh makefile dockerfile kconfig gemfile rakefile cmakelists.txt"
 )
-_DOCUMENT_SUFFIXES, _CODE_NAMES = frozenset(_DOCUMENTS.split()), frozenset(_CODE.split())
+_DOCUMENT_SUFFIXES = frozenset(_DOCUMENTS.split())
+_CODE_NAMES = frozenset(_CODE.split())
 
 
 def unpacked_name(name: str) -> str:
+    """The name without a compression suffix: "a.txt.gz" gives "a.txt"."""
     return name.rpartition(".")[0] if name.lower().endswith(PACKED_SUFFIXES) else name
 
 
 @lru_cache(maxsize=4096)  # each reader and each field asks anew
 def suffix_of(name: str) -> str:
-    """The extension in lower case, with that of compression set aside."""
+    """The extension in lower case, ignoring compression: "A.TXT.gz" gives ".txt"."""
     stem, dot, extension = unpacked_name(name).rpartition(".")
     return dot + extension.lower() if stem else ""
 
 
 def is_code(name: str) -> bool:
-    """By a file's name, id or path."""
+    """Whether a file's name, id or path is that of source code or of configuration."""
     name = name.rpartition("/")[2]
     return suffix_of(name) in _CODE_NAMES or unpacked_name(name).lower() in _CODE_NAMES
 
 
 def title_from_name(name: str) -> str:
-    """For a file without a title, given its id or path: `tides.py`, but `Night Ferry`."""
+    """The title of a file that has none, from its id or path.
+
+    A document loses its extension and code keeps it: "Night Ferry", but "tides.py".
+    """
     name = unpacked_name(name.rpartition("/")[2])
     is_document = suffix_of(name) in _DOCUMENT_SUFFIXES and not is_code(name)
     return name.rpartition(".")[0] if is_document else name

@@ -86,10 +86,14 @@ def quoted_spans(table: DocumentTable) -> Ints:
 def message_asides(
     text: bytes, title_end: int, fields: dict[str, list[str]]
 ) -> list[tuple[int, int]]:
-    """What the sender did not write: each quote with its heading, and the lines of people."""
+    """The ranges of bytes in a message's `text` that its sender did not write.
+
+    Those are the quotes, each with its heading, and the list of people at the end.
+    """
     if not (body := _body_of(text, title_end, fields)):
         return []
-    spans, position = [], body.start
+    spans = []
+    position = body.start
     for start, end in _quotes_in(text[body], _quotes_under_headings(fields)):
         start += body.start
         lead = max(position, start - _LONGEST_HEADING)
@@ -100,7 +104,10 @@ def message_asides(
 
 
 def _body_of(text: bytes, title_end: int, fields: dict[str, list[str]]) -> slice | None:
-    """None for a note or a row that only has a field "from"."""
+    """The bytes between a message's subject and its list of people.
+
+    None if the text does not end with that list, as for a note that merely has a property "from".
+    """
     people = encode("\n" + "\n".join(people_lines(fields)))
     if not text.endswith(people):
         return None
@@ -108,11 +115,16 @@ def _body_of(text: bytes, title_end: int, fields: dict[str, list[str]]) -> slice
 
 
 def _quotes_under_headings(fields: dict[str, list[str]]) -> bool:
+    """Whether all text below a heading such as "On ..., X wrote:" is taken to be quoted."""
     return is_reply(fields) and INLINE_REPLY not in fields
 
 
 def _quotes_in(body: bytes, with_headings: bool) -> Iterator[tuple[int, int]]:
-    """Runs of marked lines, and then all that is under a heading which no marked line follows."""
+    """The ranges of bytes in `body` that are quoted.
+
+    Each run of lines that start with ">" is one. If `with_headings`, so is the rest of the body
+    after a heading that introduces no such run.
+    """
     position = 0
     marked = [
         lines.span()
@@ -132,7 +144,7 @@ def _quotes_in(body: bytes, with_headings: bool) -> Iterator[tuple[int, int]]:
 
 
 def _headings(text: bytes) -> list[int]:
-    """Where each starts."""
+    """The offset of each heading of a quote, such as "-----Original Message-----"."""
     return [
         heading.start()
         for heading in re.finditer(_HEADING, text)
@@ -142,7 +154,7 @@ def _headings(text: bytes) -> list[int]:
 
 
 def _quote_length(rest: bytes) -> int:
-    """All the rest of a body, less a signature and the names of attachments, which end it."""
+    """The length of a quote that fills `rest`, up to a signature or attachments' names."""
     signature = re.match(_SIGNATURE, rest)
     end = signature.start(1) if signature else len(rest)
     file_name = re.compile(_LAST_FILE_NAME)

@@ -31,18 +31,20 @@ class Layout(IntEnum):
 
 
 class Position(str):
-    """An id that only counts records off, and so passes to another when one is put in front."""
+    """An id that is only a record's number, so it changes when a record is inserted before it."""
 
 
 class PartOfFile(Position):
-    """An id that goes after the name of its file."""
+    """A Position that is appended to its file's name, as "#2" in "inbox.mbox#2"."""
 
 
 class InsideFile(str):
-    """The path of a member or an attachment, from "/" on. It goes after the name of its file."""
+    """The path of an archive's member or an attachment, as "/a.txt" in "b.zip/a.txt"."""
 
 
 class Record(NamedTuple):
+    """One document, as a reader finds it in a file."""
+
     id: str  # empty when the record is a whole file, which then names it
     text: str
     title_start: int = 0  # the title is text[title_start:title_end]
@@ -56,11 +58,12 @@ class Record(NamedTuple):
     links: list[str] | None = None  # the targets of its links, which its text does not show
 
     def id_in(self, file_name: str) -> str:
-        """Its own id, or its file's name, or both for a part such as the message "#2"."""
+        """The full id: the record's, or the file's name, or both for a part such as "#2"."""
         is_relative = not self.id or isinstance(self.id, PartOfFile | InsideFile)
         return file_name + self.id if is_relative else self.id
 
     def named_after(self, file_name: str) -> "Record":
+        """The record with its full id, as `id_in` gives it."""
         id = self.id_in(file_name)
         if id is self.id:
             return self
@@ -74,7 +77,7 @@ def titled(id: str, title: str, body: str, line: int = 1) -> Record:
 
 
 def first_repeat(ids: list[str]) -> tuple[int, int] | None:
-    """The positions of the first id that comes twice."""
+    """The two positions of the first id that comes twice, or None if all ids differ."""
     if len(set(ids)) == len(ids):
         return None
     seen: dict[str, int] = {}
@@ -87,7 +90,7 @@ class UnreadableError(InputError):
     def __init__(self, path: object, reason: str, passing: bool = False) -> None:
         super().__init__(f"cannot read {path}: {reworded(reason)}.")
         self.reason = reason
-        self.passing = passing  # the cause is not in the content, so it may be gone next time
+        self.passing = passing  # whether the cause is temporary, and not in the file's content
 
     @classmethod
     def from_os(cls, path: object, error: OSError) -> "UnreadableError":

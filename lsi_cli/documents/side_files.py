@@ -1,4 +1,4 @@
-"""Files that programs leave beside a user's own, known by their names."""
+"""Recognise, by name, the backups, locks and conflict copies that programs leave beside files."""
 
 import re
 
@@ -10,7 +10,8 @@ _FILES = (
     r"~\$.*|~.*\.tmp|\.~lock\..*#|\.#.*",  # the locks of Office, LibreOffice and Emacs
 )
 # Each of those names starts or ends so, which is far quicker to test.
-_STARTS, _ENDS = ("~", ".", "#"), ("~", ".bak", ".wbk", ".xlk", ".asd", ".autosave", ".kate-swp")
+_STARTS = ("~", ".", "#")
+_ENDS = ("~", ".bak", ".wbk", ".xlk", ".asd", ".autosave", ".kate-swp")
 _FOLDERS = frozenset(
     {"$recycle.bin", "recycler", ".trash", ".trashes", "#recycle", "@recycle"}
     | {".stversions", ".ipynb_checkpoints"}
@@ -27,7 +28,7 @@ _CONFLICT_MARKS = (
 
 
 def is_clutter(name: str, is_folder: bool) -> bool:
-    """An editor's backup, autosave or lock file, or a recycle bin."""
+    """Whether it is an editor's backup, autosave or lock file, or a recycle bin."""
     name = name.lower()
     if is_folder:
         return name in _FOLDERS or name.startswith(".trash-")
@@ -36,12 +37,12 @@ def is_clutter(name: str, is_folder: bool) -> bool:
 
 
 def is_deleted_mail(path: str) -> bool:
-    """A Maildir's message with the flag T. The path has "/" between its names."""
+    """Whether it is a Maildir message with the flag T, for trashed. `path` uses "/"."""
     return "2," in path and bool(re.search(_TRASHED, path))
 
 
 def live_path(path: str) -> str | None:
-    """For the copy that a sync program made in a conflict, the path of the file that won."""
+    """For a copy that a sync program made in a conflict, the original's path. Otherwise None."""
     if "onflict" not in path:
         return None
     live = re.sub("|".join(_CONFLICT_MARKS), "", path)

@@ -12,7 +12,7 @@ from lsi_cli.documents.records import Record
 
 
 class Details(NamedTuple):
-    """What few documents have, and so is kept as JSON, or as "" where there is none."""
+    """What only some documents have. It is stored as JSON, or as "" if all of it is empty."""
 
     format: str = ""  # of a file inside another
     fields: dict[str, list[str]] | None = None
@@ -30,22 +30,27 @@ class Details(NamedTuple):
 
 @bundle
 class DocumentTable:
+    """Documents, field by field. Every field has one row for each document."""
+
     ids: Strings
     texts: Strings
     details: Strings  # each an encoded Details
     titles: Ints  # documents x 2: the range of bytes in the text that is its title
     lines: Ints  # the line of its file at which it starts
-    layouts: Ints
+    layouts: Ints  # each a Layout
 
     def __len__(self) -> int:
         return len(self.ids)
 
     @classmethod
     def of(cls, records: list[Record], layouts: Iterable[int] = repeat(0)) -> Self:
-        """`layouts` are those of the records' files."""
+        """The table of some records. `layouts` has the Layout of each record's file."""
         columns = zip(*records, strict=True) if records else repeat((), len(Record._fields))
-        ids, strings, title_starts, title_ends, lines, fields, formats, own_layouts, links = columns
-        texts, titles = Strings.of(strings), np.array([title_starts, title_ends], np.int64).T.copy()
+        ids, strings, title_starts, title_ends, lines, fields, formats, record_layouts, links = (
+            columns
+        )
+        texts = Strings.of(strings)
+        titles = np.array([title_starts, title_ends], np.int64).T.copy()
         lengths = np.fromiter(map(len, strings), np.int64, len(strings))
         for row in np.flatnonzero(texts.sizes() != lengths).tolist():  # beyond ASCII
             titles[row] = [len(encode(strings[row][:edge])) for edge in titles[row]]
@@ -55,7 +60,7 @@ class DocumentTable:
         ]
         layouts = [
             layout if inner is None else inner
-            for inner, layout in zip(own_layouts, layouts, strict=False)
+            for inner, layout in zip(record_layouts, layouts, strict=False)
         ]
         return cls(
             ids=Strings.of(ids),
