@@ -1,3 +1,5 @@
+"""Fixtures that all tests share."""
+
 import json
 import os
 import sys
@@ -48,7 +50,7 @@ def no_waiting_for_the_disk(request, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def own_folder(tmp_path, monkeypatch):
+def empty_folder(tmp_path, monkeypatch):
     """Every test starts in an empty folder, out of reach of the developer's own index."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("LSI_INDEX", raising=False)
@@ -58,6 +60,8 @@ def own_folder(tmp_path, monkeypatch):
 
 
 class Outcome(NamedTuple):
+    """The exit status, standard output and standard error of one command line."""
+
     status: int
     out: str
     err: str
@@ -72,7 +76,7 @@ class Outcome(NamedTuple):
         return [hit["id"] for hit in self.json["hits"]]
 
     def failed(self, *words):
-        """Assert one clear error that has these words."""
+        """Assert that the command failed with one clear error, which has all these words."""
         assert (self.status, self.out) == (2, "")
         errors = [line for line in self.err.splitlines() if not line.startswith("note:")]
         assert len(errors) == 1, self.err
@@ -144,6 +148,7 @@ def collections():
 
 @pytest.fixture(scope="session")
 def collection_index(collections, tmp_path_factory):
+    """A function from a judged collection's name to its index, which is built once."""
     return cache(lambda name: Index.build(collections / name, tmp_path_factory.mktemp(name)))
 
 
@@ -160,7 +165,7 @@ def collection_runs(collections, collection_index):
 
 
 class Dense(NamedTuple):
-    """A small random corpus with its counts, for statements of formulas."""
+    """A small random corpus with its counts, (words, texts), to test formulas against."""
 
     index: Index
     words: list
@@ -177,7 +182,8 @@ class Dense(NamedTuple):
 @pytest.fixture(scope="session")
 def dense(tmp_path_factory):
     """Weighted by raw counts, so that the matrix is `counts`."""
-    rng, words = np.random.default_rng(1), [f"w{letter}" for letter in "abcdfghijklm"]
+    rng = np.random.default_rng(1)
+    words = [f"w{letter}" for letter in "abcdfghijklm"]
     texts = [list(map(str, rng.choice(words, rng.integers(2, 14)))) for _ in range(25)]
     counts = np.array([[text.count(word) for text in texts] for word in words], float)
     documents = [Document(str(number), " ".join(text)) for number, text in enumerate(texts)]

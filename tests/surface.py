@@ -73,7 +73,7 @@ def options():
 
 
 def json_keys():
-    """It writes into the current folder."""
+    """Run each of CALLS with --json, and yield its keys. It writes into the current folder."""
     Path("docs").mkdir()
     for name, text in {"a": "ant bee", "b": "bee cow", "c": "cow ant dog", "d": "eel"}.items():
         Path("docs", name).write_text(text)

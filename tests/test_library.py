@@ -30,7 +30,8 @@ for n in range(1, 13):
     Index.open().update([Document(id, f"running {id} v{n}") for id in "ab"], method="fold-in")"""
 
     def versions_seen(writer):
-        seen, is_last = [], False
+        seen = []
+        is_last = False
         while not is_last:
             is_last = writer.poll() is not None
             index.refresh()
@@ -46,7 +47,8 @@ for n in range(1, 13):
 
 def test_a_lookup_by_id_reads_no_whole_table(index_of, monkeypatch):
     index = index_of([f"word{n % 9} text" for n in range(3000)], rank=2)
-    sizes, tolist = [0], Strings.tolist
+    sizes = [0]
+    tolist = Strings.tolist
     monkeypatch.setattr(Strings, "tolist", lambda self: sizes.append(len(self)) or tolist(self))
     assert index.text("2001") == "word3 text"
     assert max(sizes) <= 1

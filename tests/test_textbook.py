@@ -43,7 +43,8 @@ def test_art_reduced(index_of, factorizer, rank):
     # All columns tie for the first pivot, and the book chose them in this order.
     ordered = {name: texts(ART)[name] for name in ["D3", "D4", "D2", "D1", "D5"]}
     options = {"weighting": "bnc", "factorizer": factorizer, **AS_WRITTEN}
-    index, expected = index_of(ordered, rank=rank, **options), ART[factorizer][f"rank {rank}"]
+    index = index_of(ordered, rank=rank, **options)
+    expected = ART[factorizer][f"rank {rank}"]
     assert index.info().relative_error == near(expected["relative_error"])
     cosines = near(expected['full_cosines "miro"'])
     assert scores(index, "miro", ART["documents"], model="lsi", cosine="full") == cosines
@@ -68,7 +69,8 @@ def test_ships(index_of):
 
 
 def test_catalogue(index_of):
-    options, names = {"weighting": "bnn", **AS_WRITTEN}, CATALOGUE["documents"]
+    options = {"weighting": "bnn", **AS_WRITTEN}
+    names = CATALOGUE["documents"]
     whole = index_of(texts(CATALOGUE), rank=12, **options)
     assert whole.info().singular_values == near(CATALOGUE["singular_values"])
     found = scores(whole, "kognitivni terapija", names, model="vector")

@@ -1,3 +1,5 @@
+"""Worker processes: the order of results, hangs, crashes and exceptions."""
+
 import os
 import subprocess
 import sys

@@ -16,7 +16,7 @@ def truncated_svd(matrix: Any, rank: int) -> tuple[Floats, Floats, Floats]:
     A dense matrix goes to LAPACK. A scipy sparse one stays sparse, and is factored in float32.
     k is less than `rank` where the matrix's own rank is.
     """
-    from scipy import sparse
+    from scipy import sparse  # here, to save start-up time
 
     is_sparse = sparse.issparse(matrix)
     matrix = sparse.csc_array(matrix) if is_sparse else np.asarray(matrix)

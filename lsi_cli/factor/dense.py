@@ -10,7 +10,7 @@ from lsi_cli.arrays import Floats, Ints, ratio
 from lsi_cli.threads import in_parallel
 
 BLOCK_ROWS = 4096
-LONE_PRODUCTS = 1 << 18  # multiplications
+ONE_THREAD_PRODUCTS = 1 << 18  # multiplications that OpenBLAS still does on one thread
 NEGLIGIBLE = 1e-5
 """A length below this share of the whole is float32 rounding noise."""
 SINGLE_PRECISION_SPREAD = 12
@@ -27,6 +27,7 @@ class Factors(NamedTuple):
 
 
 def row_blocks(rows: int) -> Iterator[slice]:
+    """Slices that cover this many rows, BLOCK_ROWS at a time."""
     return (slice(start, start + BLOCK_ROWS) for start in range(0, rows, BLOCK_ROWS))
 
 
@@ -43,7 +44,10 @@ def gram(tall: Floats, precision: type = np.float64) -> Floats:
 def gram_spectrum(
     blocks: Callable[[], Iterable[Floats]], single_up_to: float
 ) -> tuple[Floats, Floats]:
-    """`spectrum` of the blocks stacked: in single precision, up to that condition number."""
+    """The singular values and right vectors of the matrix that `blocks()` gives in row blocks.
+
+    Single precision is tried first, and kept if the condition number is below `single_up_to`.
+    """
     for precision in (np.float32, np.float64)[not single_up_to :]:
         values, vectors = spectrum(np.sum([gram(block, precision) for block in blocks()], axis=0))
         if len(values) == len(vectors) > 0 and values[0] < single_up_to * values[-1]:
@@ -52,15 +56,19 @@ def gram_spectrum(
 
 
 def spectrum(square: Floats) -> tuple[Floats, Floats]:
-    """From X'X: the singular values of X that are not negligible, and their right vectors."""
+    """From X'X: X's singular values, (r,), descending, and its right vectors, (k, r).
+
+    Negligible values are dropped, so r may be less than k.
+    """
     values, vectors = np.linalg.eigh(square)
-    values, vectors = values[::-1], vectors[:, ::-1]
+    values = values[::-1]
+    vectors = vectors[:, ::-1]
     kept = values > NEGLIGIBLE**2 * values.max(initial=0)
     return np.sqrt(values[kept]), vectors[:, kept]
 
 
 def times_in_blocks(tall: Floats, small: Floats) -> Iterator[Floats]:
-    """tall @ small, as `row_blocks` cuts it."""
+    """tall @ small, yielded in the blocks of `row_blocks`."""
     small = small.astype(tall.dtype)
     return in_parallel(lambda rows: tall[rows] @ small, row_blocks(len(tall)))
 
@@ -77,14 +85,17 @@ def rotate(tall: Floats, rotation: Floats) -> Floats:
 
 
 def orthonormalize(tall: Floats, roughly: bool = False) -> tuple[Floats, Floats]:
-    """An orthonormal basis of the columns, which it may overwrite, and their singular values."""
+    """An orthonormal basis of the columns of `tall`, (n, k), and its singular values, (k,).
+
+    `tall` may be overwritten. `roughly` is faster, and leaves the basis only nearly orthogonal.
+    """
     values, vectors = gram_spectrum(lambda: [tall], 300 if roughly else SINGLE_PRECISION_SPREAD)
     if len(values) == tall.shape[1]:
         tall = rotate(tall, vectors / values)
         # Rounding errors grow with the condition number, and a second round removes them.
         return tall if roughly or values[0] < 300 * values[-1] else orthonormalize(tall)[0], values
     # Some columns are nearly dependent. Householder QR is slower, but always orthogonal.
-    from scipy.linalg import qr
+    from scipy.linalg import qr  # here, to save start-up time
 
     basis, _ = qr(tall, mode="economic", overwrite_a=True, check_finite=False)
     return np.ascontiguousarray(basis), np.pad(values, (0, tall.shape[1] - len(values)))
@@ -97,18 +108,23 @@ def positive_signs(vectors: Floats) -> Floats:
 
 
 def row_norms(vectors: Floats) -> Floats:
+    """The Euclidean length along the last axis."""
     norms: Floats = np.sqrt(np.einsum("...j,...j->...", vectors, vectors))
     return norms
 
 
 def small_product(left: Floats, right: Floats) -> Floats:
-    """In pieces that OpenBLAS keeps to one thread. On a busy machine, more are far slower."""
-    step, right = max(1, LONE_PRODUCTS // max(right.size, 1)), np.ascontiguousarray(right)
+    """left @ right, in pieces small enough that OpenBLAS uses one thread.
+
+    On a busy machine, more threads are far slower.
+    """
+    step = max(1, ONE_THREAD_PRODUCTS // max(right.size, 1))
+    right = np.ascontiguousarray(right)
     return np.concatenate([left[row : row + step] @ right for row in range(0, len(left), step)])
 
 
 def unit(vectors: Floats) -> Floats:
-    """Each of length 1 along the last axis, or still 0."""
+    """The vectors scaled to length 1 along the last axis. A zero vector stays zero."""
     lengths = row_norms(vectors)[..., None]
     scaled: Floats = vectors * ratio(np.ones_like(lengths), lengths)
     return scaled
@@ -122,7 +138,8 @@ def weighted_sums(
     scipy would do it, but takes longer to import than a small update takes. Rows with equally many
     entries are multiplied together here, and long ones in pieces, to bound memory.
     """
-    sums, sizes = np.zeros((len(bounds) - 1, width), np.float32), np.diff(bounds)
+    sums = np.zeros((len(bounds) - 1, width), np.float32)
+    sizes = np.diff(bounds)
     order = np.argsort(sizes, kind="stable")
     for group in np.split(order, np.flatnonzero(np.diff(sizes[order])) + 1) if len(order) else ():
         size = int(sizes[group[0]])

@@ -14,7 +14,7 @@ from lsi_cli.arrays import Floats, Sparse, bounds_of
 from lsi_cli.factor.dense import gram
 from lsi_cli.machine import available_cores
 
-PANEL_WIDTH = 32
+PANEL_WIDTH = 32  # columns of a dense operand that are multiplied at a time; see `_by_panel`
 
 # Takes a block, a dense operand, a sum to add its result to (or None), and a number of threads.
 BlockFunction = Callable[[Sparse, Any, Floats | None, int], Floats]
@@ -31,7 +31,7 @@ class Blocks(Protocol):
 
 
 class LocalBlocks:
-    """Blocks in memory, or mapped from disk. `release` lets go of the pages of the last one."""
+    """Blocks in memory, or mapped from disk. `release` is called after each, to free pages."""
 
     def __init__(
         self,
@@ -39,7 +39,9 @@ class LocalBlocks:
         jobs: int | None = None,
         release: Callable[[], None] = lambda: None,
     ) -> None:
-        self.blocks, self.threads, self.release = blocks, jobs or available_cores(), release
+        self.blocks = blocks
+        self.threads = jobs or available_cores()
+        self.release = release
 
     def each(self, function: BlockFunction, operands: list[Any]) -> Iterator[Floats]:
         for block, operand in zip(self.blocks, operands, strict=True):
@@ -56,41 +58,44 @@ class LocalBlocks:
 
 
 class BlockMatrix:
-    """A, terms by documents."""
+    """The matrix A, of shape (terms, documents), seen only through products with its blocks."""
 
     def __init__(self, blocks: Blocks, terms: int, widths: list[int], nonzeros: int) -> None:
-        self.blocks, self.nonzeros = blocks, nonzeros
+        self.blocks = blocks
+        self.nonzeros = nonzeros
         self.bounds = bounds_of(np.array(widths))
         self.shape = terms, sum(widths)
 
     @classmethod
     def of(cls, matrix: Sparse, jobs: int | None = None) -> "BlockMatrix":
+        """A scipy matrix as a single block, to be multiplied on `jobs` threads."""
         block = matrix.tocsc().astype(np.float32, copy=False)
         return cls(LocalBlocks([block], jobs), block.shape[0], [block.shape[1]], block.nnz)
 
     def whole(self) -> Sparse:
+        """All blocks joined into one scipy matrix."""
         return joined(list(self.blocks.each(_itself, self._same(None))))
 
     def energies(self, of_documents: bool) -> Floats:
-        """The squared length of each row, or of each column."""
+        """The squared length of each row, or with `of_documents` of each column."""
         if of_documents:
             return np.concatenate(list(self.blocks.each(_energies, self._same(0))))
         return self.blocks.total(_energies, self._same(1))
 
     def times(self, dense: Floats) -> Floats:
-        """A @ dense."""
+        """A @ dense: (documents, k) gives (terms, k)."""
         return self.blocks.total(_times, np.split(dense, self.bounds[1:-1]))
 
     def project(self, basis: Floats) -> Iterator[Floats]:
-        """A' @ basis, a block of documents at a time."""
+        """A' @ basis, for a basis of shape (terms, k). Yields (block's documents, k) by block."""
         return self.blocks.each(_project, self._same(basis))
 
     def projected_gram(self, basis: Floats) -> Floats:
-        """basis' A A' basis."""
+        """basis' A A' basis, of shape (k, k)."""
         return self.blocks.total(_projected_gram, self._same(basis))
 
     def square_times(self, dense: Floats, of_documents: bool) -> Floats:
-        """A A' @ dense, or for the documents' side A'A @ dense."""
+        """A A' @ dense, or with `of_documents` A'A @ dense. The shape stays that of `dense`."""
         if not of_documents:
             return self.blocks.total(_through_documents, self._same(dense))
         if len(self.bounds) == 2:  # one block needs no array as long as the vocabulary
@@ -98,11 +103,13 @@ class BlockMatrix:
         return np.concatenate(list(self.project(self.times(dense))))
 
     def _same(self, operand: Any) -> list[Any]:
+        """The same operand for every block."""
         return [operand] * (len(self.bounds) - 1)
 
 
 def joined(blocks: list[Sparse]) -> Sparse:
-    from scipy import sparse
+    """Blocks of columns, side by side as one matrix."""
+    from scipy import sparse  # here, to save start-up time
 
     return sparse.hstack(blocks, format="csc") if blocks[1:] else blocks[0]
 
@@ -132,10 +139,12 @@ def _projected_gram(block: Sparse, basis: Floats, total: Floats | None, threads:
 
 
 def _through_documents(block: Sparse, dense: Floats, total: Floats | None, threads: int) -> Floats:
+    """block @ block' @ dense."""
     return _by_panel([block.T, block], dense, total, threads)
 
 
 def _through_terms(block: Sparse, dense: Floats, total: Floats | None, threads: int) -> Floats:
+    """block' @ block @ dense."""
     rows = block.tocsr()  # so that the long side is gone through in order, and needs no cache
     return _by_panel([rows, rows.T], dense, total, threads, 2 * PANEL_WIDTH)
 

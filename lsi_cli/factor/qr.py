@@ -7,7 +7,7 @@ from lsi_cli.factor.dense import NEGLIGIBLE, Factors, gram
 from lsi_cli.factor.products import BlockMatrix
 from lsi_cli.progress import Progress, silent
 
-NEAR_TIE = 1e-6
+NEAR_TIE = 1e-6  # columns within this share of the longest tie, and the first is the pivot
 
 
 def pivoted_qr(matrix: Sparse, rank: int, progress: Progress = silent) -> Factors:

@@ -14,17 +14,18 @@ from lsi_cli.spill import IN_MEMORY, SpillStore
 if TYPE_CHECKING:
     from lsi_cli.factor.products import BlockMatrix
 
-DEFAULT_RANK, LEAST_RANK = 200, 5
+DEFAULT_RANK = 200
+LEAST_RANK = 5
 SLICE_ROWS = 1 << 15
 LARGE_CORPUS = 10_000
 """From this many columns on, terms that are in one column only stay out of the factoring."""
 MOST_FACTORED = 1 << 17
-"""Of more terms than this the rarest stay out too, so that the basis grows no further."""
+"""Beyond this many terms the rarest are left out too, which bounds the size of the basis."""
 
 
 @bundle
 class Basis:
-    """W, or those of its rows that are kept."""
+    """The basis W of the reduced space, with a row for each of `terms`. For an SVD it is U."""
 
     terms: Ints  # ascending
     vectors: Floats  # len(terms) x k
@@ -40,7 +41,11 @@ class Basis:
 
 @bundle
 class Coordinates:
-    """Weights move with every update. A column keeps those that its vector was made with."""
+    """The columns' vectors in the reduced space.
+
+    Weights change with every update, so the scale and the norm that each vector was made with are
+    kept beside it.
+    """
 
     vectors: Floats  # W'a: columns x k
     scales: Floats  # per column: what its weights were multiplied by
@@ -49,6 +54,8 @@ class Coordinates:
 
 
 class Space(NamedTuple):
+    """A basis and the coordinates in it: A ≈ basis.vectors @ coordinates.vectors.T."""
+
     basis: Basis
     coordinates: Coordinates
 
@@ -56,7 +63,7 @@ class Space(NamedTuple):
     def of(
         cls, factors: Factors, terms: Ints, term_weights: Floats, scales: Floats, norms: Floats
     ) -> "Space":
-        """`term_weights` has one weight for each of `terms`."""
+        """The space of fresh factors, with a weight per term and a scale and norm per column."""
         values = factors.singular_values, factors.next_singular_value
         return cls(
             Basis(terms.astype(np.int32), factors.basis, term_weights, *values),
@@ -64,9 +71,11 @@ class Space(NamedTuple):
         )
 
     def truncated(self, rank: int, spill: SpillStore) -> "Space":
+        """The space with only its first `rank` dimensions."""
         basis, coordinates = self
         vectors = spill.join(rows[:, :rank] for rows in in_slices(coordinates.vectors, spill))
-        values, following = basis.singular_values[:rank], basis.next_singular_value
+        values = basis.singular_values[:rank]
+        following = basis.next_singular_value
         if following is None:
             values = np.pad(spectrum(gram(vectors))[0], (0, rank))[:rank]
         elif rank < basis.rank:
@@ -89,7 +98,11 @@ class Factoring(NamedTuple):
     def apply(
         self, frequencies: Ints, width: int, rows_of: "Callable[[Ints], BlockMatrix]"
     ) -> tuple[Ints, Factors]:
-        """Choose the terms by their frequencies, and factor the matrix of their rows."""
+        """Choose the terms to factor, and factor their rows. Gives those terms and the factors.
+
+        `frequencies` has every term's number of columns, `width` is the number of columns, and
+        `rows_of` gives the weighted matrix of some terms.
+        """
         terms = np.flatnonzero(terms_to_factor(frequencies, width, self.rank))
         if not len(terms):
             nothing = np.empty((0, 0), np.float32), np.empty((width, 0), np.float32), np.empty(0)
@@ -98,13 +111,13 @@ class Factoring(NamedTuple):
 
 
 def _svd(matrix: "BlockMatrix", how: Factoring) -> Factors:
-    from lsi_cli.factor.svd import truncated_svd  # queries load this module, and need no solver
+    from lsi_cli.factor.svd import truncated_svd  # here, to save a query start-up time
 
     return truncated_svd(matrix, how.rank, how.solver, how.progress, how.spill)
 
 
 def _qr(matrix: "BlockMatrix", how: Factoring) -> Factors:
-    from lsi_cli.factor.qr import pivoted_qr
+    from lsi_cli.factor.qr import pivoted_qr  # here, to save a query start-up time
 
     return pivoted_qr(matrix.whole(), how.rank, how.progress)
 
@@ -113,7 +126,12 @@ FACTORIZERS = {"svd": _svd, "qr": _qr}
 
 
 def terms_to_factor(frequencies: Ints, columns: int, rank: int) -> Mask:
-    """The others stay searchable, and their rows are derived."""
+    """Which terms go into the factoring, given in how many columns each occurs.
+
+    Rare ones are left out in a large corpus: see LARGE_CORPUS and MOST_FACTORED. They stay
+    searchable, and their rows of the basis are derived when a query needs them.
+    """
+    # in_more_than[f] is the number of terms that occur in more than f columns.
     in_more_than = (frequencies > 0).sum() - np.bincount(
         frequencies[frequencies > 0], minlength=2
     ).cumsum()
@@ -126,7 +144,10 @@ def terms_to_factor(frequencies: Ints, columns: int, rank: int) -> Mask:
 
 
 def wanted_rank(asked: int | None, columns: int) -> int:
-    """By default about half the columns at most, since at full rank LSI is plain word matching."""
+    """The rank to factor at: `asked`, or else half the columns, from LEAST_RANK to DEFAULT_RANK.
+
+    It never exceeds `columns`. The default stays well below, as full rank is plain word matching.
+    """
     return min(asked or min(DEFAULT_RANK, max(columns // 2, LEAST_RANK)), columns)
 
 
@@ -141,11 +162,12 @@ def errors_by_rank(energies: Floats, column_norms: Floats) -> Floats:
 
 
 def relative_error(share_lost: Floats | float) -> Floats:
+    """The square root of the share of |A|² that is lost."""
     return np.sqrt(np.where(np.greater(share_lost, 1e-6), share_lost, 0))  # less is only rounding
 
 
 def in_slices(vectors: Floats, spill: SpillStore) -> Iterator[Floats]:
-    """Rows of an array that may be larger than memory."""
+    """The rows of an array that may be larger than memory, SLICE_ROWS at a time."""
     return spill.in_turn(
         vectors[start : start + SLICE_ROWS] for start in range(0, len(vectors), SLICE_ROWS)
     )

@@ -31,15 +31,16 @@ OVERSAMPLING = 23
 LAPACK_SIDE = 1500  # up to here a dense Gram matrix is factored as fast as the iteration runs
 LAPACK_PRODUCTS = 2e8  # multiplications that forming it may take
 LARGE_MATRIX = 1_000_000  # nonzeros
-# A row's entry in the random start is its energy, as a share of that of the last heavy row, to a
-# power. Both were tuned for the accuracy after three passes. The floor on the share leaves a way
-# in for a subject that is made of light rows alone.
-LEANING_POWER, LEAST_SHARE = 6, 0.35
+# In the random start, a row's entry is about clip(energy / E, LEAST_SHARE, 1) ** START_POWER, where
+# E is the width-th greatest energy. Both were tuned for the accuracy after three passes. The floor
+# lets the iteration still find a subject whose rows all have low energy.
+START_POWER = 6
+LEAST_SHARE = 0.35
 SHIFTS = {3: (0, 0.5, 0.9), 4: (0, 0.5, 0.5, 0.9), 5: (0, 0.5, 0.9, 0.3, 0.9)}
 """For each pass, as a share of the least eigenvalue in the basis. A shift damps the eigenvalues
 near it, so they are spread over the unwanted ones, as the roots of a Chebyshev polynomial are."""
 
-# Gives at least so many orthonormal columns, as long as the matrix's shorter side.
+# Takes the number of vectors wanted. Gives orthonormal columns: (shorter side, at least so many).
 Solver = Callable[[BlockMatrix, int, Progress], Floats]
 
 
@@ -61,7 +62,10 @@ def truncated_svd(
 def left_factors(
     matrix: BlockMatrix, rank: int, solver: str, progress: Progress
 ) -> tuple[Floats, Floats, float]:
-    """U, the singular values and the next one. No coordinate leaves the place of its block."""
+    """U, (terms, k), the singular values, (k,), and the next singular value.
+
+    V is not formed, so on a cluster no array as long as the documents is sent anywhere.
+    """
     basis = _left_subspace(matrix, rank, solver, progress)
     values, rotation = spectrum(matrix.projected_gram(basis))
     return _turned(basis, rotation[:, :rank])[0], values[:rank], _following(values, rank)
@@ -70,7 +74,10 @@ def left_factors(
 def principal_axes(
     basis: Floats, blocks: list[Floats], rank: int, spill: SpillStore = IN_MEMORY
 ) -> Factors:
-    """The truncated SVD of basis @ vstack(blocks).T, which uses up both."""
+    """The truncated SVD of basis @ vstack(blocks).T.
+
+    `basis` has orthonormal columns. It is overwritten, and `blocks` is emptied.
+    """
     values, rotation = gram_spectrum(lambda: spill.in_turn(blocks), SINGLE_PRECISION_SPREAD)
     basis, turn = _turned(basis, rotation[:, :rank])
 
@@ -82,6 +89,7 @@ def principal_axes(
 
 
 def _left_subspace(matrix: BlockMatrix, rank: int, solver: str, progress: Progress) -> Floats:
+    """Orthonormal columns, (terms, about rank + 1 or more), that span the leading part of U."""
     solve = choose(SOLVERS, solver, "solver")
     basis = solve(matrix, min(rank + 1, *matrix.shape), progress)  # one more for the spectral error
     return orthonormalize(matrix.times(basis))[0] if _by_documents(matrix) else basis
@@ -96,14 +104,17 @@ def _turned(basis: Floats, rotation: Floats) -> tuple[Floats, Floats]:
 
 
 def _following(values: Floats, rank: int) -> float:
+    """The first singular value beyond `rank`, or 0 if there is none."""
     return float(values[rank]) if rank < len(values) else 0.0
 
 
 def _by_documents(matrix: BlockMatrix) -> bool:
+    """Whether the documents are the shorter side, and so the one that the solvers work on."""
     return matrix.shape[1] < matrix.shape[0]
 
 
 def _wide(matrix: BlockMatrix) -> Sparse:
+    """The matrix in float64, transposed if need be so that its rows are the shorter side."""
     whole = matrix.whole().astype(np.float64)
     return whole.T if _by_documents(matrix) else whole
 
@@ -117,7 +128,8 @@ def _lapack(matrix: BlockMatrix, wanted: int, progress: Progress) -> Floats:
 
 
 def _arpack(matrix: BlockMatrix, wanted: int, progress: Progress) -> Floats:
-    from scipy.sparse.linalg import LinearOperator, eigsh
+    """Exact, by Lanczos iteration on the Gram matrix, which is never formed."""
+    from scipy.sparse.linalg import LinearOperator, eigsh  # here, to save start-up time
 
     side = min(matrix.shape)
     if side <= max(LAPACK_SIDE, 2 * wanted + 1):  # ARPACK's own workspace would be as large
@@ -151,22 +163,25 @@ def _randomized(matrix: BlockMatrix, wanted: int, progress: Progress) -> Floats:
 
 
 def _random_start(energies: Floats, width: int) -> Floats:
-    """Orthonormal columns that lean to the heavy rows, as singular vectors do: it saves passes.
+    """A random orthonormal start, (rows, width), that is larger in rows of high energy.
 
-    The rows are dealt out to the columns, heaviest first, so that no two columns overlap.
+    Singular vectors are too, so it saves passes. The rows are dealt out to the columns in turn, by
+    falling energy, so that no two columns share a row.
     """
-    width, rows = min(width, len(energies)), np.argsort(-energies.round(3), kind="stable")
+    width = min(width, len(energies))
+    rows = np.argsort(-energies.round(3), kind="stable")
     columns = np.arange(len(rows)) % width
     shares = energies[rows] / (energies[rows[width - 1]] or 1)
-    leaning = np.clip(shares, LEAST_SHARE, 1) ** LEANING_POWER
+    emphasis = np.clip(shares, LEAST_SHARE, 1) ** START_POWER
     rng = np.random.default_rng(SEED)
-    values = leaning * rng.choice([-1, 1], len(rows)) * rng.uniform(0.5, 1, len(rows))
+    values = emphasis * rng.choice([-1, 1], len(rows)) * rng.uniform(0.5, 1, len(rows))
     start = np.zeros((len(rows), width), np.float32)
     start[rows, columns] = values / np.sqrt(np.bincount(columns, values**2))[columns]
     return start
 
 
 def _automatic(matrix: BlockMatrix, wanted: int, progress: Progress) -> Floats:
+    """LAPACK if the Gram matrix is small and cheap to form, and otherwise the randomized solver."""
     if min(matrix.shape) <= LAPACK_SIDE and matrix.nonzeros <= LARGE_MATRIX:
         products = np.square(_wide(matrix).count_nonzero(axis=0), dtype=float).sum()
         if products <= LAPACK_PRODUCTS:

@@ -28,11 +28,12 @@ def update_svd(
     """
     old, coordinates = space
     spans = [slice(*pair) for pair in pairwise(bounds_of(np.array([b.shape[1] for b in blocks])))]
-    rows, folded = np.searchsorted(terms, old.terms), np.flatnonzero(coordinates.folded)
+    rows = np.searchsorted(terms, old.terms)
+    folded = np.flatnonzero(coordinates.folded)
     missing = np.setdiff1d(np.arange(len(terms)), rows, assume_unique=True)
     basis = np.zeros((len(terms), old.rank), np.float32)
     basis[rows] = old.vectors * (term_weights[rows] / old.weights)[:, None]
-    # A folded column is emptied, to be added in earnest below.
+    # A column that was only folded in is set to zero here, and added by a true update below.
     changes = ratio(scales, coordinates.scales) * ~coordinates.folded
 
     def rescaled() -> Iterator[Floats]:
@@ -62,10 +63,8 @@ def update_svd(
     # The missing rows were in the space, but were not kept: t V / Sigma.
     as_factored = ratio(coordinates.scales, scales) * ~coordinates.folded
     for block, columns in in_turn():
-        late, vectors = (
-            block[missing].tocsr(),
-            coordinates.vectors[columns] * as_factored[columns, None],
-        )
+        late = block[missing].tocsr()
+        vectors = coordinates.vectors[columns] * as_factored[columns, None]
         vectors /= np.square(old.singular_values, dtype=np.float32)
         for some in row_blocks(len(missing)):
             basis[missing[some]] += late[some] @ vectors
@@ -79,9 +78,9 @@ def update_svd(
     factors = zha_simon.with_fixed_signs(zha_simon.add_documents(factors, added, places, rank))
     turn = (axes / lengths @ factors.coordinates[: len(lengths)]).astype(np.float32)
     turned = spill.writer()
-    for block, own in zip(rescaled(), spans, strict=True):
+    for block, columns_of_block in zip(rescaled(), spans, strict=True):
         block = block @ turn
-        first, end = np.searchsorted(folded, [own.start, own.stop])
-        block[coordinates.folded[own]] = factors.coordinates[places[first:end]]
+        first, end = np.searchsorted(folded, [columns_of_block.start, columns_of_block.stop])
+        block[coordinates.folded[columns_of_block]] = factors.coordinates[places[first:end]]
         turned.append(block)
     return factors._replace(coordinates=turned.finish())

@@ -15,12 +15,14 @@ BATCH = 1000
 
 
 def rescale(basis: Floats, coordinates: Floats, following: float | None) -> Factors:
-    """The SVD of basis @ coordinates.T, once either has had its rows scaled. Both are used up.
+    """The SVD of basis @ coordinates.T, after rows of either were scaled or taken out.
 
-    This serves terms that were reweighted, and removal. `following` is the next singular value.
+    That is how changed weights and removals are applied. Both arrays are overwritten. `following`
+    is the next singular value, which is passed on.
     """
     lengths, axes = spectrum(gram(basis))
-    basis, coordinates = rotate(basis, axes / lengths), rotate(coordinates, axes * lengths)
+    basis = rotate(basis, axes / lengths)
+    coordinates = rotate(coordinates, axes * lengths)
     factors = principal_axes(basis, [coordinates], basis.shape[1])
     return factors._replace(next_singular_value=following)
 
@@ -54,7 +56,8 @@ def _add_columns(factors: Factors, added: Sparse, documents: Ints, rank: int) ->
     rank = min(rank, found)
     following = max(following or 0.0, *new_values[rank:found], 0.0)
     new_values = new_values[:rank]
-    old, new = vectors[: len(values), :rank], vectors[len(values) :, :rank]
+    old = vectors[: len(values), :rank]
+    new = vectors[len(values) :, :rank]
 
     new_basis = added @ (new / new_values).astype(np.float32)
     rotation = (values[:, None] * old / new_values).astype(np.float32)
@@ -66,6 +69,7 @@ def _add_columns(factors: Factors, added: Sparse, documents: Ints, rank: int) ->
 
 
 def with_fixed_signs(factors: Factors) -> Factors:
+    """Flip axes in place, so that the largest entry of each column of the basis is positive."""
     signs = positive_signs(factors.basis).astype(np.float32)
     np.multiply(factors.basis, signs, out=factors.basis)
     np.multiply(factors.coordinates, signs, out=factors.coordinates)
@@ -73,5 +77,6 @@ def with_fixed_signs(factors: Factors) -> Factors:
 
 
 def _transposed(factors: Factors) -> Factors:
+    """The factors of A', from those of A."""
     values = factors.singular_values.astype(np.float32)
     return factors._replace(basis=factors.coordinates / values, coordinates=factors.basis * values)

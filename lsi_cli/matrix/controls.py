@@ -24,7 +24,10 @@ class WordLists(NamedTuple):
 
 @bundle
 class Controls:
-    """Each entry is a stem, or two stems with a space between."""
+    """The synonyms and keep-words, stemmed. An entry is a stem, or two with a space between.
+
+    The head of a class of synonyms is the entry that all its members are indexed under.
+    """
 
     synonyms: Strings  # sorted
     heads: Strings  # the entry that each synonym is indexed under
@@ -32,12 +35,13 @@ class Controls:
 
     @classmethod
     def of(cls, lists: WordLists, analyzer: Analyzer) -> Self:
-        """An entry that is in several classes belongs to the first."""
+        """Stem the user's lists. An entry that is in several classes belongs to the first."""
 
         def stemmed(entries: list[str]) -> list[str]:
             return list(filter(None, (" ".join(analyzer.terms(e.split())) for e in entries)))
 
-        classes, kept = list(map(stemmed, lists.synonyms)), stemmed(lists.keep_words)
+        classes = list(map(stemmed, lists.synonyms))
+        kept = stemmed(lists.keep_words)
         heads: dict[str, str] = {}
 
         def merged(entry: str) -> str:
@@ -63,11 +67,12 @@ class Controls:
         return bool(len(self.synonyms) or len(self.keep_words))
 
     def head(self, stem: str) -> str:
+        """The entry that `stem` is indexed under: its class's head, or else itself."""
         row = self.synonyms.find(stem) if len(self.synonyms) else None
         return stem if row is None else self.heads[row]
 
     def apply(self, stems: list[str]) -> list[str]:
-        """Each stem's term: its head, or "" if that is not kept."""
+        """Each stem's term: its head, or "" if there are keep-words and it is none of them."""
         if len(self.synonyms):
             heads = dict(zip(self.synonyms.tolist(), self.heads.tolist(), strict=True))
             stems = list(map(heads.get, stems, stems))
@@ -88,7 +93,8 @@ class Controls:
         for tokens in blocks:
             pairs, documents = vocabulary.neighbours(tokens)
             order = np.argsort(pairs, kind="stable")
-            pairs, documents = pairs[order], documents[order]
+            pairs = pairs[order]
+            documents = documents[order]
             pairs = pairs[(np.diff(pairs, prepend=-1) != 0) | (np.diff(documents, prepend=-1) != 0)]
             keys, where = np.unique(np.concatenate([keys, pairs]), return_inverse=True)
             frequencies = np.bincount(
@@ -96,7 +102,8 @@ class Controls:
             )
             total += len(tokens)
 
-        find, size = vocabulary.terms.find, len(vocabulary.terms)
+        find = vocabulary.terms.find
+        size = len(vocabulary.terms)
         found = ((find(first), find(second)) for first, second in listed)
         chosen = np.isin(keys, [a * size + b for a, b in found if a is not None and b is not None])
         if frequent:

@@ -25,9 +25,9 @@ from lsi_cli.spill import SpillStore
 from lsi_cli.text.tokens import Tokens
 
 SORTED_SHARE = 6
-"""Sorting an entry costs as much as passing over so many columns."""
+"""Sorting one entry costs as much as scanning this many columns."""
 MANY_TOKENS = 1 << 18
-"""So many come only in large writes, where scipy's counting sort is worth its import."""
+"""From this many tokens on, scipy's counting sort repays the time that importing it takes."""
 
 
 class Entries(NamedTuple):
@@ -44,6 +44,7 @@ class ColumnSizes(NamedTuple):
 
     @classmethod
     def of(cls, columns: Ints, counts: Floats, width: int) -> Self:
+        """From the column and the count of every entry of a matrix that has `width` columns."""
         peaks = np.zeros(width, np.float32)
         np.maximum.at(peaks, columns, counts)
         return cls(np.bincount(columns, counts, width).astype(np.float32), peaks)
@@ -60,6 +61,7 @@ class Postings:
 
     @classmethod
     def count(cls, tokens: Tokens, vocabulary: Vocabulary) -> Self:
+        """Count the terms of `tokens`: a row for each term, and a column for each text."""
         if len(tokens.words) >= MANY_TOKENS and not len(vocabulary.pair_keys):
             matrix = _transposed(tokens, vocabulary)
             return cls(matrix.indptr, matrix.indices.copy(), matrix.data.copy(), len(tokens))
@@ -75,17 +77,22 @@ class Postings:
         return lengths_of(self.bounds)
 
     def per_entry(self, per_row: Floats) -> Floats:
+        """Repeat each row's value for each of its entries: (rows,) gives (entries,)."""
         return per_row.repeat(self.frequencies())
 
     def per_row(self, per_entry: Floats) -> Floats:
-        sums, filled = np.zeros(len(self)), self.frequencies() > 0
+        """Sum values by row: (entries,) gives (rows,)."""
+        sums = np.zeros(len(self))
+        filled = self.frequencies() > 0
         sums[filled] = np.add.reduceat(per_entry, self.bounds[:-1][filled], dtype=float)
         return sums
 
     def per_column(self, per_entry: Floats | None) -> Floats:
+        """Sum values by column: (entries,) gives (width,). None counts the entries."""
         return np.bincount(self.columns, per_entry, self.width).astype(np.float64, copy=False)
 
     def take(self, rows: Ints) -> "Postings":
+        """These rows, in this order."""
         starts = self.bounds[rows]
         sizes = self.bounds[rows + 1] - starts
         columns, counts = (gather_runs(part, starts, sizes) for part in (self.columns, self.counts))
@@ -98,12 +105,13 @@ class Postings:
 
     def sparse(self, values: Floats) -> Sparse:
         """A scipy matrix with these postings' pattern and the given values."""
-        from scipy import sparse
+        from scipy import sparse  # here, to save start-up time
 
         narrow = self.bounds.astype(np.int32) if self.bounds[-1] < 2**31 else self.bounds
         return sparse.csr_array((values, self.columns, narrow), shape=(len(self), self.width))
 
     def kept_in(self, spill: SpillStore) -> "Postings":
+        """The same postings with their arrays in `spill`, which may move them to disk."""
         arrays = map(spill.keep, (self.bounds, self.columns, self.counts))
         return Postings(next(arrays), next(arrays), next(arrays), self.width)
 
@@ -122,12 +130,14 @@ class Holders(NamedTuple):
             held[entries] = True
             return cls(held.nonzero()[0], (held.cumsum() - 1)[entries])
         order = entries.argsort(kind="stable")  # which only merges the rows, as each is ascending
-        ordered, places = entries[order], np.empty(len(entries), np.intp)
+        ordered = entries[order]
+        places = np.empty(len(entries), np.intp)
         is_first = run_starts(ordered)
         places[order] = is_first.cumsum() - 1
         return cls(ordered[is_first], places)
 
     def sums(self, per_entry: Floats) -> Floats:
+        """Sum values by column: (entries,) gives one sum for each of `columns`."""
         return np.bincount(self.places, per_entry, len(self.columns)).astype(float, copy=False)
 
 
@@ -135,7 +145,8 @@ def count_entries(tokens: Tokens, vocabulary: Vocabulary) -> Entries:
     """How often each text has each term: through a word, or through a pair that is a term."""
     terms = vocabulary.word_terms[tokens.words]
     kept = terms != STOPPED
-    terms, columns = terms[kept], owners_of(tokens.bounds)[kept]
+    terms = terms[kept]
+    columns = owners_of(tokens.bounds)[kept]
     if len(vocabulary.pair_keys):
         pairs, owners = vocabulary.neighbours(tokens)
         rows = find_sorted(vocabulary.pair_keys, pairs)
@@ -152,8 +163,8 @@ def count_entries(tokens: Tokens, vocabulary: Vocabulary) -> Entries:
 
 
 def _transposed(tokens: Tokens, vocabulary: Vocabulary) -> Sparse:
-    """The same in linear time, for a vocabulary without pairs: tokens are columns already."""
-    from scipy import sparse
+    """The counts of `count_entries` as a CSR matrix, in linear time. It knows no pairs."""
+    from scipy import sparse  # here, to save start-up time
 
     terms = vocabulary.word_terms[tokens.words]
     kept = (terms != STOPPED).nonzero()[0]
@@ -165,12 +176,13 @@ def _transposed(tokens: Tokens, vocabulary: Vocabulary) -> Sparse:
 
 
 def side_by_side(blocks: list[Postings], rows: slice = slice(None)) -> Postings:
-    """These rows of blocks of columns, which all have the same rows, as one."""
+    """Join blocks of columns, which all have the same rows, into one. Only `rows` are kept."""
     first, end, _ = rows.indices(len(blocks[0]))
     edges = [block.bounds[first : end + 1] for block in blocks]
     filled = (starts - starts[0] for starts in edges if starts[-1] > starts[0])
     bounds: Ints = sum(filled, np.zeros(end - first + 1, np.int64))
-    columns, counts = np.empty(bounds[-1], np.int32), np.empty(bounds[-1], np.float32)
+    columns = np.empty(bounds[-1], np.int32)
+    counts = np.empty(bounds[-1], np.float32)
     free, width = bounds[:-1].copy(), 0  # where each row's next entry goes
     for block, starts in zip(blocks, edges, strict=True):
         if size := starts[-1] - starts[0]:
@@ -185,7 +197,7 @@ def side_by_side(blocks: list[Postings], rows: slice = slice(None)) -> Postings:
 
 
 def in_runs_of_rows(blocks: list[Postings], step: int, spill: SpillStore) -> Iterator[Postings]:
-    """The blocks side by side, about `step` entries at a time."""
+    """The blocks joined side by side, yielded in runs of rows of about `step` entries."""
     bounds = np.zeros(len(blocks[0].bounds), np.int64)
     for block in spill.in_turn(blocks):
         bounds += block.bounds

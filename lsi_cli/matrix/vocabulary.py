@@ -23,11 +23,13 @@ from lsi_cli.text.characters import unaccented
 from lsi_cli.text.ordering import numbered
 from lsi_cli.text.tokens import Tokens
 
-STOPPED = -1
+STOPPED = -1  # in place of a term, for a stop word
 
 
 @bundle
 class Vocabulary:
+    """The words of a segment, its terms, and which term each word has."""
+
     spellings: Strings  # the distinct words, as `sorted_spellings` orders them
     terms: Strings  # sorted; a term's number is its row in the matrix
     word_terms: Ints  # per spelling: its term, or STOPPED
@@ -35,11 +37,11 @@ class Vocabulary:
     pair_keys: Ints  # sorted: first * len(terms) + second, for neighbours that spell a term
     pair_terms: Ints
     # A spelling has a row for each language whose documents use it.
-    languages: list[str]  # but for the index's main one
+    languages: list[str]  # all except the index's main one
     word_languages: Ints  # per spelling: 0, or a place in `languages` plus 1; empty if all are 0
 
     def languages_of(self, rows: Ints) -> list[str]:
-        """With "" for the main one."""
+        """The language of each of these words, with "" for the index's main one."""
         if not self.languages:
             return [""] * len(rows)
         return list(map(["", *self.languages].__getitem__, self.word_languages[rows].tolist()))
@@ -49,7 +51,7 @@ class Vocabulary:
         return self.languages[place - 1] if place else ""
 
     def words_in(self, language: str) -> Ints:
-        """Their rows. "" is the main language."""
+        """The rows of the words of one language. "" is the main language."""
         if not self.languages or (language and language not in self.languages):
             return np.arange(0 if language else len(self.word_terms))
         rows: Ints = (self.word_languages == ["", *self.languages].index(language)).nonzero()[0]
@@ -59,7 +61,11 @@ class Vocabulary:
     def of(
         cls, words: list[str], languages: list[str], stems: list[str], has_compounds: bool
     ) -> Self:
-        """From each word's language, "" for the main one, and its term, "" for a stop word."""
+        """From three parallel lists: sorted words, their languages, and their terms.
+
+        The main language is "", and so is the term of a stop word. With `has_compounds`, a word
+        with "-" or "_" is marked as a compound.
+        """
         spellings = Strings.of(words)
         terms, word_terms = numbered(Strings.of(stems))  # whose -1 is STOPPED
         links = np.flatnonzero((spellings.data == ord("-")) | (spellings.data == ord("_")))
@@ -80,7 +86,10 @@ class Vocabulary:
         )
 
     def with_pairs(self, keys: Ints, name: Callable[[str], str]) -> Self:
-        """Make these pairs of terms spell a term too: the one that `name` gives for "one two"."""
+        """A vocabulary in which these pairs of neighbouring terms also count as a term.
+
+        `keys` are as `neighbours` gives them. `name` maps "first second" to the new term's text.
+        """
         old = self.terms.tolist()
         firsts, seconds = np.divmod(keys, max(len(old), 1))
         pairs = zip(firsts.tolist(), seconds.tolist(), strict=True)
@@ -96,7 +105,7 @@ class Vocabulary:
         )
 
     def neighbours(self, tokens: Tokens) -> tuple[Ints, Ints]:
-        """For every two terms that stand side by side: their key, and their text."""
+        """For every two adjacent terms: their key, as in `pair_keys`, and their text's row."""
         places = np.flatnonzero(~self.compounds[tokens.words])
         terms = self.word_terms[tokens.words[places]].astype(np.int64)
         texts = np.searchsorted(tokens.bounds, places, "right") - 1
@@ -104,8 +113,10 @@ class Vocabulary:
         return (terms[:-1] * len(self.terms) + terms[1:])[paired], texts[1:][paired]
 
     def spelt_alike(self, word: str, as_prefix: bool = False) -> range:
-        """The rows of the spellings that are `word`, or start with it, but for accents."""
-        bare, rows, key = unaccented(word), range(len(self.spellings)), self._unaccented_at
+        """The rows of the words equal to `word`, or with that prefix, ignoring accents."""
+        bare = unaccented(word)
+        rows = range(len(self.spellings))
+        key = self._unaccented_at
         first = end = bisect_left(rows, bare, key=key)
         if as_prefix and first < len(rows) and key(first).startswith(bare):
             end = bisect_right(rows, bare + LAST_CHARACTER, first, key=key)
@@ -126,7 +137,8 @@ def terms_by_language(analyzer: Analyzer, words: list[str], languages: list[str]
     if not any(languages):
         return analyzer.terms(words)
     names = list(set(languages))
-    numbers, terms = positions_in(names, languages), np.empty(len(words), object)
+    numbers = positions_in(names, languages)
+    terms = np.empty(len(words), object)
     for number, language in enumerate(names):
         rows = np.flatnonzero(numbers == number)
         stemming = analyzer.in_language(language or analyzer.language)

@@ -27,10 +27,13 @@ class TermStatistics(NamedTuple):
 
     @classmethod
     def of(cls, postings: Postings) -> Self:
-        counts, frequencies, size = postings.counts, postings.frequencies(), len(postings)
+        counts = postings.counts
+        frequencies = postings.frequencies()
+        size = len(postings)
         # A count of 1 adds nothing to a spread, and most counts are 1.
         others = np.flatnonzero(counts != 1)
-        rows, f = owners_of(np.searchsorted(others, postings.bounds)), counts[others].astype(float)
+        rows = owners_of(np.searchsorted(others, postings.bounds))
+        f = counts[others].astype(float)
         return cls(
             postings.width,
             frequencies.astype(float),
@@ -40,17 +43,18 @@ class TermStatistics(NamedTuple):
         )
 
     def only(self, kept: Mask) -> "TermStatistics":
-        """With nothing for the other terms."""
+        """A copy in which the sums of the terms that are not `kept` are 0."""
         sums = self.frequencies * kept, self.totals * kept, self.spreads * kept
         return TermStatistics(self.columns, *sums, self.largest_frequency)
 
     def moved(self, places: Ints, size: int) -> "TermStatistics":
-        """To these places among so many terms."""
+        """The statistics in a vocabulary of `size` terms, where term i becomes places[i]."""
         sums = np.zeros((3, size))
         sums[:, places] = self.frequencies, self.totals, self.spreads
         return TermStatistics(self.columns, sums[0], sums[1], sums[2], self.largest_frequency)
 
     def plus(self, other: "TermStatistics") -> "TermStatistics":
+        """The statistics of two blocks of columns together. Both have the same terms."""
         frequencies = self.frequencies + other.frequencies
         return TermStatistics(
             self.columns + other.columns,
@@ -62,6 +66,7 @@ class TermStatistics(NamedTuple):
 
 
 def _entropy(terms: TermStatistics) -> Floats:
+    """1 + Σ p log p / log N, where p is each column's share of the term's total count."""
     if terms.columns <= 1:
         return np.ones(len(terms.totals))
     # With p = f / total, the sum of p log p is sum(f log f) / total - log(total).
@@ -76,7 +81,7 @@ LOCAL_WEIGHTS: dict[str, Callable[[Floats, Ints, ColumnSizes], Floats]] = {
     "relative": lambda f, j, sizes: f / sizes.lengths[j],
     "log": lambda f, j, sizes: np.minimum(f, 1) + np.log2(np.maximum(f, 1)),  # f itself below 1
     "log1p": lambda f, j, sizes: np.log1p(f),
-    "augmented": lambda f, j, sizes: f / sizes.peaks[j],  # which its scheme lifts to a floor
+    "augmented": lambda f, j, sizes: f / sizes.peaks[j],  # Scheme.floor is applied later
 }
 
 GLOBAL_WEIGHTS: dict[str, Callable[[TermStatistics], Floats]] = {
@@ -106,6 +111,8 @@ class Weighted(NamedTuple):
 
 
 class Scheme(NamedTuple):
+    """How to weigh one side, documents or queries. The names are keys of the tables above."""
+
     local_weight: str
     global_weight: str
     unit_length: bool
@@ -130,20 +137,21 @@ class Scheme(NamedTuple):
         return cls(local_weight, global_weight, choose(SCALES, scale, "scale"), floor)
 
     def term_weights(self, terms: TermStatistics) -> Floats:
+        """Each term's global weight, which is at least LEAST_WEIGHT."""
         weights = GLOBAL_WEIGHTS[self.global_weight](terms)
         return np.maximum(weights, LEAST_WEIGHT).astype(np.float32)
 
     def unscaled(
         self, counts: Floats, columns: Ints, term_weights: Floats, sizes: ColumnSizes
     ) -> Floats:
-        """Given the count, the column and the term's global weight of each entry."""
+        """Local weight * global weight. The first three arguments have one value per entry."""
         local = LOCAL_WEIGHTS[self.local_weight](counts, columns, sizes)
         if self.floor:
             local = self.floor + (1 - self.floor) * local
         return (local * term_weights).astype(np.float32, copy=False)
 
     def weigh(self, counts: Floats, columns: Ints, term_weights: Floats, width: int) -> Weighted:
-        """Likewise for entries that make up whole columns, which are then scaled."""
+        """As `unscaled`, for all the entries of `width` columns, and then scale each column."""
         values = self.unscaled(
             counts, columns, term_weights, ColumnSizes.of(columns, counts, width)
         )
@@ -161,6 +169,7 @@ class Scheme(NamedTuple):
 
 
 def _floor(local_weight: str, given: str | None) -> float:
+    """The K of an augmented weight, from the text after "=", if any. Other weights have 0."""
     if given is None:
         return AUGMENTED_FLOOR if local_weight == "augmented" else 0
     if local_weight != "augmented":
@@ -171,6 +180,8 @@ def _floor(local_weight: str, given: str | None) -> float:
 
 
 class Weighting(NamedTuple):
+    """A scheme for documents, and one for queries."""
+
     documents: Scheme
     queries: Scheme
 

@@ -21,6 +21,7 @@ Stem = Callable[[list[str]], list[str]]
 Scanner = Callable[[Strings], Scanned]
 
 
+# Each stemmer's library is imported where it is used, to save start-up time.
 def _snowball(language: str) -> Stem:
     import Stemmer
 
@@ -60,6 +61,7 @@ ENGLISH_ONLY = ("porter", "lancaster")
 
 
 def check_stemmer(stemmer: str, language: str) -> None:
+    """Raise SettingError if the stemmer is unknown, or does not suit the language."""
     choose(STEMMERS, stemmer, "stemmer")
     if stemmer in ENGLISH_ONLY and language not in ("auto", "english"):
         raise SettingError(
@@ -69,24 +71,27 @@ def check_stemmer(stemmer: str, language: str) -> None:
 
 
 def stemmer_version(stemmer: str) -> str:
-    """Of the library that is installed. Another version may stem some words otherwise."""
+    """The name and version of the installed stemming library. Stems may vary with it."""
     if stemmer == "snowball":
         import Stemmer
 
         return f"PyStemmer {Stemmer.version()}"
     if stemmer == "none":
         return "none"
-    from importlib.metadata import version  # far quicker than importing nltk
+    from importlib.metadata import version  # saves the start-up time of importing nltk
 
     return f"nltk {version('nltk')}"
 
 
 def scanner_for(format: str, version: int = ANALYZER_VERSION) -> Scanner:
+    """The function that splits texts into tokens, for an input format and an analyzer version."""
     return scan_tallies if format == "matrix" else scan_as_release_1 if version == 1 else scan
 
 
 @dataclass(frozen=True)
 class Analyzer:
+    """Splits text into words, and maps words to terms, in one language."""
+
     language: str
     stemmer: str
     stop_words: frozenset[str]
@@ -94,7 +99,7 @@ class Analyzer:
     has_custom_stop_words: bool = False  # the user's, which then hold for every language
 
     def split(self, text: str) -> list[str]:
-        """The words that `scan` finds."""
+        """The words of one text, the same as `scan` finds in bulk."""
         return split_words(text, self.splits_as_release_1)
 
     @property
@@ -102,10 +107,11 @@ class Analyzer:
         return self.scan is scan_as_release_1
 
     def simple_words(self, text: str) -> list[str]:
-        """The same without the wholes of compounds: "e-mail" is e, mail."""
+        """As `split`, but a compound gives only its parts: "e-mail" gives e, mail."""
         return [word for word in self.split(text) if not is_compound(word)]
 
     def in_language(self, language: str) -> "Analyzer":
+        """The analyzer with the same settings for another language."""
         if language == self.language:
             return self
         if language not in self._others:

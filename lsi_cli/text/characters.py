@@ -68,7 +68,7 @@ def unaccented(word: str) -> str:
 
 
 def all_unaccented(words: list[str]) -> list[str]:
-    """`unaccented` of each. Those beyond ASCII are done in one go, and most need nothing."""
+    """`unaccented` for many words, but faster: all that are not ASCII go through one call."""
     rows = [row for row, is_plain in enumerate(map(str.isascii, words)) if not is_plain]
     if not rows:
         return words

@@ -1,4 +1,4 @@
-"""From documents' texts to the tokens of their columns in the matrix: one, or one a passage."""
+"""Turn documents' texts into the tokens of their columns: one per document, or per passage."""
 
 import zlib
 from typing import NamedTuple
@@ -27,6 +27,8 @@ CHECKPOINT_TOKENS = 128
 
 
 class Tokenized(NamedTuple):
+    """The tokens of a block of documents, and all else that is found while they are scanned."""
+
     spellings: Strings
     tokens: Tokens  # a text for each column
     title_tokens: Tokens  # likewise, of the titles alone
@@ -46,7 +48,11 @@ class Tokenizer(NamedTuple):
     in_passages: bool
 
     def __call__(self, texts: Strings, titles: Ints, quotes: Ints) -> Tokenized:
-        """`titles` has a range of bytes for each text, and `quotes` has some in `texts.data`."""
+        """Tokenize a block of documents.
+
+        `titles`, (texts, 2), has each title's range of bytes in its text. `quotes`, (n, 2), has the
+        ranges of quoted mail in `texts.data`.
+        """
         column_starts = texts.bounds[:-1]  # in `texts.data`
         bounds: Ints = np.arange(len(texts) + 1)
         spans: Ints = np.empty((0, 2), np.int64)
@@ -76,13 +82,17 @@ def title_key(title: str) -> int:
 
 
 def _title_keys(texts: Strings, titles: Ints) -> Ints:
-    data, (starts, ends) = texts.data.tobytes(), (titles.T + texts.bounds[:-1]).tolist()
+    data = texts.data.tobytes()
+    (starts, ends) = (titles.T + texts.bounds[:-1]).tolist()
     spelt = map(decode, map(data.__getitem__, map(slice, starts, ends)))
     return np.fromiter(map(title_key, spelt), np.uint32, len(texts))
 
 
 def _checkpoints(scanned: Scanned) -> Ints:
-    """Each is the first token of its chunk of text, so that scanning can start there."""
+    """Rows of (token position, byte offset), about one for every CHECKPOINT_TOKENS tokens.
+
+    Each is moved back to the first token of its chunk, so that scanning can start there.
+    """
     bounds = scanned.tokens.bounds
     counts = (lengths_of(bounds) - 1).clip(0) // CHECKPOINT_TOKENS
     starts = bounds[:-1].repeat(counts)
@@ -106,7 +116,10 @@ def _tokens_within(scanned: Scanned, column_starts: Ints, spans: Ints) -> Ints:
 
 
 def _cut_up(texts: Strings, title_ends: Ints) -> tuple[Strings, Ints, Ints]:
-    pieces, counts, spans = [], [], []
+    """Cut texts into passages. Gives those, each text's bounds among them, and their spans."""
+    pieces = []
+    counts = []
+    spans = []
     for row, text in enumerate(texts.tolist()):
         ranges_in_text = list(
             passages(text, len(decode(texts.view(row)[: title_ends[row]].tobytes())))

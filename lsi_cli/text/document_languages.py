@@ -15,17 +15,25 @@ NAMES = list(LANGUAGES)
 MAIN = 0
 """A document's language is a place in NAMES plus 1, or this where it is that of the index."""
 
-# A text is in another language than the main one if that language's function words ...
-LEAST_MARKERS = 3  # ... are this many different ones, and one more for each doubling of
-SHORT_TEXT = 50  # this many words;
-LEAST_SHARE = 0.08  # make up this share of the text, which in prose is 0.2 to 0.5;
-LEAST_LEAD = 2  # and of those that only one of the two languages has, are this many times more.
-MOST_SHARE_OF_ONE = 0.03  # Beyond this, one word is a variable, as `os` is, and no article.
+# A text of n words is in a language other than the main one if that language's function words
+# 1. are at least LEAST_MARKERS + log2(max(n / SHORT_TEXT, 1)) different ones,
+# 2. make up at least LEAST_SHARE of the text, and
+# 3. occur over LEAST_LEAD times as often as the main language's, leaving out those that both have.
+LEAST_MARKERS = 3
+SHORT_TEXT = 50  # words
+LEAST_SHARE = 0.08  # prose has 0.2 to 0.5
+LEAST_LEAD = 2
+MOST_SHARE_OF_ONE = 0.03  # a word counts up to about this share: beyond it, `os` is likely code
 LEAST_SCRIPT_SHARE = 0.5
 LEAST_KANA_SHARE = 0.05  # Japanese has more, unless the text is only a few words
 
 
 class Detector:
+    """Finds each text's language, from its function words or else from its script.
+
+    `spellings` are the words that tokens refer to, and `main` is the index's main language.
+    """
+
     def __init__(self, spellings: list[str], main: str) -> None:
         numbers, self._members = _marker_table()
         self._main = NAMES.index(main)
@@ -35,33 +43,44 @@ class Detector:
         self._scripts = scripts_of(spellings)
 
     def languages(self, documents: Tokens) -> Ints:
-        """For each text, its language's number."""
-        by_markers, by_script = self._by_markers(documents), self._by_script(documents)
+        """For each text: MAIN, or its language's index in NAMES plus 1."""
+        by_markers = self._by_markers(documents)
+        by_script = self._by_script(documents)
         unspaced = np.isin(by_script, [NAMES.index(name) for name in UNSPACED])
         found = np.where((by_markers < 0) | unspaced, by_script, by_markers)
         return np.where(found == self._main, MAIN, found + 1).astype(np.uint8)
 
     def _by_markers(self, documents: Tokens) -> Ints:
-        found, in_main = np.full(len(documents), -1), self._members[:, self._main]
+        """For each text, the index in NAMES of the language that its function words show.
+
+        -1 if they show none but the main one. The constants at the top state the test.
+        """
+        found = np.full(len(documents), -1)
+        in_main = self._members[:, self._main]
         words = self._markers[documents.words]
         places = np.flatnonzero(words)
-        words, owners = words[places], owners_of(np.searchsorted(places, documents.bounds))
-        strangers = np.bincount(owners, ~in_main[words], len(documents))
-        suspects = np.flatnonzero(strangers >= LEAST_MARKERS)
-        if not len(suspects):
+        words = words[places]
+        owners = owners_of(np.searchsorted(places, documents.bounds))
+        foreign_counts = np.bincount(owners, ~in_main[words], len(documents))
+        candidates = np.flatnonzero(foreign_counts >= LEAST_MARKERS)
+        if not len(candidates):
             return found
-        theirs = strangers[owners] >= LEAST_MARKERS
-        keys = np.searchsorted(suspects, owners[theirs]) * len(in_main) + words[theirs]
+        in_candidate = foreign_counts[owners] >= LEAST_MARKERS
+        keys = (
+            np.searchsorted(candidates, owners[in_candidate]) * len(in_main) + words[in_candidate]
+        )
         keys, counts = np.unique(keys, return_counts=True)
-        (rows, words), lengths = np.divmod(keys, len(in_main)), np.diff(documents.bounds)[suspects]
+        (rows, words) = np.divmod(keys, len(in_main))
+        lengths = np.diff(documents.bounds)[candidates]
         counts = np.minimum(counts, LEAST_MARKERS + MOST_SHARE_OF_ONE * lengths[rows])
 
         def total(entries: Ints, per_entry: NDArray[np.generic] | None = None) -> Ints:
-            return np.bincount(rows[entries], per_entry, len(suspects))
+            return np.bincount(rows[entries], per_entry, len(candidates))
 
         needed = LEAST_MARKERS + np.log2(np.maximum(lengths / SHORT_TEXT, 1)).astype(int)
-        best, main = np.zeros(len(suspects)), in_main[words]
-        for_main = np.bincount(rows, counts * main, len(suspects))
+        best = np.zeros(len(candidates))
+        main = in_main[words]
+        for_main = np.bincount(rows, counts * main, len(candidates))
         for language, members in enumerate(self._members.T):
             entries = members.take(words).nonzero()[0]  # of this language's function words
             alone = entries[~main[entries]]  # those that the main language lacks
@@ -70,21 +89,24 @@ class Detector:
             wins = (total(entries) >= needed) & (total(alone) > 1) & (evidence > best)
             wins &= evidence >= LEAST_SHARE * lengths
             wins &= against_main > LEAST_LEAD * (for_main - (evidence - against_main))
-            found[suspects[wins]], best[wins] = language, evidence[wins]
+            found[candidates[wins]] = language
+            best[wins] = evidence[wins]
         return found
 
     def _by_script(self, documents: Tokens) -> Ints:
+        """For each text, the index in NAMES of the language that its script suggests, or -1."""
         found = np.full(len(documents), -1)
         if not self._scripts.any():
             return found
         scripts = self._scripts[documents.words]
         places = np.flatnonzero(scripts)
-        owners, width = owners_of(np.searchsorted(places, documents.bounds)), len(SCRIPTS) + 1
+        owners = owners_of(np.searchsorted(places, documents.bounds))
+        width = len(SCRIPTS) + 1
         written = np.bincount(owners, minlength=len(documents))
         rows = np.flatnonzero(written > LEAST_SCRIPT_SHARE * np.diff(documents.bounds))
-        theirs = np.isin(owners, rows)
-        cells = np.searchsorted(rows, owners[theirs]) * width + scripts[places[theirs]]
-        counts = np.bincount(cells, minlength=len(rows) * width).reshape(-1, width)
+        in_candidate = np.isin(owners, rows)
+        keys = np.searchsorted(rows, owners[in_candidate]) * width + scripts[places[in_candidate]]
+        counts = np.bincount(keys, minlength=len(rows) * width).reshape(-1, width)
         languages = _script_languages(counts)
         # The main language may be another one that is written in the same script.
         usual = script_language(NAMES[self._main])
@@ -95,7 +117,10 @@ class Detector:
 
 
 def unspaced_language(spellings: list[str], counts: Ints) -> str | None:
-    """Of a corpus that is mostly in a script without function words to tell it by."""
+    """The corpus's language if most of its tokens are in one of UNSPACED, or else None.
+
+    Those have no function words to be told by. `counts` has each spelling's number of tokens.
+    """
     totals = np.bincount(scripts_of(spellings), counts, len(SCRIPTS) + 1)
     if totals[1:].sum() <= LEAST_SCRIPT_SHARE * totals.sum():
         return None
@@ -104,7 +129,7 @@ def unspaced_language(spellings: list[str], counts: Ints) -> str | None:
 
 
 def scripts_of(spellings: list[str]) -> Ints:
-    """By its first letter, each word's place in SCRIPTS plus 1, or 0."""
+    """For each word, by its first letter: its script's index in SCRIPTS plus 1, or 0."""
     letters = np.array(spellings, "U1").view(np.uint32)
     scripts = np.zeros(len(spellings), np.int8)
     for number, (_, first, last) in enumerate(SCRIPTS, 1):
@@ -113,7 +138,10 @@ def scripts_of(spellings: list[str]) -> Ints:
 
 
 def _script_languages(counts: NDArray[np.number]) -> Ints:
-    """From texts by scripts, the commonest script's language. Japanese is mostly ideographs."""
+    """From counts of shape (texts, scripts + 1), the index in NAMES of each text's language.
+
+    That is the commonest script's, except that ideographs with some kana are Japanese.
+    """
     names = ["english", *(name for name, _, _ in SCRIPTS)]
     commonest = counts.argmax(axis=1)
     has_kana = counts[:, names.index("japanese")] > LEAST_KANA_SHARE * counts.sum(axis=1)
@@ -124,7 +152,7 @@ def _script_languages(counts: NDArray[np.number]) -> Ints:
 
 @cache
 def _marker_table() -> tuple[dict[str, int], NDArray[np.bool_]]:
-    """A number from 1 for each function word, and by number and language whether it has it."""
+    """A number from 1 for each function word, and a mask of shape (numbers, languages)."""
     numbers: dict[str, int] = {}
     rows = [[numbers.setdefault(w, len(numbers) + 1) for w in markers(name)] for name in NAMES]
     members = np.zeros((len(numbers) + 1, len(NAMES)), bool)
@@ -141,7 +169,11 @@ class WordsByLanguage(NamedTuple):
 
     @classmethod
     def of(cls, counts: Ints, foreign: list[tuple[Ints, Ints]]) -> tuple["WordsByLanguage", Ints]:
-        """From the counts by spelling, and each block's `foreign_keys`. Gives rows' counts too."""
+        """Gives the rows, and each row's number of tokens.
+
+        `counts` has each spelling's tokens in all languages, and `foreign` each block's
+        `foreign_keys`.
+        """
         keys, key_counts = map(np.concatenate, zip(*foreign, strict=True))
         in_main = counts - np.bincount(keys >> 8, key_counts, len(counts)).astype(np.int64)
         used = np.flatnonzero(in_main)
@@ -152,7 +184,7 @@ class WordsByLanguage(NamedTuple):
         ), totals
 
     def renumbered(self, tokens: Tokens, languages: Ints) -> Tokens:
-        """`languages` has one for each text."""
+        """The tokens with these rows in place of spellings. `languages` has one per text."""
         result = tokens.renumbered(self.main_rows)
         places, keys = _foreign(tokens, languages)
         result.words[places] = bisect_all(self.keys, keys)
@@ -160,7 +192,7 @@ class WordsByLanguage(NamedTuple):
 
 
 def foreign_keys(tokens: Tokens, languages: Ints) -> tuple[Ints, Ints]:
-    """The words that texts use in other languages than the main one, and how often."""
+    """The distinct keys, spelling * 256 + language, outside the main language, and their counts."""
     return np.unique(_foreign(tokens, languages)[1], return_counts=True)
 
 

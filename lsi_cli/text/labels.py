@@ -12,11 +12,16 @@ from lsi_cli.text.words import split_words
 
 
 def tally(title: str, amounts: dict[str, float]) -> str:
+    """A column of a table as text: its title, and then a line "label: amount" for each term."""
     return "\n".join([title, *(f"{label}: {amount:.9g}" for label, amount in amounts.items())])
 
 
 def scan_tallies(texts: Strings) -> Scanned:
-    labels, amounts, offsets, lengths = [], [], [], []
+    """The scanner for texts that `tally` made. Each line is one token, with its amount."""
+    labels = []
+    amounts = []
+    offsets = []
+    lengths = []
     for text in texts.tolist():
         title, *lines = text.split("\n")
         offset = len(encode(title)) + 1
@@ -42,8 +47,11 @@ def find_labels(text: str, labels: list[str]) -> tuple[list[int], list[str]]:
     rows: dict[tuple[str, ...], list[int]] = {}
     for row, label in enumerate(labels):
         rows.setdefault(key(label), []).append(row)
-    words, longest = key(text), max(map(len, rows), default=0)
-    found, unknown, start = [], [], 0
+    words = key(text)
+    longest = max(map(len, rows), default=0)
+    found = []
+    unknown = []
+    start = 0
     while start < len(words):
         ends = range(min(len(words), start + longest), start, -1)
         end = next((end for end in ends if words[start:end] in rows), None)

@@ -90,6 +90,7 @@ def script_language(language: str) -> str | None:
 
 
 def code_page(language: str) -> str:
+    """The legacy encoding in which this language's files were usually saved."""
     return LANGUAGES.get(language, LANGUAGES[DEFAULT_LANGUAGE]).code_page
 
 
@@ -103,7 +104,10 @@ def stop_words(language: str) -> frozenset[str]:
 
 @cache
 def markers(language: str) -> list[str]:
-    """The words that tell of a language. Latin letters stand alone in formulas and code too."""
+    """The function words by which a language is recognised.
+
+    Single ASCII letters are left out, since formulas and code have them too.
+    """
     words = {*stop_words(language), *split_words(LANGUAGES[language].markers)}
     telling = sorted(word for word in words if len(word) > 1 or not word.isascii())
     return [] if language in UNSPACED else telling

@@ -19,7 +19,8 @@ def order_of(strings: Strings) -> Order:
     # Each byte is raised by one, so that a string comes before itself with a NUL added.
     data = np.concatenate([strings.data + np.uint8(1), np.zeros(_FIRST_BYTES, np.uint8)])
     windows = np.ndarray(len(strings.data) + 1, ">u8", data, strides=(1,))
-    starts, sizes = strings.bounds[:-1], strings.sizes()
+    starts = strings.bounds[:-1]
+    sizes = strings.sizes()
 
     def next_bytes(rows: Ints | slice, done: int, count: int) -> Ints:
         left = (sizes[rows] - done).clip(0, count).astype(np.uint64)
@@ -29,7 +30,9 @@ def order_of(strings: Strings) -> Order:
 
     keys = next_bytes(slice(None), 0, _FIRST_BYTES)
     rows = keys.argsort()
-    is_first, places, done = run_starts(keys[rows]), np.arange(len(rows)), _FIRST_BYTES
+    is_first = run_starts(keys[rows])
+    places = np.arange(len(rows))
+    done = _FIRST_BYTES
     while True:
         firsts = is_first[places]
         is_alone = firsts & np.append(firsts[1:], True)
@@ -39,12 +42,13 @@ def order_of(strings: Strings) -> Order:
         groups = is_first[places].cumsum().astype(np.uint64)
         keys = groups << 8 * _LATER_BYTES | next_bytes(rows[places], done, _LATER_BYTES)
         within = keys.argsort()
-        rows[places], is_first[places] = rows[places[within]], run_starts(keys[within])
+        rows[places] = rows[places[within]]
+        is_first[places] = run_starts(keys[within])
         done += _LATER_BYTES
 
 
 def numbered(strings: Strings) -> tuple[Strings, Ints]:
-    """The distinct ones in order, and each one's place among those, or -1 if it is empty."""
+    """The distinct nonempty strings, sorted, and each string's index in them, or -1 if empty."""
     rows, is_first = order_of(strings)
     is_first &= strings.sizes(rows) > 0
     numbers = np.empty(len(rows), np.int32)

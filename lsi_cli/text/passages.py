@@ -17,7 +17,8 @@ def passages(text: str, title_end: int = 0) -> Iterator[tuple[int, int]]:
     while len(text) - start > max(LENGTH, title_end) + OVERLAP:
         end = _cut(text, start + max(LENGTH - OVERLAP // 2, title_end))
         yield start, end
-        start, title_end = _cut(text, end - OVERLAP - OVERLAP // 2), 0
+        start = _cut(text, end - OVERLAP - OVERLAP // 2)
+        title_end = 0
     yield start, len(text)
 
 

@@ -70,7 +70,8 @@ def scan_as_release_1(texts: Strings) -> Scanned:
 
 def _slices(texts: Strings) -> Iterator[tuple[int, bytes]]:
     """Pieces of bounded size that split no word, each with its offset."""
-    data, start = texts.data.data, 0
+    data = texts.data.data
+    start = 0
     while start < len(data):
         cut = _SAFE_CUT.search(data, start + SLICE_BYTES)
         end = cut.end() if cut else len(data)
@@ -96,18 +97,16 @@ def _cut(
     sizes, letters, spaced = ends - starts, letters[1:], letters[1:].tobytes().lower()
 
     # A capital that does not start its chunk belongs to an acronym, or perhaps to camelCase.
-    late = np.flatnonzero((letters - np.uint8(ord("A")) < 26) & inside[:-1])
-    owners = np.searchsorted(starts, late, "right") - 1
+    inner_capitals = np.flatnonzero((letters - np.uint8(ord("A")) < 26) & inside[:-1])
+    owners = np.searchsorted(starts, inner_capitals, "right") - 1
     capitals = np.bincount(owners, minlength=len(starts))
     some = np.flatnonzero(capitals)
     is_acronym = np.zeros(len(starts), bool)
     is_acronym[some] = (capitals[some] == sizes[some] - 1) & (letters[starts[some]] < ord("a"))
-    is_hump = (letters[late - 1] >= ord("a")) | (letters[late + 1] >= ord("a"))
+    is_hump = (letters[inner_capitals - 1] >= ord("a")) | (letters[inner_capitals + 1] >= ord("a"))
     if not as_release_1 and len(mixed := distinct(owners[is_hump])):
-        restored, places = (
-            np.frombuffer(spaced, np.uint8).copy(),
-            ranges(starts[mixed], sizes[mixed]),
-        )
+        restored = np.frombuffer(spaced, np.uint8).copy()
+        places = ranges(starts[mixed], sizes[mixed])
         restored[places] = letters[places]
         spaced = restored.tobytes()
 
@@ -123,9 +122,12 @@ def _numbered(keys: Ints) -> tuple[Ints, Ints]:
     """np.unique with its inverse, but several times faster when keys repeat as words do."""
     bits = min((len(keys) // 4 + 1).bit_length(), MOST_HASH_BITS)
     slots = (keys * FIBONACCI_HASH >> np.uint64(64 - bits)).view(np.int64)
-    table, by_slot = np.zeros(1 << bits, np.uint64), np.zeros(1 << bits, np.int32)
-    table[slots], by_slot[slots] = keys, 1
-    filled, collided = np.flatnonzero(by_slot), np.flatnonzero(table[slots] != keys)
+    table = np.zeros(1 << bits, np.uint64)
+    by_slot = np.zeros(1 << bits, np.int32)
+    table[slots] = keys
+    by_slot[slots] = 1
+    filled = np.flatnonzero(by_slot)
+    collided = np.flatnonzero(table[slots] != keys)
     ordered = distinct(np.concatenate([table[filled], keys[collided]]))
     by_slot[filled] = ordered.searchsorted(table[filled])
     numbers = by_slot[slots]
@@ -134,7 +136,7 @@ def _numbered(keys: Ints) -> tuple[Ints, Ints]:
 
 
 def _split_chunks(chunks: list[bytes], as_release_1: bool) -> tuple[list[str], Ints, Ints]:
-    """The distinct words, the word numbers of all chunks end to end, and each chunk's bounds."""
+    """Gives the distinct words, all chunks' word numbers concatenated, and each chunk's bounds."""
     is_plain = np.fromiter(map(bytes.isalnum, chunks), bool, len(chunks))
     is_plain &= np.fromiter(map(len, chunks), np.int64, len(chunks)) <= MAX_WORD_LENGTH
     is_plain &= np.fromiter(map(bytes.__eq__, chunks, map(bytes.lower, chunks)), bool, len(chunks))
@@ -147,5 +149,6 @@ def _split_chunks(chunks: list[bytes], as_release_1: bool) -> tuple[list[str], I
     others = np.fromiter(map(numbers.__getitem__, chain.from_iterable(split)), np.int32)
     in_plain = np.repeat(is_plain, sizes)
     joined = np.empty(len(in_plain), np.int32)
-    joined[in_plain], joined[~in_plain] = np.arange(len(plain)), others
+    joined[in_plain] = np.arange(len(plain))
+    joined[~in_plain] = others
     return list(numbers), joined, bounds_of(sizes)

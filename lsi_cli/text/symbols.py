@@ -1,6 +1,6 @@
-"""What people search for, but splitting text into words loses: emoji, and acronyms with stops.
+"""Find what people search for but word splitting loses: emoji, and acronyms such as U.S.A.
 
-The patterns are for UTF-8. Each starts with a literal byte, which `re` finds many times faster.
+The patterns match UTF-8. Each starts with a literal byte, which `re` finds many times faster.
 """
 
 import re
@@ -20,7 +20,7 @@ _ACRONYM_TAIL = (
 
 
 def emoji_in(data: bytes) -> Iterator[tuple[int, str]]:
-    """Each one's byte offset, and the emoji."""
+    """Yield (byte offset, emoji) for each emoji in UTF-8 text."""
     for pattern in _PICTURES:
         yield from ((match.start(), decode(match[0])) for match in re.finditer(pattern, data))
 
@@ -30,7 +30,7 @@ def is_emoji(word: str) -> bool:
 
 
 def dotted_acronyms_in(data: bytes) -> Iterator[tuple[int, str]]:
-    """Each one's byte offset, and the acronym in lower case without its last stop: "u.s.a"."""
+    """Yield (byte offset, acronym), in lower case and without the last stop: "u.s.a"."""
     for match in re.finditer(_ACRONYM_TAIL, data):
         stop = match.start()
         start = stop - 2 if stop > 1 and data[stop - 2 : stop].isalpha() else stop - 1

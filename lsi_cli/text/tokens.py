@@ -24,20 +24,22 @@ class Tokens:
         return len(self.bounds) - 1
 
     def renumbered(self, numbers: Ints) -> "Tokens":
+        """The same tokens, with word w replaced by numbers[w]."""
         return replace(self, words=numbers[self.words])
 
     def runs(self, starts: Ints, lengths: Ints) -> "Tokens":
-        """These runs of tokens, each as a text."""
+        """New texts, of which the i-th is the tokens starts[i] : starts[i] + lengths[i]."""
         amounts = gather_runs(self.amounts, starts, lengths) if len(self.amounts) else self.amounts
         return Tokens(gather_runs(self.words, starts, lengths), bounds_of(lengths), amounts)
 
     def part(self, first: int, end: int) -> "Tokens":
         """The texts from `first` up to `end`, without a copy."""
-        span, bounds = slice(self.bounds[first], self.bounds[end]), self.bounds[first : end + 1]
+        span = slice(self.bounds[first], self.bounds[end])
+        bounds = self.bounds[first : end + 1]
         return Tokens(self.words[span], bounds - bounds[0], self.amounts[span])
 
     def only(self, places: Ints) -> "Tokens":
-        """These tokens, each in its text. `places` is ascending."""
+        """The same texts with only the tokens at `places`, which ascend. Amounts are dropped."""
         return Tokens(self.words[places], np.searchsorted(places, self.bounds), self.amounts[:0])
 
 
@@ -50,7 +52,7 @@ class Scanned(NamedTuple):
     capitals: Ints  # the tokens that are short words written in capitals, such as WHO
 
     def between(self, spans: Ints) -> Tokens:
-        """Of each text, the tokens in its range of bytes."""
+        """Of each text, the tokens within its range of bytes. `spans` has shape (texts, 2)."""
         starts, ends = self._first_from(spans[:, 0]), self._first_from(spans[:, 1])
         return self.tokens.runs(starts, ends - starts)
 
@@ -60,7 +62,8 @@ class Scanned(NamedTuple):
         while len(active := np.flatnonzero((low < high) & (offsets > 0))):
             middle = (low[active] + high[active]) // 2
             before = self.offsets[middle] < offsets[active]
-            low[active[before]], high[active[~before]] = middle[before] + 1, middle[~before]
+            low[active[before]] = middle[before] + 1
+            high[active[~before]] = middle[~before]
         return low
 
 
@@ -84,8 +87,9 @@ class WordMerger:
         return len(self._numbers)
 
     def add(self, spellings: Strings, counts: Ints) -> None:
-        """`counts` has the number of each one's tokens."""
-        words, numbers = spellings.tolist(), self._numbers
+        """Add one block's distinct words, with the number of tokens that each has."""
+        words = spellings.tolist()
+        numbers = self._numbers
         found = np.fromiter(map(numbers.get, words, repeat(-1)), np.int32, len(words))
         unseen = found < 0
         found[unseen] = np.arange(np.count_nonzero(unseen)) + len(numbers)
@@ -95,6 +99,7 @@ class WordMerger:
         self._counts[found] += counts
 
     def finish(self) -> Words:
+        """Sort the words. One without tokens is dropped, and its row is -1."""
         used = np.flatnonzero(self._counts)
         words = list(compress(self._numbers, self._counts.tolist()))
         rows = np.full(len(self._numbers), -1, np.int32)
@@ -109,13 +114,13 @@ class WordMerger:
 
 
 def sorted_spellings(words: Iterable[str]) -> list[str]:
-    """Those that differ only in their accents come together."""
+    """The words sorted without their accents first, so that "cafe" and "café" are adjacent."""
     words = list(words)
     return list(map(words.__getitem__, _spelling_order(words).tolist()))
 
 
 def _spelling_order(words: list[str]) -> Ints:
-    """By each word without its accents, and then with them."""
+    """The indices that sort words as `sorted_spellings` does."""
     is_plain = np.fromiter(map(str.isascii, words), bool, len(words))
     others = list(filterfalse(str.isascii, words))
     pairs = zip(all_unaccented(others), others, strict=True)

@@ -70,7 +70,7 @@ def name_key(text: str) -> str:
 
 
 def shared_start(one: str, other: str) -> int:
-    """How many characters they start with alike."""
+    """The length of the two strings' common prefix."""
     differences = (n for n, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
     return next(differences, min(len(one), len(other)))
 
@@ -80,11 +80,12 @@ def is_compound(word: str) -> bool:
 
 
 def parts_of(compound: str) -> list[str]:
+    """The words of a compound: "e-mail" gives e, mail."""
     return _LINK.split(compound)
 
 
 def closed_up(word: str) -> str:
-    """Gives "email" for "e-mail", so that the two are one term."""
+    """A compound without its links, so that "e-mail" and "email" are one term."""
     return (_SILENT_LINK.sub("", word) if "-" in word else word).replace("_", "")
 
 
@@ -107,6 +108,7 @@ def unspaced_run() -> re.Pattern[str]:
 
 
 def _spaced_words(text: str) -> list[str]:
+    """The words of normalised text in a script that has spaces."""
     if "'" in text:
         text = _CONTRACTION.sub(" ", text)
     words = []
@@ -118,8 +120,10 @@ def _spaced_words(text: str) -> list[str]:
 
 
 def _character_pairs(run: str) -> list[str]:
+    """The overlapping pairs of characters in a run, and each ideograph alone, in order."""
     words = [""] * (2 * len(run) - 1)
-    words[::2], words[1::2] = run, map(add, run, run[1:])
+    words[::2] = run
+    words[1::2] = map(add, run, run[1:])
     if len(run) == 1 or (min(run) >= "\u3400" and max(run) <= "\u9fff"):
         return words
     # One ideograph can be a word; one letter of a syllabary seldom is.

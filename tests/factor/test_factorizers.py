@@ -1,3 +1,5 @@
+"""The SVD solvers and pivoted QR, against LAPACK and against known singular values."""
+
 import numpy as np
 import pytest
 import scipy.linalg
@@ -18,12 +20,14 @@ def random_matrix(shape, seed=0, density=0.3):
 
 
 def planted(shape, values, seed=0):
+    """A random matrix that has exactly these singular values."""
     rng = np.random.default_rng(seed)
     left, right = (np.linalg.qr(rng.standard_normal((n, len(values))))[0] for n in shape)
     return left * values @ right.T
 
 
 def assert_consistent(dense, factors):
+    """The basis is orthonormal, and the coordinates are the projections of `dense` on it."""
     basis = factors.basis
     assert basis.T @ basis == pytest.approx(np.eye(basis.shape[1]), abs=2e-4)
     assert factors.coordinates == pytest.approx(dense.T @ basis, abs=1e-4 * np.abs(dense).max())
@@ -79,7 +83,8 @@ def test_randomized_start_reaches_a_subject_made_of_light_rows():
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("seed", range(3))
 def test_qr_agrees_with_lapack(shape, seed):
-    dense, rank = random_matrix(shape, seed), min(*shape, 10)
+    dense = random_matrix(shape, seed)
+    rank = min(*shape, 10)
     orthogonal, triangle, _ = scipy.linalg.qr(dense, pivoting=True, mode="economic")
     factors = pivoted_qr(sparse.csr_array(dense), rank)
     assert np.abs(factors.basis) == pytest.approx(np.abs(orthogonal[:, :rank]), abs=1e-5)

@@ -12,7 +12,8 @@ from lsi_cli.factor.svd import truncated_svd
 cases = given(st.integers(0, 10**6), st.integers(6, 30), st.integers(6, 30), st.integers(1, 6))
 
 
-def start(seed, terms, documents, rank, empty_rows=0, empty_columns=0):
+def random_factors(seed, terms, documents, rank, empty_rows=0, empty_columns=0):
+    """Gives a generator, the truncated SVD of a random matrix, and its product A_k."""
     rng = np.random.default_rng(seed)
     dense = rng.random((terms, documents)) * (rng.random((terms, documents)) < 0.6)
     dense = np.pad(dense, ((0, empty_rows), (0, empty_columns)))
@@ -21,6 +22,7 @@ def start(seed, terms, documents, rank, empty_rows=0, empty_columns=0):
 
 
 def assert_best(factors, changed, rank):
+    """The factors are those of the best approximation of `changed` at this rank."""
     values = np.linalg.svd(changed, compute_uv=False)
     found = len(factors.singular_values)
     assert factors.singular_values == pytest.approx(values[:found], abs=1e-4 * values[0])
@@ -31,7 +33,7 @@ def assert_best(factors, changed, rank):
 
 @cases
 def test_adding_documents(seed, terms, documents, rank):
-    rng, factors, changed = start(seed, terms, documents, rank, empty_columns=4)
+    rng, factors, changed = random_factors(seed, terms, documents, rank, empty_columns=4)
     added = rng.random((terms, 4), np.float32)
     added[:, 3] = added[:, 0]  # a duplicate makes the batch rank-deficient
     changed[:, documents:] = added
@@ -41,7 +43,7 @@ def test_adding_documents(seed, terms, documents, rank):
 
 @cases
 def test_adding_terms(seed, terms, documents, rank):
-    rng, factors, changed = start(seed, terms, documents, rank, empty_rows=3)
+    rng, factors, changed = random_factors(seed, terms, documents, rank, empty_rows=3)
     changed[terms:] = added = rng.random((3, documents), np.float32)
     where = np.arange(3) + terms
     assert_best(update.add_terms(factors, sparse.csr_array(added), where, rank), changed, rank)
@@ -49,24 +51,27 @@ def test_adding_terms(seed, terms, documents, rank):
 
 @cases
 def test_changing_weights(seed, terms, documents, rank):
-    rng, factors, old = start(seed, terms, documents, rank)
-    rows, columns = rng.uniform(0.1, 3, terms), rng.uniform(0.5, 2, documents)
-    basis, coordinates = factors.basis * rows[:, None], factors.coordinates * columns[:, None]
+    rng, factors, old = random_factors(seed, terms, documents, rank)
+    rows = rng.uniform(0.1, 3, terms)
+    columns = rng.uniform(0.5, 2, documents)
+    basis = factors.basis * rows[:, None]
+    coordinates = factors.coordinates * columns[:, None]
     updated = update.rescale(np.float32(basis), np.float32(coordinates), 0)
     assert_best(updated, rows[:, None] * old * columns, rank)
 
 
 @cases
 def test_removal(seed, terms, documents, rank):
-    rng, factors, old = start(seed, terms, documents, rank)
-    rows, columns = rng.permutation(terms)[2:], rng.permutation(documents)[3:]
+    rng, factors, old = random_factors(seed, terms, documents, rank)
+    rows = rng.permutation(terms)[2:]
+    columns = rng.permutation(documents)[3:]
     updated = update.rescale(factors.basis[rows], factors.coordinates[columns], 0)
     assert_best(updated, old[rows][:, columns], rank)
 
 
 def test_a_large_batch_is_exact_one_part_after_another(monkeypatch):
     monkeypatch.setattr(update, "BATCH", 5)
-    rng, factors, expected = start(0, 20, 10, 4, empty_columns=12)
+    rng, factors, expected = random_factors(0, 20, 10, 4, empty_columns=12)
     added = rng.random((20, 12), np.float32)
     for first in (0, 5, 10):
         expected[:, 10 + first : 15 + first] = added[:, first : first + 5]

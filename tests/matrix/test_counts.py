@@ -1,3 +1,5 @@
+"""Counting terms, by sorting and by scipy, against collections.Counter."""
+
 from collections import Counter
 
 import numpy as np

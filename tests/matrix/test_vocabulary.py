@@ -1,3 +1,5 @@
+"""Looking up words and terms by bisection finds what a scan of the whole list finds."""
+
 import random
 
 import pytest
@@ -18,12 +20,15 @@ def test_large_and_small_tables_find_what_a_scan_finds(monkeypatch, few_strings)
     typed = ["".join(rng.choices("eéoøzеё語", k=rng.randint(1, 4))) for _ in range(900)]
     words = sorted_spellings(set(typed[:600]))
     assert words == sorted(words, key=lambda word: (word.translate(BARE), word))
-    known, terms = Vocabulary.of(words, [""] * len(words), words, True), sorted(words)
+    known = Vocabulary.of(words, [""] * len(words), words, True)
+    terms = sorted(words)
 
     for word in typed[500:]:
         bare = word.translate(BARE)
-        alike = [n for n, own in enumerate(words) if own.translate(BARE) == bare]
-        longer = [n for n, own in enumerate(words) if own.translate(BARE).startswith(bare)]
+        alike = [n for n, spelling in enumerate(words) if spelling.translate(BARE) == bare]
+        longer = [
+            n for n, spelling in enumerate(words) if spelling.translate(BARE).startswith(bare)
+        ]
         assert list(known.spelt_alike(word)) == alike
         assert list(known.spelt_alike(word, as_prefix=True)) == longer
         assert known.terms.find(word) == (terms.index(word) if word in terms else None)

@@ -1,3 +1,5 @@
+"""The weighting schemes against their formulas, written out on a dense matrix of counts F."""
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -14,7 +16,9 @@ from lsi_cli.matrix.weighting import (
 )
 
 F = np.random.default_rng(0).poisson(0.6, (12, 9)).astype(np.float32)
-N, FREQUENCY, P = 9, (F > 0).sum(1), F / F.sum(1, keepdims=True)
+N = 9
+FREQUENCY = (F > 0).sum(1)
+P = F / F.sum(1, keepdims=True)
 LOCAL = {
     "binary": np.ones_like(F),
     "raw": F,
@@ -34,14 +38,14 @@ GLOBAL = {
 
 
 @pytest.mark.parametrize("local", LOCAL_WEIGHTS)
-@pytest.mark.parametrize("overall", GLOBAL_WEIGHTS)
+@pytest.mark.parametrize("global_weight", GLOBAL_WEIGHTS)
 @pytest.mark.parametrize("scale", ["unit", "none"])
-def test_weights_follow_the_dense_formulas(local, overall, scale):
+def test_weights_follow_the_dense_formulas(local, global_weight, scale):
     counts = sparse.csr_array(F)
     postings = Postings(counts.indptr, counts.indices, counts.data, N)
-    scheme = Weighting.parse(f"{local}-{overall}-{scale}").documents
+    scheme = Weighting.parse(f"{local}-{global_weight}-{scale}").documents
     weights = scheme.weigh_all(postings, scheme.term_weights(TermStatistics.of(postings)))
-    expected = (F > 0) * LOCAL[local] * GLOBAL[overall].clip(LEAST_WEIGHT)[:, None]
+    expected = (F > 0) * LOCAL[local] * GLOBAL[global_weight].clip(LEAST_WEIGHT)[:, None]
     if scale == "unit":
         expected /= np.linalg.norm(expected, axis=0)
     assert postings.sparse(weights.values).toarray() == pytest.approx(expected, abs=1e-5)
@@ -65,11 +69,11 @@ def test_unknown_weightings_are_refused(name):
         Weighting.parse(name)
 
 
-@pytest.mark.parametrize("overall", GLOBAL_WEIGHTS)
+@pytest.mark.parametrize("global_weight", GLOBAL_WEIGHTS)
 @pytest.mark.parametrize("texts", [["ant bee"], ["ant bee"] * 3, ["ant bee", "ant cow"]])
 @pytest.mark.parametrize("factorizer", ["svd", "qr"])
-def test_a_term_in_every_document_is_found(index_of, overall, texts, factorizer):
-    index = index_of(texts, weighting=f"log-{overall}", factorizer=factorizer)
+def test_a_term_in_every_document_is_found(index_of, global_weight, texts, factorizer):
+    index = index_of(texts, weighting=f"log-{global_weight}", factorizer=factorizer)
     for model in ("hybrid", "lsi", "vector", "bm25"):
         hits = index.search("ant", model=model)
         assert len(hits) == len(texts)
@@ -81,7 +85,8 @@ def test_the_k_of_augmented_weights_is_kept_by_the_index(index_of, floor):
     weighting = f"augmented={floor}-none-none.augmented=0.2-none-none"
     index_of(["ant ant ant ant bee", "cow"], weighting=weighting)
     (hit,) = Index.open().search("ant ant bee", model="vector", measure="dot")
-    in_document, in_query = float(floor) + (1 - float(floor)) / 4, 0.2 + 0.8 / 2
+    in_document = float(floor) + (1 - float(floor)) / 4
+    in_query = 0.2 + 0.8 / 2
     assert hit.score == pytest.approx(1 + in_document * in_query)
 
 

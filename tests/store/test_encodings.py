@@ -20,13 +20,15 @@ from lsi_cli.store.format.texts import TextsWriter
 def test_postings(seed, width):
     rng = np.random.default_rng(seed)
     rows = [np.unique(rng.integers(0, width, rng.choice([0, 1, 3, 200]))) for _ in range(9)]
-    bounds, columns = np.cumsum([0, *map(len, rows)]), np.concatenate(rows).astype(np.int32)
+    bounds = np.cumsum([0, *map(len, rows)])
+    columns = np.concatenate(rows).astype(np.int32)
     counts = rng.choice(np.float32([1, 2, 254, 255, 256, 0.5, 1e9]), len(columns))
     whole = Postings(bounds, columns, counts, width)
     runs = [whole.take(np.arange(4)), whole.take(np.arange(4, 9))]
     stored = StoredPostings.named(encode_postings("p", runs, IN_MEMORY), "p", width)
     wanted = rng.integers(0, 9, rng.integers(0, 12))
-    ours, theirs = stored.take(wanted), whole.take(wanted)
+    ours = stored.take(wanted)
+    theirs = whole.take(wanted)
     for part in ("bounds", "columns", "counts"):
         assert np.array_equal(getattr(ours, part), getattr(theirs, part))
 
@@ -35,7 +37,8 @@ def test_postings(seed, width):
     st.lists(st.tuples(st.text(max_size=9), st.sampled_from([0, 1, 9000])), min_size=1), st.data()
 )
 def test_texts(pieces, data):
-    texts, writer = [text * times for text, times in pieces], TextsWriter(IN_MEMORY)
+    texts = [text * times for text, times in pieces]
+    writer = TextsWriter(IN_MEMORY)
     writer.append(Strings.of(texts[:2]))
     writer.append(Strings.of(texts[2:]))
     rows = data.draw(st.lists(st.integers(0, len(texts) - 1)))

@@ -45,7 +45,7 @@ def test_a_stored_index(method, write):
 
 
 def unpacked(kind, format=1):
-    """Into the current folder. Gives what the release that made it answered."""
+    """Unpack a stored index into the current folder. Gives what its release answered."""
     with tarfile.open(FORMATS / str(format) / "kinds" / f"{kind}.tar.xz") as archive:
         for member in filter(tarfile.TarInfo.isfile, archive):
             Path(member.name).parent.mkdir(parents=True, exist_ok=True)
@@ -54,6 +54,7 @@ def unpacked(kind, format=1):
 
 
 def assert_answers(index, answers):
+    """The index has the documents, the facts and the hits that `answers` recorded."""
     index.check()
     assert (
         list(index.rank_many(["NOT zzz"], 1000, model="boolean", threshold="none")[0])

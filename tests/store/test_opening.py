@@ -1,3 +1,5 @@
+"""Finding and opening an index: missing, damaged or newer ones, permissions and descriptors."""
+
 import json
 import os
 import subprocess

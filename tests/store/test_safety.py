@@ -1,4 +1,4 @@
-"""Whatever befalls a writer, the index is the old one or the new one."""
+"""However a write fails, the index is afterwards wholly the old one or wholly the new one."""
 
 import errno
 import itertools
@@ -16,7 +16,8 @@ import pytest
 from lsi_cli import DamagedIndexError, Document, Index, LsiError, MissingIndexError
 from lsi_cli.store.format import array_file, commit, durability
 
-OLD, NEW = [Document("old", "ant")], [Document("new", "bee")]
+OLD = [Document("old", "ant")]
+NEW = [Document("new", "bee")]
 FORMAT_1 = Path(__file__).parent / "formats" / "1" / "index"
 KEPT = ["no file", "bread.txt", "cake.txt", "car.txt", "garage.md"]
 
@@ -33,6 +34,7 @@ def fold_in():
 
 
 STACKED = ["old", "old2", "x", "y"]
+# Each is (prepare the folder, write, the ids before the write, the ids after it).
 WRITERS = {
     "first build": (lambda: None, lambda: Index.build(NEW), None, ["new"]),
     "second build": (lambda: Index.build(OLD), lambda: Index.build(NEW), ["old"], ["new"]),
@@ -53,7 +55,8 @@ WRITERS = {
 }
 
 
-def state():
+def checked_ids():
+    """The sorted ids of the index, after checking it; None if there is no index."""
     try:
         index = Index.open()
     except MissingIndexError:
@@ -63,6 +66,7 @@ def state():
 
 
 def assert_no_debris():
+    """The index's folder has no data file that its manifest does not name."""
     named = {file.entry["name"] for file in Index.open()._reader._stack.files}
     assert set(os.listdir(".lsi")) - {"lsi.lock", "lsi-manifest.json", ".gitignore"} == named
 
@@ -71,7 +75,9 @@ def assert_no_debris():
 @pytest.mark.parametrize("failure", [OSError(errno.ENOSPC, "No space left"), KeyboardInterrupt()])
 def test_failing_each_step_in_turn(writer, failure, monkeypatch):
     prepare, write, before, after = WRITERS[writer]
-    before, after, outcomes = before and sorted(before), sorted(after), set()
+    before = before and sorted(before)
+    after = sorted(after)
+    outcomes = set()
     monkeypatch.setattr(commit, "WAIT_SECONDS", 0)  # a lock left held is a failure, not a wait
     for failing in itertools.count():
         os.mkdir(str(failing))
@@ -96,10 +102,10 @@ def test_failing_each_step_in_turn(writer, failure, monkeypatch):
                 changes = write()
             except (LsiError, KeyboardInterrupt) as error:
                 assert isinstance(error, KeyboardInterrupt) or "No space left" in str(error)
-        outcomes.add(str(state()))
-        assert state() in (before, after)
+        outcomes.add(str(checked_ids()))
+        assert checked_ids() in (before, after)
         write()
-        assert state() == after
+        assert checked_ids() == after
         assert_no_debris()
         monkeypatch.chdir("..")
         if next(steps) <= failing:
@@ -119,7 +125,7 @@ def test_a_file_system_that_cannot_sync_a_folder(monkeypatch, code):
 
     monkeypatch.setattr(os, "fsync", fsync)
     Index.build(OLD).update(NEW)
-    assert state() == ["new", "old"]
+    assert checked_ids() == ["new", "old"]
     assert_no_debris()
 
 
@@ -135,7 +141,7 @@ def test_a_rename_that_is_refused_is_tried_again(monkeypatch, lsi, write, refusa
     monkeypatch.setattr(durability, "RETRY_SECONDS", [0] * 5)
     monkeypatch.setattr(os, "replace", replace)
     assert ("denied" in lsi("update", write({"new": "bee"})).err) == (after == ["old"])
-    assert state() == after
+    assert checked_ids() == after
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs fcntl")
@@ -186,7 +192,7 @@ def test_killing_a_real_writer(before, call, count, after):
     if before:
         Index.build(OLD)
     assert subprocess.call([sys.executable, "-c", KILLED, call, str(count)]) == -9
-    assert state() == after
+    assert checked_ids() == after
     Index.open().update() if after else Index.build(NEW)
     assert_no_debris()
 
@@ -198,7 +204,7 @@ def test_killing_a_real_writer(before, call, count, after):
 def test_killing_a_migration(call, count, added):
     shutil.copytree(FORMAT_1, ".lsi")
     assert subprocess.call([sys.executable, "-c", KILLED, call, str(count), "update"]) == -9
-    assert state() == sorted(KEPT + added)
+    assert checked_ids() == sorted(KEPT + added)
     fold_in()
     assert_no_debris()
 
@@ -209,9 +215,9 @@ def test_a_second_writer_says_that_it_waits(program, write):
     with commit.transaction(index.path):
         waiting = subprocess.Popen([*program, "update"], stderr=subprocess.PIPE, text=True)
         assert "waiting" in waiting.stderr.readline()
-        assert state() == ["a"]
+        assert checked_ids() == ["a"]
     waiting.communicate()
-    assert (waiting.returncode, state()) == (0, ["a", "b"])
+    assert (waiting.returncode, checked_ids()) == (0, ["a", "b"])
 
 
 def test_a_second_writer_gives_up_in_the_end(monkeypatch):
@@ -223,7 +229,8 @@ def test_a_second_writer_gives_up_in_the_end(monkeypatch):
 
 def test_a_reader_overtaken_by_a_commit_starts_again(monkeypatch):
     Index.build(OLD)
-    real, calls = array_file.map_file, itertools.count()
+    real = array_file.map_file
+    calls = itertools.count()
 
     def overtaken(*arguments):
         if next(calls) == 1:
@@ -248,11 +255,12 @@ def test_queries_during_updates_see_whole_versions():
 
 
 def flipped(data, position):
+    """`data` with one bit of the byte at `position` changed."""
     return data[:position] + bytes([data[position] ^ 1]) + data[position + 1 :]
 
 
 @pytest.fixture
-def rich(write):
+def index_with_every_array(write):
     """An index in which every stored array has something, but for the amounts of a matrix."""
     many = " ".join(f"w{n}" for n in range(66_000))
     write(
@@ -265,10 +273,11 @@ def rich(write):
     return index
 
 
-def test_a_flipped_byte_in_any_part_is_caught(rich):
-    manifest, tried = Path(".lsi/lsi-manifest.json"), set()
+def test_a_flipped_byte_in_any_part_is_caught(index_with_every_array):
+    manifest = Path(".lsi/lsi-manifest.json")
+    tried = set()
     places = [(manifest, n) for n in range(3, manifest.stat().st_size, 499)]
-    for file in rich._reader._stack.files:
+    for file in index_with_every_array._reader._stack.files:
         for name, (_, _, offset) in file.entry["arrays"].items():
             if file[name].nbytes:
                 places.append((Path(".lsi", file.entry["name"]), offset + file[name].nbytes // 2))
@@ -280,7 +289,7 @@ def test_a_flipped_byte_in_any_part_is_caught(rich):
         with pytest.raises(DamagedIndexError, match=path.name):
             Index.open().check()
         path.write_bytes(data)
-    rich.check()
+    index_with_every_array.check()
 
 
 def test_damage_is_never_copied_under_a_new_checksum(lsi):
@@ -297,7 +306,8 @@ def test_damage_is_never_copied_under_a_new_checksum(lsi):
 
 def test_damaged_text_is_never_shown(lsi):
     (file, _) = Index.build([Document("a", "ant hill")])._reader._stack.files
-    path, frames = Path(".lsi", file.entry["name"]), file["documents.texts.frames"].tobytes()
+    path = Path(".lsi", file.entry["name"])
+    frames = file["documents.texts.frames"].tobytes()
     path.write_bytes(path.read_bytes().replace(frames, frames.replace(b"hill", b"mill")))
     lsi("query", "ant").failed("damaged")
 

@@ -1,3 +1,5 @@
+"""Detecting languages, stop lists and stemmers, and that words are found as they are typed."""
+
 import pytest
 import Stemmer
 

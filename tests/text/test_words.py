@@ -1,3 +1,5 @@
+"""Splitting text into words, one text at a time and in bulk, and sorting those words."""
+
 import unicodedata
 from unittest import mock
 
