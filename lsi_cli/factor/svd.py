@@ -153,7 +153,8 @@ def _randomized(matrix: BlockMatrix, wanted: int, progress: Progress) -> Floats:
     for done, share in enumerate(shares):
         progress("Factoring", done, passes)
         shift = share * least
-        basis, before = matrix.square_times(basis, by_documents), basis
+        before = basis
+        basis = matrix.square_times(before, by_documents)
         for rows in row_blocks(len(basis)) if shift else ():
             basis[rows] -= np.float32(shift) * before[rows]
         del before

@@ -112,8 +112,8 @@ class Postings:
 
     def kept_in(self, spill: SpillStore) -> "Postings":
         """The same postings with their arrays in `spill`, which may move them to disk."""
-        arrays = map(spill.keep, (self.bounds, self.columns, self.counts))
-        return Postings(next(arrays), next(arrays), next(arrays), self.width)
+        bounds, columns, counts = map(spill.keep, (self.bounds, self.columns, self.counts))
+        return Postings(bounds, columns, counts, self.width)
 
 
 class Holders(NamedTuple):
@@ -183,7 +183,8 @@ def side_by_side(blocks: list[Postings], rows: slice = slice(None)) -> Postings:
     bounds: Ints = sum(filled, np.zeros(end - first + 1, np.int64))
     columns = np.empty(bounds[-1], np.int32)
     counts = np.empty(bounds[-1], np.float32)
-    free, width = bounds[:-1].copy(), 0  # where each row's next entry goes
+    free = bounds[:-1].copy()  # where each row's next entry goes
+    width = 0
     for block, starts in zip(blocks, edges, strict=True):
         if size := starts[-1] - starts[0]:
             entries = slice(starts[0], starts[-1])

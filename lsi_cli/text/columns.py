@@ -59,7 +59,8 @@ class Tokenizer(NamedTuple):
         keys = _title_keys(texts, titles)
         if self.in_passages:
             texts, bounds, spans = _cut_up(texts, titles[:, 1])
-            titles, of_documents = np.zeros_like(spans), titles
+            of_documents = titles
+            titles = np.zeros_like(spans)  # only a document's first passage has its title
             titles[bounds[:-1]] = of_documents
             column_starts = column_starts[owners_of(bounds)] + spans[:, 0]
         scanned = self.scan(texts)
@@ -126,7 +127,8 @@ def _cut_up(texts: Strings, title_ends: Ints) -> tuple[Strings, Ints, Ints]:
         )
         character = byte = 0
         for start, end in ranges_in_text:
-            character, byte = start, byte + len(encode(text[character:start]))
+            byte += len(encode(text[character:start]))
+            character = start
             pieces.append(text[start:end])
             spans.append((byte, byte + len(encode(pieces[-1]))))
         counts.append(len(ranges_in_text))

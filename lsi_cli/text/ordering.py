@@ -6,7 +6,8 @@ import numpy as np
 
 from lsi_cli.arrays import Ints, Mask, Strings, run_starts
 
-_FIRST_BYTES, _LATER_BYTES = 8, 4  # compared in a round; a later key also holds its group's place
+_FIRST_BYTES = 8  # compared in the first round
+_LATER_BYTES = 4  # in each later round, whose keys also hold the number of their group
 
 
 class Order(NamedTuple):

@@ -94,7 +94,9 @@ def _cut(
     letters[stops[letters[stops + 1] == ord(" ")]] = ord(" ")
     inside = letters != ord(" ")
     starts, ends = np.flatnonzero(inside[1:] != inside[:-1]).reshape(-1, 2).T
-    sizes, letters, spaced = ends - starts, letters[1:], letters[1:].tobytes().lower()
+    sizes = ends - starts
+    letters = letters[1:]  # without the space that was put in front
+    spaced = letters.tobytes().lower()
 
     # A capital that does not start its chunk belongs to an acronym, or perhaps to camelCase.
     inner_capitals = np.flatnonzero((letters - np.uint8(ord("A")) < 26) & inside[:-1])

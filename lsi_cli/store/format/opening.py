@@ -17,7 +17,8 @@ def open_stack(folder: Path) -> Stack:
         try:
             return _opened(folder, manifest)
         except FileNotFoundError as error:
-            before, manifest = manifest, read_manifest(folder)  # a commit may have overtaken us
+            before = manifest
+            manifest = read_manifest(folder)  # a commit may have overtaken us
             if manifest == before:
                 raise damaged(folder, f"{Path(error.filename).name} is missing") from None
         except OSError as error:

@@ -129,8 +129,10 @@ class _Arrays(Arrays):
         words = len(old["vocabulary.word_terms"])
 
         def postings(name: str) -> Postings:
-            arrays = (old[f"{name}.{part}"] for part in ("bounds", "documents", "counts"))
-            return Postings(next(arrays), next(arrays), next(arrays), len(parts))
+            bounds, columns, counts = (
+                old[f"{name}.{part}"] for part in ("bounds", "documents", "counts")
+            )
+            return Postings(bounds, columns, counts, len(parts))
 
         self._makers: dict[str, Callable[[], NDArray[Any]]] = {
             "files.sources": lambda: numbers[:, 0],

@@ -27,8 +27,9 @@ else:
     from backports import zstd
 
 LEVEL = 3  # zstd's default: the next levels take twice the time to save a twentieth
-TEXT_BLOCK, DETAILS_BLOCK = 1 << 14, 1 << 12
-"""Bytes; powers of two. Each hit unpacks a block of both. Halving one costs 6% of its size."""
+# Bytes; powers of two. Each hit unpacks a block of both. Halving one costs 6% of its size.
+TEXT_BLOCK = 1 << 14
+DETAILS_BLOCK = 1 << 12
 BYTES_PER_THREAD = 1 << 21
 BREAKS = b"\n\f"  # of lines, and of pages
 
@@ -54,8 +55,10 @@ class CompressedTexts:
 
     @classmethod
     def named(cls, arrays: Arrays, name: str) -> Self:
-        parts = (arrays[f"{name}.{part}"] for part in ("frames", "frame_bounds", "bounds"))
-        return cls(next(parts), next(parts), next(parts), arrays.get(f"{name}.breaks", _NO_BREAKS))
+        frames, frame_bounds, bounds = (
+            arrays[f"{name}.{part}"] for part in ("frames", "frame_bounds", "bounds")
+        )
+        return cls(frames, frame_bounds, bounds, arrays.get(f"{name}.breaks", _NO_BREAKS))
 
     def as_arrays(self, name: str) -> Arrays:
         return {

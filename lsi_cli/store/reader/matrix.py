@@ -137,8 +137,10 @@ class MatrixReader:
         bounds = bounds_of(np.concatenate(lengths))
         back = np.argsort(np.concatenate(order))
         runs = bounds[back], np.diff(bounds)[back]
-        joined = (gather_runs(np.concatenate(pieces), *runs) for pieces in (words, terms))
-        return TokenStream(next(joined), next(joined), bounds_of(runs[1]))
+        all_words, all_terms = (
+            gather_runs(np.concatenate(pieces), *runs) for pieces in (words, terms)
+        )
+        return TokenStream(all_words, all_terms, bounds_of(runs[1]))
 
     def ranked_tokens(self, columns: Ints) -> RankedTokens:
         """As `tokens`, for ascending columns; quicker where only a few words are of interest."""
