@@ -14,7 +14,7 @@ class Access(NamedTuple):
     is_loopback: bool
 
     def admits_host(self, header: str) -> bool:
-        """Another site can point its own name at this machine, and so pass for our origin."""
+        """Whether the Host header names this machine. This guards against DNS rebinding."""
         if not (match := _HOST.fullmatch(header.lower())):
             return False
         name = match[1] or match[2]

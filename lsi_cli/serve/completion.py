@@ -25,7 +25,7 @@ _OPERATOR = re.compile(r"\b(AND|OR|NOT)\b")
 
 
 def search_as_typed(index: ServedIndex, text: str, settings: dict[str, Any]) -> Results:
-    """The results' `query` is what was searched for."""
+    """Search with the last word completed. The results' `query` is the text that was used."""
     reader = index.reader
     last = None if _ends_in_filter(text, reader) else _LAST_WORD.search(text)
     words = reader.analyzer.split(last[0]) if last and text.count('"') % 2 == 0 else []
@@ -55,7 +55,7 @@ def search_as_typed(index: ServedIndex, text: str, settings: dict[str, Any]) -> 
 
 
 def _ends_in_filter(text: str, reader: IndexReader) -> bool:
-    """A value such as that of `type:pdf,doc` is no word of the text to complete."""
+    """Whether the text ends in a filter's value, as `type:pdf,doc` does, which is not completed."""
     field = _LAST_FIELD.search(text)
     return bool(field and is_filter(reader, field[1].lower()) and field[1] not in TEXT_FIELDS)
 

@@ -31,7 +31,7 @@ _facets: WeakKeyDictionary[IndexReader, Facets] = WeakKeyDictionary()
 
 
 def facets(reader: IndexReader) -> dict[str, Any]:
-    """Of the whole index."""
+    """The types, folders and fields of the whole index."""
     every = np.ones(len(reader.documents), bool)
     return {
         "documents": reader.text_count,
@@ -42,14 +42,14 @@ def facets(reader: IndexReader) -> dict[str, Any]:
 
 
 def type_counts(reader: IndexReader, documents: Mask) -> dict[str, int]:
-    """The largest first."""
+    """How many of these documents have each type, the commonest first."""
     types = _facets_of(reader).types
     counts = Counter({name: int(np.count_nonzero(types[name] & documents)) for name in types})
     return dict((+counts).most_common(MOST_TYPES))
 
 
 def folder_counts(reader: IndexReader, documents: Mask) -> dict[str, int]:
-    """By name. A folder counts all that is below it."""
+    """How many of these documents lie in or below each folder, in order of name."""
     groups = _facets_of(reader)
     counts = Counter[str]()
     direct = np.bincount(groups.folder_of[documents])
@@ -83,7 +83,8 @@ def _types(reader: IndexReader) -> dict[str, Mask]:
 
 
 def _folders(reader: IndexReader) -> tuple[list[str], Ints]:
-    homes = reader.documents.files_of(np.arange(len(reader.documents)))
+    """The folders' paths, and for each document the position of its folder among them."""
+    document_files = reader.documents.files_of(np.arange(len(reader.documents)))
     sources = reader.metadata.sources
     # Several sources are the top folders, by a path that the filter knows them by.
     roots = {
@@ -95,6 +96,6 @@ def _folders(reader: IndexReader) -> tuple[list[str], Ints]:
         numbers.setdefault(
             f"{roots[source]}/{name.rpartition('/')[0]}".strip("/") if name else "", len(numbers)
         )
-        for source, name in homes.files
+        for source, name in document_files.files
     ]
-    return list(numbers), np.array([*of_files, 0])[homes.places]
+    return list(numbers), np.array([*of_files, 0])[document_files.places]

@@ -6,7 +6,7 @@ from lsi_cli.arrays import Floats, Ints
 from lsi_cli.search.retrieve.latent import combine
 from lsi_cli.store.reader import IndexReader
 
-TELLING_HITS = 8  # the first hits, whose words are offered
+HITS_FOR_WORDS = 8  # the first hits, whose words are offered
 CANDIDATE_WORDS = 80  # the heaviest of those, which are then judged in the reduced space
 RELATED_WORDS = 10
 SHORTEST_WORD = 3  # letters; shorter ones in the Latin script are mostly symbols
@@ -14,7 +14,7 @@ TINY = 1e-9  # in place of a length of zero
 
 
 def places(reader: IndexReader, documents: Ints) -> list[list[float]]:
-    """For each an x and a y from -1 to 1: the plane in which their directions differ most."""
+    """Each document's [x, y], from -1 to 1, on the first two principal axes of their vectors."""
     vectors = _directions(reader, documents)
     left, values, _ = np.linalg.svd(vectors - vectors.mean(axis=0), full_matrices=False)
     plane = np.zeros((len(documents), 2))
@@ -30,7 +30,7 @@ def related_words(reader: IndexReader, documents: Ints, searched: Ints) -> list[
 
     `Index.terms` judges every word of the index, which is too slow for each keystroke.
     """
-    documents = documents[:TELLING_HITS]
+    documents = documents[:HITS_FOR_WORDS]
     columns, _ = reader.documents.columns_of(documents)
     column = combine(reader, columns, np.ones(len(columns)))
     is_shared = reader.matrix.frequencies(column.terms) > 1
@@ -51,6 +51,7 @@ def _is_wordlike(word: str) -> bool:
 
 
 def _directions(reader: IndexReader, documents: Ints) -> Floats:
+    """Unit vectors in the reduced space, of shape (documents, rank)."""
     columns, bounds = reader.documents.columns_of(documents)
     return _unit(np.add.reduceat(reader.space.column_vectors(columns), bounds[:-1]))
 

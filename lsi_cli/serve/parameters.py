@@ -39,6 +39,8 @@ def number(value: str) -> float | str:
 
 
 def whole(least: int, most: int) -> Callable[[str], int]:
+    """A reader of an integer from `least` to `most`."""
+
     def read(value: str) -> int:
         if not (value.isdecimal() and len(value) <= len(str(most)) and least <= int(value) <= most):
             raise ValueError(f"a whole number from {least} to {most:,}")
@@ -48,6 +50,7 @@ def whole(least: int, most: int) -> Callable[[str], int]:
 
 
 def read_parameters(query: bytes, table: Mapping[str, Parameter]) -> dict[str, Any]:
+    """The values in a URL's query string, by name. One that `table` does not allow is an error."""
     try:
         pairs = parse_qsl(
             query.decode(), keep_blank_values=True, errors="strict", max_num_fields=MAX_PARAMETERS

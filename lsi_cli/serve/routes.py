@@ -41,12 +41,12 @@ def search(
     if q is None and not settings.keys() & {*FILTERS, "sort"}:
         raise SettingError("give the query as q, or a filter to list documents.")
     if prefix:
-        return _from(offset, search_as_typed(index, q or "", settings))
-    return _from(offset, index.search(q or "", **settings))
+        return _json_from_offset(offset, search_as_typed(index, q or "", settings))
+    return _json_from_offset(offset, index.search(q or "", **settings))
 
 
 def similar(index: ServedIndex, id: str, offset: int = 0, **given: Any) -> Any:
-    return _from(offset, index.like(id, **_settings(index, given, offset)))
+    return _json_from_offset(offset, index.like(id, **_settings(index, given, offset)))
 
 
 def document(
@@ -74,10 +74,12 @@ def document(
 
 
 def info(index: ServedIndex) -> Any:
+    """The description of the index, without a look at its sources."""
     return asdict(index.info(rescan=False))
 
 
 def choices(index: ServedIndex) -> Any:
+    """What the page's menus offer: types, folders, fields and models."""
     has_encoder = index.reader.windows is not None
     models = {name: m.summary for name, m in MODELS.items() if has_encoder or not m.needs_encoder}
     return facets(index.reader) | {"models": models, "meanings": meanings()}
@@ -101,6 +103,7 @@ def counts(index: ServedIndex, q: str = "", **given: Any) -> Any:
 
 
 def around(index: ServedIndex, id: list[str], q: str = "") -> Any:
+    """A map of these documents, and words related to them."""
     documents = index.documents(id)
     searched = index.understood(q).bag.terms
     return {
@@ -110,16 +113,18 @@ def around(index: ServedIndex, id: list[str], q: str = "") -> Any:
 
 
 def _settings(index: ServedIndex, given: dict[str, Any], offset: int = 0) -> dict[str, Any]:
+    """A request's parameters as keywords of `Index.search`. An unknown marked id is an error."""
     index.documents([*given.get("relevant", ()), *given.get("irrelevant", ())])
     more = {"n": offset + given.get("n", USUAL_HITS)} if offset else {}
     return {"paths" if name == "path" else name: value for name, value in given.items()} | more
 
 
-def _from(offset: int, results: Results) -> Any:
+def _json_from_offset(offset: int, results: Results) -> Any:
     return asdict(replace(results, hits=results.hits[offset:]))
 
 
 def _typed_filters(node: Node, is_excluded: bool = False) -> list[dict[str, Any]]:
+    """Each `name:value` filter in a query's tree, and whether it is negated."""
     if node.kind == "field" and node.text not in TEXT_FIELDS:
         value = " ".join(leaf.text for leaf in node.walk() if not leaf.children)
         return [{"name": node.text, "value": value, "excluded": is_excluded}]
