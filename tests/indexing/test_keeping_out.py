@@ -264,3 +264,20 @@ def test_an_lsiignore_keeps_the_escapes_of_git(write):
     (folder / ".lsiignore").write_text("a\\[1\\].txt\n\\#b.txt\nc\\ d.txt\n\\*\n")
     Index.build(folder)
     assert having("okapi") == ["a1.txt"]
+
+
+@pytest.mark.parametrize("outer_is_a_source", [True, False])
+def test_sources_move_with_the_folder_around_them_and_keep_out_what_they_did(
+    lsi, write, outer_is_a_source
+):
+    names = "top.txt", "a/open.txt", "a/secret.txt", "b/c/kept.txt", "b/c/removed.txt"
+    write({name: f"okapi {name}" for name in names}, "disk")
+    Index.build(["disk/a", "disk/b/c"]).remove(["removed.txt"])
+    assert lsi("update", "disk/a", "--exclude", "secret.txt").status == 0
+    if outer_is_a_source:
+        Index.open().update("disk")
+    os.rename("disk", "usb")
+    for arguments in (["usb"], []):
+        assert lsi("update", *arguments).status == 0
+        assert having("okapi") == ["kept.txt", "open.txt", "top.txt"]
+    assert Index.open().info().missing_sources == []

@@ -38,17 +38,18 @@ def placed(old: IndexReader, named: list[Source]) -> Placement:
     absent = _absent_keys(sources) if named else []
     for source in named:
         is_known = source.listed or any(other.path == source.path for other in sources.values())
-        if not is_known and (key := _moved_here(old, absent, source.path)):
-            absent.remove(key)
-            number, folder = key
+        for (number, folder), path in [] if is_known else _moves(old, absent, source.path):
+            absent.remove((number, folder))
             was = shown_path(sources[number].location_of(folder))
-            notice(f"{was} has moved to {shown_path(source.path)}.")
-            if not folder:
-                sources[number] = sources[number]._replace(path=source.path)
+            notice(f"{was} has moved to {shown_path(path)}.")
+            if folder:
+                vacated.setdefault(number, []).append(folder)
+            else:
+                sources[number] = sources[number]._replace(path=path)
                 scope[number] = [""]
                 moved.add(number)
-                continue
-            vacated.setdefault(number, []).append(folder)
+        if not is_known and any(sources[number].path == source.path for number in moved):
+            continue
         paths = [source.path / name for name in source.names] or [source.path]
         # A source that is the very path goes before a folder that holds it.
         for number, other in sorted(sources.items(), key=lambda pair: pair[1].path != source.path):
@@ -95,6 +96,28 @@ def _absent_keys(sources: dict[int, Source]) -> list[FileKey]:
         for number, source in sources.items()
         for name in absent_parts(source, mounts_in(source, mount_points))
     ]
+
+
+def _moves(old: IndexReader, absent: list[FileKey], path: Path) -> list[tuple[FileKey, Path]]:
+    """Those of `absent` that are at `path` now, or below it, each with its new path.
+
+    Below it, a source is looked for under the last names of its old path: once /mnt/disk has
+    become /media/usb, the source /mnt/disk/notes is found at /media/usb/notes.
+    """
+    sources = old.metadata.sources
+    moves = {key: path} if (key := _moved_here(old, absent, path)) else {}
+    for key in absent:
+        number, folder = key
+        if folder or key in moves:
+            continue
+        names = sources[number].path.parts[1:]
+        taken = {*moves.values(), *(source.path for source in sources.values())}
+        for start in range(len(names)):
+            below = path.joinpath(*names[start:])
+            if below not in taken and os.path.exists(below) and _moved_here(old, [key], below):
+                moves[key] = below
+                break
+    return list(moves.items())
 
 
 def _moved_here(old: IndexReader, absent: list[FileKey], path: Path) -> FileKey | None:
