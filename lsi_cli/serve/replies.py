@@ -29,7 +29,7 @@ _CONTROLS = re.compile(
 
 
 def joined(lines: Iterable[str]) -> str:
-    """Each stays one line, whatever a name or a text in it holds: a line end is written \\u000a."""
+    """The lines as one text. Control characters are escaped, so no name can start a line."""
     return "\n".join(_CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", line) for line in lines)
 
 
@@ -39,6 +39,7 @@ def unescaped(text: str) -> str:
 
 
 def listing(results: Results, counts_matches: bool = True) -> str:
+    """The reply to a search: its notes, and a few lines for each hit."""
     notes = [f"Searched {meant} for {typed}." for typed, meant in results.corrections.items()]
     if unknown := [word for word in results.unknown_terms if word not in results.corrections]:
         notes.append(f"In no document: {', '.join(unknown)}.")
@@ -71,11 +72,12 @@ def _hit(hit: Hit) -> Iterator[str]:
 
 
 def _why_unread(reason: str) -> str:
-    """Its remedy is the user's to apply, and no argument of a tool."""
+    """The reason, with its remedy as a command for the user, since no tool takes that option."""
     return "no text: " + reason.replace(option_name("ocr", True), "`lsi update --ocr`")
 
 
 def no_text(viewed: Viewed) -> str:
+    """The reply to reading a file that has no text."""
     return joined([*_heading(viewed), f"[This file has {_why_unread(viewed.facts()['unread'])}.]"])
 
 
@@ -112,7 +114,7 @@ def _words_outside(viewed: Viewed, start: int, end: int) -> Iterator[str]:
 
 
 def lines(viewed: Viewed, first: int, last: int | None, column: int) -> str:
-    """Numbered from 1, as far as a reply has room, and then how to go on."""
+    """Lines `first` to `last`, from 1, as far as a reply has room, and then how to read on."""
     return joined(_lines(viewed, first, last, column)[0])
 
 

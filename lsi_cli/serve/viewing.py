@@ -85,7 +85,7 @@ class Viewed:
         return start + anchor
 
     def best_words(self) -> list[str]:
-        """The first few from the best match on."""
+        """The first few words from the best match on."""
         if (best := self.best_match) is None:
             return []
         return re.findall(r"[^\W_]+", _decoded(self.data[best : best + LONG_LINE_BYTES]))[
@@ -127,7 +127,7 @@ class Viewed:
         }
 
     def _marks(self, start: int, end: int) -> list[tuple[int, int]]:
-        """As ranges of the part's characters."""
+        """The matches between two bytes, as ranges of characters counted from `start`."""
         if not self.highlighter:
             return []
         spans = self.highlighter.find(self.data, start, end).spans(start, end)
@@ -136,7 +136,7 @@ class Viewed:
         return list(zip(places[::2], places[1::2], strict=True))
 
     def _line_start(self, near: int) -> int:
-        """That of the line at `near`, unless it is far back."""
+        """The start of the line with the byte `near`, or a word boundary if that line is long."""
         newline = self.data.rfind(b"\n", max(near - LONG_LINE_BYTES, 0), near)
         return newline + 1 if newline >= 0 or near < LONG_LINE_BYTES else cut_near(self.data, near)
 

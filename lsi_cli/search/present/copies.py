@@ -7,24 +7,27 @@ from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.retrieve.query import Query
 from lsi_cli.store.reader import IndexReader
 
-FEW_SUSPECTS = 32
-"""So many texts are simply unpacked. More are first sifted by their terms, which is quicker."""
+FEW_CANDIDATES = 32
+"""Up to this many texts are unpacked and compared. More are first compared by a checksum."""
 SUMMED_TOKENS = 256
-"""Enough to get past a licence or a letterhead."""
+"""The tokens in that checksum: enough to get past a licence or a letterhead."""
 BATCH_BYTES = 1 << 24
-"""Of text compared at a time, so that many copies of a large file do not fill the memory."""
+"""The text compared at a time, so that many copies of a large file do not fill the memory."""
 
 
 def copies_of(query: Query, columns: Ints) -> dict[int, list[int]]:
-    """By document, all that have its text, for those of these columns that may have a copy."""
+    """Maps a document to all those with the same text, itself included.
+
+    Of the documents of `columns`, only those without a copy may be missing.
+    """
     columns = columns[columns < query.reader.matrix.text_width]  # no text is not the same text
     if not len(columns):
         return {}
     owners = query.reader.documents.owners(columns)
-    return _same_texts(query.reader, owners, _suspects(query, columns))
+    return _same_texts(query.reader, owners, _possible_copies(query, columns))
 
 
-def _suspects(query: Query, shown: Ints) -> Ints:
+def _possible_copies(query: Query, shown: Ints) -> Ints:
     """The documents that are as long as a shown column's document, and have a rare term of it."""
     documents = query.reader.documents
     matrix = query.reader.matrix
@@ -43,18 +46,18 @@ def _suspects(query: Query, shown: Ints) -> Ints:
     return owners[find_sorted(sizes, documents.sizes(owners)) >= 0]
 
 
-def _same_texts(reader: IndexReader, shown: Ints, suspects: Ints) -> dict[int, list[int]]:
-    """For those of `suspects` that may have a copy among them, all that have their text."""
+def _same_texts(reader: IndexReader, shown: Ints, candidates: Ints) -> dict[int, list[int]]:
+    """The groups for `copies_of`, by comparing the texts of `candidates` byte for byte."""
     documents = reader.documents
-    keys = documents.sizes(suspects).astype(np.int64)
-    if len(suspects) > len(shown) + FEW_SUSPECTS:
-        keys += _term_sums(reader, suspects)
+    keys = documents.sizes(candidates).astype(np.int64)
+    if len(candidates) > len(shown) + FEW_CANDIDATES:
+        keys += _term_sums(reader, candidates)
     ordered = np.sort(keys)
-    of_shown = distinct(keys[find_sorted(np.sort(shown), suspects) >= 0])
+    of_shown = distinct(keys[find_sorted(np.sort(shown), candidates) >= 0])
     repeated = ordered[~run_starts(ordered)]
-    suspects = suspects[(find_sorted(repeated, keys) >= 0) & (find_sorted(of_shown, keys) >= 0)]
+    candidates = candidates[(find_sorted(repeated, keys) >= 0) & (find_sorted(of_shown, keys) >= 0)]
     by_text: dict[bytes, list[int]] = {}
-    for batch in _batches(reader, suspects):
+    for batch in _batches(reader, candidates):
         texts = documents.table(batch).texts
         for row, document in enumerate(batch.tolist()):
             by_text.setdefault(texts.view(row).tobytes(), []).append(document)

@@ -7,7 +7,7 @@ from lsi_cli.documents.definitions import defined_names, may_define
 from lsi_cli.store.reader.documents import Text
 
 HEADING_BYTES = 600  # the longest heading of a definition, with its parameters
-MOST_USES = 200  # are tried, since a name such as `self` has thousands and each takes a search
+MOST_USES = 200  # of a name to try: `self` has thousands, and each takes a search
 
 _ONE_NAME = re.compile(
     r'[\s"+]*(?:(?:def|class|fn|func|function|struct) +)?(?:\w+(?:\.|::))*(\w{1,128})[\s"()]*', re.A
@@ -32,6 +32,6 @@ def _defines(path: str, text: bytes, start: int, end: int) -> bool:
     line = text.rfind(b"\n", 0, start) + 1
     if start - line > HEADING_BYTES or text[start - 1 : start].replace(b"_", b"x").isalnum():
         return False
-    # Under a name of its own, so that a definition on the next lines is not taken for this one.
+    # Rename this use, so that a definition on the next lines is not taken for it.
     heading = text[line:start] + b"THIS_USE" + text[end : end + HEADING_BYTES]
     return "THIS_USE" in defined_names(path, heading.decode("utf-8", "ignore"))

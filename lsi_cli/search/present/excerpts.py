@@ -18,8 +18,8 @@ from lsi_cli.search.present.asides import aside_excerpt, asides_of, without_asid
 from lsi_cli.search.present.highlighting import Highlighter, cut_near
 from lsi_cli.search.present.marking import Matches
 from lsi_cli.search.present.snippets import (
-    APART,
     REACH_BYTES,
+    TEXT_STRIDE,
     USUAL_BYTES,
     Excerpt,
     Span,
@@ -96,6 +96,8 @@ class Shown(NamedTuple):
 
 
 class Excerpter:
+    """Chooses the snippets of hits, and unpacks as little of their texts as it can."""
+
     def __init__(self, reader: IndexReader, highlighter: Highlighter, typed: str) -> None:
         self._reader = reader
         self._highlighter = highlighter
@@ -136,7 +138,7 @@ class Excerpter:
         return self._reader.analyzer.reads_labels or (len(needs_text) > 0 and column in needs_text)
 
     def _piece(self, document: StoredDocument, scanned: Span, passage: Span) -> SnippetSource:
-        """With some text on either side of what is scanned, but no more than its passage has."""
+        """The matches in the range `scanned`, with some text on either side from `passage`."""
         floor = 0 if is_code(document.id) else passage[0]  # a line of code is shown from its start
         start = max(floor, scanned[0] - REACH_BYTES)
         text = document.text[start : min(passage[1], scanned[1] + REACH_BYTES)]
@@ -144,7 +146,10 @@ class Excerpter:
         return SnippetSource(start, self._highlighter.find(text, scanned[0] - start, end))
 
     def _window(self, hit: Found, span: Span) -> SnippetSource | None:
-        """At its strongest match, or else from its start. None if only the title is there."""
+        """The piece for an encoder's window, anchored at its best match or else at its start.
+
+        None if the window holds only the title.
+        """
         title_start, title_end = hit.document.title
         start = title_end if span[0] < title_end and title_start < span[1] else span[0]
         piece = self._piece(hit.document, (start, span[1]), (start, len(hit.document.text)))
@@ -175,7 +180,8 @@ class Excerpter:
         positions = places - bounds[owners]
         sizes = np.array([end - start for start, end in passages])
         offsets = (
-            positions * sizes[owners] // (bounds[owners + 1] - bounds[owners]) + APART * owners
+            positions * sizes[owners] // (bounds[owners + 1] - bounds[owners])
+            + TEXT_STRIDE * owners
         )
         kinds = np.array([groups[word] for word in words[places].tolist()], np.int64)
         strengths = match_strengths(offsets, kinds, self._highlighter.groups)
@@ -194,6 +200,7 @@ class Excerpter:
     def _around(
         self, hit: Found, passage: Span, tokens: list[int], best: int | None
     ) -> SnippetSource:
+        """The piece around the token at position `best`. `tokens` are the positions that match."""
         document = hit.document
         start, end = passage
         if best is None:  # the opening is shown, or a match before the title
@@ -210,14 +217,16 @@ class Excerpter:
         return piece._replace(anchor=found[min(number, len(found) - 1)].start) if found else piece
 
     def _anchored(self, hits: list[Found], pieces: list[SnippetSource]) -> list[SnippetSource]:
-        """Each that lacks one gets its strongest match after the title, or else before it."""
+        """Anchor each piece that has no anchor at its best match after the title, or before it."""
         eligible = []
         for hit, piece in zip(hits, pieces, strict=True):
             title_start, title_end = (edge - piece.start for edge in hit.document.title)
             found = piece.matches.found if piece.anchor is None else []
             after = [match for match in found if match.start >= title_end]
             eligible.append(after or [match for match in found if match.start < title_start])
-        rows = [(m.start + APART * n, m.group) for n, some in enumerate(eligible) for m in some]
+        rows = [
+            (m.start + TEXT_STRIDE * n, m.group) for n, some in enumerate(eligible) for m in some
+        ]
         if not rows:
             return pieces
         offsets, groups = np.array(rows).T

@@ -31,7 +31,7 @@ class _Phrase(NamedTuple):
 
 
 class Highlighter:
-    """A group is a term of the query, or a derivation."""
+    """Finds a query's matches. Each belongs to a group: a term of the query, or a derivation."""
 
     def __init__(self, reader: IndexReader, query: Vector, analysis: Analysis) -> None:
         derivations = analysis.derivations
@@ -114,14 +114,16 @@ class Highlighter:
                 yield from located(first, groups)
             for place, word in enumerate(words if self._phrases else ()):
                 for phrase in self._phrases.get(word, ()):
-                    following = list(islice(self._from(spaced, first, place), len(phrase.words)))
+                    following = list(
+                        islice(self._words_from(spaced, first, place), len(phrase.words))
+                    )
                     if tuple(unaccented(word) for _, word in following) == phrase.words:
                         for offset in dict.fromkeys(at for at, _ in following):
                             inside = {word: phrase.group for at, word in following if at == offset}
                             yield from located(offset, inside)
 
     def _chunks_to_try(self, spaced: bytes) -> set[int]:
-        """The starts of those with a needle, or with bytes that may spell a word otherwise."""
+        """The starts of the chunks that may match: those with a `_needle`, or not all ASCII."""
         lowered = spaced.lower()
         found = set()
         for needle in self._needles:
@@ -138,7 +140,7 @@ class Highlighter:
         split = _cached_words if len(chunk) <= LONGEST_CACHED else _words_of
         return split(chunk, self._as_release_1)
 
-    def _from(self, spaced: bytes, start: int, skipped: int) -> Iterator[tuple[int, str]]:
+    def _words_from(self, spaced: bytes, start: int, skipped: int) -> Iterator[tuple[int, str]]:
         """The simple words from a chunk on, less its first few, each with its chunk's start."""
         for chunk in re.compile(rb"[^ ]+").finditer(spaced, start):
             words = self._split(chunk[0])[skipped:]
@@ -155,7 +157,10 @@ class Highlighter:
 
 
 def _typed_words(stems: list[int], analysis: Analysis) -> Ints:
-    """Per group. A derivation goes with its word's stem, or else stands alone."""
+    """For each group, the group of the word that was typed, of shape (groups,).
+
+    A derivation has that of its word's stem, or itself if the stem is not in the query.
+    """
     words = list(range(len(stems)))
     for derivation in analysis.derivations:
         terms = (term for term in analysis.terms if term.word in derivation.words)
@@ -176,7 +181,7 @@ def cut_near(text: bytes, near: int) -> int:
 
 
 def _needle(word: str) -> bytes:
-    """Some bytes that any ASCII chunk with this word has, in lower case. None has the others."""
+    """Lower-case bytes that every ASCII chunk with this word has. Empty for a non-ASCII word."""
     if not word.isascii():
         return b""
     longest = word if word.isalnum() else max(re.split(r"[^a-z0-9]", word), key=len)

@@ -16,9 +16,10 @@ CODE_LINES = 3  # enough for a signature and what follows, and ten hits stay a s
 WINDOW_BYTES = 110
 SECTION_BYTES = 2000
 REACH_BYTES = 4096  # a chunk of text without spaces can be long
-APART = 1 << 40  # bytes between several texts, so that the matches of all are weighed at once
+# The offsets of text n start at n * TEXT_STRIDE, so that one array holds the matches of all texts.
+TEXT_STRIDE = 1 << 40
 
-USUAL_BYTES = 3 * LENGTH  # of running text are plenty for a snippet
+USUAL_BYTES = 3 * LENGTH  # enough running text for a snippet
 
 Span = tuple[int, int]
 
@@ -46,9 +47,12 @@ def title_of(heading: Matches, is_title: bool) -> Excerpt:
 def snippet_of(
     matches: Matches, anchor: int | None, title: Span, as_code: bool
 ) -> tuple[Excerpt, int]:
-    """The snippet around a byte, or with none the text's opening; and the byte to point to."""
+    """The snippet around the byte `anchor`, and the byte whose line or page the hit names.
+
+    Without an anchor, the snippet is the text's opening.
+    """
     text = matches.text
-    (title_start, title_end) = title
+    title_start, title_end = title
     if as_code:
         start = (title_start or len(text) - len(text.lstrip())) if anchor is None else anchor
         return code_at(matches, start, len(text))[0], start
@@ -74,7 +78,7 @@ def prose_at(matches: Matches, anchor: int, within: Span) -> tuple[Excerpt, int]
 
 
 def code_at(matches: Matches, anchor: int, ceiling: int) -> tuple[Excerpt, Span]:
-    """The lines from a byte's own on, as they are written, and the bytes that they show."""
+    """A few lines as they are written, from the one with `anchor`, and their range of bytes."""
     text = matches.text
     start = matches.text.rfind(b"\n", 0, anchor) + 1
     opening = ""
@@ -104,7 +108,7 @@ def match_strengths(offsets: Ints, matched: Ints, groups: MatchGroups) -> Floats
     edges = offsets + _EDGES
     if not len(offsets):
         return totals
-    texts = offsets // APART
+    texts = offsets // TEXT_STRIDE
     size = len(groups.words)
     uses = np.bincount(texts * size + groups.words[matched], minlength=(texts[-1] + 1) * size)
     rarities = 1 / (1 + np.log(np.maximum(uses, 1))).reshape(-1, size)  # texts x words
@@ -138,6 +142,7 @@ def _lead(before: str, whole: bool, room: int) -> str:
 
 
 def _excerpt(marked: str, length: int) -> Excerpt:
+    """Cut a text to `length` characters, and turn its OPEN and CLOSE into ranges."""
     text = ""
     marks = []
     for number, part in enumerate(_MARKED.split(marked.rstrip())):

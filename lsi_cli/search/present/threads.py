@@ -10,7 +10,7 @@ from lsi_cli.store.fields import PROPERTY
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.reader.documents import StoredDocument
 
-MOST_MESSAGES = 500  # are followed; each costs a look at its fields
+MOST_MESSAGES = 500  # in a thread; each costs a look at its fields
 ID_FIELDS = ("message-id", "in-reply-to", "references")
 
 _PREFIXES = r"^(?:\[[^\]]*\] ?|\w{1,8}(?:\[\d+\])? ?[:：] ?)*"  # [list] Re: Fwd: AW:
