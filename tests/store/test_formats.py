@@ -8,6 +8,8 @@ import subprocess
 import sys
 import tarfile
 import zipfile
+from dataclasses import asdict
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -16,6 +18,7 @@ from lsi_cli import Document, Index
 from lsi_cli.config import IndexSettings
 from lsi_cli.store.fields import FIELDS, Field
 from lsi_cli.store.format import schema
+from tests.encoder.fixtures import private_cache, real  # noqa: F401
 
 FORMATS = Path(__file__).parent / "formats"
 KINDS = ["passages", "qr", "matrix", "aids", "history"]
@@ -60,7 +63,7 @@ def assert_answers(index, answers):
         list(index.rank_many(["NOT zzz"], 1000, model="boolean", threshold="none")[0])
         == answers["ids"]
     )
-    info = vars(index.info(rescan=False))
+    info = asdict(index.info(rescan=False))
     for key in answers["info"].keys() - {"size_bytes", "segments", "sources", "skipped"}:
         assert info[key] == pytest.approx(answers["info"][key], abs=0.01), key
     for asked, expected in answers["hits"].items():
@@ -94,13 +97,38 @@ def test_each_kind_answers_as_it_did_before_and_after_its_migration(kind):
     assert list(map(index.text, answers["ids"])) == texts
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_each_kind_of_format_2_answers_as_it_did(kind):
-    answers = unpacked(kind, format=2)
+@pytest.mark.parametrize(
+    ("kind", "format"), [*product(KINDS, (2, 3)), ("fields", 3), ("neural", 3)]
+)
+def test_each_kind_of_a_later_format_answers_as_it_did(kind, format):
+    answers = unpacked(kind, format)
     index = Index.open("index")
     assert_answers(index, answers)
     assert not index.update(method="fold-in")
     assert_answers(index, answers)
+
+
+def test_format_3_keeps_its_fields_and_its_files_without_text():
+    unpacked("fields", format=3)
+    index = Index.open("index")
+    wanted = {
+        "poole": "plan.md",
+        "tag:urgent": "plan.md",
+        "a.org": "plan.md",
+        "from:di": "mail.eml",
+    }
+    assert {query: index.search(query)[0].id for query in wanted} == wanted
+    photo = index.search("zebra")[0]
+    assert photo.id == "zebra.jpg" and "JPEG" in photo.unread
+
+
+@pytest.mark.usefixtures("real")
+def test_format_3_keeps_the_encoders_vectors():
+    unpacked("neural", format=3)
+    index = Index.open("index")
+    assert (index.info().encoder.windows, index.info().encoder.encoded) == (20, 12)
+    found = index.search("sedan", 3, model="neural")
+    assert found and all(hit.id.startswith("cars/") for hit in found)
 
 
 @pytest.mark.parametrize("kind", KINDS)

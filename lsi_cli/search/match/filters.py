@@ -37,7 +37,7 @@ def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False)
 
     fold = str.casefold if ignores_case else str
     globs = Globs(tuple(fold(pattern) for pattern in patterns if pattern.strip("./")))
-    homes = reader.documents.files_of(np.arange(len(reader.documents)))
+    files = reader.documents.files_of(np.arange(len(reader.documents)))
     sources = reader.metadata.sources
     roots = {n: {shown_path(source.path), str(source.path)} for n, source in sources.items()}
     places = (absolute(pattern) for pattern in patterns if pattern and "\0" not in pattern)
@@ -46,11 +46,11 @@ def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False)
         (source, name) in files_at_places
         or globs.match(fold(name))
         or any(globs.match(fold(f"{root}/{name}".rstrip("/"))) for root in roots[source])
-        for source, name in homes.files
+        for source, name in files.files
     ]
     # The last entry is for NO_FILE, which is -1.
-    mask: Mask = np.array([*by_file, False])[homes.places]
-    without_file = np.flatnonzero(homes.places == NO_FILE)
+    mask: Mask = np.array([*by_file, False])[files.places]
+    without_file = np.flatnonzero(files.places == NO_FILE)
     mask[without_file] = [globs.match(fold(id)) for id in reader.documents.ids(without_file)]
     return mask
 

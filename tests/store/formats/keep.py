@@ -7,6 +7,7 @@ import json
 import os
 import shutil
 import sys
+from dataclasses import asdict
 from pathlib import Path
 
 from lsi_cli import Document, Index
@@ -50,6 +51,19 @@ def history():
     return index
 
 
+def fields():
+    Path("docs/plan.md").write_text(
+        "---\nauthor: Poole\n---\n# Plan\nBake #urgent [it](http://a.org)."
+    )
+    Path("docs/mail.eml").write_text("From: di@example.org\nSubject: Bread\n\nYes.\n> Dough?\n")
+    Path("docs/zebra.jpg").write_bytes(b"\xff\xd8\xff\xe0\0\x10JFIF\0" + bytes(64))
+    return Index.build("docs", "index")
+
+
+def neural():
+    return Index.build("docs", "index", neural=True, encode=12)
+
+
 def answers(index):
     ids = list(index.rank_many(["NOT zzz"], 1000, model="boolean")[0])
     hits = {
@@ -60,12 +74,12 @@ def answers(index):
         for model in MODELS
         for query in QUERIES
     }
-    return {"ids": ids, "info": vars(index.info(rescan=False)), "hits": hits}
+    return {"ids": ids, "info": asdict(index.info(rescan=False)), "hits": hits}
 
 
 if __name__ == "__main__":
     scratch, out = (Path(argument).resolve() for argument in sys.argv[1:])
-    for make in (passages, qr, matrix, aids, history):
+    for make in (passages, qr, matrix, aids, history, fields, neural):
         for subject in ("cooking", "cars"):
             shutil.copytree(SAMPLE / subject, scratch / make.__name__ / "docs" / subject)
         os.chdir(scratch / make.__name__)
