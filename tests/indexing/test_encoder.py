@@ -51,7 +51,8 @@ def vectors(path=None):
 @pytest.fixture
 def encoded(monkeypatch):
     """Every text that the model is given for an index."""
-    texts, encode = [], run._encode
+    texts = []
+    encode = run._encode
     monkeypatch.setattr(
         run, "_encode", lambda record, some: texts.extend(some) or encode(record, some)
     )
@@ -325,7 +326,8 @@ from lsi_cli.indexing.encoding import run
 run.STEP_WINDOWS = 2
 while True:
     Index.open().update(method="rebuild", encode=6, progress=lambda s, *_: print(s, flush=True))"""
-    rng, before = random.Random(0), 0
+    rng = random.Random(0)
+    before = 0
     for _ in range(4):
         with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as writer:
             stages = (line for line in writer.stdout if line.startswith((b"Encoding", b"Windows")))
@@ -343,12 +345,14 @@ def test_random_histories_have_the_vectors_of_a_fresh_build(
     write, tiny, seed, encoded, monkeypatch
 ):
     monkeypatch.setattr(window_cutting, "FILE_WINDOWS", 25)
-    history, rng = History(seed, write), random.Random(seed)
+    history = History(seed, write)
+    rng = random.Random(seed)
     history.text = lambda: prose(np.random.default_rng(rng.randrange(99)), 1, rng.choice([5, 300]))
     options = {"encoder": tiny, "encode": "all", "passages": bool(seed % 2), "language": "english"}
     index = Index.build(history.sources(), **options)
     for _ in range(14):
-        before, done = set(encoded), len(encoded)
+        before = set(encoded)
+        done = len(encoded)
         present = index._reader.windows
         known = {
             text
