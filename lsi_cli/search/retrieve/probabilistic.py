@@ -70,6 +70,7 @@ def relative_lengths(query: Query, columns: Ints) -> Floats:
 
 
 def bm25(retrieval: Retrieval) -> Scores:
+    """Okapi BM25: the sum over the query's terms of idf times the saturated count."""
     query = retrieval.query
     settings = retrieval.settings
     weights = term_weights(query, settings.idf)

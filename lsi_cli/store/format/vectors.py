@@ -197,7 +197,7 @@ def compacted(basis: Basis, frequencies: Ints) -> Basis:
     nonzero rows are kept.
     """
     kept = frequencies[basis.terms] > DERIVED_FREQUENCY
-    if basis.next_singular_value is None:
+    if basis.next_singular_value is None:  # as for QR
         kept |= basis.vectors.any(axis=1)
     rows = basis.vectors[kept].astype(np.float16)
     return replace(
