@@ -36,9 +36,6 @@ LARGE_MATRIX = 1_000_000  # nonzeros
 # lets the iteration still find a subject whose rows all have low energy.
 START_POWER = 6
 LEAST_SHARE = 0.35
-SHIFTS = {3: (0, 0.5, 0.9), 4: (0, 0.5, 0.5, 0.9), 5: (0, 0.5, 0.9, 0.3, 0.9)}
-"""For each pass, as a share of the least eigenvalue in the basis. A shift damps the eigenvalues
-near it, so they are spread over the unwanted ones, as the roots of a Chebyshev polynomial are."""
 
 # Takes the number of vectors wanted. Gives orthonormal columns: (shorter side, at least so many).
 Solver = Callable[[BlockMatrix, int, Progress], Floats]
@@ -146,8 +143,11 @@ def _randomized(matrix: BlockMatrix, wanted: int, progress: Progress) -> Floats:
     """Subspace iteration on the Gram matrix less a shift, which hastens it on a flat spectrum."""
     by_documents = _by_documents(matrix)
     # Documents are all of one length, so their side gets no head start. Small matrices are cheap.
-    passes = 5 if matrix.nonzeros <= LARGE_MATRIX else 4 if by_documents else 3
-    shares = SHIFTS[passes]
+    passes = 8 if matrix.nonzeros <= LARGE_MATRIX else 4 if by_documents else 3
+    # Each pass's shift, as a share of the least eigenvalue in the basis. Half is the most that
+    # keeps the eigenvalues in order. The last pass may go further, since those before it have
+    # damped the smallest.
+    shares = [0.0, *[0.5] * (passes - 2), 0.9]
     basis = _random_start(matrix.energies(by_documents), wanted + OVERSAMPLING)
     least = 0.0  # a lower bound
     for done, share in enumerate(shares):
