@@ -102,7 +102,8 @@ def _salvaged(job: Job, lost: Lost) -> Block:
             culprit = requests.pop(outcome.step)
             reason = TOO_SLOW if outcome.timed_out else "crashed its reader"
             failure = culprit.file, Content([], problem=reason, passing=True)
-            job, earlier = job._replace(requests=requests, ready=[*job.ready, failure]), None
+            job = job._replace(requests=requests, ready=[*job.ready, failure])
+            earlier = None
         else:
             earlier = outcome
         (outcome,) = (

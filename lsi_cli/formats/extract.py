@@ -27,7 +27,8 @@ from lsi_cli.formats.mail.mbox import Message, message_records
 from lsi_cli.formats.table import FORMATS, format_of
 from lsi_cli.progress import listener, notice
 
-EMPTY, TOO_SLOW = "empty", "too slow to read"
+EMPTY = "empty"
+TOO_SLOW = "too slow to read"
 _DISK_ERRORS = errno.EIO, errno.EACCES, errno.ENOENT, errno.ESTALE, errno.ETIMEDOUT, errno.EMFILE
 _VISIBLE = re.compile(r"\S")
 
@@ -118,7 +119,9 @@ def _read_part(request: Request) -> Content:
         with open(request.path, "rb") as stream:
             stream.seek(part.start)
             file.content = stream.read(request.size)
-        file.first_line, file.records_before, file.fields = part.line, part.record, part.fields
+        file.first_line = part.line
+        file.records_before = part.record
+        file.fields = part.fields
         return Content(list(finished(FORMATS["jsonl"].read(file), request)), Layout.RECORD)
     records = list(finished(message_records(file, part or []), request))
     left_out = file.unpacked.left_out

@@ -60,13 +60,16 @@ class JobCutter:
     def of_records(
         self, records: Iterable[Record], file: int = NO_FILE, like: Content | None = None
     ) -> Iterator[Job]:
-        content, batch, size = like or Content([]), [], 0
+        content = like or Content([])
+        batch = []
+        size = 0
         for record in records:
             batch.append(record)
             size += len(record.text) + 200
             if size >= self.size:
                 yield self.template._replace(ready=[(file, content._replace(records=batch))])
-                batch, size = [], 0
+                batch = []
+                size = 0
         if batch or like:
             yield self.template._replace(ready=[(file, content._replace(records=batch))])
 
@@ -78,7 +81,8 @@ class JobCutter:
             shared = self._shared(request) if is_large or request.known else None
             if batch and (shared or size >= batch_size):
                 yield self.template._replace(requests=batch)
-                batch, size = [], 0
+                batch = []
+                size = 0
             if shared:
                 yield from self._guarded(request, shared)
             else:
@@ -121,7 +125,8 @@ class JobCutter:
             stream.seek(start.byte)
             while block := stream.read(MEGABYTE):
                 start.state.update(block)
-        file.first_line, file.records_before = start.line, start.records
+        file.first_line = start.line
+        file.records_before = start.records
         batch: list[mbox.Message] = []
         size = 0
         for message in mbox.numbered_messages(file, start.byte):
@@ -129,7 +134,8 @@ class JobCutter:
             size += len(message.data or b"") + 200
             if size >= self.size:
                 yield self.template._replace(requests=[request._replace(size=size, part=batch)])
-                batch, size = [], 0
+                batch = []
+                size = 0
         if batch:
             yield self.template._replace(requests=[request._replace(size=size, part=batch)])
         yield from self._ending(request, start, file.records_before, "mbox")
@@ -150,7 +156,8 @@ class JobCutter:
                 )
                 start.state.update(data)
                 lines = data.count(b"\n")
-                byte, line = byte + len(data), line + lines
+                byte = byte + len(data)
+                line = line + lines
                 records += lines if fields.id else _rows_in(data, settings.encoding)
         yield from self._ending(request, start, records, "jsonl", guess_about(file))
 
@@ -181,7 +188,9 @@ class JobCutter:
 
 def _after(stream: IO[bytes], known: Prefix | None) -> _Start:
     """Go past the known part if whole lines were only appended to it, and else to the beginning."""
-    state, line, ends_a_line = hashlib.sha256(), 1, False
+    state = hashlib.sha256()
+    line = 1
+    ends_a_line = False
     stream.seek(0)
     while known and (data := stream.read(min(MEGABYTE, known.size - stream.tell()))):
         state.update(data)

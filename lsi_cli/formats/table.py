@@ -37,7 +37,10 @@ def _is_pdf(file: SourceFile) -> bool:
     return file.head.startswith(b"%PDF-")
 
 
-LINES, PAGES, RECORD, FLOW = Layout.LINES, Layout.PAGES, Layout.RECORD, Layout.FLOW
+LINES = Layout.LINES
+PAGES = Layout.PAGES
+RECORD = Layout.RECORD
+FLOW = Layout.FLOW
 _MARKDOWN = ".md .markdown .mdown .mkd .mdx .qmd .rmd"
 _XML = ".xml .rss .atom .opml .svg .dita .dbk .docbook .tei .fb2 .xlf .xliff .enex .gpx .kml"
 # The first that recognises a file gets it. DOC, XLS and RTF have no suffixes here, since programs

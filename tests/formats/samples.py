@@ -17,7 +17,8 @@ def pdf(*pages, title=None, password=None):
         Type=NameObject("/Font"), Subtype=NameObject("/Type1"), BaseFont=NameObject("/Helvetica")
     )
     for text in pages:
-        page, stream = writer.add_blank_page(400, 400), DecodedStreamObject()
+        page = writer.add_blank_page(400, 400)
+        stream = DecodedStreamObject()
         lines = " ".join(f"({line}) Tj T*" for line in text.splitlines())
         stream.set_data(f"BT /F 12 Tf 14 TL 20 350 Td {lines} ET".encode())
         page[NameObject("/Resources")] = dictionary(Font=dictionary(F=font))
@@ -86,11 +87,9 @@ EPUB = archive(
 
 def _message():
     message = EmailMessage()
-    message["Subject"], message["From"], message["To"] = (
-        "Field notes",
-        "a@example.org",
-        "b@example.org",
-    )
+    message["Subject"] = "Field notes"
+    message["From"] = "a@example.org"
+    message["To"] = "b@example.org"
     message["Date"] = "Mon, 01 Jan 2024 00:00:00 +0000"
     message.set_content(HTML + "crème", subtype="html", charset="iso-8859-1", cte="base64")
     message.add_attachment(b"unseen", maintype="image", subtype="png", filename="photo.png")

@@ -103,7 +103,8 @@ def test_past_its_time_it_is_ended_with_its_children(monkeypatch):
     tell = f"print(child.pid, file=open({os.path.abspath('pid')!r}, 'w'), flush=True)"
     use(script(f"{start}\n{tell}\nchild.wait()"))
     assert content("a.rev", "x").problem == "too slow to read"
-    pid, deadline = int(Path("pid").read_text()), time.monotonic() + 5
+    pid = int(Path("pid").read_text())
+    deadline = time.monotonic() + 5
     while psutil.pid_exists(pid) and psutil.Process(pid).status() != psutil.STATUS_ZOMBIE:
         assert time.monotonic() < deadline
 

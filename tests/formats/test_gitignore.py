@@ -111,7 +111,8 @@ def test_a_pattern_of_many_stars_fails_at_once(write):
 
 def test_a_confined_walk_lists_no_other_folder(write, monkeypatch):
     write(dict.fromkeys(["a/b/c", "a/b/d", "a/e", "f/g", "index/lsi.lock", "index/h"], ""))
-    listed, scandir = [], os.scandir
+    listed = []
+    scandir = os.scandir
     monkeypatch.setattr(os, "scandir", lambda path: listed.append(str(path)) or scandir(path))
     within = ["a/b/", "a/b/c", "f/g", "gone", "a/e/x", "index/h", "../docs"]
     assert by_us(within=within) == ["a/b/c", "a/b/d", "f/g"]

@@ -17,7 +17,8 @@ def book(seed, lines=600):
 
 @given(st.integers(0, 100), st.integers(1, 300), st.sampled_from(["\n", "\n\n", ". ", "北"]))
 def test_passages_overlap_and_cover_the_text(seed, lines, glue):
-    text, reached = glue.join(book(seed, lines)), 0
+    text = glue.join(book(seed, lines))
+    reached = 0
     for number, (start, end) in enumerate(passages(text)):
         assert start < reached if number else start == 0
         assert end - start <= LENGTH + OVERLAP
@@ -34,7 +35,8 @@ def test_a_text_in_passages_comes_back_whole(index_of, text):
 @pytest.mark.parametrize("word", ["zebra", "Zébra", "ZE\u00adBRA"])
 def test_a_match_deep_in_a_long_text_has_its_line(write, in_passages, word):
     lines = ["Crème", *book(0, 3000)]
-    lines[100], lines[2500] = "zebra", f"a {word} and an okapi"
+    lines[100] = "zebra"
+    lines[2500] = f"a {word} and an okapi"
     index = Index.build(write({"book.txt": "\n".join(lines), "b": "ant"}), passages=in_passages)
     hit = index.search("zebra okapi")[0]
     assert (hit.line, [hit.snippet[a:b] for a, b in hit.snippet_marks][-1]) == (2501, "okapi")

@@ -34,10 +34,15 @@ _PACKAGES = {
     }.items()
     for suffix in suffixes.split()
 }
-_LOCKED, _UTF8_NAME = 0x1, 0x800  # flags of a zip's member
+# flags of a zip's member
+_LOCKED = 0x1
+_UTF8_NAME = 0x800
 _LISTED = b"PK\x01\x02"  # starts each entry in a zip's list of members
-_TAR_BLOCK, _TAR_TYPE = 512, 156
-_TAR_NAME, _TAR_SIZE, _TAR_MAGIC = slice(0, 100), slice(124, 136), slice(257, 263)
+_TAR_BLOCK = 512
+_TAR_TYPE = 156
+_TAR_NAME = slice(0, 100)
+_TAR_SIZE = slice(124, 136)
+_TAR_MAGIC = slice(257, 263)
 _ARCHIVE_SUFFIXES = "", ".zip", ".tar", ".tgz", ".tbz2", ".txz"
 _SIP = 64  # bytes; zipfile unpacks all that it reads of bzip2 or LZMA, up to a million times over
 
@@ -103,7 +108,8 @@ def _count_ahead(file: SourceFile, data: bytes) -> None:
         return
     file.unpacked.has_counted_ahead = True
     pending = [(data, file.depth + 1)]
-    members, room = 0, file.limit
+    members = 0
+    room = file.limit
     while pending:
         data, depth = pending.pop()
         as_zip = data.startswith(ZIP) or not _has_tar_header(data)
@@ -174,7 +180,8 @@ def _tar_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
     _count_ahead(file, data)
     # Without `ignore_zeros`, a damaged header would pass for the end of the archive.
     with tarfile.open(fileobj=io.BytesIO(data), mode="r:", ignore_zeros=True) as archive:
-        members, end = [], 0
+        members = []
+        end = 0
         with suppress(tarfile.ReadError):  # it is cut short, which is counted below
             for number, member in enumerate(archive, 1):
                 if number > MAX_MEMBERS:

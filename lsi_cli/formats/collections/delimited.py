@@ -24,7 +24,8 @@ def table_rows(file: SourceFile) -> Iterator[Cells]:
     lines = (line for _, line in file.lines())
     top = list(islice(lines, SAMPLE_LINES))
     if top and (hint := re.fullmatch(r'"?sep=(.)"?\s*', top[0])):  # Excel's way to say it
-        delimiter, top[0] = hint[1], "\n"
+        delimiter = hint[1]
+        top[0] = "\n"
     else:
         delimiter = _delimiter("".join(top))
     widths = Counter(line.count(delimiter) + 1 for line in top if delimiter in line)
@@ -36,27 +37,35 @@ def table_rows(file: SourceFile) -> Iterator[Cells]:
 
 
 class _Splitter:
-    """Tab-separated files seldom quote, so there each quote must prove that it is more than one."""
+    """Splits lines into rows with `csv`, and reads a row again if a quote in it was just text.
+
+    Tab-separated files seldom quote their cells, so there a quote that would join several whole
+    rows is taken literally. The object is also `csv`'s source of lines, which lets it know the
+    lines of each row.
+    """
 
     def __init__(self, file: SourceFile, lines: Iterator[str], delimiter: str, width: int) -> None:
-        self.file, self.lines, self.delimiter, self.width = file, lines, delimiter, width
+        self.file = file
+        self.lines = lines
+        self.delimiter = delimiter
+        self.width = width
         self.seldom_quotes = delimiter in ("\t", NO_DELIMITER)
-        self._taken: list[str] = []  # the lines of the row under way
-        self._again: deque[str] = deque()  # lines that a stray quote had swallowed
+        self._row_lines: list[str] = []  # the lines of the row under way
+        self._to_reread: deque[str] = deque()  # lines that a stray quote had swallowed
         self._noted = False
 
     def __iter__(self) -> "_Splitter":
         return self
 
     def __next__(self) -> str:
-        self._taken.append(self._again.popleft() if self._again else next(self.lines))
-        return self._taken[-1]
+        self._row_lines.append(self._to_reread.popleft() if self._to_reread else next(self.lines))
+        return self._row_lines[-1]
 
     def rows(self) -> Iterator[Cells]:
         reader = csv.reader(self, delimiter=self.delimiter, skipinitialspace=True, strict=True)
         number = 1
         while True:
-            taken = self._taken
+            taken = self._row_lines
             taken.clear()
             try:
                 row = next(reader)
@@ -68,7 +77,7 @@ class _Splitter:
                 if not self.seldom_quotes and not self._has_quoted_word():
                     problem = "a quote is out of place, or never closed."
                     raise MalformedError(self.file.path, number, problem)
-                self._again.extendleft(reversed(taken[1:]))
+                self._to_reread.extendleft(reversed(taken[1:]))
                 del taken[1:]
                 row = taken[0].split(self.delimiter)
             elif self.seldom_quotes and len(row) < self.width and self._is_row(taken[0]):
@@ -81,18 +90,19 @@ class _Splitter:
 
     def _has_quoted_word(self) -> bool:
         """As in `7,"Stop" said the sign`, which can be read in only one way."""
-        (first, *others) = self._taken
+        (first, *others) = self._row_lines
         return not others and self._is_row(first) and first.count('"') % 2 == 0
 
     def _swallows_rows(self, number: int) -> bool:
         """Whether the lines of a quoted cell are whole rows by themselves."""
-        lines = [line for line in self._taken if line.strip()]
+        lines = [line for line in self._row_lines if line.strip()]
         if self.width == 1 or not self._is_row(lines[0]):
             return False
         if self.seldom_quotes:  # prose has no tabs
             return any(map(self._is_row, lines[1:]))
         if len(lines) >= _SUSPECT_LINES and all(map(self._is_row, lines)) and not self._noted:
-            self._noted, last = True, number + len(self._taken) - 1
+            self._noted = True
+            last = number + len(self._row_lines) - 1
             notice(f"{self.file.path}: quotes make one row of lines {number} to {last}.")
         return False
 
@@ -106,14 +116,15 @@ def _delimiter(sample: str) -> str:
     def regularity(delimiter: str) -> int:
         quoted = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
         plain = [line.count("\t") + 1 for line in sample.split("\n") if line.strip()]
-        agreeing = _agreeing([len(row) for row in quoted if any(row)])
-        return max(agreeing, _agreeing(plain)) if delimiter == "\t" else agreeing
+        agreeing = _rows_of_usual_width([len(row) for row in quoted if any(row)])
+        return max(agreeing, _rows_of_usual_width(plain)) if delimiter == "\t" else agreeing
 
     best = max("\t;,|", key=regularity)
     return best if regularity(best) and not _is_one_column(rows(best)) else NO_DELIMITER
 
 
-def _agreeing(widths: list[int]) -> int:
+def _rows_of_usual_width(widths: list[int]) -> int:
+    """How many rows have the commonest width above 1; 0 unless most do, or the first does."""
     counts = Counter(width for width in widths if width > 1)
     width, agreeing = counts.most_common(1)[0] if counts else (0, 0)
     return agreeing if 2 * agreeing > len(widths) or widths[:1] == [width] else 0

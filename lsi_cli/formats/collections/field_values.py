@@ -14,7 +14,10 @@ _ORDERS = {1: r"\3-\2-\1", 2: r"\3-\1-\2"}  # to ISO 8601, by the place of the d
 
 
 def date_order(rows: Iterable[Mapping[str, object]]) -> str:
-    """How the `date` column is written, where a day past the 12th shows it. Else nothing."""
+    """Whether the `date` column has the day or the month first, as one of `_ORDERS`.
+
+    Only a day past the 12th shows it, as in 25/03/2024. Without one, or with both orders, "".
+    """
     cells = (cell for row in rows for name, cell in row.items() if name.strip().lower() == "date")
     dates = [date for cell in cells if (date := re.match(_SLASHED, str(cell).strip()))]
     orders = [order for day, order in _ORDERS.items() if any(int(d[day]) > 12 for d in dates)]
@@ -22,7 +25,10 @@ def date_order(rows: Iterable[Mapping[str, object]]) -> str:
 
 
 def field_values(columns: Mapping[str, object], order: str = "") -> dict[str, list[str]]:
-    """By name in lower case. The members of an object, such as BEIR's metadata, are fields too."""
+    """The columns as fields, by their names in lower case. `order` is from `date_order`.
+
+    The members of an object, such as BEIR's metadata, are fields too.
+    """
     nested = [value for value in columns.values() if isinstance(value, dict)]
     fields = {}
     for source in (*nested, columns):

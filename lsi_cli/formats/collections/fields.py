@@ -46,7 +46,7 @@ def rows_to_records(file: SourceFile, rows: Iterator[tuple[int, Row]]) -> Iterat
     )
     # Where the text is several columns, a short one such as "category" is worth filtering by too.
     used = {id_field, title_field, *(text_fields if len(text_fields) == 1 else ())}
-    told = file.first_line > 1  # a later part of a file leaves the telling to the first
+    has_warned_of_date = file.first_line > 1  # only the first part of a file warns
     for number, (line, row) in enumerate(chain(sample, rows), file.records_before + 1):
         id = row.get(id_field) if id_field else number
         if type(id) not in (str, int) or not (id := str(id).strip()):
@@ -61,17 +61,20 @@ def rows_to_records(file: SourceFile, rows: Iterator[tuple[int, Row]]) -> Iterat
             others = {name: value for name, value in row.items() if name not in used}
             fields = field_values(others, order)
             record = record._replace(fields=fields or None)
-            if UNCLEAR_DATE in fields and not told:
-                told, date = True, fields[UNCLEAR_DATE][0]
+            if UNCLEAR_DATE in fields and not has_warned_of_date:
+                has_warned_of_date = True
+                date = fields[UNCLEAR_DATE][0]
                 notice(f"{file.path}, line {line}: '{date}' is no clear date. Write YYYY-MM-DD.")
         yield record
 
 
 def plain_name(name: str) -> str:
+    """A name as it is compared: "Doc_ID" gives "docid"."""
     return re.sub(r"[\W_]", "", name.lower())
 
 
 def detect_fields(file: SourceFile, sample: list[Row]) -> Fields:
+    """Choose the fields by the settings and the sample, and tell the user the choice."""
     fields = _detect(file, sample)._replace(date_order=date_order(sample))
     if (fields.id, fields.text) != ("_id", ["text"]):  # BEIR's layout leaves nothing to guess
         notice(f"{file.path}: {fields}.")

@@ -60,11 +60,15 @@ def json_rows(file: SourceFile) -> Iterator[tuple[int, Row]]:
 
 
 def _array_rows(file: SourceFile) -> Iterator[tuple[int, Row]]:
-    text, parse = file.text(), json.JSONDecoder(strict=False).raw_decode
+    text = file.text()
+    parse = json.JSONDecoder(strict=False).raw_decode
     separator = re.compile(rf"{_SPACE}([\[,]?){_SPACE}(\]{_SPACE}\Z)?")
-    line, start, end = 1, 0, 0
+    line = 1
+    start = 0
+    end = 0
     while (gap := separator.match(text, end)) and not gap[2]:
-        line, start = line + text.count("\n", start, gap.end()), gap.end()
+        line = line + text.count("\n", start, gap.end())
+        start = gap.end()
         try:
             row, end = parse(text, start)
         except (ValueError, RecursionError) as error:

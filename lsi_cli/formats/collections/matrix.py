@@ -70,13 +70,16 @@ def read_matrix(file: SourceFile) -> Iterator[Record]:
 def _rows(file: SourceFile) -> list[Cells]:
     if not is_spreadsheet(file):
         return list(table_rows(_without_comments(file)))
-    from lsi_cli.formats.office.spreadsheets import matrix_rows
+    from lsi_cli.formats.office.spreadsheets import matrix_rows  # slow to import
 
     return matrix_rows(file)
 
 
 def _without_comments(file: SourceFile) -> SourceFile:
-    """With blank lines in their place. A header, or a term such as #tag, may start with `#` too."""
+    """The file with blank lines in place of its comments.
+
+    Not every line that starts with `#` is one: a header may, or a term such as #tag.
+    """
     lines = [line for _, line in file.lines()]
     marked = {n for n, line in enumerate(lines) if line.lstrip().startswith("#")}
     comments = {n for n in marked if not _is_row(lines[n]) or lines[n].lstrip()[1].isspace()}

@@ -24,7 +24,9 @@ def read_smart(file: SourceFile) -> Iterator[Record]:
 
 def smart_records(file: SourceFile) -> Iterator[tuple[str, int, dict[str, str]]]:
     """Each record's id, first line and fields by letter."""
-    id, first_line, current = "", 0, "W"
+    id = ""
+    first_line = 0
+    current = "W"
     fields: dict[str, list[str]] = {}
     for number, line in file.lines():
         marker = _MARKER.match(line.strip()) if line.lstrip()[:1] == "." else None
@@ -35,7 +37,10 @@ def smart_records(file: SourceFile) -> Iterator[tuple[str, int, dict[str, str]]]
             words = (marker[3] or "").split()
             if len(words) != 1:
                 raise MalformedError(file.path, number, "`.I` must be followed by one id.")
-            id, first_line, current, fields = words[0], number, "W", {}
+            id = words[0]
+            first_line = number
+            current = "W"
+            fields = {}
         elif not id:
             if line.strip():
                 raise MalformedError(file.path, number, "a SMART file must start with `.I 1`.")

@@ -29,7 +29,8 @@ def table_records(file: SourceFile, rows: Iterator[Cells]) -> Iterator[Record]:
     known = {*USUAL_NAMES, *map(plain_name, asked)} - {""}
     first, has_header = _top_of_table(sample, known)
     if not settings.header:
-        first, has_header = 0, False
+        first = 0
+        has_header = False
     if has_header and known.isdisjoint(map(plain_name, sample[first][1])):
         remedy = option_name("header", False)
         notice(f"{file.path}: line {sample[first][0]} is the header, unless {remedy}.")
@@ -57,11 +58,14 @@ def _top_of_table(sample: list[Cells], known: set[str]) -> tuple[int, bool]:
             return number, True
     first = next(number for number, count in enumerate(filled) if count >= min(usual, 2))
     labels = [cell for cell in sample[first][1] if cell]
-    looks_so = all(len(cell.split()) <= 3 and not re.search(r"\d|[.!?]$", cell) for cell in labels)
-    return first, looks_so and len(sample) > first + 1
+    look_like_names = all(
+        len(cell.split()) <= 3 and not re.search(r"\d|[.!?]$", cell) for cell in labels
+    )
+    return first, look_like_names and len(sample) > first + 1
 
 
 def _distinct(header: list[str]) -> list[str]:
+    """Unique names: a blank or repeated one gets the number of its column, as in "text 3"."""
     names: list[str] = []
     for column, name in enumerate(header, 1):
         names.append(name if name and name not in names else f"{name} {column}".strip())

@@ -37,7 +37,8 @@ def read_trec(file: SourceFile) -> Iterator[Record]:
 def elements(file: SourceFile, tag: str, must_close: bool = True) -> Iterator[tuple[int, str]]:
     """The first line and the inner markup of each `tag` element."""
     boundary = re.compile(rf"<(/?){tag}(?:\s[^<>]*)?>", _FLAGS)
-    first_line, inner = 0, list[str]()
+    first_line = 0
+    inner = list[str]()
 
     def unclosed() -> tuple[int, str]:
         if must_close:
@@ -48,12 +49,14 @@ def elements(file: SourceFile, tag: str, must_close: bool = True) -> Iterator[tu
         position = 0
         for match in boundary.finditer(line) if "<" in line else ():
             inner.append(line[position : match.start()])
-            position, closes = match.end(), bool(match[1])
+            position = match.end()
+            closes = bool(match[1])
             if closes and not first_line:
                 raise MalformedError(file.path, number, f"{match[0]} closes nothing.")
             if first_line:
                 yield (first_line, "".join(inner)) if closes else unclosed()
-            first_line, inner = 0 if closes else number, []
+            first_line = 0 if closes else number
+            inner = []
         if first_line:
             inner.append(line[position:])
     if first_line:
@@ -61,7 +64,8 @@ def elements(file: SourceFile, tag: str, must_close: bool = True) -> Iterator[tu
 
 
 def plain(markup: str) -> str:
-    from html import unescape
+    """The text of some markup, without tags and with its entities decoded."""
+    from html import unescape  # its table of entities is slow to import
 
     return unescape(_TAG.sub(" ", markup)).strip()
 

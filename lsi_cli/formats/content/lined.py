@@ -2,12 +2,18 @@
 
 
 class LinedText:
+    """Builds a text whose line numbers are those of its source, so that a hit can name its line."""
+
     def __init__(self) -> None:
         self._parts: list[str] = []
         self._line = 0
 
     def add(self, text: str, first_line: int, last_line: int | None = None) -> None:
-        """Lines count from 0. Breaks that would lead past `last_line` were escapes in the file."""
+        """Append `text` on `first_line`, counted from 0, or on the current line if that is later.
+
+        Line breaks that would lead past `last_line` become spaces: in the file they were escapes,
+        as in a JSON string.
+        """
         if first_line > self._line:
             self._parts.append("\n" * (first_line - self._line))
             self._line = first_line
@@ -26,5 +32,5 @@ def blanked(markup: str) -> str:
 
 
 def in_place_of(source: str, line: str) -> str:
-    """One line that stands for several, and then as many line ends as they had."""
+    """`line`, followed by as many line ends as the `source` that it replaces had."""
     return line + "\n" * source.count("\n")

@@ -14,7 +14,8 @@ class Losses:
     """The parts of one file that could not be read."""
 
     def __init__(self, file: SourceFile, format: str) -> None:
-        self.file, self.format = file, format
+        self.file = file
+        self.format = format
         self.counts: Counter[str] = Counter()
 
     @contextmanager

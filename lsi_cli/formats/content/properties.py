@@ -40,17 +40,26 @@ class Properties(NamedTuple):
         return fields if author.lower() in _NO_AUTHOR else fields | {"author": [author]}
 
     def record(self, text: str, heading: str = "", first_line: bool = True) -> Record:
-        """Titled by its own title, or else by `heading`, or else perhaps by its first line."""
-        fields, stated = self.fields, self._stated_title()
+        """The record of `text`, with these properties as fields.
+
+        Its title is the one in the properties, or else `heading`, or else, if `first_line` allows,
+        the first line of the text.
+        """
+        fields = self.fields
+        stated = self._stated_title()
         if not text.strip():
             return Record("", text, fields=fields or None)
         heading = " ".join(heading.split())
         if len(heading) > TITLE_LENGTH or is_stamp(heading) or is_section_heading(heading):
             heading = ""
-        if stated and heading and _is_left_over(stated, text):
+        if stated and heading and _is_stale_title(stated, text):
             fields["title"] = [stated]
             stated = ""
-        found = _line(stated, text[:TITLE_REACH]) if stated else _line(heading, text)
+        found = (
+            _find_title_lines(stated, text[:TITLE_REACH])
+            if stated
+            else _find_title_lines(heading, text)
+        )
         opening = _opening_line(text[:TITLE_REACH]) if first_line and not stated else NO_TITLE
         is_late = found and len(re.findall(r"\S.*", text[: found[0]])) > _COVER
         if not (stated or heading) or (is_late and opening != NO_TITLE):
@@ -67,11 +76,15 @@ class Properties(NamedTuple):
         return "" if is_author or is_stock_title(title) or _NO_TITLE.fullmatch(title) else title
 
 
-def _is_left_over(title: str, text: str) -> bool:
-    """People start from a template or a copy, whose title stays in the properties."""
+def _is_stale_title(title: str, text: str) -> bool:
+    """Whether too few of the words of the title occur in the text.
+
+    People start from a template or a copy, whose title then stays in the properties.
+    """
     if len(text) < _LONG_TEXT:
         return False
-    words, lowered = re.findall(r"[^\W\d_]{4,}", title.lower()), text.lower()
+    words = re.findall(r"[^\W\d_]{4,}", title.lower())
+    lowered = text.lower()
     return sum(word[:_STEM] in lowered for word in words) < _LEAST_SHARE * len(words)
 
 
@@ -80,9 +93,10 @@ def _opening_line(top: str) -> Span:
     return (start, end) if end > start and not is_section_heading(top[start:end]) else NO_TITLE
 
 
-def _line(title: str, text: str) -> Span | None:
+def _find_title_lines(title: str, text: str) -> Span | None:
     """Where a title is a line of the text, or several."""
-    words, start = title.split(), -1
+    words = title.split()
+    start = -1
     lines = rf"((?:\S++[^\S\f]++){{{len(words) - 1}}}\S++)[ \t]*(?![^\n\f])"
     while words and (start := text.find(words[0], start + 1)) >= 0:
         before = text[max(start - _DEEPEST_INDENT, 0) : start].rstrip(" \t")

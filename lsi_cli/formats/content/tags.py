@@ -32,14 +32,14 @@ def tags_in(prose: str) -> Iterator[str]:
 
 
 def tags_in_plain_text(text: str) -> Iterator[str]:
-    """Nothing marks the code in such a text, so it is known by its form."""
+    """The tags of a text without markup. One that describes a device tree has none."""
     if "-cells" in text and re.search(_DEVICE_TREE, text):
         return iter(())
     return tags_in(text)
 
 
 def with_tags(record: Record, tags: list[str]) -> Record:
-    """The tags go after those of its front matter, however that spells the key."""
+    """The record with `tags` added to those of its front matter ("tags", "Tags" or "TAGS")."""
     if not tags:
         return record
     fields = dict(record.fields or {})
@@ -55,7 +55,7 @@ def with_tags(record: Record, tags: list[str]) -> Record:
 
 
 def _tag(match: re.Match[str]) -> str:
-    """Empty if the candidate is no tag."""
+    """The tag that a match of `_CANDIDATE` holds, or "" for a number, colour or directive."""
     tag = "".join(takewhile(_is_tag_character, match[1])).rstrip("/-")
     if not tag.strip("_/-") or len(tag) > LONGEST_TAG or tag[0] == "/":
         return ""

@@ -28,7 +28,7 @@ NO_TITLE = 0, 0
 
 
 def underlined_headings(top: str) -> Iterator[tuple[Span, str]]:
-    """Where each is, and the character of its underline."""
+    """The span of each underlined heading, and the character of its underline, such as "="."""
     for underline in re.finditer(_UNDERLINE, top):
         start = top.rfind("\n", 0, underline.start()) + 1
         if line := re.compile(_UNDERLINED_TEXT).fullmatch(top, start, underline.start()):
@@ -45,11 +45,16 @@ def plain_title(top: str) -> Span:
 
 
 def with_title(text: str) -> Record:
+    """A record whose title is found in the text itself, by `plain_title`."""
     return Record("", text, *plain_title(text[:TITLE_REACH]))
 
 
-def with_own_title(title: str, text: str) -> Record:
-    """The title goes in front, unless the text starts with it anyway. Without one, by the text."""
+def with_stated_title(title: str, text: str) -> Record:
+    """A record with the title that its file states, as in HTML's `<title>`.
+
+    The title is put before the text, unless the text starts with it. If it is blank, one is looked
+    for in the text.
+    """
     if not (title := " ".join(title.split())):
         return with_title(text)
     start = len(text) - len(text.lstrip())
@@ -59,7 +64,10 @@ def with_own_title(title: str, text: str) -> Record:
 
 
 def first_line(top: str, is_skipped: Callable[[str], bool] = lambda line: False) -> Span:
-    """The first line of substance. The span is empty if that line will not do as a title."""
+    """The span of the first line with words, after any preamble such as a copyright line.
+
+    The span is empty if that line is too long for a title, or is not prose.
+    """
     for match in re.finditer(r".+", top):
         line = match[0]
         title = line.strip(" \t\f#=*-/%>")

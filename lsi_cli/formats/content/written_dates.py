@@ -6,11 +6,11 @@ from datetime import date, datetime
 
 _SPELLED = ("%b %d %Y", "%d %b %Y", "%d-%b-%Y", "%d-%b-%y")
 # A weekday, the end of a month's name or of an ordinal, punctuation, and the time.
-_NEEDLESS = (
+_IGNORED_PARTS = (
     r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b"
     r"|(?<=\b[a-z]{3})(r?uary|ch|il|e|y|ust|t|t?ember|ober)\b|[,.]| (at )?\d\d?:\d\d.*"
 )
-_DAY_FIRST = r"^(\d\d?)\. ?(\d\d?)\. ?(\d{4})"  # with dots, it always is
+_DAY_FIRST = r"^(\d\d?)\. ?(\d\d?)\. ?(\d{4})"  # with dots, the day always comes first
 _LATE_DAY = r"(1[3-9]|[23]\d)"  # which can be no month
 _TO_ISO = {
     _DAY_FIRST: r"\3-\2-\1",
@@ -21,7 +21,10 @@ _TO_ISO = {
 
 
 def date_field(text: str) -> dict[str, list[str]]:
-    """Empty unless the text is a date that can be read in one way only, as 01/02/2024 cannot."""
+    """The field for a date: "2 March 2021" gives {"date": ["2021-03-02"]}.
+
+    Empty if the text is no date, or is ambiguous, as 01/02/2024 is.
+    """
     iso = _iso_date(text.strip())
     return {"date": [iso]} if iso else {}
 
@@ -39,12 +42,12 @@ def _iso_date(text: str) -> str | None:
         return None
     if re.fullmatch(r"[12]\d{3}(-0[1-9]|-1[0-2])?", text):
         return text
-    from email.utils import parsedate_to_datetime
+    from email.utils import parsedate_to_datetime  # slow to import, and seldom needed
 
-    if ":" in text and not re.search(r"(?i)\d ?[ap]m\b", text):  # mail knows no afternoon
+    if ":" in text and not re.search(r"(?i)\d ?[ap]m\b", text):  # that parser ignores "pm"
         with suppress(ValueError, OverflowError, IndexError):
             return parsedate_to_datetime(text).isoformat()
-    words = re.sub(_NEEDLESS, "", text).strip()
+    words = re.sub(_IGNORED_PARTS, "", text).strip()
     for form in _SPELLED:
         with suppress(ValueError):
             return datetime.strptime(words, form).date().isoformat()

@@ -17,7 +17,9 @@ from lsi_cli.documents.names import unpacked_name
 from lsi_cli.errors import SettingError
 from lsi_cli.formats.file.source_file import SourceFile
 
-FILE, OUTPUT, SCRATCH = "{file}", "{output}", "{scratch}"
+FILE = "{file}"
+OUTPUT = "{output}"
+SCRATCH = "{scratch}"
 """In a command: the file to read, a folder for what it writes, and one for anything else."""
 
 
@@ -75,7 +77,8 @@ def converters_version() -> str:
 def _checked(table: Any) -> Converter:
     if not isinstance(table, dict) or table.keys() != {"pattern", "command"}:
         raise ValueError("a converter has two keys, pattern and command")
-    patterns, command = several(table["pattern"]), table["command"]
+    patterns = several(table["pattern"])
+    command = table["command"]
     if isinstance(command, str):
         import shlex
 

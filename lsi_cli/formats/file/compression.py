@@ -55,7 +55,8 @@ class _Unpacked(io.RawIOBase):
     """Gives the four libraries one error, and one view of what trails the data."""
 
     def __init__(self, stream: IO[bytes], compression: str) -> None:
-        self.compression, self.file = compression, _open(stream, compression)
+        self.compression = compression
+        self.file = _open(stream, compression)
 
     def readable(self) -> bool:
         return True

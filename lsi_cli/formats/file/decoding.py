@@ -32,7 +32,9 @@ _SUPERSETS = {
 }
 _TO_JAPANESE = b"\x1b$B"  # ISO-2022-JP has only ASCII's bytes, and shifts with this
 _BYTES_PER_NUL = 8  # at least, where NULs are strays; wide ASCII has one in two
-_GOOD, _BAD = r"[^\0-\x7f\udc80-\udcff]", r"[\udc80-\udcff]"  # beyond ASCII, under surrogateescape
+# beyond ASCII, under surrogateescape
+_GOOD = r"[^\0-\x7f\udc80-\udcff]"
+_BAD = r"[\udc80-\udcff]"
 _BESIDE_BAD_BYTE = f"{_GOOD}(?={_BAD})|(?<={_BAD}){_GOOD}"
 _CONTROLS = bytes([*range(0x07), *range(0x0E, 0x1A), *range(0x1C, 0x20)])  # that text never has
 _WIDE_SAMPLE = 4096  # bytes by which wide text is told from binary data
@@ -91,7 +93,8 @@ def wide_encoding(head: bytes) -> str | None:
         if _wide_text(head[:_WIDE_SAMPLE], name) and (text := _wide_text(head, name)):
             readings[name] = text
             plain[name] = len(text.encode("latin-1", "ignore"))
-    best, nuls = max(plain, key=plain.__getitem__, default=None), head.count(b"\0")
+    best = max(plain, key=plain.__getitem__, default=None)
+    nuls = head.count(b"\0")
     if not best or _has_stray_nuls(head, readings[best]):
         return None
     return best if "32" in best or 2 * plain[best] >= nuls else None
@@ -110,7 +113,8 @@ def _wide_text(data: bytes, encoding: str) -> str:
 
 def _has_stray_nuls(head: bytes, as_wide: str) -> bool:
     """Narrow text has many more spaces and line ends than NULs, and loses them if read as wide."""
-    gaps, nuls = head.count(b" ") + head.count(b"\n"), head.count(b"\0")
+    gaps = head.count(b" ") + head.count(b"\n")
+    nuls = head.count(b"\0")
     loses_gaps = gaps > 2 * (as_wide.count(" ") + as_wide.count("\n"))
     is_utf8 = "\ufffd" not in head.decode("utf-8", "replace")
     return gaps > 4 * nuls or (loses_gaps and is_utf8 and len(head) > _BYTES_PER_NUL * nuls)

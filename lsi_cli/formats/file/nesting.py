@@ -9,7 +9,8 @@ MAX_DEPTH = 8
 """Files inside files. A forwarded mail with a zip of mails with attachments is four deep."""
 MAX_MEMBERS = 50_000
 """Inner files at all depths: as many as would fill the default size limit at 5 KB each."""
-SECONDS, SECONDS_PER_MB = 30, 10
+SECONDS = 30
+SECONDS_PER_MB = 10
 """How long a worker may take over one file. Tesseract and converters are each given more."""
 
 

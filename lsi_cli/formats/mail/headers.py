@@ -22,7 +22,7 @@ def header_text(file: SourceFile, raw: str, charset: str | None) -> str:
 
 
 def addresses(file: SourceFile, raw: str, charset: str | None) -> list[str]:
-    """Each as it is written, with its name, whether or not it is valid."""
+    """Each address in a header such as To, as written and with its name, even if invalid."""
     texts = (header_text(file, match[0], charset) for match in re.finditer(_ADDRESS, raw))
     return [address for text in texts if (address := re.sub(r'\\?"', "", text).strip())]
 
@@ -43,7 +43,7 @@ def _decoded(file: SourceFile, words: str) -> str:
 
 
 def _in_charset(file: SourceFile, data: bytes, label: str) -> str:
-    """A label that fits outranks `--encoding`, which is for text that has none."""
+    """Decode an encoded word by its charset `label`, which outranks `--encoding` if it fits."""
     if charset := known_encoding(label, outside=True):
         with suppress(UnicodeError):
             return data.decode(charset)
@@ -56,7 +56,7 @@ def _bytes(kind: str, text: str) -> bytes:
 
 
 def from_base64(data: bytes) -> bytes:
-    """As much as there is: the end may be cut off, and padding may be missing or in the middle."""
+    """Decode what can be: the end may be cut off, and padding be missing or in the middle."""
     runs = re.sub(rb"[^A-Za-z0-9+/=]+", b"", data).split(b"=")
     return b"".join(
         binascii.a2b_base64((run[:-1] if len(run) % 4 == 1 else run) + b"==") for run in runs if run

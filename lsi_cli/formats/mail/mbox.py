@@ -35,11 +35,11 @@ class Message(NamedTuple):
     data: bytes | None  # None if it is too large
 
 
-class _Stretch(NamedTuple):
-    """From a line that may start a message to the next one."""
+class _FromSection(NamedTuple):
+    """The text from one "From " line to the next. Such a line may be part of a body."""
 
     line: int
-    first: str
+    first: str  # the "From " line
     rest: str  # each byte as a character; only its start, if it is past the size limit
     start: int = 0  # of `rest` in the file
     end: int = 0
@@ -63,7 +63,7 @@ def is_mbox(file: SourceFile) -> bool:
         return False
     text = file.opening if file.is_marked else file.head.decode("latin-1")
     match = re.match(rf"\s*(?:{_MMDF}\s+(?=From ))?(.*?)(?:\r\n?|\n)", text)
-    return bool(match and _Stretch(1, match[1], text[match.end() :]).starts_message)
+    return bool(match and _FromSection(1, match[1], text[match.end() :]).starts_message)
 
 
 def read_mbox(file: SourceFile) -> Iterator[Record]:
@@ -72,8 +72,8 @@ def read_mbox(file: SourceFile) -> Iterator[Record]:
 
 
 def message_records(file: SourceFile, messages: Iterable[Message]) -> Iterator[Record]:
-    """Those of some messages of a mailbox, and of their attachments."""
-    from lsi_cli.formats.mail.mime import parse_letter
+    """The records of some messages of a mailbox, and of their attachments."""
+    from lsi_cli.formats.mail.mime import parse_letter  # `email` is slow to import
 
     for number, line, data in messages:
         # Each message has the limits to itself, so that a large mailbox loses none.
@@ -96,7 +96,10 @@ def message_records(file: SourceFile, messages: Iterable[Message]) -> Iterator[R
 
 
 def numbered_messages(file: SourceFile, start: int = 0) -> Iterator[Message]:
-    """Those from a byte on that are not deleted. `file` says how much comes before that byte."""
+    """The messages from byte `start` on, but for those that are marked as deleted.
+
+    `file.first_line` and `file.records_before` say how much comes before that byte.
+    """
     for line, data in messages_in(file, start):
         file.records_before += 1
         headers = re.split(rb"\n\r?\n", (data or b"")[:HEADER_REACH], maxsplit=1)[0]
@@ -107,12 +110,14 @@ def numbered_messages(file: SourceFile, start: int = 0) -> Iterator[Message]:
 def starts_message(text: bytes) -> bool:
     """Whether what was appended to a mailbox is a new message, and not the rest of the last."""
     first, _, rest = text.decode("latin-1").lstrip("\r\n").partition("\n")
-    return first.startswith("From ") and _Stretch(1, first, rest).starts_message
+    return first.startswith("From ") and _FromSection(1, first, rest).starts_message
 
 
 def messages_in(file: SourceFile, start: int = 0) -> Iterator[tuple[int, bytes | None]]:
-    """The first line and the bytes of each. None for one that is too large."""
-    line, parts, size = file.first_line, list[str](), 0
+    """Each message's first line number and its bytes, which are None if it is too large."""
+    line = file.first_line
+    parts = list[str]()
+    size = 0
     encoding = "utf-8" if file.is_marked else "latin-1"
 
     def finished() -> Iterator[tuple[int, bytes | None]]:
@@ -121,51 +126,61 @@ def messages_in(file: SourceFile, start: int = 0) -> Iterator[tuple[int, bytes |
         elif (text := re.sub(r">(?<=[\r\n]>)(?=>*From )", "", "".join(parts))).strip():
             yield line, text.encode(encoding)
 
-    for stretch, is_first in _with_starts(_stretches(file, start), file.limit):
+    for section, is_first in _with_starts(_sections(file, start), file.limit):
         if is_first:
             yield from finished()
-            line, parts, size = stretch.line, [], 0
-        kept = "" if is_first or stretch.first.startswith(_MMDF) else stretch.first
-        size += len(kept) + stretch.end - stretch.start
+            line = section.line
+            parts = []
+            size = 0
+        kept = "" if is_first or section.first.startswith(_MMDF) else section.first
+        size += len(kept) + section.end - section.start
         if size <= file.limit:
-            parts += [kept, stretch.rest]
+            parts += [kept, section.rest]
     yield from finished()
 
 
-def _with_starts(stretches: Iterator[_Stretch], limit: int) -> Iterator[tuple[_Stretch, bool]]:
-    """Each, and whether it starts a message.
+def _with_starts(
+    sections: Iterator[_FromSection], limit: int
+) -> Iterator[tuple[_FromSection, bool]]:
+    """Each section, and whether it starts a message.
 
     Some dialects count a body's bytes and leave a mailbox quoted in it as it is. Editors and
-    converters make that count wrong, so it holds only if it leads to the end of a stretch.
+    converters make that count wrong, so it holds only if it leads to the end of a section.
     """
-    ahead: dict[int, _Stretch] = OrderedDict()  # by their ends
+    ahead: dict[int, _FromSection] = OrderedDict()  # by their ends
     read_to = counted_to = 0
-    while stretch := ahead.pop(next(iter(ahead))) if ahead else next(stretches, None):
-        is_first = stretch.end > counted_to and stretch.starts_message
-        end = stretch.declared_end if is_first else 0
-        if stretch.end < end <= stretch.start + limit:
-            while read_to < end and (later := next(stretches, None)):
-                ahead[later.end], read_to = later, later.end
+    while section := ahead.pop(next(iter(ahead))) if ahead else next(sections, None):
+        is_first = section.end > counted_to and section.starts_message
+        end = section.declared_end if is_first else 0
+        if section.end < end <= section.start + limit:
+            while read_to < end and (later := next(sections, None)):
+                ahead[later.end] = later
+                read_to = later.end
             counted_to = next((end + gap for gap in _AFTER_BODY if end + gap in ahead), 0)
-        yield stretch, is_first
+        yield section, is_first
 
 
-def _stretches(file: SourceFile, first_byte: int) -> Iterator[_Stretch]:
+def _sections(file: SourceFile, first_byte: int) -> Iterator[_FromSection]:
     separator = _MMDF_SEPARATOR if _MMDF in file.opening else _SEPARATOR
     first_line = line = file.first_line
-    first, rest = "", list[str]()
+    first = ""
+    rest = list[str]()
     start = end = 0
     for block in _blocks(file, first_byte):
         for position, piece in enumerate(re.split(separator, block)):
             if position % 2:
-                yield _Stretch(first_line, first, "".join(rest), start, end)
-                first_line, first, rest, start = line, piece, [], end + len(piece)
+                yield _FromSection(first_line, first, "".join(rest), start, end)
+                first_line = line
+                first = piece
+                rest = []
+                start = end + len(piece)
             elif end + len(piece) - start <= file.limit:
                 rest.append(piece)
             else:
                 del rest[1:]
-            line, end = line + (piece.count("\n") or piece.count("\r")), end + len(piece)
-    yield _Stretch(first_line, first, "".join(rest), start, end)
+            line = line + (piece.count("\n") or piece.count("\r"))
+            end = end + len(piece)
+    yield _FromSection(first_line, first, "".join(rest), start, end)
 
 
 def _blocks(file: SourceFile, first_byte: int) -> Iterator[str]:

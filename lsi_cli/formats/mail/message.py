@@ -7,7 +7,7 @@ from lsi_cli.documents.records import Record
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.office.containers import OLE
 
-LEAST_HEADERS = 4  # different ones of mail's own; a note or an HTTP log may start with fewer
+LEAST_HEADERS = 4  # different mail headers; a note or an HTTP log may start with fewer
 LEAST_IN_MAILDIR = 2
 
 _MAPI_STREAM = b"_\0_\0s\0u\0b\0s\0t\0g\0"  # how the names of its streams start
@@ -43,7 +43,7 @@ def is_msg(file: SourceFile) -> bool:
 
 
 def read_message(file: SourceFile) -> Iterator[Record]:
-    from lsi_cli.formats.mail.mime import parse_letter
+    from lsi_cli.formats.mail.mime import parse_letter  # `email` is slow to import
 
     file.refuse_known_binary()
     data = file.text().encode() if file.is_marked else file.data()
@@ -51,14 +51,14 @@ def read_message(file: SourceFile) -> Iterator[Record]:
 
 
 def read_msg(file: SourceFile) -> Iterator[Record]:
-    from lsi_cli.formats.mail.outlook import read_outlook
+    from lsi_cli.formats.mail.outlook import read_outlook  # deferred for start-up time
 
     return read_outlook(file)
 
 
 def read_emlx(file: SourceFile) -> Iterator[Record]:
     """The message lies between a line with its length and a property list."""
-    from lsi_cli.formats.mail.mime import parse_letter
+    from lsi_cli.formats.mail.mime import parse_letter  # `email` is slow to import
 
     file.refuse_known_binary()
     data = re.sub(rb"\A\s*\d+\s*\n", b"", file.data())

@@ -1,6 +1,7 @@
 """Parse one Internet message (RFC 5322 and MIME) into its texts and attachments."""
 
 import re
+from binascii import a2b_uu
 from email.message import Message
 from email.parser import BytesParser
 from email.policy import Compat32
@@ -68,7 +69,7 @@ class _Part(Message):
 
 
 def parse_letter(file: SourceFile, data: bytes) -> Letter:
-    message = BytesParser(_Part, policy=_RawHeaders()).parsebytes(_mended(data))
+    message = BytesParser(_Part, policy=_RawHeaders()).parsebytes(_with_headers_refolded(data))
     assert isinstance(message, _Part)
     labels = (part.parameter("charset") for part in message.walk() if isinstance(part, _Part))
     charset = next(filter(None, map(known_encoding, labels)), None)
@@ -86,7 +87,7 @@ def parse_letter(file: SourceFile, data: bytes) -> Letter:
     return letter
 
 
-def _mended(data: bytes) -> bytes:
+def _with_headers_refolded(data: bytes) -> bytes:
     """Indent a header line that was folded without it, or all after it would pass for the body."""
     data = data.removeprefix(b"\xef\xbb\xbf").lstrip(b"\r\n")
     blank = re.search(rb"\n\r?\n", data)
@@ -106,7 +107,7 @@ def _texts(file: SourceFile, part: _Part, letter: Letter, header_charset: str | 
     if part.is_multipart():
         shown = [_texts(file, child, letter, header_charset) for child in part.parts()]
         if kind == "multipart/alternative":  # either may be blank, or just point to the other
-            return max(reversed(shown), key=_word_count, default=[])
+            return max(reversed(shown), key=_letter_count, default=[])
         return [text for texts in shown for text in texts]
     if re.fullmatch(_FOR_PROGRAMS, kind):
         return []
@@ -131,8 +132,8 @@ def _texts(file: SourceFile, part: _Part, letter: Letter, header_charset: str | 
     return [re.sub(_UUENCODED, lambda block: _uudecode(block, letter.attachments), text)]
 
 
-def _word_count(texts: list[str]) -> int:
-    """In letters, since not all scripts have spaces. The plain form's links do not count."""
+def _letter_count(texts: list[str]) -> int:
+    """How much the texts say, without URLs. Letters are counted, as some scripts lack spaces."""
     words = "".join([word for text in texts for word in text.split() if "://" not in word])
     return len(re.sub(r"\W+", "", words))
 
@@ -145,8 +146,7 @@ def _with_suffix(name: str, kind: str) -> str:
 
 
 def _uudecode(block: re.Match[str], attachments: list[Attachment]) -> str:
-    from binascii import a2b_uu
-
+    """Move a uuencoded block to `attachments`, and return the text that takes its place."""
     try:
         attachments.append(Attachment(block[1], b"".join(map(a2b_uu, block[2].splitlines()))))
     except ValueError:

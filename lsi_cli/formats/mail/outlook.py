@@ -20,11 +20,18 @@ from lsi_cli.formats.markup.html import declared_encoding
 from lsi_cli.formats.office.containers import open_storage
 
 _STREAM = "__substg1.0_"
-_MESSAGE_HEADER, _EMBEDDED_HEADER, _CHILD_HEADER = 32, 24, 8  # bytes before the fixed properties
-_TICKS_PER_SECOND, _SECONDS_BEFORE_1970 = 10**7, 11_644_473_600  # Windows counts from 1601
+# The size in bytes of the header of a property stream, by the kind of its storage.
+_MESSAGE_HEADER = 32
+_EMBEDDED_HEADER = 24
+_CHILD_HEADER = 8
+# A FILETIME counts ticks of 100 ns since 1601.
+_TICKS_PER_SECOND = 10**7
+_SECONDS_BEFORE_1970 = 11_644_473_600
 _RECIPIENT_KINDS = {2: "cc", 3: "bcc"}
 _KIND_BITS = 0xF  # the high bits mark those to whom a message is sent again
-_NAME_GUIDS, _NAME_ENTRIES = 2, 3  # the streams that give named properties their ids
+# The GUID stream and the entry stream, which map named properties to their ids.
+_NAME_GUIDS = 2
+_NAME_ENTRIES = 3
 _CODE_PAGES = {
     20127: "ascii",
     20866: "koi8-r",
@@ -85,7 +92,9 @@ class _Storage:
     def __init__(
         self, file: SourceFile, compound: Any, entry: Any, path: list[str], header: int
     ) -> None:
-        self.file, self.compound, self.path = file, compound, path
+        self.file = file
+        self.compound = compound
+        self.path = path
         self.entries = {kid.name: kid for kid in entry.kids}
         table = self._stream("__properties_version1.0")[header:]
         rows = struct.iter_unpack("<HHIQ", table[: len(table) // 16 * 16])
@@ -112,7 +121,7 @@ class _Storage:
         return self._stream(f"{_STREAM}{tag:04X}0102")
 
     def text(self, *tags: int) -> str:
-        """The first of these that is there, in Unicode or in the message's code page."""
+        """The first of these properties that has text, in Unicode or the code page."""
         for tag in tags:
             wide, narrow = (self._stream(f"{_STREAM}{tag:04X}{kind}") for kind in ("001F", "001E"))
             text = wide.decode("utf-16-le", "replace")
@@ -123,7 +132,8 @@ class _Storage:
         return ""
 
     def person(self, name_tag: _Tag, *address_tags: _Tag) -> list[str]:
-        name, address = self.text(name_tag).strip("' "), self.text(*address_tags)
+        name = self.text(name_tag).strip("' ")
+        address = self.text(*address_tags)
         if "@" not in address or address == name:  # Exchange's own addresses are paths
             return [name] if name else []
         return [f"{name} <{address}>" if name else address]
@@ -197,7 +207,7 @@ def _fields(message: _Storage) -> dict[str, list[str]]:
 
 
 def _body(message: _Storage, letter: Letter) -> str:
-    """Outlook keeps up to three forms of it, and may leave out any two. Links go into `letter`."""
+    """The text of the body, from its plain, HTML or RTF form. Links go into `letter`."""
     file = message.file
     html = _html(message)
     shown = letter.html_text(html) if html else ""
@@ -207,7 +217,7 @@ def _body(message: _Storage, letter: Letter) -> str:
         return shown
     if not (data := message.binary(_Tag.RTF)):
         return ""
-    from compressed_rtf import decompress
+    from compressed_rtf import decompress  # seldom needed, so kept out of start-up
 
     try:
         rtf = decompress(data)

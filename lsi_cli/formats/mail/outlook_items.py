@@ -39,7 +39,8 @@ def named_tags(guids: bytes, entries: bytes) -> list[int]:
     """The ids that the named properties above have in one file ([MS-OXMSG] 2.2.3.1)."""
     tags = {}
     for name, kind, index in struct.iter_unpack("<IHH", entries[: len(entries) // 8 * 8]):
-        listed, is_string = (kind >> 1) - _FIRST_LISTED_SET, kind & 1
+        listed = (kind >> 1) - _FIRST_LISTED_SET
+        is_string = kind & 1
         if listed >= 0 and not is_string:
             tags[guids[16 * listed : 16 * listed + 16], name] = _FIRST_NAMED_TAG + index
     return [tags[name] for name in _NAMED if name in tags]

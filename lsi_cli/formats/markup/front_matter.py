@@ -17,7 +17,7 @@ _NULLS = ("null", "~")
 _KEY = r"[\"']?(\w[\w .-]{0,40}?)[\"']?[ \t]*(?::(?!\S)|=)"
 
 
-class Value(NamedTuple):
+class FrontMatterValue(NamedTuple):
     key: str
     text: str
     first_line: int
@@ -25,14 +25,15 @@ class Value(NamedTuple):
 
 
 class FrontMatter(NamedTuple):
-    values: list[Value]
+    values: list[FrontMatterValue]
     lines: int = 0  # how many line ends it has
 
     def before(self, body: Record) -> Record:
-        """The whole note. A title given here outranks that of the body."""
+        """The whole note: these values, then `body`. A title among them outranks the body's."""
         if not self.lines:
             return body
-        lined, title = LinedText(), None
+        lined = LinedText()
+        title = None
         lined.add(_RULE, 0)
         fields: dict[str, list[str]] = {}
         for key, text, first_line, last_line in self.values:
@@ -53,24 +54,22 @@ class FrontMatter(NamedTuple):
 
 
 def split_front_matter(text: str) -> tuple[FrontMatter, str]:
+    """The front matter, which is empty if there is none, and the text after it."""
     block = re.compile(_BLOCK).match(text, 0, LONGEST) if text.startswith(_STARTS) else None
     if not block or not re.match(rf"(?:[ \t]*(?:#.*)?\n)*+(?:{_KEY}|\[\w|\Z)", block[2]):
         return FrontMatter([]), text
     source = "\n" * (block.start(1) + 1) + block[2]  # so that its lines count as the file's do
     try:
         values = list(_yaml(source) if block[1] == "---" else _toml(source))
-    except (
-        ValueError,
-        OverflowError,
-        RecursionError,
-    ):  # people write `title: Rome: a history`, and templates
+    except (ValueError, OverflowError, RecursionError):
+        # Front matter is often invalid: `title: Rome: a history`, or a template's placeholders.
         values = list(_line_by_line(source))
     values = [value for value in values if value.text.strip()]
     return FrontMatter(values, source.count("\n")), text[block.end() :]
 
 
 def _with_date(fields: dict[str, list[str]]) -> dict[str, list[str]]:
-    from lsi_cli.formats.content.written_dates import date_field
+    from lsi_cli.formats.content.written_dates import date_field  # deferred for start-up time
 
     written = {key.lower(): values[0] for key, values in fields.items()}
     dates = (date_field(written[key]) for key in DATE_KEYS if key in written)
@@ -78,13 +77,13 @@ def _with_date(fields: dict[str, list[str]]) -> dict[str, list[str]]:
     return others | next(filter(None, dates), {})
 
 
-def _yaml(source: str) -> Iterator[Value]:
-    import yaml
+def _yaml(source: str) -> Iterator[FrontMatterValue]:
+    import yaml  # slow to import
 
     # libyaml's parser is ten times as fast. Its events need no recursion in C, which could crash.
     events = yaml.parse(source, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
 
-    def values(event: Any, key: str) -> Iterator[Value]:
+    def values(event: Any, key: str) -> Iterator[FrontMatterValue]:
         """Of the node that `event` starts. An alias has none, as aliases could multiply."""
         if isinstance(event, yaml.MappingStartEvent):
             while not isinstance(name := next(events), yaml.MappingEndEvent):
@@ -97,13 +96,11 @@ def _yaml(source: str) -> Iterator[Value]:
             while not isinstance(item := next(events), yaml.SequenceEndEvent):
                 yield from values(item, key)
         elif isinstance(event, yaml.ScalarEvent) and (event.style or event.value not in _NULLS):
-            is_block = event.style in (
-                "|",
-                ">",
-            )  # which starts below its mark, and ends a line late
+            # A block scalar starts on the line below its "|" or ">", and ends a line late.
+            is_block = event.style in ("|", ">")
             first, last = event.start_mark.line + is_block, event.end_mark.line - is_block
             event.value.encode()  # refuses half a character, such as "\ud800"
-            yield Value(key, event.value, min(first, last), last)
+            yield FrontMatterValue(key, event.value, min(first, last), last)
 
     try:
         for event in events:
@@ -113,12 +110,12 @@ def _yaml(source: str) -> Iterator[Value]:
         raise ValueError(error) from None
 
 
-def _toml(source: str) -> Iterator[Value]:
-    import tomllib
+def _toml(source: str) -> Iterator[FrontMatterValue]:
+    import tomllib  # slow to import
 
     lines = {value.key: value.first_line for value in reversed(list(_line_by_line(source)))}
 
-    def values(value: object, key: str) -> Iterator[Value]:
+    def values(value: object, key: str) -> Iterator[FrontMatterValue]:
         if isinstance(value, dict):
             for name, child in value.items():
                 yield from values(child, f"{key}.{name}" if key else name)
@@ -127,19 +124,20 @@ def _toml(source: str) -> Iterator[Value]:
                 yield from values(child, key)
         else:
             line = lines.get(key.rpartition(".")[2], 1)
-            yield Value(
+            yield FrontMatterValue(
                 key, str(value).lower() if isinstance(value, bool) else str(value), line, line
             )
 
     return values(tomllib.loads(source), "")
 
 
-def _line_by_line(source: str) -> Iterator[Value]:
+def _line_by_line(source: str) -> Iterator[FrontMatterValue]:
     key = ""
     for number, line in enumerate(source.split("\n")):
         if match := re.match(rf"\s*{_KEY}", line):
-            key, line = match[1], line[match.end() :]
+            key = match[1]
+            line = line[match.end() :]
         line = line.strip().removeprefix("- ")
         is_list = line.startswith("[") and not line.startswith("[[")
         for item in (line.strip("[]").split(",") if is_list else [line]) if key else ():
-            yield Value(key, item.strip(" \"'"), number, number)
+            yield FrontMatterValue(key, item.strip(" \"'"), number, number)

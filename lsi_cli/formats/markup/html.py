@@ -10,7 +10,7 @@ from lsi_cli.formats.content.encoded import without_base64
 from lsi_cli.formats.content.links import with_links
 from lsi_cli.formats.content.properties import Properties
 from lsi_cli.formats.content.stock_titles import is_stock_title
-from lsi_cli.formats.content.titles import with_own_title
+from lsi_cli.formats.content.titles import with_stated_title
 from lsi_cli.formats.file.decoding import known_encoding
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.markup.front_matter import split_front_matter
@@ -28,7 +28,8 @@ _BLOCKS = (
     "figure footer h1 h2 h3 h4 h5 h6 header iframe li nav ol p picture pre section summary sup "
     "table tbody td tfoot th thead tr ul video br col hr img source"
 )
-INLINE_TAGS, BLOCK_TAGS = frozenset(_INLINE.split()), frozenset(_BLOCKS.split())
+INLINE_TAGS = frozenset(_INLINE.split())
+BLOCK_TAGS = frozenset(_BLOCKS.split())
 
 _START = r"(?is)\s*(?:<\?xml[^<>]*>\s*|<!--(?>.*?-->)\s*)*+<(?:!doctype\s+html|html[\s>]|head>)"
 _COMMENT_OR_DECLARATION = r"(?is)<!--.*?(?:-->|\Z)|<(?:meta[\s/]|\?xml\s)[^<>]*+"
@@ -56,24 +57,27 @@ _DROPPED_LINE_END = r"(?i)(<(?:pre|textarea)\b[^<>]*+>)\n"  # by the parser
 _SELF_CLOSED = r"<([A-Za-z][\w:-]*+)(?:\s[^<>]{0,500})?/>"
 _CDATA = r"(?s)<!\[CDATA\[((?:[^<]|<(?!!\[CDATA\[|/script|/style))*?)\]\]>"
 # Web programs export a bare table or a few paragraphs under the name of an office file.
-_FRAGMENT, _EXPORTED = r"\s*(?i:<(?:table|div|p|h[1-6]|style|meta)[\s>])", ("", ".xls", ".doc")
+_FRAGMENT = r"\s*(?i:<(?:table|div|p|h[1-6]|style|meta)[\s>])"
+_EXPORTED = ("", ".xls", ".doc")
 _LOOK_AHEAD = 1 << 20  # characters of source in which a text is looked for
-_MISSES_TO_HALVE, _MOST_HALVINGS = 50, 10  # so that a page of misses takes linear time
+# That reach is halved after every 50 texts that are not found, which keeps the time linear.
+_MISSES_TO_HALVE = 50
+_MOST_HALVINGS = 10
 
 
-class Page(NamedTuple):
+class HtmlPage(NamedTuple):
     title: str
     text: str  # what is visible
     links: list[str]  # the targets of the links in that text
     has_text_after_quote: bool = False  # as a mail has that answers below or inside a quotation
 
 
-class _Piece(NamedTuple):
+class _HtmlText(NamedTuple):
     text: str
     landmark: str = ""  # what to look for in the source, to find its line
 
 
-_GAP = _Piece(" ")
+_GAP = _HtmlText(" ")
 
 
 def is_html(file: SourceFile) -> bool:
@@ -84,7 +88,7 @@ def is_html(file: SourceFile) -> bool:
 
 
 def read_html(file: SourceFile) -> Iterator[Record]:
-    from lsi_cli.formats.content.written_dates import date_field
+    from lsi_cli.formats.content.written_dates import date_field  # deferred for start-up time
 
     matter, source = split_front_matter(file.text(declared_encoding(file.head.decode("latin-1"))))
     tree = _parse(source)
@@ -93,7 +97,7 @@ def read_html(file: SourceFile) -> Iterator[Record]:
     if author := tree.css_first(_AUTHOR):
         fields |= Properties(author=author.attributes.get("content") or "").fields
     page = _page(tree, source)
-    record = with_links(matter.before(with_own_title(page.title, page.text)), page.links)
+    record = with_links(matter.before(with_stated_title(page.title, page.text)), page.links)
     yield record._replace(fields=fields | (record.fields or {}) or None)
 
 
@@ -112,12 +116,12 @@ def declared_encoding(opening: str) -> str | None:
     return None
 
 
-def html_page(source: str) -> Page:
+def html_page(source: str) -> HtmlPage:
     return _page(_parse(source), source)
 
 
-def html_mail(source: str) -> Page:
-    """The body of a message. Its text does not show where a quotation ends, so that is told."""
+def html_mail(source: str) -> HtmlPage:
+    """The HTML body of a message, with whether any text follows its first quotation."""
     tree = _parse(source)
     return _page(tree, source)._replace(has_text_after_quote=_has_text_after_quote(tree))
 
@@ -128,14 +132,19 @@ def _has_text_after_quote(tree: "LexborHTMLParser") -> bool:
     skipped = f"{_QUOTED_MAIL}, {_SIGNATURE}, {_UNSEEN}, {_HIDDEN}"
     unseen = {found.mem_id for found in tree.css(skipped)}
     while node:
-        if any(re.search(r"\w", piece.text) for piece in _pieces(node.next, unseen)):
+        if any(re.search(r"\w", piece.text) for piece in _visible_texts(node.next, unseen)):
             return True
         node = node.parent
     return False
 
 
 def _parse(source: str) -> "LexborHTMLParser":
-    """XHTML is welcome too: as HTML, `<nav/>` would swallow the page, and CDATA be a comment."""
+    """Parse HTML or XHTML.
+
+    Self-closed tags and CDATA are rewritten first: to an HTML parser, `<nav/>` would swallow the
+    page, and CDATA be a comment.
+    """
+    # Imported here, so that a run without HTML does not pay for them.
     from html import escape
 
     from selectolax.lexbor import LexborHTMLParser
@@ -151,53 +160,58 @@ def _parse(source: str) -> "LexborHTMLParser":
     )
 
 
-def _page(tree: "LexborHTMLParser", source: str) -> Page:
+def _page(tree: "LexborHTMLParser", source: str) -> HtmlPage:
     unseen = {node.mem_id for node in tree.css(f"{_UNSEEN}, {_HIDDEN}")}
     selectors = "title:not(svg title)", "h1", "h2, h3, h4, h5, h6"
     headings = filter(None, map(tree.css_first, selectors))
-    titles = ("".join(piece.text for piece in _pieces(node.child, unseen)) for node in headings)
+    titles = (
+        "".join(piece.text for piece in _visible_texts(node.child, unseen)) for node in headings
+    )
     title = next(filterfalse(is_stock_title, (" ".join(title.split()) for title in titles)), "")
 
     # The parser keeps no positions, so each text is looked up in the source, going forwards.
     source = re.sub(_DROPPED_LINE_END, r"\n\1", re.sub(r"&#?\w+;", _spelt_out, source))
-    parts, position, owed, misses = [], 0, 0, 0
+    parts = []
+    position = 0
+    line_ends_due = 0
+    misses = 0
     links: list[str] = []
-    for text, landmark in _pieces(tree.root, unseen, links):
+    for text, landmark in _visible_texts(tree.root, unseen, links):
         if landmark[1:].strip():
             reach = _LOOK_AHEAD >> min(misses // _MISSES_TO_HALVE, _MOST_HALVINGS)
             found = source.find(landmark, position, position + reach)
             misses += found < 0
             if found >= 0:
-                owed += source.count("\n", position, found)
+                line_ends_due += source.count("\n", position, found)
                 position = found + 1
         if text.strip():
-            parts += ["\n" * owed, text]
-            owed = min(owed, 0) - text.count("\n")
+            parts += ["\n" * line_ends_due, text]
+            line_ends_due = min(line_ends_due, 0) - text.count("\n")
         elif text:
             parts.append(" ")
-    return Page(title, without_base64("".join(parts)), links)
+    return HtmlPage(title, without_base64("".join(parts)), links)
 
 
 def _spelt_out(entity: re.Match[str]) -> str:
-    """As the parser gives it, unless that would pass for markup or a line's end."""
-    from html import unescape
+    """The character of an entity such as `&eacute;`. Those for "<", ">" and a line end stay."""
+    from html import unescape  # its table of entities is slow to import
 
     return entity[0] if (character := unescape(entity[0])) in "<>\n" else character
 
 
-def _pieces(
+def _visible_texts(
     first: "LexborNode | None", unseen: set[int], links: list[str] | None = None
-) -> Iterator[_Piece]:
+) -> Iterator[_HtmlText]:
     """The texts of a node and its later siblings, with a gap at both edges of each block.
 
     The targets of the links on the way are added to `links`.
     """
-    pending: list[LexborNode | _Piece | None] = [first]
-    readings: list[_Piece] = []  # ruby: they wait for the block's end, so that words stay whole
+    pending: list[LexborNode | _HtmlText | None] = [first]
+    readings: list[_HtmlText] = []  # ruby: they wait for the block's end, so that words stay whole
     opening = re.compile(_LANDMARK).match
     while pending:
         node = pending.pop()
-        if isinstance(node, _Piece):
+        if isinstance(node, _HtmlText):
             yield from (node, *readings)
             readings.clear()
         elif node is not None:
@@ -205,17 +219,17 @@ def _pieces(
             tag = node.tag
             if tag == "-text":
                 text = node.text_content or ""
-                yield _Piece(text, f">{start[0]}" if (start := opening(text)) else "")
+                yield _HtmlText(text, f">{start[0]}" if (start := opening(text)) else "")
             elif node.mem_id in unseen:  # its words must not be taken for later ones
-                yield _Piece("" if tag in ("rp", "span") else " ", f"</{tag}")
+                yield _HtmlText("" if tag in ("rp", "span") else " ", f"</{tag}")
             elif tag in INLINE_TAGS:
                 pending.append(node.child)
                 if tag == "a" and links is not None:
                     links.append(node.attributes.get("href") or "")
             elif tag == "rt":
-                readings.append(_Piece(f"{node.text()} "))
+                readings.append(_HtmlText(f"{node.text()} "))
             elif tag in ("img", "area", "input"):
-                yield _Piece(f" {' '.join(_label(node).split())} ", f"<{tag}")
+                yield _HtmlText(f" {' '.join(_label(node).split())} ", f"<{tag}")
             elif tag != "-comment":
                 pending += [_GAP, node.child, _GAP]
 

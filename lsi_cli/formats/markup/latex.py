@@ -13,7 +13,7 @@ from lsi_cli.formats.file.decoding import known_encoding
 from lsi_cli.formats.file.source_file import SourceFile
 
 # Commands by how many of their first arguments are names, lengths or code rather than words.
-_ONE = (
+_SKIP_ONE_ARGUMENT = (
     "addbibresource bibitem bibliography bibliographystyle cline color colorbox documentclass end "
     "geometry graphicspath hspace hypersetup include includegraphics input label lstset "
     "newcounter newlength newtheorem pagenumbering pagestyle parbox RequirePackage selectlanguage "
@@ -21,13 +21,13 @@ _ONE = (
     "usetikzlibrary vspace"
 )
 _TAKES_A_KEY = r"(?i).*cite.*|(?!hyper).*ref"  # of which packages have dozens
-_TWO = (
+_SKIP_TWO_ARGUMENTS = (
     "addcontentsline addtolength DeclareMathOperator fontsize multicolumn multirow numberwithin "
     "resizebox rule setcounter setlength"
 )
 _UNSEEN_ARGUMENTS = {
-    **dict.fromkeys(_ONE.split(), 1),
-    **dict.fromkeys(_TWO.split(), 2),
+    **dict.fromkeys(_SKIP_ONE_ARGUMENT.split(), 1),
+    **dict.fromkeys(_SKIP_TWO_ARGUMENTS.split(), 2),
     "definecolor": 3,
 }
 _ENVIRONMENT_ARGUMENTS = {
@@ -75,7 +75,7 @@ def is_latex(file: SourceFile) -> bool:
 def read_latex(file: SourceFile) -> Iterator[Record]:
     option = re.search(r"(?m)^[^%\n]*\\usepackage\[(\w+)\]\{inputenc\}", file.opening)
     source = file.text(known_encoding(option[1].replace("applemac", "mac")) if option else None)
-    yield _Converter(without_base64(source)).record()
+    yield _LatexReader(without_base64(source)).record()
 
 
 def read_bibtex(file: SourceFile) -> Iterator[Record]:
@@ -83,14 +83,15 @@ def read_bibtex(file: SourceFile) -> Iterator[Record]:
         return blanked(markup["key"] or markup[0]) + (markup["value"] or "")
 
     source = re.sub(_BIBTEX_MARKUP, shown, without_base64(file.text()))
-    yield Record("", _Converter(re.sub(r"(?<!\\)%", " ", source)).record().text)
+    yield Record("", _LatexReader(re.sub(r"(?<!\\)%", " ", source)).record().text)
 
 
-class _Converter:
+class _LatexReader:
     """One pass over the source. A parser's tree would lose the lines, and fail on a lone brace."""
 
     def __init__(self, source: str) -> None:
-        self.source, self.position = source, 0
+        self.source = source
+        self.position = 0
         self.parts: list[str] = []
         self.groups: list[tuple[str, int]] = []  # the open ones: their command, and first part
         self.command = ""  # whose argument a brace here would open
@@ -111,7 +112,8 @@ class _Converter:
         return Record("", text, start, start + len(title.strip())) if last else Record("", text)
 
     def _shown(self, token: re.Match[str]) -> str:
-        command, self.command = self.command, ""
+        command = self.command
+        self.command = ""
         kind = token.lastgroup
         if kind in ("code", "short"):
             return f" {token[kind]} "
@@ -129,6 +131,7 @@ class _Converter:
         return self._close() if token[0] == "}" else blanked(token[0])
 
     def _command(self, name: str) -> str:
+        """The text that a command shows. Its arguments that are not words are skipped."""
         if name == "begin":
             environment = self._skip(_GROUP)
             unseen = self._skip_arguments(_ENVIRONMENT_ARGUMENTS.get(environment[1:-1], 0))
@@ -169,6 +172,7 @@ class _Converter:
         return self._skip(rf"(?:{argument}){{1,{count}}}") if count else ""
 
     def _skip(self, pattern: str) -> str:
+        """Move past `pattern` if it matches here, and return the source that was passed."""
         match = re.compile(pattern).match(self.source, self.position)
         self.position = match.end() if match else self.position
         return match[0] if match else ""
@@ -181,8 +185,8 @@ def _typeset(words: str) -> str:
 
 
 @cache
-def _library() -> Any:
-    from pylatexenc.latex2text import LatexNodes2Text
+def _pylatexenc() -> Any:
+    from pylatexenc.latex2text import LatexNodes2Text  # slow to import
 
     return LatexNodes2Text()
 
@@ -190,12 +194,12 @@ def _library() -> Any:
 @cache
 def _accented(command: str) -> str:
     dotted = re.sub(r"(?<=.)\\([ij]) ?", r" \1", command)  # Unicode composes only the dotted i
-    return unicodedata.normalize("NFC", _library().latex_to_text(dotted).strip())
+    return unicodedata.normalize("NFC", _pylatexenc().latex_to_text(dotted).strip())
 
 
 def _symbol(name: str) -> str:
     """The letter or word that a command stands for, such as ß for `ss`."""
     if name in ("TeX", "LaTeX", "BibTeX"):
         return name
-    macro = _library().latex_context.get_macro_spec(name)
+    macro = _pylatexenc().latex_context.get_macro_spec(name)
     return macro.simplify_repl if macro and isinstance(macro.simplify_repl, str) else ""

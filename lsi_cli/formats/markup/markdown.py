@@ -64,11 +64,12 @@ def read_markdown(file: SourceFile) -> Iterator[Record]:
 
 
 def markdown_record(source: str, file_name: str = "") -> Record:
-    text, top = [], ""
+    text = []
+    top = ""
     links: list[str] = []
     labels = {label.lower() for label in re.findall(_DEFINED, source)} if "][" in source else set()
     for is_code, block in _blocks(source):
-        text.append(block if is_code else _visible(_inlined(block, labels), links))
+        text.append(block if is_code else _visible(_with_references_inline(block, labels), links))
         if len(top) < TITLE_REACH:  # a comment in code is no heading
             top += (_blank(block[:TITLE_REACH]) if is_code else text[-1]) + "\n"
     top = top[:TITLE_REACH]
@@ -78,7 +79,7 @@ def markdown_record(source: str, file_name: str = "") -> Record:
 
 
 def _blank(text: str) -> str:
-    """As long, and with the same line ends."""
+    """Spaces in place of all characters but line ends, so that offsets stay the same."""
     return "\n".join(" " * len(line) for line in text.split("\n"))
 
 
@@ -91,7 +92,7 @@ def _inline_tags(source: str) -> list[str]:
 
 
 def _prose(markdown: str) -> str:
-    """With a stop in place of code, links and other markup, so that no tag starts right after."""
+    """The Markdown with "." in place of code, links and other markup, so that no tag starts there."""
 
     def replacement(match: re.Match[str]) -> str:
         stressed = match["strong"] or match["stressed"]
@@ -111,7 +112,9 @@ def _blocks(source: str) -> Iterator[tuple[bool, str]]:
 
 def _lines(source: str) -> Iterator[tuple[bool, str]]:
     """Each line, and whether it is code."""
-    fence, may_indent, is_free = "", True, True
+    fence = ""
+    may_indent = True
+    is_outside_paragraph = True
     for line in source.split("\n"):
         mark = re.match(_FENCE, line) if "```" in line or "~~~" in line else None
         if fence:
@@ -122,17 +125,17 @@ def _lines(source: str) -> Iterator[tuple[bool, str]]:
             fence = mark[1]
             yield True, mark[0]  # the name of the language is markup
         elif not line.strip():
-            is_free = True
+            is_outside_paragraph = True
             yield False, line
         elif line.startswith(("    ", "\t")):
-            yield may_indent and is_free, line
+            yield may_indent and is_outside_paragraph, line
         else:
             may_indent = line[0] != " " and not re.match(_HOLDS_INDENTS, line)
-            is_free = False
+            is_outside_paragraph = False
             yield False, line
 
 
-def _inlined(markdown: str, labels: set[str]) -> str:
+def _with_references_inline(markdown: str, labels: set[str]) -> str:
     """`[text][label]` as an inline link, if the label is defined: `grid[i][j]` is no link."""
     if not labels:
         return markdown
@@ -181,7 +184,7 @@ def _shown(links: list[str], match: re.Match[str]) -> str:
 
 
 def _destination(target: str) -> str:
-    """Of `url "title"` or `<url>`, without Markdown's escapes."""
+    """The URL in a link's `url "title"` or `<url>`, without Markdown's escapes."""
     target = target.strip()
     if target.startswith("<"):
         target = target[1:].partition(">")[0]

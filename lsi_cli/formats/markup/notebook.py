@@ -11,11 +11,12 @@ from lsi_cli.formats.content.links import with_links
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.markup.html import html_page
 from lsi_cli.formats.markup.markdown import markdown_record
-from lsi_cli.formats.plain.json_text import Value, json_values
+from lsi_cli.formats.plain.json_text import JsonValue, json_values
 
 # What is text in a cell, by nbformat 4 and 3. A rich output has a plain form, or a stand-in.
 _SOURCES = (("source",), ("input",))
-_MARKDOWN, _HTML = ("outputs", "data", "text/markdown"), ("outputs", "data", "text/html")
+_MARKDOWN = ("outputs", "data", "text/markdown")
+_HTML = ("outputs", "data", "text/html")
 _OUTPUTS = (
     ("outputs", "data", "text/plain"),
     *(("outputs", k) for k in ("text", "ename", "evalue")),
@@ -32,7 +33,9 @@ def read_notebook(file: SourceFile) -> Iterator[Record]:
     source = file.text()
     if not re.search(r'"(cells|worksheets)"\s*:', source):
         raise UnreadableError(file.path, "damaged notebook")
-    lined, title, has_heading = LinedText(), (0, 0), False
+    lined = LinedText()
+    title = (0, 0)
+    has_heading = False
     links: list[str] = []
     for cell in _cells(source):
         kind = next((value.text for value in cell if value.path == ("cell_type",)), "")
@@ -63,9 +66,9 @@ def read_notebook(file: SourceFile) -> Iterator[Record]:
     yield with_links(Record("", str(lined), *title), links)
 
 
-def _cells(source: str) -> Iterator[list[Value]]:
+def _cells(source: str) -> Iterator[list[JsonValue]]:
     """The values of each cell, with their paths from the cell on. Keys part one from the next."""
-    cell: list[Value] = []
+    cell: list[JsonValue] = []
     for value in json_values(source):
         path = value.path[1:] if value.path[:1] == ("worksheets",) else value.path
         if path == ("cells",) and value.is_key:

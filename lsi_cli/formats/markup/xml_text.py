@@ -38,20 +38,23 @@ def is_xml(file: SourceFile) -> bool:
 
 def read_xml(file: SourceFile) -> Iterator[Record]:
     source = file.text(declared_encoding(file.opening.partition(">")[0]))
-    yield _Reader(source).record()
+    yield _XmlReader(source).record()
 
 
-class _Reader:
+class _XmlReader:
     def __init__(self, source: str) -> None:
-        self.source, self.lined, self.line = source, LinedText(), 0
+        self.source = source
+        self.lined = LinedText()
+        self.line = 0
         self.entities = {f"&{name};": text for name, _, text in re.findall(_ENTITY, source)}
         self.open: list[str] = []
         self.hidden_from: int | None = None  # the depth of the unseen element that is open
-        self.passed: set[str] = set()  # since the last text: "open", "close" and "break"
-        self.title, self.date = (0, 0), ""
+        self.tags_since_text: set[str] = set()  # their kinds: "open", "close" and "break"
+        self.title = (0, 0)
+        self.date = ""
 
     def record(self) -> Record:
-        from lsi_cli.formats.content.written_dates import date_field
+        from lsi_cli.formats.content.written_dates import date_field  # for start-up time
 
         for token in re.finditer(_TOKEN, self.source):
             last_line = self.line + token[0].count("\n")
@@ -71,7 +74,7 @@ class _Reader:
         is_empty = rest.endswith("/")
         is_moved = name == "tspan" and re.search(r"\b(?:x|d?y)\s*=", rest)  # SVG's new line
         is_in_word = name in _IN_WORDS and not is_moved
-        self.passed.add("break" if not is_in_word else "close" if closes else "open")
+        self.tags_since_text.add("break" if not is_in_word else "close" if closes else "open")
         if closes:
             # Only a near element is closed, so that a run of stray end tags takes linear time.
             if name in self.open[-TITLE_DEPTH:]:
@@ -87,10 +90,13 @@ class _Reader:
             self.open.append(name)
 
     def _attributes(self, markup: str) -> None:
-        line, position = self.line, 0
+        line = self.line
+        position = 0
         for match in re.finditer(_ATTRIBUTE, markup) if "=" in markup else ():
-            name, value = _local(match[1]), match[2][1:-1]
-            line, position = line + markup.count("\n", position, match.start()), match.start()
+            name = _local(match[1])
+            value = match[2][1:-1]
+            line = line + markup.count("\n", position, match.start())
+            position = match.start()
             has_words = name not in _CODED_ATTRIBUTES and re.search(r"[^\W\d]{2},? [^\W\d]", value)
             if name in _WORDY_ATTRIBUTES or has_words:
                 self.lined.add(f" {_visible(self._unescaped(value))} ", line)
@@ -101,8 +107,10 @@ class _Reader:
             self.date = self.date or text.strip()
             return
         # A word goes on into an inline element or out of one, but not from one to its neighbour.
-        self.lined.add("" if self.passed in (set(), {"open"}, {"close"}) else " ", self.line)
-        self.passed.clear()
+        self.lined.add(
+            "" if self.tags_since_text in (set(), {"open"}, {"close"}) else " ", self.line
+        )
+        self.tags_since_text.clear()
         text = _visible(text)
         self.lined.add(text, self.line, last_line)
         is_title = element == "title" and len(self.open) <= TITLE_DEPTH
@@ -111,7 +119,7 @@ class _Reader:
             self.title = start, start + len(text.strip())
 
     def _unescaped(self, text: str) -> str:
-        from html import unescape
+        from html import unescape  # its table of entities is slow to import
 
         if "&" not in text:
             return text

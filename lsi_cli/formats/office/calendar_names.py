@@ -32,7 +32,8 @@ _DAYS = {
 @lru_cache(maxsize=64)
 def calendar_names(locale: str) -> tuple[list[str], list[str]]:
     """For a code such as [$-407] or [$-de-DE]. Any other language gets the English names."""
-    match, language = _LOCALE.fullmatch(locale), ""
+    match = _LOCALE.fullmatch(locale)
+    language = ""
     if match:
         language = match[1] or _LANGUAGES.get(int(match[2], 16) & _PRIMARY_LANGUAGE, "")
     language = language if language in _MONTHS else "en"

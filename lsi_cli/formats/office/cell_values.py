@@ -15,7 +15,8 @@ _ERRORS = {
     36: "#NUM!",
     42: "#N/A",
 }
-_IN_HUNDREDTHS, _IS_INTEGER = 1, 2
+_IN_HUNDREDTHS = 1
+_IS_INTEGER = 2
 
 
 def rk_number(data: bytes) -> float:

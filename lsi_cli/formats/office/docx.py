@@ -27,7 +27,8 @@ class _Styles(NamedTuple):
 
 
 def read_docx(file: SourceFile) -> Iterator[Record]:
-    package, flow = Package(file, "DOCX"), Flow()
+    package = Package(file, "DOCX")
+    flow = Flow()
     body = _WordReader(package, main_part(package, "word/document.xml"), flow)
     body.styles = _styles(package, targets(body.relations, "styles"))
     body.read()
@@ -97,9 +98,12 @@ class _WordReader(PartReader):
         self._code: list[str] = []  # the pieces of a field's code since its last mark
 
     def _paragraph(self, element: Element) -> None:
-        around, self._in_code = self._in_code, []  # a field left open costs one paragraph at most
+        # a field left open costs one paragraph at most
+        around = self._in_code
+        self._in_code = []
         style = _value(element, "{*}pPr/{*}pStyle")
-        was_hidden, self._is_hidden = self._is_hidden, style in self.styles.hidden
+        was_hidden = self._is_hidden
+        self._is_hidden = style in self.styles.hidden
         self.walk(element)
         self.walk(element.iterfind("{*}pPr/{*}sectPr"))
         self._in_code = around
@@ -161,7 +165,8 @@ class _WordReader(PartReader):
         """A whole file in another format, which Word shows in this place."""
         with self.package.losses.part("part"):
             name = self.relations[relation_id(element)].target
-            file, data = self.package.file, self.package.read(name)
+            file = self.package.file
+            data = self.package.read(name)
             admit(file, 1, len(data))
             for record in inner_records(file, name, data):
                 self.flow.add_lines(record.text)
@@ -187,7 +192,8 @@ class _WordReader(PartReader):
             self.walk(element)
 
     def _old_hyperlink(self, element: Element) -> None:
-        target, fragment = attribute(element, "dest"), attribute(element, "bookmark")
+        target = attribute(element, "dest")
+        fragment = attribute(element, "bookmark")
         self.flow.links.append(f"{target}#{fragment}" if fragment else target)
         self.walk(element)
 

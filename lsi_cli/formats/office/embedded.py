@@ -32,7 +32,8 @@ def object_file(name: str, data: bytes) -> InnerFile | None:
     """
     if not data.startswith(OLE):
         return InnerFile(name, data)
-    storage, stem = CompoundFile(data), name.removesuffix(".bin")
+    storage = CompoundFile(data)
+    stem = name.removesuffix(".bin")
     for stream, suffix in _DOCUMENTS.items():
         if stream in storage:
             return InnerFile(stem.removesuffix(suffix) + suffix, data)

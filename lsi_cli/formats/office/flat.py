@@ -22,7 +22,8 @@ def flat_parts(data: bytes, limit: int) -> dict[str, Element | bytes]:
         return _parts_of_2003(root, limit)
     parts: dict[str, Element | bytes] = {}
     for part in root:
-        name, xml = attribute(part, "name"), part.find("{*}xmlData/*")
+        name = attribute(part, "name")
+        xml = part.find("{*}xmlData/*")
         if xml is not None:
             parts[name] = xml
         elif not attribute(part, "contentType").startswith("image/"):
@@ -31,7 +32,9 @@ def flat_parts(data: bytes, limit: int) -> dict[str, Element | bytes]:
 
 
 def _parts_of_2003(root: Element, limit: int) -> dict[str, Element | bytes]:
-    body, properties, relations = Element("document"), Element("core"), Element("Relationships")
+    body = Element("document")
+    properties = Element("core")
+    relations = Element("Relationships")
     body.extend(root.iterfind("{*}body"))
     for entry in root.iterfind("{*}DocumentProperties/*"):
         if name := _PROPERTIES.get(tag(entry)):

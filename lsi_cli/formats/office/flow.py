@@ -66,7 +66,8 @@ class Flow:
     @contextmanager
     def aside(self) -> Iterator[None]:
         """What is added in this block does not interrupt the paragraph that it is anchored in."""
-        interrupted, self._runs = self._runs, []
+        interrupted = self._runs
+        self._runs = []
         self._depth += 1
         try:
             yield

@@ -48,7 +48,8 @@ _CONDITION = re.compile(r"\[([<>=]|<=|>=|<>)(-?\d+\.?\d*)\]")
 _COMPARISONS = {"<": lt, ">": gt, "=": eq, "<=": le, ">=": ge, "<>": ne}
 _DIGITS = ("0", "#", "?")
 _SECONDS = {"h": 3600, "m": 60, "s": 1}
-_EPOCH, _EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
+_EPOCH = datetime(1899, 12, 30)
+_EPOCH_1904 = datetime(1904, 1, 1)
 _FALSE_LEAP_DAY = 60  # Excel counts a 29 February 1900
 _PRECISION = 15  # the digits that Excel keeps
 _ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)  # room for the largest double
@@ -124,13 +125,16 @@ def _date_cell(value: float, tokens: list[str], from_1904: bool) -> Cell:
     moment = (_EPOCH_1904 if from_1904 else _EPOCH + timedelta(value < _FALSE_LEAP_DAY)) + elapsed
     twelve_hours = any(token.lower() in ("am/pm", "a/p") for token in tokens)
     units = [t.lower().strip("[]")[0] for t in tokens if _DATE_TOKEN.fullmatch(t)]
-    parts, place, has_day = [], 0, False
+    parts = []
+    place = 0
+    has_day = False
     for token in tokens:
         if not _DATE_TOKEN.fullmatch(token):
             half = token.upper().split("/")[moment.hour >= 12] if "/p" in token.lower() else ""
             parts.append(half if twelve_hours and half else _literal(token))
             continue
-        unit, (letters, point, decimals) = units[place], token.partition(".")
+        unit = units[place]
+        (letters, point, decimals) = token.partition(".")
         # m is the minute next to an hour or a second, and elsewhere the month.
         beside_time = units[place - 1 : place] == ["h"] or units[place + 1 : place + 2] == ["s"]
         place += 1
@@ -168,7 +172,8 @@ def _number(value: Decimal, tokens: list[str]) -> str:
     value *= 100 ** tokens.count("%")
     end = places[-1] + 1
     while tokens[end : end + 1] == [","]:  # each comma after the digits divides by a thousand
-        value, end = value / 1000, end + 1
+        value = value / 1000
+        end = end + 1
     point = tokens.index(".") if "." in tokens[:end] else end
     before, after = ([t for t in part if t != ","] for part in (tokens[:point], tokens[point:end]))
     rest = [_literal(token) for token in tokens[end:]]
@@ -176,7 +181,8 @@ def _number(value: Decimal, tokens: list[str]) -> str:
         if token[:2].lower() in ("e+", "e-"):
             step = max(sum(token in _DIGITS for token in before), 1)
             power = value.adjusted() // step * step if value else 0
-            value, rest[place] = value.scaleb(-power), f"E{power:+0{len(token) - 1}}"
+            value = value.scaleb(-power)
+            rest[place] = f"E{power:+0{len(token) - 1}}"
 
     decimals = sum(token in _DIGITS for token in after)
     rounded = _ROUNDING.quantize(value, Decimal(1).scaleb(-decimals))
@@ -190,7 +196,8 @@ def _number(value: Decimal, tokens: list[str]) -> str:
 
 def _filled(tokens: list[str], digits: str) -> str:
     """Digits go into their places from the right, and the leftmost place takes all that remain."""
-    parts, places = [], sum(token in _DIGITS for token in tokens)
+    parts = []
+    places = sum(token in _DIGITS for token in tokens)
     for token in reversed(tokens):
         if token in _DIGITS:
             places -= 1

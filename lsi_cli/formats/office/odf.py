@@ -38,7 +38,8 @@ class OpenDocument:
                 if _MANIFEST in self.package and b"encryption-data" in self.package.read(_MANIFEST):
                     raise UnreadableError(file.path, f"locked {format}")
         else:
-            self._flat, self.losses = fromstring(file.data()), Losses(file, format)
+            self._flat = fromstring(file.data())
+            self.losses = Losses(file, format)
         self.styles = self._optional("styles.xml")
 
     def content(self) -> Element:
@@ -91,9 +92,11 @@ class TextReader:
     """Adds the text of elements to a flow."""
 
     def __init__(self, document: OpenDocument, *styled: Element) -> None:
-        self.document, self.flow = document, Flow()
+        self.document = document
+        self.flow = Flow()
         self.unseen_runs = _UNSEEN_RUNS
-        self._raised, self._titles = set(), {"Title"}
+        self._raised = set()
+        self._titles = {"Title"}
         displays: dict[str, str] = {}
         parents: dict[str, str] = {}
         for root in styled:
@@ -111,7 +114,8 @@ class TextReader:
         }
 
     def text_of(self, elements: Iterable[Element]) -> str:
-        around, self.flow = self.flow, Flow()
+        around = self.flow
+        self.flow = Flow()
         try:
             self.blocks(elements)
             return self.flow.text()
@@ -176,7 +180,8 @@ class TextReader:
 
     def _object(self, element: Element) -> None:
         """A chart or a sheet inside the document, which a package keeps in a folder of its own."""
-        package, link = self.document.package, attribute(element, "href")
+        package = self.document.package
+        link = attribute(element, "href")
         name = resolved("", f"{link}/content.xml")
         with self.document.losses.part("drawing"), self.flow.aside():
             self.blocks(element)

@@ -15,7 +15,8 @@ _PRINT_FIELDS = {"sheet-name", "page-count", "date", "time", "title", "file-name
 
 
 def open_ods(file: SourceFile) -> Workbook:
-    document, book = OpenDocument(file, "ODS"), Workbook(file)
+    document = OpenDocument(file, "ODS")
+    book = Workbook(file)
     reader = TextReader(document)
     for table in document.content().iterfind("{*}body/{*}spreadsheet/{*}table"):
         sheet = book.add_sheet(attribute(table, "name"))

@@ -57,7 +57,9 @@ class PartReader:
     """Adds the text of one part to a flow, with that of the charts and diagrams that it shows."""
 
     def __init__(self, package: Package, name: str, flow: Flow) -> None:
-        self.package, self.name, self.flow = package, name, flow
+        self.package = package
+        self.name = name
+        self.flow = flow
         self.relations = package.relations(name)
 
     def read(self) -> None:

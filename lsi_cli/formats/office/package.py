@@ -33,7 +33,8 @@ class Package:
         data = file.data()
         if data.startswith(OLE) and ENCRYPTED_PACKAGE.encode("utf-16-le") in data:
             data = unlocked(file, format)
-        self.file, self.losses = file, Losses(file, format)
+        self.file = file
+        self.losses = Losses(file, format)
         # The targets of the hyperlinks in the parts whose relations were read, by part and id.
         self.hyperlinks: dict[tuple[str, str], str] = {}
         self._objects: dict[str, None] = {}  # the parts that are embedded in those, in order

@@ -7,7 +7,8 @@ from lsi_cli.formats.file.source_file import SourceFile
 
 # Excel uses its own when a workbook's structure is protected, and PowerPoint when a presentation
 # needs a password only to be changed ([MS-OFFCRYPTO] 2.4.2).
-_EXCEL, _POWERPOINT = "VelvetSweatshop", "/01Hannes Ruescher/01"
+_EXCEL = "VelvetSweatshop"
+_POWERPOINT = "/01Hannes Ruescher/01"
 _PASSWORDS = {"XLS": _EXCEL, "XLSX": _EXCEL, "XLSB": _EXCEL, "PPT": _POWERPOINT}
 
 
@@ -18,7 +19,8 @@ def unlocked(file: SourceFile, format: str) -> bytes:
         raise locked
     import msoffcrypto  # slow to import, and seldom needed
 
-    data, plain = file.data(), io.BytesIO()
+    data = file.data()
+    plain = io.BytesIO()
     try:
         encrypted = msoffcrypto.OfficeFile(io.BytesIO(data))
         encrypted.load_key(password=_PASSWORDS[format])

@@ -34,7 +34,8 @@ def read_pptx(file: SourceFile) -> Iterator[Record]:
 
 
 def _read_slide(package: Package, name: str, flow: Flow, backgrounds: set[str]) -> None:
-    reader, slide = PartReader(package, name, flow), package.xml(name)
+    reader = PartReader(package, name, flow)
+    slide = package.xml(name)
     reader.walk(slide)
     for shape in slide.iterfind(".//{*}sp"):
         if not flow.heading and attribute(_placeholder(shape), "type") in _TITLES:
@@ -52,7 +53,8 @@ def _read_slide(package: Package, name: str, flow: Flow, backgrounds: set[str]) 
             break
         backgrounds.add(part)
         with package.losses.part("part"), flow.aside():
-            reader, slide = PartReader(package, part, flow), package.xml(part)
+            reader = PartReader(package, part, flow)
+            slide = package.xml(part)
             shapes = slide.iterfind(".//{*}sp")
             reader.walk(shape for shape in shapes if _placeholder(shape) is None)
 

@@ -78,21 +78,25 @@ def _object(number: int, digits: bytes) -> InnerFile | None:
 
 class _Reader:
     def __init__(self) -> None:
-        self.flow, self.group = Flow(), _Group()
+        self.flow = Flow()
+        self.group = _Group()
         self.values: dict[str, str] = {}  # the latest of each kind
         self.objects: list[bytes] = []  # embedded ones, in hexadecimal
         self._around: list[_Group] = []
         self._value: list[str] = []
         self._bytes = bytearray()  # a character may be spread over several tokens
-        self._codec, self._default_font = "cp1252", 0
+        self._codec = "cp1252"
+        self._default_font = 0
         self._fonts: dict[int | None, str] = {}
         self._heading_styles: set[int] = set()
-        self._to_skip, self._is_optional = 0, False
+        self._to_skip = 0
+        self._is_optional = False
 
     def read(self, data: bytes, position: int) -> bool:
         """Whether the outermost group was closed."""
         while token := _TOKEN.search(data, position):
-            position, kind = token.end(), token.lastgroup or ""
+            position = token.end()
+            kind = token.lastgroup or ""
             if kind in ("text", "escaped", "hex"):
                 text = bytes([int(token[kind], 16)]) if kind == "hex" else token[kind]
                 self._bytes += text[self._to_skip :]
@@ -104,7 +108,8 @@ class _Reader:
             elif token["word"] == b"objdata" and (digits := _DIGITS.match(data, position)):
                 is_seen = self.group.destination == "body" and not self.group.deleted
                 self.objects += [digits[0]] if is_seen else []
-                position, self.group.destination = digits.end(), "unseen"
+                position = digits.end()
+                self.group.destination = "unseen"
             elif token[0] == b"{":
                 self._open()
             elif token[0] == b"}":
@@ -128,10 +133,13 @@ class _Reader:
             raise ValueError("groups without end")
         self._around.append(self.group)
         self.group = copy(self.group)
-        self.group.ending, self._to_skip, self._is_optional = None, 0, False
+        self.group.ending = None
+        self._to_skip = 0
+        self._is_optional = False
 
     def _close(self) -> None:
-        ending, self._to_skip = self.group.ending, 0
+        ending = self.group.ending
+        self._to_skip = 0
         self.group = self._around.pop()
         if ending:
             ending.close()
@@ -152,7 +160,8 @@ class _Reader:
             self.flow.add(RAISED + text + RAISED if group.raised else text)
 
     def _obey(self, word: str, number: int | None) -> None:
-        is_optional, self._is_optional = self._is_optional, word == "*"
+        is_optional = self._is_optional
+        self._is_optional = word == "*"
         if word in CHARACTERS:
             self._write(CHARACTERS[word])
         elif word == "u" and number is not None:
@@ -202,12 +211,16 @@ class _Reader:
             self._heading_styles = set(map(int, _HEADING_STYLE.findall(value)))
 
     def _format(self, word: str, number: int | None) -> None:
-        group, value = self.group, number or 0
+        group = self.group
+        value = number or 0
         match word:
             case "f":
                 group.font = value
             case "plain":
-                group.font, group.hidden, group.deleted, group.raised = None, False, False, False
+                group.font = None
+                group.hidden = False
+                group.deleted = False
+                group.raised = False
             case "super" | "sub" | "nosupersub":
                 group.raised = word == "super" and number != 0
             case "v":

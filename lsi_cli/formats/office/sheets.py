@@ -49,7 +49,8 @@ class Workbook:
     """Its cells may hold no more than the size limit, however often a file repeats one string."""
 
     def __init__(self, file: SourceFile) -> None:
-        self.file, self.properties = file, Properties()
+        self.file = file
+        self.properties = Properties()
         self.sheets: list[Sheet] = []
         self.links: list[str] = []
         self.objects: list[Loader] = []  # that are embedded in its sheets

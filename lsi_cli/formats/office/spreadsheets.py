@@ -26,7 +26,8 @@ def read_sheets(file: SourceFile) -> Iterator[Record]:
 
 def read_rows(file: SourceFile) -> Iterator[Record]:
     """One document for each row of each sheet."""
-    book, format = open_workbook(file), office_format(file)
+    book = open_workbook(file)
+    format = office_format(file)
     sheets = [sheet for sheet in book.sheets if sheet.rows]
     tables: list[tuple[Sheet, list[Record]]] = []
     refusals: list[tuple[Sheet, InputError]] = []
@@ -79,7 +80,8 @@ def _columns(sheet: Sheet) -> list[int]:
 
 def _dense(file: SourceFile, sheet: Sheet, exact_columns: Iterable[int]) -> Iterator[Cells]:
     """Its rows, all as wide, and without the columns that are empty throughout."""
-    columns, exact = _columns(sheet), set(exact_columns)
+    columns = _columns(sheet)
+    exact = set(exact_columns)
     if len(columns) * len(sheet.rows) > file.limit:
         raise file.too_large()
     for number, row in sheet.rows:

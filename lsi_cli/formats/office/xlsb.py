@@ -10,8 +10,17 @@ from lsi_cli.formats.office.package import Package, targets
 from lsi_cli.formats.office.sheets import Cell, Workbook
 
 # Types of record.
-_ROW, _SHARED_STRING, _FORMAT, _STYLE, _SETTINGS, _SHEET = 0, 19, 44, 47, 153, 156
-_MARGINS, _CELL_STYLES, _AUTHOR, _COMMENT, _COMMENT_TEXT = 479, 617, 632, 635, 637
+_ROW = 0
+_SHARED_STRING = 19
+_FORMAT = 44
+_STYLE = 47
+_SETTINGS = 153
+_SHEET = 156
+_MARGINS = 479
+_CELL_STYLES = 617
+_AUTHOR = 632
+_COMMENT = 635
+_COMMENT_TEXT = 637
 # Those of cells, and what each holds. From 13 to 18 they have no column, but follow the last cell.
 _CELLS = {
     **dict.fromkeys([2, 13], "rk"),
@@ -29,7 +38,8 @@ _NO_STRING = 0xFFFFFFFF
 
 def read_xlsb(package: Package, main: str, book: Workbook) -> None:
     """Add the sheets of the workbook part `main`."""
-    relations, reader = package.relations(main), _SheetReader(package, book)
+    relations = package.relations(main)
+    reader = _SheetReader(package, book)
     for part in targets(relations, "sharedStrings"):
         reader.read_strings(part)
     for part in targets(relations, "styles"):
@@ -49,7 +59,8 @@ def read_xlsb(package: Package, main: str, book: Workbook) -> None:
 
 class _SheetReader:
     def __init__(self, package: Package, book: Workbook) -> None:
-        self.package, self.book = package, book
+        self.package = package
+        self.book = book
         self.from_1904 = False
         self.strings: list[Cell] = []
         self.formats: dict[int, str] = {}  # by a cell's style
@@ -61,7 +72,9 @@ class _SheetReader:
         ]
 
     def read_formats(self, part: str) -> None:
-        codes, are_of_cells = dict(BUILT_IN), False  # named styles come before those of cells
+        # named styles come before those of cells
+        codes = dict(BUILT_IN)
+        are_of_cells = False
         for kind, data in _records(self.package.read(part)):
             if kind == _FORMAT:
                 codes[int.from_bytes(data[:2], "little")] = _strings(data, 2)[0]
@@ -71,7 +84,9 @@ class _SheetReader:
                 self.formats[len(self.formats)] = codes.get(int.from_bytes(data[2:4], "little"), "")
 
     def read_sheet(self, part: str) -> None:
-        sheet, number, column = self.book.sheets[-1], 0, -1
+        sheet = self.book.sheets[-1]
+        number = 0
+        column = -1
         cells: dict[int, Cell] = {}
         for kind, data in _records(self.package.read(part)):
             if kind in _WITHOUT_COLUMN:
@@ -83,7 +98,8 @@ class _SheetReader:
             elif kind == _ROW:
                 self.book.add_row(number, cells)
                 number = int.from_bytes(data[:4], "little") + 1
-                cells, column = {}, -1
+                cells = {}
+                column = -1
             elif kind == _MARGINS:
                 for code in _strings(data, 2, count=6):
                     sheet.add_coded_margin(code)
@@ -117,7 +133,8 @@ class _SheetReader:
 
 
 def _comments(part: bytes) -> Iterator[str]:
-    authors, author = [], ""
+    authors = []
+    author = ""
     for kind, data in _records(part):
         if kind == _AUTHOR:
             authors += _strings(data, 0)

@@ -19,7 +19,8 @@ _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")  # for characters that XML cannot h
 
 def open_xlsx(file: SourceFile, format: str) -> Workbook:
     """XLSX or XLSB. Which it is shows only inside, if the file is encrypted."""
-    package, book = Package(file, format.upper()), Workbook(file)
+    package = Package(file, format.upper())
+    book = Workbook(file)
     main = main_part(package, "xl/workbook.bin" if format == "xlsb" else "xl/workbook.xml")
     (read_xlsb if main.endswith(".bin") else _read_xlsx)(package, main, book)
     book.properties = core_properties(package)
@@ -30,7 +31,8 @@ def open_xlsx(file: SourceFile, format: str) -> Workbook:
 
 
 def _read_xlsx(package: Package, main: str, book: Workbook) -> None:
-    root, relations = package.xml(main), package.relations(main)
+    root = package.xml(main)
+    relations = package.relations(main)
     from_1904 = any(e.get("date1904") in ("1", "true") for e in root.iterfind("{*}workbookPr"))
     reader = _SheetReader(package, book, from_1904)
     for part in targets(relations, "sharedStrings"):
@@ -46,7 +48,9 @@ def _read_xlsx(package: Package, main: str, book: Workbook) -> None:
 
 class _SheetReader:
     def __init__(self, package: Package, book: Workbook, from_1904: bool) -> None:
-        self.package, self.book, self.from_1904 = package, book, from_1904
+        self.package = package
+        self.book = book
+        self.from_1904 = from_1904
         self.strings: list[Cell] = []
         self.formats: dict[str | None, str] = {}  # by a cell's style
 
@@ -65,7 +69,8 @@ class _SheetReader:
             self.formats[str(number)] = codes.get(style.get("numFmtId", ""), "")
 
     def read_sheet(self, part: str) -> None:
-        sheet, number = self.book.sheets[-1], 0
+        sheet = self.book.sheets[-1]
+        number = 0
         for element in self.package.elements(part):
             if element.tag.endswith("}row"):
                 number = int(element.get("r", number + 1))
@@ -81,7 +86,8 @@ class _SheetReader:
                 sheet.notes += map(_unescaped, shown_lines(self.package, name, elements))
 
     def _row(self, row: Element) -> dict[int, Cell]:
-        cells, column = {}, -1
+        cells = {}
+        column = -1
         for cell in row:
             place = cell.get("r")
             column = _column(place.rstrip("0123456789")) if place else column + 1

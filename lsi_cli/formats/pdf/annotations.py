@@ -12,7 +12,8 @@ raw = pdfium.raw
 _REPEATING = (raw.FPDF_ANNOT_LINK, raw.FPDF_ANNOT_POPUP)  # the page or another note has their text
 _CHOICES = (raw.FPDF_FORMFIELD_COMBOBOX, raw.FPDF_FORMFIELD_LISTBOX)
 _PASSWORD = 1 << 13  # among a text field's flags (ISO 32000-1, table 228)
-_BLOCK_TAG, _TAG = re.compile(r"<(?:/p|br)\b[^<>]*>"), re.compile(r"<[^<>]*>")
+_BLOCK_TAG = re.compile(r"<(?:/p|br)\b[^<>]*>")
+_TAG = re.compile(r"<[^<>]*>")
 
 
 def wide_string(getter: Callable[..., int], *arguments: Any) -> str:

@@ -25,7 +25,10 @@ def has_attached_file(page: pdfium.PdfPage) -> bool:
 def attached_files(
     document: pdfium.PdfDocument, page_numbers: list[int], file: SourceFile
 ) -> Iterator[Loader]:
-    """Each must be called before the next is asked for, while its page is open."""
+    """A loader for each file of the document, and of the pages with these numbers.
+
+    Call each loader before asking for the next, since its page is then closed.
+    """
     seen: set[int] = set()  # a pinned file is often listed for the whole document too
     missed: dict[int, str] = {}  # the names of those whose data was not found, by their numbers
 

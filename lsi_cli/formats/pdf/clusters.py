@@ -21,7 +21,8 @@ def without_false_spaces(characters: pdfium.PdfTextPage) -> str:
 
     def kept(space: re.Match[str]) -> str:
         index = space.start()
-        (x, y, _, _), (left, _, right, _) = box(index), box(index - 1)
+        x, y, _, _ = box(index)
+        left, _, right, _ = box(index - 1)
         if not blanks or x > left:  # after a cluster, PDFium's space lies back at its start
             return " "
         end = box(index + 1)[0] + _SLACK

@@ -44,11 +44,11 @@ def page_text(characters: pdfium.PdfTextPage) -> str:
     if not _RIGHT_TO_LEFT.search(text):
         is_indic = INDIC.search(text)
         return without_false_spaces(characters) if is_indic else with_marks_apart(characters, text)
-    return "\r\n".join(_lines(characters, _is_leftward(text, default=True)))
+    return "\r\n".join(_lines(characters, _is_right_to_left(text, default=True)))
 
 
-def _is_leftward(text: str, default: bool) -> bool:
-    """By its letters when one kind has twice as many as the other."""
+def _is_right_to_left(text: str, default: bool) -> bool:
+    """The direction that has over twice as many letters as the other, or else `default`."""
     classes = [_CLASSES.get(unicodedata.bidirectional(character)) for character in text]
     leftward, rightward = classes.count("R"), classes.count("L")
     return leftward > 2 * rightward or (default and rightward <= 2 * leftward)
@@ -61,7 +61,7 @@ def _lines(characters: pdfium.PdfTextPage, page_leftward: bool) -> Iterator[str]
             seen = part[0]
             if _RIGHT_TO_LEFT.search(seen) and is_level(characters, line.start() + part.start()):
                 glyphs = _glyphs(characters, seen, line.start() + part.start())
-                seen = _in_reading_order(glyphs, _is_leftward(seen, page_leftward))
+                seen = _in_reading_order(glyphs, _is_right_to_left(seen, page_leftward))
             yield seen.replace("\x02", "-").replace("\ufffe", "-")
 
 
@@ -81,7 +81,8 @@ def _glyphs(characters: pdfium.PdfTextPage, text: str, start: int) -> list[_Glyp
         base = distances.index(min(distances))
         letters[base] = letters[base]._replace(text=letters[base].text + mark.text)
     # Older releases of PDFium give the height of the font's tallest glyph, which may be twice this.
-    glyphs, em = letters[:1], 2 * median([glyph.right - glyph.left for glyph in letters] or [0])
+    glyphs = letters[:1]
+    em = 2 * median([glyph.right - glyph.left for glyph in letters] or [0])
     for glyph in letters[1:]:
         if glyph.left - glyphs[-1].right > _SPACE_WIDTH * min(glyph.height, em or glyph.height):
             glyphs.append(glyph._replace(text=" "))
@@ -103,8 +104,8 @@ def _spelled_out() -> set[str]:
     return {unicodedata.normalize("NFKC", chr(code)) for code in _PRESENTATION_FORMS}
 
 
-def _in_reading_order(glyphs: list[_Glyph], is_leftward: bool) -> str:
-    if is_leftward:
+def _in_reading_order(glyphs: list[_Glyph], is_right_to_left: bool) -> str:
+    if is_right_to_left:
         line = "".join(glyph.text for glyph in _leftward(glyphs))
         # Some programs name a bracket by its shape, and others by its meaning.
         is_mirrored = 0 <= line.find(")") < line.find("(") and line.rfind(")") < line.rfind("(")

@@ -25,12 +25,17 @@ _DATE = re.compile(r"(?:D:)?(\d{4})(\d\d)?(\d\d)?(\d{6}|\d{4})?(Z|[+-]\d\d(?:'?\
 _STAMP_LENGTH = 100  # characters: a scanner adds no more than its name and a page number
 _MOST_ORNAMENTS = 10  # shapes on a page that is blank but for its background and rules
 _SCAN_SHARE = 0.5  # of a page, that the picture of a scan covers at least
-_POINTS_PER_INCH, _OCR_DPI = 72, 300  # the resolution that Tesseract is made for
+_POINTS_PER_INCH = 72
+_OCR_DPI = 300  # the resolution that Tesseract is made for
 _MOST_PIXELS = 36_000_000  # an A2 sheet at that resolution; a larger page is rendered coarser
 
 
 def read_pdf(file: SourceFile) -> Iterator[Record]:
-    losses, pages, size, scans, title = Losses(file, "PDF"), [], 0, 0, ""
+    losses = Losses(file, "PDF")
+    pages = []
+    size = 0
+    scans = 0
+    title = ""
     links: list[str] = []
     has_scans = False  # that were read
     pages_with_files: list[int] = []

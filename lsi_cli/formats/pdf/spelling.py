@@ -32,7 +32,9 @@ _BROKEN = re.compile(
 _LAST_HYPHEN = re.compile("[-\u2010\u00ad] *\n")
 _UNSPACED = "[\u3005\u3040-\u30ff\u3400-\u9fff]"
 _WRAPPED = re.compile(rf"(?m)^(.{{9,}}{_UNSPACED})\n(?={_UNSPACED})")
-_FULL_LINE, _NEARBY = 0.9, 400  # of the widest line within so many characters
+# A line is full if it has this share of the width of the widest within `_NEARBY` characters.
+_FULL_LINE = 0.9
+_NEARBY = 400
 # English words that start many compounds, and are seldom a syllable of a longer word.
 _COMPOUND_STARTS = {
     *("well", "self", "half", "cross", "full", "high", "long", "short", "large"),
@@ -103,6 +105,10 @@ def _unwrapped(line: re.Match[str]) -> str:
 
 
 def _is_compound(first: str, second: str, words: set[str]) -> bool:
+    """Whether the hyphen between two halves stays: "well-known", but not "docu-ment".
+
+    `words` has the words of the rest of the document, in lower case.
+    """
     if (first + second).lower() in words:
         return False
     if "-" in first + second or first[-1].islower() != second[0].islower() or len(first) == 1:

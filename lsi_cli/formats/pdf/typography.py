@@ -28,17 +28,20 @@ def by_index(characters: pdfium.PdfTextPage) -> str:
 
 
 def is_level(characters: pdfium.PdfTextPage, index: int) -> bool:
+    """Whether the character is upright, and not rotated."""
     return bool(abs(pdfium.raw.FPDFText_GetCharAngle(characters, index)) < _LEVEL)
 
 
 def with_marks_apart(characters: pdfium.PdfTextPage, text: str) -> str:
-    """`text`, which is PDFium's own, with a space between a word and a raised mark."""
-    pieces, start, offset = [], 0, 0
+    """The page's `text` from PDFium, with a space between a word and a footnote's number."""
+    pieces = []
+    start = 0
+    offset = 0
     for mark in _MARK.finditer(text):
         edge = mark.start() if mark.lastgroup else mark.end()
         pieces.append(piece := text[start:edge])
         start = edge
-        offset += _units(piece)
+        offset += _utf16_length(piece)
         index = pdfium.raw.FPDFText_GetCharIndexFromTextIndex(characters, offset)
         if index > 0 and is_level(characters, index):
             rise = abs(_baseline(characters, index) - _baseline(characters, index - 1))
@@ -48,12 +51,13 @@ def with_marks_apart(characters: pdfium.PdfTextPage, text: str) -> str:
 
 def heading(characters: pdfium.PdfTextPage) -> str:
     """The first lines that are in the page's largest type, if that stands out from the body."""
-    text, lines = characters.get_text_range(), []
+    text = characters.get_text_range()
+    lines = []
     for line in islice(re.finditer(r"[^\r\n]+", text), _LINES_MEASURED):
         if not (word := _WORD_START.search(line[0])):
             continue
         # A word's first letter may be a drop capital, so its third is measured.
-        offset = _units(text[: line.start() + word.end() - 1])
+        offset = _utf16_length(text[: line.start() + word.end() - 1])
         index = pdfium.raw.FPDFText_GetCharIndexFromTextIndex(characters, offset)
         if index >= 0 and is_level(characters, index):
             lines.append((round(_height(characters, index)), line[0]))
@@ -65,7 +69,7 @@ def heading(characters: pdfium.PdfTextPage) -> str:
     return " ".join(text for _, text in takewhile(lambda line: line[0] == largest, from_first))
 
 
-def _units(text: str) -> int:
+def _utf16_length(text: str) -> int:
     """PDFium counts in UTF-16."""
     return len(text.encode("utf-16-le", "surrogatepass")) // 2
 

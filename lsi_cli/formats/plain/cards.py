@@ -1,6 +1,7 @@
 """iCalendar and vCard (RFC 5545 and 6350), whose lines are folded and whose values are escaped."""
 
 import re
+from binascii import a2b_qp
 
 from lsi_cli.formats.content.lined import in_place_of
 from lsi_cli.formats.file.decoding import known_encoding
@@ -11,15 +12,13 @@ _FOLDED = r"(?m)^.*(?:\n[ \t].*)+"
 
 
 def unfolded(file: SourceFile) -> str:
-    """With each value whole on its first line. As many lines stay."""
+    """The file's text with each folded value joined on its first line. Line numbers stay."""
     text = re.sub(_QUOTED, lambda line: _unquoted(file, line), file.text())
     text = re.sub(_FOLDED, lambda line: in_place_of(line[0], re.sub(r"\n.", "", line[0])), text)
     return re.sub(r"\\([nN,;\\])", lambda sign: " " if sign[1] in "nN" else sign[1], text)
 
 
 def _unquoted(file: SourceFile, line: re.Match[str]) -> str:
-    from binascii import a2b_qp
-
     label = re.search(r"(?i)CHARSET=([\w-]+)", line[1])
     declared = known_encoding(label[1]) if label else None
     value = file.decode_part(a2b_qp(line[2].encode(declared or "utf-8", "replace")), declared)

@@ -19,7 +19,7 @@ _TOKEN = (
 )
 
 
-class Value(NamedTuple):
+class JsonValue(NamedTuple):
     path: tuple[str, ...]  # the keys that lead to it
     text: str
     line: int  # from 0
@@ -32,7 +32,8 @@ def is_json(file: SourceFile) -> bool:
 
 
 def read_json(file: SourceFile) -> Iterator[Record]:
-    lined, title = LinedText(), (0, 0)
+    lined = LinedText()
+    title = (0, 0)
     for path, text, line, is_key in json_values(file.text()):
         if is_key and text.isascii() and " " not in text:  # a name for programs, not for people
             continue
@@ -44,8 +45,12 @@ def read_json(file: SourceFile) -> Iterator[Record]:
     yield Record("", str(lined), *title)
 
 
-def json_values(source: str) -> Iterator[Value]:
-    """Keys, strings, numbers and comments. An array adds nothing to a path; each "{" is given."""
+def json_values(source: str) -> Iterator[JsonValue]:
+    """The keys, strings, numbers and comments of JSON, in order.
+
+    In `{"a": [{"b": 1}]}` the path of 1 is ("a", "b"): an array adds nothing to it. Each "{" is
+    yielded too, as a key, so that a caller can tell where an object starts.
+    """
     keys: list[str | None] = []
     path: tuple[str, ...] = ()
     line = 0
@@ -54,19 +59,19 @@ def json_values(source: str) -> Iterator[Value]:
         if kind == "newline":
             line += 1
         elif kind == "string":
-            yield Value(path, _unquoted(token[0]), line)
+            yield JsonValue(path, _unquoted(token[0]), line)
         elif kind == "bare":
             if token[0].rstrip() not in ("true", "false", "null"):
-                yield Value(path, token[0], line)
+                yield JsonValue(path, token[0], line)
         elif kind == "open":
             keys.append(None)
             if token[0] == "{":
-                yield Value(path, "{", line, is_key=True)
+                yield JsonValue(path, "{", line, is_key=True)
         else:
             keys[-1:] = [key := _unquoted(token["string"])] if kind == "colon" else []
             path = tuple(key for key in keys[:DEEPEST] if key is not None)
             if kind == "colon":
-                yield Value(path, key, line, is_key=True)
+                yield JsonValue(path, key, line, is_key=True)
 
 
 def _unquoted(string: str) -> str:

@@ -25,7 +25,7 @@ def is_subtitles(file: SourceFile) -> bool:
 
 
 def read_subtitles(file: SourceFile) -> Iterator[Record]:
-    from html import unescape
+    from html import unescape  # its table of entities is slow to import
 
     text = file.text()
     if text.lstrip().startswith("[Script Info]"):

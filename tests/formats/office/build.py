@@ -79,15 +79,16 @@ def xlsx(sheets, parts=None, related=(), settings=""):
             return f'<c t="inlineStr"><is><t>{value}</t></is></c>'
         return "<c/>" if value is None else f"<c><v>{value}</v></c>"
 
-    own, entries = {}, ""
+    sheet_parts = {}
+    entries = ""
     for number, (name, rows) in enumerate(sheets.items(), 1):
         if not isinstance(rows, str):
             rows = "".join(f"<row>{''.join(map(cell, row))}</row>" for row in rows)
-        own[f"xl/{number}.xml"] = part("worksheet", f"<sheetData>{rows}</sheetData>")
+        sheet_parts[f"xl/{number}.xml"] = part("worksheet", f"<sheetData>{rows}</sheetData>")
         entries += f'<sheet name="{name}" sheetId="9" r:id="r{number}"/>'
-    related = [*(("worksheet", f"/{name}") for name in own), *related]
+    related = [*(("worksheet", f"/{name}") for name in sheet_parts), *related]
     book = part("workbook", f"{settings}<sheets>{entries}</sheets>")
-    return package("xl/workbook.xml", book, related, own | (parts or {}))
+    return package("xl/workbook.xml", book, related, sheet_parts | (parts or {}))
 
 
 def odf(kind, body):

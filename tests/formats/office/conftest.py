@@ -87,7 +87,8 @@ def saved(tmp_path_factory):
     """A folder with document.docx, sheet.xls, locked.odt and so on."""
     if not (program := shutil.which("soffice")):
         pytest.skip("LibreOffice is not installed")
-    folder, profile = tmp_path_factory.mktemp("saved"), tmp_path_factory.mktemp("profile")
+    folder = tmp_path_factory.mktemp("saved")
+    profile = tmp_path_factory.mktemp("profile")
     calls = []
     for source, filters in FILTERS.items():
         (folder / source).write_text(SOURCES[source], "utf-8")

@@ -26,7 +26,8 @@ def counted(data, unit=1):
 
 def word95(stored, pieces=None, charsets=(0,), runs=(), flags=0):
     """`pieces` are the ranges of `stored` that a fast save lists. A run is a range and sprms."""
-    start, width = 512, 2 if flags & 0x1000 else 1
+    start = 512
+    width = 2 if flags & 0x1000 else 1
     stream = bytearray(start) + stored.ljust(512, b"\0")
     length = sum(end - first for first, end in pieces or [(0, len(stored))]) // width
     struct.pack_into(
@@ -175,7 +176,8 @@ def flat_package(parts):
 
 def pdf_with(*contents, listed=(), pinned=()):
     """Each attached file is a name and a text."""
-    objects, entries = "", {}
+    objects = ""
+    entries = {}
     for number, (name, text) in enumerate(dict.fromkeys([*listed, *pinned]), 100):
         objects += f"{number} 0 obj\n<</Length {len(text)}>>\nstream\n{text}\nendstream\nendobj\n"
         entries[name, text] = f"<</Type/Filespec/F({name})/EF<</F {number} 0 R>>>>"

@@ -32,7 +32,8 @@ def damaged(data, rng):
             return data[: number.start()] + rng.choice(EXTREMES) + data[number.end() :]
     changed = bytearray(data)
     for _ in range(rng.randrange(1, 30) if data else 0):
-        at, run = rng.randrange(len(data)), rng.choice([rng.randbytes(1), b"\xff" * 4, bytes(4)])
+        at = rng.randrange(len(data))
+        run = rng.choice([rng.randbytes(1), b"\xff" * 4, bytes(4)])
         changed[at : at + len(run)] = run
     return bytes(changed)
 
@@ -68,11 +69,13 @@ def test_damage_to_what_libreoffice_does_not_save(name):
 
 
 def survives_damage(good, name):
-    rng, outcomes = random.Random(name), set()
+    rng = random.Random(name)
+    outcomes = set()
     ways = [{}, {"named": True}, {"format": "matrix"}] if name.startswith("sheet") else [{}]
     for _ in range(ROUNDS):
         inside = good.startswith(b"PK") and rng.random() < 0.8
-        data, started = (damaged_inside if inside else damaged)(good, rng), time.process_time()
+        data = (damaged_inside if inside else damaged)(good, rng)
+        started = time.process_time()
         try:
             found = records(data, name, **rng.choice(ways))
         except InputError as error:

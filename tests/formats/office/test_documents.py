@@ -118,7 +118,7 @@ def test_docx_shows_an_embedded_body_in_its_place(name, content):
 
 
 @pytest.mark.parametrize(
-    ("own", "expected", "copies"),
+    ("stated", "expected", "copies"),
     [
         ("", "Tide tables", 1),
         ("Microsoft Word - a.doc", "Tide tables", 1),
@@ -127,7 +127,7 @@ def test_docx_shows_an_embedded_body_in_its_place(name, content):
         ("Tides in Node.js", "Tides in Node.js", 2),
     ],
 )
-def test_the_title_is_its_own_or_its_first_heading(own, expected, copies):
+def test_the_title_is_the_stated_one_or_the_first_heading(stated, expected, copies):
     heading = f'<w:p><w:pPr><w:pStyle w:val="berschrift1"/></w:pPr>{run("Tide tables")}</w:p>'
     parts = {
         "word/s.xml": part(
@@ -135,7 +135,7 @@ def test_the_title_is_its_own_or_its_first_heading(own, expected, copies):
         ),
         "docProps/core.xml": part(
             "core",
-            f"<title>{own}</title><modified>1601-01-01T00:00:00Z</modified>"
+            f"<title>{stated}</title><modified>1601-01-01T00:00:00Z</modified>"
             "<created>2019-05-06T07:08:09Z</created>",
         ),
     }
@@ -227,7 +227,8 @@ def test_rtf_that_is_cut_short_gives_what_is_there():
 
 
 def test_alt_text_in_the_old_formats():
-    name, text = ("Picture\0".encode("utf-16-le"), "a gull\0".encode("utf-16-le"))
+    name = "Picture\0".encode("utf-16-le")
+    text = "a gull\0".encode("utf-16-le")
     table = struct.pack("<HIHIHI", 0x0104, 1, 0xC380, len(name), 0xC381, len(text)) + name + text
     shape = struct.pack("<HHI8xHHI", 0x4B2, 0xF00A, 8, 0x33, 0xF00B, len(table)) + table
     assert list(descriptions(b"before" + shape + b"after")) == ["a gull"]

@@ -78,7 +78,8 @@ def test_an_equation_is_no_document_and_a_damaged_object_costs_only_itself():
 
 
 def test_the_limits_of_archives_hold():
-    data, notes = LETTER, []
+    data = LETTER
+    notes = []
     for _ in range(MAX_DEPTH + 1):
         data = holding(data)
     assert list(texts(data, notes=notes).values()) == ["cover"] * (MAX_DEPTH + 1)

@@ -13,9 +13,12 @@ from tests.formats.office import rich
 from tests.formats.office.build import pages, read, records, title
 
 # The text export has the body alone. These are the other words that a person sees.
-NOTES, BOX = "granite footing almanac source", "boxed warning"
-HEADER, FOOTER = "kestrel letterhead", "registered charity"
-COMMENT, ALT_TEXT = "verify totals", "puffin portrait"
+NOTES = "granite footing almanac source"
+BOX = "boxed warning"
+HEADER = "kestrel letterhead"
+FOOTER = "registered charity"
+COMMENT = "verify totals"
+ALT_TEXT = "puffin portrait"
 ALL = (NOTES, BOX, HEADER, FOOTER, COMMENT, ALT_TEXT)
 
 

@@ -181,7 +181,8 @@ def test_a_word_is_joined_past_the_number_of_its_page():
 
 
 def test_japanese_is_joined_where_it_wraps_but_not_after_a_heading():
-    heading, body = "年度安全検査に関する通知", "日本語の文章は途中で改行されます。東\n京大学の研究"
+    heading = "年度安全検査に関する通知"
+    body = "日本語の文章は途中で改行されます。東\n京大学の研究"
     assert rejoined(f"{heading}\n{body}") == heading + "\n" + body.replace("\n", "")
 
 
@@ -189,7 +190,9 @@ def test_hindi_that_chromium_prints(tmp_path):
     fonts = shutil.which("fc-list") and subprocess.check_output(["fc-list", ":lang=hi"])
     if not (browser := shutil.which("chromium")) or not fonts:
         pytest.skip("Chromium, or a font for Hindi, is not installed")
-    text, page, printed = "भारत की राजधानी दिल्ली है", tmp_path / "a.html", tmp_path / "a.pdf"
+    text = "भारत की राजधानी दिल्ली है"
+    page = tmp_path / "a.html"
+    printed = tmp_path / "a.pdf"
     page.write_text(f"<meta charset=utf-8><p>{text}", "utf-8")
     options = ["--headless", "--disable-background-networking", "--no-pdf-header-footer"]
     options += [f"--user-data-dir={tmp_path}", f"--print-to-pdf={printed}"]

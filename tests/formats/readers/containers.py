@@ -6,7 +6,8 @@ import tarfile
 import zipfile
 from email.message import EmailMessage
 
-END, FREE = 0xFFFFFFFE, 0xFFFFFFFF
+END = 0xFFFFFFFE
+FREE = 0xFFFFFFFF
 
 
 def as_bytes(data):
@@ -31,8 +32,10 @@ def tarred(members):
 
 def mail(subject, body, attachments=()):
     message = EmailMessage()
-    message["From"], message["To"] = "Sales <sales@example.org>", "desk@example.org"
-    message["Subject"], message["Date"] = subject, "Tue, 2 Mar 2021 09:30:00 +0100"
+    message["From"] = "Sales <sales@example.org>"
+    message["To"] = "desk@example.org"
+    message["Subject"] = subject
+    message["Date"] = "Tue, 2 Mar 2021 09:30:00 +0100"
     message.set_content(body)
     for name, data in dict(attachments).items():
         message.add_attachment(as_bytes(data), "application", "octet-stream", filename=name)
@@ -42,19 +45,24 @@ def mail(subject, body, attachments=()):
 
 def compound_file(tree):
     """[MS-CFB] with small streams only. A dict is a storage, and bytes are a stream."""
-    entries, small, small_table = [], bytearray(), []
+    entries = []
+    small = bytearray()
+    small_table = []
 
     def chain(table, size, unit):
-        start, count = len(table), -(-size // unit)
+        start = len(table)
+        count = -(-size // unit)
         table += [*range(start + 1, start + count), END][:count]
         return start if count else END
 
     def add(name, value):
         entries.append(entry := {"name": name, "next": FREE, "child": FREE, "start": 0, "size": 0})
-        number, entry["kind"] = len(entries) - 1, 1 if isinstance(value, dict) else 2
+        number = len(entries) - 1
+        entry["kind"] = 1 if isinstance(value, dict) else 2
         if isinstance(value, dict):
             for child in [add(*item) for item in value.items()]:
-                entries[child]["next"], entry["child"] = entry["child"], child
+                entries[child]["next"] = entry["child"]
+                entry["child"] = child
         else:
             entry |= {"start": chain(small_table, len(value), 64), "size": len(value)}
             small.extend(value + bytes(-len(value) % 64))

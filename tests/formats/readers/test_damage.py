@@ -63,7 +63,8 @@ def damaged(data, rng):
 
 @pytest.mark.parametrize("name", GOOD)
 def test_damage(name):
-    rng, good = random.Random(name), as_bytes(GOOD[name])
+    rng = random.Random(name)
+    good = as_bytes(GOOD[name])
     assert content(name, good).records
     for _ in range(TRIALS):
         data = damaged(good, rng)

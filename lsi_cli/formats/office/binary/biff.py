@@ -5,9 +5,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 BOF_KINDS = {0x009: 2, 0x209: 3, 0x409: 4, 0x809: 5}  # the record that starts a substream
-EOF, _CONTINUE = 0x0A, 0x3C
+EOF = 0x0A
+_CONTINUE = 0x3C
 _BIFF8 = 0x600  # in the last of those records; before it, the same record meant BIFF5
-_WIDE, _HAS_PHONETICS, _HAS_RUNS = 0x1, 0x4, 0x8  # flags of a string
+
+# The flags of a string (XLUnicodeRichExtendedString): fHighByte, fExtSt and fRichSt.
+_WIDE = 0x1
+_HAS_PHONETICS = 0x4
+_HAS_RUNS = 0x8
 
 
 class BiffRecord(NamedTuple):
@@ -18,36 +23,41 @@ class BiffRecord(NamedTuple):
 
 
 def biff_version(stream: bytes) -> int:
-    """2, 3, 4, 5 or 8."""
+    """The version of BIFF, the Binary Interchange File Format: 2, 3, 4, 5 or 8."""
     kind, _, version = struct.unpack_from("<3H", stream)
     return 8 if BOF_KINDS[kind] == 5 and version >= _BIFF8 else BOF_KINDS[kind]
 
 
 def records(stream: bytes, position: int) -> Iterator[BiffRecord]:
-    """All from `position` on."""
-    header, last = struct.Struct("<HH").unpack_from, len(stream) - 4
+    """The records from `position` on, each with the data of its Continue records."""
+    header = struct.Struct("<HH").unpack_from
+    last = len(stream) - 4
     while position <= last:
         kind, size = header(stream, position)
         position += 4 + size
-        data, continued = stream[position - size : position], []
+        data = stream[position - size : position]
+        continued = []
         while position <= last and (following := header(stream, position))[0] == _CONTINUE:
             position += 4 + following[1]
             continued.append(stream[position - following[1] : position])
         yield BiffRecord(kind, data, continued, position)
 
 
-class Strings:
+class BiffStringReader:
     """Reads strings from a record and its continuations. `codec` is None for BIFF8's Unicode."""
 
     def __init__(self, record: BiffRecord, position: int, codec: str | None) -> None:
-        self._data, self._position = record.data, position
-        self._continued, self._codec = record.continued[::-1], codec
+        self._data = record.data
+        self._position = position
+        self._continued = record.continued[::-1]
+        self._codec = codec
 
     @property
     def at_end(self) -> bool:
         return self._position >= len(self._data) and not self._continued
 
     def read(self, length_bytes: int = 2) -> str:
+        """The next string, whose length is stored before it in `length_bytes` bytes."""
         length = self._number(length_bytes)
         if self._codec:
             return self._take(length).decode(self._codec, "replace")
@@ -73,7 +83,8 @@ class Strings:
             wide += piece if width == 2 else piece.decode("latin-1").encode("utf-16-le")
             if length <= 0 or not self._continued:
                 return wide.decode("utf-16-le", "replace")
-            self._data, self._position = self._continued.pop(), 0
+            self._data = self._continued.pop()
+            self._position = 0
             flags = self._number(1)
 
     def _number(self, size: int) -> int:

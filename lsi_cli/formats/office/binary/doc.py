@@ -13,7 +13,7 @@ from lsi_cli.formats.office.binary.doc_layout import DocLayout
 from lsi_cli.formats.office.binary.doc_text import (
     HEADING_END,
     STRUCTURE,
-    Run,
+    TextRun,
     font_codec,
     runs_of,
     stories,
@@ -30,7 +30,9 @@ _CONTROLS_AS_LINE_ENDS = bytes.maketrans(bytes(range(32)), b"\n" * 32)
 
 
 def read_doc(file: SourceFile) -> Iterator[Record]:
-    storage, losses, flow = CompoundFile(file.data()), Losses(file, "DOC"), Flow()
+    storage = CompoundFile(file.data())
+    losses = Losses(file, "DOC")
+    flow = Flow()
     layout = DocLayout(storage.read("WordDocument"))
     if layout.is_encrypted:
         raise UnreadableError(file.path, "locked DOC")
@@ -57,9 +59,13 @@ def read_doc(file: SourceFile) -> Iterator[Record]:
 
 
 def _old_codec(
-    file: SourceFile, layout: DocLayout, formatting: Formatting, runs: list[Run], declared: str
+    file: SourceFile, layout: DocLayout, formatting: Formatting, runs: list[TextRun], declared: str
 ) -> str:
-    """For the text of Word 6 and 95 in fonts that claim to be Western, as many others did."""
+    """The codec for the text of Word 6 and 95 whose font names no code page.
+
+    Fonts of other scripts often claimed to be Western, so the codec is guessed from the bytes.
+    `declared` is the codec in the summary information.
+    """
     if file.settings.encoding != "auto":
         return file.settings.encoding
     if layout.is_from_old_mac:
@@ -79,6 +85,11 @@ def _old_codec(
 
 
 def _add_story(story: str, flow: Flow) -> None:
+    """Add the paragraphs of one story, such as the body or the footnotes, to `flow`.
+
+    A field is stored as: begin mark, code, separator, result, end mark. Its result is text; its
+    code gives at most a link's target or the base text of ruby.
+    """
     codes: list[list[str]] = []  # of the fields whose results are still to come
     is_code: list[bool] = []  # for each open field
     for piece in STRUCTURE.split(paired(story)):

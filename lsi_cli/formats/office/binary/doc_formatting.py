@@ -32,10 +32,14 @@ _OLD_OPERAND_SIZES = {
     **dict.fromkeys([73, 95], 3),
     70: 4,
 }
-SUPERSCRIPT = 1  # a position
-_AS_STYLE, _AGAINST_STYLE = 0x80, 0x81  # operands of a switch, besides off and on
+SUPERSCRIPT = 1  # a value of the "position" property
+# The values of a ToggleOperand besides 0 (off) and 1 (on).
+_AS_STYLE = 0x80
+_AGAINST_STYLE = 0x81
+
 _HEADING_STYLES = {*range(1, 10), 62}  # the fixed numbers of Heading 1 to 9, and of Title
-_PARAGRAPH_STYLE, _CHARACTER_STYLE = 1, 2
+_PARAGRAPH_STYLE = 1
+_CHARACTER_STYLE = 2
 
 
 class Style(NamedTuple):
@@ -45,7 +49,7 @@ class Style(NamedTuple):
 
 
 class Span(NamedTuple):
-    """In bytes of the stream."""
+    """A range of bytes in the stream, and the formatting of the text there."""
 
     start: int
     end: int
@@ -81,15 +85,18 @@ class Formatting:
         return self.styles.get(properties.get("style", -1), Style())
 
     def is_unseen(self, run: Properties, paragraph: Style) -> bool:
+        """Whether a run is hidden text, or a deletion among tracked changes."""
         by_styles = paragraph.is_hidden != self.style(run).is_hidden  # one undoes the other
-        return bool(run.get("deleted", 0) & 1) or _switched(run, "hidden", by_styles)
+        return bool(run.get("deleted", 0) & 1) or _toggle_is_on(run, "hidden", by_styles)
 
     def _paragraph_style(self, data: bytes) -> int:
         start = 1 if self._layout.is_old or data[:1] != b"\0" else 2  # after its length
         return int.from_bytes(data[start : start + 2], "little")
 
     def _properties(self, data: bytes) -> Properties:
-        is_old, properties, position = self._layout.is_old, {}, 0
+        is_old = self._layout.is_old
+        properties = {}
+        position = 0
         names, code_size = (_OLD_NAMES, 1) if is_old else (_NAMES, 2)
         while position + code_size < len(data):
             code = int.from_bytes(data[position : position + code_size], "little")
@@ -103,31 +110,35 @@ class Formatting:
 
     def _read_styles(self, data: bytes) -> None:
         header_size, count, fixed_size = struct.unpack_from("<3H", data)
-        position, defined = 2 + header_size, {}
+        position = 2 + header_size
+        defined = {}
         for number in range(count):
             size = int.from_bytes(data[position : position + 2], "little")
             if size >= fixed_size > 4 and position + 2 + size <= len(data):
                 defined[number] = data[position + 2 : position + 2 + size]
             position += 2 + size + size % 2
 
-        def resolved(number: int) -> Style:
+        def resolve_style(number: int) -> Style:
             if number in defined:
-                definition = defined.pop(number)  # so that a ring of styles ends
+                definition = defined.pop(number)  # so that styles based on each other cannot loop
                 identity, kind = struct.unpack_from("<HH", definition)
-                base = resolved(kind >> 4)
+                base = resolve_style(kind >> 4)
                 properties = self._style_properties(definition, fixed_size, kind & 0xF)
                 self.styles[number] = Style(
                     identity & 0xFFF in _HEADING_STYLES,
-                    _switched(properties, "hidden", base.is_hidden),
+                    _toggle_is_on(properties, "hidden", base.is_hidden),
                     properties.get("font", base.font),
                 )
             return self.styles.get(number, Style())
 
         for number in list(defined):
-            resolved(number)
+            resolve_style(number)
 
     def _style_properties(self, definition: bytes, position: int, kind: int) -> Properties:
-        """They follow its name and, in a paragraph's style, the properties of the paragraph."""
+        """The character properties in a style's definition.
+
+        They follow its name and, in a paragraph's style, the properties of the paragraph.
+        """
         width = 1 if self._layout.is_old else 2
         position += width * (2 + int.from_bytes(definition[position : position + width], "little"))
         group = b""
@@ -138,13 +149,14 @@ class Formatting:
         return self._properties(group)
 
 
-def _switched(properties: Properties, name: str, by_style: bool) -> bool:
+def _toggle_is_on(properties: Properties, name: str, by_style: bool) -> bool:
     operand = properties.get(name, _AS_STYLE)
     return {_AS_STYLE: by_style, _AGAINST_STYLE: not by_style}.get(operand, bool(operand))
 
 
 def _font_codecs(table: bytes) -> Iterator[tuple[int, str]]:
-    position, number = 2, 0
+    position = 2
+    number = 0
     while position + 5 <= len(table):
         if (charset := table[position + 4]) and charset in CHARSETS:
             yield number, codec_of(CHARSETS[charset])

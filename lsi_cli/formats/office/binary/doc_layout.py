@@ -9,28 +9,40 @@ from itertools import pairwise
 from typing import NamedTuple
 
 # The numbers of structures in the file information block.
-STYLES, CHARACTER_PAGES, PARAGRAPH_PAGES, FONTS, _PIECES = 1, 12, 13, 15, 33
+STYLES = 1
+CHARACTER_PAGES = 12
+PARAGRAPH_PAGES = 13
+FONTS = 15
+_PIECE_TABLE = 33
 
-_FAST_SAVED, _ENCRYPTED, _SECOND_TABLE, _WIDE = 0x0004, 0x0100, 0x0200, 0x1000  # its flags
+# The flags of that block (FibBase): fComplex, fEncrypted, fWhichTblStm and fExtChar.
+_FAST_SAVED = 0x0004
+_ENCRYPTED = 0x0100
+_SECOND_TABLE = 0x0200
+_WIDE = 0x1000
+
 _WORD_95 = 105  # the last version of the block without a table stream
-_OLD_TEXT_RANGE, _OLD_CHARSET, _ON_A_MAC = 0x18, 0x14, 0x100
+_OLD_TEXT_RANGE = 0x18
+_OLD_CHARSET = 0x14
+_ON_A_MAC = 0x100
 _STORIES = 8
 _ONE_BYTE_EACH = 1 << 30  # in a piece's offset
 _PAGE_SIZE = 512
 
 
 class _Version(NamedTuple):
-    story_lengths: int  # an offset in the block
-    locations: int  # likewise
-    page_number: str  # as `struct` writes it
-    paragraph_entry: int  # bytes
+    story_lengths: int  # the offset of ccpText in the file information block
+    locations: int  # the offset there of the structures' (start, size) pairs
+    page_number: str  # the `struct` format of a formatting page's number
+    paragraph_entry: int  # the bytes of a paragraph's entry in such a page
 
 
-_OLD, _NEW = _Version(0x34, 0x58, "H", 7), _Version(0x4C, 0x9A, "I", 13)
+_OLD = _Version(0x34, 0x58, "H", 7)
+_NEW = _Version(0x4C, 0x9A, "I", 13)
 
 
-class Piece(NamedTuple):
-    """A stretch of text, in bytes of the stream."""
+class TextPiece(NamedTuple):
+    """An entry of the piece table: a range of bytes in the stream that holds text."""
 
     start: int
     end: int
@@ -38,6 +50,8 @@ class Piece(NamedTuple):
 
 
 class DocLayout:
+    """The file information block (FIB) of a WordDocument stream. `is_old` means Word 6 or 95."""
+
     def __init__(self, stream: bytes) -> None:
         number, self._flags = struct.unpack_from("<2xH6xH", stream)
         self.stream = stream
@@ -62,17 +76,19 @@ class DocLayout:
         return struct.unpack_from(f"<{_STORIES}I", self.stream, self._version.story_lengths)
 
     def structure(self, number: int) -> bytes:
+        """The bytes of a structure in the table stream, such as `STYLES` or `FONTS`."""
         start, size = struct.unpack_from("<II", self.stream, self._version.locations + 8 * number)
         return self.table[start : start + size]
 
-    def pieces(self) -> Iterator[Piece]:
+    def pieces(self) -> Iterator[TextPiece]:
         """In the order of the text. A fast save only appends, and leaves deleted text in place."""
         old_width = 2 if self._flags & _WIDE else 1
         if self.is_old and not self._flags & _FAST_SAVED:
             start, end = struct.unpack_from("<II", self.stream, _OLD_TEXT_RANGE)
-            yield Piece(start, min(end, len(self.stream)), old_width)
+            yield TextPiece(start, min(end, len(self.stream)), old_width)
             return
-        data, position = self.structure(_PIECES), 0
+        data = self.structure(_PIECE_TABLE)
+        position = 0
         while data[position] == 1:  # formatting of whole pieces comes first
             position += 3 + int.from_bytes(data[position + 1 : position + 3], "little")
         count = (int.from_bytes(data[position + 1 : position + 5], "little") - 4) // 12
@@ -81,15 +97,17 @@ class DocLayout:
             (start,) = struct.unpack_from("<2xI", data, position + 9 + 4 * count + 8 * number)
             width = old_width if self.is_old else 2
             if start & _ONE_BYTE_EACH:
-                start, width = (start ^ _ONE_BYTE_EACH) // 2, 1
+                start = (start ^ _ONE_BYTE_EACH) // 2
+                width = 1
             end = start + (last - first) * width
             if not start <= end <= len(self.stream) or last > len(self.stream):
                 raise ValueError("a piece lies outside the stream")
-            yield Piece(start, end, width)
+            yield TextPiece(start, end, width)
 
     def runs(self, structure: int) -> Iterator[tuple[int, int, bytes]]:
         """The start and end of each run or paragraph, and the bytes from its formatting on."""
-        data, layout = self.structure(structure), self._version.page_number
+        data = self.structure(structure)
+        layout = self._version.page_number
         entry_size = self._version.paragraph_entry if structure == PARAGRAPH_PAGES else 1
         count = (len(data) - 4) // (4 + struct.calcsize(layout))
         for number in (

@@ -17,14 +17,14 @@ from lsi_cli.formats.office.binary.doc_formatting import (
     Span,
     Style,
 )
-from lsi_cli.formats.office.binary.doc_layout import DocLayout, Piece
+from lsi_cli.formats.office.binary.doc_layout import DocLayout, TextPiece
 from lsi_cli.formats.office.flow import RAISED
 
 HEADING_END = "\x1d"  # ours, in place of a heading's paragraph mark
 STRUCTURE = re.compile("([\x07\x0c\r\x13-\x15\x1d])")  # ends of paragraphs, and marks of fields
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     """Characters that are formatted alike, within one paragraph."""
 
     data: bytes
@@ -33,9 +33,10 @@ class Run(NamedTuple):
     style: Style  # of its paragraph
 
 
-def runs_of(layout: DocLayout, formatting: Formatting) -> list[Run]:
+def runs_of(layout: DocLayout, formatting: Formatting) -> list[TextRun]:
     """All the text, in order."""
-    runs, style = [], Style()
+    runs = []
+    style = Style()
     run_ends = [span.end for span in formatting.runs]
     paragraph_ends = [span.end for span in formatting.paragraphs]
     # Backwards, since a paragraph's style is that of its mark, which may lie in a later piece.
@@ -48,12 +49,18 @@ def runs_of(layout: DocLayout, formatting: Formatting) -> list[Run]:
         for end, start in pairwise(sorted({piece.start, *edges}, reverse=True)):
             data = layout.stream[start:end]
             if data[-piece.width :].rstrip(b"\0") in (b"\r", b"\x07", b"\x0c"):
-                style = formatting.style(_at(formatting.paragraphs, paragraph_ends, end - 1))
-            runs.append(Run(data, piece.width, _at(formatting.runs, run_ends, start), style))
+                style = formatting.style(
+                    _properties_at(formatting.paragraphs, paragraph_ends, end - 1)
+                )
+            runs.append(
+                TextRun(data, piece.width, _properties_at(formatting.runs, run_ends, start), style)
+            )
     return runs[::-1]
 
 
-def stories(layout: DocLayout, formatting: Formatting, runs: list[Run], codec: str) -> list[str]:
+def stories(
+    layout: DocLayout, formatting: Formatting, runs: list[TextRun], codec: str
+) -> list[str]:
     """The body and the other stories, with NUL for each character that is not shown.
 
     `codec` is for the text of Word 6 and 95 whose font does not name one.
@@ -78,30 +85,31 @@ def stories(layout: DocLayout, formatting: Formatting, runs: list[Run], codec: s
     return ["".join(whole[start:end]) for start, end in pairwise(accumulate(lengths, initial=0))]
 
 
-def font_codec(run: Run, formatting: Formatting) -> str | None:
+def font_codec(run: TextRun, formatting: Formatting) -> str | None:
     return formatting.codecs.get(run.properties.get("font", run.style.font))
 
 
-def _edges(spans: list[Span], ends: list[int], piece: Piece) -> Iterator[int]:
+def _edges(spans: list[Span], ends: list[int], piece: TextPiece) -> Iterator[int]:
+    """The starts and ends of spans that fall inside the piece. `ends` has the end of each span."""
     for span in spans[bisect_right(ends, piece.start) : bisect_right(ends, piece.end) + 1]:
         yield from (edge for edge in (span.start, span.end) if piece.start < edge < piece.end)
 
 
-def _at(spans: list[Span], ends: list[int], position: int) -> Properties:
+def _properties_at(spans: list[Span], ends: list[int], position: int) -> Properties:
     number = bisect_right(ends, position)
     return (
         spans[number].properties if number < len(spans) and spans[number].start <= position else {}
     )
 
 
-def _characters(run: Run) -> str:
-    """A pair of surrogates stays two."""
+def _characters(run: TextRun) -> str:
+    """The text of a run of Word 97. A surrogate pair stays two characters, as Word counts it."""
     if run.width == 1:
         return run.data.decode("cp1252", "replace")
     return "".join(map(chr, struct.unpack(f"<{len(run.data) // 2}H", run.data)))
 
 
-def _old_characters(run: Run, codec: str) -> str:
+def _old_characters(run: TextRun, codec: str) -> str:
     """East Asian Word 95 gives each character two bytes, which hold its code in the code page."""
     if run.width == 1:
         return run.data.decode(codec, "replace").rjust(len(run.data), "\0")

@@ -14,8 +14,17 @@ from lsi_cli.formats.office.binary.ole_writer import Storage, compound_bytes
 from lsi_cli.formats.office.containers import open_storage
 
 _SUMMARY = "\x05SummaryInformation"
-_CODE_PAGE, _TITLE, _AUTHOR, _CREATED, _SAVED = 1, 2, 4, 12, 13  # its properties ([MS-OLEPS])
-_STORAGE, _STREAM = 1, 2  # types of entry
+# The ids of the properties in that stream ([MS-OLEPS]).
+_CODE_PAGE = 1
+_TITLE = 2
+_AUTHOR = 4
+_CREATED = 12
+_SAVED = 13
+
+# The types of a directory entry ([MS-CFB]).
+_STORAGE = 1
+_STREAM = 2
+
 _WIDE_TEXT = b"\x1f"  # the type VT_LPWSTR
 _EPOCH = datetime(1601, 1, 1, tzinfo=UTC)
 _CODECS = {
@@ -31,8 +40,10 @@ _CODECS = {
 }
 # A shape's record, and the head of its table of properties ([MS-ODRAW] 2.2.40 and 2.2.9).
 _SHAPE = re.compile(rb"\x0a\xf0\x08\0\0\0.{8}(..)\x0b\xf0(.{4})", re.S)
-_IS_COMPLEX, _PROPERTY_ID = 0x8000, 0x3FFF
-_WORD_ART, _ALT_TEXT = 0x00C0, 0x0381
+_IS_COMPLEX = 0x8000
+_PROPERTY_ID = 0x3FFF
+_WORD_ART = 0x00C0
+_ALT_TEXT = 0x0381
 
 
 def codec_of(code_page: int) -> str:
@@ -46,8 +57,11 @@ def codec_of(code_page: int) -> str:
 
 
 class CompoundFile:
+    """A file system inside a file: its "storages" are folders, and its "streams" files."""
+
     def __init__(self, data: bytes) -> None:
-        self._size, self._storage = len(data), open_storage(io.BytesIO(data))
+        self._size = len(data)
+        self._storage = open_storage(io.BytesIO(data))
         self._summary: dict[int, memoryview] = {}
         with suppress(Exception):  # the text does not depend on it
             self._summary = _property_set(self.read(_SUMMARY))
@@ -62,11 +76,11 @@ class CompoundFile:
         return bytes(self._storage.openstream(name).read())
 
     def streams(self) -> list[str]:
-        """The names of those at the top."""
+        """The names of the streams in the root storage."""
         return [entry.name for entry in self._storage.root.kids if entry.entry_type == _STREAM]
 
     def storages(self, parent: str = "") -> list[str]:
-        """The paths of those at the top, or in a storage that is."""
+        """The paths of the storages directly inside `parent`, by default the root."""
         kids = self._entry(parent).kids if not parent or parent in self else []
         prefix = f"{parent}/" if parent else ""
         return [prefix + entry.name for entry in kids if entry.entry_type == _STORAGE]
@@ -99,11 +113,12 @@ class CompoundFile:
         return entry
 
     def _number(self, id: int, size: int) -> int:
-        """A value starts with four bytes for its type."""
+        """An integer property of the summary. It follows four bytes that give its type."""
         return int.from_bytes(self._summary.get(id, b"")[4 : 4 + size], "little")
 
     def _text(self, id: int) -> str:
-        value, length = self._summary.get(id, b""), self._number(id, size=4)
+        value = self._summary.get(id, b"")
+        length = self._number(id, size=4)
         codec, size = ("utf-16-le", 2 * length) if value[:1] == _WIDE_TEXT else (self.codec, length)
         return str(value[8 : 8 + size], codec, "replace").partition("\0")[0]
 
@@ -115,7 +130,10 @@ class CompoundFile:
 
 
 def _property_set(stream: bytes) -> dict[int, memoryview]:
-    """The bytes from each value on. olefile's own reader can loop for hours on a damaged one."""
+    """For each property's id, the bytes from the start of its value on.
+
+    olefile's reader is not used, since it can loop for hours on a damaged property set.
+    """
     section = memoryview(stream)[struct.unpack_from("<44xI", stream)[0] :]
     (count,) = struct.unpack_from("<4xI", section)
     return {id: section[at:] for id, at in struct.iter_unpack("<II", section[8 : 8 + 8 * count])}

@@ -5,10 +5,17 @@ from dataclasses import dataclass, field
 
 from lsi_cli.formats.office.containers import OLE
 
-_SECTOR, _MINI_SECTOR = 4096, 64  # bytes; a stream of less than a sector lies in mini sectors
-_TABLE_SECTOR, _END, _NONE = 0xFFFFFFFD, 0xFFFFFFFE, 0xFFFFFFFF
-_MOST_TABLE_SECTORS = 109  # that the header lists, which is enough for 450 MB
-_STORAGE, _STREAM, _ROOT, _BLACK = 1, 2, 5, 1
+# Sizes in bytes. A stream that is smaller than a sector is stored in mini sectors.
+_SECTOR = 4096
+_MINI_SECTOR = 64
+_FAT_SECTOR = 0xFFFFFFFD
+_END_OF_CHAIN = 0xFFFFFFFE
+_NONE = 0xFFFFFFFF
+_MAX_FAT_SECTORS = 109  # that the header lists, which is enough for 450 MB
+_STORAGE = 1
+_STREAM = 2
+_ROOT = 5
+_BLACK = 1  # directory entries form a red-black tree, which may be all black
 
 
 @dataclass
@@ -24,15 +31,17 @@ class _Sectors:
     table: list[int] = field(default_factory=list)  # for each sector, the next of its stream
 
     def add(self, stream: bytes) -> int:
-        """The number of its first sector."""
-        first, count = len(self.table), -(-len(stream) // self.size)
-        self.table += [*range(first + 1, first + count), _END][:count]
+        """Append a stream, and return the number of its first sector."""
+        first = len(self.table)
+        count = -(-len(stream) // self.size)
+        self.table += [*range(first + 1, first + count), _END_OF_CHAIN][:count]
         self.data += stream + bytes(-len(stream) % self.size)
-        return first if count else _END
+        return first if count else _END_OF_CHAIN
 
 
 def compound_bytes(root: Storage) -> bytes:
-    sectors, mini = _Sectors(_SECTOR), _Sectors(_MINI_SECTOR)
+    sectors = _Sectors(_SECTOR)
+    mini = _Sectors(_MINI_SECTOR)
     entries = [b""]  # the root's comes first, and is known last
 
     def add_tree(children: list[tuple[str, Storage | bytes]]) -> int:
@@ -53,21 +62,23 @@ def compound_bytes(root: Storage) -> bytes:
     links = _NONE, _NONE, add_tree(_sorted(root))
     start = sectors.add(bytes(mini.data))
     entries[0] = _entry("Root Entry", _ROOT, links, root.class_id, start, len(mini.data))
-    directory, mini_table = b"".join(entries), _numbers(mini.table)
-    directory_start, mini_table_start = sectors.add(directory), sectors.add(mini_table)
+    directory = b"".join(entries)
+    mini_table = _numbers(mini.table)
+    directory_start = sectors.add(directory)
+    mini_table_start = sectors.add(mini_table)
 
     used = len(sectors.table)
     table_sectors = range(used, used + -(-used // (_SECTOR // 4 - 1)))  # they list themselves too
-    if len(table_sectors) > _MOST_TABLE_SECTORS:
+    if len(table_sectors) > _MAX_FAT_SECTORS:
         raise ValueError("too large a storage")
     header = OLE + struct.pack(
         "<16x5H6x9I",
         *(0x3E, 4, 0xFFFE, 12, 6),  # the version, the byte order and the sizes of sectors
         *(-(-len(directory) // _SECTOR), len(table_sectors), directory_start, 0, _SECTOR),
-        *(mini_table_start, len(mini_table) // _SECTOR, _END, 0),
+        *(mini_table_start, len(mini_table) // _SECTOR, _END_OF_CHAIN, 0),
     )
-    header += _numbers(list(table_sectors))[: 4 * _MOST_TABLE_SECTORS]
-    table = _numbers(sectors.table + [_TABLE_SECTOR] * len(table_sectors))
+    header += _numbers(list(table_sectors))[: 4 * _MAX_FAT_SECTORS]
+    table = _numbers(sectors.table + [_FAT_SECTOR] * len(table_sectors))
     return b"".join([header.ljust(_SECTOR, b"\0"), sectors.data, table])
 
 
@@ -84,6 +95,6 @@ def _entry(
 
 
 def _numbers(table: list[int]) -> bytes:
-    """Filled up to whole sectors."""
+    """An allocation table as 32-bit numbers, padded to whole sectors."""
     filled = table + [_NONE] * (-len(table) % (_SECTOR // 4))
     return struct.pack(f"<{len(filled)}I", *filled)

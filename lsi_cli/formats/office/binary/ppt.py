@@ -18,19 +18,35 @@ from lsi_cli.formats.office.flow import GAP, Flow, paired
 from lsi_cli.formats.office.passwords import unlocked
 
 # Types of record.
-_DOCUMENT, _SLIDE_ATOM, _LIST, _LIST_ENTRY = 1000, 1007, 4080, 1011
+_DOCUMENT = 1000
+_SLIDE_ATOM = 1007
+_SLIDE_LIST = 4080
+_SLIDE_PERSIST_ATOM = 1011
 _SLIDES, _MASTERS, _NOTES = range(3)  # the instances of a list
-_SHAPE, _TEXT_BOX, _DRAWING = 0xF004, 0xF00D, 1036
+_SHAPE = 0xF004
+_TEXT_BOX = 0xF00D
+_DRAWING = 1036
 _PLACEHOLDERS = (3011, 3037, 1056)  # the last two were added with PowerPoint 2007
-_TEXT_HEADER, _WIDE_TEXT, _NARROW_TEXT, _STRING = 3999, 4000, 4008, 4026
-_FIELDS = (4056, 4087, 4088, 4089, 4090, 4117)  # number, dates and margins, each stored as "*"
-_MARGINS, _MARGIN_FLAGS, _COMMENT = 4057, 4058, 12000
-_OBJECTS, _HYPERLINK, _EMBEDDING, _OBJECT = 1033, 4055, 4044, 4035
+_TEXT_HEADER = 3999
+_WIDE_TEXT = 4000
+_NARROW_TEXT = 4008
+_STRING = 4026
+_FIELDS = (4056, 4087, 4088, 4089, 4090, 4117)  # number, dates, header, footer: each a "*"
+_HEADERS_FOOTERS = 4057
+_HEADERS_FOOTERS_ATOM = 4058
+_COMMENT = 12000
+_OBJECTS = 1033
+_HYPERLINK = 4055
+_EMBEDDING = 4044
+_OBJECT = 4035
 
-_TITLES, _FREE_TEXT = (0, 6), 4  # kinds of text
+# Kinds of text (TextTypeEnum).
+_TITLES = (0, 6)
+_FREE_TEXT = 4
+
 _SHOWS_MASTER = 0x1  # a flag of a slide
-_OF_SLIDES = 3  # the instance of the margins that are not those of the notes
-_MARGIN_SWITCHES = {0: 0x04, 1: 0x10, 2: 0x20}  # a typed date, the header and the footer
+_OF_SLIDES = 3  # the instance of the headers and footers of slides, not of notes
+_HEADER_FOOTER_FLAGS = {0: 0x04, 1: 0x10, 2: 0x20}  # a typed date, the header and the footer
 _DUAL = "PP97_DUALSTORAGE"  # where a file for PowerPoint 95 and 97 has the newer form
 
 
@@ -42,12 +58,13 @@ class _Entry(NamedTuple):
 
 
 def read_ppt(file: SourceFile) -> Iterator[Record]:
-    storage, losses = CompoundFile(file.data()), Losses(file, "PPT")
+    storage = CompoundFile(file.data())
+    losses = Losses(file, "PPT")
     presentation = _open(file, storage)
     if presentation.is_encrypted:
         storage = CompoundFile(unlocked(file, "PPT"))
         presentation = _open(file, storage)
-    reader = _Reader(presentation, losses)
+    reader = _PptReader(presentation, losses)
     slides = [reader.slide(entry) for entry in reader.lists[_SLIDES].values()]
     text = PAGE_BREAK.join(slide.text() for slide in slides)
     record = storage.properties().record(text, slides[0].heading if slides else "")
@@ -63,24 +80,25 @@ def _open(file: SourceFile, storage: CompoundFile) -> Presentation:
     return Presentation(*streams)
 
 
-class _Reader:
+class _PptReader:
     def __init__(self, presentation: Presentation, losses: Losses) -> None:
-        self.presentation, self.losses = presentation, losses
+        self.presentation = presentation
+        self.losses = losses
         self.document = presentation.document
         if self.document.kind != _DOCUMENT:
             raise ValueError("no document")
         # For each kind of list, its entries by the ids that slides refer to them by.
         self.lists: dict[int, dict[int, _Entry]] = {_SLIDES: {}, _MASTERS: {}, _NOTES: {}}
-        for listing in self.document.children(_LIST):
+        for listing in self.document.children(_SLIDE_LIST):
             entry = _Entry(0, [])
             for record in listing.children():
-                if record.kind == _LIST_ENTRY:
+                if record.kind == _SLIDE_PERSIST_ATOM:
                     entry = _Entry(record.number(0), [])
                     key = entry.record_id if listing.instance == _SLIDES else record.number(12)
                     self.lists.get(listing.instance, {})[key] = entry
                 else:
                     entry.outline.append(record)
-        margins = self.document.children(_MARGINS)
+        margins = self.document.children(_HEADERS_FOOTERS)
         self.margins = [record for record in margins if record.instance == _OF_SLIDES]
 
     def slide(self, entry: _Entry) -> Flow:
@@ -91,8 +109,8 @@ class _Reader:
             atom = next(slide.children(_SLIDE_ATOM))
             _add_shapes(slide, flow)
             with flow.aside():
-                for margins in list(slide.children(_MARGINS)) or self.margins:
-                    flow.add_lines("\n".join(_margin_texts(margins)))
+                for margins in list(slide.children(_HEADERS_FOOTERS)) or self.margins:
+                    flow.add_lines("\n".join(_header_footer_texts(margins)))
                 if notes := self.lists[_NOTES].pop(atom.number(16), None):
                     _add_texts(notes.outline, flow)
                     _add_shapes(self.presentation[notes.record_id], flow)
@@ -106,7 +124,8 @@ class _Reader:
 
     def links(self) -> Iterator[str]:
         for link in self._external(_HYPERLINK):
-            target, fragment = _string(link, instance=1), _string(link, instance=3)
+            target = _string(link, instance=1)
+            fragment = _string(link, instance=3)
             yield f"{target}#{fragment}" if fragment and "#" not in target else target
 
     def objects(self, limit: int) -> Iterator[Loader]:
@@ -130,7 +149,7 @@ class _Reader:
 
 
 def _add_shapes(page: PptRecord, flow: Flow, is_master: bool = False) -> None:
-    """A master's placeholders have only prompts, which no slide shows."""
+    """Add the text of a page's shapes. A master's placeholders are prompts, and are left out."""
     for drawing in page.children(_DRAWING):
         for shape in drawing.find(_SHAPE):
             is_placeholder = any(shape.find(*_PLACEHOLDERS)) or any(
@@ -144,7 +163,11 @@ def _add_shapes(page: PptRecord, flow: Flow, is_master: bool = False) -> None:
 
 
 def _add_texts(records: Iterable[PptRecord], flow: Flow) -> None:
-    """Each text is a header, its characters, and then what is said of those."""
+    """Add the texts among `records` to `flow`.
+
+    Each text is a TextHeaderAtom, then a record with its characters, then records that mark fields
+    in those characters.
+    """
     texts: list[tuple[int, list[str]]] = []
     for record in records:
         if record.kind == _TEXT_HEADER:
@@ -162,9 +185,11 @@ def _add_texts(records: Iterable[PptRecord], flow: Flow) -> None:
             flow.end_paragraph(is_heading=kind in _TITLES)
 
 
-def _margin_texts(margins: PptRecord) -> Iterator[str]:
-    flags = next((atom.number(2, size=2) for atom in margins.children(_MARGIN_FLAGS)), 0)
-    return (_string(margins, instance) for instance, on in _MARGIN_SWITCHES.items() if flags & on)
+def _header_footer_texts(margins: PptRecord) -> Iterator[str]:
+    flags = next((atom.number(2, size=2) for atom in margins.children(_HEADERS_FOOTERS_ATOM)), 0)
+    return (
+        _string(margins, instance) for instance, on in _HEADER_FOOTER_FLAGS.items() if flags & on
+    )
 
 
 def _string(container: PptRecord, instance: int) -> str:

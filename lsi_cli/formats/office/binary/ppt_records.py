@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 _HEADER = struct.Struct("<HHI")
 _CONTAINER = 0xF  # the version of a record that holds records
-_USER_EDIT, _DIRECTORY = 0x0FF5, 0x1772
+_USER_EDIT = 0x0FF5
+_DIRECTORY = 0x1772
 _HOLD_RECORDS = (0x138B, 0xF00D, 0xF011)  # tags, text boxes and shapes' data, whatever they say
 _PLAIN_EDIT_SIZE = 28  # an encrypted file has one more field
 
@@ -28,7 +29,7 @@ class PptRecord(NamedTuple):
         return str(self.data, "utf-16-le", "replace")
 
     def children(self, *kinds: int) -> Iterator["PptRecord"]:
-        """Those of these kinds, or all."""
+        """The records directly inside this one that are of these kinds, or all of them."""
         position = 0
         while self.is_container and position + _HEADER.size <= len(self.data):
             child = record_at(self.data, position)
@@ -37,7 +38,7 @@ class PptRecord(NamedTuple):
                 yield child
 
     def find(self, *kinds: int) -> Iterator["PptRecord"]:
-        """Those of these kinds at any depth, but for any that lie inside one another."""
+        """The records of these kinds at any depth. A record that is found is not searched further."""
         for child in self.children():
             if child.kind in kinds:
                 yield child
@@ -83,7 +84,10 @@ class Presentation:
         return record_at(self._stream, self._positions[id])
 
     def _add_directory(self, directory: PptRecord) -> None:
-        """It has runs of ids: 20 bits for the first, 12 for their number, and their positions."""
+        """Note the positions in a PersistDirectoryAtom, unless a later save gave them already.
+
+        Each entry has 20 bits for a first id and 12 for a count, and then that many positions.
+        """
         numbers = (number for (number,) in struct.iter_unpack("<I", directory.data))
         for run in numbers if directory.kind == _DIRECTORY else ():
             first = run & 0xFFFFF

@@ -16,7 +16,7 @@ from lsi_cli.formats.office.binary.biff import (
     BOF_KINDS,
     EOF,
     BiffRecord,
-    Strings,
+    BiffStringReader,
     biff_version,
     records,
 )
@@ -30,11 +30,22 @@ from lsi_cli.formats.office.passwords import unlocked
 from lsi_cli.formats.office.sheets import Cell, Workbook
 
 # Types of record. Where there are several, each version of Excel has its own.
-_DATE_MODE, _PASSWORD, _CODE_PAGE, _SHEET, _BUNDLED_SHEET = 0x22, 0x2F, 0x42, 0x85, 0x8F
-_SHARED_STRINGS, _FORMATS = 0xFC, (0x1E, 0x41E)
+_DATE_MODE = 0x22
+_FILE_PASS = 0x2F
+_CODE_PAGE = 0x42
+_SHEET = 0x85
+_BUNDLED_SHEET = 0x8F
+_SHARED_STRINGS = 0xFC
+_FORMATS = (0x1E, 0x41E)
 _STYLES = {0x243: slice(1, 2), 0x443: slice(1, 2), 0xE0: slice(2, 4)}  # where each has its format
-_MARGINS, _OLD_COMMENT, _DRAWING, _TEXT_OBJECT = (0x14, 0x15), 0x1C, 0xEC, 0x1B6
-_HYPERLINK, _CHART_TEXT, _FORMULA_TEXT, _MANY_RK = 0x1B8, 0x100D, (0x07, 0x207), 0xBD
+_HEADER_AND_FOOTER = (0x14, 0x15)
+_OLD_COMMENT = 0x1C
+_DRAWING = 0xEC
+_TEXT_OBJECT = 0x1B6
+_HYPERLINK = 0x1B8
+_CHART_TEXT = 0x100D
+_FORMULA_TEXT = (0x07, 0x207)
+_MUL_RK = 0xBD
 _CELLS = {
     0x002: "integer",
     0x27E: "rk",
@@ -44,7 +55,11 @@ _CELLS = {
     **dict.fromkeys([0x005, 0x205], "boolean or error"),
     **dict.fromkeys([0x006, 0x206, 0x406], "formula"),
 }
-_HOLDS_SHEETS, _CHART, _GRAPH = (0x0005, 0x0100), 0x0020, 0x8000  # kinds of substream
+
+# Kinds of substream, as its BOF record gives them.
+_HOLDS_SHEETS = (0x0005, 0x0100)
+_CHART = 0x0020
+_GRAPH = 0x8000
 _UNICODE = 1200  # a code page that says nothing of strings with one byte a character
 _MODULE = 0x0006  # of Visual Basic, which Excel 5 lists among the sheets
 _URL = re.compile(re.escape(bytes.fromhex("e0c9ea79f9bace118c8200aa004ba90b")) + b"....(.*)", re.S)
@@ -66,14 +81,15 @@ def open_xls(file: SourceFile) -> Workbook:
 
 
 def _open(file: SourceFile, stream: bytes) -> Workbook:
-    book, losses = Workbook(file), Losses(file, "XLS")
+    book = Workbook(file)
+    losses = Losses(file, "XLS")
     if stream.startswith(OLE):
         storage = CompoundFile(stream)
         stream = storage.read("Workbook" if "Workbook" in storage else "Book")
         book.properties = storage.properties()
         objects = [name for name in storage.storages() if name.startswith("MBD")]
         book.objects = list(stored_objects(storage, objects))
-    reader = _Reader(stream, book)
+    reader = _XlsReader(stream, book)
     for name, start in reader.sheets():
         book.add_sheet(name)
         with losses.part("sheet"):
@@ -82,9 +98,12 @@ def _open(file: SourceFile, stream: bytes) -> Workbook:
     return book
 
 
-class _Reader:
+class _XlsReader:
+    """Fills `book` from a workbook stream: the global settings, then a substream per sheet."""
+
     def __init__(self, stream: bytes, book: Workbook) -> None:
-        self.stream, self.book = stream, book
+        self.stream = stream
+        self.book = book
         self.version = biff_version(stream)
         self.codec = "cp1252"
         self.from_1904 = False
@@ -105,9 +124,9 @@ class _Reader:
                 break
             if record.kind == _SHEET and self.version >= 5:
                 start = int.from_bytes(record.data[:4], "little")
-                listed.append((self._strings(record, 6).read(1), start))
+                listed.append((self._string_reader(record, 6).read(1), start))
             elif record.kind == _BUNDLED_SHEET:
-                listed.append((self._strings(record, 4).read(1), record.end))
+                listed.append((self._string_reader(record, 4).read(1), record.end))
             else:
                 self._read_setting(record)
         for name, start in dict.fromkeys(listed):
@@ -120,7 +139,8 @@ class _Reader:
         if self._substream_kind(start) is None:
             raise ValueError("no sheet starts here")
         if self.version < 5:  # each sheet has formats of its own
-            self.codes, self.styles = {}, []
+            self.codes = {}
+            self.styles = []
         rows: dict[int, dict[int, Cell]] = defaultdict(dict)
         drawings = Flow()
         try:
@@ -142,12 +162,14 @@ class _Reader:
                     rows[row][column] = cell
                 elif not cell.exact:  # a chart keeps a copy of its categories
                     drawings.describe(cell.shown)
-            elif kind == _MANY_RK:
+            elif kind == _MUL_RK:
                 row, first = struct.unpack_from("<HH", data)
                 for column, (style, rk) in enumerate(struct.iter_unpack("<H4s", data[4:-2]), first):
                     rows[row][column] = self._number_cell(rk_number(rk), style)
             elif kind in _FORMULA_TEXT:
-                rows[row][column] = Cell(self._strings(record, 0).read(1 if kind < 0x100 else 2))
+                rows[row][column] = Cell(
+                    self._string_reader(record, 0).read(1 if kind < 0x100 else 2)
+                )
             elif kind in BOF_KINDS:
                 in_chart.append(int.from_bytes(data[2:4], "little") in (_CHART, _GRAPH))
             elif kind == EOF:
@@ -160,43 +182,50 @@ class _Reader:
         raise ValueError("the sheet is cut short")
 
     def _read_setting(self, record: BiffRecord) -> None:
-        kind, data = record.kind, record.data
+        kind = record.kind
+        data = record.data
         if kind in _STYLES:
             self.styles.append(int.from_bytes(data[_STYLES[kind]], "little"))
         elif kind in _FORMATS:  # before Excel 5 they have no ids, but count from 0
             id = int.from_bytes(data[:2], "little") if self.version >= 5 else len(self.codes)
-            code = self._strings(record, 2 if kind > 0x100 or self.version >= 5 else 0)
+            code = self._string_reader(record, 2 if kind > 0x100 or self.version >= 5 else 0)
             self.codes[id] = code.read(2 if self.version == 8 else 1)
         elif kind == _SHARED_STRINGS:
-            strings = self._strings(record, 8)
+            strings = self._string_reader(record, 8)
             while not strings.at_end:
                 self.strings.append(Cell(strings.read()))
         elif kind == _CODE_PAGE and (page := int.from_bytes(data, "little")) != _UNICODE:
             self.codec = codec_of(page)
         elif kind == _DATE_MODE:
             self.from_1904 = data[:1] == b"\1"
-        elif kind == _PASSWORD:
+        elif kind == _FILE_PASS:
             raise _EncryptedError
 
     def _read_note(self, record: BiffRecord, drawings: Flow) -> None:
-        kind, data, sheet = record.kind, record.data, self.book.sheets[-1]
-        if kind in _MARGINS and data:
-            sheet.add_coded_margin(self._strings(record, 0).read(2 if self.version == 8 else 1))
+        """Keep any text outside the cells: headers, footers, comments, drawings and links."""
+        kind = record.kind
+        data = record.data
+        sheet = self.book.sheets[-1]
+        if kind in _HEADER_AND_FOOTER and data:
+            sheet.add_coded_margin(
+                self._string_reader(record, 0).read(2 if self.version == 8 else 1)
+            )
         elif kind == _DRAWING:
             for description in descriptions(b"".join([data, *record.continued])):
                 drawings.describe(description)
         elif kind == _TEXT_OBJECT:  # its characters start with the next record
             length = int.from_bytes(data[10:12], "little")
-            sheet.notes.append(self._strings(record, len(data)).characters(length))
+            sheet.notes.append(self._string_reader(record, len(data)).characters(length))
         elif kind == _OLD_COMMENT and self.version < 8:
-            sheet.notes.append(self._strings(record, 4).read())
+            sheet.notes.append(self._string_reader(record, 4).read())
         elif kind == _CHART_TEXT:
-            drawings.describe(self._strings(record, 2).read(1))
+            drawings.describe(self._string_reader(record, 2).read(1))
         elif kind == _HYPERLINK and (url := _URL.search(data)):
             self.book.links.append(url[1].decode("utf-16-le", "replace").partition("\0")[0])
 
     def _cell(self, record: BiffRecord) -> Cell:
-        data, holds = record.data, _CELLS[record.kind]
+        data = record.data
+        holds = _CELLS[record.kind]
         is_of_excel_2 = record.kind < 0x006 or (record.kind == 0x006 and self.version == 2)
         start = 7 if is_of_excel_2 else 6
         value = data[start : start + 8]
@@ -204,7 +233,7 @@ class _Reader:
             number = int.from_bytes(value[:4], "little")
             return self.strings[number] if number < len(self.strings) else Cell("")
         if holds == "text":
-            return Cell(self._strings(record, start).read(1 if is_of_excel_2 else 2))
+            return Cell(self._string_reader(record, start).read(1 if is_of_excel_2 else 2))
         if holds == "boolean or error":
             return error_cell(value[0]) if value[1] else boolean_cell(bool(value[0]))
         if holds == "formula" and value[6:] == b"\xff\xff":  # no number; a text comes in a record
@@ -224,8 +253,8 @@ class _Reader:
         code = (self.version >= 5 and BUILT_IN.get(id)) or self.codes.get(id, "")
         return number_cell(amount, code, self.from_1904)
 
-    def _strings(self, record: BiffRecord, position: int) -> Strings:
-        return Strings(record, position, None if self.version == 8 else self.codec)
+    def _string_reader(self, record: BiffRecord, position: int) -> BiffStringReader:
+        return BiffStringReader(record, position, None if self.version == 8 else self.codec)
 
     def _substream_kind(self, position: int) -> int | None:
         header = self.stream[position : position + 8]
