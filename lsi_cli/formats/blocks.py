@@ -38,7 +38,11 @@ class Block(NamedTuple):
 
 
 def read_block(job: Job, time_limits: list[float] | None = None) -> Block:
-    """A worker is given a limit for each request. Any other process refuses a fragile format."""
+    """Read and tokenize the files of a job.
+
+    `time_limits` has the seconds for each request, and is given only in a worker. Without it, a
+    file of a fragile format raises `FragileError`.
+    """
     contents = list(job.ready)
     for step, request in enumerate(job.requests):
         if time_limits:
@@ -63,7 +67,7 @@ def read_block(job: Job, time_limits: list[float] | None = None) -> Block:
 
 
 def read_here(job: Job) -> Block:
-    """In this process if that is safe."""
+    """Read a job in this process, or in one worker if it has a file of a fragile format."""
     try:
         return read_block(job)
     except FragileError:
@@ -82,7 +86,7 @@ def read_in_workers(jobs: Iterator[Job], workers: int) -> Iterator[Block]:
     with closing(map_in_processes(read_block, tasks(), workers)) as blocks:
         for block in blocks:
             job = under_way.pop(0)
-            yield _salvaged(job, block) if isinstance(block, Lost) else block
+            yield _retry_lost_job(job, block) if isinstance(block, Lost) else block
 
 
 def _task(job: Job) -> Task:
@@ -90,7 +94,7 @@ def _task(job: Job) -> Task:
     return Task((job, limits))
 
 
-def _salvaged(job: Job, lost: Lost) -> Block:
+def _retry_lost_job(job: Job, lost: Lost) -> Block:
     """Run it again without the file that hung its reader, or that crashed it twice."""
     outcome: Block | Lost = lost
     earlier = None

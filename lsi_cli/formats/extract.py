@@ -82,7 +82,10 @@ class Content(NamedTuple):
 
 
 def extract(request: Request, isolated: bool) -> Content:
-    """Whatever goes wrong with a file is its problem, and no exception."""
+    """Read one file, or a part of one. A failure is returned as `Content.problem`, not raised.
+
+    Only `FragileError` is raised: for a fragile format, unless this is an `isolated` worker.
+    """
     notices: list[str] = []
     before = listener.set(notices.append)  # this may be a worker, whom nobody hears
     try:
@@ -167,16 +170,21 @@ def guess_about(file: SourceFile) -> str:
 
 
 def has_not_grown(request: Request) -> bool:
-    """Else more may have been read than the digest is of, and the next reading would repeat it."""
+    """Whether the file still has the size that it had when it was listed.
+
+    If it grew meanwhile, records past the end of its digest may have been read. An update that went
+    on from that end would then add them twice.
+    """
     return os.stat(request.path).st_size == request.size
 
 
 def finished(records: Iterable[Record], request: Request) -> Iterator[Record]:
-    """With their file's name in their ids where it belongs."""
+    """The records, with their file's name put into the ids that need it."""
     return (record.named_after(request.id) for record in records)
 
 
 def read_records(file: SourceFile, name: str) -> list[Record]:
+    """All the records of a file in the format `name`. Any failure becomes an `InputError`."""
     try:
         records = list(FORMATS[name].read(file))
     except InputError:

@@ -60,6 +60,7 @@ class JobCutter:
     def of_records(
         self, records: Iterable[Record], file: int = NO_FILE, like: Content | None = None
     ) -> Iterator[Job]:
+        """Jobs for records that are read already. `like` has what else is known of their file."""
         content = like or Content([])
         batch = []
         size = 0
@@ -74,30 +75,31 @@ class JobCutter:
             yield self.template._replace(ready=[(file, content._replace(records=batch))])
 
     def of_files(self, requests: list[Request], batch_size: int) -> Iterator[Job]:
+        """Jobs that each read about `batch_size` bytes of small files, or a part of a large one."""
         batch: list[Request] = []
         size = 0
         for request in requests:
             is_large = weight(request) >= LARGE_FILE
-            shared = self._shared(request) if is_large or request.known else None
+            shared = self._jobs_for_parts(request) if is_large or request.known else None
             if batch and (shared or size >= batch_size):
                 yield self.template._replace(requests=batch)
                 batch = []
                 size = 0
             if shared:
-                yield from self._guarded(request, shared)
+                yield from self._with_failure_as_job(request, shared)
             else:
                 batch.append(request)
                 size += weight(request)
         if batch:
             yield self.template._replace(requests=batch)
 
-    def _guarded(self, request: Request, jobs: Iterator[Job]) -> Iterator[Job]:
+    def _with_failure_as_job(self, request: Request, jobs: Iterator[Job]) -> Iterator[Job]:
         try:
             yield from jobs
         except Exception as error:
             yield from self.of_records([], request.file, failure(request, error))
 
-    def _shared(self, request: Request) -> Iterator[Job] | None:
+    def _jobs_for_parts(self, request: Request) -> Iterator[Job] | None:
         """The jobs for a file that can be read in parts."""
         file = SourceFile(request.path, request.settings)
         try:
@@ -119,9 +121,9 @@ class JobCutter:
         """Workers parse runs of messages. Here they are only told apart."""
         file.refuse_known_binary()
         with open(request.path, "rb") as stream:
-            start = _after(stream, request.known if _is_plain(file) else None)
+            start = _skip_known_part(stream, request.known if _is_plain(file) else None)
             if start.byte and not mbox.starts_message(stream.read(mbox.HEADER_REACH)):
-                start = _after(stream, None)
+                start = _skip_known_part(stream, None)
             stream.seek(start.byte)
             while block := stream.read(MEGABYTE):
                 start.state.update(block)
@@ -147,7 +149,7 @@ class JobCutter:
         # The first rows decide which fields are read, so they must all be in the known part.
         known = request.known if request.known and request.known.records >= SAMPLE_ROWS else None
         with open(request.path, "rb") as stream:
-            start = _after(stream, known)
+            start = _skip_known_part(stream, known)
             _, byte, line, records = start
             while data := stream.read(self.size) + stream.readline():
                 part = Lines(byte, line, records, fields)
@@ -156,8 +158,8 @@ class JobCutter:
                 )
                 start.state.update(data)
                 lines = data.count(b"\n")
-                byte = byte + len(data)
-                line = line + lines
+                byte += len(data)
+                line += lines
                 records += lines if fields.id else _rows_in(data, settings.encoding)
         yield from self._ending(request, start, records, "jsonl", guess_about(file))
 
@@ -186,7 +188,7 @@ class JobCutter:
             yield from self.of_records([], request.file, content._replace(guessed_encoding=guess))
 
 
-def _after(stream: IO[bytes], known: Prefix | None) -> _Start:
+def _skip_known_part(stream: IO[bytes], known: Prefix | None) -> _Start:
     """Go past the known part if whole lines were only appended to it, and else to the beginning."""
     state = hashlib.sha256()
     line = 1

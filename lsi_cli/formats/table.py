@@ -107,7 +107,10 @@ RECOGNITION_VERSION = 3
 
 
 def reader_version(name: str) -> str:
-    """`lsi update` reads a file again when this is not what it was. A skipped file has no name."""
+    """The version of the reading of a format. `lsi update` reads a file again when it changes.
+
+    A container, or a skipped file (whose `name` is ""), depends on the versions of all formats.
+    """
     version = (
         FORMATS[name].version if name in FORMATS and name not in _CONTAINERS else _all_versions()
     )

@@ -43,7 +43,10 @@ def too_many_members(file: SourceFile) -> OverLimitError:
 def inner_records(
     outer: SourceFile, name: str, data: bytes, charset: str | None = None, counts: bool = True
 ) -> list[Record]:
-    """The documents of one inner file. A failure costs only that file, and `counts` for a note."""
+    """The documents of one inner file, with ids that start with "/name".
+
+    If it cannot be read there are none, and, if `counts`, the note on the outer file says so.
+    """
     name = "/".join(part for part in re.split(r"[/\\]", name) if part not in ("", ".", ".."))
     name = name.encode(errors="backslashreplace").decode() or "unnamed"
     if outer.members is not None:
@@ -66,7 +69,7 @@ def inner_records(
             outer.unpacked.left_out[getattr(error, "reason", "malformed")] += 1
         return []
     outer.adopt_guess(inner)
-    return [record._replace(id=_way_in(name, record.id)) for record in records]
+    return [record._replace(id=_inner_id(name, record.id)) for record in records]
 
 
 def with_inner_files(
@@ -111,7 +114,8 @@ def distinct(records: Iterable[Record]) -> Iterator[Record]:
 
 
 def _read(file: SourceFile) -> list[Record]:
-    # The table of formats holds the containers, and they in turn may hold any format.
+    # Reading is recursive: the table of formats imports the readers of containers, which need
+    # that table for the files inside. Importing it here keeps that circle out of import time.
     from lsi_cli.formats.extract import read_records
     from lsi_cli.formats.table import FORMATS, format_of
 
@@ -139,7 +143,11 @@ def _read(file: SourceFile) -> list[Record]:
 
 
 def _unpacked(file: SourceFile) -> bytes:
-    """What is read counts even if the file is then refused, or many bombs would each take time."""
+    """Decompress an inner file.
+
+    Each block counts against the limit even if the file is then refused. Otherwise an archive of
+    many compression bombs would cost the whole limit for each.
+    """
     data = bytearray()
     with file.open() as stream:
         while block := stream.read(MEGABYTE // 16):
@@ -148,6 +156,7 @@ def _unpacked(file: SourceFile) -> bytes:
     return bytes(data)
 
 
-def _way_in(name: str, id: str) -> str:
+def _inner_id(name: str, id: str) -> str:
+    """The id of a document of the inner file `name`: "/a.txt", or "/b.jsonl#7" for a record."""
     rest = id if not id or isinstance(id, PartOfFile | InsideFile) else f"#{id}"
     return (PartOfFile if isinstance(id, Position) else InsideFile)(f"/{name}{rest}")

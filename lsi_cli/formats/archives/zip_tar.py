@@ -34,17 +34,19 @@ _PACKAGES = {
     }.items()
     for suffix in suffixes.split()
 }
-# flags of a zip's member
+# Bits of a zip member's general purpose flag.
 _LOCKED = 0x1
 _UTF8_NAME = 0x800
-_LISTED = b"PK\x01\x02"  # starts each entry in a zip's list of members
+_CENTRAL_HEADER = b"PK\x01\x02"  # starts each entry in a zip's list of members
 _TAR_BLOCK = 512
 _TAR_TYPE = 156
 _TAR_NAME = slice(0, 100)
 _TAR_SIZE = slice(124, 136)
 _TAR_MAGIC = slice(257, 263)
 _ARCHIVE_SUFFIXES = "", ".zip", ".tar", ".tgz", ".tbz2", ".txz"
-_SIP = 64  # bytes; zipfile unpacks all that it reads of bzip2 or LZMA, up to a million times over
+_SMALL_READ = (
+    64  # bytes; zipfile unpacks all that it reads of bzip2 or LZMA, up to a million times over
+)
 
 _Listed = tuple[str, int, Callable[[], bytes]]
 """A member's name, its size, and a function that gives its bytes."""
@@ -77,10 +79,10 @@ def _documents(file: SourceFile, members: Iterable[tuple[str, bytes]]) -> Iterat
 
 
 def _zip_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
-    from zipfile import ZipFile
+    from zipfile import ZipFile  # deferred for start-up time
 
     data = file.data()
-    if data.count(_LISTED) > MAX_MEMBERS:  # merely listing millions would take gigabytes
+    if data.count(_CENTRAL_HEADER) > MAX_MEMBERS:  # merely listing millions would take gigabytes
         raise too_many_members(file)
     _count_ahead(file, data)
     with ZipFile(io.BytesIO(data)) as archive:
@@ -113,7 +115,7 @@ def _count_ahead(file: SourceFile, data: bytes) -> None:
     while pending:
         data, depth = pending.pop()
         as_zip = data.startswith(ZIP) or not _has_tar_header(data)
-        if as_zip and data.count(_LISTED) > MAX_MEMBERS:
+        if as_zip and data.count(_CENTRAL_HEADER) > MAX_MEMBERS:
             raise too_many_members(file)
         with suppress(Exception):  # whatever else is wrong is found, and told, when they are read
             for name, size, read in _listed_in_zip(data) if as_zip else _listed_in_tar(data):
@@ -132,7 +134,7 @@ def _count_ahead(file: SourceFile, data: bytes) -> None:
 
 
 def _listed_in_zip(data: bytes) -> Iterator[_Listed]:
-    from zipfile import ZipFile
+    from zipfile import ZipFile  # deferred for start-up time
 
     with ZipFile(io.BytesIO(data)) as archive:
         for member in archive.infolist():
@@ -153,14 +155,14 @@ def _listed_in_tar(data: bytes) -> Iterator[_Listed]:
 
 def _unzipped(archive: "ZipFile", member: "ZipInfo") -> bytes:
     """No more than the size that the member declares, whatever its data would unpack to."""
-    from zipfile import ZIP_DEFLATED, ZIP_STORED
+    from zipfile import ZIP_DEFLATED, ZIP_STORED  # deferred for start-up time
 
     with archive.open(member) as stream:
         if member.compress_type in (ZIP_STORED, ZIP_DEFLATED):
             return stream.read(member.file_size + 1)
-        stream.MIN_READ_SIZE = _SIP  # type: ignore[attr-defined]
+        stream.MIN_READ_SIZE = _SMALL_READ  # type: ignore[attr-defined]
         data = io.BytesIO()
-        while block := stream.read1(_SIP):  # type: ignore[attr-defined]
+        while block := stream.read1(_SMALL_READ):  # type: ignore[attr-defined]
             data.write(block)
         return data.getvalue()
 
@@ -174,7 +176,7 @@ def _zip_name(member: "ZipInfo") -> str:
 
 
 def _tar_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
-    import tarfile
+    import tarfile  # deferred for start-up time
 
     data = file.data(even_if_cut=True)
     _count_ahead(file, data)
@@ -186,8 +188,10 @@ def _tar_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
             for number, member in enumerate(archive, 1):
                 if number > MAX_MEMBERS:
                     raise too_many_members(file)
-                is_for_all = data[end + _TAR_TYPE] == ord("g")  # as `git archive` writes first
-                if data.count(0, end, member.offset) < member.offset - end and not is_for_all:
+                is_global_header = data[end + _TAR_TYPE] == ord(
+                    "g"
+                )  # as `git archive` writes first
+                if data.count(0, end, member.offset) < member.offset - end and not is_global_header:
                     file.unpacked.left_out["damaged"] += 1
                 end = archive.offset
                 if member.isfile() and _is_wanted(file, member.name):

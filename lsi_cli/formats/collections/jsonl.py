@@ -67,7 +67,7 @@ def _array_rows(file: SourceFile) -> Iterator[tuple[int, Row]]:
     start = 0
     end = 0
     while (gap := separator.match(text, end)) and not gap[2]:
-        line = line + text.count("\n", start, gap.end())
+        line += text.count("\n", start, gap.end())
         start = gap.end()
         try:
             row, end = parse(text, start)

@@ -43,7 +43,7 @@ def converters() -> tuple[Converter, ...]:
     path = rules_path()
     if not path.is_absolute() or not os.path.isfile(path):
         return ()
-    import tomllib
+    import tomllib  # slow to import, and most users have no converters
 
     try:
         tables = tomllib.loads(SourceFile.named(path).text())
@@ -70,7 +70,7 @@ def converter_for(file: SourceFile) -> Converter | None:
 
 
 def converters_version() -> str:
-    """It changes when they do. Empty without any."""
+    """A checksum of the converters, so that files are read again when they change; or ""."""
     return f".{zlib.crc32(repr(converters()).encode()):x}" if converters() else ""
 
 
@@ -80,7 +80,7 @@ def _checked(table: Any) -> Converter:
     patterns = several(table["pattern"])
     command = table["command"]
     if isinstance(command, str):
-        import shlex
+        import shlex  # deferred for start-up time
 
         command = shlex.split(command)
     if not patterns or not all(isinstance(p, str) and p and "/" not in p for p in patterns):

@@ -20,7 +20,7 @@ _RUN_BY_A_SHELL = (".bat", ".cmd")  # on Windows
 
 
 def run_command(file: SourceFile, command: list[str], folder: Path, seconds: float) -> bytes:
-    """What it prints. It runs in `folder`, which may grow by no more than the size limit."""
+    """Run it in `folder`, and return what it prints. Neither may grow past the size limit."""
     room = _size_of(folder) + file.limit
     printed: list[bytes] = []
     with open(folder / "errors", "w+b") as errors:
@@ -38,7 +38,7 @@ def run_command(file: SourceFile, command: list[str], folder: Path, seconds: flo
                 if time.monotonic() > deadline:
                     raise subprocess.TimeoutExpired(command, seconds)
         finally:
-            _end(process)
+            _kill_with_children(process)
         if process.returncode:
             errors.seek(0)
             complaint = " ".join(errors.read(_LONGEST_COMPLAINT).decode(errors="replace").split())
@@ -82,7 +82,7 @@ def _read(process: psutil.Popen, most: int, printed: list[bytes]) -> None:
 
 
 def _has_ended(process: psutil.Popen, reader: Thread) -> bool:
-    """Waits a little for that."""
+    """Whether the process and its output have ended, after a short wait."""
     reader.join(_POLL_SECONDS)
     with suppress(psutil.TimeoutExpired):
         if not reader.is_alive():
@@ -91,8 +91,8 @@ def _has_ended(process: psutil.Popen, reader: Thread) -> bool:
     return False
 
 
-def _end(process: psutil.Popen) -> None:
-    """With all that it has started, as a script would have."""
+def _kill_with_children(process: psutil.Popen) -> None:
+    """Kill the process and all that it started, since a converter may be a script."""
     with suppress(psutil.Error):
         for member in [*process.children(recursive=True), process]:
             with suppress(psutil.Error):
@@ -101,7 +101,7 @@ def _end(process: psutil.Popen) -> None:
 
 
 def _size_of(folder: Path) -> float:
-    """Without end, if it has more files than an archive may."""
+    """The bytes in a folder, or infinity if it has more files than an archive may."""
     sizes = []
     for parent, _, names in os.walk(folder):
         for name in names:

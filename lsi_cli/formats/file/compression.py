@@ -23,6 +23,7 @@ class CutShortError(CompressionError):
 
 
 def compression_of(head: bytes) -> str | None:
+    """ "gzip", "bzip2", "xz" or "zstd", by the first `MAGIC_BYTES` of a file, or None."""
     if head.startswith(b"BZh") and head[4:MAGIC_BYTES] in _BZIP2_BLOCKS:
         return "bzip2"
     if head.startswith(_SKIPPABLE_FRAME):
@@ -36,7 +37,7 @@ def decompressed(stream: IO[bytes]) -> IO[bytes]:
     stream.seek(0)
     if name == "gzip" and isinstance(stream, io.BytesIO) and (small := _small_gzip(stream)):
         return io.BytesIO(small)
-    return io.BufferedReader(_Unpacked(stream, name)) if name else stream
+    return io.BufferedReader(_DecompressingStream(stream, name)) if name else stream
 
 
 def _small_gzip(stream: io.BytesIO) -> bytes:
@@ -51,8 +52,8 @@ def _small_gzip(stream: io.BytesIO) -> bytes:
     return unpacked if unpacker.eof and not unpacker.unused_data else b""
 
 
-class _Unpacked(io.RawIOBase):
-    """Gives the four libraries one error, and one view of what trails the data."""
+class _DecompressingStream(io.RawIOBase):
+    """Turns the errors of all four libraries into `CompressionError`."""
 
     def __init__(self, stream: IO[bytes], compression: str) -> None:
         self.compression = compression
@@ -82,6 +83,7 @@ class _Unpacked(io.RawIOBase):
 
 
 def _open(stream: IO[bytes], compression: str) -> io.BufferedIOBase:
+    """Each library is imported only when its format is met, which saves start-up time."""
     if compression == "gzip":
         import gzip
 

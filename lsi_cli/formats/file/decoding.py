@@ -31,11 +31,11 @@ _SUPERSETS = {
     "raw-unicode-escape": None,
 }
 _TO_JAPANESE = b"\x1b$B"  # ISO-2022-JP has only ASCII's bytes, and shifts with this
-_BYTES_PER_NUL = 8  # at least, where NULs are strays; wide ASCII has one in two
-# beyond ASCII, under surrogateescape
-_GOOD = r"[^\0-\x7f\udc80-\udcff]"
-_BAD = r"[\udc80-\udcff]"
-_BESIDE_BAD_BYTE = f"{_GOOD}(?={_BAD})|(?<={_BAD}){_GOOD}"
+_BYTES_PER_NUL = 8  # at least, in narrow text with stray NULs; in UTF-16 it is 2
+# In text decoded with surrogateescape, an invalid byte is a character from U+DC80 to U+DCFF.
+_VALID_NON_ASCII = r"[^\0-\x7f\udc80-\udcff]"
+_BAD_BYTE = r"[\udc80-\udcff]"
+_BESIDE_BAD_BYTE = f"{_VALID_NON_ASCII}(?={_BAD_BYTE})|(?<={_BAD_BYTE}){_VALID_NON_ASCII}"
 _CONTROLS = bytes([*range(0x07), *range(0x0E, 0x1A), *range(0x1C, 0x20)])  # that text never has
 _WIDE_SAMPLE = 4096  # bytes by which wide text is told from binary data
 _SOUND_START = 400  # bytes, in which wide text has no error at all
@@ -58,14 +58,15 @@ def check_encoding(name: str) -> None:
 
 
 def known_encoding(label: str | None, outside: bool = False) -> str | None:
-    """The codec for a declared charset, by the labels of the WHATWG's Encoding Standard.
+    """Python's codec for a declared charset, by the WHATWG's Encoding Standard, or None.
 
-    A label that could be read as ASCII rules out UTF-16, unless it stands `outside` the text.
+    A label inside the text, as in `<meta charset>`, was read as ASCII, so it cannot be right if it
+    says UTF-16. One `outside` the text, as in a mail's header, can.
     """
     label = (label or "").strip(" \t\n\"'").lower()
     if label in _SAYS_NOTHING:
         return None
-    import webencodings
+    import webencodings  # seldom needed, so kept out of start-up
 
     try:
         standard = webencodings.lookup(label)
@@ -79,6 +80,7 @@ def known_encoding(label: str | None, outside: bool = False) -> str | None:
 
 
 def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark gives, if the data starts with one."""
     return next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
 
 
@@ -121,15 +123,16 @@ def _has_stray_nuls(head: bytes, as_wide: str) -> bool:
 
 
 def is_binary(sample: str) -> bool:
+    """Whether over 1% of the characters, and at least two, are control codes or undecodable."""
     narrow = sample.encode("ascii", "ignore")
     controls = len(narrow) - len(narrow.translate(None, _CONTROLS)) + sample.count("\ufffd")
     return controls > max(1, len(sample) / 100)
 
 
 def evident_encoding(name: str, language: str) -> Encoding:
-    """One that a mark or a setting gives."""
+    """The `Encoding` for a name that a byte-order mark or a setting gives, with no guess."""
     is_utf8 = codecs.lookup(name).name == "utf-8"
-    return Encoding(name, errors=_stray_bytes_in(code_page(language)) if is_utf8 else "replace")
+    return Encoding(name, errors=_bad_byte_handler(code_page(language)) if is_utf8 else "replace")
 
 
 def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encoding:
@@ -147,7 +150,7 @@ def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encod
     # A few bad bytes do not make it something else, and nor does a declaration that is outdated.
     if beyond_ascii >= len(text) - valid and (beyond_ascii > 3 or declared in (None, "utf-8")):
         page = _page_of(text, code_page(language)) if valid < len(text) else code_page(language)
-        return Encoding("utf-8", errors=_stray_bytes_in(page) if page else "replace")
+        return Encoding("utf-8", errors=_bad_byte_handler(page) if page else "replace")
     if declared and declared != "utf-8":
         return Encoding(declared)
     from lsi_cli.formats.file.guessing import likeliest_encoding  # chardet is slow to import
@@ -164,7 +167,7 @@ def _page_of(text: str, expected: str) -> str | None:
 
 
 @cache
-def _stray_bytes_in(page: str) -> str:
+def _bad_byte_handler(page: str) -> str:
     """The name of an error handler for UTF-8, which reads a bad byte by this code page."""
 
     def handle(error: UnicodeError) -> tuple[str, int]:

@@ -28,27 +28,30 @@ _IN_LATIN_WORD = rb"(?<=[A-Za-z])[\x80-\xff]+|[\x80-\xff]++(?=[A-Za-z])"
 
 
 def likeliest_encoding(sample: bytes, expected: str, windows_only: bool = False) -> str:
-    """`expected` is the page of the corpus's language."""
+    """The legacy encoding that the sample is most likely in.
+
+    `expected` is the code page of the corpus's language, which wins when there is little evidence.
+    """
     evidence = b"\n".join(line for line in dict.fromkeys(sample.splitlines()) if not line.isascii())
     start = re.search(_BEYOND_ASCII, evidence)
     if not start:
         return expected
     evidence = evidence[max(start.start() - EVIDENCE_BYTES // 2, 0) :][:EVIDENCE_BYTES]
-    telling = bytes(set(evidence.translate(None, _ASCII)))
+    non_ascii_bytes = bytes(set(evidence.translate(None, _ASCII)))
     pages = [
         page for page in _possible_pages(evidence) if not (windows_only and page in _NOT_OF_WINDOWS)
     ]
-    if expected in pages and set(telling.decode(expected, "replace")) <= _PUNCTUATION:
+    if expected in pages and set(non_ascii_bytes.decode(expected, "replace")) <= _PUNCTUATION:
         return expected
     scores = _scores(evidence, pages)
-    if len(telling) > _FEW_BYTES and not scores.keys() & _EAST_ASIAN and _is_kana(evidence):
+    if len(non_ascii_bytes) > _FEW_BYTES and not scores.keys() & _EAST_ASIAN and _is_kana(evidence):
         return "euc_jis_2004"  # chardet rules it out where so few first bytes occur
-    if "cp1251" in scores and telling.decode("cp1251", "replace").isupper():
+    if "cp1251" in scores and non_ascii_bytes.decode("cp1251", "replace").isupper():
         # chardet knows lower case best, and these capitals are the small letters of KOI8-R.
         lowered = evidence.decode("cp1251", "replace").lower().encode("cp1251", "replace")
         scores["cp1251"] = _scores(lowered, ["cp1251"]).get("cp1251", 0)
     if expected in scores:
-        scores[expected] += HEAD_START / len(telling) ** 2
+        scores[expected] += HEAD_START / len(non_ascii_bytes) ** 2
     return max(pages, key=lambda page: scores.get(page, 0)) if scores else expected
 
 

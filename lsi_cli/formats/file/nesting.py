@@ -21,7 +21,7 @@ def time_limit(size: int) -> float:
 
 @dataclass
 class Unpacked:
-    """Shared by all the files inside one archive or one message, however deep."""
+    """What has been unpacked so far from one archive or message, at all depths."""
 
     size: int = 0
     members: int = 0

@@ -102,7 +102,7 @@ _NETPBM = rb"P[1-6Ff]\s(?:\s|#.*\n)*+\d+\s+\d+\s|P7\nWIDTH "
 
 
 def unread_format(head: bytes) -> str | None:
-    """The name of the format that a file starts as, if it is one of these."""
+    """The name of a format without readable text, such as "PNG image", if `head` starts one."""
     if head.startswith(_TEXTUAL_STARTS):
         return next(name for start, name in _TEXTUAL.items() if head.startswith(start))
     if head.startswith(b"P") and re.match(_NETPBM, head):

@@ -42,7 +42,7 @@ class SourceFile:
 
     @classmethod
     def named(cls, path: StrPath) -> "SourceFile":
-        """A query, judgment, stop-word or config file."""
+        """A file that the user named, such as one of queries, judgments, stop words or settings."""
         file = cls(Path(path), tells_guess=True)
         if not file.path.is_file():
             with file._errors(), open(path, "rb") as stream:
@@ -64,6 +64,7 @@ class SourceFile:
 
     @property
     def limit(self) -> int:
+        """The size limit in bytes (`--max-file-mb`)."""
         return self.settings.max_file_mb * MEGABYTE
 
     def too_large(self) -> UnreadableError:
@@ -80,6 +81,7 @@ class SourceFile:
 
     @cached_property
     def head(self) -> bytes:
+        """The first `SAMPLE_BYTES`, after decompression."""
         with self.open() as stream:
             return self._before_any_cut(stream, SAMPLE_BYTES)
 
@@ -90,6 +92,7 @@ class SourceFile:
         return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
     def data(self, even_if_cut: bool = False) -> bytes:
+        """All the bytes, decompressed. `even_if_cut` accepts compressed data that ends early."""
         if len(self.head) < SAMPLE_BYTES and not self.is_cut:
             return self.head
         with self.open() as stream:
@@ -124,6 +127,7 @@ class SourceFile:
         return self.decoded(declared)
 
     def decoded(self, declared: str | None = None) -> str:
+        """As `text`, but a file that looks binary is not refused."""
         return self._decode(self.data(), declared)
 
     def decode_part(self, data: bytes, declared: str | None) -> str:
@@ -135,7 +139,7 @@ class SourceFile:
         return text
 
     def adopt_guess(self, part: "SourceFile") -> None:
-        """A guess about a part is told as one about this file."""
+        """If a part's encoding was guessed, report that guess for this file."""
         if part.encoding and part.encoding.guessed:
             self.encoding = part.encoding
 
@@ -162,6 +166,7 @@ class SourceFile:
 
     @property
     def is_marked(self) -> bool:
+        """Whether it has a byte-order mark, or is UTF-16 or UTF-32 without one."""
         return bool(decoding.marked_encoding(self.head) or decoding.wide_encoding(self.head))
 
     @cached_property

@@ -178,8 +178,8 @@ def _sections(file: SourceFile, first_byte: int) -> Iterator[_FromSection]:
                 rest.append(piece)
             else:
                 del rest[1:]
-            line = line + (piece.count("\n") or piece.count("\r"))
-            end = end + len(piece)
+            line += piece.count("\n") or piece.count("\r")
+            end += len(piece)
     yield _FromSection(first_line, first, "".join(rest), start, end)
 
 

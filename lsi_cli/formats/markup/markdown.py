@@ -92,7 +92,7 @@ def _inline_tags(source: str) -> list[str]:
 
 
 def _prose(markdown: str) -> str:
-    """The Markdown with "." in place of code, links and other markup, so that no tag starts there."""
+    """The Markdown with "." in place of code, links and other markup, where no tag may start."""
 
     def replacement(match: re.Match[str]) -> str:
         stressed = match["strong"] or match["stressed"]

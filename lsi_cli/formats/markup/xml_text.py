@@ -95,7 +95,7 @@ class _XmlReader:
         for match in re.finditer(_ATTRIBUTE, markup) if "=" in markup else ():
             name = _local(match[1])
             value = match[2][1:-1]
-            line = line + markup.count("\n", position, match.start())
+            line += markup.count("\n", position, match.start())
             position = match.start()
             has_words = name not in _CODED_ATTRIBUTES and re.search(r"[^\W\d]{2},? [^\W\d]", value)
             if name in _WORDY_ATTRIBUTES or has_words:

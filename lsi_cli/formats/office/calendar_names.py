@@ -31,7 +31,10 @@ _DAYS = {
 
 @lru_cache(maxsize=64)
 def calendar_names(locale: str) -> tuple[list[str], list[str]]:
-    """For a code such as [$-407] or [$-de-DE]. Any other language gets the English names."""
+    """The names of the months and of the weekdays for a locale such as [$-407] or [$-de-DE].
+
+    A language that is not listed here gets the English names.
+    """
     match = _LOCALE.fullmatch(locale)
     language = ""
     if match:

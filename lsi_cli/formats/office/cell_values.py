@@ -20,7 +20,7 @@ _IS_INTEGER = 2
 
 
 def rk_number(data: bytes) -> float:
-    """Two flags, and 30 bits that are an integer or the top of a double ([MS-XLS] 2.5.217)."""
+    """Decode an RkNumber: two flags, then 30 bits of an integer or a double ([MS-XLS] 2.5.217)."""
     (bits,) = struct.unpack("<i", data)
     number: float = (
         bits >> 2 if bits & _IS_INTEGER else struct.unpack("<d", struct.pack("<4xi", bits & ~3))[0]

@@ -53,7 +53,10 @@ _OLE_HEADER = "<30xH12xI16xI4xI"  # the sector shift, and the lengths of three t
 
 
 def office_format(file: SourceFile) -> str:
-    """Its name in the table of formats, or nothing. Only a damaged file goes by its suffix."""
+    """The name in `FORMATS` of the office format that the file is in, such as "docx", or "".
+
+    The content decides. The suffix counts only if the file is too damaged to tell.
+    """
     head = file.head
     if head.startswith(ZIP):
         if not any(name in head for name in _PACKAGE_NAMES):  # spares listing a large archive
@@ -81,6 +84,7 @@ def flat_format(file: SourceFile) -> str:
 
 
 def zip_format(data: bytes) -> str:
+    """The office format of a zip file, such as "docx", or "" for any other zip."""
     return _in_zip(io.BytesIO(data))
 
 
@@ -97,7 +101,7 @@ def _by_suffix(file: SourceFile) -> str:
 
 
 def _in_zip(stream: IO[bytes]) -> str:
-    import zipfile
+    import zipfile  # deferred for start-up time
 
     with suppress(Exception), zipfile.ZipFile(stream) as archive:
         names = archive.namelist()
@@ -122,8 +126,12 @@ def _in_ole(stream: IO[bytes], by_suffix: str) -> str:
 
 
 def open_storage(stream: IO[bytes]) -> Any:
-    """olefile's view of a compound file. It would follow a ring of sectors as far as it is told."""
-    import olefile
+    """Open a compound file with olefile.
+
+    The header's counts of sectors are checked first, since olefile would follow a chain of sectors
+    that loops for as long as those counts say.
+    """
+    import olefile  # deferred for start-up time
 
     shift, *sector_counts = struct.unpack(_OLE_HEADER, stream.read(struct.calcsize(_OLE_HEADER)))
     if max(sector_counts) << shift > stream.seek(0, io.SEEK_END):

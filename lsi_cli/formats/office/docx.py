@@ -17,7 +17,7 @@ from lsi_cli.formats.office.xml_names import attribute, relation_id
 _SIDE_PARTS = ("footnotes", "endnotes", "comments", "header", "footer")
 _USUAL_SIDE_PART = re.compile(rf"word/({'|'.join(_SIDE_PARTS)})\d*\.xml")
 _HEADING_STYLE = re.compile(r"title|heading ?[1-9]", re.I)  # built-in names are never translated
-_MOST_ANCESTORS = 50  # of a style; more are a ring
+_MAX_STYLE_DEPTH = 50  # a longer chain of `basedOn` is a loop
 _BODY_LEVEL = "9"  # the outline level of what is no heading
 
 
@@ -66,8 +66,8 @@ def _styles(package: Package, parts: list[str]) -> _Styles:
 
 
 def _hides(style: Element, defined: dict[str, Element]) -> bool:
-    """As the nearest of the style and its ancestors that says so."""
-    for _ in range(_MOST_ANCESTORS):
+    """Whether a style hides its text: `w:vanish` in it, or in the nearest ancestor with one."""
+    for _ in range(_MAX_STYLE_DEPTH):
         if (switch := style.find("{*}rPr/{*}vanish")) is not None:
             return _is_on(switch)
         if (parent := defined.get(_value(style, "{*}basedOn"))) is None:
@@ -93,20 +93,20 @@ class _WordReader(PartReader):
         super().__init__(package, name, flow)
         self.styles = _Styles(set(), set())
         self._is_hidden = False  # by the style of the paragraph that is being read
-        self._margins: set[str] = set()
+        self._headers_seen: set[str] = set()
         self._in_code: list[bool] = []  # for each open field: whether its result is still to come
         self._code: list[str] = []  # the pieces of a field's code since its last mark
 
     def _paragraph(self, element: Element) -> None:
-        # a field left open costs one paragraph at most
-        around = self._in_code
+        # Each paragraph starts with no open field, so one that never ends hides only its own text.
+        outer_fields = self._in_code
         self._in_code = []
         style = _value(element, "{*}pPr/{*}pStyle")
         was_hidden = self._is_hidden
         self._is_hidden = style in self.styles.hidden
         self.walk(element)
         self.walk(element.iterfind("{*}pPr/{*}sectPr"))
-        self._in_code = around
+        self._in_code = outer_fields
         self._is_hidden = was_hidden
         is_heading = style in self.styles.headings or bool(_HEADING_STYLE.fullmatch(style))
         self.flow.end_paragraph(not self.flow.heading and (is_heading or _is_outlined(element)))
@@ -129,6 +129,7 @@ class _WordReader(PartReader):
             self.flow.add(element.text)
 
     def _field_mark(self, element: Element) -> None:
+        """A `w:fldChar`, which begins a field, separates its code from its result, or ends it."""
         self.flow.links.append(field_target("".join(self._code)))
         self._code.clear()
         kind = attribute(element, "fldCharType")
@@ -173,14 +174,14 @@ class _WordReader(PartReader):
                 self.flow.links += record.links or []
 
     def _note(self, element: Element) -> None:
-        """Word 2003 has it where its mark is."""
+        """A footnote or endnote of Word 2003, which is stored at its mark in the text."""
         self.flow.add(GAP)
         self._box(element)
 
-    def _margin(self, element: Element) -> None:
+    def _header_or_footer(self, element: Element) -> None:
         """A header or footer of Word 2003, which each section repeats."""
-        if (text := "".join(element.itertext())) not in self._margins:
-            self._margins.add(text)
+        if (text := "".join(element.itertext())) not in self._headers_seen:
+            self._headers_seen.add(text)
             self._box(element)
 
     def _annotation(self, element: Element) -> None:
@@ -207,7 +208,7 @@ class _WordReader(PartReader):
         "hyperlink": _hyperlink,
         "altChunk": _embedded_body,
         **dict.fromkeys(["footnote", "endnote"], _note),
-        **dict.fromkeys(["hdr", "ftr"], _margin),
+        **dict.fromkeys(["hdr", "ftr"], _header_or_footer),
         "annotation": _annotation,
         "hlink": _old_hyperlink,
     }

@@ -48,7 +48,7 @@ def object_file(name: str, data: bytes) -> InnerFile | None:
 
 
 def stored_objects(storage: CompoundFile, paths: list[str]) -> Iterator[Loader]:
-    """The objects that these storages of a compound file are."""
+    """A loader for the embedded object in each of the storages at `paths`."""
 
     def load(number: int, path: str) -> InnerFile | None:
         return object_file(f"object{number}", storage.extract(path))
@@ -57,27 +57,27 @@ def stored_objects(storage: CompoundFile, paths: list[str]) -> Iterator[Loader]:
 
 
 def ole1_object_file(name: str, data: bytes) -> InnerFile | None:
-    """As RTF wraps an object: the names of its class, topic and item, and then its data."""
+    """The file in an OLE 1 object, as RTF embeds it: class, topic and item names, then data."""
     if int.from_bytes(data[4:8], "little") != _EMBEDDED:
         return None
     position = 8
     for _ in range(3):
-        position = _counted(data, position)[1]
-    native = _counted(data, position)[0]
+        position = _length_prefixed(data, position)[1]
+    native = _length_prefixed(data, position)[0]
     return object_file(name, native) if native.startswith(OLE) else _packaged_file(native)
 
 
 def _packaged_file(native: bytes) -> InnerFile | None:
     if not (header := _PACKAGER_HEADER.match(native)):
         return None
-    data, position = _counted(native, header.end() + int.from_bytes(header[2], "little"))
+    data, position = _length_prefixed(native, header.end() + int.from_bytes(header[2], "little"))
     name = header[1].decode("cp1252", "replace")
     if len(native) > position + 8:  # since Windows Vista, the copy's path follows in Unicode
-        name = _counted(native, position, unit=2)[0].decode("utf-16-le", "replace") or name
+        name = _length_prefixed(native, position, unit=2)[0].decode("utf-16-le", "replace") or name
     return InnerFile(re.split(r"[/\\]", name)[-1], data)
 
 
-def _counted(data: bytes, position: int, unit: int = 1) -> tuple[bytes, int]:
-    """The bytes that follow their own length, and the position after them."""
+def _length_prefixed(data: bytes, position: int, unit: int = 1) -> tuple[bytes, int]:
+    """The bytes after a 32-bit length, in units of `unit` bytes, and the position after them."""
     end = position + 4 + unit * struct.unpack_from("<I", data, position)[0]
     return data[position + 4 : end], end

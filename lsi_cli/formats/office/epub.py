@@ -9,7 +9,7 @@ from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.formats.content.links import with_links
 from lsi_cli.formats.content.properties import Properties
 from lsi_cli.formats.file.source_file import SourceFile
-from lsi_cli.formats.markup.html import Page, declared_encoding, html_page
+from lsi_cli.formats.markup.html import HtmlPage, declared_encoding, html_page
 from lsi_cli.formats.office.package import Package, resolved
 from lsi_cli.formats.office.xml_names import attribute
 
@@ -26,7 +26,7 @@ def read_epub(file: SourceFile) -> Iterator[Record]:
     index = package.xml(index_name)
     items = {item.get("id"): item for item in index.iterfind(".//{*}item")}
     locked = _locked_parts(package)
-    chapters: list[Page] = []
+    chapters: list[HtmlPage] = []
     for id in dict.fromkeys(entry.get("idref") for entry in index.iterfind(".//{*}itemref")):
         with package.losses.part("chapter"):
             name = resolved(index_name, items[id].attrib["href"])
@@ -42,7 +42,7 @@ def read_epub(file: SourceFile) -> Iterator[Record]:
 
 
 def _locked_parts(package: Package) -> set[str]:
-    """Fonts are often among them, in a book that anyone may read."""
+    """The names of the encrypted parts. A book that anyone may read often encrypts its fonts."""
     with package.losses.part("part"):
         if _ENCRYPTION in package:
             ciphers = package.xml(_ENCRYPTION).iterfind(".//{*}CipherReference")
@@ -50,7 +50,7 @@ def _locked_parts(package: Package) -> set[str]:
     return set()
 
 
-def _chapter(package: Package, name: str) -> Page:
+def _chapter(package: Package, name: str) -> HtmlPage:
     chapter = SourceFile(package.file.path, package.file.settings, package.read(name))
     try:
         source = chapter.text(declared_encoding(chapter.opening) or "utf-8")

@@ -16,7 +16,7 @@ _PROPERTIES = {"Title": "title", "Author": "creator", "LastSaved": "modified", "
 
 
 def flat_parts(data: bytes, limit: int) -> dict[str, Element | bytes]:
-    """By name. Embedded objects may unpack to `limit` bytes together."""
+    """The package's parts by name. Embedded objects may unpack to `limit` bytes together."""
     root = fromstring(data.lstrip(b" \t\r\n"))
     if tag(root) == "wordDocument":
         return _parts_of_2003(root, limit)
@@ -55,7 +55,7 @@ def _parts_of_2003(root: Element, limit: int) -> dict[str, Element | bytes]:
 
 
 def _objects(root: Element, limit: int) -> list[bytes]:
-    """They are the streams of one compound file, each compressed after its length."""
+    """The embedded objects: streams of one compound file, each a length and then zlib data."""
     if not (encoded := root.findtext("{*}docOleData/{*}binData")):
         return []
     objects = []

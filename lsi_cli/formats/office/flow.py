@@ -26,12 +26,17 @@ def ruby_base(field_code: str) -> str:
     return match[1] if match else ""
 
 
-def paired(text: str) -> str:
-    """Office formats write a character beyond 16 bits as two."""
+def join_surrogates(text: str) -> str:
+    """The text with each UTF-16 surrogate pair as one character, and U+FFFD for a lone half."""
     return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
 
 
 class Flow:
+    """Collects a document's text: `add` each run, `end_paragraph`, and at last take `text`.
+
+    Notes, comments and text boxes are added inside `aside`, and come after the body.
+    """
+
     def __init__(self) -> None:
         self.heading = ""  # the first one in the body
         self.links: list[str] = []  # targets, which are no part of the text
@@ -58,7 +63,7 @@ class Flow:
             self.heading = self.heading or line
 
     def add_lines(self, text: str) -> None:
-        """Text that is paragraphs already."""
+        """Add each line of the text as a paragraph."""
         for line in text.splitlines():
             self.add(line)
             self.end_paragraph()
@@ -77,7 +82,7 @@ class Flow:
             self._runs = interrupted
 
     def describe(self, description: str | None) -> None:
-        """Alt text, which is often stored twice for one picture."""
+        """Add a picture's alt text after the body, unless it is a repeat or a file's name."""
         text = " ".join((description or "").split())
         if text and text not in self._descriptions and not _FILE_NAME.fullmatch(text.lower()):
             self._descriptions.add(text)

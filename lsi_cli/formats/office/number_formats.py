@@ -62,6 +62,10 @@ class _Section(NamedTuple):
 
 
 def number_cell(value: float, code: str, from_1904: bool) -> Cell:
+    """The cell for a number under a format code: 0.256 under "0.0%" shows "25.6%".
+
+    `from_1904` is whether the workbook counts its dates from 1904, and not from 1900.
+    """
     general = f"{value:.{_PRECISION}g}"
     if not code or code == "General" or not math.isfinite(value):
         return Cell(general, general)
@@ -77,11 +81,13 @@ def number_cell(value: float, code: str, from_1904: bool) -> Cell:
 
 
 def serial_of(iso_date: str) -> float:
+    """Excel's serial number for a date: the days since 30 December 1899."""
     return (datetime.fromisoformat(iso_date).replace(tzinfo=None) - _EPOCH) / timedelta(days=1)
 
 
 @lru_cache(maxsize=256)
 def _sections(code: str) -> list[_Section]:
+    """The parts of a code between semicolons: for positive numbers, negative ones and zero."""
     groups: list[list[str]] = [[]]
     for token in _TOKEN.findall(code):
         if token == ";":
@@ -134,7 +140,7 @@ def _date_cell(value: float, tokens: list[str], from_1904: bool) -> Cell:
             parts.append(half if twelve_hours and half else _literal(token))
             continue
         unit = units[place]
-        (letters, point, decimals) = token.partition(".")
+        letters, point, decimals = token.partition(".")
         # m is the minute next to an hour or a second, and elsewhere the month.
         beside_time = units[place - 1 : place] == ["h"] or units[place + 1 : place + 2] == ["s"]
         place += 1
@@ -172,8 +178,8 @@ def _number(value: Decimal, tokens: list[str]) -> str:
     value *= 100 ** tokens.count("%")
     end = places[-1] + 1
     while tokens[end : end + 1] == [","]:  # each comma after the digits divides by a thousand
-        value = value / 1000
-        end = end + 1
+        value /= 1000
+        end += 1
     point = tokens.index(".") if "." in tokens[:end] else end
     before, after = ([t for t in part if t != ","] for part in (tokens[:point], tokens[point:end]))
     rest = [_literal(token) for token in tokens[end:]]
@@ -202,8 +208,8 @@ def _filled(tokens: list[str], digits: str) -> str:
         if token in _DIGITS:
             places -= 1
             cut = max(len(digits) - 1, 0) if places else 0
-            digits, token = digits[:cut], digits[cut:]
-            parts.append(token)
+            parts.append(digits[cut:])
+            digits = digits[:cut]
         else:
             parts.append(_literal(token))
     return "".join(reversed(parts)) + digits

@@ -30,7 +30,7 @@ class OpenDocument:
 
     def __init__(self, file: SourceFile, format: str) -> None:
         self.package: Package | None = None
-        self.links: list[str] = []  # the targets of those that its readers have met
+        self.links: list[str] = []  # the targets of the links that were read so far
         if file.head.startswith(ZIP):
             self.package = Package(file, format)
             self.losses = self.package.losses
@@ -46,29 +46,29 @@ class OpenDocument:
         return self.package.xml("content.xml") if self.package else self._flat
 
     def objects(self) -> list[Loader]:
-        """Those of other programs that its readers have met. Its own kind are read in place."""
+        """Loaders for the OLE objects met so far. An OpenDocument object is read in place."""
         return self.package.objects() if self.package else []
 
     def master_pages(self) -> list[Element]:
         return self.styles.findall("{*}master-styles/{*}master-page")
 
-    def margins(self) -> list[Element]:
+    def headers_and_footers(self) -> list[Element]:
         """The headers and footers that are switched on."""
         return [
-            margin
+            element
             for page in self.master_pages()
-            for margin in page
-            if tag(margin).startswith(("header", "footer"))
-            and attribute(margin, "display") != "false"
+            for element in page
+            if tag(element).startswith(("header", "footer"))
+            and attribute(element, "display") != "false"
         ]
 
     def properties(self) -> Properties:
         root = self._optional("meta.xml")
         entries = root.findall("{*}meta/*") or root
-        said = {tag(element): element.text or "" for element in entries}
-        author = said.get("initial-creator") or said.get("creator", "")
-        date = first_date(said.get("date"), said.get("creation-date"))
-        return Properties(said.get("title", ""), author, date)
+        stated = {tag(element): element.text or "" for element in entries}
+        author = stated.get("initial-creator") or stated.get("creator", "")
+        date = first_date(stated.get("date"), stated.get("creation-date"))
+        return Properties(stated.get("title", ""), author, date)
 
     def _optional(self, name: str) -> Element:
         if not self.package:
@@ -89,7 +89,7 @@ def _inherited(style: str, values: dict[str, str], parents: dict[str, str]) -> s
 
 
 class TextReader:
-    """Adds the text of elements to a flow."""
+    """Adds the text of elements to a flow. `styled` are the parts that define their styles."""
 
     def __init__(self, document: OpenDocument, *styled: Element) -> None:
         self.document = document
@@ -114,15 +114,17 @@ class TextReader:
         }
 
     def text_of(self, elements: Iterable[Element]) -> str:
-        around = self.flow
+        """The text of these elements alone. It is not added to `flow`."""
+        outer_flow = self.flow
         self.flow = Flow()
         try:
             self.blocks(elements)
             return self.flow.text()
         finally:
-            self.flow = around
+            self.flow = outer_flow
 
     def blocks(self, elements: Iterable[Element]) -> None:
+        """Add paragraphs, headings and whatever holds them, such as tables and frames."""
         for element in elements:
             name = tag(element)
             if name in ("p", "h"):

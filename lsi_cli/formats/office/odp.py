@@ -25,10 +25,10 @@ def read_odp(file: SourceFile) -> Iterator[Record]:
         # What a master shows behind its slides is read with the first of them.
         master = masters.pop(attribute(slide, "master-page-name"), ())
         shapes = [*slide, *filter(_is_background, master)]
-        margins = (
+        header_footer_names = (
             attribute(slide, f"use-{kind}-name") for kind in ("header", "footer", "date-time")
         )
-        lines = [reader.text_of(shapes), *(declared.get(name, "") for name in margins)]
+        lines = [reader.text_of(shapes), *(declared.get(name, "") for name in header_footer_names)]
         pages.append("\n".join(filter(None, lines)))
     first = slides[0] if slides else ()
     heading = reader.text_of(shape for shape in first if attribute(shape, "class") == "title")
@@ -38,5 +38,5 @@ def read_odp(file: SourceFile) -> Iterator[Record]:
 
 
 def _is_background(shape: Element) -> bool:
-    """A master's other shapes only hold places, with prompts that no slide shows."""
+    """Whether a master's shape shows on its slides. A placeholder's prompt does not."""
     return tag(shape) != "notes" and not attribute(shape, "class")

@@ -28,8 +28,8 @@ def open_ods(file: SourceFile) -> Workbook:
                 number += copies
             sheet.notes.append(reader.text_of(table.iterfind("{*}shapes")))
     reader.unseen_runs = reader.unseen_runs | _PRINT_FIELDS
-    for margin in document.margins() if book.sheets else ():
-        book.sheets[0].add_margin(reader.text_of(margin))
+    for element in document.headers_and_footers() if book.sheets else ():
+        book.sheets[0].add_header_or_footer(reader.text_of(element))
     book.properties = document.properties()
     book.links = document.links
     book.objects = document.objects()
@@ -49,11 +49,11 @@ def _cells(row: Element, reader: TextReader, notes: list[str]) -> dict[int, Cell
     cells: dict[int, Cell] = {}
     column = 0
     for cell in row:
-        said = {key.rpartition("}")[2]: value for key, value in cell.items()}
+        attributes = {key.rpartition("}")[2]: value for key, value in cell.items()}
         end = min(column + _copies(cell, "number-columns-repeated"), _MOST_COLUMNS)
-        exact = said.get("value") or said.get("date-value", "")
+        exact = attributes.get("value") or attributes.get("date-value", "")
         shown = reader.text_of(child for child in cell if tag(child) == "p") if len(cell) else ""
-        if shown := shown or exact or said.get("string-value", ""):
+        if shown := shown or exact or attributes.get("string-value", ""):
             cells.update(dict.fromkeys(range(column, end), Cell(shown, exact)))
         if anchored := [child for child in cell if tag(child) != "p"]:
             notes.append(reader.text_of(anchored))

@@ -14,10 +14,12 @@ def read_odt(file: SourceFile) -> Iterator[Record]:
     content = document.content()
     reader = TextReader(document, document.styles, content)
     reader.blocks(content)
-    # Automatic styles have their own names in each part, so the margins need their own reader.
-    margins = TextReader(document, document.styles)
+    # Automatic styles have their own names in each part, so headers get a second reader.
+    header_reader = TextReader(document, document.styles)
     with reader.flow.aside():
-        for text in dict.fromkeys(margins.text_of(margin) for margin in document.margins()):
+        for text in dict.fromkeys(
+            header_reader.text_of(element) for element in document.headers_and_footers()
+        ):
             reader.flow.add_lines(text)
     record = document.properties().record(reader.flow.text(), reader.flow.heading)
     document.losses.report(bool(record.text.strip()))

@@ -25,6 +25,7 @@ _SET_APART = {"inline", "object", "oMath", "num", "den", "e", "sub", "sup", "deg
 
 
 def main_part(package: Package, usual_name: str) -> str:
+    """The name of the part that holds the document, or `usual_name` if no relation gives it."""
     return next(iter(targets(package.relations(), "officeDocument")), usual_name)
 
 
@@ -32,14 +33,14 @@ def core_properties(package: Package) -> Properties:
     with package.losses.part("part"):
         for name in [*targets(package.relations(), "core-properties"), "docProps/core.xml"]:
             if name in package:
-                said = {tag(element): element.text or "" for element in package.xml(name)}
-                date = first_date(said.get("modified"), said.get("created"))
-                return Properties(said.get("title", ""), said.get("creator", ""), date)
+                stated = {tag(element): element.text or "" for element in package.xml(name)}
+                date = first_date(stated.get("modified"), stated.get("created"))
+                return Properties(stated.get("title", ""), stated.get("creator", ""), date)
     return Properties()
 
 
 def _is_raised(format: Element | None) -> bool:
-    """Word names the position, and a drawing gives it as a percentage."""
+    """Whether run properties make a superscript: `vertAlign` in Word, `baseline` in a drawing."""
     if format is None:
         return False
     is_named = attribute(format.find("{*}vertAlign"), "val") == "superscript"
@@ -107,7 +108,7 @@ class PartReader:
             self.walk(element)
 
     def _alternatives(self, element: Element) -> None:
-        """The same thing for newer programs and for older ones."""
+        """Read one branch of `mc:AlternateContent`, as all hold the same content."""
         with_text = [branch for branch in element if branch.find(".//{*}t") is not None]
         self.walk((with_text or list(element))[:1])
 

@@ -27,7 +27,7 @@ class Relation(NamedTuple):
 
 
 class Package:
-    """Its parts may unpack to no more than the file size limit, together."""
+    """The parts of a package, by name. Together they may unpack to the file size limit."""
 
     def __init__(self, file: SourceFile, format: str) -> None:
         data = file.data()
@@ -106,7 +106,7 @@ class Package:
 
 
 def targets(relations: dict[str, Relation], *kinds: str) -> list[str]:
-    """The parts of these kinds, kind by kind."""
+    """The names of the parts that relations of these kinds lead to, in the order of `kinds`."""
     found = (link.target for kind in kinds for link in relations.values() if link.kind == kind)
     return list(dict.fromkeys(found))
 
@@ -118,5 +118,5 @@ def resolved(source: str, link: str) -> str:
 
 
 def _key(name: str) -> str:
-    """Writers disagree on case, on escapes and on the direction of slashes."""
+    """A part's name as it is compared. Writers differ in case, %-escapes and slashes."""
     return unquote(name).replace("\\", "/").lstrip("/").lower()

@@ -1,11 +1,11 @@
-"""Files that Office encrypts with a password of its own, and so opens without asking."""
+"""Files that Office encrypts with a default password, and so opens without asking."""
 
 import io
 
 from lsi_cli.documents.records import UnreadableError
 from lsi_cli.formats.file.source_file import SourceFile
 
-# Excel uses its own when a workbook's structure is protected, and PowerPoint when a presentation
+# Excel uses one when a workbook's structure is protected, and PowerPoint when a presentation
 # needs a password only to be changed ([MS-OFFCRYPTO] 2.4.2).
 _EXCEL = "VelvetSweatshop"
 _POWERPOINT = "/01Hannes Ruescher/01"

@@ -18,7 +18,7 @@ from lsi_cli.formats.content.properties import Properties, first_date
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.office.binary.ole import codec_of
 from lsi_cli.formats.office.embedded import ole1_object_file
-from lsi_cli.formats.office.flow import GAP, RAISED, Flow, paired, ruby_base
+from lsi_cli.formats.office.flow import GAP, RAISED, Flow, join_surrogates, ruby_base
 from lsi_cli.formats.office.rtf_words import (
     ASIDES,
     CHARACTERS,
@@ -60,15 +60,21 @@ class _Group:
 
 def read_rtf(file: SourceFile) -> Iterator[Record]:
     data = file.data()
-    reader = _Reader()
+    reader = _RtfReader()
     if not reader.read(data, data.index(b"{\\rtf")):
         notice(f"{file.path}: the RTF is cut short.")
-    said = reader.values
-    date = first_date(said.get("revtim"), said.get("creatim"))
-    properties = Properties(paired(said.get("title", "")), paired(said.get("author", "")), date)
-    record = properties.record(paired(reader.flow.text()), paired(reader.flow.heading))
+    stated = reader.values
+    date = first_date(stated.get("revtim"), stated.get("creatim"))
+    properties = Properties(
+        join_surrogates(stated.get("title", "")), join_surrogates(stated.get("author", "")), date
+    )
+    record = properties.record(
+        join_surrogates(reader.flow.text()), join_surrogates(reader.flow.heading)
+    )
     loaders = (partial(_object, number, digits) for number, digits in enumerate(reader.objects, 1))
-    return with_inner_files(with_links(record, map(paired, reader.flow.links)), file, loaders)
+    return with_inner_files(
+        with_links(record, map(join_surrogates, reader.flow.links)), file, loaders
+    )
 
 
 def _object(number: int, digits: bytes) -> InnerFile | None:
@@ -76,13 +82,13 @@ def _object(number: int, digits: bytes) -> InnerFile | None:
     return ole1_object_file(f"object{number}", unhexlify(digits[: len(digits) & ~1]))
 
 
-class _Reader:
+class _RtfReader:
     def __init__(self) -> None:
         self.flow = Flow()
         self.group = _Group()
         self.values: dict[str, str] = {}  # the latest of each kind
         self.objects: list[bytes] = []  # embedded ones, in hexadecimal
-        self._around: list[_Group] = []
+        self._outer_groups: list[_Group] = []
         self._value: list[str] = []
         self._bytes = bytearray()  # a character may be spread over several tokens
         self._codec = "cp1252"
@@ -93,7 +99,7 @@ class _Reader:
         self._is_optional = False
 
     def read(self, data: bytes, position: int) -> bool:
-        """Whether the outermost group was closed."""
+        """Read the data from `position` on. Returns False if the outermost group is never closed."""
         while token := _TOKEN.search(data, position):
             position = token.end()
             kind = token.lastgroup or ""
@@ -113,7 +119,7 @@ class _Reader:
             elif token[0] == b"{":
                 self._open()
             elif token[0] == b"}":
-                if len(self._around) > 1:
+                if len(self._outer_groups) > 1:
                     self._close()
                 elif data.find(b"}", position) < 0:  # else it is a brace too many, and text follows
                     self._close()
@@ -122,16 +128,16 @@ class _Reader:
                 self._to_skip -= 1
             elif self.group.destination != "unseen":
                 word = (token["word"] or token["symbol"]).decode("latin-1")
-                self._obey(word, int(token["number"]) if token["number"] else None)
+                self._apply_control_word(word, int(token["number"]) if token["number"] else None)
         self._decode()
-        while self._around:
+        while self._outer_groups:
             self._close()
         return False
 
     def _open(self) -> None:
-        if len(self._around) > _DEEPEST:
+        if len(self._outer_groups) > _DEEPEST:
             raise ValueError("groups without end")
-        self._around.append(self.group)
+        self._outer_groups.append(self.group)
         self.group = copy(self.group)
         self.group.ending = None
         self._to_skip = 0
@@ -140,7 +146,7 @@ class _Reader:
     def _close(self) -> None:
         ending = self.group.ending
         self._to_skip = 0
-        self.group = self._around.pop()
+        self.group = self._outer_groups.pop()
         if ending:
             ending.close()
 
@@ -159,7 +165,7 @@ class _Reader:
         elif group.destination == "body" and not group.hidden and not group.deleted:
             self.flow.add(RAISED + text + RAISED if group.raised else text)
 
-    def _obey(self, word: str, number: int | None) -> None:
+    def _apply_control_word(self, word: str, number: int | None) -> None:
         is_optional = self._is_optional
         self._is_optional = word == "*"
         if word in CHARACTERS:
@@ -172,17 +178,19 @@ class _Reader:
         elif word in PARAGRAPH_ENDS:
             self._write(" ")
         elif word in ASIDES or word in VALUES or word in WRAPPERS:
-            self._redirect(word)
+            self._enter_destination(word)
         elif word in UNSEEN or (is_optional and word not in TRANSPARENT):
             self.group.destination = "unseen"
         elif word == "ud":  # the Unicode half of a pair, whose other half was passed over
             self.group.destination = next(
-                group.destination for group in self._around[::-1] if group.destination != "upr"
+                group.destination
+                for group in self._outer_groups[::-1]
+                if group.destination != "upr"
             )
         else:
             self._format(word, number)
 
-    def _redirect(self, word: str) -> None:
+    def _enter_destination(self, word: str) -> None:
         group = self.group
         group.ending = group.ending or ExitStack()
         if word in ASIDES:
@@ -191,12 +199,12 @@ class _Reader:
             group.ending.enter_context(self.flow.aside())
         elif word in VALUES:
             group.destination = word
-            group.ending.callback(self._keep, word, len(self._value))
+            group.ending.callback(self._store_value, word, len(self._value))
         else:
             self._write(GAP if word == "pict" else "")
             group.destination = word
 
-    def _keep(self, word: str, start: int) -> None:
+    def _store_value(self, word: str, start: int) -> None:
         value = self.values[word] = "".join(self._value[start:])
         del self._value[start:]
         if word == "fldinst":

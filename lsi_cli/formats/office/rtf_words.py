@@ -3,12 +3,16 @@
 from lsi_cli.formats.office.flow import GAP
 
 # Destinations. Any other that is marked with \* is unseen, as the specification says.
+# Text that is put after the body:
 ASIDES = {
     *("footnote", "annotation", "shptxt", "dptxbxtext"),
-    *(margin + pages for margin in ("header", "footer") for pages in ("", "l", "r", "f")),
+    *(place + pages for place in ("header", "footer") for pages in ("", "l", "r", "f")),
 }
+# Text that is a property or a code, and is not shown:
 VALUES = {"title", "author", "creatim", "revtim", "stylesheet", "fldinst", "sn", "sv"}
-WRAPPERS = {"fonttbl", "info", "pict", "picprop", "shpinst", "do", "upr"}  # only around the others
+# No text, but they may hold one of the destinations above:
+WRAPPERS = {"fonttbl", "info", "pict", "picprop", "shpinst", "do", "upr"}
+# Read, although marked with \*:
 TRANSPARENT = {"ud", "shppict", "moMath", "cs"}
 UNSEEN = {
     *("colortbl", "filetbl", "revtbl", "listtable", "listoverridetable", "objdata"),

@@ -29,15 +29,16 @@ class Sheet:
     rows: list[tuple[int, dict[int, Cell]]] = field(default_factory=list)  # from row 1, column 0
     notes: list[str] = field(default_factory=list)  # comments, text boxes, headers and footers
 
-    def add_margin(self, text: str) -> None:
+    def add_header_or_footer(self, text: str) -> None:
         """A header or a footer, unless it only numbers the pages, as each new sheet's does."""
         lines = (line.strip() for line in text.splitlines())
         self.notes += [n for n in lines if not _PAGE_NUMBER.fullmatch(n) and n not in self.notes]
 
-    def add_coded_margin(self, code: str) -> None:
+    def add_coded_header_or_footer(self, code: str) -> None:
+        """Add one that is written in Excel's codes, such as `&LBudget&RPage &P`."""
         text = _HEADER_STYLE.sub(lambda style: "\0" if style[0] == "&&" else "", code)
         text = _HEADER_FIELD.sub(lambda mark: "\n" if mark[0][1] in "LCR" else " ", text)
-        self.add_margin(text.replace("\0", "&"))
+        self.add_header_or_footer(text.replace("\0", "&"))
 
     def text(self) -> str:
         name = "" if self.name[-1:].isdigit() and is_stock_name(self.name) else self.name
@@ -46,7 +47,11 @@ class Sheet:
 
 
 class Workbook:
-    """Its cells may hold no more than the size limit, however often a file repeats one string."""
+    """The sheets of a file in any spreadsheet format.
+
+    The text of its cells counts against the size limit, since a small file can repeat one string
+    many times.
+    """
 
     def __init__(self, file: SourceFile) -> None:
         self.file = file
@@ -61,6 +66,7 @@ class Workbook:
         return self.sheets[-1]
 
     def add_row(self, number: int, cells: dict[int, Cell], copies: int = 1) -> None:
+        """Add a row to the last sheet, `copies` times. Rows count from 1, and columns from 0."""
         if cells := {column: cell for column, cell in cells.items() if cell.shown.strip()}:
             self._room -= copies * sum(len(cell.shown) + _CELL_BYTES for cell in cells.values())
             if self._room < 0:

@@ -42,10 +42,10 @@ def read_rows(file: SourceFile) -> Iterator[Record]:
         notice(f"{file.path}: left out the sheet '{sheet.name}', which lacks the fields to index.")
 
     ids = [record.id for _, records in tables for record in records]
-    clash = len(tables) > 1 and len(set(ids)) < len(ids)
+    ids_clash = len(tables) > 1 and len(set(ids)) < len(ids)
     for sheet, records in tables:
         for record in records:
-            id = type(record.id)(f"{sheet.name}!{record.id}") if clash else record.id
+            id = type(record.id)(f"{sheet.name}!{record.id}") if ids_clash else record.id
             of_sheet = {"sheet": [sheet.name]} if len(sheets) > 1 else {}
             fields = book.properties.fields | of_sheet | (record.fields or {})
             yield record._replace(id=id, fields=fields or None, format=format)
@@ -79,7 +79,10 @@ def _columns(sheet: Sheet) -> list[int]:
 
 
 def _dense(file: SourceFile, sheet: Sheet, exact_columns: Iterable[int]) -> Iterator[Cells]:
-    """Its rows, all as wide, and without the columns that are empty throughout."""
+    """A sheet's rows at equal width, without its empty columns.
+
+    Cells are as shown, but in `exact_columns` numbers are unrounded and dates in ISO 8601.
+    """
     columns = _columns(sheet)
     exact = set(exact_columns)
     if len(columns) * len(sheet.rows) > file.limit:

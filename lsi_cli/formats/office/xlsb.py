@@ -16,7 +16,7 @@ _FORMAT = 44
 _STYLE = 47
 _SETTINGS = 153
 _SHEET = 156
-_MARGINS = 479
+_HEADER_FOOTER = 479
 _CELL_STYLES = 617
 _AUTHOR = 632
 _COMMENT = 635
@@ -39,7 +39,7 @@ _NO_STRING = 0xFFFFFFFF
 def read_xlsb(package: Package, main: str, book: Workbook) -> None:
     """Add the sheets of the workbook part `main`."""
     relations = package.relations(main)
-    reader = _SheetReader(package, book)
+    reader = _XlsbSheetReader(package, book)
     for part in targets(relations, "sharedStrings"):
         reader.read_strings(part)
     for part in targets(relations, "styles"):
@@ -57,7 +57,7 @@ def read_xlsb(package: Package, main: str, book: Workbook) -> None:
                 reader.read_sheet(relations[relation].target)
 
 
-class _SheetReader:
+class _XlsbSheetReader:
     def __init__(self, package: Package, book: Workbook) -> None:
         self.package = package
         self.book = book
@@ -72,15 +72,14 @@ class _SheetReader:
         ]
 
     def read_formats(self, part: str) -> None:
-        # named styles come before those of cells
         codes = dict(BUILT_IN)
-        are_of_cells = False
+        in_cell_styles = False  # named styles come before those of cells
         for kind, data in _records(self.package.read(part)):
             if kind == _FORMAT:
                 codes[int.from_bytes(data[:2], "little")] = _strings(data, 2)[0]
             elif kind == _CELL_STYLES:
-                are_of_cells = True
-            elif kind == _STYLE and are_of_cells:
+                in_cell_styles = True
+            elif kind == _STYLE and in_cell_styles:
                 self.formats[len(self.formats)] = codes.get(int.from_bytes(data[2:4], "little"), "")
 
     def read_sheet(self, part: str) -> None:
@@ -100,9 +99,9 @@ class _SheetReader:
                 number = int.from_bytes(data[:4], "little") + 1
                 cells = {}
                 column = -1
-            elif kind == _MARGINS:
+            elif kind == _HEADER_FOOTER:
                 for code in _strings(data, 2, count=6):
-                    sheet.add_coded_margin(code)
+                    sheet.add_coded_header_or_footer(code)
         self.book.add_row(number, cells)
         relations = self.package.relations(part)
         for name in targets(relations, "comments"):
@@ -145,17 +144,17 @@ def _comments(part: bytes) -> Iterator[str]:
 
 
 def _records(part: bytes) -> Iterator[tuple[int, bytes]]:
-    """The type and data of each."""
+    """The type and the data of each record in a part."""
     position = 0
     while position < len(part):
-        kind, position = _seven_bits_each(part, position)
-        size, position = _seven_bits_each(part, position)
+        kind, position = _read_varint(part, position)
+        size, position = _read_varint(part, position)
         if (position := position + size) > len(part):
             raise ValueError("a record is cut short")
         yield kind, part[position - size : position]
 
 
-def _seven_bits_each(part: bytes, position: int) -> tuple[int, int]:
+def _read_varint(part: bytes, position: int) -> tuple[int, int]:
     """A number whose bytes but the last have their top bit set, and the position after it."""
     number = 0
     for shift in (0, 7, 14, 21):
@@ -168,6 +167,7 @@ def _seven_bits_each(part: bytes, position: int) -> tuple[int, int]:
 
 
 def _strings(data: bytes, position: int, count: int = 1) -> list[str]:
+    """`count` strings from `position` on, each a 32-bit length and then UTF-16 (XLWideString)."""
     strings = []
     for _ in range(count):
         start = position + 4

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.office.cell_values import THREAD_COPY, boolean_cell
-from lsi_cli.formats.office.flow import paired
+from lsi_cli.formats.office.flow import join_surrogates
 from lsi_cli.formats.office.number_formats import BUILT_IN, number_cell, serial_of
 from lsi_cli.formats.office.ooxml import core_properties, main_part, shown_lines
 from lsi_cli.formats.office.package import Package, targets
@@ -34,7 +34,7 @@ def _read_xlsx(package: Package, main: str, book: Workbook) -> None:
     root = package.xml(main)
     relations = package.relations(main)
     from_1904 = any(e.get("date1904") in ("1", "true") for e in root.iterfind("{*}workbookPr"))
-    reader = _SheetReader(package, book, from_1904)
+    reader = _XlsxSheetReader(package, book, from_1904)
     for part in targets(relations, "sharedStrings"):
         reader.read_strings(part)
     for part in targets(relations, "styles"):
@@ -46,7 +46,7 @@ def _read_xlsx(package: Package, main: str, book: Workbook) -> None:
             reader.read_sheet(relations[relation_id(entry)].target)
 
 
-class _SheetReader:
+class _XlsxSheetReader:
     def __init__(self, package: Package, book: Workbook, from_1904: bool) -> None:
         self.package = package
         self.book = book
@@ -77,8 +77,8 @@ class _SheetReader:
                 self.book.add_row(number, self._row(element))
                 element.clear()
             elif element.tag.endswith("}headerFooter"):
-                for margin in element:
-                    sheet.add_coded_margin(_unescaped(margin.text or ""))
+                for header_or_footer in element:
+                    sheet.add_coded_header_or_footer(_unescaped(header_or_footer.text or ""))
         relations = self.package.relations(part)
         for name in targets(relations, "comments", "threadedComment", "drawing"):
             with self.package.losses.part("part"):
@@ -116,7 +116,7 @@ class _SheetReader:
 
 
 def _string(item: Element) -> Cell:
-    """Its runs, without the pronunciation guide that Japanese Excel keeps beside them."""
+    """The text of a string item, without the phonetic runs (`rPh`) of Japanese Excel."""
     runs = (run for child in item if tag(child) != "rPh" for run in child.iter() if tag(run) == "t")
     return Cell(_unescaped("".join(run.text or "" for run in runs)))
 
@@ -124,7 +124,7 @@ def _string(item: Element) -> Cell:
 def _unescaped(text: str) -> str:
     if "_x" not in text:
         return text
-    return paired(_ESCAPE.sub(lambda code: chr(int(code[1], 16)), text))
+    return join_surrogates(_ESCAPE.sub(lambda code: chr(int(code[1], 16)), text))
 
 
 @cache
@@ -134,6 +134,7 @@ def _column(letters: str) -> int:
 
 
 def _without_copies(part: Element) -> list[Element]:
+    """The elements to read of a part, less the notes that only repeat a threaded comment."""
     if tag(part) != "comments":
         return [part]
     authors = enumerate(part.iterfind("{*}authors/{*}author"))

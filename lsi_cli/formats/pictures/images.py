@@ -24,6 +24,7 @@ def is_image(file: SourceFile) -> bool:
 
 
 def read_image(file: SourceFile) -> Iterator[Record]:
+    # Imported here for start-up time: the table of formats imports this module for `is_image`.
     import subprocess
 
     from lsi_cli.formats.content.properties import PAGE_BREAK, Properties

@@ -69,7 +69,10 @@ def as_scanned(record: Record) -> Record:
 
 
 def _pages(table: str) -> list[str]:
-    """Columns: level, page, block, paragraph, line, word, a box of four, confidence and text."""
+    """The text of each page, from Tesseract's TSV.
+
+    Its columns are level, page, block, paragraph, line, word, four of a box, confidence and text.
+    """
     rows = [row.split("\t") for row in table.splitlines()[1:]]
     words = (row for row in rows if row[0] == _WORD_LEVEL and row[-1].strip())
     lines = defaultdict(list)

@@ -20,7 +20,7 @@ from lsi_cli.formats.office.binary.doc_text import (
 )
 from lsi_cli.formats.office.binary.ole import CompoundFile, descriptions
 from lsi_cli.formats.office.embedded import stored_objects
-from lsi_cli.formats.office.flow import GAP, Flow, paired, ruby_base
+from lsi_cli.formats.office.flow import GAP, Flow, join_surrogates, ruby_base
 
 _FIELD_BEGIN, _FIELD_RESULT, _FIELD_END = "\x13\x14\x15"
 _MARKS = str.maketrans(
@@ -92,7 +92,7 @@ def _add_story(story: str, flow: Flow) -> None:
     """
     codes: list[list[str]] = []  # of the fields whose results are still to come
     is_code: list[bool] = []  # for each open field
-    for piece in STRUCTURE.split(paired(story)):
+    for piece in STRUCTURE.split(join_surrogates(story)):
         if piece == _FIELD_BEGIN:
             codes.append([])
             is_code.append(True)

@@ -14,7 +14,7 @@ from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.office.binary.ole import CompoundFile, descriptions
 from lsi_cli.formats.office.binary.ppt_records import PptRecord, Presentation
 from lsi_cli.formats.office.embedded import object_file
-from lsi_cli.formats.office.flow import GAP, Flow, paired
+from lsi_cli.formats.office.flow import GAP, Flow, join_surrogates
 from lsi_cli.formats.office.passwords import unlocked
 
 # Types of record.
@@ -179,7 +179,7 @@ def _add_texts(records: Iterable[PptRecord], flow: Flow) -> None:
         elif texts and record.kind in _FIELDS and record.number(0) < len(texts[-1][1]):
             texts[-1][1][record.number(0)] = GAP
     for kind, characters in texts:
-        text = paired("".join(characters))
+        text = join_surrogates("".join(characters))
         for paragraph in [text] if kind in _TITLES else text.split("\r"):
             flow.add(paragraph)
             flow.end_paragraph(is_heading=kind in _TITLES)

@@ -38,7 +38,7 @@ class PptRecord(NamedTuple):
                 yield child
 
     def find(self, *kinds: int) -> Iterator["PptRecord"]:
-        """The records of these kinds at any depth. A record that is found is not searched further."""
+        """The records of these kinds at any depth, without looking inside those found."""
         for child in self.children():
             if child.kind in kinds:
                 yield child

@@ -207,7 +207,7 @@ class _XlsReader:
         data = record.data
         sheet = self.book.sheets[-1]
         if kind in _HEADER_AND_FOOTER and data:
-            sheet.add_coded_margin(
+            sheet.add_coded_header_or_footer(
                 self._string_reader(record, 0).read(2 if self.version == 8 else 1)
             )
         elif kind == _DRAWING:
