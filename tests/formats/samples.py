@@ -32,6 +32,7 @@ def pdf(*pages, title=None, password=None):
 
 
 def archive(members):
+    """A zip file of these members, given as {name: content}."""
     with zipfile.ZipFile(output := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as file:
         for name, content in members.items():
             file.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)

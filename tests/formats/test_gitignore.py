@@ -23,7 +23,7 @@ needs_git = pytest.mark.skipif(not shutil.which("git"), reason="git is not insta
 
 
 @pytest.fixture(autouse=True)
-def own_home(monkeypatch, tmp_path):
+def temporary_home(monkeypatch, tmp_path):
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.setenv("GIT_CONFIG_NOSYSTEM", "1")
     for name in ("XDG_CONFIG_HOME", "GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE"):
@@ -34,12 +34,12 @@ def git(*arguments, folder="docs"):
     return subprocess.run(["git", *arguments], cwd=folder, capture_output=True).stdout
 
 
-def by_git(folder="docs"):
+def files_git_lists(folder="docs"):
     listing = git("ls-files", "-zco", "--exclude-standard", folder=folder)
     return sorted(os.fsdecode(listing).split("\0")[:-1])
 
 
-def by_us(folder="docs", within=("",)):
+def files_lsi_lists(folder="docs", within=("",)):
     return sorted(entry.name for entry in walk(Path(folder), IndexSettings(hidden=True), within))
 
 
@@ -64,13 +64,15 @@ def test_random_rules_give_the_files_that_git_gives(write):
     places = [".gitignore", "a/.gitignore", "a/b/.gitignore", ".git/info/exclude"]
     for _ in range(TRIALS):
         write(rules := {place: random_rules(rng) for place in places})
-        expected = by_git()
-        assert by_us() == expected, rules
+        expected = files_git_lists()
+        assert files_lsi_lists() == expected, rules
         if inside := [name[2:] for name in expected if name.startswith("a/")]:
-            assert by_us("docs/a") == inside, rules
+            assert files_lsi_lists("docs/a") == inside, rules
         within = ["/".join(path[: rng.randint(1, 4)]) for path in rng.sample(paths, 3)]
         starts = tuple(f"{name}/" for name in within)
-        assert by_us(within=within) == [n for n in expected if f"{n}/".startswith(starts)], rules
+        assert files_lsi_lists(within=within) == [
+            n for n in expected if f"{n}/".startswith(starts)
+        ], rules
 
 
 @needs_git
@@ -82,7 +84,11 @@ def test_what_was_added_by_force_is_kept(write, version):
     git("add", "-f", "a.log", names[2], "out/z")
     git("add", "-f", *["-N"] * (version != "2"), "out/m")
     git("update-index", "--index-version", version)
-    assert by_us() == by_git() == [".gitignore", "a.log", names[2], "out/m", "out/z"]
+    assert (
+        files_lsi_lists()
+        == files_git_lists()
+        == [".gitignore", "a.log", names[2], "out/m", "out/z"]
+    )
 
 
 @needs_git
@@ -90,23 +96,23 @@ def test_the_settings_of_the_user_and_of_the_repository(write):
     write({"a.BAK": "", "b.swp": "", "c": ""})
     write({".config/git/ignore": "*.swp", "mine": "*.bak"}, ".")
     git("init")
-    assert by_us() == by_git() == ["a.BAK", "c"]
+    assert files_lsi_lists() == files_git_lists() == ["a.BAK", "c"]
     git("config", "--global", "core.excludesFile", "~/mine")
     git("config", "core.ignoreCase", "true")
-    assert by_us() == by_git() == ["b.swp", "c"]
+    assert files_lsi_lists() == files_git_lists() == ["b.swp", "c"]
 
 
 def test_rules_end_at_the_edges_of_a_repository(write):
     write({".gitignore": "*.txt\nout/", "inner/.git/HEAD": "", "inner/a.txt": "", "sub/b.txt": ""})
-    assert by_us("docs/sub") == ["b.txt"]
+    assert files_lsi_lists("docs/sub") == ["b.txt"]
     write({".git/HEAD": "", "out/c.txt": ""})
-    assert by_us("docs/sub") == []
-    assert by_us() == [".gitignore", "inner/a.txt"]
-    assert by_us("docs/out") == ["c.txt"]  # it was asked for by name
+    assert files_lsi_lists("docs/sub") == []
+    assert files_lsi_lists() == [".gitignore", "inner/a.txt"]
+    assert files_lsi_lists("docs/out") == ["c.txt"]  # it was asked for by name
 
 
 def test_a_pattern_of_many_stars_fails_at_once(write):
-    assert "a" * 200 in by_us(write({".gitignore": "*a" * 30 + "*b", "a" * 200: ""}))
+    assert "a" * 200 in files_lsi_lists(write({".gitignore": "*a" * 30 + "*b", "a" * 200: ""}))
 
 
 def test_a_confined_walk_lists_no_other_folder(write, monkeypatch):
@@ -115,5 +121,5 @@ def test_a_confined_walk_lists_no_other_folder(write, monkeypatch):
     scandir = os.scandir
     monkeypatch.setattr(os, "scandir", lambda path: listed.append(str(path)) or scandir(path))
     within = ["a/b/", "a/b/c", "f/g", "gone", "a/e/x", "index/h", "../docs"]
-    assert by_us(within=within) == ["a/b/c", "a/b/d", "f/g"]
+    assert files_lsi_lists(within=within) == ["a/b/c", "a/b/d", "f/g"]
     assert listed == ["docs/a/b"]

@@ -60,7 +60,7 @@ _CDATA = r"(?s)<!\[CDATA\[((?:[^<]|<(?!!\[CDATA\[|/script|/style))*?)\]\]>"
 _FRAGMENT = r"\s*(?i:<(?:table|div|p|h[1-6]|style|meta)[\s>])"
 _EXPORTED = ("", ".xls", ".doc")
 _LOOK_AHEAD = 1 << 20  # characters of source in which a text is looked for
-# That reach is halved after every 50 texts that are not found, which keeps the time linear.
+# That reach is halved whenever so many more texts were not found, which keeps the time linear.
 _MISSES_TO_HALVE = 50
 _MOST_HALVINGS = 10
 

@@ -99,7 +99,7 @@ class _RtfReader:
         self._is_optional = False
 
     def read(self, data: bytes, position: int) -> bool:
-        """Read the data from `position` on. Returns False if the outermost group is never closed."""
+        """Read from `position` on. Returns False if the outermost group is never closed."""
         while token := _TOKEN.search(data, position):
             position = token.end()
             kind = token.lastgroup or ""

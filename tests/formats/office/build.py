@@ -16,6 +16,7 @@ _OOXML = " ".join(
 
 
 def records(data, name="file", named=False, notes=None, **settings):
+    """The records of a file with these bytes. Notices are appended to the list `notes`."""
     file = SourceFile(Path(name), IndexSettings(**settings), data)
     token = listener.set(([] if notes is None else notes).append)
     try:
@@ -25,6 +26,7 @@ def records(data, name="file", named=False, notes=None, **settings):
 
 
 def read(data, name="file", **options):
+    """The file's only record."""
     (record,) = records(data, name, **options)
     return record
 
@@ -38,11 +40,12 @@ def pages(record):
 
 
 def part(root, content):
+    """The XML of an OOXML part with this root element."""
     return f'<{root} xmlns="urn:main" {_OOXML}>{content}</{root}>'
 
 
 def links(*pairs):
-    """Their ids are r1, r2 and so on."""
+    """A relationships part for these (kind, target) pairs, with the ids r1, r2 and so on."""
     entries = (
         f'<Relationship Id="r{number}" Type="urn:kinds/{kind}" Target="{target}"/>'
         for number, (kind, target) in enumerate(pairs, 1)
@@ -51,6 +54,7 @@ def links(*pairs):
 
 
 def package(main, content, related=(), parts=None):
+    """An OOXML zip whose part `main` has `content` and the relationships `related`."""
     folder, _, name = main.rpartition("/")
     return archive(
         {
@@ -64,6 +68,7 @@ def package(main, content, related=(), parts=None):
 
 
 def run(text, format=""):
+    """A run of Word, with `format` as its run properties."""
     return f"<w:r>{f'<w:rPr>{format}</w:rPr>' if format else ''}<w:t>{text}</w:t></w:r>"
 
 
@@ -103,7 +108,7 @@ def odf(kind, body):
 
 
 def lines(*texts, size=12):
-    """A page's content."""
+    """The content stream of a PDF page that shows these lines."""
     shown = " T* ".join(f"({text}) Tj" for text in texts)
     return f"BT /F {size} Tf {size * 1.3} TL 40 700 Td {shown} ET"
 

@@ -21,6 +21,7 @@ def compound(tree):
 
 
 def counted(data, unit=1):
+    """The data after its 32-bit length, which is in units of `unit` bytes."""
     return struct.pack("<I", len(data) // unit) + data
 
 
@@ -60,10 +61,12 @@ def word95(stored, pieces=None, charsets=(0,), runs=(), flags=0):
 
 
 def biff(*records):
+    """An XLS stream of these (type, data) records."""
     return b"".join(struct.pack("<HH", kind, len(data)) + data for kind, data in records)
 
 
 def bof(kind):
+    """The BOF record that starts a substream: 5 for the workbook, 0x10 for a sheet."""
     return 0x809, struct.pack("<HH12x", 0x600, kind)
 
 
@@ -77,6 +80,7 @@ def xls(sheet, settings=(), start=None):
 
 
 def label(row, column, text):
+    """The Label record of a cell with text."""
     return 0x204, struct.pack("<4HB", row, column, 0, len(text), 1) + text.encode("utf-16-le")
 
 
@@ -84,10 +88,13 @@ EOF = 0x0A, b""
 
 
 def wide(text):
+    """A string in UTF-16, after its length."""
     return counted(text.encode("utf-16-le"), 2)
 
 
 def binary_part(*records):
+    """An XLSB part of these (type, data) records."""
+
     def seven_bits(number):
         return bytes([number]) if number < 128 else bytes([number & 127 | 128, number >> 7])
 

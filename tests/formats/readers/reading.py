@@ -8,6 +8,7 @@ from lsi_cli.formats.extract import Request, extract
 
 
 def content(name, data, named=False, **settings):
+    """Write `data` to the file `name`, and return the `Content` that reading it gives."""
     path = Path(name)
     path.parent.mkdir(parents=True, exist_ok=True)
     size = path.write_bytes(data.encode() if isinstance(data, str) else data)
@@ -15,10 +16,12 @@ def content(name, data, named=False, **settings):
 
 
 def documents(name, data, **options):
+    """The file's records by id."""
     return {record.id: record for record in content(name, data, **options).records}
 
 
 def one(name, data, **options):
+    """The file's only record."""
     (record,) = content(name, data, **options).records
     return record
 
