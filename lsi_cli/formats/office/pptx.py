@@ -53,8 +53,9 @@ def _read_slide(package: Package, name: str, flow: Flow, backgrounds: set[str]) 
             break
         backgrounds.add(part)
         with package.losses.part("part"), flow.aside():
-            reader = PartReader(package, part, flow)
+            part_reader = PartReader(package, part, flow)
             slide = package.xml(part)
+            reader = part_reader  # a sound layout leads on to its master
             shapes = slide.iterfind(".//{*}sp")
             reader.walk(shape for shape in shapes if _placeholder(shape) is None)
 
