@@ -20,9 +20,12 @@ from lsi_cli.documents.records import (
     first_repeat,
 )
 from lsi_cli.errors import InputError, naming
+from lsi_cli.formats.archives.inner import admit
 from lsi_cli.formats.collections.fields import Fields
+from lsi_cli.formats.file.compression import compression_of
 from lsi_cli.formats.file.decoding import SAMPLE_BYTES
-from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.formats.file.nesting import MAX_DEPTH
+from lsi_cli.formats.file.source_file import MEGABYTE, SourceFile
 from lsi_cli.formats.mail.mbox import Message, message_records
 from lsi_cli.formats.table import FORMATS, format_of
 from lsi_cli.progress import listener, notice
@@ -117,7 +120,7 @@ def failure(request: Request, error: Exception) -> Content:
 
 
 def _read_part(request: Request) -> Content:
-    file = SourceFile(request.path, request.settings)
+    file = SourceFile(request.path, request.settings, read_member=read_member)
     if isinstance(part := request.part, Lines):
         with open(request.path, "rb") as stream:
             stream.seek(part.start)
@@ -185,6 +188,7 @@ def finished(records: Iterable[Record], request: Request) -> Iterator[Record]:
 
 def read_records(file: SourceFile, name: str) -> list[Record]:
     """All the records of a file in the format `name`. Any failure becomes an `InputError`."""
+    file.read_member = read_member
     try:
         records = list(FORMATS[name].read(file))
     except InputError:
@@ -209,6 +213,45 @@ def read_records(file: SourceFile, name: str) -> list[Record]:
             raise UnreadableError(file.path, f"nothing readable inside: {reason}")
         notice(f"{file.path}: {file.unpacked.note()}")
     return records
+
+
+def read_member(file: SourceFile) -> list[Record]:
+    """The records of a file inside another. A container's reader is handed this function."""
+    if file.depth > MAX_DEPTH:
+        raise UnreadableError(file.path, f"more than {MAX_DEPTH} files deep")
+    content = file.content or b""
+    if compression_of(content):
+        file.content = content = _unpacked(file)
+    if compression_of(content):
+        raise UnreadableError(file.path, "compressed twice")
+    if not content:
+        return []
+    name = format_of(file, named=False)
+    records = [record for record in read_records(file, name) if record.text.strip()]
+    # An office document unpacks to more text than it has bytes.
+    text_size = sum(len(record.text) for record in records if not record.format)
+    admit(file, 0, max(0, text_size - len(content)))
+    return [
+        record._replace(
+            format=record.format or name,
+            layout=FORMATS[name].layout if record.layout is None else record.layout,
+        )
+        for record in records
+    ]
+
+
+def _unpacked(file: SourceFile) -> bytes:
+    """Decompress an inner file.
+
+    Each block counts against the limit even if the file is then refused. Otherwise an archive of
+    many compression bombs would cost the whole limit for each.
+    """
+    data = bytearray()
+    with file.open() as stream:
+        while block := stream.read(MEGABYTE // 16):
+            admit(file, 0, len(block))
+            data += block
+    return bytes(data)
 
 
 def repeated_id(path: object, id: str, first_line: int, line: int) -> MalformedError:

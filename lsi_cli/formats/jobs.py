@@ -23,6 +23,7 @@ from lsi_cli.formats.extract import (
     finished,
     guess_about,
     has_not_grown,
+    read_member,
 )
 from lsi_cli.formats.file.compression import MAGIC_BYTES, compression_of
 from lsi_cli.formats.file.source_file import MEGABYTE, SourceFile
@@ -101,7 +102,7 @@ class JobCutter:
 
     def _jobs_for_parts(self, request: Request) -> Iterator[Job] | None:
         """The jobs for a file that can be read in parts."""
-        file = SourceFile(request.path, request.settings)
+        file = SourceFile(request.path, request.settings, read_member=read_member)
         try:
             # Telling other formats may take a fragile parser.
             may_be_mail = file.suffix == ".mbox" or file.settings.format == "mbox"

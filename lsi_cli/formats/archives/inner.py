@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from lsi_cli.documents.records import InsideFile, PartOfFile, Position, Record, UnreadableError
 from lsi_cli.errors import InputError
-from lsi_cli.formats.file.compression import compression_of
-from lsi_cli.formats.file.nesting import MAX_DEPTH, MAX_MEMBERS
-from lsi_cli.formats.file.source_file import MEGABYTE, SourceFile
+from lsi_cli.formats.file.nesting import MAX_MEMBERS
+from lsi_cli.formats.file.source_file import SourceFile
 
 
 class InnerFile(NamedTuple):
@@ -61,7 +60,8 @@ def inner_records(
         unpacked=outer.unpacked,
     )
     try:
-        records = _read(inner)
+        assert outer.read_member, "a container is read through extract.py"
+        records = outer.read_member(inner)
     except OverLimitError:
         raise
     except InputError as error:
@@ -111,49 +111,6 @@ def distinct(records: Iterable[Record]) -> Iterator[Record]:
             id = type(id)(f"{record.id}~{next(numbers.setdefault(record.id, count(2)))}")
         taken.add(id)
         yield record._replace(id=id)
-
-
-def _read(file: SourceFile) -> list[Record]:
-    # Reading is recursive: the table of formats imports the readers of containers, which need
-    # that table for the files inside. Importing it here keeps that circle out of import time.
-    from lsi_cli.formats.extract import read_records
-    from lsi_cli.formats.table import FORMATS, format_of
-
-    if file.depth > MAX_DEPTH:
-        raise UnreadableError(file.path, f"more than {MAX_DEPTH} files deep")
-    content = file.content or b""
-    if compression_of(content):
-        file.content = content = _unpacked(file)
-    if compression_of(content):
-        raise UnreadableError(file.path, "compressed twice")
-    if not content:
-        return []
-    name = format_of(file, named=False)
-    records = [record for record in read_records(file, name) if record.text.strip()]
-    # An office document unpacks to more text than it has bytes.
-    text_size = sum(len(record.text) for record in records if not record.format)
-    admit(file, 0, max(0, text_size - len(content)))
-    return [
-        record._replace(
-            format=record.format or name,
-            layout=FORMATS[name].layout if record.layout is None else record.layout,
-        )
-        for record in records
-    ]
-
-
-def _unpacked(file: SourceFile) -> bytes:
-    """Decompress an inner file.
-
-    Each block counts against the limit even if the file is then refused. Otherwise an archive of
-    many compression bombs would cost the whole limit for each.
-    """
-    data = bytearray()
-    with file.open() as stream:
-        while block := stream.read(MEGABYTE // 16):
-            admit(file, 0, len(block))
-            data += block
-    return bytes(data)
 
 
 def _inner_id(name: str, id: str) -> str:

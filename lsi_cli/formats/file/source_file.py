@@ -2,7 +2,7 @@
 
 import io
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from lsi_cli.config import IndexSettings, StrPath
 from lsi_cli.documents.names import suffix_of
-from lsi_cli.documents.records import UnreadableError
+from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.formats.file import decoding
 from lsi_cli.formats.file.compression import CompressionError, CutShortError, decompressed
 from lsi_cli.formats.file.decoding import SAMPLE_BYTES, Encoding
@@ -37,6 +37,7 @@ class SourceFile:
     unpacked: Unpacked = field(default_factory=Unpacked)
     tells_guess: bool = False  # at once; the guesses about a corpus are told together
     is_cut: bool = False  # known once its compressed data has been seen to end early
+    read_member: "Callable[[SourceFile], list[Record]] | None" = None  # reads a file inside it
     # Given a list, a reader puts the files inside this one there, by name, and does not read them.
     members: list[tuple[str, bytes]] | None = None
 
