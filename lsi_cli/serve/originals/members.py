@@ -7,6 +7,7 @@ from itertools import islice
 from typing import IO, NamedTuple
 
 from lsi_cli.formats.archives.inner import distinct, inner_records
+from lsi_cli.formats.extract import read_member
 from lsi_cli.formats.file.compression import decompressed
 from lsi_cli.formats.file.source_file import MEGABYTE, SourceFile
 from lsi_cli.formats.mail.mbox import messages_in, starts_message
@@ -95,7 +96,11 @@ def _inner_file(file: SourceFile, path: str) -> tuple[Member, str]:
     if len(fitting) == 1 and not re.search(r"~\d", path):
         return fitting[0], path[1 + len(fitting[0].name) :]
     # Members may share a name. Number their documents as indexing did: a.txt, a.txt~2.
-    found = [(member, record) for member in fitting for record in inner_records(file, *member)]
+    found = [
+        (member, record)
+        for member in fitting
+        for record in inner_records(replace(file, read_member=read_member), *member)
+    ]
     numbered = distinct(record for _, record in found)
     for (member, record), renamed in zip(found, numbered, strict=True):
         if renamed.id == path:
