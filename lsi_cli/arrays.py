@@ -55,7 +55,7 @@ def bundle(kind: type[T]) -> type[T]:
 def bounds_of(lengths: Ints | Mask) -> Ints:
     """Where each row starts when rows of these lengths are laid end to end, then the total."""
     bounds = np.zeros(len(lengths) + 1, np.int64)
-    lengths.cumsum(out=bounds[1:])
+    np.add.accumulate(lengths, dtype=np.int64, out=bounds[1:])  # `cumsum`, with less overhead
     return bounds
 
 

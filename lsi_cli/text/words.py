@@ -34,7 +34,7 @@ _GAPS = [
 ]
 
 _IDEOGRAPHS = "\u3005-\u3007\u3400-\u9fff\uf900-\ufaff\U00020000-\U000323af"
-_SYLLABARIES = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\uac00-\ud7a3"
+_SYLLABARIES = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\uac00-\ud7a3"  # ascending
 
 
 def split_words(text: str, as_release_1: bool = False) -> list[str]:
@@ -49,10 +49,10 @@ def split_words(text: str, as_release_1: bool = False) -> list[str]:
     if not text.isprintable():
         text = decode(close_gaps(encode(text)))
     text = normalize(text if as_release_1 else in_snake_case(text), as_release_1)
-    if text.isascii():
+    if not has_unspaced_script(text):
         return _spaced_words(text)
     words = []
-    for number, piece in enumerate(unspaced_run().split(text)):
+    for number, piece in enumerate(_unspaced_run().split(text)):
         words += _character_pairs(piece) if number % 2 else _spaced_words(piece)
     return words
 
@@ -101,9 +101,15 @@ def _filled(match: re.Match[bytes]) -> bytes:
     return match[0][:-gap] + FILLER.encode() * gap
 
 
+def has_unspaced_script(text: str) -> bool:
+    """Whether it has any Chinese, Japanese, Korean, Thai, Lao, Burmese or Khmer."""
+    return (
+        not text.isascii() and max(text) >= _SYLLABARIES[0] and bool(_unspaced_run().search(text))
+    )
+
+
 @cache  # compiled on demand: these ranges would add milliseconds to every query
-def unspaced_run() -> re.Pattern[str]:
-    """Matches a run of Chinese, Japanese, Korean, Thai, Lao, Burmese or Khmer."""
+def _unspaced_run() -> re.Pattern[str]:
     return re.compile(f"([{_IDEOGRAPHS}{_SYLLABARIES}]+)")
 
 

@@ -31,7 +31,8 @@ def _possible_copies(query: Query, shown: Ints) -> Ints:
     """The documents that are as long as a shown column's document, and have a rare term of it."""
     documents = query.reader.documents
     matrix = query.reader.matrix
-    _, terms, bounds = matrix.tokens(shown, SUMMED_TOKENS)
+    words, bounds = matrix.tokens(shown, SUMMED_TOKENS)
+    terms = query.reader.lexicon.terms_of(words)
     rarity = np.where(terms == STOPPED, matrix.width + 1, matrix.stored_frequencies(terms))
     order = np.lexsort((rarity, owners := owners_of(bounds)))
     rarest = terms[order[run_starts(owners[order])]]
@@ -67,7 +68,8 @@ def _same_texts(reader: IndexReader, shown: Ints, candidates: Ints) -> dict[int,
 def _term_sums(reader: IndexReader, documents: Ints) -> Ints:
     """A checksum that copies share: the sum of the terms' numbers at each one's start."""
     columns, bounds = reader.documents.columns_of(documents)
-    _, terms, edges = reader.matrix.tokens(columns[bounds[:-1]], SUMMED_TOKENS)
+    words, edges = reader.matrix.tokens(columns[bounds[:-1]], SUMMED_TOKENS)
+    terms = reader.lexicon.terms_of(words)
     return np.diff(np.append(0, np.cumsum(terms, dtype=np.int64))[edges])
 
 

@@ -174,7 +174,7 @@ class Excerpter:
     ) -> list[tuple[list[int], int | None]]:
         """For each column the places of its matching tokens, and of the best in its body."""
         groups = self._highlighter.groups_by_number
-        words, _, bounds = self._reader.matrix.tokens(np.array([hit.column for hit in hits]))
+        words, bounds = self._reader.matrix.tokens(np.array([hit.column for hit in hits]))
         places = places_among(words, np.array(list(groups), np.int64))
         owners = bounds.searchsorted(places, "right") - 1
         positions = places - bounds[owners]

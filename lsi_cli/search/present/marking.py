@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from lsi_cli.arrays import Floats, Ints
-from lsi_cli.text.words import in_snake_case, is_compound, split_words, unspaced_run
+from lsi_cli.text.words import has_unspaced_script, in_snake_case, is_compound, split_words
 
 # Unicode noncharacters, which carry positions through any trimming of the text.
 OPEN = "\ufdd0"  # before a match
@@ -81,7 +81,7 @@ def spans_in_chunk(chunk: bytes, words: Collection[str]) -> list[tuple[str, int,
 
 def _pieces(text: str, words: Collection[str]) -> Iterator[tuple[str, int, int]]:
     """A chunk can hold several words and their punctuation. These ranges are of characters."""
-    for word in filter(unspaced_run().match, words) if not text.isascii() else ():
+    for word in filter(has_unspaced_script, words):
         for match in re.finditer(f"(?={re.escape(word)})", text):
             yield word, match.start(), match.start() + len(word)
     for piece in re.finditer(r"[^\W_]+", text):

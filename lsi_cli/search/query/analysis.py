@@ -14,7 +14,7 @@ from lsi_cli.search.query.stems import StemFinder
 from lsi_cli.search.query.syntax import MAX_BOOST, TEXT_FIELDS, Node, plain
 from lsi_cli.search.query.term import Derivation, QueryTerm
 from lsi_cli.store.reader import IndexReader
-from lsi_cli.text.words import in_snake_case, split_words, unspaced_run
+from lsi_cli.text.words import has_unspaced_script, in_snake_case, split_words
 
 if TYPE_CHECKING:  # few queries need these, and the others start sooner without them
     from lsi_cli.encoder import Encoder
@@ -143,7 +143,7 @@ def _unknown_words(terms: list[QueryTerm]) -> list[str]:
         if not (term.is_found or term.is_whole or term.is_stop_word or term.word in in_wholes)
     ]
     if any(term.stems for term in terms):  # Chinese is cut into pairs, some of which are no words
-        return [word for word in words if word.isascii() or not unspaced_run().match(word)]
+        return [word for word in words if not has_unspaced_script(word)]
     return words
 
 

@@ -130,7 +130,7 @@ def _occurrences_in(
     reader: IndexReader, columns: Ints, phrase_words: list[_PhraseWord], slop: int | None
 ) -> Ints:
     """The column of each occurrence, from the tokens of `columns` laid end to end."""
-    stream, _, bounds = reader.matrix.tokens(columns)
+    stream, bounds = reader.matrix.tokens(columns)
 
     def spans_of_spellings(word: Spellings) -> Spans:
         starts = places_among(stream, word.numbers)

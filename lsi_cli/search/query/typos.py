@@ -17,7 +17,7 @@ from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.store.fields import FOLDER_WORD, NAME_WORD
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.characters import unaccented
-from lsi_cli.text.words import closed_up, is_compound, shared_start, unspaced_run
+from lsi_cli.text.words import closed_up, has_unspaced_script, is_compound, shared_start
 
 SUGGESTIONS = 3
 SHORTEST_WORD = 3  # letters; in a shorter word any edit gives another word
@@ -78,7 +78,7 @@ def correction(
     `context` has the columns of each other word of the query that some document has.
     """
     word = near.typed
-    if any(map(str.isdigit, word)) or (not word.isascii() and unspaced_run().search(word)):
+    if any(map(str.isdigit, word)) or has_unspaced_script(word):
         return None  # a number, or a pair of characters, is never near another in meaning
     for meant in near.words[:SUGGESTIONS]:
         if not is_carried:

@@ -71,10 +71,11 @@ def metric(context: ExpansionInput, normalized: bool) -> tuple[Ints, Floats]:
     simple = ~lexicon.are_compounds(tokens.words)
     # Gaps between the documents keep the words of one out of reach of the next.
     places = np.arange(simple.sum()) + METRIC_REACH * owners_of(tokens.bounds)[simple]
-    content = tokens.terms[simple] != STOPPED
+    terms = lexicon.terms_of(tokens.words[simple])
+    content = terms != STOPPED
     words = tokens.words[simple][content]
     places = places[content]
-    terms, rows = np.unique(tokens.terms[simple][content], return_inverse=True)
+    terms, rows = np.unique(terms[content], return_inverse=True)
     typed = np.flatnonzero(np.isin(terms, context.query.bag.terms))
 
     distances = np.abs(np.arange(-METRIC_REACH, METRIC_REACH + 1))

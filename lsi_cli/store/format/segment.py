@@ -169,7 +169,7 @@ class Segment:
         places = Packed.named(self.arrays, "tokens.words").runs(starts, lengths)
         amounts = self.arrays["tokens.amounts"]
         amounts = gather_runs(amounts, starts, lengths) if len(amounts) else amounts
-        return Tokens(self.arrays["words.by_count"][places], bounds_of(lengths), amounts)
+        return Tokens(self.arrays["words.by_count"].take(places), bounds_of(lengths), amounts)
 
     @cached_property
     def term_end(self) -> int:

@@ -1,7 +1,8 @@
 """Strings compressed in small blocks, so that showing one unpacks little else."""
 
 import sys
-from functools import cached_property, partial
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
 from typing import Protocol, Self
 
 import numpy as np
@@ -30,6 +31,8 @@ LEVEL = 3  # zstd's default: the next levels take twice the time to save a twent
 # Bytes; powers of two. Each hit unpacks a block of both. Halving one costs 6% of its size.
 TEXT_BLOCK = 1 << 14
 DETAILS_BLOCK = 1 << 12
+CACHED_BLOCKS = 256
+"""Unpacked blocks that a table keeps: 4 MB of text. A snippet reads some twice, and hits recur."""
 BYTES_PER_THREAD = 1 << 21
 BREAKS = b"\n\f"  # of lines, and of pages
 
@@ -92,20 +95,28 @@ class CompressedTexts:
             return Strings(np.zeros(len(starts), np.uint8), np.arange(len(starts) + 1))
         firsts, offsets = np.divmod(starts, self.block_size)
         blocks = distinct(ranges(firsts, (ends - 1) // self.block_size + 1 - firsts))
-        data = np.frombuffer(b"".join(map(self.unpacked, blocks.tolist())), np.uint8)
+        unpacked = (_unpacked(self.frames, self.frame_bounds, block) for block in blocks.tolist())
+        data = np.frombuffer(b"".join(unpacked), np.uint8)
         places = np.searchsorted(blocks, firsts) * self.block_size + offsets
         return Strings(gather_runs(data, places, ends - starts), bounds_of(ends - starts))
 
-    def unpacked(self, block: int) -> bytes:
-        """Decompress one block, and verify its checksum."""
-        try:
-            start, end = self.frame_bounds[block : block + 2].tolist()
-            return zstd.ZstdDecompressor().decompress(self.frames.data[start:end])
-        except zstd.ZstdError:
-            raise DamagedIndexError(
-                "the index is damaged: some of its text does not match its checksum. "
-                "Rebuild it with `lsi index SOURCE...`."
-            ) from None
+    @cached_property
+    def block(self) -> Callable[[int], bytes]:
+        """From a block's number to its bytes, which are kept for the next reader."""
+        # Not of a method: a cycle through `self` would keep a deleted file mapped.
+        return lru_cache(CACHED_BLOCKS)(partial(_unpacked, self.frames, self.frame_bounds))
+
+
+def _unpacked(frames: Bytes, frame_bounds: Ints, block: int) -> bytes:
+    """Decompress one block, and verify its checksum."""
+    try:
+        start, end = frame_bounds[block : block + 2].tolist()
+        return zstd.ZstdDecompressor().decompress(frames.data[start:end])
+    except zstd.ZstdError:
+        raise DamagedIndexError(
+            "the index is damaged: some of its text does not match its checksum. "
+            "Rebuild it with `lsi index SOURCE...`."
+        ) from None
 
 
 class Text(Protocol):
@@ -117,14 +128,13 @@ class Text(Protocol):
 
 
 class LazyText:
-    """A Text that unpacks only the blocks that are asked for, and each once."""
+    """A Text that unpacks only the blocks that are asked for."""
 
     def __init__(self, texts: CompressedTexts, row: int) -> None:
         self._start: int = texts.bounds.item(row)
         self._size: int = texts.bounds.item(row + 1) - 1 - self._start
         self._texts = texts
         self._block_size = texts.block_size
-        self._blocks: dict[int, bytes] = {}
 
     def __len__(self) -> int:
         return self._size
@@ -135,7 +145,7 @@ class LazyText:
             return b""
         first, offset = divmod(self._start + start, self._block_size)
         blocks = range(first, (self._start + end - 1) // self._block_size + 1)
-        return b"".join(map(self._block, blocks))[offset : offset + end - start]
+        return b"".join(map(self._texts.block, blocks))[offset : offset + end - start]
 
     def count(self, byte: bytes, start: int, end: int) -> int:
         """How often `byte`, one of BREAKS, occurs in start:end.
@@ -149,11 +159,6 @@ class LazyText:
         head, tail = (block * self._block_size - self._start for block in (first, last))
         between = int(breaks[first:last, BREAKS.index(byte)].sum())
         return self[start:head].count(byte) + between + self[tail:end].count(byte)
-
-    def _block(self, number: int) -> bytes:
-        if number not in self._blocks:
-            self._blocks[number] = self._texts.unpacked(number)
-        return self._blocks[number]
 
 
 def text_at(texts: Texts, row: int) -> Text:

@@ -135,6 +135,15 @@ class Lexicon:
     def spellings(self, words: Ints) -> list[str]:
         return self.spelling_table(words).tolist()
 
+    def terms_of(self, words: Ints) -> Ints:
+        """For each word's number, its term or STOPPED."""
+
+        def in_segment(number: int, rows: Ints) -> Ints:
+            segment = self._segments[number]
+            return segment.term_numbers(segment.vocabulary.word_terms[rows])
+
+        return self._stack.words.gather(words, in_segment)
+
     def are_compounds(self, words: Ints) -> Mask:
         """For each word's number, whether it is the whole of a compound such as "e-mail"."""
         return self._stack.words.gather(

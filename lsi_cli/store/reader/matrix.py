@@ -19,7 +19,6 @@ class TokenStream(NamedTuple):
     """The words of some columns in order, stop words included."""
 
     words: Ints  # per token: its word's number in the lexicon
-    terms: Ints  # per token: its term, or STOPPED
     bounds: Ints  # the j-th column's tokens are bounds[j]:bounds[j + 1]
 
 
@@ -122,25 +121,19 @@ class MatrixReader:
     def tokens(self, columns: Ints, most: int | None = None) -> TokenStream:
         """The tokens of these columns: all, or only the first `most` of each."""
         words = []
-        terms = []
         lengths = []
         order = []
         for number, positions, rows in self._columns.split(columns):
-            segment = self._segments[number]
-            tokens = segment.tokens(rows, most)
+            tokens = self._segments[number].tokens(rows, most)
+            if number == 0 and len(rows) == len(columns):  # its rows of words are their numbers
+                return TokenStream(tokens.words, tokens.bounds)
             words.append(tokens.words + int(self._stack.words.starts[number]))
-            terms.append(segment.term_numbers(segment.vocabulary.word_terms[tokens.words]))
             lengths.append(np.diff(tokens.bounds))
             order.append(np.arange(len(columns))[positions])
-        if len(words) == 1:
-            return TokenStream(words[0], terms[0], bounds_of(lengths[0]))
         bounds = bounds_of(np.concatenate(lengths))
         back = np.argsort(np.concatenate(order))
         runs = bounds[back], np.diff(bounds)[back]
-        all_words, all_terms = (
-            gather_runs(np.concatenate(pieces), *runs) for pieces in (words, terms)
-        )
-        return TokenStream(all_words, all_terms, bounds_of(runs[1]))
+        return TokenStream(gather_runs(np.concatenate(words), *runs), bounds_of(runs[1]))
 
     def ranked_tokens(self, columns: Ints) -> RankedTokens:
         """As `tokens`, for ascending columns; quicker where only a few words are of interest."""

@@ -13,7 +13,7 @@ import numpy as np
 from lsi_cli.arrays import NO_INTS, Ints, distinct, shared
 from lsi_cli.search.query.derive.word_run import Alternative, WordRun
 from lsi_cli.store.reader import IndexReader
-from lsi_cli.text.words import unspaced_run
+from lsi_cli.text.words import has_unspaced_script
 
 COMPOUNDING_LANGUAGES = ("german", "dutch")
 SHORTEST_PART = 3  # letters
@@ -124,8 +124,7 @@ def korean_nouns(run: WordRun) -> Iterator[Alternative]:
 def _may_join(first: str, second: str) -> bool:
     """Not after a number, and not in Chinese or its like, which is indexed in overlapping pairs."""
     both = first + second
-    is_spaced = both.isascii() or not unspaced_run().search(both)
-    return both.isalnum() and not first.isdigit() and is_spaced
+    return both.isalnum() and not first.isdigit() and not has_unspaced_script(both)
 
 
 def _is_word(word: str, run: WordRun) -> bool:
