@@ -10,14 +10,13 @@ import shutil
 import sys
 import tempfile
 import time
-from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from everyday import reciprocal_ranks
+from everyday import by_kind_of_need, reciprocal_ranks
 from judged import print_table
 from speed import LSI, Bench, Rows, versus
 from store import size_of
@@ -66,12 +65,9 @@ def peers_ranks(index: Index, vectors: np.ndarray, queries: np.ndarray, needs: l
     """MRR@10 for each kind of need, when documents go by the best of these windows' vectors."""
     (file,) = index._reader.windows.files
     ids, owners = index._reader.documents.ids(), file.columns_of(np.arange(len(file)))
-    by_kind = defaultdict(list)
-    for need, query in zip(needs, queries, strict=True):
-        first = list(dict.fromkeys(owners[np.argsort(-(vectors @ query))].tolist()))[:10]
-        ranks = [rank for rank, number in enumerate(first, 1) if ids[number] in need["wanted"]]
-        by_kind[need["kind"]].append(1 / ranks[0] if ranks else 0)
-    return means(by_kind)
+    best_first = (owners[np.argsort(-(vectors @ query))].tolist() for query in queries)
+    rankings = ([ids[number] for number in dict.fromkeys(some)][:10] for some in best_first)
+    return means(by_kind_of_need(needs, rankings))
 
 
 def means(by_kind: dict[str, list[float]]) -> str:

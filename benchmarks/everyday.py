@@ -5,6 +5,7 @@ import json
 import logging
 import tempfile
 from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -16,9 +17,14 @@ MODELS = "hybrid", "bm25", "lsi"
 
 
 def reciprocal_ranks(index: Index, needs: list[dict], **settings: object) -> dict[str, list[float]]:
-    """By kind of need. Any of a need's wanted files counts."""
+    return by_kind_of_need(
+        needs, index.rank_many([need["query"] for need in needs], 10, **settings)
+    )
+
+
+def by_kind_of_need(needs: list[dict], rankings: Iterable[Iterable[str]]) -> dict[str, list[float]]:
+    """The reciprocal rank in each need's ranking of ids. Any of its wanted files counts."""
     by_kind = defaultdict(list)
-    rankings = index.rank_many([need["query"] for need in needs], 10, **settings)
     for need, ids in zip(needs, rankings, strict=True):
         ranks = [rank for rank, id in enumerate(ids, 1) if id in need["wanted"]]
         by_kind[need["kind"]].append(1 / ranks[0] if ranks else 0)

@@ -11,9 +11,8 @@ FILE, FOLDER, LINK, EVICTED = range(4)
 """Types of child. EVICTED is an iCloud file that is not downloaded. A link to a folder, or a
 junction, is a LINK. Devices and pipes count as FILE."""
 
-_ICLOUD_SUFFIX = (
-    ".icloud"  # before macOS 14, ".a.pdf.icloud" stands for an "a.pdf" that is not downloaded
-)
+# Before macOS 14, ".a.pdf.icloud" stands for an "a.pdf" that is not downloaded.
+_ICLOUD_SUFFIX = ".icloud"
 _JUNCTION = 0xA0000003  # IO_REPARSE_TAG_MOUNT_POINT
 
 
@@ -29,9 +28,8 @@ def children_of(folder: Path, names: Collection[str] | None = None) -> dict[str,
                 child.name: FILE if child.is_file(follow_symlinks=False) else _type_of(child)
                 for child in listing
             }
-    for placeholder in [
-        name for name in children if name[0] == "." and name.endswith(_ICLOUD_SUFFIX)
-    ]:
+    placeholders = [name for name in children if name[0] == "." and name.endswith(_ICLOUD_SUFFIX)]
+    for placeholder in placeholders:
         if name := placeholder[1 : -len(_ICLOUD_SUFFIX)]:
             children.setdefault(name, EVICTED)
             del children[placeholder]
@@ -59,9 +57,8 @@ def _looked_up(folder: Path, names: Collection[str]) -> dict[str, int] | None:
     """
     children = {}
     wanted = set(names) - {"", os.curdir, os.pardir}
-    for name in wanted | {
-        f".{name}{_ICLOUD_SUFFIX}" for name in wanted if len(os.fsencode(name)) < 240
-    }:
+    short = (name for name in wanted if len(os.fsencode(name)) < 240)  # a name may have 255 bytes
+    for name in wanted | {f".{name}{_ICLOUD_SUFFIX}" for name in short}:
         with suppress(FileNotFoundError):
             mode = os.lstat(folder / name).st_mode
             if not name.isascii() or (

@@ -32,7 +32,9 @@ def entry_at(path: str, name: str, root: Path | None = None) -> Entry:
         status = os.stat(path)
     except OSError as error:
         if os.path.islink(path) and not isinstance(error, PermissionError):
-            problem = UnreadableError(path, "broken link", passing=_leads_off_the_disk(path, root))
+            problem = UnreadableError(
+                path, "broken link", is_transient=_leads_off_the_disk(path, root)
+            )
             return Entry(name, Kind.OTHER, problem=problem)
         return Entry(name, problem=UnreadableError.from_os(path, error))
     if not stat.S_ISREG(status.st_mode):
@@ -48,7 +50,7 @@ def entry_at(path: str, name: str, root: Path | None = None) -> Entry:
 
 def placeholder(name: str) -> Entry:
     """The entry of a cloud file that is not downloaded. Opening it would download it."""
-    return Entry(name, problem=UnreadableError(name, PLACEHOLDER, passing=True))
+    return Entry(name, problem=UnreadableError(name, PLACEHOLDER, is_transient=True))
 
 
 def _leads_off_the_disk(link: str, root: Path | None) -> bool:

@@ -87,14 +87,14 @@ def first_repeat(ids: list[str]) -> tuple[int, int] | None:
 class UnreadableError(InputError):
     """A file gives no text. In a corpus it is skipped, and counted under its reason."""
 
-    def __init__(self, path: object, reason: str, passing: bool = False) -> None:
+    def __init__(self, path: object, reason: str, is_transient: bool = False) -> None:
         super().__init__(f"cannot read {path}: {reworded(reason)}.")
         self.reason = reason
-        self.passing = passing  # whether the cause is temporary, and not in the file's content
+        self.is_transient = is_transient  # the cause is not in the file's content
 
     @classmethod
     def from_os(cls, path: object, error: OSError) -> "UnreadableError":
-        return cls(path, (error.strerror or str(error)).lower(), passing=True)
+        return cls(path, (error.strerror or str(error)).lower(), is_transient=True)
 
 
 class MalformedError(InputError):

@@ -39,9 +39,8 @@ QRELS_FORMATS = {
 }
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A\b|[A-Z/0]+[!?])(?=[\s,;])")
-_IGNORED_LINE = re.compile(
-    rf"(?!{_SPREADSHEET_ERROR.pattern})#|sep=.\s*$"
-)  # a comment, or Excel's hint
+# A comment, or Excel's hint.
+_IGNORED_LINE = re.compile(rf"(?!{_SPREADSHEET_ERROR.pattern})#|sep=.\s*$")
 _HEADINGS = {
     "query": r"(q|query|topic)(id|no)?",
     "document": r"(d|p|doc|document|corpus|passage)(id|no)?",

@@ -12,7 +12,7 @@ from lsi_cli.arrays import NO_INTS, Floats, Ints
 from lsi_cli.errors import InputError, LsiError, SettingError, option_name, reworded
 from lsi_cli.factor.dense import unit
 from lsi_cli.formats.blocks import Job, read_here
-from lsi_cli.formats.extract import Request
+from lsi_cli.formats.extract import ReadRequest
 from lsi_cli.progress import notice
 from lsi_cli.search.match.interpreter import Selection
 from lsi_cli.search.match.named_documents import find_documents
@@ -115,7 +115,7 @@ def _example(reader: IndexReader, name: str) -> Example:
 
 def _text_of_file(reader: IndexReader, path: Path) -> str:
     settings = replace(reader.settings, format="auto", language=reader.analyzer.language)
-    request = Request(path, path.stat().st_size, settings, named=False)
+    request = ReadRequest(path, path.stat().st_size, settings, named=False)
     block = read_here(Job([request], [], tokenizer=None))
     ((_, content),) = block.contents
     if content.problem:

@@ -12,15 +12,15 @@ from lsi_cli.documents.quotes import quoted_spans
 from lsi_cli.documents.records import Position
 from lsi_cli.documents.table import DocumentTable
 from lsi_cli.errors import InputError
-from lsi_cli.formats.extract import TOO_SLOW, Content, FragileError, Request, extract
+from lsi_cli.formats.extract import TOO_SLOW, FileContent, FragileError, ReadRequest, extract
 from lsi_cli.formats.file.nesting import time_limit
 from lsi_cli.text.columns import Tokenized, Tokenizer
 from lsi_cli.workers import Lost, Task, begin_step, map_in_processes
 
 
 class Job(NamedTuple):
-    requests: list[Request]
-    ready: list[tuple[int, Content]]  # by file: what the main process has read itself
+    requests: list[ReadRequest]
+    ready: list[tuple[int, FileContent]]  # by file: what the main process has read itself
     tokenizer: Tokenizer | None  # None leaves the texts as they are
     stored: DocumentTable | None = None  # in place of files: documents that need only tokenizing
 
@@ -30,7 +30,7 @@ class Job(NamedTuple):
 
 
 class Block(NamedTuple):
-    contents: list[tuple[int, Content]]  # by file, without their records
+    contents: list[tuple[int, FileContent]]  # by file, without their records
     documents: DocumentTable  # its ids have no prefix yet
     files: Ints  # per document: the number of its request, or NO_FILE
     numbered: Mask  # per document: whether its id only counts it off
@@ -105,7 +105,7 @@ def _retry_lost_job(job: Job, lost: Lost) -> Block:
             requests = list(job.requests)
             culprit = requests.pop(outcome.step)
             reason = TOO_SLOW if outcome.timed_out else "crashed its reader"
-            failure = culprit.file, Content([], problem=reason, passing=True)
+            failure = culprit.file, FileContent([], problem=reason, is_transient=True)
             job = job._replace(requests=requests, ready=[*job.ready, failure])
             earlier = None
         else:

@@ -40,41 +40,45 @@ class FragileError(Exception):
     """A bad file of this format may crash or hang its parser, so a worker must read it."""
 
 
-class Lines(NamedTuple):
-    """A part of a JSON Lines file."""
+class JsonLinesPart(NamedTuple):
+    """A run of lines that one job reads."""
 
     start: int  # its first byte
-    line: int
-    record: int  # how many come before it
+    line: int  # the number of its first
+    records_before: int
     fields: Fields
 
 
-class Prefix(NamedTuple):
-    """A file as it was when it was last read."""
+class KnownPart(NamedTuple):
+    """A file as it was when it was last read. More may have been appended since."""
 
     size: int
     digest: int
     records: int
 
 
-class Request(NamedTuple):
+class ReadRequest(NamedTuple):
+    """A file to read, or a part of one."""
+
     path: Path
     size: int  # of the part, if there is one
     settings: IndexSettings
     named: bool  # by the user, as opposed to found in a folder
     file: int = 0  # its row among the files
     id: str = ""  # for a document that is the whole file
-    part: Lines | list[Message] | None = None
-    known: Prefix | None = None  # if it still starts so, only the rest need be read
+    part: JsonLinesPart | list[Message] | None = None
+    known: KnownPart | None = None  # if it still starts so, only the rest need be read
     names_flags: bool = False  # whether messages are for the command line
 
 
-class Content(NamedTuple):
+class FileContent(NamedTuple):
+    """What reading gave: records, or the reason why there are none."""
+
     records: list[Record]
     layout: int = Layout.FLOW
     digest: int = NO_DIGEST
     problem: str = ""  # why it has no text
-    passing: bool = False  # whether the problem may be gone next time
+    is_transient: bool = False  # whether the problem may be gone next time
     error: str = ""  # a message, if the problem is a fault in a file that the user named
     guessed_encoding: str = ""
     notices: tuple[str, ...] = ()
@@ -84,8 +88,8 @@ class Content(NamedTuple):
     format: str = ""  # its name in FORMATS; empty for a file without text
 
 
-def extract(request: Request, isolated: bool) -> Content:
-    """Read one file, or a part of one. A failure is returned as `Content.problem`, not raised.
+def extract(request: ReadRequest, isolated: bool) -> FileContent:
+    """Read one file, or a part of one. A failure is returned as `FileContent.problem`, not raised.
 
     Only `FragileError` is raised: for a fragile format, unless this is an `isolated` worker.
     """
@@ -103,43 +107,52 @@ def extract(request: Request, isolated: bool) -> Content:
         listener.reset(before)
 
 
-def failure(request: Request, error: Exception) -> Content:
+def failure(request: ReadRequest, error: Exception) -> FileContent:
     """The problem that an exception stands for."""
     if isinstance(error, OSError):
         error = UnreadableError.from_os(request.path, error)
     if isinstance(error, UnreadableError):
-        return Content([], problem=error.reason, passing=error.passing)
+        return FileContent([], problem=error.reason, is_transient=error.is_transient)
     if isinstance(error, MemoryError):
-        return Content([], problem="too large for the memory", passing=True)
+        return FileContent([], problem="too large for the memory", is_transient=True)
     if not isinstance(error, InputError):
-        return Content([], problem=_reader_failed(error))
+        return FileContent([], problem=_reader_failed(error))
     detail = error.detail if isinstance(error, MalformedError) else error
     # A table that the user named is being edited, and they are told what to mend.
     message = str(error) if request.named else ""
-    return Content([], problem=f"malformed\n{detail}", passing=request.named, error=message)
+    return FileContent(
+        [], problem=f"malformed\n{detail}", is_transient=request.named, error=message
+    )
 
 
-def _read_part(request: Request) -> Content:
-    file = SourceFile(request.path, request.settings, read_member=read_member)
-    if isinstance(part := request.part, Lines):
+def file_of(request: ReadRequest) -> SourceFile:
+    """The requested file, able to read any files inside it."""
+    return SourceFile(request.path, request.settings, read_member=read_member)
+
+
+def _read_part(request: ReadRequest) -> FileContent:
+    file = file_of(request)
+    if isinstance(part := request.part, JsonLinesPart):
         with open(request.path, "rb") as stream:
             stream.seek(part.start)
             file.content = stream.read(request.size)
         file.first_line = part.line
-        file.records_before = part.record
+        file.records_before = part.records_before
         file.fields = part.fields
-        return Content(list(finished(FORMATS["jsonl"].read(file), request)), Layout.RECORD)
+        return FileContent(list(finished(FORMATS["jsonl"].read(file), request)), Layout.RECORD)
     records = list(finished(message_records(file, part or []), request))
     left_out = file.unpacked.left_out
-    return Content(records, Layout.RECORD, guessed_encoding=guess_about(file), left_out=left_out)
+    return FileContent(
+        records, Layout.RECORD, guessed_encoding=guess_about(file), left_out=left_out
+    )
 
 
-def _read_whole(request: Request, isolated: bool) -> Content:
-    file = SourceFile(request.path, request.settings)
+def _read_whole(request: ReadRequest, isolated: bool) -> FileContent:
+    file = file_of(request)
     if request.size < SAMPLE_BYTES:  # most files are small, and are opened just once
         file.content = request.path.read_bytes()
     if not file.head:
-        return Content([], problem=EMPTY)
+        return FileContent([], problem=EMPTY)
     name = format_of(file, request.named)
     format = FORMATS[name]
     if format.layout != Layout.RECORD and request.size > file.limit:  # records are streamed
@@ -155,14 +168,15 @@ def _read_whole(request: Request, isolated: bool) -> Content:
     except UnreadableError as error:
         return failure(request, error)._replace(digest=checksum)
     if not any(_VISIBLE.search(record.text) for record in records):
-        return Content([], digest=checksum, problem=EMPTY)
+        return FileContent([], digest=checksum, problem=EMPTY)
+    # Only these two formats can be read on from where an earlier reading ended.
     total = {"jsonl": len(records), "mbox": file.records_before}.get(name, 0)
-    return Content(
+    return FileContent(
         records=list(finished(records, request)),
         layout=format.layout,
         digest=checksum,
         guessed_encoding=guess_about(file),
-        total_records=total and total * has_not_grown(request),
+        total_records=total if total and has_not_grown(request) else 0,
         format=name,
     )
 
@@ -172,7 +186,7 @@ def guess_about(file: SourceFile) -> str:
     return file.encoding.name if file.encoding and file.encoding.guessed else ""
 
 
-def has_not_grown(request: Request) -> bool:
+def has_not_grown(request: ReadRequest) -> bool:
     """Whether the file still has the size that it had when it was listed.
 
     If it grew meanwhile, records past the end of its digest may have been read. An update that went
@@ -181,7 +195,7 @@ def has_not_grown(request: Request) -> bool:
     return os.stat(request.path).st_size == request.size
 
 
-def finished(records: Iterable[Record], request: Request) -> Iterator[Record]:
+def finished(records: Iterable[Record], request: ReadRequest) -> Iterator[Record]:
     """The records, with their file's name put into the ids that need it."""
     return (record.named_after(request.id) for record in records)
 
@@ -194,12 +208,12 @@ def read_records(file: SourceFile, name: str) -> list[Record]:
     except InputError:
         raise
     except MemoryError:
-        raise UnreadableError(file.path, "too large for the memory", passing=True) from None
+        raise UnreadableError(file.path, "too large for the memory", is_transient=True) from None
     except Exception as error:
         if isinstance(error, OSError) and error.errno in _DISK_ERRORS:
             raise UnreadableError.from_os(file.path, error) from None
         if isinstance(error, TimeoutExpired):
-            raise UnreadableError(file.path, TOO_SLOW, passing=True) from None
+            raise UnreadableError(file.path, TOO_SLOW, is_transient=True) from None
         if not FORMATS[name].fragile:
             raise UnreadableError(file.path, _reader_failed(error)) from None
         # These parsers answer a bad file with exceptions of a dozen kinds.

@@ -15,15 +15,15 @@ from lsi_cli.formats.blocks import Job
 from lsi_cli.formats.collections.fields import SAMPLE_ROWS, Fields, detect_fields
 from lsi_cli.formats.collections.jsonl import json_rows
 from lsi_cli.formats.extract import (
-    Content,
-    Lines,
-    Prefix,
-    Request,
+    FileContent,
+    JsonLinesPart,
+    KnownPart,
+    ReadRequest,
     failure,
+    file_of,
     finished,
     guess_about,
     has_not_grown,
-    read_member,
 )
 from lsi_cli.formats.file.compression import MAGIC_BYTES, compression_of
 from lsi_cli.formats.file.source_file import MEGABYTE, SourceFile
@@ -36,7 +36,7 @@ _PACKED = (*PACKED_SUFFIXES, ".zip", ".tgz")
 _MEDIA = (".jpg", ".jpeg", ".png", ".gif", ".heic", ".webp", ".mp3", ".m4a", ".mp4", ".mov")
 
 
-def weight(request: Request) -> int:
+def weight(request: ReadRequest) -> int:
     """About how many bytes of text a file is worth, opening it included."""
     name = request.path.name.lower()
     if name.endswith(_MEDIA) and not request.settings.ocr:
@@ -59,10 +59,10 @@ class JobCutter:
     size: int  # bytes for one job
 
     def of_records(
-        self, records: Iterable[Record], file: int = NO_FILE, like: Content | None = None
+        self, records: Iterable[Record], file: int = NO_FILE, like: FileContent | None = None
     ) -> Iterator[Job]:
         """Jobs for records that are read already. `like` has what else is known of their file."""
-        content = like or Content([])
+        content = like or FileContent([])
         batch = []
         size = 0
         for record in records:
@@ -75,9 +75,9 @@ class JobCutter:
         if batch or like:
             yield self.template._replace(ready=[(file, content._replace(records=batch))])
 
-    def of_files(self, requests: list[Request], batch_size: int) -> Iterator[Job]:
+    def of_files(self, requests: list[ReadRequest], batch_size: int) -> Iterator[Job]:
         """Jobs that each read about `batch_size` bytes of small files, or a part of a large one."""
-        batch: list[Request] = []
+        batch: list[ReadRequest] = []
         size = 0
         for request in requests:
             is_large = weight(request) >= LARGE_FILE
@@ -94,15 +94,15 @@ class JobCutter:
         if batch:
             yield self.template._replace(requests=batch)
 
-    def _with_failure_as_job(self, request: Request, jobs: Iterator[Job]) -> Iterator[Job]:
+    def _with_failure_as_job(self, request: ReadRequest, jobs: Iterator[Job]) -> Iterator[Job]:
         try:
             yield from jobs
         except Exception as error:
             yield from self.of_records([], request.file, failure(request, error))
 
-    def _jobs_for_parts(self, request: Request) -> Iterator[Job] | None:
+    def _jobs_for_parts(self, request: ReadRequest) -> Iterator[Job] | None:
         """The jobs for a file that can be read in parts."""
-        file = SourceFile(request.path, request.settings, read_member=read_member)
+        file = file_of(request)
         try:
             # Telling other formats may take a fragile parser.
             may_be_mail = file.suffix == ".mbox" or file.settings.format == "mbox"
@@ -118,7 +118,7 @@ class JobCutter:
             return None  # the job that gets the file will say so
         return self._streamed(request, file, name) if weight(request) >= LARGE_FILE else None
 
-    def _messages(self, request: Request, file: SourceFile) -> Iterator[Job]:
+    def _messages(self, request: ReadRequest, file: SourceFile) -> Iterator[Job]:
         """Workers parse runs of messages. Here they are only told apart."""
         file.refuse_known_binary()
         with open(request.path, "rb") as stream:
@@ -143,7 +143,7 @@ class JobCutter:
             yield self.template._replace(requests=[request._replace(size=size, part=batch)])
         yield from self._ending(request, start, file.records_before, "mbox")
 
-    def _lines(self, request: Request, file: SourceFile, fields: Fields) -> Iterator[Job]:
+    def _lines(self, request: ReadRequest, file: SourceFile, fields: Fields) -> Iterator[Job]:
         """Workers parse runs of lines. Here those are only counted."""
         assert file.encoding
         settings = replace(request.settings, encoding=file.encoding.name, format="jsonl")
@@ -153,7 +153,7 @@ class JobCutter:
             start = _skip_known_part(stream, known)
             _, byte, line, records = start
             while data := stream.read(self.size) + stream.readline():
-                part = Lines(byte, line, records, fields)
+                part = JsonLinesPart(byte, line, records, fields)
                 yield self.template._replace(
                     requests=[request._replace(size=len(data), settings=settings, part=part)]
                 )
@@ -165,31 +165,31 @@ class JobCutter:
         yield from self._ending(request, start, records, "jsonl", guess_about(file))
 
     def _ending(
-        self, request: Request, start: _Start, records: int, format: str, guess: str = ""
+        self, request: ReadRequest, start: _Start, records: int, format: str, guess: str = ""
     ) -> Iterator[Job]:
         """A job without records, which tells all that is known of a file that was read in parts."""
-        whole = Content(
+        whole = FileContent(
             records=[],
             layout=Layout.RECORD,
             digest=digest_of(start.state),
             guessed_encoding=guess,
             appended=start.byte > 0,
-            total_records=records * has_not_grown(request),
+            total_records=records if has_not_grown(request) else 0,
             format=format,
         )
         return self.of_records([], request.file, whole)
 
-    def _streamed(self, request: Request, file: SourceFile, name: str) -> Iterator[Job]:
+    def _streamed(self, request: ReadRequest, file: SourceFile, name: str) -> Iterator[Job]:
         """Other formats cannot be entered in the middle, so they are parsed here."""
         with open(request.path, "rb") as stream:
-            content = Content([], Layout.RECORD, digest(stream), format=name)
+            content = FileContent([], Layout.RECORD, digest(stream), format=name)
         records = finished(FORMATS[name].read(file), request)
         yield from self.of_records(records, request.file, content)
         if guess := guess_about(file):
             yield from self.of_records([], request.file, content._replace(guessed_encoding=guess))
 
 
-def _skip_known_part(stream: IO[bytes], known: Prefix | None) -> _Start:
+def _skip_known_part(stream: IO[bytes], known: KnownPart | None) -> _Start:
     """Go past the known part if whole lines were only appended to it, and else to the beginning."""
     state = hashlib.sha256()
     line = 1

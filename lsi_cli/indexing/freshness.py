@@ -49,7 +49,7 @@ def _row_at(reader: IndexReader, key: tuple[int, str], path: str) -> FileRow | N
 def _differs(row: FileRow | None, entry: Entry, path: str) -> bool | None:
     """Whether a file differs from its row; None if it is too large to compare quickly."""
     if row and (entry.problem or row.removed == REMOVED_WHOLE):  # neither would be read
-        return row.has_text and not (entry.problem and entry.problem.passing)
+        return row.has_text and not (entry.problem and entry.problem.is_transient)
     if row is None or row.kind != Kind.FILE or row.size != entry.size:
         return True
     if row.stamp == entry.stamp != NO_STAMP:

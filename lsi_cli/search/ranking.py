@@ -74,9 +74,7 @@ class Scored:
         )
 
     def ranked(self) -> Mask:
-        """The allowed places that the model gives any score, however low. Evaluation ranks all
-        these.
-        """
+        """The allowed places that the model gives any score, however low. Evaluation ranks all."""
         cosines = self.retrieval.cosines
         others = self._scores_all if cosines is None else cosines != 0
         if windows := self.retrieval.windows:
@@ -84,8 +82,7 @@ class Scored:
         return self.retrieval.allowed(self.matches | others)
 
     def worth_showing(self) -> Mask:
-        """The allowed places that a user should see: the matches, and related ones that are near
-        enough.
+        """The allowed places that a user should see: the matches, and closely related ones.
 
         With `--threshold`, the score alone decides.
         """
@@ -147,9 +144,7 @@ class Scored:
 
     @property
     def _scores_all(self) -> Mask | bool:
-        """Whether, or at which places, the model scores documents that share no term with the
-        query.
-        """
+        """Whether, or at which places, the model scores documents without a term of the query."""
         settings = self.retrieval.settings
         windows = self.retrieval.windows
         if len(self.query.vector.terms) and self.model.scores_all(settings):

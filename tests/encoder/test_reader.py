@@ -58,7 +58,7 @@ def test_each_columns_best_window_and_mean(reader):
     columns = np.random.default_rng(0).integers(0, len(truth), 90)  # unsorted, and some twice
     best = reader.windows.best(query, columns)
     means = reader.windows.column_vectors(columns)
-    assert best.has_window.tolist() == best.is_encoded.tolist() == [bool(truth[c]) for c in columns]
+    assert best.has_window.tolist() == [bool(truth[c]) for c in columns]
     for column, cosine, span, mean in zip(columns, best.cosines, best.spans, means, strict=True):
         if cosines := {key: vector @ query for key, vector in truth[column].items()}:
             assert cosine == pytest.approx(max(cosines.values()), abs=ROUNDING)
@@ -94,12 +94,11 @@ def test_lists_spare_most_of_the_scan_and_follow_new_vectors(tiny, monkeypatch):
     windows = index._reader.windows
     scanned = []
     products = window_reader.products
-    assert windows.counts().encoded == 49
+    assert windows.counts().encoded == 49 < windows.counts().windows
     even = np.arange(len(index)) % 2 == 0
     for word, allowed in ("soup", None), ("car", None), ("violin", even):
         query = query_encoder(windows.encoder).encode_query(word)
-        cosines, _, is_encoded, has_window, _ = windows.best(query, np.arange(len(index)))
-        assert 0 < is_encoded.sum() < has_window.sum()
+        cosines = windows.best(query, np.arange(len(index))).cosines
         with monkeypatch.context() as patch:
             patch.setattr(
                 window_reader,

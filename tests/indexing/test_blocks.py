@@ -149,8 +149,10 @@ def test_of_a_file_that_only_grew_only_the_new_lines_are_read(write, in_pieces, 
     path = write({"c.jsonl": jsonl(rows(range(500)))}) / "c.jsonl"
     index = Index.build(path, rank=8)
     spans = []
-    real = jobs.Lines
-    monkeypatch.setattr(jobs, "Lines", lambda *parts: spans.append(parts[1]) or real(*parts))
+    real = jobs.JsonLinesPart
+    monkeypatch.setattr(
+        jobs, "JsonLinesPart", lambda *parts: spans.append(parts[1]) or real(*parts)
+    )
     write({"c.jsonl": jsonl(rows(range(510)))})
     assert (len(index.update(method="rebuild").added), spans) == (10, [501])
     assert_same(index, Index.build(path, "fresh", rank=8))

@@ -289,7 +289,7 @@ def test_tars_of_tars_are_refused_before_any_member_is_read(write, monkeypatch, 
         monkeypatch.setattr(module, "MAX_MEMBERS", 50)
     leaves = gzip.compress(tarred({f"{n}.txt": b"ant" for n in range(10)}))
     path = write({"b.tar": tarred({f"{n}.tar.gz": leaves for n in range(10)})}) / "b.tar"
-    request = extract.Request(path, path.stat().st_size, extract.IndexSettings(), named=False)
+    request = extract.ReadRequest(path, path.stat().st_size, extract.IndexSettings(), named=False)
     assert "more than 50 files" in extract.extract(request, isolated=True).problem
     assert parsed == ["b.tar"]
 

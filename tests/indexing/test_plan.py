@@ -14,7 +14,7 @@ from lsi_cli.crawl.entries import Entry, placeholder
 from lsi_cli.crawl.listing import Listing
 from lsi_cli.documents.files import REMOVED_WHOLE, FileRow, Kind, Source
 from lsi_cli.documents.records import UnreadableError
-from lsi_cli.formats.extract import Content
+from lsi_cli.formats.extract import FileContent
 from lsi_cli.indexing.plan import removals
 from lsi_cli.indexing.plan.compare import IndexState, Planner
 from lsi_cli.indexing.plan.removals import Candidate, Removal, fingerprints
@@ -111,9 +111,9 @@ def test_naming_a_file_brings_it_back_and_no_other():
 @pytest.mark.parametrize(
     ("content", "outcome", "has_text", "is_tried_again"),
     [
-        (Content([], digest=9, format="text"), "read", True, False),
-        (Content([], digest=9, problem="locked PDF"), "no text", False, False),
-        (Content([], problem="too slow to read", passing=True), "kept", True, True),
+        (FileContent([], digest=9, format="text"), "read", True, False),
+        (FileContent([], digest=9, problem="locked PDF"), "no text", False, False),
+        (FileContent([], problem="too slow to read", is_transient=True), "kept", True, True),
     ],
 )
 def test_only_a_passing_failure_keeps_old_text(content, outcome, has_text, is_tried_again):
@@ -125,7 +125,7 @@ def test_only_a_passing_failure_keeps_old_text(content, outcome, has_text, is_tr
 
 
 def test_a_new_file_that_fails_for_now_is_found_by_name_and_tried_again():
-    failure = Content([], problem="permission denied", passing=True)
+    failure = FileContent([], problem="permission denied", is_transient=True)
     step = after_reading(planned([], [entry("a")])["a"], failure, READER)
     assert step.after.is_unread
     assert outcomes([step.after], [entry("a")]) == {"a": "to read"}
@@ -140,7 +140,7 @@ def test_a_placeholder_is_never_opened():
 
 def test_what_is_absent_or_unlistable_stays_and_the_rest_goes():
     rows = [row(name) for name in ("gone", "locked/a", "usb/a", "usb2/a")]
-    locked = Entry("locked/", Kind.OTHER, problem=UnreadableError("", "denied", passing=True))
+    locked = Entry("locked/", Kind.OTHER, problem=UnreadableError("", "denied", is_transient=True))
     assert outcomes(rows, [locked], absent=["usb"]) == {
         "gone": "removed",
         "locked/": "no text",
@@ -192,7 +192,9 @@ def test_a_plan_leads_to_the_disk_and_the_next_one_is_empty(disks):
         entries = [entry(name, stamp=content) for name, content in disk.items()]
         for name, step in planned(rows.values(), entries, disk).items():
             if step.outcome == "to read":
-                step = after_reading(step, Content([], digest=disk[name], format="text"), READER)
+                step = after_reading(
+                    step, FileContent([], digest=disk[name], format="text"), READER
+                )
             assert step.outcome != "renamed" or step.origin.digest == disk[name]
             rows[name] = step.after
         rows = {name: kept for name, kept in rows.items() if kept}

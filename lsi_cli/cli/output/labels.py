@@ -33,5 +33,7 @@ def reasons_of(hit: Hit) -> list[str]:
     words, parts, latent = (hit.explanation[key] for key in ("words", "parts", "latent_words"))
     pieces = [f'"{printable(word)}" {value:.3f}' for word, value in words.items()]
     pieces += [f"{name} {value:.3f}" for name, value in parts.items()]
-    through = ", ".join(f"{printable(word)} {value:.3f}" for word, value in latent.items())
-    return [f"= {' + '.join(pieces) or 0}", *([f"latent through {through}"] if latent else [])]
+    through = ", ".join(
+        f"{printable(word)} {value:.3f}" for word, value in latent.items() if round(value, 3)
+    )
+    return [f"= {' + '.join(pieces) or 0}", *([f"latent through {through}"] if through else [])]

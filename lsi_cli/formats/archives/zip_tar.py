@@ -44,9 +44,8 @@ _TAR_NAME = slice(0, 100)
 _TAR_SIZE = slice(124, 136)
 _TAR_MAGIC = slice(257, 263)
 _ARCHIVE_SUFFIXES = "", ".zip", ".tar", ".tgz", ".tbz2", ".txz"
-_SMALL_READ = (
-    64  # bytes; zipfile unpacks all that it reads of bzip2 or LZMA, up to a million times over
-)
+_SMALL_READ = 64
+"""Bytes. zipfile unpacks all that it reads of bzip2 or LZMA, up to a million times over."""
 
 _Listed = tuple[str, int, Callable[[], bytes]]
 """A member's name, its size, and a function that gives its bytes."""
@@ -188,9 +187,7 @@ def _tar_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
             for number, member in enumerate(archive, 1):
                 if number > MAX_MEMBERS:
                     raise too_many_members(file)
-                is_global_header = data[end + _TAR_TYPE] == ord(
-                    "g"
-                )  # as `git archive` writes first
+                is_global_header = data[end + _TAR_TYPE] == ord("g")  # `git archive` writes first
                 if data.count(0, end, member.offset) < member.offset - end and not is_global_header:
                     file.unpacked.left_out["damaged"] += 1
                 end = archive.offset

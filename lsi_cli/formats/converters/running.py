@@ -59,7 +59,7 @@ def _start(file: SourceFile, command: list[str], folder: Path, errors: int) -> p
     program = shutil.which(command[0], path=search_path)
     if not program or not os.path.isabs(program) or program.lower().endswith(_RUN_BY_A_SHELL):
         reason = f"its converter, {command[0]}, is no program on the PATH"
-        raise UnreadableError(file.path, reason, passing=True)
+        raise UnreadableError(file.path, reason, is_transient=True)
     environment = os.environ | {"PATH": search_path}
     environment.pop("PYTHONPATH", None)  # a worker's, which would mislead another Python
     try:
@@ -73,7 +73,7 @@ def _start(file: SourceFile, command: list[str], folder: Path, errors: int) -> p
         )
     except OSError as error:
         reason = f"its converter, {command[0]}, does not start\n{error.strerror}"
-        raise UnreadableError(file.path, reason, passing=True) from None
+        raise UnreadableError(file.path, reason, is_transient=True) from None
 
 
 def _read(process: psutil.Popen, most: int, printed: list[bytes]) -> None:

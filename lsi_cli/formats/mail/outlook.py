@@ -19,7 +19,8 @@ from lsi_cli.formats.mail.outlook_items import CONTACT_TAGS, named_tags
 from lsi_cli.formats.markup.html import declared_encoding
 from lsi_cli.formats.office.containers import open_storage
 
-_STREAM = "__substg1.0_"
+_STREAM = "__substg1.0_"  # a text or a binary value has a stream: this, its tag and its type
+_PROPERTY = struct.Struct("<HHIQ")  # a number lies in the property stream: type, tag, flags, value
 # The size in bytes of the header of a property stream, by the kind of its storage.
 _MESSAGE_HEADER = 32
 _EMBEDDED_HEADER = 24
@@ -97,8 +98,8 @@ class _Storage:
         self.path = path
         self.entries = {kid.name: kid for kid in entry.kids}
         table = self._stream("__properties_version1.0")[header:]
-        rows = struct.iter_unpack("<HHIQ", table[: len(table) // 16 * 16])
-        self.numbers: dict[int, int] = {tag: value for _, tag, _, value in rows}
+        rows = _PROPERTY.iter_unpack(table[: len(table) - len(table) % _PROPERTY.size])
+        self.numbers: dict[int, int] = {tag: value for _type, tag, _flags, value in rows}
         self.charset = self.code_page(_Tag.MESSAGE_CODE_PAGE, _Tag.INTERNET_CODE_PAGE)
 
     def children(self, prefix: str, header: int = _CHILD_HEADER) -> Iterator["_Storage"]:

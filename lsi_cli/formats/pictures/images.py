@@ -41,7 +41,7 @@ def read_image(file: SourceFile) -> Iterator[Record]:
     try:
         pages = ocr.recognise(file, data, pages=most_pages)
     except subprocess.TimeoutExpired:
-        raise UnreadableError(file.path, "too slow to read", passing=True) from None
+        raise UnreadableError(file.path, "too slow to read", is_transient=True) from None
     except subprocess.CalledProcessError:
         raise UnreadableError(file.path, f"damaged {kind}") from None
     if not any(pages):

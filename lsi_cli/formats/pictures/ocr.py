@@ -47,7 +47,7 @@ def recognise(file: SourceFile, image: bytes, dpi: int = 0, pages: int = 1) -> l
     installed = _installed_models(shutil.which("tesseract"))
     if not installed - {"osd"}:
         reason = "--ocr needs Tesseract, which is not installed"
-        raise UnreadableError(file.path, reason, passing=True)
+        raise UnreadableError(file.path, reason, is_transient=True)
     options = ["-l", _models(file.settings.language, installed), "-c", "tessedit_create_tsv=1"]
     options += ["--psm", "1"] if "osd" in installed else []  # finds which way up the page is
     options += ["--dpi", str(dpi)] if dpi else []

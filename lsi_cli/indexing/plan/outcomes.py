@@ -54,7 +54,9 @@ class Outcomes(NamedTuple):
             looks_alike = row and (row.size, row.modified) == (entry.size, entry.modified)
             if problem.reason == PLACEHOLDER and looks_alike and row and row.has_text:
                 return Step(Outcome.UNCHANGED, None, row)
-            return after_failure(step, problem.reason, problem.passing, self.reader_version(""))
+            return after_failure(
+                step, problem.reason, problem.is_transient, self.reader_version("")
+            )
         if origin and found.removed == inherited and self._can_carry(origin, key):
             read = found._replace(digest=digest, records=origin.records, format=origin.format)
             return Step(Outcome.RENAMED, None, read, origin)

@@ -32,9 +32,7 @@ class Renames:
         self._sources = sources
         self._unclaimed: dict[int, dict[FileKey, FileRow]] = defaultdict(dict)  # by digest
         self._by_name: dict[tuple[int, str], list[FileKey]] = defaultdict(list)
-        self._with_removals: dict[int | str, list[FileRow]] = defaultdict(
-            list
-        )  # by digest and by path
+        self._with_removals = defaultdict[int | str, list[FileRow]](list)  # by digest and by path
         for row in reversed(departed):
             if row.removed:
                 self._with_removals[sources[row.source].location_of(row.name)].append(row)

@@ -7,7 +7,7 @@ from lsi_cli.documents.files import FileKey, FileRow, Source
 from lsi_cli.documents.identity import NO_DIGEST, NO_STAMP
 
 if TYPE_CHECKING:
-    from lsi_cli.formats.extract import Content
+    from lsi_cli.formats.extract import FileContent
 
 NEW, CHANGED, AGAIN = "new", "changed", "again"
 """Why a file is to be read. The last is for a newer reader, other options, or a second try."""
@@ -75,11 +75,11 @@ class Plan(NamedTuple):
         return not (writes or self.to_read or self.dropped) and sources == self.sources
 
 
-def after_reading(step: Step, content: "Content", reader: str) -> Step:
+def after_reading(step: Step, content: "FileContent", reader: str) -> Step:
     """The outcome of a step TO_READ. `reader` is the version of the code that read the file."""
     assert step.after
     if content.problem:
-        return after_failure(step, content.problem, content.passing, reader, content.digest)
+        return after_failure(step, content.problem, content.is_transient, reader, content.digest)
     row = step.after._replace(
         stamp=NO_STAMP if content.digest == NO_DIGEST else step.after.stamp,
         digest=content.digest,
@@ -92,17 +92,17 @@ def after_reading(step: Step, content: "Content", reader: str) -> Step:
 
 
 def after_failure(
-    step: Step, problem: str, is_passing: bool, reader: str, digest: int = NO_DIGEST
+    step: Step, problem: str, is_transient: bool, reader: str, digest: int = NO_DIGEST
 ) -> Step:
     """The step for a file that could not be read.
 
-    A transient failure (`is_passing`) keeps the old text, and the file is tried again at the next
+    A transient failure keeps the old text, and the file is tried again at the next
     update. Any other failure drops the old text.
     """
     assert step.after
-    if is_passing and step.origin and step.origin.has_text:
+    if is_transient and step.origin and step.origin.has_text:
         return step._replace(outcome=Outcome.KEPT, after=step.origin, reason=problem)
     row = step.after._replace(problem=problem, reader=reader, digest=digest)
-    if is_passing:
+    if is_transient:
         row = row._replace(stamp=NO_STAMP, digest=NO_DIGEST)
     return step._replace(outcome=Outcome.NO_TEXT, after=row, reason=problem)

@@ -15,7 +15,7 @@ from lsi_cli.documents.records import Record
 from lsi_cli.documents.table import DocumentTable
 from lsi_cli.errors import InputError, counted, names_flags, one_line, option_name
 from lsi_cli.formats.blocks import Block, Job
-from lsi_cli.formats.extract import EMPTY, Content, Prefix, Request, failure
+from lsi_cli.formats.extract import EMPTY, FileContent, KnownPart, ReadRequest, failure
 from lsi_cli.formats.file.nesting import Unpacked
 from lsi_cli.formats.jobs import JobCutter, weight
 from lsi_cli.formats.table import reader_version
@@ -76,7 +76,7 @@ class Intake:
         self._documents = DocumentWriter(resources.spill)
         self._file_places: list[Ints] = [np.empty(0, np.int32)]
         self._numbered = [np.empty(0, bool)]
-        self._contents: dict[int, Content] = {}  # by a file's place among the plan's steps
+        self._contents: dict[int, FileContent] = {}  # by a file's place among the plan's steps
         self._left_out: dict[int, Unpacked] = defaultdict(Unpacked)  # likewise
         self._strict: Container[int] = ()  # the places at which a malformed file is an error
 
@@ -174,7 +174,7 @@ class Intake:
         self._file_places.append(places)
         self._numbered.append(numbered)
 
-    def _record_content(self, place: int, content: Content) -> None:
+    def _record_content(self, place: int, content: FileContent) -> None:
         """Keep what one block says of a file: of several, the first failure or else the last."""
         for message in content.notices:
             notice(message)
@@ -196,7 +196,7 @@ class Intake:
         fresh: Fresh,
         old: IndexReader | None,
         may_clash: bool,
-    ) -> Content:
+    ) -> FileContent:
         """What a file gave, once all its blocks are in."""
         content = self._contents[place]
         source = plan.sources[key[0]]
@@ -227,10 +227,10 @@ class Intake:
         return content if has_documents else content._replace(problem=EMPTY, format="")
 
 
-def _request(source: Source, step: Step, place: int) -> Request:
+def _request(source: Source, step: Step, place: int) -> ReadRequest:
     assert step.after
     name = step.after.name
-    return Request(
+    return ReadRequest(
         path=source.path / name if name else Path(shown_path(source.path)),
         size=step.after.size,
         settings=source.settings,
@@ -242,12 +242,12 @@ def _request(source: Source, step: Step, place: int) -> Request:
     )
 
 
-def _known_part(was: FileRow | None, now: FileRow) -> Prefix | None:
+def _known_part(was: FileRow | None, now: FileRow) -> KnownPart | None:
     """The part of a file that is already indexed, if the file may only have been appended to."""
     if not (was and was.has_text and was.records and was.size < now.size):
         return None
     reads_the_same = was.reader == reader_version(was.format) and was.removed == now.removed
-    return Prefix(was.size, was.digest, was.records) if reads_the_same else None
+    return KnownPart(was.size, was.digest, was.records) if reads_the_same else None
 
 
 def _leaving(plan: Plan, reader: IndexReader) -> Ints:

@@ -25,9 +25,7 @@ class Resolver(NamedTuple):
     has_only_stop_words: bool  # as "to be or not to be" has; they are then searched for
 
     def terms(self, leaf: Node, field: str = "") -> tuple[QueryTerm, ...]:
-        """The terms of a leaf, which stands after `field:` if that is given. See also
-        `with_guesses`.
-        """
+        """The terms of a leaf, which may stand after `field:`. See also `with_guesses`."""
         if leaf.kind == "wildcard":
             terms = self.stems.wildcard(leaf.text)
         else:

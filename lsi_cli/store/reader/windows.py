@@ -28,7 +28,6 @@ class BestWindows(NamedTuple):
 
     cosines: Floats
     spans: Ints  # (columns, 2): a range of bytes in the document's text
-    is_encoded: Mask  # whether the vector is the encoder's, and no estimate
     has_window: Mask
     counts: Ints  # how many windows the column has
 
@@ -61,7 +60,7 @@ class WindowReader:
         count = len(columns)
         cosines = np.zeros(count, np.float32)
         spans = np.zeros((count, 2), np.int64)
-        states = np.full(count, NO_VECTOR, np.uint8)
+        has_window = np.zeros(count, bool)
         counts = np.zeros(count, np.int64)
         for number, positions, rows in self._split(columns):
             file = self.files[number]
@@ -77,10 +76,8 @@ class WindowReader:
             winners = winners[has_vector]
             cosines[found] = scores[winners]
             spans[found] = file.spans[windows[winners]]
-            states[found] = file.states[windows[winners]]
-        return BestWindows(
-            cosines.clip(-1, 1), spans, states == ENCODED, states != NO_VECTOR, counts
-        )
+            has_window[found] = True
+        return BestWindows(cosines.clip(-1, 1), spans, has_window, counts)
 
     def nearest(
         self, vector: Floats, limit: int, allowed: Mask | None = None
@@ -97,7 +94,7 @@ class WindowReader:
             share = np.count_nonzero(allowed) / max(len(allowed), 1)
             if share * self.stored_count <= wanted:  # so few that all can be scored
                 columns: Ints = np.flatnonzero(allowed)
-                cosines, _, _, has_window, _ = self.best(vector, columns)
+                cosines, _, has_window, _ = self.best(vector, columns)
                 return _best_columns(columns[has_window], cosines[has_window], limit)
             wanted /= share**0.5  # as if the allowed ones were the whole index
         scanned = self._scan(vector, wanted)

@@ -4,15 +4,17 @@ import re
 from pathlib import Path
 
 from lsi_cli.config import IndexSettings
-from lsi_cli.formats.extract import Request, extract
+from lsi_cli.formats.extract import ReadRequest, extract
 
 
 def content(name, data, named=False, **settings):
-    """Write `data` to the file `name`, and return the `Content` that reading it gives."""
+    """Write `data` to the file `name`, and return the `FileContent` that reading it gives."""
     path = Path(name)
     path.parent.mkdir(parents=True, exist_ok=True)
     size = path.write_bytes(data.encode() if isinstance(data, str) else data)
-    return extract(Request(path, size, IndexSettings(**settings), named, id=name), isolated=True)
+    return extract(
+        ReadRequest(path, size, IndexSettings(**settings), named, id=name), isolated=True
+    )
 
 
 def documents(name, data, **options):

@@ -38,8 +38,7 @@ _AS_STYLE = 0x80
 _AGAINST_STYLE = 0x81
 
 _HEADING_STYLES = {*range(1, 10), 62}  # the fixed numbers of Heading 1 to 9, and of Title
-_PARAGRAPH_STYLE = 1
-_CHARACTER_STYLE = 2
+_GROUPS_BY_STYLE_KIND = {1: 2, 2: 1}  # a paragraph style has two groups, and a character style one
 
 
 class Style(NamedTuple):
@@ -135,17 +134,20 @@ class Formatting:
             resolve_style(number)
 
     def _style_properties(self, definition: bytes, position: int, kind: int) -> Properties:
-        """The character properties in a style's definition.
+        """The character properties in a style's definition. `position` is that of its name.
 
-        They follow its name and, in a paragraph's style, the properties of the paragraph.
+        After the name come groups of properties (UPX in [MS-DOC]), each at an even position and
+        led by its size. The characters' group is the last.
         """
-        width = 1 if self._layout.is_old else 2
-        position += width * (2 + int.from_bytes(definition[position : position + width], "little"))
+        width = 1 if self._layout.is_old else 2  # of the name's length, letters and closing NUL
+        letters = int.from_bytes(definition[position : position + width], "little")
+        position += width * (1 + letters + 1)
         group = b""
-        for _ in range({_PARAGRAPH_STYLE: 2, _CHARACTER_STYLE: 1}.get(kind, 0)):
-            start = position + position % 2 + 2
-            position = start + int.from_bytes(definition[start - 2 : start], "little")
-            group = definition[start:position]
+        for _ in range(_GROUPS_BY_STYLE_KIND.get(kind, 0)):
+            position += position % 2
+            size = int.from_bytes(definition[position : position + 2], "little")
+            group = definition[position + 2 : position + 2 + size]
+            position += 2 + size
         return self._properties(group)
 
 
