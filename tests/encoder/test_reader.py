@@ -74,7 +74,7 @@ def test_each_columns_best_window_and_mean(reader):
 @pytest.mark.parametrize("limit", [1, 12, 999])
 def test_the_nearest_columns_are_the_best_of_all(reader, limit):
     query = query_encoder(reader.windows.encoder).encode_query("a physician for the violin")
-    cosines, _, _, has_window, _ = reader.windows.best(query, np.arange(reader.matrix.width))
+    cosines, _, has_window, _ = reader.windows.best(query, np.arange(reader.matrix.width))
     odd = np.arange(len(cosines)) % 2 == 1
     for allowed, eligible in (None, has_window), (odd, has_window & odd), (odd & ~odd, odd & ~odd):
         columns, found = reader.windows.nearest(query, limit, allowed)

@@ -431,3 +431,16 @@ def test_a_model_that_cannot_correct_says_so_when_asked_to(among, lsi):
     assert "only the hybrid model" in lsi("query", "kiln", "--model", "bm25", "--correct").err
     assert not lsi("query", "kiln", "--model", "bm25", "--no-correct").err
     lsi("query", "kiln", "--model", "bm25", "--no-neural").failed("--no-neural does not apply")
+
+
+def test_a_word_is_corrected_to_a_stop_word_only_if_it_is_a_usual_typo_of_it(among):
+    index = among(notes("We can go, or not."))
+    assert index.search("scan").corrections == {}
+    assert index.search("go or nto").corrections == {"nto": "not"}
+
+
+def test_a_condition_with_a_colon_is_read_as_in_a_query(among):
+    index = among(notes("A kiln. #work/deep", "A kiln. #workshop"))
+    assert matches(index, "kiln", where="tag:work") == matches(index, "kiln tag:work") == "a"
+    with pytest.raises(SettingError, match="unknown field 'tug'"):
+        index.search("kiln", where="tug:work")

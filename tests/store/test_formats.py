@@ -221,6 +221,7 @@ def test_an_index_converts_with_its_sources_gone_and_keeps_removals_out(format, 
         os.rename(name, f"away-{name}")
     outcome = lsi("update", "--method", "fold-in")
     assert (outcome.status, outcome.err.count("is missing")) == (0, 2)
+    assert "converted the index" in outcome.err
     assert not Index.open()._reader.needs_migration
     assert_answers(Index.open(), answers)
     lsi("update").failed("is missing")  # nothing else is asked for now

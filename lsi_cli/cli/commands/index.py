@@ -56,7 +56,7 @@ def _weights_help() -> str:
     "--rank",
     type=int,
     metavar="N",
-    help="Dimensions to keep.  [default: 200, or half the documents]",
+    help="Dimensions to keep.  [default: half the documents, 5 to 200]",
 )
 @click.option(
     "--max-error",

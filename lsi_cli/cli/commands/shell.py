@@ -232,9 +232,8 @@ def _changed_filters(settings: dict[str, Any], text: str) -> dict[str, Any]:
         if key := _FILTER_KEYS.get(name := name.lower()):
             changed[key] = value or None
         else:
-            field, pattern = ("tags", value) if name == "tag" else (name, f"*{value}*")
-            others = [one for one in changed["where"] or () if not one.startswith(f"{field}=")]
-            changed["where"] = others + [f"{field}={pattern}"] * bool(value) or None
+            others = [one for one in changed["where"] or () if re.split("[:=]", one)[0] != name]
+            changed["where"] = others + [f"{name}:{value}"] * bool(value) or None
     return changed
 
 

@@ -14,7 +14,10 @@ from lsi_cli.formats.office.package import Package, resolved
 from lsi_cli.formats.office.xml_names import attribute
 
 _ENCRYPTION = "META-INF/encryption.xml"
-_FILE_AS_ALT = re.compile(r'\salt="[^"\s<>]*\.(?:png|jpe?g|gif|svg)"', re.I)
+# A converter that has no description of a picture, or no title for a chapter, puts its file's name.
+_FILE_NAMES = re.compile(
+    r'\salt="[^"\s<>]*\.(?:png|jpe?g|gif|svg)"|<title>[^\s<>]*\.x?html?</title>', re.I
+)
 _SCHEME = re.compile(r"\s*[A-Za-z][\w+.-]*:")  # a link without one stays inside the book
 _DATE = re.compile(r"(?!0)\d{4}(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01]))?)?")  # 0101 is "unknown"
 
@@ -56,7 +59,7 @@ def _chapter(package: Package, name: str) -> HtmlPage:
         source = chapter.text(declared_encoding(chapter.opening) or "utf-8")
     except UnreadableError as error:
         raise ValueError(error.reason) from None
-    return html_page(_FILE_AS_ALT.sub("", source))
+    return html_page(_FILE_NAMES.sub("", source))
 
 
 def _properties(index: Element) -> Properties:

@@ -164,10 +164,12 @@ def with_property_words(reader: IndexReader, name: str, value: Node) -> Mask:
 
 
 def _where(reader: IndexReader, condition: str) -> Mask:
-    """The documents that meet one `--where KEY=VALUE`."""
-    name, equals, value = map(folded, condition.partition("="))
-    if not equals or not name:
+    """The documents that meet one `--where KEY=VALUE`, or `--where KEY:WORDS` as in a query."""
+    name, sign, value = map(folded, condition.partition("=" if "=" in condition else ":"))
+    if not sign or not name:
         raise SettingError(f"write a condition as KEY=VALUE, not '{condition}'.")
+    if sign == ":" and is_filter(reader, name):
+        return by_typed_filter(reader, name, Node("wildcard" if "*" in value else "word", value))
     if reader.fields.has_property(name):
         return _mask(reader, reader.fields.having(PROPERTY, _whole_values(reader, name, value)))
     if name == "type":

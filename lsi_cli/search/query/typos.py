@@ -81,13 +81,16 @@ def correction(
     if any(map(str.isdigit, word)) or has_unspaced_script(word):
         return None  # a number, or a pair of characters, is never near another in meaning
     for meant in near.words[:SUGGESTIONS]:
+        is_stop_word = meant in reader.analyzer.stop_words
         if not is_carried:
+            if is_stop_word and not _is_common_typo(word, meant):
+                continue  # all the documents with "can" are no better than none for "scan"
             if len(word) >= LEAST_LETTERS_ALONE.get(near.edits, 0) or sorted(meant) == sorted(word):
                 return meant
-        elif _is_likely_typo(word, meant, near.edits, reader):
-            needs_no_company = not context or meant in reader.analyzer.stop_words
-            if needs_no_company or _occurs_with(columns_of(meant), context):
-                return meant
+        elif _is_likely_typo(word, meant, near.edits, reader) and (
+            not context or is_stop_word or _occurs_with(columns_of(meant), context)
+        ):
+            return meant
     return None
 
 

@@ -320,3 +320,10 @@ def test_files_saved_by_other_programs(root, suffix):
     if not path.is_file():
         pytest.skip("the real files are not in ../shared/cases/real")
     assert pages(read(path.read_bytes())) == ["the quick brown fox jumps over the lazy dog"]
+
+
+def test_a_chapters_file_name_is_no_title():
+    bare = {"b/book.opf": '<package><item id="a" href="a"/><itemref idref="a"/></package>'}
+    record = read(epub({"a": "<title>ch001.xhtml</title><h1>Neap tides</h1><p>ebb</p>"}, bare))
+    assert record.text[record.title_start : record.title_end] == "Neap tides"
+    assert "ch001" not in record.text
