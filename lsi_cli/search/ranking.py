@@ -99,6 +99,8 @@ class Scored:
             related |= retrieval.cosines >= RELATED_COSINE
         if retrieval.windows:
             related |= retrieval.windows.similarities >= related_similarity(self.query.reader)
+        if self.model.needs_encoder and matches.any():  # which hides no hit behind a worse one
+            related |= total > total[matches].min()
         if self.model.is_default and self.matches.any():  # those that were ruled out too
             # A rule's boost can be of any size, so its winners do not count as the best match.
             ordinary = matches.copy()

@@ -137,5 +137,5 @@ def test_the_total_counts_documents_whatever_is_listed(index_of, passages):
 
 def test_explain_has_a_legend(sample, lsi):
     outcome = lsi("query", "brakes", "--explain", "-i", sample.path)
-    assert "opening: It has them near its start.\n" in outcome.err
+    assert "opening: It has them sooner than others do.\n" in outcome.err
     assert "whole title" not in outcome.err

@@ -30,7 +30,7 @@ def labels(locator):
 def test_a_pdf_is_its_pages_from_the_match_on(page, files):
     text = show(page, "grey heron", f"{NAME}.pdf")
     expect(text.locator('[data-page="30"] .box.current')).to_be_in_viewport()
-    expect(page.locator("#count")).to_have_text("2 of 2 pages")
+    expect(page.locator("#count")).to_have_text("2 of 2 matching pages")
     assert text.locator("figure").count() == 40
     assert text.locator("img").count() < 8
     for _ in range(3):

@@ -47,7 +47,11 @@ class QueryCommand(options.GroupedCommand):
             f" {arg}" if _EXCLUDED_WORD.fullmatch(arg) and previous not in flags_with_value else arg
             for previous, arg in zip(before, args, strict=False)
         ]
-        return super().parse_args(ctx, args)
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            message = f"{error.format_message()} To search for it, put `--` before the text."
+            raise click.UsageError(message, ctx) from None
 
 
 @click.command(cls=QueryCommand, groups=GROUPS, epilog=MODELS_HELP)

@@ -229,7 +229,10 @@ def _changed_filters(settings: dict[str, Any], text: str) -> dict[str, Any]:
         name, colon, value = word.partition(":")
         if not (name and colon):
             raise LsiError(f"write a filter as NAME:VALUE, such as type:pdf, not '{word}'.")
-        if key := _FILTER_KEYS.get(name := name.lower()):
+        name = name.lower()
+        if name == "path":  # which is read as in a query, and takes the place of --path
+            changed["paths"] = None
+        if name != "path" and (key := _FILTER_KEYS.get(name)):
             changed[key] = value or None
         else:
             others = [one for one in changed["where"] or () if re.split("[:=]", one)[0] != name]
@@ -240,7 +243,7 @@ def _changed_filters(settings: dict[str, Any], text: str) -> dict[str, Any]:
 def _filters_in_words(settings: dict[str, Any]) -> str:
     names = {key: name for name, key in reversed(_FILTER_KEYS.items())}
     words = [f"{names[key]}:{value}" for key in names for value in several(settings[key])]
-    return " ".join([*sorted(words), *several(settings["where"])]) or "none"
+    return " ".join(sorted([*words, *several(settings["where"])])) or "none"
 
 
 def _history() -> History | None:

@@ -50,6 +50,8 @@ _DATES = (
 )
 _AUTHOR = 'meta[name=author i], meta[name="dc.creator" i], meta[name=citation_author i]'
 _QUOTED_MAIL = "blockquote, .yahoo_quoted"
+_CITED_MAIL = "blockquote[type=cite i], blockquote.gmail_quote"  # no other kind of quotation
+_QUOTE_EDGE = "\ufdd3"  # a noncharacter, which no text has
 _SIGNATURE = ".gmail_signature_prefix ~ .gmail_signature, .moz-signature"  # these follow "-- "
 _UNSEEN_VALUES = ("hidden", "password", "checkbox", "radio", "color", "range", "file", "image")
 _LANDMARK = r"[^<>]{0,24}"
@@ -121,9 +123,16 @@ def html_page(source: str) -> HtmlPage:
 
 
 def html_mail(source: str) -> HtmlPage:
-    """The HTML body of a message, with whether any text follows its first quotation."""
+    """The HTML body of a message. What it cites is marked with ">", as in a plain body."""
     tree = _parse(source)
-    return _page(tree, source)._replace(has_text_after_quote=_has_text_after_quote(tree))
+    has_text_after_quote = _has_text_after_quote(tree)
+    for quote in tree.css(f":is({_CITED_MAIL}):not(:is({_CITED_MAIL}) *)"):
+        quote.insert_before(_QUOTE_EDGE)
+        quote.insert_after(_QUOTE_EDGE)
+    page = _page(tree, source)
+    parts = page.text.split(_QUOTE_EDGE)
+    parts[1::2] = ("\n> " + quoted.strip().replace("\n", "\n> ") + "\n" for quoted in parts[1::2])
+    return page._replace(text="".join(parts), has_text_after_quote=has_text_after_quote)
 
 
 def _has_text_after_quote(tree: "LexborHTMLParser") -> bool:

@@ -36,7 +36,9 @@ def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False)
     from lsi_cli.documents.globs import Globs  # here, to save the start-up time of other queries
 
     fold = str.casefold if ignores_case else str
-    globs = Globs(tuple(fold(pattern) for pattern in patterns if pattern.strip("./")))
+    named = [fold(pattern) for pattern in patterns if pattern.strip("./")]
+    as_spelt = [pattern.replace("[", "\\[") for pattern in named if "\\" not in pattern]
+    globs = Globs(tuple(dict.fromkeys([*named, *as_spelt])))  # "notes [old]" may be a name
     files = reader.documents.files_of(np.arange(len(reader.documents)))
     sources = reader.metadata.sources
     roots = {n: {shown_path(source.path), str(source.path)} for n, source in sources.items()}

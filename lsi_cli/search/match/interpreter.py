@@ -22,6 +22,7 @@ if TYPE_CHECKING:  # a query on a plain index imports nothing of the encoder
     from lsi_cli.encoder import Encoder
     from lsi_cli.search.match.operators import Evaluator
 
+APOSTROPHES = "'’"
 LEAST_PASTED_WORDS = 4
 """With this many words outside its quotes, a text is more likely pasted than composed."""
 MOST_TEXTS_SCANNED = 1000
@@ -159,12 +160,25 @@ def _without_exclusions(node: Node) -> Node:
     return node._replace(children=tuple(kept) or (Node("word"),)) if node.children else node
 
 
-def _holding_as_typed(reader: IndexReader, text: str, among: Mask | None) -> Ints:
-    """The columns, of `among` or of all, that have this very text, or whose file it names.
+def as_typed_pattern(text: str) -> bytes:
+    """A regular expression for this very text, in UTF-8.
 
     Case counts in operators only: "Rsync -avz" is in "rsync -avz", but "cats NOT dogs" is not in
-    "cats not dogs".
+    "cats not dogs". An apostrophe may be straight or curly.
     """
+
+    def any_form(letter: str) -> str:
+        if letter.isascii() and letter not in APOSTROPHES:  # `(?i)` on bytes knows only these
+            return re.escape(letter)
+        forms = APOSTROPHES if letter in APOSTROPHES else {letter, letter.lower(), letter.upper()}
+        return f"(?:{'|'.join(map(re.escape, sorted(forms)))})"
+
+    chunks = (c if c in OPERATORS else f"(?i:{''.join(map(any_form, c))})" for c in text.split())
+    return rb"(?<![\w-])%s(?!\w)" % rb"\s+".join(map(encode, chunks))
+
+
+def _holding_as_typed(reader: IndexReader, text: str, among: Mask | None) -> Ints:
+    """The columns, of `among` or of all, that have this very text, or whose file it names."""
     among = np.ones(reader.matrix.width, bool) if among is None else among
     named = reader.fields.postings([(WHOLE_NAME, name_key(text))])
     documents = named.columns[named.counts >= NameMatch.WITHOUT_EXTENSION]
@@ -175,12 +189,6 @@ def _holding_as_typed(reader: IndexReader, text: str, among: Mask | None) -> Int
     by_text = NO_INTS
     if words := reader.analyzer.split(text):
         candidates = distinct(phrase_uses(reader, words))
-        spelt = rb"\s+".join(
-            encode(chunk) if chunk in OPERATORS else b"(?i:%s)" % re.escape(encode(chunk))
-            for chunk in text.split()
-        )
-        pattern = rb"(?<![\w-])%s(?!\w)" % spelt
-        by_text = columns_matching(
-            reader, candidates[among[candidates]][:MOST_TEXTS_SCANNED], pattern
-        )
+        candidates = candidates[among[candidates]][:MOST_TEXTS_SCANNED]
+        by_text = columns_matching(reader, candidates, as_typed_pattern(text))
     return distinct(np.concatenate([by_name[among[by_name]], by_text]))

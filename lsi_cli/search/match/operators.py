@@ -11,10 +11,13 @@ from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.match.filters import by_typed_filter, why_nothing, with_property_words
 from lsi_cli.search.query.paths import paths_with_phrase
 from lsi_cli.search.query.phrases import holds_phrase, phrase_uses
+from lsi_cli.search.query.stems import chunks_of
 from lsi_cli.search.query.syntax import TEXT_FIELDS, Node
 from lsi_cli.search.query.term import Derivation, QueryTerm
 from lsi_cli.store.fields import TITLE_STOP_WORD
 from lsi_cli.store.reader import IndexReader
+from lsi_cli.text.characters import normalize
+from lsi_cli.text.words import has_unspaced_script
 
 
 class Condition(NamedTuple):
@@ -77,7 +80,7 @@ class Evaluator:
             found: Condition | None = self._condition_of(self._phrase(leaf, words, field))
         else:
             chunks = dict.fromkeys(term.chunk for term in leaf.terms if term.chunk >= 0)
-            each = [self._chunk([t for t in leaf.terms if t.chunk == n], field) for n in chunks]
+            each = [self._chunk(leaf, number, field) for number in chunks]
             found = (
                 _all_of(each) if requires_every_chunk or leaf.kind == "phrase" else _any_of(each)
             )
@@ -86,10 +89,30 @@ class Evaluator:
             return _any_of([found, Condition(by_property, is_a_match=True)])
         return found
 
-    def _chunk(self, terms: list[QueryTerm], field: str) -> Condition | None:
-        """The terms of one chunk: all its parts, or its whole. "e-mail" is also met by "email"."""
-        parts = _all_of([self._term(term, field) for term in terms if not term.is_whole])
-        return _any_of([parts, *(self._term(term, field) for term in terms if term.is_whole)])
+    def _chunk(self, leaf: Node, number: int, field: str) -> Condition | None:
+        """One chunk: all its parts, or its whole. "e-mail" is also met by "email"."""
+        terms = [term for term in leaf.terms if term.chunk == number]
+        parts = [term for term in terms if not term.is_whole]
+        by_parts = _all_of([self._term(term, field) for term in parts])
+        if len(parts) > 1 and not (field or self._requires_every_word):
+            by_parts = _all_of([by_parts, self._side_by_side(chunks_of(leaf.text)[number], parts)])
+        return _any_of([by_parts, *(self._term(term, field) for term in terms if term.is_whole)])
+
+    def _side_by_side(self, chunk: str, parts: list[QueryTerm]) -> Condition | None:
+        """Where the parts of a chunk such as I/O or Node.js stand together, in a text or a path.
+
+        An apostrophe parts whole words, as in l'eau, and so may a script without spaces.
+        """
+        reader = self.reader
+        words = reader.analyzer.simple_words(chunk)
+        if len(words) < 2 or has_unspaced_script(chunk) or "'" in normalize(chunk):
+            return None
+        found = [
+            phrase_uses(reader, reader.analyzer.split(chunk)),
+            reader.documents.columns_of(paths_with_phrase(reader, words))[0],
+            *(d.columns for part in parts for d in part.derivations if len(d.words) > 1),
+        ]
+        return self._condition_of(np.concatenate(found))
 
     def _term(self, term: QueryTerm, field: str) -> Condition | None:
         documents = self.reader.documents

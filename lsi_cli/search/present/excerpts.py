@@ -28,6 +28,7 @@ from lsi_cli.search.present.snippets import (
     snippet_of,
     title_of,
 )
+from lsi_cli.search.query.phrases import phrase_spans
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.reader.documents import StoredDocument
 
@@ -185,6 +186,13 @@ class Excerpter:
         )
         kinds = np.array([groups[word] for word in words[places].tolist()], np.int64)
         strengths = match_strengths(offsets, kinds, self._highlighter.groups)
+        for leaf in self._highlighter.quoted:  # a match inside a phrase outdoes all others
+            if phrase := self._reader.analyzer.split(leaf.text):
+                starts, ends = phrase_spans(self._reader, phrase, leaf.slop, words)
+                is_inside = starts.searchsorted(places, "right") > ends.searchsorted(
+                    places, "right"
+                )
+                strengths += strengths.max(initial=0) * is_inside
         found = []
         edges = pairwise(places.searchsorted(bounds).tolist())
         for hit, (start, _), (first, end) in zip(hits, passages, edges, strict=True):
@@ -223,7 +231,8 @@ class Excerpter:
             title_start, title_end = (edge - piece.start for edge in hit.document.title)
             found = piece.matches.found if piece.anchor is None else []
             after = [match for match in found if match.start >= title_end]
-            eligible.append(after or [match for match in found if match.start < title_start])
+            outside = after or [match for match in found if match.start < title_start]
+            eligible.append(self._highlighter.in_literals(piece.matches.text, outside) or outside)
         rows = [
             (m.start + TEXT_STRIDE * n, m.group) for n, some in enumerate(eligible) for m in some
         ]

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
@@ -12,13 +12,16 @@ import numpy as np
 
 from lsi_cli.arrays import NO_INTS, Ints, Strings, encode
 from lsi_cli.search.present.marking import Matches, MatchGroups, WordMatch, spans_in_chunk
-from lsi_cli.search.query.analysis import Analysis
+from lsi_cli.search.query.analysis import Analysis, ranking_leaves
 from lsi_cli.search.retrieve.latent import Vector
+from lsi_cli.search.retrieve.query import ExactMatch
 from lsi_cli.store.reader import IndexReader
+from lsi_cli.store.reader.lexicon import Lexicon
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.scan import CHUNK_TABLE
 from lsi_cli.text.words import MAX_WORD_LENGTH, close_gaps, is_compound, split_words
 
+LITERAL = -1  # in place of a group
 SLICE_BYTES = 1 << 20
 NEEDLE_BYTES = 4  # of a word: enough to be rare, and few enough for most of its forms to share
 CACHED_CHUNKS = 1 << 12
@@ -31,9 +34,15 @@ class _Phrase(NamedTuple):
 
 
 class Highlighter:
-    """Finds a query's matches. Each belongs to a group: a term of the query, or a derivation."""
+    """Finds a query's matches. Each belongs to a group: a term of the query, or a derivation.
 
-    def __init__(self, reader: IndexReader, query: Vector, analysis: Analysis) -> None:
+    It also finds the query's literals: its quoted phrases, and any text that a rule wants to the
+    letter. Those mark nothing more, but a snippet shows one if it can.
+    """
+
+    def __init__(
+        self, reader: IndexReader, query: Vector, analysis: Analysis, exact: Iterable[ExactMatch]
+    ) -> None:
         derivations = analysis.derivations
         self._analyzer = reader.analyzer
         lexicon = reader.lexicon
@@ -58,12 +67,20 @@ class Highlighter:
             for words in [lexicon.words_of(derivation.terms), *alone]:
                 self._add(words.texts, words.numbers, [group] * len(words.texts))
             for phrase in (phrase for phrase in derivation.phrases if phrase[1:]):
-                for spelling in set(lexicon.spelt_alike(phrase[0]).texts):
-                    self._phrases[spelling].append(_Phrase(tuple(map(unaccented, phrase)), group))
+                self._add_phrase(lexicon, phrase, group)
             if derivation.pattern:
                 self._patterns.append((re.compile(derivation.pattern), group))
             if derivation.pattern or len(alone) < len(derivation.phrases):
                 self.needs_text = np.concatenate([self.needs_text, derivation.columns])
+        self.quoted = [leaf for leaf, _ in ranking_leaves(analysis.tree) if leaf.kind == "phrase"]
+        for leaf in self.quoted:
+            if leaf.slop is None and (phrase := tuple(self._analyzer.simple_words(leaf.text))):
+                self._add_phrase(lexicon, phrase, LITERAL)
+        literal_rules = [match for match in exact if match.pattern]
+        for match in literal_rules:
+            self._patterns.append((re.compile(match.pattern), LITERAL))
+            self.needs_text = np.concatenate([self.needs_text, match.winners])
+        self._has_literals = bool(self.quoted or literal_rules)
         self._needles = set(filter(None, map(_needle, [*self._groups, *self._phrases])))
 
     def __getstate__(self) -> dict[str, object]:
@@ -72,7 +89,18 @@ class Highlighter:
 
     def find(self, text: bytes, start: int = 0, end: int | None = None) -> Matches:
         """The matches within a range, which should start and end between words."""
-        end = len(text) if end is None else min(end, len(text))
+        found = self._scan(text, start, len(text) if end is None else min(end, len(text)))
+        return Matches(text, sorted(match for match in found if match.group != LITERAL))
+
+    def in_literals(self, text: bytes, found: list[WordMatch]) -> list[WordMatch]:
+        """Those of a text's matches that are part of a literal."""
+        if not (self._has_literals and found):
+            return []
+        literals = (match for match in self._scan(text, 0, len(text)) if match.group == LITERAL)
+        covered = {byte for start, end, _ in literals for byte in range(start, end)}
+        return [match for match in found if match.start in covered]
+
+    def _scan(self, text: bytes, start: int, end: int) -> list[WordMatch]:
         found: list[WordMatch] = []
         for pattern, group in self._patterns:
             found += [
@@ -84,11 +112,15 @@ class Highlighter:
             cut = min(cut_near(text, start + SLICE_BYTES), end)
             found += self._words(text, start, cut)
             start = cut
-        return Matches(text, sorted(found))
+        return found
 
     def _add(self, texts: list[str], numbers: Ints, groups: list[int]) -> None:
         for text, number, group in zip(texts, numbers.tolist(), groups, strict=True):
             self.groups_by_number[number] = self._groups.setdefault(text, group)
+
+    def _add_phrase(self, lexicon: Lexicon, words: tuple[str, ...], group: int) -> None:
+        for spelling in set(lexicon.spelt_alike(words[0]).texts):
+            self._phrases[spelling].append(_Phrase(tuple(map(unaccented, words)), group))
 
     def _words(self, text: bytes, start: int, end: int) -> Iterator[WordMatch]:
         """ASCII spaces and punctuation cut a text into chunks, as they do when it is indexed."""

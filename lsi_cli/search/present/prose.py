@@ -55,12 +55,17 @@ MARKUP = [
     Markup("]({", _TEMPLATE_LINK, _link_label),
     Markup("{%", r"\{%[^%]{1,300}%\}", _unless_marked),
     Markup("|", r"(?m)^(?=.*[|+])(?=.*[-=])[ \t|:+=-]+$", ""),  # the rule under a table's heading
-    Markup("|", r"(?m)^[ \t]*\|.*", _table_row),
+    Markup("|", rf"(?m)^[ \t{ANCHOR}]*\|.*", _table_row),
+    Markup("* ", r"\n[ \t]*\* +(?=\S)", f"\n{CELL_GAP}"),  # the bullets of a list
     Markup("#", r"(?m)^ {0,3}#{1,6}(?: |$)", ""),
     Markup("\n---", r"\n---[ \t]*(?=\n|\Z)", ""),
     Markup("```", r"(?m)^[ \t]*```+", ""),
     Markup("\n>", r"(?m)^(?!>>> )(?:> ?)+(?![=:\d])", ""),
 ]
+
+
+def without_wiki_links(text: str) -> str:
+    return re.sub(WIKI_LINK, wiki_label, text) if "[[" in text else text
 
 
 def as_prose(text: str) -> str:

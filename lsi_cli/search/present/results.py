@@ -108,12 +108,13 @@ def results_of(scored: Scored, page: HitPage) -> Results:
 def highlighter_of(query: Query) -> Highlighter:
     is_as_typed = query.shown is None and query.moved is None
     vector = query.vector if is_as_typed else weighted(query.reader, query.shown or query.bag)
-    return Highlighter(query.reader, vector, query.analysis)
+    return Highlighter(query.reader, vector, query.analysis, query.exact_matches)
 
 
 def _suggestions(query: Query, words: list[str]) -> dict[str, list[str]]:
     from lsi_cli.search.query.typos import nearest_to  # here, to save start-up time
 
+    words = [word for word in words if "*" not in word]
     near = (query.analysis.near_words.get(word) or nearest_to(word, query.reader) for word in words)
     return {some.typed: found for some in near if (found := some.suggestions(query.reader))}
 

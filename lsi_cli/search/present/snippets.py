@@ -7,7 +7,7 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
 from lsi_cli.search.present.marking import ANCHOR, CLOSE, OPEN, Matches, MatchGroups
-from lsi_cli.search.present.prose import CELL_GAP, as_prose, on_one_line
+from lsi_cli.search.present.prose import CELL_GAP, as_prose, on_one_line, without_wiki_links
 
 LENGTH = 144  # characters: two lines of an 80-column terminal
 LEAD = 40  # of which this many may precede the first match, or more near the end
@@ -25,6 +25,7 @@ Span = tuple[int, int]
 
 _EDGES = np.array([[0], [WINDOW_BYTES], [SECTION_BYTES]])
 _BONUSES = 0.2 * np.log1p(np.arange(5))  # by the matches in a section; a fifth adds no more
+_LINE_MARKS = f"=-#*{CELL_GAP}"  # of headings, lists and tables, with which no snippet starts
 _MARKED = re.compile(f"{OPEN}(.*?){CLOSE}")
 _SENTENCE_END = re.compile(r"[.!?] |[。！？]")
 
@@ -40,7 +41,7 @@ def heading_span(title: Span) -> Span:
 
 
 def title_of(heading: Matches, is_title: bool) -> Excerpt:
-    marked = on_one_line(heading.marked(0, len(heading.text))).strip()
+    marked = _as_title(heading.marked(0, len(heading.text)))
     return _excerpt(marked, TITLE_LENGTH if is_title else TITLE_LENGTH // 2)
 
 
@@ -60,8 +61,8 @@ def snippet_of(
         floor = title_end if anchor >= title_end else 0
         return prose_at(matches, anchor, (floor, len(text)))[0], anchor
     start = len(text) - len(text[title_end:].lstrip())
-    opening = _around(matches, start, start, len(text))[1].lstrip(" =-#*")
-    shown = opening or on_one_line(matches.marked(*heading_span(title))).strip()
+    opening = _around(matches, start, start, len(text))[1].lstrip(_LINE_MARKS)
+    shown = opening or _as_title(matches.marked(*heading_span(title)))
     return _excerpt(shown, LENGTH), title_start
 
 
@@ -69,8 +70,11 @@ def prose_at(matches: Matches, anchor: int, within: Span) -> tuple[Excerpt, int]
     """The running text around a byte, and how many of its characters come before that byte."""
     floor, ceiling = within
     start = max(floor, anchor - USUAL_BYTES)
-    if (gap := matches.text.rfind(b"\n\n", start, anchor)) >= 0:  # stay in the paragraph
+    # Stay on the page, and before the match in the paragraph.
+    if (gap := max(matches.text.rfind(mark, start, anchor) for mark in (b"\n\n", b"\f"))) >= 0:
         start = floor = gap
+    if (page_end := matches.text.find(b"\f", anchor, min(ceiling, anchor + REACH_BYTES))) >= 0:
+        ceiling = page_end
     before, after = _around(matches, start, anchor, ceiling)
     lead = _lead(before, start == floor, max(LEAD, LENGTH - len(after) - 1))
     bare = lead.replace(OPEN, "").replace(CLOSE, "")
@@ -120,6 +124,10 @@ def match_strengths(offsets: Ints, matched: Ints, groups: MatchGroups) -> Floats
     return totals
 
 
+def _as_title(marked: str) -> str:
+    return on_one_line(without_wiki_links(marked)).strip()
+
+
 def _around(matches: Matches, start: int, anchor: int, ceiling: int) -> tuple[str, str]:
     """The prose before a byte, and enough after it to fill a snippet, however much is markup."""
     lead = matches.marked(start, anchor) + ANCHOR
@@ -134,10 +142,10 @@ def _around(matches: Matches, start: int, anchor: int, ceiling: int) -> tuple[st
 def _lead(before: str, whole: bool, room: int) -> str:
     """The end of `before`: from a sentence's start if one is near, or else from a word's."""
     if whole and len(before) <= room:
-        return before.lstrip(" =-#*")
+        return before.lstrip(_LINE_MARKS)
     before = before[-room:]
     if sentence_end := _SENTENCE_END.search(before):
-        return before[sentence_end.end() :]
+        return before[sentence_end.end() :].lstrip(CELL_GAP)
     return "…" + before[before.find(" ") + 1 :].lstrip(CELL_GAP)
 
 

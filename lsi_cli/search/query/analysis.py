@@ -167,10 +167,8 @@ def _corrections(
     def columns_of(word: str) -> Ints:
         return resolver.terms(Node("word", word))[-1].columns(reader)
 
-    correctable = {term.word for leaf in _correctable_nodes(tree) for term in leaf.terms} - set(
-        real
-    )
-    suspects = [word for word in unknown if word in correctable][:MOST_CORRECTED]
+    correctable = {term.word for leaf in _correctable_nodes(tree) for term in leaf.terms}
+    suspects = [w for w in unknown if w in correctable and w not in real][:MOST_CORRECTED]
     found = {t.word: t for t in terms if t.is_found and not t.is_stop_word and not t.is_whole}
     context = [term.columns(reader) for term in found.values()] if suspects else []
     corrections = {}
@@ -178,7 +176,7 @@ def _corrections(
         near_words[word] = near = typos.nearest_to(word, reader)
         # The encoder can carry a query too: by its other words, or by a rare one such as "tongs".
         is_carried = bool(context or real)
-        if encoder and near.words and not is_carried and len(word) < typos.TWO_EDITS_FROM:
+        if encoder and near.words and not is_carried:
             is_carried = looks_real(word, encoder)
         if meant := typos.correction(near, is_carried, context, columns_of, reader):
             corrections[word] = meant

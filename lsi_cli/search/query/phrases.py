@@ -46,6 +46,15 @@ def phrase_uses(reader: IndexReader, words: list[str], slop: int | None = None) 
     `words` is as `Analyzer.split` gives them, with the parts of each compound and then its whole.
     With a `slop` they may come in any order, with up to that many other words among them.
     """
+    return _occurrences(reader, _phrase_words(reader, words), slop)
+
+
+def phrase_spans(reader: IndexReader, words: list[str], slop: int | None, stream: Ints) -> Spans:
+    """Where a phrase is among some tokens, which are given by their words' numbers."""
+    return _spans_in(reader, stream, _phrase_words(reader, words), slop)
+
+
+def _phrase_words(reader: IndexReader, words: list[str]) -> list[_PhraseWord]:
     phrase_words: list[_PhraseWord] = []
     for word in words:
         # A compound comes right after its parts, and takes their place.
@@ -55,7 +64,7 @@ def phrase_uses(reader: IndexReader, words: list[str], slop: int | None = None) 
         phrase_words[first_part:] = [
             _PhraseWord(word, closed, compounds_spelling(word, reader), parts)
         ]
-    return _occurrences(reader, phrase_words, slop)
+    return phrase_words
 
 
 def spelling_uses(reader: IndexReader, words: Sequence[str]) -> Ints:
@@ -131,7 +140,14 @@ def _occurrences_in(
 ) -> Ints:
     """The column of each occurrence, from the tokens of `columns` laid end to end."""
     stream, bounds = reader.matrix.tokens(columns)
+    starts, ends = _spans_in(reader, stream, phrase_words, slop)
+    owners = np.searchsorted(bounds, starts, "right") - 1
+    return columns[owners[ends <= bounds[owners + 1]]]
 
+
+def _spans_in(
+    reader: IndexReader, stream: Ints, phrase_words: list[_PhraseWord], slop: int | None
+) -> Spans:
     def spans_of_spellings(word: Spellings) -> Spans:
         starts = places_among(stream, word.numbers)
         # The tokens of "e-mail" are e, mail, e-mail. Step over such a whole to the next word.
@@ -153,17 +169,14 @@ def _occurrences_in(
         return starts[order], ends[order]
 
     if slop is None:
-        starts, ends = reduce(_followed_by, map(spans_of_word, phrase_words))
-    else:
-        words_before = bounds_of(~reader.lexicon.are_compounds(stream))
-        repeats = Counter(phrase_word.word for phrase_word in phrase_words)
-        by_word = {
-            phrase_word.word: (spans_of_word(phrase_word), repeats[phrase_word.word])
-            for phrase_word in phrase_words
-        }
-        starts, ends = _near(list(by_word.values()), words_before, slop)
-    owners = np.searchsorted(bounds, starts, "right") - 1
-    return columns[owners[ends <= bounds[owners + 1]]]
+        return reduce(_followed_by, map(spans_of_word, phrase_words))
+    words_before = bounds_of(~reader.lexicon.are_compounds(stream))
+    repeats = Counter(phrase_word.word for phrase_word in phrase_words)
+    by_word = {
+        phrase_word.word: (spans_of_word(phrase_word), repeats[phrase_word.word])
+        for phrase_word in phrase_words
+    }
+    return _near(list(by_word.values()), words_before, slop)
 
 
 def _followed_by(first: Spans, second: Spans) -> Spans:

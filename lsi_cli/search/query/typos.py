@@ -58,7 +58,7 @@ def nearest_to(word: str, reader: IndexReader) -> NearWords:
     nearest_form = _nearest_among(word, forms, uses, 1)
     stems = reader.analyzer.terms
     indexed = ((form, texts[forms.index(form)]) for form in nearest_form.words)
-    alike = [text for form, text in indexed if stems([form]) == stems([text])]
+    alike = [text for form, text in indexed if text != word and stems([form]) == stems([text])]
     return nearest_form._replace(words=alike) if alike else nearest
 
 

@@ -163,7 +163,7 @@ def _exact_match_boosts(retrieval: Retrieval, total: Floats) -> list[tuple[str, 
     """For each rule in turn, its name and what it adds per place to put its winners first."""
     scope = retrieval.scope
     found = []
-    for name, winners, rivals in retrieval.query.exact_matches:
+    for name, winners, rivals, _ in retrieval.query.exact_matches:
         wins = scope.mask(winners)
         loses = ~wins if rivals is None else scope.mask(rivals) & ~wins
         wins = retrieval.allowed(wins)

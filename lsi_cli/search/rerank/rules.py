@@ -11,6 +11,7 @@ from lsi_cli.arrays import NO_INTS, Ints, distinct, encode, find_sorted, shared
 from lsi_cli.documents.keys import NameMatch, identifier_key
 from lsi_cli.documents.names import unpacked_name
 from lsi_cli.matrix.counts import Postings
+from lsi_cli.search.match.interpreter import as_typed_pattern
 from lsi_cli.search.query.phrases import columns_matching, phrase_uses
 from lsi_cli.search.query.term import QueryTerm
 from lsi_cli.search.rerank.signals import short_length
@@ -25,6 +26,7 @@ MOST_TEXTS_SCANNED = 30
 """The most columns whose texts are scanned for a query's exact spelling."""
 MOST_PATHS = 30
 """If more files than this have the query's words in their paths, it names a subject, not a file."""
+_SENTENCE_MARKS = ".,;:?!"
 _DEFINING_KEYWORDS = {
     "def",
     "class",
@@ -130,7 +132,7 @@ def exact_spelling(typed: RuleInput) -> Outcome:
 
     read_file has the same term as readFile, and Node.js the same terms as "node js".
     """
-    text = typed.text.rstrip(".,;:?!")
+    text = typed.text.rstrip(_SENTENCE_MARKS)
     reader = typed.reader
     has_marks = re.search(r"[^\w\s'’,-]|(?<!\S)-\w", text)  # which the words alone do not show
     if len(typed.chunks) > MOST_CHUNKS or not (typed.identifiers or has_marks):
@@ -141,8 +143,12 @@ def exact_spelling(typed: RuleInput) -> Outcome:
         columns = shared(columns, distinct(phrase_uses(reader, words)))
     if not 0 < len(columns) <= MOST_TEXTS_SCANNED:
         return NOBODY
-    spelt = rb"\s+".join(re.escape(encode(chunk)) for chunk in text.split())
-    return columns_matching(reader, columns, rb"(?<!\w)%s(?!\w)" % spelt), None
+    return columns_matching(reader, columns, _spelling_pattern(typed)), None
+
+
+def _spelling_pattern(typed: RuleInput) -> bytes:
+    chunks = typed.text.rstrip(_SENTENCE_MARKS).split()
+    return rb"(?<!\w)%s(?!\w)" % rb"\s+".join(re.escape(encode(chunk)) for chunk in chunks)
 
 
 def derived(typed: RuleInput, kind: str) -> Outcome:
@@ -194,6 +200,7 @@ class Rule(NamedTuple):
     name: str  # its key in an explanation
     function: Callable[[RuleInput], Outcome]
     meaning: str  # for a user who asks why a document was found
+    pattern: Callable[[RuleInput], bytes] | None = None  # gives `ExactMatch.pattern`
 
 
 _SPELT = "It has your text to the letter."
@@ -207,19 +214,28 @@ RULES = [
     Rule("definition", definition, "It defines this name."),
     Rule("tag", partial(derived, kind="tag"), "It has this tag."),
     Rule("spelling", partial(derived, kind="letter"), _SPELT),
-    Rule("spelling", exact_spelling, _SPELT),
+    Rule("spelling", exact_spelling, _SPELT, _spelling_pattern),
     Rule("whole name", partial(whole_name, match=NameMatch.WITHOUT_NUMBERS), _NAMED),
     Rule("whole title", whole_title, "It has this title."),
     Rule("whole name", partial(whole_name, match=NameMatch.WITHOUT_EXTENSION), _NAMED),
     Rule("whole name", partial(whole_name, match=NameMatch.IN_FULL), _NAMED),
     Rule("whole name", partial(whole_name, match=NameMatch.WITH_FOLDERS), _NAMED),
     Rule("whole name", among_the_same_name, _NAMED),
-    Rule("as typed", as_typed, "It has your text as it stands, with what looks like operators."),
+    Rule(
+        "as typed",
+        as_typed,
+        "It has your text as it stands, with what looks like operators.",
+        lambda typed: as_typed_pattern(typed.query.text),
+    ),
 ]
 
 
 def exact_matches(query: Query) -> tuple[ExactMatch, ...]:
     """The outcome of each rule that has winners, in the order of RULES."""
     typed = RuleInput(query)
-    matches = (ExactMatch(rule.name, *rule.function(typed)) for rule in RULES)
-    return tuple(match for match in matches if len(match.winners))
+    outcomes = ((rule, *rule.function(typed)) for rule in RULES)
+    return tuple(
+        ExactMatch(rule.name, winners, rivals, rule.pattern(typed) if rule.pattern else b"")
+        for rule, winners, rivals in outcomes
+        if len(winners)
+    )

@@ -22,6 +22,7 @@ class ExactMatch(NamedTuple):
     name: str  # the rule's, which is its key in an explanation
     winners: Ints
     rivals: Ints | None = None  # the columns that they come before; by default, all others
+    pattern: bytes = b""  # what the winners have to the letter, and so what their snippets show
 
 
 @bundle

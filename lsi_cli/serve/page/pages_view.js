@@ -76,7 +76,8 @@ class Stepper {
     if (step || this.page > 1) this.figures[this.page - 1].scrollIntoView({ block: "start" });
     if (boxes[this.box]) reveal(boxes[this.box]);
     const pages = await this.matchingPages;
-    return pages.length ? `${pages.indexOf(this.page) + 1} of ${pages.length} ${pages[1] ? "pages" : "page"}` : null;
+    const matching = `${pages.length} matching ${pages[1] ? "pages" : "page"}`;
+    return pages.length ? `${pages.indexOf(this.page) + 1} of ${matching}` : null;
   }
 }
 

@@ -31,8 +31,8 @@ _NUMBER = r"\d\d?"
 _DAY = rf"(?P<day>{_NUMBER})(?:st|nd|rd|th|er|\.)?"
 _NAME = r"(?P<month>[^\W\d_]{3,9})\.?"
 _ANY_YEAR = r"(?P<year>(?:1[6-9]|20)?\d\d)"
-# In turn: 2023-08-17, 20230817, 17.8.2023, 17.08.23, 8-17-2023, 8/17/23, 17th of August 2023, and
-# Aug 17, 2023.
+# In turn: 2023-08-17, 20230817, 17.8.2023, 17.08.23, 8-17-2023, 8/17/23, 17/8/23,
+# 17th of August 2023, and Aug 17, 2023.
 _FORMS = (
     rf"{_YEAR}(?P<mark>[-/.])(?P<month>{_NUMBER})(?P=mark)(?P<day>{_NUMBER})",
     rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
@@ -40,6 +40,7 @@ _FORMS = (
     rf"(?P<day>\d\d)(?P<mark>[/.])(?P<month>\d\d)(?P=mark){_ANY_YEAR}",
     rf"(?P<month>{_NUMBER})(?P<mark>[-/])(?P<day>{_NUMBER})(?P=mark){_YEAR}",
     rf"(?P<month>{_NUMBER})/(?P<day>{_NUMBER})/{_ANY_YEAR}",
+    rf"(?P<day>{_NUMBER})/(?P<month>{_NUMBER})/{_ANY_YEAR}",
     rf"{_DAY}(?: of | de |[ -])?{_NAME}(?:,? | de |-)?{_YEAR}",
     rf"{_NAME} {_DAY},? {_YEAR}",
 )
@@ -85,9 +86,10 @@ def _spellings(day: date, run: WordRun) -> Iterator[str]:
     for m, d in {(f"{day.month:02}", f"{day.day:02}"), (str(day.month), str(day.day))}:
         yield from (f"{year} {m} {d}", f"{d} {m} {year}", f"{m} {d} {year}")
         yield from (f"{year}.{m}.{d}", f"{d}.{m}.{year}")
+        yield from (f"{d} {m} {short_year}", f"{m} {d} {short_year}")
     m = f"{day.month:02}"
     d = f"{day.day:02}"
-    yield from (f"{d}.{m}.{short_year}", f"{d} {m} {short_year}", f"{m} {d} {short_year}")
+    yield f"{d}.{m}.{short_year}"  # without the zeros, that is a version
     with_hours = run.reader.lexicon.spelt_alike(f"{d}t", as_prefix=True).texts  # 2023-08-17T09:30
     yield from (f"{year} {m} {word}" for word in with_hours if word[3:].isdigit())
 

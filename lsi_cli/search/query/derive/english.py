@@ -10,16 +10,21 @@ _IRREGULAR = (
     "child/children foot/feet tooth/teeth goose/geese mouse/mice louse/lice ox/oxen "
     "person/people penny/pence quiz/quizzes calf/calves elf/elves half/halves hoof/hooves "
     "knife/knives leaf/leaves life/lives loaf/loaves scarf/scarves sheaf/sheaves shelf/shelves "
-    "thief/thieves wife/wives midwife/midwives wolf/wolves dwarf/dwarves wharf/wharves "
+    "thief/thieves wife/wives wolf/wolves dwarf/dwarves wharf/wharves "
     "appendix/appendices index/indices matrix/matrices vertex/vertices vortex/vortices "
     "axis/axes alumnus/alumni cactus/cacti focus/foci fungus/fungi locus/loci nucleus/nuclei "
     "radius/radii stimulus/stimuli syllabus/syllabi corpus/corpora genus/genera "
     "criterion/criteria phenomenon/phenomena automaton/automata bacterium/bacteria "
     "curriculum/curricula erratum/errata maximum/maxima memorandum/memoranda minimum/minima "
     "spectrum/spectra stratum/strata alga/algae antenna/antennae formula/formulae larva/larvae "
-    "vertebra/vertebrae bureau/bureaux plateau/plateaux lens/lenses"
+    "vertebra/vertebrae bureau/bureaux plateau/plateaux lens/lenses schema/schemata"
 )
-_PLURAL_ENDINGS = ("us", "uses"), ("as", "ases"), ("sis", "ses"), ("man", "men")
+# As they end a longer word: bus, crisis, grandchild.
+_PLURAL_ENDINGS = (
+    "us/uses as/ases sis/ses man/men child/children person/people foot/feet tooth/teeth "
+    "mouse/mice louse/lice knife/knives leaf/leaves loaf/loaves shelf/shelves wife/wives "
+    "wolf/wolves"
+)
 
 # British/American, as they stand anywhere in a word.
 _PIECES = (
@@ -33,7 +38,9 @@ _PIECES = (
     "mould/mold moult/molt plough/plow sceptic/skeptic sulph/sulf moustache/mustache "
     "pyjama/pajama yoghurt/yogurt judgement/judgment acknowledgement/acknowledgment "
     "enrolment/enrollment instalment/installment fulfilment/fulfillment skilful/skillful "
-    "counsellor/counselor artefact/artifact speciality/specialty doughnut/donut"
+    "counsellor/counselor artefact/artifact speciality/specialty doughnut/donut "
+    "catalogued/cataloged cataloguing/cataloging greyish/grayish woollen/woolen wilful/willful "
+    "sizeable/sizable likeable/likable enquir/inquir omelette/omelet"
 )
 # Each ends in -ur in British English, and in -r in American: colo(u)r.
 _BEFORE_UR_OR_R = (
@@ -41,7 +48,10 @@ _BEFORE_UR_OR_R = (
     "labo neighbo odo parlo rigo rumo savio savo splendo tumo valo vapo vigo"
 )
 # These are parts of unrelated words too, such as "entire", and so count only alone.
-_WHOLE_WORDS = "grey/gray tyre/tire cheque/check kerb/curb cosy/cozy ageing/aging"
+_WHOLE_WORDS = (
+    "grey/gray tyre/tire cheque/check kerb/curb cosy/cozy ageing/aging learnt/learned "
+    "burnt/burned dreamt/dreamed spoilt/spoiled"
+)
 _IZE_ENDINGS = ("e", "es", "ed", "er", "ers", "ing", "able", "ation", "ations", "ational")
 SHORTEST_BEFORE_IZE = 3  # letters; rise and prize have no other spelling
 
@@ -53,6 +63,7 @@ def _both_ways(pairs: str) -> list[tuple[str, str]]:
 
 
 _SINGULAR_OR_PLURAL = dict(_both_ways(_IRREGULAR))
+_SINGULAR_OR_PLURAL_ENDING = _both_ways(_PLURAL_ENDINGS)
 _OTHER_PIECE = _both_ways(" ".join([_PIECES, *(f"{w}ur/{w}r" for w in _BEFORE_UR_OR_R.split())]))
 _OTHER_WORD = dict(_both_ways(_WHOLE_WORDS))
 _OTHER_ENDING = _both_ways(" ".join(f"{v}s{end}/{v}z{end}" for v in "iy" for end in _IZE_ENDINGS))
@@ -63,10 +74,11 @@ def irregular_plurals(run: WordRun) -> Iterator[Alternative]:
     for term in run.content_terms if "english" in run.reader.languages else ():
         word = term.word
         forms = [_SINGULAR_OR_PLURAL[word]] if word in _SINGULAR_OR_PLURAL else []
-        for pair in _PLURAL_ENDINGS:
-            for ending, other in pair, pair[::-1]:
-                if word.endswith(ending) and word != ending:
-                    forms.append(word.removesuffix(ending) + other)
+        forms += [
+            word.removesuffix(ending) + other
+            for ending, other in _SINGULAR_OR_PLURAL_ENDING
+            if word.endswith(ending) and word != ending
+        ]
         known = (run.stems.word(form, "english") for form in forms)
         if others := [form.word for form in known if not set(form.stems) <= set(term.stems)]:
             yield Alternative([word], others)

@@ -17,6 +17,8 @@ MOST_TEXTS_SCANNED = 300
 """Up to this many candidates are checked against a pattern. If there are more, all are accepted."""
 LONGEST_ACRONYM = 8  # letters
 MOST_CHUNKS_WITH_LETTER = 6  # chunks; in a longer query, an A is more likely an article
+_NUMBERED_THINGS = {"type", "class", "phase", "stage", "grade", "level", "part", "volume", "war"}
+"""After these an I is a number. After other words it is more likely the pronoun."""
 
 
 def stop_words_in_capitals(run: WordRun) -> Iterator[Alternative]:
@@ -73,7 +75,10 @@ def word_and_letter(run: WordRun) -> Iterator[Alternative]:
             continue
         typed = run.chunks[letter.chunk].strip(".,;:?!")
         is_last = letter.chunk == len(run.chunks) - 1
-        if (typed == letter.word.upper() != "I") or (typed.lower() == letter.word and is_last):
+        is_capital = typed == letter.word.upper() and (
+            typed != "I" or word.word in _NUMBERED_THINGS
+        )
+        if is_capital or (typed.lower() == letter.word and is_last):
             columns = distinct(spelling_uses(run.reader, [word.word, letter.word]))
             spelt = re.escape(encode(run.chunks[word.chunk]))
             pattern = rb"(?i:%s)[\s-]+%s(?![A-Za-z0-9])" % (spelt, letter.word.upper().encode())
