@@ -5,25 +5,30 @@ import re
 # All in lower case.
 _FILES = (
     r".*~",  # the backups of Emacs, Vim and gedit
-    r".+\..+\.bak|.*\.(?:wbk|xlk)",  # of Notepad++ and others; of Word and Excel
+    r".+\..+\.(?:bak|orig|save)|.*\.(?:wbk|xlk)",  # of Notepad++, patch, nano; of Word and Excel
     r"#.*#|\..*\.sw[op]|.*\.(?:asd|autosave|kate-swp)",  # autosaves
     r"~\$.*|~.*\.tmp|\.~lock\..*#|\.#.*",  # the locks of Office, LibreOffice and Emacs
 )
 # Each of those names starts or ends so, which is far quicker to test.
 _STARTS = ("~", ".", "#")
-_ENDS = ("~", ".bak", ".wbk", ".xlk", ".asd", ".autosave", ".kate-swp")
+_ENDS = ("~", ".bak", ".orig", ".save", ".wbk", ".xlk", ".asd", ".autosave", ".kate-swp")
 _FOLDERS = frozenset(
-    {"$recycle.bin", "recycler", ".trash", ".trashes", "#recycle", "@recycle"}
+    {"$recycle.bin", "recycler", "recycled", ".trash", ".trashes", "#recycle", "@recycle"}
     | {".stversions", ".ipynb_checkpoints"}
 )
-_TRASHED = r"(?:^|/)cur/[^/]*[:;!]2,[A-Z]*T[A-Za-z]*$"  # ";" and "!" where ":" is not allowed
+_TRASHED = (
+    r"(?:^|/)(?:cur|new)/[^/]*[:;!]2,[A-Z]*T[A-Za-z]*$"  # ";" and "!" where ":" is not allowed
+)
 _CONFLICT_MARKS = (
     r"\.sync-conflict-\d{8}-\d{6}(?:-[A-Z0-9]{7})?",  # Syncthing
     r"_conflict(?:-[^/.]+?)?-\d{8}-\d{6}",  # ownCloud and Nextcloud, at first
     r"_[^/_]+_\w{3}-\d\d-\d{6}-\d{4}_Conflict",  # Synology Drive
-    # Dropbox, Nextcloud and Obsidian; pCloud; Seafile; Resilio and others
-    r" \((?:[^/()]* )?(?i:conflicted copy)[^/()]*(?:\(\d+\))?\)",
-    r" [(\[](?:conflicted|SFConflict [^/()]+|(?i:conflict) [^/()]*\d{4}[^/()]*)[)\]]",
+    r"-(?:DESKTOP|LAPTOP)-[A-Z0-9]{7,8}(?:-\d+)?(?=\.\w+$|$)",  # OneDrive, by Windows's own names
+    r"\.[Cc]onflict\d*(?=\.\w+$|$)",  # Resilio and rclone
+    # Dropbox, Nextcloud and Obsidian; pCloud; Seafile; any with a year, in several languages
+    r" \((?:[^/()]* )?(?i:conflicted copy|case conflict)[^/()]*(?:\(\d+\))?\)",
+    r" [(\[](?:conflicted|SFConflict [^/()]+)[)\]]",
+    r" [(\[][^/()]*(?i:[ck]onfli[ck]?tt?o?) [^/()]*\d{4}[^/()]*[)\]]",
 )
 
 
@@ -43,7 +48,7 @@ def is_deleted_mail(path: str) -> bool:
 
 def live_path(path: str) -> str | None:
     """For a copy that a sync program made in a conflict, the original's path. Otherwise None."""
-    if "onflict" not in path:
+    if "onfli" not in path and "TOP-" not in path:  # which is far quicker to test
         return None
     live = re.sub("|".join(_CONFLICT_MARKS), "", path)
     return live if live != path else None

@@ -222,7 +222,7 @@ def read_records(file: SourceFile, name: str) -> list[Record]:
         first, second = (records[position] for position in repeat)
         raise repeated_id(file.path, first.id, first.line, second.line)
     if file.unpacked.left_out and not file.depth:
-        if not records:
+        if not any(_VISIBLE.search(record.text) for record in records):
             reason = file.unpacked.left_out.most_common(1)[0][0]
             raise UnreadableError(file.path, f"nothing readable inside: {reason}")
         notice(f"{file.path}: {file.unpacked.note()}")

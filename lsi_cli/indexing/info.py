@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lsi_cli.documents.files import FileRow, shown_path
+from lsi_cli.documents.files import FileRow, Kind, shown_path
 from lsi_cli.errors import reworded
 from lsi_cli.factor.dense import gram, row_blocks
 from lsi_cli.factor.space import relative_error
@@ -47,6 +47,7 @@ class Info:
     segments: int
     languages: dict[str, int]  # how many documents each has, the most first
     encoder: EncoderInfo | None
+    removed: list[str]  # the files that `lsi remove` keeps out, wholly or in part
 
 
 def describe(reader: IndexReader, rescan: bool) -> Info:
@@ -84,6 +85,11 @@ def describe(reader: IndexReader, rescan: bool) -> Info:
         segments=reader.segment_count,
         languages=reader.languages,
         encoder=_encoder(reader),
+        removed=[
+            shown_path(metadata.path_of(key))
+            for key, row in sorted(reader.files.with_removals().items())
+            if row.kind == Kind.FILE
+        ],
     )
 
 

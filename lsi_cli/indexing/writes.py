@@ -17,7 +17,13 @@ from lsi_cli.errors import InputError
 from lsi_cli.indexing.changes import Changes, file_outcomes
 from lsi_cli.indexing.encoding.request import EncoderRequest
 from lsi_cli.indexing.survey.looking import Survey
-from lsi_cli.indexing.survey.notes import absence_message, absent_places, note_unreadable_files
+from lsi_cli.indexing.survey.notes import (
+    absence_message,
+    absent_places,
+    note_removals,
+    note_unmatched_globs,
+    note_unreadable_files,
+)
 from lsi_cli.indexing.survey.requests import TakeRecords
 from lsi_cli.indexing.write.methods import check_method
 from lsi_cli.indexing.write.versions import has_current_versions
@@ -119,6 +125,10 @@ def _write(
             _report_skipped_sources(
                 found._replace(plan=reading.plan), reading.errors, task, asks_more
             )
+            if old.needs_migration:  # an older lsi gave no such note
+                for number, listing in found.listings.items():
+                    note_unmatched_globs(listing.source.settings, {number: listing})
+            note_removals(reading.plan)
             update = Update(old, reading, task.method, resources)
             if writer and request.neural is not None:
                 _switch_encoder(writer, record)

@@ -4,8 +4,10 @@ import gzip
 import json
 import os
 import shutil
+import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -145,6 +147,9 @@ def test_a_program_in_the_current_folder_is_not_on_the_path(monkeypatch):
         (rule("a {file} | b"), "no shell"),
         (rule([]), "list of words"),
         (rule("a", "docs/*.a"), "no slash"),
+        (rule("a", ".a"), "would match nothing"),
+        (rule("a", "*.{a,b}"), "would match nothing"),
+        (rule("a", "*.a.gz"), "unpacked first"),
     ],
 )
 def test_a_mistake_in_the_file_stops_a_write(lsi, write, text, cause):
@@ -164,3 +169,29 @@ def test_the_line_for_pandoc_in_the_docs(root):
         "The",
         "heron",
     ]
+
+
+def test_what_a_converter_unpacks_is_chosen_as_in_an_archive():
+    code = "for name in 'a.txt', '.env', 'a.txt~': open(f'{sys.argv[1]}/{name}', 'w').write('ant')"
+    use(script(code, "{output}"))
+    assert list(documents("a.rev", "x")) == ["a.rev/a.txt"]
+
+
+def test_a_run_that_is_killed_leaves_neither_the_converter_nor_its_copy(program, write, tmp_path):
+    report = tmp_path / "report"
+    code = "open('r', 'w').write(f'{os.getpid()} {sys.argv[2]}'); os.rename('r', sys.argv[1])"
+    configure(rule(script(f"{code}; time.sleep(100)", str(report), "{file}")))
+
+    def wait_until(condition):
+        deadline = time.monotonic() + 60
+        while not condition():
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+
+    with subprocess.Popen([*program, "index", write({"a.rev": SECRET})]) as run:
+        wait_until(report.exists)
+        run.kill()
+    pid, copy = report.read_text().split(" ", 1)
+    wait_until(lambda: not os.path.exists(copy))
+    with suppress(psutil.NoSuchProcess):
+        wait_until(lambda: psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE)

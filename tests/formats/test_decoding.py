@@ -68,6 +68,8 @@ def test_short_tables_and_text_among_ascii(text, encodings):
         ("naïve façade: ", "it’s", "cp1252"),
         ("Он сказал это ", "ей", "cp1251"),
         ("Książka leży, świeca płonie, ", "gaśnie", "cp1250"),
+        ("The 5 μm filter is by ", "Müller", "cp1252"),
+        ("東京の会議 ", "café", "cp1252"),
     ],
 )
 @pytest.mark.parametrize("end", ["", " and so on\n"])

@@ -164,7 +164,10 @@ class Disk:
 
     def swap(self, index):
         one, other = self._choose("text"), self._choose("text")
-        if one != other and not (self._has_removals(one) or self._has_removals(other)):
+        is_seen = all(self._is_reachable(path, True) for path in (one, other) if path)
+        is_linked = not {one, other}.isdisjoint(self.links.values())
+        has_removals = one and (self._has_removals(one) or self._has_removals(other))
+        if one != other and not (has_removals and (is_linked or not is_seen)):
             self.files[one], self.files[other] = self.files[other], self.files[one]
             for old, new in [
                 (self._real(one), "draft"),

@@ -4,6 +4,7 @@ import io
 import os
 import unicodedata
 import zipfile
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -215,6 +216,9 @@ def test_backups_locks_and_bins_are_left_out_unless_lsiignore_wants_them(lsi, wr
         "plan (Ann's conflicted copy 2024-03-01).md",
         "plan (conflicted copy 2024-03-01 101500).md",
         "plan_conflict-20240301-101500.md",
+        "plan-DESKTOP-4F2K9QX.md",
+        "plan (In Konflikt stehende Kopie von Ann 2024-03-01).md",
+        "plan.md.conflict1",
     ],
 )
 @pytest.mark.parametrize("passages", [False, True])
@@ -281,3 +285,66 @@ def test_sources_move_with_the_folder_around_them_and_keep_out_what_they_did(
         assert lsi("update", *arguments).status == 0
         assert having("okapi") == ["kept.txt", "open.txt", "top.txt"]
     assert Index.open().info().missing_sources == []
+
+
+def test_a_removal_follows_a_log_through_its_rotations_and_takes_no_other(lsi, write):
+    lsi("index", write({"log": "ant", "log.1": "okapi"}))
+    lsi("remove", "log.1")
+    for turn, word in enumerate(["bee", "cow"], 2):
+        names = ["log", *(f"log.{n}" for n in range(1, turn + 1))]
+        for old, new in reversed(list(pairwise(names))):
+            os.rename(f"docs/{old}", f"docs/{new}")
+        write({"log": word})
+        lsi("update")
+    assert having("ant bee cow okapi") == ["log", "log.1", "log.2"]
+    assert lsi("info", "--json").json["removed"] == ["docs/log.3"]
+
+
+def test_the_start_and_the_end_of_a_removal_are_told(lsi, write):
+    lsi("index", write(NOTES | {"s.txt": "okapi"}))
+    lsi("remove", "s.txt")
+    os.remove("docs/s.txt")
+    lsi("update")
+    write({"s.txt": "another okapi"})
+    assert "left out docs/s.txt" in lsi("update").err
+    assert (lsi("update", "docs", "--exclude", "two.*").err, having("okapi")) == ("", [])
+    assert "docs/s.txt: what `lsi remove` took out is in again" in lsi("update", "docs").err
+    assert having("okapi") == ["s.txt"]
+
+
+def test_an_id_is_refused_where_it_is_the_path_of_a_file_that_is_not_indexed(
+    lsi, write, monkeypatch
+):
+    lsi(
+        "index", write({"README": "walrus", "private/README": "okapi"}, "."), "--exclude", "private"
+    )
+    monkeypatch.chdir("private")
+    lsi("remove", "README").failed("./README", "../README")
+
+
+def test_clutter_and_deleted_mail_are_left_out_wherever_they_lie(lsi, write):
+    mail = "From: a@b.org\nTo: a@b.org\nDate: 1 Jan 2024\nSubject: okapi\n{}\ntext"
+    deleted = mail.format("X-Mozilla-Status: 0009\n")
+    files = {
+        "a.zip": zipped(dict.fromkeys(["n.md", "n.md~", "$Recycle.Bin/a.txt"], "okapi")),
+        "1.eml": deleted,
+        "old": f"From a@b.org Mon Jan  1 10:00:00 2024\n{deleted}".replace("\n", "\r").encode(),
+        **dict.fromkeys(["m/cur/1", "m/new/2:2,T", "m/tmp/3"], mail.format("")),
+    }
+    lsi("index", write(files))
+    assert having("okapi") == ["a.zip/n.md", "m/cur/1"]
+
+
+def test_a_conversion_takes_out_what_older_releases_left_in(lsi, write, monkeypatch):
+    docs = write(NOTES | {"in.mbox": mailbox("ant", "bee"), "key/s.txt": "okapi"}).absolute()
+    with monkeypatch.context() as as_they_did:
+        for module in ("survey.looking", "write.build"):
+            as_they_did.setattr(f"lsi_cli.indexing.{module}.with_paths_inside", lambda s: s)
+        as_they_did.setattr("lsi_cli.indexing.survey.targets.lies_in", lambda *_: False)
+        lsi("index", docs, "--exclude", docs / "key", "--exclude", "*.typo")
+        lsi("remove", "in.mbox#2")
+    assert having("okapi beefile") == ["in.mbox#2/plans.txt", "key/s.txt"]
+    monkeypatch.setattr("lsi_cli.store.reader.IndexReader.needs_migration", True)
+    os.rename(docs, "away")
+    assert "*.typo matches nothing" in lsi("update").err
+    assert having("okapi beefile antfile") == ["in.mbox#1/plans.txt"]

@@ -226,3 +226,29 @@ def test_a_removed_message_is_known_by_its_text_and_takes_its_attachments_along(
 
 def test_records_with_ids_of_their_own_do_not_hold_one_another():
     assert unwanted([Removal("a", "")], [Candidate("a"), Candidate("a/b")]) == ["a"]
+
+
+def removals_after(rows, entries):
+    """All the files are identical."""
+    steps = planned(rows, entries, dict.fromkeys((each.name for each in entries), 7))
+    return {name: step.after.removed for name, step in steps.items() if step.after}
+
+
+@pytest.mark.parametrize("removed", ["a/r", "b/r"])
+def test_identical_files_are_told_apart_by_their_stamps_or_else_all_stay_out(removed):
+    rows = [
+        row(name, stamp=n, removed="*" * (name == removed))
+        for n, name in enumerate(["a/r", "b/r"], 1)
+    ]
+    moved = [entry("y/r", stamp=2), entry("z/r", stamp=1)]
+    assert removals_after(rows, moved) == {"y/r": rows[1].removed, "z/r": rows[0].removed}
+    assert removals_after(rows, [entry("y/r", stamp=3), entry("z/r", stamp=4)]) == {
+        "y/r": "*",
+        "z/r": "*",
+    }
+
+
+@pytest.mark.parametrize("name", ["keep/report", "other/r"])
+def test_a_duplicate_that_was_removed_and_deleted_does_not_take_the_original_along(name):
+    rows = [row("inbox/r", kind=Kind.GONE, removed="*"), row("keep/r")]
+    assert removals_after(rows, [entry(name, stamp=2)]) == {name: ""}

@@ -444,3 +444,34 @@ def test_a_condition_with_a_colon_is_read_as_in_a_query(among):
     assert matches(index, "kiln", where="tag:work") == matches(index, "kiln tag:work") == "a"
     with pytest.raises(SettingError, match="unknown field 'tug'"):
         index.search("kiln", where="tug:work")
+
+
+@pytest.mark.parametrize(
+    ("word", "apart"),
+    [("I/O", "I said O"), ("Node.js", "a node of js"), ("W-2", "W or 2"), ("and/or", "or and")],
+)
+@pytest.mark.parametrize("model", ["hybrid", "bm25"])
+def test_under_an_operator_the_parts_of_a_word_stand_together(among, word, apart, model):
+    index = among(notes(f"Kiln {word} here.", f"Kiln, {apart}."))
+    assert matches(index, f"kiln +{word}", model=model) == "a"
+    assert matches(index, f"kiln -{word}", model=model) == "b"
+
+
+@pytest.mark.parametrize(
+    ("typed", "written"),
+    [("grandchild", "grandchildren"), ("bookshelves", "bookshelf"), ("2021-03-07", "3/7/21")],
+)
+def test_more_forms_meet_a_required_word(among, typed, written):
+    assert matches(among(notes(f"See {written} here.", "Kiln 3.")), f"+{typed}") == "a"
+
+
+def test_a_word_is_never_suggested_for_itself_nor_for_a_wildcard(among):
+    index = among({"visio.md": "A drawing of the income."})
+    assert index.search("visio", model="bm25").suggestions == {}
+    assert index.search("insom*").suggestions == {}
+
+
+def test_a_file_without_text_is_found_by_a_phrase_a_kind_and_a_folder_with_brackets(among):
+    index = among({"x [old]/wedding film.mp4": b"\0\0\0\x18ftypmp42" + bytes(99)})
+    for query in '"wedding film"', "type:video", 'path:"x [old]"':
+        assert matches(index, query) == "x", query

@@ -139,3 +139,39 @@ def test_explain_has_a_legend(sample, lsi):
     outcome = lsi("query", "brakes", "--explain", "-i", sample.path)
     assert "opening: It has them sooner than others do.\n" in outcome.err
     assert "whole title" not in outcome.err
+
+
+@pytest.mark.parametrize("size", [5, 400])  # scanned whole, and found in the tokens
+@pytest.mark.parametrize(
+    ("query", "decoy", "wanted"),
+    [
+        ('"man bites the dog"', "The dog bites the man, a man, a dog.", "A man bites the dog."),
+        ('"the tide"', "A tide, a tide, a tide.", "Mind the tide."),
+        ("rsync -avz", "Use rsync avz, or rsync.", "Run Rsync -avz now."),
+        ("404 NOT FOUND", "A 404 not found, found 404.", "It said 404 NOT FOUND."),
+        ("Node.js", "A node js, a node.", "We run Node.js here."),
+        ("ÉCHEC don't -force", "Un échec don't force.", "Un échec don’t -force."),
+    ],
+)
+def test_a_phrase_or_a_pasted_text_is_shown_where_it_stands(write, size, query, decoy, wanted):
+    text = f"Notes\n\n{decoy}\n{FILLER * size}\n{wanted}\n\n{FILLER * 5}{decoy}\n"
+    hit = Index.build(write({"a.txt": text, "b.txt": "Rain."})).search(query)[0]
+    assert hit.line == size + 5
+    assert hit.snippet.startswith(wanted)
+
+
+def test_a_snippet_stays_on_its_page(write):
+    index = Index.build(write({"a.pdf": pdf("Boatyard", "Sum 410", "Tandem 99", "Sum 7")}))
+    assert [(hit.page, hit.snippet) for hit in index.search("tandem")] == [(3, "Tandem 99")]
+
+
+def test_titles_lists_and_a_first_row_are_prose_too(write):
+    notes = {
+        "a.txt": "Call [[Ingrid Berg|Ingrid]] about the fjord.",
+        "b.md": "# Soup\n\n* leek\n* barley\n",
+        "birds.md": "# List\n| ibis | stork |\n",
+    }
+    index = Index.build(write(notes))
+    assert index.search("fjord")[0].title == "Call Ingrid about the fjord."
+    assert index.search("barley")[0].snippet == "leek · barley"
+    assert index.search("name:birds")[0].snippet == "ibis · stork"

@@ -271,3 +271,13 @@ def test_the_real_encoder_finds_a_letter_in_other_words(tmp_path):
     assert index.search("onoin").corrections
     for nonsense in "xqzvb flurble", "asdfghjkl", "qwertyuiop zxcv", "quantum chromodynamics":
         assert not index.search(nonsense)
+
+
+def test_the_neural_model_hides_no_hit_behind_a_worse_one(index, monkeypatch):
+    monkeypatch.setattr("lsi_cli.search.ranking.related_similarity", lambda reader: 2.0)
+    word = max(index.text(f"n{SOUP}0.txt").replace(".", "").split(), key=len)
+    query = f"automobile automobile automobile {word}"
+    shown = index.search(query, 99, model="neural")
+    every = index.search(query, len(shown), model="neural", threshold=-1)
+    assert any(hit.related for hit in shown)
+    assert [hit.id for hit in shown] == [hit.id for hit in every]

@@ -50,7 +50,9 @@ def test_feedback_reasons_and_likeness_by_keyboard(page, server):
     expect(hit(page, first)).to_be_focused()
     page.keyboard.press("w")
     expect(hit(page, first).locator(".reasons")).to_contain_text("It has “oil”.")
-    expect(hit(page, first).locator(".reasons")).to_contain_text("It has them sooner than others do.")
+    expect(hit(page, first).locator(".reasons")).to_contain_text(
+        "It has them sooner than others do."
+    )
     page.keyboard.press("ArrowDown")
     expect(page.locator("#facts")).to_contain_text(second)
     page.keyboard.press("+")

@@ -8,7 +8,7 @@ import click
 from lsi_cli.cli import options
 from lsi_cli.cli.output.terminal import printable, show_json, show_table, size_of
 from lsi_cli.documents.files import shown_path
-from lsi_cli.errors import counted
+from lsi_cli.errors import counted, first_few
 from lsi_cli.evaluation.queries import read_queries
 from lsi_cli.explore.spectrum import RankLoss
 from lsi_cli.index import Index
@@ -74,6 +74,7 @@ def command(
             f"{info.documents:,}" + (f", in {info.passages:,} passages" if info.passages else ""),
         ],
         *([["Skipped", counted(len(info.skipped), "file")]] if info.skipped else []),
+        *([["Removed", printable(first_few(info.removed))]] if info.removed else []),
         ["Terms", f"{info.terms:,}, in {info.nonzeros:,} nonzero entries"],
         ["Language", _languages(info)],
         ["Stemmer", f"{info.stemmer}, with {counted(info.stop_words, 'stop word')}"],

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from lsi_cli.documents.names import suffix_of
 from lsi_cli.documents.records import Record, UnreadableError
-from lsi_cli.documents.side_files import is_deleted_mail
+from lsi_cli.documents.side_files import is_clutter, is_deleted_mail
 from lsi_cli.formats.archives.inner import admit, distinct, inner_records, too_many_members
 from lsi_cli.formats.file.compression import decompressed
 from lsi_cli.formats.file.nesting import MAX_DEPTH, MAX_MEMBERS
@@ -87,7 +87,7 @@ def _zip_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
     with ZipFile(io.BytesIO(data)) as archive:
         if {"[Content_Types].xml", "_rels/.rels"} <= set(archive.namelist()):
             raise UnreadableError(file.path, "Office package of an unknown kind")
-        members = [m for m in archive.infolist() if _is_wanted(file, m.filename)]
+        members = [m for m in archive.infolist() if is_wanted(file, m.filename)]
         admit(file, len(members), sum(member.file_size for member in members))
         for member in members:
             if member.flag_bits & _LOCKED:
@@ -118,7 +118,7 @@ def _count_ahead(file: SourceFile, data: bytes) -> None:
             raise too_many_members(file)
         with suppress(Exception):  # whatever else is wrong is found, and told, when they are read
             for name, size, read in _listed_in_zip(data) if as_zip else _listed_in_tar(data):
-                if not _is_wanted(file, name):
+                if not is_wanted(file, name):
                     continue
                 if (members := members + 1) > MAX_MEMBERS:
                     break
@@ -191,7 +191,7 @@ def _tar_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
                 if data.count(0, end, member.offset) < member.offset - end and not is_global_header:
                     file.unpacked.left_out["damaged"] += 1
                 end = archive.offset
-                if member.isfile() and _is_wanted(file, member.name):
+                if member.isfile() and is_wanted(file, member.name):
                     members.append(member)
         if data.count(0, end) < len(data) - end or (file.is_cut and end <= len(data)):
             if not end:
@@ -206,10 +206,12 @@ def _tar_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
                 file.unpacked.left_out["damaged"] += 1
 
 
-def _is_wanted(file: SourceFile, name: str) -> bool:
-    """What is hidden in a folder is hidden here too, but a Maildir's dotted folders are not."""
+def is_wanted(file: SourceFile, name: str) -> bool:
+    """What is left out of a folder is left out here too. A Maildir's dotted folders are not."""
     parts = name.replace("\\", "/").split("/")
     if not parts[-1] or ".git" in parts or "__MACOSX" in parts or is_deleted_mail(name):
+        return False
+    if is_clutter(parts[-1], False) or any(is_clutter(folder, True) for folder in parts[:-1]):
         return False
     return file.settings.hidden or not any(
         part.startswith(".") and part not in (".", "..") and following not in ("cur", "new")

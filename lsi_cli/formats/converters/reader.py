@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 
 from lsi_cli.documents.records import Layout, Record, UnreadableError
 from lsi_cli.formats.archives.inner import InnerFile, embedded_records
+from lsi_cli.formats.archives.zip_tar import is_wanted
 from lsi_cli.formats.content.properties import PAGE_BREAK, Properties
 from lsi_cli.formats.converters.rules import FILE, OUTPUT, SCRATCH, converter_for
 from lsi_cli.formats.converters.running import run_command, written_files
@@ -61,8 +62,9 @@ def _written_records(file: SourceFile, folder: Path) -> list[Record]:
     paths = written_files(folder)
     if not paths:
         raise UnreadableError(file.path, "its converter wrote nothing")
+    paths = [path for path in paths if is_wanted(file, path.relative_to(folder).as_posix())]
     records = list(embedded_records(file, [partial(load, path) for path in paths]))
-    if len(paths) > 1 or paths[0].stem != _STEM:
+    if len(paths) != 1 or paths[0].stem != _STEM:
         return records
     start = len(f"/{paths[0].name}")
     return [

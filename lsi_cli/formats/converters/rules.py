@@ -85,6 +85,11 @@ def _checked(table: Any) -> Converter:
         command = shlex.split(command)
     if not patterns or not all(isinstance(p, str) and p and "/" not in p for p in patterns):
         raise ValueError('a pattern is for the names of files, as "*.djvu" is, and has no slash')
+    for pattern in patterns:
+        if re.search(r"^\.\w+$|\{.*,|, *\*", pattern):
+            raise ValueError(f'"{pattern}" would match nothing. Write "*.a", or ["*.a", "*.b"]')
+        if unpacked_name(pattern) != pattern:
+            raise ValueError(f'"{pattern}" would match nothing, since files are unpacked first')
     if not isinstance(command, list) or not command or not all(isinstance(w, str) for w in command):
         raise ValueError('a command is a list of words, such as ["djvutxt", "{file}"]')
     if shell_word := next((word for word in command if re.fullmatch(r"\d?[|<>;&]+", word)), None):

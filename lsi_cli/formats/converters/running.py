@@ -3,8 +3,10 @@
 import os
 import shutil
 import subprocess
+import sys
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from threading import Thread
 
@@ -13,6 +15,7 @@ import psutil
 from lsi_cli.documents.records import UnreadableError
 from lsi_cli.formats.file.nesting import MAX_MEMBERS
 from lsi_cli.formats.file.source_file import SourceFile
+from lsi_cli.workers import child_environment
 
 _POLL_SECONDS = 0.05
 _LONGEST_COMPLAINT = 200  # characters
@@ -23,8 +26,9 @@ def run_command(file: SourceFile, command: list[str], folder: Path, seconds: flo
     """Run it in `folder`, and return what it prints. Neither may grow past the size limit."""
     room = _size_of(folder) + file.limit
     printed: list[bytes] = []
-    with open(folder / "errors", "w+b") as errors:
+    with open(folder / "errors", "w+b") as errors, ExitStack() as stack:
         process = _start(file, command, folder, errors.fileno())
+        stack.enter_context(_cleaned_up_if_killed(process.pid, folder))
         reader = Thread(target=_read, args=[process, file.limit + 1, printed], daemon=True)
         reader.start()
         deadline = time.monotonic() + seconds
@@ -39,6 +43,7 @@ def run_command(file: SourceFile, command: list[str], folder: Path, seconds: flo
                     raise subprocess.TimeoutExpired(command, seconds)
         finally:
             _kill_with_children(process)
+            process.wait()
         if process.returncode:
             errors.seek(0)
             complaint = " ".join(errors.read(_LONGEST_COMPLAINT).decode(errors="replace").split())
@@ -91,13 +96,40 @@ def _has_ended(process: psutil.Popen, reader: Thread) -> bool:
     return False
 
 
-def _kill_with_children(process: psutil.Popen) -> None:
+@contextmanager
+def _cleaned_up_if_killed(pid: int, folder: Path) -> Iterator[None]:
+    """A worker may be killed at any time, which would leave a converter and a copy of the file.
+
+    So another process waits on a pipe from this one, and cleans up if that closes.
+    """
+    script = f"import sys; sys.stdin.read(); import {__name__} as r; r.clean_up(*sys.argv[1:])"
+    with subprocess.Popen(
+        [sys.executable, "-P", "-c", script, str(pid), str(folder)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env=child_environment(),
+        start_new_session=True,  # out of reach of Ctrl-C
+    ) as janitor:
+        try:
+            yield
+        finally:
+            janitor.kill()
+
+
+def clean_up(pid: str, folder: str) -> None:
+    """End a converter whose worker has died, and remove its folder."""
+    with suppress(psutil.Error):
+        _kill_with_children(psutil.Process(int(pid)))
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def _kill_with_children(process: psutil.Process) -> None:
     """Kill the process and all that it started, since a converter may be a script."""
     with suppress(psutil.Error):
         for member in [*process.children(recursive=True), process]:
             with suppress(psutil.Error):
                 member.kill()
-    process.wait()
 
 
 def _size_of(folder: Path) -> float:

@@ -35,11 +35,14 @@ _BYTES_PER_NUL = 8  # at least, in narrow text with stray NULs; in UTF-16 it is 
 # In text decoded with surrogateescape, an invalid byte is a character from U+DC80 to U+DCFF.
 _VALID_NON_ASCII = r"[^\0-\x7f\udc80-\udcff]"
 _BAD_BYTE = r"[\udc80-\udcff]"
+_BAD_BYTE_IN_LATIN = f"(?<=[A-Za-z]){_BAD_BYTE}|{_BAD_BYTE}(?=[A-Za-z])"
 _BESIDE_BAD_BYTE = f"{_VALID_NON_ASCII}(?={_BAD_BYTE})|(?<={_BAD_BYTE}){_VALID_NON_ASCII}"
 _CONTROLS = bytes([*range(0x07), *range(0x0E, 0x1A), *range(0x1C, 0x20)])  # that text never has
 _WIDE_SAMPLE = 4096  # bytes by which wide text is told from binary data
 _SOUND_START = 400  # bytes, in which wide text has no error at all
-_WINDOWS_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257")
+_LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257")
+_WINDOWS_PAGES = (*_LATIN_PAGES, "cp1251", "cp1253", "cp1255", "cp1256")
+_LAST_LATIN = "\u024f"
 _LETTERS_WEIGHED = 2000
 
 
@@ -159,9 +162,16 @@ def narrow_encoding(sample: bytes, language: str, declared: str | None) -> Encod
 
 
 def _page_of(text: str, expected: str) -> str | None:
-    """The Windows code page that has the most of a text's letters, if any has half of them."""
-    letters = "".join(re.findall(r"[^\W\d\0-\x7f]", text[:SAMPLE_BYTES])[:_LETTERS_WEIGHED])
-    counts = {page: len(letters.encode(page, "ignore")) for page in (expected, *_WINDOWS_PAGES)}
+    """The Windows code page that has the most of a text's letters, if any has half of them.
+
+    For bad bytes inside words of the Latin alphabet, only its pages and letters count.
+    """
+    letters = re.findall(r"[^\W\d\0-\x7f]", text[:SAMPLE_BYTES])[:_LETTERS_WEIGHED]
+    pages = [expected, *_WINDOWS_PAGES]
+    if 2 * len(re.findall(_BAD_BYTE_IN_LATIN, text)) > len(re.findall(_BAD_BYTE, text)):
+        letters = [letter for letter in letters if letter <= _LAST_LATIN]
+        pages = [page for page in pages if page in _LATIN_PAGES]
+    counts = {page: len("".join(letters).encode(page, "ignore")) for page in pages}
     best = max(counts, key=counts.__getitem__)
     return best if 2 * counts[best] >= len(letters) else None
 

@@ -11,7 +11,7 @@ from lsi_cli.documents.records import PartOfFile, Record, UnreadableError
 from lsi_cli.formats.file.decoding import marked_encoding, wide_encoding
 from lsi_cli.formats.file.nesting import Unpacked
 from lsi_cli.formats.file.source_file import MEGABYTE, SourceFile
-from lsi_cli.formats.mail.message import count_headers
+from lsi_cli.formats.mail.message import count_headers, is_marked_as_deleted
 
 HEADER_REACH = 1 << 16  # characters of a message in which its headers are looked for
 
@@ -21,12 +21,6 @@ _SEPARATOR = r"(From (?<![^\r\n]From )[^\r\n]*+\r?\n?)"  # a fixed start is sear
 _MMDF_SEPARATOR = rf"((?:From (?<![^\r\n]From )|{_MMDF}(?=[\r\n]))[^\r\n]*+\r?\n?)"
 _LENGTH = r"(?im)^content-length: *(\d{1,12})\s*$"
 _AFTER_BODY = range(3)  # characters: nothing, or a blank line of LF or CRLF
-# A message that was deleted stays in the file until that is compacted. Thunderbird marks it with a
-# bit of either status, and mutt and Alpine with a letter.
-_DELETED = (
-    rb"(?im)^(?:x-mozilla-status: *[0-9a-f]{3}[89a-f]"
-    rb"|x-mozilla-status2: *[0-9a-f]{2}[2367abef][0-9a-f]{5}|x-status: *[a-z]*(?-i:D)[a-z]*)\s*$"
-)
 
 
 class Message(NamedTuple):
@@ -102,8 +96,7 @@ def numbered_messages(file: SourceFile, start: int = 0) -> Iterator[Message]:
     """
     for line, data in messages_in(file, start):
         file.records_before += 1
-        headers = re.split(rb"\n\r?\n", (data or b"")[:HEADER_REACH], maxsplit=1)[0]
-        if not (b"tatus" in headers and re.search(_DELETED, headers)):
+        if not is_marked_as_deleted((data or b"")[:HEADER_REACH]):
             yield Message(file.records_before, line, data)
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from lsi_cli.documents.records import Record
+from lsi_cli.documents.records import Record, UnreadableError
 from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.office.containers import OLE
 
@@ -16,6 +16,18 @@ _HEADER = (
     r"(?im)^(from|to|cc|subject|date|message-id|received|return-path|delivered-to|mime-version"
     r"|content-type):"
 )
+# A message that was deleted stays in the file until that is compacted. Thunderbird marks it with a
+# bit of either status, and mutt and Alpine with a letter.
+_DELETED = (
+    rb"(?im)^(?:x-mozilla-status: *[0-9a-f]{3}[89a-f]"
+    rb"|x-mozilla-status2: *[0-9a-f]{2}[2367abef][0-9a-f]{5}|x-status: *[a-z]*(?-i:D)[a-z]*)\s*$"
+)
+
+
+def is_marked_as_deleted(message: bytes) -> bool:
+    """By its headers, which is all that `message` need hold."""
+    headers = re.split(rb"\n\r?\n|\r\r", message, maxsplit=1)[0]
+    return b"tatus" in headers and bool(re.search(_DELETED, headers.replace(b"\r", b"\n")))
 
 
 def count_headers(text: str) -> int:
@@ -47,6 +59,8 @@ def read_message(file: SourceFile) -> Iterator[Record]:
 
     file.refuse_known_binary()
     data = file.text().encode() if file.is_marked else file.data()
+    if is_marked_as_deleted(data):
+        raise UnreadableError(file.path, "deleted mail")
     return parse_letter(file, data).records(file)
 
 

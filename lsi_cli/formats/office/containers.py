@@ -80,7 +80,8 @@ def flat_format(file: SourceFile) -> str:
     """The format whose parts a single XML file of Word or PowerPoint holds, or nothing."""
     if b"<" not in file.head[:8] or not (root := re.match(_FLAT_ROOT, file.opening)):
         return ""
-    return "pptx" if root[1] == "package" and "ppt/presentation" in file.opening else "docx"
+    is_slides = re.search(r'progid="PowerPoint|name="/ppt/|ppt/presentation', file.opening)
+    return "pptx" if root[1] == "package" and is_slides else "docx"
 
 
 def zip_format(data: bytes) -> str:

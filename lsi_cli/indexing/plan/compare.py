@@ -45,7 +45,7 @@ class Planner:
         self._listings = listings
         self._reader_version = reader_version
         self._sources = sources | {number: found.source for number, found in listings.items()}
-        self._amended = _amended(known, self._sources, restored)
+        self._amended = _amended(known, self._sources, restored, listings)
         self._rows = known.rows
         if self._amended:
             self._rows = {key: row for key, row in (known.rows | self._amended).items() if row}
@@ -77,7 +77,8 @@ class Planner:
         gone = {key for key, step in self._unseen.items() if step.outcome == Outcome.REMOVED}
         departed = [row for row in self._departed if row.key not in same]
         vacated = gone | self._different.keys()
-        renames = Renames(self._known.sources, self._sources, departed, vacated)
+        stamps = {entry.stamp for entry in self._different.values()}
+        renames = Renames(self._known.sources, self._sources, departed, vacated, stamps)
         outcomes = Outcomes(self._known.sources, self._sources, self._reader_version)
 
         steps = {key: Step(Outcome.UNCHANGED, None, row) for key, row in self._amended.items()}
@@ -182,19 +183,28 @@ class Planner:
 
 
 def _amended(
-    known: IndexState, sources: dict[int, Source], restored: NamesBySource
+    known: IndexState,
+    sources: dict[int, Source],
+    restored: NamesBySource,
+    listings: dict[int, Listing],
 ) -> dict[FileKey, FileRow | None]:
     """The rows that change by what the user asked, whatever the disk holds.
 
-    A removed file that is wanted again is forgotten, and so counts as new.
+    A removed file that is wanted again is forgotten, and so counts as new. One that is absent
+    cannot be what the user meant.
     """
     reread = {
         n for n, was in known.sources.items() if not parses_alike(was.settings, sources[n].settings)
     }
     tops = {number: set(names) for number, names in restored.items()}
+
+    def is_restored(row: FileRow) -> bool:
+        is_named = within(row.name, tops.get(row.source, ()))
+        return is_named and not within(row.name, listings[row.source].absent)
+
     rows: dict[FileKey, FileRow | None] = {}
     for key, row in known.rows.items():
-        if row.removed and within(row.name, tops.get(row.source, ())):
+        if row.removed and is_restored(row):
             rows[key] = row._replace(removed="", reader="") if row.has_text else None
         elif row.removed and removals.is_whole(row, known.sources[row.source]):
             rows[key] = row._replace(removed=REMOVED_WHOLE, problem="")

@@ -40,11 +40,11 @@ class Outcomes(NamedTuple):
 
         `row` is what the index has at `key`, if anything.
         """
-        origin, inherited = renames.source_of(key, digest)
+        origin, removed = renames.source_of(key, digest, entry.stamp)
         found = FileRow(*key, entry.kind, entry.size, entry.modified, entry.stamp)._replace(
             reader=earlier.reader if (earlier := origin or row) else "",
             prefix=row.prefix if row else self.sources[key[0]].prefix,
-            removed=removals.united(inherited, row.removed if row else ""),
+            removed=removed,
         )
         if found.removed == REMOVED_WHOLE:
             return Step(Outcome.REMOVED, None, _kept_out(found, digest, row))
@@ -57,10 +57,16 @@ class Outcomes(NamedTuple):
             return after_failure(
                 step, problem.reason, problem.is_transient, self.reader_version("")
             )
-        if origin and found.removed == inherited and self._can_carry(origin, key):
+        if origin and self._keeps_removals(origin, found) and self._can_carry(origin, key):
             read = found._replace(digest=digest, records=origin.records, format=origin.format)
             return Step(Outcome.RENAMED, None, read, origin)
         return step
+
+    def _keeps_removals(self, origin: FileRow, found: FileRow) -> bool:
+        """Whether no more is to be left out of a renamed file than was out of its origin."""
+        old_id = self.old_sources[origin.source].id_of(origin.name)
+        new_id = self.sources[found.source].id_of(found.name)
+        return found.removed == removals.renamed(origin.removed, old_id, new_id)
 
     def _is_current(self, row: FileRow) -> bool:
         return row.reader == self.reader_version(row.format)

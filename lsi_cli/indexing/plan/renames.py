@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Container
 
 from lsi_cli.config import READING, IndexSettings
-from lsi_cli.documents.files import FileKey, FileRow, Source
-from lsi_cli.documents.identity import NO_DIGEST
+from lsi_cli.documents.files import FileKey, FileRow, Kind, Source
+from lsi_cli.documents.identity import NO_DIGEST, NO_STAMP
 from lsi_cli.documents.names import is_code, suffix_of
 from lsi_cli.indexing.plan import removals
 
@@ -16,69 +16,85 @@ _BY_WHOLE_NAME = "markdown", "converted"
 
 
 class Renames:
+    """Pairs the files that are new or changed with the rows that they were renamed from."""
+
     def __init__(
         self,
         old_sources: dict[int, Source],
         sources: dict[int, Source],
         departed: list[FileRow],
         vacated: Container[FileKey],
+        stamps: Container[int],
     ) -> None:
         """`departed` are the rows whose content may be at another path now.
 
         Only those whose keys are `vacated` can be the origin of a rename. The others, such as files
-        on an absent disk, only pass their removals on.
+        on an absent disk, only pass their removals on. `stamps` are those of the files to pair.
         """
         self._old_sources = old_sources
         self._sources = sources
+        self._by_stamp: dict[tuple[int, int], FileRow] = {}  # by digest and stamp
         self._unclaimed: dict[int, dict[FileKey, FileRow]] = defaultdict(dict)  # by digest
         self._by_name: dict[tuple[int, str], list[FileKey]] = defaultdict(list)
         self._with_removals = defaultdict[int | str, list[FileRow]](list)  # by digest and by path
-        for row in reversed(departed):
+        # The last is claimed first, so a file that left just now goes before one that left earlier.
+        for row in sorted(departed, key=lambda row: row.kind == Kind.GONE)[::-1]:
             if row.removed:
                 self._with_removals[sources[row.source].location_of(row.name)].append(row)
             if row.digest == NO_DIGEST:
                 continue
+            is_vacated = row.key in vacated
+            has_its_stamp = is_vacated and row.stamp != NO_STAMP and row.stamp in stamps
+            if has_its_stamp and self._by_stamp.setdefault((row.digest, row.stamp), row) is row:
+                continue
             if row.removed:
                 self._with_removals[row.digest].append(row)
-            if row.key in vacated:
+            if is_vacated:
                 self._unclaimed[row.digest][row.key] = row
                 self._by_name[row.digest, _last_name(row.name)].append(row.key)
         self.taken: set[FileKey] = set()
 
-    def source_of(self, key: FileKey, digest: int) -> tuple[FileRow | None, str]:
-        """The row that a file was renamed from, if any; and the removals that come with it."""
-        origin = self._take(key, digest)
-        location = self._sources[key[0]].location_of(key[1])
-        # Identical files cannot be told apart, so each inherits the removals of all of them.
-        with_removals = [
-            *self._with_removals.get(digest, ()),
-            *self._with_removals.get(location, ()),
-        ]
-        id = self._sources[key[0]].id_of(key[1])
+    def source_of(self, key: FileKey, digest: int, stamp: int) -> tuple[FileRow | None, str]:
+        """The row that a file was renamed from, if any; and the removals that hold for it.
+
+        A file whose folder was moved keeps its stamp, which settles its origin. Otherwise identical
+        files cannot be told apart, so it inherits the removals of each that it may have been. Those
+        at its own path hold only if it comes from nowhere, as when it was edited.
+        """
+        source = self._sources[key[0]]
+        alike = self._with_removals.get(digest, [])
+        if origin := self._by_stamp.pop((digest, stamp), None):
+            suspects = [origin]
+        elif origin := self._take(key, digest):
+            suspects = [origin, *(row for row in alike if _is_as_likely(row, origin, key))]
+        else:
+            suspects = [*alike, *self._with_removals.get(source.location_of(key[1]), ())]
+        if origin:
+            self.taken.add(origin.key)
+        id = source.id_of(key[1])
         inherited = (
             removals.renamed(row.removed, self._old_sources[row.source].id_of(row.name), id)
-            for row in (
-                [origin]
-                if origin and _last_name(origin.name) == _last_name(key[1])
-                else with_removals
-            )
+            for row in suspects
         )
         return origin, removals.united(*inherited)
 
     def _take(self, key: FileKey, digest: int) -> FileRow | None:
-        """Claim an old row with this digest as the origin of the file at `key`.
-
-        Each row is claimed once. One with the same file name is preferred, as when a folder is
-        renamed.
-        """
+        """Claim an old row with this digest, once. One with the same file name is preferred."""
         if not (unclaimed := self._unclaimed.get(digest)):
             return None
         same_name = self._by_name.get((digest, _last_name(key[1])), [])
         while same_name and same_name[-1] not in unclaimed:
             same_name.pop()
-        origin = unclaimed.pop(same_name.pop()) if same_name else unclaimed.popitem()[1]
-        self.taken.add(origin.key)
-        return origin
+        return unclaimed.pop(same_name.pop()) if same_name else unclaimed.popitem()[1]
+
+
+def _is_as_likely(row: FileRow, origin: FileRow, key: FileKey) -> bool:
+    """Whether the file at `key` may as well have come from `row` as from its identical `origin`."""
+
+    def likelihood(one: FileRow) -> tuple[bool, bool]:
+        return _last_name(one.name) == _last_name(key[1]), one.kind != Kind.GONE
+
+    return likelihood(row) >= likelihood(origin)
 
 
 def parses_alike(one: IndexSettings, other: IndexSettings) -> bool:

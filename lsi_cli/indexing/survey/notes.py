@@ -1,4 +1,4 @@
-"""Tell the user what a plan leaves undone."""
+"""Tell the user what a plan leaves undone, or does that they may not expect."""
 
 import os
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lsi_cli.config import IndexSettings
 from lsi_cli.crawl.listing import Listing
 from lsi_cli.crawl.patterns import EVERYTHING, matches_any
-from lsi_cli.documents.files import REMOVED_WHOLE, shown_path, within
+from lsi_cli.documents.files import REMOVED_WHOLE, Kind, shown_path, within
 from lsi_cli.errors import first_few, one_line, option_name
 from lsi_cli.indexing.plan.steps import Outcome, Plan
 from lsi_cli.progress import notice
@@ -71,6 +71,29 @@ def note_unreadable_files(plan: Plan) -> None:
     ]
     if failures:
         notice(f"could not read {first_few(failures)}: the old text stays until the next try.")
+
+
+def note_removals(plan: Plan) -> None:
+    """Print notes where a removal ends, or comes to hold for a file that was not there before."""
+    restored = []
+    kept_out = []
+    for (number, name), (outcome, before, after, *_) in plan.steps.items():
+        if not (
+            after and after.kind == Kind.FILE and (after.removed or (before and before.removed))
+        ):
+            continue
+        path = shown_path(plan.sources[number].location_of(name))
+        if not after.removed and outcome != Outcome.RENAMED:
+            restored.append(path)
+        elif after.removed == REMOVED_WHOLE and outcome == Outcome.REMOVED:
+            kept_out += [] if before and before.kind == Kind.FILE else [path]
+    if restored:
+        notice(f"{first_few(restored)}: what `lsi remove` took out is in again.")
+    if kept_out:
+        notice(
+            f"left out {first_few(kept_out)}, since `lsi remove` took out a file of that name or "
+            "content. Name a file to `lsi update` to add it."
+        )
 
 
 def _names(listing: Listing, key: str) -> Iterator[str]:

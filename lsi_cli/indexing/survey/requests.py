@@ -59,7 +59,8 @@ def survey_update(
             elif "exclude" in given:
                 sources[number] = _with_more_exclusions(other, settings.exclude)
     scope |= {number: [*scope.get(number, ()), *names] for number, names in vacated.items()}
-    found = survey(old, sources, scope, restored, vacated)
+    # With options, a source is named to set those, and not to undo its removals.
+    found = survey(old, sources, scope, None if given else restored, vacated)
     note_unmatched_globs(override(IndexSettings(), given), found.listings)
     return found
 

@@ -71,7 +71,8 @@ def _meaning(reader: IndexReader, name: str) -> _Meaning:
     by_path = _as_path(reader, name) if name else _Meaning()
     if by_id and by_path and by_id[:3] == by_path[:3]:
         return by_path
-    if by_id and by_path and names_flags():  # a program gives ids, and a shell completes paths
+    # A program gives ids, and a shell completes paths, to files that are not indexed too.
+    if by_id and names_flags() and (by_path or (by_id.files and os.path.isfile(name))):
         raise InputError(_both_readings(reader, name, by_id))
     meaning = by_id or by_path or _as_container(reader, name)
     if not (meaning.part or meaning.sources or len(reader.documents.of_files(list(meaning.files)))):

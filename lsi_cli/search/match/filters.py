@@ -25,6 +25,11 @@ from lsi_cli.text.words import shared_start
 
 AGE_DAYS = {"h": 1 / 24, "d": 1, "w": 7, "m": 30.44, "y": 365.25}
 _TYPE_SYNONYMS = {"htm": "html", "tiff": "tif", "jpeg": "jpg", "yml": "yaml", "tex": "latex"}
+_TYPE_GROUPS = {  # for files without text, which are known only by their extensions
+    "image": "jpg jpeg png gif webp heic heif avif tif tiff bmp dng",
+    "audio": "mp3 m4a aac flac wav ogg opus wma aiff",
+    "video": "mp4 m4v mov avi mkv webm wmv mpg mpeg",
+}
 
 
 def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False) -> Mask:
@@ -63,6 +68,7 @@ def of_types(reader: IndexReader, *lists: str) -> Mask:
     for synonyms in _TYPE_SYNONYMS.items():
         if any(name in types for name in synonyms):
             types += synonyms
+    types += [name for group in types for name in _TYPE_GROUPS.get(group, "").split()]
     return _mask(reader, reader.fields.having(TYPE, types))
 
 

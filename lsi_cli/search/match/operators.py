@@ -126,12 +126,15 @@ class Evaluator:
     def _phrase(self, leaf: Node, words: list[str], field: str) -> Ints:
         """The columns that have a phrase in their text, or else in the `field` name or title."""
         reader = self.reader
-        if field == "name":
+        by_path = NO_INTS
+        if field == "name" or any(len(term.path.documents) for term in leaf.terms):
             simple = reader.analyzer.simple_words(leaf.text)
-            return reader.documents.columns_of(paths_with_phrase(reader, simple, leaf.slop))[0]
+            by_path, _ = reader.documents.columns_of(paths_with_phrase(reader, simple, leaf.slop))
+        if field == "name":
+            return by_path
         columns = phrase_uses(reader, words, leaf.slop)
-        if not field:
-            return columns
+        if not field:  # a file without text has only its name to be found by
+            return np.concatenate([columns, by_path[by_path >= reader.matrix.text_width]])
         holders = distinct(reader.documents.owners(columns))
         if stems := [stem for term in leaf.terms for stem in term.stems]:  # to read fewer titles
             holders = np.intersect1d(holders, self._with_stems_in_title(np.array(stems)))

@@ -126,14 +126,14 @@ def test_a_container_is_read_again_when_any_reader_changes(monkeypatch):
 UNDER_CAPS = """
 import json, pathlib, resource
 from lsi_cli.config import IndexSettings
-from lsi_cli.formats.extract import Request, extract
+from lsi_cli.formats.extract import ReadRequest, extract
 import psutil
 room = psutil.Process().memory_info().vms + (300 << 20)
 resource.setrlimit(resource.RLIMIT_AS, (room, room))
 resource.setrlimit(resource.RLIMIT_CPU, (15, 15))
 settings, outcomes = IndexSettings(max_file_mb=8), {}
 for path in pathlib.Path("docs").iterdir():
-    read = extract(Request(path, path.stat().st_size, settings, False), True)
+    read = extract(ReadRequest(path, path.stat().st_size, settings, False), True)
     outcomes[path.name] = [read.problem, *read.notices]
 print(json.dumps(outcomes))
 """

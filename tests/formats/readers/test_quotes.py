@@ -44,6 +44,9 @@ PLAIN = {
     "Russian Outlook": "mine\n\nОт: Al\nОтправлено: 2 марта 2021 г. 9:30\nТема: Печь\n\ntheirs",
 }
 HTML = {
+    "no heading": 'mine<blockquote type="cite">theirs<blockquote type=CITE>theirs</blockquote>'
+    "theirs</blockquote>mine",
+    "an unknown heading": 'mine<div>Эл пишет:</div><blockquote class="gmail_quote">theirs\ntheirs',
     "Gmail": '<div dir="ltr">mine</div><br>' + GMAIL.format(""),
     "Gmail with a signature": "<div>mine</div><br>"
     + GMAIL.format("")

@@ -98,6 +98,8 @@ class _PptReader:
                     self.lists.get(listing.instance, {})[key] = entry
                 else:
                     entry.outline.append(record)
+        if not any(self.lists.values()):
+            raise ValueError("every presentation has a master")
         margins = self.document.children(_HEADERS_FOOTERS)
         self.margins = [record for record in margins if record.instance == _OF_SLIDES]
 

@@ -94,6 +94,8 @@ def _open(file: SourceFile, stream: bytes) -> Workbook:
         book.add_sheet(name)
         with losses.part("sheet"):
             reader.read_sheet(start)
+    if not book.sheets:
+        raise ValueError("every workbook has a sheet")
     losses.report(book.has_cells)
     return book
 
