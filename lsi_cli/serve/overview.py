@@ -3,6 +3,7 @@
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints
+from lsi_cli.factor.dense import unit
 from lsi_cli.search.retrieve.latent import combine
 from lsi_cli.store.reader import IndexReader
 
@@ -41,7 +42,7 @@ def related_words(reader: IndexReader, documents: Ints, searched: Ints) -> list[
     heaviest = np.sort(heaviest)
     terms = column.terms[heaviest]
     centre = _directions(reader, documents).mean(axis=0)
-    nearness = _unit(reader.space.term_vectors(terms) * reader.space.axis_lengths) @ centre
+    nearness = unit(reader.space.term_vectors(terms) * reader.space.axis_lengths) @ centre
     words = reader.lexicon.labels(terms[np.argsort(-nearness * weights[heaviest])])
     return [word for word in words if _is_wordlike(word)][:RELATED_WORDS]
 
@@ -53,9 +54,4 @@ def _is_wordlike(word: str) -> bool:
 def _directions(reader: IndexReader, documents: Ints) -> Floats:
     """Unit vectors in the reduced space, of shape (documents, rank)."""
     columns, bounds = reader.documents.columns_of(documents)
-    return _unit(np.add.reduceat(reader.space.column_vectors(columns), bounds[:-1]))
-
-
-def _unit(rows: Floats) -> Floats:
-    unit: Floats = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), TINY)
-    return unit
+    return unit(np.add.reduceat(reader.space.column_vectors(columns), bounds[:-1]))
