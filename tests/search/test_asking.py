@@ -475,3 +475,10 @@ def test_a_file_without_text_is_found_by_a_phrase_a_kind_and_a_folder_with_brack
     index = among({"x [old]/wedding film.mp4": b"\0\0\0\x18ftypmp42" + bytes(99)})
     for query in '"wedding film"', "type:video", 'path:"x [old]"':
         assert matches(index, query) == "x", query
+
+
+def test_an_address_may_have_a_word_that_two_languages_stem_differently(among):
+    german = "Das ist der Brief, und er ist nicht von der Foundation, die wir auch kennen."
+    index = among(notes("Write to di@foundation.org about the foundation.", german))
+    assert len(index.info().languages) == 2
+    assert matches(index, "di@foundation.org") == "a"

@@ -96,6 +96,7 @@ def _without_parts_of_wholes(terms: list[QueryTerm]) -> tuple[QueryTerm, ...]:
             kept[place] = term._replace(
                 stems=[],
                 is_stop_word=False,
+                is_multilingual=False,
                 derivations=tuple(d for d in term.derivations if set(words) <= set(d.words)),
                 path=PathMatches(term.path.documents[in_whole], term.path.name_sizes[in_whole]),
             )
