@@ -8,7 +8,7 @@ import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask, Strings, bundle, run_starts
 from lsi_cli.search.models import MODELS, Model
-from lsi_cli.search.retrieve.neural import related_similarity
+from lsi_cli.search.retrieve.neural import LEAST_RELATED, related_similarity
 from lsi_cli.search.retrieve.query import Query
 from lsi_cli.search.retrieve.retrieval import Retrieval, Scores
 from lsi_cli.search.retrieve.top_scores import best_first
@@ -98,9 +98,10 @@ class Scored:
         if retrieval.cosines is not None:
             related |= retrieval.cosines >= RELATED_COSINE
         if retrieval.windows:
-            related |= retrieval.windows.similarities >= related_similarity(self.query.reader)
-        if self.model.needs_encoder and matches.any():  # which hides no hit behind a worse one
-            related |= total > total[matches].min()
+            # The encoder alone lists weak matches, and should not hide better hits behind them.
+            has_weak_hits = self.model.needs_encoder and matches.any()
+            least = LEAST_RELATED if has_weak_hits else related_similarity(self.query.reader)
+            related |= retrieval.windows.similarities >= least
         if self.model.is_default and self.matches.any():  # those that were ruled out too
             # A rule's boost can be of any size, so its winners do not count as the best match.
             ordinary = matches.copy()

@@ -47,7 +47,8 @@ def listing(results: Results, counts_matches: bool = True) -> str:
     if not results:
         notes.append("No hits. Try other or fewer words, or fewer filters.")
     lines = [*notes, *(line for hit in results for line in _hit(hit))]
-    if counts_matches and results.total > len(results):
+    listed = sum(1 + len(hit.copies) + len(hit.thread) for hit in results if not hit.related)
+    if counts_matches and results.total > listed:
         lines.append(f"[{results.total:,} documents match. Raise n, or add a filter, for others.]")
     return joined(lines)
 

@@ -12,10 +12,12 @@ from lsi_cli.text.labels import scan_tallies
 from lsi_cli.text.languages import UNSPACED, stop_words
 from lsi_cli.text.scan import scan, scan_as_release_1
 from lsi_cli.text.tokens import Scanned
-from lsi_cli.text.words import closed_up, is_compound, split_words
+from lsi_cli.text.words import NEGATED, closed_up, is_compound, split_words
 
-ANALYZER_VERSION = 2
+ANALYZER_VERSION = 3
 """Raise it when a text gives other words or passages than before. An update then redoes them."""
+SAME_TERMS_SINCE = 2
+"""Version 3 only added stop words such as "don't", which version 2 dropped from the text."""
 
 Stem = Callable[[list[str]], list[str]]
 Scanner = Callable[[Strings], Scanned]
@@ -110,6 +112,9 @@ class Analyzer:
         """As `split`, but a compound gives only its parts: "e-mail" gives e, mail."""
         return [word for word in self.split(text) if not is_compound(word)]
 
+    def is_stop_word(self, word: str) -> bool:
+        return word in self.stop_words or word.endswith(NEGATED)
+
     def in_language(self, language: str) -> "Analyzer":
         """The analyzer with the same settings for another language."""
         if language == self.language:
@@ -136,8 +141,11 @@ class Analyzer:
         """Each word's term, or "" for a stop word. Accents go last, since stemmers read them."""
         if self.reads_labels:
             return words
+        joined = "\0".join(words)
         stopped = self.stop_words
-        closed = closed_up("\0".join(words)).split("\0")
+        if NEGATED in joined:
+            stopped = stopped.union(word for word in words if word.endswith(NEGATED))
+        closed = closed_up(joined).split("\0")
         if len(closed) != len(words):  # there are none, or one has a NUL
             closed = list(map(closed_up, words))
         stems = zip(words, closed, self._stem(closed), strict=True)

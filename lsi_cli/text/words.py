@@ -21,9 +21,10 @@ _UNSPOKEN = str.maketrans("", "", " .'_-")
 _UNSPOKEN_ASCII = bytes(b for b in range(128) if not chr(b).isalnum() and chr(b) not in "+#")
 _LINK = re.compile("-|_+")
 _SILENT_LINK = re.compile("-(?:(?<![0-9]-)|(?![0-9]))")  # 2024-01-31 keeps its hyphens
-_CONTRACTION = re.compile(
-    f"(?:(?<!{_LETTER})[a-z]{{2,6}}n't|(?<={_LETTER})'(?:s|d|m|ll|re|ve))(?!{_LETTER})"
-)
+NEGATED = "n't"
+"""A word that ends so is kept whole, for phrases, and is a stop word whatever the list."""
+_NEGATION = re.compile(f"(?<!{_LETTER})([a-z]{{2,6}}{NEGATED})(?!{_LETTER})")
+_CONTRACTION = re.compile(f"(?<={_LETTER})'(?:s|d|m|ll|re|ve)(?!{_LETTER})")
 _COLOUR_CODE = rb"\x1b\[[0-9;]{0,40}[mK]"
 # It starts with its hyphen and looks behind it, as `re` finds a literal start far faster.
 _BROKEN_LINE = rb"%s(?<=[A-Za-z0-9\x80-\xff]%s)([ \t]*(?:\r\n?|\n)[ \t]*)"
@@ -108,6 +109,13 @@ def has_unspaced_script(text: str) -> bool:
     )
 
 
+def with_unspaced_blanked(text: str) -> str:
+    """With a space in place of each character of those scripts."""
+    if not has_unspaced_script(text):
+        return text
+    return _unspaced_run().sub(lambda run: " " * len(run[0]), text)
+
+
 @cache  # compiled on demand: these ranges would add milliseconds to every query
 def _unspaced_run() -> re.Pattern[str]:
     return re.compile(f"([{_IDEOGRAPHS}{_SYLLABARIES}]+)")
@@ -115,8 +123,15 @@ def _unspaced_run() -> re.Pattern[str]:
 
 def _spaced_words(text: str) -> list[str]:
     """The words of normalised text in a script that has spaces."""
-    if "'" in text:
-        text = _CONTRACTION.sub(" ", text)
+    if "'" not in text:
+        return _words_and_compounds(text)
+    words: list[str] = []
+    for number, piece in enumerate(_NEGATION.split(_CONTRACTION.sub(" ", text))):
+        words += [piece] if number % 2 else _words_and_compounds(piece)
+    return words
+
+
+def _words_and_compounds(text: str) -> list[str]:
     words = []
     for compound in _COMPOUND.findall(text):
         if "-" in compound or "_" in compound:

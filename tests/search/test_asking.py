@@ -482,3 +482,29 @@ def test_an_address_may_have_a_word_that_two_languages_stem_differently(among):
     index = among(notes("Write to di@foundation.org about the foundation.", german))
     assert len(index.info().languages) == 2
     assert matches(index, "di@foundation.org") == "a"
+
+
+@pytest.mark.parametrize("stopwords", ["auto", "none"])
+def test_a_negation_counts_in_a_phrase_and_is_no_term(among, stopwords):
+    texts = "We don’t accept cash.", "We accept cash.", "We won't accept cash."
+    index = among(notes(*texts), stopwords=stopwords)
+    assert matches(index, '"we don\'t accept"') == "a"
+    assert matches(index, '"we accept"') == "b"
+    results = index.search("don't accept")
+    assert (results.terms, results.unknown_terms) == (["accept"], [])
+
+
+@pytest.mark.parametrize("word", [".env", "/etc/hosts", "__init__", "@bob", "$HOME", "~/bin"])
+def test_a_sign_is_an_operator_before_a_path_or_a_name(among, lsi, word):
+    index = among(notes(f"Kiln {word} here.", "Kiln."))
+    assert matches(index, f"kiln +{word}") == "a"
+    assert lsi("query", "kiln", f"-{word}", "--json").ids == ["b.md"]
+
+
+def test_three_numbers_are_no_date_without_their_slashes(among):
+    assert matches(among(notes("Due 3/4/21.", "Drawn: 3, 4, 21.")), "+2021-03-04") == "a"
+
+
+def test_a_latin_word_inside_chinese_is_marked_alone(among):
+    index = among(notes("我们用Python写代码，然后部署到Docker容器里面运行。"))
+    assert marked(index.search("python docker")[0]) == ["Python", "Docker"]

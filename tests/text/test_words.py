@@ -23,7 +23,7 @@ from lsi_cli.text.words import MAX_WORD_LENGTH, split_words
         ("Python 3.8.1. End.Next", "python 3.8.1 end next"),
         ("C++, C# and C; count++ c++11", "c++ c# and c count c++ 11"),
         ("B12 2024-01-31", "b12 2024 01 31 2024-01-31"),
-        ("Anna's cat won't; they've won", "anna cat they won"),
+        ("Anna's cat won't; they've won", "anna cat won't they won"),
         ("l'été", "l été"),
         ("infor-\n   mation", "infor mation infor-mation"),
         ("infor\u00ad\r\nmation", "information"),

@@ -29,8 +29,10 @@ GROUPS = {
     "Settings": "--config --debug",
 }
 _NOT_IN_A_RUN = "explain", "matches", "group_copies", "group_threads"
-# -lion, -"red fox" or -(a OR b), but not short options run together, such as -n5, -lk or -i./index.
-_EXCLUDED_WORD = re.compile(r"-(?!l?[nk]\d+$|l[nki]$|i[./~])([^\W\d_]{2}|[\"(]|[^-].*\s).*", re.S)
+# -lion, -I/O, -"red fox" or -(a OR b), but no short options run together, as in -n5, -lk or -i./x.
+_EXCLUDED_WORD = re.compile(
+    r"-(?!l?[nk]\d+$|l[nki]$|i[./~])([^\W\d_]{2}|[\"(/.@$~_]|[^-].*\s|[^-nlkih\d]\S).*", re.S
+)
 
 
 class QueryCommand(options.GroupedCommand):

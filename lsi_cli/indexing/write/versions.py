@@ -5,7 +5,13 @@ from dataclasses import replace
 from lsi_cli.matrix.controls import Controls
 from lsi_cli.matrix.vocabulary import STOPPED, terms_by_language
 from lsi_cli.store.reader import IndexReader
-from lsi_cli.text.analyzer import ANALYZER_VERSION, Analyzer, scanner_for, stemmer_version
+from lsi_cli.text.analyzer import (
+    ANALYZER_VERSION,
+    SAME_TERMS_SINCE,
+    Analyzer,
+    scanner_for,
+    stemmer_version,
+)
 from lsi_cli.text.languages import stop_words
 from lsi_cli.text.words import split_words
 
@@ -15,11 +21,15 @@ def has_current_versions(old: IndexReader) -> bool:
     return stored == (ANALYZER_VERSION, stemmer_version(old.settings.stemmer))
 
 
+def _has_same_terms(old: IndexReader) -> bool:
+    return SAME_TERMS_SINCE <= old.metadata.analyzer_version <= ANALYZER_VERSION
+
+
 def why_outdated(old: IndexReader) -> str:
     """Why the index must be analysed again, or "" if it is current."""
     if old.analyzer.reads_labels:
         return ""
-    if old.metadata.analyzer_version != ANALYZER_VERSION:
+    if not _has_same_terms(old):
         return "this version of lsi splits text into words otherwise"
     installed = stemmer_version(old.settings.stemmer)
     if old.metadata.stemmer_version == installed:
@@ -36,7 +46,7 @@ def why_outdated(old: IndexReader) -> str:
 def current_analyzer(old: IndexReader) -> Analyzer:
     """The index's analyzer, with the stop words and the scanner of this version of lsi."""
     analyzer = old.analyzer
-    if old.metadata.analyzer_version == ANALYZER_VERSION:
+    if _has_same_terms(old):
         return analyzer
     stopped = frozenset(words[-1] for word in analyzer.stop_words if (words := split_words(word)))
     stopped = stopped if analyzer.has_custom_stop_words else stop_words(analyzer.language)

@@ -17,7 +17,7 @@ from lsi_cli.errors import SettingError, advice
 from lsi_cli.progress import notice
 from lsi_cli.search.query.derive.field_values import tagged
 from lsi_cli.search.query.phrases import holds_phrase
-from lsi_cli.search.query.syntax import Node
+from lsi_cli.search.query.syntax import TEXT_FIELDS, Node
 from lsi_cli.store.fields import PROPERTY, TYPE
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.characters import unaccented
@@ -173,11 +173,14 @@ def with_property_words(reader: IndexReader, name: str, value: Node) -> Mask:
 
 def _where(reader: IndexReader, condition: str) -> Mask:
     """The documents that meet one `--where KEY=VALUE`, or `--where KEY:WORDS` as in a query."""
+    name, colon, value = map(folded, condition.partition(":"))
+    if colon and is_filter(reader, name):
+        return by_typed_filter(reader, name, Node("wildcard" if "*" in value else "word", value))
     name, sign, value = map(folded, condition.partition("=" if "=" in condition else ":"))
     if not sign or not name:
         raise SettingError(f"write a condition as KEY=VALUE, not '{condition}'.")
-    if sign == ":" and is_filter(reader, name):
-        return by_typed_filter(reader, name, Node("wildcard" if "*" in value else "word", value))
+    if sign == ":" and name in TEXT_FIELDS:
+        raise SettingError(f"{name}: searches for words, so it goes in the query itself.")
     if reader.fields.has_property(name):
         return _mask(reader, reader.fields.having(PROPERTY, _whole_values(reader, name, value)))
     if name == "type":

@@ -7,7 +7,13 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from lsi_cli.arrays import Floats, Ints
-from lsi_cli.text.words import has_unspaced_script, in_snake_case, is_compound, split_words
+from lsi_cli.text.words import (
+    has_unspaced_script,
+    in_snake_case,
+    is_compound,
+    split_words,
+    with_unspaced_blanked,
+)
 
 # Unicode noncharacters, which carry positions through any trimming of the text.
 OPEN = "\ufdd0"  # before a match
@@ -84,7 +90,7 @@ def _pieces(text: str, words: Collection[str]) -> Iterator[tuple[str, int, int]]
     for word in filter(has_unspaced_script, words):
         for match in re.finditer(f"(?={re.escape(word)})", text):
             yield word, match.start(), match.start() + len(word)
-    for piece in re.finditer(r"[^\W_]+", text):
+    for piece in re.finditer(r"[^\W_]+", with_unspaced_blanked(text)):
         split = split_words(piece[0])
         if split and split[-1] in words and (len(split) == 1 or is_compound(split[-1])):
             yield split[-1], *piece.span()

@@ -32,7 +32,7 @@ def terms_by_language(word: str, reader: IndexReader) -> dict[str, set[int]]:
     A language in which it is a stop word has an empty set. One that does not know it is left out.
     """
     analyzers = list(map(reader.analyzer.in_language, reader.languages))
-    stopping = {analyzer.language for analyzer in analyzers if word in analyzer.stop_words}
+    stopping = {analyzer.language for analyzer in analyzers if analyzer.is_stop_word(word)}
 
     # First, the indexed words that differ from it in their accents at most.
     found = {language: set[int]() for language in reader.languages}

@@ -22,8 +22,9 @@ from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.query.lookup import compounds_spelling
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.store.reader.lexicon import Spellings
+from lsi_cli.text.analyzer import SAME_TERMS_SINCE
 from lsi_cli.text.characters import unaccented
-from lsi_cli.text.words import closed_up, is_compound, parts_of
+from lsi_cli.text.words import NEGATED, closed_up, is_compound, parts_of
 
 SLICE_TOKENS = 1 << 21  # read at a time, to bound the memory
 
@@ -55,6 +56,8 @@ def phrase_spans(reader: IndexReader, words: list[str], slop: int | None, stream
 
 
 def _phrase_words(reader: IndexReader, words: list[str]) -> list[_PhraseWord]:
+    if reader.metadata.analyzer_version <= SAME_TERMS_SINCE:  # whose tokens have no "don't"
+        words = [word for word in words if not word.endswith(NEGATED)] or words
     phrase_words: list[_PhraseWord] = []
     for word in words:
         # A compound comes right after its parts, and takes their place.

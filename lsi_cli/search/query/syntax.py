@@ -51,14 +51,14 @@ class Token(NamedTuple):
 
 
 # These are compiled when first used, since most queries are plain words. A sign is an operator
-# only at the start of a chunk and before a word, quote, bracket, wildcard, tag or emoji: not in -5.
+# only at the start of a chunk, and before a word, path, quote, bracket, wildcard, tag or emoji.
 _BOOST = r"\^(?:\d+\.?\d*|\.\d+)(?![^\s)])"
 _WORD = rf"""(?P<word>(?:(?!{_BOOST})[^\s()"“”„])+|\S+)"""
 _TOKEN = rf"""(?x)
         (?P<phrase>["“„][^"“”]*["”“](?:~\d{{1,4}}(?![^\s)^]))?)
       | (?P<quote>["“”„])
       | (?P<bracket>[()])
-      | (?<![^\s(])(?P<sign>[+-])(?=[^\W\d_]|["“„(]|[*\#]\w|(?<=\+)\d
+      | (?<![^\s(])(?P<sign>[+-])(?=[/._@$~]*[^\W\d_]|["“„(]|[*\#]\w|(?<=\+)\d
                                      |[\u2300-\u2bff\U0001f000-\U0001faff])
       | (?<![^\s(+-])(?P<field>[^\W\d][\w.-]{{0,60}}:)(?=[^\s):])
       | (?<=\S)(?P<boost>{_BOOST})

@@ -41,7 +41,7 @@ class NearWords(NamedTuple):
 
     def suggestions(self, reader: IndexReader) -> list[str]:
         """Those to show after "did you mean"."""
-        return [near for near in self.words if near not in reader.analyzer.stop_words][:SUGGESTIONS]
+        return [near for near in self.words if not reader.analyzer.is_stop_word(near)][:SUGGESTIONS]
 
 
 def nearest_to(word: str, reader: IndexReader) -> NearWords:
@@ -81,7 +81,7 @@ def correction(
     if any(map(str.isdigit, word)) or has_unspaced_script(word):
         return None  # a number, or a pair of characters, is never near another in meaning
     for meant in near.words[:SUGGESTIONS]:
-        is_stop_word = meant in reader.analyzer.stop_words
+        is_stop_word = reader.analyzer.is_stop_word(meant)
         if not is_carried:
             if is_stop_word and not _is_common_typo(word, meant):
                 continue  # all the documents with "can" are no better than none for "scan"

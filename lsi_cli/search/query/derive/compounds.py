@@ -129,7 +129,7 @@ def _may_join(first: str, second: str) -> bool:
 
 def _is_word(word: str, run: WordRun) -> bool:
     """Whether a text has it, and it is no stop word."""
-    is_stop_word = word in run.reader.analyzer.stop_words
+    is_stop_word = run.reader.analyzer.is_stop_word(word)
     return not is_stop_word and bool(len(run.reader.lexicon.numbers_of(word)))
 
 

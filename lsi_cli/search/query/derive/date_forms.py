@@ -4,8 +4,13 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
+from itertools import permutations
 
+import numpy as np
+
+from lsi_cli.arrays import Ints, distinct
 from lsi_cli.search.query.derive.word_run import Alternative, WordRun
+from lsi_cli.search.query.phrases import columns_matching, spelling_uses
 from lsi_cli.text.characters import unaccented
 
 MONTHS = {
@@ -23,6 +28,7 @@ MONTHS = {
     "dutch": "januari februari maart april mei juni juli augustus september oktober november "
     "december",
 }
+MOST_TEXTS_SCANNED = 1000
 FEWEST_DIGITS = 4  # as in 1/2/23
 CENTURY_TURN = 69  # a year in two digits is in the 1900s from here on, as POSIX has it
 
@@ -58,7 +64,23 @@ def dates(run: WordRun) -> Iterator[Alternative]:
                 readings.setdefault(match[0], set()).add(day)
     for typed, days in readings.items():
         spellings = {spelling for day in days for spelling in _spellings(day, run)}
-        yield Alternative(run.words_of(typed), {typed, *spellings})
+        columns, pattern = _with_slashes(days, run)
+        yield Alternative(
+            run.words_of(typed), {typed, *spellings}, columns=columns, pattern=pattern
+        )
+
+
+def _with_slashes(days: set[date], run: WordRun) -> tuple[Ints, bytes]:
+    """The columns with a day as 3/7/21, and the pattern for that. As words, it is any 3, 7, 21."""
+    forms = {
+        (str(first), str(second), f"{day.year % 100:02}")
+        for day in days
+        for first, second in permutations([day.day, day.month])
+    }
+    pattern = rf"(?<![\d/])(?:{'|'.join(map('/'.join, sorted(forms)))})(?![\d/])".encode()
+    candidates = distinct(np.concatenate([spelling_uses(run.reader, form) for form in forms]))
+    columns = columns_matching(run.reader, candidates[:MOST_TEXTS_SCANNED], pattern)
+    return columns, pattern if len(columns) else b""
 
 
 def _year(digits: str) -> int:
@@ -86,10 +108,9 @@ def _spellings(day: date, run: WordRun) -> Iterator[str]:
     for m, d in {(f"{day.month:02}", f"{day.day:02}"), (str(day.month), str(day.day))}:
         yield from (f"{year} {m} {d}", f"{d} {m} {year}", f"{m} {d} {year}")
         yield from (f"{year}.{m}.{d}", f"{d}.{m}.{year}")
-        yield from (f"{d} {m} {short_year}", f"{m} {d} {short_year}")
     m = f"{day.month:02}"
     d = f"{day.day:02}"
-    yield f"{d}.{m}.{short_year}"  # without the zeros, that is a version
+    yield from (f"{d}.{m}.{short_year}", f"{d} {m} {short_year}", f"{m} {d} {short_year}")
     with_hours = run.reader.lexicon.spelt_alike(f"{d}t", as_prefix=True).texts  # 2023-08-17T09:30
     yield from (f"{year} {m} {word}" for word in with_hours if word[3:].isdigit())
 
