@@ -92,8 +92,6 @@ def walk(
             if ignores.excludes(child, is_folder):
                 continue
             inner = None if wanted is None else _wanted(wanted[child])
-            if is_folder and is_maildir and child == "tmp":  # messages that are still arriving
-                continue
             if is_folder:
                 pending.append((name, ignores.inside(child), inner))
             elif (is_maildir and child.startswith(_MAIL_SERVER_FILES)) or (

@@ -173,6 +173,7 @@ def test_a_removal_holds_in_an_enclosing_source(lsi, write):
         ("X-Mozilla-Status: 8007", False),
         ("X-Mozilla-Status2: 10010000", False),
         ("X-Status: read", False),
+        ("X-Status: Delivered", False),
         ("Subject: s\n\nX-Mozilla-Status: 0008", False),
     ],
 )
@@ -308,7 +309,7 @@ def test_the_start_and_the_end_of_a_removal_are_told(lsi, write):
     write({"s.txt": "another okapi"})
     assert "left out docs/s.txt" in lsi("update").err
     assert (lsi("update", "docs", "--exclude", "two.*").err, having("okapi")) == ("", [])
-    assert "docs/s.txt: what `lsi remove` took out is in again" in lsi("update", "docs").err
+    assert "undoes `lsi remove` for docs/s.txt" in lsi("update", "docs").err
     assert having("okapi") == ["s.txt"]
 
 
@@ -329,7 +330,7 @@ def test_clutter_and_deleted_mail_are_left_out_wherever_they_lie(lsi, write):
         "a.zip": zipped(dict.fromkeys(["n.md", "n.md~", "$Recycle.Bin/a.txt"], "okapi")),
         "1.eml": deleted,
         "old": f"From a@b.org Mon Jan  1 10:00:00 2024\n{deleted}".replace("\n", "\r").encode(),
-        **dict.fromkeys(["m/cur/1", "m/new/2:2,T", "m/tmp/3"], mail.format("")),
+        **dict.fromkeys(["m/cur/1", "m/new/2:2,T"], mail.format("")),
     }
     lsi("index", write(files))
     assert having("okapi") == ["a.zip/n.md", "m/cur/1"]
@@ -348,3 +349,27 @@ def test_a_conversion_takes_out_what_older_releases_left_in(lsi, write, monkeypa
     os.rename(docs, "away")
     assert "*.typo matches nothing" in lsi("update").err
     assert having("okapi beefile antfile") == ["in.mbox#1/plans.txt"]
+
+
+@pytest.mark.parametrize(
+    ("name", "removed", "content"),
+    [("s.txt", "s.txt", b"okapi"), ("Inbox", "Inbox#2", mailbox("ant", "okapi"))],
+)
+def test_a_removal_outlasts_a_save_through_another_name(lsi, write, name, removed, content):
+    lsi("index", write(NOTES | {name: content}))
+    lsi("remove", removed)
+    write({"draft": content + b"\n" + mailbox("cow")})
+    lsi("update")
+    os.replace("docs/draft", f"docs/{name}")
+    lsi("update")
+    assert having("okapi") == []
+
+
+def test_hard_links_keep_their_own_removals_when_their_folder_moves(lsi, write):
+    write(NOTES | {"f/a.txt": "okapi"})
+    os.link("docs/f/a.txt", "docs/f/b.txt")
+    lsi("index", "docs")
+    lsi("remove", "f/a.txt")
+    os.rename("docs/f", "docs/g")
+    lsi("update")
+    assert having("okapi") == ["g/b.txt"]

@@ -248,7 +248,19 @@ def test_identical_files_are_told_apart_by_their_stamps_or_else_all_stay_out(rem
     }
 
 
-@pytest.mark.parametrize("name", ["keep/report", "other/r"])
+@pytest.mark.parametrize("name", ["keep/report", "keep/old"])
 def test_a_duplicate_that_was_removed_and_deleted_does_not_take_the_original_along(name):
-    rows = [row("inbox/r", kind=Kind.GONE, removed="*"), row("keep/r")]
+    rows = [row("inbox/old", kind=Kind.GONE, removed="*"), row("keep/r")]
     assert removals_after(rows, [entry(name, stamp=2)]) == {name: ""}
+
+
+@pytest.mark.parametrize(
+    ("now", "out"), [(("ant", "cow"), []), (("Bee", "cow"), ["in#1", "in#1/a"])]
+)
+def test_a_new_reader_takes_no_kept_message_for_the_removed_one(now, out):
+    """The mailbox had ant, bee and cow, and one of the first two was deleted since."""
+    indexed = [found for found in messages("ant", "bee", "cow") if "#2" not in found.id]
+    candidates = messages(*now)
+    removed = removals.encoded([Removal("in#2", fingerprints("bee")[0])])
+    wanted, _ = removals.apply_removals(removed, "in", candidates, indexed, has_new_reader=True)
+    assert [c.id for c, is_wanted in zip(candidates, wanted, strict=True) if not is_wanted] == out

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from lsi_cli.documents.records import Record, titled
-from lsi_cli.formats.content.stock_titles import is_section_heading, is_stamp, is_stock_title
+from lsi_cli.formats.content.stock_titles import is_section_heading, is_stamp
 from lsi_cli.formats.content.titles import NO_TITLE, TITLE_LENGTH, TITLE_REACH, Span, first_line
 
 PAGE_BREAK = "\n\f"  # it ends the line too, so that no title runs over two pages
@@ -17,6 +17,10 @@ _NO_TITLE = re.compile(
     r"|.*\.(do[ct]x?|od[tsp]|rtf|txt|pdf|e?ps|dvi|tex|xls[xmb]?|pp[st]x?|html?|indd|qx[dp]|cdr|fm|tmp"
     r"|tiff?|jpe?g|png)",
     re.I,
+)
+# A first line that would not do in a note: it is longer, or ends in a colon. It is no sentence.
+_TITLE_OF_A_COVER = (
+    rf"(?=(?:\S+ ){{2}})([^\W\d_][^\n.?!|\t]{{8,{TITLE_LENGTH - 2}}}\w) ?:?\n(?![a-z])"
 )
 _NO_AUTHOR = {"", "unknown", "unknown author", "anonymous", "(anonymous)"}
 _EARLIEST_YEAR = 1981  # a clock that was never set gives 1601, 1900, 1904, 1970 or 1980
@@ -73,7 +77,8 @@ class Properties(NamedTuple):
     def _stated_title(self) -> str:
         title = " ".join(self.title.split())
         is_author = title.casefold() == self.author.strip().casefold()
-        return "" if is_author or is_stock_title(title) or _NO_TITLE.fullmatch(title) else title
+        says_nothing = is_stamp(title) or is_section_heading(title) or _NO_TITLE.fullmatch(title)
+        return "" if is_author or says_nothing else title
 
 
 def _is_stale_title(title: str, text: str) -> bool:
@@ -90,6 +95,8 @@ def _is_stale_title(title: str, text: str) -> bool:
 
 def _opening_line(top: str) -> Span:
     start, end = first_line(top, is_stamp)
+    if end == start and (line := re.compile(_TITLE_OF_A_COVER).match(top, start)):
+        start, end = line.span(1)
     return (start, end) if end > start and not is_section_heading(top[start:end]) else NO_TITLE
 
 

@@ -20,7 +20,8 @@ _HEADER = (
 # bit of either status, and mutt and Alpine with a letter.
 _DELETED = (
     rb"(?im)^(?:x-mozilla-status: *[0-9a-f]{3}[89a-f]"
-    rb"|x-mozilla-status2: *[0-9a-f]{2}[2367abef][0-9a-f]{5}|x-status: *[a-z]*(?-i:D)[a-z]*)\s*$"
+    rb"|x-mozilla-status2: *[0-9a-f]{2}[2367abef][0-9a-f]{5}"
+    rb"|x-status: *(?-i:[AFORT]*D[AFORT]*))\s*$"
 )
 
 
@@ -59,7 +60,7 @@ def read_message(file: SourceFile) -> Iterator[Record]:
 
     file.refuse_known_binary()
     data = file.text().encode() if file.is_marked else file.data()
-    if is_marked_as_deleted(data):
+    if not file.depth and is_marked_as_deleted(data):  # one that is attached was meant to be read
         raise UnreadableError(file.path, "deleted mail")
     return parse_letter(file, data).records(file)
 

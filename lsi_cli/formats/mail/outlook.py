@@ -162,8 +162,12 @@ def _records(message: _Storage, named: list[int], depth: int) -> Iterator[Record
         name = attachment.text(_Tag.FILE_NAME, _Tag.SHORT_FILE_NAME, _Tag.DISPLAY_NAME)
         name = name.replace("/", "-")
         if data := attachment.binary(_Tag.ATTACHED):
-            is_picture = attachment.text(_Tag.MIME_TYPE).startswith("image/")
-            letter.attachments.append(Attachment(name, data, None, bool(name), is_picture))
+            media_type = attachment.text(_Tag.MIME_TYPE).lower()
+            if media_type == "multipart/signed":  # the whole message, with its attachments, as MIME
+                letter.attachments.append(Attachment("signed.eml", data, is_named=False))
+            else:
+                is_picture = media_type.startswith("image/")
+                letter.attachments.append(Attachment(name, data, None, bool(name), is_picture))
         for inner in attachment.children(f"{_STREAM}{_Tag.ATTACHED:04X}000D", _EMBEDDED_HEADER):
             forwarded.append((f"/{name.removesuffix('.msg') or 'message'}.msg", inner))
     yield from letter.records(message.file)

@@ -10,6 +10,15 @@ from lsi_cli.formats.file.source_file import SourceFile
 _EXCEL = "VelvetSweatshop"
 _POWERPOINT = "/01Hannes Ruescher/01"
 _PASSWORDS = {"XLS": _EXCEL, "XLSX": _EXCEL, "XLSB": _EXCEL, "PPT": _POWERPOINT}
+EXCEL_XOR_VERIFIER = bytes.fromhex("59b30a9a")
+"""What the FilePass record of Excel 95 holds for that password: its key and its hash."""
+
+
+def excel_xor_key() -> bytes:
+    """The 16 bytes with which Excel 95 obfuscates a workbook under its default password."""
+    from msoffcrypto.method.xor_obfuscation import DocumentXOR  # slow to import, and seldom needed
+
+    return bytes(DocumentXOR.create_xor_array_method1(_EXCEL))
 
 
 def unlocked(file: SourceFile, format: str) -> bytes:

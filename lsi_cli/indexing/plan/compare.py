@@ -77,8 +77,9 @@ class Planner:
         gone = {key for key, step in self._unseen.items() if step.outcome == Outcome.REMOVED}
         departed = [row for row in self._departed if row.key not in same]
         vacated = gone | self._different.keys()
-        stamps = {entry.stamp for entry in self._different.values()}
-        renames = Renames(self._known.sources, self._sources, departed, vacated, stamps)
+        others = (key for key in self._different if key in digests and key not in same)
+        found = [(digests[key], self._different[key].stamp) for key in others]
+        renames = Renames(self._known.sources, self._sources, departed, vacated, found)
         outcomes = Outcomes(self._known.sources, self._sources, self._reader_version)
 
         steps = {key: Step(Outcome.UNCHANGED, None, row) for key, row in self._amended.items()}
@@ -98,7 +99,13 @@ class Planner:
         steps = {
             key: steps[key]._replace(before=self._known.rows.get(key)) for key in sorted(steps)
         }
-        return Plan(self._sources, {key: step for key, step in steps.items() if not step.is_idle})
+        steps = {key: step for key, step in steps.items() if not step.is_idle}
+        restored = (
+            key
+            for key, row in self._amended.items()
+            if self._known.rows[key].removed and not (row and row.removed)
+        )
+        return Plan(self._sources, steps, restored=tuple(restored))
 
     @cached_property
     def _different(self) -> dict[FileKey, Entry]:

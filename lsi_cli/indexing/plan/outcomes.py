@@ -47,7 +47,7 @@ class Outcomes(NamedTuple):
             removed=removed,
         )
         if found.removed == REMOVED_WHOLE:
-            return Step(Outcome.REMOVED, None, _kept_out(found, digest, row))
+            return Step(Outcome.REMOVED, None, _kept_out(found, digest, row), origin)
 
         step = Step(Outcome.TO_READ, None, found, row, _why_read(row, entry))
         if problem := entry.problem:

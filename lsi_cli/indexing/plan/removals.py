@@ -118,15 +118,34 @@ def apply_removals(
     matches = _by_fingerprint(removals, candidates, indexed)
     numbered = {found.id: place for place, found in enumerate(candidates) if found.is_numbered}
     if has_new_reader:  # which may give the same message another text
+        known = {fingerprint for found in indexed for fingerprint in found.fingerprints}
+        unknown = {
+            id: place
+            for id, place in numbered.items()
+            if known.isdisjoint(candidates[place].fingerprints) and place not in matches.values()
+        }
         wanted_before = {found.id for found in indexed}
         for number, (id, _) in enumerate(removals):
-            if number not in matches and id in numbered and id not in wanted_before:
-                matches[number] = numbered[id]
+            is_unmatched = number not in matches and id in numbered and id not in wanted_before
+            if is_unmatched and (now := _present_id(id, numbered[id], unknown)):
+                matches[number] = unknown.pop(now)
     for number, place in matches.items():
         removals[number] = Removal(candidates[place].id, candidates[place].fingerprints[0])
     out = {id for number, (id, _) in enumerate(removals) if number in matches or id not in numbered}
     wanted = [id not in out and not lies_in(id, file_id, out) for id, _, _ in candidates]
     return wanted, encoded(removals)
+
+
+def _present_id(id: str, place: int, unknown: dict[str, int]) -> str | None:
+    """Which of the messages with `unknown` texts is the one that had this id, now at `place`.
+
+    It has its old number, or a lower one if the mailbox was compacted since.
+    """
+    if id in unknown:
+        return id
+    depth = id.count("/")
+    earlier = [other for other, at in unknown.items() if at < place and other.count("/") == depth]
+    return earlier[0] if len(earlier) == 1 else None
 
 
 def _by_fingerprint(

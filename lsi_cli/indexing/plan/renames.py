@@ -1,6 +1,6 @@
 """Recognise a renamed file by its digest, so that its documents and removals follow it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Container
 
 from lsi_cli.config import READING, IndexSettings
@@ -24,15 +24,20 @@ class Renames:
         sources: dict[int, Source],
         departed: list[FileRow],
         vacated: Container[FileKey],
-        stamps: Container[int],
+        found: list[tuple[int, int]],
     ) -> None:
         """`departed` are the rows whose content may be at another path now.
 
         Only those whose keys are `vacated` can be the origin of a rename. The others, such as files
-        on an absent disk, only pass their removals on. `stamps` are those of the files to pair.
+        on an absent disk, only pass their removals on. `found` has the digest and the stamp of
+        each file to be paired.
         """
         self._old_sources = old_sources
         self._sources = sources
+        self._found_digests = {digest for digest, _ in found} - {NO_DIGEST}
+        # Hard links share a stamp, which then tells nothing.
+        pairs = Counter((row.digest, row.stamp) for row in departed) + Counter(found)
+        telling = {pair for pair in found if pairs[pair] == 2 and pair[1] != NO_STAMP}
         self._by_stamp: dict[tuple[int, int], FileRow] = {}  # by digest and stamp
         self._unclaimed: dict[int, dict[FileKey, FileRow]] = defaultdict(dict)  # by digest
         self._by_name: dict[tuple[int, str], list[FileKey]] = defaultdict(list)
@@ -44,8 +49,8 @@ class Renames:
             if row.digest == NO_DIGEST:
                 continue
             is_vacated = row.key in vacated
-            has_its_stamp = is_vacated and row.stamp != NO_STAMP and row.stamp in stamps
-            if has_its_stamp and self._by_stamp.setdefault((row.digest, row.stamp), row) is row:
+            if is_vacated and (row.digest, row.stamp) in telling:
+                self._by_stamp[row.digest, row.stamp] = row
                 continue
             if row.removed:
                 self._with_removals[row.digest].append(row)
@@ -59,16 +64,21 @@ class Renames:
 
         A file whose folder was moved keeps its stamp, which settles its origin. Otherwise identical
         files cannot be told apart, so it inherits the removals of each that it may have been. Those
-        at its own path hold only if it comes from nowhere, as when it was edited.
+        at its own path hold too, since programs save by renaming a new file over the old; but not
+        if the old one has been renamed away, and this one is known from elsewhere.
         """
         source = self._sources[key[0]]
         alike = self._with_removals.get(digest, [])
         if origin := self._by_stamp.pop((digest, stamp), None):
             suspects = [origin]
         elif origin := self._take(key, digest):
-            suspects = [origin, *(row for row in alike if _is_as_likely(row, origin, key))]
+            least = _likelihood(origin, key)
+            suspects = [origin, *(row for row in alike if _likelihood(row, key) >= least)]
         else:
-            suspects = [*alike, *self._with_removals.get(source.location_of(key[1]), ())]
+            suspects = [*alike]
+        for row in self._with_removals.get(source.location_of(key[1]), ()):
+            if not (origin and row.digest in self._found_digests):
+                suspects.append(row)
         if origin:
             self.taken.add(origin.key)
         id = source.id_of(key[1])
@@ -79,22 +89,19 @@ class Renames:
         return origin, removals.united(*inherited)
 
     def _take(self, key: FileKey, digest: int) -> FileRow | None:
-        """Claim an old row with this digest, once. One with the same file name is preferred."""
+        """Claim the likeliest old row with this digest, once."""
         if not (unclaimed := self._unclaimed.get(digest)):
             return None
         same_name = self._by_name.get((digest, _last_name(key[1])), [])
         while same_name and same_name[-1] not in unclaimed:
             same_name.pop()
-        return unclaimed.pop(same_name.pop()) if same_name else unclaimed.popitem()[1]
+        keys = [*same_name[-1:], next(reversed(unclaimed))]
+        return unclaimed.pop(max(keys, key=lambda other: _likelihood(unclaimed[other], key)))
 
 
-def _is_as_likely(row: FileRow, origin: FileRow, key: FileKey) -> bool:
-    """Whether the file at `key` may as well have come from `row` as from its identical `origin`."""
-
-    def likelihood(one: FileRow) -> tuple[bool, bool]:
-        return _last_name(one.name) == _last_name(key[1]), one.kind != Kind.GONE
-
-    return likelihood(row) >= likelihood(origin)
+def _likelihood(row: FileRow, key: FileKey) -> tuple[bool, bool]:
+    """Orders identical rows as origins of `key`: by having been there until now, then by name."""
+    return row.kind != Kind.GONE, _last_name(row.name) == _last_name(key[1])
 
 
 def parses_alike(one: IndexSettings, other: IndexSettings) -> bool:

@@ -64,6 +64,7 @@ class Plan(NamedTuple):
     sources: dict[int, Source]  # from now on
     steps: Steps  # sorted; none for a file that stays just as it is
     dropped: tuple[str, ...] = ()  # the ids of documents that go, though their files stay
+    restored: tuple[FileKey, ...] = ()  # the files whose removals end, as the user named them
 
     @property
     def to_read(self) -> list[FileKey]:

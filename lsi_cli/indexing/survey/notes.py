@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from lsi_cli.config import IndexSettings
 from lsi_cli.crawl.listing import Listing
 from lsi_cli.crawl.patterns import EVERYTHING, matches_any
-from lsi_cli.documents.files import REMOVED_WHOLE, Kind, shown_path, within
+from lsi_cli.documents.files import REMOVED_WHOLE, FileKey, Kind, shown_path, within
 from lsi_cli.errors import first_few, one_line, option_name
-from lsi_cli.indexing.plan.steps import Outcome, Plan
+from lsi_cli.indexing.plan.steps import Outcome, Plan, Step
 from lsi_cli.progress import notice
 
 
@@ -74,21 +74,21 @@ def note_unreadable_files(plan: Plan) -> None:
 
 
 def note_removals(plan: Plan) -> None:
-    """Print notes where a removal ends, or comes to hold for a file that was not there before."""
-    restored = []
-    kept_out = []
-    for (number, name), (outcome, before, after, *_) in plan.steps.items():
-        if not (
-            after and after.kind == Kind.FILE and (after.removed or (before and before.removed))
-        ):
-            continue
-        path = shown_path(plan.sources[number].location_of(name))
-        if not after.removed and outcome != Outcome.RENAMED:
-            restored.append(path)
-        elif after.removed == REMOVED_WHOLE and outcome == Outcome.REMOVED:
-            kept_out += [] if before and before.kind == Kind.FILE else [path]
-    if restored:
-        notice(f"{first_few(restored)}: what `lsi remove` took out is in again.")
+    """Print notes where a removal ends, or comes to hold for a file that it did not hold for."""
+
+    def path_of(key: FileKey) -> str:
+        return shown_path(plan.sources[key[0]].location_of(key[1]))
+
+    def is_newly_out(step: Step) -> bool:
+        if not (step.outcome == Outcome.REMOVED and step.after and step.after.kind == Kind.FILE):
+            return False
+        if step.origin:
+            return step.origin.removed != REMOVED_WHOLE
+        return not (step.before and step.before.kind == Kind.FILE)
+
+    if plan.restored:
+        notice(f"this undoes `lsi remove` for {first_few(list(map(path_of, plan.restored)))}.")
+    kept_out = [path_of(key) for key, step in plan.steps.items() if is_newly_out(step)]
     if kept_out:
         notice(
             f"left out {first_few(kept_out)}, since `lsi remove` took out a file of that name or "

@@ -6,7 +6,10 @@ import struct
 import pytest
 
 from lsi_cli import Index
+from lsi_cli.documents.records import UnreadableError
 from lsi_cli.formats import extract, table
+from lsi_cli.formats.office.binary import biff
+from lsi_cli.formats.office.passwords import EXCEL_XOR_VERIFIER, excel_xor_key
 from tests.formats.office import old
 from tests.formats.office.build import docx, part, read, records, run, title
 
@@ -195,3 +198,21 @@ def test_an_update_reads_what_an_older_release_skipped(write, monkeypatch):
     assert not index.search("kestrel балла", model="bm25")
     index.update()
     assert {hit.id for hit in index.search("kestrel балла", model="bm25")} == {"a.xlsb", "b.doc"}
+
+
+def test_excel_95s_obfuscation_under_the_default_password():
+    key = excel_xor_key()
+    plain = old.xls(_CELLS, [(0x2F, EXCEL_XOR_VERIFIER)])
+    stream = bytearray(plain)
+    for kind, data, _, end in biff.records(plain, 0):
+        first = end - len(data) + 4 * (kind == biff.SHEET)
+        for place in range(first, end) if kind not in (0x809, 0x2F) else ():
+            rotated = (plain[place] << 5 | plain[place] >> 3) & 0xFF
+            stream[place] = rotated ^ key[(place + len(data)) % 16]
+    assert "dawn".encode("utf-16-le") not in stream
+    assert read(old.compound({"Book": bytes(stream)})).text == "Fees\ndawn\tdusk"
+
+
+def test_a_workbook_without_sheets_is_damaged_and_not_empty():
+    with pytest.raises(UnreadableError, match="damaged XLS"):
+        read(old.compound({"Workbook": old.biff(old.bof(5), old.EOF)}))

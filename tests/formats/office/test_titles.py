@@ -21,6 +21,7 @@ PROSE = "The mooring fees of the harbour rose again this spring, and so did the 
         *("No Slide Title", "Ohne Titel", "Sans titre 2", "Без имени 1", "Title", "Untitled-3"),
         *("[Document title]", "Click to edit Master title style", "Type the document title"),
         *("8", "20240304", "3.1.", "IV", "Front Desk", "/home/desk/out", "costs.xlsb"),
+        *("ANNEX D", "第1章"),
     ],
 )
 def test_a_stock_title_is_none(stated):
@@ -79,3 +80,9 @@ def test_a_time_that_no_clock_showed_is_no_date(write, year):
     }
     hits = Index.build(write(files)).search("heron", sort="date")
     assert {hit.id: hit.fields.get("date") for hit in hits} == dict.fromkeys(files)
+
+
+def test_a_covers_first_line_may_be_long_or_end_in_a_colon():
+    long = "Statutes of the association of the owners of moorings in the outer and inner harbours"
+    assert title(Properties().record(f"{long}\nArticle one")) == long
+    assert title(Properties().record("Tides, part 4:\nThe neaps")) == "Tides, part 4"

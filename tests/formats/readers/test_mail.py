@@ -251,3 +251,15 @@ def test_an_outlook_file_that_has_lost_its_streams_is_damaged():
 
 def test_a_text_file_named_msg_is_text():
     assert content("de.msg", "set day Montag").format == "text"
+
+
+def test_the_attachments_of_a_signed_outlook_message():
+    signed = (
+        b'MIME-Version: 1.0\nContent-Type: multipart/signed; boundary="cut"\n\n--cut\n'
+        b'Content-Disposition: attachment; filename="terms.txt"\n'
+        b"Content-Transfer-Encoding: base64\n\nd2FscnVz\n--cut--\n"
+    )
+    attached = properties({0x370E001F: "multipart/signed", 0x37010102: signed})
+    message = properties({0x0037001F: "Terms"}, 32) | {"__attach_version1.0_#00000000": attached}
+    read = documents("a.msg", compound_file(message))
+    assert read["a.msg/signed.eml/terms.txt"].text == "walrus"

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 BOF_KINDS = {0x009: 2, 0x209: 3, 0x409: 4, 0x809: 5}  # the record that starts a substream
 EOF = 0x0A
+FILE_PASS = 0x2F
+SHEET = 0x85
+_NEVER_OBFUSCATED = (*BOF_KINDS, 0xE1)  # the last is InterfaceHdr
 _CONTINUE = 0x3C
 _BIFF8 = 0x600  # in the last of those records; before it, the same record meant BIFF5
 
@@ -41,6 +44,23 @@ def records(stream: bytes, position: int) -> Iterator[BiffRecord]:
             position += 4 + following[1]
             continued.append(stream[position - following[1] : position])
         yield BiffRecord(kind, data, continued, position)
+
+
+def deobfuscated(stream: bytes, key: bytes) -> bytes:
+    """Undo Excel 95's XOR obfuscation, and blank the FilePass record ([MS-OFFCRYPTO] 2.3.7.3)."""
+    plain = bytearray(stream)
+    position = 0
+    while position + 4 <= len(stream):
+        kind, size = struct.unpack_from("<HH", stream, position)
+        start = position + 4
+        position = min(start + size, len(stream))
+        if kind == FILE_PASS:
+            plain[start - 4 : start - 2] = bytes(2)
+        elif kind not in _NEVER_OBFUSCATED:
+            for place in range(start + 4 * (kind == SHEET), position):  # after a sheet's position
+                byte = stream[place] ^ key[(place + size) % len(key)]
+                plain[place] = (byte >> 5 | byte << 3) & 0xFF
+    return bytes(plain)
 
 
 class BiffStringReader:

@@ -100,7 +100,8 @@ class _PptReader:
                     entry.outline.append(record)
         if not any(self.lists.values()):
             raise ValueError("every presentation has a master")
-        margins = self.document.children(_HEADERS_FOOTERS)
+        margins = list(self.document.children(_HEADERS_FOOTERS))
+        self.notes_margins = [record for record in margins if record.instance != _OF_SLIDES]
         self.margins = [record for record in margins if record.instance == _OF_SLIDES]
 
     def slide(self, entry: _Entry) -> Flow:
@@ -113,6 +114,8 @@ class _PptReader:
             with flow.aside():
                 for margins in list(slide.children(_HEADERS_FOOTERS)) or self.margins:
                     flow.add_lines("\n".join(_header_footer_texts(margins)))
+                while self.notes_margins:  # the same on every page of notes, so read once
+                    flow.add_lines("\n".join(_header_footer_texts(self.notes_margins.pop())))
                 if notes := self.lists[_NOTES].pop(atom.number(16), None):
                     _add_texts(notes.outline, flow)
                     _add_shapes(self.presentation[notes.record_id], flow)

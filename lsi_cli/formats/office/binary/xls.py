@@ -8,6 +8,7 @@ import re
 import struct
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import islice
 
 from lsi_cli.documents.records import UnreadableError
 from lsi_cli.formats.content.losses import Losses
@@ -15,9 +16,12 @@ from lsi_cli.formats.file.source_file import SourceFile
 from lsi_cli.formats.office.binary.biff import (
     BOF_KINDS,
     EOF,
+    FILE_PASS,
+    SHEET,
     BiffRecord,
     BiffStringReader,
     biff_version,
+    deobfuscated,
     records,
 )
 from lsi_cli.formats.office.binary.ole import CompoundFile, codec_of, descriptions
@@ -26,14 +30,12 @@ from lsi_cli.formats.office.containers import OLE
 from lsi_cli.formats.office.embedded import stored_objects
 from lsi_cli.formats.office.flow import Flow
 from lsi_cli.formats.office.number_formats import BUILT_IN, number_cell
-from lsi_cli.formats.office.passwords import unlocked
+from lsi_cli.formats.office.passwords import EXCEL_XOR_VERIFIER, excel_xor_key, unlocked
 from lsi_cli.formats.office.sheets import Cell, Workbook
 
 # Types of record. Where there are several, each version of Excel has its own.
 _DATE_MODE = 0x22
-_FILE_PASS = 0x2F
 _CODE_PAGE = 0x42
-_SHEET = 0x85
 _BUNDLED_SHEET = 0x8F
 _SHARED_STRINGS = 0xFC
 _FORMATS = (0x1E, 0x41E)
@@ -89,6 +91,9 @@ def _open(file: SourceFile, stream: bytes) -> Workbook:
         book.properties = storage.properties()
         objects = [name for name in storage.storages() if name.startswith("MBD")]
         book.objects = list(stored_objects(storage, objects))
+    opening = islice(records(stream, 0), 3)  # FilePass comes right after BOF, or WriteProtect
+    if any(record[:2] == (FILE_PASS, EXCEL_XOR_VERIFIER) for record in opening):
+        stream = deobfuscated(stream, excel_xor_key())
     reader = _XlsReader(stream, book)
     for name, start in reader.sheets():
         book.add_sheet(name)
@@ -124,7 +129,7 @@ class _XlsReader:
             self._end = record.end
             if record.kind == EOF:
                 break
-            if record.kind == _SHEET and self.version >= 5:
+            if record.kind == SHEET and self.version >= 5:
                 start = int.from_bytes(record.data[:4], "little")
                 listed.append((self._string_reader(record, 6).read(1), start))
             elif record.kind == _BUNDLED_SHEET:
@@ -200,7 +205,7 @@ class _XlsReader:
             self.codec = codec_of(page)
         elif kind == _DATE_MODE:
             self.from_1904 = data[:1] == b"\1"
-        elif kind == _FILE_PASS:
+        elif kind == FILE_PASS:
             raise _EncryptedError
 
     def _read_note(self, record: BiffRecord, drawings: Flow) -> None:
