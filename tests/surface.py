@@ -44,11 +44,11 @@ def python_names():
         yield from (f"{name} is a {base.__name__}" for base in public.__mro__[1:])
         if dataclasses.is_dataclass(public):
             yield from (f"{name}.{f.name}" for f in dataclasses.fields(public) if f.name[0] != "_")
+            yield from _arguments(name, public)
         for member in (member for member in vars(public) if member[0] != "_"):
             yield f"{name}.{member}"
             if inspect.isroutine(method := getattr(public, member)):
                 yield from _arguments(f"{name}.{member}", method)
-    yield from _arguments("Document", lsi_cli.Document)
     for settings in (IndexSettings, QuerySettings, ClusterSettings):
         for field in dataclasses.fields(settings):
             yield f"{settings.__name__}: {field.name} = {field.default!r}"
@@ -56,7 +56,7 @@ def python_names():
 
 def _arguments(name, function):
     for position, parameter in enumerate(inspect.signature(function).parameters.values()):
-        if parameter.kind == parameter.VAR_KEYWORD:
+        if parameter.kind == parameter.VAR_KEYWORD or parameter.name[0] == "_":
             continue
         yield f"{name}({parameter.name})"
         if parameter.kind != parameter.KEYWORD_ONLY:

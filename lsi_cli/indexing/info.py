@@ -1,6 +1,6 @@
 """The facts about an index that `lsi info` reports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -44,10 +44,10 @@ class Info:
     orthogonality_loss: float
     changed_files: int | None  # new, changed or gone since the last write; None if not looked at
     missing_sources: list[str]
-    segments: int
-    languages: dict[str, int]  # how many documents each has, the most first
-    encoder: EncoderInfo | None
-    removed: list[str]  # the files that `lsi remove` keeps out, wholly or in part
+    segments: int = 1
+    languages: dict[str, int] = field(default_factory=dict)  # the documents of each, the most first
+    encoder: EncoderInfo | None = None
+    removed: list[str] = field(default_factory=list)  # files that `lsi remove` keeps out, or parts
 
 
 def describe(reader: IndexReader, rescan: bool) -> Info:

@@ -43,9 +43,9 @@ class Hit:
     related: bool  # it shares no word with the query
     record: bool  # it is one of many in its file
     stale: bool  # its file has changed or gone since it was indexed
-    type: str  # such as pdf or md
-    date: str | None  # ISO 8601: its own, or else its file's
-    fields: dict[str, list[str]]
+    type: str = ""  # such as pdf or md
+    date: str | None = None  # ISO 8601: its own, or else its file's
+    fields: dict[str, list[str]] = field(default_factory=dict)
     explanation: dict[str, dict[str, float]] | None = None  # words, parts and latent_words
     copies: list[str] = field(default_factory=list)  # with `group_copies`: ids with the same text
     matches: list[Match] = field(default_factory=list)  # with `matches`: in the order of the text
@@ -66,7 +66,7 @@ class Results(Sequence[Hit]):
     hits: list[Hit]
     suggestions: dict[str, list[str]]  # near spellings of the unknown terms
     added_words: dict[str, float]  # by expansion, with their weights
-    corrections: dict[str, str]  # by typed word, what was searched for in its place
+    corrections: dict[str, str] = field(default_factory=dict)  # by typed word, the one searched
     notes: list[str] = field(default_factory=list)  # on how the query was read, as sentences
     total: int = 0  # how many documents match, whatever `n` is; related ones do not count
 
