@@ -12,13 +12,10 @@ _FILES = (
 # Each of those names starts or ends so, which is far quicker to test.
 _STARTS = ("~", ".", "#")
 _ENDS = ("~", ".bak", ".orig", ".save", ".wbk", ".xlk", ".asd", ".autosave", ".kate-swp")
-_FOLDERS = frozenset(
-    {"$recycle.bin", "recycler", "recycled", ".trash", ".trashes", "#recycle", "@recycle"}
-    | {".stversions", ".ipynb_checkpoints"}
-)
-_TRASHED = (
-    r"(?:^|/)(?:cur|new)/[^/]*[:;!]2,[A-Z]*T[A-Za-z]*$"  # ";" and "!" where ":" is not allowed
-)
+_BINS = {"$recycle.bin", "recycler", ".trash", ".trashes", "#recycle", "@recycle"}
+_FOLDERS = _BINS | {".stversions", ".ipynb_checkpoints"}
+# Maildir writes ";" or "!" on disks that do not allow ":".
+_TRASHED = r"(?:^|/)(?:cur|new)/[^/]*[:;!]2,[A-Z]*T[A-Za-z]*$"
 _CONFLICT_MARKS = (
     r"\.sync-conflict-\d{8}-\d{6}(?:-[A-Z0-9]{7})?",  # Syncthing
     r"_conflict(?:-[^/.]+?)?-\d{8}-\d{6}",  # ownCloud and Nextcloud, at first

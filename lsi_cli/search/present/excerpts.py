@@ -189,10 +189,9 @@ class Excerpter:
         for leaf in self._highlighter.quoted:  # a match inside a phrase outdoes all others
             if phrase := self._reader.analyzer.split(leaf.text):
                 starts, ends = phrase_spans(self._reader, phrase, leaf.slop, words)
-                is_inside = starts.searchsorted(places, "right") > ends.searchsorted(
-                    places, "right"
-                )
-                strengths += strengths.max(initial=0) * is_inside
+                begun = starts.searchsorted(places, "right")
+                ended = ends.searchsorted(places, "right")
+                strengths += strengths.max(initial=0) * (begun > ended)
         found = []
         edges = pairwise(places.searchsorted(bounds).tolist())
         for hit, (start, _), (first, end) in zip(hits, passages, edges, strict=True):
