@@ -202,7 +202,7 @@ def test_backups_locks_and_bins_are_left_out_unless_lsiignore_wants_them(lsi, wr
         ".~lock.a.odt#",
     ]
     clutter += ["$Recycle.Bin/S-1/$R1.md", ".Trash-1000/files/a.md", "#recycle/a.md"]
-    wanted = ["#tags.md", "recycle/a.md", "Recycled/a.md", "~home.txt"]
+    wanted = ["#tags.md", "Recycled/a.md", "recycle/a.md", "~home.txt"]
     lsi("index", write(dict.fromkeys(clutter + wanted, "okapi")), "--hidden")
     assert having("okapi") == wanted
     write({".lsiignore": "!*~\n!\\#recycle/\n"})
