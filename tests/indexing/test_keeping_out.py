@@ -301,6 +301,20 @@ def test_a_removal_follows_a_log_through_its_rotations_and_takes_no_other(lsi, w
     assert lsi("info", "--json").json["removed"] == ["docs/log.3"]
 
 
+def test_removals_follow_a_renamed_folder_to_files_that_were_edited_meanwhile(lsi, write):
+    old = {"a/b/kept.txt": "ant", "a/c/diary.txt": "okapi", "a/inbox": mailbox("okapi", "bee")}
+    lsi("index", write(NOTES | old))
+    lsi("remove", "a/c/diary.txt", "a/inbox#1")
+    os.rename("docs/a", "docs/z")
+    write({"z/c/diary.txt": "an okapi again", "z/inbox": mailbox("okapi", "bee", "cow")})
+    write({"other/c/diary.txt": "another okapi, of another diary"})
+    lsi("update")
+    assert having("okapi cow") == ["other/c/diary.txt", "z/inbox#3"]
+    os.rename("docs/z/c/diary.txt", "docs/journal.txt")
+    lsi("update")
+    assert having("okapi") == ["other/c/diary.txt"]
+
+
 def test_the_start_and_the_end_of_a_removal_are_told(lsi, write):
     lsi("index", write(NOTES | {"s.txt": "okapi"}))
     lsi("remove", "s.txt")

@@ -11,7 +11,7 @@ from lsi_cli.documents.globs import Globs
 from lsi_cli.documents.identity import NO_DIGEST, NO_STAMP
 from lsi_cli.indexing.plan import removals
 from lsi_cli.indexing.plan.outcomes import Outcomes
-from lsi_cli.indexing.plan.renames import Renames, parses_alike
+from lsi_cli.indexing.plan.renames import Renames, last_name, parses_alike
 from lsi_cli.indexing.plan.steps import Outcome, Plan, Step, Steps
 
 Rows = dict[FileKey, FileRow]
@@ -56,15 +56,16 @@ class Planner:
     def in_doubt(self) -> list[FileKey]:
         """The files whose digests are needed.
 
-        A file of a known size may be unchanged or renamed. A removed file that has changed needs
-        its new digest, to stay out under a later name.
+        A file of a known size may be unchanged or renamed. A removed file that has changed, in
+        whatever folder it now is, needs its new digest to stay out under a later name.
         """
         sizes = {row.size for row in self._departed if row.digest != NO_DIGEST}
-        removed = {row.key for row in self._departed if row.removed == REMOVED_WHOLE}
+        removed = {last_name(row.name) for row in self._departed if row.removed == REMOVED_WHOLE}
         return [
             key
             for key, entry in self._different.items()
-            if entry.size and not entry.problem and (entry.size in sizes or key in removed)
+            if entry.size and not entry.problem
+            if entry.size in sizes or last_name(entry.name) in removed
         ]
 
     def plan(self, digests: Mapping[FileKey, int]) -> Plan:
@@ -78,7 +79,7 @@ class Planner:
         departed = [row for row in self._departed if row.key not in same]
         vacated = gone | self._different.keys()
         others = (key for key in self._different if key in digests and key not in same)
-        found = [(digests[key], self._different[key].stamp) for key in others]
+        found = {key: (digests[key], self._different[key].stamp) for key in others}
         renames = Renames(self._known.sources, self._sources, departed, vacated, found)
         outcomes = Outcomes(self._known.sources, self._sources, self._reader_version)
 

@@ -1,13 +1,14 @@
 """Recognise a renamed file by its digest, so that its documents and removals follow it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Container
+from collections.abc import Container, Mapping
 
 from lsi_cli.config import READING, IndexSettings
 from lsi_cli.documents.files import FileKey, FileRow, Kind, Source
 from lsi_cli.documents.identity import NO_DIGEST, NO_STAMP
 from lsi_cli.documents.names import is_code, suffix_of
 from lsi_cli.indexing.plan import removals
+from lsi_cli.indexing.plan.moves import FolderMoves
 
 _PARSING = [key for key in READING if key not in ("include", "exclude", "gitignore")]
 """The settings that bear on what a file gives, and not only on which files are read."""
@@ -24,7 +25,7 @@ class Renames:
         sources: dict[int, Source],
         departed: list[FileRow],
         vacated: Container[FileKey],
-        found: list[tuple[int, int]],
+        found: Mapping[FileKey, tuple[int, int]],
     ) -> None:
         """`departed` are the rows whose content may be at another path now.
 
@@ -34,10 +35,10 @@ class Renames:
         """
         self._old_sources = old_sources
         self._sources = sources
-        self._found_digests = {digest for digest, _ in found} - {NO_DIGEST}
+        self._found_digests = {digest for digest, _ in found.values()} - {NO_DIGEST}
         # Hard links share a stamp, which then tells nothing.
-        pairs = Counter((row.digest, row.stamp) for row in departed) + Counter(found)
-        telling = {pair for pair in found if pairs[pair] == 2 and pair[1] != NO_STAMP}
+        pairs = Counter((row.digest, row.stamp) for row in departed) + Counter(found.values())
+        telling = {pair for pair in found.values() if pairs[pair] == 2 and pair[1] != NO_STAMP}
         self._by_stamp: dict[tuple[int, int], FileRow] = {}  # by digest and stamp
         self._unclaimed: dict[int, dict[FileKey, FileRow]] = defaultdict(dict)  # by digest
         self._by_name: dict[tuple[int, str], list[FileKey]] = defaultdict(list)
@@ -45,7 +46,7 @@ class Renames:
         # The last is claimed first, so a file that left just now goes before one that left earlier.
         for row in sorted(departed, key=lambda row: row.kind == Kind.GONE)[::-1]:
             if row.removed:
-                self._with_removals[sources[row.source].location_of(row.name)].append(row)
+                self._with_removals[self._path(row.key)].append(row)
             if row.digest == NO_DIGEST:
                 continue
             is_vacated = row.key in vacated
@@ -56,7 +57,8 @@ class Renames:
                 self._with_removals[row.digest].append(row)
             if is_vacated:
                 self._unclaimed[row.digest][row.key] = row
-                self._by_name[row.digest, _last_name(row.name)].append(row.key)
+                self._by_name[row.digest, last_name(row.name)].append(row.key)
+        self._follow_folders([row for row in departed if row.key in vacated], found)
         self.taken: set[FileKey] = set()
 
     def source_of(self, key: FileKey, digest: int, stamp: int) -> tuple[FileRow | None, str]:
@@ -76,7 +78,7 @@ class Renames:
             suspects = [origin, *(row for row in alike if _likelihood(row, key) >= least)]
         else:
             suspects = [*alike]
-        for row in self._with_removals.get(source.location_of(key[1]), ()):
+        for row in self._with_removals.get(self._path(key), ()):
             if not (origin and row.digest in self._found_digests):
                 suspects.append(row)
         if origin:
@@ -88,11 +90,28 @@ class Renames:
         )
         return origin, removals.united(*inherited)
 
+    def _follow_folders(
+        self, vacated: list[FileRow], found: Mapping[FileKey, tuple[int, int]]
+    ) -> None:
+        """An edited file has a new digest, so its removals go wherever its folder went."""
+        left = [row for row in vacated if row.kind != Kind.GONE]
+        if edited := [row for row in left if row.removed and row.digest not in self._found_digests]:
+            moves = FolderMoves(
+                ((self._path(row.key), row.digest) for row in left if row.digest != NO_DIGEST),
+                ((self._path(key), digest) for key, (digest, _) in found.items()),
+            )
+            for row in edited:
+                for path in moves.new_paths(self._path(row.key)):
+                    self._with_removals[path].append(row)
+
+    def _path(self, key: FileKey) -> str:
+        return self._sources[key[0]].location_of(key[1])
+
     def _take(self, key: FileKey, digest: int) -> FileRow | None:
         """Claim the likeliest old row with this digest, once."""
         if not (unclaimed := self._unclaimed.get(digest)):
             return None
-        same_name = self._by_name.get((digest, _last_name(key[1])), [])
+        same_name = self._by_name.get((digest, last_name(key[1])), [])
         while same_name and same_name[-1] not in unclaimed:
             same_name.pop()
         keys = [*same_name[-1:], next(reversed(unclaimed))]
@@ -101,7 +120,7 @@ class Renames:
 
 def _likelihood(row: FileRow, key: FileKey) -> tuple[bool, bool]:
     """Orders identical rows as origins of `key`: by having been there until now, then by name."""
-    return row.kind != Kind.GONE, _last_name(row.name) == _last_name(key[1])
+    return row.kind != Kind.GONE, last_name(row.name) == last_name(key[1])
 
 
 def parses_alike(one: IndexSettings, other: IndexSettings) -> bool:
@@ -129,5 +148,5 @@ def _path_hints(source: Source, name: str, format: str) -> tuple[object, ...]:
     return not name, kind, folder in ("cur", "new")
 
 
-def _last_name(name: str) -> str:
+def last_name(name: str) -> str:
     return name.rpartition("/")[2]
