@@ -1,7 +1,9 @@
 """Index as a long-running program uses it: shared, refreshed, closed, and with typed keywords."""
 
+import gc
 import subprocess
 import sys
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -67,3 +69,17 @@ def test_errors_name_keywords_to_programs_and_flags_to_people(sample, lsi, setti
     with pytest.raises(SettingError, match=f"^{keyword} ") as refusal:
         sample.search("car", **settings)
     assert "--" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("unread", [{}, {"photo.jpg": b"\xff\xd8\xff\xe0\0\x10JFIF\0"}])
+def test_an_old_version_is_freed_without_waiting_for_the_cycle_collector(write, unread):
+    index = Index.build(write({"a.txt": "ant bee", "b.txt": "bee cow"} | unread))
+    gc.disable()
+    try:
+        assert index.search('"ant bee" photo', explain=True)
+        readers = [weakref.ref(index._reader), weakref.ref(index._reader.with_unread_files)]
+        write({"c.txt": "cow"})
+        index.update()
+        assert [reader() for reader in readers] == [None, None]
+    finally:
+        gc.enable()

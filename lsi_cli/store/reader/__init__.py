@@ -110,21 +110,26 @@ class IndexReader:
         """The synonyms and keep-words as the user wrote them."""
         return decode_word_lists(self._stack.controls)
 
-    @cached_property
+    @property
     def with_unread_files(self) -> "IndexReader":
         """A reader that also has each file without text, as an empty document at the end.
 
         Documents with text keep their numbers, weights and vectors. `matrix.text_width` is the
         number of their columns.
         """
+        return self._wider or self
+
+    @cached_property
+    def _wider(self) -> "IndexReader | None":
+        """None stands for this reader: a reference to itself would keep its files mapped."""
         if not any(len(segment.optional("unread.files")) for segment in self._stack.segments):
-            return self
+            return None
         from lsi_cli.store.format.unread import with_unread  # here, to save start-up time
 
         if not (stack := with_unread(self._stack)):
-            return self
+            return None
         wider = copy(self)
-        wider.__dict__["with_unread_files"] = wider
+        wider.__dict__["_wider"] = None
         wider.documents = DocumentReader(stack, self.files)
         wider.matrix = MatrixReader(stack, text_width=self.matrix.width)
         wider.fields = FieldReader(stack, wider.documents, self.files)
