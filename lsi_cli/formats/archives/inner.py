@@ -7,6 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from lsi_cli.documents.records import InsideFile, PartOfFile, Position, Record, UnreadableError
+from lsi_cli.documents.side_files import is_clutter, is_deleted_mail
 from lsi_cli.errors import InputError
 from lsi_cli.formats.file.nesting import MAX_MEMBERS
 from lsi_cli.formats.file.source_file import SourceFile
@@ -23,6 +24,19 @@ Loader = Callable[[], InnerFile | None]
 
 class OverLimitError(UnreadableError):
     """The files inside are too many or too large. It stops every archive that they are in."""
+
+
+def is_wanted(file: SourceFile, name: str) -> bool:
+    """What is left out of a folder is left out here too. A Maildir's dotted folders are not."""
+    parts = name.replace("\\", "/").split("/")
+    if not parts[-1] or ".git" in parts or "__MACOSX" in parts or is_deleted_mail(name):
+        return False
+    if is_clutter(parts[-1], False) or any(is_clutter(folder, True) for folder in parts[:-1]):
+        return False
+    return file.settings.hidden or not any(
+        part.startswith(".") and part not in (".", "..") and following not in ("cur", "new")
+        for part, following in zip(parts, [*parts[1:], ""], strict=True)
+    )
 
 
 def admit(file: SourceFile, members: int, size: int) -> None:

@@ -8,8 +8,13 @@ from typing import TYPE_CHECKING
 
 from lsi_cli.documents.names import suffix_of
 from lsi_cli.documents.records import Record, UnreadableError
-from lsi_cli.documents.side_files import is_clutter, is_deleted_mail
-from lsi_cli.formats.archives.inner import admit, distinct, inner_records, too_many_members
+from lsi_cli.formats.archives.inner import (
+    admit,
+    distinct,
+    inner_records,
+    is_wanted,
+    too_many_members,
+)
 from lsi_cli.formats.file.compression import decompressed
 from lsi_cli.formats.file.nesting import MAX_DEPTH, MAX_MEMBERS
 from lsi_cli.formats.file.source_file import SourceFile
@@ -204,16 +209,3 @@ def _tar_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
                 yield member.name, stream.read() if stream else b""
             except tarfile.ReadError:
                 file.unpacked.left_out["damaged"] += 1
-
-
-def is_wanted(file: SourceFile, name: str) -> bool:
-    """What is left out of a folder is left out here too. A Maildir's dotted folders are not."""
-    parts = name.replace("\\", "/").split("/")
-    if not parts[-1] or ".git" in parts or "__MACOSX" in parts or is_deleted_mail(name):
-        return False
-    if is_clutter(parts[-1], False) or any(is_clutter(folder, True) for folder in parts[:-1]):
-        return False
-    return file.settings.hidden or not any(
-        part.startswith(".") and part not in (".", "..") and following not in ("cur", "new")
-        for part, following in zip(parts, [*parts[1:], ""], strict=True)
-    )

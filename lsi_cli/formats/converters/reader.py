@@ -7,8 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from lsi_cli.documents.records import Layout, Record, UnreadableError
-from lsi_cli.formats.archives.inner import InnerFile, embedded_records
-from lsi_cli.formats.archives.zip_tar import is_wanted
+from lsi_cli.formats.archives.inner import InnerFile, embedded_records, is_wanted
 from lsi_cli.formats.content.properties import PAGE_BREAK, Properties
 from lsi_cli.formats.converters.rules import FILE, OUTPUT, SCRATCH, converter_for
 from lsi_cli.formats.converters.running import run_command, written_files

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from posixpath import basename
 from typing import NamedTuple
 
 from lsi_cli.crawl.entries import Entry
@@ -11,7 +12,7 @@ from lsi_cli.documents.globs import Globs
 from lsi_cli.documents.identity import NO_DIGEST, NO_STAMP
 from lsi_cli.indexing.plan import removals
 from lsi_cli.indexing.plan.outcomes import Outcomes
-from lsi_cli.indexing.plan.renames import Renames, last_name, parses_alike
+from lsi_cli.indexing.plan.renames import Renames, parses_alike
 from lsi_cli.indexing.plan.steps import Outcome, Plan, Step, Steps
 
 Rows = dict[FileKey, FileRow]
@@ -60,12 +61,12 @@ class Planner:
         whatever folder it now is, needs its new digest to stay out under a later name.
         """
         sizes = {row.size for row in self._departed if row.digest != NO_DIGEST}
-        removed = {last_name(row.name) for row in self._departed if row.removed == REMOVED_WHOLE}
+        removed = {basename(row.name) for row in self._departed if row.removed == REMOVED_WHOLE}
         return [
             key
             for key, entry in self._different.items()
             if entry.size and not entry.problem
-            if entry.size in sizes or last_name(entry.name) in removed
+            if entry.size in sizes or basename(entry.name) in removed
         ]
 
     def plan(self, digests: Mapping[FileKey, int]) -> Plan:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Container, Mapping
+from posixpath import basename
 
 from lsi_cli.config import READING, IndexSettings
 from lsi_cli.documents.files import FileKey, FileRow, Kind, Source
@@ -57,7 +58,7 @@ class Renames:
                 self._with_removals[row.digest].append(row)
             if is_vacated:
                 self._unclaimed[row.digest][row.key] = row
-                self._by_name[row.digest, last_name(row.name)].append(row.key)
+                self._by_name[row.digest, basename(row.name)].append(row.key)
         self._follow_folders([row for row in departed if row.key in vacated], found)
         self.taken: set[FileKey] = set()
 
@@ -111,7 +112,7 @@ class Renames:
         """Claim the likeliest old row with this digest, once."""
         if not (unclaimed := self._unclaimed.get(digest)):
             return None
-        same_name = self._by_name.get((digest, last_name(key[1])), [])
+        same_name = self._by_name.get((digest, basename(key[1])), [])
         while same_name and same_name[-1] not in unclaimed:
             same_name.pop()
         keys = [*same_name[-1:], next(reversed(unclaimed))]
@@ -120,7 +121,7 @@ class Renames:
 
 def _likelihood(row: FileRow, key: FileKey) -> tuple[bool, bool]:
     """Orders identical rows as origins of `key`: by having been there until now, then by name."""
-    return row.kind != Kind.GONE, last_name(row.name) == last_name(key[1])
+    return row.kind != Kind.GONE, basename(row.name) == basename(key[1])
 
 
 def parses_alike(one: IndexSettings, other: IndexSettings) -> bool:
@@ -146,7 +147,3 @@ def _path_hints(source: Source, name: str, format: str) -> tuple[object, ...]:
     folder = folders[-1] if folders else source.path.name
     kind = last if format in _BY_WHOLE_NAME else (suffix_of(last), is_code(last))
     return not name, kind, folder in ("cur", "new")
-
-
-def last_name(name: str) -> str:
-    return name.rpartition("/")[2]

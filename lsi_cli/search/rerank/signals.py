@@ -234,12 +234,7 @@ SIGNALS = [
     Signal("best part", ThirdStage(best_part), WORDS, "It is long, and one part fits well."),
     Signal("parts of words", ThirdStage(parts_of_words, True), 0.54, "It has similar words."),
     Signal("same form", ThirdStage(same_form, True), 0.3, "It has them just as you typed them."),
-    Signal(
-        "best window",
-        ThirdStage(best_window, True),
-        0.3,
-        "It has them closer than others do.",
-    ),
+    Signal("best window", ThirdStage(best_window, True), 0.3, "It has them closer than others do."),
     Signal("opening", ThirdStage(opening, True), 0.42, "It has them sooner than others do."),
     Signal("substance", ThirdStage(length_prior), 0.25, "It is more than a few lines long."),
 ]

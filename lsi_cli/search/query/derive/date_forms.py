@@ -28,7 +28,7 @@ MONTHS = {
     "dutch": "januari februari maart april mei juni juli augustus september oktober november "
     "december",
 }
-MOST_TEXTS_SCANNED = 1000
+MOST_TEXTS_SCANNED = 1000  # for a date with slashes, since each one must be unpacked
 FEWEST_DIGITS = 4  # as in 1/2/23
 CENTURY_TURN = 69  # a year in two digits is in the 1900s from here on, as POSIX has it
 
