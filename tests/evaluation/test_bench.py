@@ -2,6 +2,8 @@ import csv
 import io
 import json
 import sys
+from collections import defaultdict
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ from lsi_cli import Index
 from lsi_cli.evaluation.significance import holm, paired_p_value
 from lsi_cli.factor.space import Factoring
 from lsi_cli.search import searcher
+from lsi_cli.search.rerank import hybrid, token_features
 
 
 @pytest.fixture
@@ -210,3 +213,30 @@ def test_a_boolean_batch_reads_its_operators(sample):
 def test_a_list_may_be_given_by_repeating_its_option(evaluate):
     runs = evaluate("--model", "bm25", "--model", "lsi,bim", "--json").json["runs"]
     assert [run["model"] for run in runs] == ["bm25", "lsi", "bim"]
+
+
+def test_a_sweep_over_ranks_reads_each_text_once_and_scores_as_single_runs(
+    sample, files, monkeypatch
+):
+    monkeypatch.setattr(hybrid, "READ", 5)  # so that the ranks disagree on the candidates
+    monkeypatch.setattr(hybrid, "CANDIDATES", 8)
+    ranks = [2, 3, 5, 10, 20]
+    alone = [sample.evaluate(*files, rank=rank, model="hybrid")[0] for rank in ranks]
+    reads = defaultdict(list)
+    real = token_features._FeatureExtractor.read
+
+    def counted(extractor, columns):
+        reads[extractor].append(columns.tolist())
+        return real(extractor, columns)
+
+    monkeypatch.setattr(token_features._FeatureExtractor, "read", counted)
+    swept = sample.evaluate(*files, rank=ranks, model="hybrid")
+    for run, single in zip(swept, alone, strict=True):
+        found, expected = run._details.rankings, single._details.rankings
+        assert (found.documents == expected.documents).all()
+        assert found.scores == pytest.approx(expected.scores, rel=1e-5)
+    assert len(reads) == alone[0].queries
+    assert any(len(batches) > 2 for batches in reads.values())
+    for batches in reads.values():
+        columns = list(chain(*batches))
+        assert len(columns) == len(set(columns))

@@ -19,7 +19,7 @@ from lsi_cli.search.rerank.signals import (
     quotation_penalty,
     short_text_penalty,
 )
-from lsi_cli.search.rerank.token_features import read_texts
+from lsi_cli.search.rerank.token_features import TextReader
 from lsi_cli.search.retrieve.retrieval import Retrieval, Scores
 from lsi_cli.search.retrieve.shortlist import Nominate
 from lsi_cli.search.retrieve.top_scores import best_first
@@ -42,8 +42,9 @@ def hybrid(retrieval: Retrieval) -> Scores:
         eligible &= retrieval.scope.all_columns < matrix.text_width
     if len(places := np.sort(best_first(score.early_total(), eligible, CANDIDATES))):
         score.add(places, _second_stage(retrieval, places, first_signals))
-        places = np.sort(places[(-score.early_total()[places]).argsort(kind="stable")[:READ]])
-        score.add(places, _third_stage(retrieval, places))
+        ranked = places[(-score.early_total()[places]).argsort(kind="stable")]
+        places = np.sort(ranked[:READ])
+        score.add(places, _third_stage(retrieval, places, runners_up=ranked[READ:]))
     total = score.total
     parts = score.parts
     if (lowered := conflict_penalties(retrieval, total, first_signals)) is not None:
@@ -144,10 +145,12 @@ def _second_stage(
     return {name: values for name, values in signals.items() if name not in first_signals}
 
 
-def _third_stage(retrieval: Retrieval, places: Ints) -> dict[str, Floats]:
+def _third_stage(retrieval: Retrieval, places: Ints, runners_up: Ints) -> dict[str, Floats]:
     """By name, the unweighted values for `places`."""
     assert retrieval.words
-    texts = read_texts(retrieval.query, retrieval.words, retrieval.scope.columns_at(places))
+    scope = retrieval.scope
+    reader = retrieval.query.remembered(TextReader, retrieval.words)
+    texts = reader.read(scope.columns_at(places), scope.columns_at(runners_up))
     penalty = quotation_penalty(texts)
     signals: dict[str, Floats] = {}
     for signal in SIGNALS:

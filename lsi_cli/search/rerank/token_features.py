@@ -47,6 +47,13 @@ class Features(NamedTuple):
     gram_counts: Floats  # (candidates, grams): the uses of each 4-byte gram of the typed words
     quoted: Floats  # the share of its concepts' weight that it has only in quoted mail
 
+    @classmethod
+    def join(cls, parts: list["Features"]) -> "Features":
+        return cls(*map(np.concatenate, zip(*parts, strict=True))) if parts[1:] else parts[0]
+
+    def take(self, rows: Ints) -> "Features":
+        return Features(*(values[rows] for values in self))
+
 
 class CandidateTexts(NamedTuple):
     """What a signal of the third stage is given."""
@@ -57,16 +64,42 @@ class CandidateTexts(NamedTuple):
     gram_weights: Floats  # (grams,)
 
 
-def read_texts(query: Query, words: WordScores, columns: Ints) -> CandidateTexts:
-    """Read the features of these candidates."""
-    reader = _FeatureReader(query, words)
-    sizes = query.reader.matrix.token_counts(columns)
-    features, *more = (reader.read(columns[a:b]) for a, b in slices(bounds_of(sizes), SLICE_TOKENS))
-    if more:
-        features = Features(*map(np.concatenate, zip(features, *more, strict=True)))
-    return CandidateTexts(
-        features, reader.concept_weights, reader.form_weights, reader.gram_weights
-    )
+class TextReader:
+    """Reads the features of one query's candidates, and keeps them for when it is ranked again."""
+
+    def __init__(self, query: Query, words: WordScores) -> None:
+        self._reader = query.reader
+        self._extractor = _FeatureExtractor(query, words)
+        self._columns = NO_INTS  # those read so far
+        self._features: Features | None = None  # a row for each of them
+
+    def read(self, columns: Ints, runners_up: Ints) -> CandidateTexts:
+        """The features of `columns`, which ascend.
+
+        A query that is ranked again is in a sweep, whose next steps will mostly ask for some of the
+        `runners_up`. Those are then read too, since one large read costs less than many small ones.
+        """
+        if self._features is None:
+            self._columns = columns
+            features = self._features = self._extract(columns)
+        else:
+            if len(self._unread(columns)):
+                unread = self._unread(distinct(np.append(columns, runners_up)))
+                order = (both := np.append(self._columns, unread)).argsort()
+                self._columns = both[order]
+                self._features = Features.join([self._features, self._extract(unread)]).take(order)
+            features = self._features.take(self._columns.searchsorted(columns))
+        extractor = self._extractor
+        return CandidateTexts(
+            features, extractor.concept_weights, extractor.form_weights, extractor.gram_weights
+        )
+
+    def _unread(self, columns: Ints) -> Ints:
+        return columns[find_sorted(self._columns, columns) < 0]
+
+    def _extract(self, columns: Ints) -> Features:
+        runs = slices(bounds_of(self._reader.matrix.token_counts(columns)), SLICE_TOKENS)
+        return Features.join([self._extractor.read(columns[first:end]) for first, end in runs])
 
 
 class Uses(NamedTuple):
@@ -81,11 +114,11 @@ class Uses(NamedTuple):
         return Uses(self.owners[kept], self.positions[kept], self.kinds[kept])
 
 
-class _FeatureReader:
+class _FeatureExtractor:
     """Reads all of each candidate, however long, so that a book is found by its last page too."""
 
     def __init__(self, query: Query, words: WordScores) -> None:
-        self._query = query
+        self._reader = query.reader
         self._words = words
         self.concept_weights = np.array([concept.weight for concept in words.concepts])
         concept_of: dict[int, int] = {}  # a term of several concepts goes to the first
@@ -107,7 +140,7 @@ class _FeatureReader:
         self.gram_weights: Floats = weights.astype(float)
 
     def read(self, columns: Ints) -> Features:
-        reader = self._query.reader
+        reader = self._reader
         candidates = len(columns)
         tokens = reader.matrix.ranked_tokens(columns)
 
@@ -127,7 +160,7 @@ class _FeatureReader:
         quoted = self._quoted(columns, concept_uses, places[of_concepts])
 
         # In a long text, the part around the best window stands for the whole if it scores better.
-        lengths = relative_lengths(self._query, columns)
+        lengths = relative_lengths(reader, columns)
         gains: Floats = np.zeros(candidates)
         sizes = lengths_of(content_bounds)
         part_size = self._part_size
@@ -175,7 +208,7 @@ class _FeatureReader:
     @property
     def _part_size(self) -> int:
         """The words in a part of a long text: the mean length of a column."""
-        matrix = self._query.reader.matrix
+        matrix = self._reader.matrix
         return max(round(matrix.total_length / matrix.text_width), 3 * PROXIMITY_WORDS)
 
     def _part_gains(self, columns: Ints, uses: Uses, starts: Ints) -> Floats:
@@ -191,7 +224,7 @@ class _FeatureReader:
 
     def _quoted(self, columns: Ints, uses: Uses, places: Ints) -> Floats:
         """`Features.quoted`. `places` has each use's position among all the candidates' tokens."""
-        if not len(edges := self._query.reader.matrix.quote_edges(columns)):
+        if not len(edges := self._reader.matrix.quote_edges(columns)):
             return np.zeros(len(columns))
         unquoted = uses.where((edges.searchsorted(places, "right") % 2 == 0).nonzero()[0])
         anywhere, outside_quotes = (

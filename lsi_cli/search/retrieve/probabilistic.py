@@ -4,6 +4,7 @@ f is a term's count in a document, n its document frequency, and qf its count in
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,23 @@ from lsi_cli.arrays import Floats, Ints, ratio
 from lsi_cli.config import QuerySettings
 from lsi_cli.search.retrieve.query import Query
 from lsi_cli.search.retrieve.retrieval import Retrieval, Scores
+from lsi_cli.store.reader import IndexReader
 
 # BM25's usual values.
 K1 = 1.2  # how slowly repeats of a term stop adding to a score
 B = 0.75  # how much a long document is marked down
+
+
+class Bm25Parameters(NamedTuple):
+    k1: float
+    b: float
+    k2: float  # as k1, for the repeats of a term in the query
+
+    @classmethod
+    def of(cls, settings: QuerySettings) -> "Bm25Parameters":
+        k1 = K1 if settings.k1 is None else settings.k1
+        b = B if settings.b is None else settings.b
+        return cls(k1, b, settings.k2)
 
 
 def lucene_idf(n: Ints, total: int) -> Floats:
@@ -53,28 +67,27 @@ def term_weights(query: Query, idf: str) -> Floats:
     return relevance_weight(postings.frequencies(), query.text_width, r, marked) * query.bag.boosts
 
 
-def bm25_entries(query: Query, settings: QuerySettings, f: Floats, weights: Floats) -> Floats:
+def bm25_entries(query: Query, parameters: Bm25Parameters, f: Floats, weights: Floats) -> Floats:
     """BM25 per entry of the query's postings, from counts `f` per entry and `weights` per term."""
-    k1 = K1 if settings.k1 is None else settings.k1
-    b = B if settings.b is None else settings.b
+    k1, b, k2 = parameters
     qf = query.bag.counts
-    weights = weights * (settings.k2 + 1) * qf / (settings.k2 + qf)
-    lengths = relative_lengths(query, query.postings.columns)
+    weights = weights * (k2 + 1) * qf / (k2 + qf)
+    lengths = relative_lengths(query.reader, query.postings.columns)
     return saturation(f, lengths, k1, b) * query.postings.per_entry(weights)
 
 
-def relative_lengths(query: Query, columns: Ints) -> Floats:
+def relative_lengths(reader: IndexReader, columns: Ints) -> Floats:
     """Each column's length as a multiple of the mean length."""
-    matrix = query.reader.matrix
+    matrix = reader.matrix
     return matrix.lengths[columns] / (matrix.total_length / (matrix.text_width or 1) or 1)
 
 
 def bm25(retrieval: Retrieval) -> Scores:
     """Okapi BM25: the sum over the query's terms of idf times the saturated count."""
     query = retrieval.query
-    settings = retrieval.settings
-    weights = term_weights(query, settings.idf)
-    return Scores.of(query, bm25_entries(query, settings, query.postings.counts, weights), {})
+    parameters = Bm25Parameters.of(retrieval.settings)
+    weights = term_weights(query, retrieval.settings.idf)
+    return Scores.of(query, bm25_entries(query, parameters, query.postings.counts, weights), {})
 
 
 def bim(retrieval: Retrieval) -> Scores:

@@ -1,8 +1,9 @@
 """A query as the models take it: analysed, matched, and perhaps rewritten."""
 
+from collections.abc import Callable
 from dataclasses import field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from lsi_cli.search.query.bag import WILDCARD_TERMS, TermBag
 from lsi_cli.search.retrieve.latent import Projection, Vector
 from lsi_cli.search.retrieve.path_scores import PathScores, path_scores
 from lsi_cli.store.reader import IndexReader
+
+A = TypeVar("A")
+T = TypeVar("T")
 
 
 class ExactMatch(NamedTuple):
@@ -97,6 +101,22 @@ class Query:
     def can_rank(self) -> bool:
         """Whether it has anything to tell the columns apart by."""
         return bool(len(self.vector.terms) or len(self.other_matches) or self.embedding is not None)
+
+    def remembered(self, compute: Callable[["Query", A], T], argument: A) -> T:
+        """`compute(self, argument)`, which is kept until it is asked for with another argument.
+
+        `lsi eval` ranks one Query at many ranks, and most of the work is the same at each. The
+        result must not refer to the Query: that cycle would keep an old index mapped.
+        """
+        if compute not in self._results or self._results[compute][0] != argument:
+            self._results[compute] = argument, compute(self, argument)
+        result: T = self._results[compute][1]
+        return result
+
+    @cached_property
+    def _results(self) -> dict[object, tuple[object, Any]]:
+        """By function, its last argument and its result."""
+        return {}
 
 
 def weighted(reader: IndexReader, bag: TermBag, postings: Postings | None = None) -> Vector:

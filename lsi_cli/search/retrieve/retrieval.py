@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lsi_cli.arrays import Floats, Ints, Mask, find_sorted, looked_up
+from lsi_cli.arrays import Floats, Ints, Mask, bundle, find_sorted, looked_up
 from lsi_cli.config import QuerySettings
 from lsi_cli.search.retrieve.latent import Projection
 from lsi_cli.search.retrieve.neural import WindowScores
@@ -27,7 +27,8 @@ class Concept(NamedTuple):
     gain: float  # what a saturated count of 1 adds to a score by words
 
 
-class WordScores(NamedTuple):
+@bundle
+class WordScores:
     """The default model's BM25. The best allowed column has by_stems + by_derivations = 1."""
 
     per_entry: Floats  # of the query's postings: BM25, in which a word of the title counts twice

@@ -9,6 +9,7 @@ from lsi_cli.search.query.term import Derivation
 from lsi_cli.search.retrieve.probabilistic import (
     K1,
     B,
+    Bm25Parameters,
     bm25_entries,
     lucene_idf,
     relative_lengths,
@@ -30,13 +31,17 @@ still matches.
 
 def word_scores(query: Query, settings: QuerySettings) -> WordScores:
     """BM25 by the stems, and then by each derivation as if it were one more term."""
+    return query.remembered(_word_scores, Bm25Parameters.of(settings))
+
+
+def _word_scores(query: Query, parameters: Bm25Parameters) -> WordScores:
     postings = query.postings
     weights = term_weights(query, "lucene")
     if len(query.relevant):
         weights = weights.clip(LEAST_WEIGHT)
     burstiness = ratio(postings.per_row(postings.counts), postings.frequencies().astype(float))
     gains = weights * np.minimum(burstiness, MOST_BURSTINESS)
-    per_entry = bm25_entries(query, settings, _counts_with_titles(query), gains)
+    per_entry = bm25_entries(query, parameters, _counts_with_titles(query), gains)
     per_term = (query.bag.terms, weights * query.bag.counts, gains * query.bag.counts)
     rows = zip(*(array.tolist() for array in per_term), strict=True)
     concepts = [Concept([term], weight, gain) for term, weight, gain in rows]
@@ -55,7 +60,8 @@ def word_scores(query: Query, settings: QuerySettings) -> WordScores:
         weight = derivation.weight * float(lucene_idf(np.array(frequency), query.text_width))
         gain = weight * min(float(derivation.counts.mean()), MOST_BURSTINESS)
         places = bisect_all(holders.columns, columns)
-        by_derivations[places] += gain * saturation(counts, relative_lengths(query, columns), K1, B)
+        lengths = relative_lengths(query.reader, columns)
+        by_derivations[places] += gain * saturation(counts, lengths, K1, B)
         idf_held[places] += weight
         # One that joins several words is no concept, since each of those words is one already.
         if len(derivation.terms) and len(derivation.words) == 1:
