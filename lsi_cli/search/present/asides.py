@@ -27,14 +27,14 @@ def without_asides(matches: Matches, start: int, asides: list[Span]) -> Matches:
 
     `matches` are of the piece of the text that begins at the byte `start`.
     """
-    text, found = matches
+    text, found, literals = matches
     for first, end in asides:
         first = max(first - start, 0)
         end = min(end - start, len(text))
         if first < end:
             text = text[:first] + b"\n" * (end - first) + text[end:]
             found = [match for match in found if not first <= match.start < end]
-    return Matches(text, found)
+    return Matches(text, found, literals)
 
 
 def aside_excerpt(

@@ -231,7 +231,7 @@ class Excerpter:
             found = piece.matches.found if piece.anchor is None else []
             after = [match for match in found if match.start >= title_end]
             outside = after or [match for match in found if match.start < title_start]
-            eligible.append(self._highlighter.in_literals(piece.matches.text, outside) or outside)
+            eligible.append(piece.matches.in_literals(outside) or outside)
         rows = [
             (m.start + TEXT_STRIDE * n, m.group) for n, some in enumerate(eligible) for m in some
         ]

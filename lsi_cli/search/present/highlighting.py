@@ -76,11 +76,9 @@ class Highlighter:
         for leaf in self.quoted:
             if leaf.slop is None and (phrase := tuple(self._analyzer.simple_words(leaf.text))):
                 self._add_phrase(lexicon, phrase, LITERAL)
-        literal_rules = [match for match in exact if match.pattern]
-        for match in literal_rules:
+        for match in (match for match in exact if match.pattern):
             self._patterns.append((re.compile(match.pattern), LITERAL))
             self.needs_text = np.concatenate([self.needs_text, match.winners])
-        self._has_literals = bool(self.quoted or literal_rules)
         self._needles = set(filter(None, map(_needle, [*self._groups, *self._phrases])))
 
     def __getstate__(self) -> dict[str, object]:
@@ -90,15 +88,8 @@ class Highlighter:
     def find(self, text: bytes, start: int = 0, end: int | None = None) -> Matches:
         """The matches within a range, which should start and end between words."""
         found = self._scan(text, start, len(text) if end is None else min(end, len(text)))
-        return Matches(text, sorted(match for match in found if match.group != LITERAL))
-
-    def in_literals(self, text: bytes, found: list[WordMatch]) -> list[WordMatch]:
-        """Those of a text's matches that are part of a literal."""
-        if not (self._has_literals and found):
-            return []
-        literals = (match for match in self._scan(text, 0, len(text)) if match.group == LITERAL)
-        covered = {byte for start, end, _ in literals for byte in range(start, end)}
-        return [match for match in found if match.start in covered]
+        literals = [match for match in found if match.group == LITERAL]
+        return Matches(text, sorted(match for match in found if match.group != LITERAL), literals)
 
     def _scan(self, text: bytes, start: int, end: int) -> list[WordMatch]:
         found: list[WordMatch] = []

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -37,6 +37,12 @@ class MatchGroups(NamedTuple):
 class Matches(NamedTuple):
     text: bytes
     found: list[WordMatch]  # ascending
+    literals: Sequence[WordMatch] = ()  # the parts of quoted phrases and the like; see Highlighter
+
+    def in_literals(self, some: list[WordMatch]) -> list[WordMatch]:
+        """Those of `some` matches that are part of a literal."""
+        covered = {byte for start, end, _ in self.literals for byte in range(start, end)}
+        return [match for match in some if match.start in covered] if covered else []
 
     def spans(self, start: int, end: int) -> list[tuple[int, int]]:
         """The byte ranges of the matches that start in a range, cut at its end.
