@@ -109,3 +109,14 @@ def test_documents_take_fields():
 def test_an_index_of_format_1_tells_of_its_limits_once(root, caplog):
     Index.open(root / "tests/store/formats/1/index").search("bread type:txt since:2000")
     assert caplog.text.count("knows only files' times") == 1
+
+
+def test_a_filter_under_where_is_read_as_in_a_query(lsi, write, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
+    write({"Pots/kiln.txt": "The kiln.", "other.txt": "A kiln too."})
+    lsi("index", "docs")
+    typed = lsi("query", "kiln path:~/docs/Pots", "--json")
+    given = lsi("query", "kiln", "--where", "path:~/docs/Pots", "--json")
+    assert typed.ids == given.ids == ["Pots/kiln.txt"]
+    assert "The index has: txt" in lsi("query", "kiln", "--where", "type:pdf").err

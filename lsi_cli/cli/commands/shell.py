@@ -44,7 +44,8 @@ COMMANDS = {
 _NO_HITS_YET = "there are no hits yet. Type a query first."
 _EXPANSION = "global"  # it gains the most on the judged collections
 _OFFERED = 10  # words
-_FILTER_KEYS = {"type": "type", "ext": "type", "path": "paths", "since": "since", "until": "until"}
+_OPTION_NAMES = {"type": "type", "paths": "path", "since": "since", "until": "until"}
+"""By a filter's setting, the name under which it is typed."""
 _MARKS = re.compile(r"([+-]\d+\s*)+")
 
 
@@ -229,20 +230,15 @@ def _changed_filters(settings: dict[str, Any], text: str) -> dict[str, Any]:
         name, colon, value = word.partition(":")
         if not (name and colon):
             raise LsiError(f"write a filter as NAME:VALUE, such as type:pdf, not '{word}'.")
-        name = name.lower()
-        if name == "path":  # which is read as in a query, and takes the place of --path
-            changed["paths"] = None
-        if name != "path" and (key := _FILTER_KEYS.get(name)):
-            changed[key] = value or None
-        else:
-            others = [one for one in changed["where"] or () if re.split("[:=]", one)[0] != name]
-            changed["where"] = others + [f"{name}:{value}"] * bool(value) or None
+        name = "type" if name.lower() == "ext" else name.lower()
+        changed |= {key: None for key, typed in _OPTION_NAMES.items() if typed == name}
+        others = [one for one in changed["where"] or () if re.split("[:=]", one)[0] != name]
+        changed["where"] = others + [f"{name}:{value}"] * bool(value) or None
     return changed
 
 
 def _filters_in_words(settings: dict[str, Any]) -> str:
-    names = {key: name for name, key in reversed(_FILTER_KEYS.items())}
-    words = [f"{names[key]}:{value}" for key in names for value in several(settings[key])]
+    words = [f"{name}:{v}" for key, name in _OPTION_NAMES.items() for v in several(settings[key])]
     return " ".join(sorted([*words, *several(settings["where"])])) or "none"
 
 

@@ -173,9 +173,12 @@ def with_property_words(reader: IndexReader, name: str, value: Node) -> Mask:
 
 def _where(reader: IndexReader, condition: str) -> Mask:
     """The documents that meet one `--where KEY=VALUE`, or `--where KEY:WORDS` as in a query."""
-    name, colon, value = map(folded, condition.partition(":"))
-    if colon and is_filter(reader, name):
-        return by_typed_filter(reader, name, Node("wildcard" if "*" in value else "word", value))
+    name, colon, value = map(str.strip, condition.partition(":"))
+    if colon and is_filter(reader, name := folded(name)):
+        mask = by_typed_filter(reader, name, Node("wildcard" if "*" in value else "word", value))
+        if not mask.any():
+            notice(why_nothing(reader, name, value))
+        return mask
     name, sign, value = map(folded, condition.partition("=" if "=" in condition else ":"))
     if not sign or not name:
         raise SettingError(f"write a condition as KEY=VALUE, not '{condition}'.")
