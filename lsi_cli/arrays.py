@@ -29,8 +29,6 @@ SHORT_RUN = 64
 """Up to this many values a run, one gather by an index array is faster than a slice for each."""
 FEW_RUNS = 16
 """Up to this many runs, a slice for each is faster whatever their lengths."""
-FEW_WANTED = 12
-"""Up to this many values, comparing with each is faster than a table."""
 HASHED_BYTES = 1 << 20
 """`are_distinct` decodes about this many bytes at a time."""
 BISECTION_ROWS = 60
@@ -117,16 +115,13 @@ def find_sorted(ascending: Ints, keys: Ints) -> Ints:
 
 
 def places_among(values: Ints, wanted: Ints) -> Ints:
-    """The indices at which `values` has any of `wanted`.
+    """The indices at which `values` has any of `wanted`. Neither has a negative number.
 
-    np.isin is slow to start, and may import numpy.ma.
+    np.isin takes several passes, and may import numpy.ma.
     """
-    if len(wanted) > FEW_WANTED:
-        return np.isin(values, wanted, kind="table").nonzero()[0]
-    found = np.zeros(len(values), bool)
-    for value in wanted.tolist():
-        found |= values == value
-    return found.nonzero()[0]
+    is_wanted = np.zeros(wanted.max(initial=-1) + 2, bool)  # the last is for any greater value
+    is_wanted[wanted] = True
+    return is_wanted.take(values, mode="clip").nonzero()[0]
 
 
 def looked_up(ascending: Ints, values: NDArray[Any], keys: Ints) -> NDArray[Any]:
@@ -303,6 +298,8 @@ class Strings:
 
     @classmethod
     def join(cls, pieces: list["Strings"]) -> Self:
+        if len(pieces) == 1:
+            return cls(pieces[0].data, pieces[0].bounds)
         lengths = np.concatenate([np.diff(piece.bounds) for piece in pieces])
         return cls(np.concatenate([piece.data for piece in pieces]), bounds_of(lengths))
 

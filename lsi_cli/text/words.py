@@ -45,6 +45,8 @@ def split_words(text: str, as_release_1: bool = False) -> list[str]:
     camelCase, whose whole is spelt as in snake_case.
     Scripts written without spaces give overlapping pairs of characters.
     """
+    if text.isascii() and text.isalpha() and text[1:].islower():  # as most are: one plain word
+        return [text[:MAX_WORD_LENGTH].lower()]
     if _SIMPLE_COMPOUND.fullmatch(text):  # most of the chunks that are more than one plain word
         return [*text.replace("_", "-").split("-"), text]
     if not text.isprintable():

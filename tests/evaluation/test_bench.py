@@ -223,13 +223,13 @@ def test_a_sweep_over_ranks_reads_each_text_once_and_scores_as_single_runs(
     ranks = [2, 3, 5, 10, 20]
     alone = [sample.evaluate(*files, rank=rank, model="hybrid")[0] for rank in ranks]
     reads = defaultdict(list)
-    real = token_features._FeatureExtractor.read
+    real = token_features.FeatureExtractor.read
 
     def counted(extractor, columns):
         reads[extractor].append(columns.tolist())
         return real(extractor, columns)
 
-    monkeypatch.setattr(token_features._FeatureExtractor, "read", counted)
+    monkeypatch.setattr(token_features.FeatureExtractor, "read", counted)
     swept = sample.evaluate(*files, rank=ranks, model="hybrid")
     for run, single in zip(swept, alone, strict=True):
         found, expected = run._details.rankings, single._details.rankings

@@ -7,7 +7,7 @@ from lsi_cli import Document, Index
 from lsi_cli.search.models import MODELS
 from lsi_cli.search.retrieve.measures import MEASURES
 from lsi_cli.search.retrieve.probabilistic import relevance_weight, saturation
-from lsi_cli.search.retrieve.top_scores import best_first
+from lsi_cli.search.retrieve.top_scores import best_first, highest
 from tests.textbook import BM25, JELINEK_MERCER
 
 QUERY = "wa wa wc wh"
@@ -186,3 +186,6 @@ def test_selection_agrees_with_a_full_sort(limit):
             best_first(row, among, limit, ties.__getitem__).tolist()
             == [n for n in expected if among[n]][:limit]
         )
+        by_position = [n for n in np.argsort(-row, kind="stable") if among[n]][:limit]
+        assert best_first(row, among, limit).tolist() == by_position
+        assert highest(row, among, limit).tolist() == sorted(by_position)

@@ -7,6 +7,7 @@ and the third reads the tokens of the best of those.
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask
+from lsi_cli.search.rerank.candidate_texts import TextReader
 from lsi_cli.search.rerank.conflicts import CONFLICT_COPY, conflict_penalties
 from lsi_cli.search.rerank.signals import (
     CANDIDATES,
@@ -19,10 +20,9 @@ from lsi_cli.search.rerank.signals import (
     quotation_penalty,
     short_text_penalty,
 )
-from lsi_cli.search.rerank.token_features import TextReader
 from lsi_cli.search.retrieve.retrieval import Retrieval, Scores
 from lsi_cli.search.retrieve.shortlist import Nominate
-from lsi_cli.search.retrieve.top_scores import best_first
+from lsi_cli.search.retrieve.top_scores import highest
 
 READ = 40
 """The candidates of the third stage. Reading tokens is the costliest step, and with more candidates
@@ -36,11 +36,10 @@ def hybrid(retrieval: Retrieval) -> Scores:
     first_signals, abstentions = _first_stage(retrieval)
     score = _WeightedSum(retrieval, first_signals, abstentions)
     eligible = retrieval.allowed(score.total > 0)
-    if (
-        matrix := retrieval.query.reader.matrix
-    ).text_width < matrix.width:  # later stages need text
+    matrix = retrieval.query.reader.matrix
+    if matrix.text_width < matrix.width:  # the later stages need text
         eligible &= retrieval.scope.all_columns < matrix.text_width
-    if len(places := np.sort(best_first(score.early_total(), eligible, CANDIDATES))):
+    if len(places := highest(score.early_total(), eligible, CANDIDATES)):
         score.add(places, _second_stage(retrieval, places, first_signals))
         ranked = places[(-score.early_total()[places]).argsort(kind="stable")]
         places = np.sort(ranked[:READ])

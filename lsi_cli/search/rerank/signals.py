@@ -7,7 +7,7 @@ import numpy as np
 
 from lsi_cli.arrays import NO_INTS, Floats, Ints, Mask, ratio
 from lsi_cli.factor.dense import small_product, unit
-from lsi_cli.search.rerank.token_features import CandidateTexts
+from lsi_cli.search.rerank.candidate_texts import CandidateTexts
 from lsi_cli.search.retrieve import shortlist
 from lsi_cli.search.retrieve.probabilistic import K1, B, saturation
 from lsi_cli.search.retrieve.retrieval import Retrieval, WordScores

@@ -4,6 +4,7 @@ A concept is a stem of the query, or the terms of one of its derivations. A form
 its exact spelling. A gram is a run of four bytes of a typed word.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,13 +22,11 @@ from lsi_cli.arrays import (
     looked_up,
     ranges,
     ratio,
-    slices,
 )
 from lsi_cli.search.retrieve.probabilistic import K1, B, lucene_idf, relative_lengths, saturation
 from lsi_cli.search.retrieve.query import Query
 from lsi_cli.search.retrieve.retrieval import WordScores
 
-SLICE_TOKENS = 1 << 21  # read at a time, to bound the memory
 PROXIMITY_WORDS = 16  # words, stop words aside: a sentence or two
 MOST_TYPED_WORDS = 32  # of a long query, only the rarest are looked at letter by letter
 LONG_TEXT = 4
@@ -55,53 +54,6 @@ class Features(NamedTuple):
         return Features(*(values[rows] for values in self))
 
 
-class CandidateTexts(NamedTuple):
-    """What a signal of the third stage is given."""
-
-    features: Features
-    concept_weights: Floats  # (concepts,)
-    form_weights: Floats  # (forms,)
-    gram_weights: Floats  # (grams,)
-
-
-class TextReader:
-    """Reads the features of one query's candidates, and keeps them for when it is ranked again."""
-
-    def __init__(self, query: Query, words: WordScores) -> None:
-        self._reader = query.reader
-        self._extractor = _FeatureExtractor(query, words)
-        self._columns = NO_INTS  # those read so far
-        self._features: Features | None = None  # a row for each of them
-
-    def read(self, columns: Ints, runners_up: Ints) -> CandidateTexts:
-        """The features of `columns`, which ascend.
-
-        A query that is ranked again is in a sweep, whose next steps will mostly ask for some of the
-        `runners_up`. Those are then read too, since one large read costs less than many small ones.
-        """
-        if self._features is None:
-            self._columns = columns
-            features = self._features = self._extract(columns)
-        else:
-            if len(self._unread(columns)):
-                unread = self._unread(distinct(np.append(columns, runners_up)))
-                order = (both := np.append(self._columns, unread)).argsort()
-                self._columns = both[order]
-                self._features = Features.join([self._features, self._extract(unread)]).take(order)
-            features = self._features.take(self._columns.searchsorted(columns))
-        extractor = self._extractor
-        return CandidateTexts(
-            features, extractor.concept_weights, extractor.form_weights, extractor.gram_weights
-        )
-
-    def _unread(self, columns: Ints) -> Ints:
-        return columns[find_sorted(self._columns, columns) < 0]
-
-    def _extract(self, columns: Ints) -> Features:
-        runs = slices(bounds_of(self._reader.matrix.token_counts(columns)), SLICE_TOKENS)
-        return Features.join([self._extractor.read(columns[first:end]) for first, end in runs])
-
-
 class Uses(NamedTuple):
     """Some tokens of the candidates, candidate by candidate and in order."""
 
@@ -114,25 +66,38 @@ class Uses(NamedTuple):
         return Uses(self.owners[kept], self.positions[kept], self.kinds[kept])
 
 
-class _FeatureExtractor:
+class _Groups(NamedTuple):
+    """Numbers in numbered groups, such as the terms of each concept."""
+
+    members: Ints  # ascending
+    groups: Ints  # per member; one that is in several groups counts for the first
+
+    @classmethod
+    def of(cls, groups: Iterable[list[int]]) -> "_Groups":
+        group_of: dict[int, int] = {}
+        for group, members in enumerate(groups):
+            for member in members:
+                group_of.setdefault(member, group)
+        return cls(*np.array(sorted(group_of.items()), np.int64).reshape(-1, 2).T)
+
+    def find(self, numbers: Ints) -> Ints:
+        """The group of each of `numbers`, or -1."""
+        groups: Ints = looked_up(self.members, self.groups + 1, numbers) - 1
+        return groups
+
+
+class FeatureExtractor:
     """Reads all of each candidate, however long, so that a book is found by its last page too."""
 
     def __init__(self, query: Query, words: WordScores) -> None:
         self._reader = query.reader
         self._words = words
         self.concept_weights = np.array([concept.weight for concept in words.concepts])
-        concept_of: dict[int, int] = {}  # a term of several concepts goes to the first
-        for number, concept in enumerate(words.concepts):
-            for term in concept.terms:
-                concept_of.setdefault(term, number)
-        self._terms = np.array(sorted(concept_of), np.int64)
-        # Each number is one too high, since `looked_up` gives 0 for any other term.
-        self._concepts = np.array([concept_of[term] + 1 for term in self._terms.tolist()], np.int64)
+        self._concept_of_term = _Groups.of(concept.terms for concept in words.concepts)
 
         typed, self.form_weights = _rarest_words(query)
-        numbers = list(map(query.reader.lexicon.numbers_of, typed))
-        # From the number of a word in the lexicon to that of the typed word that it spells.
-        self._forms = {word: form for form, words in enumerate(numbers) for word in words.tolist()}
+        lexicon = query.reader.lexicon
+        self._form_of_word = _Groups.of(lexicon.numbers_of(word).tolist() for word in typed)
         grams, owners = _grams_of(typed)
         self._grams = distinct(grams)
         places = self._grams.searchsorted(grams)
@@ -145,7 +110,7 @@ class _FeatureExtractor:
         tokens = reader.matrix.ranked_tokens(columns)
 
         # Of the candidates' distinct words, few are of a concept or have a gram. Keep their uses.
-        concepts = looked_up(self._terms, self._concepts, tokens.terms) - 1
+        concepts = self._concept_of_term.find(tokens.terms)
         gram_words, grams = _words_with(reader.lexicon.spelling_table(tokens.words), self._grams)
         is_wanted = concepts >= 0
         is_wanted[gram_words] = True
@@ -193,15 +158,16 @@ class _FeatureExtractor:
         """`uses.kinds` index `words`, which are numbers in the lexicon. Only wanted ones occur."""
         wanted = is_wanted.nonzero()[0]
         forms = np.full(len(words), -1)
-        forms[wanted] = [self._forms.get(number, -1) for number in words[wanted].tolist()]
+        forms[wanted] = self._form_of_word.find(words[wanted])
         uses = uses._replace(kinds=forms[uses.kinds])
         of_forms = uses.where((uses.kinds >= 0).nonzero()[0])
         return _count_matrix(of_forms, candidates, self.form_weights)
 
     def _gram_counts(self, uses: Uses, words: Ints, grams: Ints, candidates: int) -> Floats:
         """A use of the word `words[i]` is a use of the gram `grams[i]`. `words` ascends."""
-        firsts = words.searchsorted(uses.kinds)
-        repeats = words.searchsorted(uses.kinds, "right") - firsts
+        per_word = np.bincount(words, minlength=uses.kinds.max(initial=0) + 1)
+        firsts = bounds_of(per_word).take(uses.kinds)
+        repeats = per_word.take(uses.kinds)
         gram_uses = Uses(uses.owners.repeat(repeats), NO_INTS, grams[ranges(firsts, repeats)])
         return _count_matrix(gram_uses, candidates, self.gram_weights)
 
@@ -271,9 +237,13 @@ def _words_with(words: Strings, grams: Ints) -> tuple[Ints, Ints]:
     The word indices ascend.
     """
     padded = b"\0" + words.data.tobytes() + b"\0\0\0"
-    is_start = np.zeros(1 << 16, bool)  # by a gram's first two bytes: a quick first sieve
+    pairs = np.ndarray(len(words.data) + 2, "<u2", padded, strides=(1,))  # one at every byte
+    # Two quick sieves, by a gram's first two bytes and by its last two, leave few to look up.
+    is_start, is_end = np.zeros((2, 1 << 16), bool)
     is_start[grams & 0xFFFF] = True
-    likely = is_start.take(np.ndarray(len(words.data), "<u2", padded, strides=(1,))).nonzero()[0]
+    is_end[grams >> 16] = True
+    likely = is_start.take(pairs[:-2]).nonzero()[0]
+    likely = likely[is_end.take(pairs[likely + 2])]
     runs = np.ndarray(len(words.data), "<u4", padded, strides=(1,))[likely]
     places = find_sorted(grams, runs)
     return words.bounds.searchsorted(likely[places >= 0], "right") - 1, places[places >= 0]

@@ -14,7 +14,7 @@ from lsi_cli.config import QuerySettings
 from lsi_cli.factor.dense import unit
 from lsi_cli.search.retrieve.query import Query
 from lsi_cli.search.retrieve.retrieval import Retrieval, Scope
-from lsi_cli.search.retrieve.top_scores import best_first
+from lsi_cli.search.retrieve.top_scores import highest
 
 LARGE_INDEX = 1 << 15
 """Up to this many columns, scoring them all takes about a millisecond."""
@@ -107,4 +107,4 @@ def _best(query: Query, columns: Ints, scores: Floats, limit: int) -> Ints:
     """The `limit` best of the columns that the filters let through. `scores` has one for each."""
     allowed = query.selection.allowed
     passes = np.ones(len(columns), bool) if allowed is None else allowed[columns]
-    return columns[best_first(scores, passes, limit)]
+    return columns[highest(scores, passes, limit)]

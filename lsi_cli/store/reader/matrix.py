@@ -37,7 +37,7 @@ class RankedTokens(NamedTuple):
         Stop words are never found. Gives the tokens' positions; their positions if stop words are
         not counted; and `bounds` if stop words are not counted.
         """
-        kinds = np.zeros(self.distinct_ranks[-1] + 1 if len(self.ranks) else 0, np.uint8)
+        kinds = np.zeros(self._rank_end, np.uint8)
         kinds[self.distinct_ranks] = (self.terms != STOPPED) * (np.uint8(1) + is_wanted)
         by_token = kinds.take(self.ranks)
         content = (by_token > 0).nonzero()[0]
@@ -46,7 +46,13 @@ class RankedTokens(NamedTuple):
 
     def distinct_places(self, places: Ints) -> Ints:
         """For the tokens at `places`, the index of each one's word in `words` and `terms`."""
-        return self.distinct_ranks.searchsorted(self.ranks[places])
+        by_rank = np.empty(self._rank_end, np.intp)
+        by_rank[self.distinct_ranks] = np.arange(len(self.distinct_ranks))
+        return by_rank.take(self.ranks.take(places))
+
+    @property
+    def _rank_end(self) -> int:
+        return int(self.distinct_ranks[-1]) + 1 if len(self.ranks) else 0
 
 
 class MatrixReader:
