@@ -119,4 +119,4 @@ def test_a_filter_under_where_is_read_as_in_a_query(lsi, write, tmp_path, monkey
     typed = lsi("query", "kiln path:~/docs/Pots", "--json")
     given = lsi("query", "kiln", "--where", "path:~/docs/Pots", "--json")
     assert typed.ids == given.ids == ["Pots/kiln.txt"]
-    assert "The index has: txt" in lsi("query", "kiln", "--where", "type:pdf").err
+    assert "no document has the type pdf" in lsi("query", "kiln", "--where", "type:pdf").err
