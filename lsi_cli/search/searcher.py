@@ -33,6 +33,8 @@ if TYPE_CHECKING:  # a query on a plain index imports nothing of the encoder
 MAX_QUERY_LENGTH = 100_000
 GROUP_COSINES = 1 << 24
 """A batch is scored in groups, with one matrix product each. This bounds queries times columns."""
+GROUP_QUERIES = 2000
+"""And this bounds the queries, each of which keeps some 50 kB of what was computed for it."""
 
 
 class Searcher:
@@ -112,10 +114,10 @@ class Searcher:
         every column is scored.
         """
         queries = list(queries)
-        size = max(1, GROUP_COSINES // max(self.reader.matrix.width, 1))
+        size = min(GROUP_QUERIES, GROUP_COSINES // max(self.reader.matrix.width, 1)) or 1
         for start in range(0, len(queries), size):
             group = list(map(self._rewritten, queries[start : start + size]))
-            if len(queries) > size:  # copies, whose postings are dropped after use
+            if len(queries) > size:  # copies, so that what is computed is dropped after use
                 group = list(map(replace, group))
             cosines: list[Floats | None] = [None] * len(group)
             if self._model.is_latent and group[1:] and not self._has_shortlist(group[0], hits):
