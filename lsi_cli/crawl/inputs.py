@@ -83,6 +83,7 @@ def _fields(document: Document) -> dict[str, list[str]]:
 
 
 def _standard_input(settings: IndexSettings) -> list[Record]:
+    """The documents on standard input, in whichever format it has."""
     # Imported here to save start-up time: an update that finds no change needs no reader.
     from lsi_cli.formats.extract import read_records
     from lsi_cli.formats.file.source_file import SourceFile

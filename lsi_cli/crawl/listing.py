@@ -43,6 +43,7 @@ def list_sources(sources: dict[int, Source], scope: NamesBySource) -> dict[int, 
 def _listing(
     source: Source, sources: Iterable[Source], tops: set[str], mount_points: Collection[str]
 ) -> Listing:
+    """Walk the names `tops` of one source, and tell which parts of it are absent."""
     mounts = mounts_in(source, mount_points)
     absent = absent_parts(source, mounts)
     trail = Trail()

@@ -67,6 +67,7 @@ def _fetch(name: str, revision: str) -> Path:
 
 
 def _download(name: str, revision: str, host: str) -> Path:
+    """Fetch a model's files into the hub's cache, check their digests, and give their folder."""
     hub = import_extra("huggingface_hub")
     listing = hub.HfApi().model_info(name, revision=revision or None)
     present = [file.rfilename for file in listing.siblings or ()]

@@ -66,6 +66,10 @@ def find_collections(
 
 
 def _collection(name: str, folder: Path, queries: str | None, qrels: str | None) -> Collection:
+    """Tell a folder's queries, judgments and documents apart by their names.
+
+    `queries` and `qrels` choose among several such files.
+    """
     try:
         entries = [path for path in _listed(folder) if not _has_word(path, _IGNORED)]
         qrels_paths = [path for path in entries if _has_word(path, _JUDGMENTS)]

@@ -53,6 +53,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _queries(file: SourceFile, rows: list[Cells]) -> Iterator[tuple[int, str, str]]:
+    """The line, id and text of each query. Without a column of ids, they count from 1."""
     if not rows:
         return
     width = max(len(cells) for _, cells in rows)

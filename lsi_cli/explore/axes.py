@@ -49,12 +49,12 @@ class Axis(ABC):
         return np.concatenate(list(map(self._named, names))) if names else self.items
 
     def _named(self, name: str) -> Ints:
+        """The items for one name, a range such as 3-7, or a list of those with commas."""
         if not (span := _RANGE.fullmatch(name)) and "," not in name:
             return self.find(name)
         try:
-            if self.labels(found := self.find(name))[:1] == [
-                name
-            ]:  # a label such as 1-2 is no range
+            found = self.find(name)
+            if self.labels(found)[:1] == [name]:  # a label such as 1-2 is no range
                 return found
         except InputError:
             pass

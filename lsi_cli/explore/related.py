@@ -67,6 +67,7 @@ def topics(reader: IndexReader, n: int, words: int, documents: int) -> list[Topi
     is_readable = readable(reader, terms)
 
     def ends(axis: int, sign: int) -> tuple[dict[str, float], dict[str, float]]:
+        """The words and the documents at one end of a dimension, with their coordinates."""
         loadings = basis[:, axis]
         places = coordinates[:, axis]
         columns = best_first(sign * places, _stand_out(sign * places), documents)

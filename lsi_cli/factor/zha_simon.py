@@ -44,6 +44,7 @@ def add_terms(factors: Factors, change: Sparse, terms: Ints, rank: int) -> Facto
 
 
 def _add_columns(factors: Factors, added: Sparse, documents: Ints, rank: int) -> Factors:
+    """Update the SVD for new columns D: `added`, whose rows of coordinates are `documents`."""
     # [A_k, D] has the singular values and left vectors of M = [U Sigma, D], and M'M is small.
     basis, coordinates, values, following = factors
     inner = np.asarray(added.T @ basis, np.float64) * values

@@ -148,6 +148,7 @@ def _read_part(request: ReadRequest) -> FileContent:
 
 
 def _read_whole(request: ReadRequest, isolated: bool) -> FileContent:
+    """Read a file from its first byte. A fragile format is read only if this is `isolated`."""
     file = file_of(request)
     if request.size < SAMPLE_BYTES:  # most files are small, and are opened just once
         file.content = request.path.read_bytes()

@@ -43,6 +43,7 @@ def page(
 
 
 def view(index: ServedIndex, id: str, q: str = "", **place: int) -> Any:
+    """A document's original as a tree for the page. Of a PDF, the pages that match."""
     viewed = Viewed(index, id, q, **place)
     type = viewed.document.facts().type
     if (kind := view_of(id, type)) == "pages":

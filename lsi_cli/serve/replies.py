@@ -54,6 +54,7 @@ def listing(results: Results, counts_matches: bool = True) -> str:
 
 
 def _hit(hit: Hit) -> Iterator[str]:
+    """The lines that tell an assistant of one hit."""
     facts = [hit.type, (hit.date or "").partition("T")[0], f"score {hit.score:.2f}"]
     facts += ["related: shares no word with the query"] * hit.related
     facts += ["the file has changed since it was indexed"] * hit.stale

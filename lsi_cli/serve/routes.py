@@ -57,6 +57,7 @@ def document(
     length: int | None = None,
     **place: int,
 ) -> Any:
+    """A document's facts, and a part of its text with the words of the query `q` marked."""
     viewed = Viewed(index, id, q, **place)
     facts = viewed.facts()
     file = viewed.document.file

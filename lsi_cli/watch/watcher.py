@@ -203,6 +203,7 @@ class Watcher:
                     self._encoder.resume(self._index.reader)
 
     def _update(self) -> None:
+        """Follow the pending paths. After a failure they stay pending, and the wait doubles."""
         try:
             changes = self._index.follow(self._pending, self._heed_stop, self._encoder.pause)
         except (LsiError, OSError, MemoryError) as error:

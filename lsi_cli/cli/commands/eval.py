@@ -232,6 +232,7 @@ def _of_collection(run: Run, heading: str) -> str:
 
 
 def _show_csv(runs: list[Run], per_query: bool, curve: bool) -> None:
+    """A row for each run, or with `per_query` for each run and query."""
     keys = list(dict.fromkeys(key for run in runs for key in run.settings))
     is_tested = any(run.p_values for run in runs)
     rows: list[dict[str, object]] = []

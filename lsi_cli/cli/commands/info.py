@@ -96,6 +96,7 @@ def command(
 
 
 def _show_spectrum(losses: list[RankLoss]) -> None:
+    """A row for each rank, with a bar for its singular value."""
     block = "█" if sys.stdout.isatty() else "#"
     titles = {
         "relative_error": "Frobenius",

@@ -62,6 +62,7 @@ def _tell_of_changes(index: Index) -> None:
 
 
 def _notes_on(results: Results, threshold: float | str | None) -> Iterator[str]:
+    """The notes for standard error: how the query was read, and why there may be no hits."""
     yield from results.notes
     if corrections := results.corrections:
         listing = ", ".join(f"{meant} for {typed}" for typed, meant in corrections.items())

@@ -48,6 +48,7 @@ _LAUNCHED = (
 
 
 def open_hit(hit: Hit) -> None:
+    """Open its file: in the editor at its line, in a PDF viewer at its page, or by its type."""
     if hit.path is None:
         raise InputError(f"'{hit.id}' has no file to open. `:view` in `lsi shell` shows its text.")
     path = Path(hit.path).absolute()

@@ -83,6 +83,7 @@ def _documents(file: SourceFile, members: Iterable[tuple[str, bytes]]) -> Iterat
 
 
 def _zip_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
+    """The name and bytes of each wanted file. Unreadable ones are counted in `file.unpacked`."""
     from zipfile import ZipFile  # deferred for start-up time
 
     data = file.data()
@@ -180,6 +181,7 @@ def _zip_name(member: "ZipInfo") -> str:
 
 
 def _tar_members(file: SourceFile) -> Iterator[tuple[str, bytes]]:
+    """The name and bytes of each wanted file. Damaged ones are counted in `file.unpacked`."""
     import tarfile  # deferred for start-up time
 
     data = file.data(even_if_cut=True)

@@ -62,6 +62,7 @@ class _Splitter:
         return self._row_lines[-1]
 
     def rows(self) -> Iterator[Cells]:
+        """Each row with its first line. One with stray quotes is split at each delimiter."""
         reader = csv.reader(self, delimiter=self.delimiter, skipinitialspace=True, strict=True)
         number = 1
         while True:

@@ -82,6 +82,11 @@ def detect_fields(file: SourceFile, sample: list[Row]) -> Fields:
 
 
 def _detect(file: SourceFile, sample: list[Row]) -> Fields:
+    """Choose the fields for the id, the title and the text.
+
+    Each is what the settings name, or else has a usual name. Failing that, a first column of ids is
+    the id, and every column of prose is text.
+    """
     names = list(dict.fromkeys(chain.from_iterable(sample))) or [""]
 
     def matching(usual: Iterable[str]) -> list[str]:

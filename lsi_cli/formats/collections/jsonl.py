@@ -41,6 +41,7 @@ def read_jsonl(file: SourceFile) -> Iterator[Record]:
 
 
 def json_rows(file: SourceFile) -> Iterator[tuple[int, Row]]:
+    """The object on each line, with the line's number."""
     decoder = json.JSONDecoder(strict=False)  # a raw tab inside a string is still a tab
     for number, line in file.lines():
         try:
@@ -60,6 +61,7 @@ def json_rows(file: SourceFile) -> Iterator[tuple[int, Row]]:
 
 
 def _array_rows(file: SourceFile) -> Iterator[tuple[int, Row]]:
+    """Each object of one JSON array, with the line on which it starts."""
     text = file.text()
     parse = json.JSONDecoder(strict=False).raw_decode
     separator = re.compile(rf"{_SPACE}([\[,]?){_SPACE}(\]{_SPACE}\Z)?")

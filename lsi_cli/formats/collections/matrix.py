@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from lsi_cli.documents.records import MalformedError, Record
 from lsi_cli.formats.collections.delimited import Cells, table_rows
@@ -20,12 +21,8 @@ _CORNER = re.compile(r"\W*(terms?|words?)?\W*[\t;,|]", re.I)
 
 
 def read_matrix(file: SourceFile) -> Iterator[Record]:
-    rows = _rows(file)
-    while rows and sum(map(bool, rows[0][1])) < 2 and rows[0][1][0] and len(rows) > 1:
-        if len(rows[1][1]) < 2 or (rows[1][1][0] and _is_number(rows[1][1][1])):
-            break
-        del rows[0]  # a title above the header
-    if not rows:
+    """A record for each column, whose text lists its terms with their counts."""
+    if not (rows := _without_title(_rows(file))):
         return
     (header_line, header), *body = rows
     while not header[-1]:
@@ -34,37 +31,51 @@ def read_matrix(file: SourceFile) -> Iterator[Record]:
     ids = header if widest == len(header) + 1 and header[0] else header[1:]  # R has no corner
     if not ids or not all(ids):
         raise MalformedError(file.path, header_line, "each column needs a document's id.")
+    columns = _counts(file, body, len(ids))
+    for id, column in zip(ids, columns, strict=True):
+        title = " ".join(id.split())
+        yield Record(id, tally(title, column), 0, len(title), header_line)
 
+
+def _without_title(rows: list[Cells]) -> list[Cells]:
+    """Drop the rows above the header. Such a row has text in its first cell alone."""
+    for number, ((_, cells), (_, following)) in enumerate(pairwise(rows)):
+        is_lone_cell = bool(cells[0]) and not any(cells[1:])
+        heads_counts = len(following) < 2 or (bool(following[0]) and _is_number(following[1]))
+        if heads_counts or not is_lone_cell:
+            return rows[number:]
+    return rows[-1:]
+
+
+def _counts(file: SourceFile, body: list[Cells], width: int) -> list[dict[str, float]]:
+    """For each of `width` documents, its nonzero counts by term."""
     marks = {mark for _, cells in body for cell in cells[1:] for mark in ".," if mark in cell}
-    columns: list[dict[str, float]] = [{} for _ in ids]
-    lines: dict[str, int] = {}
+    columns: list[dict[str, float]] = [{} for _ in range(width)]
+    line_of_term: dict[str, int] = {}
     for line, (label, *cells) in body:
-        term = " ".join(label.split())
-        if not term or lines.setdefault(term, line) != line:
-            problem = (
-                f"'{term}' is also on line {lines[term]}." if term else "this row has no term."
-            )
-            raise MalformedError(file.path, line, problem)
-        if any(cells[len(ids) :]) or len(cells) < len(ids):
-            raise MalformedError(file.path, line, f"expected a term and {len(ids)} numbers.")
+        if not (term := " ".join(label.split())):
+            raise MalformedError(file.path, line, "this row has no term.")
+        if (first_line := line_of_term.setdefault(term, line)) != line:
+            raise MalformedError(file.path, line, f"'{term}' is also on line {first_line}.")
+        if any(cells[width:]) or len(cells) < width:
+            raise MalformedError(file.path, line, f"expected a term and {width} numbers.")
         for column, cell in zip(columns, cells, strict=False):
             if len(marks) > 1 and _GROUPED.fullmatch(cell):
-                problem = (
-                    f"'{cell}' may have a decimal mark or a thousands mark. Use one mark only."
-                )
-                raise MalformedError(file.path, line, problem)
+                problem = "may have a decimal mark or a thousands mark. Use one mark only."
+                raise MalformedError(file.path, line, f"'{cell}' {problem}")
             if cell and not _is_number(cell):
                 raise MalformedError(file.path, line, f"'{cell}' is not a number from 0 to 1e15.")
             if cell and (value := float(cell.replace(",", "."))) > 1e-15:
                 column[term] = value
-    total = next((term for term in lines if _TOTAL.fullmatch(term)), "")
-    if total and all(
-        math.isclose(2 * c.get(total, 0), sum(c.values()), rel_tol=1e-3) for c in columns
-    ):
-        raise MalformedError(file.path, lines[total], "this row sums the others. Take it out.")
-    for id, column in zip(ids, columns, strict=True):
-        title = " ".join(id.split())
-        yield Record(id, tally(title, column), 0, len(title), header_line)
+    total = next((term for term in line_of_term if _TOTAL.fullmatch(term)), "")
+    if total and all(_sums_the_others(total, column) for column in columns):
+        problem = "this row sums the others. Take it out."
+        raise MalformedError(file.path, line_of_term[total], problem)
+    return columns
+
+
+def _sums_the_others(term: str, column: dict[str, float]) -> bool:
+    return math.isclose(2 * column.get(term, 0), sum(column.values()), rel_tol=1e-3)
 
 
 def _rows(file: SourceFile) -> list[Cells]:

@@ -21,6 +21,7 @@ def read_table(file: SourceFile) -> Iterator[Record]:
 
 
 def table_records(file: SourceFile, rows: Iterator[Cells]) -> Iterator[Record]:
+    """A record for each row. Without a header, the columns are named "1", "2" and so on."""
     sample = list(islice(rows, SAMPLE_ROWS))
     if not sample:
         return iter(())

@@ -30,6 +30,7 @@ def date_field(text: str) -> dict[str, list[str]]:
 
 
 def _iso_date(text: str) -> str | None:
+    """A date in any usual spelling as ISO 8601, no more exact than it was written; or None."""
     for written, iso in () if text[4:5] == "-" and text[:4].isdigit() else _TO_ISO.items():
         text = re.sub(written, iso, text)
     if match := re.match(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)(.*)", text):

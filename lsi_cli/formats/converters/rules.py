@@ -75,6 +75,7 @@ def converters_version() -> str:
 
 
 def _checked(table: Any) -> Converter:
+    """A table of the user's file as a Converter. Raises ValueError to say what is wrong with it."""
     if not isinstance(table, dict) or table.keys() != {"pattern", "command"}:
         raise ValueError("a converter has two keys, pattern and command")
     patterns = several(table["pattern"])

@@ -59,6 +59,7 @@ def written_files(folder: Path) -> list[Path]:
 
 
 def _start(file: SourceFile, command: list[str], folder: Path, errors: int) -> psutil.Popen:
+    """Start the command in `folder`, with no shell. `errors` is the descriptor for its messages."""
     # Only full paths count: "." on the PATH would find a program that came with the documents.
     search_path = os.pathsep.join(filter(os.path.isabs, os.get_exec_path()))
     program = shutil.which(command[0], path=search_path)

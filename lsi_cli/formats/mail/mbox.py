@@ -154,6 +154,7 @@ def _with_starts(
 
 
 def _sections(file: SourceFile, first_byte: int) -> Iterator[_FromSection]:
+    """Cut a mailbox at its separator lines. A section over the size limit keeps only its start."""
     separator = _MMDF_SEPARATOR if _MMDF in file.opening else _SEPARATOR
     first_line = line = file.first_line
     first = ""

@@ -69,6 +69,7 @@ class _Part(Message):
 
 
 def parse_letter(file: SourceFile, data: bytes) -> Letter:
+    """The subject, fields, texts and attachments of one MIME message."""
     message = BytesParser(_Part, policy=_RawHeaders()).parsebytes(_with_headers_refolded(data))
     assert isinstance(message, _Part)
     labels = (part.parameter("charset") for part in message.walk() if isinstance(part, _Part))

@@ -194,6 +194,7 @@ def _details(message: _Storage, named: list[int]) -> list[str]:
 
 
 def _fields(message: _Storage) -> dict[str, list[str]]:
+    """The people, date and ids of an Outlook message, under the names of mail headers."""
     sender = message.person(_Tag.SENDER_NAME, _Tag.SENDER_SMTP_ADDRESS, _Tag.SENDER_ADDRESS)
     fields = {"from": sender}
     for recipient in message.children("__recip_version1.0_"):

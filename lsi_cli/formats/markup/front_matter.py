@@ -78,6 +78,7 @@ def _with_date(fields: dict[str, list[str]]) -> dict[str, list[str]]:
 
 
 def _yaml(source: str) -> Iterator[FrontMatterValue]:
+    """Each scalar, with a dotted key such as "author.name". Raises ValueError for bad YAML."""
     import yaml  # slow to import
 
     # libyaml's parser is ten times as fast. Its events need no recursion in C, which could crash.
@@ -111,6 +112,7 @@ def _yaml(source: str) -> Iterator[FrontMatterValue]:
 
 
 def _toml(source: str) -> Iterator[FrontMatterValue]:
+    """As `_yaml`. tomllib gives no positions, so a value's line is found by its key."""
     import tomllib  # slow to import
 
     lines = {value.key: value.first_line for value in reversed(list(_line_by_line(source)))}

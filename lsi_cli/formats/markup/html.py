@@ -170,6 +170,7 @@ def _parse(source: str) -> "LexborHTMLParser":
 
 
 def _page(tree: "LexborHTMLParser", source: str) -> HtmlPage:
+    """The title, the links, and the visible text with each piece on its line of `source`."""
     unseen = {node.mem_id for node in tree.css(f"{_UNSEEN}, {_HIDDEN}")}
     selectors = "title:not(svg title)", "h1", "h2, h3, h4, h5, h6"
     headings = filter(None, map(tree.css_first, selectors))

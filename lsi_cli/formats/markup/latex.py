@@ -112,6 +112,7 @@ class _LatexReader:
         return Record("", text, start, start + len(title.strip())) if last else Record("", text)
 
     def _shown(self, token: re.Match[str]) -> str:
+        """What a reader sees of one token of the source."""
         command = self.command
         self.command = ""
         kind = token.lastgroup

@@ -156,6 +156,7 @@ def _visible(markdown: str, links: list[str]) -> str:
 
 
 def _shown(links: list[str], match: re.Match[str]) -> str:
+    """What a reader sees of one piece of markup. A link's target is added to `links`."""
     kind = match.lastgroup
     if kind == "target":
         label = match["label"]

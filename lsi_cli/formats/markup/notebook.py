@@ -30,6 +30,10 @@ def is_notebook(file: SourceFile) -> bool:
 
 
 def read_notebook(file: SourceFile) -> Iterator[Record]:
+    """The cells' sources and text outputs, on their lines of the file.
+
+    The title is the first Markdown heading, or without one the first cell's own title.
+    """
     source = file.text()
     if not re.search(r'"(cells|worksheets)"\s*:', source):
         raise UnreadableError(file.path, "damaged notebook")

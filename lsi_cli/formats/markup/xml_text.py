@@ -71,6 +71,7 @@ class _XmlReader:
         return bool(self.open) and self.open[0] in _FEEDS
 
     def _tag(self, name: str, closes: bool, rest: str) -> None:
+        """Follow a start tag or an end tag. `rest` is what stands after its name."""
         is_empty = rest.endswith("/")
         is_moved = name == "tspan" and re.search(r"\b(?:x|d?y)\s*=", rest)  # SVG's new line
         is_in_word = name in _IN_WORDS and not is_moved
@@ -102,6 +103,7 @@ class _XmlReader:
                 self.lined.add(f" {_visible(self._unescaped(value))} ", line)
 
     def _text(self, text: str, last_line: int) -> None:
+        """Add the text between two tags. It may be the title, or a feed's date."""
         element = self.open[-1] if self.open else ""
         if self.in_feed and element in _DATES:
             self.date = self.date or text.strip()

@@ -27,6 +27,7 @@ class _Styles(NamedTuple):
 
 
 def read_docx(file: SourceFile) -> Iterator[Record]:
+    """The body, then its notes, comments, headers and footers; and any embedded files."""
     package = Package(file, "DOCX")
     flow = Flow()
     body = _WordReader(package, main_part(package, "word/document.xml"), flow)

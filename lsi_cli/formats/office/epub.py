@@ -23,6 +23,7 @@ _DATE = re.compile(r"(?!0)\d{4}(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01]))?)?")  #
 
 
 def read_epub(file: SourceFile) -> Iterator[Record]:
+    """One record of all the chapters, in the order of the spine."""
     package = Package(file, "EPUB")
     rootfile = package.xml("META-INF/container.xml").findall(".//{*}rootfile")[0]
     index_name = rootfile.attrib["full-path"]

@@ -32,6 +32,7 @@ def flat_parts(data: bytes, limit: int) -> dict[str, Element | bytes]:
 
 
 def _parts_of_2003(root: Element, limit: int) -> dict[str, Element | bytes]:
+    """Rearrange a Word 2003 XML file as the parts of a DOCX, so that one reader serves both."""
     body = Element("document")
     properties = Element("core")
     relations = Element("Relationships")

@@ -127,6 +127,7 @@ def _literal(token: str) -> str:
 
 
 def _date_cell(value: float, tokens: list[str], from_1904: bool) -> Cell:
+    """A serial date, in days since the epoch, as the tokens of a code such as d/m/yy show it."""
     elapsed = timedelta(milliseconds=round(value * 86_400_000))
     moment = (_EPOCH_1904 if from_1904 else _EPOCH + timedelta(value < _FALSE_LEAP_DAY)) + elapsed
     twelve_hours = any(token.lower() in ("am/pm", "a/p") for token in tokens)
@@ -169,6 +170,7 @@ def _calendar(moment: datetime, unit: str, width: int, tokens: list[str]) -> str
 
 
 def _number(value: Decimal, tokens: list[str]) -> str:
+    """A number as the tokens of a code show it: 1234.5 under #,##0.00 is 1,234.50."""
     places = [place for place, token in enumerate(tokens) if token in _DIGITS]
     if not places:
         general = ("general", "@")

@@ -154,6 +154,7 @@ class TextReader:
                 self.blocks(element)
 
     def _runs(self, parent: Element) -> None:
+        """Add the visible text inside a paragraph. Notes and anchored frames are set aside."""
         self.flow.add(parent.text)
         for element in parent:
             name = tag(element)

@@ -13,6 +13,7 @@ from lsi_cli.formats.office.xml_names import attribute, tag
 
 
 def read_odp(file: SourceFile) -> Iterator[Record]:
+    """A page for each slide, and any embedded files."""
     document = OpenDocument(file, "ODP")
     content = document.content()
     reader = TextReader(document, document.styles, content)

@@ -34,6 +34,7 @@ def read_pptx(file: SourceFile) -> Iterator[Record]:
 
 
 def _read_slide(package: Package, name: str, flow: Flow, backgrounds: set[str]) -> None:
+    """Add a slide and its notes to `flow`. `backgrounds` names the layouts and masters seen."""
     reader = PartReader(package, name, flow)
     slide = package.xml(name)
     reader.walk(slide)

@@ -59,6 +59,7 @@ class _Group:
 
 
 def read_rtf(file: SourceFile) -> Iterator[Record]:
+    """One record of the visible text, and any embedded files."""
     data = file.data()
     reader = _RtfReader()
     if not reader.read(data, data.index(b"{\\rtf")):
@@ -166,6 +167,7 @@ class _RtfReader:
             self.flow.add(RAISED + text + RAISED if group.raised else text)
 
     def _apply_control_word(self, word: str, number: int | None) -> None:
+        """Follow one control word, such as "par", or "u" with the number of a character."""
         is_optional = self._is_optional
         self._is_optional = word == "*"
         if word in CHARACTERS:
@@ -219,6 +221,7 @@ class _RtfReader:
             self._heading_styles = set(map(int, _HEADING_STYLE.findall(value)))
 
     def _format(self, word: str, number: int | None) -> None:
+        """Follow a control word that changes the font, the code page or what is visible."""
         group = self.group
         value = number or 0
         match word:

@@ -83,6 +83,7 @@ class _XlsbSheetReader:
                 self.formats[len(self.formats)] = codes.get(int.from_bytes(data[2:4], "little"), "")
 
     def read_sheet(self, part: str) -> None:
+        """Read a part's cells, headers, comments and drawings into the workbook's last sheet."""
         sheet = self.book.sheets[-1]
         number = 0
         column = -1

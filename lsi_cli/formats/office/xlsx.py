@@ -69,6 +69,7 @@ class _XlsxSheetReader:
             self.formats[str(number)] = codes.get(style.get("numFmtId", ""), "")
 
     def read_sheet(self, part: str) -> None:
+        """Read a part's cells, headers, comments and drawings into the workbook's last sheet."""
         sheet = self.book.sheets[-1]
         number = 0
         for element in self.package.elements(part):

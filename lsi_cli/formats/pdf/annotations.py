@@ -61,6 +61,7 @@ def _text(form: Any, annotation: Any) -> str:
 
 
 def _field_value(form: Any, widget: Any) -> str:
+    """What a text field or a list of a form shows. Empty for a password or a button."""
     kind = raw.FPDFAnnot_GetFormFieldType(form, widget) if form else -1
     if kind == raw.FPDF_FORMFIELD_TEXTFIELD:
         if raw.FPDFAnnot_GetFormFieldFlags(form, widget) & _PASSWORD:

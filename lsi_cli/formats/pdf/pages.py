@@ -31,6 +31,7 @@ _MOST_PIXELS = 36_000_000  # an A2 sheet at that resolution; a larger page is re
 
 
 def read_pdf(file: SourceFile) -> Iterator[Record]:
+    """The pages with their annotations and form values as one record, then any attached files."""
     losses = Losses(file, "PDF")
     pages = []
     size = 0

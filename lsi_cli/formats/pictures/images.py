@@ -24,6 +24,7 @@ def is_image(file: SourceFile) -> bool:
 
 
 def read_image(file: SourceFile) -> Iterator[Record]:
+    """The text that OCR finds in a picture. Without `--ocr` it is unreadable."""
     # Imported here for start-up time: the table of formats imports this module for `is_image`.
     import subprocess
 

@@ -135,6 +135,7 @@ class Intake:
         )
 
     def _read_files(self, plan: Plan) -> None:
+        """Cut the files that the plan wants read into jobs of like size, and run those."""
         requests = [
             _request(plan.sources[key[0]], step, place)
             for place, (key, step) in enumerate(plan.steps.items())

@@ -82,6 +82,7 @@ class Naming:
         self._wanted = np.zeros(len(self._names), bool)
 
     def named(self, plan: Plan) -> Named:
+        """Give each document that was read an id that no other has, and leave out removed ones."""
         self._name_fileless()
         sources = dict(plan.sources)
         steps = list(plan.steps.values())

@@ -178,6 +178,7 @@ def _why_no_terms(has_words: bool, controls: Controls) -> str:
 
 
 def _why_nothing(sources: list[Source], files: list[FileRow]) -> str:
+    """The error message for sources that gave no document."""
     if not sources:
         return "nothing to index: no source or document was given."
     where = shown_path(sources[0].path) if len(sources) == 1 else "the sources"

@@ -88,6 +88,10 @@ class Drafter:
         files: FileRows,
         file_places: Ints,
     ) -> Draft:
+        """Find each document's language, stem the words, and count the terms a slice at a time.
+
+        `file_places` has each document's index in `files`.
+        """
         resources = self._resources
         analyzer = metadata.analyzer
         spill = self._resources.spill
@@ -98,12 +102,11 @@ class Drafter:
         column_bounds = self._column_bounds.finish()
         sizes = tokens.bounds + TOKENS_PER_COLUMN * np.arange(len(tokens.bounds))
         cuts = list(slices(sizes, resources.slice_tokens(int(sizes[-1])))) or [(0, 0)]
-
         del sizes
 
         languages = self._languages(metadata, spellings, tokens, column_bounds)
         word_languages = [""] * len(spellings)
-        if languages.any():
+        if languages.any():  # a spelling becomes one word for each language that has it
             by_column = np.repeat(languages, np.diff(column_bounds))
             foreign = [
                 foreign_keys(tokens.part(a, b), by_column[a:b]) for a, b in spill.in_turn(cuts)

@@ -67,6 +67,11 @@ class Update:
         return self._report(choice, kept)
 
     def commit(self, writer: IndexWriter) -> Changes:
+        """Draft the new documents, give them coordinates, and write them.
+
+        The method is chosen again as more is known. Under "auto", a fold-in is tried first, and
+        given up if it loses too much orthogonality.
+        """
         choice = choose_method(self._situation)
         if not self._is_needed(choice):
             return self.preview()
@@ -78,7 +83,7 @@ class Update:
             folded = self._fold_in(draft, origins)
         if folded and choice.method == "fold-in" and self._situation.asked == "auto":
             choice = choose_method(self._situation, self._loss(folded))
-        if choice.refactors and top.kept:
+        if choice.refactors and top.kept:  # a new space needs all the documents in one draft
             top = TopSegments(self._old, 0)
             draft, origins = self._draft(top)
             choice = choose_method(self._situation, self._loss(folded)) if folded else choice
@@ -205,6 +210,7 @@ class Update:
     def _replace_all(
         self, writer: IndexWriter, draft: Draft, choice: Choice, folded: _Folded | None
     ) -> None:
+        """Write one segment in place of all, with a space that is rebuilt, updated or kept."""
         old = self._old
         metadata = self._metadata
         resources = self._resources

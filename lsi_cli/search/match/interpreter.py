@@ -76,6 +76,7 @@ class Interpreter(NamedTuple):
         return analysis, selection._replace(notes=notes)
 
     def _as_expression(self, tree: Node) -> tuple[Analysis, Selection]:
+        """Resolve the tree's words, and find the columns that its operators let through."""
         corrects = self.corrects and self.is_lenient
         analysis = analyse(self.stems, tree, self.is_lenient, corrects, self.encoder)
         kinds = {node.kind for node in tree.walk()}

@@ -246,6 +246,7 @@ class Excerpter:
         ]
 
     def _shown(self, hit: Found, piece: SnippetSource, limit: int) -> Shown:
+        """Make the title and the snippet from `piece`, and with a `limit` find more places too."""
         document = hit.document
         highlighter = self._highlighter
         title_start, title_end = document.title

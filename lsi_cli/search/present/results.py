@@ -82,6 +82,7 @@ class Results(Sequence[Hit]):
 
 
 def results_of(scored: Scored, page: HitPage) -> Results:
+    """The page's hits with their snippets, and how the query was read."""
     query = scored.query
     analysis = scored.query.analysis
     lexicon = query.reader.lexicon
@@ -120,6 +121,7 @@ def _suggestions(query: Query, words: list[str]) -> dict[str, list[str]]:
 
 
 def _hits(scored: Scored, page: HitPage) -> list[Hit]:
+    """A Hit for each listed document, in order."""
     query = scored.query
     settings = scored.retrieval.settings
     columns = page.columns

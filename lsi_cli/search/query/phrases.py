@@ -151,6 +151,11 @@ def _occurrences_in(
 def _spans_in(
     reader: IndexReader, stream: Ints, phrase_words: list[_PhraseWord], slop: int | None
 ) -> Spans:
+    """Where the phrase occurs in a stream of word numbers, as ranges of tokens.
+
+    Without a `slop` its words follow each other. With one, they need only be near.
+    """
+
     def spans_of_spellings(word: Spellings) -> Spans:
         starts = places_among(stream, word.numbers)
         # The tokens of "e-mail" are e, mail, e-mail. Step over such a whole to the next word.

@@ -141,6 +141,7 @@ class _Parser:
         return Node("and", children=tuple(children)) if children[1:] else children[0]
 
     def operand(self, depth: int) -> Node:
+        """Parse a word, a phrase or a bracket, with its sign, field and ^weight."""
         token = self.next
         if depth > MAX_DEPTH:
             raise self.fail(f"more than {MAX_DEPTH} levels of nesting")

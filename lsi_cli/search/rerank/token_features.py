@@ -105,6 +105,7 @@ class FeatureExtractor:
         self.gram_weights: Floats = weights.astype(float)
 
     def read(self, columns: Ints) -> Features:
+        """The features of these candidates, whose columns ascend."""
         reader = self._reader
         candidates = len(columns)
         tokens = reader.matrix.ranked_tokens(columns)

@@ -1,5 +1,7 @@
 """The default model's BM25, for the columns that have a typed word in any spelling."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, bisect_all, distinct, find_sorted, ratio
@@ -35,6 +37,7 @@ def word_scores(query: Query, settings: QuerySettings) -> WordScores:
 
 
 def _word_scores(query: Query, parameters: Bm25Parameters) -> WordScores:
+    """A term's weight is its idf, and its gain is that times its burstiness."""
     postings = query.postings
     weights = term_weights(query, "lucene")
     if len(query.relevant):
@@ -46,46 +49,59 @@ def _word_scores(query: Query, parameters: Bm25Parameters) -> WordScores:
     rows = zip(*(array.tolist() for array in per_term), strict=True)
     concepts = [Concept([term], weight, gain) for term, weight, gain in rows]
 
-    derivations = query.analysis.derivations
     holders = query.holders
-    if derivations:
+    if derivations := query.analysis.derivations:
         columns = distinct(np.concatenate([holders.columns, *(d.columns for d in derivations)]))
         holders = Holders(columns, bisect_all(columns, holders.columns)[holders.places])
-    idf_held = holders.sums(postings.per_entry(weights))
-    by_derivations = np.zeros(len(holders.columns), np.float32)
-    derived_only: dict[tuple[str, ...], float] = {}  # weights of the words without stems
-    for derivation in derivations:
+    by_stems = holders.sums(per_entry).astype(np.float32)
+    derived = _derivation_scores(query, holders.columns)
+
+    scores = by_stems + derived.scores
+    if (allowed := query.selection.allowed) is not None:
+        scores = scores[allowed[holders.columns]]
+    best = float(scores.max(initial=0)) or 1
+    idf_held = holders.sums(postings.per_entry(weights)) + derived.idf_held
+    coverage = np.minimum(idf_held / (weights.sum() + derived.query_idf or 1), 1).astype(np.float32)
+    return WordScores(
+        per_entry=per_entry / best,
+        columns=holders.columns,
+        by_stems=by_stems / best,
+        by_derivations=derived.scores / best,
+        coverage=coverage * coverage * coverage,
+        concepts=[c._replace(gain=c.gain / best) for c in concepts + derived.concepts],
+    )
+
+
+class _DerivationScores(NamedTuple):
+    """What the derivations add to the stems. The arrays have an entry for each column asked for."""
+
+    scores: Floats
+    idf_held: Floats  # the total weight of the derivations that it has
+    query_idf: float  # the total weight of the words that only a derivation finds
+    concepts: list[Concept]
+
+
+def _derivation_scores(query: Query, among: Ints) -> _DerivationScores:
+    """`among` ascends, and has all the derivations' columns."""
+    scores = np.zeros(len(among), np.float32)
+    idf_held = np.zeros(len(among))
+    concepts = []
+    without_stems: dict[tuple[str, ...], float] = {}  # by typed words, their greatest weight
+    for derivation in query.analysis.derivations:
         stems = [s for t in query.analysis.terms if t.word in derivation.words for s in t.stems]
         columns, counts, frequency = _beyond_stems(query, derivation, stems)
         weight = derivation.weight * float(lucene_idf(np.array(frequency), query.text_width))
         gain = weight * min(float(derivation.counts.mean()), MOST_BURSTINESS)
-        places = bisect_all(holders.columns, columns)
-        lengths = relative_lengths(query.reader, columns)
-        by_derivations[places] += gain * saturation(counts, lengths, K1, B)
+        places = bisect_all(among, columns)
+        scores[places] += gain * saturation(counts, relative_lengths(query.reader, columns), K1, B)
         idf_held[places] += weight
         # One that joins several words is no concept, since each of those words is one already.
         if len(derivation.terms) and len(derivation.words) == 1:
             concepts.append(Concept(derivation.terms.tolist(), weight, gain))
         if not stems:
             words = tuple(derivation.words)
-            derived_only[words] = max(weight, derived_only.get(words, 0))
-
-    by_stems = holders.sums(per_entry).astype(np.float32)
-    allowed = query.selection.allowed
-    scores = by_stems + by_derivations
-    if allowed is not None:
-        scores = scores[allowed[holders.columns]]
-    best = float(scores.max(initial=0)) or 1
-    query_idf = weights.sum() + sum(derived_only.values()) or 1
-    coverage = np.minimum(idf_held / query_idf, 1).astype(np.float32)
-    return WordScores(
-        per_entry=per_entry / best,
-        columns=holders.columns,
-        by_stems=by_stems / best,
-        by_derivations=by_derivations / best,
-        coverage=coverage * coverage * coverage,
-        concepts=[concept._replace(gain=concept.gain / best) for concept in concepts],
-    )
+            without_stems[words] = max(weight, without_stems.get(words, 0))
+    return _DerivationScores(scores, idf_held, sum(without_stems.values()), concepts)
 
 
 def _beyond_stems(

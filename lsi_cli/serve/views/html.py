@@ -36,6 +36,7 @@ def _children(parent: LexborNode, depth: int) -> Iterator[Node]:
 
 
 def _element(node: LexborNode, tag: str, depth: int) -> Iterator[Node]:
+    """The safe nodes that stand for one element. Of an unknown tag, only the children are kept."""
     attributes = {name: value or "" for name, value in node.attributes.items()}
     if "hidden" in attributes or _HIDING.search(attributes.get("style", "")):
         return

@@ -25,6 +25,7 @@ def markdown_tree(source: str) -> Element:
 
 
 def _children(parent: SyntaxTreeNode) -> Iterator[Node]:
+    """The page's nodes for the children of a node of parsed Markdown."""
     for node in parent.children:
         if node.type == "text":
             yield from _text(node)

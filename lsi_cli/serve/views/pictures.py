@@ -62,6 +62,7 @@ def _stream(original: Original) -> IO[bytes]:
 def _pdf_page(
     stream: IO[bytes], number: int, width: int, highlighter: Highlighter | None
 ) -> Picture:
+    """Page `number`, from 1, at most `width` pixels wide and with its matches highlighted."""
     try:
         document = pdfium.PdfDocument(stream)
     except pdfium.PdfiumError as error:
@@ -111,6 +112,7 @@ def _utf8(code: int) -> bytes:
 
 
 def _image(stream: IO[bytes], number: int, width: int) -> Picture:
+    """An image, or a TIFF's page `number`, upright and at most `width` pixels wide."""
     Image.init()
     Image.MAX_IMAGE_PIXELS = None  # our own limit follows
     try:

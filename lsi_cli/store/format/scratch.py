@@ -50,6 +50,7 @@ class _SpillingWriter(ArrayWriter):
         self._path: Path | None = None
 
     def append(self, piece: NDArray[Any]) -> None:
+        """Keep the piece in memory while there is room. From then on, all pieces go to a file."""
         super().append(piece)
         self._rows += len(piece)
         scratch = self._scratch

@@ -196,6 +196,7 @@ class TextsWriter:
         )
 
     def _write(self, data: memoryview) -> None:
+        """Compress and store these bytes, which start a block."""
         share = BYTES_PER_THREAD
         compress = partial(_compress, block_size=self._block_size)
         if len(data) <= share:

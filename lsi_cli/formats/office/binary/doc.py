@@ -30,6 +30,7 @@ _CONTROLS_AS_LINE_ENDS = bytes.maketrans(bytes(range(32)), b"\n" * 32)
 
 
 def read_doc(file: SourceFile) -> Iterator[Record]:
+    """The body, then the notes, headers and pictures' descriptions; and any embedded files."""
     storage = CompoundFile(file.data())
     losses = Losses(file, "DOC")
     flow = Flow()

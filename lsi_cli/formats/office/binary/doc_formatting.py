@@ -64,6 +64,7 @@ class Formatting:
         self.codecs: dict[int, str] = {}  # of the fonts that are not Western
 
     def read(self) -> None:
+        """Read the fonts, the styles, and the properties of each run and paragraph."""
         layout = self._layout
         if layout.is_old:
             self.codecs = dict(_font_codecs(layout.structure(FONTS)))
@@ -108,6 +109,7 @@ class Formatting:
         return properties
 
     def _read_styles(self, data: bytes) -> None:
+        """Read the stylesheet. A style inherits its font and hiddenness from its base."""
         header_size, count, fixed_size = struct.unpack_from("<3H", data)
         position = 2 + header_size
         defined = {}

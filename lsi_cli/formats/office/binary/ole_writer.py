@@ -40,6 +40,7 @@ class _Sectors:
 
 
 def compound_bytes(root: Storage) -> bytes:
+    """A compound file of version 4 ([MS-CFB]) that has this storage as its root."""
     sectors = _Sectors(_SECTOR)
     mini = _Sectors(_MINI_SECTOR)
     entries = [b""]  # the root's comes first, and is known last

@@ -105,6 +105,7 @@ class _PptReader:
         self.margins = [record for record in margins if record.instance == _OF_SLIDES]
 
     def slide(self, entry: _Entry) -> Flow:
+        """The text of one slide, and then its footers, notes and comments."""
         flow = Flow()
         with self.losses.part("slide"):
             _add_texts(entry.outline, flow)

@@ -83,6 +83,7 @@ def open_xls(file: SourceFile) -> Workbook:
 
 
 def _open(file: SourceFile, stream: bytes) -> Workbook:
+    """The workbook in a compound file, or in the bare stream of Excel 2 to 4."""
     book = Workbook(file)
     losses = Losses(file, "XLS")
     if stream.startswith(OLE):
@@ -158,6 +159,7 @@ class _XlsReader:
             self.book.sheets[-1].notes.append(drawings.text())
 
     def _read_substream(self, start: int, rows: dict[int, dict[int, Cell]], drawings: Flow) -> None:
+        """Read the sheet at the byte `start`: cells into `rows`, other text into `drawings`."""
         in_chart: list[bool] = []  # for the sheet, and for each substream that is open inside it
         row = column = 0
         for record in records(self.stream, start):
@@ -189,6 +191,7 @@ class _XlsReader:
         raise ValueError("the sheet is cut short")
 
     def _read_setting(self, record: BiffRecord) -> None:
+        """Keep a record that later cells depend on, such as a number format or a code page."""
         kind = record.kind
         data = record.data
         if kind in _STYLES:
@@ -231,6 +234,7 @@ class _XlsReader:
             self.book.links.append(url[1].decode("utf-16-le", "replace").partition("\0")[0])
 
     def _cell(self, record: BiffRecord) -> Cell:
+        """The value of a record in _CELLS, which starts after its row, column and style."""
         data = record.data
         holds = _CELLS[record.kind]
         is_of_excel_2 = record.kind < 0x006 or (record.kind == 0x006 and self.version == 2)
