@@ -67,6 +67,7 @@ def _record(document: Document, settings: IndexSettings) -> Record:
 
 
 def _fields(document: Document) -> dict[str, list[str]]:
+    """A Document's fields, checked, with lower-case names and lists of strings as values."""
     fields = {}
     owner = f"Document {document.id!r}"
     if not isinstance(document.fields, Mapping):

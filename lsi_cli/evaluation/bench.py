@@ -169,6 +169,7 @@ def _without_ignored(rankings: Rankings, topics: list[JudgedQuery]) -> Rankings:
 def _prepared_queries(
     reader: IndexReader, settings: QuerySettings, topics: list[JudgedQuery]
 ) -> list[Query]:
+    """A Query for each topic. A file of Boolean expressions turns the operators on."""
     if settings.model == "boolean" and any(isinstance(t.text, BooleanQuery) for t in topics):
         settings = replace(settings, syntax=True)
     searcher = Searcher(reader, settings)

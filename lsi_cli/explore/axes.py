@@ -130,6 +130,7 @@ class Pivoted(Documents):
 
     @cached_property
     def items(self) -> Ints:
+        """The columns in the order of QR's pivots, and then the others."""
         # A pivot has the largest entry of its row of R, so the index need not store P.
         space = self.reader.space
         columns = Documents(self.reader, self.rank).items

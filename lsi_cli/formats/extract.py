@@ -131,6 +131,7 @@ def file_of(request: ReadRequest) -> SourceFile:
 
 
 def _read_part(request: ReadRequest) -> FileContent:
+    """Read a stretch of a large JSON Lines file, or some messages of a mailbox."""
     file = file_of(request)
     if isinstance(part := request.part, JsonLinesPart):
         with open(request.path, "rb") as stream:

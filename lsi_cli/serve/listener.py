@@ -65,6 +65,7 @@ class Listener:
 
 
 def _listening(host: str, port: int | None) -> socket.socket:
+    """A bound socket. Without a `port`, the usual one, or any free one if that is taken."""
     wanted = USUAL_PORT if port is None else port
     try:
         family, *_, address = socket.getaddrinfo(host, wanted, type=socket.SOCK_STREAM)[0]

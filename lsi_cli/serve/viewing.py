@@ -71,6 +71,7 @@ class Viewed:
         return np.flatnonzero(np.frombuffer(self.data, np.uint8) == ord(character))
 
     def _best_by_words(self) -> int | None:
+        """The byte of the text at which the query's words match best, or None."""
         if not self.highlighter:
             return None
         columns, _ = self._reader.documents.columns_of(np.array([self._number]))

@@ -278,6 +278,7 @@ class IndexWriter:
         coordinates: Coordinates,
         compact: bool,
     ) -> dict[str, object]:
+        """Write one segment's file, and give its entry for the manifest."""
         arrays = {
             **encode_segment(draft, metadata, numbers, gone, gone_unread, self.step, self.spill),
             **encode_vectors(coordinates, compact, self.spill),

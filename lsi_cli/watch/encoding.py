@@ -51,6 +51,7 @@ class WatchedEncoder:
     def _encode(
         self, reader: IndexReader, budget: float | None, jobs: int | None, progress: Progress
     ) -> None:
+        """Encode up to `budget` windows. A failure gets a note, unless it is the last one again."""
         if not reader.windows:
             return
         # Imported here to save start-up time for an index without an encoder.

@@ -122,6 +122,7 @@ class Session:
         self._list(partial(self.index.similar, self._chosen(numbers).id, **shared), self.marks)
 
     def expand(self, methods: list[str]) -> None:
+        """List the words that an expansion would add, for `:add` to choose from."""
         if not self.query:
             raise LsiError(_NO_HITS_YET)
         settings = self.settings.copy()

@@ -131,6 +131,7 @@ def _show_names(hits: list[Hit]) -> None:
 
 
 def _line(hit: Hit) -> str:
+    """A hit for a pipe: cells between tabs, with stars around the matching words."""
     cells = [str(hit.rank), f"{hit.score:.4f}", f"{hit.cosine:.4f}", printable(hit.id)]
     cells += [place_of(hit, hit), ",".join(notes_of(hit)) or "-"]
     cells += [

@@ -103,6 +103,7 @@ def _arguments(forms: dict[str, str], names: set[str], path: Path, at: int) -> l
 
 
 def _edit(editor: list[str], path: Path, line: int) -> None:
+    """Run the editor on the file, at `line` if we know how to tell it, and wait for it."""
     arguments = _arguments(_EDITORS, _names(editor[0]), path, line)
     if arguments is None and line > 1:
         show_notice(f"the match is on line {line}.")

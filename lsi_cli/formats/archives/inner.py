@@ -107,9 +107,8 @@ def embedded_records(file: SourceFile, loaders: Iterable[Loader]) -> Iterator[Re
         except MemoryError:
             raise
         except Exception as error:  # each container has errors of its own
-            file.unpacked.left_out[
-                error.reason if isinstance(error, UnreadableError) else "damaged"
-            ] += 1
+            reason = error.reason if isinstance(error, UnreadableError) else "damaged"
+            file.unpacked.left_out[reason] += 1
             return []
 
     return distinct(record for load in loaders for record in records(load))

@@ -40,6 +40,7 @@ def rules_path() -> Path:
 
 @cache
 def converters() -> tuple[Converter, ...]:
+    """The converters in the user's own file of them. Without that file there are none."""
     path = rules_path()
     if not path.is_absolute() or not os.path.isfile(path):
         return ()

@@ -186,6 +186,7 @@ class SourceFile:
             raise UnreadableError(self.path, "binary")
 
     def _decide_encoding(self, blocks: Iterator[bytes], declared: str | None = None) -> Encoding:
+        """The encoding that the first bytes show, or else one chosen from non-ASCII `blocks`."""
         if name := self._evident_encoding:
             self.encoding = decoding.evident_encoding(name, self.settings.language)
         else:

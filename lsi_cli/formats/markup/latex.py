@@ -98,6 +98,7 @@ class _LatexReader:
         self.headings: dict[str, tuple[int, int]] = {}  # the parts of the first of each kind
 
     def record(self) -> Record:
+        """The visible text. Its title is the document's own, or else the first heading."""
         tokens = re.compile(_TOKEN, re.S)
         while token := tokens.search(self.source, self.position):
             if words := self.source[self.position : token.start()]:

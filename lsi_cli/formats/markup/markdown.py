@@ -64,6 +64,7 @@ def read_markdown(file: SourceFile) -> Iterator[Record]:
 
 
 def markdown_record(source: str, file_name: str = "") -> Record:
+    """The text without its markup, line for line, with its title and its links."""
     text = []
     top = ""
     links: list[str] = []

@@ -102,6 +102,7 @@ def _by_suffix(file: SourceFile) -> str:
 
 
 def _in_zip(stream: IO[bytes]) -> str:
+    """The name of the format that this ZIP file is a package of, or "" if it is none."""
     import zipfile  # deferred for start-up time
 
     with suppress(Exception), zipfile.ZipFile(stream) as archive:

@@ -52,6 +52,7 @@ def read_docx(file: SourceFile) -> Iterator[Record]:
 
 
 def _styles(package: Package, parts: list[str]) -> _Styles:
+    """The ids of the styles that make a heading, and of those that hide text."""
     styles = _Styles(set(), set())
     for part in parts:
         with package.losses.part("part"):

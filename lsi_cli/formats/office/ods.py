@@ -46,6 +46,7 @@ def _rows(parent: Element) -> Iterator[Element]:
 
 
 def _cells(row: Element, reader: TextReader, notes: list[str]) -> dict[int, Cell]:
+    """A row's cells by their columns, from 0. Comments and shapes are added to `notes`."""
     cells: dict[int, Cell] = {}
     column = 0
     for cell in row:

@@ -67,6 +67,7 @@ class PartReader:
         self.walk(self.package.xml(self.name))
 
     def walk(self, elements: Iterable[Element]) -> None:
+        """Add the visible text of these elements, and of all inside them, to the flow."""
         for element in elements:
             name = tag(element)
             if handler := self.handlers.get(name):

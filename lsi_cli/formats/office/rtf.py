@@ -40,6 +40,7 @@ _TOKEN = re.compile(
 )
 _DIGITS = re.compile(rb"[\s0-9A-Fa-f]+")
 _HEADING_STYLE = re.compile(r"\0(\d+) \s*(?:title|heading [1-9])[;,]", re.I)
+_SHAPE_TEXTS = ("wzDescription", "gtextUNICODE")  # a shape's alt text, and the words of WordArt
 _BODY_LEVEL = 9  # the outline level of what is no heading
 _DEEPEST = 10_000  # groups; documents reach a few dozen
 
@@ -193,6 +194,7 @@ class _RtfReader:
             self._format(word, number)
 
     def _enter_destination(self, word: str) -> None:
+        """Send the rest of the group's text elsewhere: to an aside, or to a value."""
         group = self.group
         group.ending = group.ending or ExitStack()
         if word in ASIDES:
@@ -207,15 +209,13 @@ class _RtfReader:
             group.destination = word
 
     def _store_value(self, word: str, start: int) -> None:
+        """At the end of a group such as a title or a field's code, keep the text since `start`."""
         value = self.values[word] = "".join(self._value[start:])
         del self._value[start:]
         if word == "fldinst":
             self._write(ruby_base(value))
             self.flow.links.append(field_target(value))
-        elif word == "sv" and self.values.get("sn", "").strip() in (
-            "wzDescription",
-            "gtextUNICODE",
-        ):
+        elif word == "sv" and self.values.get("sn", "").strip() in _SHAPE_TEXTS:
             self.flow.describe(value)
         elif word == "stylesheet":
             self._heading_styles = set(map(int, _HEADING_STYLE.findall(value)))

@@ -100,6 +100,7 @@ class _XlsxSheetReader:
         return cells
 
     def _value(self, cell: Element, value: str) -> Cell:
+        """The cell with this stored value, which its attribute "t" gives a type."""
         kind = cell.get("t", "n")
         if kind == "s":
             return self.strings[int(value)]

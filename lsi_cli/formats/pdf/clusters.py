@@ -15,6 +15,7 @@ _SLACK = 1  # point
 
 
 def without_false_spaces(characters: pdfium.PdfTextPage) -> str:
+    """The page's text, with a space between Indic letters only where the page has one."""
     box = characters.get_charbox
     drawn = characters.page.get_objects([pdfium.raw.FPDF_PAGEOBJ_TEXT])
     blanks = [(x, y) for x, y, right, _ in (text.get_bounds() for text in drawn) if right == x]

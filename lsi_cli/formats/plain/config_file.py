@@ -9,6 +9,7 @@ from lsi_cli.formats.file.source_file import SourceFile
 
 
 def read_config(path: StrPath) -> dict[str, dict[str, Any]]:
+    """The checked [index] and [query] tables of a TOML file."""
     file = SourceFile.named(path)
     try:
         sections = checked_sections(tomllib.loads(file.text()))

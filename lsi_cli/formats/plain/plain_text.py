@@ -29,6 +29,7 @@ _RST_MARKUP = r"\.\. [\w:-]+::(?!\S)", r":(?<![\w:`]:)[a-z][\w:+-]{0,30}:(?=`[^`
 
 
 def read_text(file: SourceFile) -> Iterator[Record]:
+    """One record of a text file. Its suffix says where to look for a title and for tags."""
     is_card = file.suffix in _CARDS
     text = without_base64(unfolded(file) if is_card else file.text())
     if is_code(file.path.name) or text.startswith("#!"):

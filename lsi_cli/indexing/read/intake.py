@@ -155,6 +155,7 @@ class Intake:
         self._run(cutter.of_files(requests, self._resources.job_size(total // 4)), total)
 
     def _run(self, jobs: Iterator[Job], total: int) -> None:
+        """Run the jobs and keep their documents. `total` is their weight, for the progress bar."""
         sizes: list[int] = []
 
         def measured() -> Iterator[Job]:

@@ -67,6 +67,7 @@ def _expand_wildcards(reader: IndexReader, name: str) -> list[str]:
 
 
 def _meaning(reader: IndexReader, name: str) -> _Meaning:
+    """What a typed name stands for: an id, a path, or else a container's contents."""
     by_id = _as_id(reader, name)
     by_path = _as_path(reader, name) if name else _Meaning()
     if by_id and by_path and by_id[:3] == by_path[:3]:

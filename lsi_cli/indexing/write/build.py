@@ -73,8 +73,8 @@ def build(
 
     stopped = stop_words(language) if stopped is None else stopped
     scanner = scanner_for(settings.format)
-    is_own_list = settings.stopwords != "auto"
-    analyzer = Analyzer(language, settings.stemmer, stopped, scanner, is_own_list)
+    has_custom_stop_words = settings.stopwords != "auto"
+    analyzer = Analyzer(language, settings.stemmer, stopped, scanner, has_custom_stop_words)
     metadata = Metadata(
         settings=settings,
         query_defaults=query_defaults,

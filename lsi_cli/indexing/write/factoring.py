@@ -66,6 +66,7 @@ def factor(draft: Draft, settings: IndexSettings, resources: Resources) -> Space
     norms = np.zeros(draft.width, np.float32)
 
     def rows_of(terms: Ints) -> BlockMatrix:
+        """These rows of the weighted matrix. It fills in `scales` and `norms` too."""
         nonzeros = int(frequencies[terms].sum())
         in_one_piece = settings.factorizer == "qr" or settings.solver == "exact"
         resources.check_factoring(

@@ -57,6 +57,7 @@ class Interpreter(NamedTuple):
     encoder: "Encoder | None"  # the index's, if this search uses it
 
     def read(self, text: str) -> tuple[Analysis, Selection]:
+        """The text's words, and the columns that it allows. Bad syntax is mostly read as words."""
         if not self.has_syntax or not text.strip():
             return self._as_words(text)
         try:

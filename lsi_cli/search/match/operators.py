@@ -160,6 +160,7 @@ class Evaluator:
         return np.concatenate([*found, *map(self._with_derivation_in_title, term.derivations)])
 
     def _with_derivation_in_title(self, derivation: Derivation) -> Ints:
+        """The documents whose title has it. They may repeat."""
         reader = self.reader
         holders = NO_INTS
         if derivation.phrases or derivation.pattern:
@@ -170,9 +171,8 @@ class Evaluator:
             has_pattern = derivation.pattern and re.search(derivation.pattern, encode(title))
             return bool(has_pattern) or any(holds_phrase(words, p) for p in derivation.phrases)
 
-        by_text = holders[
-            np.array(list(map(has_derivation, reader.documents.titles(holders))), bool)
-        ]
+        titles = reader.documents.titles(holders)
+        by_text = holders[np.array(list(map(has_derivation, titles)), bool)]
         return np.concatenate([by_text, self._with_stems_in_title(derivation.terms)])
 
     def _with_stems_in_title(self, terms: Ints) -> Ints:

@@ -92,6 +92,7 @@ class Highlighter:
         return Matches(text, sorted(match for match in found if match.group != LITERAL), literals)
 
     def _scan(self, text: bytes, start: int, end: int) -> list[WordMatch]:
+        """The matches and the literals within a range of bytes, in no order."""
         found: list[WordMatch] = []
         for pattern, group in self._patterns:
             found += [

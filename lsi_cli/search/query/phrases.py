@@ -56,6 +56,7 @@ def phrase_spans(reader: IndexReader, words: list[str], slop: int | None, stream
 
 
 def _phrase_words(reader: IndexReader, words: list[str]) -> list[_PhraseWord]:
+    """Look up the analyzer's `words` of a phrase, with each compound as one word."""
     if reader.metadata.analyzer_version <= SAME_TERMS_SINCE:  # whose tokens have no "don't"
         words = [word for word in words if not word.endswith(NEGATED)] or words
     phrase_words: list[_PhraseWord] = []

@@ -122,6 +122,8 @@ def _digest(path: Path, identity: Identity) -> int:
 
 
 def _opened(path: Path, identity: Identity) -> IO[bytes]:
+    """Open the file, unless it is no longer the regular file that `identity` describes."""
+
     def without_waiting(name: str, flags: int) -> int:  # as opening a pipe would
         return os.open(name, flags | getattr(os, "O_NONBLOCK", 0))
 

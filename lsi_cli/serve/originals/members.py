@@ -47,6 +47,7 @@ def members_of(file: SourceFile) -> list[Member]:
 
 @lru_cache(1)  # the pages of one document are asked for one after another
 def _member(original: Original) -> Member:
+    """Unpack the message or inner file that `original.inner` names, a level at a time."""
     file = SourceFile(original.path, original.settings)
     rest = original.inner
     settings = replace(original.settings, format="auto")

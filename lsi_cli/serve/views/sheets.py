@@ -17,6 +17,7 @@ def sheets_tree(file: SourceFile) -> Element:
 
 
 def _section(sheet: Sheet, number: int) -> Element:
+    """One sheet as a grid with its column letters and row numbers, and then its notes."""
     columns = _columns(sheet)
     rows = [element("tr", element("th"), *(element("th", label=_letters(n)) for n in columns))]
     for row_number, cells in sheet.rows:

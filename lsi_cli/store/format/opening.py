@@ -26,6 +26,7 @@ def open_stack(folder: Path) -> Stack:
 
 
 def _opened(folder: Path, manifest: Manifest) -> Stack:
+    """Map the files that the manifest names. An older format is shown as the present one."""
     if manifest["format"] == 1:
         from lsi_cli.store.format.release1 import open_format_1  # here, to save start-up time
 

@@ -94,6 +94,7 @@ class Formatting:
         return int.from_bytes(data[start : start + 2], "little")
 
     def _properties(self, data: bytes) -> Properties:
+        """The properties that we use, from a list of codes with operands: a grpprl in [MS-DOC]."""
         is_old = self._layout.is_old
         properties = {}
         position = 0

@@ -135,6 +135,8 @@ class _PptReader:
             yield f"{target}#{fragment}" if fragment and "#" not in target else target
 
     def objects(self, limit: int) -> Iterator[Loader]:
+        """For each embedded object, a function that unpacks it."""
+
         def load(number: int, id: int) -> InnerFile | None:
             record = self.presentation[id]
             data = bytes(record.data)
