@@ -1,5 +1,7 @@
 """The errors that lsi raises. Each message says what went wrong, where, and what to do."""
 
+import os
+import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -9,6 +11,8 @@ T = TypeVar("T")
 
 _names_flags = ContextVar("names_flags", default=False)
 _ODD_FLAGS = {"n": "-n", "paths": "--path", "path": "-i"}
+_INSTALLERS = {"pipx_metadata.json": "pipx", "uv-receipt.toml": "uv tool"}
+"""By the file that each leaves in the environment that it makes for an application."""
 
 
 class LsiError(Exception):
@@ -65,10 +69,11 @@ def nearest(name: str, known: list[str]) -> str:
 
 def missing_extra(extra: str, purpose: str) -> LsiError:
     """The error to raise when `purpose` needs an extra that is not installed."""
-    return LsiError(
-        f'{purpose} needs an extra. In lsi\'s source folder, run: pip install ".[{extra}]". '
-        f"If you used pipx or uv, install again with {extra} among the names in brackets."
-    )
+    command = f'pip install ".[{extra}]"'
+    for marker, installer in _INSTALLERS.items():
+        if os.path.exists(os.path.join(sys.prefix, marker)):  # all, or another extra may be lost
+            command = f'{installer} install --force ".[all]"'
+    return LsiError(f"{purpose} needs the extra {extra}. In lsi's source folder, run: {command}")
 
 
 def counted(number: int, singular: str, plural: str = "") -> str:

@@ -169,9 +169,12 @@ def test_plots(evaluate, name, start):
     assert Path(name).read_bytes().startswith(start)
 
 
-def test_a_missing_extra_gives_its_install_command(evaluate, monkeypatch):
+def test_a_missing_extra_gives_its_install_command(evaluate, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     evaluate("--report", "r.html").failed('pip install ".[plot]"')
+    (tmp_path / "pipx_metadata.json").write_text("{}")
+    monkeypatch.setattr(sys, "prefix", str(tmp_path))
+    evaluate("--report", "r.html").failed("extra plot", 'pipx install --force ".[all]"')
 
 
 @pytest.mark.parametrize(
