@@ -74,8 +74,9 @@ def _download(name: str, revision: str, host: str) -> Path:
     graph = choose_graph(present)
     if not graph or TOKENIZER not in present:
         raise SettingError(
-            f"{name} has no {TOKENIZER if graph else 'ONNX file of a usual name'}. Export it to "
-            f"ONNX, and name that folder with {option_name('encoder')}."
+            f"{name} has no {TOKENIZER if graph else 'ONNX file of a usual name'}. Give "
+            f"{option_name('encoder')} a copy in ONNX, by its name or its folder. Many models have "
+            "one under Xenova/ or onnx-community/."
         )
     # The graph comes last, so that a folder which has it is complete.
     wanted = [f for f in (*CONFIG_FILES, TOKENIZER, *weight_files(graph), graph) if f in present]
@@ -116,8 +117,13 @@ def _discard(path: Path) -> None:
 
 def _explained(error: Exception, name: str, host: str) -> LsiError:
     """An error of one line, which names the root cause of a failed download."""
-    if getattr(getattr(error, "response", None), "status_code", None) in (401, 403, 404):
+    status = getattr(getattr(error, "response", None), "status_code", None)
+    if status in (401, 404):  # the hub answers 401 for an unknown name too
         return SettingError(f"'{name}' is no folder here, and no public model on {host}.")
+    if status == 403:
+        return SettingError(
+            f"'{name}' is no folder here, and {host} or a proxy refused access to it (403)."
+        )
     root: BaseException = error  # the client's own messages wrap it in several more
     while earlier := root.__cause__ or root.__context__:
         root = earlier

@@ -34,7 +34,7 @@ class Handler(BaseHTTPRequestHandler):
         elif name in hub.files:
             body = hub.files[name]
         else:
-            return self.send_error(404)
+            return self.send_error(403 if "gated" in path else 404)
         self.send_response(200)
         self.send_header("Content-Length", str(len(body)))
         self.send_header("ETag", f'"{hashlib.sha256(body).hexdigest()}"')
@@ -134,6 +134,8 @@ def test_a_failed_download_leaves_the_index_as_it_was(hub, lsi, write):
 def test_an_unknown_model_or_one_without_onnx_is_refused(hub):
     with pytest.raises(LsiError, match="no folder here, and no public model"):
         inspect_encoder("someone/else")
+    with pytest.raises(LsiError, match="refused access"):
+        inspect_encoder("someone/gated")
     del hub.files[GRAPH]
     with pytest.raises(LsiError, match="has no ONNX file"):
         inspect_encoder(NAME)
