@@ -51,6 +51,8 @@ def related_words(
     least = 2 + reader.matrix.width // 5000  # documents
     if (candidates & (frequencies >= least)).any():
         candidates &= frequencies >= least
+    if readable(reader, query.terms).all():  # numbers go only with numbers
+        candidates[candidates] = readable(reader, terms[candidates])
     best = best_first(similarities, candidates, n)
     labels = reader.lexicon.labels(terms[best])
     return dict(zip(labels, similarities[best].clip(max=1).tolist(), strict=True))

@@ -148,6 +148,12 @@ def test_similar_documents(lsi, sample, root, write):
     lsi("similar", "brakes", "-i", sample.path).failed("cars/brakes.txt")
 
 
+def test_numbers_are_related_only_to_numbers(index_of):
+    index = index_of(["cake flour 180 35", "cake flour 180 35 sugar", "tyre pump", "tyre valve"])
+    assert set(index.terms("cake")) == {"flour"}
+    assert "35" in index.terms("180")
+
+
 @pytest.mark.parametrize("method", ["latent", "thesaurus"])
 def test_related_words_are_real_words(lsi, sample, method):
     words = [
