@@ -508,3 +508,91 @@ def test_three_numbers_are_no_date_without_their_slashes(among):
 def test_a_latin_word_inside_chinese_is_marked_alone(among):
     index = among(notes("我们用Python写代码，然后部署到Docker容器里面运行。"))
     assert marked(index.search("python docker")[0]) == ["Python", "Docker"]
+
+
+@pytest.mark.parametrize(
+    "typed", ["sudo rm -rf cache", "how to rm -rf it", "del -rf build", "id is NOT NULL always"]
+)
+def test_an_exclusion_spares_a_document_that_has_it_as_typed(among, typed):
+    index = among(notes("Run rm -rf build. The id is NOT NULL.", "On rm: the rf cache id is null."))
+    results = index.search(typed)
+    assert (matches(index, typed), results[0].id) == ("a", "a.md")
+    assert "despite the exclusion" in results.notes[0]
+
+
+def test_a_spared_document_is_still_held_to_the_rest_of_the_query(among):
+    index = among(notes("Run rm -rf on Linux.", "Run rm -rf on Windows.", "Kiln list\n-glaze"))
+    assert matches(index, "rm -rf -windows") == "a"
+    assert matches(index, "sudo rm -rf type:txt") == matches(index, "kiln -glaze") == ""
+    assert "plain words" in index.search('sudo rm -rf "no such" on my Linux').notes[0]
+
+
+def test_a_long_text_whose_quoted_parts_are_nowhere_together_is_searched_as_words(among):
+    index = among(notes('Cannot invoke "size()" because "s" is null', "The name of the cat."))
+    results = index.search('Cannot invoke "size()" because "name" is null')
+    assert (results[0].id, '"size()" and "name"' in results.notes[0]) == ("a.md", True)
+    assert not index.search('"size" "name"')
+
+
+def test_stars_for_emphasis_are_no_wildcard_where_a_document_has_them(among):
+    wanted = "Much else. " * 30 + "You shall *NOT* fire it wet."
+    index = among({"a.txt": wanted, "b.txt": "Notice: fire, wet."})
+    assert index.search("You shall *NOT* fire it wet")[0].id == "a.txt"
+    assert "b" in matches(index, "*NOT*")
+
+
+def test_a_longer_query_finds_its_words_in_a_row_first(among):
+    wanted = "Much else was cut. " * 200 + "We will cut off your tail. " + "And so on. " * 200
+    hit = among(notes(wanted, "Cut, cut, cut.")).search("we will cut off your")[0]
+    assert (hit.id, "We will cut off your" in hit.snippet) == ("a.md", True)
+
+
+def test_in_quotes_a_link_an_author_and_an_id_are_found_too(among):
+    files = {
+        "a.md": "A [talk](https://example.org/w/k8Qz4WgXc) on [it](https://example.org/Tin_(ore)).",
+        "b.html": '<html><meta name="author" content="Ines de Okafor"><p>On casting.',
+        "c.eml": mail("Hello", "Text", "Message-ID: <k7@mail.example.org>\n"),
+        "d.md": "Tin is an ore, says Ines at example.org. Okafor agrees.",
+    }
+    index = among(files)
+    for typed, expected in {
+        '"https://example.org/w/k8Qz4WgXc"': "a",
+        "k8Qz4WgXc": "a",
+        "https://example.org/Tin_(ore)": "a",
+        "(https://example.org/w/k8Qz4WgXc OR casting)": "ab",
+        '"Ines de Okafor"': "b",
+        '"k7@mail.example.org"': "c",
+    }.items():
+        assert (matches(index, typed), index.search(typed).unknown_terms) == (expected, []), typed
+    assert matches(index, '"Okafor casting"') == ""
+    assert not index.search('"Ines de Okafor"', model="bm25")
+
+
+def test_under_an_operator_a_tag_is_the_tag(among):
+    index = among(notes("Ring the roofer. #urgent", "The roofer is not urgent.", "Paid roofer."))
+    assert (matches(index, "roofer +#urgent"), matches(index, "roofer -#urgent")) == ("a", "bc")
+
+
+def test_a_sign_before_a_stop_word_gets_a_note(among):
+    index = among(notes("Don't water the fern.", "Water the fern.", "Try grep -i on a fern."))
+    for typed in "fern -don't", "fern +don't":
+        assert "put it in quotes: don't" in index.search(typed).notes[0]
+    assert matches(index, 'fern -"don\'t"') == "bc"
+    assert not index.search("grep -i twice").notes
+
+
+def test_an_emoji_counts_in_a_phrase(among):
+    assert matches(among(notes("Roof ✅ done", "Gutter done")), '"✅ done"') == "a"
+
+
+@pytest.mark.parametrize("typed", ["30 May", "May 30", "30th of May", "service may 30th"])
+def test_a_day_without_a_year(among, typed):
+    hit = among(notes("A service on May 30th.", "A service: 30 eggs, 30 more.")).search(typed)[0]
+    assert (hit.id, marked(hit)[-2:]) == ("a.md", ["May", "30th"])
+
+
+def test_a_glob_may_start_at_the_current_folder(among, monkeypatch):
+    index = among({"x [1]/y/a.txt": "kiln", "x [1]/b.md": "kiln", "c.txt": "kiln"})
+    monkeypatch.chdir("docs/x [1]")
+    for glob, expected in {"y/*": ["x [1]/y/a.txt"], "../*.txt": ["c.txt"], "z/*": []}.items():
+        assert [hit.id for hit in index.search("kiln", paths=glob)] == expected

@@ -1,10 +1,12 @@
 """The documents that a filter lets through, whether it is an option or typed in the query."""
 
+import posixpath
 import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from fnmatch import fnmatchcase
 from functools import partial, reduce
+from pathlib import Path
 
 import numpy as np
 
@@ -35,13 +37,14 @@ _TYPE_GROUPS = {  # for files without text, which are known only by their extens
 def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False) -> Mask:
     """The documents whose file matches any pattern.
 
-    A pattern is a glob for the file's name within its source or for its whole path, or a place on
-    the disk such as `sub/` or `~/notes`. A document without a file is matched by its id.
+    A pattern is a glob for the file's name within its source, for its whole path, or for its path
+    from the current folder. Or it is a place on the disk, such as `sub/` or `~/notes`. A document
+    without a file is matched by its id.
     """
     from lsi_cli.documents.globs import Globs  # here, to save the start-up time of other queries
 
     fold = str.casefold if ignores_case else str
-    named = [fold(pattern) for pattern in patterns if pattern.strip("./")]
+    named = [fold(glob) for p in patterns if p.strip("./") for glob in (p, *_from_here(p))]
     as_spelt = [pattern.replace("[", "\\[") for pattern in named if "\\" not in pattern]
     globs = Globs(tuple(dict.fromkeys([*named, *as_spelt])))  # "notes [old]" may be a name
     files = reader.documents.files_of(np.arange(len(reader.documents)))
@@ -60,6 +63,16 @@ def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False)
     without_file = np.flatnonzero(files.places == NO_FILE)
     mask[without_file] = [globs.match(fold(id)) for id in reader.documents.ids(without_file)]
     return mask
+
+
+def _from_here(pattern: str) -> list[str]:
+    """The glob for whole paths that a relative one such as `cakes/*` or `../*.md` stands for."""
+    sign = "!" * pattern.startswith("!")
+    glob = pattern.removeprefix(sign)
+    if "/" not in glob.strip("/") or glob.startswith("/"):  # it does not depend on the folder
+        return []
+    here = re.sub(r"[\\*?[]", r"\\\g<0>", Path.cwd().as_posix())
+    return [sign + posixpath.normpath(f"{here}/{glob}")]
 
 
 def of_types(reader: IndexReader, *lists: str) -> Mask:

@@ -1,34 +1,27 @@
 """Read typed text as an expression, as pasted text, or as both, and find what it lets through."""
 
 import re
+from collections.abc import Collection, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import NO_INTS, Ints, Mask, distinct, encode
-from lsi_cli.documents.keys import NameMatch
+from lsi_cli.arrays import NO_INTS, Ints, Mask, distinct
 from lsi_cli.errors import SettingError, counted
 from lsi_cli.search.match.filters import is_filter, tell_of_limits
+from lsi_cli.search.match.pasted import exclusions_as_typed, holding_as_typed, unmet_phrases
 from lsi_cli.search.query.analysis import Analysis, analyse
-from lsi_cli.search.query.phrases import columns_matching, phrase_uses
 from lsi_cli.search.query.stems import StemFinder
-from lsi_cli.search.query.syntax import OPERATORS, TEXT_FIELDS, Node, QuerySyntaxError, parse, plain
-from lsi_cli.store.fields import WHOLE_NAME
+from lsi_cli.search.query.syntax import TEXT_FIELDS, Node, QuerySyntaxError, parse, plain
 from lsi_cli.store.reader import IndexReader
-from lsi_cli.text.words import name_key
 
 if TYPE_CHECKING:  # a query on a plain index imports nothing of the encoder
     from lsi_cli.encoder import Encoder
     from lsi_cli.search.match.operators import Evaluator
 
-APOSTROPHES = "'’"
 LEAST_PASTED_WORDS = 4
 """With this many words outside its quotes, a text is more likely pasted than composed."""
-MOST_TEXTS_SCANNED = 1000
-"""The most texts that are scanned for the exact characters of a query. Only those that have its
-words as a phrase are candidates, so there are seldom more than a few.
-"""
 
 
 class Selection(NamedTuple):
@@ -76,8 +69,13 @@ class Interpreter(NamedTuple):
         analysis, selection = self._as_expression(plain(text))
         return analysis, selection._replace(notes=notes)
 
-    def _as_expression(self, tree: Node) -> tuple[Analysis, Selection]:
-        """Resolve the tree's words, and find the columns that its operators let through."""
+    def _as_expression(
+        self, tree: Node, spared: Mapping[str, Ints] | None = None
+    ) -> tuple[Analysis, Selection]:
+        """Resolve the tree's words, and find the columns that its operators let through.
+
+        `spared` is as for an Evaluator.
+        """
         corrects = self.corrects and self.is_lenient
         analysis = analyse(self.stems, tree, self.is_lenient, corrects, self.encoder)
         kinds = {node.kind for node in tree.walk()}
@@ -86,9 +84,10 @@ class Interpreter(NamedTuple):
         # Imported here, to save the start-up time of a query of plain words.
         from lsi_cli.search.match.operators import Evaluator
 
-        evaluator = Evaluator(self.stems.reader, self.requires_every_word)
+        evaluator = Evaluator(self.stems.reader, self.requires_every_word, spared)
+        idle_signs = _notes_on_stop_words(analysis.tree, spared or ())
         if not (condition := evaluator.condition(analysis.tree)):
-            return analysis, Selection()
+            return analysis, Selection(notes=idle_signs)
         if any(node.kind == "field" and node.text not in TEXT_FIELDS for node in tree.walk()):
             tell_of_limits(self.stems.reader)
         # With no word to rank by, filters list their documents. A lone exclusion lists nothing.
@@ -97,7 +96,7 @@ class Interpreter(NamedTuple):
         notes = evaluator.notes
         if "not" in kinds and not notes:
             notes = _note_on_exclusions(evaluator, analysis, condition.mask, is_a_match)
-        return analysis, Selection(condition.mask, is_a_match, notes=tuple(notes))
+        return analysis, Selection(condition.mask, is_a_match, notes=(*notes, *idle_signs))
 
     def _as_expression_or_pasted(self, text: str, tree: Node) -> tuple[Analysis, Selection]:
         """As an expression, but a document that has the text as it stands is always found.
@@ -105,36 +104,80 @@ class Interpreter(NamedTuple):
         `rsync -avz` and `404 NOT FOUND` parse as exclusions, and so may any pasted text.
         """
         reader = self.stems.reader
+        as_typed = holding_as_typed(reader, text) if _may_be_pasted(tree) else NO_INTS
+        spared = exclusions_as_typed(reader, text, tree)
+        # A word that some text has with its minus is likely a flag, and so it ranks too.
+        ranked = tree._replace(children=(*tree.children, *(Node("word", word) for word in spared)))
         try:
-            analysis, selection = self._as_expression(tree)
+            analysis, selection = self._as_expression(ranked, spared)
         except SettingError:  # as for since:ever, which may yet be a document's text
-            if not len(_holding_as_typed(reader, text, None)):
+            if not len(as_typed):
                 raise
             return self._as_words(text)
-        nodes = list(analysis.tree.walk())
+        if len(as_typed):
+            return self._as_words(text)[0], _with_whole_text(reader, selection, as_typed)
         if (allowed := selection.allowed) is None:
-            is_weighted = any(node.boost != 1 for node in nodes)  # 2^10 may be a power
-            if is_weighted and len(columns := _holding_as_typed(reader, text, None)):
-                return self._as_words(text)[0], Selection(as_typed=columns)
             return analysis, selection
+        if not allowed.any() and _is_long(tree) and (phrases := unmet_phrases(reader, tree)):
+            quoted = " and ".join(f'"{phrase}"' for phrase in phrases)
+            return self._as_words(text, f"searched as plain words, since no document has {quoted}.")
+        notes = (*_notes_on_spared(reader, allowed, spared), *selection.notes)
+        return analysis, selection._replace(notes=notes)
 
-        # Only an exclusion or a filter can rule out a document that has the query's very text.
-        may_rule_out = any(node.kind in ("not", "field") for node in nodes)
-        if may_rule_out and len(columns := _holding_as_typed(reader, text, ~allowed)):
-            allowed = allowed.copy()
-            allowed[columns] = True
-            holders = counted(len(distinct(reader.documents.owners(columns))), "document")
-            note = f"the text just as it was typed is in {holders}, listed first."
-            selection = Selection(allowed, selection.is_a_match, columns, (note,))
-            return self._as_words(text)[0], selection
-        unquoted = sum(len(node.text.split()) for node in nodes if node.kind == "word")
-        if unquoted >= LEAST_PASTED_WORDS and not allowed.any():
-            for node in (node for node in nodes if node.kind == "phrase"):
-                words = reader.analyzer.split(node.text)
-                if words and not len(phrase_uses(reader, words, node.slop)):
-                    note = f'searched as plain words, since no document has "{node.text}".'
-                    return self._as_words(text, note)
-        return analysis, selection
+
+def _is_long(tree: Node) -> bool:
+    unquoted = sum(len(node.text.split()) for node in tree.walk() if node.kind == "word")
+    return unquoted >= LEAST_PASTED_WORDS
+
+
+def _may_be_pasted(tree: Node) -> bool:
+    """Whether it has syntax that could hide a document with the very text.
+
+    An exclusion or a filter may rule it out. 2^10 may be a power, and *not* emphasis.
+    """
+    return any(
+        node.kind in ("not", "field")
+        or node.boost != 1
+        or (node.kind == "wildcard" and _is_long(tree))
+        for node in tree.walk()
+    )
+
+
+def _with_whole_text(reader: IndexReader, selection: Selection, as_typed: Ints) -> Selection:
+    """Let the columns through too that have the whole text as it was typed."""
+    if selection.allowed is None:  # nothing is ruled out
+        return Selection(as_typed=as_typed)
+    allowed = selection.allowed.copy()
+    allowed[as_typed] = True
+    note = f"the text just as it was typed is in {_documents(reader, as_typed)}, listed first."
+    return Selection(allowed, selection.is_a_match, as_typed, (note,))
+
+
+def _documents(reader: IndexReader, columns: Ints) -> str:
+    """How many documents these columns are of, in words: "2 documents"."""
+    return counted(len(distinct(reader.documents.owners(columns))), "document")
+
+
+def _notes_on_spared(reader: IndexReader, allowed: Mask, spared: Mapping[str, Ints]) -> list[str]:
+    columns = np.concatenate([NO_INTS, *spared.values()])
+    if not len(kept := columns[allowed[columns]]):
+        return []
+    holders = _documents(reader, kept)
+    words = ", ".join(spared)
+    return [f"kept {holders} with the text as it was typed, despite the exclusion of {words}."]
+
+
+def _notes_on_stop_words(tree: Node, spared: Collection[str]) -> tuple[str, ...]:
+    """A note if a stop word is required or excluded, since that has no effect."""
+    operands = (node.children[0] for node in tree.walk() if node.kind in ("not", "required"))
+    words = [
+        leaf.text
+        for leaf in operands
+        if leaf.kind == "word" and [term.is_significant for term in leaf.terms] == [False]
+        if leaf.text not in spared
+    ]
+    listing = ", ".join(dict.fromkeys(words))
+    return (f"to require or exclude a stop word, put it in quotes: {listing}.",) if words else ()
 
 
 def _note_on_exclusions(
@@ -149,48 +192,15 @@ def _note_on_exclusions(
         return []
     if rest := evaluator.condition(_without_exclusions(analysis.tree)):
         matches = rest.mask if rest.is_a_match else rest.mask & matches
-    if not (count := len(distinct(reader.documents.owners(matches.nonzero()[0])))):
+    if not matches.any():
         return []
     excluded = (leaf for node in analysis.tree.walk() if node.kind == "not" for leaf in node.walk())
     words = ", ".join(dict.fromkeys(leaf.text for leaf in excluded if not leaf.children))
-    return [f"{counted(count, 'document')} would match, but for the exclusion of {words}."]
+    holders = _documents(reader, matches.nonzero()[0])
+    return [f"{holders} would match, but for the exclusion of {words}."]
 
 
 def _without_exclusions(node: Node) -> Node:
     """The tree without its NOT nodes. An empty word, which sets no condition, fills any gap."""
     kept = (_without_exclusions(child) for child in node.children if child.kind != "not")
     return node._replace(children=tuple(kept) or (Node("word"),)) if node.children else node
-
-
-def as_typed_pattern(text: str) -> bytes:
-    """A regular expression for this very text, in UTF-8.
-
-    Case counts in operators only: "Rsync -avz" is in "rsync -avz", but "cats NOT dogs" is not in
-    "cats not dogs". An apostrophe may be straight or curly.
-    """
-
-    def any_form(letter: str) -> str:
-        if letter.isascii() and letter not in APOSTROPHES:  # `(?i)` on bytes knows only these
-            return re.escape(letter)
-        forms = APOSTROPHES if letter in APOSTROPHES else {letter, letter.lower(), letter.upper()}
-        return f"(?:{'|'.join(map(re.escape, sorted(forms)))})"
-
-    chunks = (c if c in OPERATORS else f"(?i:{''.join(map(any_form, c))})" for c in text.split())
-    return rb"(?<![\w-])%s(?!\w)" % rb"\s+".join(map(encode, chunks))
-
-
-def _holding_as_typed(reader: IndexReader, text: str, among: Mask | None) -> Ints:
-    """The columns, of `among` or of all, that have this very text, or whose file it names."""
-    among = np.ones(reader.matrix.width, bool) if among is None else among
-    named = reader.fields.postings([(WHOLE_NAME, name_key(text))])
-    documents = named.columns[named.counts >= NameMatch.WITHOUT_EXTENSION]
-    documents = documents[
-        np.array([text.strip() in id for id in reader.documents.ids(documents)], bool)
-    ]
-    by_name, _ = reader.documents.columns_of(documents)
-    by_text = NO_INTS
-    if words := reader.analyzer.split(text):
-        candidates = distinct(phrase_uses(reader, words))
-        candidates = candidates[among[candidates]][:MOST_TEXTS_SCANNED]
-        by_text = columns_matching(reader, candidates, as_typed_pattern(text))
-    return distinct(np.concatenate([by_name[among[by_name]], by_text]))

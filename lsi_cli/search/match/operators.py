@@ -1,12 +1,13 @@
 """The columns that a query's expression lets through."""
 
 import re
+from collections.abc import Mapping
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import NO_INTS, Ints, Mask, distinct, encode
+from lsi_cli.arrays import NO_INTS, Ints, Mask, distinct, encode, shared
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.match.filters import by_typed_filter, why_nothing, with_property_words
 from lsi_cli.search.query.paths import paths_with_phrase
@@ -17,6 +18,7 @@ from lsi_cli.search.query.term import Derivation, QueryTerm
 from lsi_cli.store.fields import TITLE_STOP_WORD
 from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.characters import normalize
+from lsi_cli.text.symbols import is_emoji
 from lsi_cli.text.words import has_unspaced_script
 
 
@@ -30,8 +32,17 @@ class Condition(NamedTuple):
 class Evaluator:
     """Evaluates an analysed tree. `field` is everywhere the name before a colon, or ""."""
 
-    def __init__(self, reader: IndexReader, requires_every_word: bool) -> None:
-        """Unless every word is required, as under `boolean`, plain words only help the ranking."""
+    def __init__(
+        self,
+        reader: IndexReader,
+        requires_every_word: bool,
+        spared: Mapping[str, Ints] | None = None,
+    ) -> None:
+        """Unless every word is required, as under `boolean`, plain words only help the ranking.
+
+        `spared` has, by an excluded word, the columns that its exclusion is to let through.
+        """
+        self._spared = spared or {}
         self.reader = reader
         self._requires_every_word = requires_every_word
         self.notes: list[str] = []  # on filters that let nothing through
@@ -65,8 +76,14 @@ class Evaluator:
         field = node.text if node.kind == "field" else field
         children = [self._evaluate(child, field) for child in node.children]
         if node.kind == "not":
-            return children[0] and Condition(~children[0].mask, is_a_match=False)
+            return children[0] and self._excluding(children[0], node.children[0])
         return _any_of(children) if node.kind == "or" else _all_of(children)
+
+    def _excluding(self, met: Condition, operand: Node) -> Condition:
+        mask = ~met.mask
+        if operand.kind == "word":
+            mask[self._spared.get(operand.text, NO_INTS)] = True
+        return Condition(mask, is_a_match=False)
 
     def _leaf(self, leaf: Node, field: str, requires_every_chunk: bool) -> Condition | None:
         """A leaf may hold several chunks. `requires_every_chunk` says if all are needed."""
@@ -77,7 +94,8 @@ class Evaluator:
             return Condition(reader.documents.by_column(documents), is_a_match=False)
         words = reader.analyzer.split(leaf.text)
         if leaf.kind == "phrase" and words and not reader.analyzer.reads_labels:
-            found: Condition | None = self._condition_of(self._phrase(leaf, words, field))
+            emoji = (self._term(term, field) for term in leaf.terms if is_emoji(term.word))
+            found = _all_of([self._condition_of(self._phrase(leaf, words, field)), *emoji])
         else:
             chunks = dict.fromkeys(term.chunk for term in leaf.terms if term.chunk >= 0)
             each = [self._chunk(leaf, number, field) for number in chunks]
@@ -93,6 +111,9 @@ class Evaluator:
         """One chunk: all its parts, or its whole. "e-mail" is also met by "email"."""
         terms = [term for term in leaf.terms if term.chunk == number]
         parts = [term for term in terms if not term.is_whole]
+        tags = [d.columns for term in parts for d in term.derivations if d.kind == "tag"]
+        if tags and not field:  # #urgent is the tag, if any document has that, and not the word
+            return self._condition_of(tags[0])
         by_parts = _all_of([self._term(term, field) for term in parts])
         if len(parts) > 1 and not (field or self._requires_every_word):
             by_parts = _all_of([by_parts, self._side_by_side(chunks_of(leaf.text)[number], parts)])
@@ -134,7 +155,8 @@ class Evaluator:
             return by_path
         columns = phrase_uses(reader, words, leaf.slop)
         if not field:  # a file without text has only its name to be found by
-            return np.concatenate([columns, by_path[by_path >= reader.matrix.text_width]])
+            by_path = by_path[by_path >= reader.matrix.text_width]
+            return np.concatenate([columns, by_path, _with_words_in_fields(leaf)])
         holders = distinct(reader.documents.owners(columns))
         if stems := [stem for term in leaf.terms for stem in term.stems]:  # to read fewer titles
             holders = np.intersect1d(holders, self._with_stems_in_title(np.array(stems)))
@@ -182,6 +204,14 @@ class Evaluator:
         mask = np.zeros(self.reader.matrix.width, bool)
         mask[columns] = True
         return Condition(mask, is_a_match=True)
+
+
+def _with_words_in_fields(phrase: Node) -> Ints:
+    """The columns that have all of a phrase as an author, a link or an id."""
+    terms = [term for term in phrase.terms if term.is_significant and not term.is_whole]
+    by_term = ([d.columns for d in term.derivations if d.meets_phrase] for term in terms)
+    holders = [distinct(np.concatenate([NO_INTS, *columns])) for columns in by_term]
+    return reduce(shared, holders) if holders else NO_INTS
 
 
 def _all_of(conditions: list[Condition | None]) -> Condition | None:

@@ -53,7 +53,9 @@ class Token(NamedTuple):
 # These are compiled when first used, since most queries are plain words. A sign is an operator
 # only at the start of a chunk, and before a word, path, quote, bracket, wildcard, tag or emoji.
 _BOOST = r"\^(?:\d+\.?\d*|\.\d+)(?![^\s)])"
-_WORD = rf"""(?P<word>(?:(?!{_BOOST})[^\s()"“”„])+|\S+)"""
+_LETTER = rf"""(?:(?!{_BOOST})[^\s()"“”„])"""
+_URL = rf"[a-z]+://(?:{_LETTER}|\({_LETTER}*\))+"  # which may have a pair of brackets in it
+_WORD = rf"(?P<word>{_URL}|{_LETTER}+|\S+)"
 _TOKEN = rf"""(?x)
         (?P<phrase>["“„][^"“”]*["”“](?:~\d{{1,4}}(?![^\s)^]))?)
       | (?P<quote>["“”„])

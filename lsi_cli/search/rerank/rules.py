@@ -11,7 +11,7 @@ from lsi_cli.arrays import NO_INTS, Ints, distinct, encode, find_sorted, shared
 from lsi_cli.documents.keys import NameMatch, identifier_key
 from lsi_cli.documents.names import unpacked_name
 from lsi_cli.matrix.counts import Postings
-from lsi_cli.search.match.interpreter import as_typed_pattern
+from lsi_cli.search.match.pasted import as_typed_pattern
 from lsi_cli.search.query.phrases import columns_matching, phrase_uses
 from lsi_cli.search.query.term import QueryTerm
 from lsi_cli.search.rerank.signals import short_length
@@ -26,6 +26,8 @@ MOST_TEXTS_SCANNED = 30
 """The most columns whose texts are scanned for a query's exact spelling."""
 MOST_PATHS = 30
 """If more files than this have the query's words in their paths, it names a subject, not a file."""
+PHRASE_WORDS = range(5, 31)
+"""A text with so many typed words in a row is seldom a coincidence. More need no help to rank."""
 _SENTENCE_MARKS = ".,;:?!"
 _DEFINING_KEYWORDS = {
     "def",
@@ -96,6 +98,18 @@ def whole_number(typed: RuleInput) -> Outcome:
     wholes = (d for d in derivations if d.is_atomic or d.kind == "link")
     spelt = [whole.columns for whole in wholes if whole.words == words]
     return (distinct(np.concatenate(spelt)), None) if spelt else NOBODY
+
+
+def whole_phrase(typed: RuleInput) -> Outcome:
+    """The columns with all of a longer query in a row come first, though it has no quotes."""
+    words = [term for term in typed.terms if not term.is_whole]
+    if len(words) not in PHRASE_WORDS:
+        return NOBODY
+    # Seldom has any column even all the stems, and that is quick to see.
+    stems = {tuple(term.stems) for term in words if not term.is_stop_word}
+    if not 0 < len(stems) <= np.bincount(typed.query.holders.places).max(initial=0):
+        return NOBODY
+    return distinct(phrase_uses(typed.reader, typed.reader.analyzer.split(typed.text))), None
 
 
 def whole_path(typed: RuleInput) -> Outcome:
@@ -192,7 +206,7 @@ def among_the_same_name(typed: RuleInput) -> Outcome:
 
 
 def as_typed(typed: RuleInput) -> Outcome:
-    """The columns that have a pasted text such as `rsync -avz`. See match/interpreter.py."""
+    """The columns that have a pasted text such as `rsync -avz`. See match/pasted.py."""
     return typed.query.selection.as_typed, None
 
 
@@ -209,6 +223,12 @@ _NAMED = "Its file has this name."
 # The weakest first: each rule's winners come before those of all the rules above it.
 RULES = [
     Rule("whole number", whole_number, "It has the whole number, date or address."),
+    Rule(
+        "whole phrase",
+        whole_phrase,
+        "It has all your words in a row.",
+        lambda typed: as_typed_pattern(typed.text),
+    ),
     Rule("path", whole_path, "Its path has all your words."),
     Rule("identifier", identifier, "It has the whole identifier."),
     Rule("definition", definition, "It defines this name."),

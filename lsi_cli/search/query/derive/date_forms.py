@@ -50,6 +50,8 @@ _FORMS = (
     rf"{_DAY}(?: of | de |[ -])?{_NAME}(?:,? | de |-)?{_YEAR}",
     rf"{_NAME} {_DAY},? {_YEAR}",
 )
+_WITHOUT_YEAR = rf"{_DAY}(?: of)? {_NAME}", rf"{_NAME} {_DAY}"  # 17th of August, and Aug 17
+_LEAP_YEAR = 2000  # which has every day
 
 
 def dates(run: WordRun) -> Iterator[Alternative]:
@@ -68,6 +70,23 @@ def dates(run: WordRun) -> Iterator[Alternative]:
         yield Alternative(
             run.words_of(typed), {typed, *spellings}, columns=columns, pattern=pattern
         )
+
+
+def days_and_months(run: WordRun) -> Iterator[Alternative]:
+    """30 May finds May 30th. Of the short names only English ones count: "ago" is no August."""
+    if not any(map(str.isdigit, text := run.text.lower())):
+        return
+    in_dates = {word for term in run.terms for d in term.derivations for word in d.words}
+    for form in _WITHOUT_YEAR:
+        for match in re.finditer(rf"(?<![\w./-])(?=({form})(?![\w/:-]|\.\d))", text):
+            name = unaccented(match["month"])
+            is_english = any(month.startswith(name) for month in MONTHS["english"].split())
+            is_whole = any(name in names.split() for names in MONTHS.values())
+            words = run.words_of(match[1])
+            if (is_english or is_whole) and in_dates.isdisjoint(words):
+                with suppress(ValueError):
+                    day = date(_LEAP_YEAR, _month(name), int(match["day"]))
+                    yield Alternative(words, list(_with_named_month(day, run)))
 
 
 def _with_slashes(days: set[date], run: WordRun) -> tuple[Ints, bytes]:
@@ -113,12 +132,17 @@ def _spellings(day: date, run: WordRun) -> Iterator[str]:
     yield from (f"{d}.{m}.{short_year}", f"{d} {m} {short_year}", f"{m} {d} {short_year}")
     with_hours = run.reader.lexicon.spelt_alike(f"{d}t", as_prefix=True).texts  # 2023-08-17T09:30
     yield from (f"{year} {m} {word}" for word in with_hours if word[3:].isdigit())
+    for named in _with_named_month(day, run):
+        yield f"{named} de {year}" if " de " in named else f"{named} {year}"
 
+
+def _with_named_month(day: date, run: WordRun) -> Iterator[str]:
+    """A day and its month, as in "17 aug" or "august 17th", by the names that the index has."""
     ending = "th" if day.day // 10 == 1 else {1: "st", 2: "nd", 3: "rd"}.get(day.day % 10, "th")
-    numbers = {d, str(day.day), f"{day.day}{ending}"}
+    numbers = {f"{day.day:02}", str(day.day), f"{day.day}{ending}"}
     names = {names.split()[day.month - 1] for names in MONTHS.values()}
     for name in names | {name[:size] for name in names for size in (3, 4)}:
         if run.reader.lexicon.numbers_of(name).size:
-            yield from (f"{day.day} de {name} de {year}", f"{day.day}{ending} of {name} {year}")
-            yield from (f"{number} {name} {year}" for number in numbers)
-            yield from (f"{name} {number} {year}" for number in numbers)
+            yield from (f"{day.day} de {name}", f"{day.day}{ending} of {name}")
+            yield from (f"{number} {name}" for number in numbers)
+            yield from (f"{name} {number}" for number in numbers)

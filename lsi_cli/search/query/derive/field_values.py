@@ -41,11 +41,14 @@ def addresses(run: WordRun) -> Iterator[Alternative]:
 
 def link_targets(run: WordRun) -> Iterator[Alternative]:
     """A part of a link's target: a host, a file's name, or a word that no text has."""
-    pieces = [term.word for term in run.missing if len(term.word) >= SHORTEST_IN_LINK]
+    missing = run.missing
+    pieces = [term.word for term in missing if len(term.word) >= SHORTEST_IN_LINK]
     for number, chunk in enumerate(run.chunks):
         terms = [term for term in run.terms if term.chunk == number]
         is_taken = any(derivation.is_atomic for term in terms for derivation in term.derivations)
-        if len(terms) > 1 and not is_taken and ("." in chunk or "/" in chunk):
+        # An id such as dQw4w9WgXcQ is split as camelCase is.
+        may_be_link = "." in chunk or "/" in chunk or any(t.chunk == number for t in missing)
+        if len(terms) > 1 and may_be_link and not is_taken:
             pieces.append(chunk.strip(_PUNCTUATION))
     for piece in pieces:
         if len(documents := _linking_to(run.reader, link_key(piece))):

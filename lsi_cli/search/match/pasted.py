@@ -1,0 +1,90 @@
+"""Find the documents that have a text just as it was typed, with what looks like operators."""
+
+import re
+from collections.abc import Iterator
+from functools import reduce
+
+import numpy as np
+
+from lsi_cli.arrays import NO_INTS, Ints, distinct, encode, shared
+from lsi_cli.documents.keys import NameMatch
+from lsi_cli.search.query.phrases import columns_matching, phrase_uses
+from lsi_cli.search.query.syntax import OPERATORS, Node
+from lsi_cli.store.fields import WHOLE_NAME
+from lsi_cli.store.reader import IndexReader
+from lsi_cli.text.words import name_key
+
+APOSTROPHES = "'’"
+MOST_TEXTS_SCANNED = 1000
+"""The most texts that are scanned for the exact characters of a query. Only those that have its
+words as a phrase are candidates, so there are seldom more than a few.
+"""
+MOST_EXCLUSIONS = 16  # that are looked for as they were typed; each takes two searches
+
+
+def as_typed_pattern(text: str) -> bytes:
+    """A regular expression for this very text, in UTF-8.
+
+    Case counts in operators only: "Rsync -avz" is in "rsync -avz", but "cats NOT dogs" is not in
+    "cats not dogs". An apostrophe may be straight or curly.
+    """
+
+    def any_form(letter: str) -> str:
+        if letter.isascii() and letter not in APOSTROPHES:  # `(?i)` on bytes knows only these
+            return re.escape(letter)
+        forms = APOSTROPHES if letter in APOSTROPHES else {letter, letter.lower(), letter.upper()}
+        return f"(?:{'|'.join(map(re.escape, sorted(forms)))})"
+
+    chunks = (c if c in OPERATORS else f"(?i:{''.join(map(any_form, c))})" for c in text.split())
+    return rb"(?<![\w-])%s(?!\w)" % rb"\s+".join(map(encode, chunks))
+
+
+def holding_as_typed(reader: IndexReader, text: str) -> Ints:
+    """The columns that have this very text, or whose file it names."""
+    named = reader.fields.postings([(WHOLE_NAME, name_key(text))])
+    documents = named.columns[named.counts >= NameMatch.WITHOUT_EXTENSION]
+    is_in_id = np.array([text.strip() in id for id in reader.documents.ids(documents)], bool)
+    by_name, _ = reader.documents.columns_of(documents[is_in_id])
+    by_text = NO_INTS
+    if words := reader.analyzer.split(text):
+        candidates = distinct(phrase_uses(reader, words))[:MOST_TEXTS_SCANNED]
+        by_text = columns_matching(reader, candidates, as_typed_pattern(text))
+    return distinct(np.concatenate([by_name, by_text]))
+
+
+def exclusions_as_typed(reader: IndexReader, text: str, tree: Node) -> dict[str, Ints]:
+    """By excluded word, the columns that have it with its operator and a neighbour, as typed.
+
+    For `sudo rm -rf build`, "rf" maps to those with "rm -rf" or "-rf build".
+    """
+    operands = (node.children[0] for node in tree.walk() if node.kind == "not")
+    words = list(dict.fromkeys(leaf.text for leaf in operands if leaf.kind == "word"))
+    found = {}
+    for word in words[:MOST_EXCLUSIONS]:
+        if not (use := re.search(rf"(?<!\S)(?:-|NOT\s+){re.escape(word)}(?!\S)", text)):
+            continue
+        pieces = [f"{before} {use[0]}" for before in text[: use.start()].split()[-1:]]
+        pieces += [f"{use[0]} {after}" for after in text[use.end() :].split()[:1]]
+        holders = (holding_as_typed(reader, piece) for piece in pieces)
+        if len(columns := distinct(np.concatenate([NO_INTS, *holders]))):
+            found[word] = columns
+    return found
+
+
+def unmet_phrases(reader: IndexReader, tree: Node) -> list[str]:
+    """A required phrase that no document has; or all of them, if none has them together."""
+    holders = {}
+    for node in _required_phrases(tree):
+        if words := reader.analyzer.split(node.text):
+            holders[node.text] = distinct(phrase_uses(reader, words, node.slop))
+            if not len(holders[node.text]):
+                return [node.text]
+    return list(holders) if holders and not len(reduce(shared, holders.values())) else []
+
+
+def _required_phrases(node: Node) -> Iterator[Node]:
+    if node.kind == "phrase":
+        yield node
+    elif node.kind in ("sequence", "and", "required"):
+        for child in node.children:
+            yield from _required_phrases(child)
