@@ -541,10 +541,18 @@ def test_stars_for_emphasis_are_no_wildcard_where_a_document_has_them(among):
     assert "b" in matches(index, "*NOT*")
 
 
+def test_and_may_be_a_word_of_a_heading(among):
+    index = among(notes("Much else. " * 30 + "TERMS AND DUTIES", "Duties, terms.", "Terms."))
+    assert [hit.id for hit in index.search("TERMS AND DUTIES")] == ["a.md", "b.md"]
+
+
 def test_a_longer_query_finds_its_words_in_a_row_first(among):
     wanted = "Much else was cut. " * 200 + "We will cut off your tail. " + "And so on. " * 200
     hit = among(notes(wanted, "Cut, cut, cut.")).search("we will cut off your")[0]
     assert (hit.id, "We will cut off your" in hit.snippet) == ("a.md", True)
+    line = "send it to bo@example.org unless travelling"
+    index = among(notes("Much else. " * 200 + line, "Travelling? bo@example.org, unless you send."))
+    assert index.search(line)[0].id == "a.md"
 
 
 def test_in_quotes_a_link_an_author_and_an_id_are_found_too(among):

@@ -133,10 +133,11 @@ def _is_long(tree: Node) -> bool:
 def _may_be_pasted(tree: Node) -> bool:
     """Whether it has syntax that could hide a document with the very text.
 
-    An exclusion or a filter may rule it out. 2^10 may be a power, and *not* emphasis.
+    An exclusion or a filter may rule it out. AND may be of a heading in capitals, 2^10 a power, and
+    *not* emphasis.
     """
     return any(
-        node.kind in ("not", "field")
+        node.kind in ("not", "field", "and", "or")
         or node.boost != 1
         or (node.kind == "wildcard" and _is_long(tree))
         for node in tree.walk()

@@ -106,7 +106,7 @@ def whole_phrase(typed: RuleInput) -> Outcome:
     if len(words) not in PHRASE_WORDS:
         return NOBODY
     # Seldom has any column even all the stems, and that is quick to see.
-    stems = {tuple(term.stems) for term in words if not term.is_stop_word}
+    stems = {tuple(term.stems) for term in words if term.stems}
     if not 0 < len(stems) <= np.bincount(typed.query.holders.places).max(initial=0):
         return NOBODY
     return distinct(phrase_uses(typed.reader, typed.reader.analyzer.split(typed.text))), None
