@@ -54,10 +54,11 @@ class Found(NamedTuple):
     column: int
     fields: dict[str, list[str]]
     asides: list[Span]
+    is_code: bool
 
     @classmethod
     def of(cls, document: StoredDocument, column: int, fields: dict[str, list[str]]) -> "Found":
-        return cls(document, column, fields, asides_of(document, fields))
+        return cls(document, column, fields, asides_of(document, fields), is_code(document.id))
 
     @property
     def body_start(self) -> int:
@@ -120,12 +121,12 @@ class Excerpter:
         pieces: dict[int, SnippetSource] = {}
         long: dict[int, Span] = {}
         for number, hit in enumerate(hits):
-            document = hit.document
-            start, end, _ = self._reader.documents.passage(hit.column).indices(len(document.text))
-            if piece := self._definition(document):
+            size = len(hit.document.text)
+            start, end, _ = self._reader.documents.passage(hit.column).indices(size)
+            if piece := self._definition(hit):
                 pieces[number] = piece
             elif end - start <= SCANNED_BYTES or hit.is_mail or self._must_scan(hit.column):
-                pieces[number] = self._piece(document, (start, end), (start, end))
+                pieces[number] = self._piece(hit, (start, end), (start, end))
             else:
                 long[number] = start, end
         if long:
@@ -138,11 +139,11 @@ class Excerpter:
         needs_text = self._highlighter.needs_text
         return self._reader.analyzer.reads_labels or (len(needs_text) > 0 and column in needs_text)
 
-    def _piece(self, document: StoredDocument, scanned: Span, passage: Span) -> SnippetSource:
+    def _piece(self, hit: Found, scanned: Span, passage: Span) -> SnippetSource:
         """The matches in the range `scanned`, with some text on either side from `passage`."""
-        floor = 0 if is_code(document.id) else passage[0]  # a line of code is shown from its start
+        floor = 0 if hit.is_code else passage[0]  # a line of code is shown from its start
         start = max(floor, scanned[0] - REACH_BYTES)
-        text = document.text[start : min(passage[1], scanned[1] + REACH_BYTES)]
+        text = hit.document.text[start : min(passage[1], scanned[1] + REACH_BYTES)]
         end = cut_near(text, scanned[1] - start)
         return SnippetSource(start, self._highlighter.find(text, scanned[0] - start, end))
 
@@ -153,21 +154,22 @@ class Excerpter:
         """
         title_start, title_end = hit.document.title
         start = title_end if span[0] < title_end and title_start < span[1] else span[0]
-        piece = self._piece(hit.document, (start, span[1]), (start, len(hit.document.text)))
+        piece = self._piece(hit, (start, span[1]), (start, len(hit.document.text)))
         (piece,) = self._anchored([hit], [piece.without(hit.asides)])
         end = max(span[1] - piece.start, 0)
         if not (prose := piece.matches.text[start - piece.start : end].lstrip(b" \t\r\n\f=-#*")):
             return None
         return piece._replace(anchor=end - len(prose)) if piece.anchor is None else piece
 
-    def _definition(self, document: StoredDocument) -> SnippetSource | None:
-        if not is_code(document.id):
+    def _definition(self, hit: Found) -> SnippetSource | None:
+        if not hit.is_code:
             return None
         from lsi_cli.search.present.defining import definition_in  # here, to save start-up time
 
+        document = hit.document
         if (at := definition_in(document.id, document.text, self._typed)) is None:
             return None
-        piece = self._piece(document, (at, at + USUAL_BYTES), (0, len(document.text)))
+        piece = self._piece(hit, (at, at + USUAL_BYTES), (0, len(document.text)))
         return piece._replace(anchor=at - piece.start)
 
     def _best_tokens(
@@ -208,16 +210,15 @@ class Excerpter:
         self, hit: Found, passage: Span, tokens: list[int], best: int | None
     ) -> SnippetSource:
         """The piece around the token at position `best`. `tokens` are the positions that match."""
-        document = hit.document
         start, end = passage
         if best is None:  # the opening is shown, or a match before the title
             opening = (hit.body_start if start == 0 else start) + USUAL_BYTES
-            return self._piece(document, (start, opening), passage)
+            return self._piece(hit, (start, opening), passage)
         places, offsets = self._reader.matrix.checkpoints(hit.column)
         before = bisect_right(places, max(best - LEAD_TOKENS, 0)) - 1
         after = bisect_right(places, best)
         last = start + offsets[after] + USUAL_BYTES if after < len(places) else end
-        piece = self._piece(document, (start + offsets[before], last), passage)
+        piece = self._piece(hit, (start + offsets[before], last), passage)
         # The scan finds the same matches as the tokens have, so the best is known by its number.
         number = bisect_left(tokens, best) - bisect_left(tokens, places[before])
         found = piece.matches.found
@@ -254,9 +255,8 @@ class Excerpter:
         heading = document.text[start : end if title_end else end + REACH_BYTES]
         in_title = highlighter.find(heading[: cut_near(heading, end - start)])
 
-        as_code = is_code(document.id)
         title = max(title_start - piece.start, 0), max(title_end - piece.start, 0)
-        snippet, offset = snippet_of(piece.matches, piece.anchor, title, as_code)
+        snippet, offset = snippet_of(piece.matches, piece.anchor, title, hit.is_code)
         places = [(snippet, piece.start + offset)]
         if piece.anchor is None and hit.asides:
             shown = in_title.found if title_end else []
@@ -267,7 +267,7 @@ class Excerpter:
 
             whole = without_asides(highlighter.find(document.text[:]), 0, hit.asides)
             found = best_places(
-                whole, places[0][1], document.title, highlighter.groups, limit, as_code
+                whole, places[0][1], document.title, highlighter.groups, limit, hit.is_code
             )
             places += found or places[: bool(places[0][0].marks)]
         best, *others = (Match(*_line_and_page(document, at), *text) for text, at in places)
