@@ -157,7 +157,8 @@ def count_entries(tokens: Tokens, vocabulary: Vocabulary) -> Entries:
     amounts = tokens.amounts[kept][np.argsort(keys)] if len(tokens.amounts) else None
     keys.sort()
     firsts = run_starts(keys).nonzero()[0]
-    counts = np.diff(firsts, append=len(keys)) if amounts is None else amounts  # no label repeats
+    # Only a term-by-document table has amounts, and each of its terms is one token of a column.
+    counts = np.diff(firsts, append=len(keys)) if amounts is None else amounts
     keys = keys[firsts]
     return Entries((keys >> 32).astype(np.int32), keys.astype(np.int32), counts.astype(np.float32))
 
