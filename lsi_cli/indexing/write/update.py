@@ -97,7 +97,7 @@ class Update:
         else:
             with own_threads(self._resources.jobs):
                 self._replace_all(writer, draft, choice, folded)
-        if self._old.needs_migration:
+        if self._old.has_older_format:
             notice("converted the index to the present format, which an older lsi cannot open.")
         if choice.method == "fold-in" and is_outgrown(self._situation):
             rank = self._situation.rank

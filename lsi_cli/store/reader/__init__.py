@@ -54,6 +54,10 @@ class IndexReader:
         self.space = SpaceReader.stored(stack, self.matrix, self.weights)
 
     @property
+    def has_older_format(self) -> bool:
+        return bool(self._stack.manifest["format"] < FORMAT_VERSION)
+
+    @property
     def needs_migration(self) -> bool:
         """Whether the index has an older format, or lacks a field or an optional array.
 
@@ -61,7 +65,7 @@ class IndexReader:
         """
         stack = self._stack
         return (
-            stack.manifest["format"] < FORMAT_VERSION
+            self.has_older_format
             or any(field.name not in stack.header["fields"] for field in FIELDS)
             or any(name not in segment.arrays for segment in stack.segments for name in OPTIONAL)
         )

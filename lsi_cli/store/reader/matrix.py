@@ -142,7 +142,11 @@ class MatrixReader:
         return TokenStream(gather_runs(np.concatenate(words), *runs), bounds_of(runs[1]))
 
     def ranked_tokens(self, columns: Ints) -> RankedTokens:
-        """As `tokens`, for ascending columns; quicker where only a few words are of interest."""
+        """As `tokens`, for ascending columns; quicker where only a few words are of interest.
+
+        A segment stores each token as its word's rank by count. Ranks and words both count from 0
+        in each segment, so the same offset makes either distinct through the stack.
+        """
         ranks = []
         distinct_ranks = []
         words = []
