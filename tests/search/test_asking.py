@@ -511,7 +511,7 @@ def test_a_latin_word_inside_chinese_is_marked_alone(among):
 
 
 @pytest.mark.parametrize(
-    "typed", ["sudo rm -rf cache", "how to rm -rf it", "del -rf build", "id is NOT NULL always"]
+    "typed", ["sudo rm -rf cache", "why rm -rf?", "del -rf build", "id is NOT NULL always"]
 )
 def test_an_exclusion_spares_a_document_that_has_it_as_typed(among, typed):
     index = among(notes("Run rm -rf build. The id is NOT NULL.", "On rm: the rf cache id is null."))
@@ -532,6 +532,7 @@ def test_a_long_text_whose_quoted_parts_are_nowhere_together_is_searched_as_word
     results = index.search('Cannot invoke "size()" because "name" is null')
     assert (results[0].id, '"size()" and "name"' in results.notes[0]) == ("a.md", True)
     assert not index.search('"size" "name"')
+    assert matches(index, 'Cannot invoke "size()" because "name" is null -path:a.md') == "b"
 
 
 def test_stars_for_emphasis_are_no_wildcard_where_a_document_has_them(among):

@@ -74,7 +74,7 @@ class Interpreter(NamedTuple):
     ) -> tuple[Analysis, Selection]:
         """Resolve the tree's words, and find the columns that its operators let through.
 
-        `spared` is as for an Evaluator.
+        `spared` has, by an excluded word, the columns that are let through in spite of it.
         """
         corrects = self.corrects and self.is_lenient
         analysis = analyse(self.stems, tree, self.is_lenient, corrects, self.encoder)
@@ -99,7 +99,7 @@ class Interpreter(NamedTuple):
         return analysis, Selection(condition.mask, is_a_match, notes=(*notes, *idle_signs))
 
     def _as_expression_or_pasted(self, text: str, tree: Node) -> tuple[Analysis, Selection]:
-        """As an expression, but a document that has the text as it stands is always found.
+        """As an expression, but a document that has the text as it stands is found too.
 
         `rsync -avz` and `404 NOT FOUND` parse as exclusions, and so may any pasted text.
         """
@@ -110,19 +110,33 @@ class Interpreter(NamedTuple):
         ranked = tree._replace(children=(*tree.children, *(Node("word", word) for word in spared)))
         try:
             analysis, selection = self._as_expression(ranked, spared)
-        except SettingError:  # as for since:ever, which may yet be a document's text
+        except SettingError as error:  # as for since:ever, which may yet be a document's text
             if not len(as_typed):
                 raise
-            return self._as_words(text)
+            return self._as_words(text, f"searched as plain words, since {error}")
         if len(as_typed):
             return self._as_words(text)[0], _with_whole_text(reader, selection, as_typed)
         if (allowed := selection.allowed) is None:
             return analysis, selection
         if not allowed.any() and _is_long(tree) and (phrases := unmet_phrases(reader, tree)):
             quoted = " and ".join(f'"{phrase}"' for phrase in phrases)
-            return self._as_words(text, f"searched as plain words, since no document has {quoted}.")
+            note = f"searched as plain words, since no document has {quoted}."
+            analysis, selection = self._as_expression(_words_and_filters(tree))
+            return analysis, selection._replace(notes=(note, *selection.notes))
         notes = (*_notes_on_spared(reader, allowed, spared), *selection.notes)
         return analysis, selection._replace(notes=notes)
+
+
+def _words_and_filters(tree: Node) -> Node:
+    """The tree's filters, such as type:pdf or -type:pdf, and all else as plain words."""
+    filters = [
+        child
+        for child in tree.children
+        if (child.children[0] if child.kind == "not" else child).kind == "field"
+    ]
+    others = (node for child in tree.children if child not in filters for node in child.walk())
+    words = Node("word", " ".join(node.text for node in others if not node.children))
+    return tree._replace(children=(words, *filters))
 
 
 def _is_long(tree: Node) -> bool:
@@ -171,20 +185,19 @@ def _notes_on_spared(reader: IndexReader, allowed: Mask, spared: Mapping[str, In
 def _notes_on_stop_words(tree: Node, spared: Collection[str]) -> tuple[str, ...]:
     """A note if a stop word is required or excluded, since that has no effect."""
     operands = (node.children[0] for node in tree.walk() if node.kind in ("not", "required"))
-    words = [
-        leaf.text
-        for leaf in operands
-        if leaf.kind == "word" and [term.is_significant for term in leaf.terms] == [False]
-        if leaf.text not in spared
-    ]
+    words = [leaf.text for leaf in operands if _is_one_stop_word(leaf) and leaf.text not in spared]
     listing = ", ".join(dict.fromkeys(words))
     return (f"to require or exclude a stop word, put it in quotes: {listing}.",) if words else ()
+
+
+def _is_one_stop_word(node: Node) -> bool:
+    return node.kind == "word" and len(node.terms) == 1 and not node.terms[0].is_significant
 
 
 def _note_on_exclusions(
     evaluator: "Evaluator", analysis: Analysis, allowed: Mask, is_a_match: bool
 ) -> list[str]:
-    """One note if the exclusions rule out every document that would match without them, or none."""
+    """A note, if the exclusions rule out every document that would match without them."""
     reader = evaluator.reader
     matches = np.zeros(len(allowed), bool)
     for term in (term for term in analysis.terms if term.is_significant):

@@ -15,6 +15,7 @@ from lsi_cli.store.reader import IndexReader
 from lsi_cli.text.words import name_key
 
 APOSTROPHES = "'’"
+SENTENCE_MARKS = ".,;:?!"
 MOST_TEXTS_SCANNED = 1000
 """The most texts that are scanned for the exact characters of a query. Only those that have its
 words as a phrase are candidates, so there are seldom more than a few.
@@ -65,7 +66,7 @@ def exclusions_as_typed(reader: IndexReader, text: str, tree: Node) -> dict[str,
             continue
         pieces = [f"{before} {use[0]}" for before in text[: use.start()].split()[-1:]]
         pieces += [f"{use[0]} {after}" for after in text[use.end() :].split()[:1]]
-        holders = (holding_as_typed(reader, piece) for piece in pieces)
+        holders = (holding_as_typed(reader, piece.rstrip(SENTENCE_MARKS)) for piece in pieces)
         if len(columns := distinct(np.concatenate([NO_INTS, *holders]))):
             found[word] = columns
     return found

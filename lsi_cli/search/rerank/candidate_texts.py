@@ -1,4 +1,7 @@
-"""The input of the third stage. A query reads the tokens of each candidate only once."""
+"""The input of the third stage. A query reads the tokens of each candidate only once.
+
+token_features.py says what concepts, forms and grams are.
+"""
 
 from typing import NamedTuple
 
@@ -21,7 +24,7 @@ class CandidateTexts(NamedTuple):
     gram_weights: Floats  # (grams,)
 
 
-class TextReader:
+class FeatureReader:
     """Reads the features of one query's candidates, and keeps them for when it is ranked again."""
 
     def __init__(self, query: Query, words: WordScores) -> None:
@@ -33,8 +36,8 @@ class TextReader:
     def read(self, columns: Ints, runners_up: Ints) -> CandidateTexts:
         """The features of `columns`, which ascend.
 
-        A query that is ranked again is in a sweep, whose next steps will mostly ask for some of the
-        `runners_up`. Those are then read too, since one large read costs less than many small ones.
+        A query is ranked again when `lsi eval` tries several ranks, and the next will mostly want
+        some of the `runners_up`. Those are then read too: one large read costs less than several.
         """
         if self._features is None:
             self._columns = columns

@@ -7,7 +7,7 @@ and the third reads the tokens of the best of those.
 import numpy as np
 
 from lsi_cli.arrays import Floats, Ints, Mask
-from lsi_cli.search.rerank.candidate_texts import TextReader
+from lsi_cli.search.rerank.candidate_texts import FeatureReader
 from lsi_cli.search.rerank.conflicts import CONFLICT_COPY, conflict_penalties
 from lsi_cli.search.rerank.signals import (
     CANDIDATES,
@@ -148,7 +148,7 @@ def _third_stage(retrieval: Retrieval, places: Ints, runners_up: Ints) -> dict[s
     """By name, the unweighted values for `places`."""
     assert retrieval.words
     scope = retrieval.scope
-    reader = retrieval.query.remembered(TextReader, retrieval.words)
+    reader = retrieval.query.remembered(FeatureReader, retrieval.words)
     texts = reader.read(scope.columns_at(places), scope.columns_at(runners_up))
     penalty = quotation_penalty(texts)
     signals: dict[str, Floats] = {}

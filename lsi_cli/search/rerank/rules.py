@@ -11,7 +11,7 @@ from lsi_cli.arrays import NO_INTS, Ints, distinct, encode, find_sorted, shared
 from lsi_cli.documents.keys import NameMatch, identifier_key
 from lsi_cli.documents.names import unpacked_name
 from lsi_cli.matrix.counts import Postings
-from lsi_cli.search.match.pasted import as_typed_pattern
+from lsi_cli.search.match.pasted import SENTENCE_MARKS, as_typed_pattern
 from lsi_cli.search.query.phrases import columns_matching, phrase_uses
 from lsi_cli.search.query.term import QueryTerm
 from lsi_cli.search.rerank.signals import short_length
@@ -28,7 +28,6 @@ MOST_PATHS = 30
 """If more files than this have the query's words in their paths, it names a subject, not a file."""
 PHRASE_WORDS = range(5, 31)
 """A text with so many typed words in a row is seldom a coincidence. More need no help to rank."""
-_SENTENCE_MARKS = ".,;:?!"
 _DEFINING_KEYWORDS = {
     "def",
     "class",
@@ -146,7 +145,7 @@ def exact_spelling(typed: RuleInput) -> Outcome:
 
     read_file has the same term as readFile, and Node.js the same terms as "node js".
     """
-    text = typed.text.rstrip(_SENTENCE_MARKS)
+    text = typed.text.rstrip(SENTENCE_MARKS)
     reader = typed.reader
     has_marks = re.search(r"[^\w\s'’,-]|(?<!\S)-\w", text)  # which the words alone do not show
     if len(typed.chunks) > MOST_CHUNKS or not (typed.identifiers or has_marks):
@@ -161,7 +160,7 @@ def exact_spelling(typed: RuleInput) -> Outcome:
 
 
 def _spelling_pattern(typed: RuleInput) -> bytes:
-    chunks = typed.text.rstrip(_SENTENCE_MARKS).split()
+    chunks = typed.text.rstrip(SENTENCE_MARKS).split()
     return rb"(?<!\w)%s(?!\w)" % rb"\s+".join(re.escape(encode(chunk)) for chunk in chunks)
 
 
