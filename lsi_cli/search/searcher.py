@@ -56,6 +56,7 @@ class Searcher:
             is_lenient=self._model.is_default and not reader.analyzer.reads_labels,
             corrects=settings.correct,
             encoder=self.encoder,
+            filtered=self._filtered,
         )
 
     def prepare(self, text: str) -> Query:

@@ -35,6 +35,11 @@ def mail(subject, body, headers=""):
 @pytest.mark.parametrize(
     ("typed", "written", "rival", "marks"),
     [
+        ("10:30", "10:30am", "30 eggs, 10 rolls", ["10", "30am"]),
+        ("2:15pm", "14:15", "2:15 am", ["14", "15"]),
+        ("14:15", "2.15 pm", "15 or 14", ["2.15", "pm"]),
+        ("2024-05-01", "1er mai 2024", "2024: 05 open, 01 lost", ["1er", "mai", "2024"]),
+        ("2024-03-05", "2024年3月5日", "2024: 05 open, 03 lost", None),
         ("EC1A1BB", "EC1A 1BB", "EC1A is large, and so is 1BB", ["EC1A", "1BB"]),
         ("UK", "the U.K. border", "u and k", ["U.K"]),
         ("U.K.", "the UK border", "u and then k", ["UK"]),
@@ -573,13 +578,16 @@ def test_in_quotes_a_link_an_author_and_an_id_are_found_too(among):
         '"k7@mail.example.org"': "c",
     }.items():
         assert (matches(index, typed), index.search(typed).unknown_terms) == (expected, []), typed
-    assert matches(index, '"Okafor casting"') == ""
+    for typed in '"Okafor casting"', '"de Ines"', '"not Okafor"':
+        assert matches(index, typed) == "", typed
     assert not index.search('"Ines de Okafor"', model="bm25")
 
 
 def test_under_an_operator_a_tag_is_the_tag(among):
     index = among(notes("Ring the roofer. #urgent", "The roofer is not urgent.", "Paid roofer."))
     assert (matches(index, "roofer +#urgent"), matches(index, "roofer -#urgent")) == ("a", "bc")
+    index = among(notes("#todo buy milk", "A parser to do, todo.") | {"c.py": "#TODO a parser"})
+    assert matches(index, "#todo AND parser") == "c"
 
 
 def test_a_sign_before_a_stop_word_gets_a_note(among):
@@ -605,3 +613,30 @@ def test_a_glob_may_start_at_the_current_folder(among, monkeypatch):
     monkeypatch.chdir("docs/x [1]")
     for glob, expected in {"y/*": ["x [1]/y/a.txt"], "../*.txt": ["c.txt"], "z/*": []}.items():
         assert [hit.id for hit in index.search("kiln", paths=glob)] == expected
+
+
+@pytest.mark.parametrize(
+    ("typed", "written"),
+    [
+        ("+1 202 555 0143", "(202) 555-0143"),
+        ("+1-202-555-0143", "202 555 0143"),
+        ("+12025550143", "202-555-0143"),
+        ("+44 7700 900123", "07700 900123"),
+        ("0044 7700 900123", "07700900123"),
+    ],
+)
+def test_a_number_with_its_country_code_finds_the_national_form(among, typed, written):
+    index = among(notes(f"Dentist: {written}", "Room 44, seat 1."))
+    assert index.search(typed)[0].id == "a.md"
+
+
+def test_the_bullet_of_a_list_is_no_pasted_minus(among):
+    index = among({"a.txt": "Pancakes\n-eggs\n-milk", "b.txt": "Vegan pancakes with oats"})
+    assert matches(index, "pancakes -eggs") == matches(index, "vegan pancakes -eggs -milk") == "b"
+
+
+def test_a_note_on_pasted_text_counts_only_what_the_options_let_through(among):
+    index = among({"a.md": "rsync -avz src", "b.txt": "rsync is neat"})
+    for typed in "rsync -avz", "sudo rsync -avz":
+        assert index.search(typed).notes
+        assert not index.search(typed, type="txt").notes

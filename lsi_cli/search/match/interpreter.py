@@ -48,6 +48,7 @@ class Interpreter(NamedTuple):
     is_lenient: bool  # as the default model is, which takes other spellings and pasted text
     corrects: bool  # typos; only a lenient model does
     encoder: "Encoder | None"  # the index's, if this search uses it
+    filtered: Mask | None  # the columns that the options let through, which alone count in notes
 
     def read(self, text: str) -> tuple[Analysis, Selection]:
         """The text's words, and the columns that it allows. Bad syntax is mostly read as words."""
@@ -104,7 +105,9 @@ class Interpreter(NamedTuple):
         `rsync -avz` and `404 NOT FOUND` parse as exclusions, and so may any pasted text.
         """
         reader = self.stems.reader
-        as_typed = holding_as_typed(reader, text) if _may_be_pasted(tree) else NO_INTS
+        as_typed = (
+            self._passing(holding_as_typed(reader, text)) if _may_be_pasted(tree) else NO_INTS
+        )
         spared = exclusions_as_typed(reader, text, tree)
         # A word that some text has with its minus is likely a flag, and so it ranks too.
         ranked = tree._replace(children=(*tree.children, *(Node("word", word) for word in spared)))
@@ -123,8 +126,20 @@ class Interpreter(NamedTuple):
             note = f"searched as plain words, since no document has {quoted}."
             analysis, selection = self._as_expression(_words_and_filters(tree))
             return analysis, selection._replace(notes=(note, *selection.notes))
-        notes = (*_notes_on_spared(reader, allowed, spared), *selection.notes)
+        notes = (*self._notes_on_spared(allowed, spared), *selection.notes)
         return analysis, selection._replace(notes=notes)
+
+    def _notes_on_spared(self, allowed: Mask, spared: Mapping[str, Ints]) -> list[str]:
+        columns = self._passing(np.concatenate([NO_INTS, *spared.values()]))
+        if not len(kept := columns[allowed[columns]]):
+            return []
+        holders = _documents(self.stems.reader, kept)
+        words = ", ".join(spared)
+        return [f"kept {holders} with the text as it was typed, despite the exclusion of {words}."]
+
+    def _passing(self, columns: Ints) -> Ints:
+        """Those of these columns that the options let through."""
+        return columns if self.filtered is None else columns[self.filtered[columns]]
 
 
 def _words_and_filters(tree: Node) -> Node:
@@ -171,15 +186,6 @@ def _with_whole_text(reader: IndexReader, selection: Selection, as_typed: Ints) 
 def _documents(reader: IndexReader, columns: Ints) -> str:
     """How many documents these columns are of, in words: "2 documents"."""
     return counted(len(distinct(reader.documents.owners(columns))), "document")
-
-
-def _notes_on_spared(reader: IndexReader, allowed: Mask, spared: Mapping[str, Ints]) -> list[str]:
-    columns = np.concatenate([NO_INTS, *spared.values()])
-    if not len(kept := columns[allowed[columns]]):
-        return []
-    holders = _documents(reader, kept)
-    words = ", ".join(spared)
-    return [f"kept {holders} with the text as it was typed, despite the exclusion of {words}."]
 
 
 def _notes_on_stop_words(tree: Node, spared: Collection[str]) -> tuple[str, ...]:

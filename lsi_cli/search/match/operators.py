@@ -1,17 +1,19 @@
 """The columns that a query's expression lets through."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import NO_INTS, Ints, Mask, distinct, encode, shared
+from lsi_cli.arrays import NO_INTS, Ints, Mask, distinct, encode
+from lsi_cli.documents.keys import AUTHOR_PROPERTIES
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.match.filters import by_typed_filter, why_nothing, with_property_words
+from lsi_cli.search.match.pasted import MOST_TEXTS_SCANNED
 from lsi_cli.search.query.paths import paths_with_phrase
-from lsi_cli.search.query.phrases import holds_phrase, phrase_uses
+from lsi_cli.search.query.phrases import columns_matching, holds_phrase, phrase_uses
 from lsi_cli.search.query.stems import chunks_of
 from lsi_cli.search.query.syntax import TEXT_FIELDS, Node
 from lsi_cli.search.query.term import Derivation, QueryTerm
@@ -111,9 +113,12 @@ class Evaluator:
         """One chunk: all its parts, or its whole. "e-mail" is also met by "email"."""
         terms = [term for term in leaf.terms if term.chunk == number]
         parts = [term for term in terms if not term.is_whole]
-        tags = [d.columns for term in parts for d in term.derivations if d.kind == "tag"]
+        tags = [d for term in parts for d in term.derivations if d.kind == "tag"]
         if tags and not field:  # #urgent is the tag, if any document has that, and not the word
-            return self._condition_of(tags[0])
+            # Code and mail have no tags, but may have the same text.
+            with_word = parts[0].columns(self.reader)[:MOST_TEXTS_SCANNED]
+            as_text = columns_matching(self.reader, with_word, tags[0].pattern)
+            return self._condition_of(np.concatenate([tags[0].columns, as_text]))
         by_parts = _all_of([self._term(term, field) for term in parts])
         if len(parts) > 1 and not (field or self._requires_every_word):
             by_parts = _all_of([by_parts, self._side_by_side(chunks_of(leaf.text)[number], parts)])
@@ -156,13 +161,22 @@ class Evaluator:
         columns = phrase_uses(reader, words, leaf.slop)
         if not field:  # a file without text has only its name to be found by
             by_path = by_path[by_path >= reader.matrix.text_width]
-            return np.concatenate([columns, by_path, _with_words_in_fields(leaf)])
+            return np.concatenate([columns, by_path, *self._phrase_in_fields(leaf)])
         holders = distinct(reader.documents.owners(columns))
         if stems := [stem for term in leaf.terms for stem in term.stems]:  # to read fewer titles
             holders = np.intersect1d(holders, self._with_stems_in_title(np.array(stems)))
         titles = map(reader.analyzer.split, reader.documents.titles(holders))
         is_in_title = np.array([holds_phrase(title, words, leaf.slop) for title in titles], bool)
         return reader.documents.columns_of(holders[is_in_title])[0]
+
+    def _phrase_in_fields(self, phrase: Node) -> Iterator[Ints]:
+        """The columns that have all of a phrase as a link, a message's id or an author's name."""
+        words = self.reader.analyzer.simple_words(phrase.text)
+        derivations = [d for term in phrase.terms for d in term.derivations]
+        yield from (d.columns for d in derivations if d.kind == "address" and d.words == words)
+        for name in AUTHOR_PROPERTIES if any(d.kind == "author" for d in derivations) else ():
+            documents = with_property_words(self.reader, name, phrase).nonzero()[0]
+            yield self.reader.documents.columns_of(documents)[0]
 
     def _with_term_in_title(self, term: QueryTerm) -> Ints:
         """The documents whose title has the term, by a stem, as a stop word or by a derivation."""
@@ -204,14 +218,6 @@ class Evaluator:
         mask = np.zeros(self.reader.matrix.width, bool)
         mask[columns] = True
         return Condition(mask, is_a_match=True)
-
-
-def _with_words_in_fields(phrase: Node) -> Ints:
-    """The columns that have all of a phrase as an author, a link or an id."""
-    terms = [term for term in phrase.terms if term.is_significant and not term.is_whole]
-    by_term = ([d.columns for d in term.derivations if d.meets_phrase] for term in terms)
-    holders = [distinct(np.concatenate([NO_INTS, *columns])) for columns in by_term]
-    return reduce(shared, holders) if holders else NO_INTS
 
 
 def _all_of(conditions: list[Condition | None]) -> Condition | None:

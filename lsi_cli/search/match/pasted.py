@@ -36,8 +36,12 @@ def as_typed_pattern(text: str) -> bytes:
         forms = APOSTROPHES if letter in APOSTROPHES else {letter, letter.lower(), letter.upper()}
         return f"(?:{'|'.join(map(re.escape, sorted(forms)))})"
 
-    chunks = (c if c in OPERATORS else f"(?i:{''.join(map(any_form, c))})" for c in text.split())
-    return rb"(?<![\w-])%s(?!\w)" % rb"\s+".join(map(encode, chunks))
+    pattern = ""
+    for gap, chunk in re.findall(r"(\s*)(\S+)", text.strip()):
+        if gap:  # at the start of a line, a minus is more likely the bullet of a list
+            pattern += r"[ \t]+" if chunk.startswith("-") and "\n" not in gap else r"\s+"
+        pattern += chunk if chunk in OPERATORS else f"(?i:{''.join(map(any_form, chunk))})"
+    return rb"(?<![\w-])%s(?!\w)" % encode(pattern)
 
 
 def holding_as_typed(reader: IndexReader, text: str) -> Ints:

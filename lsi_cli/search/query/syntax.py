@@ -53,6 +53,7 @@ class Token(NamedTuple):
 # These are compiled when first used, since most queries are plain words. A sign is an operator
 # only at the start of a chunk, and before a word, path, quote, bracket, wildcard, tag or emoji.
 _BOOST = r"\^(?:\d+\.?\d*|\.\d+)(?![^\s)])"
+_PHONE = r"\d{1,3}[ .(-](?:[ .()-]{0,2}\d){9}"  # after the + of +44 7700 900123
 _LETTER = rf"""(?:(?!{_BOOST})[^\s()"“”„])"""
 _URL = rf"[a-z]+://(?:{_LETTER}|\({_LETTER}*\))+"  # which may have a pair of brackets in it
 _WORD = rf"(?P<word>{_URL}|{_LETTER}+|\S+)"
@@ -60,7 +61,7 @@ _TOKEN = rf"""(?x)
         (?P<phrase>["“„][^"“”]*["”“](?:~\d{{1,4}}(?![^\s)^]))?)
       | (?P<quote>["“”„])
       | (?P<bracket>[()])
-      | (?<![^\s(])(?P<sign>[+-])(?=[/._@$~]*[^\W\d_]|["“„(]|[*\#]\w|(?<=\+)\d
+      | (?<![^\s(])(?P<sign>[+-])(?=[/._@$~]*[^\W\d_]|["“„(]|[*\#]\w|(?<=\+)(?!{_PHONE})\d
                                      |[\u2300-\u2bff\U0001f000-\U0001faff])
       | (?<![^\s(+-])(?P<field>[^\W\d][\w.-]{{0,60}}:)(?=[^\s):])
       | (?<=\S)(?P<boost>{_BOOST})

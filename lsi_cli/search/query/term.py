@@ -23,7 +23,6 @@ class Derivation(NamedTuple):
     pattern: bytes  # a regular expression
     is_atomic: bool  # its words mean nothing apart, like the groups of a telephone number
     is_guess: bool  # so uncertain that the typed word is still reported as unknown
-    meets_phrase: bool  # it may stand for its words in a quoted phrase
 
 
 class PathMatches(NamedTuple):

@@ -1,10 +1,10 @@
-"""A typed date, in the other spellings that documents give it."""
+"""A typed date or time of day, in the other spellings that documents give it."""
 
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 
@@ -38,7 +38,7 @@ _DAY = rf"(?P<day>{_NUMBER})(?:st|nd|rd|th|er|\.)?"
 _NAME = r"(?P<month>[^\W\d_]{3,9})\.?"
 _ANY_YEAR = r"(?P<year>(?:1[6-9]|20)?\d\d)"
 # In turn: 2023-08-17, 20230817, 17.8.2023, 17.08.23, 8-17-2023, 8/17/23, 17/8/23,
-# 17th of August 2023, and Aug 17, 2023.
+# 17th of August 2023, Aug 17, 2023, and 2023年8月17日.
 _FORMS = (
     rf"{_YEAR}(?P<mark>[-/.])(?P<month>{_NUMBER})(?P=mark)(?P<day>{_NUMBER})",
     rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
@@ -49,8 +49,10 @@ _FORMS = (
     rf"(?P<day>{_NUMBER})/(?P<month>{_NUMBER})/{_ANY_YEAR}",
     rf"{_DAY}(?: of | de |[ -])?{_NAME}(?:,? | de |-)?{_YEAR}",
     rf"{_NAME} {_DAY},? {_YEAR}",
+    rf"{_YEAR}年(?P<month>{_NUMBER})月(?P<day>{_NUMBER})日",
 )
 _WITHOUT_YEAR = rf"{_DAY}(?: of)? {_NAME}", rf"{_NAME} {_DAY}"  # 17th of August, and Aug 17
+_TIME = r"(?<![\w:])(?P<hour>[012]?\d):(?P<minutes>[0-5]\d)(?: ?(?P<half>[ap]m))?(?![\w:])"
 _LEAP_YEAR = 2000  # which has every day
 
 
@@ -87,6 +89,19 @@ def days_and_months(run: WordRun) -> Iterator[Alternative]:
                 with suppress(ValueError):
                     day = date(_LEAP_YEAR, _month(name), int(match["day"]))
                     yield Alternative(words, list(_with_named_month(day, run)))
+
+
+def times(run: WordRun) -> Iterator[Alternative]:
+    """10:30 finds 10:30am, and 2:15 pm finds 14:15."""
+    for match in re.finditer(_TIME, run.text.lower()) if ":" in run.text else ():
+        hour = int(match["hour"])
+        minutes = match["minutes"]
+        halves = [match["half"]] if match["half"] else ["pm"] if hour > 12 else ["am", "pm"]
+        of_day = hour % 12 + 12 * (match["half"] == "pm") if match["half"] else hour
+        spellings = {match[0], f"{of_day}:{minutes}", f"{of_day:02}:{minutes}"}
+        for mark, gap, half in product(":.", ("", " "), halves):
+            spellings.add(f"{hour % 12 or 12}{mark}{minutes}{gap}{half}")
+        yield Alternative(run.words_of(match[0]), spellings)
 
 
 def _with_slashes(days: set[date], run: WordRun) -> tuple[Ints, bytes]:
@@ -126,7 +141,7 @@ def _spellings(day: date, run: WordRun) -> Iterator[str]:
     yield f"{year}{day.month:02}{day.day:02}"
     for m, d in {(f"{day.month:02}", f"{day.day:02}"), (str(day.month), str(day.day))}:
         yield from (f"{year} {m} {d}", f"{d} {m} {year}", f"{m} {d} {year}")
-        yield from (f"{year}.{m}.{d}", f"{d}.{m}.{year}")
+        yield from (f"{year}.{m}.{d}", f"{d}.{m}.{year}", f"{year}年{m}月{d}日")
     m = f"{day.month:02}"
     d = f"{day.day:02}"
     yield from (f"{d}.{m}.{short_year}", f"{d} {m} {short_year}", f"{m} {d} {short_year}")
@@ -140,6 +155,7 @@ def _with_named_month(day: date, run: WordRun) -> Iterator[str]:
     """A day and its month, as in "17 aug" or "august 17th", by the names that the index has."""
     ending = "th" if day.day // 10 == 1 else {1: "st", 2: "nd", 3: "rd"}.get(day.day % 10, "th")
     numbers = {f"{day.day:02}", str(day.day), f"{day.day}{ending}"}
+    numbers |= {"1er"} if day.day == 1 else set()
     names = {names.split()[day.month - 1] for names in MONTHS.values()}
     for name in names | {name[:size] for name in names for size in (3, 4)}:
         if run.reader.lexicon.numbers_of(name).size:

@@ -37,9 +37,8 @@ class DerivationKind(NamedTuple):
     alternatives: Callable[[WordRun], Iterable[Alternative]]
     weight: float  # 1 is the weight of a word that is spelt as it was typed
     when: When = When.UNQUOTED
-    is_atomic: bool = False  # these three are described in Derivation
+    is_atomic: bool = False  # these two are described in Derivation
     is_guess: bool = False
-    meets_phrase: bool = False
 
 
 # The weights.
@@ -57,12 +56,11 @@ DERIVATIONS = [
     DerivationKind("stop words", letters.only_stop_words, SAME, When.ALWAYS),
     DerivationKind("date", date_forms.dates, RESPELT, is_atomic=True),
     DerivationKind("day of the year", date_forms.days_and_months, RESPELT, is_atomic=True),
+    DerivationKind("time", date_forms.times, RESPELT, is_atomic=True),
     DerivationKind("number", numbers.numbers, RESPELT, is_atomic=True),
-    DerivationKind(
-        "address", field_values.addresses, SAME, When.ALWAYS, is_atomic=True, meets_phrase=True
-    ),
+    DerivationKind("address", field_values.addresses, SAME, When.ALWAYS, is_atomic=True),
     DerivationKind("tag", field_values.tags, SAME),
-    DerivationKind("author", field_values.authors, RESPELT, When.ALWAYS, meets_phrase=True),
+    DerivationKind("author", field_values.authors, RESPELT, When.ALWAYS),
     DerivationKind("plural", english.irregular_plurals, RESPELT),
     DerivationKind("British or American", english.other_spellings, RESPELT),
     DerivationKind("joined", compounds.joined, PART),
@@ -122,5 +120,4 @@ def _looked_up(run: WordRun, kind: DerivationKind, alternative: Alternative) -> 
         pattern=alternative.pattern,
         is_atomic=kind.is_atomic,
         is_guess=kind.is_guess,
-        meets_phrase=kind.meets_phrase,
     )

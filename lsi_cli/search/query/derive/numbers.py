@@ -15,9 +15,12 @@ GROUP_SIZES = range(6, 0, -1)  # characters
 MOST_GROUPINGS_TRIED = 300  # bounds the time of the search in `_groups_of`
 NUMBER_PREFIXES = ("v", "eur", "usd", "gbp", "chf")  # as in v2.14 and EUR40
 SHORTEST_NATIONAL = 9  # digits of a telephone number, before which a country's code may stand
+INTERNATIONAL_DIGITS = range(11, 14)  # of most telephone numbers with their country's code
 SHORTEST_KNOWN_CODE = 6  # characters; a shorter one that a text has, such as mp3, is not cut up
 MOST_UNITS = 20  # that are tried after one number
 LONGEST_FIGURE = 40  # characters
+
+_WHOLES = ("date", "time")  # derivations whose numbers are not looked for again
 
 # A figure is digits with marks or spaces among them, perhaps after letters. A unit may follow.
 _FIGURE = (
@@ -34,7 +37,7 @@ def numbers(run: WordRun) -> Iterator[Alternative]:
     if not any(map(str.isdigit, run.text)):
         return
     reader = run.reader
-    dates = [d.words for term in run.terms for d in term.derivations if d.kind == "date"]
+    dates = [d.words for term in run.terms for d in term.derivations if d.kind in _WHOLES]
     for figure, unit, is_attached in _figures(run.text):
         spellings = _spellings_of(figure)
         words = run.words_of(figure)
@@ -144,7 +147,16 @@ def _groupings(figure: str, reader: IndexReader) -> set[str]:
         found |= {word for word in longer if re.fullmatch(rf"(00)?\d{{1,3}}{national}", word)}
         if national != closed:  # 020 7946 0958 is also written +44 20 7946 0958
             found |= _groups_of(national, reader)
+    for without_code in _without_country_code(national):
+        found |= _groups_of(without_code, reader) | _groups_of(f"0{without_code}", reader)
     return found | _groups_of(closed, reader)
+
+
+def _without_country_code(digits: str) -> list[str]:
+    """What is left of an international telephone number, for a code of each length."""
+    if not (digits.isdigit() and len(digits) in INTERNATIONAL_DIGITS):
+        return []
+    return [digits[size:] for size in (1, 2, 3) if len(digits) - size >= SHORTEST_NATIONAL]
 
 
 def _groups_of(closed: str, reader: IndexReader) -> set[str]:
