@@ -561,7 +561,7 @@ def test_a_longer_query_finds_its_words_in_a_row_first(among):
     assert index.search(line)[0].id == "a.md"
 
 
-def test_in_quotes_a_link_an_author_and_an_id_are_found_too(among):
+def test_in_quotes_a_link_an_author_and_an_id_are_found_too(among, lsi):
     files = {
         "a.md": "A [talk](https://example.org/w/k8Qz4WgXc) on [it](https://example.org/Tin_(ore)).",
         "b.html": '<html><meta name="author" content="Ines de Okafor"><p>On casting.',
@@ -580,6 +580,7 @@ def test_in_quotes_a_link_an_author_and_an_id_are_found_too(among):
         assert (matches(index, typed), index.search(typed).unknown_terms) == (expected, []), typed
     for typed in '"Okafor casting"', '"de Ines"', '"not Okafor"':
         assert matches(index, typed) == "", typed
+    assert lsi("query", '"not Ines" -tin').err == "note: no hits.\n"
     assert not index.search('"Ines de Okafor"', model="bm25")
 
 

@@ -10,6 +10,7 @@ from lsi_cli.cli.output.labels import notes_of, place_of, reasons_of, why_unread
 from lsi_cli.cli.output.terminal import linked, printable, show_json, show_notice, styled
 from lsi_cli.index import Index
 from lsi_cli.search.present.results import Hit, Results
+from lsi_cli.text.words import split_words
 
 NO_HITS = 1
 _FILTER_ONLY = re.compile(r"^\s*$|\w:\S")
@@ -80,13 +81,14 @@ def _notes_on(results: Results, threshold: float | str | None) -> Iterator[str]:
         yield "some of these files have changed or gone. Run `lsi update`."
     if results:
         return
+    wanted = _EXCLUSIONS.sub("", results.query)
     if isinstance(threshold, float):
         yield f"no hits with a score of {threshold:g} or more."
     elif results.terms or results.unknown_terms or _FILTER_ONLY.search(results.query):
         yield "no hits."
-    elif results.stop_words:
+    elif results.stop_words and set(split_words(wanted)) <= {*results.stop_words, "and", "or"}:
         yield f"no hits: the query has only stop words ({', '.join(results.stop_words)})."
-    elif re.search(r"\w", _EXCLUSIONS.sub("", results.query)):
+    elif re.search(r"\w", wanted):
         yield "no hits."
     else:
         yield "no hits: the query has no words to rank by. Exclusions alone need --model boolean."

@@ -1,16 +1,24 @@
 """Read typed text as an expression, as pasted text, or as both, and find what it lets through."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import NO_INTS, Ints, Mask, distinct
-from lsi_cli.errors import SettingError, counted
+from lsi_cli.arrays import NO_INTS, Ints, Mask
+from lsi_cli.errors import SettingError
 from lsi_cli.search.match.filters import is_filter, tell_of_limits
-from lsi_cli.search.match.pasted import exclusions_as_typed, holding_as_typed, unmet_phrases
+from lsi_cli.search.match.notes import on_exclusions, on_spared, on_stop_words, on_whole_text
+from lsi_cli.search.match.pasted import (
+    exclusions_as_typed,
+    holding_as_typed,
+    is_long,
+    may_be_pasted,
+    unmet_phrases,
+    words_and_filters,
+)
 from lsi_cli.search.query.analysis import Analysis, analyse
 from lsi_cli.search.query.stems import StemFinder
 from lsi_cli.search.query.syntax import TEXT_FIELDS, Node, QuerySyntaxError, parse, plain
@@ -18,10 +26,6 @@ from lsi_cli.store.reader import IndexReader
 
 if TYPE_CHECKING:  # a query on a plain index imports nothing of the encoder
     from lsi_cli.encoder import Encoder
-    from lsi_cli.search.match.operators import Evaluator
-
-LEAST_PASTED_WORDS = 4
-"""With this many words outside its quotes, a text is more likely pasted than composed."""
 
 
 class Selection(NamedTuple):
@@ -86,7 +90,7 @@ class Interpreter(NamedTuple):
         from lsi_cli.search.match.operators import Evaluator
 
         evaluator = Evaluator(self.stems.reader, self.requires_every_word, spared)
-        idle_signs = _notes_on_stop_words(analysis.tree, spared or ())
+        idle_signs = on_stop_words(analysis.tree, spared or ())
         if not (condition := evaluator.condition(analysis.tree)):
             return analysis, Selection(notes=idle_signs)
         if any(node.kind == "field" and node.text not in TEXT_FIELDS for node in tree.walk()):
@@ -94,10 +98,10 @@ class Interpreter(NamedTuple):
         # With no word to rank by, filters list their documents. A lone exclusion lists nothing.
         is_list = not analysis.terms and bool(kinds & {"field", "and", "or"})
         is_a_match = condition.is_a_match or is_list or self.requires_every_word
-        notes = evaluator.notes
+        notes = tuple(evaluator.notes)
         if "not" in kinds and not notes:
-            notes = _note_on_exclusions(evaluator, analysis, condition.mask, is_a_match)
-        return analysis, Selection(condition.mask, is_a_match, notes=(*notes, *idle_signs))
+            notes = on_exclusions(evaluator, analysis, condition.mask, is_a_match)
+        return analysis, Selection(condition.mask, is_a_match, notes=notes + idle_signs)
 
     def _as_expression_or_pasted(self, text: str, tree: Node) -> tuple[Analysis, Selection]:
         """As an expression, but a document that has the text as it stands is found too.
@@ -105,9 +109,7 @@ class Interpreter(NamedTuple):
         `rsync -avz` and `404 NOT FOUND` parse as exclusions, and so may any pasted text.
         """
         reader = self.stems.reader
-        as_typed = (
-            self._passing(holding_as_typed(reader, text)) if _may_be_pasted(tree) else NO_INTS
-        )
+        as_typed = self._passing(holding_as_typed(reader, text)) if may_be_pasted(tree) else NO_INTS
         spared = exclusions_as_typed(reader, text, tree)
         # A word that some text has with its minus is likely a flag, and so it ranks too.
         ranked = tree._replace(children=(*tree.children, *(Node("word", word) for word in spared)))
@@ -121,56 +123,18 @@ class Interpreter(NamedTuple):
             return self._as_words(text)[0], _with_whole_text(reader, selection, as_typed)
         if (allowed := selection.allowed) is None:
             return analysis, selection
-        if not allowed.any() and _is_long(tree) and (phrases := unmet_phrases(reader, tree)):
+        if not allowed.any() and is_long(tree) and (phrases := unmet_phrases(reader, tree)):
             quoted = " and ".join(f'"{phrase}"' for phrase in phrases)
             note = f"searched as plain words, since no document has {quoted}."
-            analysis, selection = self._as_expression(_words_and_filters(tree))
+            analysis, selection = self._as_expression(words_and_filters(tree))
             return analysis, selection._replace(notes=(note, *selection.notes))
-        notes = (*self._notes_on_spared(allowed, spared), *selection.notes)
+        kept = self._passing(np.concatenate([NO_INTS, *spared.values()]))
+        notes = on_spared(reader, kept[allowed[kept]], spared) + selection.notes
         return analysis, selection._replace(notes=notes)
-
-    def _notes_on_spared(self, allowed: Mask, spared: Mapping[str, Ints]) -> list[str]:
-        columns = self._passing(np.concatenate([NO_INTS, *spared.values()]))
-        if not len(kept := columns[allowed[columns]]):
-            return []
-        holders = _documents(self.stems.reader, kept)
-        words = ", ".join(spared)
-        return [f"kept {holders} with the text as it was typed, despite the exclusion of {words}."]
 
     def _passing(self, columns: Ints) -> Ints:
         """Those of these columns that the options let through."""
         return columns if self.filtered is None else columns[self.filtered[columns]]
-
-
-def _words_and_filters(tree: Node) -> Node:
-    """The tree's filters, such as type:pdf or -type:pdf, and all else as plain words."""
-    filters = [
-        child
-        for child in tree.children
-        if (child.children[0] if child.kind == "not" else child).kind == "field"
-    ]
-    others = (node for child in tree.children if child not in filters for node in child.walk())
-    words = Node("word", " ".join(node.text for node in others if not node.children))
-    return tree._replace(children=(words, *filters))
-
-
-def _is_long(tree: Node) -> bool:
-    unquoted = sum(len(node.text.split()) for node in tree.walk() if node.kind == "word")
-    return unquoted >= LEAST_PASTED_WORDS
-
-
-def _may_be_pasted(tree: Node) -> bool:
-    """Whether it has syntax that could hide a document with the very text.
-
-    An exclusion or a filter may rule it out. AND may be of a heading in capitals, 2^10 a power, and
-    *not* emphasis.
-    """
-    return any(
-        node.kind in ("not", "field", "and", "or")
-        or node.boost != 1
-        or (node.kind == "wildcard" and _is_long(tree))
-        for node in tree.walk()
-    )
 
 
 def _with_whole_text(reader: IndexReader, selection: Selection, as_typed: Ints) -> Selection:
@@ -179,48 +143,4 @@ def _with_whole_text(reader: IndexReader, selection: Selection, as_typed: Ints) 
         return Selection(as_typed=as_typed)
     allowed = selection.allowed.copy()
     allowed[as_typed] = True
-    note = f"the text just as it was typed is in {_documents(reader, as_typed)}, listed first."
-    return Selection(allowed, selection.is_a_match, as_typed, (note,))
-
-
-def _documents(reader: IndexReader, columns: Ints) -> str:
-    """How many documents these columns are of, in words: "2 documents"."""
-    return counted(len(distinct(reader.documents.owners(columns))), "document")
-
-
-def _notes_on_stop_words(tree: Node, spared: Collection[str]) -> tuple[str, ...]:
-    """A note if a stop word is required or excluded, since that has no effect."""
-    operands = (node.children[0] for node in tree.walk() if node.kind in ("not", "required"))
-    words = [leaf.text for leaf in operands if _is_one_stop_word(leaf) and leaf.text not in spared]
-    listing = ", ".join(dict.fromkeys(words))
-    return (f"to require or exclude a stop word, put it in quotes: {listing}.",) if words else ()
-
-
-def _is_one_stop_word(node: Node) -> bool:
-    return node.kind == "word" and len(node.terms) == 1 and not node.terms[0].is_significant
-
-
-def _note_on_exclusions(
-    evaluator: "Evaluator", analysis: Analysis, allowed: Mask, is_a_match: bool
-) -> list[str]:
-    """A note, if the exclusions rule out every document that would match without them."""
-    reader = evaluator.reader
-    matches = np.zeros(len(allowed), bool)
-    for term in (term for term in analysis.terms if term.is_significant):
-        matches[term.columns(reader)] = True
-    if (allowed if is_a_match else allowed & matches).any():
-        return []
-    if rest := evaluator.condition(_without_exclusions(analysis.tree)):
-        matches = rest.mask if rest.is_a_match else rest.mask & matches
-    if not matches.any():
-        return []
-    excluded = (leaf for node in analysis.tree.walk() if node.kind == "not" for leaf in node.walk())
-    words = ", ".join(dict.fromkeys(leaf.text for leaf in excluded if not leaf.children))
-    holders = _documents(reader, matches.nonzero()[0])
-    return [f"{holders} would match, but for the exclusion of {words}."]
-
-
-def _without_exclusions(node: Node) -> Node:
-    """The tree without its NOT nodes. An empty word, which sets no condition, fills any gap."""
-    kept = (_without_exclusions(child) for child in node.children if child.kind != "not")
-    return node._replace(children=tuple(kept) or (Node("word"),)) if node.children else node
+    return Selection(allowed, selection.is_a_match, as_typed, on_whole_text(reader, as_typed))

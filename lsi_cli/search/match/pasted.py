@@ -16,11 +16,45 @@ from lsi_cli.text.words import name_key
 
 APOSTROPHES = "'’"
 SENTENCE_MARKS = ".,;:?!"
+LEAST_PASTED_WORDS = 4
+"""With this many words outside its quotes, a text is more likely pasted than composed."""
 MOST_TEXTS_SCANNED = 1000
 """The most texts that are scanned for the exact characters of a query. Only those that have its
 words as a phrase are candidates, so there are seldom more than a few.
 """
 MOST_EXCLUSIONS = 16  # that are looked for as they were typed; each takes two searches
+
+
+def may_be_pasted(tree: Node) -> bool:
+    """Whether it has syntax that could hide a document with the very text.
+
+    An exclusion or a filter may rule it out. AND may be of a heading in capitals, 2^10 a power, and
+    *not* emphasis.
+    """
+    return any(
+        node.kind in ("not", "field", "and", "or")
+        or node.boost != 1
+        or (node.kind == "wildcard" and is_long(tree))
+        for node in tree.walk()
+    )
+
+
+def is_long(tree: Node) -> bool:
+    """Whether it has LEAST_PASTED_WORDS outside its quotes."""
+    unquoted = sum(len(node.text.split()) for node in tree.walk() if node.kind == "word")
+    return unquoted >= LEAST_PASTED_WORDS
+
+
+def words_and_filters(tree: Node) -> Node:
+    """The tree's filters, such as type:pdf or -type:pdf, and all else as plain words."""
+    filters = [
+        child
+        for child in tree.children
+        if (child.children[0] if child.kind == "not" else child).kind == "field"
+    ]
+    others = (node for child in tree.children if child not in filters for node in child.walk())
+    words = Node("word", " ".join(node.text for node in others if not node.children))
+    return tree._replace(children=(words, *filters))
 
 
 def as_typed_pattern(text: str) -> bytes:
