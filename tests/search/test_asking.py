@@ -610,9 +610,10 @@ def test_a_day_without_a_year(among, typed):
 
 
 def test_a_glob_may_start_at_the_current_folder(among, monkeypatch):
-    index = among({"x [1]/y/a.txt": "kiln", "x [1]/b.md": "kiln", "c.txt": "kiln"})
+    index = among({"x [1]/y/a.txt": "kiln", "x [1]/b.md": "kiln", "c.md": "kiln"})
     monkeypatch.chdir("docs/x [1]")
-    for glob, expected in {"y/*": ["x [1]/y/a.txt"], "../*.txt": ["c.txt"], "z/*": []}.items():
+    found = {"y/*": ["x [1]/y/a.txt"], "../*.md": ["c.md"], "./*.md": ["x [1]/b.md"], "z/*": []}
+    for glob, expected in found.items():
         assert [hit.id for hit in index.search("kiln", paths=glob)] == expected
 
 

@@ -2,7 +2,7 @@
 
 import posixpath
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from fnmatch import fnmatchcase
 from functools import partial, reduce
@@ -13,7 +13,7 @@ import numpy as np
 from lsi_cli.arrays import Ints, Mask
 from lsi_cli.config import QuerySettings
 from lsi_cli.documents.dates import NO_DATE, period, seconds
-from lsi_cli.documents.files import NO_FILE, absolute, shown_path
+from lsi_cli.documents.files import NO_FILE, Source, absolute, shown_path
 from lsi_cli.documents.keys import SEPARATOR, folded
 from lsi_cli.errors import SettingError, advice
 from lsi_cli.progress import notice
@@ -44,11 +44,13 @@ def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False)
     from lsi_cli.documents.globs import Globs  # here, to save the start-up time of other queries
 
     fold = str.casefold if ignores_case else str
-    named = [fold(glob) for p in patterns if p.strip("./") for glob in (p, *_from_here(p))]
+    sources = reader.metadata.sources
+    named = [
+        fold(glob) for p in patterns if p.strip("./") for glob in _readings(p, sources.values())
+    ]
     as_spelt = [pattern.replace("[", "\\[") for pattern in named if "\\" not in pattern]
     globs = Globs(tuple(dict.fromkeys([*named, *as_spelt])))  # "notes [old]" may be a name
     files = reader.documents.files_of(np.arange(len(reader.documents)))
-    sources = reader.metadata.sources
     roots = {n: {shown_path(source.path), str(source.path)} for n, source in sources.items()}
     places = (absolute(pattern) for pattern in patterns if pattern and "\0" not in pattern)
     files_at_places = {file for place in places for file in reader.files.at(place)}
@@ -65,14 +67,20 @@ def under_paths(reader: IndexReader, *patterns: str, ignores_case: bool = False)
     return mask
 
 
-def _from_here(pattern: str) -> list[str]:
-    """The glob for whole paths that a relative one such as `cakes/*` or `../*.md` stands for."""
+def _readings(pattern: str, sources: Iterable[Source]) -> list[str]:
+    """The globs that a pattern may mean: `cakes/*` from a source's top, or from the current folder.
+
+    Inside a source, `./*.md` means only the second.
+    """
     sign = "!" * pattern.startswith("!")
     glob = pattern.removeprefix(sign)
     if "/" not in glob.strip("/") or glob.startswith("/"):  # it does not depend on the folder
-        return []
-    here = re.sub(r"[\\*?[]", r"\\\g<0>", Path.cwd().as_posix())
-    return [sign + posixpath.normpath(f"{here}/{glob}")]
+        return [pattern]
+    here = Path.cwd()
+    literally_here = re.sub(r"[\\*?[]", r"\\\g<0>", here.as_posix())
+    from_here = sign + posixpath.normpath(f"{literally_here}/{glob}")
+    is_inside = any(source.name_of(here) for source in sources)
+    return [from_here] if is_inside and glob.startswith("./") else [pattern, from_here]
 
 
 def of_types(reader: IndexReader, *lists: str) -> Mask:
