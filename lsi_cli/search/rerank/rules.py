@@ -28,6 +28,7 @@ MOST_PATHS = 30
 """If more files than this have the query's words in their paths, it names a subject, not a file."""
 PHRASE_WORDS = range(5, 31)
 """A text with so many typed words in a row is seldom a coincidence. More need no help to rank."""
+MOST_PHRASE_CANDIDATES = 1000  # columns whose tokens are read for such a text; this bounds the time
 _DEFINING_KEYWORDS = {
     "def",
     "class",
@@ -106,7 +107,8 @@ def whole_phrase(typed: RuleInput) -> Outcome:
         return NOBODY
     # Seldom has any column even all the stems, and that is quick to see.
     stems = {tuple(term.stems) for term in words if term.stems}
-    if not 0 < len(stems) <= np.bincount(typed.query.holders.places).max(initial=0):
+    with_all = np.count_nonzero(np.bincount(typed.query.holders.places) >= len(stems))
+    if not 0 < with_all <= MOST_PHRASE_CANDIDATES:
         return NOBODY
     return distinct(phrase_uses(typed.reader, typed.reader.analyzer.split(typed.text))), None
 
