@@ -94,7 +94,8 @@ def holding_as_typed(reader: IndexReader, text: str) -> Ints:
 def exclusions_as_typed(reader: IndexReader, text: str, tree: Node) -> dict[str, Ints]:
     """By excluded word, the columns that have it with its operator and a neighbour, as typed.
 
-    For `sudo rm -rf build`, "rf" maps to those with "rm -rf" or "-rf build".
+    For `sudo rm -rf build`, "rf" maps to those with "rm -rf" or "-rf build". The whole text is left
+    to `holding_as_typed`.
     """
     operands = (node.children[0] for node in tree.walk() if node.kind == "not")
     words = list(dict.fromkeys(leaf.text for leaf in operands if leaf.kind == "word"))
@@ -104,7 +105,8 @@ def exclusions_as_typed(reader: IndexReader, text: str, tree: Node) -> dict[str,
             continue
         pieces = [f"{before} {use[0]}" for before in text[: use.start()].split()[-1:]]
         pieces += [f"{use[0]} {after}" for after in text[use.end() :].split()[:1]]
-        holders = (holding_as_typed(reader, piece.rstrip(SENTENCE_MARKS)) for piece in pieces)
+        parts = {piece.rstrip(SENTENCE_MARKS) for piece in pieces} - {text.strip()}
+        holders = (holding_as_typed(reader, part) for part in parts)
         if len(columns := distinct(np.concatenate([NO_INTS, *holders]))):
             found[word] = columns
     return found

@@ -1,7 +1,8 @@
 """The other ways in which a text may spell the numbers of a query."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from lsi_cli.store.reader.lexicon import Spellings
 
 LEAST_GROUPED_DIGITS = 6  # a telephone or account number, which is written in any groups
 GROUP_SIZES = range(6, 0, -1)  # characters
-MOST_GROUPINGS_TRIED = 300  # bounds the time of the search in `_groups_of`
+MOST_SINGLES = 2  # groups of one character, as in the ISBN 978-0-306-40615-7
+MOST_GROUPINGS_TRIED = 300  # bounds the time of the search in `_cuts`
 NUMBER_PREFIXES = ("v", "eur", "usd", "gbp", "chf")  # as in v2.14 and EUR40
 SHORTEST_NATIONAL = 9  # digits of a telephone number, before which a country's code may stand
 INTERNATIONAL_DIGITS = range(11, 14)  # of most telephone numbers with their country's code
@@ -59,7 +61,7 @@ def codes_in_groups(run: WordRun) -> Iterator[Alternative]:
     for word in (term.word for term in run.content_terms):
         is_code = word.isalnum() and not word.isdigit() and any(map(str.isdigit, word))
         if is_code and (word in missing or len(word) >= SHORTEST_KNOWN_CODE):
-            yield Alternative([word], _groups_of(word, run.reader))
+            yield Alternative([word], _groups_of({word}, run.reader))
 
 
 def _figures(text: str) -> Iterator[tuple[str, str, bool]]:
@@ -142,14 +144,13 @@ def _groupings(figure: str, reader: IndexReader) -> set[str]:
         [closed[:2]], len(closed) + 2, len(closed) + 6
     ).texts
     found = {closed, *(word for word in dotted if word.replace(".", "") == closed)}
+    forms = {closed}
     if len(national := closed.lstrip("0")) >= SHORTEST_NATIONAL:
         longer = reader.lexicon.ending_with(national).texts
         found |= {word for word in longer if re.fullmatch(rf"(00)?\d{{1,3}}{national}", word)}
-        if national != closed:  # 020 7946 0958 is also written +44 20 7946 0958
-            found |= _groups_of(national, reader)
-    for without_code in _without_country_code(national):
-        found |= _groups_of(without_code, reader) | _groups_of(f"0{without_code}", reader)
-    return found | _groups_of(closed, reader)
+        forms.add(national)  # 020 7946 0958 is also written +44 20 7946 0958
+    forms |= {zero + rest for rest in _without_country_code(national) for zero in ("", "0")}
+    return found | _groups_of(forms, reader)
 
 
 def _without_country_code(digits: str) -> list[str]:
@@ -159,11 +160,22 @@ def _without_country_code(digits: str) -> list[str]:
     return [digits[size:] for size in (1, 2, 3) if len(digits) - size >= SHORTEST_NATIONAL]
 
 
-def _groups_of(closed: str, reader: IndexReader) -> set[str]:
-    """The ways to cut a number or a code into words that one document has all of.
+def _groups_of(forms: set[str], reader: IndexReader) -> set[str]:
+    """The ways to cut any form of a number or a code into words that one document has all of.
 
     "sw1a1aa" may give {"sw1a 1aa"}. Whether the words are neighbours there is checked later.
     """
+
+    @cache
+    def columns_with(word: str) -> Ints:
+        terms = reader.lexicon.spelt_alike(word).terms
+        return distinct(reader.matrix.postings(terms).columns) if len(terms) else terms
+
+    return {cut for closed in forms for cut in _cuts(closed, columns_with)}
+
+
+def _cuts(closed: str, columns_with: Callable[[str], Ints]) -> set[str]:
+    """`_groups_of` for one form."""
     found = set[str]()
     letters = len(re.split(r"\d", closed)[0])
     if len(closed) > LONGEST_FIGURE:
@@ -177,12 +189,12 @@ def _groups_of(closed: str, reader: IndexReader) -> set[str]:
         if done == len(closed):
             found.add(" ".join(groups))
             continue
-        least = 2 if groups and len(groups[-1]) == 1 else 1  # 1 2 3 4 would be in many texts
+        singles = [len(group) == 1 for group in groups]  # 1 2 3 4 would be in many texts
+        least = 2 if any(singles[-1:]) or sum(singles) == MOST_SINGLES else 1
         sizes = {len(closed) - done, *(size for size in GROUP_SIZES if size >= least)}
         sizes |= {letters} if letters and not done else set()
         for size in sorted(size for size in sizes if done + size <= len(closed)):
-            terms = reader.lexicon.spelt_alike(closed[done : done + size]).terms
-            holding = distinct(reader.matrix.postings(terms).columns) if len(terms) else terms
+            holding = columns_with(closed[done : done + size])
             if columns is not None:
                 holding = shared(holding, columns)
             if len(holding):
