@@ -73,8 +73,8 @@ def principal_axes(
 ) -> Factors:
     """The truncated SVD of basis @ vstack(blocks).T.
 
-    `basis` has orthonormal columns, and each block has a row as wide for each of some columns of
-    the matrix. The basis is overwritten, and `blocks` is emptied.
+    `basis` has the shape (rows, r) and orthonormal columns, and each block (some columns, r).
+    The basis is overwritten, and `blocks` is emptied.
     """
     values, rotation = gram_spectrum(lambda: spill.in_turn(blocks), SINGLE_PRECISION_SPREAD)
     basis, turn = _turned(basis, rotation[:, :rank])

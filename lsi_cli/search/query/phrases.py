@@ -16,7 +16,6 @@ from lsi_cli.arrays import (
     find_sorted,
     places_among,
     shared,
-    slices,
 )
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.search.query.lookup import compounds_spelling
@@ -25,8 +24,6 @@ from lsi_cli.store.reader.lexicon import Spellings
 from lsi_cli.text.analyzer import SAME_TERMS_SINCE
 from lsi_cli.text.characters import unaccented
 from lsi_cli.text.words import NEGATED, closed_up, is_compound, parts_of
-
-SLICE_TOKENS = 1 << 21  # read at a time, to bound the memory
 
 Spans = tuple[Ints, Ints]
 """Runs of tokens: the position of each one's first token, ascending, and of the next word."""
@@ -116,10 +113,9 @@ def _occurrences(reader: IndexReader, phrase_words: list[_PhraseWord], slop: int
         if (found := _candidate_columns(reader, phrase_word)) is not None
     ]
     columns = reduce(shared, holding) if holding else np.arange(reader.matrix.width)
-    runs = slices(bounds_of(reader.matrix.token_counts(columns)), SLICE_TOKENS)
-    return np.concatenate(
-        [NO_INTS, *(_occurrences_in(reader, columns[a:b], phrase_words, slop) for a, b in runs)]
-    )
+    runs = reader.matrix.in_slices(columns)
+    by_run = (_occurrences_in(reader, run, phrase_words, slop) for run in runs)
+    return np.concatenate([NO_INTS, *by_run])
 
 
 def _candidate_columns(reader: IndexReader, phrase_word: _PhraseWord) -> Ints | None:

@@ -54,9 +54,9 @@ class Token(NamedTuple):
 # only at the start of a chunk, and before a word, path, quote, bracket, wildcard, tag or emoji.
 _BOOST = r"\^(?:\d+\.?\d*|\.\d+)(?![^\s)])"
 _PHONE = r"\d{1,3}[ .(-](?:[ .()-]{0,2}\d){9}"  # after the + of +44 7700 900123
-_LETTER = rf"""(?:(?!{_BOOST})[^\s()"“”„])"""
-_URL = rf"[a-z]+://(?:{_LETTER}|\({_LETTER}*\))+"  # which may have a pair of brackets in it
-_WORD = rf"(?P<word>{_URL}|{_LETTER}+|\S+)"
+_IN_WORD = rf"""(?:(?!{_BOOST})[^\s()"“”„])"""
+_URL = rf"[a-z]+://(?:{_IN_WORD}|\({_IN_WORD}*\))+"  # which may have a pair of brackets in it
+_WORD = rf"(?P<word>{_URL}|{_IN_WORD}+|\S+)"
 _TOKEN = rf"""(?x)
         (?P<phrase>["“„][^"“”]*["”“](?:~\d{{1,4}}(?![^\s)^]))?)
       | (?P<quote>["“”„])

@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import NO_INTS, Floats, Ints, bounds_of, distinct, find_sorted, slices
+from lsi_cli.arrays import NO_INTS, Floats, Ints, find_sorted
 from lsi_cli.search.rerank.token_features import FeatureExtractor, Features
 from lsi_cli.search.retrieve.query import Query
 from lsi_cli.search.retrieve.retrieval import WordScores
-
-SLICE_TOKENS = 1 << 21  # read at a time, to bound the memory
 
 
 class CandidateTexts(NamedTuple):
@@ -33,18 +31,18 @@ class FeatureReader:
         self._columns = NO_INTS  # those read so far
         self._features: Features | None = None  # a row for each of them
 
-    def read(self, columns: Ints, runners_up: Ints) -> CandidateTexts:
-        """The features of `columns`, which ascend.
+    def read(self, columns: Ints, among: Ints) -> CandidateTexts:
+        """The features of `columns`, which were chosen `among` more. Both arrays ascend.
 
-        A query is ranked again when `lsi eval` tries several ranks, and the next will mostly want
-        some of the `runners_up`. Those are then read too: one large read costs less than several.
+        A query is ranked again when `lsi eval` tries several ranks, and the next will mostly choose
+        among the same. All of those are then read: one large read costs less than several.
         """
         if self._features is None:
             self._columns = columns
             features = self._features = self._extract(columns)
         else:
             if len(self._unread(columns)):
-                unread = self._unread(distinct(np.append(columns, runners_up)))
+                unread = self._unread(among)
                 order = (both := np.append(self._columns, unread)).argsort()
                 self._columns = both[order]
                 self._features = Features.join([self._features, self._extract(unread)]).take(order)
@@ -58,5 +56,5 @@ class FeatureReader:
         return columns[find_sorted(self._columns, columns) < 0]
 
     def _extract(self, columns: Ints) -> Features:
-        runs = slices(bounds_of(self._reader.matrix.token_counts(columns)), SLICE_TOKENS)
-        return Features.join([self._extractor.read(columns[first:end]) for first, end in runs])
+        runs = self._reader.matrix.in_slices(columns)
+        return Features.join(list(map(self._extractor.read, runs)))

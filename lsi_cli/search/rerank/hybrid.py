@@ -41,9 +41,8 @@ def hybrid(retrieval: Retrieval) -> Scores:
         eligible &= retrieval.scope.all_columns < matrix.text_width
     if len(places := highest(score.early_total(), eligible, CANDIDATES)):
         score.add(places, _second_stage(retrieval, places, first_signals))
-        ranked = places[(-score.early_total()[places]).argsort(kind="stable")]
-        places = np.sort(ranked[:READ])
-        score.add(places, _third_stage(retrieval, places, runners_up=ranked[READ:]))
+        best = np.sort(places[(-score.early_total()[places]).argsort(kind="stable")[:READ]])
+        score.add(best, _third_stage(retrieval, best, among=places))
     total = score.total
     parts = score.parts
     if (lowered := conflict_penalties(retrieval, total, first_signals)) is not None:
@@ -144,12 +143,12 @@ def _second_stage(
     return {name: values for name, values in signals.items() if name not in first_signals}
 
 
-def _third_stage(retrieval: Retrieval, places: Ints, runners_up: Ints) -> dict[str, Floats]:
-    """By name, the unweighted values for `places`."""
+def _third_stage(retrieval: Retrieval, places: Ints, among: Ints) -> dict[str, Floats]:
+    """By name, the unweighted values for `places`, which are the best `among` more."""
     assert retrieval.words
     scope = retrieval.scope
     reader = retrieval.query.remembered(FeatureReader, retrieval.words)
-    texts = reader.read(scope.columns_at(places), scope.columns_at(runners_up))
+    texts = reader.read(scope.columns_at(places), scope.columns_at(among))
     penalty = quotation_penalty(texts)
     signals: dict[str, Floats] = {}
     for signal in SIGNALS:

@@ -1,18 +1,30 @@
 """The live counts: by term from the inverted index, and by column from the forward index."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from lsi_cli.arrays import NO_INTS, Floats, Ints, Mask, bisect_all, bounds_of, gather_runs, ranges
+from lsi_cli.arrays import (
+    NO_INTS,
+    Floats,
+    Ints,
+    Mask,
+    bisect_all,
+    bounds_of,
+    gather_runs,
+    ranges,
+    slices,
+)
 from lsi_cli.matrix.counts import ColumnSizes, Entries, Postings, count_entries, side_by_side
 from lsi_cli.matrix.vocabulary import STOPPED
 from lsi_cli.store.format.postings import StoredPostings
 from lsi_cli.store.format.segment import Segment
 from lsi_cli.store.format.stack import Stack
+
+SLICE_TOKENS = 1 << 21  # read at a time, to bound the memory
 
 
 class TokenStream(NamedTuple):
@@ -123,6 +135,11 @@ class MatrixReader:
     def token_counts(self, columns: Ints) -> Ints:
         """How many tokens each of `columns` has, stop words included."""
         return self._columns.gather(columns, lambda n, rows: self._segments[n].token_counts(rows))
+
+    def in_slices(self, columns: Ints) -> Iterator[Ints]:
+        """`columns` in order, in runs of about SLICE_TOKENS tokens."""
+        runs = slices(bounds_of(self.token_counts(columns)), SLICE_TOKENS)
+        return (columns[first:end] for first, end in runs)
 
     def tokens(self, columns: Ints, most: int | None = None) -> TokenStream:
         """The tokens of these columns: all, or only the first `most` of each."""

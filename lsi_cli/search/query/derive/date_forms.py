@@ -78,14 +78,14 @@ def days_and_months(run: WordRun) -> Iterator[Alternative]:
     """30 May finds May 30th. Of the short names only English ones count: "ago" is no August."""
     if not any(map(str.isdigit, text := run.text.lower())):
         return
-    in_dates = {word for term in run.terms for d in term.derivations for word in d.words}
+    taken = {word for term in run.terms for d in term.derivations for word in d.words}
     for form in _WITHOUT_YEAR:
         for match in re.finditer(rf"(?<![\w./-])(?=({form})(?![\w/:-]|\.\d))", text):
             name = unaccented(match["month"])
             is_english = any(month.startswith(name) for month in MONTHS["english"].split())
             is_whole = any(name in names.split() for names in MONTHS.values())
             words = run.words_of(match[1])
-            if (is_english or is_whole) and in_dates.isdisjoint(words):
+            if (is_english or is_whole) and taken.isdisjoint(words):
                 with suppress(ValueError):
                     day = date(_LEAP_YEAR, _month(name), int(match["day"]))
                     yield Alternative(words, list(_with_named_month(day, run)))
